@@ -1,0 +1,10 @@
+// For sibling packages only. Nothing here is a promise.
+export * from './arrays.js';
+export * from './checks.js';
+export * from './errors.js';
+export * from './random/sobol.js';
+export { drawIndex, mix } from './random/stream.js';
+export { resolve } from './registry.js';
+export * from './run.js';
+export * from './scaling.js';
+export * from './suggest.js';

@@ -1,0 +1,85 @@
+import { isRecord } from './checks.js';
+import { describe, invalid, RanktrainError } from './errors.js';
+import { suggest } from './suggest.js';
+
+/**
+ * The kinds of plug-in, each with the type of its implementations.
+ * The package that consumes a kind adds it here by declaration merging.
+ */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- filled by other packages
+export interface PluginKinds {}
+
+/** A named set of implementations, such as `{ name: 'mine', distributions: { pareto } }`. */
+export type Plugin = {
+  /** Identifies the plug-in in listings and messages. */
+  readonly name: string;
+} & { readonly [Kind in keyof PluginKinds]?: Readonly<Record<string, PluginKinds[Kind]>> };
+
+/** One entry of the registry. */
+export interface Registration {
+  /** Such as `'distributions'`. */
+  readonly kind: string;
+  /** The name by which options ask for it. */
+  readonly name: string;
+  /** The plug-in that brought it. */
+  readonly plugin: string;
+}
+
+const entries = new Map<string, Registration & { readonly implementation: unknown }>();
+const installed = new WeakSet<Plugin>();
+
+/** `Log-Normal`, `log_normal` and `lognormal` are one name. */
+const keyOf = (kind: string, name: string): string =>
+  `${kind}/${name.toLowerCase().replace(/[-_\s]/g, '')}`;
+
+/**
+ * Registers a plug-in. Names ignore letter case, hyphens, underscores and spaces.
+ * Registering the same object again does nothing.
+ *
+ * @throws RanktrainError if a name is taken, in which case nothing is registered.
+ */
+export function use(plugin: Plugin): void {
+  if (installed.has(plugin)) return;
+  if (!isRecord(plugin)) throw invalid('plugin', 'an object with a name', plugin);
+  const { name: owner, ...kinds } = plugin as Record<string, unknown>;
+  if (typeof owner !== 'string' || owner === '') throw invalid('plugin.name', 'a name', owner);
+
+  const additions: typeof entries = new Map();
+  for (const [kind, table = {}] of Object.entries(kinds)) {
+    if (!isRecord(table)) throw invalid(`${owner}.${kind}`, 'implementations by name', table);
+    for (const [name, implementation] of Object.entries(table)) {
+      const key = keyOf(kind, name);
+      const rival = entries.get(key) ?? additions.get(key);
+      if (rival) {
+        const message = `plug-ins "${rival.plugin}" and "${owner}" both define ${kind}.${name}`;
+        throw new RanktrainError('name-clash', message);
+      }
+      additions.set(key, { kind, name, plugin: owner, implementation });
+    }
+  }
+  for (const [key, entry] of additions) entries.set(key, entry);
+  installed.add(plugin);
+}
+
+/** Everything registered so far. A package's own entries appear once it has needed one. */
+export function registered(): Registration[] {
+  return [...entries.values()].map(({ kind, name, plugin }) => ({ kind, name, plugin }));
+}
+
+/**
+ * The implementation that `choice` names, or `choice` itself if it is not a name.
+ * `builtIns` are registered here, on first need, so that importing has no side effects.
+ */
+export function resolve<Kind extends keyof PluginKinds>(
+  kind: Kind,
+  choice: string | PluginKinds[Kind],
+  builtIns: Plugin,
+): PluginKinds[Kind] {
+  if (typeof choice !== 'string') return choice;
+  use(builtIns);
+  const entry = entries.get(keyOf(kind, choice));
+  if (entry) return entry.implementation as PluginKinds[Kind];
+  const known = registered().flatMap((other) => (other.kind === kind ? [other.name] : []));
+  const message = `${describe(choice)} is not among the ${kind as string}; ${suggest(choice, known)}`;
+  throw new RanktrainError('unknown-name', message);
+}

@@ -1,0 +1,92 @@
+import { checkFunction, checkInteger, checkLimit } from './checks.js';
+import { invalid } from './errors.js';
+import type { Controls, Outcome, Progress, Status } from './outcome.js';
+
+/** The controls that every iteration takes, for `checkOptions`. */
+export const iterationControls = [
+  'tolerance',
+  'maxIterations',
+  'maxSeconds',
+  'signal',
+  'onProgress',
+] as const;
+
+/** All controls, for `checkOptions`. */
+export const allControls = [...iterationControls, 'maxRank', 'maxEvaluations', 'seed'] as const;
+
+/** `value`, if it can be a relative error. */
+export function checkTolerance(value: unknown): number {
+  if (typeof value === 'number' && value >= 0 && value < Infinity) return value;
+  throw invalid('tolerance', 'a finite number of at least 0', value);
+}
+
+/** One computation in progress: its checked controls, its clock and its history. */
+export class Run {
+  readonly tolerance: number;
+  readonly maxRank: number;
+  readonly maxIterations: number;
+  readonly maxEvaluations: number;
+  readonly seed: number;
+  readonly history: Progress[] = [];
+  private readonly warnings = new Set<string>();
+  private readonly deadline: number;
+  private readonly controls: Controls;
+
+  constructor(controls: Controls, defaults: Controls & { readonly tolerance: number }) {
+    const limit = (name: 'maxRank' | 'maxIterations' | 'maxEvaluations'): number =>
+      checkLimit(name, controls[name] ?? defaults[name] ?? Infinity);
+    const { maxSeconds = Infinity, signal, onProgress } = controls;
+    if (typeof maxSeconds !== 'number' || !(maxSeconds >= 0)) {
+      throw invalid('maxSeconds', 'a number of at least 0', maxSeconds);
+    }
+    if (signal !== undefined && typeof signal.aborted !== 'boolean') {
+      throw invalid('signal', 'an AbortSignal', signal);
+    }
+    if (onProgress !== undefined) checkFunction('onProgress', onProgress);
+    this.tolerance = checkTolerance(controls.tolerance ?? defaults.tolerance);
+    this.maxRank = limit('maxRank');
+    this.maxIterations = limit('maxIterations');
+    this.maxEvaluations = limit('maxEvaluations');
+    this.seed = checkInteger('seed', controls.seed ?? 1, 0, Number.MAX_SAFE_INTEGER);
+    this.deadline = performance.now() + 1000 * maxSeconds;
+    this.controls = controls;
+  }
+
+  /** The reason to stop at once, even within an iteration, if there is one. */
+  interruption(): Status | undefined {
+    if (this.controls.signal?.aborted) return 'aborted';
+    return performance.now() >= this.deadline ? 'max-time' : undefined;
+  }
+
+  /** The reason not to begin another iteration, if there is one. */
+  exhaustion(): Status | undefined {
+    const spent = this.history.length >= this.maxIterations;
+    return this.interruption() ?? (spent ? 'max-iterations' : undefined);
+  }
+
+  /** Ends an iteration. */
+  record(state: Omit<Progress, 'iteration'>): void {
+    const progress = { iteration: this.history.length + 1, ...state };
+    this.history.push(progress);
+    this.controls.onProgress?.(progress);
+  }
+
+  /** Whether the last `window` iterations failed to cut the best earlier error by `factor`. */
+  stagnant(window: number, factor: number): boolean {
+    const errors = this.history.map(({ error }) => error);
+    if (errors.length <= window) return false;
+    const least = (list: number[]): number => list.reduce((a, b) => Math.min(a, b));
+    return least(errors.slice(-window)) >= factor * least(errors.slice(0, -window));
+  }
+
+  /** Adds a warning to the outcome, once. */
+  warn(message: string): void {
+    this.warnings.add(message);
+  }
+
+  /** The outcome of the whole computation. */
+  finish(status: Status, error: number): Outcome {
+    const { history } = this;
+    return { status, error, iterations: history.length, history, warnings: [...this.warnings] };
+  }
+}

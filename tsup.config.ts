@@ -1,0 +1,20 @@
+import { readFileSync } from 'node:fs';
+import { defineConfig } from 'tsup';
+
+// Every package builds with this file, and its `exports` say what its entry points are.
+const manifest = JSON.parse(readFileSync('package.json', 'utf8')) as {
+  exports: Record<string, { '@ranktrain/source': string }>;
+};
+const entry = Object.values(manifest.exports).map((target) => target['@ranktrain/source']);
+
+export default defineConfig(({ dts }) => ({
+  entry,
+  format: 'esm',
+  target: 'es2023',
+  removeNodeProtocol: false,
+  silent: true,
+  clean: !dts,
+  dts: dts
+    ? { only: true, compilerOptions: { ignoreDeprecations: '6.0', customConditions: [] } }
+    : false,
+}));

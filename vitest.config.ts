@@ -1,0 +1,11 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  // Tests import the packages' sources, so that they need no build between edits.
+  ssr: { resolve: { conditions: ['@ranktrain/source'] } },
+  test: {
+    include: ['{packages,plugins,apps}/*/src/**/*.test.ts', 'validation/src/**/*.test.ts'],
+    setupFiles: ['testing/src/setup.ts'],
+    testTimeout: 120_000,
+  },
+});

@@ -1,0 +1,121 @@
+// Steps along a train for a batch of points. Each point carries a row vector in `state` and
+// a binary exponent, so that long products neither overflow nor underflow.
+import { mark, release, reserve, reserveZeros } from './arena';
+import { PLAIN, product } from './product';
+import { at, doubles } from './scalar';
+import { copy, normalize } from './vector';
+
+function increase(counter: usize, amount: i32): i32 {
+  const before = load<i32>(counter);
+  store<i32>(counter, before + amount);
+  return before;
+}
+
+/**
+ * Multiplies each point's row by the slice of the core (r × n × s) that its index picks.
+ * Points are grouped by index, so that each slice takes one product. Point p's row is
+ * number `places[p]` of `state`, before and after.
+ */
+export function selectSlices<T>(
+  count: i32,
+  r: i32,
+  n: i32,
+  s: i32,
+  core: usize,
+  indices: usize,
+  stride: i32,
+  state: usize,
+  places: usize,
+  exponents: usize,
+): void {
+  const saved = mark();
+  const ends = reserveZeros<i32>(n),
+    grouped = reserve<T>(count * r);
+  for (let p = 0; p < count; p++)
+    increase(at<i32>(ends, load<i32>(at<i32>(indices, p * stride))), 1);
+  for (let i = 0, start = 0; i < n; i++) {
+    const size = load<i32>(at<i32>(ends, i));
+    store<i32>(at<i32>(ends, i), start);
+    start += size;
+  }
+  for (let p = 0; p < count; p++) {
+    const place = increase(at<i32>(ends, load<i32>(at<i32>(indices, p * stride))), 1);
+    const row = at<T>(grouped, place * r);
+    copy(doubles<T>(r), at<T>(state, load<i32>(at<i32>(places, p)) * r), row);
+    increase(at<i32>(exponents, p), normalize(doubles<T>(r), row));
+    store<i32>(at<i32>(places, p), place);
+  }
+  for (let i = 0, start = 0; i < n; i++) {
+    const end = load<i32>(at<i32>(ends, i));
+    if (end == start) continue;
+    product<T>(
+      end - start,
+      s,
+      r,
+      1,
+      at<T>(grouped, start * r),
+      r,
+      PLAIN,
+      at<T>(core, i * s),
+      n * s,
+      PLAIN,
+      at<T>(state, start * s),
+      s,
+      false,
+    );
+    start = end;
+  }
+  release(saved);
+}
+
+/** Multiplies each point's row by Σᵢ wᵢ core[:, i, :], with real weights (count × n). */
+export function blendSlices<T>(
+  count: i32,
+  r: i32,
+  n: i32,
+  s: i32,
+  core: usize,
+  weights: usize,
+  state: usize,
+  exponents: usize,
+): void {
+  const saved = mark();
+  const block = 64,
+    width = doubles<T>(s);
+  const slices = reserve<T>(block * n * s),
+    next = reserve<T>(count * s + 1);
+  for (let p = 0; p < count; p++)
+    increase(at<i32>(exponents, p), normalize(doubles<T>(r), at<T>(state, p * r)));
+  for (let first = 0; first < count; first += block) {
+    const size = min(block, count - first);
+    product<T>(
+      size,
+      n * s,
+      r,
+      1,
+      at<T>(state, first * r),
+      r,
+      PLAIN,
+      core,
+      n * s,
+      PLAIN,
+      slices,
+      n * s,
+      false,
+    );
+    for (let p = 0; p < size; p++) {
+      // An odd width writes one double too many, which the next point overwrites.
+      for (let b = 0; b < width; b += 2) {
+        let sum = f64x2.splat(0),
+          from = at<f64>(slices, p * n * width + b);
+        let weight = at<f64>(weights, (first + p) * n);
+        for (let i = 0; i < n; i++, from = at<f64>(from, width), weight += 8) {
+          sum = f64x2.add(sum, f64x2.mul(v128.load64_splat(weight), v128.load(from)));
+        }
+        v128.store(at<f64>(next, (first + p) * width + b), sum);
+      }
+    }
+  }
+  copy(count * width, next, state);
+  release(saved);
+}

@@ -1,0 +1,90 @@
+import type { DType, NdArray } from '@ranktrain/core';
+import { allocate, dtypeOf, widthOf } from '@ranktrain/core/internal';
+import { conjugate, strideOf } from './elementwise.js';
+
+/** The n × n identity. */
+export function identity<D extends DType = 'float64'>(
+  n: number,
+  dtype = 'float64' as D,
+): NdArray<D> {
+  const result = allocate([n, n], dtype);
+  for (let i = 0; i < n; i++) result.data[(i * n + i) * widthOf(result)] = 1;
+  return result;
+}
+
+/** The array whose axis k is axis `axes[k]` of `a`. */
+export function permuteAxes<D extends DType>(a: NdArray<D>, axes: readonly number[]): NdArray<D> {
+  const result = allocate(
+    axes.map((axis) => a.shape[axis]),
+    dtypeOf(a),
+  );
+  const [from, to, { shape }] = [a.data, result.data, result];
+  const strides = axes.map((axis) => strideOf(a, axis));
+  const last = axes.length - 1;
+  const [n, step, complex] = [shape[last], strides[last], widthOf(a) === 2];
+  const index = new Int32Array(last);
+  for (let at = 0, source = 0; at < to.length;) {
+    for (let i = 0; i < n; i++) {
+      to[at++] = from[source + i * step];
+      if (complex) to[at++] = from[source + i * step + 1];
+    }
+    for (let k = last - 1; k >= 0; k--) {
+      source += strides[k];
+      if (++index[k] < shape[k]) break;
+      source -= shape[k] * strides[k];
+      index[k] = 0;
+    }
+  }
+  return result;
+}
+
+/** Aᵀ. */
+export function transpose<D extends DType>(a: NdArray<D>): NdArray<D> {
+  return permuteAxes(a, [1, 0]);
+}
+
+/** Aᴴ. */
+export function adjoint<D extends DType>(a: NdArray<D>): NdArray<D> {
+  return conjugate(transpose(a));
+}
+
+/** The slices of `a` at the given indices of `axis`. */
+export function take<D extends DType>(
+  a: NdArray<D>,
+  axis: number,
+  indices: ArrayLike<number>,
+): NdArray<D> {
+  const result = allocate(a.shape.with(axis, indices.length), dtypeOf(a));
+  const [from, to, stride] = [a.data, result.data, strideOf(a, axis)];
+  for (let at = 0, base = 0; at < to.length; base += stride * a.shape[axis]) {
+    for (let i = 0; i < indices.length; i++) {
+      const start = base + indices[i] * stride;
+      for (let j = 0; j < stride; j++) to[at++] = from[start + j];
+    }
+  }
+  return result;
+}
+
+/** The indices from `start` up to, but not including, `end`. */
+export function range(start: number, end: number): number[] {
+  return Array.from({ length: end - start }, (_, i) => start + i);
+}
+
+/** Arrays of one type, joined along `axis`. */
+export function concatenate<D extends DType>(
+  parts: readonly NdArray<D>[],
+  axis: number,
+): NdArray<D> {
+  const total = parts.reduce((sum, part) => sum + part.shape[axis], 0);
+  const result = allocate(parts[0].shape.with(axis, total), dtypeOf(parts[0]));
+  const stride = strideOf(result, axis);
+  let offset = 0;
+  for (const { data, shape } of parts) {
+    const length = shape[axis] * stride;
+    for (let at = 0, to = offset; at < data.length; to += total * stride) {
+      for (let j = 0; j < length; j++) result.data[to + j] = data[at++];
+    }
+    offset += length;
+  }
+  return result;
+}

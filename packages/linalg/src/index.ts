@@ -1,0 +1,32 @@
+/**
+ * Real and complex linear algebra.
+ * @module @ranktrain/linalg
+ */
+export {
+  type Backend,
+  type FactorRequest,
+  type Operation,
+  setBackend,
+  type SvdRequest,
+  type Triangle,
+} from './backend.js';
+export {
+  cholesky,
+  type HermitianEigen,
+  hermitianEigen,
+  type Lq,
+  lq,
+  type Lu,
+  lu,
+  type PivotedQr,
+  pivotedQr,
+  type Qr,
+  qr,
+  singularValues,
+  type Svd,
+  svd,
+  type SvdOptions,
+} from './dense/factorizations.js';
+export { multiply } from './dense/product.js';
+export { type LeastSquares, leastSquares, solveDense, solveTriangular } from './dense/solve.js';
+export { wasmBackend } from './wasm/backend.js';

@@ -1,0 +1,8 @@
+// For sibling packages only. Nothing here is a promise.
+export { backend, linalgPlugin } from './backend.js';
+export * from './dense/elementwise.js';
+export { checkMatrix, checkSquare } from './dense/factorizations.js';
+export * from './dense/layout.js';
+export { times } from './dense/product.js';
+export * from './wasm/chain.js';
+export * from './wasm/pivoting.js';

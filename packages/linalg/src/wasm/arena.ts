@@ -1,0 +1,105 @@
+import { type DType, type NdArray, RanktrainError } from '@ranktrain/core';
+import { dtypeOf, sizeOf, widthOf } from '@ranktrain/core/internal';
+import { binary } from './binary.generated.js';
+
+type Kernel = (complex: boolean, ...operands: (number | boolean)[]) => number;
+type KernelName =
+  | 'blendSlices'
+  | 'cholesky'
+  | 'hermitianEigen'
+  | 'largestEntry'
+  | 'leftVectors'
+  | 'lu'
+  | 'pivotStep'
+  | 'product'
+  | 'qr'
+  | 'selectSlices'
+  | 'solveTriangular'
+  | 'svd'
+  | 'transpose';
+
+/** The exports of assembly/index.ts. */
+type Kernels = Record<KernelName, Kernel> & {
+  readonly memory: WebAssembly.Memory;
+  reserve(doubles: number): number;
+  reset(): void;
+};
+
+/** WebAssembly memory cannot shrink, so an instance that grew past this is dropped. */
+const retainedBytes = 2 ** 27;
+
+/** The kernels with their scratch memory. Addresses are in bytes. */
+export class Arena {
+  readonly kernels: Kernels;
+  private heap = new Float64Array(0);
+
+  constructor(module: WebAssembly.Module) {
+    this.kernels = new WebAssembly.Instance(module).exports as Kernels;
+  }
+
+  /** The whole memory. Growing it empties every earlier view. */
+  get doubles(): Float64Array {
+    if (this.heap.length === 0) this.heap = new Float64Array(this.kernels.memory.buffer);
+    return this.heap;
+  }
+
+  /** A view of `count` integers, valid until the next reservation or kernel call. */
+  integers(address: number, count: number): Int32Array {
+    return new Int32Array(this.doubles.buffer, address, count);
+  }
+
+  /** Uninitialised space for `count` doubles. */
+  reserve(count: number): number {
+    return this.kernels.reserve(count) >>> 0;
+  }
+
+  /** Copies `data` in. */
+  load(
+    data: Float64Array | Int32Array,
+    address = this.reserve(Math.ceil(data.byteLength / 8)),
+  ): number {
+    if (data instanceof Int32Array) this.integers(address, data.length).set(data);
+    else this.doubles.set(data, address / 8);
+    return address;
+  }
+
+  /** Copies `count` doubles out. */
+  take(address: number, count: number): Float64Array {
+    return this.doubles.slice(address / 8, address / 8 + count);
+  }
+
+  /** Copies out an array with the type of `like`. */
+  read<D extends DType>(address: number, shape: number[], like: NdArray<D>): NdArray<D> {
+    return { shape, data: this.take(address, sizeOf(shape) * widthOf(like)), dtype: dtypeOf(like) };
+  }
+
+  /** A new copy, transposed, of the m × n matrix at `address`. */
+  transpose(address: number, m: number, n: number, like: NdArray): number {
+    if (m === 1 || n === 1) return address;
+    const result = this.reserve(m * n * widthOf(like));
+    this.kernels.transpose(widthOf(like) === 2, m, n, address, result);
+    return result;
+  }
+}
+
+let compiled: WebAssembly.Module | undefined;
+let idle: Arena | undefined;
+
+/** Runs `action` with an empty arena. A nested call gets an arena of its own. */
+export function withArena<T>(action: (arena: Arena) => T): T {
+  compiled ??= new WebAssembly.Module(Uint8Array.from(atob(binary), (c) => c.charCodeAt(0)));
+  const arena = idle ?? new Arena(compiled);
+  idle = undefined;
+  arena.kernels.reset();
+  try {
+    return action(arena);
+  } catch (cause) {
+    // The only `unreachable` in the kernels is the allocator's.
+    if (!(cause instanceof WebAssembly.RuntimeError && /unreachable/i.test(cause.message)))
+      throw cause;
+    const message = 'this operation needs more than the 4 GiB that WebAssembly can address';
+    throw new RanktrainError('too-large', message, { cause });
+  } finally {
+    if (arena.doubles.byteLength <= retainedBytes) idle = arena;
+  }
+}

@@ -1,0 +1,9 @@
+// For sibling packages only. Nothing here is a promise.
+export { interpolationMatrix } from './basis.js';
+export { basesPlugin } from './families/create.js';
+export { maxDegree } from './families/polynomial.js';
+export { lawsPlugin } from './laws/create.js';
+export { fromScore, toScore } from './laws/law.js';
+export type { Coordinate } from './quadrature/coordinates.js';
+export { compositeRule, evenBreaks } from './quadrature/recurrence.js';
+export * from './special.js';

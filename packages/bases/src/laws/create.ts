@@ -1,0 +1,120 @@
+import { type Plugin, RanktrainError } from '@ranktrain/core';
+import {
+  checkFinite,
+  checkFunction,
+  checkOptions,
+  invalid,
+  isRecord,
+  resolve,
+  within,
+} from '@ranktrain/core/internal';
+import { continuous } from './continuous.js';
+import { atomic, discrete } from './discrete.js';
+import type { Distribution, Law, LawDefinition, LawLike, LawSpec } from './law.js';
+import type { Given } from './parameters.js';
+
+declare module '@ranktrain/core' {
+  interface PluginKinds {
+    /** Families of probability laws. */
+    distributions: Distribution;
+  }
+}
+
+export const lawsPlugin: Plugin = {
+  name: '@ranktrain/bases',
+  distributions: { ...continuous, discrete },
+};
+
+function complete(definition: LawDefinition, spec: LawSpec): Law {
+  const { density, cdf, quantile } = definition;
+  for (const [name, part] of Object.entries({ density, cdf, quantile })) checkFunction(name, part);
+  return {
+    survival: (x) => 1 - cdf(x),
+    upperQuantile: (q) => quantile(1 - Math.max(q, q && Number.EPSILON / 2)),
+    ...definition,
+    spec,
+    support: [quantile(0), quantile(1)],
+  };
+}
+
+/** `law` conditioned on an interval. Each end is measured from its nearer tail, to keep digits. */
+function truncate(law: Law, bounds: Given): Law {
+  if (bounds.min === undefined && bounds.max === undefined) return law;
+  const low = bounds.min === undefined ? -Infinity : checkFinite('min', bounds.min);
+  const high = bounds.max === undefined ? Infinity : checkFinite('max', bounds.max);
+  if (!(low < high)) throw invalid('max', `a number above min = ${low}`, high);
+  const empty = new RanktrainError(
+    'invalid-argument',
+    `the law has no mass from ${low} to ${high}`,
+  );
+
+  if (law.atoms) {
+    const { values, probabilities } = law.atoms;
+    const kept = probabilities.map((p, i) => (values[i] >= low && values[i] <= high ? p : 0));
+    if (kept.every((p) => p === 0)) throw empty;
+    return complete(atomic(values, kept), law.spec);
+  }
+
+  const [min, max] = [Math.max(low, law.support[0]), Math.min(high, law.support[1])];
+  const clip = (x: number): number => Math.min(max, Math.max(min, x));
+  const between = (a: number, b: number): number =>
+    law.cdf(a) <= 0.5 ? law.cdf(b) - law.cdf(a) : law.survival(a) - law.survival(b);
+  const [below, above, mass] = [law.cdf(min), law.survival(max), between(min, max)];
+  if (!(mass > 1e-250)) throw empty;
+  const locate = (p: number, q: number): number => {
+    if (p <= 0 || q <= 0) return p <= 0 ? min : max;
+    const left = below + p * mass;
+    return clip(
+      left <= 0.5 ? law.quantile(left) : law.upperQuantile(Math.max(1e-307, above + q * mass)),
+    );
+  };
+  return {
+    ...law,
+    support: [min, max],
+    density: (x) => (x >= min && x <= max ? law.density(x) / mass : 0),
+    cdf: (x) => between(min, clip(x)) / mass,
+    survival: (x) => between(clip(x), max) / mass,
+    quantile: (p) => locate(p, 1 - p),
+    upperQuantile: (q) => locate(1 - q, q),
+  };
+}
+
+const isLaw = (source: LawSpec | Law): source is Law => typeof source.quantile === 'function';
+
+/**
+ * Makes a probability law from its spec. A number gives the law of that fixed value.
+ *
+ * @throws RanktrainError naming the parameter, if one is unknown, missing or out of range.
+ * @example
+ * createLaw({ distribution: 'normal', mean: 10, sd: 2, min: 0 }).quantile(0.95);
+ */
+export function createLaw(source: LawLike): Law {
+  if (typeof source === 'number') {
+    return createLaw({ distribution: 'discrete', values: [checkFinite('value', source)] });
+  }
+  if (!isRecord(source))
+    throw invalid('law', 'a number, or a distribution with its parameters', source);
+  if (isLaw(source)) return source;
+
+  const { distribution, truncate: bounds = {}, ...given } = source;
+  const family = resolve('distributions', distribution, lawsPlugin);
+  if (!isRecord(family)) {
+    checkOptions(
+      source,
+      ['distribution', ...Object.keys(source).filter((key) => !/^d/i.test(key))],
+      'key',
+    );
+    throw invalid('distribution', 'the name of a law', distribution);
+  }
+  const ownsBounds = family.parameters.includes('min');
+  checkOptions(
+    given,
+    [...family.parameters, ...(ownsBounds ? [] : ['min', 'max']), 'truncate'],
+    'parameter',
+  );
+  const law = truncate(complete(family.create(given), { ...source }), ownsBounds ? {} : given);
+  return within('truncate', () => {
+    checkOptions(bounds, ['min', 'max'], 'bound');
+    return truncate(law, bounds);
+  });
+}

@@ -1,1 +1,2 @@
 export * from './arrays.js';
+export * from './trains.js';

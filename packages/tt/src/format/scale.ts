@@ -1,0 +1,94 @@
+// Scale is kept apart from the cores as powers of two, which rounds nothing. Each index of a
+// bond has its own exponent, because the terms of a sum may hold their scales in different cores.
+import { type DType, type NdArray, RanktrainError } from '@ranktrain/core';
+import { copy, exponentOf, maxAbs, timesPowerOfTwo, widthOf } from '@ranktrain/core/internal';
+import { peaksAlong, shifted } from '@ranktrain/linalg/internal';
+import { assemble, type TensorTrain } from './train.js';
+
+/** The train 2^exponent · cores. The exponent may be −∞, for zero. */
+export interface ScaledCores<D extends DType> {
+  readonly cores: NdArray<D>[];
+  readonly exponent: number;
+}
+
+/** The array · diag(2^exponents), along its last axis. */
+export interface ScaledColumns<D extends DType> {
+  readonly array: NdArray<D>;
+  readonly exponents: Float64Array;
+}
+
+const isTame = (peak: number): boolean => peak > 1e-30 && peak < 1e30;
+
+/** Rewrites diag(2^incoming)·a, scaled along its first axis, so that the scale is along its last. */
+export function equilibrate<D extends DType>(
+  a: NdArray<D>,
+  incoming: Float64Array = new Float64Array(a.shape[0]),
+): ScaledColumns<D> {
+  const [r, s, w] = [a.shape[0], a.shape[a.shape.length - 1], widthOf(a)];
+  if (incoming.every((e) => e === incoming[0]) && peaksAlong(a, a.shape.length - 1).every(isTame)) {
+    return { array: a, exponents: new Float64Array(s).fill(incoming[0]) };
+  }
+  const array = copy(a);
+  const length = a.data.length / r;
+  const rows = Array.from({ length: r }, (_, i) =>
+    array.data.subarray(i * length, (i + 1) * length),
+  );
+  const exponents = new Float64Array(s).fill(-Infinity);
+  rows.forEach((data, i) => {
+    peaksAlong({ ...a, shape: [length / (s * w), s], data }, 1).forEach((peak, b) => {
+      exponents[b] = Math.max(exponents[b], incoming[i] + exponentOf(peak));
+    });
+  });
+  rows.forEach((row, i) => {
+    for (let j = 0; j < s * w; j++) {
+      const e = incoming[i] - exponents[Math.floor(j / w)] || 0;
+      const factor = 2 ** e;
+      for (let at = j; at < length; at += s * w)
+        row[at] = e > 1000 ? timesPowerOfTwo(row[at], e) : row[at] * factor;
+    }
+  });
+  return { array, exponents };
+}
+
+/** The columns of `a`, which already carry `exponents`, brought near 1 again. */
+export function renormalize<D extends DType>(
+  a: NdArray<D>,
+  exponents: Float64Array,
+): ScaledColumns<D> {
+  const next = equilibrate(a);
+  return { array: next.array, exponents: next.exponents.map((e, b) => e + exponents[b]) };
+}
+
+/** The same train, with cores that can be multiplied together without overflow or underflow. */
+export function balance<D extends DType>(cores: readonly NdArray<D>[]): ScaledCores<D> {
+  let exponents: Float64Array = new Float64Array(1);
+  const balanced = cores.map((core) => {
+    const next = equilibrate(core, exponents);
+    exponents = next.exponents;
+    return next.array;
+  });
+  return { cores: balanced, exponent: exponents[0] };
+}
+
+/** The train 2^exponent · cores, with the scale in core `centre` if it fits and otherwise shared. */
+export function withScale<D extends DType>(
+  { cores, exponent }: ScaledCores<D>,
+  centre = 0,
+): TensorTrain<D> {
+  const size = exponent + exponentOf(maxAbs(cores[centre].data));
+  if (size === -Infinity || Math.abs(size) <= 900) {
+    return assemble(cores.with(centre, shifted(cores[centre], exponent)));
+  }
+  const sizes = cores.map((core) => Math.max(-1074, exponentOf(maxAbs(core.data))));
+  const total = sizes.reduce((sum, e) => sum + e, exponent);
+  const d = cores.length;
+  if (total > 1023 * d) {
+    throw new RanktrainError(
+      'not-finite',
+      `the result, of order 2^${total}, overflows its ${d} cores`,
+    );
+  }
+  const share = (k: number): number =>
+    Math.round((total * (k + 1)) / d) - Math.round((total * k) / d);
+  return assemble(cores.map((core, k) => shifted(core, share(k) - sizes[k])));
+}

@@ -1,0 +1,18 @@
+/**
+ * Tensor trains and their algebra.
+ * @module @ranktrain/tt
+ */
+export { add, conjugate, hadamard, scale, subtract } from './algebra/arithmetic.js';
+export { dot, logDot, type LogScalar, logSum, mean, sum } from './algebra/contraction.js';
+export { logNorm, norm, normalize, orthogonalize } from './algebra/orthogonalize.js';
+export { fromDense, round } from './compression/round.js';
+export type { RoundOptions, TrainResult } from './compression/truncation.js';
+export {
+  ones,
+  randomTrain,
+  type RandomTrainOptions,
+  rankOne,
+  zeros,
+} from './format/constructors.js';
+export { entries, entry, toDense } from './format/entries.js';
+export { fromCores, type RealTrain, type TensorTrain } from './format/train.js';

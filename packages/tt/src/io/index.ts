@@ -1,0 +1,6 @@
+/**
+ * Trains and arrays as bytes that other programs read.
+ * @module @ranktrain/tt/io
+ */
+export { fromNpy, toNpy } from './npy.js';
+export { fromNpz, toNpz } from './npz.js';

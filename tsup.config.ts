@@ -7,14 +7,14 @@ const manifest = JSON.parse(readFileSync('package.json', 'utf8')) as {
 };
 const entry = Object.values(manifest.exports).map((target) => target['@ranktrain/source']);
 
-export default defineConfig(({ dts }) => ({
+export default defineConfig(({ env }) => ({
   entry,
   format: 'esm',
   target: 'es2023',
   removeNodeProtocol: false,
   silent: true,
-  clean: !dts,
-  dts: dts
+  clean: !env?.TYPES,
+  dts: env?.TYPES
     ? { only: true, compilerOptions: { ignoreDeprecations: '6.0', customConditions: [] } }
     : false,
 }));

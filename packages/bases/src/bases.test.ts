@@ -58,7 +58,7 @@ describe.each(laws)('%j', (spec, mean, variance) => {
 });
 
 test('the normal law is accurate far into its tail', () => {
-  expect(normalCdf(-10) / 7.619853024160526e-24).toBeCloseTo(1, 13);
+  expect(normalCdf(-10) / 7.6198530241605e-24).toBeCloseTo(1, 13);
   expect(normalQuantile(0.975)).toBeCloseTo(1.959963984540054, 14);
   expect(normalQuantile(normalCdf(-30))).toBeCloseTo(-30, 12);
 });

@@ -43,8 +43,8 @@ export function describe(value: unknown): string {
     );
     return `[${head.join(', ')}${list.length > 12 ? `, … (${list.length} in all)` : ''}]`;
   }
-  if (typeof value === 'object' && value !== null) return 'an object';
-  return String(value as number | boolean | null);
+  if (typeof value === 'object') return value === null ? 'null' : 'an object';
+  return (value as number | boolean).toString();
 }
 
 /** The error for an argument that is not what it should be. */

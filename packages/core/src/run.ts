@@ -55,7 +55,7 @@ export class Run {
   /** The reason to stop at once, even within an iteration, if there is one. */
   interruption(): Status | undefined {
     if (this.controls.signal?.aborted) return 'aborted';
-    return performance.now() >= this.deadline ? 'max-time' : undefined;
+    return this.deadline < Infinity && performance.now() >= this.deadline ? 'max-time' : undefined;
   }
 
   /** The reason not to begin another iteration, if there is one. */

@@ -1,0 +1,124 @@
+import type { DType, NdArray, Status } from '@ranktrain/core';
+import { allocate, dtypeOf, type Run, widthOf } from '@ranktrain/core/internal';
+import { PointTable } from './point-table.js';
+
+/** m points of d coordinates, row by row. */
+export type Points = Int32Array | Float64Array;
+
+/**
+ * A black-box algorithm. It yields a batch of points and receives their values, one row for
+ * each. When it must stop, an `Interruption` is thrown in, and it returns its best result.
+ */
+export type Steps<P extends Points, Result> = Generator<P, Result, NdArray>;
+
+/** Tells an algorithm why its batch was not evaluated. */
+export class Interruption extends Error {
+  readonly status: Status;
+
+  constructor(status: Status) {
+    super(status);
+    this.status = status;
+  }
+}
+
+/** The status of an `Interruption`. Anything else is thrown on. */
+export function statusOf(thrown: unknown): Status {
+  if (thrown instanceof Interruption) return thrown.status;
+  throw thrown;
+}
+
+/** Stands between an algorithm and its driver: no point is run twice, and none past the budget. */
+export class Oracle<P extends Points> {
+  /** Calls of the user's function, counted by the driver. */
+  evaluations = 0;
+  /** Runs that must be left over, such as for a final check. */
+  reserve = 0;
+  readonly dimension: number;
+  readonly run: Run;
+  private readonly table = new PointTable();
+  private values = new Float64Array(0);
+  private form: { outputs: number; dtype: DType } = { outputs: 1, dtype: 'float64' };
+
+  constructor(dimension: number, run: Run) {
+    this.dimension = dimension;
+    this.run = run;
+  }
+
+  /** Runs that may still be asked for. */
+  get remaining(): number {
+    return this.run.maxEvaluations - this.reserve - this.evaluations;
+  }
+
+  /** The values at `points`. Only those not seen before are passed on. */
+  *ask(points: P): Steps<P, NdArray> {
+    const { table, dimension: d } = this;
+    const words = new Int32Array(points.buffer, points.byteOffset, points.byteLength / 4);
+    const step = (d * points.BYTES_PER_ELEMENT) / 4;
+    const known = table.size;
+    const ids = new Int32Array(points.length / d);
+    const fresh = points.slice() as P;
+    for (let p = 0, next = known; p < ids.length; p++) {
+      ids[p] = table.identify(words, p * step, (p + 1) * step);
+      if (ids[p] < next) continue;
+      if (next - known < p) fresh.copyWithin((next - known) * d, p * d, (p + 1) * d);
+      next++;
+    }
+
+    try {
+      const count = table.size - known;
+      const status =
+        this.run.interruption() ??
+        (count > Math.max(0, this.remaining) ? 'max-evaluations' : undefined);
+      // The first run is always made, as without it even the form of the result is unknown.
+      if (status && (known > 0 || count > 1)) throw new Interruption(status);
+      if (count > 0) this.store(known, yield fresh.subarray(0, count * d) as P);
+    } catch (error) {
+      table.truncate(known);
+      throw error;
+    }
+
+    const result = allocate([ids.length, this.form.outputs], this.form.dtype);
+    const length = this.form.outputs * widthOf(result);
+    for (let p = 0; p < ids.length; p++) {
+      for (let j = 0; j < length; j++)
+        result.data[p * length + j] = this.values[ids[p] * length + j];
+    }
+    return result;
+  }
+
+  private store(first: number, batch: NdArray): void {
+    this.form = { outputs: batch.shape[1], dtype: dtypeOf(batch) };
+    const start = first * batch.shape[1] * widthOf(batch);
+    if (start + batch.data.length > this.values.length) {
+      const larger = new Float64Array(Math.ceil(1.5 * (start + batch.data.length)));
+      larger.set(this.values);
+      this.values = larger;
+    }
+    this.values.set(batch.data, start);
+  }
+}
+
+/** Runs several algorithms in step, so that their points go to `ask` as one wide batch. */
+export function* together<Result>(
+  parts: readonly Steps<Float64Array, Result>[],
+  ask: (points: Float64Array) => Steps<Float64Array, NdArray>,
+): Steps<Float64Array, Result[]> {
+  const states = parts.map((part) => part.next());
+  for (;;) {
+    const batches = states.flatMap((state) => (state.done ? [] : [state.value]));
+    if (batches.length === 0) return states.map((state) => state.value as Result);
+    const points = new Float64Array(batches.reduce((total, batch) => total + batch.length, 0));
+    batches.reduce((at, batch) => (points.set(batch, at), at + batch.length), 0);
+    const values = yield* ask(points);
+
+    const d = points.length / values.shape[0];
+    const length = values.data.length / values.shape[0];
+    let first = 0;
+    states.forEach((state, i) => {
+      if (state.done) return;
+      const count = state.value.length / d;
+      const data = values.data.subarray(first * length, (first += count) * length);
+      states[i] = parts[i].next({ ...values, shape: [count, values.shape[1]], data });
+    });
+  }
+}

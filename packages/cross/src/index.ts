@@ -1,0 +1,17 @@
+/**
+ * Trains from black boxes.
+ * @module @ranktrain/cross
+ */
+export {
+  type Awaitable,
+  type ComplexValue,
+  cross,
+  crossAsync,
+  type CrossOptions,
+  type CrossResult,
+  type GridFunction,
+  type RealValue,
+} from './cross/cross.js';
+export type { AsyncOptions, Batched } from './driver/drive.js';
+export { rankRevealingLu, type RankRevealingOptions, type Skeleton } from './pivoting/lu.js';
+export { type DominantRows, maxvol, type MaxvolOptions } from './pivoting/maxvol.js';

@@ -1,0 +1,166 @@
+import { createLaw, type LawLike } from '@ranktrain/bases';
+import type { Controls, Outcome, Status } from '@ranktrain/core';
+import {
+  allControls,
+  checkFunction,
+  checkOptions,
+  invalid,
+  isRecord,
+  Run,
+  within,
+} from '@ranktrain/core/internal';
+import type { Awaitable } from '../cross/cross.js';
+import { type AsyncOptions, drive, driveAsync, type Source } from '../driver/drive.js';
+import { Oracle, statusOf, type Steps } from '../driver/oracle.js';
+import { OutputReader } from '../driver/outputs.js';
+import { buildByCross } from './by-cross/rounds.js';
+import type { CheckRuns } from './check.js';
+import { Contest } from './contest.js';
+import { Session } from './session.js';
+import type { Surrogate } from './surrogate.js';
+
+/** What a model returns: a number, a list of them, or an object of named ones. */
+export type ModelOutputs = number | ArrayLike<number> | Readonly<Record<string, number>>;
+
+/** A model with the laws of its inputs, which are independent. */
+export interface SurrogateProblem<Result = ModelOutputs> {
+  /** A law for each input, by name. A number is a fixed input. */
+  readonly inputs: Readonly<Record<string, LawLike>>;
+  /** From the inputs, by name, to the outputs. */
+  readonly model: (inputs: Record<string, number>) => Result;
+}
+
+/**
+ * Options of {@link buildSurrogate}. The tolerance, by default 1e-4, is on each output's L² error
+ * over its standard deviation. The default budget is 10,000 runs for each input, and at least 50,000.
+ */
+export type SurrogateOptions = Controls;
+
+/** A surrogate, with how far to trust it. `error` is the largest of `errors`. */
+export interface SurrogateResult extends Outcome {
+  /** The best one found. */
+  readonly surrogate: Surrogate;
+  /** For each output, the L² error under the input laws, over the standard deviation. */
+  readonly errors: number[];
+  /** Model runs, checks included. */
+  readonly evaluations: number;
+  /** The fresh runs on which `errors` were measured. */
+  readonly checks: CheckRuns;
+}
+
+/** The most inputs. Every run is stored and hashed whole, and indices come in pairs. */
+const maxInputs = 1000;
+
+function advise(status: Status, contest: Contest): void {
+  const { run, scales } = contest.session;
+  const { fresh, surrogate } = contest.best;
+  if (status === 'converged' && fresh.drawn < 100) {
+    run.warn(
+      `The budget left only ${fresh.drawn} runs for the check, which could miss a rare feature.`,
+    );
+  }
+  if (status === 'converged' && scales.some((scale) => scale === 0)) {
+    const names = surrogate.outputs.filter((_, j) => scales[j] === 0);
+    run.warn(
+      `No run changed ${names.slice(0, 5).join(', ')}${names.length > 5 ? ', …' : ''}, so there is no variance to share among the inputs.`,
+    );
+  }
+  if (status === 'converged' || status === 'aborted') return;
+  if (contest.rough.length > 0) {
+    run.warn(
+      `The model is not smooth in ${contest.rough.join(', ')}: it may have a kink, a jump or noise. ` +
+        'Loosen the tolerance, or study the smooth quantity behind a max, abs or threshold, ' +
+        "or tighten the model's own solver.",
+    );
+  } else if (status === 'stalled') {
+    run.warn(
+      'The error stopped falling. The model may have noise, or a feature that few runs meet. Loosen the tolerance.',
+    );
+  }
+  if (status === 'max-evaluations')
+    run.warn(
+      `The budget of ${run.maxEvaluations} runs was too small. Raise maxEvaluations, or loosen the tolerance.`,
+    );
+  if (status === 'max-rank')
+    run.warn(
+      'maxRank kept the error above the tolerance. Raise it, or list inputs that interact next to each other.',
+    );
+}
+
+function* build(session: Session): Steps<Float64Array, SurrogateResult> {
+  const contest = yield* Contest.open(session);
+  let status: Status;
+  try {
+    status = yield* buildByCross(contest);
+  } catch (thrown) {
+    status = statusOf(thrown);
+  }
+  yield* contest.close();
+  advise(status, contest);
+  const { surrogate, error, errors, fresh } = contest.best;
+  return {
+    surrogate,
+    errors,
+    evaluations: session.oracle.evaluations,
+    checks: fresh,
+    ...session.run.finish(status, error),
+  };
+}
+
+function prepare(
+  problem: SurrogateProblem<unknown>,
+  options: SurrogateOptions,
+): [Steps<Float64Array, SurrogateResult>, Source<Float64Array>, Oracle<Float64Array>] {
+  checkOptions(problem, ['inputs', 'model'], 'field');
+  checkFunction('model', problem.model);
+  const names = isRecord(problem.inputs) ? Object.keys(problem.inputs) : [];
+  if (names.length === 0) throw invalid('inputs', 'a law for each input, by name', problem.inputs);
+  if (names.length > maxInputs)
+    throw invalid('inputs', `at most ${maxInputs}`, names.length, 'too-large');
+  const laws = names.map((name) => within(`inputs.${name}`, () => createLaw(problem.inputs[name])));
+
+  const run = new Run(options, {
+    tolerance: 1e-4,
+    maxEvaluations: 10_000 * Math.max(5, names.length),
+    maxIterations: 20,
+  });
+  const oracle = new Oracle<Float64Array>(names.length, run);
+  const reader = new OutputReader('named');
+  const template = Object.fromEntries(names.map((name) => [name, 0]));
+  const f = (point: Float64Array): unknown => {
+    const named = { ...template };
+    for (let k = 0; k < names.length; k++) named[names[k]] = point[k];
+    return problem.model(named);
+  };
+  const place = (point: Float64Array): string =>
+    `the model at ${names.map((name, k) => `${name} = ${point[k]}`).join(', ')}`;
+  return [build(new Session(names, laws, oracle, reader)), { f, reader, place }, oracle];
+}
+
+/**
+ * A tensor-train surrogate of a model with random inputs. It chooses every degree and rank by
+ * itself, and measures its error against the model at fresh points, tails included.
+ *
+ * @throws RanktrainError naming the point, if the model throws or returns something that is not finite.
+ * @example
+ * const { surrogate, error } = buildSurrogate({
+ *   inputs: { load: { distribution: 'normal', mean: 1000, sd: 50 }, area: { distribution: 'uniform', min: 1, max: 2 } },
+ *   model: ({ load, area }) => load / area,
+ * });
+ */
+export function buildSurrogate(
+  problem: SurrogateProblem,
+  options: SurrogateOptions = {},
+): SurrogateResult {
+  checkOptions(options, allControls);
+  return drive(...prepare(problem, options));
+}
+
+/** {@link buildSurrogate} for a model that may return promises. It gives the same bits, whatever the concurrency. */
+export async function buildSurrogateAsync(
+  problem: SurrogateProblem<Awaitable<ModelOutputs>>,
+  options: SurrogateOptions & AsyncOptions = {},
+): Promise<SurrogateResult> {
+  checkOptions(options, [...allControls, 'concurrency']);
+  return driveAsync(...prepare(problem, options), options);
+}

@@ -1,0 +1,200 @@
+// Chooses each input's basis from a few fibres, which costs far less than a cross on the wrong grid.
+import { type Basis, basisMatrix, createBasis, type Law } from '@ranktrain/bases';
+import {
+  type Coordinate,
+  interpolationMatrix,
+  maxDegree,
+  toScore,
+  normalCdf,
+} from '@ranktrain/bases/internal';
+import { RanktrainError, type RealArray } from '@ranktrain/core';
+import { maxAbs, view } from '@ranktrain/core/internal';
+import { addScaled, range, scaleAxis, squaresAlong, take, times } from '@ranktrain/linalg/internal';
+import type { Steps } from '../../driver/oracle.js';
+import type { Anchor } from '../check.js';
+
+/** Numbers of nodes to try, each about half as many again as the last. */
+const ladder = [4, 7, 11, 16, 24, 36, 54, 82, maxDegree + 1];
+
+/** The rungs at which slow convergence makes other coordinates worth a try. */
+const rungsOfDoubt = [2, 4];
+
+/** What the fibres say about one basis. Errors are the worst over anchors and outputs. */
+interface Trial {
+  readonly basis: Basis;
+  readonly coordinate: Coordinate;
+  /** tails[m] is the norm of the coefficients from m on. */
+  readonly tails: number[];
+  /** The estimated error of interpolation. */
+  readonly error: number;
+  /** The estimated error of holding the function constant beyond the reach, on each side. */
+  readonly clamping: number[];
+}
+
+/** The coordinates in which a model may be smoother than in the law's natural one. */
+function alternatives(law: Law, natural: Coordinate): Coordinate[] {
+  const spansDecades = law.support[0] >= 0 && law.quantile(0.999) > 3 * law.quantile(0.001);
+  const u = [0.01, 0.3, 0.5, 0.7, 0.99].map((p) =>
+    natural === 'log' ? Math.log(law.quantile(p)) : law.quantile(p),
+  );
+  const ratios = [(u[2] - u[0]) / (u[2] - u[1]), (u[4] - u[2]) / (u[3] - u[2])];
+  const isGaussian = ratios.every((ratio) => Math.abs(ratio - 4.4362) < 1e-3);
+  const other = natural === 'log' ? law.support[1] < Infinity && 'linear' : spansDecades && 'log';
+  return [other, !isGaussian && 'normal'].filter((choice) => choice !== false) as Coordinate[];
+}
+
+/** The choice of one input's basis, which only ever gets finer. */
+export class Resolution {
+  /** The basis chosen so far. */
+  basis: Basis;
+  /** Its estimated error, where that is above the last target; otherwise 0. */
+  shortfall = 0;
+  private readonly law: Law;
+  private readonly mode: number;
+  private readonly reach: [number, number];
+  private coordinate: Coordinate;
+  private readonly coordinates: Coordinate[];
+  private untried: Coordinate[] = [];
+  private rung = 0;
+
+  constructor(law: Law, mode: number, reach: number) {
+    [this.law, this.mode, this.reach] = [law, mode, [-reach, reach]];
+    this.coordinate = law.logarithmic ? 'log' : 'linear';
+    this.coordinates = law.atoms ? [] : [this.coordinate, ...alternatives(law, this.coordinate)];
+    this.basis = law.atoms
+      ? createBasis({ basis: 'indicator', law })
+      : createBasis({ basis: 'polynomial', law, degree: 0, coordinate: 'normal' });
+  }
+
+  /** Climbs the ladder, up to `most` nodes, until the fibres through `anchors` are resolved to `target`. */
+  *refine(anchors: readonly Anchor[], target: number, most: number): Steps<Float64Array, void> {
+    if (this.law.atoms) return;
+    let trial = yield* this.attempt(this.coordinate, anchors);
+    while (trial) {
+      const open = [0, 1].filter(
+        (side) =>
+          Math.abs(this.reach[side]) < 14 &&
+          (trial as Trial).clamping[side] > Math.max(target, (trial as Trial).error),
+      );
+      if (open.length > 0) for (const side of open) this.reach[side] += side ? 0.75 : -0.75;
+      else if (trial.error <= target || ladder[this.rung] >= most) break;
+      else if (this.untried.length > 0) {
+        const rival = yield* this.attempt(this.untried.shift() as Coordinate, anchors);
+        if (rival && rival.error < trial.error / 2) this.coordinate = rival.coordinate;
+      } else if (rungsOfDoubt.includes(++this.rung)) {
+        this.untried = this.coordinates.filter((other) => other !== this.coordinate);
+      }
+
+      const next: Trial | undefined = yield* this.attempt(this.coordinate, anchors);
+      if (!next) break;
+      trial = next;
+    }
+    if (!trial) return;
+
+    this.shortfall = trial.error > target ? trial.error : 0;
+    const enough = this.shortfall
+      ? -1
+      : trial.tails.findIndex((tail, size) => size > 0 && 1.5 * tail <= target);
+    const least = this.basis.spec.coordinate === trial.coordinate ? this.basis.size : 1;
+    this.basis =
+      (enough > 0 ? this.make(trial.coordinate, Math.max(enough, least)) : undefined) ??
+      trial.basis;
+  }
+
+  /** Plain polynomials if their nodes stay within reach, and otherwise clamped ones; none if doubles cannot tell the nodes apart. */
+  private make(coordinate: Coordinate, size: number): Basis | undefined {
+    const { law } = this;
+    for (const clamp of [{}, { reach: [...this.reach] }]) {
+      try {
+        const basis = createBasis({
+          basis: 'polynomial',
+          law,
+          degree: size - 1,
+          coordinate,
+          ...clamp,
+        });
+        const { nodes } = basis;
+        const within =
+          'reach' in clamp ||
+          (toScore(law, nodes[0]) >= this.reach[0] &&
+            toScore(law, nodes[size - 1]) <= this.reach[1]);
+        const distinct = nodes.every(
+          (x, i) => x > (i > 0 ? nodes[i - 1] : law.support[0]) && x < law.support[1],
+        );
+        if (within && distinct) return basis;
+      } catch (error) {
+        // A heavy tail has no plain polynomials.
+        if (!(error instanceof RanktrainError)) throw error;
+      }
+    }
+    return undefined;
+  }
+
+  private *attempt(
+    coordinate: Coordinate,
+    anchors: readonly Anchor[],
+  ): Steps<Float64Array, Trial | undefined> {
+    const n = ladder[this.rung];
+    const basis = this.make(coordinate, n);
+    if (!basis) return undefined;
+    const { mode } = this;
+
+    // A last row holds the anchors themselves, which the interpolants have not seen.
+    const points = range(0, n + 1).flatMap((i) =>
+      anchors.flatMap(({ point }) => [...(i < n ? point.with(mode, basis.nodes[i]) : point)]),
+    );
+    const values = view((yield Float64Array.from(points)) as RealArray, [
+      n + 1,
+      anchors.length,
+      -1,
+    ]);
+    const weighted = scaleAxis(
+      values,
+      1,
+      anchors.map(({ weight }) => Math.sqrt(weight)),
+    );
+    const row = (i: number): RealArray => view(take(weighted, 0, [i]), [anchors.length, -1]);
+    const c = times(interpolationMatrix(basis), view(take(weighted, 0, range(0, n)), [n, -1]));
+
+    const tails = range(0, n).map((m) =>
+      Math.sqrt(maxAbs(squaresAlong(take(c, 0, range(m, n)), 1))),
+    );
+    const atAnchors = view(
+      times(
+        basisMatrix(
+          basis,
+          anchors.map(({ point }) => point[mode]),
+        ),
+        c,
+      ),
+      [anchors.length, anchors.length, -1],
+    );
+    const misses = anchors.map((_, a) =>
+      maxAbs(addScaled(take(take(atAnchors, 0, [a]), 1, [a]), -1, take(row(n), 0, [a])).data),
+    );
+    // A miss beyond the reach is the clamp's fault, and more nodes would not mend it.
+    const sides = anchors.map(({ point }) => {
+      const z = toScore(this.law, point[mode]);
+      return basis.spec.reach ? [z < this.reach[0], z > this.reach[1]].indexOf(true) : -1;
+    });
+    const surprise = (side: number): number =>
+      maxAbs(misses.map((miss, a) => (sides[a] === side ? miss : 0))) / 2;
+    // Where coefficients fall slowly, those not computed outweigh the last two.
+    const upperThird = tails[Math.min(n - 2, Math.floor((2 * n) / 3))];
+    const truncation = tails[n - 2] > upperThird / 8 ? upperThird : tails[n - 2];
+
+    const clamping = [
+      [0, 1],
+      [n - 1, n - 2],
+    ].map(([outer, inner], side) => {
+      if (!basis.spec.reach) return 0;
+      const z = Math.abs(this.reach[side]);
+      const step = Math.abs(
+        toScore(this.law, basis.nodes[outer]) - toScore(this.law, basis.nodes[inner]),
+      );
+      const slope = maxAbs(addScaled(row(outer), -1, row(inner)).data) / step;
+      return Math.max(surprise(side), (2 * slope * Math.sqrt(2 * normalCdf(-z))) / z);
+    });
+    return { basis, coordinate, tails, error: Math.max(truncation, surprise(-1)), clamping };
+  }
+}

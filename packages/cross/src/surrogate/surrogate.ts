@@ -1,0 +1,102 @@
+import type { Basis } from '@ranktrain/bases';
+import type { RealArray } from '@ranktrain/core';
+import { checkChoice, checkInteger, invalid, isRecord, view } from '@ranktrain/core/internal';
+import { take, times } from '@ranktrain/linalg/internal';
+import { add, rankOne, type RealTrain, scale } from '@ranktrain/tt';
+import type { FunctionalTrain } from '@ranktrain/tt/functional';
+import {
+  absorbRight,
+  assemble,
+  checkPoints,
+  rightUnfolding,
+  valuesAt,
+} from '@ranktrain/tt/internal';
+import { interpolationMatrix } from '@ranktrain/bases/internal';
+
+/**
+ * A cheap stand-in for a model: output j is offsets[j] + scales[j]·gⱼ(x), for a functional train g.
+ * Bases hold functions, so send it to a worker as the bytes of {@link surrogateToNpz}.
+ */
+export interface Surrogate {
+  /** The inputs' names, in the order of a point's coordinates. */
+  readonly inputs: string[];
+  /** The outputs' names. */
+  readonly outputs: string[];
+  /** One for each input, with its law. */
+  readonly bases: Basis[];
+  /** The coefficients of g: one mode for each basis, and a last one for the outputs. */
+  readonly coefficients: RealTrain;
+  /** Near each output's mean. Kept apart, so that a large one costs no digits. */
+  readonly offsets: number[];
+  /** Near each output's standard deviation; 0 for a constant. */
+  readonly scales: number[];
+}
+
+/** Refuses anything but a surrogate. */
+export function checkSurrogate(surrogate: Surrogate): void {
+  if (isRecord(surrogate) && Array.isArray(surrogate.bases) && Array.isArray(surrogate.offsets))
+    return;
+  throw invalid('surrogate', "a surrogate, such as a result's .surrogate", surrogate);
+}
+
+/** The outputs without their offsets and scales, as an m × outputs array. */
+export function standardValues(
+  { bases, coefficients: { cores } }: Surrogate,
+  points: ArrayLike<number>,
+): RealArray {
+  return times(
+    valuesAt({ cores: cores.slice(0, -1), exponent: 0 }, bases, points),
+    rightUnfolding(cores[bases.length]),
+  );
+}
+
+/** The outputs at m points, given as the rows of an m × d array. They come row by row too. */
+export function evaluateSurrogate(surrogate: Surrogate, points: ArrayLike<number>): Float64Array {
+  checkSurrogate(surrogate);
+  if (checkPoints(points, surrogate.inputs.length) === 0) return new Float64Array(0);
+  const { offsets, scales } = surrogate;
+  const m = offsets.length;
+  return standardValues(surrogate, points).data.map(
+    (g, at) => offsets[at % m] + scales[at % m] * g,
+  );
+}
+
+/** Output j less its offset, over its scale. */
+export function standardFunction(
+  { bases, coefficients: { cores } }: Surrogate,
+  j: number,
+): FunctionalTrain<'float64'> {
+  const [last, outputs] = cores.slice(-2);
+  const closed = absorbRight(last, rightUnfolding(take(outputs, 1, [j])));
+  return { bases, coefficients: assemble([...cores.slice(0, -2), closed]) };
+}
+
+/**
+ * One output as a functional train, for its gradient, marginals or further Sobol indices.
+ *
+ * @param output - Its name or position.
+ */
+export function outputFunction(
+  surrogate: Surrogate,
+  output: string | number = 0,
+): FunctionalTrain<'float64'> {
+  checkSurrogate(surrogate);
+  const { outputs, bases } = surrogate;
+  const j =
+    typeof output === 'string'
+      ? outputs.indexOf(checkChoice('output', output, outputs))
+      : checkInteger('output', output, 0, outputs.length - 1);
+  const one = rankOne(
+    bases.map((basis) =>
+      view(
+        times(interpolationMatrix(basis), {
+          shape: [basis.size, 1],
+          data: basis.nodes.map(() => 1),
+        }),
+        [-1],
+      ),
+    ),
+  );
+  const varying = scale(standardFunction(surrogate, j).coefficients, surrogate.scales[j]);
+  return { bases, coefficients: add(varying, scale(one, surrogate.offsets[j])) };
+}

@@ -1,0 +1,89 @@
+import { join, parse, resolve } from 'node:path';
+import { parseStudy, runStudy, type StudyResult } from '@ranktrain/study';
+import {
+  formatProbability,
+  formatShare,
+  formatValue,
+  rankedInputs,
+  resultToJson,
+  verdict,
+} from '@ranktrain/study/internal';
+import { readStudy, saveResult } from '@ranktrain/study/node';
+import { prepareFolder } from '@ranktrain/study/node/internal';
+import { example } from '../example.js';
+import { interruptSignal } from '../terminal/interrupt.js';
+import { print, printRaw, printTable, warn } from '../terminal/output.js';
+import { ProgressBar } from '../terminal/progress.js';
+
+/** The most outputs and inputs in the terminal's tables. */
+const [mostOutputs, mostInputs] = [6, 10];
+
+function printIndices(result: StudyResult): void {
+  const outputs = result.outputs.slice(0, 3);
+  const varying = outputs.flatMap(({ name, sobol }) => (sobol ? [{ name, ...sobol }] : []));
+  const weights = new Map<string, number>();
+  for (const { name, total } of outputs.flatMap((output) => rankedInputs(result, output)))
+    weights.set(name, total + (weights.get(name) ?? 0));
+  const inputs = [...weights].sort((a, b) => b[1] - a[1]).map(([name]) => name);
+  if (inputs.length === 0) return;
+  printTable([
+    ['variance due to', ...varying.flatMap(({ name }) => [`${name}: alone`, 'in all'])],
+    ...inputs
+      .slice(0, mostInputs)
+      .map((input) => [
+        input,
+        ...varying.flatMap(({ first, total }) => [first[input], total[input]].map(formatShare)),
+      ]),
+  ]);
+  if (inputs.length > mostInputs) print(`and ${inputs.length - mostInputs} more inputs\n`);
+}
+
+function present(result: StudyResult): void {
+  const outputs = result.outputs.slice(0, mostOutputs);
+  print(`${verdict(result).replace('. ', '.\n')}\n`);
+  printTable([
+    ['output', 'mean', 'sd', '5%', 'median', '95%'],
+    ...outputs.map(({ name, mean, sd, quantiles }) => [
+      name,
+      formatValue(mean, sd),
+      formatValue(sd),
+      ...['0.05', '0.5', '0.95'].map((p) => formatValue(quantiles[p], sd)),
+    ]),
+  ]);
+  if (result.outputs.length > mostOutputs)
+    print(`and ${result.outputs.length - mostOutputs} more outputs\n`);
+  printIndices(result);
+  const chances = outputs.flatMap(({ name, exceedance }) =>
+    exceedance.map((chance) => [`${name} > ${chance.threshold}`, formatProbability(chance)]),
+  );
+  if (chances.length > 0) printTable([['event', 'probability'], ...chances]);
+}
+
+/** `ranktrain study`. */
+export async function run(
+  file: string | undefined,
+  options: { out?: string; json?: boolean },
+): Promise<number> {
+  const study = file === undefined ? parseStudy(example, 'the example') : await readStudy(file);
+  const folder =
+    options.out ?? join('ranktrain-out', file === undefined ? 'example' : parse(file).name);
+  // Before any run is spent.
+  await prepareFolder(folder);
+
+  const bar = new ProgressBar(study.tolerance ?? 1e-4);
+  const result = await runStudy(study, {
+    signal: interruptSignal(),
+    onRun: (evaluations) => bar.update({ evaluations }),
+    onProgress: (progress) => bar.update(progress),
+  }).finally(() => bar.stop());
+  await saveResult(result, folder);
+
+  if (options.json) printRaw(resultToJson(result));
+  else {
+    if (study.title) print(study.title);
+    present(result);
+    print(`Report: ${resolve(folder, 'report.html')}`);
+  }
+  for (const warning of result.warnings) warn(`Note: ${warning}`);
+  return result.status === 'converged' ? 0 : 3;
+}

@@ -1,0 +1,33 @@
+/** The built-in study, which `init` also writes. */
+export const example = `# Run this with: ranktrain study FILE
+title: Steel cantilever under an end load
+
+# Independent inputs, each with its law. A plain number is a fixed input.
+# Laws: uniform, log-uniform, normal, lognormal, beta, gamma, exponential,
+# triangular, weibull, gumbel, discrete. Add min or max to truncate one.
+inputs:
+  load: { distribution: gumbel, mean: 4000, sd: 450 } # N
+  length: { distribution: normal, mean: 2, sd: 0.01 } # m
+  width: { distribution: uniform, min: 0.046, max: 0.054 } # m
+  height: { distribution: triangular, min: 0.09, mode: 0.1, max: 0.11 } # m
+  E: { distribution: lognormal, mean: 2.05e11, sd: 1e10 } # Pa
+  density: 7850 # kg/m³
+
+# One formula, or several with names. For a model in JavaScript, write instead
+#   module: ./model.mjs
+# whose default export maps { load, length, ... } to a number, a list or an object.
+model:
+  formula:
+    deflection_mm: 1000 * (4*load + 1.5*9.81*density*width*height*length) * length^3 / (E*width*height^3)
+    stress_MPa: 1e-6 * (6*load + 3*9.81*density*width*height*length) * length / (width*height^2)
+
+# Optional: the chance of exceeding these values.
+thresholds:
+  deflection_mm: [20]
+  stress_MPa: [150]
+
+# The error allowed, as a share of each output's standard deviation.
+tolerance: 1e-4
+# A cap on model runs, checks included.
+maxEvaluations: 50000
+`;

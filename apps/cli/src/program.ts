@@ -1,0 +1,64 @@
+// Declares the commands. Each loads only when it runs, so that help comes at once.
+import { createRequire } from 'node:module';
+import { Command } from 'commander';
+import { printRaw } from './terminal/output.js';
+
+/** A module of `commands/`: from the arguments and options to the exit status. */
+interface Implementation {
+  readonly run: (...parameters: never[]) => Promise<number>;
+}
+
+const statuses = `
+Exit status: 0 converged; 2 bad input; 3 a result was written, but the tolerance
+was not met; 1 anything else.`;
+
+/** The `ranktrain` program, which hands its exit status to `finish`. */
+export function createProgram(finish: (status: number) => void): Command {
+  const { version } = createRequire(import.meta.url)('../package.json') as { version: string };
+  const program = new Command('ranktrain')
+    .description('Tensor trains for problems with too many dimensions to tabulate')
+    .version(version)
+    .addHelpText('after', statuses)
+    .configureOutput({ writeOut: printRaw })
+    .exitOverride();
+
+  const command = (
+    usage: string,
+    description: string,
+    load: () => Promise<Implementation>,
+  ): Command =>
+    program
+      .command(usage)
+      .description(description)
+      .option('--json', 'print one JSON value and nothing else')
+      .option(
+        '--plugin <module>',
+        'load a plug-in; may be repeated',
+        (name: string, earlier: string[] | undefined) => [...(earlier ?? []), name],
+      )
+      .hook('preAction', async (self) => {
+        for (const name of self.opts<{ plugin?: string[] }>().plugin ?? [])
+          await (await import('@ranktrain/study/node')).loadPlugin(name);
+      })
+      .action(async (...parameters: unknown[]) =>
+        finish(await (await load()).run(...(parameters as never[]))),
+      );
+
+  command(
+    'study [file]',
+    "find how a model's outputs are distributed, and which inputs matter",
+    () => import('./commands/study.js'),
+  )
+    .option(
+      '-o, --out <folder>',
+      'where to write the report and results (default: ranktrain-out/NAME)',
+    )
+    .addHelpText('after', '\nWithout a file, it studies a built-in example.');
+  command(
+    'init [file]',
+    'write a commented study to start from',
+    () => import('./commands/init.js'),
+  );
+
+  return program;
+}

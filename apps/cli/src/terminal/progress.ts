@@ -1,0 +1,53 @@
+import type { Progress } from '@ranktrain/core';
+import { formatError } from '@ranktrain/study/internal';
+import { SingleBar } from 'cli-progress';
+import { warn } from './output.js';
+
+/** Digits of accuracy gained, as a bar on a terminal, and otherwise as a line each ten seconds. */
+export class ProgressBar {
+  private readonly bar: SingleBar | undefined;
+  private readonly tolerance: number;
+  private evaluations = 0;
+  private error = Infinity;
+  private shown = performance.now();
+
+  constructor(tolerance: number) {
+    this.tolerance = Math.max(1e-16, Math.min(0.5, tolerance));
+    if (!process.stderr.isTTY) return;
+    this.bar = new SingleBar({
+      format: '{bar} {state}',
+      barsize: 24,
+      barCompleteChar: '█',
+      barIncompleteChar: '░',
+      clearOnComplete: true,
+      linewrap: true,
+      gracefulExit: false,
+    });
+    this.bar.start(1, 0, { state: 'starting' });
+  }
+
+  update({
+    evaluations = this.evaluations,
+    error = this.error,
+    iteration,
+  }: Partial<Progress>): void {
+    [this.evaluations, this.error] = [evaluations, Math.min(error, this.error)];
+    if (performance.now() - this.shown < (this.bar ? (iteration ? 0 : 80) : 10_000)) return;
+    this.shown = performance.now();
+    const measured =
+      this.error < Infinity
+        ? `, error ${formatError(this.error)} (tolerance ${formatError(this.tolerance)})`
+        : '';
+    const state = `${evaluations.toLocaleString('en')} runs${measured}`;
+    if (this.bar) {
+      this.bar.update(Math.max(0, Math.min(1, Math.log(this.error) / Math.log(this.tolerance))), {
+        state,
+      });
+      this.bar.render();
+    } else warn(state);
+  }
+
+  stop(): void {
+    this.bar?.stop();
+  }
+}

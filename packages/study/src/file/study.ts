@@ -1,0 +1,109 @@
+import type { LawLike } from '@ranktrain/bases';
+import { type Controls, RanktrainError } from '@ranktrain/core';
+import {
+  checkLimit,
+  checkList,
+  checkOptions,
+  invalid,
+  isRecord,
+  Run,
+} from '@ranktrain/core/internal';
+import type { SummaryOptions } from '@ranktrain/cross/surrogate';
+
+/** Where a study was read from. */
+export interface StudySource {
+  /** The file's name, for messages. */
+  readonly name: string;
+  /** The line of each key, such as `inputs.load.sd`. */
+  readonly lines: Readonly<Record<string, number>>;
+  /** What paths in the study are relative to. */
+  readonly folder?: string;
+}
+
+/** A study, with the keys of its file. */
+export interface Study extends Omit<Controls, 'signal' | 'onProgress'> {
+  /** Heads the report. */
+  readonly title?: string;
+  /** A law for each input, by name. A number is a fixed input. */
+  readonly inputs: Readonly<Record<string, LawLike>>;
+  /** One kind of model with its settings, such as `{ formula: 'a * b' }`. */
+  readonly model: Readonly<Record<string, unknown>>;
+  /** Values whose chance of being exceeded is wanted: for all outputs, or by output's name. */
+  readonly thresholds?: SummaryOptions['thresholds'];
+  /** The most runs in flight at once. @defaultValue 1 */
+  readonly concurrency?: number;
+  /** Modules whose default exports are plug-ins. */
+  readonly plugins?: readonly string[];
+  /** Set by the reader, and no key of the file. */
+  readonly source?: StudySource;
+}
+
+/** The keys that steer the computation. */
+export const controlKeys = [
+  'tolerance',
+  'maxEvaluations',
+  'maxRank',
+  'maxIterations',
+  'maxSeconds',
+  'seed',
+] as const;
+
+const studyKeys = [
+  'title',
+  'inputs',
+  'model',
+  'thresholds',
+  'concurrency',
+  'plugins',
+  ...controlKeys,
+];
+
+/** A `RanktrainError` with the file, line and key before its message. Anything else passes unchanged. */
+export function located({ source }: Pick<Study, 'source'>, key: string, error: unknown): unknown {
+  if (!(error instanceof RanktrainError)) return error;
+  // Messages begin with the key at fault, or quote it.
+  const inner = /^(?:unknown \w+ "([^"]*)"|([^\s:[]+)[:[])/.exec(error.message);
+  const keys = [[key, inner?.[1] ?? inner?.[2]].filter(Boolean).join('.'), key];
+  const line = keys.map((name) => source?.lines[name]).find((found) => typeof found === 'number');
+  const file = source && (line ? `${source.name}, line ${line}` : source.name);
+  return new RanktrainError(error.code, [file, key, error.message].filter(Boolean).join(': '), {
+    cause: error,
+  });
+}
+
+/** Runs `action`, blaming `key` of the study for any `RanktrainError`. */
+export function at<T>(study: Pick<Study, 'source'>, key: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw located(study, key, error);
+  }
+}
+
+function checkThresholds(thresholds: unknown): void {
+  for (const list of isRecord(thresholds) ? Object.values(thresholds) : [thresholds]) {
+    if (!(Array.isArray(list) && list.every(Number.isFinite)))
+      throw invalid('thresholds', 'a list of numbers, or such lists by output', list);
+  }
+}
+
+/** Checks all that needs no plug-in: the laws and the model wait until the study runs. */
+export function checkStudy(given: unknown, source?: StudySource): Study {
+  return at({ source }, '', () => {
+    if (!isRecord(given)) throw invalid('the study', 'the keys inputs and model', given);
+    checkOptions(given, studyKeys, 'key');
+    const { title = '', inputs, model, thresholds = [], concurrency = 1, plugins = [] } = given;
+    if (typeof title !== 'string') throw invalid('title', 'text', title);
+    if (!isRecord(inputs) || Object.keys(inputs).length === 0)
+      throw invalid('inputs', 'a law for each input, by name', inputs);
+    if (!isRecord(model))
+      throw invalid('model', 'a kind with its setting, such as "formula: a * b"', model);
+    checkThresholds(thresholds);
+    checkLimit('concurrency', concurrency);
+    checkList('plugins', plugins);
+    if ((plugins as unknown[]).some((name) => typeof name !== 'string'))
+      throw invalid('plugins', 'paths or names of modules', plugins);
+    new Run(given, { tolerance: 0 });
+    return { ...(given as unknown as Study), ...(source && { source }) };
+  });
+}

@@ -1,0 +1,9 @@
+/**
+ * Uncertainty studies: their files, models, results and reports.
+ * @module @ranktrain/study
+ */
+export { parseStudy } from './file/parse.js';
+export type { Study, StudySource } from './file/study.js';
+export type { Model, ModelContext, ModelKind } from './models/model.js';
+export { renderReport } from './report/page.js';
+export { runStudy, type StudyOptions, type StudyOutput, type StudyResult } from './run.js';

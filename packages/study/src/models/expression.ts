@@ -1,0 +1,208 @@
+// A formula becomes a list of arithmetic steps from the tables below, and so can do nothing else.
+// The parser sees its shape alone: every name is first replaced by one placeholder.
+import { RanktrainError } from '@ranktrain/core';
+import { describe, messageOf, suggest } from '@ranktrain/core/internal';
+import { Parser } from 'expr-eval-fork';
+
+/** A compiled formula. */
+export type Expression = (inputs: Readonly<Record<string, number>>) => number;
+
+type Operation = (...operands: number[]) => number;
+type Step = (stack: number[], inputs: Readonly<Record<string, number>>) => number;
+
+const unary = [
+  'abs',
+  'sign',
+  'sqrt',
+  'cbrt',
+  'exp',
+  'expm1',
+  'log',
+  'log1p',
+  'log2',
+  'log10',
+  'floor',
+  'ceil',
+  'round',
+  'sin',
+  'cos',
+  'tan',
+  'asin',
+  'acos',
+  'atan',
+  'sinh',
+  'cosh',
+  'tanh',
+  'asinh',
+  'acosh',
+  'atanh',
+] as const;
+
+/** Each function with its number of arguments, if that is fixed. */
+const functions = new Map<string, [Operation, number?]>([
+  ...unary.map((name): [string, [Operation, number]] => [name, [Math[name].bind(Math), 1]]),
+  ['ln', [Math.log, 1]],
+  ['pow', [Math.pow, 2]],
+  ['atan2', [Math.atan2, 2]],
+  ['hypot', [Math.hypot]],
+  ['min', [Math.min]],
+  ['max', [Math.max]],
+  ['if', [(test, yes, no) => (Number.isNaN(test) ? NaN : test ? yes : no), 3]],
+]);
+
+/** A comparison with NaN stays NaN, so that a failed run cannot pass for a false one. */
+const comparison =
+  (holds: (a: number, b: number) => boolean): Operation =>
+  (a, b) =>
+    Number.isNaN(a) || Number.isNaN(b) ? NaN : Number(holds(a, b));
+
+const operators = new Map<unknown, Operation>([
+  ['+', (a, b) => a + b],
+  ['-', (a, b) => a - b],
+  ['*', (a, b) => a * b],
+  ['/', (a, b) => a / b],
+  ['^', Math.pow],
+  ['<', comparison((a, b) => a < b)],
+  ['>', comparison((a, b) => a > b)],
+  ['<=', comparison((a, b) => a <= b)],
+  ['>=', comparison((a, b) => a >= b)],
+  ['==', comparison((a, b) => a === b)],
+]);
+
+const constants = new Map([
+  ['pi', Math.PI],
+  ['π', Math.PI],
+  ['e', Math.E],
+]);
+
+/** Other spellings of operators, from Python and from word processors, each of the same length. */
+const spellings = new Map([
+  ['**', '^ '],
+  ['−', '-'],
+  ['×', '*'],
+  ['·', '*'],
+  ['÷', '/'],
+]);
+
+const lexeme =
+  /(?<plain>(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|[<>=]=|\*(?!\*|\/)|\/(?!\*)|[-+^(),<>])|(?<name>[\p{L}_][\p{L}\p{M}\p{N}_]*)|\*\*|./gisu;
+
+const refusal = (position: number, cause: string): RanktrainError =>
+  new RanktrainError('invalid-argument', `character ${position + 1}: ${cause}`);
+
+interface Name {
+  readonly text: string;
+  readonly position: number;
+  readonly called: boolean;
+}
+
+/** The formula with `x` for each name, and the names in order. */
+function disguise(text: string): { shape: string; names: Name[] } {
+  const names: Name[] = [];
+  const parts = Array.from(text.matchAll(lexeme), ({ 0: found, index: position, groups }) => {
+    if (groups?.name) {
+      names.push({
+        text: found,
+        position,
+        called: /^\s*\(/.test(text.slice(position + found.length)),
+      });
+      return 'x'.padEnd(found.length);
+    }
+    const part = groups?.plain ?? spellings.get(found) ?? (found.trim() ? undefined : ' ');
+    if (part === undefined)
+      throw refusal(position, `${describe(found)} has no meaning in a formula`);
+    return part;
+  });
+  return { shape: parts.join(''), names };
+}
+
+function postfix(shape: string): { type: string; value: unknown }[] {
+  try {
+    return (new Parser().parse(shape) as unknown as { tokens: ReturnType<typeof postfix> }).tokens;
+  } catch (error) {
+    const message = messageOf(error);
+    const balance = shape.split('(').length - shape.split(')').length;
+    const cause =
+      error instanceof RangeError
+        ? 'it is nested too deeply'
+        : balance !== 0
+          ? `a "${balance > 0 ? ')' : '('}" is missing`
+          : message.includes('Expected')
+            ? `an operator such as * is missing before character ${Math.max(1, Number(/:(\d+)\]/.exec(message)?.[1]) - 1)}`
+            : message.includes('EOF')
+              ? 'it ends where a value should follow'
+              : `a value is missing before "${message.slice(message.lastIndexOf(' ') + 1)}"`;
+    throw new RanktrainError('invalid-argument', cause, { cause: error });
+  }
+}
+
+function valueOf({ text, position }: Name, inputs: readonly string[]): Step {
+  // A micro sign and a Greek mu look the same, as do the two ways to write an accent.
+  const input = inputs.includes(text)
+    ? text
+    : inputs.find((name) => name.normalize('NFKC') === text.normalize('NFKC'));
+  if (input !== undefined) return (_, x) => x[input];
+  const constant = constants.get(text);
+  if (constant !== undefined) return () => constant;
+  const hint = functions.has(text)
+    ? 'a function needs parentheses'
+    : suggest(text, [...inputs, 'pi']);
+  throw refusal(position, `unknown name ${describe(text)}; ${hint}`);
+}
+
+const applying =
+  (operation: Operation, count: number): Step =>
+  (stack) =>
+    operation(...stack.splice(-count));
+
+function call(name: Name | undefined, count: number): Step {
+  if (!name)
+    throw new RanktrainError('invalid-argument', 'an operator such as * is missing before a "("');
+  const { text, position } = name;
+  const found = functions.get(text);
+  if (!found)
+    throw refusal(
+      position,
+      `unknown function ${describe(text)}; ${suggest(text, [...functions.keys()])}`,
+    );
+  const [operation, wanted = Math.max(1, count)] = found;
+  if (count !== wanted)
+    throw refusal(
+      position,
+      `${text} takes ${wanted} argument${wanted > 1 ? 's' : ''}, got ${count}`,
+    );
+  return applying(operation, count);
+}
+
+/** Compiles a formula in the given inputs, whose names come before those of constants. */
+export function compile(text: string, inputs: readonly string[]): Expression {
+  const { shape, names } = disguise(text);
+  const steps: Step[] = [];
+  // Mirrors the stack of a run, with the name of each function that awaits its arguments.
+  const pending: (Name | undefined)[] = [];
+  const push = (operands: number, step: Step): void => {
+    pending.splice(pending.length - operands, operands, undefined);
+    steps.push(step);
+  };
+  let next = 0;
+  for (const { type, value } of postfix(shape)) {
+    const operator = operators.get(value);
+    if (type === 'INUMBER') push(0, () => value as number);
+    else if (type === 'IVAR' && names[next].called) pending.push(names[next++]);
+    else if (type === 'IVAR') push(0, valueOf(names[next++], inputs));
+    else if (type === 'IOP1')
+      push(
+        1,
+        applying((a) => (value === '-' ? -a : a), 1),
+      );
+    else if (type === 'IOP2' && operator) push(2, applying(operator, 2));
+    else if (type === 'IFUNCALL')
+      push(Number(value) + 1, call(pending.at(-1 - Number(value)), Number(value)));
+    else throw new RanktrainError('invalid-argument', 'only arithmetic is allowed');
+  }
+  return (x) => {
+    const stack: number[] = [];
+    for (const step of steps) stack.push(step(stack, x));
+    return stack[0];
+  };
+}

@@ -1,0 +1,2 @@
+// For the command only. Nothing here is a promise.
+export * from './files.js';

@@ -1,0 +1,55 @@
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { type Plugin, RanktrainError, use } from '@ranktrain/core';
+import { checkFunction, invalid, messageOf, within } from '@ranktrain/core/internal';
+import type { Model, ModelKind } from '../models/model.js';
+
+/** The file that `specifier` means from `folder`: a path, or else an installed package. */
+function locate(specifier: string, folder: string): string {
+  const path = resolve(folder, specifier);
+  try {
+    return createRequire(resolve(folder, 'study')).resolve(existsSync(path) ? path : specifier);
+  } catch (cause) {
+    throw new RanktrainError(
+      'file-system',
+      `${specifier}: no such file or package in ${resolve(folder)}`,
+      { cause },
+    );
+  }
+}
+
+async function defaultExport(specifier: string, folder: string): Promise<unknown> {
+  const { href } = pathToFileURL(locate(specifier, folder));
+  try {
+    return ((await import(href)) as { default?: unknown }).default;
+  } catch (cause) {
+    throw new RanktrainError(
+      'invalid-file',
+      `${specifier}: could not be loaded: ${messageOf(cause)}`,
+      { cause },
+    );
+  }
+}
+
+/**
+ * Imports a module and registers its default export as a plug-in.
+ *
+ * @param specifier - A path, or the name of an installed package.
+ * @param folder - Where to look from.
+ */
+export async function loadPlugin(specifier: string, folder = '.'): Promise<void> {
+  const plugin = await defaultExport(specifier, folder);
+  within(specifier, () => use(plugin as Plugin));
+}
+
+/** A JavaScript module whose default export is the model. */
+export const moduleModel: ModelKind = {
+  async open({ module: path }, { folder }) {
+    if (typeof path !== 'string') throw invalid('module', 'a path', path);
+    const run = await defaultExport(path, folder);
+    checkFunction(`the default export of ${path}`, run);
+    return { run: run as Model['run'] };
+  },
+};

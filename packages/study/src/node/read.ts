@@ -1,0 +1,28 @@
+import { dirname, resolve } from 'node:path';
+import { type Plugin, use } from '@ranktrain/core';
+import { maxStudySize, parseStudy } from '../file/parse.js';
+import { located, type Study } from '../file/study.js';
+import { readBytes } from './files.js';
+import { loadPlugin, moduleModel } from './modules.js';
+
+export const nodeModelsPlugin: Plugin = {
+  name: '@ranktrain/study/node',
+  models: { module: moduleModel },
+};
+
+/**
+ * Reads a study file and loads its plug-ins, which runs their code.
+ * It also registers the kinds of model that need Node.
+ */
+export async function readStudy(path: string): Promise<Study> {
+  const parsed = parseStudy(await readBytes(path, maxStudySize), path);
+  const folder = dirname(resolve(path));
+  const study = { ...parsed, source: { name: path, lines: {}, ...parsed.source, folder } };
+  use(nodeModelsPlugin);
+  for (const specifier of study.plugins ?? []) {
+    await loadPlugin(specifier, folder).catch((error: unknown) => {
+      throw located(study, 'plugins', error);
+    });
+  }
+  return study;
+}

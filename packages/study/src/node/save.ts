@@ -1,0 +1,15 @@
+import { join } from 'node:path';
+import { surrogateToNpz } from '@ranktrain/cross/surrogate';
+import { renderReport } from '../report/page.js';
+import { resultToJson, type StudyResult } from '../run.js';
+import { prepareFolder, writeTogether } from './files.js';
+
+/** Writes `report.html`, `result.json` and `surrogate.npz`. If one cannot be written, earlier ones stay as they were. */
+export async function saveResult(result: StudyResult, folder: string): Promise<void> {
+  await prepareFolder(folder);
+  await writeTogether({
+    [join(folder, 'surrogate.npz')]: surrogateToNpz(result.surrogate),
+    [join(folder, 'report.html')]: await renderReport(result),
+    [join(folder, 'result.json')]: resultToJson(result),
+  });
+}

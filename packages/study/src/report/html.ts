@@ -1,0 +1,67 @@
+/** Markup that is safe to insert. Anything else is text, and gets escaped. */
+export class Markup {
+  readonly source: string;
+
+  constructor(source: string) {
+    this.source = source;
+  }
+}
+
+/** What a template may hold. */
+export type Content = Markup | string | number | false | undefined | readonly Content[];
+
+function render(content: Content): string {
+  if (content instanceof Markup) return content.source;
+  if (typeof content === 'object') return content.map(render).join('');
+  if (content === false || content === undefined) return '';
+  return String(content).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+/** A template whose values stay text unless they are markup themselves. */
+export function markup(strings: TemplateStringsArray, ...values: Content[]): Markup {
+  return new Markup(strings.map((string, i) => string + render(values[i])).join(''));
+}
+
+/** A table whose first column names its rows. */
+export function table(head: readonly string[], rows: readonly (readonly Content[])[]): Markup {
+  const body = rows.map(
+    ([name, ...cells]) =>
+      markup`<tr><th scope="row">${name}</th>${cells.map((cell) => markup`<td>${cell}</td>`)}</tr>`,
+  );
+  return markup`<div class="scroll"><table><thead><tr>${head.map((name) => markup`<th scope="col">${name}</th>`)}</tr></thead><tbody>${body}</tbody></table></div>`;
+}
+
+const style = `
+body { font: 16px/1.5 system-ui, sans-serif; color: #1c2430; background: white; max-width: 60rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
+h1 { margin-bottom: .5rem } h2 { margin-top: 2.5rem; border-bottom: 1px solid #d5dae1 }
+.verdict { padding: .75rem 1rem; border-left: 5px solid #b45309; background: #fef3e2 }
+.verdict.converged { border-color: #15803d; background: #ecf8f0 }
+.verdict ul { margin: .5rem 0 0 }
+.plots { display: grid; gap: 1rem 1.5rem; grid-template-columns: repeat(auto-fill, minmax(min(100%, 24rem), 1fr)); margin: 1rem 0 }
+.plots.small { grid-template-columns: repeat(auto-fill, minmax(min(100%, 16rem), 1fr)) }
+figure { margin: 0; break-inside: avoid } figcaption, .note { color: #525c6b; font-size: .875rem }
+svg { width: 100%; height: auto }
+.scroll { overflow-x: auto; margin: 1rem 0 }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; overflow-wrap: normal }
+th, td { padding: .2rem 1.25rem .2rem 0; text-align: left; border-bottom: 1px solid #e7eaee }
+tbody th { font-weight: normal }
+pre { background: #f4f6f8; padding: .75rem; white-space: pre-wrap }`;
+
+/** A whole page, which runs no script and fetches nothing. */
+export function page(title: string, body: Content): string {
+  return markup`<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>${title}</title>
+<style>${new Markup(style)}</style>
+</head>
+<body>
+<h1>${title}</h1>
+${body}
+</body>
+</html>
+`.source;
+}

@@ -1,0 +1,92 @@
+import type { Law } from '@ranktrain/bases';
+import { stringify } from 'yaml';
+import type { StudyResult } from '../run.js';
+import { type Markup, markup, page, table } from './html.js';
+import { formatError, formatProbability, formatShare, formatValue } from './numbers.js';
+import type * as Plots from './plots.js';
+import { rankedInputs, story, verdict } from './verdict.js';
+
+/** The most outputs with a section of their own, and the most inputs plotted for each. */
+const [mostOutputs, mostInputs] = [8, 24];
+
+function overview({ outputs }: StudyResult): Markup {
+  const rows = outputs.map(({ name, mean, sd, quantiles, error }) => [
+    name,
+    formatValue(mean, sd),
+    formatValue(sd),
+    ...['0.01', '0.05', '0.5', '0.95', '0.99'].map((p) => formatValue(quantiles[p], sd)),
+    formatError(error),
+  ]);
+  return table(
+    ['Output', 'Mean', 'Standard deviation', '1%', '5%', 'Median', '95%', '99%', 'Error'],
+    rows,
+  );
+}
+
+function exceedances({ outputs }: StudyResult): Markup | false {
+  const rows = outputs.flatMap(({ name, exceedance }) =>
+    exceedance.map((chance) => [`${name} > ${chance.threshold}`, formatProbability(chance)]),
+  );
+  return rows.length > 0 && table(['Event', 'Probability, with its sampling error'], rows);
+}
+
+function section(result: StudyResult, j: number, plots: typeof Plots): Markup {
+  const output = result.outputs[j];
+  const heading = markup`<h2>${output.name}</h2><p>${story(result, output)}</p>`;
+  if (!output.sobol) return heading;
+  const varying = rankedInputs(result, output);
+  const shown = varying.slice(0, mostInputs);
+  const pairs = output.sobol.pairs.filter(({ index }) => index >= 0.001).slice(0, 8);
+  return markup`${heading}
+<div class="plots">${plots.distributionPlots(output)}${plots.indexPlot(shown)}${plots.agreementPlot(result, j)}</div>
+${
+  pairs.length > 0 &&
+  table(
+    ['Inputs acting together', 'Share of the variance'],
+    pairs.map((pair) => [pair.inputs.join(' and '), formatShare(pair.index)]),
+  )
+}
+<h3>Main effects</h3>
+<p class="note">The mean of ${output.name} as one input varies over the middle 99% of its law.
+${varying.length > shown.length && `These are the ${shown.length} inputs that matter most, of ${varying.length}.`}</p>
+<div class="plots small">${plots.effectPlots(
+    result.surrogate,
+    j,
+    shown.map(({ name }) => name),
+  )}</div>`;
+}
+
+function describeLaw({ spec: { distribution, ...parameters }, atoms }: Law): string {
+  if (atoms?.values.length === 1) return `fixed at ${atoms.values[0]}`;
+  const given = Object.entries(parameters).map(
+    ([name, value]) => `${name} ${JSON.stringify(value)}`,
+  );
+  return [typeof distribution === 'string' ? distribution : 'custom', ...given].join(', ');
+}
+
+/** A study's report, as one HTML page that needs no script and no other file. */
+export async function renderReport(result: StudyResult): Promise<string> {
+  // The plotting library takes longer to load than a small study takes to run.
+  const plots = await import('./plots.js');
+  const { study, status, warnings, outputs, surrogate } = result;
+  const shown = outputs.slice(0, mostOutputs);
+  return page(
+    study.title ?? 'Uncertainty study',
+    markup`<div class="verdict ${status}"><strong>${verdict(result)}</strong>
+${warnings.length > 0 && markup`<ul>${warnings.map((warning) => markup`<li>${warning}</li>`)}</ul>`}</div>
+${overview(result)}
+${exceedances(result)}
+${outputs.length > shown.length && markup`<p class="note">The first ${shown.length} outputs follow in detail; result.json has them all.</p>`}
+${shown.map((_, j) => section(result, j, plots))}
+<h2>How this was computed</h2>
+<p>Every figure comes from a tensor-train surrogate of the model, with independent inputs. Its error is the
+root mean square of its distance from the model under the input laws, over the output's standard deviation,
+measured on runs that played no part in fitting it. Probabilities far in a tail need a small error.</p>
+<div class="plots">${plots.convergencePlot(result)}
+${table(
+  ['Input', 'Law'],
+  surrogate.inputs.map((name, k) => [name, describeLaw(surrogate.bases[k].law)]),
+)}</div>
+<pre>${stringify({ model: JSON.parse(JSON.stringify(study.model)) as unknown }, { lineWidth: 0 })}</pre>`,
+  );
+}

@@ -1,0 +1,193 @@
+import { barX, dot, line, rectY, ruleX, ruleY, text } from '@observablehq/plot';
+import { evenBreaks } from '@ranktrain/bases/internal';
+import { evaluateSurrogate, outputFunction, type Surrogate } from '@ranktrain/cross/surrogate';
+import { evaluate, marginal } from '@ranktrain/tt/functional';
+import type { StudyOutput, StudyResult } from '../run.js';
+import { axis, colours, figure, marginFor, shorten } from './figure.js';
+import type { Markup } from './html.js';
+import { formatError, formatShare } from './numbers.js';
+import type { Share } from './verdict.js';
+
+const extent = (values: readonly number[]): [number, number] => [
+  Math.min(...values),
+  Math.max(...values),
+];
+
+/** The density and the distribution function, with any thresholds in range. */
+export function distributionPlots({
+  name,
+  mean,
+  cdf: { values, probabilities },
+  exceedance,
+}: StudyOutput): Markup[] {
+  const [low, high] = extent(values);
+  if (!(low < high)) return [];
+  const x = axis(name, low, high);
+  // The first bar takes any atom at the lowest value, but not the thousandth below it.
+  const before = probabilities.with(0, Math.min(0.001, probabilities[0]));
+  const bars = values.slice(1).map((to, i) => ({
+    from: values[i],
+    to,
+    height: (probabilities[i + 1] - before[i]) / (to - values[i]),
+  }));
+  const peak = Math.max(...bars.map(({ height }) => height).filter(Number.isFinite));
+  const inRange = (value: number): boolean => value >= low && value <= high;
+  const thresholds = exceedance.map(({ threshold }) => threshold).filter(inRange);
+  const guides = [
+    ruleX([mean].filter(inRange), { strokeDasharray: '4 3' }),
+    ruleX(thresholds, { stroke: colours.accent, strokeWidth: 2 }),
+  ];
+  return [
+    figure(
+      `Density. The dashed line is the mean${thresholds.length > 0 ? ', and orange marks a threshold' : ''}.`,
+      {
+        x,
+        y: axis('density', 0, peak),
+        marginLeft: marginFor(0, peak),
+        marks: [
+          rectY(bars, {
+            x1: 'from',
+            x2: 'to',
+            y: 'height',
+            fill: colours.pale,
+            stroke: colours.pale,
+          }),
+          guides,
+        ],
+      },
+    ),
+    figure('The probability of not exceeding each value.', {
+      x,
+      y: { ...axis('probability', 0, 1), grid: true },
+      marks: [
+        line(
+          values.map((value, i) => [value, probabilities[i]]),
+          { stroke: colours.main, strokeWidth: 2 },
+        ),
+        guides,
+      ],
+    }),
+  ];
+}
+
+/** Bars of the Sobol indices. */
+export function indexPlot(shares: readonly Share[]): Markup {
+  const y = (_: Share, i: number): number => i;
+  const names = shares.map(({ name }) => shorten(name, 18));
+  return figure(
+    'Shares of the variance: dark for the input alone, pale with its interactions too.',
+    {
+      height: 66 + 26 * shares.length,
+      marginLeft: 20 + 7 * Math.max(...names.map((name) => name.length)),
+      marginRight: 50,
+      x: { label: 'Sobol index', domain: [0, 1], ticks: 5, grid: true },
+      y: { type: 'band', label: null, tickFormat: (i: number) => names[i] },
+      marks: [
+        barX([...shares], { x: 'total', y, fill: colours.pale }),
+        barX([...shares], { x: 'first', y, fill: colours.main }),
+        text([...shares], {
+          x: 'total',
+          y,
+          text: ({ total }: Share) => formatShare(total),
+          textAnchor: 'start',
+          dx: 4,
+        }),
+      ],
+    },
+  );
+}
+
+/** The mean of output j as each of the named inputs varies, all on one vertical scale. */
+export function effectPlots(surrogate: Surrogate, j: number, names: readonly string[]): Markup[] {
+  const f = outputFunction(surrogate, j);
+  const curves = names.map((name) => {
+    const k = surrogate.inputs.indexOf(name);
+    const { law } = surrogate.bases[k];
+    const xs = Array.from(
+      law.atoms?.values ?? evenBreaks(law.quantile(0.005), law.quantile(0.995), 60),
+    );
+    return {
+      name,
+      xs,
+      ys: Array.from(evaluate(marginal(f, [k]), xs)),
+      mark: law.atoms ? dot : line,
+    };
+  });
+  const [low, high] = extent(curves.flatMap(({ ys }) => extent(ys)));
+  // Where no input has a main effect, rounding error must not fill the frame.
+  const pad = Math.max(0, surrogate.scales[j] - (high - low)) / 2;
+  return curves.map(({ name, xs, ys, mark }) =>
+    figure('', {
+      width: 300,
+      height: 180,
+      marginTop: 10,
+      marginLeft: marginFor(low - pad, high + pad),
+      x: { ...axis(name, ...extent(xs)), ticks: 3 },
+      y: { ...axis(null, low - pad, high + pad), ticks: 4, grid: true },
+      marks: [
+        mark(
+          xs.map((x, i) => [x, ys[i]]),
+          { stroke: colours.main, strokeWidth: 2 },
+        ),
+      ],
+    }),
+  );
+}
+
+/** The surrogate against the model, at check runs that are not far out in a tail. */
+export function agreementPlot({ surrogate, checks }: StudyResult, j: number): Markup {
+  const m = surrogate.outputs.length;
+  const predicted = evaluateSurrogate(surrogate, checks.points.data);
+  const usual = 0.02 * Math.max(...checks.weights);
+  const pairs = Array.from(checks.weights)
+    .flatMap((weight, p) =>
+      weight >= usual ? [[checks.values.data[p * m + j], predicted[p * m + j]]] : [],
+    )
+    .slice(0, 400);
+  const [low, high] = extent(pairs.flat());
+  return figure(`Surrogate against model, at ${pairs.length} runs made to check it.`, {
+    marginLeft: marginFor(low, high),
+    x: axis('model', low, high),
+    y: axis('surrogate', low, high),
+    marks: [
+      line(
+        [
+          [low, low],
+          [high, high],
+        ],
+        { stroke: colours.guide },
+      ),
+      dot(pairs, { r: 2.5, fill: colours.main, fillOpacity: 0.6 }),
+    ],
+  });
+}
+
+/** The error of each surrogate that was tried, against the runs spent by then. */
+export function convergencePlot({ history, tolerance, evaluations }: StudyResult): Markup {
+  const visible = (error: number): number => Math.max(error, 1e-16);
+  const points = history.map((step) => [step.evaluations ?? 0, visible(step.error)]);
+  const [low, high] = extent([1, visible(tolerance), ...points.map(([, error]) => error)]).map(
+    Math.log10,
+  );
+  const step = Math.ceil((high - low + 1) / 7);
+  const ticks = Array.from(
+    { length: Math.ceil((high - low) / step) + 2 },
+    (_, i) => 10 ** (Math.ceil(high) - i * step),
+  );
+  return figure('Error against model runs. The dashed line is the tolerance.', {
+    marginLeft: 50,
+    x: axis('model runs', 0, evaluations),
+    y: {
+      type: 'log',
+      label: 'error',
+      domain: extent(ticks),
+      ticks,
+      tickFormat: formatError,
+      grid: true,
+    },
+    marks: [
+      ruleY([visible(tolerance)], { stroke: colours.accent, strokeDasharray: '4 3' }),
+      line(points, { stroke: colours.main, strokeWidth: 2, marker: 'circle' }),
+    ],
+  });
+}

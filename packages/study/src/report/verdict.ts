@@ -1,0 +1,58 @@
+import type { Status } from '@ranktrain/core';
+import type { StudyOutput, StudyResult } from '../run.js';
+import { formatError, formatShare, formatValue } from './numbers.js';
+
+const causes: Partial<Record<Status, string>> = {
+  'max-evaluations': 'the budget of runs was spent',
+  'max-iterations': 'the limit on iterations was reached',
+  'max-rank': 'the limit on ranks was reached',
+  'max-time': 'the time ran out',
+  stalled: 'the error stopped falling',
+  aborted: 'the study was interrupted',
+};
+
+/** Whether the result can be trusted, in plain words. */
+export function verdict({ status, error, tolerance, evaluations }: StudyResult): string {
+  const runs = `${evaluations.toLocaleString('en')} model run${evaluations === 1 ? '' : 's'}`;
+  const measured = `The surrogate's error is ${formatError(error)} standard deviations`;
+  return status === 'converged'
+    ? `Converged after ${runs}. ${measured}, within the tolerance of ${formatError(tolerance)}.`
+    : `Not converged: ${causes[status] ?? status} after ${runs}. ${measured}, and the tolerance was ${formatError(tolerance)}.`;
+}
+
+/** One input's shares of an output's variance. */
+export interface Share {
+  readonly name: string;
+  readonly first: number;
+  readonly total: number;
+}
+
+/** The inputs that are not fixed, most important first. */
+export function rankedInputs({ surrogate }: StudyResult, { sobol }: StudyOutput): Share[] {
+  if (!sobol) return [];
+  const varying = surrogate.inputs.filter(
+    (_, k) => surrogate.bases[k].law.atoms?.values.length !== 1,
+  );
+  return varying
+    .map((name) => ({ name, total: sobol.total[name], first: sobol.first[name] }))
+    .sort((a, b) => b.total - a.total);
+}
+
+/** One output's distribution and its causes, in plain words. */
+export function story(result: StudyResult, output: StudyOutput): string {
+  const { mean, sd, quantiles } = output;
+  const ranked = rankedInputs(result, output);
+  if (ranked.length === 0) return `It was ${mean} in every run.`;
+  const show = (value: number): string => formatValue(value, sd);
+  const idle = ranked.filter(({ total }) => total < 0.001).map(({ name }) => name);
+  const together = 1 - ranked.reduce((sum, { first }) => sum + first, 0);
+  return [
+    `Its mean is ${show(mean)}, and nine times in ten it lies between ${show(quantiles['0.05'])} and ${show(quantiles['0.95'])}.`,
+    `The input that matters most is ${ranked[0].name}, which has a part in ${formatShare(ranked[0].total)} of the variance.`,
+    together > 0.01 && `Inputs acting together cause ${formatShare(together)}.`,
+    idle.length > 0 &&
+      `With a part in under 0.1%, ${idle.length > 8 ? `${idle.length} inputs` : idle.join(', ')} could be held fixed.`,
+  ]
+    .filter(Boolean)
+    .join(' ');
+}

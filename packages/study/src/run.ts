@@ -1,0 +1,123 @@
+import { createLaw } from '@ranktrain/bases';
+import type { Controls } from '@ranktrain/core';
+import { checkFunction, checkOptions, invalid, isRecord, maxAbs } from '@ranktrain/core/internal';
+import {
+  buildSurrogateAsync,
+  type OutputSummary,
+  type SurrogateResult,
+} from '@ranktrain/cross/surrogate';
+import { breather, summarySteps } from '@ranktrain/cross/internal';
+import { at, checkStudy, controlKeys, located, type Study } from './file/study.js';
+import { type Model, openModel } from './models/model.js';
+
+/** Options of {@link runStudy}. */
+export interface StudyOptions extends Pick<Controls, 'signal' | 'onProgress'> {
+  /** Called as each run of the model begins, with the number begun. */
+  readonly onRun?: (evaluations: number) => void;
+}
+
+/** What a study found about one output. */
+export interface StudyOutput extends OutputSummary {
+  /** The surrogate's L² error under the input laws, over the standard deviation. */
+  readonly error: number;
+}
+
+/** What a study found. */
+export interface StudyResult extends Omit<SurrogateResult, 'errors'> {
+  /** The study that was run. */
+  readonly study: Study;
+  /** The tolerance that applied. */
+  readonly tolerance: number;
+  /** One for each of the model's outputs. */
+  readonly outputs: StudyOutput[];
+}
+
+/** A summary that an interruption cuts short: whoever interrupts will not wait for fine quantiles. */
+async function summarizeUntil(
+  signal: AbortSignal | undefined,
+  ...parameters: Parameters<typeof summarySteps>
+): Promise<OutputSummary[]> {
+  const [steps, breathe] = [summarySteps(...parameters), breather()];
+  for (;;) {
+    const step = steps.next(signal?.aborted ?? false);
+    if (step.done) return step.value;
+    await breathe();
+  }
+}
+
+/** The study's thresholds for the outputs that exist. A misspelt name must not cost the runs already made. */
+function usableThresholds(
+  { thresholds }: Study,
+  outputs: string[],
+  warnings: string[],
+): Study['thresholds'] {
+  if (!isRecord(thresholds)) return thresholds;
+  const strays = Object.keys(thresholds).filter((name) => !outputs.includes(name));
+  for (const name of strays)
+    warnings.push(`The thresholds for "${name}" were not used, as no output has that name.`);
+  return Object.fromEntries(Object.entries(thresholds).filter(([name]) => outputs.includes(name)));
+}
+
+/**
+ * Builds a surrogate of the study's model, and summarises each output.
+ *
+ * @throws RanktrainError naming the line of a bad law or formula, or the point where the model failed.
+ * @example
+ * const { outputs } = await runStudy({
+ *   inputs: { x: { distribution: 'uniform', min: 0, max: 1 } },
+ *   model: { formula: 'exp(x)' },
+ * });
+ */
+export async function runStudy(study: Study, options: StudyOptions = {}): Promise<StudyResult> {
+  checkOptions(options, ['signal', 'onProgress', 'onRun']);
+  if (!isRecord(study)) throw invalid('study', 'an object with inputs and a model', study);
+  const { source, ...keys } = study;
+  checkStudy(keys, source);
+  const { onRun = () => undefined, ...steering } = options;
+  checkFunction('onRun', onRun);
+  const { tolerance = 1e-4, seed, concurrency } = study;
+  const controls = Object.fromEntries(controlKeys.map((key) => [key, study[key]]));
+  const inputs = Object.fromEntries(
+    Object.entries(study.inputs).map(([name, law]) => [
+      name,
+      at(study, `inputs.${name}`, () => createLaw(law)),
+    ]),
+  );
+
+  const { run, close } = await openModel(study);
+  let begun = 0;
+  const model: Model['run'] = (x) => {
+    onRun(++begun);
+    return run(x);
+  };
+  const { errors, ...built } = await buildSurrogateAsync(
+    { inputs, model },
+    { ...controls, ...steering, tolerance, concurrency },
+  )
+    .catch((error: unknown) => {
+      throw located(study, '', error);
+    })
+    .finally(() => close?.());
+
+  const warnings = [...built.warnings];
+  const thresholds = usableThresholds(study, built.surrogate.outputs, warnings);
+  const summaries = await summarizeUntil(options.signal, built.surrogate, { thresholds, seed });
+  const coarsest = maxAbs(summaries.map(({ quantileError }) => quantileError));
+  if (coarsest > 0.01)
+    warnings.push(
+      `A quantile may be off by ${coarsest.toPrecision(2)} standard deviations, as few samples fell near it.`,
+    );
+  return {
+    ...built,
+    study,
+    tolerance,
+    warnings,
+    outputs: summaries.map((summary, j) => ({ ...summary, error: errors[j] })),
+  };
+}
+
+/** The content of `result.json`. */
+export function resultToJson(result: StudyResult): string {
+  const { status, error, tolerance, evaluations, iterations, warnings, history, outputs } = result;
+  return `${JSON.stringify({ status, error, tolerance, evaluations, iterations, warnings, history, outputs }, null, 2)}\n`;
+}

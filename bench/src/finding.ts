@@ -1,0 +1,21 @@
+/** One measured figure, with its target if it has one. */
+export interface Finding {
+  readonly name: string;
+  /** NaN if it could not be measured, as when a peer is absent. */
+  readonly value: number;
+  readonly unit: string;
+  readonly least?: number;
+  readonly most?: number;
+  /** The times, accuracy and memory behind it. */
+  readonly detail?: string;
+}
+
+/** Each file in `suites/` exports one of these as `run`. */
+export type Suite = () => Iterable<Finding> | AsyncIterable<Finding>;
+
+/** Three digits, for a detail. */
+export function brief(value: number): string {
+  return value !== 0 && Math.abs(value) < 1e-3
+    ? value.toExponential(1)
+    : String(Number(value.toPrecision(3)));
+}

@@ -1,0 +1,40 @@
+// npm run bench -- [SUITE...] [--json]
+import { readdirSync } from 'node:fs';
+import { cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+import type { Finding, Suite } from './finding.js';
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { json: { type: 'boolean' } },
+});
+const suites = readdirSync(new URL('suites', import.meta.url))
+  .map((file) => file.replace(/\.ts$/, ''))
+  .sort();
+const stray = positionals.find((name) => !suites.includes(name));
+if (stray !== undefined) {
+  console.error(`Unknown suite "${stray}". Known: ${suites.join(', ')}`);
+  process.exit(2);
+}
+
+function show({ name, value, unit, least, most, detail }: Finding): void {
+  const met = value >= (least ?? -Infinity) && value <= (most ?? Infinity);
+  const target = least !== undefined ? `≥ ${least}` : most !== undefined ? `≤ ${most}` : '';
+  const figure = Number.isNaN(value) ? 'not measured' : `${Number(value.toPrecision(3))} ${unit}`;
+  const verdict = target && !Number.isNaN(value) ? `${met ? 'meets' : 'MISSES'} ${target}` : '';
+  console.log(`  ${name.padEnd(50)} ${figure.padEnd(20)} ${verdict}`.trimEnd());
+  if (detail) console.log(`      ${detail}`);
+}
+
+const machine = `${cpus()[0].model.trim()}, Node ${process.versions.node}`;
+if (!values.json) console.log(machine);
+const findings: (Finding & { suite: string })[] = [];
+for (const suite of positionals.length > 0 ? positionals : suites) {
+  if (!values.json) console.log(`\n${suite}`);
+  const { run } = (await import(`./suites/${suite}.ts`)) as { run: Suite };
+  for await (const finding of run()) {
+    if (!values.json) show(finding);
+    findings.push({ suite, ...finding });
+  }
+}
+if (values.json) console.log(JSON.stringify({ machine, findings }, null, 2));

@@ -1,0 +1,46 @@
+import { execFileSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+
+/** A value, with the processor time that it took. */
+export interface Timed<T> {
+  readonly value: T;
+  readonly seconds: number;
+}
+
+/** The best of `repeats` runs, in processor seconds, which other work on the machine disturbs least. */
+export function timed<T>(work: () => T, repeats = 5): Timed<T> {
+  const runs = Array.from({ length: repeats }, (_, i) => {
+    const start = process.cpuUsage();
+    const value = work();
+    const { user, system } = process.cpuUsage(start);
+    return { value: i === repeats - 1 ? value : undefined, seconds: (user + system) / 1e6 };
+  });
+  return {
+    value: runs[repeats - 1].value as T,
+    seconds: Math.min(...runs.map(({ seconds }) => seconds)),
+  };
+}
+
+/** A value from a process of its own, with that process's peak resident memory. */
+export interface Isolated<T> extends Timed<T> {
+  readonly megabytes: number;
+}
+
+/**
+ * Calls a function in a fresh process. Arguments and value travel as JSON.
+ *
+ * @param module - The URL of the module that exports `work` under its own name.
+ */
+export function isolated<Arguments extends unknown[], T>(
+  module: string,
+  work: (...parameters: Arguments) => T,
+  ...parameters: Arguments
+): Isolated<Awaited<T>> {
+  const child = fileURLToPath(new URL('child.ts', import.meta.url));
+  const output = execFileSync(
+    process.execPath,
+    [...process.execArgv, child, module, work.name, JSON.stringify(parameters)],
+    { encoding: 'utf8' },
+  );
+  return JSON.parse(output) as Isolated<Awaited<T>>;
+}

@@ -1,0 +1,102 @@
+import { createRandom } from '@ranktrain/core';
+import { cross } from '@ranktrain/cross';
+import { add, entries, entry, fromDense, randomTrain, round, toDense } from '@ranktrain/tt';
+import { brief, type Finding } from '../finding.js';
+import { timed } from '../measure.js';
+import { type PeerRun, runPeers } from '../peers.js';
+
+type Ours = Omit<PeerRun, 'peer'>;
+
+const cube = (d: number, n: number): number[] => new Array<number>(d).fill(n);
+
+function randomIndices(count: number, d: number, n: number): Int32Array {
+  const random = createRandom(2);
+  return new Int32Array(count * d).map(() => Math.floor(n * random.uniform()));
+}
+
+function distance(a: Float64Array, b: Float64Array): number {
+  return Math.sqrt(
+    b.reduce((sum, value, i) => sum + (a[i] - value) ** 2, 0) /
+      b.reduce((sum, value) => sum + value ** 2, 0),
+  );
+}
+
+function rounding(d: number, n: number, rank: number): Ours {
+  const x = randomTrain(cube(d, n), rank);
+  const twice = add(x, x);
+  const { value, seconds } = timed(() => round(twice, { tolerance: 1e-10 }));
+  const indices = randomIndices(1000, d, n);
+  return { seconds, error: distance(entries(value.train, indices), entries(twice, indices)) };
+}
+
+function decomposition(d: number, n: number): Ours {
+  const digitSum = (at: number): number => (at === 0 ? 0 : (at % n) + digitSum(Math.floor(at / n)));
+  const a = {
+    shape: cube(d, n),
+    data: new Float64Array(n ** d).map((_, at) => 1 / (1 + digitSum(at))),
+  };
+  const { value, seconds } = timed(() => fromDense(a, { tolerance: 1e-10 }));
+  return { seconds, error: distance(toDense(value.train).data, a.data) };
+}
+
+function evaluation(d: number, n: number, rank: number, count: number): Ours {
+  const [x, indices] = [randomTrain(cube(d, n), rank), randomIndices(count, d, n)];
+  const { value, seconds } = timed(() => entries(x, indices));
+  return {
+    seconds,
+    error: distance(
+      value,
+      new Float64Array(200).map((_, p) => entry(x, [...indices.subarray(p * d, (p + 1) * d)])),
+    ),
+  };
+}
+
+/** (1 + Σxᵖ)^q on n points of [0, 1] for each variable. */
+function crossing(d: number, n: number, p: number, q: number): Ours {
+  const terms = new Float64Array(n).map((_, i) => (i / (n - 1)) ** p);
+  const batch = (indices: Int32Array): Float64Array =>
+    new Float64Array(indices.length / d).map((_, row) => {
+      let sum = 1;
+      for (let k = 0; k < d; k++) sum += terms[indices[row * d + k]];
+      return sum ** q;
+    });
+  const { value, seconds } = timed(() => cross({ batch }, cube(d, n), { tolerance: 1e-8 }));
+  const indices = randomIndices(10_000, d, n);
+  return {
+    seconds,
+    evaluations: value.evaluations,
+    error: distance(entries(value.train, indices), batch(indices)),
+  };
+}
+
+/** Each name, with the function that times it here and has its twin in `peers/trains.py`. */
+const workloads: [string, (...sizes: number[]) => Ours, number[]][] = [
+  ['Round x + x, d = 50, n = 16, rank 100', rounding, [50, 16, 50]],
+  ['Round x + x, d = 40, n = 2, rank 40', rounding, [40, 2, 20]],
+  ['TT-SVD of 4¹¹ entries', decomposition, [11, 4]],
+  ['100,000 entries, d = 20, rank 20', evaluation, [20, 16, 20, 100_000]],
+  ['Cross of 1/(1 + Σx), d = 20, n = 32', crossing, [20, 32, 1, -1]],
+  ['Cross of √(1 + Σx²), d = 20, n = 32', crossing, [20, 32, 2, 0.5]],
+];
+
+const account = ({ peer, seconds, error = NaN, evaluations }: PeerRun): string =>
+  `${peer} ${brief(seconds)} s, error ${brief(error)}${evaluations ? `, ${evaluations} evaluations` : ''}`;
+
+/** The basic operations on trains, each beside the quickest of its peers. */
+export function* run(): Iterable<Finding> {
+  for (const [name, work, sizes] of workloads) {
+    const ours = work(...sizes);
+    const { runs, absent } = runPeers('trains', work.name, ...sizes);
+    const detail = [
+      ...[{ peer: 'ranktrain', ...ours }, ...runs.slice(0, 1)].map(account),
+      ...absent,
+    ].join('; ');
+    yield {
+      name,
+      value: (runs.at(0)?.seconds ?? NaN) / ours.seconds,
+      unit: "× the peer's speed",
+      least: 0.5,
+      detail,
+    };
+  }
+}

@@ -1,0 +1,75 @@
+// The ways in which a computed figure is held against its reference.
+
+/** A computed figure beside its reference. */
+export interface Figure {
+  readonly quantity: string;
+  readonly computed: number;
+  readonly expected: number;
+  /** The distance allowed, in the figure's own units; `null` for a one-sided bound. */
+  readonly tolerance: number | null;
+  readonly pass: boolean;
+}
+
+/** Within `tolerance` of `expected`. */
+export function absolute(
+  quantity: string,
+  computed: number,
+  expected: number,
+  tolerance: number,
+): Figure {
+  return {
+    quantity,
+    computed,
+    expected,
+    tolerance,
+    pass: Math.abs(computed - expected) <= tolerance,
+  };
+}
+
+/** Within a share `tolerance` of `expected`. */
+export function relative(
+  quantity: string,
+  computed: number,
+  expected: number,
+  tolerance: number,
+): Figure {
+  return absolute(quantity, computed, expected, tolerance * Math.abs(expected));
+}
+
+/** From `low` to `high`, both included. */
+export function between(quantity: string, computed: number, low: number, high: number): Figure {
+  return {
+    quantity,
+    computed,
+    expected: (low + high) / 2,
+    tolerance: (high - low) / 2,
+    pass: computed >= low && computed <= high,
+  };
+}
+
+/** No more than `bound`. */
+export function atMost(quantity: string, computed: number, bound: number): Figure {
+  return {
+    quantity: `${quantity}, at most`,
+    computed,
+    expected: bound,
+    tolerance: null,
+    pass: computed <= bound,
+  };
+}
+
+/** No less than `bound`. */
+export function atLeast(quantity: string, computed: number, bound: number): Figure {
+  return {
+    quantity: `${quantity}, at least`,
+    computed,
+    expected: bound,
+    tolerance: null,
+    pass: computed >= bound,
+  };
+}
+
+/** A claim that holds (1) or does not (0). */
+export function holds(claim: string, truth: boolean): Figure {
+  return absolute(claim, Number(truth), 1, 0);
+}

@@ -1,0 +1,44 @@
+// npm run validate -- [METHOD...] [--full] [--json] [--only TEXT]
+import { parseArgs } from 'node:util';
+import { methods, problemsOf, type Row, solveProblem } from './problem.js';
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    full: { type: 'boolean' },
+    json: { type: 'boolean' },
+    only: { type: 'string', default: '' },
+  },
+});
+const stray = positionals.find((name) => !methods.includes(name));
+if (stray !== undefined) {
+  console.error(`Unknown method "${stray}". Known: ${methods.join(', ')}`);
+  process.exit(2);
+}
+
+function show(rows: Row[]): void {
+  const digits = (value: number, count: number): string => String(Number(value.toPrecision(count)));
+  console.log(`${rows[0].case} (${rows[0].seconds} s)`);
+  for (const { pass, quantity, computed, expected, tolerance } of rows) {
+    const margin = tolerance ? ` ± ${digits(tolerance, 2)}` : '';
+    console.log(
+      `  ${pass ? 'ok  ' : 'FAIL'} ${quantity.padEnd(44)} ${digits(computed, 11).padEnd(20)} ${digits(expected, 11)}${margin}`,
+    );
+  }
+}
+
+const rows: Row[] = [];
+for (const method of positionals.length > 0 ? positionals : methods) {
+  for (const problem of await problemsOf(method)) {
+    if ((problem.tier === 'benchmark' && !values.full) || !problem.name.includes(values.only))
+      continue;
+    const found = await solveProblem(problem);
+    if (!values.json) show(found);
+    rows.push(...found);
+  }
+}
+const passed = rows.filter(({ pass }) => pass).length;
+console.log(
+  values.json ? JSON.stringify(rows, null, 2) : `\n${passed} of ${rows.length} figures pass.`,
+);
+process.exitCode = passed > 0 && passed === rows.length ? 0 : 1;

@@ -1,0 +1,46 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { defineConfig } from 'vitepress';
+
+const read = (path: string): string => readFileSync(new URL(`../${path}`, import.meta.url), 'utf8');
+
+/** A folder's pages under their first headings, sorted by the `order` in their front matter. */
+function section(
+  text: string,
+  folder: string,
+): { text: string; items: { text: string; link: string }[] } {
+  const url = new URL(`../${folder}`, import.meta.url);
+  const pages = (existsSync(url) ? readdirSync(url) : [])
+    .filter((file) => file.endsWith('.md'))
+    .map((file) => {
+      const source = read(`${folder}/${file}`);
+      return {
+        text: /^# (.*)/m.exec(source)?.[1] ?? file,
+        link: `/${folder}/${file.slice(0, -3)}`,
+        order: Number(/^order: (\d+)/m.exec(source)?.[1] ?? 99),
+      };
+    });
+  return { text, items: pages.sort((a, b) => a.order - b.order) };
+}
+
+const manual = [
+  section('Studies', 'studies'),
+  section('Toolbox', 'toolbox'),
+  section('Methods', 'methods'),
+  section('Reference', 'reference'),
+  section('Benchmarks', 'benchmarks'),
+].filter(({ items }) => items.length > 0);
+
+export default defineConfig({
+  title: 'ranktrain',
+  description: 'Tensor trains for problems with too many dimensions to tabulate',
+  markdown: { math: true },
+  themeConfig: {
+    nav: [
+      { text: 'Manual', link: '/studies/start' },
+      { text: 'API', link: '/api/' },
+    ],
+    sidebar: { '/api/': JSON.parse(read('api/typedoc-sidebar.json')), '/': manual },
+    search: { provider: 'local' },
+    outline: [2, 3],
+  },
+});

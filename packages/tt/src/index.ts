@@ -16,3 +16,27 @@ export {
 } from './format/constructors.js';
 export { entries, entry, toDense } from './format/entries.js';
 export { fromCores, type RealTrain, type TensorTrain } from './format/train.js';
+export {
+  addOperators,
+  adjoint,
+  diagonalOf,
+  type OperatorResult,
+  roundOperator,
+  scaleOperator,
+} from './operators/algebra.js';
+export type { BlockTable, ModeMatrix } from './operators/blocks.js';
+export {
+  diagonalOperator,
+  identityOperator,
+  kroneckerOperator,
+  kroneckerSum,
+  operatorFromCores,
+} from './operators/constructors.js';
+export { operatorFromDense, operatorToDense } from './operators/dense.js';
+export type {
+  OperatorCore,
+  RealOperator,
+  SparseCore,
+  TrainOperator,
+} from './operators/operator.js';
+export { apply, compose, strongKronecker } from './operators/products.js';

@@ -12,3 +12,5 @@ export * from './format/train.js';
 export { basesFromFile, basesToFile } from './functional/file.js';
 export { checkPoints, valuesAt } from './functional/values.js';
 export { packTrain, unpackTrain } from './io/npz.js';
+export * from './operators/operator.js';
+export { denseCore, sparseCore } from './operators/sparse-core.js';

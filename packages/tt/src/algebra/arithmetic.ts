@@ -90,7 +90,7 @@ export function conjugate<D extends DType>(x: TensorTrain<D>): TensorTrain<D> {
 }
 
 /** The core whose slices are the Kronecker products of the slices of `p` and `q`. */
-function hadamardCore<D extends DType>(p: NdArray<D>, q: NdArray<D>): NdArray<D> {
+export function hadamardCore<D extends DType>(p: NdArray<D>, q: NdArray<D>): NdArray<D> {
   const [[r, n, s], [u, , v], w] = [p.shape, q.shape, widthOf(p)];
   const core = allocate([r * u, n, s * v], dtypeOf(p));
   const [x, y, z] = [p.data, q.data, core.data];

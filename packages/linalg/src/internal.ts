@@ -6,3 +6,5 @@ export * from './dense/layout.js';
 export { times } from './dense/product.js';
 export * from './wasm/chain.js';
 export * from './wasm/pivoting.js';
+export * from './sparse/matrix.js';
+export { addRealProduct, mapColumns, timesDense, timesSparse } from './sparse/product.js';

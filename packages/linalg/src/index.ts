@@ -30,3 +30,13 @@ export {
 export { multiply } from './dense/product.js';
 export { type LeastSquares, leastSquares, solveDense, solveTriangular } from './dense/solve.js';
 export { wasmBackend } from './wasm/backend.js';
+export { matrixExponential } from './dense/exponential.js';
+export {
+  type IterativeOptions,
+  type IterativeSolution,
+  type MatrixLike,
+  solveIteratively,
+} from './krylov/iterate.js';
+export type { Preconditioner } from './krylov/kinds.js';
+export type { Attempt, LinearMap, Solver } from './krylov/solver.js';
+export type { VectorSpace } from './krylov/space.js';

@@ -8,3 +8,8 @@ export * from './wasm/chain.js';
 export * from './wasm/pivoting.js';
 export * from './sparse/matrix.js';
 export { addRealProduct, mapColumns, timesDense, timesSparse } from './sparse/product.js';
+export { KrylovBasis } from './krylov/arnoldi.js';
+export { krylovExponential } from './krylov/exponential.js';
+export { krylovPlugin, preconditionerOf, solverOf } from './krylov/kinds.js';
+export { type LinearSystem, refine } from './krylov/solver.js';
+export { arraySpace } from './krylov/space.js';

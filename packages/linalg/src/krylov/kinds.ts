@@ -1,0 +1,44 @@
+import type { DType, NdArray, Plugin } from '@ranktrain/core';
+import { checkFunction, resolve } from '@ranktrain/core/internal';
+import type { SparseMatrix } from '../sparse/matrix.js';
+import { cg } from './cg.js';
+import { gmres } from './gmres.js';
+import type { Solver } from './solver.js';
+
+/**
+ * Prepares an approximate inverse of a square matrix. That takes a vector, or a matrix whose
+ * columns are vectors, of the same type. It returns the same shape, and changes nothing.
+ */
+export type Preconditioner = <D extends DType>(
+  matrix: SparseMatrix<D>,
+) => (r: NdArray<D>) => NdArray<D>;
+
+declare module '@ranktrain/core' {
+  interface PluginKinds {
+    /** Iterative methods for Ax = b, on any vector space. */
+    solvers: Solver;
+    /** Approximate inverses of sparse matrices. */
+    preconditioners: Preconditioner;
+  }
+}
+
+/** The solvers and preconditioners that come with this package. */
+export const krylovPlugin: Plugin = {
+  name: '@ranktrain/linalg',
+  solvers: { cg, gmres },
+  preconditioners: { none: () => (r) => r },
+};
+
+/** The solver that `choice` names or is. */
+export function solverOf(choice: string | Solver): Solver {
+  const solver = resolve('solvers', choice, krylovPlugin);
+  checkFunction('solver', solver);
+  return solver;
+}
+
+/** The preconditioner that `choice` names or is. */
+export function preconditionerOf(choice: string | Preconditioner): Preconditioner {
+  const preconditioner = resolve('preconditioners', choice, krylovPlugin);
+  checkFunction('preconditioner', preconditioner);
+  return preconditioner;
+}

@@ -1,0 +1,99 @@
+import type { Status } from '@ranktrain/core';
+import type { Run } from '@ranktrain/core/internal';
+import type { VectorSpace } from './space.js';
+
+/** A square matrix A, known only by what it does. Neither function may change its argument. */
+export interface LinearMap<V> {
+  /** The vectors on which A acts. */
+  readonly space: VectorSpace<V>;
+  /** Ax, which may be x itself. */
+  readonly apply: (x: V) => V;
+  /** An approximation of A⁻¹r, which may be r itself. */
+  readonly precondition: (r: V) => V;
+}
+
+/** What a {@link Solver} reached. */
+export interface Attempt<V> {
+  /** Its approximation of A⁻¹b. */
+  readonly solution: V;
+  /** Why it cannot go on, such as `'indefinite'`, if a restart would not help. */
+  readonly breakdown?: Status;
+}
+
+/**
+ * An iterative method for Ax = b, from x = 0, for a b of norm 1 that it must not change.
+ * After each step it calls `done` with its estimate of ‖b − Ax‖, and returns if that says so.
+ *
+ * It may return sooner. Its caller measures the true residual, restarts it on that if need be,
+ * and alone decides on convergence.
+ */
+export type Solver = <V>(A: LinearMap<V>, b: V, done: (residual: number) => boolean) => Attempt<V>;
+
+/** Ax = b. */
+export interface LinearSystem<V> extends LinearMap<V> {
+  readonly b: V;
+  readonly start?: V;
+  /** b − Ax and its norm, where `apply` is too rough to give them. */
+  readonly residual?: (x: V) => { readonly vector: V; readonly norm: number };
+  /** x + c·correction, where `space.combine` is too rough for it. */
+  readonly update?: (x: V, c: number, correction: V) => V;
+  /** The most that one call of the solver should be asked to cut the residual by. @defaultValue 0 */
+  readonly reach?: number;
+}
+
+/** The best iterate, with its true relative residual. */
+export interface Refined<V> {
+  readonly solution: V;
+  readonly status: Status;
+  readonly error: number;
+}
+
+/** Restarts in a row that may fail to gain 1% before the iteration is said to have stalled. */
+const patience = 3;
+
+/** Runs `solver` on the true residual until that meets the tolerance, or stops falling. */
+export function refine<V>(system: LinearSystem<V>, solver: Solver, run: Run): Refined<V> {
+  const { space, b, reach = 0 } = system;
+  const { update = (x, c, correction) => space.combine([1, c], [x, correction]) } = system;
+  const measure =
+    system.residual ??
+    ((x: V) => {
+      const vector = space.combine([1, -1], [b, system.apply(x)]);
+      return { vector, norm: space.norm(vector) };
+    });
+  const scale = space.norm(b);
+  let best = { solution: space.combine([0], [b]), error: scale > 0 ? 1 : 0 };
+  if (scale === 0) return { ...best, status: 'converged' };
+
+  let x = system.start ?? best.solution;
+  let r = system.start ? measure(x) : { vector: b, norm: scale };
+  if (r.norm < scale) best = { solution: x, error: r.norm / scale };
+  for (let idle = 0, previous = r.norm; ;) {
+    if (best.error <= run.tolerance) return { ...best, status: 'converged' };
+    const stop = run.exhaustion() ?? (idle >= patience ? 'stalled' : undefined);
+    if (stop) return { ...best, status: stop };
+
+    // The last step of a cycle is recorded below, with the true residual for its estimate.
+    const error = r.norm / scale;
+    const target = Math.max((0.9 * run.tolerance) / error, reach, Number.EPSILON);
+    const done = (estimate: number): boolean => {
+      const last = run.history.length + 1 >= run.maxIterations;
+      if (!(estimate > target) || last || run.interruption()) return true;
+      run.record({ error: estimate * error });
+      return false;
+    };
+    const unit = space.combine([1 / r.norm], [r.vector]);
+    const { solution: correction, breakdown } = solver(system, unit, done);
+    if (!Number.isFinite(space.norm(correction) * r.norm)) {
+      return { ...best, status: breakdown ?? 'diverged' };
+    }
+    x = update(x, r.norm, correction);
+    r = measure(x);
+    run.record({ error: r.norm / scale });
+    if (r.norm / scale < best.error) best = { solution: x, error: r.norm / scale };
+    if (breakdown && best.error > run.tolerance) return { ...best, status: breakdown };
+    if (!Number.isFinite(r.norm)) return { ...best, status: 'diverged' };
+    idle = r.norm < 0.99 * previous ? 0 : idle + 1;
+    previous = Math.min(previous, r.norm);
+  }
+}

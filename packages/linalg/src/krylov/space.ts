@@ -1,0 +1,71 @@
+import type { Complex, DType, NdArray } from '@ranktrain/core';
+import { norm2, widthOf } from '@ranktrain/core/internal';
+import { complex } from './complex.js';
+
+/** All that a Krylov method needs to know about its vectors. */
+export interface VectorSpace<V> {
+  /** Σ conj(x)·y. In a real space the imaginary part is 0. */
+  dot(x: V, y: V): Complex;
+  /** The 2-norm. */
+  norm(x: V): number;
+  /** Σ coefficients[i]·vectors[i]. With `overwrite`, it may reuse the storage of `vectors[0]`. */
+  combine(
+    coefficients: readonly (number | Complex)[],
+    vectors: readonly V[],
+    overwrite?: boolean,
+  ): V;
+  /** Whether sums and products are truncated, so that recurrences drift. @defaultValue false */
+  readonly inexact?: boolean;
+}
+
+function realDot(x: Float64Array, y: Float64Array): number {
+  let [even, odd] = [0, 0];
+  const paired = x.length & ~1;
+  for (let i = 0; i < paired; i += 2) {
+    even += x[i] * y[i];
+    odd += x[i + 1] * y[i + 1];
+  }
+  return even + odd + (paired < x.length ? x[paired] * y[paired] : 0);
+}
+
+function complexDot(x: Float64Array, y: Float64Array): Complex {
+  let re = 0;
+  let im = 0;
+  for (let i = 0; i < x.length; i += 2) {
+    re += x[i] * y[i] + x[i + 1] * y[i + 1];
+    im += x[i] * y[i + 1] - x[i + 1] * y[i];
+  }
+  return { re, im };
+}
+
+/** z = a·x + b·y, where z may be x. A zero imaginary part treats the data as real. */
+function blend(z: Float64Array, a: Complex, x: Float64Array, b: Complex, y: Float64Array): void {
+  const { re: p, im: q } = a;
+  const { re: r, im: s } = b;
+  if (q === 0 && s === 0) {
+    for (let i = 0; i < z.length; i++) z[i] = p * x[i] + r * y[i];
+    return;
+  }
+  for (let i = 0; i < z.length; i += 2) {
+    const re = p * x[i] - q * x[i + 1] + r * y[i] - s * y[i + 1];
+    z[i + 1] = p * x[i + 1] + q * x[i] + r * y[i + 1] + s * y[i];
+    z[i] = re;
+  }
+}
+
+/** Dense arrays of one size and type, whatever their shape. */
+export function arraySpace<D extends DType>(): VectorSpace<NdArray<D>> {
+  return {
+    dot: (x, y) =>
+      widthOf(x) === 2 ? complexDot(x.data, y.data) : { re: realDot(x.data, y.data), im: 0 },
+    norm: (x) => norm2(x.data),
+    combine(coefficients, vectors, overwrite = false) {
+      const [first, second = first] = vectors;
+      const [a, b = complex(0), ...rest] = coefficients.map(complex);
+      const data = overwrite ? first.data : new Float64Array(first.data.length);
+      blend(data, a, first.data, b, second.data);
+      rest.forEach((c, i) => blend(data, complex(1), data, c, vectors[i + 2].data));
+      return { ...first, data };
+    },
+  };
+}

@@ -13,3 +13,5 @@ export { krylovExponential } from './krylov/exponential.js';
 export { krylovPlugin, preconditionerOf, solverOf } from './krylov/kinds.js';
 export { type LinearSystem, refine } from './krylov/solver.js';
 export { arraySpace } from './krylov/space.js';
+export { checkIndices } from './sparse/build.js';
+export { type TwoSidedTerm, twoSidedProduct } from './sparse/two-sided.js';

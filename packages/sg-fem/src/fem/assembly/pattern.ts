@@ -1,0 +1,59 @@
+import { accumulate, checkEntryCount, locate, type Pattern } from '@ranktrain/linalg/internal';
+import type { RealSparseMatrix } from '@ranktrain/linalg/sparse';
+import { type Space, unknownsPerCell } from '../spaces/space.js';
+
+/** Where the entries of local matrices go in the global one. */
+export interface Scatter extends Pattern {
+  /** The stored position of each entry (test, trial) of each patch in turn. */
+  readonly slots: Int32Array;
+}
+
+/** The pattern of the matrices that couple two spaces on the given cells. */
+export function scatterOf(trial: Space, test: Space, cells: Int32Array): Scatter {
+  const [m, n] = [unknownsPerCell(test), unknownsPerCell(trial)];
+  checkEntryCount('assembly', cells.length * m * n);
+
+  // The cells at each row, by a counting sort.
+  const starts = new Int32Array(test.size + 1);
+  for (const cell of cells)
+    for (let i = 0; i < m; i++) starts[test.cellUnknowns[cell * m + i] + 1]++;
+  accumulate(starts);
+  const [next, touching] = [starts.slice(), new Int32Array(cells.length * m)];
+  for (const cell of cells)
+    for (let i = 0; i < m; i++) touching[next[test.cellUnknowns[cell * m + i]]++] = cell;
+
+  const [rowStarts, found] = [new Int32Array(test.size + 1), new Int32Array(cells.length * m * n)];
+  const lastRow = new Int32Array(trial.size).fill(-1);
+  for (let row = 0, end = 0; row < test.size; rowStarts[++row] = end) {
+    for (let p = starts[row]; p < starts[row + 1]; p++) {
+      for (let j = 0; j < n; j++) {
+        const column = trial.cellUnknowns[touching[p] * n + j];
+        if (lastRow[column] === row) continue;
+        lastRow[column] = row;
+        let q = end++;
+        for (; q > rowStarts[row] && found[q - 1] > column; q--) found[q] = found[q - 1];
+        found[q] = column;
+      }
+    }
+  }
+  const pattern: Pattern = {
+    shape: [test.size, trial.size],
+    rowStarts,
+    columns: found.slice(0, rowStarts[test.size]),
+  };
+
+  let at = 0;
+  for (const cell of cells) {
+    for (let i = 0; i < m; i++) {
+      const row = test.cellUnknowns[cell * m + i];
+      for (let j = 0; j < n; j++)
+        found[at++] = locate(pattern, row, trial.cellUnknowns[cell * n + j]);
+    }
+  }
+  return { ...pattern, slots: found };
+}
+
+/** A matrix of zeros on a pattern, which it shares. */
+export function zerosOn({ shape, rowStarts, columns }: Pattern): RealSparseMatrix {
+  return { shape, rowStarts, columns, values: new Float64Array(columns.length), dtype: 'float64' };
+}

@@ -1,0 +1,24 @@
+/**
+ * Random fields, polynomial chaos and the stochastic Galerkin operator.
+ * @module @ranktrain/sg-fem
+ */
+export {
+  type Chaos,
+  chaosMatrices,
+  chaosMoments,
+  chaosValues,
+  tripleProductMatrix,
+} from './chaos/chaos.js';
+export { downwardClosedSet, type IndexSet, tensorSet, totalDegreeSet } from './chaos/index-sets.js';
+export type { Laws } from './chaos/variable.js';
+export { affineField, type Cut, type Expansion } from './fields/expansion.js';
+export { type ExponentialCovariance, exponentialExpansion } from './fields/exponential.js';
+export { karhunenLoeve, type KarhunenLoeveOptions } from './fields/karhunen-loeve.js';
+export { type Covariance, maternCovariance, type MaternParameters } from './fields/matern.js';
+export {
+  type AffineField,
+  type LognormalField,
+  type RandomField,
+  realize,
+} from './fields/random-field.js';
+export { type GalerkinOperator, galerkinOperator } from './galerkin/operator.js';

@@ -4,7 +4,7 @@ export * from './checks.js';
 export * from './errors.js';
 export * from './random/sobol.js';
 export { drawIndex, mix } from './random/stream.js';
-export { resolve } from './registry.js';
+export { plainName, resolve } from './registry.js';
 export * from './run.js';
 export * from './scaling.js';
 export * from './suggest.js';

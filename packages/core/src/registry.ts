@@ -29,8 +29,9 @@ const entries = new Map<string, Registration & { readonly implementation: unknow
 const installed = new WeakSet<Plugin>();
 
 /** `Log-Normal`, `log_normal` and `lognormal` are one name. */
-const keyOf = (kind: string, name: string): string =>
-  `${kind}/${name.toLowerCase().replace(/[-_\s]/g, '')}`;
+export const plainName = (name: string): string => name.toLowerCase().replace(/[-_\s]/g, '');
+
+const keyOf = (kind: string, name: string): string => `${kind}/${plainName(name)}`;
 
 /**
  * Registers a plug-in. Names ignore letter case, hyphens, underscores and spaces.

@@ -1,4 +1,4 @@
-import { invalid } from '@ranktrain/core/internal';
+import { invalid, plainName } from '@ranktrain/core/internal';
 import { fromScore, type Law, toScore } from '../laws/law.js';
 import { normalCdf, normalDensity } from '../special.js';
 import {
@@ -29,7 +29,7 @@ export interface Chart {
 /** Laws that are uniform or normal in some coordinate. */
 const classicalLaws: Partial<Record<string, (size: number) => Recurrence>> = {
   'uniform/linear': legendreRecurrence,
-  'log-uniform/log': legendreRecurrence,
+  'loguniform/log': legendreRecurrence,
   'normal/linear': hermiteRecurrence,
   'lognormal/log': hermiteRecurrence,
 };
@@ -54,7 +54,7 @@ export function chartOf(law: Law, coordinate: Coordinate): Chart {
   const ends = law.support.map((x) => u(x));
   const named =
     typeof distribution === 'string' && !truncate
-      ? classicalLaws[`${distribution}/${coordinate}`]
+      ? classicalLaws[`${plainName(distribution)}/${coordinate}`]
       : undefined;
   const classical = named === hermiteRecurrence && ends.some(Number.isFinite) ? undefined : named;
   const [low, high] =

@@ -5,7 +5,8 @@
 export { add, conjugate, hadamard, scale, subtract } from './algebra/arithmetic.js';
 export { dot, logDot, type LogScalar, logSum, mean, sum } from './algebra/contraction.js';
 export { logNorm, norm, normalize, orthogonalize } from './algebra/orthogonalize.js';
-export { fromDense, round } from './compression/round.js';
+export { fromDense } from './compression/decompose.js';
+export { round } from './compression/round.js';
 export type { RoundOptions, TrainResult } from './compression/truncation.js';
 export {
   ones,
@@ -40,3 +41,9 @@ export type {
   TrainOperator,
 } from './operators/operator.js';
 export { apply, compose, strongKronecker } from './operators/products.js';
+export type { FitOptions, Observed } from './fitting/alternating.js';
+export { complete, type CompletionProblem } from './fitting/complete.js';
+export { projectTangent, retract } from './fitting/tangent.js';
+export { permute, reshape } from './modes/rearrange.js';
+export { kronecker, reverse, slice, sumModes } from './modes/select.js';
+export { extrema, type Found, largestMagnitude, type SearchOptions } from './search/extrema.js';

@@ -14,3 +14,5 @@ export { checkPoints, valuesAt } from './functional/values.js';
 export { packTrain, unpackTrain } from './io/npz.js';
 export * from './operators/operator.js';
 export { denseCore, sparseCore } from './operators/sparse-core.js';
+export { readMetadata } from './io/npz.js';
+export { storedArray } from './io/npy.js';

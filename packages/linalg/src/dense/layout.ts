@@ -38,6 +38,11 @@ export function permuteAxes<D extends DType>(a: NdArray<D>, axes: readonly numbe
   return result;
 }
 
+/** `a` with its axes in the opposite order, which converts between row-major and column-major. */
+export function reverseAxes<D extends DType>(a: NdArray<D>): NdArray<D> {
+  return permuteAxes(a, range(0, a.shape.length).reverse());
+}
+
 /** Aᵀ. */
 export function transpose<D extends DType>(a: NdArray<D>): NdArray<D> {
   return permuteAxes(a, [1, 0]);
@@ -61,6 +66,26 @@ export function take<D extends DType>(
       const start = base + indices[i] * stride;
       for (let j = 0; j < stride; j++) to[at++] = from[start + j];
     }
+  }
+  return result;
+}
+
+/** The slices of `a` from `start` up to, but not including, `end` of `axis`. */
+export function span<D extends DType>(
+  a: NdArray<D>,
+  axis: number,
+  start: number,
+  end: number,
+): NdArray<D> {
+  const result = allocate(a.shape.with(axis, end - start), dtypeOf(a));
+  const stride = strideOf(a, axis);
+  const length = (end - start) * stride;
+  for (
+    let to = 0, from = start * stride;
+    to < result.data.length;
+    to += length, from += a.shape[axis] * stride
+  ) {
+    result.data.set(a.data.subarray(from, from + length), to);
   }
   return result;
 }

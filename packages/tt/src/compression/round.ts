@@ -1,7 +1,7 @@
-import type { DType, NdArray } from '@ranktrain/core';
-import { checkArray, checkValues, copy, exponentOf, maxAbs, view } from '@ranktrain/core/internal';
+import type { DType } from '@ranktrain/core';
+import { view } from '@ranktrain/core/internal';
 import type { Svd } from '@ranktrain/linalg';
-import { backend, scaleAxis, shifted, times } from '@ranktrain/linalg/internal';
+import { backend, scaleAxis } from '@ranktrain/linalg/internal';
 import { leftOrthogonal } from '../algebra/orthogonalize.js';
 import { zeros } from '../format/constructors.js';
 import { absorbRight, rightUnfolding } from '../format/cores.js';
@@ -50,35 +50,4 @@ export function round<D extends DType>(
   return truncation.finish(
     isZero ? promoteTrain(zeros(x.shape), x.dtype) : truncateLeftward(orthogonal, truncation),
   );
-}
-
-/**
- * The TT-SVD: a train y with ‖a − y‖ ≤ ε‖a‖, unless `maxRank` binds.
- *
- * @throws RanktrainError naming the index, if an entry is not finite.
- * @see Oseledets (2011), doi:10.1137/090752286.
- */
-export function fromDense<D extends DType = 'float64'>(
-  a: NdArray<D>,
-  options: RoundOptions = {},
-): TrainResult<D> {
-  checkArray('a', a);
-  const d = a.shape.length;
-  const truncation = new Truncation(options, d);
-  checkValues('a', a);
-  const size = exponentOf(maxAbs(a.data) || 1);
-  const exponent = Math.abs(size) > 900 ? size : 0;
-
-  const cores: NdArray<D>[] = [];
-  let rest = view(shifted(a, -exponent), [1, -1]);
-  for (let k = 0; k < d - 1; k++) {
-    const unfolding = view(rest, [rest.shape[0] * a.shape[k], -1]);
-    const keep = (values: Float64Array): number => truncation.keep(k, values);
-    // The long right vectors are never formed: projecting onto U is cheaper.
-    const U = backend().svd(unfolding, { left: true, right: false, keep }).U as NdArray<D>;
-    cores.push(view(U, [rest.shape[0], a.shape[k], -1]));
-    rest = times(U, unfolding, 'adjoint');
-  }
-  cores.push(view(copy(rest), [-1, a.shape[d - 1], 1]));
-  return truncation.finish(withScale({ cores, exponent }, d - 1));
 }

@@ -7,3 +7,4 @@ export { type FunctionalTrain, functionalTrain, interpolate } from './functional
 export { marginal, type Moments, moments } from './moments.js';
 export { type SobolIndices, sobolIndices, type SubsetIndices, subsetIndices } from './sobol.js';
 export { evaluate, gradient } from './values.js';
+export { regress, type RegressionProblem } from './regress.js';

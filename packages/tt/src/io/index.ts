@@ -4,3 +4,4 @@
  */
 export { fromNpy, toNpy } from './npy.js';
 export { fromNpz, toNpz } from './npz.js';
+export { fromMat, type NameOption, toMat } from './mat.js';

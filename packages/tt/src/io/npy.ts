@@ -1,26 +1,10 @@
 import type { NdArray } from '@ranktrain/core';
-import {
-  allocate,
-  checkArray,
-  checkLength,
-  describe,
-  sizeOf,
-  widthOf,
-} from '@ranktrain/core/internal';
-import { permuteAxes, range } from '@ranktrain/linalg/internal';
+import { checkArray, checkLength, copy, describe, sizeOf, widthOf } from '@ranktrain/core/internal';
+import { reverseAxes } from '@ranktrain/linalg/internal';
+import { isNumberType, readNumbers } from './numbers.js';
 import { checkBytes, damaged } from './zip.js';
 
 const magic = '\x93NUMPY';
-
-type Reader = (view: DataView, at: number, little: boolean) => number;
-
-/** By NumPy's code for the type. A complex value is read as two real ones. */
-const readers: Partial<Record<string, Reader>> = {
-  f8: (view, at, little) => view.getFloat64(at, little),
-  f4: (view, at, little) => view.getFloat32(at, little),
-  i8: (view, at, little) => Number(view.getBigInt64(at, little)),
-  i4: (view, at, little) => view.getInt32(at, little),
-};
 
 const latin1 = (bytes: Uint8Array): string =>
   Array.from(bytes, (byte) => String.fromCharCode(byte)).join('');
@@ -63,12 +47,8 @@ function readHeader(bytes: Uint8Array): {
   };
 }
 
-/**
- * Reads an `.npy` array, in either byte order and memory order.
- *
- * @throws RanktrainError if the file is damaged, holds a pickle, or declares over 2²⁸ numbers.
- */
-export function fromNpy(bytes: Uint8Array): NdArray {
+/** An `.npy` array as it lies in the file: if `reversed`, its axes are in the opposite order. It may share `bytes`. */
+export function storedArray(bytes: Uint8Array): { array: NdArray; reversed: boolean } {
   checkBytes(bytes);
   const { descr, fortran, shape, start } = readHeader(bytes);
   if (descr.includes('O'))
@@ -76,8 +56,9 @@ export function fromNpy(bytes: Uint8Array): NdArray {
   const [, order, kind, digits] = /^([<>|=]?)([a-z])(\d+)$/.exec(descr) ?? [];
   const width = kind === 'c' ? 2 : 1;
   const step = Number(digits) / width;
-  const reader = readers[`${kind === 'c' ? 'f' : kind}${step}`];
-  if (!reader) throw damaged(`the array's type ${describe(descr)} is not one that can be read`);
+  const code = `${kind === 'c' ? 'f' : kind}${step}`;
+  if (!isNumberType(code))
+    throw damaged(`the array's type ${describe(descr)} is not one that can be read`);
   if (shape.includes(0)) throw damaged(`the array is empty, of shape ${describe(shape)}`);
 
   const length = sizeOf(shape) * width;
@@ -87,8 +68,18 @@ export function fromNpy(bytes: Uint8Array): NdArray {
       `the array is truncated: expected ${length * step} bytes of data, got ${bytes.length - start}`,
     );
   }
-  const a = allocate(fortran ? shape.toReversed() : shape, width === 2 ? 'complex128' : 'float64');
-  const view = new DataView(bytes.buffer, bytes.byteOffset + start);
-  for (let i = 0; i < length; i++) a.data[i] = reader(view, i * step, order !== '>');
-  return fortran ? permuteAxes(a, range(0, shape.length).reverse()) : a;
+  const data = readNumbers(bytes.subarray(start), code, order !== '>', length, true);
+  const dtype = width === 2 ? 'complex128' : 'float64';
+  return { array: { shape: fortran ? shape.toReversed() : shape, data, dtype }, reversed: fortran };
+}
+
+/**
+ * Reads an `.npy` array of any numeric type, in either byte order and memory order.
+ *
+ * @throws RanktrainError if the file is damaged, holds a pickle, or declares over 2²⁸ numbers.
+ */
+export function fromNpy(bytes: Uint8Array): NdArray {
+  const { array, reversed } = storedArray(bytes);
+  if (reversed) return reverseAxes(array);
+  return array.data.buffer === bytes.buffer ? copy(array) : array;
 }

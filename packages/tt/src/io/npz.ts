@@ -31,7 +31,7 @@ function readCores(members: Map<string, Uint8Array>): TensorTrain {
   return fromCores(cores);
 }
 
-function readMetadata(member: Uint8Array): Metadata {
+function parseMetadata(member: Uint8Array): Metadata {
   let metadata: unknown;
   try {
     metadata = JSON.parse(new TextDecoder().decode(member));
@@ -48,6 +48,12 @@ function readMetadata(member: Uint8Array): Metadata {
   throw damaged(`${metadataName} states no format and version`);
 }
 
+/** What an archive holds beside its cores, if anything. */
+export function readMetadata(bytes: Uint8Array): Metadata | undefined {
+  const member = readZip(bytes).get(metadataName);
+  return member && parseMetadata(member);
+}
+
 /** The train and metadata of a file of the given format, in `version` or an earlier one. */
 export function unpackTrain(
   bytes: Uint8Array,
@@ -57,7 +63,7 @@ export function unpackTrain(
   const members = readZip(bytes);
   const member = members.get(metadataName);
   if (!member) throw damaged(`expected a ${format} file, but it has no ${metadataName}`);
-  const metadata = readMetadata(member);
+  const metadata = parseMetadata(member);
   if (metadata.format !== format)
     throw damaged(`expected a ${format} file, got ${describe(metadata.format)}`);
   if (metadata.version > version) {

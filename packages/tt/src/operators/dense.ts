@@ -1,7 +1,7 @@
 import type { DType, NdArray } from '@ranktrain/core';
 import { checkLength, checkShape, invalid, sizeOf, view, widthOf } from '@ranktrain/core/internal';
 import { checkMatrix, permuteAxes, range } from '@ranktrain/linalg/internal';
-import { fromDense } from '../compression/round.js';
+import { fromDense } from '../compression/decompose.js';
 import type { RoundOptions } from '../compression/truncation.js';
 import { toDense } from '../format/entries.js';
 import type { OperatorResult } from './algebra.js';

@@ -1,0 +1,85 @@
+import type { DType, NdArray } from '@ranktrain/core';
+import { checkArray, checkValues, copy, exponentOf, maxAbs, view } from '@ranktrain/core/internal';
+import { backend, concatenate, shifted, span, times } from '@ranktrain/linalg/internal';
+import { absorbLeft, leftUnfolding } from '../format/cores.js';
+import { withScale } from '../format/scale.js';
+import { type RoundOptions, type TrainResult, Truncation } from './truncation.js';
+
+/** Numbers in one block of a long unfolding: few enough for the cache. */
+const blockLength = 2 ** 16;
+
+/** Leading modes are taken together up to this many rows, since each pass over a large array costs. */
+const groupRows = 32;
+
+const triangular = { orthogonal: false, deflate: true };
+
+/** The L of A = LQ for a wide A, or the R of A = QR for a tall one, a block at a time. */
+function condense<D extends DType>(A: NdArray<D>, axis: 0 | 1): NdArray<D> {
+  const [long, short] = [A.shape[axis], A.shape[1 - axis]];
+  const step = Math.max(4 * short, Math.floor(blockLength / short));
+  const factor = (block: NdArray<D>): NdArray<D> =>
+    axis === 1 ? backend().lq(block, triangular).L : backend().qr(block, triangular).R;
+  if (long <= step) return factor(A);
+  const factors = Array.from({ length: Math.ceil(long / step) }, (_, i) =>
+    factor(span(A, axis, i * step, Math.min(long, (i + 1) * step))),
+  );
+  return condense(concatenate(factors, axis), axis);
+}
+
+/** The leading left singular vectors of A. The long right ones are never formed. */
+function leftVectors<D extends DType>(
+  A: NdArray<D>,
+  keep: (values: Float64Array) => number,
+): NdArray<D> {
+  if (A.shape[0] < 8 * A.shape[1] || A.data.length < 64 * blockLength) {
+    return backend().svd(A, { left: true, right: false, keep }).U as NdArray<D>;
+  }
+  const Vh = backend().svd(condense(A, 0), { left: false, right: true, keep }).Vh as NdArray<D>;
+  return backend().qr(times(A, Vh, 'plain', 'adjoint'), { orthogonal: true, deflate: false })
+    .Q as NdArray<D>;
+}
+
+/**
+ * The TT-SVD: a train y with ‖a − y‖ ≤ ε‖a‖, unless `maxRank` binds.
+ *
+ * @throws RanktrainError naming the index, if an entry is not finite.
+ * @see Oseledets (2011), doi:10.1137/090752286.
+ */
+export function fromDense<D extends DType = 'float64'>(
+  a: NdArray<D>,
+  options: RoundOptions = {},
+): TrainResult<D> {
+  checkArray('a', a);
+  const { shape } = a;
+  const d = shape.length;
+  const truncation = new Truncation(options, d);
+  checkValues('a', a);
+  const size = exponentOf(maxAbs(a.data) || 1);
+  const exponent = Math.abs(size) > 900 ? size : 0;
+
+  const cores: NdArray<D>[] = [];
+  let rest = view(shifted(a, -exponent), [1, -1]);
+  while (cores.length < d - 1) {
+    // 1. Unfold after a group of modes. A short factor has the same singular values at each of their bonds.
+    let [end, rows] = [cores.length + 1, rest.shape[0] * shape[cores.length]];
+    while (end < d - 1 && rows * shape[end] <= groupRows && rest.data.length > blockLength)
+      rows *= shape[end++];
+    const A = view(rest, [rows, -1]);
+    let small = view(A.shape[1] > 4 * rows ? condense(A, 1) : A, [rest.shape[0], -1]);
+
+    // 2. Split off the group's cores, whose product is the basis W.
+    let W: NdArray<D> | undefined;
+    for (let k = cores.length; k < end; k++) {
+      const unfolding = view(small, [small.shape[0] * shape[k], -1]);
+      const U = leftVectors(unfolding, (values) => truncation.keep(k, values));
+      cores.push(view(U, [small.shape[0], shape[k], -1]));
+      W = W ? leftUnfolding(absorbLeft(W, cores[k])) : U;
+      if (k < end - 1) small = times(U, unfolding, 'adjoint');
+    }
+
+    // 3. Project the array on it.
+    rest = times(W as NdArray<D>, A, 'adjoint');
+  }
+  cores.push(view(copy(rest), [-1, shape[d - 1], 1]));
+  return truncation.finish(withScale({ cores, exponent }, d - 1));
+}

@@ -15,3 +15,6 @@ export {
 export type { AsyncOptions, Batched } from './driver/drive.js';
 export { rankRevealingLu, type RankRevealingOptions, type Skeleton } from './pivoting/lu.js';
 export { type DominantRows, maxvol, type MaxvolOptions } from './pivoting/maxvol.js';
+export { entrywise } from './cross/entrywise.js';
+export type { CrossMethod } from './cross/variants.js';
+export { rectangularMaxvol, type RectangularOptions } from './pivoting/rectangular.js';

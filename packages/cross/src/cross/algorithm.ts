@@ -1,12 +1,14 @@
 import { createRandom, type NdArray } from '@ranktrain/core';
 import { dtypeOf, type Run } from '@ranktrain/core/internal';
-import { round, type TrainResult, zeros } from '@ranktrain/tt';
+import { round, type TensorTrain, type TrainResult, zeros } from '@ranktrain/tt';
 import { assemble, maxRankOf, promoteTrain } from '@ranktrain/tt/internal';
 import { type Points, statusOf, type Steps } from '../driver/oracle.js';
 import { Approximation } from './approximation.js';
 import { Probes } from './probes.js';
 import type { GridProblem } from './problem.js';
+import { pivotsOf } from './restart.js';
 import { noPivots, sweep } from './sweep.js';
+import { type CrossMethod, variantOf } from './variants.js';
 
 /** How hard to look for errors. */
 export interface Scrutiny {
@@ -33,11 +35,17 @@ export function* adaptiveCross<P extends Points>(
   run: Run,
   scrutiny: Scrutiny,
   evaluations: () => number,
+  {
+    method = 'one-site',
+    start,
+  }: { readonly method?: CrossMethod; readonly start?: TensorTrain } = {},
 ): Steps<P, TrainResult & { probes: number }> {
   const { shape, hints } = problem;
   const { tolerance, maxRank } = run;
   const probes = new Probes(problem, createRandom(run.seed, 'cross'));
-  const pivots = noPivots(shape.length);
+  const pivots = start ? pivotsOf(start, shape.length) : noPivots(shape.length);
+  const variant = variantOf(method, problem, createRandom(run.seed, 'enrichment'));
+  let latest: Approximation | undefined;
   const nothing = (like: NdArray): Approximation =>
     new Approximation(promoteTrain(zeros([...shape, like.shape[1]]), dtypeOf(like)));
 
@@ -48,9 +56,10 @@ export function* adaptiveCross<P extends Points>(
   function* iterate(extra: Int32Array[]): Steps<P, Approximation> {
     const limits = { threshold, maxRank };
     const half = Math.ceil(extra.length / 2);
-    if (rank > 0) yield* sweep(problem, pivots, extra.slice(0, half), false, limits);
+    const enrich = yield* variant(latest, extra);
+    if (rank > 0) yield* sweep(problem, pivots, extra.slice(0, half), false, limits, enrich);
     const raw = assemble(
-      yield* sweep(problem, pivots, rank > 0 ? extra.slice(-half) : extra, true, limits),
+      yield* sweep(problem, pivots, rank > 0 ? extra.slice(-half) : extra, true, limits, enrich),
     );
     const grown = raw.ranks.reduce((a, b) => a + b);
     // If the worst points added nothing, what they show lies below the threshold.
@@ -92,13 +101,13 @@ export function* adaptiveCross<P extends Points>(
     yield* probes.draw(Math.ceil(scrutiny.glance / 2));
     let extra = [...hints, ...probes.worst(best.x, 3)];
     while (!status) {
-      const x = yield* iterate(extra);
+      const x = (latest = yield* iterate(extra));
       const met = yield* examine(x);
       run.record({ error: best.error, rank: maxRankOf(best.x.train), evaluations: evaluations() });
       if (met) status = x.logNorm === -Infinity ? 'only-zeros' : 'converged';
       else if (rank >= maxRank && run.stagnant(2, 0.9)) status = 'max-rank';
       else status = run.stagnant(scrutiny.patience, 0.9) ? 'stalled' : run.exhaustion();
-      extra = probes.worst(x, 2 * Math.max(2, Math.ceil(rank / 4)));
+      extra = probes.worst(x, method === 'one-site' ? 2 * Math.max(2, Math.ceil(rank / 4)) : 2);
     }
   } catch (thrown) {
     status = statusOf(thrown);

@@ -10,8 +10,15 @@ import {
   isRecord,
   Run,
 } from '@ranktrain/core/internal';
-import type { TrainResult } from '@ranktrain/tt';
-import { absorbRight, assemble, checkIndex, rightUnfolding } from '@ranktrain/tt/internal';
+import type { TensorTrain, TrainResult } from '@ranktrain/tt';
+import {
+  absorbRight,
+  assemble,
+  checkIndex,
+  rightUnfolding,
+  checkSameShape,
+  checkTrain,
+} from '@ranktrain/tt/internal';
 import {
   type AsyncOptions,
   type Batched,
@@ -22,11 +29,16 @@ import {
 import { Oracle, type Steps } from '../driver/oracle.js';
 import { OutputReader } from '../driver/outputs.js';
 import { adaptiveCross } from './algorithm.js';
+import { type CrossMethod, crossMethods } from './variants.js';
 
 /** Options of {@link cross}. By default the tolerance is 1e-10, with at most 10⁷ evaluations. */
 export interface CrossOptions extends Controls {
   /** Indices where the function is known to matter, such as near a narrow peak. */
   readonly hints?: readonly ArrayLike<number>[];
+  /** How ranks grow between checks. @defaultValue 'one-site' */
+  readonly method?: CrossMethod;
+  /** A train like the function, such as an earlier result, whose pivots the first sweep takes. */
+  readonly start?: TensorTrain;
   /** Fresh points on which the tolerance must be met. @defaultValue 1000, or a fifth of `maxEvaluations` if less */
   readonly probes?: number;
 }
@@ -69,7 +81,16 @@ function prepare(
     checkChoice('f.dtype', f.dtype ?? 'float64', ['float64', 'complex128']);
   }
   checkFunction(isRecord(f) ? 'f.batch' : 'f', isRecord(f) ? f.batch : f);
-  const { hints = [] } = options;
+  const { hints = [], start } = options;
+  const method = checkChoice('method', options.method ?? 'one-site', crossMethods);
+  if (start) {
+    checkTrain('start', start);
+    checkSameShape(
+      start.shape.slice(0, start.shape.length === shape.length + 1 ? -1 : undefined),
+      shape,
+      ['start', 'shape'],
+    );
+  }
   checkList('hints', hints);
   hints.forEach((hint, i) => checkIndex(`hints[${i}]`, hint, shape));
 
@@ -90,7 +111,10 @@ function prepare(
 
   function* steps(): Steps<Int32Array, CrossResult> {
     const scrutiny = { glance: Math.min(probes, 96), probes, climbs: 2, patience: 6 };
-    const result = yield* adaptiveCross(problem, run, scrutiny, () => oracle.evaluations);
+    const result = yield* adaptiveCross(problem, run, scrutiny, () => oracle.evaluations, {
+      method,
+      start,
+    });
     const { cores } = result.train;
     const [last, outputs] = cores.slice(-2);
     const train =
@@ -108,7 +132,7 @@ function prepare(
   return [steps(), { f, reader, place: (index) => `f(${index.join(', ')})` }, oracle];
 }
 
-const crossOptions = [...allControls, 'hints', 'probes'];
+const crossOptions = [...allControls, 'hints', 'probes', 'method', 'start'];
 
 /**
  * A train for the tensor with entries f(index), from about dnr² of them. Ranks adapt by themselves.

@@ -1,11 +1,10 @@
 import type { NdArray } from '@ranktrain/core';
-import { allocate, dtypeOf, maxAbs, Run, view, widthOf } from '@ranktrain/core/internal';
-import { lq, type Svd } from '@ranktrain/linalg';
-import { backend, peaksAlong, scaleAxis, squaresAlong, times } from '@ranktrain/linalg/internal';
-import { rankWithin } from '@ranktrain/tt/internal';
+import { maxAbs, view } from '@ranktrain/core/internal';
+import { lq } from '@ranktrain/linalg';
+import { scaleAxis, squaresAlong } from '@ranktrain/linalg/internal';
 import type { Points, Steps } from '../driver/oracle.js';
-import { dominantRows } from '../pivoting/maxvol.js';
-import type { GridProblem } from './problem.js';
+import { interpolation, type SweepLimits } from './interpolation.js';
+import { type GridProblem, packIndices } from './problem.js';
 
 /**
  * The pivots at each of the d + 1 bonds, as whole indices. Of `left[k]` only the modes before
@@ -14,13 +13,6 @@ import type { GridProblem } from './problem.js';
 export interface Pivots {
   readonly left: Int32Array[][];
   readonly right: Int32Array[][];
-}
-
-/** How one sweep picks its ranks. */
-export interface SweepLimits {
-  /** What may be discarded from a block whose columns have equal size, relative to one column. */
-  readonly threshold: number;
-  readonly maxRank: number;
 }
 
 /** The pivots before any sweep: the empty prefix and the empty suffix. */
@@ -55,6 +47,13 @@ function fibres(
   return indices;
 }
 
+/** The index that follows `row` behind a bond and `column` ahead of it. */
+function joined(row: Int32Array, column: Int32Array, bond: number, forward: boolean): Int32Array {
+  const index = (forward ? column : row).slice();
+  index.set((forward ? row : column).subarray(0, bond));
+  return index;
+}
+
 /** Whether two indices agree on the modes behind k. */
 function agree(p: Int32Array, q: Int32Array, k: number, forward: boolean): boolean {
   const step = forward ? -1 : 1;
@@ -63,71 +62,27 @@ function agree(p: Int32Array, q: Int32Array, k: number, forward: boolean): boole
   return true;
 }
 
-/** A well-conditioned basis for the columns of a block (rows × columns × outputs); none if it is zero. */
-function columnBasis(
-  block: NdArray,
-  rowSizes: Float64Array,
-  limits: SweepLimits,
-): NdArray | undefined {
-  // Each column stands for a part of the tensor of unknown extent, so all count equally.
-  const level = (a: NdArray): NdArray =>
-    scaleAxis(
-      a,
-      1,
-      peaksAlong(a, 1).map((peak) => 1 / Math.max(peak, 1e-308)),
-    );
-  const A = view(level(scaleAxis(level(block), 0, rowSizes)), [block.shape[0], -1]);
-  if (maxAbs(A.data) === 0) return undefined;
-  const keep = (values: Float64Array): number =>
-    Math.min(limits.maxRank, rankWithin(values, limits.threshold * values[0]));
-  const { values, Vh } = backend().svd(A, { left: false, right: true, keep }) as Svd<'float64'>;
-  // Unlike the SVD's own U, this keeps small rows accurate and zero rows zero.
-  return scaleAxis(
-    times(A, Vh, 'plain', 'adjoint'),
-    1,
-    values.map((value) => 1 / value),
-  );
+/** Where a sweep stands, for a method that chooses further columns. Columns are whole indices. */
+export interface Site<P extends Points> {
+  /** The bond ahead, and the mode past it. */
+  readonly bond: number;
+  readonly next: number;
+  readonly forward: boolean;
+  /** The columns so far, and the pivots of the bond after. */
+  readonly columns: Int32Array[];
+  readonly beyond: Int32Array[];
+  /** The block (rows × columns × outputs), for all of the site's rows or some of them. */
+  evaluate(columns: Int32Array[], rows?: number[]): Steps<P, NdArray>;
+  /** The rows that interpolate a block's columns, and the matrix that does it. */
+  interpolate(block: NdArray): { rows: number[]; matrix: NdArray };
 }
 
-/** Rows that interpolate the block's columns, and the matrix that does it. Rows in `kept` are favoured. */
-function interpolation(
-  block: NdArray,
-  rowSizes: Float64Array,
-  kept: number[],
-  limits: SweepLimits,
-): { rows: number[]; matrix: NdArray } {
-  const basis = columnBasis(block, rowSizes, limits);
-  if (!basis) {
-    const matrix = allocate([block.shape[0], 1], dtypeOf(block));
-    const row = kept.at(0) ?? 0;
-    matrix.data[row * widthOf(block)] = 1;
-    return { rows: [row], matrix };
-  }
-  // A pivot that stays keeps all its fibres in the cache, which is worth a somewhat smaller volume.
-  const favour = rowSizes.map((_, row) => (kept.includes(row) ? 100 : 1));
-  const { rows, coefficients } = dominantRows(
-    basis,
-    new Run({}, { tolerance: 1, maxIterations: 1000 }),
-    favour,
-  );
-  const unscaled = scaleAxis(
-    coefficients,
-    0,
-    rowSizes.map((size) => 1 / size),
-  );
-  return {
-    rows,
-    matrix: scaleAxis(
-      unscaled,
-      1,
-      rows.map((row) => rowSizes[row]),
-    ),
-  };
-}
+/** Chooses the columns that a site gets beside its own. */
+export type Enrichment<P extends Points> = (site: Site<P>) => Steps<P, Int32Array[]> | Int32Array[];
 
 /**
- * One pass of one-site cross, which replaces the pivots on the side behind it. Each block has
- * the `extra` indices among its columns, which is how ranks grow.
+ * One pass of cross, which replaces the pivots on the side behind it. Each block has the `extra`
+ * indices among its columns, and those that `enrich` chooses, which is how ranks grow.
  *
  * @returns For a forward pass, the cores of the interpolant, with one more for the outputs.
  */
@@ -137,6 +92,7 @@ export function* sweep<P extends Points>(
   extra: Int32Array[],
   forward: boolean,
   limits: SweepLimits,
+  enrich: Enrichment<P> = () => [],
 ): Steps<P, NdArray[]> {
   const d = problem.shape.length;
   const [behind, ahead] = forward ? [pivots.left, pivots.right] : [pivots.right, pivots.left];
@@ -149,19 +105,44 @@ export function* sweep<P extends Points>(
     const [n, from, to] = [problem.shape[k], forward ? k : k + 1, forward ? k + 1 : k];
     const [rows, columns] = [behind[from], [...ahead[to], ...extra]];
 
-    // 1. Evaluate the fibres through every pair of pivots.
-    const values = yield* problem.ask(fibres(rows, k, n, columns, forward));
-    const block = view(values, [rows.length * n, columns.length, -1]);
-
-    // 2. Choose the rows from which the others follow.
+    const indexOf = (row: number): Int32Array => rows[Math.floor(row / n)].with(k, row % n);
     const rowSizes = new Float64Array(rows.length * n).map((_, row) => sizes[Math.floor(row / n)]);
     const kept = behind[to].flatMap((old) =>
       rows.flatMap((row, a) => (agree(row, old, k, forward) ? [a * n + old[k]] : [])),
     );
-    const { rows: chosen, matrix } = interpolation(block, rowSizes, kept, limits);
+    const next = forward ? k + 1 : k - 1;
+    const site: Site<P> = {
+      bond: to,
+      next,
+      forward,
+      columns,
+      beyond: ahead[forward ? to + 1 : to - 1],
+      *evaluate(some, picked) {
+        const indices = picked
+          ? packIndices(
+              picked.flatMap((row) =>
+                some.map((column) => joined(indexOf(row), column, to, forward)),
+              ),
+            )
+          : fibres(rows, k, n, some, forward);
+        return view(yield* problem.ask(indices), [
+          picked?.length ?? rows.length * n,
+          some.length,
+          -1,
+        ]);
+      },
+      interpolate: (block) => interpolation(block, rowSizes, kept, limits),
+    };
+
+    // 1. Evaluate the fibres through every pair of pivots.
+    const more = enrich(site);
+    const block = yield* site.evaluate([...columns, ...(Array.isArray(more) ? more : yield* more)]);
+
+    // 2. Choose the rows from which the others follow.
+    const { rows: chosen, matrix } = site.interpolate(block);
 
     // 3. They are the next bond's pivots.
-    behind[to] = chosen.map((row) => rows[Math.floor(row / n)].with(k, row % n));
+    behind[to] = chosen.map(indexOf);
     cores.push(view(matrix, [rows.length, n, -1]));
     sizes = squaresAlong(scaleAxis(matrix, 0, rowSizes), 1).map(Math.sqrt);
     const largest = maxAbs(sizes);

@@ -1,0 +1,93 @@
+// The ways to choose a block's columns. In all of them the worst probes are columns too.
+import type { NdArray, Random } from '@ranktrain/core';
+import { drawIndex, maxAbs, view } from '@ranktrain/core/internal';
+import { addScaled, peaksAlong, range, take, times } from '@ranktrain/linalg/internal';
+import type { Points, Steps } from '../driver/oracle.js';
+import type { Approximation } from './approximation.js';
+import type { GridProblem } from './problem.js';
+import { type Enrichment, noPivots, type Site, sweep } from './sweep.js';
+
+export const crossMethods = ['one-site', 'random', 'amen', 'two-site', 'greedy'] as const;
+
+/**
+ * How a cross raises its ranks: by the worst probes alone (`'one-site'`), or also by random
+ * columns, by the pivots of the residual (`'amen'`), by all columns of two neighbouring modes,
+ * or by the one among those that a rook search finds (`'greedy'`).
+ */
+export type CrossMethod = (typeof crossMethods)[number];
+
+/** The columns that random and residual enrichment add. */
+const kick = 2;
+
+/** The columns of the two-site block. */
+function superblock<P extends Points>(
+  { beyond, columns, next }: Site<P>,
+  shape: readonly number[],
+): Int32Array[] {
+  return [...beyond, ...columns.slice(-kick)].flatMap((tail) =>
+    range(0, shape[next]).map((j) => tail.with(next, j)),
+  );
+}
+
+function largestAlong(a: NdArray, axis: number): number {
+  const peaks = peaksAlong(a, axis);
+  return peaks.indexOf(maxAbs(peaks));
+}
+
+/** Alternates between a column and a row of the two-site block's residual, which it never forms. */
+function* rookSearch<P extends Points>(
+  site: Site<P>,
+  candidates: Int32Array[],
+  random: Random,
+): Steps<P, Int32Array[]> {
+  const { rows, matrix } = site.interpolate(yield* site.evaluate(site.columns));
+  const flat = (block: NdArray): NdArray => view(block, [block.shape[0], -1]);
+  const pivotRows = flat(yield* site.evaluate(candidates, rows));
+  let column = random.integer(candidates.length);
+  for (let move = 0, previous = -1; move < 3 && column !== previous; move++) {
+    const down = yield* site.evaluate([candidates[column]]);
+    const row = largestAlong(addScaled(down, -1, times(matrix, flat(take(down, 0, rows)))), 0);
+    const across = yield* site.evaluate(candidates, [row]);
+    [previous, column] = [
+      column,
+      largestAlong(addScaled(across, -1, times(take(matrix, 0, [row]), pivotRows)), 1),
+    ];
+  }
+  return [candidates[column]];
+}
+
+/** Gives each iteration its enrichment, from the latest train and the worst probes. */
+export type Variant<P extends Points> = (
+  x: Approximation | undefined,
+  worst: Int32Array[],
+) => Steps<P, Enrichment<P>>;
+
+export function variantOf<P extends Points>(
+  method: CrossMethod,
+  problem: GridProblem<P>,
+  random: Random,
+): Variant<P> {
+  const { shape, laws } = problem;
+  const scouts = noPivots(shape.length);
+  const enrichments: Record<CrossMethod, Enrichment<P>> = {
+    'one-site': () => [],
+    random: () => range(0, kick).map(() => Int32Array.from(laws, (law) => drawIndex(law, random))),
+    amen: ({ bond, forward }) => (forward ? scouts.right : scouts.left)[bond],
+    'two-site': (site) => superblock(site, shape),
+    greedy: (site) => rookSearch(site, superblock(site, shape), random),
+  };
+  return function* (x, worst) {
+    if (method === 'amen' && x) {
+      // A cross of low rank on the residual finds where the train is lacking.
+      const ask = function* (indices: Int32Array): Steps<P, NdArray> {
+        return addScaled(yield* problem.ask(indices), -1, x.at(indices));
+      };
+      for (const forward of [false, true])
+        yield* sweep({ ...problem, ask }, scouts, worst, forward, {
+          threshold: 1e-3,
+          maxRank: kick,
+        });
+    }
+    return enrichments[method];
+  };
+}

@@ -1,6 +1,6 @@
 // Declares the commands. Each loads only when it runs, so that help comes at once.
 import { createRequire } from 'node:module';
-import { Command } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import { printRaw } from './terminal/output.js';
 
 /** A module of `commands/`: from the arguments and options to the exit status. */
@@ -11,6 +11,12 @@ interface Implementation {
 const statuses = `
 Exit status: 0 converged; 2 bad input; 3 a result was written, but the tolerance
 was not met; 1 anything else.`;
+
+function number(text: string): number {
+  if (text.trim() === '' || Number.isNaN(Number(text)))
+    throw new InvalidArgumentError('Expected a number.');
+  return Number(text);
+}
 
 /** The `ranktrain` program, which hands its exit status to `finish`. */
 export function createProgram(finish: (status: number) => void): Command {
@@ -59,6 +65,38 @@ export function createProgram(finish: (status: number) => void): Command {
     'write a commented study to start from',
     () => import('./commands/init.js'),
   );
+
+  const named = ['--name <name>', 'which train, in a MAT or HDF5 file with several'] as const;
+  command(
+    'compress <file>',
+    'turn a dense .npy array into a train, or round a train',
+    () => import('./commands/compress.js'),
+  )
+    .requiredOption('-o, --out <file>', 'the train, as .npz, .mat or .h5')
+    .option('--tolerance <error>', 'the relative error allowed (default: 1e-8)', number)
+    .option('--max-rank <rank>', 'a cap on every rank', number)
+    .option('--bits', 'split each axis into bits, the most significant first')
+    .addOption(
+      new Option('--schema <name>', 'whose HDF5 layout to write (default: seemps)').choices([
+        'seemps',
+        'itensor',
+      ]),
+    )
+    .option(...named);
+  command(
+    'expand <file>',
+    'turn a train back into a dense .npy array',
+    () => import('./commands/expand.js'),
+  )
+    .requiredOption('-o, --out <file>', 'the array')
+    .option('--shape <sizes>', 'another shape for it, such as 512,512', (text) =>
+      text.split(',').map(number),
+    )
+    .option(...named);
+  command('info <file>', 'say what a file holds', () => import('./commands/info.js')).option(
+    ...named,
+  );
+  command('plugins', 'list what is registered', () => import('./commands/plugins.js'));
 
   return program;
 }

@@ -1,0 +1,33 @@
+import { basesPlugin, lawsPlugin } from '@ranktrain/bases/internal';
+import { registered, use } from '@ranktrain/core';
+import { krylovPlugin, linalgPlugin } from '@ranktrain/linalg/internal';
+import { modelsPlugin } from '@ranktrain/study/internal';
+import { nodeModelsPlugin } from '@ranktrain/study/node/internal';
+import { print, printJson } from '../terminal/output.js';
+
+/** `ranktrain plugins`. */
+export function run({ json }: { json?: boolean }): Promise<number> {
+  for (const plugin of [
+    lawsPlugin,
+    basesPlugin,
+    modelsPlugin,
+    nodeModelsPlugin,
+    krylovPlugin,
+    linalgPlugin,
+  ])
+    use(plugin);
+  const entries = registered();
+  if (json) printJson(entries);
+  else {
+    for (const kind of [...new Set(entries.map((entry) => entry.kind))].sort()) {
+      const ofKind = entries.filter((entry) => entry.kind === kind);
+      print(kind);
+      for (const plugin of new Set(ofKind.map((entry) => entry.plugin))) {
+        print(
+          `  ${plugin}: ${ofKind.flatMap((entry) => (entry.plugin === plugin ? [entry.name] : [])).join(', ')}`,
+        );
+      }
+    }
+  }
+  return Promise.resolve(0);
+}

@@ -1,2 +1,3 @@
 export * from './arrays.js';
 export * from './trains.js';
+export * from './grids.js';

@@ -15,3 +15,6 @@ export { type LinearSystem, refine } from './krylov/solver.js';
 export { arraySpace } from './krylov/space.js';
 export { checkIndices } from './sparse/build.js';
 export { type TwoSidedTerm, twoSidedProduct } from './sparse/two-sided.js';
+export { substitute } from './sparse/direct/factors.js';
+export * from './sparse/symmetry.js';
+export { type MinresStep, minresSteps } from './krylov/minres.js';

@@ -11,8 +11,7 @@ export const cg: Solver = ({ space, apply, precondition }, b, done) => {
   let r = space.combine([1], [b]);
   let p = space.combine([1], [precondition(r)]);
   let rho = space.dot(p, r).re;
-  for (;;) {
-    const q = apply(p);
+  for (let q = apply(p); ; q = apply(p, q)) {
     const curvature = space.dot(p, q).re;
     if (!(curvature > 0 && rho > 0)) {
       return { solution: x, breakdown: space.norm(q) === 0 ? 'singular' : 'indefinite' };

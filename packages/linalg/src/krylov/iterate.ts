@@ -19,6 +19,7 @@ import { fromDense } from '../sparse/build.js';
 import { checkSparseSquare, isSparse, type SparseMatrix } from '../sparse/matrix.js';
 import { multiply } from '../sparse/product.js';
 import { type Preconditioner, preconditionerOf, solverOf } from './kinds.js';
+import { residentMap } from './resident.js';
 import { refine, type Solver } from './solver.js';
 import { arraySpace } from './space.js';
 
@@ -31,7 +32,7 @@ export interface IterativeOptions<D extends DType = DType> extends Pick<
   Controls,
   (typeof iterationControls)[number]
 > {
-  /** `'cg'` needs a Hermitian positive definite matrix. @defaultValue 'gmres' */
+  /** `'cg'` needs a Hermitian positive definite matrix, and `'minres'` a Hermitian one. @defaultValue 'gmres' */
   readonly solver?: string | Solver;
   /** Prepared from the matrix, so not for a function. @defaultValue 'none' */
   readonly preconditioner?: string | Preconditioner;
@@ -117,10 +118,11 @@ export function solveIteratively<A extends DType = 'float64', B extends DType = 
   const system = {
     space: arraySpace<Promoted<A, B>>(),
     apply: productWith(A as MatrixLike, rhs),
+    ...(isSparse(A) && residentMap(A, rhs)),
     precondition: inverseOf(A as MatrixLike, rhs, options),
     b: rhs,
     start: options.start && copy(checkLike('start', options.start, rhs)),
   };
   const { solution, status, error } = refine(system, solver, run);
-  return { solution, ...run.finish(status, error) };
+  return { solution: copy(solution), ...run.finish(status, error) };
 }

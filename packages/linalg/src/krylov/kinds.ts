@@ -1,8 +1,13 @@
 import type { DType, NdArray, Plugin } from '@ranktrain/core';
 import { checkFunction, resolve } from '@ranktrain/core/internal';
 import type { SparseMatrix } from '../sparse/matrix.js';
+import { incompleteCholesky, incompleteLu, jacobi } from '../sparse/preconditioners/incomplete.js';
+import { gridOf } from '../sparse/preconditioners/geometric.js';
+import { multigrid } from '../sparse/preconditioners/multigrid.js';
+import { bicgstab } from './bicgstab.js';
 import { cg } from './cg.js';
 import { gmres } from './gmres.js';
+import { minres } from './minres.js';
 import type { Solver } from './solver.js';
 
 /**
@@ -25,8 +30,15 @@ declare module '@ranktrain/core' {
 /** The solvers and preconditioners that come with this package. */
 export const krylovPlugin: Plugin = {
   name: '@ranktrain/linalg',
-  solvers: { cg, gmres },
-  preconditioners: { none: () => (r) => r },
+  solvers: { bicgstab, cg, gmres, minres },
+  preconditioners: {
+    none: () => (r) => r,
+    jacobi,
+    'incomplete-cholesky': incompleteCholesky,
+    'incomplete-lu': incompleteLu,
+    'algebraic-multigrid': (A) => multigrid(A),
+    'geometric-multigrid': (A) => multigrid(A, { grid: gridOf(A) }),
+  },
 };
 
 /** The solver that `choice` names or is. */

@@ -6,8 +6,8 @@ import type { VectorSpace } from './space.js';
 export interface LinearMap<V> {
   /** The vectors on which A acts. */
   readonly space: VectorSpace<V>;
-  /** Ax, which may be x itself. */
-  readonly apply: (x: V) => V;
+  /** Ax, which may be x itself. It may reuse the storage of `spare`, an earlier result of its own. */
+  readonly apply: (x: V, spare?: V) => V;
   /** An approximation of A⁻¹r, which may be r itself. */
   readonly precondition: (r: V) => V;
 }

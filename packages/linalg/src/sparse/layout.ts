@@ -7,6 +7,7 @@ import {
   allocateSparse,
   type SparseMatrix,
   storedValues,
+  trimmed,
   withValues,
 } from './matrix.js';
 
@@ -53,4 +54,20 @@ export function takeRows<D extends DType>(
     result.rowStarts[k + 1] = q;
   }
   return result;
+}
+
+/** The entries of `a` for which `wanted(row, column, position)` holds. */
+export function select<D extends DType>(
+  a: SparseMatrix<D>,
+  wanted: (i: number, j: number, p: number) => boolean,
+): SparseMatrix<D> {
+  const [result, w] = [allocateSparse(a.shape, a.columns.length, dtypeOf(a)), widthOf(a)];
+  for (let i = 0, p = 0, q = 0; i < a.shape[0]; result.rowStarts[++i] = q) {
+    for (; p < a.rowStarts[i + 1]; p++) {
+      if (!wanted(i, a.columns[p], p)) continue;
+      for (let c = 0; c < w; c++) result.values[q * w + c] = a.values[p * w + c];
+      result.columns[q++] = a.columns[p];
+    }
+  }
+  return trimmed(result);
 }

@@ -3,6 +3,8 @@ import { dtypeOf, sizeOf, widthOf } from '@ranktrain/core/internal';
 import { binary } from './binary.generated.js';
 
 type Kernel = (complex: boolean, ...operands: (number | boolean)[]) => number;
+
+/** The exports of assembly/index.ts. */
 type KernelName =
   | 'blendSlices'
   | 'cholesky'
@@ -18,8 +20,8 @@ type KernelName =
   | 'svd'
   | 'transpose';
 
-/** The exports of assembly/index.ts. */
-type Kernels = Record<KernelName, Kernel> & {
+/** What a module exports: its kernels, and the allocator in assembly/arena.ts. */
+type Kernels<Name extends string> = Record<Name, Kernel> & {
   readonly memory: WebAssembly.Memory;
   reserve(doubles: number): number;
   reset(): void;
@@ -29,12 +31,14 @@ type Kernels = Record<KernelName, Kernel> & {
 const retainedBytes = 2 ** 27;
 
 /** The kernels with their scratch memory. Addresses are in bytes. */
-export class Arena {
-  readonly kernels: Kernels;
+export class Arena<Name extends string = KernelName> {
+  readonly kernels: Kernels<Name>;
+  /** Whether it holds something that must outlive the call, so that it cannot be lent again. */
+  occupied = false;
   private heap = new Float64Array(0);
 
   constructor(module: WebAssembly.Module) {
-    this.kernels = new WebAssembly.Instance(module).exports as Kernels;
+    this.kernels = new WebAssembly.Instance(module).exports as Kernels<Name>;
   }
 
   /** The whole memory. Growing it empties every earlier view. */
@@ -74,7 +78,7 @@ export class Arena {
   }
 
   /** A new copy, transposed, of the m × n matrix at `address`. */
-  transpose(address: number, m: number, n: number, like: NdArray): number {
+  transpose(this: Arena, address: number, m: number, n: number, like: NdArray): number {
     if (m === 1 || n === 1) return address;
     const result = this.reserve(m * n * widthOf(like));
     this.kernels.transpose(widthOf(like) === 2, m, n, address, result);
@@ -82,24 +86,37 @@ export class Arena {
   }
 }
 
-let compiled: WebAssembly.Module | undefined;
-let idle: Arena | undefined;
-
-/** Runs `action` with an empty arena. A nested call gets an arena of its own. */
-export function withArena<T>(action: (arena: Arena) => T): T {
-  compiled ??= new WebAssembly.Module(Uint8Array.from(atob(binary), (c) => c.charCodeAt(0)));
-  const arena = idle ?? new Arena(compiled);
-  idle = undefined;
-  arena.kernels.reset();
+/** Runs `action`, which calls kernels, and explains it if their memory runs out. */
+export function guarded<T>(action: () => T): T {
   try {
-    return action(arena);
+    return action();
   } catch (cause) {
     // The only `unreachable` in the kernels is the allocator's.
     if (!(cause instanceof WebAssembly.RuntimeError && /unreachable/i.test(cause.message)))
       throw cause;
     const message = 'this operation needs more than the 4 GiB that WebAssembly can address';
     throw new RanktrainError('too-large', message, { cause });
-  } finally {
-    if (arena.doubles.byteLength <= retainedBytes) idle = arena;
   }
 }
+
+/** Lends empty arenas of an embedded module. A nested call gets an arena of its own. */
+export function lender<Name extends string>(
+  base64: string,
+): <T>(action: (arena: Arena<Name>) => T) => T {
+  let compiled: WebAssembly.Module | undefined;
+  let idle: Arena<Name> | undefined;
+  return (action) => {
+    compiled ??= new WebAssembly.Module(Uint8Array.from(atob(base64), (c) => c.charCodeAt(0)));
+    const arena = idle ?? new Arena<Name>(compiled);
+    idle = undefined;
+    arena.kernels.reset();
+    try {
+      return guarded(() => action(arena));
+    } finally {
+      if (!arena.occupied && arena.doubles.byteLength <= retainedBytes) idle = arena;
+    }
+  };
+}
+
+/** Runs an action with an empty arena of the dense kernels. */
+export const withArena = /* @__PURE__ */ lender<KernelName>(binary);

@@ -1,0 +1,80 @@
+import { type DType, RanktrainError } from '@ranktrain/core';
+import { checkLength, checkOptions, dtypeOf, widthOf } from '@ranktrain/core/internal';
+import { loadRows, settle, withSparseArena } from '../kernels.js';
+import { checkSparseSquare, type SparseMatrix } from '../matrix.js';
+import { inverse } from '../ordering/graph.js';
+import { checkHermitian, realDiagonal } from '../symmetry.js';
+import { analysisFor, type FactorOptions, workspaceOf } from './analysis.js';
+import {
+  type LoadedTriangles,
+  loadPanels,
+  pivotSizes,
+  refuseSingular,
+  type SparseCholesky,
+} from './factors.js';
+
+/**
+ * The supernodal Cholesky factorisation of a Hermitian positive definite matrix, of which both
+ * triangles are stored.
+ *
+ * @throws RanktrainError with code `'indefinite'` if a pivot is not positive, or `'singular'` if
+ * the matrix is singular to working precision, however its unknowns are scaled.
+ * @see Duff and Reid, ACM Trans. Math. Software 9 (1983), for the multifrontal method.
+ * @example
+ * const factor = cholesky(A);
+ * solve(factor, b);
+ */
+export function cholesky<D extends DType>(
+  a: SparseMatrix<D>,
+  options: FactorOptions = {},
+): SparseCholesky<D> {
+  checkSparseSquare('a', a);
+  checkOptions(options, ['analysis', 'ordering']);
+  checkHermitian('a', a);
+  const analysis = analysisFor(a, options);
+  const [{ order, fronts, parents }, [n], w] = [analysis, a.shape, widthOf(a)];
+  const { stored, widest, stack } = workspaceOf(analysis, (u) => (u * (u + 1)) / 2);
+  checkLength('the Cholesky factor', w * Math.max(stored, stack, widest ** 2));
+
+  const factor = withSparseArena((arena) => {
+    const values = arena.reserve(stored * w);
+    const upper = { panels: loadPanels(arena, fronts, values), order: arena.load(order) };
+    const floor = arena.kernels.mark();
+    const [rows, step, tree] = [
+      loadRows(arena, a),
+      arena.load(inverse(order)),
+      arena.load(parents),
+    ];
+    const reached = arena.kernels.cholesky(
+      w === 2,
+      rows,
+      upper.order,
+      step,
+      tree,
+      upper.panels,
+      widest,
+      stack,
+    );
+    if (reached < n) {
+      const message = `a: not positive definite; the pivot in row ${order[reached]} is not positive`;
+      throw new RanktrainError('indefinite', message);
+    }
+    const result: SparseCholesky<D> = {
+      kind: 'cholesky',
+      shape: [n, n],
+      dtype: dtypeOf(a),
+      order,
+      upper: { ...fronts, values: arena.take(values, stored * w) },
+    };
+    settle(result, arena, floor, [upper, upper] satisfies LoadedTriangles);
+    return result;
+  });
+
+  const roots = realDiagonal(a).map(Math.sqrt);
+  refuseSingular(
+    factor,
+    pivotSizes(factor.upper, w).map((size, j) => (size / roots[order[j]]) ** 2),
+    roots,
+  );
+  return factor;
+}

@@ -2,7 +2,7 @@
 // where `width` leaves room for the `below` diagonals that pivoting adds to U.
 import { doubles, magnitude, multiply, negate, reciprocal } from '../scalar';
 import { axpy, scale, swap } from '../vector';
-import { Integers, List } from './list';
+import { Integers, List } from '../list';
 
 /** Row i of the band, indexed by column. */
 function rowOf<T>(band: List<T>, i: i32, below: i32, width: i32): List<T> {

@@ -3,7 +3,8 @@
 import { ADJOINT, PLAIN, product } from '../product';
 import { add, conjugate, doubles, fromReal, negate, real } from '../scalar';
 import { axpy, clear, copy, scale } from '../vector';
-import { Integers, List, listAt, newList, Panels, Rows } from './list';
+import { Integers, List, listAt, newList } from '../list';
+import { Panels, Rows } from './records';
 
 /** Factors rows `first` to `end` of a panel f wide. Returns `end`, or the row with a bad pivot. */
 function factorRows<T>(panel: List<T>, f: i32, first: i32, end: i32): i32 {

@@ -4,7 +4,8 @@ import { dot } from '../vector';
 import * as banded from './banded';
 import * as definite from './cholesky';
 import * as iteration from './iteration';
-import { Integers, listAt, Panels, Rows } from './list';
+import { Integers, listAt } from '../list';
+import { Panels, Rows } from './records';
 import * as general from './lu';
 import * as substitution from './substitution';
 

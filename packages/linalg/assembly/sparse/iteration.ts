@@ -12,7 +12,8 @@ import {
   times,
 } from '../scalar';
 import { axpy, copy } from '../vector';
-import { Integers, List, listAt, newList, Rows } from './list';
+import { Integers, List, listAt, newList } from '../list';
+import { Rows } from './records';
 
 /** Σⱼ aᵢⱼ x[j·r]. */
 function rowTimes<T>(A: Rows, i: i32, x: List<T>, r: i32): T {

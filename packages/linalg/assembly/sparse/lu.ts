@@ -4,7 +4,8 @@ import { mark, release } from '../arena';
 import { PLAIN, product } from '../product';
 import { add, doubles, fromReal, magnitude, multiply, negate, reciprocal } from '../scalar';
 import { axpy, clear, copy, maxAbs, swap } from '../vector';
-import { Integers, List, listAt, newList, Panels, Rows } from './list';
+import { exchange, Integers, List, listAt, newList } from '../list';
+import { Panels, Rows } from './records';
 
 const BLOCK = 32;
 /** A pivot is at least this part of the largest entry in its row. */
@@ -12,12 +13,6 @@ const THRESHOLD = 0.1;
 
 const FINISHED = -1;
 const OUT_OF_ROOM = -2;
-
-function exchange<T>(list: List<T>, i: i32, j: i32): void {
-  const held = list[i];
-  list[i] = list[j];
-  list[j] = held;
-}
 
 /** The column among `first` to `ready` in which `row` has a stable pivot, or −1. */
 function choosePivot<T>(row: List<T>, first: i32, ready: i32, f: i32): i32 {

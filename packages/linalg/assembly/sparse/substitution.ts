@@ -3,7 +3,8 @@ import { mark, release } from '../arena';
 import { PLAIN, product, TRANSPOSE } from '../product';
 import { add, doubles, multiply, negate, reciprocal } from '../scalar';
 import { axpy, copy, dot, scale } from '../vector';
-import { Integers, List, listAt, newList, Panels } from './list';
+import { Integers, List, listAt, newList } from '../list';
+import { Panels } from './records';
 
 /** Fewer right-hand sides than this go one at a time; more go through matrix products. */
 const MANY = 4;

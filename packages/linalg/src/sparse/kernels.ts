@@ -32,7 +32,7 @@ export const withSparseArena = /* @__PURE__ */ lender(binary) as <T>(
   action: (arena: SparseArena) => T,
 ) => T;
 
-/** Writes a record of counts and addresses, for one of the classes in assembly/sparse/list.ts. */
+/** Writes a record of counts and addresses, for one of the classes in assembly/sparse/records.ts. */
 export function loadRecord(arena: SparseArena, ...fields: number[]): number {
   return arena.load(Int32Array.from(fields));
 }

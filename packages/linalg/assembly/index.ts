@@ -1,5 +1,6 @@
 // The module's entry points. Each picks the real or the complex instance of one kernel.
 import { reserve as reserveValues } from './arena';
+import * as batch from './batch';
 import * as chain from './chain';
 import * as eigen from './eigen';
 import * as pivoting from './pivoting';
@@ -48,6 +49,36 @@ export function selectSlices(
   else chain.selectSlices<f64>(count, r, n, s, core, indices, stride, state, places, exponents);
 }
 
+export function denseTimesEach(
+  complex: bool,
+  count: i32,
+  m: i32,
+  k: i32,
+  c: i32,
+  matrix: usize,
+  x: usize,
+  y: usize,
+): void {
+  if (complex) batch.denseTimesEach<v128>(count, m, k, c, matrix, x, y);
+  else batch.denseTimesEach<f64>(count, m, k, c, matrix, x, y);
+}
+
+export function sparseTimesEach(
+  complex: bool,
+  count: i32,
+  m: i32,
+  k: i32,
+  c: i32,
+  starts: usize,
+  columns: usize,
+  values: usize,
+  x: usize,
+  y: usize,
+): void {
+  if (complex) batch.sparseTimesEach<v128>(count, m, k, c, starts, columns, values, x, y);
+  else batch.sparseTimesEach<f64>(count, m, k, c, starts, columns, values, x, y);
+}
+
 export function hermitianEigen(
   complex: bool,
   n: i32,
@@ -58,6 +89,19 @@ export function hermitianEigen(
   return complex
     ? eigen.hermitianEigen<v128>(n, a, values, vectors)
     : eigen.hermitianEigen<f64>(n, a, values, vectors);
+}
+
+export function khatriRao(
+  complex: bool,
+  p: i32,
+  q: i32,
+  n: i32,
+  x: usize,
+  y: usize,
+  out: usize,
+): void {
+  if (complex) batch.khatriRao<v128>(p, q, n, x, y, out);
+  else batch.khatriRao<f64>(p, q, n, x, y, out);
 }
 
 export function largestEntry(complex: bool, m: i32, n: i32, a: usize, weights: usize): i32 {

@@ -11,10 +11,13 @@ export { addRealProduct, mapColumns, timesDense, timesSparse } from './sparse/pr
 export { KrylovBasis } from './krylov/arnoldi.js';
 export { krylovExponential } from './krylov/exponential.js';
 export { krylovPlugin, preconditionerOf, solverOf } from './krylov/kinds.js';
-export { type LinearSystem, refine } from './krylov/solver.js';
+export { type LinearSystem, refine, type Refined } from './krylov/solver.js';
 export { arraySpace } from './krylov/space.js';
 export { checkIndices } from './sparse/build.js';
 export { type TwoSidedTerm, twoSidedProduct } from './sparse/two-sided.js';
 export { substitute } from './sparse/direct/factors.js';
 export * from './sparse/symmetry.js';
 export { type MinresStep, minresSteps } from './krylov/minres.js';
+export { extendBasis, lobpcg, type RitzPairs } from './krylov/lobpcg.js';
+export * from './wasm/sandwich.js';
+export { khatriRao } from './wasm/product.js';

@@ -47,3 +47,19 @@ export { projectTangent, retract } from './fitting/tangent.js';
 export { permute, reshape } from './modes/rearrange.js';
 export { kronecker, reverse, slice, sumModes } from './modes/select.js';
 export { extrema, type Found, largestMagnitude, type SearchOptions } from './search/extrema.js';
+export { type LocalTerm, operatorFromTerms } from './operators/terms.js';
+export { type BlockSolution, type BlockSolveOptions, solveBlocks } from './solvers/blocks.js';
+export type { LocalOptions } from './solvers/local.js';
+export { type Solution, solve, type SolveOptions } from './solvers/solve.js';
+export type { CompressionMethod } from './unformed/compress.js';
+export {
+  roundApply,
+  roundCompose,
+  roundHadamard,
+  roundSum,
+  type RoundSumOptions,
+  type UnformedOptions,
+} from './unformed/rounding.js';
+export type { SweepControls } from './sweep/alternate.js';
+export { type EigenOptions, type Eigenpairs, lowestEigenpairs } from './eigen/dmrg.js';
+export { type Evolution, evolve, type EvolveOptions } from './dynamics/evolve.js';

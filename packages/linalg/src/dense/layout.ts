@@ -90,6 +90,38 @@ export function span<D extends DType>(
   return result;
 }
 
+/** Copies `count` runs of `length` doubles, whose starts are the given steps apart. */
+function copyRuns(
+  from: Float64Array,
+  at: number,
+  step: number,
+  to: Float64Array,
+  place: number,
+  stride: number,
+  count: number,
+  length: number,
+): void {
+  for (; count > 0; count--, at += step, place += stride) {
+    // Below this, making a view costs more than the loop.
+    if (length >= 48) to.set(from.subarray(at, at + length), place);
+    else for (let j = 0; j < length; j++) to[place + j] = from[at + j];
+  }
+}
+
+/** The slices of `a` from index `start` of `axis` up to, but not including, `end`. */
+export function section<D extends DType>(
+  a: NdArray<D>,
+  axis: number,
+  start: number,
+  end: number,
+): NdArray<D> {
+  const result = allocate(a.shape.with(axis, end - start), dtypeOf(a));
+  const stride = strideOf(a, axis);
+  const [step, length] = [a.shape[axis] * stride, (end - start) * stride];
+  copyRuns(a.data, start * stride, step, result.data, 0, length, a.data.length / step, length);
+  return result;
+}
+
 /** The indices from `start` up to, but not including, `end`. */
 export function range(start: number, end: number): number[] {
   return Array.from({ length: end - start }, (_, i) => start + i);
@@ -106,9 +138,7 @@ export function concatenate<D extends DType>(
   let offset = 0;
   for (const { data, shape } of parts) {
     const length = shape[axis] * stride;
-    for (let at = 0, to = offset; at < data.length; to += total * stride) {
-      for (let j = 0; j < length; j++) result.data[to + j] = data[at++];
-    }
+    copyRuns(data, 0, length, result.data, offset, total * stride, data.length / length, length);
     offset += length;
   }
   return result;

@@ -8,7 +8,9 @@ type Kernel = (complex: boolean, ...operands: (number | boolean)[]) => number;
 type KernelName =
   | 'blendSlices'
   | 'cholesky'
+  | 'denseTimesEach'
   | 'hermitianEigen'
+  | 'khatriRao'
   | 'largestEntry'
   | 'leftVectors'
   | 'lu'
@@ -17,6 +19,7 @@ type KernelName =
   | 'qr'
   | 'selectSlices'
   | 'solveTriangular'
+  | 'sparseTimesEach'
   | 'svd'
   | 'transpose';
 

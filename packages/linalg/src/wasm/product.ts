@@ -121,3 +121,13 @@ export function multiply<D extends DType>(
     return c;
   });
 }
+
+/** The Khatri–Rao product: row (a, b) is row a of X times row b of Y, entry by entry. */
+export function khatriRao<D extends DType>(X: NdArray<D>, Y: NdArray<D>): NdArray<D> {
+  const [[p, n], [q], w] = [X.shape, Y.shape, widthOf(X)];
+  return withArena((arena) => {
+    const out = arena.reserve(p * q * n * w);
+    arena.kernels.khatriRao(w === 2, p, q, n, arena.load(X.data), arena.load(Y.data), out);
+    return arena.read(out, [p * q, n], X);
+  });
+}

@@ -17,7 +17,7 @@ import {
   type TrainOperator,
   valuesOf,
 } from './operator.js';
-import { coreAtOffsets, coreDiagonal, locate, onOnePattern, scatter } from './sparse-core.js';
+import { coreDiagonal, onOnePattern, sortedCore } from './sparse-core.js';
 
 /** An operator, with how it was reached. */
 export interface OperatorResult<D extends DType = DType> extends Outcome {
@@ -56,9 +56,7 @@ export function adjointCore<D extends DType>(core: OperatorCore<D>): OperatorCor
   if (!isSparseCore(core)) return conjugate(permuteAxes(core, [0, 2, 1, 3]));
   const [, m, n] = core.shape;
   const offsets = Float64Array.from(core.rows, (row, p) => core.columns[p] * m + row);
-  const pattern = offsets.toSorted();
-  const values = scatter(conjugate(core.values), locate(offsets, pattern), pattern.length);
-  return coreAtOffsets(pattern, [n, m], values);
+  return sortedCore(offsets, [n, m], conjugate(core.values));
 }
 
 /** Aᴴ, the conjugate transpose. */

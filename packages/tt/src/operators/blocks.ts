@@ -1,29 +1,46 @@
 import { type DType, type NdArray, RanktrainError } from '@ranktrain/core';
 import {
   allocate,
-  checkArray,
   checkList,
-  checkValues,
+  checkShape,
   commonType,
   invalid,
   promote,
   view,
   widthOf,
 } from '@ranktrain/core/internal';
+import { checkMatrix, checkSparse, isSparse } from '@ranktrain/linalg/internal';
+import { type SparseMatrix, toTriplets } from '@ranktrain/linalg/sparse';
 import { type OperatorCore, valuesOf, withValues } from './operator.js';
-import { diagonalCore, onOnePattern } from './sparse-core.js';
+import { coreAtOffsets, diagonalCore, onOnePattern } from './sparse-core.js';
 
-/** A matrix that acts on one mode. */
-export type ModeMatrix<D extends DType = DType> = NdArray<D>;
+/** A matrix that acts on one mode. A sparse one makes the operator's core sparse. */
+export type ModeMatrix<D extends DType = DType> = NdArray<D> | SparseMatrix<D>;
 
 /** A core as papers write it: r rows of r′ matrices, with `null` for a zero block. */
 export type BlockTable<D extends DType = DType> = readonly (readonly (ModeMatrix<D> | null)[])[];
 
 /** A checked matrix as a core of ranks 1. */
 export function matrixCore(place: string, matrix: ModeMatrix): OperatorCore {
-  checkArray(place, matrix, 2);
-  checkValues(place, matrix);
-  return view(matrix, [1, ...matrix.shape, 1]);
+  if (!isSparse(matrix)) {
+    checkMatrix(place, matrix);
+    return view(matrix, [1, ...matrix.shape, 1]);
+  }
+  checkSparse(place, matrix);
+  checkShape(`${place}.shape`, matrix.shape);
+  const shape = [1, ...matrix.shape, 1];
+  const { rows, columns, values: data, dtype } = toTriplets(matrix);
+  if (rows.length === 0)
+    return coreAtOffsets(new Float64Array(1), matrix.shape, allocate([1, 1, 1], dtype));
+  const at = data.findIndex((value) => !Number.isFinite(value));
+  if (at < 0) return { shape, rows, columns, values: { shape: [1, rows.length, 1], data, dtype } };
+  const p = Math.floor(at / widthOf(matrix));
+  throw invalid(
+    `${place} at (${rows[p]}, ${columns[p]})`,
+    'a finite number',
+    data[at],
+    'not-finite',
+  );
 }
 
 /** The n × n identity as a core of ranks 1. */

@@ -1,6 +1,6 @@
 import { type DType, type NdArray, RanktrainError } from '@ranktrain/core';
 import { dtypeOf, invalid, isRecord, promote, view } from '@ranktrain/core/internal';
-import { assemble, type TensorTrain } from '../format/train.js';
+import { assemble, checkSameShape, checkTrain, type TensorTrain } from '../format/train.js';
 
 /**
  * An operator's core whose r × r′ blocks share one pattern of positions; all else is zero.
@@ -108,4 +108,17 @@ export function checkSquareOperator(place: string, A: TrainOperator): void {
   if (k < 0) return;
   const message = `${place} must be square, but mode ${k} has ${A.rowShape[k]} rows and ${A.columnShape[k]} columns`;
   throw new RanktrainError('shape-mismatch', message);
+}
+
+/** Refuses anything but a train of the shape that A needs, and a complex one in a real problem. */
+export function checkOperand(
+  place: string,
+  x: TensorTrain,
+  shape: readonly number[],
+  dtype: DType = 'complex128',
+): void {
+  checkTrain(place, x);
+  checkSameShape(shape, x.shape, ['A', place]);
+  if (dtype === 'float64' && x.dtype !== dtype)
+    throw invalid(place, 'a real train, as the problem is real', x.dtype);
 }

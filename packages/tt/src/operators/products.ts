@@ -13,10 +13,11 @@ import { permuteAxes, take, times } from '@ranktrain/linalg/internal';
 import { hadamardCore } from '../algebra/arithmetic.js';
 import { absorbRight, rightUnfolding } from '../format/cores.js';
 import { balance, withScale } from '../format/scale.js';
-import { checkSameShape, checkTrain, promoteTrain, type TensorTrain } from '../format/train.js';
+import { checkSameShape, promoteTrain, type TensorTrain } from '../format/train.js';
 import type { BlockTable } from './blocks.js';
 import { checkedCore } from './constructors.js';
 import {
+  checkOperand,
   checkOperator,
   isSparseCore,
   type OperatorCore,
@@ -27,7 +28,7 @@ import {
   valuesOf,
   withValues,
 } from './operator.js';
-import { coreAtOffsets, denseCore, locate, scatter, sparseCore, unionOf } from './sparse-core.js';
+import { denseCore, sortedCore, sparseCore } from './sparse-core.js';
 
 /** The operator 2^exponent · cores. */
 export interface ScaledOperator<D extends DType> {
@@ -45,11 +46,9 @@ export function balanceOperator<D extends DType>(A: TrainOperator<D>): ScaledOpe
 export function matchedOperands<D extends DType>(
   A: TrainOperator,
   x: TensorTrain,
-  name = 'x',
 ): [TrainOperator<D>, TensorTrain<D>] {
   checkOperator('A', A);
-  checkTrain(name, x);
-  checkSameShape(A.columnShape, x.shape, ['A', name]);
+  checkOperand('x', x, A.columnShape);
   const dtype = commonType(A, x) as D;
   return [promoteOperator(A, dtype), promoteTrain(x, dtype)];
 }
@@ -114,9 +113,8 @@ function composeSparse<D extends DType>(P: SparseCore<D>, Q: SparseCore<D>): Spa
     }
   });
   const offsets = Float64Array.from(first, (p, t) => P.rows[p] * l + Q.columns[second[t]]);
-  const pattern = offsets.length > 0 ? unionOf([offsets]) : new Float64Array(1);
   const terms = hadamardCore(take(P.values, 1, first), take(Q.values, 1, second));
-  return coreAtOffsets(pattern, [m, l], scatter(terms, locate(offsets, pattern), pattern.length));
+  return sortedCore(offsets, [m, l], terms);
 }
 
 function composeCores<D extends DType>(P: OperatorCore<D>, Q: OperatorCore<D>): OperatorCore<D> {
@@ -147,6 +145,20 @@ export function mergeCores<D extends DType>(P: NdArray<D>, Q: NdArray<D>): NdArr
   checkLength('the strong Kronecker product', r * m * n * u * v * t * widthOf(P));
   const product = view(absorbRight(P, rightUnfolding(Q)), [r, m, n, u, v, t]);
   return view(permuteAxes(product, [0, 1, 3, 2, 4, 5]), [r, m * u, n * v, t]);
+}
+
+/** P ⋈ Q, for sparse cores that are known to fit. */
+export function mergeSparseCores<D extends DType>(
+  P: SparseCore<D>,
+  Q: SparseCore<D>,
+): SparseCore<D> {
+  const [[r, m, n], [, u, v, t], count] = [P.shape, Q.shape, Q.rows.length];
+  const values = view(absorbRight(P.values, rightUnfolding(Q.values)), [r, -1, t]);
+  const offsets = new Float64Array(values.shape[1]).map((_, at) => {
+    const [p, q] = [Math.floor(at / count), at % count];
+    return (P.rows[p] * u + Q.rows[q]) * n * v + P.columns[p] * v + Q.columns[q];
+  });
+  return sortedCore(offsets, [m * u, n * v], values);
 }
 
 /**

@@ -17,7 +17,7 @@ import { isSparseCore, type OperatorCore, type SparseCore, valuesOf } from './op
 export const largestDenseMode = 256;
 
 /** The row-major offset of each position within a block. */
-export function offsetsOf({ rows, columns, shape }: SparseCore): Float64Array {
+function offsetsOf({ rows, columns, shape }: SparseCore): Float64Array {
   return Float64Array.from(rows, (row, p) => row * shape[2] + columns[p]);
 }
 
@@ -60,14 +60,14 @@ export function coreAtOffsets<D extends DType>(
 }
 
 /** The distinct members of all `lists`, sorted. */
-export function unionOf(lists: readonly Float64Array[]): Float64Array {
+function unionOf(lists: readonly Float64Array[]): Float64Array {
   const all = new Float64Array(lists.reduce((total, list) => total + list.length, 0));
   lists.reduce((at, list) => (all.set(list, at), at + list.length), 0);
   return all.sort().filter((offset, p) => p === 0 || offset !== all[p - 1]);
 }
 
 /** Where each of `offsets` stands in the sorted list `pattern`, which holds them all. */
-export function locate(offsets: Float64Array, pattern: Float64Array): Int32Array {
+function locate(offsets: Float64Array, pattern: Float64Array): Int32Array {
   return Int32Array.from(offsets, (offset) => {
     let [low, high] = [0, pattern.length - 1];
     while (low < high) {
@@ -96,6 +96,16 @@ export function scatter<D extends DType>(
   return result;
 }
 
+/** The sparse core with `values` at offsets in any order; those at one offset are summed. */
+export function sortedCore<D extends DType>(
+  offsets: Float64Array,
+  size: readonly number[],
+  values: NdArray<D>,
+): SparseCore<D> {
+  const pattern = offsets.length > 0 ? unionOf([offsets]) : new Float64Array(1);
+  return coreAtOffsets(pattern, size, scatter(values, locate(offsets, pattern), pattern.length));
+}
+
 /** A core of either kind as a dense array. */
 export function denseCore<D extends DType>(core: OperatorCore<D>): NdArray<D> {
   if (!isSparseCore(core)) return core;
@@ -111,6 +121,29 @@ export function sparseCore<D extends DType>(core: OperatorCore<D>): SparseCore<D
   const used = range(0, peaks.length).filter((p) => peaks[p] > 0);
   const offsets = Float64Array.from(used.length > 0 ? used : [0]);
   return coreAtOffsets(offsets, core.shape.slice(1), take(values, 1, offsets));
+}
+
+/** The core in sparse form, if that at least halves what it stores. */
+export function compactCore<D extends DType>(core: OperatorCore<D>): OperatorCore<D> {
+  const sparse = sparseCore(core);
+  return isSparseCore(core) || 2 * sparse.rows.length <= core.shape[1] * core.shape[2]
+    ? sparse
+    : core;
+}
+
+/** The core whose blocks are m × n, with those of `core` at the given corner and zeros elsewhere. */
+export function embedCore<D extends DType>(
+  core: OperatorCore<D>,
+  [row, column]: readonly number[],
+  [m, n]: readonly number[],
+): SparseCore<D> {
+  const { shape, rows, columns, values } = sparseCore(core);
+  return {
+    shape: [shape[0], m, n, shape[3]],
+    rows: rows.map((i) => i + row),
+    columns: columns.map((j) => j + column),
+    values,
+  };
 }
 
 /** Cores of one block size, stored at the same positions. They stay dense if all are. */

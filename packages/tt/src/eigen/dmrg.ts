@@ -1,0 +1,175 @@
+import {
+  createRandom,
+  type DType,
+  type NdArray,
+  type Outcome,
+  RanktrainError,
+} from '@ranktrain/core';
+import {
+  checkInteger,
+  checkList,
+  checkOptions,
+  invalid,
+  Run,
+  sizeOf,
+  timesPowerOfTwo,
+} from '@ranktrain/core/internal';
+import { range, scaled } from '@ranktrain/linalg/internal';
+import { add, scale } from '../algebra/arithmetic.js';
+import { normalize, rightOrthogonal } from '../algebra/orthogonalize.js';
+import { round } from '../compression/round.js';
+import { randomTrain, zeros } from '../format/constructors.js';
+import { assemble, promoteTrain, type TensorTrain } from '../format/train.js';
+import { isHermitian, tame, typicalGain } from '../operators/measures.js';
+import { checkOperand, checkSquareOperator, type TrainOperator } from '../operators/operator.js';
+import {
+  alternate,
+  defaultMaxRank,
+  type Ending,
+  statusOf,
+  type SweepControls,
+  sweepControls,
+} from '../sweep/alternate.js';
+import { componentsOf, joinComponents } from '../sweep/components.js';
+import { operatorSites } from '../sweep/site.js';
+import { residualNorm } from '../unformed/norms.js';
+import { EigenEquation } from './eigen-equation.js';
+
+/** Options of {@link lowestEigenpairs}. By default `tolerance` is 1e-7, `maxRank` 512 and `maxIterations` 100. */
+export interface EigenOptions extends SweepControls {
+  /** How many pairs, counting repeated eigenvalues; at most 256. @defaultValue 1 */
+  readonly count?: number;
+  /** Cores changed at a time. One site grows its ranks by the residual, and is cheaper. @defaultValue 1 */
+  readonly sites?: 1 | 2;
+  /** First guesses for some or all of the vectors. @defaultValue random trains */
+  readonly start?: readonly TensorTrain[];
+}
+
+/** Eigenpairs. Their `error` is the true ‖AX − XΛ‖ over the largest |λ|. */
+export interface Eigenpairs<D extends DType = DType> extends Outcome {
+  /** Smallest first. Each is an upper bound on the true eigenvalue of its place. */
+  readonly values: number[];
+  /** Orthonormal. */
+  readonly vectors: TensorTrain<D>[];
+}
+
+/** The state of the iteration after a pass. */
+interface Iterate {
+  readonly trains: NdArray[][];
+  readonly values: number[];
+  readonly unit: number;
+  readonly vanishing: boolean;
+  readonly error: number;
+  readonly exact: boolean;
+}
+
+const [largestCount, startingRank] = [256, 8];
+
+/** A block train of the guesses and of random trains, right-orthogonal after its first core. */
+function firstGuess(
+  { columnShape: shape, dtype }: TrainOperator,
+  count: number,
+  given: readonly TensorTrain[],
+  run: Run,
+): NdArray[] {
+  const rank = Math.min(run.maxRank, Math.max(startingRank, count));
+  const noise = randomTrain(shape.with(0, count * shape[0]), rank, { seed: run.seed, dtype });
+  if (given.length === 0) return rightOrthogonal(noise.cores).cores;
+  // A trace of the random train fills the missing components, and keeps the ranks up to `count`.
+  const trains = range(0, count).map((c) =>
+    c < given.length
+      ? normalize(promoteTrain(given[c], dtype)).cores
+      : promoteTrain(zeros(shape), dtype).cores,
+  );
+  const guess = add(assemble(joinComponents(trains)), scale(normalize(noise), 1e-12));
+  return round(guess, { tolerance: 0, maxRank: run.maxRank }).train.cores;
+}
+
+/**
+ * The lowest eigenpairs of a Hermitian operator, by DMRG on a block train.
+ *
+ * `'converged'` says that the pairs are eigenpairs to the tolerance, and that a further pass from
+ * random local starts found none lower. No sweep can prove that none exists.
+ *
+ * @throws RanktrainError if A is not Hermitian.
+ * @see White (1992), doi:10.1103/PhysRevLett.69.2863.
+ * @see Dolgov, Khoromskij, Oseledets and Savostyanov (2014), doi:10.1016/j.cpc.2013.12.017.
+ * @example
+ * const { values, vectors } = lowestEigenpairs(H, { count: 2 });
+ */
+export function lowestEigenpairs<D extends DType>(
+  A: TrainOperator<D>,
+  options: EigenOptions = {},
+): Eigenpairs<D> {
+  checkOptions(options, [...sweepControls, 'count', 'sites', 'start']);
+  checkSquareOperator('A', A);
+  const run = new Run(options, { tolerance: 1e-7, maxRank: defaultMaxRank, maxIterations: 100 });
+  const count = checkInteger(
+    'count',
+    options.count ?? 1,
+    1,
+    Math.min(largestCount, sizeOf(A.columnShape)),
+  );
+  const scheme = checkInteger('sites', options.sites ?? 1, 1, 2) === 1 ? 'amen' : 'mals';
+  const { start = [] } = options;
+  checkList('start', start);
+  if (start.length > count) throw invalid('start', `at most ${count} trains`, start.length);
+  start.forEach((x, c) => checkOperand(`start[${c}]`, x, A.columnShape, A.dtype));
+  if (run.maxRank < count)
+    throw invalid('maxRank', `at least count, which is ${count}`, run.maxRank);
+  const { operator, exponent } = tame(A);
+  const gain = typicalGain(operator);
+  if (!isHermitian(operator, gain)) {
+    throw new RanktrainError(
+      'invalid-argument',
+      'A: not Hermitian; it differs from its adjoint by more than rounding error',
+    );
+  }
+
+  const guess = firstGuess(A, count, start, run);
+  const equation = new EigenEquation(
+    operatorSites(operator.cores),
+    gain,
+    guess,
+    count,
+    createRandom(run.seed, 'eigen'),
+  );
+  const snapshot = (error: number, exact: boolean): Iterate => {
+    const { sweep, values, unit, vanishing } = equation;
+    return { ...componentsOf(sweep, count), values: [...values], unit, vanishing, error, exact };
+  };
+  let last = snapshot(Infinity, false);
+  const passes = (scouting: boolean): Ending =>
+    alternate(equation, scheme, run, {
+      insist: scouting,
+      offer(error, exact, swept) {
+        last = snapshot(error, exact);
+        equation.scouting = scouting && !swept;
+      },
+    });
+  const total = (): number => last.values.reduce((sum, value) => sum + value);
+
+  let ending = passes(false);
+  for (
+    let before = Infinity;
+    ending === 'converged' &&
+    before - total() > count * run.tolerance * last.unit + 100 * equation.noise;
+  ) {
+    before = total();
+    ending = passes(true);
+  }
+
+  const { trains, values, unit, vanishing, exact } = last;
+  const residuals = (): number[] =>
+    trains.map((x, c) => residualNorm(operator.cores, x, x.with(0, scaled(x[0], values[c]))));
+  if (vanishing && gain > 0)
+    run.warn(
+      'The eigenvalues are zero to rounding error, so the residual is relative to the size of A.',
+    );
+  const order = range(0, count).sort((i, j) => values[i] - values[j]);
+  return {
+    values: order.map((c) => timesPowerOfTwo(values[c], exponent)),
+    vectors: order.map((c) => assemble(trains[c]) as TensorTrain<D>),
+    ...run.finish(statusOf(ending, run), exact ? last.error : Math.hypot(...residuals()) / unit),
+  };
+}

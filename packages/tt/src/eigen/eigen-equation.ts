@@ -1,0 +1,92 @@
+import type { NdArray, Random } from '@ranktrain/core';
+import { maxAbs } from '@ranktrain/core/internal';
+import { addScaled, arraySpace, concatenate, range } from '@ranktrain/linalg/internal';
+import type { Inverse } from '../sweep/block-inverse.js';
+import { componentOf } from '../sweep/components.js';
+import { Equation, type Frame, type Span } from '../sweep/equation.js';
+import { applyLocal, type LocalOperator } from '../sweep/local-operator.js';
+import { type AtSite, type Factor, through } from '../sweep/site.js';
+import { type Opening, productOpening, Sweep } from '../sweep/sweep.js';
+import { lowestLocalPairs, orthonormalGuesses } from './local.js';
+
+/** Ax = λx for several orthonormal x in one block train. Its two terms are Ax and x. */
+export class EigenEquation extends Equation {
+  /** The Rayleigh quotient of each component. */
+  values: Float64Array;
+  /** Whether local solves also search for lower pairs from a random start. */
+  scouting = false;
+  inverse: Inverse | undefined;
+  private readonly A: AtSite<Factor>;
+  private readonly gain: number;
+
+  /** All cores of `start` but the first are right-orthogonal; `gain` is the typical gain of A. */
+  constructor(
+    A: AtSite<Factor>,
+    gain: number,
+    start: readonly NdArray[],
+    count: number,
+    random: Random,
+  ) {
+    const openings: Opening[] = [productOpening(A), (L, _, core) => through(L, core)];
+    super(new Sweep(start), count, openings, random);
+    this.A = A;
+    this.gain = gain;
+    const span = { k: 0, sites: 1 };
+    const B = this.operator(span, this.frame(span, 'projected'));
+    const vectors = orthonormalGuesses(this.split(start[0]), count, random);
+    this.values = Float64Array.from(vectors, (v) => arraySpace().dot(v, applyLocal(B, v)).re);
+    this.sweep.cores[0] = concatenate(vectors, 1);
+  }
+
+  get noise(): number {
+    return Number.EPSILON * Math.max(this.gain, maxAbs(this.values)) * Math.sqrt(this.components);
+  }
+
+  /** Whether every eigenvalue is zero to rounding error, so that none can measure the residual. */
+  get vanishing(): boolean {
+    return maxAbs(this.values) <= 10 * this.sweep.cores.length * this.noise;
+  }
+
+  get unit(): number {
+    return this.vanishing ? this.gain || 1 : maxAbs(this.values);
+  }
+
+  solve(span: Span, accuracy: number): NdArray {
+    const B = this.operator(span, this.frame(span, 'projected'));
+    const guesses = this.split(this.sweep.centre(span.k, span.sites));
+    const each = accuracy / Math.sqrt(this.components);
+    const { values, vectors, inverse } = lowestLocalPairs(
+      B,
+      guesses,
+      each,
+      this.scouting,
+      this.random,
+    );
+    this.values = values;
+    this.inverse = inverse && ((centre) => concatenate(this.split(centre).map(inverse), 1));
+    return concatenate(vectors, 1);
+  }
+
+  image(span: Span, frame: Frame, change: NdArray): NdArray {
+    const [B, I] = [
+      this.operator(span, frame),
+      { left: frame.left[1], factors: [], right: frame.right[1] },
+    ];
+    const parts = this.split(change).map((v, c) =>
+      addScaled(applyLocal(B, v), -this.values[c], applyLocal(I, v)),
+    );
+    return concatenate(parts, 1);
+  }
+
+  residual(span: Span, frame: Frame, centre: NdArray): NdArray {
+    return this.image(span, frame, centre);
+  }
+
+  private operator({ k, sites }: Span, { left, right }: Frame): LocalOperator {
+    return { left: left[0], factors: this.sweep.sites(k, sites).map(this.A), right: right[0] };
+  }
+
+  private split(centre: NdArray): NdArray[] {
+    return range(0, this.components).map((c) => componentOf(centre, c, this.components));
+  }
+}

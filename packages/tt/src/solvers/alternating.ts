@@ -1,0 +1,191 @@
+import { createRandom, type NdArray, type Status } from '@ranktrain/core';
+import { exponentOf, norm2, type Run } from '@ranktrain/core/internal';
+import { scaled, shifted } from '@ranktrain/linalg/internal';
+import { rightOrthogonal } from '../algebra/orthogonalize.js';
+import { round } from '../compression/round.js';
+import { randomTrain, zeros } from '../format/constructors.js';
+import { withScale } from '../format/scale.js';
+import { assemble, maxRankOf, promoteTrain, type TensorTrain } from '../format/train.js';
+import { adjoint } from '../operators/algebra.js';
+import { apply, compose } from '../operators/products.js';
+import { alternate, type Ending, statusOf } from '../sweep/alternate.js';
+import { componentOf, componentsOf, joinComponents } from '../sweep/components.js';
+import type { Scheme } from '../sweep/pass.js';
+import { residualNorm } from '../unformed/norms.js';
+import { LinearEquation } from './linear-equation.js';
+import { type LocalOptions, LocalSolver } from './local.js';
+import {
+  joinedCores,
+  type PreparedMatrix,
+  prepareMatrix,
+  type PreparedVector,
+  prepareVector,
+} from './system.js';
+
+/** The components of a solution, with their true relative residual. */
+export interface Solved {
+  readonly solutions: TensorTrain[];
+  readonly status: Status;
+  readonly error: number;
+}
+
+/** The largest rank of a first guess made from the right-hand side. */
+const startingRank = 16;
+
+/** The largest operator rank whose square the normal equations may have. */
+const largestSquaredRank = 24;
+
+/** Right-orthogonal cores of 2^shift · x, or of zero if that is absurdly large for a solution. */
+function startingCores(x: readonly NdArray[], shift: number): NdArray[] {
+  const { cores, exponent } = rightOrthogonal(x);
+  const size = exponent + shift + exponentOf(norm2(cores[0].data));
+  return cores.with(0, size < 300 ? shifted(cores[0], exponent + shift) : scaled(cores[0], 0));
+}
+
+function firstGuess(
+  A: PreparedMatrix,
+  b: PreparedVector,
+  given: readonly TensorTrain[] | undefined,
+  scheme: Scheme,
+  run: Run,
+): NdArray[] {
+  const dtype = A.operator.dtype;
+  if (given) {
+    const start = prepareVector(given, dtype);
+    const x = assemble(joinedCores(start));
+    const fits = maxRankOf(x) <= run.maxRank && given.length === 1;
+    const { cores } = fits ? x : round(x, { tolerance: 0, maxRank: run.maxRank }).train;
+    return startingCores(cores, start.exponent + A.exponent - b.exponent);
+  }
+  if (scheme === 'als') {
+    return startingCores(
+      randomTrain(A.operator.columnShape, run.maxRank, { seed: run.seed, dtype }).cores,
+      -Infinity,
+    );
+  }
+  // The bases of b, with nothing in them.
+  const limits = {
+    tolerance: Math.max(run.tolerance, 1e-4),
+    maxRank: Math.min(run.maxRank, startingRank),
+  };
+  return startingCores(round(assemble(joinedCores(b)), limits).train.cores, -Infinity);
+}
+
+/** An iterate: the cores of each component, the mode that holds their scale, and the error. */
+interface Iterate {
+  readonly trains: NdArray[][];
+  readonly centre: number;
+  readonly error: number;
+}
+
+/** Alternates on the Galerkin equations, which need A to be definite for a guarantee. */
+function byGalerkin(
+  equation: LinearEquation,
+  scheme: Scheme,
+  run: Run,
+  errorOf: (trains: NdArray[][]) => number,
+): [Iterate, Ending] {
+  const current = (error: number): Iterate => ({
+    ...componentsOf(equation.sweep, equation.components),
+    error,
+  });
+  let [best, measured] = [current(Infinity), false];
+  const ending = alternate(equation, scheme, run, {
+    offer(error, exact) {
+      if (error < best.error || error <= run.tolerance) [best, measured] = [current(error), exact];
+    },
+  });
+  return [{ ...best, error: measured ? best.error : errorOf(best.trains) }, ending];
+}
+
+/** Alternates on AᴴAx = Aᴴb, which always descends but squares the condition number. */
+function byNormalEquations(
+  A: PreparedMatrix,
+  b: PreparedVector,
+  from: Iterate,
+  scheme: Scheme,
+  options: LocalOptions,
+  run: Run,
+): [Iterate, Ending] {
+  const [AH, rhs, { dtype }] = [adjoint(A.operator), joinedCores(b), A.operator];
+  const N = prepareMatrix([{ row: 0, column: 0, operator: compose(AH, A.operator) }], 1, dtype);
+  const c = prepareVector([apply(AH, assemble(rhs))], dtype);
+  if (c.norm === 0) return [from, 'singular'];
+  const shift = N.exponent - c.exponent;
+  const start =
+    from.error < 1
+      ? startingCores(
+          round(assemble(joinComponents(from.trains)), { maxRank: run.maxRank }).train.cores,
+          shift,
+        )
+      : firstGuess(N, c, undefined, scheme, run);
+  const equation = new LinearEquation(
+    N,
+    c,
+    start,
+    new LocalSolver(options, true),
+    createRandom(run.seed, 'normal'),
+  );
+  const current = (): NdArray[] => {
+    const {
+      trains: [cores],
+      centre,
+    } = componentsOf(equation.sweep, 1);
+    return cores.with(centre, shifted(cores[centre], -shift));
+  };
+  let best = from;
+  const ending = alternate(equation, scheme, run, {
+    judge: () => residualNorm(A.operator.cores, current(), rhs) / b.norm,
+    offer(error) {
+      if (error >= best.error && error > run.tolerance) return;
+      const cores = current();
+      const trains = from.trains.map((_, i) =>
+        cores.with(0, componentOf(cores[0], i, A.components)),
+      );
+      best = { trains, centre: equation.sweep.sites(0)[0].mode, error };
+    },
+  });
+  // A least-squares solution that leaves a residual shows that b is outside the range of A.
+  const settled = equation.estimate().norm < 1e-8 * best.error * c.norm;
+  return [best, ending !== 'converged' && settled ? 'singular' : ending];
+}
+
+/** Solves by alternating passes, and returns the iterate of least residual. */
+export function solveAlternating(
+  A: PreparedMatrix,
+  rhs: readonly TensorTrain[],
+  start: readonly TensorTrain[] | undefined,
+  scheme: Scheme,
+  options: LocalOptions,
+  run: Run,
+): Solved {
+  const { dtype } = A.operator;
+  const b = prepareVector(rhs, dtype);
+  const local = new LocalSolver(options, A.hermitian);
+  const nothing = rhs.map(({ shape }) => promoteTrain(zeros(shape), dtype));
+  if (b.norm === 0) return { solutions: nothing, status: 'converged', error: 0 };
+
+  const guess = firstGuess(A, b, start, scheme, run);
+  const equation = new LinearEquation(A, b, guess, local, createRandom(run.seed, 'residual'));
+  const errorOf = (trains: NdArray[][]): number =>
+    residualNorm(A.operator.cores, joinComponents(trains), joinedCores(b)) / b.norm;
+  let [best, ending] = byGalerkin(equation, scheme, run, errorOf);
+  if (!(best.error <= 1)) best = { trains: nothing.map(({ cores }) => cores), centre: 0, error: 1 };
+
+  const isLost = (): boolean =>
+    ending === 'stalled' ||
+    ending === 'diverged' ||
+    (ending === 'noise' && best.error > 0.01) ||
+    (ending === 'max-rank' && local.singular);
+  if (isLost() && maxRankOf(A.operator) <= largestSquaredRank) {
+    run.warn('The Galerkin iteration stalled, so the normal equations took over.');
+    [best, ending] = byNormalEquations(A, b, best, scheme, options, run);
+  }
+  if (best.error <= run.tolerance) ending = 'converged';
+  else if (ending !== 'max-rank' && isLost() && local.singular) ending = 'singular';
+  if (ending === 'singular')
+    run.warn('The operator is singular, or too ill-conditioned for double precision.');
+  const exponent = b.exponent - A.exponent;
+  const solutions = best.trains.map((cores) => withScale({ cores, exponent }, best.centre));
+  return { solutions, status: statusOf(ending, run), error: best.error };
+}

@@ -1,0 +1,104 @@
+// CG and GMRES with rounding: the loops of linalg, on a space whose vectors are trains.
+import type { DType } from '@ranktrain/core';
+import { commonType, type Run } from '@ranktrain/core/internal';
+import type { VectorSpace } from '@ranktrain/linalg';
+import { type LinearSystem, refine, solverOf } from '@ranktrain/linalg/internal';
+import { subtract } from '../algebra/arithmetic.js';
+import { dot } from '../algebra/contraction.js';
+import { norm } from '../algebra/orthogonalize.js';
+import { round } from '../compression/round.js';
+import { withScale } from '../format/scale.js';
+import { assemble, maxRankOf, promoteTrain, type TensorTrain } from '../format/train.js';
+import { tame } from '../operators/measures.js';
+import { checkOperand, checkSquareOperator, type TrainOperator } from '../operators/operator.js';
+import { apply } from '../operators/products.js';
+import { statusOf } from '../sweep/alternate.js';
+import { unitCores } from '../unformed/operands.js';
+import { roundApply, roundSum, type UnformedOptions } from '../unformed/rounding.js';
+import type { Solved } from './alternating.js';
+import type { SolveOptions } from './solve.js';
+
+/** One cycle is asked to cut the residual by this much, so its vectors can be rounded coarsely. */
+const reach = 1e-3;
+
+function trainSpace(dtype: DType, limits: UnformedOptions): VectorSpace<TensorTrain> {
+  return {
+    inexact: true,
+    norm,
+    dot(x, y) {
+      const value = dot(x, y);
+      return typeof value === 'number' ? { re: value, im: 0 } : value;
+    },
+    combine(weights, terms) {
+      const coefficients = weights.map((c) =>
+        typeof c !== 'number' && dtype === 'float64' ? c.re : c,
+      );
+      return roundSum(terms, { ...limits, coefficients }).train;
+    },
+  };
+}
+
+function inverseOf(
+  given: SolveOptions['precondition'],
+  b: TensorTrain,
+  limits: UnformedOptions,
+): (r: TensorTrain) => TensorTrain {
+  if (given === undefined) return (r) => r;
+  if (typeof given !== 'function') checkSquareOperator('precondition', given);
+  return (r) => {
+    const z = typeof given === 'function' ? given(r) : roundApply(given, r, limits).train;
+    checkOperand('precondition(r)', z, b.shape, b.dtype);
+    return promoteTrain(z, b.dtype);
+  };
+}
+
+/** Solves by restarted cycles of a Krylov method, each on the exactly computed residual. */
+export function solveWithRounding(
+  given: TrainOperator,
+  rhs: TensorTrain,
+  method: 'cg' | 'gmres',
+  options: SolveOptions,
+  run: Run,
+): Solved {
+  const dtype = commonType(given, rhs);
+  const [{ operator: A, exponent }, unit] = [tame(given), unitCores(rhs, dtype)];
+  const b = assemble(unit.cores);
+  const shift = Number.isFinite(unit.exponent - exponent) ? unit.exponent - exponent : 0;
+  const rescale = (x: TensorTrain, e: number): TensorTrain => {
+    const own = unitCores(x, dtype);
+    return withScale({ cores: own.cores, exponent: own.exponent + e });
+  };
+  const { maxRank, seed } = run;
+  const limits = { tolerance: 0.01 * reach, maxRank: 4 * maxRank, seed };
+  const residualOf = (x: TensorTrain): TensorTrain => subtract(b, apply(A, x));
+
+  const system: LinearSystem<TensorTrain> = {
+    space: trainSpace(dtype, limits),
+    apply: (x) => roundApply(A, x, limits).train,
+    precondition: inverseOf(options.precondition, b, limits),
+    b,
+    start: options.start && round(rescale(options.start, -shift), { tolerance: 0, maxRank }).train,
+    reach,
+    residual(x) {
+      const r = residualOf(x);
+      return { vector: round(r, { tolerance: reach }).train, norm: norm(r) };
+    },
+    // The iterate is rounded as coarsely as it can be without spoiling what the cycle gained.
+    update(x, c, correction) {
+      const sum = roundSum([x, correction], { coefficients: [1, c], tolerance: 1e-15, seed }).train;
+      const gained = norm(residualOf(sum)) / norm(b);
+      const allowed = gained <= run.tolerance ? run.tolerance : 1.2 * gained;
+      for (let tolerance = allowed; ; tolerance /= 10) {
+        const { train, status } = round(sum, { tolerance, maxRank });
+        if (status !== 'converged' || norm(residualOf(train)) <= allowed * norm(b)) return train;
+      }
+    },
+  };
+  const { solution, status, error } = refine(system, solverOf(method), run);
+  const capped = status === 'stalled' && maxRankOf(solution) >= maxRank;
+  return {
+    solutions: [rescale(solution, shift)],
+    status: statusOf(capped ? 'max-rank' : status, run),
+    error,
+  };
+}

@@ -1,0 +1,79 @@
+// Three ways to a left-orthogonal train near an unformed one. None is trusted: each is measured.
+import type { NdArray, Random } from '@ranktrain/core';
+import { norm2, view } from '@ranktrain/core/internal';
+import { identity, permuteAxes, times } from '@ranktrain/linalg/internal';
+import { leftOrthogonal, rightOrthogonal } from '../algebra/orthogonalize.js';
+import { rankWithin } from '../compression/truncation.js';
+import { rightUnfolding } from '../format/cores.js';
+import { withScale } from '../format/scale.js';
+import { Sketch } from '../sweep/sketch.js';
+import { columnBasis, leadingVectors, moveOn } from '../sweep/split.js';
+import { onBasis, Sweep } from '../sweep/sweep.js';
+import { sketched } from './norms.js';
+import { opened, type Unformed } from './unformed.js';
+
+/** How much a candidate may cost, and how good it should be. */
+export interface Effort {
+  /** The largest rank. */
+  readonly size: number;
+  /** What one bond may discard, relative to what reaches it. */
+  readonly cutoff: number;
+  readonly random: Random;
+}
+
+/** Projects `z`, bond after bond, onto the bases that `choose` finds for its open interfaces. */
+function project(z: Unformed, choose: (M: NdArray, k: number) => NdArray): NdArray[] {
+  let L: NdArray = identity(1, z.dtype);
+  return z.shape.map((n, mode) => {
+    const M = opened(z, L, { mode, backward: false });
+    if (mode === z.shape.length - 1) return view(M, [-1, n, 1]);
+    const U = choose(M, mode);
+    L = times(U, M, 'adjoint');
+    return view(U, [-1, n, U.shape[1]]);
+  });
+}
+
+function dominantBasis(M: NdArray, { size, cutoff }: Effort): NdArray {
+  return leadingVectors(M, (values) => Math.min(size, rankWithin(values, cutoff * norm2(values))));
+}
+
+/**
+ * Randomise, then orthogonalise: each basis spans a random sketch of its unfolding.
+ *
+ * @see Al Daas et al. (2023), doi:10.1137/21M1451191.
+ */
+export function randomized(z: Unformed, { size, random }: Effort): NdArray[] {
+  const W = [...sketched([z], new Sketch(size, random), true)].reverse();
+  return project(z, (M, k) => columnBasis(times(M, W[k + 1][0], 'plain', 'transpose')));
+}
+
+/**
+ * Zip-up: truncates as if what lies ahead were orthogonal, which the factors are but not their product.
+ *
+ * @see Stoudenmire and White (2010), doi:10.1088/1367-2630/12/5/055026.
+ */
+export function zipUp(z: Unformed, effort: Effort): NdArray[] {
+  return project(z, (M) => dominantBasis(M, effort));
+}
+
+/** A zip-up, improved by two passes that each fit two cores at a time. */
+export function variational(z: Unformed, effort: Effort): NdArray[] {
+  const d = z.shape.length;
+  const first = zipUp(z, effort);
+  if (d === 1) return first;
+  const sweep = new Sweep(rightOrthogonal(first).cores);
+  const interfaces = sweep.follow([z.open], onBasis);
+  for (let pass = 0; pass < 2; pass++) {
+    for (let k = 0; k < d - 1; k++) {
+      const [near, far] = sweep.sites(k, 2);
+      const [[L], [R]] = [interfaces.left[k], interfaces.right[k + 2]];
+      const ahead = opened(z, R, { ...far, backward: !far.backward });
+      const byMode = permuteAxes(view(ahead, [R.shape[0], z.shape[far.mode], -1]), [2, 1, 0]);
+      const M = times(opened(z, L, near), rightUnfolding(byMode));
+      moveOn(sweep, k, 2, dominantBasis(M, effort), M);
+    }
+    sweep.turn();
+  }
+  const { cores, exponent } = leftOrthogonal(sweep.train);
+  return withScale({ cores, exponent }, d - 1).cores;
+}

@@ -1,0 +1,108 @@
+// Users' trains and operators as unformed sums and products, with their scale set apart.
+import type { Complex, DType, NdArray } from '@ranktrain/core';
+import { exponentOf, norm2, promote, timesPowerOfTwo, view } from '@ranktrain/core/internal';
+import { scaled, shifted } from '@ranktrain/linalg/internal';
+import { rightOrthogonal } from '../algebra/orthogonalize.js';
+import type { ScaledCores } from '../format/scale.js';
+import { maxRankOf, type TensorTrain } from '../format/train.js';
+import { tame } from '../operators/measures.js';
+import {
+  assembleOperator,
+  operatorAsTrain,
+  promoteOperator,
+  type TrainOperator,
+} from '../operators/operator.js';
+import { denseCore } from '../operators/sparse-core.js';
+import { calibrated, type ScaledUnformed } from './norms.js';
+import { sumOf, sumOfRankOne } from './sums.js';
+import { formed, hadamardProduct, operatorProduct } from './unformed.js';
+
+/** The train with right-orthogonal cores after the first, whose norm is from 1 to 2 unless it is zero. */
+export function unitCores(x: TensorTrain, dtype: DType): ScaledCores<DType> {
+  const cores = x.cores.map((core) => promote(core, dtype));
+  const orthogonal = rightOrthogonal(cores);
+  const e = exponentOf(norm2(orthogonal.cores[0].data) || 1);
+  return {
+    cores: orthogonal.cores.with(0, shifted(orthogonal.cores[0], -e)),
+    exponent: orthogonal.exponent + e,
+  };
+}
+
+/** The same for rank 1, up to powers of two that keep every run of leading cores near norm 1. */
+function unitFactors(x: TensorTrain, dtype: DType): ScaledCores<DType> {
+  let [exponent, size] = [0, 1];
+  const cores = x.cores.map((core) => {
+    const own = norm2(core.data);
+    const drift = size * own;
+    // A core is copied only when the product has drifted far.
+    const e = drift > 1e-9 && drift < 1e9 ? 0 : exponentOf(size) + exponentOf(own);
+    exponent += e;
+    if (own === 0) return promote(core, dtype);
+    size *= timesPowerOfTwo(own, -e);
+    return promote(shifted(core, -e), dtype);
+  });
+  const e = exponentOf(size);
+  return { cores: cores.with(0, shifted(cores[0], -e)), exponent: exponent + e };
+}
+
+/** The largest of some exponents, or 0 if all belong to zeros. */
+export function commonExponent(items: readonly { readonly exponent: number }[]): number {
+  const largest = items.reduce((most, { exponent }) => Math.max(most, exponent), -Infinity);
+  return largest === -Infinity ? 0 : largest;
+}
+
+/** Σ coefficients[t] · terms[t]. */
+export function unformedSum(
+  terms: readonly TensorTrain[],
+  coefficients: readonly (number | Complex)[],
+  dtype: DType,
+): ScaledUnformed {
+  const units = terms.map((x, t) => {
+    const { cores, exponent } = (maxRankOf(x) === 1 ? unitFactors : unitCores)(x, dtype);
+    const c = coefficients[t];
+    const { re, im } = typeof c === 'number' ? { re: c, im: 0 } : c;
+    const e = exponentOf(Math.max(Math.abs(re), Math.abs(im)));
+    const [p, q] = [re, im].map((part) => (part === 0 ? 0 : timesPowerOfTwo(part, -e)));
+    return {
+      cores: cores.with(0, scaled(cores[0], q === 0 ? p : { re: p, im: q })),
+      exponent: exponent + e,
+    };
+  });
+  const exponent = commonExponent(units);
+  const aligned = units.map(({ cores, exponent: own }) =>
+    cores.with(0, shifted(cores[0], own - exponent)),
+  );
+  const isRankOne = (cores: NdArray[]): boolean => cores.every(({ shape }) => shape[2] === 1);
+  const simple = aligned.filter(isRankOne);
+  const parts = aligned.filter((cores) => !isRankOne(cores)).map(formed);
+  if (simple.length > 0) parts.push(sumOfRankOne(simple));
+  return { z: parts.length === 1 ? parts[0] : sumOf(parts), exponent };
+}
+
+/** The entrywise product. */
+export function unformedHadamard(x: TensorTrain, y: TensorTrain, dtype: DType): ScaledUnformed {
+  const [p, q] = [unitCores(x, dtype), unitCores(y, dtype)];
+  return calibrated(hadamardProduct(p.cores, q.cores), p.exponent + q.exponent);
+}
+
+/** Ax. */
+export function unformedProduct(A: TrainOperator, x: TensorTrain, dtype: DType): ScaledUnformed {
+  const [p, q] = [tame(promoteOperator(A, dtype)), unitCores(x, dtype)];
+  return calibrated(operatorProduct(p.operator.cores, q.cores), p.exponent + q.exponent);
+}
+
+/** AB, as a train whose modes join rows and columns. */
+export function unformedComposition(
+  A: TrainOperator,
+  B: TrainOperator,
+  dtype: DType,
+): ScaledUnformed {
+  const [p, q] = [
+    tame(promoteOperator(A, dtype)),
+    unitCores(operatorAsTrain(assembleOperator(B.cores.map(denseCore))), dtype),
+  ];
+  const cores = q.cores.map((core, k) =>
+    view(core, [core.shape[0], B.rowShape[k], B.columnShape[k], core.shape[2]]),
+  );
+  return calibrated(operatorProduct(p.operator.cores, cores), p.exponent + q.exponent);
+}

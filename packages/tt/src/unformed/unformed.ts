@@ -1,0 +1,81 @@
+// Sums and products whose cores are too large to form. All that is asked of one is to carry a
+// small interface through a site, which costs far less than the core would.
+import type { DType, NdArray } from '@ranktrain/core';
+import { dtypeOf, view } from '@ranktrain/core/internal';
+import { concatenate, permuteAxes, range, sandwich, take } from '@ranktrain/linalg/internal';
+import type { OperatorCore } from '../operators/operator.js';
+import { cached, operatorSites, type Site, through, trainSites } from '../sweep/site.js';
+
+/** A train known only by its action on interfaces. */
+export interface Unformed {
+  readonly shape: readonly number[];
+  /** The d + 1 ranks that its cores would have. */
+  readonly ranks: readonly number[];
+  readonly dtype: DType;
+  /** The interface L (y × ρ) times the core at a site, as y · n · ρ′ values in that order. */
+  readonly open: (L: NdArray, site: Site) => NdArray;
+}
+
+/** The open interface as the matrix (y n) × ρ′. */
+export function opened(z: Unformed, L: NdArray, site: Site): NdArray {
+  return view(z.open(L, site), [L.shape[0] * z.shape[site.mode], -1]);
+}
+
+const ranksOf = (cores: readonly OperatorCore[]): number[] => [
+  ...cores.map(({ shape }) => shape[0]),
+  1,
+];
+
+/** An ordinary train. */
+export function formed(cores: readonly NdArray[]): Unformed {
+  const at = trainSites(cores);
+  return {
+    shape: cores.map(({ shape }) => shape[1]),
+    ranks: ranksOf(cores),
+    dtype: dtypeOf(cores[0]),
+    open: (L, site) => through(L, at(site)),
+  };
+}
+
+/** Ax. If the cores of x are an operator's, this is the operator product, with its modes joined. */
+export function operatorProduct(A: readonly OperatorCore[], x: readonly NdArray[]): Unformed {
+  const extra = x.map(({ shape }) => (shape.length === 4 ? shape[2] : 1));
+  const [factors, at] = [
+    operatorSites(A),
+    trainSites(x.map((core) => view(core, [core.shape[0], -1, core.shape.at(-1) as number]))),
+  ];
+  return {
+    shape: A.map(({ shape }, k) => shape[1] * extra[k]),
+    ranks: ranksOf(x).map((r, k) => r * (A.at(k)?.shape[0] ?? 1)),
+    dtype: dtypeOf(x[0]),
+    open(L, site) {
+      const [X, factor, l] = [at(site), factors(site), extra[site.mode]];
+      const product = sandwich(L, X, [factor]);
+      return l === 1
+        ? product
+        : permuteAxes(view(product, [-1, factor.core.shape[3], l, X.shape[2]]), [0, 2, 1, 3]);
+    },
+  };
+}
+
+/** The entrywise product, one slice of the mode at a time. */
+export function hadamardProduct(x: readonly NdArray[], y: readonly NdArray[]): Unformed {
+  const [first, second] = [trainSites(x), trainSites(y)];
+  const slices = cached((site) => {
+    const [P, Q] = [permuteAxes(first(site), [2, 1, 0]), second(site)];
+    return range(0, Q.shape[1]).map((i) => ({
+      filling: { matrix: view(take(P, 1, [i]), [P.shape[0], -1]), rows: 1 },
+      X: take(Q, 1, [i]),
+    }));
+  });
+  const others = ranksOf(y);
+  return {
+    ...formed(x),
+    ranks: ranksOf(x).map((r, k) => r * others[k]),
+    open: (L, site) =>
+      concatenate(
+        slices(site).map(({ X, filling }) => sandwich(L, X, [filling])),
+        1,
+      ),
+  };
+}

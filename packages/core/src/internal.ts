@@ -2,9 +2,11 @@
 export * from './arrays.js';
 export * from './checks.js';
 export * from './errors.js';
+export * from './markup.js';
 export * from './random/sobol.js';
 export { drawIndex, mix } from './random/stream.js';
 export { plainName, resolve } from './registry.js';
 export * from './run.js';
 export * from './scaling.js';
 export * from './suggest.js';
+export * from './text.js';

@@ -4,6 +4,7 @@ export type Status =
   | 'max-rank'
   | 'max-iterations'
   | 'max-evaluations'
+  | 'max-size'
   | 'max-time'
   | 'stalled'
   | 'aborted'

@@ -52,6 +52,12 @@ export class Run {
     this.controls = controls;
   }
 
+  /** A computation within this one, which shares its seed, signal and deadline. */
+  nested(limits: Controls & { readonly tolerance: number }): Run {
+    const maxSeconds = Math.max(0, (this.deadline - performance.now()) / 1000);
+    return new Run({ seed: this.seed, signal: this.controls.signal, maxSeconds }, limits);
+  }
+
   /** The reason to stop at once, even within an iteration, if there is one. */
   interruption(): Status | undefined {
     if (this.controls.signal?.aborted) return 'aborted';

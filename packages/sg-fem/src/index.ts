@@ -22,3 +22,12 @@ export {
   realize,
 } from './fields/random-field.js';
 export { type GalerkinOperator, galerkinOperator } from './galerkin/operator.js';
+export type { ChaosOptions } from './chaos/index-sets.js';
+export type {
+  ChaosSolution,
+  DiffusionProblem,
+  MatrixProblem,
+  ParametricProblem,
+  Statistic,
+} from './diffusion/problem.js';
+export { type FieldRange, fieldRange } from './fields/range.js';

@@ -13,3 +13,4 @@ export { connectedPieces, facetsOf, namedPart, selectFacets } from './fem/mesh/t
 export { checkField, checkSpace, unknownsPerCell } from './fem/spaces/space.js';
 export { bindField, type BoundField } from './fields/random-field.js';
 export { kroneckerFactor } from './galerkin/kronecker-factor.js';
+export { saddlePlugin } from './saddle-point/preconditioners.js';

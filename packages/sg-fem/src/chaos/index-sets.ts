@@ -191,3 +191,47 @@ export function sumSet(first: IndexSet, second: IndexSet): IndexSet {
   }
   return sums.toSet();
 }
+
+/** One set followed by another that shares no member with it. */
+export function joinSets(first: IndexSet, second: IndexSet): IndexSet {
+  return setOf(first.variables, [...membersOf(first), ...membersOf(second)]);
+}
+
+/** Which polynomials to use. */
+export interface ChaosOptions {
+  /** The total degree. @defaultValue 3 */
+  readonly degree?: number;
+  /** Any downward closed set, in place of `degree`. */
+  readonly indices?: IndexSet;
+}
+
+/** The index set that options ask for. */
+export function chosenSet(variables: number, { degree, indices }: ChaosOptions): IndexSet {
+  if (indices === undefined) return totalDegreeSet(variables, degree ?? 3);
+  if (degree !== undefined) throw invalid('degree', 'nothing, since indices are given', degree);
+  checkIndexSet('indices', indices);
+  if (indices.variables !== variables) {
+    throw invalid(
+      'indices',
+      `${variables} variables, one for each mode`,
+      indices.variables,
+      'shape-mismatch',
+    );
+  }
+  const table = tableOf(indices);
+  const closed = (α: Int32Array): boolean =>
+    α.every((p, k) => p === 0 || table.find(α.with(k, p - 1)) >= 0);
+  if (table.list.length === indices.size && table.list.every(closed)) return indices;
+  throw invalid('indices', 'a downward closed set without repeats', indices);
+}
+
+/** The most unknowns of a Galerkin system. A solve holds about a dozen vectors of that length. */
+export const maxUnknowns = 2 ** 24;
+
+/** Refuses a Galerkin system that would not fit in memory. */
+export function checkUnknowns(spatial: number, polynomials: number): void {
+  if (spatial * polynomials <= maxUnknowns) return;
+  throw tooLarge(
+    `${spatial} spatial unknowns times ${polynomials} polynomials is past the limit of 2^24`,
+  );
+}

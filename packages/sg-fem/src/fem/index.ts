@@ -2,6 +2,7 @@
  * Finite elements: meshes, spaces, assembly, refinement and transfer.
  * @module @ranktrain/sg-fem/fem
  */
+export type { BoundaryData } from './assembly/boundary.js';
 export type { Coefficient } from './assembly/coefficient.js';
 export {
   assembleMatrix,

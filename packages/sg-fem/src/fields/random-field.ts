@@ -8,7 +8,7 @@ import {
   within,
 } from '@ranktrain/core/internal';
 import { type Laws, lawsOf, normalLaw } from '../chaos/variable.js';
-import { type Coefficient, samplerOf } from '../fem/assembly/coefficient.js';
+import { type Coefficient, type Sampler, samplerOf } from '../fem/assembly/coefficient.js';
 import type { CoefficientFamily } from '../fem/assembly/standard.js';
 import { checkMesh, type Mesh, type Point } from '../fem/mesh/mesh.js';
 
@@ -45,6 +45,8 @@ export interface BoundField extends CoefficientFamily {
   /** Whether the family describes the logarithm. */
   readonly lognormal: boolean;
   readonly laws: Law[];
+  /** The field's terms one by one, as they were given. */
+  readonly samplers: readonly Sampler[];
 }
 
 /**
@@ -68,6 +70,7 @@ export function bindField(place: string, field: RandomField, mesh: Mesh, power =
   return {
     lognormal,
     laws: within(place, () => lawsOf(field.modes.length, lognormal ? normalLaw : field.law)),
+    samplers,
     count: samplers.length,
     sample(x, cell, out) {
       for (let k = 0; k < samplers.length; k++) out[k] = power * samplers[k](x, cell);

@@ -10,7 +10,9 @@ export function outlines(mesh: Mesh, cornerValues: Float64Array, level: number):
   const [n, { edges }] = [cornersOf(mesh), referenceCells[mesh.cellType]];
   const [crossings, crossingPoints] = [new VertexSets(2), [] as Point[]];
   const pointOf = (id: number): Point =>
-    id < mesh.vertexCount ? [mesh.points[2 * id], mesh.points[2 * id + 1]] : crossingPoints[id - mesh.vertexCount];
+    id < mesh.vertexCount
+      ? [mesh.points[2 * id], mesh.points[2 * id + 1]]
+      : crossingPoints[id - mesh.vertexCount];
 
   // Each cell adds the sides of its clipped polygon, and a side cancels its neighbour's reverse.
   const leaving = new Map<number, number[]>();
@@ -22,11 +24,18 @@ export function outlines(mesh: Mesh, cornerValues: Float64Array, level: number):
   for (let first = 0; first < mesh.cells.length; first += n) {
     const polygon: number[] = [];
     for (const [i, j] of edges) {
-      const [p, q, a, b] = [mesh.cells[first + i], mesh.cells[first + j], cornerValues[first + i], cornerValues[first + j]];
+      const [p, q, a, b] = [
+        mesh.cells[first + i],
+        mesh.cells[first + j],
+        cornerValues[first + i],
+        cornerValues[first + j],
+      ];
       if (a >= level) polygon.push(p);
       if (a >= level === b >= level) continue;
       const crossing = crossings.add([p, q]);
-      crossingPoints[crossing] ??= pointOf(p).map((c, axis) => c + ((level - a) / (b - a)) * (pointOf(q)[axis] - c));
+      crossingPoints[crossing] ??= pointOf(p).map(
+        (c, axis) => c + ((level - a) / (b - a)) * (pointOf(q)[axis] - c),
+      );
       polygon.push(mesh.vertexCount + crossing);
     }
     polygon.forEach((id, i) => link(id, polygon[(i + 1) % polygon.length]));
@@ -35,7 +44,8 @@ export function outlines(mesh: Mesh, cornerValues: Float64Array, level: number):
   const loops: Point[][] = [];
   for (const start of leaving.keys()) {
     const loop: Point[] = [];
-    for (let id = leaving.get(start)?.pop(); id !== undefined; id = leaving.get(id)?.pop()) loop.push(pointOf(id));
+    for (let id = leaving.get(start)?.pop(); id !== undefined; id = leaving.get(id)?.pop())
+      loop.push(pointOf(id));
     if (loop.length > 0) loops.push(loop);
   }
   return loops;

@@ -46,14 +46,21 @@ class Lines {
   }
 
   refuse(what: string): RanktrainError {
-    return fileError(this.line, `expected ${what}, got ${describe(this.all[this.line - 1].trim())}`);
+    return fileError(
+      this.line,
+      `expected ${what}, got ${describe(this.all[this.line - 1].trim())}`,
+    );
   }
 
   /** A line of `least` to `most` numbers, of which the first `whole` are integers. */
   numbers(what: string, least: number, most = least, whole = most): number[] {
     const words = this.text(what).split(/\s+/);
-    const values = words.map((word) => (numeral.test(word) ? Number(word.replace(/d/i, 'e')) : NaN));
-    const sound = values.every((v, i) => (i < whole ? Number.isSafeInteger(v) : Number.isFinite(v)));
+    const values = words.map((word) =>
+      numeral.test(word) ? Number(word.replace(/d/i, 'e')) : NaN,
+    );
+    const sound = values.every((v, i) =>
+      i < whole ? Number.isSafeInteger(v) : Number.isFinite(v),
+    );
     if (sound && values.length >= least && values.length <= most) return values;
     throw this.refuse(what);
   }
@@ -82,7 +89,8 @@ class Sections implements GmshContent {
     const { lines } = this;
     if (partitioned) {
       lines.numbers('the number of partitions', 1);
-      for (let [ghosts] = lines.numbers('the number of ghosts', 1); ghosts > 0; ghosts--) lines.numbers('a ghost', 2);
+      for (let [ghosts] = lines.numbers('the number of ghosts', 1); ghosts > 0; ghosts--)
+        lines.numbers('a ghost', 2);
     }
     lines.numbers('four numbers of entities', 4).forEach((count, dimension) => {
       for (let i = 0; i < count; i++) {
@@ -90,7 +98,8 @@ class Sections implements GmshContent {
         const at = (partitioned ? 4 + row[3] : 1) + (dimension === 0 ? 3 : 6);
         if (!(row.length > at + row[at])) throw lines.refuse('an entity with its physical tags');
         // A cut between partitions carries the groups of the higher entity that it cuts.
-        const groups = partitioned && row[1] !== dimension ? [] : row.slice(at + 1, at + 1 + row[at]);
+        const groups =
+          partitioned && row[1] !== dimension ? [] : row.slice(at + 1, at + 1 + row[at]);
         this.entityGroups.set(`${dimension} ${row[0]}`, groups.map(Math.abs));
       }
     });
@@ -110,10 +119,18 @@ class Sections implements GmshContent {
 
   nodeBlocks(): void {
     const { lines } = this;
-    for (let [blocks] = lines.numbers('four numbers that head the nodes', 4); blocks > 0; blocks--) {
-      const [count, tags] = [lines.numbers('four numbers that head a block of nodes', 4)[3], [] as number[]];
+    for (
+      let [blocks] = lines.numbers('four numbers that head the nodes', 4);
+      blocks > 0;
+      blocks--
+    ) {
+      const [count, tags] = [
+        lines.numbers('four numbers that head a block of nodes', 4)[3],
+        [] as number[],
+      ];
       while (tags.length < count) tags.push(lines.numbers('the tag of a node', 1)[0]);
-      for (const tag of tags) this.addNode(tag, lines.numbers(`x, y and z of node ${tag}`, 3, 6, 0));
+      for (const tag of tags)
+        this.addNode(tag, lines.numbers(`x, y and z of node ${tag}`, 3, 6, 0));
     }
   }
 
@@ -128,8 +145,15 @@ class Sections implements GmshContent {
 
   elementBlocks(): void {
     const { lines } = this;
-    for (let [blocks] = lines.numbers('four numbers that head the elements', 4); blocks > 0; blocks--) {
-      const [dimension, entity, type, count] = lines.numbers('four numbers that head a block of elements', 4);
+    for (
+      let [blocks] = lines.numbers('four numbers that head the elements', 4);
+      blocks > 0;
+      blocks--
+    ) {
+      const [dimension, entity, type, count] = lines.numbers(
+        'four numbers that head a block of elements',
+        4,
+      );
       const groups = this.entityGroups.get(`${dimension} ${entity}`) ?? [];
       for (let i = 0; i < count; i++) {
         const [tag, ...nodes] = lines.numbers('an element', 2, Infinity);
@@ -142,11 +166,18 @@ class Sections implements GmshContent {
 /** Refuses a file that is not text of a known version; else says whether it is in blocks. */
 export function checkFormat(header: string): boolean {
   const match = /^\s*\$MeshFormat\s+(\d\S*)\s+(\S+)/m.exec(header);
-  if (!match) throw new RanktrainError('invalid-file', 'not a Gmsh mesh: it has no $MeshFormat section with a version');
+  if (!match)
+    throw new RanktrainError(
+      'invalid-file',
+      'not a Gmsh mesh: it has no $MeshFormat section with a version',
+    );
   const version = Number(match[1]);
   const remedy = 'save it as text with gmsh -save -format msh41, without -bin';
   if (![2, 2.1, 2.2, 4.1].includes(version)) {
-    throw new RanktrainError('unsupported-version', `Gmsh format ${describe(match[1])} is not read; ${remedy}`);
+    throw new RanktrainError(
+      'unsupported-version',
+      `Gmsh format ${describe(match[1])} is not read; ${remedy}`,
+    );
   }
   if (match[2] !== '0') throw new RanktrainError('invalid-file', `the mesh is binary; ${remedy}`);
   return version === 4.1;

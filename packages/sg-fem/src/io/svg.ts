@@ -23,7 +23,13 @@ export interface SvgOptions {
 const [left, top, longest] = [16, 36, 420];
 
 /** Colours of rising lightness, which keep their order in grey. */
-const palette = [[46, 18, 94], [52, 84, 150], [34, 144, 146], [104, 196, 98], [250, 232, 80]];
+const palette = [
+  [46, 18, 94],
+  [52, 84, 150],
+  [34, 144, 146],
+  [104, 196, 98],
+  [250, 232, 80],
+];
 
 function colourAt(t: number): string {
   const i = Math.min(palette.length - 2, Math.floor(t * (palette.length - 1)));
@@ -38,7 +44,9 @@ function ticks(low: number, high: number, count: number): number[] {
   const unit = 10 ** Math.floor(Math.log10(rough));
   const step = unit * ([1, 2, 5].find((c) => c * unit >= rough) ?? 10);
   const first = Math.floor(low / step + 1e-6);
-  return range(first, Math.max(first + 1, Math.ceil(high / step - 1e-6)) + 1).map((i) => Number((i * step).toPrecision(13)));
+  return range(first, Math.max(first + 1, Math.ceil(high / step - 1e-6)) + 1).map((i) =>
+    Number((i * step).toPrecision(13)),
+  );
 }
 
 const pixels = (x: number): string => String(Math.round(10 * x) / 10);
@@ -57,11 +65,22 @@ function sampled(field: Field): { mesh: Mesh; values: Float64Array } {
   const [onCells, m] = [space.element.endsWith('0'), widthOfValues(space)];
   const curved = !onCells && (space.element !== 'P1' || m > 1);
   const wanted = Math.floor(Math.log2(4000 / space.mesh.cellCount) / 2);
-  const mesh = curved ? refineUniformly(space.mesh, Math.max(degreeOf(space) - 1, wanted)) : space.mesh;
+  const mesh = curved
+    ? refineUniformly(space.mesh, Math.max(degreeOf(space) - 1, wanted))
+    : space.mesh;
   const element = onCells ? 'P0' : lagrangeOn(mesh, 1);
-  const { values } = mesh === space.mesh && element === space.element ? field : transfer(field, vectorSpace(mesh, element, m));
-  const at = (node: number): number => (m === 1 ? values[node] : Math.hypot(...values.subarray(node * m, (node + 1) * m)));
-  return { mesh, values: Float64Array.from(mesh.cells, (v, i) => at(onCells ? Math.floor(i / cornersOf(mesh)) : v)) };
+  const { values } =
+    mesh === space.mesh && element === space.element
+      ? field
+      : transfer(field, vectorSpace(mesh, element, m));
+  const at = (node: number): number =>
+    m === 1 ? values[node] : Math.hypot(...values.subarray(node * m, (node + 1) * m));
+  return {
+    mesh,
+    values: Float64Array.from(mesh.cells, (v, i) =>
+      at(onCells ? Math.floor(i / cornersOf(mesh)) : v),
+    ),
+  };
 }
 
 interface Drawing {
@@ -73,13 +92,22 @@ interface Drawing {
 function drawCurve(mesh: Mesh, values: Float64Array, [low, high]: readonly number[]): Drawing {
   const { min, max } = boundingBox(mesh);
   const [xs, ys, margin, height] = [ticks(min[0], max[0], 6), ticks(low, high, 8), 72, 260];
-  const share = (scale: number[], value: number): number => (value - scale[0]) / (scale[scale.length - 1] - scale[0]);
-  const [X, Y] = [(x: number) => margin + longest * share(xs, x), (y: number) => top + height * (1 - share(ys, y))];
+  const share = (scale: number[], value: number): number =>
+    (value - scale[0]) / (scale[scale.length - 1] - scale[0]);
+  const [X, Y] = [
+    (x: number) => margin + longest * share(xs, x),
+    (y: number) => top + height * (1 - share(ys, y)),
+  ];
   const segments = range(0, mesh.cellCount).map((cell) =>
     [2 * cell, 2 * cell + 1].map((at) => [X(mesh.points[mesh.cells[at]]), Y(values[at])]),
   );
   const parts = [
-    markup`<path stroke="#d5dae1" d="${pathOf(ys.map((y) => [[margin, Y(y)], [margin + longest, Y(y)]]))}"/>`,
+    markup`<path stroke="#d5dae1" d="${pathOf(
+      ys.map((y) => [
+        [margin, Y(y)],
+        [margin + longest, Y(y)],
+      ]),
+    )}"/>`,
     ...ys.map((y) => label(margin - 8, Y(y), y, ys, 'end')),
     ...xs.map((x) => label(X(x), top + height + 14, x, xs, 'middle')),
     markup`<path stroke="${colourAt(0.25)}" stroke-width="2" stroke-linecap="round" d="${pathOf(segments)}"/>`,
@@ -87,13 +115,26 @@ function drawCurve(mesh: Mesh, values: Float64Array, [low, high]: readonly numbe
   return { width: margin + longest + 28, height: top + height + 32, parts };
 }
 
-function drawBands(mesh: Mesh, values: Float64Array, [low, high]: readonly number[], grid?: Mesh): Drawing {
+function drawBands(
+  mesh: Mesh,
+  values: Float64Array,
+  [low, high]: readonly number[],
+  grid?: Mesh,
+): Drawing {
   const { min, max } = boundingBox(mesh);
   const zoom = longest / Math.max(max[0] - min[0], max[1] - min[1]);
   const place = ([x, y]: Point): Point => [left + zoom * (x - min[0]), top + zoom * (max[1] - y)];
-  const shape = (level: number): string => pathOf(outlines(mesh, values, level).map((loop) => loop.map(place)), 'z');
+  const shape = (level: number): string =>
+    pathOf(
+      outlines(mesh, values, level).map((loop) => loop.map(place)),
+      'z',
+    );
   const levels = ticks(low, high, 24);
-  const [bands, bar, height] = [levels.length - 1, left + zoom * (max[0] - min[0]) + 16, Math.max(180, zoom * (max[1] - min[1]))];
+  const [bands, bar, height] = [
+    levels.length - 1,
+    left + zoom * (max[0] - min[0]) + 16,
+    Math.max(180, zoom * (max[1] - min[1])),
+  ];
   const Y = (i: number): number => top + height * (1 - i / bands);
 
   // Each band is painted over those below it, so that no seam shows.
@@ -103,11 +144,21 @@ function drawBands(mesh: Mesh, values: Float64Array, [low, high]: readonly numbe
     return markup`<path fill="${fill}" d="${shape(level)}${swatch}"/>`;
   });
   const stride = Math.ceil(bands / 8);
-  parts.push(...levels.flatMap((level, i) => (i % stride === 0 ? [label(bar + 20, Y(i), level, levels, 'start')] : [])));
+  parts.push(
+    ...levels.flatMap((level, i) =>
+      i % stride === 0 ? [label(bar + 20, Y(i), level, levels, 'start')] : [],
+    ),
+  );
   if (grid) {
     const { vertices, count } = numberEntities(grid, referenceCells[grid.cellType].edges).sets;
-    const lines = range(0, count).map((e) => vertices.slice(2 * e, 2 * e + 2).map((v) => place([grid.points[2 * v], grid.points[2 * v + 1]])));
-    parts.push(markup`<path stroke="white" stroke-opacity=".6" stroke-width=".4" d="${pathOf(lines)}"/>`);
+    const lines = range(0, count).map((e) =>
+      vertices
+        .slice(2 * e, 2 * e + 2)
+        .map((v) => place([grid.points[2 * v], grid.points[2 * v + 1]])),
+    );
+    parts.push(
+      markup`<path stroke="white" stroke-opacity=".6" stroke-width=".4" d="${pathOf(lines)}"/>`,
+    );
   }
   const widest = Math.max(...levels.map((level) => String(level).length));
   return { width: bar + 28 + 7.5 * Math.max(6, widest), height: top + height + 16, parts };
@@ -125,11 +176,21 @@ export function toSvg(field: Field, options: SvgOptions = {}): string {
   if (given && !(checkFinite('range[0]', given[0]) < checkFinite('range[1]', given[1]))) {
     throw invalid('range', 'two rising numbers', given);
   }
-  if (field.space.mesh.dimension === 3) throw invalid('field', 'one or two dimensions (toVtu takes three)', 3);
+  if (field.space.mesh.dimension === 3)
+    throw invalid('field', 'one or two dimensions (toVtu takes three)', 3);
   const { mesh, values } = sampled(field);
-  const span = given ?? [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
-  const drawing = mesh.dimension === 1 ? drawCurve(mesh, values, span) : drawBands(mesh, values, span, edges ? field.space.mesh : undefined);
-  const [width, height] = [Math.ceil(Math.max(drawing.width, 2 * left + 8 * title.length)), Math.ceil(drawing.height)];
+  const span = given ?? [
+    values.reduce((a, b) => Math.min(a, b)),
+    values.reduce((a, b) => Math.max(a, b)),
+  ];
+  const drawing =
+    mesh.dimension === 1
+      ? drawCurve(mesh, values, span)
+      : drawBands(mesh, values, span, edges ? field.space.mesh : undefined);
+  const [width, height] = [
+    Math.ceil(Math.max(drawing.width, 2 * left + 8 * title.length)),
+    Math.ceil(drawing.height),
+  ];
   return markup`<svg xmlns="http://www.w3.org/2000/svg" role="img" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" font-family="system-ui, sans-serif" font-size="12" fill="#1c2430">
 <title>${printable(title)}</title>
 <rect width="100%" height="100%" fill="white"/>

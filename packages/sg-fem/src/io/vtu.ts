@@ -3,7 +3,16 @@ import { range } from '@ranktrain/linalg/internal';
 import type { CellType } from '../fem/mesh/cells.js';
 import { checkMesh, type Mesh } from '../fem/mesh/mesh.js';
 import { transfer, widthOfValues } from '../fem/spaces/evaluation.js';
-import { checkField, degreeOf, type Field, lagrangeOn, nodePoints, scalarSpace, unknownsPerCell, vectorSpace } from '../fem/spaces/space.js';
+import {
+  checkField,
+  degreeOf,
+  type Field,
+  lagrangeOn,
+  nodePoints,
+  scalarSpace,
+  unknownsPerCell,
+  vectorSpace,
+} from '../fem/spaces/space.js';
 
 /** VTK's numbers for the linear and the quadratic cell of each shape. */
 const vtkTypes: Readonly<Record<CellType, readonly [number, number]>> = {
@@ -15,12 +24,20 @@ const vtkTypes: Readonly<Record<CellType, readonly [number, number]>> = {
 };
 
 /** Text without the characters that XML cannot hold. */
-export const printable = (text: string): string => text.replace(/[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu, ' ');
+export const printable = (text: string): string =>
+  text.replace(/[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu, ' ');
 
 /** Rows of `width` numbers, padded with zeros to `padded`. */
-function dataArray(name: string, data: Float64Array | Int32Array, width = 1, padded = width): Markup {
+function dataArray(
+  name: string,
+  data: Float64Array | Int32Array,
+  width = 1,
+  padded = width,
+): Markup {
   const tail = ' 0'.repeat(padded - width);
-  const rows = range(0, data.length / width).map((i) => data.subarray(i * width, (i + 1) * width).join(' ') + tail);
+  const rows = range(0, data.length / width).map(
+    (i) => data.subarray(i * width, (i + 1) * width).join(' ') + tail,
+  );
   const type = data instanceof Int32Array ? 'Int32' : 'Float64';
   const components = padded > 1 && markup` NumberOfComponents="${padded}"`;
   return markup`<DataArray type="${type}" Name="${printable(name)}"${components} format="ascii">\n${new Markup(rows.join('\n'))}\n</DataArray>\n`;
@@ -53,7 +70,9 @@ export function toVtu(mesh: Mesh, fields: Readonly<Record<string, Field>> = {}):
     (onCells ? cellData : pointData).push(dataArray(name, values, width, padded));
   }
 
-  const offsets = new Int32Array(mesh.cellCount).map((_, cell) => (cell + 1) * unknownsPerCell(nodes));
+  const offsets = new Int32Array(mesh.cellCount).map(
+    (_, cell) => (cell + 1) * unknownsPerCell(nodes),
+  );
   const types = new Int32Array(mesh.cellCount).fill(vtkTypes[mesh.cellType][degree - 1]);
   return markup`<?xml version="1.0" encoding="UTF-8"?>
 <VTKFile type="UnstructuredGrid" version="0.1" byte_order="LittleEndian">

@@ -1,5 +1,5 @@
 import { accumulate, checkEntryCount, locate, type Pattern } from '@ranktrain/linalg/internal';
-import type { RealSparseMatrix } from '@ranktrain/linalg/sparse';
+import { type RealSparseMatrix, submatrix } from '@ranktrain/linalg/sparse';
 import { type Space, unknownsPerCell } from '../spaces/space.js';
 
 /** Where the entries of local matrices go in the global one. */
@@ -56,4 +56,22 @@ export function scatterOf(trial: Space, test: Space, cells: Int32Array): Scatter
 /** A matrix of zeros on a pattern, which it shares. */
 export function zerosOn({ shape, rowStarts, columns }: Pattern): RealSparseMatrix {
   return { shape, rowStarts, columns, values: new Float64Array(columns.length), dtype: 'float64' };
+}
+
+/** The same rows and columns of matrices that share a pattern, as they still do afterwards. */
+export function restrictAll(
+  matrices: readonly RealSparseMatrix[],
+  rows: Int32Array,
+  columns: Int32Array,
+): RealSparseMatrix[] {
+  const places = submatrix(
+    { ...matrices[0], values: matrices[0].values.map((_, p) => p) },
+    rows,
+    columns,
+  );
+  return matrices.map(({ values }) => {
+    const part = zerosOn(places);
+    for (let p = 0; p < part.values.length; p++) part.values[p] = values[places.values[p]];
+    return part;
+  });
 }

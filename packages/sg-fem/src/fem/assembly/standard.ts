@@ -4,7 +4,7 @@ import type { Point } from '../mesh/mesh.js';
 import { inner } from '../spaces/basis.js';
 import { checkSpace, type Space } from '../spaces/space.js';
 import { type Coefficient, samplerOf } from './coefficient.js';
-import { assembleMatrix, assembleVector } from './forms.js';
+import { assembleMatrix } from './forms.js';
 import { scatterOf, zerosOn } from './pattern.js';
 import { type IntegralOptions, integralOptions, Walk } from './walk.js';
 
@@ -22,41 +22,40 @@ function checkScalarSpace(space: Space): void {
 
 /** ∫ aₖ ∇u·∇v for each member of a family, in one walk and on one shared pattern. */
 export function familyStiffness(
-  space: Space<'scalar'>,
+  trial: Space<'scalar'>,
   family: CoefficientFamily,
   options: IntegralOptions,
+  test = trial,
 ): RealSparseMatrix[] {
-  const walk = new Walk(space.mesh, options);
-  const [φ, scatter] = [walk.follow(space).functions, scatterOf(space, space, walk.cells)];
+  const walk = new Walk(trial.mesh, options);
+  const U = walk.follow(trial).functions;
+  const V = test === trial ? U : walk.follow(test).functions;
+  const scatter = scatterOf(trial, test, walk.cells);
   checkLength(`a family of ${family.count} matrices`, family.count * scatter.columns.length);
-  const [n, { slots }, a] = [φ.length, scatter, new Float64Array(family.count)];
+  const [a, weights] = [new Float64Array(family.count), new Float64Array(family.count)];
   const matrices = Array.from(a, () => zerosOn(scatter));
-  const products = new Float64Array((n * (n + 1)) / 2);
-  const locals = new Float64Array(a.length * products.length);
+  const size = U.length * V.length;
+  const [products, locals] = [new Float64Array(size), new Float64Array(a.length * size)];
   // Gradients of P1 are constant, so only the coefficients need all the points.
-  const batch = space.element === 'P1' ? walk.pointsPerPatch : 1;
-  const sums = new Float64Array(a.length);
+  const batch = trial.element === 'P1' && test.element === 'P1' ? walk.pointsPerPatch : 1;
 
   for (let patch = 0; patch < walk.cells.length; patch++) {
     for (let q = 0; q < walk.pointsPerPatch; q++) {
       walk.moveTo(patch, q);
       family.sample(walk.x, walk.cell, a);
-      for (let k = 0; k < a.length; k++) sums[k] += walk.weight * a[k];
+      for (let k = 0; k < a.length; k++) weights[k] += walk.weight * a[k];
       if ((q + 1) % batch !== 0) continue;
-      for (let i = 0, p = 0; i < n; i++)
-        for (let j = 0; j <= i; j++) products[p++] = inner(φ[i].grad, φ[j].grad);
-      for (let k = 0, at = 0; k < a.length; sums[k++] = 0) {
-        for (let p = 0; p < products.length; p++) locals[at++] += sums[k] * products[p];
+      for (let i = 0, p = 0; i < V.length; i++) {
+        for (let j = 0; j < U.length; j++) products[p++] = inner(U[j].grad, V[i].grad);
+      }
+      for (let k = 0, at = 0; k < a.length; weights[k++] = 0) {
+        for (let p = 0, w = weights[k]; p < size; p++) locals[at++] += w * products[p];
       }
     }
-    for (let k = 0, at = 0, first = patch * n * n; k < a.length; k++) {
+    for (let k = 0, at = 0; k < a.length; k++) {
       const { values } = matrices[k];
-      for (let i = 0; i < n; i++) {
-        for (let j = 0; j <= i; j++, locals[at++] = 0) {
-          values[slots[first + i * n + j]] += locals[at];
-          if (j < i) values[slots[first + j * n + i]] += locals[at];
-        }
-      }
+      for (let p = 0; p < size; p++, locals[at++] = 0)
+        values[scatter.slots[patch * size + p]] += locals[at];
     }
   }
   return matrices;
@@ -93,5 +92,14 @@ export function loadVector(
   options: IntegralOptions = {},
 ): Float64Array {
   checkScalarSpace(space);
-  return assembleVector(space, (v, at) => at.coefficient(f) * v.value, options);
+  checkOptions(options, integralOptions);
+  const [walk, sample] = [new Walk(space.mesh, options), samplerOf('coefficient', f, space.mesh)];
+  const [V, b] = [walk.follow(space).functions, new Float64Array(space.size)];
+  if (f === 0) return b;
+  walk.forEach(() => {
+    const weight = walk.weight * sample(walk.x, walk.cell);
+    for (let i = 0; i < V.length; i++)
+      b[space.cellUnknowns[walk.cell * V.length + i]] += weight * V[i].value;
+  });
+  return b;
 }

@@ -53,7 +53,14 @@ export interface LocalBasis<Kind extends SpaceKind = SpaceKind> {
 /** What a space's basis is built from at the reference point ξ. */
 export function shapesOf(space: Space, ξ: Point): Shapes {
   if (space.element === 'P0') return { values: [1], slopes: ξ.map(() => 0) };
-  return lagrangeShapes(referenceCells[space.mesh.cellType], degreeOf(space), ξ);
+  const { values, slopes } = lagrangeShapes(
+    referenceCells[space.mesh.cellType],
+    degreeOf(space),
+    ξ,
+  );
+  // A space of bubbles lacks the functions of the vertices, which come first.
+  const count = unknownsPerCell(space) / space.components;
+  return { values: values.slice(-count), slopes: slopes.slice(-count * ξ.length) };
 }
 
 function scalarBasis(space: Space): LocalBasis<'scalar'> {

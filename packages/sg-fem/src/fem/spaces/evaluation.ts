@@ -15,7 +15,7 @@ import {
   type Field,
   localNodes,
   nodeOwners,
-  nodePoints,
+  nodePoint,
   type Space,
   type SpaceKind,
   unknownsPerCell,
@@ -100,11 +100,11 @@ export function evaluate(field: Field, points: readonly Point[]): Float64Array {
 
 /** Visits each node with its point, a cell that holds it, and the directions of its unknowns. */
 function mapNodes<T>(space: Space, visit: (x: Point, cell: number, directions: Point[]) => T): T[] {
-  const [points, d, perCell] = [nodePoints(space), space.mesh.dimension, localNodes(space).length];
+  const perCell = localNodes(space).length;
   const axes = axesOf(space.components);
   return Array.from(nodeOwners(space), (at, node) =>
     visit(
-      Array.from(points.subarray(node * d, (node + 1) * d)),
+      nodePoint(space, node),
       Math.floor(at / perCell),
       space.element === 'RT0' ? [facetNormal(space.mesh, at)] : axes,
     ),

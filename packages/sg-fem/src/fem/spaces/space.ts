@@ -124,6 +124,15 @@ export function vectorSpace(
   return createSpace('vector', mesh, element ?? lagrangeOn(mesh, 1), element === 'RT0' ? 1 : count);
 }
 
+/** The functions of a quadratic space that vanish at all vertices, numbered from 0. For assembly only. */
+export function bubblesOf(space: Space<'scalar'>): Space<'scalar'> {
+  const { vertexCount } = space.mesh;
+  const cellUnknowns = space.cellUnknowns
+    .filter((i) => i >= vertexCount)
+    .map((i) => i - vertexCount);
+  return { ...space, size: space.size - vertexCount, cellUnknowns };
+}
+
 /** Refuses what is plainly not a space. */
 export function checkSpace(place: string, space: Space): void {
   if (isRecord(space) && space.cellUnknowns instanceof Int32Array) return;
@@ -157,16 +166,22 @@ export const nodeOwners = remembered(({ size, components, cellUnknowns }: Space)
   return owners;
 });
 
+const entitiesOf = remembered((space: Space) => localNodes(space));
+
+/** The coordinates of one node. */
+export function nodePoint(space: Space, node: number): number[] {
+  const [{ mesh }, entities, at] = [space, entitiesOf(space), nodeOwners(space)[node]];
+  const first = Math.floor(at / entities.length) * cornersOf(mesh);
+  const vertices = entities[at % entities.length].map((i) => mesh.cells[first + i]);
+  return centroid(mesh, vertices, 0, vertices.length);
+}
+
 /** The coordinates of each node in turn. */
 export function nodePoints(space: Space): Float64Array {
   checkSpace('space', space);
-  const [{ mesh }, entities, owners] = [space, localNodes(space), nodeOwners(space)];
-  const points = new Float64Array(owners.length * mesh.dimension);
-  owners.forEach((at, node) => {
-    const first = Math.floor(at / entities.length) * cornersOf(mesh);
-    const vertices = entities[at % entities.length].map((i) => mesh.cells[first + i]);
-    points.set(centroid(mesh, vertices, 0, vertices.length), node * mesh.dimension);
-  });
+  const [count, d] = [space.size / space.components, space.mesh.dimension];
+  const points = new Float64Array(count * d);
+  for (let node = 0; node < count; node++) points.set(nodePoint(space, node), node * d);
   return points;
 }
 
@@ -184,7 +199,7 @@ export function boundaryUnknowns(
   checkSpace('space', space);
   const { mesh, components, cellUnknowns } = space;
   if (component !== undefined) checkInteger('component', component, 0, components - 1);
-  const [{ sides, perCell }, entities, d] = [facetsOf(mesh), localNodes(space), mesh.dimension];
+  const [{ sides, perCell }, entities] = [facetsOf(mesh), localNodes(space)];
   const onFacet = referenceCells[mesh.cellType].facets.map((facet) =>
     range(0, entities.length).filter((i) => entities[i].every((v) => facet.includes(v))),
   );
@@ -195,14 +210,9 @@ export function boundaryUnknowns(
       firsts.add(cellUnknowns[(cell * entities.length + i) * components]);
     }
   }
-  let chosen = [...firsts];
-  if (typeof part === 'function') {
-    const points = nodePoints(space);
-    const start = (first: number): number => (first / components) * d;
-    chosen = chosen.filter((first) =>
-      part(Array.from(points.subarray(start(first), start(first) + d))),
-    );
-  }
+  const chosen = [...firsts].filter(
+    (first) => typeof part !== 'function' || part(nodePoint(space, first / components)),
+  );
   const offsets = component === undefined ? range(0, components) : [component];
   return Int32Array.from(chosen.flatMap((first) => offsets.map((c) => first + c))).sort();
 }

@@ -1,0 +1,90 @@
+import { createRandom, RanktrainError, type RealArray } from '@ranktrain/core';
+import { allocate, checkInteger, invalid, Run } from '@ranktrain/core/internal';
+import type { VectorSpace } from '@ranktrain/linalg';
+import { arraySpace, KrylovBasis } from '@ranktrain/linalg/internal';
+import { extremeRitzValues } from '../galerkin/spectrum.js';
+import { type IndexSet, tensorSet } from '../chaos/index-sets.js';
+import { isDefiniteOn } from '../diffusion/corners.js';
+import { productOf } from '../diffusion/estimator.js';
+import { inverseOf } from '../galerkin/inverse.js';
+import { type ParametricProblem, variablesOf } from '../diffusion/problem.js';
+import { affineSystem, type System } from '../diffusion/system.js';
+import { byConjugateGradients, detailSpace, type SubspaceSolver, tensorSpace } from './subspace.js';
+
+/** Whether the problem is definite for all y; undefined if that is too costly to tell. */
+export function isPositive(system: System): boolean | undefined {
+  if (system.origin?.range) return system.origin.range.least >= 0;
+  if (system.laws.some(({ support }) => !support.every(Number.isFinite))) return false;
+  // Just inside the support, since the theory allows a coefficient that touches zero.
+  return isDefiniteOn(
+    system,
+    system.laws.map(({ support: [a, b] }) => [a + 1e-9 * (b - a), b - 1e-9 * (b - a)]),
+  );
+}
+
+/** Refuses anything but one degree for each variable. */
+export function checkDegrees(
+  place: string,
+  degrees: readonly number[],
+  variables: number,
+): IndexSet {
+  if (Array.isArray(degrees) && degrees.length === variables) return tensorSet(degrees);
+  throw invalid(place, `${variables} degrees, one for each variable`, degrees, 'shape-mismatch');
+}
+
+function solved(solve: ReturnType<SubspaceSolver>, F: RealArray): RealArray {
+  const { X, failure } = solve(F);
+  if (!failure) return X;
+  throw new RanktrainError(
+    failure === 'indefinite' ? failure : 'no-convergence',
+    `the Galerkin system could not be solved: ${failure}`,
+  );
+}
+
+/**
+ * The strengthened Cauchy–Bunyakowski–Schwarz constant γ between the polynomials of the given
+ * degrees and those that raising one variable's degree adds: the cosine of their angle in energy.
+ *
+ * γ² is the largest eigenvalue of A_W⁻¹ A_WU A_U⁻¹ A_UW. Lanczos's method approaches it from below,
+ * until ten steps change it by less than 1e-8, or for 300 steps.
+ */
+export function cbsConstant(
+  problem: ParametricProblem,
+  degrees: readonly number[],
+  variable: number,
+): number {
+  const system = affineSystem(problem, checkDegrees('degrees', degrees, variablesOf(problem)));
+  checkInteger('variable', variable, 0, degrees.length - 1);
+  const [U, W] = [tensorSpace(degrees), detailSpace(degrees, variable)];
+  const [solveU, solveW] = [U, W].map(
+    byConjugateGradients(system, inverseOf(system.mean), new Run({}, { tolerance: 0 })),
+  );
+  const [UW, WU, WW] = [
+    [U, W],
+    [W, U],
+    [W, W],
+  ].map(([rows, columns]) => productOf(system, rows.indices, columns.indices));
+
+  // The map is self-adjoint in the energy of W.
+  const plain = arraySpace<'float64'>();
+  const energy: VectorSpace<RealArray> = {
+    ...plain,
+    dot: (x, y) => plain.dot(x, WW(y)),
+    norm: (x) => Math.sqrt(plain.dot(x, WW(x)).re),
+  };
+  const [random, start] = [createRandom(1, 'cbs'), allocate([system.free.length, W.indices.size])];
+  start.data.forEach((_, i) => (start.data[i] = random.normal()));
+  const basis = new KrylovBasis(energy, plain.combine([1 / energy.norm(start)], [start]), true);
+  const [alpha, beta, largest]: number[][] = [[], [], []];
+  do {
+    const column = basis.extend(solved(solveW, WU(solved(solveU, UW(basis.newest)))));
+    alpha.push(column[column.length - 2].re);
+    beta.push(column[column.length - 1].re);
+    largest.unshift(extremeRitzValues(alpha, beta)[1]);
+  } while (
+    beta[beta.length - 1] > 1e-9 &&
+    alpha.length < 300 &&
+    !(largest[0] - largest[10] < 1e-8)
+  );
+  return Math.sqrt(Math.max(0, largest[0]));
+}

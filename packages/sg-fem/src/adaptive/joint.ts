@@ -1,0 +1,250 @@
+import type { Controls, Outcome, Progress, RealArray, Status } from '@ranktrain/core';
+import { checkInteger, checkOptions, checkPositive, invalid, Run } from '@ranktrain/core/internal';
+import type { Preconditioner } from '@ranktrain/linalg';
+import * as sparse from '@ranktrain/linalg/sparse';
+import { iterate } from '../balanced-minres/iteration.js';
+import { equationOf } from '../balanced-minres/prepare.js';
+import type { ErrorEstimates } from '../balanced-minres/solve.js';
+import {
+  downwardClosedSet,
+  highestDegrees,
+  type IndexSet,
+  marginOf,
+  maxChaosDegree,
+  maxUnknowns,
+  membersOf,
+  totalDegreeSet,
+} from '../chaos/index-sets.js';
+import { chaosIndicators, spatialEstimator } from '../diffusion/estimator.js';
+import { inverseOf } from '../galerkin/inverse.js';
+import {
+  type ChaosSolution,
+  type DiffusionProblem,
+  isMatrixProblem,
+  variablesOf,
+} from '../diffusion/problem.js';
+import {
+  dirichletOf,
+  energyNorms,
+  rootOfSum,
+  solutionOf,
+  systemOf,
+  withoutBoundary,
+} from '../diffusion/system.js';
+import { fixedValues } from '../fem/assembly/boundary.js';
+import { referenceCells } from '../fem/mesh/cells.js';
+import type { Mesh } from '../fem/mesh/mesh.js';
+import { bisect } from '../fem/refinement/bisection.js';
+import { markBulk } from '../fem/refinement/marking.js';
+import { refineUniformly } from '../fem/refinement/uniform.js';
+import { transferMatrix } from '../fem/spaces/evaluation.js';
+import { scalarSpace } from '../fem/spaces/space.js';
+import { negativityWarning } from '../fields/range.js';
+import { embed } from './subspace.js';
+
+/** Options of {@link solveAdaptively}. */
+export interface AdaptiveOptions extends Pick<
+  Controls,
+  'maxIterations' | 'maxSeconds' | 'seed' | 'signal' | 'onProgress'
+> {
+  /** The relative error to reach in the energy norm, which is that of the gradient. @defaultValue 0.05 */
+  readonly energyTolerance?: number;
+  /** The most nodes times polynomials. If it binds, the status is `'max-size'`. @defaultValue 2,000,000 */
+  readonly maxUnknowns?: number;
+  /** The share of the squared estimate that each step refines. @defaultValue 0.6 */
+  readonly fraction?: number;
+  /** Takes the place of the Cholesky factorisation of the mean matrix. */
+  readonly preconditioner?: string | Preconditioner;
+}
+
+/** What is known on one mesh and index set. */
+export interface AdaptiveStep extends Progress {
+  /** The cells of the mesh. */
+  readonly cells: number;
+  /** The polynomials. */
+  readonly size: number;
+  /** The error by its sources. */
+  readonly estimates: Required<ErrorEstimates>;
+}
+
+/** Its `error` is √2 times the estimates together, over the norm, since two-level estimates run low. */
+export interface AdaptiveSolution extends ChaosSolution, Outcome {
+  /** The final mesh. */
+  readonly mesh: Mesh;
+  /** One record for each solve. */
+  readonly history: AdaptiveStep[];
+  /** The error by its sources. */
+  readonly estimates: Required<ErrorEstimates>;
+}
+
+interface Level {
+  readonly solution: ChaosSolution;
+  readonly status: Status;
+  readonly estimates: Required<ErrorEstimates>;
+  readonly cells: () => Float64Array;
+  readonly margin: IndexSet;
+  readonly gains: Float64Array;
+}
+
+/** One balanced solve with all indicators, starting from the solution before. */
+function solveLevel(
+  problem: DiffusionProblem,
+  indices: IndexSet,
+  before: ChaosSolution | undefined,
+  options: AdaptiveOptions,
+  run: Run,
+): Level {
+  const system = systemOf(problem, indices);
+  const origin = system.origin as NonNullable<typeof system.origin>;
+  const warning = negativityWarning('coefficient', origin.range);
+  if (warning && !before) run.warn(warning);
+  const start =
+    before &&
+    withoutBoundary(
+      system,
+      sparse.multiply(
+        transferMatrix(before.mean.space, origin.space),
+        embed(before.coefficients, before.chaos.indices, indices),
+      ),
+    );
+
+  const [inverse, margin] = [inverseOf(system.mean, options.preconditioner), marginOf(indices)];
+  const estimator = spatialEstimator(system, origin, indices);
+  const assess = (
+    X: RealArray,
+  ): { gains: Float64Array; space: ReturnType<typeof estimator.estimate> } => ({
+    gains: chaosIndicators(system, inverse, margin, indices, X),
+    space: estimator.estimate(X),
+  });
+  let found: ReturnType<typeof assess> | undefined;
+  const estimate = (X: RealArray): number => {
+    found = assess(X);
+    return Math.hypot(rootOfSum(found.gains), found.space.η);
+  };
+  const inner = run.nested({ tolerance: 0, maxIterations: 2000 });
+  const rule = {
+    estimate,
+    forecast: () => estimator.forecast(inverse),
+    balance: { of: 'variance', safety: 0.3 },
+  } as const;
+  const { X, status, algebraic, estimated } = iterate(
+    equationOf(system, indices, inverse, false, start),
+    rule,
+    inner,
+  );
+  for (const message of inner.finish(status, 0).warnings) run.warn(message);
+
+  const { gains, space } = estimated && found ? found : assess(X);
+  const [chaos, { norm }] = [rootOfSum(gains), energyNorms(system, X)];
+  const estimates = {
+    norm,
+    algebraic,
+    discretization: Math.hypot(chaos, space.η),
+    space: space.η,
+    chaos,
+  };
+  return {
+    solution: solutionOf<DiffusionProblem>(system, indices, X),
+    status,
+    estimates,
+    cells: () => space.cells(),
+    margin,
+    gains,
+  };
+}
+
+/** The mesh, refined until it has a free node. */
+function firstMesh(problem: DiffusionProblem): Mesh {
+  const space = scalarSpace(problem.mesh, problem.element);
+  const crowded = fixedValues(space, dirichletOf(problem, problem.mesh)).size === space.size;
+  return crowded ? firstMesh({ ...problem, mesh: refineUniformly(problem.mesh) }) : problem.mesh;
+}
+
+/**
+ * Solves a diffusion problem to a given error, refining the mesh and the index set together.
+ *
+ * Each step is a balanced solve. Then the larger source of error is refined, or both if they are
+ * alike: simplices by bisection where their indicators are largest, other cells uniformly, and the
+ * index set by the neighbours that promise most. The domain stays the polygon of the first mesh.
+ *
+ * @example
+ * const { mean, variance, error } = solveAdaptively(problem, { energyTolerance: 0.02 });
+ */
+export function solveAdaptively(
+  problem: DiffusionProblem,
+  options: AdaptiveOptions = {},
+): AdaptiveSolution {
+  checkOptions(options, [
+    'energyTolerance',
+    'maxUnknowns',
+    'fraction',
+    'preconditioner',
+    'maxIterations',
+    'maxSeconds',
+    'seed',
+    'signal',
+    'onProgress',
+  ]);
+  const run = new Run(options, {
+    tolerance: checkPositive('energyTolerance', options.energyTolerance ?? 0.05),
+    maxIterations: 200,
+  });
+  const limit = checkInteger('maxUnknowns', options.maxUnknowns ?? 2e6, 1, maxUnknowns);
+  const { fraction = 0.6 } = options;
+  markBulk([], fraction);
+  const variables = variablesOf(problem);
+  if (isMatrixProblem(problem))
+    throw invalid('problem', 'one with a mesh; adaptDegrees takes matrices', problem);
+
+  // Degree 1 from the start, so that the variance is never zero for want of polynomials.
+  let [mesh, indices] = [firstMesh(problem), totalDegreeSet(variables, 1)];
+  for (let before: ChaosSolution | undefined; ;) {
+    const { solution, estimates, cells, margin, gains, ...level } = solveLevel(
+      { ...problem, mesh },
+      indices,
+      before,
+      options,
+      run,
+    );
+    const total = Math.SQRT2 * Math.hypot(estimates.algebraic, estimates.discretization);
+    const step = {
+      error: total && total / estimates.norm,
+      cells: mesh.cellCount,
+      size: indices.size,
+      estimates,
+    };
+    run.record(step);
+    const finish = (status: Status): AdaptiveSolution => ({
+      ...solution,
+      ...run.finish(status, step.error),
+      history: run.history as AdaptiveStep[],
+      mesh: solution.mean.space.mesh,
+      estimates,
+    });
+    const status =
+      level.status !== 'converged' || step.error <= run.tolerance ? level.status : run.exhaustion();
+    if (status) return finish(status);
+
+    // Polynomials are cheap beside cells, so their error is kept the smaller.
+    if (estimates.chaos > estimates.space / 3) {
+      const neighbours = membersOf(margin);
+      const marked = Array.from(
+        markBulk(
+          gains.map((g) => Math.sqrt(Math.max(0, g))),
+          fraction,
+        ),
+        (i) => neighbours[i],
+      );
+      indices = downwardClosedSet([...membersOf(indices), ...marked]);
+    }
+    if (estimates.space >= estimates.chaos) {
+      mesh = referenceCells[mesh.cellType].simplex
+        ? bisect(mesh, markBulk(cells(), fraction))
+        : refineUniformly(mesh);
+    }
+    const unknowns = scalarSpace(mesh, problem.element).size * indices.size;
+    if (unknowns > limit || Math.max(0, ...highestDegrees(indices)) >= maxChaosDegree / 2)
+      return finish('max-size');
+    before = solution;
+  }
+}

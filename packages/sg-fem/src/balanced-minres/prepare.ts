@@ -1,0 +1,31 @@
+import type { RealArray } from '@ranktrain/core';
+import { arraySpace, identity, times, twoSidedProduct } from '@ranktrain/linalg/internal';
+import { solveDense } from '@ranktrain/linalg';
+import type { IndexSet } from '../chaos/index-sets.js';
+import type { SpatialInverse } from '../galerkin/inverse.js';
+import { rightHandSide, type System } from '../diffusion/system.js';
+import { kroneckerFactor } from '../galerkin/kronecker-factor.js';
+import type { Equation } from './iteration.js';
+
+/** The Galerkin equation on a set, preconditioned by the mean matrix alone or with a Kronecker factor. */
+export function equationOf(
+  system: System,
+  indices: IndexSet,
+  inverse: SpatialInverse,
+  kronecker: boolean,
+  start?: RealArray,
+): Equation {
+  const G = system.couplings(indices, indices);
+  const factor =
+    kronecker &&
+    solveDense(kroneckerFactor(system.matrices, G, system.mean), identity(indices.size));
+  return {
+    system,
+    inverse,
+    start,
+    space: arraySpace(),
+    apply: twoSidedProduct(system.matrices.map((A, k) => [A, G[k]])),
+    precondition: factor ? (R) => times(inverse.precondition(R), factor) : inverse.precondition,
+    b: rightHandSide(system, indices),
+  };
+}

@@ -1,0 +1,48 @@
+import { createRandom, RanktrainError } from '@ranktrain/core';
+import { norm2 } from '@ranktrain/core/internal';
+import { range } from '@ranktrain/linalg/internal';
+import * as sparse from '@ranktrain/linalg/sparse';
+import { inverseOf } from '../galerkin/inverse.js';
+import { combination, type System } from './system.js';
+
+/** The least and greatest value of each variable. */
+type Box = readonly (readonly [number, number])[];
+
+/** The most variables for which every corner is tested. */
+const mostVariables = 8;
+
+/** Corners at which A(y) is likely to be weakest: power iteration, with y chosen anew for each vector. */
+function weakCorners({ matrices, mean }: System, box: Box): number[][] {
+  const [{ solve }, random, [n]] = [inverseOf(mean), createRandom(1, 'corners'), mean.shape];
+  return range(0, 4).map(() => {
+    let [v, y] = [new Float64Array(n).map(() => random.normal()), box.map(([low]) => low)];
+    for (let step = 0; step < 50; step++) {
+      const [Av, ...parts] = matrices.map((A) => sparse.multiply(A, v));
+      y = parts.map((part, k) => box[k][part.reduce((sum, p, i) => sum + p * v[i], 0) > 0 ? 0 : 1]);
+      parts.forEach((part, k) => part.forEach((p, i) => (Av[i] += y[k] * p)));
+      const next = solve({ shape: [n, 1], data: Av }).data.map((z, i) => 2 * v[i] - z);
+      const size = norm2(next) || 1;
+      v = next.map((z) => z / size);
+    }
+    return y;
+  });
+}
+
+/**
+ * Whether A(y) is positive definite throughout a box, as it is if it is so at the corners. With
+ * many variables they are only searched, and finding no fault gives undefined.
+ */
+export function isDefiniteOn(system: System, box: Box): boolean | undefined {
+  const exhaustive = box.length <= mostVariables;
+  const corners = exhaustive
+    ? range(0, 2 ** box.length).map((bits) => box.map((ends, k) => ends[(bits >> k) & 1]))
+    : weakCorners(system, box);
+  try {
+    for (const y of corners) sparse.cholesky(combination(system.matrices, [1, ...y]));
+  } catch (error) {
+    if (error instanceof RanktrainError && ['indefinite', 'singular'].includes(error.code))
+      return false;
+    throw error;
+  }
+  return exhaustive ? true : undefined;
+}

@@ -1,0 +1,170 @@
+import type { RealArray } from '@ranktrain/core';
+import { addScaled, twoSidedProduct } from '@ranktrain/linalg/internal';
+import * as sparse from '@ranktrain/linalg/sparse';
+import { type IndexSet, membersOf, setOf, totalDegreeSet } from '../chaos/index-sets.js';
+import { fixedValues } from '../fem/assembly/boundary.js';
+import { restrictAll } from '../fem/assembly/pattern.js';
+import { familyStiffness, stiffnessMatrices } from '../fem/assembly/standard.js';
+import { refineUniformly } from '../fem/refinement/uniform.js';
+import { evaluationMatrix, transferMatrix } from '../fem/spaces/evaluation.js';
+import {
+  bubblesOf,
+  degreeOf,
+  freeUnknowns,
+  lagrangeOn,
+  nodePoint,
+  scalarSpace,
+  unknownsPerCell,
+} from '../fem/spaces/space.js';
+import { inverseOf, type SpatialInverse } from '../galerkin/inverse.js';
+import {
+  coefficientTerms,
+  columnProducts,
+  dirichletOf,
+  loadOf,
+  rightHandSide,
+  rootOfSum,
+  type System,
+  withBoundary,
+} from './system.js';
+
+/** The product Σ AₖXGₖᵀ of a system's terms, from the polynomials of `columns` to those of `rows`. */
+export function productOf(
+  { matrices, couplings }: Pick<System, 'matrices' | 'couplings'>,
+  rows: IndexSet,
+  columns: IndexSet,
+): (X: RealArray) => RealArray {
+  return twoSidedProduct(couplings(rows, columns).map((G, k) => [matrices[k], G]));
+}
+
+/** The residual of X, whose columns belong to `columns`, tested with the polynomials of `rows`. */
+export function residualOn(
+  system: System,
+  rows: IndexSet,
+  columns: IndexSet,
+  X: RealArray,
+): RealArray {
+  return addScaled(rightHandSide(system, rows), -1, productOf(system, rows, columns)(X));
+}
+
+/** For each polynomial of `margin`, the squared mean-coefficient energy of the residual's representative. */
+export function chaosIndicators(
+  system: System,
+  inverse: SpatialInverse,
+  margin: IndexSet,
+  indices: IndexSet,
+  X: RealArray,
+): Float64Array {
+  const [members, squares] = [membersOf(margin), new Float64Array(margin.size)];
+  // A margin can be many times the size of its set, so it is taken in parts.
+  for (let start = 0, step = Math.max(128, indices.size); start < margin.size; start += step) {
+    const R = residualOn(
+      system,
+      setOf(margin.variables, members.slice(start, start + step)),
+      indices,
+      X,
+    );
+    if (R.data.some(Boolean)) squares.set(columnProducts(R, inverse.solve(R)), start);
+  }
+  return squares;
+}
+
+/** The estimate of the error that the mesh causes. */
+export interface SpatialEstimate {
+  readonly η: number;
+  /** Indicators for the cells, which show where it arises. */
+  cells(): Float64Array;
+}
+
+/** Estimates that error from coefficients of the free unknowns. */
+export interface SpatialEstimator {
+  estimate(X: RealArray): SpatialEstimate;
+  /** The same for the problem with the mean coefficient: one column's work, and a fair forecast. */
+  forecast(inverse: SpatialInverse): number;
+}
+
+/**
+ * The two-level estimator. Its detail space is that of the quadratic functions that vanish at all
+ * vertices: of the mesh itself for linear elements, and of the halved mesh for quadratic ones.
+ */
+export function spatialEstimator(
+  system: System,
+  { problem, space }: NonNullable<System['origin']>,
+  indices: IndexSet,
+): SpatialEstimator {
+  const linear = degreeOf(space) === 1;
+  const mesh = linear ? space.mesh : refineUniformly(space.mesh);
+  const [rich, terms] = [
+    scalarSpace(mesh, lagrangeOn(mesh, 2)),
+    coefficientTerms(problem, mesh, indices),
+  ];
+  const [bubbles, offset] = [bubblesOf(rich), mesh.vertexCount];
+  const embedding = linear ? undefined : transferMatrix(space, rich);
+  // A rule below the default cannot tell the bubbles apart.
+  const quadrature = Math.max(5, problem.quadrature ?? 0);
+
+  const fixed = [...fixedValues(rich, dirichletOf(problem, mesh))].filter(([i]) => i >= offset);
+  const free = freeUnknowns(
+    bubbles,
+    fixed.map(([i]) => i - offset),
+  );
+  const trial = linear ? space : rich;
+  const matrices = restrictAll(
+    familyStiffness(trial, terms, { quadrature }, bubbles),
+    free,
+    freeUnknowns(trial, []),
+  );
+  const [K] = stiffnessMatrices(bubbles, [terms.mean], { quadrature });
+  const [detail, load] = [sparse.submatrix(K, free), loadOf({ ...problem, quadrature }, bubbles)];
+  // The bubbles' matrix is well conditioned, and in three dimensions its factor is too large.
+  const { solve } = inverseOf(detail, mesh.dimension === 3 ? 'jacobi' : undefined);
+
+  // What the interpolant of the Dirichlet data misses counts with the energy of its bubbles.
+  const missed = new Float64Array(bubbles.size);
+  if (fixed.some(([, value]) => value !== 0) || system.lifting.some(Boolean)) {
+    const interpolant = sparse.multiply(
+      evaluationMatrix(
+        space,
+        fixed.map(([i]) => nodePoint(rich, i)),
+      ),
+      system.lifting,
+    );
+    fixed.forEach(([i, value], j) => (missed[i - offset] = value - interpolant[j]));
+  }
+  const boundarySquares = sparse.multiply(K, missed).map((value, i) => value * missed[i]);
+  const boundaryPart = rootOfSum(boundarySquares);
+
+  const cellIndicators = (R: RealArray): Float64Array => {
+    const [squares, diagonal, P] = [
+      boundarySquares.map(Math.abs),
+      sparse.diagonal(detail).data,
+      R.shape[1],
+    ];
+    R.data.forEach(
+      (r, at) => (squares[free[Math.floor(at / P)]] += r ** 2 / diagonal[Math.floor(at / P)]),
+    );
+    const [sharers, sums] = [new Int32Array(bubbles.size), new Float64Array(space.mesh.cellCount)];
+    for (const i of bubbles.cellUnknowns) sharers[i]++;
+    bubbles.cellUnknowns.forEach((i, at) => {
+      const cell = Math.floor(at / unknownsPerCell(bubbles));
+      sums[linear ? cell : (mesh.parent?.cells[cell] ?? cell)] += squares[i] / sharers[i];
+    });
+    return sums.map(Math.sqrt);
+  };
+  const estimatorOn = (set: IndexSet): SpatialEstimator['estimate'] => {
+    const product = productOf({ matrices, couplings: terms.couplings }, set, set);
+    return (X) => {
+      const whole = withBoundary(system, X);
+      // The sign of a residual does not matter here.
+      const R = product(embedding ? sparse.multiply(embedding, whole) : whole);
+      free.forEach((i, row) => (R.data[row * set.size] -= load[i]));
+      const η = Math.hypot(rootOfSum(columnProducts(R, solve(R))), boundaryPart);
+      return { η, cells: () => cellIndicators(R) };
+    };
+  };
+  const constant = totalDegreeSet(indices.variables, 0);
+  return {
+    estimate: estimatorOn(indices),
+    forecast: (inverse) => estimatorOn(constant)(inverse.solve(rightHandSide(system, constant))).η,
+  };
+}

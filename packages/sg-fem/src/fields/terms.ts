@@ -1,0 +1,92 @@
+import { invalid } from '@ranktrain/core/internal';
+import type { RealSparseMatrix } from '@ranktrain/linalg/sparse';
+import { affineCouplings, tripleCouplings } from '../chaos/chaos.js';
+import { type IndexSet, membersOf, sumSet, tableOf } from '../chaos/index-sets.js';
+import { momentsOf } from '../chaos/variable.js';
+import type { Sampler } from '../fem/assembly/coefficient.js';
+import type { CoefficientFamily } from '../fem/assembly/standard.js';
+import { type Point, showPoint } from '../fem/mesh/mesh.js';
+import type { BoundField } from './random-field.js';
+import { type FieldRange, RangeTally } from './range.js';
+
+/** The matrices E[gₖ ψ_β ψ_γ] of a field's terms, for β in `rows` and γ in `columns`. */
+export type Couplings = (rows: IndexSet, columns: IndexSet) => RealSparseMatrix[];
+
+/** A random field as a sum Σ tₖ(x) gₖ(y) with g₀ = 1. The family is that of the tₖ. */
+export interface Terms extends CoefficientFamily {
+  readonly couplings: Couplings;
+  /** The field's mean. */
+  readonly mean: Sampler;
+  /** For an affine field, its range over the points that were sampled so far. */
+  range(): FieldRange | undefined;
+}
+
+function affineTerms(place: string, field: BoundField): Terms {
+  const tally = new RangeTally(place, field);
+  const means = [1, ...field.laws.map((law) => momentsOf(law).mean)];
+  const shifts = field.samplers.flatMap((sample, k) =>
+    means[k] === 0 ? [] : [{ sample, by: means[k] }],
+  );
+  return {
+    count: field.count,
+    sample(x, cell, out) {
+      field.sample(x, cell, out);
+      tally.add(x, out);
+    },
+    couplings: (rows, columns) => affineCouplings(field.laws, rows, columns),
+    mean: (x, cell) => shifts.reduce((sum, { sample, by }) => sum + by * sample(x, cell), 0),
+    range: () => tally.range,
+  };
+}
+
+/** The mean exp(g₀ + ½ Σ gₖ²) of a lognormal field whose terms at x are g. */
+export function lognormalMean(place: string, x: Point, g: Float64Array): number {
+  let exponent = g[0];
+  for (let k = 1; k < g.length; k++) exponent += g[k] ** 2 / 2;
+  if (Math.abs(exponent) < 300) return Math.exp(exponent);
+  throw invalid(
+    `${place} at ${showPoint(x)}`,
+    'a logarithm of the mean within ±300',
+    exponent,
+    'not-finite',
+  );
+}
+
+/** The Hermite expansion, with t_α = t₀ Πₖ gₖ^αₖ / √αₖ!, on a downward closed set of α. */
+function lognormalTerms(place: string, field: BoundField, indices: IndexSet): Terms {
+  const [members, g] = [membersOf(indices), new Float64Array(field.count)];
+  const order = [...members.keys()].sort((i, j) =>
+    members[i].reduce((sum, p, k) => sum + p - members[j][k], 0),
+  );
+  // Each coefficient follows from one that is a degree lower.
+  const steps = order.slice(1).map((i) => {
+    const [α, k] = [members[i], members[i].findIndex(Boolean)];
+    return { i, k, lower: tableOf(indices).find(α.with(k, α[k] - 1)), factor: α[k] ** -0.5 };
+  });
+  const mean: Sampler = (x, cell) => {
+    field.sample(x, cell, g);
+    return lognormalMean(place, x, g);
+  };
+  return {
+    count: indices.size,
+    sample(x, cell, out) {
+      out[0] = mean(x, cell);
+      for (const { i, k, lower, factor } of steps) out[i] = out[lower] * g[k + 1] * factor;
+    },
+    couplings: (rows, columns) => tripleCouplings(field.laws, members, rows, columns),
+    mean,
+    range: () => undefined,
+  };
+}
+
+/** All terms of a field that couple one downward closed set of polynomials to another. */
+export function termsOf(
+  place: string,
+  field: BoundField,
+  rows: () => IndexSet,
+  columns: IndexSet,
+): Terms {
+  return field.lognormal
+    ? lognormalTerms(place, field, sumSet(rows(), columns))
+    : affineTerms(place, field);
+}

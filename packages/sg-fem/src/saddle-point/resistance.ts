@@ -1,0 +1,153 @@
+import type { RealArray } from '@ranktrain/core';
+import { allocate } from '@ranktrain/core/internal';
+import { locate } from '@ranktrain/linalg/internal';
+import type { RealSparseMatrix } from '@ranktrain/linalg/sparse';
+import type { IndexSet } from '../chaos/index-sets.js';
+import { cellwiseAssembler } from '../fem/assembly/forms.js';
+import { restrictAll } from '../fem/assembly/pattern.js';
+import type { CoefficientFamily } from '../fem/assembly/standard.js';
+import { Walk } from '../fem/assembly/walk.js';
+import type { Mesh, Point } from '../fem/mesh/mesh.js';
+import { inner } from '../fem/spaces/basis.js';
+import { type Space, unknownsPerCell } from '../fem/spaces/space.js';
+import type { BoundField } from '../fields/random-field.js';
+import type { FieldRange } from '../fields/range.js';
+import { lognormalMean, termsOf } from '../fields/terms.js';
+import { frobeniusProduct } from '../galerkin/kronecker-factor.js';
+import { HermiteShift } from './hermite-shift.js';
+import type { SaddleSystem } from './iteration.js';
+import { sumOfTerms } from './matrices.js';
+
+/** The block Â = E[ψψᵀ ⊗ ∫ φ·φᵀ/T] of Darcy's law, with 1/T taken at the centre of each cell. */
+export interface Resistance extends Pick<SaddleSystem, 'apply' | 'mean' | 'nearestFactor'> {
+  /** E[1/T] on each cell. */
+  readonly means: Float64Array;
+  readonly range?: FieldRange;
+}
+
+/** Visits the centre of each cell with the values of a family there. */
+function atCentres(
+  mesh: Mesh,
+  family: CoefficientFamily,
+  visit: (cell: number, values: Float64Array, x: Point) => void,
+): void {
+  const [walk, values] = [new Walk(mesh, { quadrature: 1 }), new Float64Array(family.count)];
+  walk.forEach((cell) => {
+    family.sample(walk.x, cell, values);
+    visit(cell, values, walk.x);
+  });
+}
+
+/** The mass matrices on the free unknowns, for several weights of the cells. */
+function weightedMasses(
+  space: Space<'vector'>,
+  free: Int32Array,
+  weights: readonly Float64Array[],
+): RealSparseMatrix[] {
+  const assemble = cellwiseAssembler(space, (q, r) => inner(q.value, r.value), { quadrature: 2 });
+  return restrictAll(
+    weights.map((t) => assemble(t)),
+    free,
+    free,
+  );
+}
+
+/** Â as a sum with one Kronecker product for each term of the field. */
+export function resistanceByTerms(
+  place: string,
+  field: BoundField,
+  space: Space<'vector'>,
+  free: Int32Array,
+  indices: IndexSet,
+): Resistance {
+  const terms = termsOf(place, field, () => indices, indices);
+  const means = new Float64Array(space.mesh.cellCount);
+  const t = Array.from({ length: terms.count }, () => means.slice());
+  atCentres(space.mesh, terms, (cell, values, x) => {
+    values.forEach((value, k) => (t[k][cell] = value));
+    means[cell] = terms.mean(x, cell);
+  });
+  return {
+    ...sumOfTerms(weightedMasses(space, free, t), terms.couplings(indices, indices)),
+    means,
+    range: terms.range(),
+  };
+}
+
+/** Â for a lognormal field, cell by cell: the cell's mass matrix times t₀SSᵀ. */
+export function resistanceByShifts(
+  place: string,
+  field: BoundField,
+  space: Space<'vector'>,
+  free: Int32Array,
+  indices: IndexSet,
+): Resistance {
+  const [{ mesh }, n, P, shift] = [
+    space,
+    unknownsPerCell(space),
+    indices.size,
+    new HermiteShift(indices),
+  ];
+  const [means, entries] = [
+    new Float64Array(mesh.cellCount),
+    allocate([mesh.cellCount, shift.length]).data,
+  ];
+  atCentres(mesh, field, (cell, g, x) => {
+    means[cell] = lognormalMean(place, x, g);
+    entries.set(shift.entriesAt(g.subarray(1)), cell * shift.length);
+  });
+
+  const [walk, masses] = [
+    new Walk(mesh, { quadrature: 2 }),
+    new Float64Array(mesh.cellCount * n * n),
+  ];
+  const φ = walk.follow(space).functions;
+  walk.forEach((cell) => {
+    let at = cell * n * n;
+    for (const r of φ)
+      for (const q of φ) masses[at++] += walk.weight * means[cell] * inner(q.value, r.value);
+  });
+  const rowOf = new Int32Array(space.size).fill(-1);
+  free.forEach((i, row) => (rowOf[i] = row));
+  const rows = space.cellUnknowns.map((i) => rowOf[i]);
+
+  const local = new Float64Array(P * n);
+  const apply = ({ data: x }: RealArray): RealArray => {
+    const Y = allocate([free.length, P]);
+    const y = Y.data;
+    for (let cell = 0; cell < mesh.cellCount; cell++) {
+      for (let j = 0; j < n; j++) {
+        const from = rows[cell * n + j] * P;
+        for (let β = 0; β < P; β++) local[β * n + j] = from < 0 ? 0 : x[from + β];
+      }
+      shift.apply(entries, cell * shift.length, local, n);
+      for (let i = cell * n; i < (cell + 1) * n; i++) {
+        const to = rows[i] * P;
+        for (let β = 0; β < P && to >= 0; β++) {
+          let sum = 0;
+          for (let j = 0; j < n; j++) sum += masses[i * n + j] * local[β * n + j];
+          y[to + β] += sum;
+        }
+      }
+    }
+    return Y;
+  };
+
+  const nearestFactor = (R: RealSparseMatrix): RealArray => {
+    const [G, block, squares] = [allocate([P, P]), new Float64Array(P * P), frobeniusProduct(R, R)];
+    for (let cell = 0; cell < mesh.cellCount; cell++) {
+      let weight = 0;
+      for (let at = 0; at < n * n; at++) {
+        const [i, j] = [rows[cell * n + Math.floor(at / n)], rows[cell * n + (at % n)]];
+        const p = i < 0 || j < 0 ? -1 : locate(R, i, j);
+        if (p >= 0) weight += (masses[cell * n * n + at] * R.values[p]) / squares;
+      }
+      block.fill(0);
+      for (let β = 0; β < P; β++) block[β * P + β] = weight;
+      shift.apply(entries, cell * shift.length, block, P);
+      for (let at = 0; at < block.length; at++) G.data[at] += block[at];
+    }
+    return G;
+  };
+  return { apply, nearestFactor, means, mean: weightedMasses(space, free, [means])[0] };
+}

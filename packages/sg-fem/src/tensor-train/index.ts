@@ -1,0 +1,5 @@
+/**
+ * Diffusion with dozens of random variables, by a tensor-train solve of the Galerkin system.
+ * @module @ranktrain/sg-fem/tensor-train
+ */
+export { solveDiffusionTrain, type TrainOptions, type TrainSolution } from './solve.js';

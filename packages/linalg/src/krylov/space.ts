@@ -53,6 +53,19 @@ function blend(z: Float64Array, a: Complex, x: Float64Array, b: Complex, y: Floa
   }
 }
 
+/** Adds four real multiples to z, in one pass over it. */
+function addFour(z: Float64Array, c: readonly Complex[], v: readonly NdArray[]): void {
+  const p = c[0].re,
+    q = c[1].re,
+    r = c[2].re,
+    s = c[3].re;
+  const t = v[0].data,
+    u = v[1].data,
+    x = v[2].data,
+    y = v[3].data;
+  for (let i = 0; i < z.length; i++) z[i] += p * t[i] + q * u[i] + (r * x[i] + s * y[i]);
+}
+
 /** Dense arrays of one size and type, whatever their shape. */
 export function arraySpace<D extends DType>(): VectorSpace<NdArray<D>> {
   return {
@@ -64,7 +77,16 @@ export function arraySpace<D extends DType>(): VectorSpace<NdArray<D>> {
       const [a, b = complex(0), ...rest] = coefficients.map(complex);
       const data = overwrite ? first.data : new Float64Array(first.data.length);
       blend(data, a, first.data, b, second.data);
-      rest.forEach((c, i) => blend(data, complex(1), data, c, vectors[i + 2].data));
+      let done = 0;
+      for (
+        ;
+        done + 4 <= rest.length && rest.slice(done, done + 4).every(({ im }) => im === 0);
+        done += 4
+      ) {
+        addFour(data, rest.slice(done), vectors.slice(done + 2));
+      }
+      for (; done < rest.length; done++)
+        blend(data, complex(1), data, rest[done], vectors[done + 2].data);
       return { ...first, data };
     },
   };

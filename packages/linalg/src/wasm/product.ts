@@ -122,12 +122,70 @@ export function multiply<D extends DType>(
   });
 }
 
-/** The Khatri–Rao product: row (a, b) is row a of X times row b of Y, entry by entry. */
-export function khatriRao<D extends DType>(X: NdArray<D>, Y: NdArray<D>): NdArray<D> {
-  const [[p, n], [q], w] = [X.shape, Y.shape, widthOf(X)];
+/**
+ * P·K·Qᵀ for the Khatri–Rao product K, whose row (a, b) is row a of X times row b of Y, entry by
+ * entry. Either of P and Q may be left out. K itself stays in the arena.
+ */
+export function khatriRao<D extends DType>(
+  X: NdArray<D>,
+  Y: NdArray<D>,
+  P?: NdArray<D>,
+  Q?: NdArray<D>,
+): NdArray<D> {
+  const w = widthOf(X);
   return withArena((arena) => {
-    const out = arena.reserve(p * q * n * w);
-    arena.kernels.khatriRao(w === 2, p, q, n, arena.load(X.data), arena.load(Y.data), out);
-    return arena.read(out, [p * q, n], X);
+    let [m, n] = [X.shape[0] * Y.shape[0], X.shape[1]];
+    let K = arena.reserve(m * n * w);
+    arena.kernels.khatriRao(
+      w === 2,
+      X.shape[0],
+      Y.shape[0],
+      n,
+      arena.load(X.data),
+      arena.load(Y.data),
+      K,
+    );
+    const { product } = arena.kernels;
+    if (P) {
+      const [rows, next] = [P.shape[0], arena.reserve(P.shape[0] * n * w)];
+      product(
+        w === 2,
+        rows,
+        n,
+        m,
+        1,
+        arena.load(P.data),
+        m,
+        codes.plain,
+        K,
+        n,
+        codes.plain,
+        next,
+        n,
+        false,
+      );
+      [K, m] = [next, rows];
+    }
+    if (Q) {
+      const [columns, next] = [Q.shape[0], arena.reserve(m * Q.shape[0] * w)];
+      product(
+        w === 2,
+        m,
+        columns,
+        n,
+        1,
+        K,
+        n,
+        codes.plain,
+        arena.load(Q.data),
+        n,
+        codes.transpose,
+        next,
+        columns,
+        false,
+      );
+      [K, n] = [next, columns];
+    }
+    return arena.read(K, [m, n], X);
   });
 }

@@ -55,13 +55,10 @@ export class EigenEquation extends Equation {
     const B = this.operator(span, this.frame(span, 'projected'));
     const guesses = this.split(this.sweep.centre(span.k, span.sites));
     const each = accuracy / Math.sqrt(this.components);
-    const { values, vectors, inverse } = lowestLocalPairs(
-      B,
-      guesses,
-      each,
-      this.scouting,
-      this.random,
-    );
+    // Where ranks are high the bases hold many states, so a few sites can scout for their neighbours.
+    const [r, , s] = guesses[0].shape;
+    const scout = this.scouting && (r * s <= 256 || span.k % 8 === 0);
+    const { values, vectors, inverse } = lowestLocalPairs(B, guesses, each, scout, this.random);
     this.values = values;
     this.inverse = inverse && ((centre) => concatenate(this.split(centre).map(inverse), 1));
     return concatenate(vectors, 1);

@@ -106,9 +106,10 @@ export function alternate(
     if (ending) return ending;
 
     const goal = tolerance * (judge ? norm / error || 0 : unit);
-    const target = trimming ? 0.4 * goal : pace.target(norm, unit, goal);
+    const checking: boolean = trimming || (made === undefined && insist === true);
+    const target = checking ? 0.4 * goal : pace.target(norm, unit, goal);
     // Two sites cannot see past a mode of size 1, or to a distant coupling; the residual can.
-    made = trimming ? 'trim' : scheme === 'mals' && pace.idle > 0 ? 'amen' : scheme;
+    made = checking ? 'trim' : scheme === 'mals' && pace.idle > 0 ? 'amen' : scheme;
     [trims, truncation.capped] = [trims + Number(trimming), false];
     const stop =
       run.exhaustion() ?? pass(equation, made, share * Math.max(target, noise), truncation, run);

@@ -45,7 +45,7 @@ export abstract class Equation {
     // The variance of a sketch grows with the length of the train, unless its size does too.
     this.sketch = new Sketch(Math.max(32, sweep.cores.length), random);
     this.projected = sweep.follow(openings, onBasis);
-    this.whole = sweep.follow(openings, this.sketch.reduce);
+    this.whole = sweep.follow(openings, this.sketch.closing);
   }
 
   /** The centre that solves the local problem to the given residual. */
@@ -85,7 +85,7 @@ export abstract class Equation {
   measure(enlargement: number): Measured {
     const sketch = new Sketch(enlargement * this.sketch.size, this.random);
     let last: NdArray[] = [];
-    for (const row of this.sweep.fromFarEnd(this.openings, sketch.reduce)) last = row;
+    for (const row of this.sweep.fromFarEnd(this.openings, sketch.closing)) last = row;
     return { norm: this.normWith(last), exact: sketch.exact };
   }
 

@@ -1,6 +1,7 @@
 import type { NdArray, Random } from '@ranktrain/core';
-import { allocate, dtypeOf, widthOf } from '@ranktrain/core/internal';
-import { backend, concatenate, section, times } from '@ranktrain/linalg/internal';
+import { allocate } from '@ranktrain/core/internal';
+import { backend, concatenate, section } from '@ranktrain/linalg/internal';
+import { asOpen, type Open } from './open.js';
 
 /** A matrix of independent entries ±1/√rows, which keeps squared norms on average. */
 function randomSigns(rows: number, columns: number, random: Random): NdArray {
@@ -28,21 +29,21 @@ export class Sketch {
     this.random = random;
   }
 
-  /** Matrices with as many rows, side by side as M, become S with SᴴS = MᴴM or with that as its mean. */
-  readonly reduce = (parts: NdArray[]): NdArray[] => {
+  /** Interfaces with as many rows, side by side as M, become S with SᴴS = MᴴM or with that as its mean. */
+  reduce(parts: readonly Open[]): NdArray[] {
     const [[rows], columns] = [parts[0].shape, parts.reduce((sum, { shape }) => sum + shape[1], 0)];
-    if (columns <= this.size && rows > columns) {
-      const { R } = backend().qr(concatenate(parts, 1), { orthogonal: false, deflate: false });
-      let end = 0;
-      return parts.map(({ shape }) => section(R, 1, end, (end += shape[1])));
+    if (rows > this.size && columns > this.size) {
+      this.exact = false;
+      const signs = randomSigns(this.size, rows, this.random);
+      return parts.map(({ after }) => after(signs));
     }
-    if (rows <= this.size) return parts;
-    this.exact = false;
-    const signs = randomSigns(this.size, rows, this.random);
-    return parts.map((M) => {
-      // To real signs, a complex column is two real ones.
-      const { data } = times(signs, { shape: [rows, M.shape[1] * widthOf(M)], data: M.data });
-      return { shape: [this.size, M.shape[1]], data, dtype: dtypeOf(M) };
-    });
-  };
+    const matrices = parts.map(({ matrix }) => matrix());
+    if (rows <= columns) return matrices;
+    const { R } = backend().qr(concatenate(matrices, 1), { orthogonal: false, deflate: false });
+    let end = 0;
+    return parts.map(({ shape }) => section(R, 1, end, (end += shape[1])));
+  }
+
+  /** The same as the closing of a sweep. */
+  readonly closing = (opened: NdArray[]): NdArray[] => this.reduce(opened.map(asOpen));
 }

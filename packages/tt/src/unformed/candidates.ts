@@ -1,16 +1,17 @@
 // Three ways to a left-orthogonal train near an unformed one. None is trusted: each is measured.
 import type { NdArray, Random } from '@ranktrain/core';
 import { norm2, view } from '@ranktrain/core/internal';
-import { identity, permuteAxes, times } from '@ranktrain/linalg/internal';
+import { adjoint, backend, identity, permuteAxes, times } from '@ranktrain/linalg/internal';
 import { leftOrthogonal, rightOrthogonal } from '../algebra/orthogonalize.js';
 import { rankWithin } from '../compression/truncation.js';
 import { rightUnfolding } from '../format/cores.js';
 import { withScale } from '../format/scale.js';
+import type { Open } from '../sweep/open.js';
 import { Sketch } from '../sweep/sketch.js';
-import { columnBasis, leadingVectors, moveOn } from '../sweep/split.js';
+import { leadingVectors, moveOn } from '../sweep/split.js';
 import { onBasis, Sweep } from '../sweep/sweep.js';
 import { sketched } from './norms.js';
-import { opened, type Unformed } from './unformed.js';
+import { opened, openLazily, type Unformed } from './unformed.js';
 
 /** How much a candidate may cost, and how good it should be. */
 export interface Effort {
@@ -22,13 +23,13 @@ export interface Effort {
 }
 
 /** Projects `z`, bond after bond, onto the bases that `choose` finds for its open interfaces. */
-function project(z: Unformed, choose: (M: NdArray, k: number) => NdArray): NdArray[] {
+function project(z: Unformed, choose: (M: Open, k: number) => NdArray): NdArray[] {
   let L: NdArray = identity(1, z.dtype);
   return z.shape.map((n, mode) => {
-    const M = opened(z, L, { mode, backward: false });
-    if (mode === z.shape.length - 1) return view(M, [-1, n, 1]);
+    const M = openLazily(z, L, { mode, backward: false });
+    if (mode === z.shape.length - 1) return view(M.matrix(), [-1, n, 1]);
     const U = choose(M, mode);
-    L = times(U, M, 'adjoint');
+    L = M.after(adjoint(U));
     return view(U, [-1, n, U.shape[1]]);
   });
 }
@@ -44,7 +45,9 @@ function dominantBasis(M: NdArray, { size, cutoff }: Effort): NdArray {
  */
 export function randomized(z: Unformed, { size, random }: Effort): NdArray[] {
   const W = [...sketched([z], new Sketch(size, random), true)].reverse();
-  return project(z, (M, k) => columnBasis(times(M, W[k + 1][0], 'plain', 'transpose')));
+  // Columns that are only rounding noise are dropped at once, which cheapens every later site.
+  const request = { orthogonal: true, deflate: true };
+  return project(z, (M, k) => backend().qr(M.against(W[k + 1][0]), request).Q as NdArray);
 }
 
 /**
@@ -53,7 +56,7 @@ export function randomized(z: Unformed, { size, random }: Effort): NdArray[] {
  * @see Stoudenmire and White (2010), doi:10.1088/1367-2630/12/5/055026.
  */
 export function zipUp(z: Unformed, effort: Effort): NdArray[] {
-  return project(z, (M) => dominantBasis(M, effort));
+  return project(z, (M) => dominantBasis(M.matrix(), effort));
 }
 
 /** A zip-up, improved by two passes that each fit two cores at a time. */

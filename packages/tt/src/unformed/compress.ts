@@ -3,7 +3,7 @@ import { norm2, type Run } from '@ranktrain/core/internal';
 import { truncateLeftward } from '../compression/round.js';
 import { Truncation } from '../compression/truncation.js';
 import { zeros } from '../format/constructors.js';
-import { maxRankOf, promoteTrain, type TensorTrain } from '../format/train.js';
+import { assemble, maxRankOf, promoteTrain, type TensorTrain } from '../format/train.js';
 import { Sketch } from '../sweep/sketch.js';
 import { randomized, variational, zipUp } from './candidates.js';
 import { distance, type ScaledUnformed } from './norms.js';
@@ -24,22 +24,52 @@ export interface Compressed {
   readonly error: number;
 }
 
-/**
- * ‖z − y‖ through a fresh sketch, and a bound that fails about once in a thousand times. Each
- * site multiplies a squared norm by an independent factor of mean 1 and variance at most 2/size.
- */
-function missedBy(
-  z: Unformed,
-  y: readonly NdArray[],
-  sketch: Sketch,
-  size: number,
-): [estimate: number, bound: number] {
-  const estimate = distance(z, y, sketch);
-  const variance = sketch.exact ? 0 : y.length / (2 * size);
-  return [estimate, estimate * Math.exp(variance + 3 * Math.sqrt(variance))];
+/** A left-orthogonal train near z, and its distance from z relative to its own norm. */
+interface Candidate {
+  readonly cores: NdArray[];
+  readonly norm: number;
+  /** The estimated distance. */
+  readonly missed: number;
+  /** A bound on it that fails about once in a thousand times, or less. */
+  readonly bound: number;
 }
 
-/** Ranks that a sketch must have to spare before its candidate is worth measuring. */
+/**
+ * Measures `cores` against z through a fresh sketch, in which each site multiplies a squared norm
+ * by an independent factor of mean 1 and variance at most 2/rows.
+ */
+function measured(z: Unformed, cores: NdArray[], sketch: Sketch | undefined): Candidate {
+  const norm = norm2(cores[cores.length - 1].data);
+  const gap = sketch ? distance(z, cores, sketch) : 0;
+  const missed = gap === 0 ? 0 : gap / (norm || gap);
+  const variance = sketch?.exact === false ? cores.length / (2 * sketch.size) : 0;
+  return { cores, norm, missed, bound: missed * Math.exp(variance + 3 * Math.sqrt(variance)) };
+}
+
+/** The candidate, truncated so that both errors together stay within the tolerance if they can. */
+function truncated(
+  { cores, norm, missed, bound }: Candidate,
+  exponent: number,
+  { tolerance, maxRank }: Run,
+): Compressed {
+  const truncation = new Truncation(
+    { tolerance: Math.max(tolerance - bound, tolerance / 4), maxRank },
+    cores.length,
+  );
+  const isZero = norm === 0 || exponent === -Infinity;
+  const { shape, dtype } = assemble(cores);
+  const { train, status, error } = truncation.finish(
+    isZero ? promoteTrain(zeros(shape), dtype) : truncateLeftward({ cores, exponent }, truncation),
+  );
+  const met = error + bound <= tolerance * (1 + 1e-12);
+  return {
+    train,
+    error: Math.hypot(error, missed),
+    status: met ? 'converged' : status === 'max-rank' ? status : 'stalled',
+  };
+}
+
+/** Ranks that a sketch must have to spare for its candidate to be believed. */
 const oversampling = 3;
 
 /**
@@ -58,59 +88,31 @@ export function compress(
   const random = createRandom(run.seed, 'sketch');
   const least = Math.max(16, Math.ceil(d / 2));
   let size = Math.max(least, Math.ceil(1.25 * Math.min(expected, maxRank)) + 8);
-  let [cutoff, previous] = [tolerance / (30 * Math.sqrt(d)), Infinity];
-  for (; ; size *= 2) {
+  for (let cutoff = tolerance / (30 * Math.sqrt(d)), previous = Infinity; ; size *= 2) {
     // Near the formal rank, a sketch of that size costs little more and is exact.
-    if (1.5 * size >= formal) size = Math.max(size, formal);
-    const cores = methods[method](z, { size, cutoff, random });
-    const norm = norm2(cores[d - 1].data);
-    const truncate = (allowed: number): Compressed => {
-      const truncation = new Truncation({ tolerance: allowed, maxRank }, d);
-      return truncation.finish(truncateLeftward({ cores, exponent }, truncation));
-    };
-    if (exponent === -Infinity || (norm === 0 && size >= formal)) {
-      run.record({ error: 0, rank: 1 });
-      return { train: promoteTrain(zeros(z.shape), z.dtype), status: 'converged', error: 0 };
-    }
+    const whole = 1.5 * size >= formal;
+    if (whole) size = Math.max(size, formal);
+    const lossless = whole && method === 'randomized';
+    const check = new Sketch(whole ? Infinity : Math.max(least, Math.min(size, 2 * d)), random);
+    const candidate = measured(
+      z,
+      methods[method](z, { size, cutoff, random }),
+      lossless ? undefined : check,
+    );
+    const { norm, missed, bound } = candidate;
+    const result = truncated(candidate, exponent, run);
+    const rank = maxRankOf(result.train);
+    run.record({ error: result.error, rank });
 
-    const rough = truncate(tolerance);
-    const rank = maxRankOf(rough.train);
-    const full = size < formal && rank > size - oversampling;
-    const stop =
-      run.interruption() ??
-      (run.history.length + 1 >= run.maxIterations ? 'max-iterations' : undefined);
-    const rows = size >= formal ? Infinity : Math.max(least, Math.min(size, 2 * d));
-    const isExact = size >= formal && method === 'randomized';
-    const [missed, bound] = isExact
-      ? [0, 0]
-      : missedBy(z, cores, new Sketch(rows, random), rows).map((gap) => gap / (norm || 1));
-    const fits = !full && bound <= 0.5 * tolerance;
-    const result = fits && rough.error + bound > tolerance ? truncate(tolerance - bound) : rough;
-    const error = Math.hypot(result.error, missed);
-    run.record({ error, rank: maxRankOf(result.train) });
-
-    const capped = rough.status === 'max-rank';
+    const roomy = whole || rank <= size - oversampling;
+    if (result.status === 'converged' && roomy && bound <= tolerance / 2) return result;
+    const capped =
+      result.status === 'max-rank' && (missed < 0.3 * result.error || size > 4 * maxRank);
     const noisy = missed > 0.5 * previous && missed * Math.min(1, norm) < 100 * d * Number.EPSILON;
-    const exhausted = isExact || (size >= formal && cutoff < Number.EPSILON);
-    if (
-      fits ||
-      stop ||
-      noisy ||
-      exhausted ||
-      (capped && (missed < 0.3 * rough.error || size > 4 * maxRank))
-    ) {
-      const met = result.error + bound <= tolerance * (1 + 1e-12) && result.status === 'converged';
-      return {
-        train: result.train,
-        error,
-        status: met
-          ? 'converged'
-          : capped || result.status === 'max-rank'
-            ? 'max-rank'
-            : (stop ?? 'stalled'),
-      };
-    }
-    if (!full) cutoff /= 30;
+    if (capped || noisy || lossless || (whole && cutoff < Number.EPSILON)) return result;
+    const stop = run.exhaustion();
+    if (stop) return result.status === 'converged' ? result : { ...result, status: stop };
+    if (roomy) cutoff /= 30;
     previous = missed;
   }
 }

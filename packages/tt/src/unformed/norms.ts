@@ -4,7 +4,7 @@ import { addScaled, identity, shifted } from '@ranktrain/linalg/internal';
 import type { OperatorCore } from '../operators/operator.js';
 import { siteAt } from '../sweep/site.js';
 import { Sketch } from '../sweep/sketch.js';
-import { formed, opened, operatorProduct, type Unformed } from './unformed.js';
+import { formed, openLazily, operatorProduct, type Unformed } from './unformed.js';
 
 /** The interfaces of some trains at each bond in turn, from one end to the other, as a sketch reduces them. */
 export function* sketched(
@@ -16,8 +16,8 @@ export function* sketched(
   let row: NdArray[] = terms.map(({ dtype }) => identity(1, dtype));
   yield row;
   for (let k = 0; k < d; k++) {
-    const parts = terms.map((z, t) => opened(z, row[t], siteAt(k, d, backward)));
-    yield (row = k < d - 1 ? sketch.reduce(parts) : parts);
+    const parts = terms.map((z, t) => openLazily(z, row[t], siteAt(k, d, backward)));
+    yield (row = k < d - 1 ? sketch.reduce(parts) : parts.map(({ matrix }) => matrix()));
   }
 }
 
@@ -52,13 +52,17 @@ export function calibrated(z: Unformed, exponent: number): ScaledUnformed {
   const sketch = new Sketch(Math.max(8, z.shape.length >> 6), createRandom(1, 'calibration'));
   let L: NdArray = identity(1, z.dtype);
   const exponents = z.shape.map((_, mode) => {
-    const [next] = sketch.reduce([opened(z, L, { mode, backward: false })]);
+    const [next] = sketch.reduce([openLazily(z, L, { mode, backward: false })]);
     const e = exponentOf(norm2(next.data) || 1);
     L = shifted(next, -e);
     return e;
   });
   return {
-    z: { ...z, open: (M, site) => z.open(shifted(M, -exponents[site.mode]), site) },
+    z: {
+      ...z,
+      fuse: undefined,
+      open: (M, site) => z.open(shifted(M, -exponents[site.mode]), site),
+    },
     exponent: exponents.reduce((sum, e) => sum + e, exponent),
   };
 }

@@ -4,7 +4,7 @@ import { exponentOf, norm2, promote, timesPowerOfTwo, view } from '@ranktrain/co
 import { scaled, shifted } from '@ranktrain/linalg/internal';
 import { rightOrthogonal } from '../algebra/orthogonalize.js';
 import type { ScaledCores } from '../format/scale.js';
-import { maxRankOf, type TensorTrain } from '../format/train.js';
+import { maxRankOf, promoteTrain, type TensorTrain } from '../format/train.js';
 import { tame } from '../operators/measures.js';
 import {
   assembleOperator,
@@ -15,7 +15,7 @@ import {
 import { denseCore } from '../operators/sparse-core.js';
 import { calibrated, type ScaledUnformed } from './norms.js';
 import { sumOf, sumOfRankOne } from './sums.js';
-import { formed, hadamardProduct, operatorProduct } from './unformed.js';
+import { formed, hadamardProduct, operatorProduct, type Unformed } from './unformed.js';
 
 /** The train with right-orthogonal cores after the first, whose norm is from 1 to 2 unless it is zero. */
 export function unitCores(x: TensorTrain, dtype: DType): ScaledCores<DType> {
@@ -30,19 +30,24 @@ export function unitCores(x: TensorTrain, dtype: DType): ScaledCores<DType> {
 
 /** The same for rank 1, up to powers of two that keep every run of leading cores near norm 1. */
 function unitFactors(x: TensorTrain, dtype: DType): ScaledCores<DType> {
+  const cores = [...promoteTrain(x, dtype).cores];
   let [exponent, size] = [0, 1];
-  const cores = x.cores.map((core) => {
-    const own = norm2(core.data);
-    const drift = size * own;
-    // A core is copied only when the product has drifted far.
-    const e = drift > 1e-9 && drift < 1e9 ? 0 : exponentOf(size) + exponentOf(own);
-    exponent += e;
-    if (own === 0) return promote(core, dtype);
-    size *= timesPowerOfTwo(own, -e);
-    return promote(shifted(core, -e), dtype);
-  });
-  const e = exponentOf(size);
-  return { cores: cores.with(0, shifted(cores[0], -e)), exponent: exponent + e };
+  for (let k = 0; k < cores.length; k++) {
+    const own = norm2(cores[k].data);
+    if (own === 0) return { cores: cores.map((core) => scaled(core, 0)), exponent: -Infinity };
+    // A core is copied only when the product has drifted far, and at the end.
+    if (k < cores.length - 1 && size * own > 1e-40 && size * own < 1e40) {
+      size *= own;
+      continue;
+    }
+    const e = exponentOf(size) + exponentOf(own);
+    [cores[k], size, exponent] = [
+      shifted(cores[k], -e),
+      size * timesPowerOfTwo(own, -e),
+      exponent + e,
+    ];
+  }
+  return { cores, exponent };
 }
 
 /** The largest of some exponents, or 0 if all belong to zeros. */
@@ -58,23 +63,26 @@ export function unformedSum(
   dtype: DType,
 ): ScaledUnformed {
   const units = terms.map((x, t) => {
-    const { cores, exponent } = (maxRankOf(x) === 1 ? unitFactors : unitCores)(x, dtype);
+    const rankOne = maxRankOf(x) === 1;
+    const { cores, exponent } = (rankOne ? unitFactors : unitCores)(x, dtype);
     const c = coefficients[t];
     const { re, im } = typeof c === 'number' ? { re: c, im: 0 } : c;
     const e = exponentOf(Math.max(Math.abs(re), Math.abs(im)));
     const [p, q] = [re, im].map((part) => (part === 0 ? 0 : timesPowerOfTwo(part, -e)));
     return {
-      cores: cores.with(0, scaled(cores[0], q === 0 ? p : { re: p, im: q })),
+      cores,
+      rankOne,
+      factor: q === 0 ? p : { re: p, im: q },
       exponent: exponent + e,
     };
   });
   const exponent = commonExponent(units);
-  const aligned = units.map(({ cores, exponent: own }) =>
-    cores.with(0, shifted(cores[0], own - exponent)),
-  );
-  const isRankOne = (cores: NdArray[]): boolean => cores.every(({ shape }) => shape[2] === 1);
-  const simple = aligned.filter(isRankOne);
-  const parts = aligned.filter((cores) => !isRankOne(cores)).map(formed);
+  const [simple, parts]: [NdArray[][], Unformed[]] = [[], []];
+  for (const { cores, exponent: own, factor, rankOne } of units) {
+    const aligned = cores.with(0, shifted(scaled(cores[0], factor), own - exponent));
+    if (rankOne) simple.push(aligned);
+    else parts.push(formed(aligned));
+  }
   if (simple.length > 0) parts.push(sumOfRankOne(simple));
   return { z: parts.length === 1 ? parts[0] : sumOf(parts), exponent };
 }

@@ -1,14 +1,7 @@
 import type { NdArray } from '@ranktrain/core';
-import { allocate, widthOf } from '@ranktrain/core/internal';
-import {
-  addScaled,
-  concatenate,
-  khatriRao,
-  range,
-  section,
-  times,
-} from '@ranktrain/linalg/internal';
-import { leftUnfolding } from '../format/cores.js';
+import { allocate, dtypeOf, promote, widthOf } from '@ranktrain/core/internal';
+import { addScaled, concatenate, khatriRao, section, times } from '@ranktrain/linalg/internal';
+
 import { formed, opened, type Unformed } from './unformed.js';
 
 /** The sum of parts of one shape and type. */
@@ -34,28 +27,48 @@ export function sumOf(parts: readonly Unformed[]): Unformed {
   };
 }
 
+/** Mode k of every term, as the columns of one matrix. */
+function factorsAt(terms: readonly (readonly NdArray[])[], k: number): NdArray {
+  const [model, count] = [terms[0][k], terms.length];
+  const F = allocate([model.shape[1], count], dtypeOf(model));
+  const [{ data }, w, columns] = [F, widthOf(F), terms.map((cores) => cores[k].data)];
+  for (let i = 0, at = 0; at < data.length; i += w) {
+    for (let t = 0; t < count; t++) {
+      data[at++] = columns[t][i];
+      if (w === 2) data[at++] = columns[t][i + 1];
+    }
+  }
+  return F;
+}
+
 /** The sum of many trains of rank 1, for which a matrix product each would be all overhead. */
 export function sumOfRankOne(terms: readonly (readonly NdArray[])[]): Unformed {
-  const [model, count] = [formed(terms[0]), terms.length];
-  const d = model.shape.length;
-  const factors = range(0, d)
-    .map((k) =>
-      concatenate(
-        terms.map((cores) => cores[k]),
-        2,
-      ),
-    )
-    .map(leftUnfolding);
-  const ones = allocate([count, 1], model.dtype);
-  for (let t = 0; t < count; t++) ones.data[t * widthOf(ones)] = 1;
+  const [{ shape, ranks, dtype }, count] = [formed(terms[0]), terms.length];
+  const last = shape.length - 1;
+  const factors = shape.map((_, k) => factorsAt(terms, k));
+  const ones = promote({ shape: [1, count], data: new Float64Array(count).fill(1) }, dtype);
   return {
-    ...model,
-    ranks: model.ranks.map((_, bond) => (bond === 0 || bond === d ? 1 : count)),
+    shape,
+    dtype,
+    ranks: ranks.map((_, bond) => (bond === 0 || bond > last ? 1 : count)),
     open(L, { mode, backward }) {
-      const [first, last] = backward ? [d - 1, 0] : [0, d - 1];
-      const rows = mode === first ? times(L, ones, 'plain', 'transpose') : L;
-      const product = khatriRao(rows, factors[mode]);
-      return mode === last ? times(product, ones) : product;
+      const [begins, ends] = backward ? [mode === last, mode === 0] : [mode === 0, mode === last];
+      return khatriRao(
+        begins ? times(L, ones) : L,
+        factors[mode],
+        undefined,
+        ends ? ones : undefined,
+      );
+    },
+    fuse(L, { mode }) {
+      if (mode === 0 || mode === last) return undefined;
+      const F = factors[mode];
+      return {
+        shape: [L.shape[0] * shape[mode], count],
+        matrix: () => khatriRao(L, F),
+        after: (P) => khatriRao(L, F, promote(P, dtype)),
+        against: (W) => khatriRao(L, F, undefined, W),
+      };
     },
   };
 }

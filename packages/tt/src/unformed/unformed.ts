@@ -4,6 +4,7 @@ import type { DType, NdArray } from '@ranktrain/core';
 import { dtypeOf, view } from '@ranktrain/core/internal';
 import { concatenate, permuteAxes, range, sandwich, take } from '@ranktrain/linalg/internal';
 import type { OperatorCore } from '../operators/operator.js';
+import { asOpen, type Open } from '../sweep/open.js';
 import { cached, operatorSites, type Site, through, trainSites } from '../sweep/site.js';
 
 /** A train known only by its action on interfaces. */
@@ -14,11 +15,18 @@ export interface Unformed {
   readonly dtype: DType;
   /** The interface L (y × ρ) times the core at a site, as y · n · ρ′ values in that order. */
   readonly open: (L: NdArray, site: Site) => NdArray;
+  /** The same, where its products can be had without forming it. */
+  readonly fuse?: (L: NdArray, site: Site) => Open | undefined;
 }
 
 /** The open interface as the matrix (y n) × ρ′. */
 export function opened(z: Unformed, L: NdArray, site: Site): NdArray {
   return view(z.open(L, site), [L.shape[0] * z.shape[site.mode], -1]);
+}
+
+/** The open interface, formed only if it must be. */
+export function openLazily(z: Unformed, L: NdArray, site: Site): Open {
+  return z.fuse?.(L, site) ?? asOpen(opened(z, L, site));
 }
 
 const ranksOf = (cores: readonly OperatorCore[]): number[] => [

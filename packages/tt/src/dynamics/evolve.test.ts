@@ -83,14 +83,36 @@ describe.each([{ sites: 2 }, { sites: 1 }, { method: 'implicit' }])('with %o', (
   });
 });
 
-test.each([0, 40])('stiff diffusion with drift %i needs no choice of method', (drift) => {
+test.each([
+  [0, 'implicit'],
+  [40, 'implicit'],
+  [40, 'auto'],
+])('stiff diffusion with drift %i takes few steps by the method %s', (drift, method) => {
   const T = fromBands(15, { [-1]: 256 + drift, 0: -512 - drift, 1: 256 });
   const { status, iterations } = evolved(tt.kroneckerSum([T, T]), tt.ones([15, 15]), {
     to: 0.2,
-    step: 0.05,
     tolerance: 1e-5,
+    method,
   });
   expect([status, iterations < 40]).toEqual(['converged', true]);
+});
+
+test('rates a billion apart need no choice of method', () => {
+  const A = tt.kroneckerSum(
+    cube(
+      4,
+      matrix([
+        [-1, 0],
+        [0, -1e9],
+      ]),
+    ),
+  );
+  const { state, status, iterations } = tt.evolve(A, tt.ones(cube(4, 2)), {
+    to: 1,
+    tolerance: 1e-4,
+  });
+  expect([status, iterations < 60]).toEqual(['converged', true]);
+  expect(tt.sum(state) * Math.exp(4)).toBeCloseTo(1, 4);
 });
 
 test('an oscillation that a fixed step cannot resolve is not called converged', () => {

@@ -47,9 +47,9 @@ export interface EvolveOptions extends SweepControls, LocalOptions {
   readonly minStep?: number;
   /** Times on the way, in order, at which to keep the state. */
   readonly times?: readonly number[];
-  /** `'auto'` is implicit if a step is stiff, and otherwise TDVP. @defaultValue 'auto' */
+  /** `'auto'` is implicit if the problem is very stiff, and otherwise TDVP. @defaultValue 'auto' */
   readonly method?: 'auto' | 'tdvp' | 'implicit';
-  /** Cores that TDVP changes at a time. @defaultValue 2 */
+  /** Cores that TDVP changes at a time. @defaultValue 2 if no mode is larger than 8, else 1 */
   readonly sites?: 1 | 2;
   /** How many of Ax, A²x, … TDVP's bases take in before each step. @defaultValue 2 */
   readonly expansion?: number;
@@ -84,16 +84,19 @@ function scheduleOf({ from = 0, to, step, minStep, times = [] }: EvolveOptions):
   return { from, stops: [...times, to], longest, shortest };
 }
 
-/** Whether decay rates differ so much, mode by mode, that TDVP's backward substeps would blow up. */
+/**
+ * Whether decay rates differ so much, mode by mode, that TDVP would need hundreds of steps to keep
+ * its backward substeps from blowing up. Short of that it is the cheaper method.
+ */
 function isStiff(
   { operator, exponent }: TamedOperator,
-  { from, stops, longest }: Schedule,
+  { from, stops, shortest }: Schedule,
 ): boolean {
   const H = hermitianPart(operator);
   const centre = mean(diagonalOf(H));
   const variance = typicalGain(H) ** 2 - (typeof centre === 'number' ? centre : centre.re) ** 2;
   const rate = timesPowerOfTwo(Math.sqrt(Math.max(0, variance) / operator.cores.length), exponent);
-  return rate * Math.min(longest, Math.abs(stops[stops.length - 1] - from) / 20) > 1;
+  return rate * Math.max(shortest, Math.abs(stops[stops.length - 1] - from) / 1000) > 1;
 }
 
 function stepperOf(
@@ -103,7 +106,12 @@ function stepperOf(
   { maxRank, seed }: Run,
 ): Stepper {
   const method = checkChoice('method', options.method ?? 'auto', ['auto', 'tdvp', 'implicit']);
-  const sites = checkInteger('sites', options.sites ?? 2, 1, 2);
+  const sites = checkInteger(
+    'sites',
+    options.sites ?? (A.rowShape.every((n) => n <= 8) ? 2 : 1),
+    1,
+    2,
+  );
   const expansion = checkInteger('expansion', options.expansion ?? 2, 1, 8);
   const { solver, preconditioner } = options;
   const tamed = tame(A);

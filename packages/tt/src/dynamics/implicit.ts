@@ -14,7 +14,7 @@ import { solveAlternating } from '../solvers/alternating.js';
 import type { LocalOptions } from '../solvers/local.js';
 import { type PreparedMatrix, prepareMatrix } from '../solvers/system.js';
 import { roundSum } from '../unformed/rounding.js';
-import type { Stepper } from './stepper.js';
+import type { Step, Stepper } from './stepper.js';
 
 const gamma = 1 / 6;
 
@@ -43,7 +43,7 @@ export interface ImplicitSettings extends LocalOptions {
 export function implicitStepper(A: TrainOperator, settings: ImplicitSettings): Stepper {
   const { hermitian, maxRank, seed } = settings;
   let prepared: { h: number; matrix: PreparedMatrix } | undefined;
-  return (x, h, budget) => {
+  return (x, h, budget, last) => {
     if (prepared?.h !== h) {
       const operator = addOperators<typeof A.dtype>(
         identityOperator(A.rowShape),
@@ -52,6 +52,13 @@ export function implicitStepper(A: TrainOperator, settings: ImplicitSettings): S
       prepared = { h, matrix: prepareMatrix([{ row: 0, column: 0, operator }], 1, x.dtype) };
     }
     const accuracy = budget / (4 * envelope * terms.most);
+    const failure = (timeError: number): Step => ({
+      state: x,
+      timeError,
+      spaceError: 0,
+      capped: false,
+      easy: false,
+    });
     const v: TensorTrain[] = [];
     let [u, left, tail, spaceError, capped] = [x, 1, Infinity, 0, false];
     while (v.length < terms.most && tail > budget / 4) {
@@ -62,8 +69,7 @@ export function implicitStepper(A: TrainOperator, settings: ImplicitSettings): S
         status,
         error,
       } = solveAlternating(prepared.matrix, [u], [u], 'amen', settings, run);
-      if (error > 0.5 && status !== 'max-rank')
-        return { state: x, timeError: Infinity, spaceError, capped, easy: false };
+      if (error > 0.5 && status !== 'max-rank') return failure(Infinity);
       v.push(term);
       const rest = round(subtract(u, term), { tolerance });
       spaceError += envelope * error * left;
@@ -71,7 +77,11 @@ export function implicitStepper(A: TrainOperator, settings: ImplicitSettings): S
       spaceError += envelope * rest.error * left;
       capped ||= status === 'max-rank';
       // W hides stiff components. That is right if they decay, but not if they oscillate.
+      const before = tail;
       tail = Math.min(envelope * left, Math.max(envelope * norm(term), hermitian ? 0 : left));
+      // The terms fall ever more slowly, so this forecast is on the hopeful side.
+      const forecast = tail * (tail / before) ** (terms.most - v.length);
+      if (!last && v.length > 2 && forecast > budget + spaceError) return failure(forecast);
     }
     const sum = roundSum(v, {
       coefficients: laguerre(v.length),

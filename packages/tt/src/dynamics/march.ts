@@ -110,10 +110,11 @@ export function march(
         noise,
         tolerance * (Math.abs(h) / (2 * span) + 10 / (trail.length + 20) ** 2),
       );
-      const step = stepper(state.unit, h, budget);
+      const last = Math.abs(h) <= shortest * (1 + 1e-9);
+      const step = stepper(state.unit, h, budget, last);
       const fits =
         step.timeError <= Math.max(budget - step.spaceError, budget / 4, step.spaceError / 2);
-      if (!fits && Math.abs(h) > shortest * (1 + 1e-9)) {
+      if (!fits && !last) {
         length = Math.max(shortest, Math.abs(h) / (step.timeError > 1e3 * budget ? 4 : 2));
         continue;
       }

@@ -13,5 +13,8 @@ export interface Step {
   readonly easy: boolean;
 }
 
-/** Tries to take exp(hA)x, with both errors together within `budget`. */
-export type Stepper = (x: TensorTrain, h: number, budget: number) => Step;
+/**
+ * Tries to take exp(hA)x, with both errors together within `budget`. Unless this is the `last`
+ * try, it may give up as soon as it sees that it will fail.
+ */
+export type Stepper = (x: TensorTrain, h: number, budget: number, last: boolean) => Step;

@@ -76,6 +76,14 @@ test('no estimate is below the lowest eigenvalue, over 100 seeds', () => {
   }
 });
 
+test('a rugged diagonal does not trap the sweep', () => {
+  for (let seed = 0; seed < 5; seed++) {
+    const x = tt.randomTrain(cube(7, 4), 3, { seed });
+    const least = tt.toDense(x).data.reduce((a, b) => Math.min(a, b));
+    expect(tt.lowestEigenpairs(tt.diagonalOperator(x)).values[0]).toBeCloseTo(least, 12);
+  }
+});
+
 test('a start that is another eigenvector is left behind', () => {
   const H = tt.kroneckerSum(
     cube(

@@ -18,10 +18,18 @@ import { range, scaled } from '@ranktrain/linalg/internal';
 import { add, scale } from '../algebra/arithmetic.js';
 import { normalize, rightOrthogonal } from '../algebra/orthogonalize.js';
 import { round } from '../compression/round.js';
-import { randomTrain, zeros } from '../format/constructors.js';
+import { randomTrain, rankOne, zeros } from '../format/constructors.js';
 import { assemble, promoteTrain, type TensorTrain } from '../format/train.js';
+import { diagonalOf } from '../operators/algebra.js';
 import { isHermitian, tame, typicalGain } from '../operators/measures.js';
-import { checkOperand, checkSquareOperator, type TrainOperator } from '../operators/operator.js';
+import {
+  checkOperand,
+  checkSquareOperator,
+  type RealOperator,
+  type TrainOperator,
+} from '../operators/operator.js';
+import { sparseCore } from '../operators/sparse-core.js';
+import { extrema } from '../search/extrema.js';
 import {
   alternate,
   defaultMaxRank,
@@ -64,6 +72,26 @@ interface Iterate {
 }
 
 const [largestCount, startingRank] = [256, 8];
+
+/**
+ * Every unit vector is an eigenvector of a diagonal operator, so sweeps stop at the first local
+ * minimum. A beam search does far better, and its find is the guess for such an operator.
+ */
+function guessIfDiagonal(A: TrainOperator): TensorTrain[] {
+  const isDiagonal = A.cores
+    .map(sparseCore)
+    .every(({ rows, columns }) => rows.every((i, p) => i === columns[p]));
+  if (!isDiagonal || A.dtype !== 'float64') return [];
+  const { index } = extrema(diagonalOf(A as RealOperator)).smallest;
+  return [
+    rankOne(
+      A.rowShape.map((n, k) => ({
+        shape: [n],
+        data: new Float64Array(n).fill(1, index[k], index[k] + 1),
+      })),
+    ),
+  ];
+}
 
 /** A block train of the guesses and of random trains, right-orthogonal after its first core. */
 function firstGuess(
@@ -126,7 +154,7 @@ export function lowestEigenpairs<D extends DType>(
     );
   }
 
-  const guess = firstGuess(A, count, start, run);
+  const guess = firstGuess(A, count, start.length > 0 ? start : guessIfDiagonal(operator), run);
   const equation = new EigenEquation(
     operatorSites(operator.cores),
     gain,

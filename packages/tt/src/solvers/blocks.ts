@@ -92,7 +92,6 @@ function unequalMode(b: readonly TensorTrain[]): number | undefined {
  * Components of one shape share their bases, so that local problems keep the block structure of
  * a saddle point. Components that differ in one mode are stacked along it.
  *
- * @see Benner, Dolgov, Onwunta and Stoll (2016), for block AMEn.
  * @example
  * solveBlocks([[M, K], [K, null]], [f, g]).solutions;
  */

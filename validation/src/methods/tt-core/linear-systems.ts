@@ -1,4 +1,5 @@
-import { apply, entry, mean, norm, ones, solve, subtract } from '@ranktrain/tt';
+import { createGrid, laplacian } from '@ranktrain/qtt';
+import { apply, entry, mean, norm, ones, scaleOperator, solve, subtract } from '@ranktrain/tt';
 import { atMost, holds, relative } from '../../figures.js';
 import type { Problem } from '../../problem.js';
 import { convectionDiffusion } from './operators.js';
@@ -12,7 +13,7 @@ const cases = [
   { d: 10, n: 31, velocity: 10, average: 0.0030184097507, centre: 0.016893879253 },
 ];
 
-export const linearSystems: Problem[] = cases.map(({ d, n, velocity, average, centre }) => ({
+const separable: Problem[] = cases.map(({ d, n, velocity, average, centre }) => ({
   name: `2. ${velocity ? 'Convection and diffusion' : 'Poisson'}, d = ${d}, n = ${n}`,
   source: 'independent: time integral of a product of one-dimensional matrix exponentials',
   tier: d <= 10 ? 'quick' : undefined,
@@ -27,3 +28,17 @@ export const linearSystems: Problem[] = cases.map(({ d, n, velocity, average, ce
     ];
   },
 }));
+
+const quantised: Problem = {
+  name: '2. Poisson on 10 bits, by AMEn',
+  source: 'independent: closed form',
+  tier: 'quick',
+  run() {
+    // The grid's own spacing is 1/1024, and that of 1024 inner points is 1/1025.
+    const A = scaleOperator(laplacian(createGrid({ bits: 10 })), -((1025 / 1024) ** 2));
+    const { solution } = solve(A, ones(cube(10, 2)), { tolerance: 1e-9 });
+    return [relative('mean', mean(solution), 0.0834146341463415, 1e-8)];
+  },
+};
+
+export const linearSystems: Problem[] = [...separable, quantised];

@@ -5,7 +5,7 @@ export interface Figure {
   readonly quantity: string;
   readonly computed: number;
   readonly expected: number;
-  /** The distance allowed, in the figure's own units; `null` for a one-sided bound. */
+  /** The distance allowed, in the figure's own units; `null` for a one-sided bound or a factor. */
   readonly tolerance: number | null;
   readonly pass: boolean;
 }
@@ -44,6 +44,22 @@ export function between(quantity: string, computed: number, low: number, high: n
     expected: (low + high) / 2,
     tolerance: (high - low) / 2,
     pass: computed >= low && computed <= high,
+  };
+}
+
+/** Neither larger nor smaller than `expected` by more than `factor`. */
+export function withinFactor(
+  quantity: string,
+  computed: number,
+  expected: number,
+  factor: number,
+): Figure {
+  return {
+    quantity: `${quantity}, within a factor ${factor}`,
+    computed,
+    expected,
+    tolerance: null,
+    pass: computed >= expected / factor && computed <= expected * factor,
   };
 }
 

@@ -96,6 +96,23 @@ export function createProgram(finish: (status: number) => void): Command {
   command('info <file>', 'say what a file holds', () => import('./commands/info.js')).option(
     ...named,
   );
+  command(
+    'condition <matrix> [rhs]',
+    'say how far to trust the solution of Ax = b',
+    () => import('./commands/condition.js'),
+  )
+    .option('--solution <file>', 'judge this solution instead of computing one')
+    .option('-o, --out <file>', 'write the solution, as Matrix Market')
+    .option(
+      '--samples <count>',
+      'random directions (default: enough for a factor 2 at 99.9%)',
+      number,
+    )
+    .option('--seed <number>', 'another seed for them (default: 1)', number)
+    .addHelpText(
+      'after',
+      '\nThe matrix is a Matrix Market file. A vector is one too, or .npy, or plain numbers.',
+    );
   command('plugins', 'list what is registered', () => import('./commands/plugins.js'));
 
   return program;

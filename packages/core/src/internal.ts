@@ -3,6 +3,7 @@ export * from './arrays.js';
 export * from './checks.js';
 export * from './errors.js';
 export * from './markup.js';
+export * from './gamma.js';
 export * from './random/sobol.js';
 export { drawIndex, mix } from './random/stream.js';
 export { plainName, resolve } from './registry.js';

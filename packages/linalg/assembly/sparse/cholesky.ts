@@ -41,7 +41,8 @@ function subtractGram<T>(u: i32, k: i32, b: List<T>, f: i32, c: List<T>): void {
 
 /**
  * Fills the panels of U, which arrive with their pattern. Row `order[j]` of A is eliminated at
- * step j, and `step` is the inverse. Returns the order of A, or the step with a bad pivot.
+ * step j, and `step` is the inverse. The updates of fronts without a parent stay on the stack.
+ * Returns the order of A, or the step with a bad pivot.
  */
 export function cholesky<T>(
   A: Rows,
@@ -50,15 +51,14 @@ export function cholesky<T>(
   parents: Integers,
   U: Panels,
   widest: i32,
-  stackSize: i32,
+  stack: List<T>,
 ): i32 {
   const values = listAt<T>(A.values),
     update = newList<T>(widest * widest),
     local = newList<i32>(A.count),
     targets = newList<i32>(widest),
     waiting = newList<i32>(U.count);
-  let stack = newList<T>(stackSize),
-    panel = listAt<T>(U.values),
+  let panel = listAt<T>(U.values),
     top = 0;
 
   for (let s = 0; s < U.count; s++) {

@@ -24,11 +24,11 @@ export function cholesky(
   parents: Integers,
   U: Panels,
   widest: i32,
-  stackSize: i32,
+  stack: usize,
 ): i32 {
   return complex
-    ? definite.cholesky<v128>(A, order, step, parents, U, widest, stackSize)
-    : definite.cholesky<f64>(A, order, step, parents, U, widest, stackSize);
+    ? definite.cholesky<v128>(A, order, step, parents, U, widest, listAt<v128>(stack))
+    : definite.cholesky<f64>(A, order, step, parents, U, widest, listAt<f64>(stack));
 }
 
 export function lu(

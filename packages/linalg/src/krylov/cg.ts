@@ -20,7 +20,7 @@ export const cg: Solver = ({ space, apply, precondition }, b, done) => {
     x = space.combine([1, alpha], [x, p], true);
     r = space.combine([1, -alpha], [r, q], true);
     const residual = space.norm(r);
-    if (done(residual)) return { solution: x };
+    if (done(residual, x)) return { solution: x };
 
     const z = precondition(r);
     const next = z === r ? residual ** 2 : space.dot(z, r).re;

@@ -23,11 +23,16 @@ export interface Attempt<V> {
 /**
  * An iterative method for Ax = b, from x = 0, for a b of norm 1 that it must not change.
  * After each step it calls `done` with its estimate of ‖b − Ax‖, and returns if that says so.
+ * It passes the iterate too, if it has one at hand.
  *
  * It may return sooner. Its caller measures the true residual, restarts it on that if need be,
  * and alone decides on convergence.
  */
-export type Solver = <V>(A: LinearMap<V>, b: V, done: (residual: number) => boolean) => Attempt<V>;
+export type Solver = <V>(
+  A: LinearMap<V>,
+  b: V,
+  done: (residual: number, iterate?: V) => boolean,
+) => Attempt<V>;
 
 /** Ax = b. */
 export interface LinearSystem<V> extends LinearMap<V> {

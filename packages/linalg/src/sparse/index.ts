@@ -44,3 +44,5 @@ export {
   jacobi,
 } from './preconditioners/incomplete.js';
 export { multigrid, type MultigridOptions, type Smoother } from './preconditioners/multigrid.js';
+export { fromMatrixMarket } from './market/read.js';
+export { toMatrixMarket } from './market/write.js';

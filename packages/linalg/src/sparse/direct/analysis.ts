@@ -186,17 +186,18 @@ export function analysisFor(a: SparseMatrix, options: FactorOptions): Analysis {
 
 /**
  * The values in all panels, the order of the largest update, and the most that the stack of
- * waiting updates holds, if one of order u takes `sizeOf(u)`.
+ * waiting updates holds and what is left on it, if one of order u takes `sizeOf(u)`.
  */
 export function workspaceOf(
-  { fronts: { pivotStarts, indexStarts }, parents }: Analysis,
+  { fronts: { pivotStarts, indexStarts }, parents }: Pick<Analysis, 'fronts' | 'parents'>,
   sizeOf: (u: number) => number,
-): { stored: number; widest: number; stack: number } {
+): { stored: number; widest: number; stack: number; left: number } {
   const awaited = new Float64Array(parents.length);
   let stored = 0,
     widest = 0,
-    stack = 0;
-  for (let s = 0, height = 0; s < parents.length; s++) {
+    stack = 0,
+    height = 0;
+  for (let s = 0; s < parents.length; s++) {
     const k = pivotStarts[s + 1] - pivotStarts[s];
     const u = indexStarts[s + 1] - indexStarts[s] - k;
     if (parents[s] >= 0) awaited[parents[s]] += sizeOf(u);
@@ -205,5 +206,5 @@ export function workspaceOf(
     widest = Math.max(widest, u);
     stack = Math.max(stack, height);
   }
-  return { stored, widest, stack };
+  return { stored, widest, stack, left: height };
 }

@@ -102,6 +102,14 @@ function loadTriangles(arena: SparseArena, factor: SparseCholesky | SparseLu): L
   return [upper, upper];
 }
 
+/** Runs `action` in an arena that holds the factors. */
+export function withTriangles<T>(
+  factor: SparseCholesky | SparseLu,
+  action: (arena: SparseArena, triangles: LoadedTriangles) => T,
+): T {
+  return withLoaded(factor, (arena) => loadTriangles(arena, factor), action);
+}
+
 function solveByPanels(
   factor: SparseCholesky | SparseLu,
   b: NdArray,
@@ -111,22 +119,18 @@ function solveByPanels(
   const doubles = b.data.length / n;
   // To a real factor, a complex column is two real ones.
   const r = doubles / widthOf(factor);
-  return withLoaded(
-    factor,
-    (arena) => loadTriangles(arena, factor),
-    (arena, triangles) => {
-      const [first, second] = transposed ? triangles.toReversed() : triangles;
-      const [outer, inner] = [arena.load(b.data), arena.reserve(b.data.length)];
-      const { kernels } = arena;
-      kernels.gather(n, doubles, first.order, outer, inner);
-      kernels.substitute(complex, first.panels, true, inner, r);
-      if (complex && factor.kind === 'cholesky')
-        arena.load(conjugate(arena.read(inner, b.shape, b)).data, inner);
-      kernels.substitute(complex, second.panels, false, inner, r);
-      kernels.scatter(n, doubles, second.order, inner, outer);
-      return arena.read(outer, b.shape, b);
-    },
-  );
+  return withTriangles(factor, (arena, triangles) => {
+    const [first, second] = transposed ? triangles.toReversed() : triangles;
+    const [outer, inner] = [arena.load(b.data), arena.reserve(b.data.length)];
+    const { kernels } = arena;
+    kernels.gather(n, doubles, first.order, outer, inner);
+    kernels.substitute(complex, first.panels, true, inner, r);
+    if (complex && factor.kind === 'cholesky')
+      arena.load(conjugate(arena.read(inner, b.shape, b)).data, inner);
+    kernels.substitute(complex, second.panels, false, inner, r);
+    kernels.scatter(n, doubles, second.order, inner, outer);
+    return arena.read(outer, b.shape, b);
+  });
 }
 
 function solveByBand(factor: BandedLu, b: NdArray, transposed: boolean): NdArray {

@@ -1,0 +1,169 @@
+import { type NdArray, RanktrainError } from '@ranktrain/core';
+import { scalarAt, view, within } from '@ranktrain/core/internal';
+import { Lines, maxTextBytes, unpackText } from '@ranktrain/linalg/internal';
+import {
+  fromMatrixMarket,
+  type SparseMatrix,
+  toDense,
+  toMatrixMarket,
+} from '@ranktrain/linalg/sparse';
+import { diagnose, type Diagnosis, type SolutionTrust } from '@ranktrain/sce';
+import { readBytes, writeTogether } from '@ranktrain/study/node/internal';
+import { fromNpy } from '@ranktrain/tt/io';
+import { print, printJson, printTable, warn } from '../terminal/output.js';
+
+interface Options {
+  readonly solution?: string;
+  readonly out?: string;
+  readonly samples?: number;
+  readonly seed?: number;
+  readonly json?: boolean;
+}
+
+/** Parses a file, naming it in any error. */
+async function parsed<T>(path: string, parse: (bytes: Uint8Array) => Promise<T>): Promise<T> {
+  return parse(await readBytes(path, maxTextBytes)).catch((error: unknown) =>
+    within(path, () => {
+      throw error;
+    }),
+  );
+}
+
+const isNpy = (bytes: Uint8Array): boolean =>
+  String.fromCharCode(...bytes.subarray(0, 6)) === '\x93NUMPY';
+
+/** Numbers in one column or one row. A comma separates them only in a row, where it cannot be a decimal mark. */
+function plainVector(text: string): NdArray {
+  const [lines, values] = [new Lines(text), new Array<number>()];
+  const single = !text.trim().includes('\n');
+  for (let words = lines.next(single ? /\s*[,;\s]\s*/ : /\s+/); words; words = lines.next()) {
+    if (words.length > 1 && values.length > 0)
+      throw lines.fault(`expected one number, got ${words.length}`);
+    for (const word of words) values.push(lines.number(word));
+  }
+  return { shape: [values.length], data: Float64Array.from(values) };
+}
+
+function readVector(path: string, n: number): Promise<NdArray> {
+  const fitting = <T extends { shape: number[] }>(a: T): T => {
+    if (a.shape.includes(n) && a.shape.reduce((size, m) => size * m) === n) return a;
+    const message = `expected a vector of ${n} numbers, to fit the matrix, got ${a.shape.join(' × ')}`;
+    throw new RanktrainError('shape-mismatch', message);
+  };
+  return parsed(path, async (bytes) => {
+    if (isNpy(bytes)) return view(fitting(fromNpy(bytes)), [n]);
+    const text = await unpackText(bytes);
+    if (!/^\s*%+\s*matrixmarket/i.test(text)) return fitting(plainVector(text));
+    return view(toDense(fitting(await fromMatrixMarket(text))), [n]);
+  });
+}
+
+/** The entries with the fewest digits, numbered from 1 as in the files. */
+function worstEntries({
+  x,
+  errors,
+  entryDigits,
+}: SolutionTrust): { entry: number; value: unknown; error: number; digits: number }[] {
+  const sizeOf = (i: number): number => {
+    const value = scalarAt(x, i);
+    return typeof value === 'number' ? Math.abs(value) : Math.hypot(value.re, value.im);
+  };
+  const relative = errors.map((error, i) =>
+    error === 0 ? 0 : Math.min(Number.MAX_VALUE, error / sizeOf(i)),
+  );
+  return [...errors.keys()]
+    .sort((i, j) => relative[j] - relative[i])
+    .slice(0, 5)
+    .map((i) => ({
+      entry: i + 1,
+      value: scalarAt(x, i),
+      error: errors[i],
+      digits: entryDigits[i],
+    }));
+}
+
+const short = (value: number): string =>
+  value >= 1 && value < 1e4 ? value.toPrecision(4) : value.toExponential(2);
+
+function shown(value: unknown): string {
+  if (typeof value === 'number') return value.toExponential(5);
+  const { re, im } = value as { re: number; im: number };
+  return `${shown(re)} ${im < 0 ? '-' : '+'} ${shown(Math.abs(im))}i`;
+}
+
+function present(
+  path: string,
+  A: SparseMatrix,
+  { kind, frobenius, oneNorm, samples, confidence, solution }: Diagnosis,
+): void {
+  const [n] = A.shape;
+  const chance = `${Math.floor(1000 * confidence.probability) / 10}%`;
+  const how =
+    samples === n
+      ? 'exact'
+      : `within a factor ${confidence.factor} with probability ${chance} (${samples} samples)`;
+  print(
+    `${path}: ${n} × ${n}, ${A.columns.length} entries, ${A.dtype === 'complex128' ? 'complex, ' : ''}${kind.replace('-', ' ')}\n`,
+  );
+  print(`Condition in the Frobenius norm  ${short(frobenius).padEnd(9)}  ${how}`);
+  print(
+    `Condition in the 1-norm          ${short(oneNorm).padEnd(9)}  ${samples === n ? 'exact' : 'a lower bound, seldom short by a factor 3'}`,
+  );
+  if (!solution) return;
+
+  const sorted = solution.entryDigits.toSorted();
+  print(`\nTrust ${solution.digits} digits of the solution, measured against its largest entry.`);
+  print(`Against itself, a typical entry has ${sorted[n >> 1]} and the worst has ${sorted[0]}.`);
+  print(
+    `The relative residual is ${solution.residual.toExponential(1)}. The data are taken to be right to their last bit.\n`,
+  );
+  const rows = worstEntries(solution).map(({ entry, value, error, digits }) => [
+    `${entry}`,
+    shown(value),
+    error.toExponential(1),
+    `${digits}`,
+  ]);
+  printTable([['Worst entries', 'value', 'error', 'digits'], ...rows]);
+}
+
+/** `ranktrain condition`. */
+export async function run(
+  path: string,
+  rhsPath: string | undefined,
+  options: Options,
+): Promise<number> {
+  if (rhsPath === undefined && (options.solution ?? options.out) !== undefined) {
+    throw new RanktrainError('invalid-argument', '--solution and --out need a right-hand side');
+  }
+  const matrix = await parsed(path, fromMatrixMarket);
+  const [m, n] = matrix.shape;
+  if (m !== n || n === 0)
+    throw new RanktrainError(
+      'shape-mismatch',
+      `${path}: expected a square matrix with entries, got ${m} × ${n}`,
+    );
+  const [b, x] = await Promise.all(
+    [rhsPath, options.solution].map(async (file) =>
+      file === undefined ? undefined : readVector(file, n),
+    ),
+  );
+  const result = within(path, () =>
+    diagnose({ matrix, b, x }, { samples: options.samples, seed: options.seed }),
+  );
+
+  const { solution, ...rest } = result;
+  if (solution && options.out !== undefined)
+    await writeTogether({ [options.out]: toMatrixMarket(solution.x) });
+  for (const warning of result.warnings) warn(`warning: ${warning}`);
+  if (!options.json) present(path, matrix, result);
+  else {
+    const trust = solution && {
+      digits: solution.digits,
+      residual: solution.residual,
+      worst: worstEntries(solution),
+      entryDigits: [...solution.entryDigits],
+    };
+    printJson({ ...rest, size: n, entries: matrix.columns.length, ...trust });
+  }
+  return 0;
+}

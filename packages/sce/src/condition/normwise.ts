@@ -1,0 +1,187 @@
+// Condition numbers of a matrix as a whole.
+import { createRandom, type DType, type NdArray } from '@ranktrain/core';
+import {
+  allocate,
+  checkInteger,
+  checkOptions,
+  checkPositive,
+  invalid,
+  isRecord,
+  maxAbs,
+  norm2,
+  promote,
+  widthOf,
+} from '@ranktrain/core/internal';
+import { range, storedValues } from '@ranktrain/linalg/internal';
+import {
+  asSparse,
+  checkCoefficient,
+  frobeniusNorm,
+  magnitudes,
+  type Matrix,
+  unitColumns,
+} from '../matrix.js';
+import { type AnySolver, CheckedSolver, directSolver } from './inverses/inverse.js';
+import { drawSample, type Sampled, type SamplingOptions, samplingOptions } from './sampling.js';
+
+/** A matrix, which is factored once; a matrix with a solver; or a solver with just a size and a norm. */
+export type NormwiseProblem =
+  | Matrix
+  | { readonly matrix: Matrix; readonly solver?: AnySolver }
+  | {
+      readonly size: number;
+      readonly norm: number;
+      readonly solver: AnySolver;
+      readonly dtype?: DType;
+    };
+
+/** A condition number ‖A‖‖A⁻¹‖. */
+export interface NormwiseCondition extends Pick<Sampled, 'likelyUnderestimate' | 'warnings'> {
+  /** The estimate of the condition number. */
+  readonly condition: number;
+  /** The estimate of ‖A⁻¹‖. */
+  readonly inverseNorm: number;
+}
+
+function prepare(
+  problem: NormwiseProblem,
+  normOf: (a: Matrix) => number,
+): { n: number; norm: number; solver: CheckedSolver; dtype: DType } {
+  if (!isRecord(problem)) throw invalid('problem', 'a matrix, or an object with a solver', problem);
+  if ('shape' in problem) return prepare({ matrix: problem }, normOf);
+  if ('matrix' in problem) {
+    checkOptions(problem, ['matrix', 'solver'], 'field');
+    const { matrix, solver } = problem;
+    checkCoefficient('matrix', matrix);
+    return {
+      n: matrix.shape[0],
+      norm: normOf(matrix),
+      solver: new CheckedSolver(solver ?? directSolver(matrix)),
+      dtype: matrix.dtype ?? 'float64',
+    };
+  }
+  checkOptions(problem, ['size', 'norm', 'solver', 'dtype'], 'field');
+  const { size, norm, solver, dtype = 'float64' } = problem;
+  return {
+    n: checkInteger('size', size, 1),
+    norm: checkPositive('norm', norm),
+    solver: new CheckedSolver(solver),
+    dtype,
+  };
+}
+
+function conclude(norm: number, inverseNorm: number, solver: CheckedSolver): NormwiseCondition {
+  const [condition, doubts] = [norm * inverseNorm, solver.doubts];
+  if (condition * Number.EPSILON >= 1) {
+    doubts.warnings.push(
+      'the condition number is past 1/ε: unless the matrix is only badly scaled, it is singular to working precision',
+    );
+  }
+  return { condition, inverseNorm, ...doubts };
+}
+
+/** The most columns that are solved for at once. */
+const blockWidth = 64;
+
+/**
+ * Estimates ‖A‖_F‖A⁻¹‖_F from one solve for each sample. The confidence is that of a matrix with one
+ * dominant small singular value, where the estimate is unbiased. With many alike it varies less,
+ * but is high by up to 25% for one sample, and 13% for two.
+ *
+ * @see Laub and Xia (2008), Algorithm 2.
+ * @example
+ * frobeniusCondition(A, { probability: 0.999, factor: 2 }).condition;
+ */
+export function frobeniusCondition(
+  problem: NormwiseProblem,
+  options: SamplingOptions = {},
+): NormwiseCondition & Sampled {
+  checkOptions(options, samplingOptions);
+  const { n, norm, solver, dtype } = prepare(problem, frobeniusNorm);
+  const { samples, confidence, scale, columns } = drawSample(n, options);
+  let length = 0;
+  for (let first = 0; first < samples; first += blockWidth) {
+    const Z = promote(columns(first, Math.min(samples, first + blockWidth)), dtype);
+    length = Math.hypot(length, norm2(solver.solveColumns(Z).data));
+  }
+  return { ...conclude(norm, scale * length, solver), samples, confidence };
+}
+
+/** Options of {@link oneNormCondition}. */
+export interface OneNormOptions {
+  /** The vectors that are improved together; more are more reliable. @defaultValue 2 */
+  readonly columns?: number;
+  /** The same seed gives the same bits. @defaultValue 1 */
+  readonly seed?: number;
+}
+
+function oneNorm(a: Matrix): number {
+  const A = asSparse(a);
+  const sums = new Float64Array(A.shape[1]);
+  magnitudes(storedValues(A)).forEach((size, p) => (sums[A.columns[p]] += size));
+  return maxAbs(sums);
+}
+
+function largestColumnSum(Y: NdArray): number {
+  const sums = new Float64Array(Y.shape[1]);
+  magnitudes(Y).forEach((size, at) => (sums[at % sums.length] += size));
+  return maxAbs(sums);
+}
+
+/** Each entry divided by its magnitude, with 1 for 0. */
+function signsOf(Y: NdArray): NdArray {
+  const [sizes, w] = [magnitudes(Y), widthOf(Y)];
+  const sign = (value: number, at: number): number =>
+    sizes[at >> (w - 1)] > 0 ? value / sizes[at >> (w - 1)] : 1 - (at % w);
+  return { ...Y, data: Y.data.map(sign) };
+}
+
+/**
+ * Estimates ‖A‖₁‖A⁻¹‖₁ by the block form of Hager's method, in about four solves for each column.
+ * It is a lower bound, often exact and seldom short by more than a factor 3.
+ *
+ * @see Higham and Tisseur, SIAM J. Matrix Anal. Appl. 21 (2000).
+ */
+export function oneNormCondition(
+  problem: NormwiseProblem,
+  options: OneNormOptions = {},
+): NormwiseCondition {
+  checkOptions(options, ['columns', 'seed']);
+  const [t, random] = [
+    checkInteger('columns', options.columns ?? 2, 1),
+    createRandom(options.seed, 'one-norm'),
+  ];
+  const { n, norm, solver, dtype } = prepare(problem, oneNorm);
+  const solve = (X: NdArray): NdArray => solver.solveColumns(promote(X, dtype));
+  if (n <= 4 * t)
+    return conclude(norm, largestColumnSum(solve(unitColumns(n, range(0, n)))), solver);
+
+  // 1. Start from the constant vector and random signs, all of norm 1.
+  let X = allocate([n, t]);
+  X.data.forEach((_, at) => (X.data[at] = (at % t === 0 || random.uniform() < 0.5 ? 1 : -1) / n));
+  const visited = new Set<number>();
+  let best = 0;
+  for (let turn = 0; ; turn++) {
+    const Y = solve(X);
+    const estimate = largestColumnSum(Y);
+    if (turn > 1 && estimate <= best) break;
+    best = Math.max(best, estimate);
+    if (turn === 5) break;
+
+    // 2. The subgradients bound every column's norm from below; move to the most promising.
+    const [Z, promise] = [solver.solveColumns(signsOf(Y), true), new Float64Array(n)];
+    magnitudes(Z).forEach(
+      (size, at) => (promise[Math.floor(at / t)] = Math.max(promise[Math.floor(at / t)], size)),
+    );
+    const ranked = range(0, n).sort((i, j) => promise[j] - promise[i]);
+    if (ranked.slice(0, t).every((j) => visited.has(j))) break;
+    const next = ranked
+      .slice(0, visited.size + t)
+      .filter((j) => !visited.has(j))
+      .slice(0, t);
+    if (next.length < t) break;
+    for (const j of next) visited.add(j);
+    X = unitColumns(n, next);
+  }
+  return conclude(norm, best, solver);
+}

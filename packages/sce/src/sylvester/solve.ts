@@ -1,0 +1,254 @@
+import {
+  type Controls,
+  type Outcome,
+  RanktrainError,
+  type RealArray,
+  type Status,
+} from '@ranktrain/core';
+import {
+  allocate,
+  checkChoice,
+  checkFunction,
+  checkOptions,
+  iterationControls,
+  norm2,
+  Run,
+  view,
+} from '@ranktrain/core/internal';
+import { lu, schur, solveDense, solveSylvester } from '@ranktrain/linalg';
+import {
+  addScaled,
+  arraySpace,
+  findAsymmetry,
+  scaled,
+  solverOf,
+  substitute,
+  transpose,
+} from '@ranktrain/linalg/internal';
+import * as sparse from '@ranktrain/linalg/sparse';
+import { asDense, asSparse } from '../matrix.js';
+import { galerkinBound, galerkinFloor } from './bounds.js';
+import {
+  checkEquation,
+  checkUnknown,
+  type Equation,
+  operatorOf,
+  type SylvesterEquation,
+} from './equation.js';
+import { diagonalOnly } from './norms.js';
+
+/** How to solve with P. */
+export interface MethodOptions {
+  /**
+   * `'direct'` forms P and factors it. `'auto'` does so up to 1,500 unknowns; past that it takes
+   * `'cg'` if every coefficient is symmetric, and `'gmres'` if not or if CG finds P indefinite.
+   * @defaultValue 'auto'
+   */
+  readonly method?: 'auto' | 'direct' | 'cg' | 'gmres';
+}
+
+/** Options of {@link solveGeneralizedSylvester}. The default `tolerance` is 1e-10. */
+export interface SylvesterOptions
+  extends MethodOptions, Pick<Controls, (typeof iterationControls)[number]> {
+  /** What `tolerance` and `error` measure: ‖R‖_F/‖C‖_F, or the bound (6.4) on the backward error. @defaultValue 'residual' */
+  readonly stop?: 'residual' | 'backward-error';
+  /** An approximation of P⁻¹. @defaultValue R ↦ A₁⁻¹RB₁⁻¹, or Bartels–Stewart for an ordinary equation */
+  readonly precondition?: (R: RealArray) => RealArray;
+}
+
+/** A solution of Σ AᵢXBᵢ = C. */
+export interface SylvesterSolution extends Outcome {
+  /** The iterate of least error. */
+  readonly solution: RealArray;
+}
+
+export type MatrixMap = (X: RealArray) => RealArray;
+
+/** The most unknowns for which `'auto'` forms P, and the most for which `'direct'` does. */
+const [autoUnknowns, directUnknowns] = [1500, 8000];
+
+/** Whether P is to be formed. */
+export function isDirect({ n, m }: Equation, { method = 'auto' }: MethodOptions): boolean {
+  checkChoice('method', method, ['auto', 'direct', 'cg', 'gmres']);
+  if (method !== 'direct' || n * m <= directUnknowns)
+    return method === 'direct' || (method === 'auto' && n * m <= autoUnknowns);
+  throw new RanktrainError(
+    'too-large',
+    `method: "direct" is limited to ${directUnknowns} unknowns, but there are ${n * m}`,
+  );
+}
+
+export const isSymmetric = ({ A, B }: Equation): boolean =>
+  [...A, ...B].every((a) => !findAsymmetry(asSparse(a)));
+
+/** P, for the rows of X laid end to end. */
+export function formP({ A, B }: Equation): RealArray {
+  const terms = A.map((a, i) => sparse.kronecker(asSparse(a), sparse.transpose(asSparse(B[i]))));
+  return sparse.toDense(terms.reduce((sum, term) => sparse.add(sum, term)));
+}
+
+const isSingular = (error: unknown): boolean =>
+  error instanceof RanktrainError && error.code === 'singular';
+
+/** The inverse of the first term, or of both terms of an ordinary equation of moderate size. */
+export function defaultPreconditioner({ A, B, n, m }: Equation, run: Run): MatrixMap {
+  const isIdentity = (a: Equation['A'][0]): boolean =>
+    diagonalOnly(a)?.every((value) => value === 1) ?? false;
+  try {
+    if (A.length === 2 && Math.max(n, m) <= 1000 && isIdentity(A[1]) && isIdentity(B[0])) {
+      const [left, right] = [A[0], B[1]].map((a) => schur(asDense(a)));
+      solveSylvester(left, right, allocate([n, m]));
+      return (R) => solveSylvester(left, right, R);
+    }
+    const [left, right] = [A[0], B[0]].map((a) => sparse.factorize(asSparse(a)));
+    return (R) =>
+      transpose(substitute(right, transpose(substitute(left, R)), 'transpose')) as RealArray;
+  } catch (error) {
+    if (!isSingular(error)) throw error;
+    run.warn(
+      'the default preconditioner is singular, so none was used; put an invertible term first',
+    );
+    return (R) => R;
+  }
+}
+
+/** The error of Y, given ‖R‖_F. With `rough`, a lower bound will do if it exceeds the tolerance. */
+type Test = (Y: () => RealArray, residualNorm: number, rough?: boolean) => number;
+
+/** Restarts a Krylov method on the true residual until the test is met, or stops improving. */
+export function iterate(
+  apply: MatrixMap,
+  precondition: MatrixMap,
+  C: RealArray,
+  methods: readonly string[],
+  test: Test,
+  run: Run,
+): { solution: RealArray; status: Status; error: number } {
+  const map = { space: arraySpace<'float64'>(), apply, precondition };
+  let [X, R] = [scaled(C, 0), C];
+  let best = { solution: X, error: test(() => X, norm2(C.data)) };
+  for (let idle = 0, choice = 0; ;) {
+    const status =
+      best.error <= run.tolerance
+        ? 'converged'
+        : (run.exhaustion() ?? (idle >= 3 ? 'stalled' : undefined));
+    if (status) return { ...best, status };
+
+    // The last step of a cycle is recorded below, with its true residual.
+    const size = norm2(R.data);
+    const done = (estimate: number, correction?: RealArray): boolean => {
+      const error = test(
+        () => (correction ? addScaled(X, size, correction) : X),
+        estimate * size,
+        true,
+      );
+      if (
+        error <= run.tolerance ||
+        !(estimate > Number.EPSILON) ||
+        run.history.length + 1 >= run.maxIterations ||
+        run.interruption()
+      )
+        return true;
+      run.record({ error });
+      return false;
+    };
+    const { solution, breakdown } = solverOf(methods[choice])(map, scaled(R, 1 / size), done);
+    if (breakdown && choice + 1 < methods.length) {
+      choice++;
+      continue;
+    }
+    X = addScaled(X, size, solution);
+    R = addScaled(C, -1, apply(X));
+    if (!Number.isFinite(norm2(R.data))) return { ...best, status: 'diverged' };
+    const error = test(() => X, norm2(R.data));
+    run.record({ error });
+    idle = norm2(R.data) < 0.99 * size ? 0 : idle + 1;
+    if (error < best.error) best = { solution: X, error };
+    if (breakdown && best.error > run.tolerance) return { ...best, status: breakdown };
+  }
+}
+
+/** The Krylov methods to try in turn. */
+export function methodsFor(equation: Equation, { method = 'auto' }: MethodOptions): string[] {
+  const symmetric = isSymmetric(equation);
+  if (method === 'cg' && !symmetric)
+    throw new RanktrainError(
+      'invalid-argument',
+      'method: "cg" needs symmetric coefficients; use "gmres"',
+    );
+  return method !== 'auto' ? [method] : symmetric ? ['cg', 'gmres'] : ['gmres'];
+}
+
+/** ‖R‖_F/‖C‖_F. */
+export function residualTest(C: RealArray): Test {
+  const size = norm2(C.data);
+  return (_, residualNorm) => (residualNorm === 0 ? 0 : residualNorm / size);
+}
+
+function backwardErrorTest(equation: Equation, run: Run): Test {
+  const floor = galerkinFloor(equation, (message) => run.warn(message));
+  return (current, residualNorm, rough) => {
+    const Y = current();
+    // As σₘ(Y) ≤ ‖Y‖_F/√m, most steps need no SVD.
+    const atLeast = residualNorm / floor(norm2(Y.data) / Math.sqrt(equation.m));
+    return rough && atLeast > run.tolerance ? atLeast : galerkinBound(floor, Y, residualNorm);
+  };
+}
+
+function solveDirectly(equation: Equation, test: Test, run: Run): SylvesterSolution {
+  const { C } = equation;
+  let solution = scaled(C, 0);
+  try {
+    solution = view(solveDense(lu(formP(equation)), view(C, [-1])), [...C.shape]);
+  } catch (error) {
+    if (!isSingular(error)) throw error;
+  }
+  const error = test(() => solution, norm2(addScaled(C, -1, operatorOf(equation)(solution)).data));
+  run.record({ error });
+  // Elimination is stable, so only ill conditioning leaves a large residual.
+  return {
+    solution,
+    ...run.finish(
+      error <= run.tolerance ? 'converged' : error > 1e-3 ? 'singular' : 'stalled',
+      error,
+    ),
+  };
+}
+
+/**
+ * Solves Σ AᵢXBᵢ = C. The iterative methods work in the Frobenius inner product, and are
+ * preconditioned by the first term, which in a stochastic Galerkin equation is the mean.
+ *
+ * @example
+ * solveGeneralizedSylvester({ A, B, C }, { stop: 'backward-error', tolerance: 1e-8 }).solution;
+ */
+export function solveGeneralizedSylvester(
+  equation: SylvesterEquation,
+  options: SylvesterOptions = {},
+): SylvesterSolution {
+  const checked = checkEquation(equation);
+  checkOptions(options, [...iterationControls, 'method', 'stop', 'precondition']);
+  const run = new Run(options, { tolerance: 1e-10, maxIterations: 5000 });
+  const stop = checkChoice('stop', options.stop ?? 'residual', ['residual', 'backward-error']);
+  const test = stop === 'residual' ? residualTest(checked.C) : backwardErrorTest(checked, run);
+  if (isDirect(checked, options)) return solveDirectly(checked, test, run);
+
+  const { precondition: own } = options;
+  if (own !== undefined) checkFunction('precondition', own);
+  const precondition: MatrixMap = !own
+    ? defaultPreconditioner(checked, run)
+    : (R) => {
+        const result = own(R);
+        checkUnknown('precondition(R)', result, checked);
+        return result;
+      };
+  const { solution, status, error } = iterate(
+    operatorOf(checked),
+    precondition,
+    checked.C,
+    methodsFor(checked, options),
+    test,
+    run,
+  );
+  return { solution, ...run.finish(status, error) };
+}

@@ -22,8 +22,12 @@ def factor(*sizes):
     )
 
 
-def steps(m, count):
+def steps(m, count, shuffled):
     A = laplacian([m, m]).tocsr()
+    if shuffled:
+        order = np.arange(m * m)
+        order[: m * m - 1] = order[: m * m - 1].reshape(-1, 2)[:, ::-1].ravel()
+        A = A[order][:, order].sorted_indices()
     b = np.ones(m * m)
     measure("SciPy", lambda: cg(A, b, rtol=1e-30, maxiter=count), repeats=3)
 

@@ -37,17 +37,19 @@ function besideSplu(
 
 const splu: Partial<Record<string, ReturnType<typeof runPeers>>> = {};
 
-function cgStep(): Finding {
-  const [A, maxIterations] = [gridMatrix([511, 511]), 300];
+/** Swapping neighbouring unknowns hides the stencil, as the numbering of a mesh would. */
+function cgStep(shuffled: boolean): Finding {
+  const order = new Int32Array(511 ** 2).map((_, i) => (shuffled ? Math.min(i ^ 1, 511 ** 2 - 1) : i));
+  const [A, maxIterations] = [sparse.submatrix(gridMatrix([511, 511]), order), 300];
   const { seconds } = timed(
     () => solveIteratively(A, ones(511 ** 2), { solver: 'cg', maxIterations }),
     3,
   );
-  const { runs, absent } = runPeers('sparse', 'steps', 511, maxIterations);
+  const { runs, absent } = runPeers('sparse', 'steps', 511, maxIterations, Number(shuffled));
   const theirs = runs.at(0)?.seconds ?? NaN;
   const each = (total: number): string => `${brief((1000 * total) / maxIterations)} ms`;
   return {
-    name: 'CG step, 511 × 511',
+    name: `CG step, 511 × 511${shuffled ? ', renumbered' : ''}`,
     value: theirs / seconds,
     unit: "× SciPy's speed",
     least: 1,
@@ -113,7 +115,8 @@ export function* run(): Iterable<Finding> {
     most: 500,
     detail: `the whole process; largest error ${brief(value)}`,
   };
-  yield cgStep();
+  yield cgStep(false);
+  yield cgStep(true);
   yield* estimates();
   yield multigrid('geometric-multigrid');
   yield multigrid('algebraic-multigrid');

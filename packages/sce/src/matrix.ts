@@ -1,7 +1,6 @@
 // Dense and sparse matrices, treated alike.
 import type { DType, NdArray } from '@ranktrain/core';
-import {
-  allocate,
+import { allocate, checkArray, checkValues,
   describe,
   dtypeOf,
   invalid,
@@ -41,6 +40,14 @@ export function checkSameShape(place: string, a: NdArray, shape: readonly number
     throw invalid(`${place}.shape`, describe(shape), a.shape, 'shape-mismatch');
 }
 
+/** A checked array of finite numbers, which may be given as a bare real vector. */
+export function checkedArray(place: string, given: NdArray | Float64Array): NdArray {
+  const array = given instanceof Float64Array ? { shape: [given.length], data: given } : given;
+  checkArray(place, array);
+  checkValues(place, array);
+  return array;
+}
+
 export const asSparse = <D extends DType>(a: Matrix<D>): sparse.SparseMatrix<D> =>
   isSparse(a) ? a : sparse.fromDense(a);
 
@@ -65,9 +72,10 @@ export function rightProduct<D extends DType>(x: NdArray<D>, b: Matrix<D>): NdAr
 
 /** The magnitude of each entry. */
 export function magnitudes(a: NdArray): Float64Array {
-  const { data } = a;
-  if (widthOf(a) === 1) return data.map(Math.abs);
-  return new Float64Array(data.length / 2).map((_, i) => Math.hypot(data[2 * i], data[2 * i + 1]));
+  const [{ data }, complex] = [a, widthOf(a) === 2];
+  const sizes = new Float64Array(complex ? data.length / 2 : data.length);
+  for (let i = 0; i < sizes.length; i++) sizes[i] = complex ? Math.hypot(data[2 * i], data[2 * i + 1]) : Math.abs(data[i]);
+  return sizes;
 }
 
 /** The columns of the n × n identity with the given numbers. */

@@ -10,7 +10,7 @@ import * as general from './lu';
 import * as substitution from './substitution';
 
 export { mark, release, reset } from '../arena';
-export { applyReal, blend } from './iteration';
+export { applyReal, blend, interleave } from './krylov';
 
 export function reserve(doubles: i32): usize {
   return reserveValues<f64>(doubles);

@@ -41,36 +41,6 @@ export function addProduct<T>(A: Rows, c: f64, X: List<T>, Y: List<T>, r: i32): 
   else for (let i = 0; i < n; i++) addRowTimes<T>(A, i, c, X, r, Y.at(i * r));
 }
 
-/** y = Ax, for real vectors: the step that a Krylov method repeats most. */
-export function applyReal(A: Rows, x: List<f64>, y: List<f64>): void {
-  const n = A.count;
-  let column = A.columns.at(0),
-    value = A.values;
-  for (let i = 0; i < n; i++) {
-    const end = A.columns.at(A.starts[i + 1]);
-    let pair = f64x2.splat(0);
-    for (; column + 4 < end; column += 8, value += 16) {
-      const both = f64x2(x[load<i32>(column)], x[load<i32>(column, 4)]);
-      pair = f64x2.add(pair, f64x2.mul(v128.load(value), both));
-    }
-    let sum = f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
-    if (column < end) {
-      sum += load<f64>(value) * x[load<i32>(column)];
-      column += 4;
-      value += 8;
-    }
-    y[i] = sum;
-  }
-}
-
-/** z = ax + by, for real vectors of even length; z may be x. */
-export function blend(n: i32, a: f64, x: usize, b: f64, y: usize, z: usize): void {
-  const aa = f64x2.splat(a),
-    bb = f64x2.splat(b);
-  for (; n > 0; n -= 2, x += 16, y += 16, z += 16)
-    v128.store(z, f64x2.add(f64x2.mul(aa, v128.load(x)), f64x2.mul(bb, v128.load(y))));
-}
-
 /**
  * xᵢ += dᵢ(bᵢ − Σⱼ aᵢⱼ sⱼ), for each row in turn. With S = X this is a Gauss–Seidel sweep, and with
  * a copy of X a Jacobi sweep. From X = 0 with a strictly triangular A, it is a substitution.

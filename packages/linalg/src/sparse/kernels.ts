@@ -15,7 +15,8 @@ type KernelName =
 
 /** The other exports. */
 interface Helpers {
-  applyReal(rows: number, x: number, y: number): void;
+  interleave(rows: number, shifted: number, spare: number): void;
+  applyReal(rows: number, shifted: number, x: number, y: number): void;
   blend(n: number, a: number, x: number, b: number, y: number, z: number): void;
   dotReal(n: number, x: number, y: number): number;
   mark(): number;

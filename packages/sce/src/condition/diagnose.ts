@@ -1,8 +1,7 @@
 import { type NdArray, RanktrainError } from '@ranktrain/core';
 import {
-  checkArray,
   checkOptions,
-  checkValues,
+  invalid,
   commonType,
   maxAbs,
   norm2,
@@ -10,7 +9,7 @@ import {
 } from '@ranktrain/core/internal';
 import { addScaled, findAsymmetry, realDiagonal } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
-import { asSparse, checkCoefficient, checkSameShape, magnitudes, type Matrix } from '../matrix.js';
+import { asSparse, checkCoefficient, checkedArray, checkSameShape, magnitudes, type Matrix } from '../matrix.js';
 import { estimateChanges } from './entrywise.js';
 import { frobeniusCondition, oneNormCondition } from './normwise.js';
 import type { Confidence, SamplingOptions } from './sampling.js';
@@ -21,9 +20,9 @@ export interface DiagnosedSystem {
   /** Square, dense or sparse. */
   readonly matrix: Matrix;
   /** The right-hand side, a vector. */
-  readonly b?: NdArray;
+  readonly b?: NdArray | Float64Array;
   /** A solution of your own. @defaultValue computed, and refined */
-  readonly x?: NdArray;
+  readonly x?: NdArray | Float64Array;
 }
 
 /** How far a solution can be trusted. */
@@ -133,13 +132,14 @@ export function diagnose(
   checkOptions(system, ['matrix', 'b', 'x'], 'field');
   checkOptions(options, ['samples', 'seed']);
   checkCoefficient('matrix', system.matrix);
-  const [matrix, { b, x }, { samples, seed }] = [asSparse(system.matrix), system, options];
+  const [matrix, { samples, seed }] = [asSparse(system.matrix), options];
   const [n] = matrix.shape;
-  for (const [place, vector] of Object.entries(x ? { b, x } : b ? { b } : {})) {
-    checkArray(place, vector as NdArray);
-    checkSameShape(place, vector as NdArray, [n]);
-    checkValues(place, vector as NdArray);
-  }
+  const [b, x] = (['b', 'x'] as const).map((name) => {
+    const vector = system[name] && checkedArray(name, system[name]);
+    if (vector) checkSameShape(name, vector, [n]);
+    return vector;
+  });
+  if (x && !b) throw invalid('b', 'the right-hand side, to judge x by', b);
   if (matrix.columns.length < n)
     throw new RanktrainError('singular', 'the matrix is singular: one of its rows is zero');
 
@@ -154,7 +154,7 @@ export function diagnose(
     { matrix, solver },
     exact ? { factor: 2, samples: n } : sampling,
   );
-  const oneNorm = oneNormCondition({ matrix, solver }, { seed, columns: exact ? n : 4 });
+  const oneNorm = oneNormCondition({ matrix, solver }, { seed, columns: frobenius.samples === n ? n : 4 });
   if (!Number.isFinite(frobenius.condition + oneNorm.condition)) {
     throw new RanktrainError(
       'singular',

@@ -2,11 +2,9 @@
 import { type NdArray, RanktrainError, type RealArray } from '@ranktrain/core';
 import {
   allocate,
-  checkArray,
   checkChoice,
   checkFunction,
   checkOptions,
-  checkValues,
   commonType,
   invalid,
   isRecord,
@@ -16,21 +14,21 @@ import {
   widthOf,
 } from '@ranktrain/core/internal';
 import { multiply } from '@ranktrain/linalg';
-import { addScaled, checkIndices, range } from '@ranktrain/linalg/internal';
-import { checkSameShape, magnitudes, unitColumns } from '../matrix.js';
+import { addScaled, checkIndices, range, scaleAxis } from '@ranktrain/linalg/internal';
+import { checkedArray, checkSameShape, magnitudes, unitColumns } from '../matrix.js';
 import { type AnySolver, checkedResult, CheckedSolver } from './inverses/inverse.js';
 import { type SamplingOptions, samplingOptions } from './sampling.js';
 import { type EntrywiseCondition, functionCondition, withForwardError } from './sensitivity.js';
-import type { Structure } from './structures/structure.js';
+import { checkedList, type Structure } from './structures/structure.js';
 
 /** A linear equation whose coefficients depend on parameters. Give `x`, `b` or both. */
 export interface StructuredSystem {
   /** How the coefficients depend on the parameters. */
   readonly structure: Structure;
   /** The solution: a vector, or a matrix for a matrix equation. @defaultValue solved from `b` */
-  readonly x?: NdArray;
+  readonly x?: NdArray | Float64Array;
   /** The right-hand side, which relative perturbations of it need. */
-  readonly b?: NdArray;
+  readonly b?: NdArray | Float64Array;
   /** @defaultValue the structure's own */
   readonly solver?: AnySolver;
 }
@@ -58,29 +56,24 @@ interface Linearization {
 
 function linearize(system: StructuredSystem, options: PerturbationOptions): Linearization {
   checkOptions(system, ['structure', 'x', 'b', 'solver'], 'field');
-  const [{ structure, b }, { perturbations = 'absolute', exactRhs = false }] = [system, options];
+  const [{ structure }, { perturbations = 'absolute', exactRhs = false }] = [system, options];
   const relative =
     checkChoice('perturbations', perturbations, ['absolute', 'relative']) === 'relative';
   if (typeof exactRhs !== 'boolean') throw invalid('exactRhs', 'true or false', exactRhs);
   if (!isRecord(structure)) throw invalid('structure', 'parameters with a derivative', structure);
   checkFunction('structure.derivative', structure.derivative);
-  const p = Float64Array.from(structure.parameters);
-  checkValues('structure.parameters', { shape: [p.length], data: p });
-  const given = system.x ?? b;
+  const p = checkedList('structure.parameters', structure.parameters);
+  const [own, b] = (['x', 'b'] as const).map((name) => system[name] && checkedArray(name, system[name]));
+  const given = own ?? b;
   if (!given) throw invalid('x', 'the solution, or else b', given);
-  for (const [place, array] of Object.entries({ x: system.x, b })) {
-    if (array === undefined) continue;
-    checkArray(place, array);
-    checkValues(place, array);
-    checkSameShape(place, array, given.shape.with(0, structure.size ?? given.shape[0]));
-  }
+  const shape = given.shape.with(0, structure.size ?? given.shape[0]);
+  if (own) checkSameShape('x', own, shape);
+  if (b) checkSameShape('b', b, shape);
 
   const solver = new CheckedSolver((system.solver ?? structure.solver?.()) as AnySolver);
-  const solution = system.x ?? solver.solve(given);
+  const solution = own ?? solver.solve(given);
   const x = promote(solution, commonType(solution, b ?? {}, structure));
   const units = new Float64Array(p.length + (exactRhs ? 0 : x.data.length)).fill(1);
-  if (units.length === 0)
-    throw invalid('exactRhs', 'false, as nothing else is perturbed', exactRhs);
   if (relative) units.set(p.map(Math.abs));
   if (relative && !exactRhs) {
     if (!b) throw invalid('b', 'the right-hand side, for relative perturbations', b);
@@ -88,7 +81,7 @@ function linearize(system: StructuredSystem, options: PerturbationOptions): Line
   }
 
   const forcing = (z: Float64Array): NdArray => {
-    const step = z.map((value, j) => value * units[j]);
+    const step = relative ? scaleAxis({ shape: [z.length], data: z }, 0, units).data : z;
     const dp = step.subarray(0, p.length);
     const term = (place: string, value: NdArray | Float64Array): NdArray =>
       promote(checkedResult(place, value, x), commonType(x));

@@ -80,8 +80,10 @@ function conclude(norm: number, inverseNorm: number, solver: CheckedSolver): Nor
   return { condition, inverseNorm, ...doubts };
 }
 
-/** The most columns that are solved for at once. */
-const blockWidth = 64;
+/** Cuts `count` columns into the runs that are solved for at once. */
+function blocksOf(count: number, width = 32): number[][] {
+  return range(0, Math.ceil(count / width)).map((k) => [k * width, Math.min(count, (k + 1) * width)]);
+}
 
 /**
  * Estimates ‖A‖_F‖A⁻¹‖_F from one solve for each sample. The confidence is that of a matrix with one
@@ -99,17 +101,13 @@ export function frobeniusCondition(
   checkOptions(options, samplingOptions);
   const { n, norm, solver, dtype } = prepare(problem, frobeniusNorm);
   const { samples, confidence, scale, columns } = drawSample(n, options);
-  let length = 0;
-  for (let first = 0; first < samples; first += blockWidth) {
-    const Z = promote(columns(first, Math.min(samples, first + blockWidth)), dtype);
-    length = Math.hypot(length, norm2(solver.solveColumns(Z).data));
-  }
-  return { ...conclude(norm, scale * length, solver), samples, confidence };
+  const lengths = blocksOf(samples).map(([first, end]) => norm2(solver.solveColumns(promote(columns(first, end), dtype)).data));
+  return { ...conclude(norm, scale * norm2(lengths), solver), samples, confidence };
 }
 
 /** Options of {@link oneNormCondition}. */
 export interface OneNormOptions {
-  /** The vectors that are improved together; more are more reliable. @defaultValue 2 */
+  /** The vectors that are improved together; more are more reliable, and n/4 make it exact. @defaultValue 2 */
   readonly columns?: number;
   /** The same seed gives the same bits. @defaultValue 1 */
   readonly seed?: number;
@@ -153,8 +151,10 @@ export function oneNormCondition(
   ];
   const { n, norm, solver, dtype } = prepare(problem, oneNorm);
   const solve = (X: NdArray): NdArray => solver.solveColumns(promote(X, dtype));
-  if (n <= 4 * t)
-    return conclude(norm, largestColumnSum(solve(unitColumns(n, range(0, n)))), solver);
+  if (n <= 4 * t) {
+    const sums = blocksOf(n).map(([first, end]) => largestColumnSum(solve(unitColumns(n, range(first, end)))));
+    return conclude(norm, maxAbs(sums), solver);
+  }
 
   // 1. Start from the constant vector and random signs, all of norm 1.
   let X = allocate([n, t]);

@@ -20,6 +20,7 @@ import {
   operatorOf,
   type SylvesterEquation,
 } from './equation.js';
+import { iterate, type MatrixMap, residualTest } from './iteration.js';
 import { largestEigenvalue } from './lanczos.js';
 import { frobeniusNormOfP, slopeOfTau } from './norms.js';
 import {
@@ -27,11 +28,8 @@ import {
   formP,
   isDirect,
   isSymmetric,
-  iterate,
-  type MatrixMap,
   type MethodOptions,
   methodsFor,
-  residualTest,
 } from './solve.js';
 
 /** Options of {@link sylvesterCondition}. The default `tolerance`, on Ψ and Φ, is 1e-3. */

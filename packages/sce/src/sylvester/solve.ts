@@ -3,7 +3,7 @@ import {
   type Outcome,
   RanktrainError,
   type RealArray,
-  type Status,
+ 
 } from '@ranktrain/core';
 import {
   allocate,
@@ -18,10 +18,10 @@ import {
 import { lu, schur, solveDense, solveSylvester } from '@ranktrain/linalg';
 import {
   addScaled,
-  arraySpace,
+ 
   findAsymmetry,
   scaled,
-  solverOf,
+ 
   substitute,
   transpose,
 } from '@ranktrain/linalg/internal';
@@ -35,6 +35,7 @@ import {
   operatorOf,
   type SylvesterEquation,
 } from './equation.js';
+import { iterate, type MatrixMap, residualTest, type Test } from './iteration.js';
 import { diagonalOnly } from './norms.js';
 
 /** How to solve with P. */
@@ -61,8 +62,6 @@ export interface SylvesterSolution extends Outcome {
   /** The iterate of least error. */
   readonly solution: RealArray;
 }
-
-export type MatrixMap = (X: RealArray) => RealArray;
 
 /** The most unknowns for which `'auto'` forms P, and the most for which `'direct'` does. */
 const [autoUnknowns, directUnknowns] = [1500, 8000];
@@ -112,62 +111,6 @@ export function defaultPreconditioner({ A, B, n, m }: Equation, run: Run): Matri
   }
 }
 
-/** The error of Y, given ‖R‖_F. With `rough`, a lower bound will do if it exceeds the tolerance. */
-type Test = (Y: () => RealArray, residualNorm: number, rough?: boolean) => number;
-
-/** Restarts a Krylov method on the true residual until the test is met, or stops improving. */
-export function iterate(
-  apply: MatrixMap,
-  precondition: MatrixMap,
-  C: RealArray,
-  methods: readonly string[],
-  test: Test,
-  run: Run,
-): { solution: RealArray; status: Status; error: number } {
-  const map = { space: arraySpace<'float64'>(), apply, precondition };
-  let [X, R] = [scaled(C, 0), C];
-  let best = { solution: X, error: test(() => X, norm2(C.data)) };
-  for (let idle = 0, choice = 0; ;) {
-    const status =
-      best.error <= run.tolerance
-        ? 'converged'
-        : (run.exhaustion() ?? (idle >= 3 ? 'stalled' : undefined));
-    if (status) return { ...best, status };
-
-    // The last step of a cycle is recorded below, with its true residual.
-    const size = norm2(R.data);
-    const done = (estimate: number, correction?: RealArray): boolean => {
-      const error = test(
-        () => (correction ? addScaled(X, size, correction) : X),
-        estimate * size,
-        true,
-      );
-      if (
-        error <= run.tolerance ||
-        !(estimate > Number.EPSILON) ||
-        run.history.length + 1 >= run.maxIterations ||
-        run.interruption()
-      )
-        return true;
-      run.record({ error });
-      return false;
-    };
-    const { solution, breakdown } = solverOf(methods[choice])(map, scaled(R, 1 / size), done);
-    if (breakdown && choice + 1 < methods.length) {
-      choice++;
-      continue;
-    }
-    X = addScaled(X, size, solution);
-    R = addScaled(C, -1, apply(X));
-    if (!Number.isFinite(norm2(R.data))) return { ...best, status: 'diverged' };
-    const error = test(() => X, norm2(R.data));
-    run.record({ error });
-    idle = norm2(R.data) < 0.99 * size ? 0 : idle + 1;
-    if (error < best.error) best = { solution: X, error };
-    if (breakdown && best.error > run.tolerance) return { ...best, status: breakdown };
-  }
-}
-
 /** The Krylov methods to try in turn. */
 export function methodsFor(equation: Equation, { method = 'auto' }: MethodOptions): string[] {
   const symmetric = isSymmetric(equation);
@@ -177,12 +120,6 @@ export function methodsFor(equation: Equation, { method = 'auto' }: MethodOption
       'method: "cg" needs symmetric coefficients; use "gmres"',
     );
   return method !== 'auto' ? [method] : symmetric ? ['cg', 'gmres'] : ['gmres'];
-}
-
-/** ‖R‖_F/‖C‖_F. */
-export function residualTest(C: RealArray): Test {
-  const size = norm2(C.data);
-  return (_, residualNorm) => (residualNorm === 0 ? 0 : residualNorm / size);
 }
 
 function backwardErrorTest(equation: Equation, run: Run): Test {

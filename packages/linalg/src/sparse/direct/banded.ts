@@ -53,7 +53,7 @@ function factorScaled<D extends DType>({ matrix: a, scales }: Equilibrated<D>): 
   const pivots = new Float64Array(n);
   for (let i = 0, at = below * w; i < n; i++, at += width * w)
     pivots[i] = Math.max(Math.abs(band[at]), Math.abs(band[at + w - 1]));
-  refuseSingular(factor, pivots);
+  refuseSingular(a, factor, pivots);
   return factor;
 }
 

@@ -4,6 +4,7 @@ import { allocate, commonType, norm2, promote, view, widthOf } from '@ranktrain/
 import type { Operation } from '../../backend.js';
 import { conjugate, scaleAxis, scaled } from '../../dense/elementwise.js';
 import { loadRecord, type SparseArena, withLoaded } from '../kernels.js';
+import type { SparseMatrix } from '../matrix.js';
 import type { Fronts } from './analysis.js';
 
 /** An upper triangular matrix, with a dense row-major panel for each front. */
@@ -194,13 +195,23 @@ export function singular(reason: string): RanktrainError {
   return new RanktrainError('singular', `the matrix is singular: ${reason}`);
 }
 
+/** ‖DAD‖_∞, for the diagonal matrix D of `factors`. */
+function infinityNorm(a: SparseMatrix, factors: Float64Array): number {
+  let largest = 0;
+  for (let i = 0, at = 0, w = widthOf(a); i < a.shape[0]; i++) {
+    let sum = 0;
+    for (; at < a.rowStarts[i + 1] * w; at++) sum += Math.abs(a.values[at]) * factors[a.columns[at >> (w - 1)]];
+    largest = Math.max(largest, sum * factors[i]);
+  }
+  return largest;
+}
+
 /**
  * Rounding seldom leaves a singular matrix with a pivot of exactly zero, and a small pivot proves
- * nothing. So where one is small, inverse iteration decides whether the norm of the inverse is
- * past 1/ε. The matrix has entries of size 1, or would have if divided on both sides by `roots`.
+ * nothing. So where one is small, inverse iteration decides whether the condition number is
+ * near 1/ε. The factored matrix `a` has entries of size 1, or would have if divided on both sides by `roots`.
  */
-export function refuseSingular(
-  factor: Factorization,
+export function refuseSingular(a: SparseMatrix, factor: Factorization,
   pivots: Float64Array,
   roots?: Float64Array,
 ): void {
@@ -217,6 +228,7 @@ export function refuseSingular(
   for (const operation of ['adjoint', 'plain'] as const) {
     x = balance(solveAsFactored(factor, balance(scaled(x, 1 / norm2(x.data))), operation));
   }
-  if (norm2(x.data) * Number.EPSILON < 0.5) return;
+  const inverseRoots = roots?.map((root) => 1 / root) ?? pivots.map(() => 1);
+  if (infinityNorm(a, inverseRoots) * norm2(x.data) * Number.EPSILON < 1) return;
   throw singular('a change the size of rounding error would leave it with no inverse');
 }

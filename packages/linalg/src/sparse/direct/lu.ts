@@ -126,7 +126,7 @@ function factorScaled<D extends DType>(
     upper,
     scales,
   };
-  refuseSingular(factor, pivotSizes(upper, widthOf(matrix)));
+  refuseSingular(matrix, factor, pivotSizes(upper, widthOf(matrix)));
   return factor;
 }
 

@@ -11,11 +11,10 @@ import {
   sizeOf,
   widthOf,
 } from '@ranktrain/core/internal';
-import { add, diagonal, promoteSparse } from '../algebra.js';
-import { fromDiagonal } from '../build.js';
+import { add, promoteSparse } from '../algebra.js';
 import { substitute } from '../direct/factors.js';
 import { factorize } from '../direct/solve.js';
-import { conjugated, transposed } from '../layout.js';
+import { conjugated, select, transposed } from '../layout.js';
 import { checkSparse, checkSparseSquare, type SparseMatrix } from '../matrix.js';
 import { timesSparse } from '../product.js';
 import { algebraicProlongation } from './algebraic.js';
@@ -109,7 +108,7 @@ export function multigrid<D extends DType>(
     A = timesSparse(R, timesSparse(A, P));
   }
   // The shift outweighs rounding error, so a singular problem, as of pure fluxes, stays definite.
-  const factor = factorize(add(A, fromDiagonal(diagonal(A)), 1e-11));
+  const factor = factorize(add(A, select(A, (i, j) => i === j), 1e-11));
   const solveCoarsest = (r: NdArray): NdArray => substitute(factor, r);
   const plan = {
     levels,

@@ -70,6 +70,7 @@ test('algebraic multigrid copes with rough coefficients and a singular matrix', 
   const A = sparse.multiply(sparse.transpose(G), sparse.multiply(K, G));
   const b = sparse.multiply(A, randomArray([m * m]));
   expect(steps(A, { solver: 'cg', preconditioner: 'algebraic-multigrid' }, b)).toBeLessThan(25);
+  expect(steps(sparse.identity(99), { preconditioner: 'algebraic-multigrid' })).toBe(1);
   expect(() => gridOf(sparse.identity(9))).toThrow('not a stencil');
 });
 

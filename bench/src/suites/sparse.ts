@@ -39,7 +39,9 @@ const splu: Partial<Record<string, ReturnType<typeof runPeers>>> = {};
 
 /** Swapping neighbouring unknowns hides the stencil, as the numbering of a mesh would. */
 function cgStep(shuffled: boolean): Finding {
-  const order = new Int32Array(511 ** 2).map((_, i) => (shuffled ? Math.min(i ^ 1, 511 ** 2 - 1) : i));
+  const order = new Int32Array(511 ** 2).map((_, i) =>
+    shuffled ? Math.min(i ^ 1, 511 ** 2 - 1) : i,
+  );
   const [A, maxIterations] = [sparse.submatrix(gridMatrix([511, 511]), order), 300];
   const { seconds } = timed(
     () => solveIteratively(A, ones(511 ** 2), { solver: 'cg', maxIterations }),

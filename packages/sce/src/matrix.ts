@@ -1,6 +1,9 @@
 // Dense and sparse matrices, treated alike.
 import type { DType, NdArray } from '@ranktrain/core';
-import { allocate, checkArray, checkValues,
+import {
+  allocate,
+  checkArray,
+  checkValues,
   describe,
   dtypeOf,
   invalid,
@@ -74,7 +77,8 @@ export function rightProduct<D extends DType>(x: NdArray<D>, b: Matrix<D>): NdAr
 export function magnitudes(a: NdArray): Float64Array {
   const [{ data }, complex] = [a, widthOf(a) === 2];
   const sizes = new Float64Array(complex ? data.length / 2 : data.length);
-  for (let i = 0; i < sizes.length; i++) sizes[i] = complex ? Math.hypot(data[2 * i], data[2 * i + 1]) : Math.abs(data[i]);
+  for (let i = 0; i < sizes.length; i++)
+    sizes[i] = complex ? Math.hypot(data[2 * i], data[2 * i + 1]) : Math.abs(data[i]);
   return sizes;
 }
 

@@ -10,7 +10,8 @@ function isShifted(A: Rows, i: i32): bool {
     length = A.starts[i + 1] - start;
   for (let r = 1; r < 4; r++) {
     if (A.starts[i + r + 1] - A.starts[i + r] != length) return false;
-    for (let p = start; p < start + length; p++) if (A.columns[p + r * length] != A.columns[p] + r) return false;
+    for (let p = start; p < start + length; p++)
+      if (A.columns[p + r * length] != A.columns[p] + r) return false;
   }
   return true;
 }
@@ -23,7 +24,8 @@ export function interleave(A: Rows, shifted: Integers, spare: List<f64>): void {
     const values = listAt<f64>(A.values).from(A.starts[i]),
       length = A.starts[i + 1] - A.starts[i];
     copy(4 * length, values.at(0), spare.at(0));
-    for (let p = 0; p < length; p++) for (let r = 0; r < 4; r++) values[4 * p + r] = spare[r * length + p];
+    for (let p = 0; p < length; p++)
+      for (let r = 0; r < 4; r++) values[4 * p + r] = spare[r * length + p];
   }
 }
 

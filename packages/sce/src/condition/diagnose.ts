@@ -9,7 +9,14 @@ import {
 } from '@ranktrain/core/internal';
 import { addScaled, findAsymmetry, realDiagonal } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
-import { asSparse, checkCoefficient, checkedArray, checkSameShape, magnitudes, type Matrix } from '../matrix.js';
+import {
+  asSparse,
+  checkCoefficient,
+  checkedArray,
+  checkSameShape,
+  magnitudes,
+  type Matrix,
+} from '../matrix.js';
 import { estimateChanges } from './entrywise.js';
 import { frobeniusCondition, oneNormCondition } from './normwise.js';
 import type { Confidence, SamplingOptions } from './sampling.js';
@@ -154,7 +161,10 @@ export function diagnose(
     { matrix, solver },
     exact ? { factor: 2, samples: n } : sampling,
   );
-  const oneNorm = oneNormCondition({ matrix, solver }, { seed, columns: frobenius.samples === n ? n : 4 });
+  const oneNorm = oneNormCondition(
+    { matrix, solver },
+    { seed, columns: frobenius.samples === n ? n : 4 },
+  );
   if (!Number.isFinite(frobenius.condition + oneNorm.condition)) {
     throw new RanktrainError(
       'singular',

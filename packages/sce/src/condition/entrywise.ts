@@ -63,7 +63,9 @@ function linearize(system: StructuredSystem, options: PerturbationOptions): Line
   if (!isRecord(structure)) throw invalid('structure', 'parameters with a derivative', structure);
   checkFunction('structure.derivative', structure.derivative);
   const p = checkedList('structure.parameters', structure.parameters);
-  const [own, b] = (['x', 'b'] as const).map((name) => system[name] && checkedArray(name, system[name]));
+  const [own, b] = (['x', 'b'] as const).map(
+    (name) => system[name] && checkedArray(name, system[name]),
+  );
   const given = own ?? b;
   if (!given) throw invalid('x', 'the solution, or else b', given);
   const shape = given.shape.with(0, structure.size ?? given.shape[0]);

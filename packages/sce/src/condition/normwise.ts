@@ -47,7 +47,8 @@ function prepare(
   problem: NormwiseProblem,
   normOf: (a: Matrix) => number,
 ): { n: number; norm: number; solver: CheckedSolver; dtype: DType } {
-  if (!isRecord(problem)) throw invalid('problem', 'a matrix, or an object with a solver', problem);
+  const given: unknown = problem;
+  if (!isRecord(given)) throw invalid('problem', 'a matrix, or an object with a solver', given);
   if ('shape' in problem) return prepare({ matrix: problem }, normOf);
   if ('matrix' in problem) {
     checkOptions(problem, ['matrix', 'solver'], 'field');
@@ -82,7 +83,10 @@ function conclude(norm: number, inverseNorm: number, solver: CheckedSolver): Nor
 
 /** Cuts `count` columns into the runs that are solved for at once. */
 function blocksOf(count: number, width = 32): number[][] {
-  return range(0, Math.ceil(count / width)).map((k) => [k * width, Math.min(count, (k + 1) * width)]);
+  return range(0, Math.ceil(count / width)).map((k) => [
+    k * width,
+    Math.min(count, (k + 1) * width),
+  ]);
 }
 
 /**
@@ -101,7 +105,9 @@ export function frobeniusCondition(
   checkOptions(options, samplingOptions);
   const { n, norm, solver, dtype } = prepare(problem, frobeniusNorm);
   const { samples, confidence, scale, columns } = drawSample(n, options);
-  const lengths = blocksOf(samples).map(([first, end]) => norm2(solver.solveColumns(promote(columns(first, end), dtype)).data));
+  const lengths = blocksOf(samples).map(([first, end]) =>
+    norm2(solver.solveColumns(promote(columns(first, end), dtype)).data),
+  );
   return { ...conclude(norm, scale * norm2(lengths), solver), samples, confidence };
 }
 
@@ -152,7 +158,9 @@ export function oneNormCondition(
   const { n, norm, solver, dtype } = prepare(problem, oneNorm);
   const solve = (X: NdArray): NdArray => solver.solveColumns(promote(X, dtype));
   if (n <= 4 * t) {
-    const sums = blocksOf(n).map(([first, end]) => largestColumnSum(solve(unitColumns(n, range(first, end)))));
+    const sums = blocksOf(n).map(([first, end]) =>
+      largestColumnSum(solve(unitColumns(n, range(first, end)))),
+    );
     return conclude(norm, maxAbs(sums), solver);
   }
 

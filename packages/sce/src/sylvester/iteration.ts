@@ -66,4 +66,3 @@ export function residualTest(C: RealArray): Test {
   const size = norm2(C.data);
   return (_, residualNorm) => (residualNorm === 0 ? 0 : residualNorm / size);
 }
-

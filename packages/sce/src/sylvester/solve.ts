@@ -1,10 +1,4 @@
-import {
-  type Controls,
-  type Outcome,
-  RanktrainError,
-  type RealArray,
- 
-} from '@ranktrain/core';
+import { type Controls, type Outcome, RanktrainError, type RealArray } from '@ranktrain/core';
 import {
   allocate,
   checkChoice,
@@ -18,10 +12,8 @@ import {
 import { lu, schur, solveDense, solveSylvester } from '@ranktrain/linalg';
 import {
   addScaled,
- 
   findAsymmetry,
   scaled,
- 
   substitute,
   transpose,
 } from '@ranktrain/linalg/internal';

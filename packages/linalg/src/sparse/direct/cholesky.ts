@@ -82,7 +82,9 @@ export function cholesky<D extends DType>(
   const { factor } = eliminateFronts(a, analysisFor(a, options));
   const roots = realDiagonal(a).map(Math.sqrt);
   const pivots = pivotSizes(factor.upper, widthOf(a));
-  refuseSingular(a, factor,
+  refuseSingular(
+    a,
+    factor,
     pivots.map((size, j) => (size / roots[factor.order[j]]) ** 2),
     roots,
   );

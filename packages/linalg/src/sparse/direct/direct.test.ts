@@ -135,8 +135,13 @@ test('bad scaling and mere ill conditioning are not singularity', () => {
 test('the scale of its blocks does not fill a saddle point', () => {
   const rows = [...Array(30).keys()];
   const D = sparse.submatrix(sparse.fromBands(31, { 0: -1, 1: 1 }), rows, [...rows, 30]);
-  const B = sparse.fromBlocks([[sparse.kronecker(D, sparse.identity(30)), sparse.kronecker(sparse.identity(30), D)]]);
-  const A = sparse.fromBlocks([[null, B], [sparse.transpose(B), sparse.scale(sparse.identity(1860), 1e-4)]]);
+  const B = sparse.fromBlocks([
+    [sparse.kronecker(D, sparse.identity(30)), sparse.kronecker(sparse.identity(30), D)],
+  ]);
+  const A = sparse.fromBlocks([
+    [null, B],
+    [sparse.transpose(B), sparse.scale(sparse.identity(1860), 1e-4)],
+  ]);
   expect(sparse.lu(A).upper.values.length).toBeLessThan(5 * sparse.analyze(A).entries);
 });
 

@@ -16,13 +16,16 @@ const unitFactor = (size: number): number => 2 ** Math.min(1023, -exponentOf(siz
 /** The size of entry p, or 0 for an entry that is not stored. */
 function sizeAt({ values, dtype }: SparseMatrix, p: number): number {
   if (p < 0) return 0;
-  return dtype === 'complex128' ? Math.max(Math.abs(values[2 * p]), Math.abs(values[2 * p + 1])) : Math.abs(values[p]);
+  return dtype === 'complex128'
+    ? Math.max(Math.abs(values[2 * p]), Math.abs(values[2 * p + 1]))
+    : Math.abs(values[p]);
 }
 
 /** The largest entry of row i, after the columns are multiplied by `factors`. */
 function rowPeak(a: SparseMatrix, i: number, factors: Float64Array): number {
   let peak = 0;
-  for (let p = a.rowStarts[i]; p < a.rowStarts[i + 1]; p++) peak = Math.max(peak, sizeAt(a, p) * factors[a.columns[p]]);
+  for (let p = a.rowStarts[i]; p < a.rowStarts[i + 1]; p++)
+    peak = Math.max(peak, sizeAt(a, p) * factors[a.columns[p]]);
   return peak;
 }
 
@@ -35,26 +38,38 @@ function symmetricFactors(a: SparseMatrix): Float64Array {
   for (const hollow of [false, true]) {
     for (let i = 0; i < factors.length; i++) {
       const root = Math.sqrt(sizeAt(a, locate(a, i, i)));
-      if ((root === 0) === hollow) factors[i] = unitFactor(Math.max(root, rowPeak(a, i, factors), rowPeak(aT, i, factors)) || 1);
+      if ((root === 0) === hollow)
+        factors[i] = unitFactor(
+          Math.max(root, rowPeak(a, i, factors), rowPeak(aT, i, factors)) || 1,
+        );
     }
   }
   return factors;
 }
 
 /** From the given factors of the columns, scales the rows and then the columns to peaks near 1. */
-function equilibrate<D extends DType>(a: SparseMatrix<D>, ofColumns: Float64Array): Equilibrated<D> {
+function equilibrate<D extends DType>(
+  a: SparseMatrix<D>,
+  ofColumns: Float64Array,
+): Equilibrated<D> {
   const [{ rowStarts, columns }, [n], w] = [a, a.shape, widthOf(a)];
-  const [ofRows, peaks, values] = [new Float64Array(n), new Float64Array(n), new Float64Array(a.values.length)];
+  const [ofRows, peaks, values] = [
+    new Float64Array(n),
+    new Float64Array(n),
+    new Float64Array(a.values.length),
+  ];
   for (let i = 0, p = 0; i < n; i++) {
     const peak = rowPeak(a, i, ofColumns);
     if (peak === 0) throw singular('one of its rows is zero');
     ofRows[i] = unitFactor(peak);
-    for (; p < rowStarts[i + 1]; p++) peaks[columns[p]] = Math.max(peaks[columns[p]], sizeAt(a, p) * ofRows[i]);
+    for (; p < rowStarts[i + 1]; p++)
+      peaks[columns[p]] = Math.max(peaks[columns[p]], sizeAt(a, p) * ofRows[i]);
   }
   if (peaks.includes(0)) throw singular('one of its columns is zero');
   for (let j = 0; j < n; j++) peaks[j] = unitFactor(peaks[j]);
   for (let i = 0, at = 0; i < n; i++) {
-    for (; at < rowStarts[i + 1] * w; at++) values[at] = a.values[at] * ofRows[i] * peaks[columns[at >> (w - 1)]];
+    for (; at < rowStarts[i + 1] * w; at++)
+      values[at] = a.values[at] * ofRows[i] * peaks[columns[at >> (w - 1)]];
   }
   return { matrix: { ...a, values }, scales: [ofRows, peaks] };
 }
@@ -77,8 +92,12 @@ function isSaddlePoint(a: SparseMatrix): boolean {
  * equations; starting with both sides undoes a symmetric one. That goes first for a saddle point,
  * whose pivots it keeps from being delayed. The other start has a turn if the matrix looks singular.
  */
-export function withEquilibrated<D extends DType, T>(a: SparseMatrix<D>, factor: (scaled: Equilibrated<D>) => T): T {
-  const attempt = (symmetric: boolean): T => factor(equilibrate(a, symmetric ? symmetricFactors(a) : new Float64Array(a.shape[0]).fill(1)));
+export function withEquilibrated<D extends DType, T>(
+  a: SparseMatrix<D>,
+  factor: (scaled: Equilibrated<D>) => T,
+): T {
+  const attempt = (symmetric: boolean): T =>
+    factor(equilibrate(a, symmetric ? symmetricFactors(a) : new Float64Array(a.shape[0]).fill(1)));
   const saddle = isSaddlePoint(a);
   try {
     return attempt(saddle);

@@ -200,7 +200,8 @@ function infinityNorm(a: SparseMatrix, factors: Float64Array): number {
   let largest = 0;
   for (let i = 0, at = 0, w = widthOf(a); i < a.shape[0]; i++) {
     let sum = 0;
-    for (; at < a.rowStarts[i + 1] * w; at++) sum += Math.abs(a.values[at]) * factors[a.columns[at >> (w - 1)]];
+    for (; at < a.rowStarts[i + 1] * w; at++)
+      sum += Math.abs(a.values[at]) * factors[a.columns[at >> (w - 1)]];
     largest = Math.max(largest, sum * factors[i]);
   }
   return largest;
@@ -211,7 +212,9 @@ function infinityNorm(a: SparseMatrix, factors: Float64Array): number {
  * nothing. So where one is small, inverse iteration decides whether the condition number is
  * near 1/ε. The factored matrix `a` has entries of size 1, or would have if divided on both sides by `roots`.
  */
-export function refuseSingular(a: SparseMatrix, factor: Factorization,
+export function refuseSingular(
+  a: SparseMatrix,
+  factor: Factorization,
   pivots: Float64Array,
   roots?: Float64Array,
 ): void {

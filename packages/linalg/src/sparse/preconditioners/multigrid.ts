@@ -108,7 +108,13 @@ export function multigrid<D extends DType>(
     A = timesSparse(R, timesSparse(A, P));
   }
   // The shift outweighs rounding error, so a singular problem, as of pure fluxes, stays definite.
-  const factor = factorize(add(A, select(A, (i, j) => i === j), 1e-11));
+  const factor = factorize(
+    add(
+      A,
+      select(A, (i, j) => i === j),
+      1e-11,
+    ),
+  );
   const solveCoarsest = (r: NdArray): NdArray => substitute(factor, r);
   const plan = {
     levels,

@@ -1,8 +1,7 @@
-// What a Krylov method repeats most, for real vectors. Rows go in groups of four. Where each row
-// of a group is the one above moved a column on, as in any stencil or band, the group's values
-// are interleaved, so that one index serves four products.
+// What a Krylov method repeats most, for real vectors. Rows go in groups of four, whose entries
+// are interleaved as far as the shortest row goes. Where each row is the one above moved a column
+// on, as in any stencil or band, one index serves all four.
 import { Integers, List, listAt } from '../list';
-import { copy } from '../vector';
 import { Rows } from './records';
 
 function isShifted(A: Rows, i: i32): bool {
@@ -16,49 +15,61 @@ function isShifted(A: Rows, i: i32): bool {
   return true;
 }
 
-/** Interleaves the shifted groups of A in place, and marks them. `spare` holds as much as any group. */
-export function interleave(A: Rows, shifted: Integers, spare: List<f64>): void {
-  for (let i = 0; i < A.count; i += 4) {
-    shifted[i >> 2] = <i32>(i + 4 <= A.count && isShifted(A, i));
-    if (!shifted[i >> 2]) continue;
-    const values = listAt<f64>(A.values).from(A.starts[i]),
-      length = A.starts[i + 1] - A.starts[i];
-    copy(4 * length, values.at(0), spare.at(0));
-    for (let p = 0; p < length; p++)
-      for (let r = 0; r < 4; r++) values[4 * p + r] = spare[r * length + p];
+/** Rewrites one group of `entries`: the first `depth` of each row in turns, and then the rest. */
+function weave<T>(entries: List<T>, starts: Integers, depth: i32, spare: List<T>): void {
+  const first = starts[0];
+  for (let p = first; p < starts[4]; p++) spare[p - first] = entries[p];
+  for (let r = 0, rest = first + 4 * depth; r < 4; r++) {
+    for (let k = 0; k < starts[r + 1] - starts[r]; k++)
+      entries[k < depth ? first + 4 * k + r : rest++] = spare[starts[r] - first + k];
   }
 }
 
-/** y = Ax, for an interleaved A. */
-export function applyReal(A: Rows, shifted: Integers, x: List<f64>, y: List<f64>): void {
+/** Interleaves A in place. Each group gets its depth, negated if it is shifted. */
+export function interleave(A: Rows, depths: Integers, spare: usize): void {
+  for (let i = 0; i + 4 <= A.count; i += 4) {
+    const starts = A.starts.from(i);
+    let depth = i32.MAX_VALUE;
+    for (let r = 0; r < 4; r++) depth = min(depth, starts[r + 1] - starts[r]);
+    depths[i >> 2] = isShifted(A, i) ? -depth : depth;
+    weave<f64>(listAt<f64>(A.values), starts, depth, listAt<f64>(spare));
+    weave<i32>(A.columns, starts, depth, listAt<i32>(spare));
+  }
+}
+
+/** y = Ax, for an interleaved A and a y with room for a whole last group. */
+export function applyReal(A: Rows, depths: Integers, x: List<f64>, y: List<f64>): void {
   const n = A.count,
-    starts = A.starts,
-    columns = A.columns;
-  let value = A.values;
+    starts = A.starts;
+  let value = A.values,
+    column = A.columns.at(0);
   for (let i = 0; i < n; i += 4) {
-    let column = columns.at(starts[i]);
-    if (shifted[i >> 2]) {
-      let upper = f64x2.splat(0),
-        lower = upper;
-      for (const end = columns.at(starts[i + 1]); column < end; column += 4, value += 32) {
+    const depth = i + 4 <= n ? depths[i >> 2] : 0,
+      end = column + <usize>(16 * abs(depth));
+    let upper = f64x2.splat(0),
+      lower = upper;
+    if (depth < 0) {
+      for (; column < end; column += 16, value += 32) {
         const from = x.at(load<i32>(column));
         upper = f64x2.add(upper, f64x2.mul(v128.load(value), v128.load(from)));
         lower = f64x2.add(lower, f64x2.mul(v128.load(value, 16), v128.load(from, 16)));
       }
-      v128.store(y.at(i), upper);
-      v128.store(y.at(i), lower, 16);
-      continue;
     }
-    for (let row = i, last = min(i + 4, n); row < last; row++) {
-      const end = columns.at(starts[row + 1]);
-      let sum = 0.0;
-      for (; column + 8 < end; column += 12, value += 24) {
-        sum +=
-          load<f64>(value) * x[load<i32>(column)] +
-          load<f64>(value, 8) * x[load<i32>(column, 4)] +
-          load<f64>(value, 16) * x[load<i32>(column, 8)];
-      }
-      for (; column < end; column += 4, value += 8) sum += load<f64>(value) * x[load<i32>(column)];
+    for (; column < end; column += 16, value += 32) {
+      const above = f64x2(x[load<i32>(column)], x[load<i32>(column, 4)]),
+        below = f64x2(x[load<i32>(column, 8)], x[load<i32>(column, 12)]);
+      upper = f64x2.add(upper, f64x2.mul(v128.load(value), above));
+      lower = f64x2.add(lower, f64x2.mul(v128.load(value, 16), below));
+    }
+    v128.store(y.at(i), upper);
+    v128.store(y.at(i), lower, 16);
+
+    const last = min(i + 4, n);
+    if (column == A.columns.at(starts[last])) continue;
+    for (let row = i; row < last; row++) {
+      let sum = y[row];
+      for (let k = starts[row + 1] - starts[row]; k > depth; k--, column += 4, value += 8)
+        sum += load<f64>(value) * x[load<i32>(column)];
       y[row] = sum;
     }
   }

@@ -25,9 +25,9 @@ export function residentMap<D extends DType>(
     arena.occupied = true;
     // Pages that are never touched cost nothing, and the memory must not grow under the views.
     const [length, slots] = [8 * Math.ceil(n / 8), Math.min(256, Math.floor(2 ** 25 / n))];
-    const [rows, shifted] = [loadRows(arena, A), arena.reserve(length / 8)];
+    const [rows, depths] = [loadRows(arena, A), arena.reserve(length / 8)];
     const pool = arena.reserve(Math.max(4, slots) * length);
-    arena.kernels.interleave(rows, shifted, pool);
+    arena.kernels.interleave(rows, depths, pool);
     const [{ kernels }, { buffer }, plain] = [arena, arena.doubles, arraySpace<D>()];
     let used = 0;
     const fresh = (): NdArray<D> => ({
@@ -43,7 +43,7 @@ export function residentMap<D extends DType>(
     return {
       apply(x, y = fresh()) {
         if (!inside(x) || !inside(y)) return timesDense(A, x);
-        kernels.applyReal(rows, shifted, at(x), at(y));
+        kernels.applyReal(rows, depths, at(x), at(y));
         return y;
       },
       space: {

@@ -15,8 +15,8 @@ type KernelName =
 
 /** The other exports. */
 interface Helpers {
-  interleave(rows: number, shifted: number, spare: number): void;
-  applyReal(rows: number, shifted: number, x: number, y: number): void;
+  interleave(rows: number, depths: number, spare: number): void;
+  applyReal(rows: number, depths: number, x: number, y: number): void;
   blend(n: number, a: number, x: number, b: number, y: number, z: number): void;
   dotReal(n: number, x: number, y: number): number;
   mark(): number;

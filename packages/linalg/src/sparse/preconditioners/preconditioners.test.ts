@@ -101,6 +101,13 @@ test.each(['cg', 'minres', 'gmres', 'bicgstab'])(
   },
 );
 
+test('the kernels multiply rows of any lengths', () => {
+  const [n, random] = [9003, createRandom(2)];
+  const draw = () => Array.from({ length: 6 * n }, () => random.integer(n));
+  const noise = sparse.fromTriplets([n, n], { rows: draw(), columns: draw(), values: draw() });
+  steps(sparse.add(sparse.identity(n), noise, 0.1 / n), {});
+});
+
 test('each MINRES step shows its residual, and its Lanczos matrix finds the spectrum', () => {
   const [A, b] = [sparse.fromDiagonal([-2, 1, 3, 7]), randomArray([4])];
   const map = {

@@ -12,6 +12,12 @@ const statuses = `
 Exit status: 0 converged; 2 bad input; 3 a result was written, but the tolerance
 was not met; 1 anything else.`;
 
+const imageHelp = `
+The image is a PNG, a folder of PNG slices, or an .npy: one period, with square
+pixels. Phase A is the larger value or the lighter colour.
+Tensor index k is NumPy axis k. In a PNG, 0 runs down and 1 to the right. In a
+folder, 0 runs through the slices, 1 down and 2 to the right.`;
+
 function number(text: string): number {
   if (text.trim() === '' || Number.isNaN(Number(text)))
     throw new InvalidArgumentError('Expected a number.');
@@ -114,6 +120,42 @@ export function createProgram(finish: (status: number) => void): Command {
       '\nThe matrix is a Matrix Market file. A vector is one too, or .npy, or plain numbers.',
     );
   command('plugins', 'list what is registered', () => import('./commands/plugins.js'));
+
+  const numbers = (text: string): number[] => text.split(',').map(number);
+  command(
+    'homogenize <image>',
+    'find the effective properties of a two-phase microstructure',
+    () => import('./commands/homogenize.js'),
+  )
+    .option('--conductivity <A,B>', 'of the two phases', numbers)
+    .option('--young <A,B>', "their Young's moduli", numbers)
+    .option('--poisson <A,B>', 'their Poisson ratios', numbers)
+    .addOption(
+      new Option('--plane <kind>', 'for elasticity in 2-D (default: strain)').choices([
+        'strain',
+        'stress',
+      ]),
+    )
+    .option(
+      '--threshold <level>',
+      'for a greyscale image: the level above which a pixel is A',
+      number,
+    )
+    .option(
+      '--tolerance <error>',
+      'the relative error allowed in the tensor (default: 1e-4)',
+      number,
+    )
+    .addOption(
+      new Option('--solver <name>', 'by default the quicker for the image').choices([
+        'auto',
+        'train',
+        'fft',
+      ]),
+    )
+    .option('--max-rank <rank>', 'a cap on the ranks of the train solver', number)
+    .option('--correctors <folder>', "write each load case's corrector there, as .npy")
+    .addHelpText('after', imageHelp);
 
   return program;
 }

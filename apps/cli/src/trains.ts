@@ -63,10 +63,6 @@ export function writerFor(
   return async (x) => (await import('@ranktrain/tt/hdf5')).toHdf5(x, { schema });
 }
 
-/** How many numbers the cores hold. */
-export const storageOf = (x: TensorTrain): number =>
-  x.cores.reduce((sum, core) => sum + core.data.length, 0);
-
 /** A list for the terminal, with a long one cut in the middle. */
 export const listed = (list: readonly (number | string)[]): string =>
   (list.length > 40 ? [...list.slice(0, 20), '…', ...list.slice(-10)] : list).join(' ');

@@ -52,9 +52,17 @@ export class Run {
     this.controls = controls;
   }
 
+  /** The options for a public function that does this one's work, and writes to its history. */
+  forwarded(): Omit<Controls, 'tolerance' | 'maxEvaluations'> {
+    const { maxRank, maxIterations, signal } = this.controls;
+    const maxSeconds = Math.max(0, (this.deadline - performance.now()) / 1000);
+    const onProgress = ({ error, rank }: Progress): void => this.record({ error, rank });
+    return { maxRank, maxIterations, maxSeconds, seed: this.seed, signal, onProgress };
+  }
+
   /** A computation within this one, which shares its seed, signal and deadline. */
   nested(limits: Controls & { readonly tolerance: number }): Run {
-    const maxSeconds = Math.max(0, (this.deadline - performance.now()) / 1000);
+    const { maxSeconds } = this.forwarded();
     return new Run({ seed: this.seed, signal: this.controls.signal, maxSeconds }, limits);
   }
 

@@ -26,3 +26,4 @@ export { convolve } from './transforms/convolve.js';
 export { fourier, fourierOperator, type FourierOptions } from './transforms/fourier.js';
 export { prolong, type ProlongOptions } from './transforms/prolong.js';
 export { reorder } from './transforms/reorder.js';
+export { qttPlugin } from './preconditioners.js';

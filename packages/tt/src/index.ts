@@ -63,3 +63,4 @@ export {
 export type { SweepControls } from './sweep/alternate.js';
 export { type EigenOptions, type Eigenpairs, lowestEigenpairs } from './eigen/dmrg.js';
 export { type Evolution, evolve, type EvolveOptions } from './dynamics/evolve.js';
+export type { TrainPreconditioner } from './solvers/krylov.js';

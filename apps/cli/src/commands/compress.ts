@@ -4,10 +4,10 @@ import { invalid, view, within } from '@ranktrain/core/internal';
 import { formatError } from '@ranktrain/study/internal';
 import { prepareFolder, writeTogether } from '@ranktrain/study/node/internal';
 import { fromDense, reverse, round, type RoundOptions, type TrainResult } from '@ranktrain/tt';
-import { storedArray } from '@ranktrain/tt/internal';
+import { storageOf, storedArray } from '@ranktrain/tt/internal';
 import { fromNpy } from '@ranktrain/tt/io';
 import { print, printJson, warn } from '../terminal/output.js';
-import { listed, openFile, storageOf, trainIn, writerFor } from '../trains.js';
+import { listed, openFile, trainIn, writerFor } from '../trains.js';
 
 interface Options extends RoundOptions {
   readonly out: string;

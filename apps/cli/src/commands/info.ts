@@ -1,8 +1,8 @@
 import { within } from '@ranktrain/core/internal';
 import { logNorm, norm } from '@ranktrain/tt';
-import { readMetadata, storedArray } from '@ranktrain/tt/internal';
+import { readMetadata, storageOf, storedArray } from '@ranktrain/tt/internal';
 import { print, printJson } from '../terminal/output.js';
-import { listed, openFile, storageOf, trainIn } from '../trains.js';
+import { listed, openFile, trainIn } from '../trains.js';
 
 async function factsOf(path: string, name?: string): Promise<Record<string, unknown>> {
   const file = await openFile(path);

@@ -1,6 +1,7 @@
 import { basesPlugin, lawsPlugin } from '@ranktrain/bases/internal';
 import { registered, use } from '@ranktrain/core';
 import { krylovPlugin, linalgPlugin } from '@ranktrain/linalg/internal';
+import { qttPlugin } from '@ranktrain/qtt';
 import { modelsPlugin } from '@ranktrain/study/internal';
 import { nodeModelsPlugin } from '@ranktrain/study/node/internal';
 import { print, printJson } from '../terminal/output.js';
@@ -14,6 +15,7 @@ export function run({ json }: { json?: boolean }): Promise<number> {
     nodeModelsPlugin,
     krylovPlugin,
     linalgPlugin,
+    qttPlugin,
   ])
     use(plugin);
   const entries = registered();

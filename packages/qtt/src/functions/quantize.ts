@@ -54,3 +54,14 @@ export function quantize(
     );
   }
 }
+
+/** Runs a cross whose function checks the user's data itself, and so knows better where the fault is. */
+export function causeOf<T>(action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw error instanceof RanktrainError && error.cause instanceof RanktrainError
+      ? error.cause
+      : error;
+  }
+}

@@ -119,3 +119,8 @@ export function matched<D extends DType>(
 export function maxRankOf(x: { readonly ranks: readonly number[] }): number {
   return x.ranks.reduce((a, b) => Math.max(a, b));
 }
+
+/** How many numbers the cores hold. */
+export function storageOf(x: TensorTrain): number {
+  return x.cores.reduce((sum, core) => sum + core.data.length, 0);
+}

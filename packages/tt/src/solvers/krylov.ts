@@ -1,6 +1,6 @@
 // CG and GMRES with rounding: the loops of linalg, on a space whose vectors are trains.
 import type { DType } from '@ranktrain/core';
-import { commonType, type Run } from '@ranktrain/core/internal';
+import { commonType, resolve, type Run } from '@ranktrain/core/internal';
 import type { VectorSpace } from '@ranktrain/linalg';
 import { type LinearSystem, refine, solverOf } from '@ranktrain/linalg/internal';
 import { subtract } from '../algebra/arithmetic.js';
@@ -38,11 +38,26 @@ function trainSpace(dtype: DType, limits: UnformedOptions): VectorSpace<TensorTr
   };
 }
 
+/** Prepares an approximate inverse of a whole operator: the plug-in kind `trainPreconditioners`. */
+export type TrainPreconditioner = (A: TrainOperator) => (r: TensorTrain) => TensorTrain;
+
+declare module '@ranktrain/core' {
+  interface PluginKinds {
+    /** Approximate inverses of operators in train form. */
+    trainPreconditioners: TrainPreconditioner;
+  }
+}
+
 function inverseOf(
-  given: SolveOptions['precondition'],
+  choice: SolveOptions['precondition'],
+  A: TrainOperator,
   b: TensorTrain,
   limits: UnformedOptions,
 ): (r: TensorTrain) => TensorTrain {
+  const given =
+    typeof choice === 'string'
+      ? resolve('trainPreconditioners', choice, { name: '@ranktrain/tt' })(A)
+      : choice;
   if (given === undefined) return (r) => r;
   if (typeof given !== 'function') checkSquareOperator('precondition', given);
   return (r) => {
@@ -75,7 +90,7 @@ export function solveWithRounding(
   const system: LinearSystem<TensorTrain> = {
     space: trainSpace(dtype, limits),
     apply: (x) => roundApply(A, x, limits).train,
-    precondition: inverseOf(options.precondition, b, limits),
+    precondition: inverseOf(options.precondition, given, b, limits),
     b,
     start: options.start && round(rescale(options.start, -shift), { tolerance: 0, maxRank }).train,
     reach,

@@ -17,8 +17,8 @@ export interface SolveOptions extends SweepControls, LocalOptions {
   readonly method?: 'amen' | 'mals' | 'als' | 'cg' | 'gmres';
   /** A first guess. */
   readonly start?: TensorTrain;
-  /** For `'cg'` and `'gmres'`: an approximation of A⁻¹, or a function that applies one. */
-  readonly precondition?: TrainOperator | ((r: TensorTrain) => TensorTrain);
+  /** For `'cg'` and `'gmres'`: an approximation of A⁻¹, a function that applies one, or a registered name. */
+  readonly precondition?: string | TrainOperator | ((r: TensorTrain) => TensorTrain);
 }
 
 /** The solution of a linear system. Its `error` is the true ‖b − Ax‖ / ‖b‖. */

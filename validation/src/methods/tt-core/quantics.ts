@@ -12,6 +12,8 @@ import {
   round,
   roundOperator,
   scale,
+  scaleOperator,
+  solve,
   type TrainOperator,
 } from '@ranktrain/tt';
 import { absolute, type Figure, relative } from '../../figures.js';
@@ -118,8 +120,12 @@ export const quantics: Problem[] = [
     source,
     tier: 'quick',
     run() {
-      const fine = qtt.createGrid({ bits: 30, nodes: 'interior' });
+      const [coarse, fine] = [10, 30].map((bits) => qtt.createGrid({ bits, nodes: 'interior' }));
+      const { solution } = solve(scaleOperator(qtt.laplacian(coarse), -1), ones(coarse.shape), {
+        tolerance: 1e-9,
+      });
       return [
+        relative('mean on 10 bits, by AMEn', mean(solution), 0.0834146341463415, 1e-8),
         relative(
           'mean on 30 bits, by the inverse',
           mean(apply(qtt.inverseLaplacian(fine), scale(ones(fine.shape), -1))),

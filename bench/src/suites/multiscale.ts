@@ -1,0 +1,92 @@
+import type { RealArray } from '@ranktrain/core';
+import { compressImage, homogenize } from '@ranktrain/qtt/homogenization';
+import { solveQuasiPeriodic } from '@ranktrain/qtt/quasi-periodic';
+import { solveLayers } from '@ranktrain/qtt/singular-perturbation';
+import { brief, type Finding } from '../finding.js';
+import { isolated, timed } from '../measure.js';
+
+/** Seconds once the code is warm, with the status. */
+type Run = [number, string];
+
+function warm(work: () => { status: string }): Run {
+  const { seconds, value } = timed(work, 2);
+  return [seconds, value.status];
+}
+
+export const layer = (bits: number): Run =>
+  warm(() => solveLayers({ delta: 1e-12, right: 1 }, { bits, tolerance: 1e-12 }));
+
+export function material(cells: number): Run {
+  const a = ([x]: number[]): number =>
+    (1 + x) * (1 + 0.5 * Math.sin(2 * Math.PI * ((cells * x) % 1)));
+  return warm(() =>
+    solveQuasiPeriodic(
+      { size: [1], a, a0: ([x]) => 1 + x, f: 1, ratioBounds: [0.5, 1.5] },
+      { elements: 64 * cells },
+    ),
+  );
+}
+
+export function laminate(N: number, solver: 'train' | 'fft'): Run {
+  const image: RealArray = {
+    shape: [N, N],
+    data: new Float64Array(N * N).map((_, at) =>
+      Number((Math.floor(at / N) - (at % N) + N) % N < N / 2),
+    ),
+  };
+  const problem = {
+    image: solver === 'train' ? compressImage(image) : image,
+    conductivity: [1, 0.5],
+  };
+  const { seconds, value } = timed(
+    () => homogenize(problem, { solver, tolerance: 1e-6 }),
+    solver === 'train' ? 3 : 1,
+  );
+  return [
+    seconds,
+    `${value.status}, off by ${brief(Math.abs((24 * value.tensor[0][0]) / 17 - 1))}`,
+  ];
+}
+
+type Measured = ReturnType<typeof isolated<[], Run>>;
+
+function ratio(
+  name: string,
+  over: Measured,
+  under: Measured,
+  target: Pick<Finding, 'least' | 'most'>,
+): Finding {
+  const detail = [over, under]
+    .map(
+      ({ value: [seconds, status], megabytes }) =>
+        `${brief(seconds)} s and ${Math.round(megabytes)} MB, ${status}`,
+    )
+    .join('; ');
+  return { name, value: over.value[0] / under.value[0], unit: '×', ...target, detail };
+}
+
+/** How the multiscale solvers grow with their grids. */
+export function* run(): Iterable<Finding> {
+  const { url } = import.meta;
+  const finest = isolated(url, layer, 50);
+  yield { name: 'A layer of 1e-12 on 50 bits', value: finest.value[0], unit: 's', most: 3 };
+  yield ratio('The same, over 25 bits', finest, isolated(url, layer, 25), { most: 4 });
+  yield ratio(
+    '2²⁰ cells of material, over 2¹⁰',
+    isolated(url, material, 2 ** 20),
+    isolated(url, material, 2 ** 10),
+    { most: 5 },
+  );
+  yield ratio(
+    "The laminate's train at N = 1024, over 64",
+    isolated(url, laminate, 1024, 'train'),
+    isolated(url, laminate, 64, 'train'),
+    { most: 3 },
+  );
+  yield ratio(
+    'FFT at N = 2048, over the train',
+    isolated(url, laminate, 2048, 'fft'),
+    isolated(url, laminate, 2048, 'train'),
+    { least: 1 },
+  );
+}

@@ -1,0 +1,135 @@
+// One dimension. The unknowns are the slopes on the elements, in which both operators are diagonal
+// but for one constraint: the slopes sum to zero. Every vector is a QTT, so nothing costs in
+// proportion to the mesh, and no condition number grows with it.
+import { cross } from '@ranktrain/cross';
+import {
+  add,
+  addOperators,
+  apply,
+  compose,
+  diagonalOperator,
+  dot,
+  hadamard,
+  identityOperator,
+  kronecker,
+  kroneckerOperator,
+  norm,
+  ones,
+  type RealOperator,
+  type RealTrain,
+  round,
+  scale,
+  scaleOperator,
+  slice,
+  subtract,
+  sum,
+  sumModes,
+} from '@ranktrain/tt';
+import { assembleOperator } from '@ranktrain/tt/internal';
+import { automaton, coreOf } from '../cores/automaton.js';
+import { product } from '../cores/product.js';
+import { causeOf } from '../functions/quantize.js';
+import type { Discretization, Setting } from './discretization.js';
+import { valueOf } from './problem.js';
+
+/** The prime factors of n, the largest first, so that halving the elements adds a last mode. */
+function digitsFor(n: number): number[] {
+  const factors: number[] = [];
+  for (let p = 2, rest = n; rest > 1;) {
+    while (rest % p !== 0) p = p * p > rest ? rest : p + 1;
+    factors.unshift(p);
+    rest /= p;
+  }
+  return factors;
+}
+
+/** The sums over all elements before each, and over itself too if `inclusive`. */
+function runningSum(shape: readonly number[], inclusive: boolean): RealOperator {
+  return assembleOperator(
+    automaton<'equal' | 'before'>({
+      digits: shape.map((n) => [n, n]),
+      starts: ['equal'],
+      next: (state, [i, j]) =>
+        state === 'before' || j < i ? [['before', 1]] : j === i ? [['equal', 1]] : [],
+      accept: (state) => Number(inclusive || state === 'before'),
+    }),
+  );
+}
+
+export function onLine({ a, a0, f, rules: [rule], truncation, seed }: Setting): Discretization {
+  const { h } = rule;
+  const shape = digitsFor(rule.elements);
+  const limits = { tolerance: truncation };
+  const tidy = (x: RealTrain): RealTrain => round(x, limits).train;
+  const times = (x: RealTrain, y: RealTrain): RealTrain => product(x, y, truncation);
+  let dataError = 0;
+
+  /** The train of a list of numbers for each element. */
+  function sampled(list: (element: number) => number[]): RealTrain {
+    const result = causeOf(() =>
+      cross((index) => list(shape.reduce((e, n, k) => e * n + index[k], 0)), shape, {
+        ...limits,
+        seed,
+        probes: 200,
+      }),
+    );
+    if (result.status !== 'only-zeros') dataError = Math.max(dataError, result.error);
+    return result.train;
+  }
+  const [aAt, a0At, fAt] = [a, a0, f].map((parts) => (x: number) => valueOf(parts, [x]));
+  const single = (value: (element: number) => number): RealTrain =>
+    slice(
+      sampled((e) => [value(e)]),
+      [...shape.map(() => null), 0],
+    );
+  /** √(w/a₀)·g at the Gauss points, so that 2-norms are integrals with the weight 1/a₀. */
+  const weighted = (g: (x: number, element: number, t: number) => number): RealTrain =>
+    sampled((e) =>
+      rule.shares(e).map(([t, w]) => Math.sqrt((w * h) / a0At((e + t) * h)) * g((e + t) * h, e, t)),
+    );
+  const spread = (x: RealTrain): RealTrain => kronecker(x, ones([rule.count]));
+  const elementMean = (x: RealTrain, y: RealTrain): RealTrain =>
+    tidy(scale(sumModes(hadamard(x, y), [shape.length]), 1 / h));
+
+  // The flux g = −∫f is its value at an element's left end, plus the part within.
+  const [S1, S0, Sa] = [weighted(() => 1), weighted(a0At), weighted(aAt)];
+  const atLeft = apply(
+    runningSum(shape, false),
+    single((e) => -h * rule.mean(fAt, e)),
+  );
+  const within = weighted(
+    (_, e, until) =>
+      -h * rule.shares(e, until).reduce((total, [t, w]) => total + w * fAt((e + t) * h), 0),
+  );
+  const Sg = tidy(add(hadamard(spread(atLeft), S1), within));
+  const [aMean, gMean, compliance] = [
+    elementMean(S0, Sa),
+    elementMean(S0, Sg),
+    single((e) => 1 / rule.mean(a0At, e)),
+  ];
+
+  const averaging = kroneckerOperator(shape.map((n) => coreOf([n, n], () => 1 / n)));
+  const centring = addOperators(identityOperator(shape), scaleOperator(averaging, -1));
+  return {
+    A: compose(centring, diagonalOperator(aMean)),
+    b: tidy(apply(centring, gMean)),
+    get dataError() {
+      return dataError;
+    },
+    inverse(r) {
+      const free = times(compliance, r);
+      return tidy(subtract(free, scale(compliance, sum(free) / sum(compliance))));
+    },
+    norm: (v) => norm(hadamard(S0, spread(v))),
+    majorant(v, eta, rho) {
+      // The best constant μ makes the flux's defect orthogonal to constants.
+      const defect = subtract(Sg, times(Sa, spread(v)));
+      const mu = -dot(S1, defect) / dot(S1, S1);
+      return norm(add(times(S0, spread(eta)), scale(add(defect, scale(S1, mu)), rho)));
+    },
+    work: (v) => h * dot(gMean, v),
+    halved: (v) => kronecker(v, ones([2])),
+    nodal: (v) =>
+      round(scale(apply(runningSum(shape, true), v), h), { tolerance: truncation / 100 }).train,
+  };
+}

@@ -1,0 +1,79 @@
+// B is never the product CAC, whose terms would cancel in all their digits. Nor can it be rounded
+// freely: rounding works in the Frobenius norm, where the coarse levels count for 2^(−L/2). So a
+// rounded B does the solving, and the exact factors correct its defect.
+import type { Status } from '@ranktrain/core';
+import type { Run } from '@ranktrain/core/internal';
+import {
+  add,
+  addOperators,
+  adjoint,
+  apply,
+  compose,
+  norm,
+  type RealOperator,
+  type RealTrain,
+  round,
+  roundOperator,
+  solve,
+  subtract,
+  zeros,
+} from '@ranktrain/tt';
+import type { System } from './system.js';
+
+/** B = Q₀ᵀΛ₀Q₀ + Q₁ᵀQ₁, with `tidy` applied to each product. */
+export function formOperator(
+  { Q0, Q1, mass }: System,
+  tidy = (A: RealOperator) => A,
+): RealOperator {
+  const [values, slopes] = [Q0, Q1].map(tidy);
+  return tidy(
+    addOperators(
+      tidy(compose(adjoint(values), tidy(compose(mass, values)))),
+      tidy(compose(adjoint(slopes), slopes)),
+    ),
+  );
+}
+
+/** Drops rounding noise only. */
+export const tidy = (x: RealTrain): RealTrain => round(x, { tolerance: 1e-15 }).train;
+
+/** Solves Bw = g for any g. `error` is the residual by the exact factors. */
+export function correctedSolver(
+  system: System,
+  method: 'amen' | 'mals' | undefined,
+  run: Run,
+): (g: RealTrain) => { solution: RealTrain; error: number; status: Status } {
+  const { Q0, Q1, mass } = system;
+  const tolerance = 1e-5 * 2 ** (-Q0.columnShape.length / 2);
+  const rough = formOperator(system, (A) => roundOperator(A, { tolerance }).operator);
+  const exact = (w: RealTrain): RealTrain =>
+    add(
+      apply(adjoint(Q0), tidy(apply(mass, tidy(apply(Q0, w))))),
+      apply(adjoint(Q1), tidy(apply(Q1, w))),
+    );
+  return (g) => {
+    let best = { solution: zeros(g.shape), error: Math.sign(norm(g)) };
+    for (
+      let b = g, goal = Math.max(run.tolerance / 2, 1e-6);
+      best.error > run.tolerance;
+      goal = Math.max(run.tolerance / 2, 1e-14, goal * 1e-6)
+    ) {
+      const { solution, status } = solve(rough, b, {
+        ...run.forwarded(),
+        method,
+        tolerance: goal,
+        start: b === g ? undefined : best.solution,
+      });
+      const residual = subtract(g, exact(solution));
+      const [error, previous] = [norm(residual) / norm(g), best.error];
+      if (error < previous) best = { solution, error };
+      if (error <= run.tolerance) break;
+      if (status !== 'converged' || error > previous / 2)
+        return { ...best, status: status === 'converged' ? 'stalled' : status };
+      b = round(add(round(residual, { tolerance: 1e-7 }).train, apply(rough, solution)), {
+        tolerance: Math.max(1e-15, run.tolerance / 10),
+      }).train;
+    }
+    return { ...best, status: 'converged' };
+  };
+}

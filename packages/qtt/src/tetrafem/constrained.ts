@@ -1,0 +1,59 @@
+import type { Status } from '@ranktrain/core';
+import {
+  addOperators,
+  apply,
+  compose,
+  diagonalOf,
+  identityOperator,
+  mean,
+  type RealOperator,
+  type RealTrain,
+  round,
+  roundOperator,
+  scaleOperator,
+  solve,
+  type SolveOptions,
+} from '@ranktrain/tt';
+
+/** The outcome of many solves: the worst of each kind. */
+export class Ledger {
+  status: Status = 'converged';
+  error = 0;
+  readonly warnings = new Set<string>();
+}
+
+/** Solves on the continuous functions that a projector F keeps, from a load that is given patch by patch. */
+export type ConstrainedSolver = (load: RealTrain, start?: RealTrain) => RealTrain;
+
+/**
+ * The stitched system is FAF + c(I − F): the rows of a node's copies are summed, and a penalty ties the
+ * copies together. Summing the columns too keeps it symmetric, so that AMEn is sure to descend.
+ */
+export function constrainedSolver(
+  A: RealOperator,
+  F: RealOperator,
+  options: SolveOptions & { tolerance: number },
+  ledger: Ledger,
+  extra: RealOperator[] = [],
+): ConstrainedSolver {
+  const tidy = (B: RealOperator): RealOperator => roundOperator(B, { tolerance: 1e-13 }).operator;
+  const c = mean(diagonalOf(A));
+  const stitched = tidy(
+    addOperators(
+      compose(F, tidy(compose(A, F))),
+      scaleOperator(identityOperator(A.rowShape), c),
+      scaleOperator(F, -c),
+      ...extra,
+    ),
+  );
+  return (load, start) => {
+    const b = round(apply(F, round(load, { tolerance: options.tolerance / 100 }).train), {
+      tolerance: options.tolerance / 10,
+    }).train;
+    const { solution, status, error, warnings } = solve(stitched, b, { ...options, start });
+    ledger.error = Math.max(ledger.error, error);
+    if (status !== 'converged') ledger.status = status;
+    for (const warning of warnings) ledger.warnings.add(warning);
+    return solution;
+  };
+}

@@ -1,0 +1,113 @@
+import { checkFinite, checkFunction, checkInteger, invalid } from '@ranktrain/core/internal';
+import { cross } from '@ranktrain/cross';
+import { range } from '@ranktrain/linalg/internal';
+import { entry, type RealTrain } from '@ranktrain/tt';
+import { checkSameShape, checkTrain } from '@ranktrain/tt/internal';
+import { causeOf } from '../functions/quantize.js';
+import { checkPoint, distance, domainOf, type Point } from './domain.js';
+import { checkSpace, nodeOf, type PatchSpace } from './space.js';
+import type { PatchMap } from './transfinite.js';
+
+/** A constant, or a function of x and y. */
+export type PlaneFunction = number | ((x: number, y: number) => number);
+
+/** A function whose values are checked. */
+export const checked =
+  (name: string, f: PlaneFunction) =>
+  ([x, y]: Point): number => {
+    const value = typeof f === 'function' ? f(x, y) : f;
+    return Number.isFinite(value) ? value : checkFinite(`${name} at (${x}, ${y})`, value);
+  };
+
+/** The values of a function at all nodes, by cross. */
+export function nodalValues(
+  space: PatchSpace,
+  f: PlaneFunction,
+  options: { readonly tolerance?: number } = {},
+): RealTrain {
+  checkSpace(space);
+  if (typeof f !== 'number') checkFunction('f', f);
+  const [{ bits, shape }, { maps }, at] = [space, domainOf(space.patches), checked('f', f)];
+  const valueOf = (index: Int32Array): number => {
+    const [s, t] = nodeOf(index, bits).map((j) => j / (2 ** bits - 1));
+    return at(maps[index[bits]].at(s, t));
+  };
+  return causeOf(() => cross(valueOf, shape, options)).train;
+}
+
+/** The place in a patch's unit square that maps to `point`, by Newton's method; none if it lies outside. */
+function preimage(map: PatchMap, point: Point): number[] | undefined {
+  const gap = ([s, t]: number[]): number => distance(map.at(s, t), point);
+  let place = range(0, 81)
+    .map((at) => [Math.floor(at / 9) / 8, (at % 9) / 8])
+    .reduce((best, other) => (gap(other) < gap(best) ? other : best));
+  for (let step = 0; step < 20; step++) {
+    const [[x, y], [a, b, c, d]] = [map.at(place[0], place[1]), map.jacobian(place[0], place[1])];
+    const [dx, dy] = [point[0] - x, point[1] - y];
+    if (Math.hypot(dx, dy) < 1e-10 * Math.hypot(a, b, c, d)) return place;
+    place = [d * dx - b * dy, a * dy - c * dx].map((move, k) =>
+      Math.max(0, Math.min(1, place[k] + move / (a * d - b * c))),
+    );
+  }
+  return undefined;
+}
+
+/** The value of a function in a patch, at a place of its unit square. */
+export function valueIn(
+  { bits }: PatchSpace,
+  field: RealTrain,
+  patch: number,
+  place: readonly number[],
+): number {
+  const scaled = place.map((s) => s * (2 ** bits - 1));
+  return range(0, 4).reduce((sum, corner) => {
+    const [i, j] = scaled.map(
+      (s, k) => Math.min(2 ** bits - 2, Math.floor(s)) + ((corner >> k) & 1),
+    );
+    const digits = range(0, bits).map(
+      (level) => 2 * ((i >> (bits - 1 - level)) & 1) + ((j >> (bits - 1 - level)) & 1),
+    );
+    return (
+      sum +
+      (1 - Math.abs(i - scaled[0])) *
+        (1 - Math.abs(j - scaled[1])) *
+        entry(field, [...digits, patch])
+    );
+  }, 0);
+}
+
+/**
+ * The values of a function at points of the domain.
+ *
+ * @throws RanktrainError if a point lies outside.
+ */
+export function probe(space: PatchSpace, field: RealTrain, points: readonly Point[]): number[] {
+  checkSpace(space);
+  checkTrain('field', field);
+  checkSameShape(field.shape, space.shape, ['field', 'the space']);
+  const { maps } = domainOf(space.patches);
+  return points.map((point, k) => {
+    checkPoint(`points[${k}]`, point);
+    for (const [patch, map] of maps.entries()) {
+      const place = preimage(map, point);
+      if (place) return valueIn(space, field, patch, place);
+    }
+    throw invalid(`points[${k}]`, 'a point of the domain', point);
+  });
+}
+
+/** The values at `count` even steps along a straight line, both ends included. */
+export function profile(
+  space: PatchSpace,
+  field: RealTrain,
+  from: Point,
+  to: Point,
+  count = 50,
+): number[] {
+  const shares = range(0, checkInteger('count', count, 2)).map((k) => k / (count - 1));
+  return probe(
+    space,
+    field,
+    shares.map((t) => [from[0] + t * (to[0] - from[0]), from[1] + t * (to[1] - from[1])]),
+  );
+}

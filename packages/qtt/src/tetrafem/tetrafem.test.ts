@@ -1,0 +1,124 @@
+import { apply, dot, norm, ones, subtract } from '@ranktrain/tt';
+import { describe, expect, it } from 'vitest';
+import { createPatchSpace, nodalValues, probe, profile, solveFlow, solvePoisson } from './index.js';
+
+const box = (x0, x1, y0, y1) => [
+  [x0, y0],
+  [x1, y0],
+  [x1, y1],
+  [x0, y1],
+];
+
+// A triangle cut into three patches that meet inside it, each turned or mirrored in its own way.
+const [centre, a, b, c] = [
+  [1, 1],
+  [0, 0],
+  [3, 0],
+  [0, 3],
+];
+const triangle = [
+  { corners: [a, [1.5, 0], centre, [0, 1.5]] },
+  { corners: [centre, [1.5, 1.5], b, [1.5, 0]] },
+  { corners: [[0, 1.5], centre, [1.5, 1.5], c] },
+];
+
+it('three patches that meet at a point reproduce a linear function', () => {
+  const space = createPatchSpace(triangle, { bits: 2 });
+  const linear = (x, y) => 1 + 2 * x - y;
+  const { solution, status } = solvePoisson({ space, f: 0, boundary: linear });
+  expect(status).toBe('converged');
+  expect(norm(subtract(solution, nodalValues(space, linear)))).toBeLessThan(1e-6);
+  expect(space.derivatives.map((D) => dot(ones(space.shape), apply(D, solution)))).toEqual([
+    expect.closeTo(9, 6),
+    expect.closeTo(-4.5, 6),
+  ]);
+  expect(probe(space, solution, [[0.3, 2.1]])[0]).toBeCloseTo(-0.5, 6);
+});
+
+it('the error on a curved patch is of second order', () => {
+  const patch = {
+    corners: box(0, 1, 0, 1),
+    north: { curve: (t) => [t, 1 + 0.2 * Math.sin(Math.PI * t)] },
+  };
+  const exact = (x, y) => Math.sin(2 * x) * Math.exp(y);
+  const [coarse, fine] = [2, 4].map((bits) => {
+    const space = createPatchSpace([patch], { bits });
+    const error = subtract(
+      solvePoisson({ space, f: (x, y) => 3 * exact(x, y), boundary: exact }).solution,
+      nodalValues(space, exact),
+    );
+    return Math.sqrt(dot(error, apply(space.mass, error)));
+  });
+  expect(Math.log(coarse / fine) / Math.log(5)).toBeGreaterThan(1.8);
+});
+
+describe('flow', () => {
+  const shear = (x, y) => [y, 0];
+  const couette = [
+    {
+      corners: box(0, 1, 0, 1),
+      north: { velocity: shear, concentration: 1 },
+      south: { concentration: 0 },
+      west: { velocity: shear },
+      east: { outlet: true },
+    },
+  ];
+  const space = createPatchSpace(couette, { bits: 2 });
+
+  it("settles on Couette's, with a linear concentration, in one run or in two", () => {
+    const problem = { space, viscosity: 1, diffusivity: 1 };
+    const flow = solveFlow({ ...problem, to: 0.7 }, { start: solveFlow({ ...problem, to: 0.1 }) });
+    expect(flow).toMatchObject({
+      status: 'converged',
+      time: expect.closeTo(0.7, 12),
+      kineticEnergy: expect.closeTo(1 / 6, 2),
+    });
+    for (const field of [flow.velocity[0], flow.concentration])
+      expect(profile(space, field, [0.8, 0], [0.8, 1], 3)).toEqual(
+        [0, 0.5, 1].map((y) => expect.closeTo(y, 2)),
+      );
+    expect(flow.mixing).toBeCloseTo(1 - 2 * Math.sqrt(11 / 108), 2);
+  });
+
+  it('in a closed cavity has a mean pressure of zero', () => {
+    const cavity = createPatchSpace([{ corners: box(0, 1, 0, 1), north: { velocity: [1, 0] } }], {
+      bits: 2,
+    });
+    const { pressure, status } = solveFlow({ space: cavity, viscosity: 1, to: 0.03 });
+    expect([status, norm(pressure) > 1]).toEqual(['converged', true]);
+    expect(dot(ones(cavity.shape), apply(cavity.mass, pressure))).toBeCloseTo(0, 3);
+  });
+
+  it('refuses an unstable step', () => {
+    expect(() => solveFlow({ space, viscosity: 1, to: 1 }, { step: 1 / 9 / 11 })).toThrow(
+      /^step: expected less than 0.00926/,
+    );
+  });
+});
+
+it.each([
+  [
+    [
+      {
+        corners: [
+          [0, 0],
+          [1, 0],
+          [0, 1],
+          [1, 1],
+        ],
+      },
+    ],
+    /patches\[0\] is folded/,
+  ],
+  [
+    [{ corners: box(0, 1, 0, 1) }, { corners: box(1, 2, 0, 1.5) }],
+    /patches\[0\].east and patches\[1\].west do not meet/,
+  ],
+  [[{ corners: box(0, 1, 0, 1) }, { corners: box(1.1, 2, 0, 1) }], /patches\[1\] do not meet/],
+  [
+    [{ corners: box(0, 1, 0, 1), south: { curve: (t) => [t, t] } }],
+    /south does not meet its corners/,
+  ],
+])('a bad domain is named (%#)', (patches, message) => {
+  expect(() => createPatchSpace(patches)).toThrow(message);
+});

@@ -1,6 +1,7 @@
 // For sibling packages only. Nothing here is a promise.
 export * from './arrays.js';
 export * from './checks.js';
+export * from './claims.js';
 export * from './errors.js';
 export * from './markup.js';
 export * from './gamma.js';

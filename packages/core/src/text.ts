@@ -1,7 +1,7 @@
 import { RanktrainError } from './errors.js';
 
 /** From the byte-order mark or, without one, from where the zero bytes of ASCII characters fall. */
-function encodingOf(bytes: Uint8Array): string {
+export function encodingOf(bytes: Uint8Array): string {
   const [first, second] = bytes;
   if (first === 0xff && second === 0xfe) return 'utf-16le';
   if (first === 0xfe && second === 0xff) return 'utf-16be';

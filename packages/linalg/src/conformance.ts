@@ -1,11 +1,12 @@
 /**
- * The checks that every backend must pass.
+ * The checks that every backend, solver and preconditioner must pass.
  * @module @ranktrain/linalg/conformance
  */
 import { createRandom, type DType, type NdArray } from '@ranktrain/core';
 import {
   allocate,
   copy,
+  demand,
   dtypeOf,
   maxAbs,
   messageOf,
@@ -16,6 +17,8 @@ import {
 import type { Backend, Operation } from './backend.js';
 import { addScaled, conjugate, scaleAxis, scaled, squaresAlong } from './dense/elementwise.js';
 import { adjoint, identity, range, take, transpose } from './dense/layout.js';
+
+export { checkPreconditioner, checkSolver } from './krylov/conformance.js';
 
 /** The product by its definition, so that no backend is checked against itself. */
 function product(a: NdArray, b: NdArray): NdArray {
@@ -64,10 +67,6 @@ function* matrices(dtype: DType): Generator<[string, NdArray]> {
     ];
     for (const c of [0, 1e-300, 1e300]) yield [`${m} × ${n} times ${c}`, scaled(a, c)];
   }
-}
-
-function demand(holds: boolean, claim: string): void {
-  if (!holds) throw new Error(`it is not true that ${claim}`);
 }
 
 function demandClose(actual: NdArray, expected: NdArray, claim: string): void {

@@ -19,6 +19,14 @@ export class OutputReader {
     this.objects = objects;
   }
 
+  /** The keys of a record; otherwise `output`, or `output[0]`, `output[1]`, … */
+  get names(): string[] {
+    if (this.kind === 'record') return this.keys;
+    return this.kind === 'list'
+      ? Array.from({ length: this.count }, (_, j) => `output[${j}]`)
+      : ['output'];
+  }
+
   /** An empty batch for `size` values of the form of `sample`. */
   batchFor(size: number, sample: unknown): NdArray {
     if (!this.kind) {

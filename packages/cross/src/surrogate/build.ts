@@ -1,7 +1,8 @@
-import { createLaw, type LawLike } from '@ranktrain/bases';
+import { createLaw, type Law, type LawLike } from '@ranktrain/bases';
 import type { Controls, Outcome, Status } from '@ranktrain/core';
 import {
   allControls,
+  checkChoice,
   checkFunction,
   checkOptions,
   invalid,
@@ -13,9 +14,9 @@ import type { Awaitable } from '../cross/cross.js';
 import { type AsyncOptions, drive, driveAsync, type Source } from '../driver/drive.js';
 import { Oracle, statusOf, type Steps } from '../driver/oracle.js';
 import { OutputReader } from '../driver/outputs.js';
-import { buildByCross } from './by-cross/rounds.js';
+import { builders, type Method, methods } from './methods.js';
 import type { CheckRuns } from './check.js';
-import { Contest } from './contest.js';
+import { Contest, leastSeen } from './contest.js';
 import { Session } from './session.js';
 import type { Surrogate } from './surrogate.js';
 
@@ -33,8 +34,12 @@ export interface SurrogateProblem<Result = ModelOutputs> {
 /**
  * Options of {@link buildSurrogate}. The tolerance, by default 1e-4, is on each output's L² error
  * over its standard deviation. The default budget is 10,000 runs for each input, and at least 50,000.
+ * Given `maxEvaluations` and no tolerance, it goes on until that is spent or the error is 1e-8.
  */
-export type SurrogateOptions = Controls;
+export interface SurrogateOptions extends Controls {
+  /** Regression needs the fewest runs; cross reaches more inputs, ranks and digits. @defaultValue 'auto' */
+  readonly method?: Method;
+}
 
 /** A surrogate, with how far to trust it. `error` is the largest of `errors`. */
 export interface SurrogateResult extends Outcome {
@@ -51,12 +56,22 @@ export interface SurrogateResult extends Outcome {
 /** The most inputs. Every run is stored and hashed whole, and indices come in pairs. */
 const maxInputs = 1000;
 
+/** The inputs' names and laws, checked. */
+export function lawsOf(inputs: SurrogateProblem['inputs']): { names: string[]; laws: Law[] } {
+  const names = isRecord(inputs) ? Object.keys(inputs) : [];
+  if (names.length === 0) throw invalid('inputs', 'a law for each input, by name', inputs);
+  if (names.length > maxInputs)
+    throw invalid('inputs', `at most ${maxInputs}`, names.length, 'too-large');
+  const laws = names.map((name) => within(`inputs.${name}`, () => createLaw(inputs[name])));
+  return { names, laws };
+}
+
 function advise(status: Status, contest: Contest): void {
   const { run, scales } = contest.session;
-  const { fresh, surrogate } = contest.best;
-  if (status === 'converged' && fresh.drawn < 100) {
+  const { surrogate } = contest.best;
+  if (status === 'converged' && contest.seen < leastSeen) {
     run.warn(
-      `The budget left only ${fresh.drawn} runs for the check, which could miss a rare feature.`,
+      `The budget allowed only ${contest.seen} runs across the laws, which could miss a rare feature.`,
     );
   }
   if (status === 'converged' && scales.some((scale) => scale === 0)) {
@@ -66,9 +81,14 @@ function advise(status: Status, contest: Contest): void {
     );
   }
   if (status === 'converged' || status === 'aborted') return;
-  if (contest.rough.length > 0) {
+  if (contest.noise > run.tolerance) {
     run.warn(
-      `The model is not smooth in ${contest.rough.join(', ')}: it may have a kink, a jump or noise. ` +
+      `The model has noise of about ${contest.noise.toPrecision(1)} standard deviations, which no surrogate can follow. ` +
+        'Loosen the tolerance, or have the model solve more tightly and print more digits.',
+    );
+  } else if (contest.rough.length > 0 || contest.slow) {
+    run.warn(
+      `${contest.rough.length > 0 ? `The model is not smooth in ${contest.rough.join(', ')}` : 'The error falls slowly, as if the model were not smooth'}: it may have a kink, a jump or noise. ` +
         'Loosen the tolerance, or study the smooth quantity behind a max, abs or threshold, ' +
         "or tighten the model's own solver.",
     );
@@ -87,15 +107,16 @@ function advise(status: Status, contest: Contest): void {
     );
 }
 
-function* build(session: Session): Steps<Float64Array, SurrogateResult> {
+function* build(session: Session, method: Method): Steps<Float64Array, SurrogateResult> {
   const contest = yield* Contest.open(session);
   let status: Status;
   try {
-    status = yield* buildByCross(contest);
+    status = yield* builders[method](contest);
   } catch (thrown) {
     status = statusOf(thrown);
   }
-  yield* contest.close();
+  if (status !== 'converged') yield* contest.close();
+  if (status !== 'aborted' && contest.reached(session.run.tolerance)) status = 'converged';
   advise(status, contest);
   const { surrogate, error, errors, fresh } = contest.best;
   return {
@@ -113,16 +134,11 @@ function prepare(
 ): [Steps<Float64Array, SurrogateResult>, Source<Float64Array>, Oracle<Float64Array>] {
   checkOptions(problem, ['inputs', 'model'], 'field');
   checkFunction('model', problem.model);
-  const names = isRecord(problem.inputs) ? Object.keys(problem.inputs) : [];
-  if (names.length === 0) throw invalid('inputs', 'a law for each input, by name', problem.inputs);
-  if (names.length > maxInputs)
-    throw invalid('inputs', `at most ${maxInputs}`, names.length, 'too-large');
-  const laws = names.map((name) => within(`inputs.${name}`, () => createLaw(problem.inputs[name])));
+  const { names, laws } = lawsOf(problem.inputs);
 
   const run = new Run(options, {
     tolerance: 1e-4,
     maxEvaluations: 10_000 * Math.max(5, names.length),
-    maxIterations: 20,
   });
   const oracle = new Oracle<Float64Array>(names.length, run);
   const reader = new OutputReader('named');
@@ -134,7 +150,11 @@ function prepare(
   };
   const place = (point: Float64Array): string =>
     `the model at ${names.map((name, k) => `${name} = ${point[k]}`).join(', ')}`;
-  return [build(new Session(names, laws, oracle, reader)), { f, reader, place }, oracle];
+  const method = checkChoice('method', options.method ?? 'auto', methods);
+  const budgetOnly =
+    options.tolerance === undefined && run.maxEvaluations === options.maxEvaluations;
+  const session = new Session(names, laws, oracle, reader, budgetOnly ? 1e-8 : run.tolerance);
+  return [build(session, method), { f, reader, place }, oracle];
 }
 
 /**
@@ -152,7 +172,7 @@ export function buildSurrogate(
   problem: SurrogateProblem,
   options: SurrogateOptions = {},
 ): SurrogateResult {
-  checkOptions(options, allControls);
+  checkOptions(options, [...allControls, 'method']);
   return drive(...prepare(problem, options));
 }
 
@@ -161,6 +181,6 @@ export async function buildSurrogateAsync(
   problem: SurrogateProblem<Awaitable<ModelOutputs>>,
   options: SurrogateOptions & AsyncOptions = {},
 ): Promise<SurrogateResult> {
-  checkOptions(options, [...allControls, 'concurrency']);
+  checkOptions(options, [...allControls, 'method', 'concurrency']);
   return driveAsync(...prepare(problem, options), options);
 }

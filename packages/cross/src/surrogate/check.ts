@@ -1,28 +1,26 @@
+import { basisMatrix } from '@ranktrain/bases';
 import { createRandom, type Random, type RealArray } from '@ranktrain/core';
 import { maxAbs, view } from '@ranktrain/core/internal';
-import { concatenate, peaksAlong, range, take } from '@ranktrain/linalg/internal';
-import { moments } from '@ranktrain/tt/functional';
+import {
+  concatenate,
+  identity,
+  peaksAlong,
+  range,
+  squaresAlong,
+  take,
+  times,
+} from '@ranktrain/linalg/internal';
+import { contractMode, rightUnfolding } from '@ranktrain/tt/internal';
 import { estimateFrom } from '../cross/probes.js';
 import type { Steps } from '../driver/oracle.js';
-import { drawCheckPoints } from './proposal.js';
+import { type Draw, drawCheckPoints } from './proposal.js';
 import type { Session } from './session.js';
-import {
-  evaluateSurrogate,
-  standardFunction,
-  standardValues,
-  type Surrogate,
-} from './surrogate.js';
+import { evaluateSurrogate, type Surrogate } from './surrogate.js';
 
 /** Model runs at points that were drawn to check a surrogate. */
-export interface CheckRuns {
-  /** One row for each run. */
-  readonly points: RealArray;
+export interface CheckRuns extends Draw {
   /** The model's outputs, one row for each run. */
   readonly values: RealArray;
-  /** Importance weights: small for points that the laws make unlikely. */
-  readonly weights: Float64Array;
-  /** How many points were drawn, counting those too unlikely to be worth a run. */
-  readonly drawn: number;
 }
 
 /** A surrogate, as measured against the model. */
@@ -44,7 +42,8 @@ export interface Anchor {
   readonly weight: number;
 }
 
-function join(parts: readonly CheckRuns[]): CheckRuns {
+/** Several samples as one. */
+export function join(parts: readonly CheckRuns[]): CheckRuns {
   return {
     points: concatenate(
       parts.map((part) => part.points),
@@ -59,64 +58,76 @@ function join(parts: readonly CheckRuns[]): CheckRuns {
   };
 }
 
+/** Each output's standard deviation, for a builder's surrogate: orthonormal bases, and the centre on the last core. */
+function spreadsOf({ bases, coefficients: { cores }, scales }: Surrogate): number[] {
+  const last = rightUnfolding(cores[bases.length]);
+  const mean = bases.reduce((row, basis, k) => {
+    const { points, weights } = basis.rule;
+    const means = times({ shape: [1, weights.length], data: weights }, basisMatrix(basis, points));
+    return times(row, contractMode(cores[k], means.data));
+  }, identity(1));
+  const [means, squares] = [times(mean, last).data, squaresAlong(last, 1)];
+  return scales.map((scale, j) => scale * Math.sqrt(Math.max(0, squares[j] - means[j] ** 2)));
+}
+
+/** The verdict of `misses`: for each of some samples, (model − surrogate)·√weight. The worst sample counts. */
+export function verdictOf(
+  surrogate: Surrogate,
+  samples: readonly { misses: RealArray; drawn: number }[],
+  fresh: CheckRuns,
+): Verdict {
+  const estimates = spreadsOf(surrogate).map((sd, j) => {
+    const found = samples.map(({ misses, drawn }) =>
+      estimateFrom(take(misses, 1, [j]).data, drawn),
+    );
+    const error = maxAbs(found.map((estimate) => estimate.error));
+    const unit = Math.max(sd, error) || 1;
+    return { error: error / unit, bound: Math.max(error, found[0].bound) / unit };
+  });
+  const errors = estimates.map(({ error }) => error);
+  const bound = maxAbs(estimates.map((estimate) => estimate.bound));
+  return { surrogate, errors, error: maxAbs(errors), bound, fresh };
+}
+
 /** Measures surrogates against the model, at points on no grid. It keeps all its runs. */
 export class Checker {
+  /** Every sample so far, oldest first. */
+  readonly past: CheckRuns[] = [];
   private readonly session: Session;
   private readonly random: Random;
-  private readonly past: CheckRuns[] = [];
 
   constructor(session: Session) {
     this.session = session;
     this.random = createRandom(session.run.seed, 'check');
   }
 
-  /** Runs the model at `count` fresh points, or somewhat fewer, and adds them to those of `earlier`. */
-  *check(surrogate: Surrogate, count: number, earlier?: Verdict): Steps<Float64Array, Verdict> {
-    const { session } = this;
-    const drawn = drawCheckPoints(surrogate, session.reach, count, this.random);
-    // Where even an error as large as the output would not count, the model is left in peace.
-    const sizes = peaksAlong(standardValues(surrogate, drawn.points), 0);
-    const floor = Math.min(session.run.tolerance, 0.01) ** 2;
-    const worthy = range(0, count).filter(
-      (p) => p === 0 || drawn.weights[p] * (1 + sizes[p] ** 2) >= floor,
-    );
-    const points = take<'float64'>(
-      { shape: [count, session.laws.length], data: drawn.points },
-      0,
-      worthy,
-    );
-    const values = yield* session.ask(points.data);
-    const runs = {
-      points,
-      values,
-      weights: Float64Array.from(worthy, (p) => drawn.weights[p]),
-      drawn: count,
-    };
-    this.past.push(runs);
-    return this.judge(surrogate, earlier ? join([earlier.fresh, runs]) : runs);
+  /** `count` fresh points at which to check `surrogate`, or somewhat fewer. */
+  draw(surrogate: Surrogate, count: number, accuracy = this.session.run.tolerance): Draw {
+    return drawCheckPoints(surrogate, accuracy, count, this.random);
   }
 
-  /** The verdict from `fresh` runs. Earlier runs have shaped the surrogate, so they can only raise its error. */
-  judge(surrogate: Surrogate, fresh: CheckRuns): Verdict {
-    const samples = [fresh, ...(this.past.length > 0 ? [join(this.past)] : [])];
-    const misses = samples.map((runs) => this.misses(surrogate, runs));
-    const estimates = surrogate.outputs.map((_, j) => {
-      const found = samples.map(({ drawn }, i) =>
-        estimateFrom(take(misses[i], 1, [j]).data, drawn),
-      );
-      const error = maxAbs(found.map((estimate) => estimate.error));
-      const sd = surrogate.scales[j] * Math.sqrt(moments(standardFunction(surrogate, j)).variance);
-      const unit = Math.max(sd, error) || 1;
-      return { error: error / unit, bound: Math.max(error, found[0].bound) / unit };
-    });
-    const errors = estimates.map(({ error }) => error);
-    return {
+  /** Runs the model at fresh points. */
+  *run(draw: Draw): Steps<Float64Array, void> {
+    this.past.push({ ...draw, values: yield* this.session.ask(draw.points.data) });
+  }
+
+  /** The verdict from the samples from `first` on. Earlier ones have shaped the surrogate, so they can only raise its error. */
+  judge(surrogate: Surrogate, first: number): Verdict {
+    const [fresh, all] = [join(this.past.slice(first)), join(this.past)];
+    const misses = this.misses(surrogate, all);
+    const unseen = take(
+      misses,
+      0,
+      range(all.weights.length - fresh.weights.length, all.weights.length),
+    );
+    return verdictOf(
       surrogate,
-      errors,
-      error: maxAbs(errors),
-      bound: maxAbs(estimates.map(({ bound }) => bound)),
+      [
+        { misses: unseen, drawn: fresh.drawn },
+        { misses, drawn: all.drawn },
+      ],
       fresh,
-    };
+    );
   }
 
   /** The `count` runs that add most to the error of `surrogate`. */

@@ -12,6 +12,7 @@ export {
 } from './build.js';
 export type { CheckRuns } from './check.js';
 export { surrogateFromNpz, surrogateToNpz } from './file.js';
+export { type FinishedRuns, fitSurrogate } from './from-runs/fit.js';
 export {
   type Exceedance,
   type NamedIndices,
@@ -19,4 +20,4 @@ export {
   summarize,
   type SummaryOptions,
 } from './summary/summarize.js';
-export { evaluateSurrogate, outputFunction, type Surrogate } from './surrogate.js';
+export { evaluateSurrogate, inputRanges, outputFunction, type Surrogate } from './surrogate.js';

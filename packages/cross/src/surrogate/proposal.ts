@@ -1,12 +1,18 @@
 // Where to check a surrogate. Most of an L² error lies where the laws rarely go, so points are
 // drawn from wider laws and carry importance weights.
 import { type Basis, basisMatrix, type Law } from '@ranktrain/bases';
-import { evenBreaks, fromScore, normalCdf, toScore } from '@ranktrain/bases/internal';
-import type { Random } from '@ranktrain/core';
+import {
+  evenBreaks,
+  fromScore,
+  normalCdf,
+  normalQuantile,
+  toScore,
+} from '@ranktrain/bases/internal';
+import type { Random, RealArray } from '@ranktrain/core';
 import { drawIndex } from '@ranktrain/core/internal';
-import { scaleAxis } from '@ranktrain/linalg/internal';
+import { peaksAlong, range, scaleAxis, take } from '@ranktrain/linalg/internal';
 import { assemble, squaredMarginals, transformMode } from '@ranktrain/tt/internal';
-import type { Surrogate } from './surrogate.js';
+import { standardValues, type Surrogate } from './surrogate.js';
 
 /** An input's range cut into cells, within each of which its own law is followed. */
 interface Cells {
@@ -39,12 +45,17 @@ function cellsOf(law: Law, low: number, high: number): Cells {
   };
 }
 
-/** The normal scores between which to check: `reach`, or a little past the basis where that goes further. */
-function checkedRange({ law, nodes, spec }: Basis, reach: number): [number, number] {
+/**
+ * The normal scores between which to check: `reach`, or a little past the basis where that goes
+ * further. Only its first `used` functions count, and n Gauss nodes reach to about 2√n − 1.5.
+ */
+function checkedRange({ law, nodes, spec }: Basis, used: number, reach: number): [number, number] {
   const clamp = spec.reach as [number, number] | undefined;
+  const shrink = (Math.sqrt(used) - 0.75) / (Math.sqrt(nodes.length) - 0.75);
+  const spread = (node: number): number => shrink * toScore(law, node);
   const ends = clamp
     ? [clamp[0] - 0.4, clamp[1] + 0.4]
-    : [toScore(law, nodes[0]) - 1.5, toScore(law, nodes[nodes.length - 1]) + 1.5];
+    : [spread(nodes[0]) - 1.5, spread(nodes[nodes.length - 1]) + 1.5];
   // The very end of a bounded law has probability zero, and models are often singular there.
   const inside = (z: number): number =>
     Math.abs(z) > 3 && law.support.includes(fromScore(law, z)) ? inside(z * 0.95) : z;
@@ -54,11 +65,19 @@ function checkedRange({ law, nodes, spec }: Basis, reach: number): [number, numb
   ];
 }
 
-/** Points, row by row, with the ratio of the laws' density to the one that they were drawn from. */
-export interface WeightedPoints {
-  readonly points: Float64Array;
+/** Points drawn for a weighted mean under the laws. */
+export interface Draw {
+  /** One row for each point. */
+  readonly points: RealArray;
+  /** Importance weights: small for points that the laws make unlikely. */
   readonly weights: Float64Array;
+  /** How many points were drawn, counting those too unlikely to be worth a run. */
+  readonly drawn: number;
 }
+
+/** The normal score beyond which a tail is too light to matter at this accuracy, unless the model grows there. */
+export const reachFor = (accuracy: number): number =>
+  Math.max(3, -normalQuantile(Math.min(0.5, 4 * Math.max(accuracy, 1e-15) ** 2)));
 
 /**
  * Draws half of the points from the laws, and half from the marginals of the squared surrogate.
@@ -66,15 +85,20 @@ export interface WeightedPoints {
  */
 export function drawCheckPoints(
   surrogate: Surrogate,
-  reach: number,
+  accuracy: number,
   count: number,
   random: Random,
-): WeightedPoints {
+): Draw {
+  const reach = reachFor(accuracy);
   const { bases, coefficients } = surrogate;
   const d = bases.length;
-  const cells = bases.map((basis) =>
-    basis.law.atoms ? cellsOf(basis.law, 0, 0) : cellsOf(basis.law, ...checkedRange(basis, reach)),
-  );
+  const shares = squaredMarginals(coefficients);
+  const cells = bases.map((basis, k) => {
+    if (basis.law.atoms) return cellsOf(basis.law, 0, 0);
+    const total = shares[k].reduce((a, b) => a + b);
+    const used = 2 + shares[k].findLastIndex((share) => share > total * (accuracy / 10) ** 2);
+    return cellsOf(basis.law, ...checkedRange(basis, Math.min(basis.size, used), reach));
+  });
   const onCells = coefficients.cores.map((core, k) => {
     if (k === d) return core;
     const { masses, point } = cells[k];
@@ -106,5 +130,16 @@ export function drawCheckPoints(
     });
     return 2 / (ratios[0] + ratios[1]);
   });
-  return { points, weights };
+
+  // Where even an error as large as the output would not count, the model is left in peace.
+  const sizes = peaksAlong(standardValues(surrogate, points), 0);
+  const floor = Math.min(accuracy, 0.01) ** 2;
+  const worthy = range(0, count).filter(
+    (p) => p === 0 || weights[p] * (1 + sizes[p] ** 2) >= floor,
+  );
+  return {
+    points: take({ shape: [count, d], data: points }, 0, worthy),
+    weights: Float64Array.from(worthy, (p) => weights[p]),
+    drawn: count,
+  };
 }

@@ -1,4 +1,4 @@
-import type { Basis } from '@ranktrain/bases';
+import type { Basis, Law } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
 import { checkChoice, checkInteger, invalid, isRecord, view } from '@ranktrain/core/internal';
 import { take, times } from '@ranktrain/linalg/internal';
@@ -11,7 +11,7 @@ import {
   rightUnfolding,
   valuesAt,
 } from '@ranktrain/tt/internal';
-import { interpolationMatrix } from '@ranktrain/bases/internal';
+import { fromScore, interpolationMatrix } from '@ranktrain/bases/internal';
 
 /**
  * A cheap stand-in for a model: output j is offsets[j] + scales[j]·gⱼ(x), for a functional train g.
@@ -37,6 +37,25 @@ export function checkSurrogate(surrogate: Surrogate): void {
   if (isRecord(surrogate) && Array.isArray(surrogate.bases) && Array.isArray(surrogate.offsets))
     return;
   throw invalid('surrogate', "a surrogate, such as a result's .surrogate", surrogate);
+}
+
+/** A law's support, ending on an unbounded side where one draw in three million lies beyond. */
+export function rangeOf(law: Law): [number, number] {
+  const [low, high] = law.support;
+  const open = law.logarithmic && low === 0;
+  return [
+    low > -Infinity && !open ? low : fromScore(law, -5),
+    high < Infinity ? high : fromScore(law, 5),
+  ];
+}
+
+/**
+ * For each input, the least and greatest value at which the surrogate stands for the model: the
+ * ends of its law, or five standard deviations out in the normal score where the law has none.
+ */
+export function inputRanges(surrogate: Surrogate): [number, number][] {
+  checkSurrogate(surrogate);
+  return surrogate.bases.map(({ law }) => rangeOf(law));
 }
 
 /** The outputs without their offsets and scales, as an m × outputs array. */

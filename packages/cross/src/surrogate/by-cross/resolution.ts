@@ -12,6 +12,7 @@ import { maxAbs, view } from '@ranktrain/core/internal';
 import { addScaled, range, scaleAxis, squaresAlong, take, times } from '@ranktrain/linalg/internal';
 import type { Steps } from '../../driver/oracle.js';
 import type { Anchor } from '../check.js';
+import { coordinatesOf } from '../coordinates.js';
 
 /** Numbers of nodes to try, each about half as many again as the last. */
 const ladder = [4, 7, 11, 16, 24, 36, 54, 82, maxDegree + 1];
@@ -31,18 +32,6 @@ interface Trial {
   readonly clamping: number[];
 }
 
-/** The coordinates in which a model may be smoother than in the law's natural one. */
-function alternatives(law: Law, natural: Coordinate): Coordinate[] {
-  const spansDecades = law.support[0] >= 0 && law.quantile(0.999) > 3 * law.quantile(0.001);
-  const u = [0.01, 0.3, 0.5, 0.7, 0.99].map((p) =>
-    natural === 'log' ? Math.log(law.quantile(p)) : law.quantile(p),
-  );
-  const ratios = [(u[2] - u[0]) / (u[2] - u[1]), (u[4] - u[2]) / (u[3] - u[2])];
-  const isGaussian = ratios.every((ratio) => Math.abs(ratio - 4.4362) < 1e-3);
-  const other = natural === 'log' ? law.support[1] < Infinity && 'linear' : spansDecades && 'log';
-  return [other, !isGaussian && 'normal'].filter((choice) => choice !== false) as Coordinate[];
-}
-
 /** The choice of one input's basis, which only ever gets finer. */
 export class Resolution {
   /** The basis chosen so far. */
@@ -60,7 +49,7 @@ export class Resolution {
   constructor(law: Law, mode: number, reach: number) {
     [this.law, this.mode, this.reach] = [law, mode, [-reach, reach]];
     this.coordinate = law.logarithmic ? 'log' : 'linear';
-    this.coordinates = law.atoms ? [] : [this.coordinate, ...alternatives(law, this.coordinate)];
+    this.coordinates = law.atoms ? [] : coordinatesOf(law);
     this.basis = law.atoms
       ? createBasis({ basis: 'indicator', law })
       : createBasis({ basis: 'polynomial', law, degree: 0, coordinate: 'normal' });

@@ -65,12 +65,36 @@ export function createProgram(finish: (status: number) => void): Command {
       '-o, --out <folder>',
       'where to write the report and results (default: ranktrain-out/NAME)',
     )
+    .option('--same-model', "keep using the journal's runs: the model's changes alter no output")
     .addHelpText('after', '\nWithout a file, it studies a built-in example.');
   command(
     'init [file]',
     'write a commented study to start from',
     () => import('./commands/init.js'),
   );
+  command(
+    'runs <folder>',
+    "print the runs in a study's journal as CSV",
+    () => import('./commands/runs.js'),
+  );
+  command(
+    'evaluate <surrogate> <points>',
+    "add a surrogate's outputs to a CSV table of points; - is stdin",
+    () => import('./commands/evaluate.js'),
+  ).addOption(
+    new Option('--decimal <mark>', 'the decimal mark, if the table leaves it open').choices([
+      'point',
+      'comma',
+    ]),
+  );
+  command(
+    'serve <surrogate>',
+    'serve a surrogate as a UM-Bridge model',
+    () => import('./commands/serve.js'),
+  )
+    .option('--host <address>', 'the address to listen on (default: 127.0.0.1)')
+    .option('--port <port>', '0 takes any free one (default: 4242)', number)
+    .option('--name <name>', "the model's name (default: forward)");
 
   const named = ['--name <name>', 'which train, in a MAT or HDF5 file with several'] as const;
   command(

@@ -1,7 +1,9 @@
 // Trains on disk, in whichever format a file has or a name asks for.
-import { extname } from 'node:path';
+import { stat } from 'node:fs/promises';
+import { extname, join } from 'node:path';
 import { RanktrainError } from '@ranktrain/core';
 import { maxDenseLength, within } from '@ranktrain/core/internal';
+import { type Surrogate, surrogateFromNpz } from '@ranktrain/cross/surrogate';
 import { readBytes } from '@ranktrain/study/node/internal';
 import type { TensorTrain } from '@ranktrain/tt';
 import { fromMat, fromNpz, toMat, toNpz } from '@ranktrain/tt/io';
@@ -48,6 +50,17 @@ export async function trainIn(
       throw error;
     }),
   );
+}
+
+/** The surrogate in a file, or in a study's folder. */
+export async function readSurrogate(given: string): Promise<Surrogate> {
+  const isFolder = await stat(given).then(
+    (found) => found.isDirectory(),
+    () => false,
+  );
+  const path = isFolder ? join(given, 'surrogate.npz') : given;
+  const bytes = await readBytes(path, maxFileSize);
+  return within(path, () => surrogateFromNpz(bytes));
 }
 
 /** The writer for a path's extension. */

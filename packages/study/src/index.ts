@@ -4,6 +4,7 @@
  */
 export { parseStudy } from './file/parse.js';
 export type { Study, StudySource } from './file/study.js';
-export type { Model, ModelContext, ModelKind } from './models/model.js';
+export type { Journal, ModelIdentity, RunLog } from './models/journal.js';
+export type { Dataset, Model, ModelContext, ModelKind, Patience } from './models/model.js';
 export { renderReport } from './report/page.js';
 export { runStudy, type StudyOptions, type StudyOutput, type StudyResult } from './run.js';

@@ -1,19 +1,22 @@
 import { createLaw } from '@ranktrain/bases';
-import type { Controls } from '@ranktrain/core';
+import { type Controls, RanktrainError } from '@ranktrain/core';
 import { checkFunction, checkOptions, invalid, isRecord, maxAbs } from '@ranktrain/core/internal';
 import {
   buildSurrogateAsync,
   type OutputSummary,
   type SurrogateResult,
 } from '@ranktrain/cross/surrogate';
-import { breather, summarySteps } from '@ranktrain/cross/internal';
+import { breather, fittingSteps, summarySteps } from '@ranktrain/cross/internal';
 import { at, checkStudy, controlKeys, located, type Study } from './file/study.js';
-import { type Model, openModel } from './models/model.js';
+import type { Journal } from './models/journal.js';
+import { openModel, type ReliableModel } from './models/open.js';
 
 /** Options of {@link runStudy}. */
 export interface StudyOptions extends Pick<Controls, 'signal' | 'onProgress'> {
   /** Called as each run of the model begins, with the number begun. */
   readonly onRun?: (evaluations: number) => void;
+  /** Keeps each run before it is used, and answers for those already made. */
+  readonly journal?: Journal;
 }
 
 /** What a study found about one output. */
@@ -32,12 +35,9 @@ export interface StudyResult extends Omit<SurrogateResult, 'errors'> {
   readonly outputs: StudyOutput[];
 }
 
-/** A summary that an interruption cuts short: whoever interrupts will not wait for fine quantiles. */
-async function summarizeUntil(
-  signal: AbortSignal | undefined,
-  ...parameters: Parameters<typeof summarySteps>
-): Promise<OutputSummary[]> {
-  const [steps, breathe] = [summarySteps(...parameters), breather()];
+/** Runs a long computation, letting signals through at its pauses. Each tells it whether to hurry. */
+async function withPauses<T>(steps: Generator<void, T, boolean>, signal?: AbortSignal): Promise<T> {
+  const breathe = breather();
   for (;;) {
     const step = steps.next(signal?.aborted ?? false);
     if (step.done) return step.value;
@@ -58,6 +58,44 @@ function usableThresholds(
   return Object.fromEntries(Object.entries(thresholds).filter(([name]) => outputs.includes(name)));
 }
 
+/** Builds the surrogate from the study's model, or fits it to the study's table. */
+async function surrogateOf(study: Study, options: StudyOptions): Promise<SurrogateResult> {
+  const { onRun = () => undefined, journal, ...steering } = options;
+  checkFunction('onRun', onRun);
+  const { method, concurrency } = study;
+  const controls = {
+    ...Object.fromEntries(controlKeys.map((key) => [key, study[key]])),
+    ...steering,
+  };
+  const inputs = Object.fromEntries(
+    Object.entries(study.inputs).map(([name, law]) => [
+      name,
+      at(study, `inputs.${name}`, () => createLaw(law)),
+    ]),
+  );
+
+  const opened = await openModel(study, { journal, signal: options.signal });
+  try {
+    if ('runs' in opened) {
+      if (method === 'cross')
+        throw invalid('method', 'regression, as a table cannot be run at new points', method);
+      const fitted = await withPauses(fittingSteps({ inputs, ...opened.runs }, controls));
+      return { ...fitted, warnings: [...(opened.warnings ?? []), ...fitted.warnings] };
+    }
+    let begun = 0;
+    const model: ReliableModel['run'] = (x) => (onRun(++begun), opened.run(x));
+    return await buildSurrogateAsync({ inputs, model }, { ...controls, method, concurrency });
+  } catch (error) {
+    // A full disk is not the fault of the point that met it.
+    const { cause } = error as Error;
+    throw cause instanceof RanktrainError && cause.code === 'file-system'
+      ? cause
+      : located(study, '', error);
+  } finally {
+    if ('close' in opened) await opened.close();
+  }
+}
+
 /**
  * Builds a surrogate of the study's model, and summarises each output.
  *
@@ -69,39 +107,20 @@ function usableThresholds(
  * });
  */
 export async function runStudy(study: Study, options: StudyOptions = {}): Promise<StudyResult> {
-  checkOptions(options, ['signal', 'onProgress', 'onRun']);
+  checkOptions(options, ['signal', 'onProgress', 'onRun', 'journal']);
   if (!isRecord(study)) throw invalid('study', 'an object with inputs and a model', study);
   const { source, ...keys } = study;
   checkStudy(keys, source);
-  const { onRun = () => undefined, ...steering } = options;
-  checkFunction('onRun', onRun);
-  const { tolerance = 1e-4, seed, concurrency } = study;
-  const controls = Object.fromEntries(controlKeys.map((key) => [key, study[key]]));
-  const inputs = Object.fromEntries(
-    Object.entries(study.inputs).map(([name, law]) => [
-      name,
-      at(study, `inputs.${name}`, () => createLaw(law)),
-    ]),
-  );
+  const { errors, ...built } = await surrogateOf(study, options);
 
-  const { run, close } = await openModel(study);
-  let begun = 0;
-  const model: Model['run'] = (x) => {
-    onRun(++begun);
-    return run(x);
-  };
-  const { errors, ...built } = await buildSurrogateAsync(
-    { inputs, model },
-    { ...controls, ...steering, tolerance, concurrency },
-  )
-    .catch((error: unknown) => {
-      throw located(study, '', error);
-    })
-    .finally(() => close?.());
-
+  const { tolerance = 1e-4, seed } = study;
   const warnings = [...built.warnings];
   const thresholds = usableThresholds(study, built.surrogate.outputs, warnings);
-  const summaries = await summarizeUntil(options.signal, built.surrogate, { thresholds, seed });
+  // Whoever interrupts will not wait for fine quantiles.
+  const summaries = await withPauses(
+    summarySteps(built.surrogate, { thresholds, seed }),
+    options.signal,
+  );
   const coarsest = maxAbs(summaries.map(({ quantileError }) => quantileError));
   if (coarsest > 0.01)
     warnings.push(

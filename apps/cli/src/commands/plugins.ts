@@ -3,7 +3,8 @@ import { registered, use } from '@ranktrain/core';
 import { krylovPlugin, linalgPlugin } from '@ranktrain/linalg/internal';
 import { qttPlugin } from '@ranktrain/qtt';
 import { modelsPlugin } from '@ranktrain/study/internal';
-import { nodeModelsPlugin } from '@ranktrain/study/node/internal';
+import { nodeModelsPlugin } from '@ranktrain/study/node';
+import umbridge from '@ranktrain/umbridge';
 import { print, printJson } from '../terminal/output.js';
 
 /** `ranktrain plugins`. */
@@ -13,6 +14,7 @@ export function run({ json }: { json?: boolean }): Promise<number> {
     basesPlugin,
     modelsPlugin,
     nodeModelsPlugin,
+    umbridge,
     krylovPlugin,
     linalgPlugin,
     qttPlugin,

@@ -87,7 +87,7 @@ it('a plug-in adds a law, by option or from the study', async () => {
 
 it('Ctrl-C writes the best result so far, although a run hangs', async () => {
   const folder = withModule(
-    'let n = 0; export default ({ x }) => ++n < 100 ? Math.exp(x) : new Promise(() => { console.error("hung"); setInterval(() => {}, 1000); })',
+    'let n = 0; export default ({ x }) => ++n < 40 ? Math.exp(x) : new Promise(() => { console.error("hung"); setInterval(() => {}, 1000); })',
   );
   const { status, stdout } = await ranktrain(folder, ['study', 's.yaml', '--json'], (child) =>
     child.stderr.once('data', () => child.kill('SIGINT')),

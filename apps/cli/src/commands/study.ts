@@ -9,8 +9,8 @@ import {
   verdict,
 } from '@ranktrain/study/internal';
 import { readStudy, saveResult } from '@ranktrain/study/node';
-import { prepareFolder } from '@ranktrain/study/node/internal';
 import { example } from '../example.js';
+import { withJournal } from '../studies.js';
 import { interruptSignal } from '../terminal/interrupt.js';
 import { print, printRaw, printTable, warn } from '../terminal/output.js';
 import { ProgressBar } from '../terminal/progress.js';
@@ -62,21 +62,23 @@ function present(result: StudyResult): void {
 /** `ranktrain study`. */
 export async function run(
   file: string | undefined,
-  options: { out?: string; json?: boolean },
+  options: { out?: string; json?: boolean; sameModel?: boolean },
 ): Promise<number> {
   const study = file === undefined ? parseStudy(example, 'the example') : await readStudy(file);
   const folder =
     options.out ?? join('ranktrain-out', file === undefined ? 'example' : parse(file).name);
-  // Before any run is spent.
-  await prepareFolder(folder);
 
-  const bar = new ProgressBar(study.tolerance ?? 1e-4);
-  const result = await runStudy(study, {
-    signal: interruptSignal(),
-    onRun: (evaluations) => bar.update({ evaluations }),
-    onProgress: (progress) => bar.update(progress),
-  }).finally(() => bar.stop());
-  await saveResult(result, folder);
+  const result = await withJournal(folder, options, async (journal) => {
+    const bar = new ProgressBar(study.tolerance ?? 1e-4);
+    const found = await runStudy(study, {
+      journal,
+      signal: interruptSignal(),
+      onRun: (evaluations) => bar.update({ evaluations }),
+      onProgress: (progress) => bar.update(progress),
+    }).finally(() => bar.stop());
+    await saveResult(found, folder);
+    return found;
+  });
 
   if (options.json) printRaw(resultToJson(result));
   else {

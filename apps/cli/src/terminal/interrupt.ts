@@ -8,6 +8,6 @@ export function interruptSignal(): AbortSignal {
     first = Math.min(first, performance.now());
     controller.abort();
   };
-  process.on('SIGINT', interrupt).on('SIGTERM', interrupt);
+  process.on('SIGINT', interrupt).on('SIGTERM', interrupt).on('SIGHUP', interrupt);
   return controller.signal;
 }

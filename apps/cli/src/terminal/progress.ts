@@ -9,7 +9,7 @@ export class ProgressBar {
   private readonly tolerance: number;
   private evaluations = 0;
   private error = Infinity;
-  private shown = performance.now();
+  private shown = process.stderr.isTTY ? -Infinity : performance.now();
 
   constructor(tolerance: number) {
     this.tolerance = Math.max(1e-16, Math.min(0.5, tolerance));
@@ -23,7 +23,6 @@ export class ProgressBar {
       linewrap: true,
       gracefulExit: false,
     });
-    this.bar.start(1, 0, { state: 'starting' });
   }
 
   update({
@@ -40,6 +39,8 @@ export class ProgressBar {
         : '';
     const state = `${evaluations.toLocaleString('en')} runs${measured}`;
     if (this.bar) {
+      // Not before the first run, so that notes on the journal have the line to themselves.
+      if (!this.bar.isActive) this.bar.start(1, 0, { state });
       this.bar.update(Math.max(0, Math.min(1, Math.log(this.error) / Math.log(this.tolerance))), {
         state,
       });

@@ -1,8 +1,7 @@
 import { RanktrainError } from '@ranktrain/core';
-import { messageOf, within } from '@ranktrain/core/internal';
+import { decodeText, messageOf, within } from '@ranktrain/core/internal';
 import { isMap, isScalar, LineCounter, parseDocument, type YAMLError } from 'yaml';
 import { checkStudy, type Study } from './study.js';
-import { decodeText } from './text.js';
 
 /** The largest study file, in bytes. */
 export const maxStudySize = 2 ** 20;

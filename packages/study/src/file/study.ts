@@ -1,6 +1,7 @@
 import type { LawLike } from '@ranktrain/bases';
 import { type Controls, RanktrainError } from '@ranktrain/core';
 import {
+  checkChoice,
   checkLimit,
   checkList,
   checkOptions,
@@ -8,7 +9,8 @@ import {
   isRecord,
   Run,
 } from '@ranktrain/core/internal';
-import type { SummaryOptions } from '@ranktrain/cross/surrogate';
+import { methods } from '@ranktrain/cross/internal';
+import type { SummaryOptions, SurrogateOptions } from '@ranktrain/cross/surrogate';
 
 /** Where a study was read from. */
 export interface StudySource {
@@ -30,6 +32,8 @@ export interface Study extends Omit<Controls, 'signal' | 'onProgress'> {
   readonly model: Readonly<Record<string, unknown>>;
   /** Values whose chance of being exceeded is wanted: for all outputs, or by output's name. */
   readonly thresholds?: SummaryOptions['thresholds'];
+  /** How to build the surrogate. @defaultValue 'auto' */
+  readonly method?: SurrogateOptions['method'];
   /** The most runs in flight at once. @defaultValue 1 */
   readonly concurrency?: number;
   /** Modules whose default exports are plug-ins. */
@@ -53,6 +57,7 @@ const studyKeys = [
   'inputs',
   'model',
   'thresholds',
+  'method',
   'concurrency',
   'plugins',
   ...controlKeys,
@@ -99,6 +104,7 @@ export function checkStudy(given: unknown, source?: StudySource): Study {
     if (!isRecord(model))
       throw invalid('model', 'a kind with its setting, such as "formula: a * b"', model);
     checkThresholds(thresholds);
+    checkChoice('method', given.method ?? 'auto', methods);
     checkLimit('concurrency', concurrency);
     checkList('plugins', plugins);
     if ((plugins as unknown[]).some((name) => typeof name !== 'string'))

@@ -1,67 +1,69 @@
-import { type Plugin, RanktrainError, registered, use } from '@ranktrain/core';
-import { checkOptions, resolve } from '@ranktrain/core/internal';
 import type { Awaitable } from '@ranktrain/cross';
-import type { ModelOutputs } from '@ranktrain/cross/surrogate';
-import { located, type Study } from '../file/study.js';
-import { formula } from './formula.js';
+import type { FinishedRuns, ModelOutputs } from '@ranktrain/cross/surrogate';
+
+/** How a failed run is tried again. A study's `model` may set each of these. */
+export interface Patience {
+  /** Further attempts at one point. */
+  readonly retries: number;
+  /** Seconds before the first of them. Each pause is twice the last, up to a minute. */
+  readonly backoff: number;
+  /** Seconds after which an attempt has failed. */
+  readonly timeout: number;
+}
 
 /** A model that is ready to run. */
 export interface Model {
-  /** From the inputs, by name, to the outputs. */
-  readonly run: (inputs: Record<string, number>) => Awaitable<ModelOutputs>;
+  /**
+   * From the inputs, by name, to the outputs. A `RanktrainError` ends the study at once; any other
+   * failure may be tried again. `attempt.signal` aborts when the result is no longer wanted.
+   */
+  readonly run: (
+    inputs: Record<string, number>,
+    attempt: { readonly signal: AbortSignal },
+  ) => Awaitable<ModelOutputs>;
   /** Releases whatever the model holds. Called once, however the study ends. */
   readonly close?: () => Awaitable<void>;
+  /** The defaults for this model. Without them, there is one attempt and no time limit. */
+  readonly patience?: Partial<Patience>;
+  /** Files whose content decides the outputs. If one changes, journalled runs are not used. */
+  readonly files?: readonly string[];
+}
+
+/** A model known only by runs that are already finished. */
+export interface Dataset {
+  /** The runs. */
+  readonly runs: Omit<FinishedRuns, 'inputs'>;
+  /** What the user should know about how they were read. */
+  readonly warnings?: readonly string[];
 }
 
 /** What a kind of model is told about the study. */
 export interface ModelContext {
   /** The inputs' names, in the study's order. */
   readonly inputs: readonly string[];
+  /** The values of those that are fixed. */
+  readonly fixed: Readonly<Record<string, number>>;
   /** What paths are relative to. */
   readonly folder: string;
+  /** A folder for working files, which may not exist yet, if the study has one. */
+  readonly scratch?: string;
   /** The most runs that will be in flight at once. */
   readonly concurrency: number;
+  /** Aborts if the study is interrupted. */
+  readonly signal?: AbortSignal;
 }
 
 /** A way to describe a model in a study: the plug-in kind `models`. */
 export interface ModelKind {
-  /** The keys that `model` may have beside the kind's own name. */
+  /** The keys that `model` may have beside the kind's own name and those that all kinds share. */
   readonly settings?: readonly string[];
   /** Checks the study's `model` and makes it ready. */
-  open(model: Readonly<Record<string, unknown>>, context: ModelContext): Awaitable<Model>;
+  open(model: Readonly<Record<string, unknown>>, context: ModelContext): Awaitable<Model | Dataset>;
 }
 
 declare module '@ranktrain/core' {
   interface PluginKinds {
     /** Kinds of model, by the key that names them in a study. */
     models: ModelKind;
-  }
-}
-
-export const modelsPlugin: Plugin = { name: '@ranktrain/study', models: { formula } };
-
-function kindOf(model: Study['model']): ModelKind {
-  use(modelsPlugin);
-  const known = registered().flatMap(({ kind, name }) => (kind === 'models' ? [name] : []));
-  const names = Object.keys(model).filter((key) => known.includes(key));
-  if (names.length === 0) checkOptions(model, known, 'kind');
-  if (names.length !== 1)
-    throw new RanktrainError('invalid-argument', `expected exactly one of ${known.join(', ')}`);
-  const kind = resolve('models', names[0], modelsPlugin);
-  checkOptions(model, [...names, ...(kind.settings ?? [])], 'key');
-  return kind;
-}
-
-/** The study's model, by whichever registered kind it names. */
-export async function openModel(study: Study): Promise<Model> {
-  const { model, inputs, source, concurrency = 1 } = study;
-  try {
-    return await kindOf(model).open(model, {
-      inputs: Object.keys(inputs),
-      folder: source?.folder ?? '.',
-      concurrency,
-    });
-  } catch (error) {
-    throw located(study, 'model', error);
   }
 }

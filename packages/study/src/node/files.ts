@@ -11,17 +11,24 @@ const causes: Partial<Record<string, string>> = {
   ENOTDIR: 'a file is there, where a folder should be',
   EEXIST: 'a file is already there',
   ENOSPC: 'the disk is full',
+  EDQUOT: 'the disk quota is full',
+  EFBIG: 'the disk or the limit on file sizes is full',
   EROFS: 'the disk is read-only',
 };
+
+/** The error that names `path` and the cause, for whatever the file system threw. */
+export function fileError(path: string, cause: unknown): RanktrainError {
+  if (cause instanceof RanktrainError) return cause;
+  const reason = causes[(cause as NodeJS.ErrnoException).code ?? ''] ?? messageOf(cause);
+  return new RanktrainError('file-system', `${path}: ${reason}`, { cause });
+}
 
 /** Runs `action`, naming `path` and the cause if the file system refuses. */
 export async function onDisk<T>(path: string, action: () => Promise<T>): Promise<T> {
   try {
     return await action();
   } catch (cause) {
-    if (cause instanceof RanktrainError) throw cause;
-    const reason = causes[(cause as NodeJS.ErrnoException).code ?? ''] ?? messageOf(cause);
-    throw new RanktrainError('file-system', `${path}: ${reason}`, { cause });
+    throw fileError(path, cause);
   }
 }
 

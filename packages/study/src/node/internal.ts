@@ -1,3 +1,4 @@
 // For the command only. Nothing here is a promise.
 export * from './files.js';
-export { nodeModelsPlugin } from './read.js';
+export { journalRows } from './journal/export.js';
+export { readTable, streamRows } from './tables.js';

@@ -3,11 +3,13 @@ import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type Plugin, RanktrainError, use } from '@ranktrain/core';
-import { checkFunction, invalid, messageOf, within } from '@ranktrain/core/internal';
-import type { Model, ModelKind } from '../models/model.js';
+import { messageOf, within } from '@ranktrain/core/internal';
+
+/** The URLs of the plug-ins loaded so far, which worker threads must load again. */
+export const loadedPlugins = new Set<string>();
 
 /** The file that `specifier` means from `folder`: a path, or else an installed package. */
-function locate(specifier: string, folder: string): string {
+export function locate(specifier: string, folder: string): string {
   const path = resolve(folder, specifier);
   try {
     return createRequire(resolve(folder, 'study')).resolve(existsSync(path) ? path : specifier);
@@ -42,14 +44,5 @@ async function defaultExport(specifier: string, folder: string): Promise<unknown
 export async function loadPlugin(specifier: string, folder = '.'): Promise<void> {
   const plugin = await defaultExport(specifier, folder);
   within(specifier, () => use(plugin as Plugin));
+  loadedPlugins.add(pathToFileURL(locate(specifier, folder)).href);
 }
-
-/** A JavaScript module whose default export is the model. */
-export const moduleModel: ModelKind = {
-  async open({ module: path }, { folder }) {
-    if (typeof path !== 'string') throw invalid('module', 'a path', path);
-    const run = await defaultExport(path, folder);
-    checkFunction(`the default export of ${path}`, run);
-    return { run: run as Model['run'] };
-  },
-};

@@ -1,14 +1,10 @@
 import { dirname, resolve } from 'node:path';
-import { type Plugin, use } from '@ranktrain/core';
+import { use } from '@ranktrain/core';
 import { maxStudySize, parseStudy } from '../file/parse.js';
 import { located, type Study } from '../file/study.js';
 import { readBytes } from './files.js';
-import { loadPlugin, moduleModel } from './modules.js';
-
-export const nodeModelsPlugin: Plugin = {
-  name: '@ranktrain/study/node',
-  models: { module: moduleModel },
-};
+import { nodeModelsPlugin } from './models/index.js';
+import { loadPlugin } from './modules.js';
 
 /**
  * Reads a study file and loads its plug-ins, which runs their code.

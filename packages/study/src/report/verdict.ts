@@ -12,12 +12,14 @@ const causes: Partial<Record<Status, string>> = {
 };
 
 /** Whether the result can be trusted, in plain words. */
-export function verdict({ status, error, tolerance, evaluations }: StudyResult): string {
+export function verdict({ status, error, tolerance, evaluations, study }: StudyResult): string {
   const runs = `${evaluations.toLocaleString('en')} model run${evaluations === 1 ? '' : 's'}`;
   const measured = `The surrogate's error is ${formatError(error)} standard deviations`;
+  const cause =
+    'table' in study.model && status === 'max-evaluations' ? 'the table ran out' : causes[status];
   return status === 'converged'
     ? `Converged after ${runs}. ${measured}, within the tolerance of ${formatError(tolerance)}.`
-    : `Not converged: ${causes[status] ?? status} after ${runs}. ${measured}, and the tolerance was ${formatError(tolerance)}.`;
+    : `Not converged: ${cause ?? status} after ${runs}. ${measured}, and the tolerance was ${formatError(tolerance)}.`;
 }
 
 /** One input's shares of an output's variance. */

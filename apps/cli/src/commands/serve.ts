@@ -1,0 +1,30 @@
+import { once } from 'node:events';
+import { serveSurrogate } from '@ranktrain/umbridge';
+import { interruptSignal } from '../terminal/interrupt.js';
+import { print, printRaw, warn } from '../terminal/output.js';
+import { readSurrogate } from '../trains.js';
+
+/** `ranktrain serve`. It runs until it is interrupted. */
+export async function run(
+  file: string,
+  {
+    json,
+    host,
+    port,
+    name = 'forward',
+  }: { json?: boolean; host?: string; port?: number; name?: string },
+): Promise<number> {
+  const surrogate = await readSurrogate(file);
+  const { inputs, outputs } = surrogate;
+  const onWarning = (message: string): void => warn(`Warning: ${message}`);
+  const interrupted = once(interruptSignal(), 'abort');
+  const server = await serveSurrogate(surrogate, { host, port, name, onWarning });
+  if (json) printRaw(`${JSON.stringify({ url: server.url, name, inputs, outputs })}\n`);
+  else
+    print(
+      `Serving "${name}" at ${server.url}\ninputs:  ${inputs.join(', ')}\noutputs: ${outputs.join(', ')}`,
+    );
+  await interrupted;
+  await server.close();
+  return 0;
+}

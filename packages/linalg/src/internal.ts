@@ -25,3 +25,4 @@ export { type MinresStep, minresSteps } from './krylov/minres.js';
 export { extendBasis, lobpcg, type RitzPairs } from './krylov/lobpcg.js';
 export * from './wasm/sandwich.js';
 export { khatriRao } from './wasm/product.js';
+export { blockSweeps } from './sparse/preconditioners/block-sweeps.js';

@@ -3,7 +3,7 @@ export { affineCouplings } from './chaos/chaos.js';
 export { highestDegrees, marginOf, membersOf, setOf, tableOf } from './chaos/index-sets.js';
 export { lawsOf, momentsOf, polynomialsOf, variableMatrix } from './chaos/variable.js';
 export { type Sampler, samplerOf } from './fem/assembly/coefficient.js';
-export { type CoefficientFamily, familyStiffness } from './fem/assembly/standard.js';
+export { type CoefficientFamily, familyStiffness } from './fem/assembly/stiffness.js';
 export { Walk } from './fem/assembly/walk.js';
 export { referenceCells } from './fem/mesh/cells.js';
 export { ancestorsIn } from './fem/mesh/locate.js';

@@ -11,6 +11,7 @@ import * as substitution from './substitution';
 
 export { mark, release, reset } from '../arena';
 export { applyReal, blend, interleave } from './krylov';
+export { addToColumns, assignRows, timesTransposed } from './blocks';
 
 export function reserve(doubles: i32): usize {
   return reserveValues<f64>(doubles);

@@ -17,6 +17,9 @@ type KernelName =
 interface Helpers {
   interleave(rows: number, depths: number, spare: number): void;
   applyReal(rows: number, depths: number, x: number, y: number): void;
+  addToColumns(rows: number, z: number, k: number, targets: number, y: number, r: number): void;
+  assignRows(rows: number, targets: number, x: number, r: number, backward: boolean): void;
+  timesTransposed(x: number, n: number, r: number, rows: number, z: number): void;
   blend(n: number, a: number, x: number, b: number, y: number, z: number): void;
   dotReal(n: number, x: number, y: number): number;
   mark(): number;

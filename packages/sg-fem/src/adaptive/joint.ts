@@ -25,7 +25,6 @@ import {
 } from '../diffusion/problem.js';
 import {
   dirichletOf,
-  energyNorms,
   rootOfSum,
   solutionOf,
   systemOf,
@@ -109,7 +108,7 @@ function solveLevel(
     );
 
   const [inverse, margin] = [inverseOf(system.mean, options.preconditioner), marginOf(indices)];
-  const estimator = spatialEstimator(system, origin, indices);
+  const estimator = spatialEstimator(system, origin, indices, true);
   const assess = (
     X: RealArray,
   ): { gains: Float64Array; space: ReturnType<typeof estimator.estimate> } => ({
@@ -127,7 +126,7 @@ function solveLevel(
     forecast: () => estimator.forecast(inverse),
     balance: { of: 'variance', safety: 0.3 },
   } as const;
-  const { X, status, algebraic, estimated } = iterate(
+  const { X, status, algebraic, norm, estimated } = iterate(
     equationOf(system, indices, inverse, false, start),
     rule,
     inner,
@@ -135,7 +134,7 @@ function solveLevel(
   for (const message of inner.finish(status, 0).warnings) run.warn(message);
 
   const { gains, space } = estimated && found ? found : assess(X);
-  const [chaos, { norm }] = [rootOfSum(gains), energyNorms(system, X)];
+  const chaos = rootOfSum(gains);
   const estimates = {
     norm,
     algebraic,

@@ -48,6 +48,8 @@ export interface Iterate {
   readonly residual: number;
   readonly ritz: readonly [number, number];
   readonly algebraic: number;
+  /** The energy norm of X. */
+  readonly norm: number;
   /** Whether the last estimate was made for X. */
   readonly estimated: boolean;
 }
@@ -62,7 +64,7 @@ export function iterate(equation: Equation, rule: StoppingRule, run: Run): Itera
   const scale = norm2(b.data) || 1;
   const trueResidual = (X: RealArray): number =>
     norm2(addScaled(b, -1, equation.apply(X)).data) / scale;
-  let last: Omit<Iterate, 'status' | 'residual'> = {
+  let last: Omit<Iterate, 'status' | 'residual' | 'norm'> & { norm?: number } = {
     X: b,
     ritz: [NaN, NaN],
     algebraic: Infinity,
@@ -104,11 +106,11 @@ export function iterate(equation: Equation, rule: StoppingRule, run: Run): Itera
       const share = balance.of === 'variance' && b.shape[1] > 1 ? fluctuation / norm : 1;
       return Math.max(share && balance.safety * share * η, rounding * norm);
     };
+    // An estimate is due when the last one says that the test may pass. As η may have grown since,
+    // one is also made every four steps, unless the test is about to pass anyway.
     const hopeful = (): boolean =>
-      balance !== undefined &&
-      (k - estimatedAt >= 4
-        ? algebraic > 4 * allowance() || algebraic <= allowance()
-        : algebraic <= balance.safety * η && algebraic <= allowance());
+      (algebraic <= (balance?.safety ?? 0) * η && algebraic <= allowance()) ||
+      (balance !== undefined && k - estimatedAt >= 4 && algebraic > 4 * allowance());
     const estimated = θ > 0 && (every === undefined ? hopeful() : k % every === 0);
     if (estimated) [η, estimatedAt] = [rule.estimate(X), k];
 
@@ -134,7 +136,7 @@ export function iterate(equation: Equation, rule: StoppingRule, run: Run): Itera
       ...(estimated && { discretization: η }),
     };
     run.record(progress);
-    last = { X, ritz, algebraic, estimated };
+    last = { X, ritz, algebraic, estimated, norm: norms?.norm };
     status ??= run.exhaustion();
     if (status) break;
   }
@@ -147,5 +149,6 @@ export function iterate(equation: Equation, rule: StoppingRule, run: Run): Itera
     run.warn(indefiniteWarning);
     last = { ...last, algebraic: Infinity };
   }
-  return { ...last, status: status ?? 'stalled', residual: trueResidual(last.X) };
+  const norm = last.norm ?? energyNorms(system, last.X).norm;
+  return { ...last, norm, status: status ?? 'stalled', residual: trueResidual(last.X) };
 }

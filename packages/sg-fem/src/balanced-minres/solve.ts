@@ -23,7 +23,6 @@ import {
   variablesOf,
 } from '../diffusion/problem.js';
 import {
-  energyNorms,
   rootOfSum,
   solutionOf,
   type System,
@@ -97,7 +96,7 @@ function estimatorOf(
   system: System,
   indices: IndexSet,
   inverse: SpatialInverse,
-  own?: DiffusionOptions['estimator'],
+  { estimator: own, tolerance, estimateEvery }: DiffusionOptions,
 ): { estimate: (X: RealArray) => Discretization; forecast: () => number } {
   if (own) {
     checkFunction('estimator', own);
@@ -108,10 +107,11 @@ function estimatorOf(
     };
     return { estimate, forecast: () => Infinity };
   }
-  const { origin } = system;
+  // A stop that chooses its own steps needs only two digits.
+  const [{ origin }, rough] = [system, tolerance === undefined && estimateEvery === undefined];
   let spatial: ReturnType<typeof spatialEstimator> | undefined;
   const onMesh = (): typeof spatial =>
-    (spatial ??= origin && spatialEstimator(system, origin, indices));
+    (spatial ??= origin && spatialEstimator(system, origin, indices, rough));
   return {
     forecast: () => onMesh()?.forecast(inverse) ?? 0,
     estimate(X) {
@@ -190,18 +190,17 @@ export function solveDiffusion<Problem extends ParametricProblem>(
     start && checkStart(start, system, indices),
   );
 
-  const estimator = estimatorOf(system, indices, inverse, options.estimator);
+  const estimator = estimatorOf(system, indices, inverse, options);
   let found: Discretization | undefined;
   const estimate = (X: RealArray): number => (found = estimator.estimate(X)).discretization;
   const balance = tolerance === undefined ? { of, safety } : undefined;
-  const { X, status, residual, ritz, algebraic, estimated } = iterate(
+  const { X, status, residual, ritz, algebraic, norm, estimated } = iterate(
     equation,
     { estimate, forecast: estimator.forecast, every, balance },
     run,
   );
   if (!estimated && every !== Infinity) estimate(X);
 
-  const { norm } = energyNorms(system, X);
   const total = Math.hypot(algebraic, found?.discretization ?? 0);
   const outcome = run.finish(status, balance ? total && total / norm : residual);
   return {

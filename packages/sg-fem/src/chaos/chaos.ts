@@ -1,6 +1,6 @@
 import { basisMatrix, type Law } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
-import { checkArray, checkFinite, checkInteger, invalid, isRecord } from '@ranktrain/core/internal';
+import { allocate, checkArray, checkFinite, checkInteger, invalid, isRecord } from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
 import {
@@ -97,6 +97,28 @@ export function tripleCouplings(
       active.map((k) => [k, polynomialMatrix(laws[k], degrees[k], α[k])]),
     );
   });
+}
+
+/** The dense matrix E[f ψψᵀ] on `indices`, for f = Σ c_α ψ_α with α in `reach`, the set of all their sums. */
+export function expansionMatrix(laws: readonly Law[], indices: IndexSet, reach: IndexSet, c: Float64Array): RealArray {
+  const [members, table, P] = [membersOf(indices), tableOf(reach), indices.size];
+  const triples = highestDegrees(indices).map((p, k) => range(0, 2 * p + 1).map((a) => polynomialMatrix(laws[k], p, a)));
+  const [G, α] = [allocate([P, P]), new Int32Array(laws.length)];
+  const sumFrom = (k: number, β: Int32Array, γ: Int32Array): number => {
+    for (; k < α.length && β[k] + γ[k] === 0; k++) α[k] = 0;
+    if (k === α.length) return c[table.find(α)];
+    let sum = 0;
+    for (let a = Math.abs(β[k] - γ[k]); a <= β[k] + γ[k]; a++) {
+      const { shape, data } = triples[k][(α[k] = a)];
+      const entry = data[β[k] * shape[1] + γ[k]];
+      if (entry !== 0) sum += entry * sumFrom(k + 1, β, γ);
+    }
+    return sum;
+  };
+  for (let i = 0; i < P; i++) {
+    for (let j = 0; j <= i; j++) G.data[i * P + j] = G.data[j * P + i] = sumFrom(0, members[i], members[j]);
+  }
+  return G;
 }
 
 /** The matrices G₀ = I and Gₖ = E[yₖ ψ ψᵀ] of a coefficient that is affine in the variables. */

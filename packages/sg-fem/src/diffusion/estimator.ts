@@ -1,10 +1,13 @@
 import type { RealArray } from '@ranktrain/core';
-import { addScaled, twoSidedProduct } from '@ranktrain/linalg/internal';
+import { solveIteratively } from '@ranktrain/linalg';
+import { addScaled, scaleAxis, take, twoSidedProduct } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { type IndexSet, membersOf, setOf, totalDegreeSet } from '../chaos/index-sets.js';
 import { fixedValues } from '../fem/assembly/boundary.js';
 import { restrictAll } from '../fem/assembly/pattern.js';
-import { familyStiffness, stiffnessMatrices } from '../fem/assembly/standard.js';
+import { stiffnessMatrices } from '../fem/assembly/standard.js';
+import { familyStiffness } from '../fem/assembly/stiffness.js';
+import { markBulk } from '../fem/refinement/marking.js';
 import { refineUniformly } from '../fem/refinement/uniform.js';
 import { evaluationMatrix, transferMatrix } from '../fem/spaces/evaluation.js';
 import {
@@ -83,14 +86,35 @@ export interface SpatialEstimator {
   forecast(inverse: SpatialInverse): number;
 }
 
+/** √trace(RᵀK⁻¹R) for the bubbles' matrix K, which is well conditioned however fine the mesh. */
+function detailEnergy(K: sparse.RealSparseMatrix, rough: boolean): (R: RealArray) => number {
+  if (!rough) {
+    const { solve } = inverseOf(K);
+    return (R) => rootOfSum(columnProducts(R, solve(R)));
+  }
+  // The diagonal shows the few columns that matter. Those are solved for, and calibrate the rest.
+  const [precondition, inverse] = [sparse.jacobi(K), sparse.diagonal(K).data.map((k) => 1 / k)];
+  return (R) => {
+    const guesses = columnProducts(R, scaleAxis(R, 0, inverse));
+    const leading = markBulk(guesses.map(Math.sqrt), 0.98);
+    if (leading.length === 0) return 0;
+    const part = take(R, 1, leading);
+    const { solution } = solveIteratively(K, part, { solver: 'cg', precondition, tolerance: 0.02 });
+    const share = rootOfSum(Float64Array.from(leading, (j) => guesses[j])) / rootOfSum(guesses);
+    return rootOfSum(columnProducts(part, solution)) / share;
+  };
+}
+
 /**
  * The two-level estimator. Its detail space is that of the quadratic functions that vanish at all
  * vertices: of the mesh itself for linear elements, and of the halved mesh for quadratic ones.
+ * A `rough` estimate is good to a few per cent, and costs half as much.
  */
 export function spatialEstimator(
   system: System,
   { problem, space }: NonNullable<System['origin']>,
   indices: IndexSet,
+  rough = false,
 ): SpatialEstimator {
   const linear = degreeOf(space) === 1;
   const mesh = linear ? space.mesh : refineUniformly(space.mesh);
@@ -101,7 +125,9 @@ export function spatialEstimator(
   const [bubbles, offset] = [bubblesOf(rich), mesh.vertexCount];
   const embedding = linear ? undefined : transferMatrix(space, rich);
   // A rule below the default cannot tell the bubbles apart.
-  const quadrature = Math.max(5, problem.quadrature ?? 0);
+  const exact = Math.max(5, problem.quadrature ?? 0);
+  // The least rule that is exact for linear elements and a constant coefficient.
+  const quadrature = rough && linear ? 2 : exact;
 
   const fixed = [...fixedValues(rich, dirichletOf(problem, mesh))].filter(([i]) => i >= offset);
   const free = freeUnknowns(
@@ -114,10 +140,10 @@ export function spatialEstimator(
     free,
     freeUnknowns(trial, []),
   );
-  const [K] = stiffnessMatrices(bubbles, [terms.mean], { quadrature });
+  const [K] = stiffnessMatrices(bubbles, [terms.mean], { quadrature: exact });
   const [detail, load] = [sparse.submatrix(K, free), loadOf({ ...problem, quadrature }, bubbles)];
-  // The bubbles' matrix is well conditioned, and in three dimensions its factor is too large.
-  const { solve } = inverseOf(detail, mesh.dimension === 3 ? 'jacobi' : undefined);
+  // In three dimensions the factor would be too large.
+  const energyOf = detailEnergy(detail, rough || mesh.dimension === 3);
 
   // What the interpolant of the Dirichlet data misses counts with the energy of its bubbles.
   const missed = new Float64Array(bubbles.size);
@@ -158,7 +184,7 @@ export function spatialEstimator(
       // The sign of a residual does not matter here.
       const R = product(embedding ? sparse.multiply(embedding, whole) : whole);
       free.forEach((i, row) => (R.data[row * set.size] -= load[i]));
-      const η = Math.hypot(rootOfSum(columnProducts(R, solve(R))), boundaryPart);
+      const η = Math.hypot(energyOf(R), boundaryPart);
       return { η, cells: () => cellIndicators(R) };
     };
   };

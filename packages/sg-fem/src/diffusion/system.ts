@@ -21,7 +21,8 @@ import {
 } from '../fem/assembly/boundary.js';
 import { samplerOf } from '../fem/assembly/coefficient.js';
 import { restrictAll } from '../fem/assembly/pattern.js';
-import { familyStiffness, loadVector } from '../fem/assembly/standard.js';
+import { loadVector } from '../fem/assembly/standard.js';
+import { familyStiffness } from '../fem/assembly/stiffness.js';
 import type { Mesh } from '../fem/mesh/mesh.js';
 import { freeUnknowns, scalarSpace, type Space } from '../fem/spaces/space.js';
 import { bindField, isLognormal } from '../fields/random-field.js';

@@ -9,7 +9,7 @@ import {
 } from '@ranktrain/core/internal';
 import { type Laws, lawsOf, normalLaw } from '../chaos/variable.js';
 import { type Coefficient, type Sampler, samplerOf } from '../fem/assembly/coefficient.js';
-import type { CoefficientFamily } from '../fem/assembly/standard.js';
+import type { CoefficientFamily } from '../fem/assembly/stiffness.js';
 import { checkMesh, type Mesh, type Point } from '../fem/mesh/mesh.js';
 
 /** The field mean(x) + Σ modes[k](x) yₖ, for independent variables yₖ. */

@@ -4,7 +4,7 @@ import { affineCouplings, tripleCouplings } from '../chaos/chaos.js';
 import { type IndexSet, membersOf, sumSet, tableOf } from '../chaos/index-sets.js';
 import { momentsOf } from '../chaos/variable.js';
 import type { Sampler } from '../fem/assembly/coefficient.js';
-import type { CoefficientFamily } from '../fem/assembly/standard.js';
+import type { CoefficientFamily } from '../fem/assembly/stiffness.js';
 import { type Point, showPoint } from '../fem/mesh/mesh.js';
 import type { BoundField } from './random-field.js';
 import { type FieldRange, RangeTally } from './range.js';
@@ -34,7 +34,7 @@ function affineTerms(place: string, field: BoundField): Terms {
       tally.add(x, out);
     },
     couplings: (rows, columns) => affineCouplings(field.laws, rows, columns),
-    mean: (x, cell) => shifts.reduce((sum, { sample, by }) => sum + by * sample(x, cell), 0),
+    mean: shifts.length === 1 ? field.samplers[0] : (x, cell) => shifts.reduce((sum, { sample, by }) => sum + by * sample(x, cell), 0),
     range: () => tally.range,
   };
 }
@@ -53,7 +53,7 @@ export function lognormalMean(place: string, x: Point, g: Float64Array): number 
 }
 
 /** The Hermite expansion, with t_α = t₀ Πₖ gₖ^αₖ / √αₖ!, on a downward closed set of α. */
-function lognormalTerms(place: string, field: BoundField, indices: IndexSet): Terms {
+export function lognormalTerms(place: string, field: BoundField, indices: IndexSet): Terms {
   const [members, g] = [membersOf(indices), new Float64Array(field.count)];
   const order = [...members.keys()].sort((i, j) =>
     members[i].reduce((sum, p, k) => sum + p - members[j][k], 0),

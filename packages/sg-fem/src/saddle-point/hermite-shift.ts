@@ -1,5 +1,13 @@
 import { highestDegrees, type IndexSet, membersOf, tableOf } from '../chaos/index-sets.js';
 
+/** Four columns hold the unknowns of any simplex, and a fixed number needs no inner loop. */
+function addRow(X: Float64Array, to: number, c: number, from: number): void {
+  X[4 * to] += c * X[4 * from];
+  X[4 * to + 1] += c * X[4 * from + 1];
+  X[4 * to + 2] += c * X[4 * from + 2];
+  X[4 * to + 3] += c * X[4 * from + 3];
+}
+
 /**
  * The Galerkin matrix of exp(g·ξ − ½|g|²) on a downward closed set of Hermite polynomials.
  *
@@ -42,20 +50,10 @@ export class HermiteShift {
     );
   }
 
-  /** X ← SSᵀX in place, for X of `width` columns and the entries that begin at `start`. */
-  apply(entries: Float64Array, start: number, X: Float64Array, width: number): void {
+  /** X ← SSᵀX in place, for X of four columns and the entries that begin at `start`. */
+  apply(entries: Float64Array, start: number, X: Float64Array): void {
     const { steps } = this;
-    for (let s = steps.length - 3; s >= 0; s -= 3) {
-      const high = steps[s] * width;
-      const low = steps[s + 1] * width;
-      const c = entries[start + steps[s + 2]];
-      for (let j = 0; j < width; j++) X[low + j] += c * X[high + j];
-    }
-    for (let s = 0; s < steps.length; s += 3) {
-      const high = steps[s] * width;
-      const low = steps[s + 1] * width;
-      const c = entries[start + steps[s + 2]];
-      for (let j = 0; j < width; j++) X[high + j] += c * X[low + j];
-    }
+    for (let s = steps.length - 3; s >= 0; s -= 3) addRow(X, steps[s + 1], entries[start + steps[s + 2]], steps[s]);
+    for (let s = 0; s < steps.length; s += 3) addRow(X, steps[s], entries[start + steps[s + 2]], steps[s + 1]);
   }
 }

@@ -2,17 +2,18 @@ import type { RealArray } from '@ranktrain/core';
 import { allocate } from '@ranktrain/core/internal';
 import { locate } from '@ranktrain/linalg/internal';
 import type { RealSparseMatrix } from '@ranktrain/linalg/sparse';
-import type { IndexSet } from '../chaos/index-sets.js';
+import { expansionMatrix } from '../chaos/chaos.js';
+import { type IndexSet, sumSet } from '../chaos/index-sets.js';
 import { cellwiseAssembler } from '../fem/assembly/forms.js';
 import { restrictAll } from '../fem/assembly/pattern.js';
-import type { CoefficientFamily } from '../fem/assembly/standard.js';
+import type { CoefficientFamily } from '../fem/assembly/stiffness.js';
 import { Walk } from '../fem/assembly/walk.js';
 import type { Mesh, Point } from '../fem/mesh/mesh.js';
 import { inner } from '../fem/spaces/basis.js';
 import { type Space, unknownsPerCell } from '../fem/spaces/space.js';
 import type { BoundField } from '../fields/random-field.js';
 import type { FieldRange } from '../fields/range.js';
-import { lognormalMean, termsOf } from '../fields/terms.js';
+import { lognormalMean, lognormalTerms, termsOf } from '../fields/terms.js';
 import { frobeniusProduct } from '../galerkin/kronecker-factor.js';
 import { HermiteShift } from './hermite-shift.js';
 import type { SaddleSystem } from './iteration.js';
@@ -92,7 +93,9 @@ export function resistanceByShifts(
     new Float64Array(mesh.cellCount),
     allocate([mesh.cellCount, shift.length]).data,
   ];
+  const logarithms: Float64Array[] = [];
   atCentres(mesh, field, (cell, g, x) => {
+    logarithms.push(g.slice());
     means[cell] = lognormalMean(place, x, g);
     entries.set(shift.entriesAt(g.subarray(1)), cell * shift.length);
   });
@@ -111,43 +114,43 @@ export function resistanceByShifts(
   free.forEach((i, row) => (rowOf[i] = row));
   const rows = space.cellUnknowns.map((i) => rowOf[i]);
 
-  const local = new Float64Array(P * n);
+  const local = new Float64Array(4 * P);
   const apply = ({ data: x }: RealArray): RealArray => {
     const Y = allocate([free.length, P]);
     const y = Y.data;
     for (let cell = 0; cell < mesh.cellCount; cell++) {
+      local.fill(0);
       for (let j = 0; j < n; j++) {
         const from = rows[cell * n + j] * P;
-        for (let β = 0; β < P; β++) local[β * n + j] = from < 0 ? 0 : x[from + β];
+        if (from >= 0) for (let β = 0; β < P; β++) local[4 * β + j] = x[from + β];
       }
-      shift.apply(entries, cell * shift.length, local, n);
+      shift.apply(entries, cell * shift.length, local);
       for (let i = cell * n; i < (cell + 1) * n; i++) {
         const to = rows[i] * P;
-        for (let β = 0; β < P && to >= 0; β++) {
-          let sum = 0;
-          for (let j = 0; j < n; j++) sum += masses[i * n + j] * local[β * n + j];
-          y[to + β] += sum;
+        const m0 = masses[i * n], m1 = masses[i * n + 1], m2 = n > 2 ? masses[i * n + 2] : 0, m3 = n > 3 ? masses[i * n + 3] : 0;
+        for (let β = 0, at = 0; β < P && to >= 0; β++, at += 4) {
+          y[to + β] += m0 * local[at] + m1 * local[at + 1] + m2 * local[at + 2] + m3 * local[at + 3];
         }
       }
     }
     return Y;
   };
 
+  // The factor is a weighted sum of the cells' matrices, so it needs only the sums of their terms.
   const nearestFactor = (R: RealSparseMatrix): RealArray => {
-    const [G, block, squares] = [allocate([P, P]), new Float64Array(P * P), frobeniusProduct(R, R)];
-    for (let cell = 0; cell < mesh.cellCount; cell++) {
+    const reach = sumSet(indices, indices);
+    const terms = lognormalTerms(place, { ...field, sample: (_, cell, out) => out.set(logarithms[cell]) }, reach);
+    const [sums, squares] = [new Float64Array(terms.count), frobeniusProduct(R, R)];
+    atCentres(mesh, terms, (cell, t) => {
       let weight = 0;
       for (let at = 0; at < n * n; at++) {
         const [i, j] = [rows[cell * n + Math.floor(at / n)], rows[cell * n + (at % n)]];
         const p = i < 0 || j < 0 ? -1 : locate(R, i, j);
-        if (p >= 0) weight += (masses[cell * n * n + at] * R.values[p]) / squares;
+        if (p >= 0) weight += (masses[cell * n * n + at] * R.values[p]) / squares / means[cell];
       }
-      block.fill(0);
-      for (let β = 0; β < P; β++) block[β * P + β] = weight;
-      shift.apply(entries, cell * shift.length, block, P);
-      for (let at = 0; at < block.length; at++) G.data[at] += block[at];
-    }
-    return G;
+      for (let α = 0; α < t.length; α++) sums[α] += weight * t[α];
+    });
+    return expansionMatrix(field.laws, indices, reach, sums);
   };
   return { apply, nearestFactor, means, mean: weightedMasses(space, free, [means])[0] };
 }

@@ -190,7 +190,7 @@ export function solveDiffusionTrain<Problem extends ParametricProblem>(
         ),
       ),
       variables: degreeIndicators(system, inverse, x),
-      ...(origin && { space: spatialEstimator(system, origin, constant).forecast(inverse) }),
+      ...(origin && { space: spatialEstimator(system, origin, constant, true).forecast(inverse) }),
     },
   };
 }

@@ -58,18 +58,19 @@ export class Walk implements At {
   readonly cells: Int32Array;
   readonly pointsPerPatch: number;
   private readonly reference: ReferenceCell;
-  private readonly frame: Frame;
+  readonly frame: Frame;
   /** On a boundary: which facet of its cell each patch is, and the normal of each such facet. */
   private readonly facets?: { readonly local: Int32Array; readonly normals: number[][] };
   /** The rule on the cell, or those on all its facets in a row. */
-  private readonly nodes: Node[];
+  readonly nodes: Node[];
   private readonly linear: Shapes[];
   private readonly bases: { space: Space; basis: LocalBasis; shapes: Shapes[] }[] = [];
   private readonly data = new Map<
     unknown,
     { visit: number; value: unknown; read: () => unknown }
   >();
-  private node = -1;
+  /** Which of them the current point is. */
+  node = -1;
   private visit = 0;
 
   constructor(

@@ -1,0 +1,83 @@
+import type { RealArray } from '@ranktrain/core';
+import { allocate, checkLength } from '@ranktrain/core/internal';
+import { range, times } from '@ranktrain/linalg/internal';
+import type { RealSparseMatrix } from '@ranktrain/linalg/sparse';
+import type { Point } from '../mesh/mesh.js';
+import { shapesOf } from '../spaces/basis.js';
+import { type Space, unknownsPerCell } from '../spaces/space.js';
+import { scatterOf, zerosOn } from './pattern.js';
+import { type IntegralOptions, Walk } from './walk.js';
+
+/** Several coefficients that are cheaper to evaluate together than apart. */
+export interface CoefficientFamily {
+  readonly count: number;
+  /** Writes their values at a point of a cell. */
+  sample(x: Point, cell: number, out: Float64Array): void;
+}
+
+/** For each reference point and pair of axes a ≥ b, the symmetrised ∂ₐv ∂_b u of all pairs of functions. */
+function referenceProducts(trial: Space, test: Space, points: readonly Point[]): RealArray {
+  const [d, m, n] = [trial.mesh.dimension, unknownsPerCell(test), unknownsPerCell(trial)];
+  const pairs = range(0, d).flatMap((a) => range(0, a + 1).map((b) => [a, b]));
+  const rows = points.flatMap((ξ) => {
+    const [u, v] = [shapesOf(trial, ξ).slopes, shapesOf(test, ξ).slopes];
+    return pairs.flatMap(([a, b]) =>
+      range(0, m * n).map((at) => {
+        const [i, j] = [Math.floor(at / n) * d, (at % n) * d];
+        return v[i + a] * u[j + b] + (a === b ? 0 : v[i + b] * u[j + a]);
+      }),
+    );
+  });
+  return { shape: [points.length * pairs.length, m * n], data: Float64Array.from(rows) };
+}
+
+/** Writes `weight` times the lower triangle of J⁻¹J⁻ᵀ. */
+function writeMetric(inverse: Float64Array, d: number, weight: number, out: Float64Array): void {
+  for (let a = 0, c = 0; a < 3 * d; a += 3) {
+    for (let b = 0; b <= a; b += 3) {
+      out[c++] = weight * (inverse[a] * inverse[b] + inverse[a + 1] * inverse[b + 1] + inverse[a + 2] * inverse[b + 2]);
+    }
+  }
+}
+
+/**
+ * ∫ aₖ ∇u·∇v for each member of a family, in one walk and on one shared pattern.
+ *
+ * A cell enters only through aₖ J⁻¹J⁻ᵀ at its points, so the local matrices of many cells are one
+ * matrix product of those numbers with a table of the reference cell.
+ */
+export function familyStiffness(trial: Space<'scalar'>, family: CoefficientFamily, options: IntegralOptions, test = trial): RealSparseMatrix[] {
+  const walk = new Walk(trial.mesh, options);
+  const [scatter, K, d] = [scatterOf(trial, test, walk.cells), family.count, trial.mesh.dimension];
+  checkLength(`a family of ${K} matrices`, K * scatter.columns.length);
+  const matrices = range(0, K).map(() => zerosOn(scatter));
+  // The gradients of P1 are constant, so all its points share one row of the table.
+  const constant = trial.element === 'P1' && test.element === 'P1';
+  const table = referenceProducts(trial, test, walk.nodes.slice(0, constant ? 1 : undefined).map(({ ξ }) => ξ));
+  const [width, size] = table.shape;
+  const [a, metric] = [new Float64Array(K), new Float64Array((d * (d + 1)) / 2)];
+
+  const batch = Math.ceil(2 ** 14 / (K * width));
+  for (let first = 0; first < walk.cells.length; first += batch) {
+    const count = Math.min(batch, walk.cells.length - first);
+    const factors = allocate([count * K, width]);
+    const { data } = factors;
+    for (let patch = 0; patch < count; patch++) {
+      for (let q = 0; q < walk.pointsPerPatch; q++) {
+        walk.moveTo(first + patch, q);
+        family.sample(walk.x, walk.cell, a);
+        writeMetric(walk.frame.inverse, d, walk.weight, metric);
+        for (let k = 0, at = patch * K * width + (constant ? 0 : walk.node * metric.length); k < K; k++, at += width) {
+          for (let c = 0; c < metric.length; c++) data[at + c] += a[k] * metric[c];
+        }
+      }
+    }
+    const locals = times(factors, table).data;
+    for (let row = 0, at = 0; row < count * K; row++) {
+      const { values } = matrices[row % K];
+      const start = (first + Math.floor(row / K)) * size;
+      for (let p = start; p < start + size; p++) values[scatter.slots[p]] += locals[at++];
+    }
+  }
+  return matrices;
+}

@@ -16,3 +16,6 @@ export * from './operators/operator.js';
 export { denseCore, sparseCore } from './operators/sparse-core.js';
 export { readMetadata } from './io/npz.js';
 export { storedArray } from './io/npy.js';
+export { solveAlternating } from './solvers/alternating.js';
+export { prepareMatrix } from './solvers/system.js';
+export { startSolve } from './solvers/solve.js';

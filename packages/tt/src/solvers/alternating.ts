@@ -83,7 +83,8 @@ function byGalerkin(
   equation: LinearEquation,
   scheme: Scheme,
   run: Run,
-  errorOf: (trains: NdArray[][]) => number,
+  errorOf: (iterate: Omit<Iterate, 'error'>) => number,
+  cheap: boolean,
 ): [Iterate, Ending] {
   const current = (error: number): Iterate => ({
     ...componentsOf(equation.sweep, equation.components),
@@ -91,11 +92,12 @@ function byGalerkin(
   });
   let [best, measured] = [current(Infinity), false];
   const ending = alternate(equation, scheme, run, {
+    measure: cheap ? () => errorOf(current(NaN)) : undefined,
     offer(error, exact) {
       if (error < best.error || error <= run.tolerance) [best, measured] = [current(error), exact];
     },
   });
-  return [{ ...best, error: measured ? best.error : errorOf(best.trains) }, ending];
+  return [{ ...best, error: measured ? best.error : errorOf(best) }, ending];
 }
 
 /** Alternates on AᴴAx = Aᴴb, which always descends but squares the condition number. */
@@ -150,7 +152,11 @@ function byNormalEquations(
   return [best, ending !== 'converged' && settled ? 'singular' : ending];
 }
 
-/** Solves by alternating passes, and returns the iterate of least residual. */
+/**
+ * Solves by alternating passes, and returns the iterate of least residual.
+ *
+ * @param residualOf - The exact relative residual of a solution, if structure makes it cheap.
+ */
 export function solveAlternating(
   A: PreparedMatrix,
   rhs: readonly TensorTrain[],
@@ -158,6 +164,7 @@ export function solveAlternating(
   scheme: Scheme,
   options: LocalOptions,
   run: Run,
+  residualOf?: (solutions: TensorTrain[]) => number,
 ): Solved {
   const { dtype } = A.operator;
   const b = prepareVector(rhs, dtype);
@@ -167,9 +174,12 @@ export function solveAlternating(
 
   const guess = firstGuess(A, b, start, scheme, run);
   const equation = new LinearEquation(A, b, guess, local, createRandom(run.seed, 'residual'));
-  const errorOf = (trains: NdArray[][]): number =>
-    residualNorm(A.operator.cores, joinComponents(trains), joinedCores(b)) / b.norm;
-  let [best, ending] = byGalerkin(equation, scheme, run, errorOf);
+  const solutionsOf = ({ trains, centre }: Omit<Iterate, 'error'>): TensorTrain[] =>
+    trains.map((cores) => withScale({ cores, exponent: b.exponent - A.exponent }, centre));
+  const errorOf = (iterate: Omit<Iterate, 'error'>): number =>
+    residualOf?.(solutionsOf(iterate)) ??
+    residualNorm(A.operator.cores, joinComponents(iterate.trains), joinedCores(b)) / b.norm;
+  let [best, ending] = byGalerkin(equation, scheme, run, errorOf, residualOf !== undefined);
   if (!(best.error <= 1)) best = { trains: nothing.map(({ cores }) => cores), centre: 0, error: 1 };
 
   const isLost = (): boolean =>
@@ -185,7 +195,5 @@ export function solveAlternating(
   else if (ending !== 'max-rank' && isLost() && local.singular) ending = 'singular';
   if (ending === 'singular')
     run.warn('The operator is singular, or too ill-conditioned for double precision.');
-  const exponent = b.exponent - A.exponent;
-  const solutions = best.trains.map((cores) => withScale({ cores, exponent }, best.centre));
-  return { solutions, status: statusOf(ending, run), error: best.error };
+  return { solutions: solutionsOf(best), status: statusOf(ending, run), error: best.error };
 }

@@ -18,6 +18,8 @@ export const defaultMaxRank = 512;
 export interface Watcher {
   /** The relative error that counts, where that is not the equation's own residual. */
   readonly judge?: () => number;
+  /** The exact relative residual, where the caller has a cheaper way to it than the equation. */
+  readonly measure?: () => number;
   /** Whether to make a pass even if the start meets the tolerance. @defaultValue false */
   readonly insist?: boolean;
   /** Called when the sweep holds a whole iterate, whose error may be an estimate: first the start, then after each pass. */
@@ -79,7 +81,7 @@ export function alternate(
   equation: Equation,
   scheme: Scheme,
   run: Run,
-  { judge, insist, offer }: Watcher,
+  { judge, measure, insist, offer }: Watcher,
 ): Ending {
   const [pace, truncation, { tolerance }] = [new Pace(), new ResidualTruncation(), run];
   const share = 1 / Math.sqrt(equation.sweep.cores.length);
@@ -90,7 +92,9 @@ export function alternate(
     const mayTrim: boolean = made === 'amen' && trims < 2 && !run.exhaustion();
     // A sketch guides the way, but only the exact norm can end it in success.
     if (!exact && !judge && norm < 1.5 * tolerance * unit && !mayTrim)
-      ({ norm, exact } = equation.measure(Infinity));
+      ({ norm, exact } = measure
+        ? { norm: unit * measure(), exact: true }
+        : equation.measure(Infinity));
     else if (!exact && pace.isClose(norm)) ({ norm, exact } = equation.measure(4));
     const error = judge ? judge() : norm / unit;
     exact ||= judge !== undefined;

@@ -67,7 +67,14 @@ export function timesTransposed(X: List<f64>, n: i32, r: i32, G: Rows, Z: List<f
 }
 
 /** Y[:, targets] += AZ, for Z of k columns and Y of r. */
-export function addToColumns(A: Rows, Z: List<f64>, k: i32, targets: Integers, Y: List<f64>, r: i32): void {
+export function addToColumns(
+  A: Rows,
+  Z: List<f64>,
+  k: i32,
+  targets: Integers,
+  Y: List<f64>,
+  r: i32,
+): void {
   const saved = mark(),
     row = newList<f64>(k);
   for (let i = 0; i < A.count; i++) {

@@ -25,7 +25,11 @@ export function twoSidedProduct(terms: readonly TwoSidedTerm[]): (x: RealArray) 
   });
   const most = plans.reduce((k, { G, reached }) => (G ? Math.max(k, reached.length) : k), 0);
   const load = (arena: SparseArena): number[][] =>
-    plans.map(({ A, reached, G }) => (reached.length > 0 ? [loadRows(arena, A), arena.load(reached), G ? loadRows(arena, G) : 0] : []));
+    plans.map(({ A, reached, G }) =>
+      reached.length > 0
+        ? [loadRows(arena, A), arena.load(reached), G ? loadRows(arena, G) : 0]
+        : [],
+    );
   return ({ data }) =>
     withLoaded(plans, load, (arena, loaded) => {
       const [x, y, z] = [arena.load(data), reserveZeros(arena, m * width), arena.reserve(n * most)];

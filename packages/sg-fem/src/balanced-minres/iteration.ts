@@ -26,6 +26,8 @@ export interface Equation extends LinearMap<RealArray> {
   readonly inverse: SpatialInverse;
   readonly b: RealArray;
   readonly start?: RealArray;
+  /** Whether the operator is known to be positive definite. */
+  readonly definite: boolean;
 }
 
 /** When to stop. */
@@ -141,9 +143,8 @@ export function iterate(equation: Equation, rule: StoppingRule, run: Run): Itera
     if (status) break;
   }
 
-  // Unless the coefficient is positive, a short run proves nothing about the whole spectrum.
-  const positive = system.origin !== undefined && (system.origin.range?.least ?? 1) > 0;
-  if (status === 'converged' && !positive)
+  // A short run proves nothing about the whole spectrum.
+  if (status === 'converged' && !equation.definite)
     status = probeDefiniteness(equation, b, createRandom(run.seed, 'definiteness'), run);
   if (status === 'indefinite') {
     run.warn(indefiniteWarning);

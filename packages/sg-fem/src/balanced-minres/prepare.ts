@@ -1,7 +1,8 @@
 import type { RealArray } from '@ranktrain/core';
 import { arraySpace, identity, times, twoSidedProduct } from '@ranktrain/linalg/internal';
 import { solveDense } from '@ranktrain/linalg';
-import type { IndexSet } from '../chaos/index-sets.js';
+import { highestDegrees, type IndexSet } from '../chaos/index-sets.js';
+import { isPlainlyDefinite } from '../diffusion/corners.js';
 import type { SpatialInverse } from '../galerkin/inverse.js';
 import { rightHandSide, type System } from '../diffusion/system.js';
 import { kroneckerFactor } from '../galerkin/kronecker-factor.js';
@@ -23,6 +24,7 @@ export function equationOf(
     system,
     inverse,
     start,
+    definite: isPlainlyDefinite(system, highestDegrees(indices)),
     space: arraySpace(),
     apply: twoSidedProduct(system.matrices.map((A, k) => [A, G[k]])),
     precondition: factor ? (R) => times(inverse.precondition(R), factor) : inverse.precondition,

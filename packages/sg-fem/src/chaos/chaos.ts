@@ -1,6 +1,13 @@
 import { basisMatrix, type Law } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
-import { allocate, checkArray, checkFinite, checkInteger, invalid, isRecord } from '@ranktrain/core/internal';
+import {
+  allocate,
+  checkArray,
+  checkFinite,
+  checkInteger,
+  invalid,
+  isRecord,
+} from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
 import {
@@ -100,9 +107,16 @@ export function tripleCouplings(
 }
 
 /** The dense matrix E[f ψψᵀ] on `indices`, for f = Σ c_α ψ_α with α in `reach`, the set of all their sums. */
-export function expansionMatrix(laws: readonly Law[], indices: IndexSet, reach: IndexSet, c: Float64Array): RealArray {
+export function expansionMatrix(
+  laws: readonly Law[],
+  indices: IndexSet,
+  reach: IndexSet,
+  c: Float64Array,
+): RealArray {
   const [members, table, P] = [membersOf(indices), tableOf(reach), indices.size];
-  const triples = highestDegrees(indices).map((p, k) => range(0, 2 * p + 1).map((a) => polynomialMatrix(laws[k], p, a)));
+  const triples = highestDegrees(indices).map((p, k) =>
+    range(0, 2 * p + 1).map((a) => polynomialMatrix(laws[k], p, a)),
+  );
   const [G, α] = [allocate([P, P]), new Int32Array(laws.length)];
   const sumFrom = (k: number, β: Int32Array, γ: Int32Array): number => {
     for (; k < α.length && β[k] + γ[k] === 0; k++) α[k] = 0;
@@ -116,7 +130,8 @@ export function expansionMatrix(laws: readonly Law[], indices: IndexSet, reach: 
     return sum;
   };
   for (let i = 0; i < P; i++) {
-    for (let j = 0; j <= i; j++) G.data[i * P + j] = G.data[j * P + i] = sumFrom(0, members[i], members[j]);
+    for (let j = 0; j <= i; j++)
+      G.data[i * P + j] = G.data[j * P + i] = sumFrom(0, members[i], members[j]);
   }
   return G;
 }

@@ -2,6 +2,7 @@ import { createRandom, RanktrainError } from '@ranktrain/core';
 import { norm2 } from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
+import { momentsOf, polynomialsOf } from '../chaos/variable.js';
 import { inverseOf } from '../galerkin/inverse.js';
 import { combination, type System } from './system.js';
 
@@ -45,4 +46,24 @@ export function isDefiniteOn(system: System, box: Box): boolean | undefined {
     throw error;
   }
   return exhaustive ? true : undefined;
+}
+
+/** The outermost Gauss points of each variable. No Galerkin operator of these degrees sees further. */
+export function gaussBox({ laws }: System, degrees: readonly number[]): Box {
+  return laws.map((law, k) => {
+    const { points } = polynomialsOf(law, degrees[k]).rule;
+    return [points[0], points[points.length - 1]];
+  });
+}
+
+/** Whether the range of the coefficient alone proves the Galerkin operator of these degrees definite. */
+export function isPlainlyDefinite(system: System, degrees: readonly number[]): boolean {
+  if (!system.origin) return false;
+  const { range: bounds } = system.origin;
+  if (!bounds || bounds.least > 0) return true;
+  const shares = gaussBox(system, degrees).flatMap((ends, k) => {
+    const [{ mean }, { support }] = [momentsOf(system.laws[k]), system.laws[k]];
+    return ends.map((end, side) => (end - mean) / (support[side] - mean));
+  });
+  return Math.max(...shares) * (1 - bounds.interval[0]) < 1;
 }

@@ -34,7 +34,10 @@ function affineTerms(place: string, field: BoundField): Terms {
       tally.add(x, out);
     },
     couplings: (rows, columns) => affineCouplings(field.laws, rows, columns),
-    mean: shifts.length === 1 ? field.samplers[0] : (x, cell) => shifts.reduce((sum, { sample, by }) => sum + by * sample(x, cell), 0),
+    mean:
+      shifts.length === 1
+        ? field.samplers[0]
+        : (x, cell) => shifts.reduce((sum, { sample, by }) => sum + by * sample(x, cell), 0),
     range: () => tally.range,
   };
 }

@@ -56,7 +56,7 @@ const pathOf = (lines: Point[][], end = ''): string =>
 function label(x: number, y: number, value: number, scale: number[], anchor: string): Markup {
   const size = Math.max(...scale.map(Math.abs));
   const text = value !== 0 && (size < 1e-3 || size >= 1e6) ? value.toExponential() : String(value);
-  return markup`<text x="${pixels(x)}" y="${pixels(y + 4)}" text-anchor="${anchor}">${text.replace('-', '−')}</text>`;
+  return markup`<text x="${pixels(x)}" y="${pixels(y + 4)}" text-anchor="${anchor}">${text.replaceAll('-', '−').replace('+', '')}</text>`;
 }
 
 /** A field, or a vector's length, at each corner of each cell of a mesh that is fine enough to show it. */
@@ -143,10 +143,11 @@ function drawBands(
     const swatch = `M${pixels(bar)} ${top}h14V${pixels(Y(i))}h-14z`;
     return markup`<path fill="${fill}" d="${shape(level)}${swatch}"/>`;
   });
-  const stride = Math.ceil(bands / 8);
+  const [first, last] = [levels[0], levels[bands]];
+  const marks = ticks(first, last, 8).filter((mark) => mark >= first && mark <= last);
   parts.push(
-    ...levels.flatMap((level, i) =>
-      i % stride === 0 ? [label(bar + 20, Y(i), level, levels, 'start')] : [],
+    ...marks.map((mark) =>
+      label(bar + 20, Y((bands * (mark - first)) / (last - first)), mark, levels, 'start'),
     ),
   );
   if (grid) {

@@ -53,7 +53,9 @@ export class HermiteShift {
   /** X ← SSᵀX in place, for X of four columns and the entries that begin at `start`. */
   apply(entries: Float64Array, start: number, X: Float64Array): void {
     const { steps } = this;
-    for (let s = steps.length - 3; s >= 0; s -= 3) addRow(X, steps[s + 1], entries[start + steps[s + 2]], steps[s]);
-    for (let s = 0; s < steps.length; s += 3) addRow(X, steps[s], entries[start + steps[s + 2]], steps[s + 1]);
+    for (let s = steps.length - 3; s >= 0; s -= 3)
+      addRow(X, steps[s + 1], entries[start + steps[s + 2]], steps[s]);
+    for (let s = 0; s < steps.length; s += 3)
+      addRow(X, steps[s], entries[start + steps[s + 2]], steps[s + 1]);
   }
 }

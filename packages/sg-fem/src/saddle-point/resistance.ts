@@ -127,9 +127,13 @@ export function resistanceByShifts(
       shift.apply(entries, cell * shift.length, local);
       for (let i = cell * n; i < (cell + 1) * n; i++) {
         const to = rows[i] * P;
-        const m0 = masses[i * n], m1 = masses[i * n + 1], m2 = n > 2 ? masses[i * n + 2] : 0, m3 = n > 3 ? masses[i * n + 3] : 0;
+        const m0 = masses[i * n],
+          m1 = masses[i * n + 1],
+          m2 = n > 2 ? masses[i * n + 2] : 0,
+          m3 = n > 3 ? masses[i * n + 3] : 0;
         for (let β = 0, at = 0; β < P && to >= 0; β++, at += 4) {
-          y[to + β] += m0 * local[at] + m1 * local[at + 1] + m2 * local[at + 2] + m3 * local[at + 3];
+          y[to + β] +=
+            m0 * local[at] + m1 * local[at + 1] + m2 * local[at + 2] + m3 * local[at + 3];
         }
       }
     }
@@ -139,7 +143,11 @@ export function resistanceByShifts(
   // The factor is a weighted sum of the cells' matrices, so it needs only the sums of their terms.
   const nearestFactor = (R: RealSparseMatrix): RealArray => {
     const reach = sumSet(indices, indices);
-    const terms = lognormalTerms(place, { ...field, sample: (_, cell, out) => out.set(logarithms[cell]) }, reach);
+    const terms = lognormalTerms(
+      place,
+      { ...field, sample: (_, cell, out) => out.set(logarithms[cell]) },
+      reach,
+    );
     const [sums, squares] = [new Float64Array(terms.count), frobeniusProduct(R, R)];
     atCentres(mesh, terms, (cell, t) => {
       let weight = 0;

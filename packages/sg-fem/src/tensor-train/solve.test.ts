@@ -26,6 +26,17 @@ describe('solveDiffusionTrain', () => {
     train.variance.values.forEach((v, i) => expect(v).toBeCloseTo(full.variance.values[i], 9));
     expect(Math.hypot(...train.estimates.variables)).toBeCloseTo(full.estimates.chaos!, 8);
     expect(train.estimates.norm).toBeCloseTo(full.estimates.norm, 8);
+
+    // A loose solve takes its residual from Gram matrices; the full format measures the same train.
+    const loose = solveDiffusionTrain(problem, { degree: [2, 3, 1], tolerance: 1e-2 });
+    const start = { ...toDense(loose.coefficients), shape: full.coefficients.shape };
+    const { residual } = solveDiffusion(problem, {
+      indices: full.chaos.indices,
+      start,
+      signal: AbortSignal.abort(),
+    });
+    expect(residual).toBeGreaterThan(1e-5);
+    expect(loose.error / residual).toBeCloseTo(1, 5);
   });
 
   it('has the moments of a rod of 16 random layers', () => {
@@ -45,6 +56,16 @@ describe('solveDiffusionTrain', () => {
     expect(status).toBe('converged');
     expect(mean.values[16]).toBeCloseTo(Math.log(3), 5);
     expect((16 * variance.values[16]) / (4 / 3 - Math.log(3) ** 2)).toBeCloseTo(1, 3);
+  });
+
+  it('does not lose a small variance', () => {
+    const problem = {
+      mesh: boxMesh([4]),
+      coefficient: { mean: 1, modes: [3e-4, 4e-4] },
+      source: 8,
+    };
+    expect(solveDiffusionTrain(problem).variance.values[2] / (25e-8 / 3)).toBeCloseTo(1, 2);
+    expect(solveDiffusionTrain(problem, { tolerance: 0.01 }).warnings[0]).toContain('too loose');
   });
 
   it.each([2, 20])('reports an indefinite operator in %i variables', (count) => {

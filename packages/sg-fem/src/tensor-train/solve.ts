@@ -5,7 +5,8 @@ import {
   checkOptions,
   invalid,
   iterationControls,
-  Run,
+  norm2,
+  type Run,
   view,
 } from '@ranktrain/core/internal';
 import { range, squaresAlong, take } from '@ranktrain/linalg/internal';
@@ -18,27 +19,36 @@ import {
   orthogonalize,
   type RealTrain,
   round,
-  solve,
+  norm,
+  type TensorTrain,
   subtract,
   toDense,
   zeros,
 } from '@ranktrain/tt';
+import { prepareMatrix, solveAlternating, startSolve } from '@ranktrain/tt/internal';
 import { maxChaosDegree, totalDegreeSet } from '../chaos/index-sets.js';
-import { type Laws, polynomialsOf, variableMatrix } from '../chaos/variable.js';
-import { isDefiniteOn } from '../diffusion/corners.js';
-import { spatialEstimator } from '../diffusion/estimator.js';
+import { type Laws, variableMatrix } from '../chaos/variable.js';
+import { gaussBox, isDefiniteOn, isPlainlyDefinite } from '../diffusion/corners.js';
+import { residualOn, spatialEstimator } from '../diffusion/estimator.js';
 import {
   type DiffusionProblem,
   type ParametricProblem,
   type Statistic,
   variablesOf,
 } from '../diffusion/problem.js';
-import { affineSystem, statisticOf, type System, withBoundary } from '../diffusion/system.js';
+import {
+  affineSystem,
+  rightHandSide,
+  statisticOf,
+  type System,
+  withBoundary,
+} from '../diffusion/system.js';
 import { negativityWarning } from '../fields/range.js';
 import { indefiniteWarning } from '../galerkin/spectrum.js';
 import { inverseOf, type SpatialInverse } from '../galerkin/inverse.js';
+import { deterministic, residualNorm } from './residual.js';
 
-/** Options of {@link solveDiffusionTrain}. The default `tolerance`, on the true residual, is 1e-2. */
+/** Options of {@link solveDiffusionTrain}. The `tolerance` is on the true residual. */
 export interface TrainOptions extends Omit<Controls, 'maxEvaluations'> {
   /** The degree in every variable, or in each; at least 1. @defaultValue 3 */
   readonly degree?: number | readonly number[];
@@ -67,20 +77,12 @@ export interface TrainSolution<
   };
 }
 
-const asCore = (data: Float64Array): RealArray => ({ shape: [1, data.length, 1], data });
-
-/** v ⊗ 1 ⊗ … ⊗ 1 in the chaos, where 1 is the first polynomial. */
-const deterministic = (v: Float64Array, sizes: readonly number[]): RealArray[] => [
-  asCore(v),
-  ...sizes.map((n) => asCore(new Float64Array(n).fill(1, 0, 1))),
-];
-
 /** Σ bₖ ⊗ yₖ, with y₀ = 1. */
 function loadTrain({ loads }: System, G: readonly RealArray[]): RealTrain {
   const sizes = G.map(({ shape }) => shape[0]);
   const terms = loads.map((b, k) => {
     const cores = deterministic(b, sizes);
-    return fromCores(k === 0 ? cores : cores.with(k, asCore(take(G[k - 1], 0, [0]).data)));
+    return fromCores(k === 0 ? cores : cores.with(k, view(take(G[k - 1], 0, [0]), [1, -1, 1])));
   });
   return terms.length === 1
     ? terms[0]
@@ -111,12 +113,57 @@ function degreeIndicators(
   });
 }
 
+/** The relative residual that the solution for the mean coefficient leaves: all that drives the variance. */
+function meanSolutionResidual(system: System, inverse: SpatialInverse): number {
+  const [constant, linear] = [0, 1].map((degree) => totalDegreeSet(system.laws.length, degree));
+  const R = residualOn(system, linear, constant, inverse.solve(rightHandSide(system, constant)));
+  return norm2(R.data) / (norm2(rightHandSide(system, linear).data) || 1);
+}
+
+/** AMEn on Σ Aₖ ⊗ Gₖ, an operator of rank m + 1. */
+function solveGalerkin(
+  system: System,
+  degrees: readonly number[],
+  run: Run,
+): ReturnType<typeof solveAlternating> {
+  const G = system.laws.map((law, k) => variableMatrix(law, degrees[k]));
+  const b = loadTrain(system, G);
+  // On a tensor product the operator is A(y) at each Gauss point, in the double-orthogonal basis.
+  if (
+    !isPlainlyDefinite(system, degrees) &&
+    isDefiniteOn(system, gaussBox(system, degrees)) === false
+  ) {
+    run.warn(indefiniteWarning);
+    return { solutions: [zeros(b.shape)], status: 'indefinite', error: 1 };
+  }
+  const terms = system.matrices.map((A, k) => ({
+    factors: k === 0 ? { 0: A } : { 0: A, [k]: G[k - 1] },
+  }));
+  const A = prepareMatrix(
+    [{ row: 0, column: 0, operator: operatorFromTerms<'float64'>(b.shape, terms) }],
+    1,
+    'float64',
+  );
+  const measure = ([x]: TensorTrain[]): number =>
+    residualNorm(system, G, (x as RealTrain).cores) / norm(b);
+  return solveAlternating(
+    A,
+    [b],
+    undefined,
+    'amen',
+    {},
+    run,
+    G.length > 0 && run.tolerance >= 1e-5 ? measure : undefined,
+  );
+}
+
 /**
  * Solves the Galerkin system of an affine diffusion problem on the full tensor product of
  * polynomials, by AMEn. Its cost grows with the ranks, not with the number of polynomials.
  *
- * The mean converges like the square of the residual, so the default tolerance mostly gives it to
- * four digits, and the variance to two.
+ * The default tolerance is a tenth of the residual that the mean alone would leave, and at most
+ * 0.03. That is less loose than it looks, since residuals weigh second derivatives: it mostly gives
+ * the mean to four digits and the variance to two.
  *
  * @example
  * const coefficient = affineField(1, exponentialExpansion(covariance, { terms: 40 }));
@@ -127,35 +174,31 @@ export function solveDiffusionTrain<Problem extends ParametricProblem>(
   options: TrainOptions = {},
 ): TrainSolution<Problem> {
   checkOptions(options, [...iterationControls, 'maxRank', 'seed', 'degree']);
-  const { degree = 3, ...controls } = options;
-  const [m, run] = [variablesOf(problem), new Run(controls, { tolerance: 1e-2 })];
-  const degrees = Array.isArray(degree) ? (degree as number[]) : range(0, m).map(() => degree);
+  const [{ degree = 3, ...controls }, m] = [options, variablesOf(problem)];
+  const degrees = Array.isArray(degree)
+    ? (degree as number[])
+    : range(0, m).map(() => degree as number);
   if (degrees.length !== m)
     throw invalid('degree', `one number, or ${m}`, degree, 'shape-mismatch');
   const sizes = degrees.map((p) => checkInteger('degree', p, 1, maxChaosDegree) + 1);
   const constant = totalDegreeSet(m, 0);
   const system = affineSystem(problem, constant);
-  const { matrices, laws, origin, free } = system;
-  const inverse = inverseOf(system.mean);
+  const [{ laws, origin }, inverse] = [system, inverseOf(system.mean)];
 
-  const G = laws.map((law, k) => variableMatrix(law, sizes[k] - 1));
-  const A = operatorFromTerms(
-    [free.length, ...sizes],
-    matrices.map((Ak, k) => ({ factors: k === 0 ? { 0: Ak } : { 0: Ak, [k]: G[k - 1] } })),
-  );
-  // On a tensor product the operator is A(y) at each Gauss point, in the double-orthogonal basis.
-  const warning = negativityWarning('coefficient', origin?.range);
-  const gaussBox = laws.map((law, k): [number, number] => {
-    const { points } = polynomialsOf(law, sizes[k] - 1).rule;
-    return [points[0], points[points.length - 1]];
+  const spread = meanSolutionResidual(system, inverse);
+  const run = startSolve({
+    ...controls,
+    tolerance: controls.tolerance ?? Math.max(1e-10, Math.min(0.03, spread / 10)),
   });
-  const definite = origin && !warning ? true : isDefiniteOn(system, gaussBox);
+  const warning = negativityWarning('coefficient', origin?.range);
   if (warning) run.warn(warning);
-  if (definite === false) run.warn(indefiniteWarning);
-  const { solution: x, ...outcome } =
-    definite === false
-      ? { solution: zeros(A.rowShape), ...run.finish('indefinite', 1) }
-      : solve(A, loadTrain(system, G), { ...controls, tolerance: run.tolerance });
+  if (spread > 1e-10 && run.tolerance > spread / 2) {
+    run.warn(
+      `the tolerance is too loose for the variance, since the mean alone leaves a residual of ${spread.toPrecision(2)}`,
+    );
+  }
+  const { solutions, status, error } = solveGalerkin(system, degrees, run);
+  const x = solutions[0] as RealTrain;
 
   const inside = mapSpace(x, (U) =>
     withBoundary({ ...system, lifting: allocate([system.lifting.length]).data }, U),
@@ -173,8 +216,7 @@ export function solveDiffusionTrain<Problem extends ParametricProblem>(
   );
 
   return {
-    ...outcome,
-    warnings: [...new Set([...run.finish(outcome.status, 0).warnings, ...outcome.warnings])],
+    ...run.finish(status, error),
     coefficients: u,
     law: laws.map(({ spec }) => spec),
     mean: statisticOf(system, mean),

@@ -5,8 +5,13 @@ import { loadRows, reserveZeros, type SparseArena, withLoaded } from '../kernels
 import { allocateSparse, type RealSparseMatrix } from '../matrix.js';
 
 /** x_p = A_pp⁻¹ (r_p − A_po x_o) for a block p and the unknowns o around it, as weights on x above r. */
-function blockSolve({ shape, rowStarts, columns, values }: RealSparseMatrix, block: readonly number[]): { sources: number[]; weights: Float64Array } {
-  const reached = block.flatMap((i) => Array.from(columns.subarray(rowStarts[i], rowStarts[i + 1])));
+function blockSolve(
+  { shape, rowStarts, columns, values }: RealSparseMatrix,
+  block: readonly number[],
+): { sources: number[]; weights: Float64Array } {
+  const reached = block.flatMap((i) =>
+    Array.from(columns.subarray(rowStarts[i], rowStarts[i + 1])),
+  );
   const around = [...new Set(reached)].filter((j) => !block.includes(j));
   const [m, width] = [block.length, block.length + around.length];
   const [inside, right] = [allocate([m, m]), allocate([m, width])];
@@ -18,15 +23,25 @@ function blockSolve({ shape, rowStarts, columns, values }: RealSparseMatrix, blo
       else right.data[a * width + m + around.indexOf(columns[p])] = -values[p];
     }
   });
-  return { sources: [...block.map((i) => shape[0] + i), ...around], weights: solveDense(inside, right).data };
+  return {
+    sources: [...block.map((i) => shape[0] + i), ...around],
+    weights: solveDense(inside, right).data,
+  };
 }
 
 /**
  * A smoother for `multigrid`: Gauss–Seidel sweeps from zero over small blocks of unknowns, which may
  * overlap and are each solved exactly. Nothing is checked.
  */
-export function blockSweeps(A: RealSparseMatrix, blocks: readonly (readonly number[])[], sweeps: number): (r: RealArray, backward: boolean) => RealArray {
-  const [solves, targets] = [blocks.map((block) => blockSolve(A, block)), Int32Array.from(blocks.flat())];
+export function blockSweeps(
+  A: RealSparseMatrix,
+  blocks: readonly (readonly number[])[],
+  sweeps: number,
+): (r: RealArray, backward: boolean) => RealArray {
+  const [solves, targets] = [
+    blocks.map((block) => blockSolve(A, block)),
+    Int32Array.from(blocks.flat()),
+  ];
   const count = solves.reduce((sum, { weights }) => sum + weights.length, 0);
   const steps = allocateSparse([targets.length, 2 * A.shape[0]], count, 'float64');
   let row = 0;
@@ -43,7 +58,8 @@ export function blockSweeps(A: RealSparseMatrix, blocks: readonly (readonly numb
     withLoaded(steps, load, (arena, [rows, places]) => {
       const x = reserveZeros(arena, 2 * data.length);
       arena.load(data, x + data.byteLength);
-      for (let sweep = 0; sweep < sweeps; sweep++) arena.kernels.assignRows(rows, places, x, data.length / A.shape[0], backward);
+      for (let sweep = 0; sweep < sweeps; sweep++)
+        arena.kernels.assignRows(rows, places, x, data.length / A.shape[0], backward);
       return { shape, data: arena.take(x, data.length) };
     });
 }

@@ -35,7 +35,11 @@ function referenceProducts(trial: Space, test: Space, points: readonly Point[]):
 function writeMetric(inverse: Float64Array, d: number, weight: number, out: Float64Array): void {
   for (let a = 0, c = 0; a < 3 * d; a += 3) {
     for (let b = 0; b <= a; b += 3) {
-      out[c++] = weight * (inverse[a] * inverse[b] + inverse[a + 1] * inverse[b + 1] + inverse[a + 2] * inverse[b + 2]);
+      out[c++] =
+        weight *
+        (inverse[a] * inverse[b] +
+          inverse[a + 1] * inverse[b + 1] +
+          inverse[a + 2] * inverse[b + 2]);
     }
   }
 }
@@ -46,14 +50,23 @@ function writeMetric(inverse: Float64Array, d: number, weight: number, out: Floa
  * A cell enters only through aₖ J⁻¹J⁻ᵀ at its points, so the local matrices of many cells are one
  * matrix product of those numbers with a table of the reference cell.
  */
-export function familyStiffness(trial: Space<'scalar'>, family: CoefficientFamily, options: IntegralOptions, test = trial): RealSparseMatrix[] {
+export function familyStiffness(
+  trial: Space<'scalar'>,
+  family: CoefficientFamily,
+  options: IntegralOptions,
+  test = trial,
+): RealSparseMatrix[] {
   const walk = new Walk(trial.mesh, options);
   const [scatter, K, d] = [scatterOf(trial, test, walk.cells), family.count, trial.mesh.dimension];
   checkLength(`a family of ${K} matrices`, K * scatter.columns.length);
   const matrices = range(0, K).map(() => zerosOn(scatter));
   // The gradients of P1 are constant, so all its points share one row of the table.
   const constant = trial.element === 'P1' && test.element === 'P1';
-  const table = referenceProducts(trial, test, walk.nodes.slice(0, constant ? 1 : undefined).map(({ ξ }) => ξ));
+  const table = referenceProducts(
+    trial,
+    test,
+    walk.nodes.slice(0, constant ? 1 : undefined).map(({ ξ }) => ξ),
+  );
   const [width, size] = table.shape;
   const [a, metric] = [new Float64Array(K), new Float64Array((d * (d + 1)) / 2)];
 
@@ -67,7 +80,11 @@ export function familyStiffness(trial: Space<'scalar'>, family: CoefficientFamil
         walk.moveTo(first + patch, q);
         family.sample(walk.x, walk.cell, a);
         writeMetric(walk.frame.inverse, d, walk.weight, metric);
-        for (let k = 0, at = patch * K * width + (constant ? 0 : walk.node * metric.length); k < K; k++, at += width) {
+        for (
+          let k = 0, at = patch * K * width + (constant ? 0 : walk.node * metric.length);
+          k < K;
+          k++, at += width
+        ) {
           for (let c = 0; c < metric.length; c++) data[at + c] += a[k] * metric[c];
         }
       }

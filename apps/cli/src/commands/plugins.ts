@@ -2,6 +2,7 @@ import { basesPlugin, lawsPlugin } from '@ranktrain/bases/internal';
 import { registered, use } from '@ranktrain/core';
 import { krylovPlugin, linalgPlugin } from '@ranktrain/linalg/internal';
 import { qttPlugin } from '@ranktrain/qtt';
+import { saddlePlugin } from '@ranktrain/sg-fem/internal';
 import { modelsPlugin } from '@ranktrain/study/internal';
 import { nodeModelsPlugin } from '@ranktrain/study/node';
 import umbridge from '@ranktrain/umbridge';
@@ -18,6 +19,7 @@ export function run({ json }: { json?: boolean }): Promise<number> {
     krylovPlugin,
     linalgPlugin,
     qttPlugin,
+    saddlePlugin,
   ])
     use(plugin);
   const entries = registered();

@@ -37,7 +37,7 @@ export function residualNorm(
   });
 
   // S[j][k − j] pairs term j with term k. Each mode completes the second term, which then joins the first.
-  let S = U.map((Uj, j) => U.slice(j).map((Uk) => times(Uj, Uk, 'transpose')));
+  let S = U.map((Uj, j) => U.slice(j).map((Uk) => times(Uj, Uk, 'transpose') as RealArray));
   G.forEach((Gk, k) => {
     const [C, [done, next, ...waiting]] = [cores[k + 1], S];
     const GC = transformMode(C, Gk);

@@ -140,7 +140,7 @@ function solveGalerkin(
     factors: k === 0 ? { 0: A } : { 0: A, [k]: G[k - 1] },
   }));
   const A = prepareMatrix(
-    [{ row: 0, column: 0, operator: operatorFromTerms<'float64'>(b.shape, terms) }],
+    [{ row: 0, column: 0, operator: operatorFromTerms(b.shape, terms) }],
     1,
     'float64',
   );

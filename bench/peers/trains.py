@@ -11,15 +11,19 @@ def random_train(d, n, rank):
     return [rng.normal(0, (n * s) ** -0.5, (r, n, s)) for r, s in zip(ranks, ranks[1:])]
 
 
-def values_at(train, indices):
+def advance(state, core, column):
     """One product for all the points that share an index."""
+    following = np.empty((len(column), core.shape[-1]))
+    for i, block in enumerate(core.transpose(1, 0, 2)):
+        (chosen,) = np.nonzero(column == i)
+        following[chosen] = state[chosen] @ block
+    return following
+
+
+def values_at(train, indices):
     state = np.ones((len(indices), 1))
     for core, column in zip(train, indices.T.copy()):
-        following = np.empty((len(column), core.shape[-1]))
-        for i, block in enumerate(core.transpose(1, 0, 2)):
-            (chosen,) = np.nonzero(column == i)
-            following[chosen] = state[chosen] @ block
-        state = following
+        state = advance(state, core, column)
     return state.ravel()
 
 
@@ -75,6 +79,32 @@ def evaluation(d, n, rank, count):
     measure("NumPy", lambda: values_at(x, indices), judge)
     if teneva:
         measure("teneva", lambda: teneva.get_many(x, indices), judge, repeats=1)
+
+
+def sampling(d, n, rank, count):
+    x = [np.abs(core) for core in random_train(d, n, rank)]
+
+    def draw():
+        marginals, rest = [], np.ones(1)
+        for core in reversed(x):
+            marginals.insert(0, core @ rest)
+            rest = marginals[0].sum(axis=1)
+        state, columns = np.ones((count, 1)), []
+        for core, marginal in zip(x, marginals):
+            sums = (state @ marginal).cumsum(axis=1)
+            columns.append(np.count_nonzero(sums.T < rng.random(count) * sums[:, -1], axis=0))
+            state = advance(state, core, columns[-1])
+        return np.transpose(columns)
+
+    last = np.linalg.multi_dot([*(core.sum(axis=1) for core in x[:-1]), x[-1][:, :, 0]])[0]
+
+    def judge(indices):
+        shares = np.bincount(indices[:, -1], minlength=n) / count
+        return {"error": float(np.abs(shares - last / last.sum()).sum() / 2)}
+
+    measure("NumPy", draw, judge)
+    if teneva:
+        measure("teneva", lambda: teneva.sample(x, count), judge, repeats=1)
 
 
 def crossing(d, n, p, q):

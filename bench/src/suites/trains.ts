@@ -1,6 +1,17 @@
 import { createRandom } from '@ranktrain/core';
 import { cross } from '@ranktrain/cross';
-import { add, entries, entry, fromDense, randomTrain, round, toDense } from '@ranktrain/tt';
+import { sampleIndices } from '@ranktrain/sampling';
+import {
+  add,
+  entries,
+  entry,
+  fromCores,
+  fromDense,
+  randomTrain,
+  round,
+  sumModes,
+  toDense,
+} from '@ranktrain/tt';
 import { brief, type Finding } from '../finding.js';
 import { timed } from '../measure.js';
 import { type PeerRun, runPeers } from '../peers.js';
@@ -51,6 +62,18 @@ function evaluation(d: number, n: number, rank: number, count: number): Ours {
   };
 }
 
+/** The error is the total variation between the last index's frequencies and its marginal. */
+function sampling(d: number, n: number, rank: number, count: number): Ours {
+  const { cores } = randomTrain(cube(d, n), rank);
+  const x = fromCores(cores.map((core) => ({ ...core, data: core.data.map(Math.abs) })));
+  const { value, seconds } = timed(() => sampleIndices(x, count));
+  const { data } = toDense(sumModes(x, [...cube(d - 1, 0).keys()]));
+  const total = data.reduce((a, b) => a + b);
+  const excess = data.map((mass) => -mass / total);
+  for (let p = 1; p <= count; p++) excess[value[p * d - 1]] += 1 / count;
+  return { seconds, error: excess.reduce((sum, e) => sum + Math.abs(e) / 2, 0) };
+}
+
 /** (1 + Σxᵖ)^q on n points of [0, 1] for each variable. */
 function crossing(d: number, n: number, p: number, q: number): Ours {
   const terms = new Float64Array(n).map((_, i) => (i / (n - 1)) ** p);
@@ -75,6 +98,7 @@ const workloads: [string, (...sizes: number[]) => Ours, number[]][] = [
   ['Round x + x, d = 40, n = 2, rank 40', rounding, [40, 2, 20]],
   ['TT-SVD of 4¹¹ entries', decomposition, [11, 4]],
   ['100,000 entries, d = 20, rank 20', evaluation, [20, 16, 20, 100_000]],
+  ['10,000 samples, d = 16, rank 20', sampling, [16, 32, 20, 10_000]],
   ['Cross of 1/(1 + Σx), d = 20, n = 32', crossing, [20, 32, 1, -1]],
   ['Cross of √(1 + Σx²), d = 20, n = 32', crossing, [20, 32, 2, 0.5]],
 ];

@@ -26,3 +26,4 @@ export { extendBasis, lobpcg, type RitzPairs } from './krylov/lobpcg.js';
 export * from './wasm/sandwich.js';
 export { khatriRao } from './wasm/product.js';
 export { blockSweeps } from './sparse/preconditioners/block-sweeps.js';
+export * from './transport/conditionals.js';

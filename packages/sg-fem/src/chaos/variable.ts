@@ -67,9 +67,11 @@ function weightedGram(
   return gram;
 }
 
+const variableMatrices = remembered<Law, RealArray[]>(() => []);
+
 /** The tridiagonal matrix E[y pᵢ pⱼ]. For y uniform on [−1, 1] it holds j/√(4j² − 1). */
 export function variableMatrix(law: Law, degree: number): RealArray {
-  return weightedGram(law, degree, 1, (y) => y);
+  return (variableMatrices(law)[degree] ??= weightedGram(law, degree, 1, (y) => y));
 }
 
 const productsOf = remembered<Law, Map<string, RealArray>>(() => new Map());

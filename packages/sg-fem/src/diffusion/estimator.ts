@@ -141,7 +141,10 @@ export function spatialEstimator(
     freeUnknowns(trial, []),
   );
   const [K] = stiffnessMatrices(bubbles, [terms.mean], { quadrature: exact });
-  const [detail, load] = [sparse.submatrix(K, free), loadOf({ ...problem, quadrature }, bubbles)];
+  const [detail, load] = [
+    restrictAll([K], free, free)[0],
+    loadOf({ ...problem, quadrature }, bubbles),
+  ];
   // In three dimensions the factor would be too large.
   const energyOf = detailEnergy(detail, rough || mesh.dimension === 3);
 

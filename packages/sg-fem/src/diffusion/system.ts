@@ -1,7 +1,12 @@
 import type { Law } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
 import { allocate, checkFinite, invalid, isRecord } from '@ranktrain/core/internal';
-import { checkHermitian, checkSparseSquare, take } from '@ranktrain/linalg/internal';
+import {
+  checkHermitian,
+  checkSparseSquare,
+  take,
+  twoSidedProduct,
+} from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { affineCouplings, chaosMoments } from '../chaos/chaos.js';
 import {
@@ -244,7 +249,8 @@ export const rootOfSum = (squares: Float64Array): number =>
 /** The norms of u and of u − E[u] in the energy of the mean coefficient. */
 export function energyNorms(system: System, X: RealArray): { norm: number; fluctuation: number } {
   const whole = withBoundary(system, X);
-  const squares = columnProducts(whole, sparse.multiply(system.wholeMean, whole));
+  const product = twoSidedProduct([[system.wholeMean, sparse.identity(X.shape[1])]]);
+  const squares = columnProducts(whole, product(whole));
   return { norm: rootOfSum(squares), fluctuation: rootOfSum(squares.subarray(1)) };
 }
 

@@ -1,5 +1,5 @@
 import { accumulate, checkEntryCount, locate, type Pattern } from '@ranktrain/linalg/internal';
-import { type RealSparseMatrix, submatrix } from '@ranktrain/linalg/sparse';
+import type { RealSparseMatrix } from '@ranktrain/linalg/sparse';
 import { type Space, unknownsPerCell } from '../spaces/space.js';
 
 /** Where the entries of local matrices go in the global one. */
@@ -58,20 +58,24 @@ export function zerosOn({ shape, rowStarts, columns }: Pattern): RealSparseMatri
   return { shape, rowStarts, columns, values: new Float64Array(columns.length), dtype: 'float64' };
 }
 
-/** The same rows and columns of matrices that share a pattern, as they still do afterwards. */
+/** The same rows and rising columns of matrices that share a pattern, as they still do afterwards. */
 export function restrictAll(
   matrices: readonly RealSparseMatrix[],
   rows: Int32Array,
   columns: Int32Array,
 ): RealSparseMatrix[] {
-  const places = submatrix(
-    { ...matrices[0], values: matrices[0].values.map((_, p) => p) },
-    rows,
-    columns,
-  );
+  const [whole, positions] = [matrices[0], new Int32Array(matrices[0].shape[1]).fill(-1)];
+  columns.forEach((j, at) => (positions[j] = at));
+  const [rowStarts, kept] = [new Int32Array(rows.length + 1), new Int32Array(whole.columns.length)];
+  for (let i = 0, count = 0; i < rows.length; rowStarts[++i] = count) {
+    for (let p = whole.rowStarts[rows[i]], end = whole.rowStarts[rows[i] + 1]; p < end; p++)
+      if (positions[whole.columns[p]] >= 0) kept[count++] = p;
+  }
+  const found = new Int32Array(rowStarts[rows.length]);
+  for (let p = 0; p < found.length; p++) found[p] = positions[whole.columns[kept[p]]];
   return matrices.map(({ values }) => {
-    const part = zerosOn(places);
-    for (let p = 0; p < part.values.length; p++) part.values[p] = values[places.values[p]];
+    const part = zerosOn({ shape: [rows.length, columns.length], rowStarts, columns: found });
+    for (let p = 0; p < found.length; p++) part.values[p] = values[kept[p]];
     return part;
   });
 }

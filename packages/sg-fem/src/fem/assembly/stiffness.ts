@@ -44,6 +44,33 @@ function writeMetric(inverse: Float64Array, d: number, weight: number, out: Floa
   }
 }
 
+/** Adds aₖ · metric to row k of `out`, whose rows lie `width` apart from `start` on. */
+function addProducts(
+  a: Float64Array,
+  metric: Float64Array,
+  out: Float64Array,
+  start: number,
+  width: number,
+): void {
+  for (let c = 0; c < metric.length; c++) {
+    const entry = metric[c];
+    for (let k = 0, at = start + c; k < a.length; k++, at += width) out[at] += a[k] * entry;
+  }
+}
+
+/** Adds local matrices of `size` entries, which lie `stride` apart, to their slots. */
+function addLocals(
+  locals: Float64Array,
+  stride: number,
+  size: number,
+  slots: Int32Array,
+  values: Float64Array,
+): void {
+  for (let p = 0, from = 0; p < slots.length; from += stride) {
+    for (let j = 0; j < size; j++, p++) values[slots[p]] += locals[from + j];
+  }
+}
+
 /**
  * ∫ aₖ ∇u·∇v for each member of a family, in one walk and on one shared pattern.
  *
@@ -80,21 +107,20 @@ export function familyStiffness(
         walk.moveTo(first + patch, q);
         family.sample(walk.x, walk.cell, a);
         writeMetric(walk.frame.inverse, d, walk.weight, metric);
-        for (
-          let k = 0, at = patch * K * width + (constant ? 0 : walk.node * metric.length);
-          k < K;
-          k++, at += width
-        ) {
-          for (let c = 0; c < metric.length; c++) data[at + c] += a[k] * metric[c];
-        }
+        addProducts(
+          a,
+          metric,
+          data,
+          patch * K * width + (constant ? 0 : walk.node * metric.length),
+          width,
+        );
       }
     }
     const locals = times(factors, table).data;
-    for (let row = 0, at = 0; row < count * K; row++) {
-      const { values } = matrices[row % K];
-      const start = (first + Math.floor(row / K)) * size;
-      for (let p = start; p < start + size; p++) values[scatter.slots[p]] += locals[at++];
-    }
+    const slots = scatter.slots.subarray(first * size, (first + count) * size);
+    matrices.forEach(({ values }, k) =>
+      addLocals(locals.subarray(k * size), K * size, size, slots, values),
+    );
   }
   return matrices;
 }

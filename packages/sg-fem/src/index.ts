@@ -11,6 +11,7 @@ export {
 } from './chaos/chaos.js';
 export { downwardClosedSet, type IndexSet, tensorSet, totalDegreeSet } from './chaos/index-sets.js';
 export type { Laws } from './chaos/variable.js';
+export { brownianBridge, type BrownianBridge } from './fields/brownian-bridge.js';
 export { affineField, type Cut, type Expansion } from './fields/expansion.js';
 export { type ExponentialCovariance, exponentialExpansion } from './fields/exponential.js';
 export { karhunenLoeve, type KarhunenLoeveOptions } from './fields/karhunen-loeve.js';

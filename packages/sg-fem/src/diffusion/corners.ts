@@ -3,6 +3,7 @@ import { norm2 } from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { momentsOf, polynomialsOf } from '../chaos/variable.js';
+import type { FieldRange } from '../fields/range.js';
 import { inverseOf } from '../galerkin/inverse.js';
 import { combination, type System } from './system.js';
 
@@ -49,7 +50,7 @@ export function isDefiniteOn(system: System, box: Box): boolean | undefined {
 }
 
 /** The outermost Gauss points of each variable. No Galerkin operator of these degrees sees further. */
-export function gaussBox({ laws }: System, degrees: readonly number[]): Box {
+export function gaussBox({ laws }: Pick<System, 'laws'>, degrees: readonly number[]): Box {
   return laws.map((law, k) => {
     const { points } = polynomialsOf(law, degrees[k]).rule;
     return [points[0], points[points.length - 1]];
@@ -57,7 +58,10 @@ export function gaussBox({ laws }: System, degrees: readonly number[]): Box {
 }
 
 /** Whether the range of the coefficient alone proves the Galerkin operator of these degrees definite. */
-export function isPlainlyDefinite(system: System, degrees: readonly number[]): boolean {
+export function isPlainlyDefinite(
+  system: Pick<System, 'laws'> & { readonly origin?: { readonly range?: FieldRange } },
+  degrees: readonly number[],
+): boolean {
   if (!system.origin) return false;
   const { range: bounds } = system.origin;
   if (!bounds || bounds.least > 0) return true;

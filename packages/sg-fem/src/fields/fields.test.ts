@@ -1,3 +1,4 @@
+import { brownianBridge } from './brownian-bridge.js';
 import { describe, expect, it } from 'vitest';
 import { boxMesh, integrate, type Point } from '../fem/index.js';
 import {
@@ -68,5 +69,23 @@ describe('Karhunen–Loève expansions', () => {
     const expansion = exponentialExpansion(box, { terms: 1 });
     const a = realize(affineField(5, expansion), boxMesh([1, 1]), [1 / Math.sqrt(3)]);
     expect(a([1, 1], 0)).toBeCloseTo(5 + expansion.modes[0]([1, 1]), 12);
+  });
+});
+
+describe('brownianBridge', () => {
+  const mesh = boxMesh([3, 2], { max: [3, 1] });
+
+  it('has the covariance min(s, t) − st, counter-clockwise from its origin', () => {
+    const { modes, captured } = brownianBridge(mesh, { terms: 2000, sd: 2, origin: [3, 0] });
+    // These points lie 1/16 and 3/8 of the way round.
+    const covariance = modes.reduce((sum, mode) => sum + mode([3, 0.5]) * mode([1, 1]), 0);
+    expect(covariance).toBeCloseTo((4 / 16) * (1 - 3 / 8), 4);
+    expect(modes[1]([3, 0.5])).toBeGreaterThan(0);
+    expect(captured).toBeCloseTo(1, 3);
+  });
+
+  it('is cut by the variance, and needs a plane', () => {
+    expect(brownianBridge(mesh, { capture: 0.8 }).modes).toHaveLength(3);
+    expect(() => brownianBridge(boxMesh([2]), { terms: 1 })).toThrow('two dimensions');
   });
 });

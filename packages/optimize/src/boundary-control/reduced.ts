@@ -1,0 +1,66 @@
+import type { Status } from '@ranktrain/core';
+import type { Run } from '@ranktrain/core/internal';
+import type { OptimizationRun } from '../shared/history.js';
+import { minimizeQuadratic } from '../shared/quadratic.js';
+import { activeCount, type BoundaryControlStep, type Ending } from './solution.js';
+import type { ControlSystem, Iterate, Measured } from './system.js';
+
+/** The minimum within the bounds of the cost's model at x, with the Hessian of `system`. */
+export function newtonPoint(
+  system: ControlSystem,
+  x: Measured,
+  tolerance: number,
+  run: Run,
+): Float64Array {
+  const { spatial, metric } = system;
+  const hessian = system.hessian(tolerance / 100, run);
+  const model = { at: x.u, box: spatial.box, derivative: x.derivative, hessian, metric };
+  return minimizeQuadratic(model, run.nested({ tolerance, maxIterations: 200 })).point;
+}
+
+/** What a step should gain. Solves are no more accurate than the next gradient needs. */
+const gain = 0.02;
+
+/**
+ * Newton's method on the control alone. Gradients come from the whole chaos, by warm-started solves.
+ * The Hessian is that of the mean data, whose solves are deterministic, for as long as it gains.
+ */
+export function solveReduced(
+  system: ControlSystem,
+  mean: ControlSystem,
+  start: Iterate,
+  run: OptimizationRun<BoundaryControlStep>,
+): Ending {
+  let [x, model, counted] = [start, mean, system.steps];
+  let [goal, caution, setbacks] = [gain, 1, 0];
+  let best: Measured | undefined;
+  for (let previous = Infinity; ;) {
+    const reached = system.respond(x, caution * Math.max(goal, run.tolerance / 2), run);
+    const now = system.measure(reached);
+    if (!best || now.error <= best.error) best = now;
+    const { error, cost } = now;
+    run.step({
+      error,
+      cost,
+      active: activeCount(system.spatial.box, now.u),
+      steps: system.steps - counted,
+    });
+    counted = system.steps;
+
+    // A solve that stalls at rounding error may still be good enough.
+    const failure = ['converged', 'stalled'].includes(reached.status) ? undefined : reached.status;
+    const stalled: Status | undefined = run.stagnant(5, 0.7) ? 'stalled' : undefined;
+    const status = error <= run.tolerance ? 'converged' : (failure ?? run.exhaustion() ?? stalled);
+    // Out of iterations, the control should at least come with its own state and cost.
+    if (status === 'max-iterations' && !failure)
+      best = system.measure(system.respond(best, run.tolerance, run));
+    if (status) return { x: best, status };
+
+    // A poor step is first blamed on the solves, and then on the Hessian.
+    setbacks = error > 0.4 * previous ? setbacks + 1 : 0;
+    if (setbacks > 0) caution /= 10;
+    if (setbacks > 1) model = system;
+    x = { ...now, u: newtonPoint(model, now, model === mean ? 1e-4 : gain, run) };
+    [previous, goal] = [error, Math.min(goal / 2, gain * error)];
+  }
+}

@@ -1,0 +1,110 @@
+import type { RealArray, Status } from '@ranktrain/core';
+import { allocate } from '@ranktrain/core/internal';
+import { addScaled, squaresAlong } from '@ranktrain/linalg/internal';
+import * as sparse from '@ranktrain/linalg/sparse';
+import type { Field } from '@ranktrain/sg-fem/fem';
+import { scattered } from '../random-data/nodal.js';
+import { type Box, sidesOf } from '../shared/bounds.js';
+import type { OptimizationOutcome, OptimizationStep } from '../shared/history.js';
+import { plus } from '../shared/vectors.js';
+import type { ChaosBox } from './stochastic.js';
+import type { ControlSystem, Measured } from './system.js';
+
+/** One Newton step. */
+export interface BoundaryControlStep extends OptimizationStep {
+  /** The vertices held at a bound. */
+  readonly active: number;
+  /** The Krylov steps that it took on the whole chaos. */
+  readonly steps: number;
+}
+
+/** A random field on a mesh. */
+export interface ChaosField {
+  /** A row for each vertex, and a column for each polynomial of each box in turn. */
+  readonly coefficients: RealArray;
+  /** Its mean. */
+  readonly mean: Field<'scalar'>;
+  /** Its variance at the vertices. */
+  readonly variance: Field<'scalar'>;
+}
+
+/**
+ * Its `error` is the largest relative residual of the state, the adjoint and the projected gradient.
+ * The fields that belong to the boundary are zero at all other vertices.
+ */
+export interface BoundaryControlSolution extends OptimizationOutcome<BoundaryControlStep> {
+  /** u. */
+  readonly control: Field<'scalar'>;
+  /** y. */
+  readonly state: ChaosField;
+  /** p, with −∇·(a∇p) = y − target, and p = 0 on the boundary. */
+  readonly adjoint: ChaosField;
+  /** The polynomials of both. There is one box unless more were asked for. */
+  readonly boxes: ChaosBox[];
+  /** The variational E[a ∂p/∂n]. The gradient in L² of the boundary is αu less this. */
+  readonly conormalDerivative: Field<'scalar'>;
+  /** The vertices at each bound. */
+  readonly active: { readonly lower: Int32Array; readonly upper: Int32Array };
+  /** At each vertex, the rate at which raising its active bound would lower the cost. */
+  readonly multipliers: Float64Array;
+}
+
+/** Where a method ended. */
+export interface Ending {
+  readonly x: Measured;
+  readonly status: Status;
+}
+
+export const activeCount = (box: Box, u: Float64Array): number =>
+  sidesOf(box, u).filter(Boolean).length;
+
+function chaosField(system: ControlSystem, inside: RealArray, along?: RealArray): ChaosField {
+  const [{ space, interior, boundary }, { size, boxes }] = [system.spatial, system.stochastic];
+  const whole = allocate([space.size, size]);
+  const place = (vertices: Int32Array, { data }: RealArray): void =>
+    vertices.forEach((v, row) =>
+      whole.data.set(data.subarray(row * size, (row + 1) * size), v * size),
+    );
+  place(interior, inside);
+  if (along) place(boundary, along);
+  const mean = system.expectation(whole);
+  const variance = squaresAlong(addScaled(whole, -1, system.certain(mean)), 0);
+  // On its own box, each polynomial is orthonormal without the box's probability.
+  if (boxes.length > 1)
+    whole.data.forEach((c, at) => (whole.data[at] = c * Math.sqrt(boxes.length)));
+  return {
+    coefficients: whole,
+    mean: { space, values: mean },
+    variance: { space, values: variance },
+  };
+}
+
+/** All that an iterate stands for. */
+export function fieldsOf(
+  system: ControlSystem,
+  { u, Y, P, derivative }: Measured,
+): Omit<BoundaryControlSolution, keyof OptimizationOutcome> {
+  const { space, boundary, boundaryFactor, box, α } = system.spatial;
+  const onBoundary = (values: Float64Array): Float64Array =>
+    scattered(space.size, boundary, values);
+  const sides = sidesOf(box, u).map((side, i) =>
+    box.lower[i] === box.upper[i] && derivative[i] > 0 ? -1 : side,
+  );
+  const conormal = plus(
+    u.map((value) => α * value),
+    -1,
+    sparse.solve(boundaryFactor, derivative),
+  );
+  return {
+    control: { space, values: onBoundary(u) },
+    state: chaosField(system, Y, system.trace(u, true)),
+    adjoint: chaosField(system, P),
+    boxes: system.stochastic.boxes,
+    conormalDerivative: { space, values: onBoundary(conormal) },
+    active: {
+      lower: boundary.filter((_, i) => sides[i] < 0),
+      upper: boundary.filter((_, i) => sides[i] > 0),
+    },
+    multipliers: onBoundary(derivative.map((g, i) => (sides[i] * g < 0 ? -g : 0))),
+  };
+}

@@ -1,0 +1,208 @@
+import { type Controls, createRandom, RanktrainError, type Status } from '@ranktrain/core';
+import {
+  checkChoice,
+  checkOptions,
+  checkPositive,
+  invalid,
+  iterationControls,
+  Run,
+  sizeOf,
+} from '@ranktrain/core/internal';
+import { totalDegreeSet } from '@ranktrain/sg-fem';
+import type { Coefficient } from '@ranktrain/sg-fem/fem';
+import {
+  highestDegrees,
+  isPlainlyDefinite,
+  negativityWarning,
+  probeDefiniteness,
+} from '@ranktrain/sg-fem/internal';
+import { firstControl, gathered, scattered } from '../random-data/nodal.js';
+import { sidesOf } from '../shared/bounds.js';
+import type { Objective } from '../shared/gradient-check.js';
+import { OptimizationRun } from '../shared/history.js';
+import { vectorOf } from '../shared/vectors.js';
+import { solveByActiveSets } from './active-sets.js';
+import { assemble, type BoundaryControlProblem, checkProblem } from './problem.js';
+import { newtonPoint, solveReduced } from './reduced.js';
+import {
+  type BoundaryControlSolution,
+  type BoundaryControlStep,
+  type Ending,
+  fieldsOf,
+} from './solution.js';
+import { layoutOf, stochasticOf, type StochasticOptions } from './stochastic.js';
+import { ControlSystem, type Iterate, type Measured } from './system.js';
+
+/** Options of {@link solveBoundaryControl}. By default `tolerance` is 1e-8 and `maxIterations` 50. */
+export interface BoundaryControlOptions
+  extends StochasticOptions, Omit<Controls, 'maxRank' | 'maxEvaluations'> {
+  /**
+   * `'reduced'` is Newton's method on the control alone. The others are the primal-dual active set
+   * method, with its optimality systems in symmetric or in plain form. @defaultValue 'reduced'
+   */
+  readonly method?: 'reduced' | 'minres' | 'bicgstab';
+  /** Approximates the Galerkin stiffness by I ⊗ K̄, or by the nearest G ⊗ K̄. @defaultValue 'kronecker' up to 100 polynomials */
+  readonly preconditioner?: 'mean' | 'kronecker';
+  /** In place of `tolerance`, ends each optimality system when its Krylov residual has fallen by this factor. */
+  readonly reduction?: number;
+  /** A first control, or an earlier result on any mesh of the domain. */
+  readonly start?: Coefficient | BoundaryControlSolution;
+}
+
+const stochasticOptions = ['degree', 'indices', 'boxes'];
+
+/** The most coefficients of the state, by the vectors of that length that each method holds. */
+const mostCoefficients = { reduced: 2 ** 26, minres: 2 ** 24, bicgstab: 2 ** 24 };
+
+/** The most polynomials for which the dense Kronecker factor is made. */
+const largestFactor = 2 ** 12;
+
+function systemOf(
+  problem: BoundaryControlProblem,
+  options: BoundaryControlOptions,
+  method: keyof typeof mostCoefficients,
+): ControlSystem {
+  const checked = checkProblem(problem);
+  const { indices, parts } = layoutOf(checked.laws.length, options);
+  const [size, { vertexCount }] = [indices.size * sizeOf(parts), problem.mesh];
+  if (size * vertexCount > mostCoefficients[method]) {
+    const remedy = method === 'reduced' ? 'lower the degree' : "use the method 'reduced'";
+    const message = `${vertexCount} vertices times ${size} polynomials is past the limit of 2^${Math.log2(mostCoefficients[method])}; ${remedy}`;
+    throw new RanktrainError('too-large', message);
+  }
+  const { preconditioner = size <= 100 ? 'kronecker' : 'mean' } = options;
+  const kronecker =
+    checkChoice('preconditioner', preconditioner, ['mean', 'kronecker']) === 'kronecker';
+  if (kronecker && size > largestFactor)
+    throw invalid(
+      'preconditioner',
+      `'mean', past ${largestFactor} polynomials`,
+      preconditioner,
+      'too-large',
+    );
+  return new ControlSystem(
+    assemble(checked),
+    stochasticOf(checked.laws, indices, parts),
+    kronecker,
+  );
+}
+
+/** Whether the Galerkin stiffness is positive definite, as `'converged'`. */
+function definiteness(
+  { spatial, stochastic, stiffness }: ControlSystem,
+  like: Iterate,
+  mean: ControlSystem,
+  run: Run,
+): Status {
+  const { laws, range } = spatial;
+  const warning = negativityWarning('coefficient', range);
+  if (!warning) return 'converged';
+  run.warn(warning);
+  if (
+    stochastic.boxes.length === 1 &&
+    isPlainlyDefinite({ laws, origin: { range } }, highestDegrees(stochastic.indices))
+  )
+    return 'converged';
+  // The Kronecker factor of an indefinite operator may be indefinite too, so the mean preconditions.
+  const map = { ...stiffness, precondition: mean.stiffness.precondition };
+  return probeDefiniteness(map, like.Y, createRandom(run.seed, 'definiteness'), run);
+}
+
+/**
+ * Finds the deterministic Dirichlet control of a diffusion with random coefficient, source and
+ * boundary noise, by stochastic Galerkin finite elements.
+ *
+ * @throws RanktrainError naming the point at which bounds cross, before any solve.
+ * @see Winkler and Yücel (2025), A stochastic Galerkin method for optimal Dirichlet boundary control problems with uncertain data.
+ * @example
+ * solveBoundaryControl({ mesh, coefficient: { mean: 1, modes }, target: 1, weight: 0.01, upper: 2 });
+ */
+export function solveBoundaryControl(
+  problem: BoundaryControlProblem,
+  options: BoundaryControlOptions = {},
+): BoundaryControlSolution {
+  checkOptions(options, [
+    ...iterationControls,
+    ...stochasticOptions,
+    'seed',
+    'method',
+    'preconditioner',
+    'reduction',
+    'start',
+  ]);
+  const { start, reduction } = options;
+  const method = checkChoice('method', options.method ?? 'reduced', [
+    'reduced',
+    'minres',
+    'bicgstab',
+  ]);
+  if (reduction !== undefined) {
+    checkPositive('reduction', reduction);
+    if (method === 'reduced' || options.tolerance !== undefined)
+      throw invalid('reduction', "nothing, with a tolerance or the method 'reduced'", reduction);
+  }
+  const run = new OptimizationRun<BoundaryControlStep>(options, {
+    tolerance: 1e-8,
+    maxIterations: 50,
+  });
+  const system = systemOf(problem, options, method);
+  const { spatial } = system;
+  const { box, boundary, laws } = spatial;
+  const given = firstControl(start ?? 0, box, problem.mesh, boundary);
+
+  // The problem with the mean data gives a first iterate, and one to fall back on.
+  const mean = new ControlSystem(spatial, stochasticOf(laws, totalDegreeSet(laws.length, 0)));
+  const forMean = (u: Float64Array): Measured => mean.measure(mean.respond(mean.bare(u), 0, run));
+  const guess = forMean(start === undefined ? newtonPoint(mean, forMean(given), 1e-4, run) : given);
+  const first = { u: guess.u, Y: system.certain(guess.Y.data), P: system.certain(guess.P.data) };
+
+  function optimize(): Ending {
+    const status = definiteness(system, first, mean, run);
+    if (status !== 'converged') return { x: system.measure(first), status };
+    if (method === 'reduced') return solveReduced(system, mean, first, run);
+    const settings = { symmetric: method === 'minres', reduction };
+    const zeros = new Float64Array(boundary.length);
+    if (start === undefined)
+      return solveByActiveSets(system, { ...system.bare(zeros), λ: zeros }, settings, run);
+    const [x, sides] = [system.measure(system.respond(first, 1e-4, run)), sidesOf(box, given)];
+    return solveByActiveSets(
+      system,
+      { ...x, λ: x.derivative.map((g, i) => (sides[i] ? -g : 0)) },
+      settings,
+      run,
+    );
+  }
+
+  const { x, status } = optimize();
+  if (status === 'indefinite')
+    run.warn(
+      'The Galerkin operator is not positive definite, so the cost is not to be trusted: lower the degree or the amplitude.',
+    );
+  return { ...run.conclude(status, x.error, x.cost), ...fieldsOf(system, x) };
+}
+
+/**
+ * The cost of any control, with its gradient by the adjoint. A control has a value at each vertex,
+ * of which only those on the boundary count. Both functions throw if a solve fails.
+ */
+export function boundaryControlObjective(
+  problem: BoundaryControlProblem,
+  options: StochasticOptions = {},
+): Objective<number, Float64Array> {
+  checkOptions(options, stochasticOptions);
+  const system = systemOf(problem, options, 'reduced');
+  const { space, boundary } = system.spatial;
+  const at = (control: Float64Array): Measured => {
+    const u = gathered(vectorOf('control', control, space.size), boundary);
+    const x = system.respond(system.bare(u), 1e-9, new Run({}, { tolerance: 0 }));
+    if (x.status === 'converged') return system.measure(x);
+    throw new RanktrainError(
+      x.status === 'indefinite' ? x.status : 'no-convergence',
+      `a Galerkin solve ended as ${x.status}`,
+    );
+  };
+  return {
+    cost: (u) => at(u).cost,
+    gradient: (u) => scattered(space.size, boundary, at(u).derivative),
+  };
+}

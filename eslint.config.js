@@ -47,6 +47,18 @@ export default defineConfig(
       '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
     },
   },
+  {
+    files: ['**/*.test.ts'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: `Program:has(ImportDeclaration[source.value='@fast-check/vitest']) CallExpression[callee.name='test']`,
+          message: "fast-check's test() repeats its body for every run. Use vitest's it().",
+        },
+      ],
+    },
+  },
   layers.flatMap((name) => [
     {
       files: [`packages/${name}/src/**/*.ts`],

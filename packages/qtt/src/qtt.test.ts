@@ -3,7 +3,7 @@ import { unravel } from '@ranktrain/core/internal';
 import { assertTrain, gap } from '@ranktrain/testing';
 import { apply, entries, entry, mean, randomTrain, toDense } from '@ranktrain/tt';
 import fc from 'fast-check';
-import { describe, expect } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import * as qtt from './index.js';
 
 const { createGrid, toDigits } = qtt;
@@ -50,7 +50,7 @@ function expectValues(grid, train, f) {
 }
 
 describe('grids', () => {
-  test('put the most significant bit first', () => {
+  it('put the most significant bit first', () => {
     const grid = createGrid({ bits: 3, max: 8 });
     expect(entry(qtt.polynomial(grid, { coefficients: [0, 1] }), [1, 0, 0])).toBe(4);
     expect(
@@ -64,7 +64,7 @@ describe('grids', () => {
     ]);
   });
 
-  test('return every node from its point, and count past 2^53', () => {
+  it('return every node from its point, and count past 2^53', () => {
     const grid = createGrid({ bits: 10, min: -1, max: 2.3 });
     for (const node of nodesOf(grid))
       expect(qtt.digitsAt(grid, [coordinate(grid, node, 0)])).toEqual(toDigits(grid, node));
@@ -107,7 +107,7 @@ describe('functions', () => {
       expectValues(grid, train, (node) => f(coordinate(grid, node, axis)));
   });
 
-  test('resolve a layer of width 1e-9 at either end', () => {
+  it('resolve a layer of width 1e-9 at either end', () => {
     const grid = createGrid({ bits: 50, nodes: 'centres' });
     expect(mean(qtt.exponential(grid, { rate: 1e9, origin: 1 })) * 1e9).toBeCloseTo(1, 10);
     expect(mean(qtt.quantize(([x]) => Math.exp(-1e9 * x), grid).train) * 1e9).toBeCloseTo(1, 8);

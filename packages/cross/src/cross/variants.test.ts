@@ -36,7 +36,7 @@ describe.each(['random', 'amen', 'two-site', 'greedy'])('%s cross', (method) => 
 
 it('a restart from a similar train needs fewer evaluations', () => {
   const long = Array(12).fill(12);
-  const { train: start } = cross(hilbert, long, { tolerance: 1e-9 });
+  const { train: start } = cross(hilbert, long, { tolerance: 1e-8 });
   const [cold, warm] = [{}, { start }].map((options) =>
     cross((i) => 1 / (1.2 + total(i)), long, { tolerance: 1e-7, ...options }),
   );

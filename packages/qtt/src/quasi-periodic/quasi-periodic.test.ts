@@ -3,7 +3,7 @@ import { use } from '@ranktrain/core';
 import { tabulate } from '@ranktrain/testing';
 import { kroneckerSum, ones, solve, toDense } from '@ranktrain/tt';
 import fc from 'fast-check';
-import { describe, expect } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { qttPlugin } from '../index.js';
 import { solveFixedPoint, solveQuasiPeriodic, valueAt } from './index.js';
 
@@ -100,7 +100,7 @@ describe('the bounds enclose the true error', () => {
   });
 });
 
-test('refinement meets an accuracy, and sampled bounds are called estimates', () => {
+it('refinement meets an accuracy, and sampled bounds are called estimates', () => {
   const found = solveQuasiPeriodic(
     { size: [2], a: ([x]) => 1 / (2 + sin(512 * PI * x)), f: 1 },
     { accuracy: 0.03 },
@@ -114,7 +114,7 @@ test('refinement meets an accuracy, and sampled bounds are called estimates', ()
   expect(valueAt(found, [1])).toBeCloseTo(1, 2);
 });
 
-test('constants on subdomains contract better, and every variant finds one solution', () => {
+it('constants on subdomains contract better, and every variant finds one solution', () => {
   const problem = { size: [1, 2], a: [[(x) => (x < 0.5 ? 1 : 20), (y) => 2 + sin(9 * y)]], f: 1 };
   const [plain, cut, lumped] = [[{}], [{ a0: { cuts: [[0.5], [1]] } }], [{}, { lumped: true }]].map(
     ([more, options]) => solveQuasiPeriodic({ ...problem, ...more }, { elements: 24, ...options }),
@@ -127,7 +127,7 @@ test('constants on subdomains contract better, and every variant finds one solut
   expect(lumped.work / plain.work).toBeCloseTo(1, 1);
 });
 
-test('the bare iteration and the registered inverse solve a Kronecker sum', () => {
+it('the bare iteration and the registered inverse solve a Kronecker sum', () => {
   use(qttPlugin);
   const line = (c) =>
     tabulate([12, 12], ([i, j]) => c * (i === j ? 2 : -Number(Math.abs(i - j) === 1)));
@@ -146,7 +146,7 @@ test('the bare iteration and the registered inverse solve a Kronecker sum', () =
   ).toBeLessThan(14);
 });
 
-test('a coefficient that is not positive, and false bounds, are named with a point', () => {
+it('a coefficient that is not positive, and false bounds, are named with a point', () => {
   expect(() => solveQuasiPeriodic({ size: [1], a: ([x]) => sin(9 * x), f: 1 })).toThrow(
     /^a at \(0\.\d+\): expected a positive/,
   );

@@ -4,7 +4,7 @@ import { multiply } from '@ranktrain/linalg';
 import { addScaled, identity, scaled } from '@ranktrain/linalg/internal';
 import { assertTrain, expand, gap, tabulate, trainPairs, trains } from '@ranktrain/testing';
 import fc from 'fast-check';
-import { describe, expect } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import * as tt from '../index.js';
 import { leftUnfolding, rightUnfolding } from '../internal.js';
 
@@ -70,14 +70,14 @@ describe('against dense arrays', () => {
 });
 
 describe('edge cases', () => {
-  test('the tolerance decides the rank', () => {
+  it('the tolerance decides the rank', () => {
     const a = tabulate([4, 4], ([i, j]) => (i === j ? 1e-3 ** i : 0));
     expect(
       [1e-2, 1e-5, 1e-8].map((tolerance) => tt.fromDense(a, { tolerance }).train.ranks[1]),
     ).toEqual([1, 2, 3]);
   });
 
-  test('a long train overflows nowhere', () => {
+  it('a long train overflows nowhere', () => {
     const x = tt.ones(repeat(1200, 2));
     expect(tt.norm(x) / 2 ** 600).toBeCloseTo(1, 11);
     expect(tt.logNorm(x)).toBeCloseTo(600 * Math.LN2, 10);
@@ -89,7 +89,7 @@ describe('edge cases', () => {
     expect(tt.mean(x)).toBe(1);
   });
 
-  test('a sum aligns terms that hold their scales in different cores', () => {
+  it('a sum aligns terms that hold their scales in different cores', () => {
     const factors = [1e300, 1e300, 1e-300, 1e-300];
     const [x, y] = [factors, factors.toReversed()].map((f) =>
       tt.rankOne(f.map((c) => vector(c, c))),
@@ -101,7 +101,7 @@ describe('edge cases', () => {
     expect(gap(tt.toDense(tt.round(z).train), repeat(16, 2))).toBeLessThan(1e-14);
   });
 
-  test('zero rounds, normalises and adds', () => {
+  it('zero rounds, normalises and adds', () => {
     const z = tt.zeros(repeat(10, 2));
     const b = tt.fromDense(tabulate(z.shape, (i) => i.reduce((p, q) => p + q))).train;
     expect(tt.round(tt.add(z, z)).train).toEqual(z);
@@ -111,13 +111,13 @@ describe('edge cases', () => {
     expect(tt.sum(train)).toBeCloseTo(5120, 9);
   });
 
-  test('the distance between close trains keeps its digits', () => {
+  it('the distance between close trains keeps its digits', () => {
     const a = tt.rankOne(repeat(20, vector(0.6, 0.8)));
     const b = tt.add(a, tt.scale(tt.rankOne(repeat(20, vector(1, 0))), 1e-10));
     expect(Math.abs(tt.norm(tt.subtract(b, a)) - 1e-10)).toBeLessThan(1e-13);
   });
 
-  test('one mode, and modes of size 1', () => {
+  it('one mode, and modes of size 1', () => {
     const x = tt.rankOne([vector(3, 4)]);
     expect([tt.dot(x, x), ...tt.toDense(tt.add(x, x)).data]).toEqual([25, 6, 8]);
     expect(tt.round(x).train).toEqual(x);
@@ -128,7 +128,7 @@ describe('edge cases', () => {
     expect(gap([tt.sum(train), tt.norm(train)], [18, Math.sqrt(70)])).toBeLessThan(1e-14);
   });
 
-  test('complex trains conjugate', () => {
+  it('complex trains conjugate', () => {
     const x = tt.rankOne(
       repeat(3, { shape: [2], dtype: 'complex128', data: Float64Array.of(1, 0, 0, 1) }),
     );
@@ -138,12 +138,12 @@ describe('edge cases', () => {
     expect(tt.fromDense(tt.toDense(x)).train.ranks).toEqual([1, 1, 1, 1]);
   });
 
-  test('the first index is the most significant', () => {
+  it('the first index is the most significant', () => {
     const { train } = tt.fromDense({ ...vector(0, 1, 2, 3, 4, 5, 6, 7), shape: [2, 2, 2] });
     expect(tt.entry(train, [1, 0, 0])).toBeCloseTo(4, 13);
   });
 
-  test('bad input is refused with its place', () => {
+  it('bad input is refused with its place', () => {
     const x = tt.ones([3, 3, 3]);
     expect(() => tt.fromDense(tabulate(x.shape, (i) => (String(i) === '1,2,0' ? NaN : 1)))).toThrow(
       '(1, 2, 0)',

@@ -3,7 +3,7 @@ import { RanktrainError } from '@ranktrain/core';
 import { trains } from '@ranktrain/testing';
 import fc from 'fast-check';
 import { readFileSync } from 'node:fs';
-import { expect } from 'vitest';
+import { expect, it } from 'vitest';
 import { toDense } from '../index.js';
 import { fromHdf5, toHdf5 } from './hdf5/index.js';
 import { fromMat, fromNpy, fromNpz, toMat, toNpy } from './index.js';
@@ -22,7 +22,7 @@ test.each([...readZip(fixture('types.npz'))])('NumPy type %s is read', (name, by
   );
 });
 
-test('files of NumPy, SciPy and h5py hold the same train', async () => {
+it('files of NumPy, SciPy and h5py hold the same train', async () => {
   expect(values(fromNpz(fixture('zip64.npz')))).toEqual(counting);
   expect(values(fromMat(fixture('plain.mat')))).toEqual(counting);
   expect(values(fromMat(fixture('compressed.mat')))).toEqual(imaginary);
@@ -37,7 +37,7 @@ test.prop([trains], { numRuns: 15 })('every format gives a train back bit for bi
     expect(await fromHdf5(await toHdf5(x, { schema }))).toEqual(x);
 });
 
-test('foreign files are refused by name', async () => {
+it('foreign files are refused by name', async () => {
   expect(() => fromMat(fixture('zip64.npz'))).toThrow('not a MAT file');
   expect(() => fromMat(Uint8Array.from(fixture('plain.mat')).with(125, 2))).toThrow('-v7');
   await expect(fromHdf5(fixture('plain.mat'))).rejects.toThrow('not an HDF5 file');

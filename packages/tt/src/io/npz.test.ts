@@ -2,7 +2,7 @@ import { test } from '@fast-check/vitest';
 import { RanktrainError } from '@ranktrain/core';
 import fc from 'fast-check';
 import { readFileSync } from 'node:fs';
-import { expect } from 'vitest';
+import { expect, it } from 'vitest';
 import { entry, rankOne, toDense } from '../index.js';
 import { fromNpy, fromNpz, toNpy, toNpz } from './index.js';
 
@@ -15,7 +15,7 @@ test.each(files)("NumPy's files load in either memory order (%#)", (bytes) => {
   expect([...toDense(fromNpz(bytes)).data]).toEqual([1, 2, 3, 4]);
 });
 
-test('cores are ordered by number, not as text', () => {
+it('cores are ordered by number, not as text', () => {
   const x = rankOne(
     Array.from({ length: 12 }, (_, k) => ({ shape: [2], data: Float64Array.of(1, k + 2) })),
   );
@@ -36,7 +36,7 @@ test.prop([fc.constantFrom(...files), fc.nat(), fc.integer({ min: 1, max: 255 })
   expect(result).toEqual(fromNpz(bytes));
 });
 
-test('a pickle and an oversized header are refused', () => {
+it('a pickle and an oversized header are refused', () => {
   const text = Buffer.from(toNpy({ shape: [1], data: new Float64Array(1) })).toString('latin1');
   const edited = (from, to) => Buffer.from(text.replace(from, to), 'latin1');
   expect(() => fromNpy(edited('<f8', '|O8'))).toThrow('pickle');

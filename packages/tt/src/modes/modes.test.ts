@@ -2,7 +2,7 @@ import { test } from '@fast-check/vitest';
 import { permuteAxes, take } from '@ranktrain/linalg/internal';
 import { assertTrain, expand, gap, trainPairs, trains } from '@ranktrain/testing';
 import fc from 'fast-check';
-import { expect } from 'vitest';
+import { expect, it } from 'vitest';
 import {
   entry,
   kronecker,
@@ -67,14 +67,14 @@ test.prop([trainPairs])('the norm of a Kronecker product is the product of norms
   expect(gap([norm(product)], [norm(x) * norm(y)])).toBeLessThan(1e-12);
 });
 
-test('a sum over a thousand modes does not overflow on the way', () => {
+it('a sum over a thousand modes does not overflow on the way', () => {
   const modes = Array.from({ length: 400 }, (_, k) => k);
   const summed = sumModes(scale(ones(Array(401).fill(10)), 1e-300), modes);
   expect(entry(summed, [3]) / 1e100).toBeCloseTo(1, 10);
   expect(logSum(sumModes(ones(Array(1000).fill(10)), modes)).log / Math.LN10).toBeCloseTo(1000, 8);
 });
 
-test('a rank cap on a permutation gives a true bound', () => {
+it('a rank cap on a permutation gives a true bound', () => {
   const x = randomTrain([3, 3, 3, 3], 3);
   const { train, status, error } = permute(x, [0, 2, 1, 3], { maxRank: 3 });
   expect(status).toBe('max-rank');

@@ -1,6 +1,6 @@
 import { test } from '@fast-check/vitest';
 import { expand, gap, tabulate, trains } from '@ranktrain/testing';
-import { expect } from 'vitest';
+import { expect, it } from 'vitest';
 import { extrema, fromDense, largestMagnitude, ones, rankOne } from '../index.js';
 
 test.prop([trains])('a search of a small train finds what enumeration finds', (x) => {
@@ -17,7 +17,7 @@ test.prop([trains])('a search of a small train finds what enumeration finds', (x
   }
 });
 
-test('a bowl has its least entry at the bottom and its largest in the far corner', () => {
+it('a bowl has its least entry at the bottom and its largest in the far corner', () => {
   const { train } = fromDense(
     tabulate([6, 6, 6, 6], (index) => index.reduce((sum, i) => sum + (i - 2) ** 2, 1)),
   );
@@ -27,7 +27,7 @@ test('a bowl has its least entry at the bottom and its largest in the far corner
   });
 });
 
-test('long trains and long modes need no exponential work', () => {
+it('long trains and long modes need no exponential work', () => {
   expect(extrema(ones(Array(60).fill(2))).largest.value).toBe(1);
   const ramp = { shape: [1000], data: new Float64Array(1000).map((_, i) => i - 400) };
   expect(extrema(rankOne([ramp, ramp]), { beam: 2 }).smallest.value).toBe(-400 * 599);

@@ -11,6 +11,7 @@ const modules = {
 };
 const flags = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--noAssert', '--use', 'abort='];
 flags.push('--disableWarning', '112'); // It concerns v128 at the boundary, which none crosses.
+flags.push(...process.argv.slice(2)); // With --debug, profiles name the kernels.
 
 for (const [entry, target] of Object.entries(modules)) {
   let binary;

@@ -3,12 +3,25 @@
 import { mark, release, reserve, reserveZeros } from './arena';
 import { PLAIN, product } from './product';
 import { at, doubles } from './scalar';
-import { copy, normalize } from './vector';
+import { copy, normalize, total } from './vector';
 
 function increase(counter: usize, amount: i32): i32 {
   const before = load<i32>(counter);
   store<i32>(counter, before + amount);
   return before;
+}
+
+/** Copies a row, and says whether it is surely far from overflow and underflow. */
+function copyIsTame(n: i32, from: usize, to: usize): bool {
+  let sum = f64x2.splat(0);
+  for (const end = at<f64>(from, n & ~1); from < end; from += 16, to += 16) {
+    const pair = v128.load(from);
+    v128.store(to, pair);
+    sum = f64x2.add(sum, f64x2.abs(pair));
+  }
+  if (n & 1) store<f64>(to, load<f64>(from));
+  const size = total(sum) + (n & 1 ? abs(load<f64>(from)) : 0);
+  return size > 1e-25 && size < 1e30;
 }
 
 /**
@@ -41,8 +54,8 @@ export function selectSlices<T>(
   for (let p = 0; p < count; p++) {
     const place = increase(at<i32>(ends, load<i32>(at<i32>(indices, p * stride))), 1);
     const row = at<T>(grouped, place * r);
-    copy(doubles<T>(r), at<T>(state, load<i32>(at<i32>(places, p)) * r), row);
-    increase(at<i32>(exponents, p), normalize(doubles<T>(r), row));
+    if (!copyIsTame(doubles<T>(r), at<T>(state, load<i32>(at<i32>(places, p)) * r), row))
+      increase(at<i32>(exponents, p), normalize(doubles<T>(r), row));
     store<i32>(at<i32>(places, p), place);
   }
   for (let i = 0, start = 0; i < n; i++) {

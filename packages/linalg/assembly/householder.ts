@@ -17,7 +17,7 @@ import {
   real,
   reciprocal,
 } from './scalar';
-import { axpy, clear, copy, dot, norm, scale } from './vector';
+import { axpy, clear, copy, dot, norm, scale, total } from './vector';
 
 /** Reflectors that are applied together, through the product kernel. */
 export const PANEL = 12;
@@ -37,10 +37,49 @@ export function makeReflector<T>(n: i32, x: usize): T {
   return over<T>(gap, -beta);
 }
 
+/** Reflects four real columns, `step` bytes apart, which share each load of v. */
+function reflectFour(m: i32, v: usize, tau: f64, c: usize, step: usize): void {
+  const end = at<f64>(v, m & ~1);
+  let s0 = f64x2.splat(0),
+    s1 = s0,
+    s2 = s0,
+    s3 = s0;
+  for (let p = v, q = c; p < end; p += 16, q += 16) {
+    const x = v128.load(p);
+    s0 = f64x2.add(s0, f64x2.mul(x, v128.load(q)));
+    s1 = f64x2.add(s1, f64x2.mul(x, v128.load(q + step)));
+    s2 = f64x2.add(s2, f64x2.mul(x, v128.load(q + 2 * step)));
+    s3 = f64x2.add(s3, f64x2.mul(x, v128.load(q + 3 * step)));
+  }
+  const odd = m & 1 ? load<f64>(end) : 0,
+    last = at<f64>(c, m - 1);
+  s0 = settle(s0, tau, odd, last);
+  s1 = settle(s1, tau, odd, last + step);
+  s2 = settle(s2, tau, odd, last + 2 * step);
+  s3 = settle(s3, tau, odd, last + 3 * step);
+  for (let p = v, q = c; p < end; p += 16, q += 16) {
+    const x = v128.load(p);
+    v128.store(q, f64x2.sub(v128.load(q), f64x2.mul(x, s0)));
+    v128.store(q + step, f64x2.sub(v128.load(q + step), f64x2.mul(x, s1)));
+    v128.store(q + 2 * step, f64x2.sub(v128.load(q + 2 * step), f64x2.mul(x, s2)));
+    v128.store(q + 3 * step, f64x2.sub(v128.load(q + 3 * step), f64x2.mul(x, s3)));
+  }
+}
+
+/** Gives τ·vᵀc from its partial sums, and updates the entry that an odd length leaves over. */
+function settle(sums: v128, tau: f64, odd: f64, entry: usize): v128 {
+  const factor = tau * (total(sums) + odd * load<f64>(entry));
+  if (odd != 0) store<f64>(entry, load<f64>(entry) - factor * odd);
+  return f64x2.splat(factor);
+}
+
 /** C ← (I − τ v vᴴ) C, for C of size m × n. */
 export function reflect<T>(m: i32, n: i32, v: usize, tau: T, c: usize, ldc: i32): void {
   const head = load<T>(v);
   store<T>(v, fromReal<T>(1));
+  if (!isVector<T>()) {
+    for (; n >= 4; n -= 4, c = at<T>(c, 4 * ldc)) reflectFour(m, v, tau as f64, c, at<T>(0, ldc));
+  }
   for (let j = 0; j < n; j++, c = at<T>(c, ldc)) {
     axpy<T>(m, negate<T>(multiply<T>(tau, dot<T>(m, v, c))), v, c);
   }

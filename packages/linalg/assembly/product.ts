@@ -1,6 +1,7 @@
 // The matrix product. A complex product runs on the real tile: each entry b of B is packed
 // as the two rows (b, i·b), and A and C are read as real matrices of twice the width.
 import { mark, release, reserve } from './arena';
+import { Integers, newList } from './list';
 import { at, conjugate, doubles, times, timesI } from './scalar';
 import { clear } from './vector';
 
@@ -98,6 +99,28 @@ function packB<T>(k: i32, n: i32, alpha: f64, b: usize, ldb: i32, op: i32, out: 
   }
 }
 
+function isBlank(row: usize): bool {
+  return !v128.any_true(v128.or(v128.load(row), v128.load(row, 16)));
+}
+
+/**
+ * Finds the first and the last nonzero row of each panel, and says whether enough lies outside
+ * to be worth skipping. The cores of a sum are block diagonal, and many factors are triangular.
+ */
+function findExtents(panels: i32, depth: i32, panel: usize, extents: Integers): bool {
+  let blank = 0;
+  for (let j = 0; j < panels; j++, panel = at<f64>(panel, 4 * depth)) {
+    let first = 0,
+      last = depth - 1;
+    while (first < last && isBlank(at<f64>(panel, 4 * first))) first++;
+    while (first < last && isBlank(at<f64>(panel, 4 * last))) last--;
+    extents[2 * j] = first;
+    extents[2 * j + 1] = last - first + 1;
+    blank += depth - extents[2 * j + 1];
+  }
+  return blank > panels * max(4, depth >> 3);
+}
+
 /** Copies up to four rows of op(A), padded with zeros. */
 function packA<T>(rows: i32, k: i32, a: usize, lda: i32, op: i32, out: usize): void {
   const down = op & TRANSPOSE ? 1 : lda,
@@ -141,7 +164,8 @@ export function product<T>(
   const saved = mark();
   const packed = reserve<f64>(DEPTH * BREADTH),
     strip = reserve<f64>(4 * DEPTH),
-    edge = reserve<f64>(4 * BREADTH);
+    edge = reserve<f64>(4 * BREADTH),
+    extents = newList<i32>(BREADTH / 2);
   const depthStep = DEPTH / doubles<T>(1),
     breadthStep = BREADTH / doubles<T>(1);
   const strideC = at<T>(0, ldc);
@@ -163,6 +187,7 @@ export function product<T>(
         opB,
         packed,
       );
+      const skipping = m >= 8 && findExtents(breadth >> 2, depth, packed, extents);
       for (let i = 0; i < m; i += 4) {
         const rows = min(4, m - i),
           target = at<T>(c, i * ldc + j);
@@ -175,7 +200,12 @@ export function product<T>(
         }
         const whole = rows == 4 ? breadth >> 2 : 0,
           rest = breadth - 4 * whole;
-        tiles(whole, depth, source, stride, packed, target, strideC, adding);
+        if (!skipping) tiles(whole, depth, source, stride, packed, target, strideC, adding);
+        for (let q = 0; skipping && q < whole; q++) {
+          const from = at<f64>(source, extents[2 * q]),
+            panel = at<f64>(packed, 4 * (q * depth + extents[2 * q]));
+          tiles(1, extents[2 * q + 1], from, stride, panel, target + 32 * q, strideC, adding);
+        }
         if (rest == 0) continue;
         tiles(
           (rest + 3) >> 2,

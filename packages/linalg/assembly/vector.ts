@@ -1,7 +1,7 @@
 // Operations on contiguous vectors. Those without a type parameter count doubles.
 import { at, conjugate, exponentOf, imaginary, multiply, powerOfTwo, real, timesI } from './scalar';
 
-function total(v: v128): f64 {
+export function total(v: v128): f64 {
   return f64x2.extract_lane(v, 0) + f64x2.extract_lane(v, 1);
 }
 

@@ -1,12 +1,5 @@
 import type { Complex, DType, NdArray } from '@ranktrain/core';
-import {
-  allocate,
-  copy,
-  dtypeOf,
-  promote,
-  timesPowerOfTwo,
-  widthOf,
-} from '@ranktrain/core/internal';
+import { copy, promote, timesPowerOfTwo, widthOf } from '@ranktrain/core/internal';
 
 /** The complex conjugate; a real array comes back as it is. */
 export function conjugate<D extends DType>(a: NdArray<D>): NdArray<D> {
@@ -37,14 +30,16 @@ export function scaled(a: NdArray, c: number | Complex): NdArray {
 /** 2ᵉ·a, for any e; `a` itself if e is 0. */
 export function shifted<D extends DType>(a: NdArray<D>, e: number): NdArray<D> {
   if (e === 0) return a;
-  if (Math.abs(e) <= 1000) return scaled(a, 2 ** e);
+  if (Math.abs(e) <= 1000) return scaled(a, timesPowerOfTwo(1, e));
   return { ...a, data: a.data.map((x) => timesPowerOfTwo(x, e)) };
 }
 
 /** a + c·b, for arrays of one size and type. */
 export function addScaled<D extends DType>(a: NdArray<D>, c: number, b: NdArray<D>): NdArray<D> {
   const result = copy(a);
-  for (let i = 0; i < a.data.length; i++) result.data[i] += c * b.data[i];
+  const { data } = result;
+  const other = b.data;
+  for (let i = 0; i < data.length; i++) data[i] += c * other[i];
   return result;
 }
 
@@ -55,17 +50,26 @@ export function strideOf(a: NdArray, axis: number): number {
   return stride;
 }
 
+// Along the last axis of a real array, a slice has one number in each row. Loops of length 1 are
+// slow, so each of the next three functions treats that case apart.
+
 /** `a` with the slice at each index i of `axis` multiplied by `factors[i]`. */
 export function scaleAxis<D extends DType>(
   a: NdArray<D>,
   axis: number,
   factors: ArrayLike<number>,
 ): NdArray<D> {
-  const result = allocate([...a.shape], dtypeOf(a));
-  const [from, to, stride, n] = [a.data, result.data, strideOf(a, axis), a.shape[axis]];
-  for (let at = 0; at < from.length;) {
-    for (let i = 0; i < n; i++) {
-      for (const end = at + stride; at < end; at++) to[at] = from[at] * factors[i];
+  const result = copy(a);
+  const { data } = result;
+  const by = factors instanceof Float64Array ? factors : Float64Array.from(factors);
+  const stride = strideOf(a, axis);
+  const n = a.shape[axis];
+  for (let start = 0; start < data.length; start += n * stride) {
+    if (stride === 1) for (let i = 0; i < n; i++) data[start + i] *= by[i];
+    else {
+      for (let i = 0, at = start; i < n; i++) {
+        for (const factor = by[i], end = at + stride; at < end; at++) data[at] *= factor;
+      }
     }
   }
   return result;
@@ -73,11 +77,18 @@ export function scaleAxis<D extends DType>(
 
 /** The sum of squared magnitudes in the slice at each index of `axis`. */
 export function squaresAlong(a: NdArray, axis: number): Float64Array {
-  const [{ data }, stride, n] = [a, strideOf(a, axis), a.shape[axis]];
+  const { data } = a;
+  const stride = strideOf(a, axis);
+  const n = a.shape[axis];
   const sums = new Float64Array(n);
-  for (let at = 0; at < data.length;) {
-    for (let i = 0; i < n; i++) {
-      for (const end = at + stride; at < end; at++) sums[i] += data[at] * data[at];
+  for (let start = 0; start < data.length; start += n * stride) {
+    if (stride === 1) for (let i = 0; i < n; i++) sums[i] += data[start + i] * data[start + i];
+    else {
+      for (let i = 0, at = start; i < n; i++) {
+        let sum = 0;
+        for (const end = at + stride; at < end; at++) sum += data[at] * data[at];
+        sums[i] += sum;
+      }
     }
   }
   return sums;
@@ -85,13 +96,23 @@ export function squaresAlong(a: NdArray, axis: number): Float64Array {
 
 /** The largest real or imaginary part in the slice at each index of `axis`. */
 export function peaksAlong(a: NdArray, axis: number): Float64Array {
-  const [{ data }, stride, n] = [a, strideOf(a, axis), a.shape[axis]];
+  const { data } = a;
+  const stride = strideOf(a, axis);
+  const n = a.shape[axis];
   const peaks = new Float64Array(n);
-  for (let at = 0; at < data.length;) {
-    for (let i = 0; i < n; i++) {
-      for (const end = at + stride; at < end; at++) {
-        const size = Math.abs(data[at]);
+  for (let start = 0; start < data.length; start += n * stride) {
+    if (stride === 1) {
+      for (let i = 0; i < n; i++) {
+        const size = Math.abs(data[start + i]);
         if (size > peaks[i]) peaks[i] = size;
+      }
+    } else {
+      for (let i = 0, at = start; i < n; i++) {
+        let peak = peaks[i];
+        for (const end = at + stride; at < end; at++) {
+          if (Math.abs(data[at]) > peak) peak = Math.abs(data[at]);
+        }
+        peaks[i] = peak;
       }
     }
   }

@@ -12,26 +12,48 @@ export function identity<D extends DType = 'float64'>(
   return result;
 }
 
+/** Copies an m × n block, whose rows and columns are the given steps apart, to consecutive places. */
+function gatherBlock(
+  from: Float64Array,
+  source: number,
+  to: Float64Array,
+  at: number,
+  m: number,
+  down: number,
+  n: number,
+  across: number,
+): void {
+  for (let i = 0; i < m; i++, source += down) {
+    for (let p = source, end = at + n; at < end; p += across) to[at++] = from[p];
+  }
+}
+
 /** The array whose axis k is axis `axes[k]` of `a`. */
 export function permuteAxes<D extends DType>(a: NdArray<D>, axes: readonly number[]): NdArray<D> {
   const result = allocate(
     axes.map((axis) => a.shape[axis]),
     dtypeOf(a),
   );
-  const [from, to, { shape }] = [a.data, result.data, result];
-  const strides = axes.map((axis) => strideOf(a, axis));
-  const last = axes.length - 1;
-  const [n, step, complex] = [shape[last], strides[last], widthOf(a) === 2];
-  const index = new Int32Array(last);
-  for (let at = 0, source = 0; at < to.length;) {
-    for (let i = 0; i < n; i++) {
-      to[at++] = from[source + i * step];
-      if (complex) to[at++] = from[source + i * step + 1];
-    }
+  // Neighbours that stay neighbours count as one axis, and the parts of a number as the last.
+  const sizes = [1, 1];
+  const strides = [0, 0];
+  for (let k = 0; k <= axes.length; k++) {
+    const size = k < axes.length ? result.shape[k] : widthOf(a);
+    const stride = k < axes.length ? strideOf(a, axes[k]) : 1;
+    if (size === 1) continue;
+    const joins = strides[strides.length - 1] === size * stride;
+    sizes.push(joins ? (sizes.pop() ?? 1) * size : size);
+    strides[sizes.length - 1] = stride;
+  }
+  const last = sizes.length - 2;
+  const [m, n] = sizes.slice(last);
+  const index = sizes.map(() => 0);
+  for (let at = 0, source = 0; at < result.data.length; at += m * n) {
+    gatherBlock(a.data, source, result.data, at, m, strides[last], n, strides[last + 1]);
     for (let k = last - 1; k >= 0; k--) {
       source += strides[k];
-      if (++index[k] < shape[k]) break;
-      source -= shape[k] * strides[k];
+      if (++index[k] < sizes[k]) break;
+      source -= sizes[k] * strides[k];
       index[k] = 0;
     }
   }
@@ -70,26 +92,6 @@ export function take<D extends DType>(
   return result;
 }
 
-/** The slices of `a` from `start` up to, but not including, `end` of `axis`. */
-export function span<D extends DType>(
-  a: NdArray<D>,
-  axis: number,
-  start: number,
-  end: number,
-): NdArray<D> {
-  const result = allocate(a.shape.with(axis, end - start), dtypeOf(a));
-  const stride = strideOf(a, axis);
-  const length = (end - start) * stride;
-  for (
-    let to = 0, from = start * stride;
-    to < result.data.length;
-    to += length, from += a.shape[axis] * stride
-  ) {
-    result.data.set(a.data.subarray(from, from + length), to);
-  }
-  return result;
-}
-
 /** Copies `count` runs of `length` doubles, whose starts are the given steps apart. */
 function copyRuns(
   from: Float64Array,
@@ -124,7 +126,9 @@ export function section<D extends DType>(
 
 /** The indices from `start` up to, but not including, `end`. */
 export function range(start: number, end: number): number[] {
-  return Array.from({ length: end - start }, (_, i) => start + i);
+  const indices: number[] = [];
+  for (let i = start; i < end; i++) indices.push(i);
+  return indices;
 }
 
 /** Arrays of one type, joined along `axis`. */

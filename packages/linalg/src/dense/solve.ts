@@ -29,7 +29,7 @@ function withColumns<D extends DType>(
   }
   const dtype = commonType(a, b) as D;
   const x = solver(promote(a, dtype), view(promote(b, dtype), [b.shape[0], -1]));
-  if (!x.data.every(Number.isFinite)) {
+  if (!Number.isFinite(norm2(x.data)) && !x.data.every(Number.isFinite)) {
     throw new RanktrainError(
       'singular',
       'the matrix is singular, or so nearly that the solution overflows',

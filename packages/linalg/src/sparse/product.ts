@@ -27,6 +27,14 @@ export function addRealProduct(
 ): void {
   const { rowStarts, columns, values } = a;
   const m = a.shape[0];
+  if (k === 1) {
+    for (let i = 0, p = 0; i < m; i++) {
+      let sum = 0;
+      for (const end = rowStarts[i + 1]; p < end; p++) sum += values[p] * x[columns[p]];
+      y[i] += c * sum;
+    }
+    return;
+  }
   for (let i = 0; i < m; i++) {
     const start = rowStarts[i];
     const end = rowStarts[i + 1];

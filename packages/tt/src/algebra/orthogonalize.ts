@@ -1,15 +1,31 @@
 import type { DType, NdArray } from '@ranktrain/core';
 import { checkInteger, dtypeOf, norm2, timesPowerOfTwo, view } from '@ranktrain/core/internal';
 import { backend, identity, scaled } from '@ranktrain/linalg/internal';
-import { absorbLeft, leftUnfolding, mirror } from '../format/cores.js';
+import { absorbLeft, absorbRight, leftUnfolding, mirror, rightUnfolding } from '../format/cores.js';
 import {
   equilibrate,
+  isModerate,
   renormalize,
   type ScaledColumns,
   type ScaledCores,
   withScale,
 } from '../format/scale.js';
 import { checkTrain, type TensorTrain } from '../format/train.js';
+
+/**
+ * Near the far end, a product's ranks can exceed all that the remaining modes hold. Such cores are
+ * multiplied into their neighbours, which is exact and spares the QR steps most of their columns.
+ */
+function withoutSurplus<D extends DType>(cores: readonly NdArray<D>[]): NdArray<D>[] {
+  const G = [...cores];
+  for (let k = G.length - 1; k > 0; k--) {
+    const [r, n, s] = G[k].shape;
+    if (r <= 2 * n * s || !isModerate(G[k], 0) || !isModerate(G[k - 1], 2)) break;
+    G[k - 1] = absorbRight(G[k - 1], rightUnfolding(G[k]));
+    G[k] = view(identity(n * s, dtypeOf(G[k])), [n * s, n, s]);
+  }
+  return G;
+}
 
 /**
  * QR after QR along `cores`, up to the last, which takes all that is left over. Ranks fall
@@ -24,7 +40,7 @@ function sweepRight<D extends DType>(
     array: identity(1, dtypeOf(cores[0])),
     exponents: new Float64Array(1),
   };
-  cores.forEach((original, k) => {
+  withoutSurplus(cores).forEach((original, k) => {
     const { array, exponents } = equilibrate(original, carry.exponents);
     const core = absorbLeft(carry.array, array);
     if (k === cores.length - 1) {

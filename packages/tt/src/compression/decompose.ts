@@ -1,6 +1,6 @@
 import type { DType, NdArray } from '@ranktrain/core';
-import { checkArray, checkValues, copy, exponentOf, maxAbs, view } from '@ranktrain/core/internal';
-import { backend, concatenate, shifted, span, times } from '@ranktrain/linalg/internal';
+import { checkArray, checkValues, copy, exponentOf, norm2, view } from '@ranktrain/core/internal';
+import { backend, concatenate, range, section, shifted, times } from '@ranktrain/linalg/internal';
 import { absorbLeft, leftUnfolding } from '../format/cores.js';
 import { withScale } from '../format/scale.js';
 import { type RoundOptions, type TrainResult, Truncation } from './truncation.js';
@@ -13,17 +13,15 @@ const groupRows = 32;
 
 const triangular = { orthogonal: false, deflate: true };
 
-/** The L of A = LQ for a wide A, or the R of A = QR for a tall one, a block at a time. */
-function condense<D extends DType>(A: NdArray<D>, axis: 0 | 1): NdArray<D> {
-  const [long, short] = [A.shape[axis], A.shape[1 - axis]];
-  const step = Math.max(4 * short, Math.floor(blockLength / short));
-  const factor = (block: NdArray<D>): NdArray<D> =>
-    axis === 1 ? backend().lq(block, triangular).L : backend().qr(block, triangular).R;
-  if (long <= step) return factor(A);
-  const factors = Array.from({ length: Math.ceil(long / step) }, (_, i) =>
-    factor(span(A, axis, i * step, Math.min(long, (i + 1) * step))),
+/** The R of A = QR for a tall A, a block at a time. */
+function upperFactor<D extends DType>(A: NdArray<D>): NdArray<D> {
+  const [m, n] = A.shape;
+  const step = Math.max(4 * n, Math.floor(blockLength / n));
+  if (m <= step) return backend().qr(A, triangular).R;
+  const factors = range(0, Math.ceil(m / step)).map((i) =>
+    upperFactor(section(A, 0, i * step, Math.min(m, (i + 1) * step))),
   );
-  return condense(concatenate(factors, axis), axis);
+  return upperFactor(concatenate(factors, 0));
 }
 
 /** The leading left singular vectors of A. The long right ones are never formed. */
@@ -34,7 +32,7 @@ function leftVectors<D extends DType>(
   if (A.shape[0] < 8 * A.shape[1] || A.data.length < 64 * blockLength) {
     return backend().svd(A, { left: true, right: false, keep }).U as NdArray<D>;
   }
-  const Vh = backend().svd(condense(A, 0), { left: false, right: true, keep }).Vh as NdArray<D>;
+  const Vh = backend().svd(upperFactor(A), { left: false, right: true, keep }).Vh as NdArray<D>;
   return backend().qr(times(A, Vh, 'plain', 'adjoint'), { orthogonal: true, deflate: false })
     .Q as NdArray<D>;
 }
@@ -53,8 +51,10 @@ export function fromDense<D extends DType = 'float64'>(
   const { shape } = a;
   const d = shape.length;
   const truncation = new Truncation(options, d);
-  checkValues('a', a);
-  const size = exponentOf(maxAbs(a.data) || 1);
+  // One pass finds both the scale and whether anything is amiss.
+  const norm = norm2(a.data);
+  if (!Number.isFinite(norm)) checkValues('a', a);
+  const size = exponentOf(Math.min(norm || 1, Number.MAX_VALUE));
   const exponent = Math.abs(size) > 900 ? size : 0;
 
   const cores: NdArray<D>[] = [];
@@ -65,7 +65,10 @@ export function fromDense<D extends DType = 'float64'>(
     while (end < d - 1 && rows * shape[end] <= groupRows && rest.data.length > blockLength)
       rows *= shape[end++];
     const A = view(rest, [rows, -1]);
-    let small = view(A.shape[1] > 4 * rows ? condense(A, 1) : A, [rest.shape[0], -1]);
+    let small = view(A.shape[1] > 4 * rows ? backend().lq(A, triangular).L : A, [
+      rest.shape[0],
+      -1,
+    ]);
 
     // 2. Split off the group's cores, whose product is the basis W.
     let W: NdArray<D> | undefined;

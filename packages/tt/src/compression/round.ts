@@ -1,7 +1,7 @@
-import type { DType } from '@ranktrain/core';
-import { view } from '@ranktrain/core/internal';
-import type { Svd } from '@ranktrain/linalg';
-import { backend, scaleAxis } from '@ranktrain/linalg/internal';
+import type { DType, NdArray } from '@ranktrain/core';
+import { dtypeOf, norm2, view } from '@ranktrain/core/internal';
+import type { Lq, Svd } from '@ranktrain/linalg';
+import { backend, identity, scaleAxis } from '@ranktrain/linalg/internal';
 import { leftOrthogonal } from '../algebra/orthogonalize.js';
 import { zeros } from '../format/constructors.js';
 import { absorbRight, rightUnfolding } from '../format/cores.js';
@@ -9,21 +9,36 @@ import { type ScaledCores, withScale } from '../format/scale.js';
 import { checkTrain, promoteTrain, type TensorTrain } from '../format/train.js';
 import { type RoundOptions, type TrainResult, Truncation } from './truncation.js';
 
+/** By how much a bond must clear its allowance before the next is expected to. */
+const margin = 1000;
+
+/** A bound under the singular values of a lower triangular matrix. */
+function leastValueBound(L: NdArray): number {
+  const [m, n] = L.shape;
+  if (m > n) return 0;
+  const inverse = backend().solveTriangular(L, identity(n, dtypeOf(L)), { lower: true });
+  return 1 / norm2(inverse.data) || 0;
+}
+
 /** Truncates each bond of a left-orthogonal train, from the right, leaving it right-orthogonal. */
 export function truncateLeftward<D extends DType>(
   x: ScaledCores<D>,
   truncation: Truncation,
 ): TensorTrain<D> {
   const G = [...x.cores];
+  // Bonds that lose nothing come in runs, and for them LQ is enough.
+  let spared = false;
   for (let k = G.length - 1; k > 0; k--) {
-    const keep = (values: Float64Array): number => truncation.keep(k - 1, values);
-    const { U, values, Vh } = backend().svd(rightUnfolding(G[k]), {
-      left: true,
-      right: true,
-      keep,
-    }) as Svd<D>;
-    G[k] = view(Vh, G[k].shape.with(0, -1));
-    G[k - 1] = absorbRight(G[k - 1], scaleAxis(U, 1, values));
+    const M = rightUnfolding(G[k]);
+    let factors = spared ? (backend().lq(M, { orthogonal: true, deflate: false }) as Lq<D>) : null;
+    if (!factors || !truncation.spares(k - 1, M.shape[0], leastValueBound(factors.L))) {
+      const keep = (values: Float64Array): number => truncation.keep(k - 1, values);
+      const { U, values, Vh } = backend().svd(M, { left: true, right: true, keep }) as Svd<D>;
+      factors = { L: scaleAxis(U, 1, values), Q: Vh };
+      spared = truncation.spares(k - 1, M.shape[0], (values.at(M.shape[0] - 1) ?? 0) / margin);
+    }
+    G[k] = view(factors.Q, G[k].shape.with(0, -1));
+    G[k - 1] = absorbRight(G[k - 1], factors.L);
   }
   return withScale({ cores: G, exponent: x.exponent });
 }

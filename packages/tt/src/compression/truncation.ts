@@ -45,11 +45,19 @@ export class Truncation {
       throw invalid('maxRank', `one cap for each of ${modes - 1} bonds`, maxRank, 'shape-mismatch');
   }
 
+  private get allowance(): number {
+    return (this.tolerance * (this.norm ?? Infinity)) / Math.sqrt(this.caps.length);
+  }
+
+  /** Whether a bond is sure to keep its rank, if no singular value is below `least`. */
+  spares(bond: number, rank: number, least: number): boolean {
+    return rank <= this.caps[bond] && least > this.allowance;
+  }
+
   /** The rank to keep between modes `bond` and `bond + 1`. The first call's values give ‖x‖. */
   keep(bond: number, values: Float64Array): number {
     this.norm ??= norm2(values);
-    const allowance = (this.tolerance * this.norm) / Math.sqrt(this.caps.length);
-    const rank = Math.min(this.caps[bond], rankWithin(values, allowance));
+    const rank = Math.min(this.caps[bond], rankWithin(values, this.allowance));
     this.discarded = Math.hypot(this.discarded, norm2(values.subarray(rank)) / (this.norm || 1));
     return rank;
   }

@@ -2,7 +2,7 @@
 // bond has its own exponent, because the terms of a sum may hold their scales in different cores.
 import { type DType, type NdArray, RanktrainError } from '@ranktrain/core';
 import { copy, exponentOf, maxAbs, timesPowerOfTwo, widthOf } from '@ranktrain/core/internal';
-import { peaksAlong, shifted } from '@ranktrain/linalg/internal';
+import { peaksAlong, range, shifted } from '@ranktrain/linalg/internal';
 import { assemble, type TensorTrain } from './train.js';
 
 /** The train 2^exponent · cores. The exponent may be −∞, for zero. */
@@ -19,6 +19,24 @@ export interface ScaledColumns<D extends DType> {
 
 const isTame = (peak: number): boolean => peak > 1e-30 && peak < 1e30;
 
+/** Whether each slice along `axis` is zero, or far from overflow and underflow. */
+export function isModerate(a: NdArray, axis: number): boolean {
+  return peaksAlong(a, axis).every((peak) => peak === 0 || isTame(peak));
+}
+
+/** Columns within this many bits of the largest take its exponent, which spares the next core a copy. */
+const sharedBits = 60;
+
+/** The peak of each column in each of the slices along the first axis. */
+function slicePeaks(a: NdArray): Float64Array[] {
+  const [r, s] = [a.shape[0], a.shape[a.shape.length - 1]];
+  const length = a.data.length / r;
+  const shape = [length / (s * widthOf(a)), s];
+  return range(0, r).map((i) =>
+    peaksAlong({ shape, data: a.data.subarray(i * length, (i + 1) * length), dtype: a.dtype }, 1),
+  );
+}
+
 /** Rewrites diag(2^incoming)·a, scaled along its first axis, so that the scale is along its last. */
 export function equilibrate<D extends DType>(
   a: NdArray<D>,
@@ -28,25 +46,25 @@ export function equilibrate<D extends DType>(
   if (incoming.every((e) => e === incoming[0]) && peaksAlong(a, a.shape.length - 1).every(isTame)) {
     return { array: a, exponents: new Float64Array(s).fill(incoming[0]) };
   }
-  const array = copy(a);
-  const length = a.data.length / r;
-  const rows = Array.from({ length: r }, (_, i) =>
-    array.data.subarray(i * length, (i + 1) * length),
-  );
   const exponents = new Float64Array(s).fill(-Infinity);
-  rows.forEach((data, i) => {
-    peaksAlong({ ...a, shape: [length / (s * w), s], data }, 1).forEach((peak, b) => {
-      exponents[b] = Math.max(exponents[b], incoming[i] + exponentOf(peak));
-    });
+  slicePeaks(a).forEach((peaks, i) => {
+    for (let b = 0; b < s; b++)
+      if (peaks[b] > 0) exponents[b] = Math.max(exponents[b], incoming[i] + exponentOf(peaks[b]));
   });
-  rows.forEach((row, i) => {
+  const top = exponents.reduce((x, y) => Math.max(x, y));
+  for (let b = 0; b < s; b++) if (exponents[b] > top - sharedBits) exponents[b] = top;
+
+  const array = copy(a);
+  const { data } = array;
+  const length = data.length / r;
+  for (let i = 0; i < r; i++) {
     for (let j = 0; j < s * w; j++) {
-      const e = incoming[i] - exponents[Math.floor(j / w)] || 0;
-      const factor = 2 ** e;
-      for (let at = j; at < length; at += s * w)
-        row[at] = e > 1000 ? timesPowerOfTwo(row[at], e) : row[at] * factor;
+      const e = incoming[i] - exponents[j >> (w - 1)] || 0;
+      const factor = timesPowerOfTwo(1, e);
+      for (let at = i * length + j; e !== 0 && at < (i + 1) * length; at += s * w)
+        if (data[at] !== 0) data[at] = e > 1000 ? timesPowerOfTwo(data[at], e) : data[at] * factor;
     }
-  });
+  }
   return { array, exponents };
 }
 

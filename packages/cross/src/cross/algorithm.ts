@@ -22,6 +22,19 @@ export interface Scrutiny {
   readonly patience: number;
 }
 
+/** How boldly ranks grow. Bold growth costs more evaluations in each iteration, and saves iterations. */
+export interface Growth {
+  /** Pivots to begin with. */
+  readonly opening: number;
+  /** How far below its share of the tolerance each block is truncated. */
+  readonly margin: number;
+  /** By how much interpolation coefficients may exceed 1 before a pivot is exchanged. */
+  readonly slack: number;
+}
+
+/** For models whose ranks are often 2 or 3, and whose every run counts. */
+const cautious: Growth = { opening: 3, margin: 4, slack: 1 };
+
 /** Singular values below this share of the largest are rounding noise. */
 const leastThreshold = 1e-15;
 
@@ -38,7 +51,8 @@ export function* adaptiveCross<P extends Points>(
   {
     method = 'one-site',
     start,
-  }: { readonly method?: CrossMethod; readonly start?: TensorTrain } = {},
+    growth = cautious,
+  }: { readonly method?: CrossMethod; readonly start?: TensorTrain; readonly growth?: Growth } = {},
 ): Steps<P, TrainResult & { probes: number }> {
   const { shape, hints } = problem;
   const { tolerance, maxRank } = run;
@@ -50,11 +64,11 @@ export function* adaptiveCross<P extends Points>(
     new Approximation(promoteTrain(zeros([...shape, like.shape[1]]), dtypeOf(like)));
 
   let best = { x: nothing(yield* probes.draw(1)), error: 1 };
-  let threshold = Math.max(leastThreshold, tolerance / Math.sqrt(shape.length) / 4);
+  let threshold = Math.max(leastThreshold, tolerance / Math.sqrt(shape.length) / growth.margin);
   let [storage, rank] = [0, 0];
 
   function* iterate(extra: Int32Array[]): Steps<P, Approximation> {
-    const limits = { threshold, maxRank };
+    const limits = { threshold, maxRank, slack: growth.slack };
     const half = Math.ceil(extra.length / 2);
     const enrich = yield* variant(latest, extra);
     if (rank > 0) yield* sweep(problem, pivots, extra.slice(0, half), false, limits, enrich);
@@ -99,7 +113,7 @@ export function* adaptiveCross<P extends Points>(
   try {
     if (hints.length > 0) yield* probes.add([...hints], false);
     yield* probes.draw(Math.ceil(scrutiny.glance / 2));
-    let extra = [...hints, ...probes.worst(best.x, 3)];
+    let extra = [...hints, ...probes.worst(best.x, growth.opening)];
     while (!status) {
       const x = (latest = yield* iterate(extra));
       const met = yield* examine(x);

@@ -114,6 +114,7 @@ function prepare(
     const result = yield* adaptiveCross(problem, run, scrutiny, () => oracle.evaluations, {
       method,
       start,
+      growth: { opening: 4, margin: 20, slack: 4 },
     });
     const { cores } = result.train;
     const [last, outputs] = cores.slice(-2);

@@ -10,6 +10,8 @@ export interface SweepLimits {
   /** What may be discarded from a block whose columns have equal size, relative to one column. */
   readonly threshold: number;
   readonly maxRank: number;
+  /** By how much a coefficient may exceed 1. @defaultValue 1 */
+  readonly slack?: number;
 }
 
 /** A well-conditioned basis for the columns of a block (rows × columns × outputs); none if it is zero. */
@@ -53,10 +55,11 @@ export function interpolation(
     return { rows: [row], matrix };
   }
   // A pivot that stays keeps all its fibres in the cache, which is worth a somewhat smaller volume.
-  const favour = rowSizes.map((_, row) => (kept.includes(row) ? 100 : 1));
+  const favour = new Float64Array(rowSizes.length).fill(1);
+  for (const row of kept) favour[row] = 100;
   const { rows, coefficients } = dominantRows(
     basis,
-    new Run({}, { tolerance: 1, maxIterations: 1000 }),
+    new Run({}, { tolerance: limits.slack ?? 1, maxIterations: 1000 }),
     favour,
   );
   const unscaled = scaleAxis(

@@ -6,6 +6,7 @@ import { sampleSquared } from '@ranktrain/tt/internal';
 import type { Points, Steps } from '../driver/oracle.js';
 import type { Approximation } from './approximation.js';
 import { type GridProblem, packIndices } from './problem.js';
+import { fibres } from './sweep.js';
 
 /** An estimate of a root mean square from samples. */
 export interface Estimate {
@@ -24,9 +25,8 @@ export function estimateFrom(samples: ArrayLike<number>, count = samples.length)
 
 function rowNorms({ shape: [m], data }: NdArray): Float64Array {
   const length = data.length / m;
-  return new Float64Array(m).map((_, p) =>
-    length === 1 ? Math.abs(data[p]) : norm2(data.subarray(p * length, (p + 1) * length)),
-  );
+  if (length === 1) return data.map(Math.abs);
+  return new Float64Array(m).map((_, p) => norm2(data.subarray(p * length, (p + 1) * length)));
 }
 
 /** The points at which the tensor has been compared with trains. None is ever forgotten. */
@@ -39,6 +39,8 @@ export class Probes<P extends Points> {
   /** False for hints and the ends of climbs, which are no fair sample. */
   private readonly drawn: boolean[] = [];
   private values: NdArray | undefined;
+  /** Each train's values at as many of the points as it has been compared on. */
+  private readonly predictions = new WeakMap<Approximation, NdArray>();
 
   constructor(problem: GridProblem<P>, random: Random) {
     [this.problem, this.random] = [problem, random];
@@ -74,10 +76,19 @@ export class Probes<P extends Points> {
     return yield* this.add(indices, true);
   }
 
+  private predicted(x: Approximation): NdArray {
+    const known = this.predictions.get(x);
+    const unseen = this.indices.slice(known?.shape[0]);
+    if (known && unseen.length === 0) return known;
+    const all = concatenate([...(known ? [known] : []), x.at(packIndices(unseen))], 0);
+    this.predictions.set(x, all);
+    return all;
+  }
+
   /** Each point's relative error, by itself and divided by the root of its chance of being drawn. */
   private compare(x: Approximation): { alone: Float64Array; weighted: Float64Array } {
     const values = this.values as NdArray;
-    const predicted = x.at(packIndices(this.indices));
+    const predicted = this.predicted(x);
     const [errors, sizes] = [rowNorms(addScaled(values, -1, predicted)), rowNorms(predicted)];
     const logNorm = Math.max(x.logNorm, Math.log(maxAbs(values.data)));
     const typical = (p: number): number => Math.exp(logNorm + this.logChances[p] / 2);
@@ -127,7 +138,7 @@ export class Probes<P extends Points> {
     let [height, size, logBreadth] = [0, 0, 0];
     for (let k = 0, step = walk.next(); !step.done; step = walk.next(index[k++])) {
       const values = yield* this.problem.ask(
-        packIndices(range(0, this.problem.shape[k]).map((i) => index.with(k, i))),
+        fibres([index], k, this.problem.shape[k], [index], true),
       );
       const errors = rowNorms(addScaled(values, -1, step.value));
       height = maxAbs(errors);

@@ -23,7 +23,7 @@ export function noPivots(d: number): Pivots {
 }
 
 /** The indices (row, i, column) around mode k. Rows lie behind the sweep, and columns ahead. */
-function fibres(
+export function fibres(
   rows: Int32Array[],
   k: number,
   n: number,
@@ -106,7 +106,8 @@ export function* sweep<P extends Points>(
     const [rows, columns] = [behind[from], [...ahead[to], ...extra]];
 
     const indexOf = (row: number): Int32Array => rows[Math.floor(row / n)].with(k, row % n);
-    const rowSizes = new Float64Array(rows.length * n).map((_, row) => sizes[Math.floor(row / n)]);
+    const rowSizes = new Float64Array(rows.length * n);
+    sizes.forEach((size, a) => rowSizes.fill(size, a * n, (a + 1) * n));
     const kept = behind[to].flatMap((old) =>
       rows.flatMap((row, a) => (agree(row, old, k, forward) ? [a * n + old[k]] : [])),
     );

@@ -1,7 +1,7 @@
 // The two drivers. Both run the same generator, and store each value by its point's position,
 // so the order in which runs finish cannot change a bit.
 import { type DType, type NdArray, RanktrainError } from '@ranktrain/core';
-import { checkLimit, invalid, messageOf, widthOf } from '@ranktrain/core/internal';
+import { checkLimit, invalid, messageOf, norm2, widthOf } from '@ranktrain/core/internal';
 import { Interruption, type Oracle, type Points, type Steps } from './oracle.js';
 import type { OutputReader } from './outputs.js';
 
@@ -76,6 +76,13 @@ class Collector<P extends Points> {
         'length' in list ? list.length : flat,
         'shape-mismatch',
       );
+    }
+    // Plain numbers that are all finite need no reading, once the first has set the form.
+    const plain = w === 1 && outputs === undefined && flat instanceof Float64Array;
+    if (plain && Number.isFinite(norm2(flat))) {
+      this.put(0, flat[0]);
+      this.values?.data.set(flat);
+      return;
     }
     const part = (i: number): unknown =>
       w === 1 ? list[i] : { re: list[2 * i], im: list[2 * i + 1] };

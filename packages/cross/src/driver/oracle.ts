@@ -1,5 +1,6 @@
 import type { DType, NdArray, Status } from '@ranktrain/core';
-import { allocate, dtypeOf, type Run, widthOf } from '@ranktrain/core/internal';
+import { dtypeOf, type Run, widthOf } from '@ranktrain/core/internal';
+import { take } from '@ranktrain/linalg/internal';
 import { PointTable } from './point-table.js';
 
 /** m points of d coordinates, row by row. */
@@ -25,6 +26,19 @@ export class Interruption extends Error {
 export function statusOf(thrown: unknown): Status {
   if (thrown instanceof Interruption) return thrown.status;
   throw thrown;
+}
+
+/** The first appearances of the `count` points whose numbers begin at `first`. */
+function newcomers<P extends Points>(points: P, ids: Int32Array, first: number, count: number): P {
+  if (count === ids.length) return points;
+  const d = points.length / ids.length;
+  const fresh = points.slice(0, count * d) as P;
+  for (let p = 0, next = first; p < ids.length; p++) {
+    const start = p;
+    for (; p < ids.length && ids[p] === next; p++) next++;
+    if (p > start) fresh.set(points.subarray(start * d, p * d), (ids[start] - first) * d);
+  }
+  return fresh;
 }
 
 /** Stands between an algorithm and its driver: no point is run twice, and none past the budget. */
@@ -53,16 +67,8 @@ export class Oracle<P extends Points> {
   *ask(points: P): Steps<P, NdArray> {
     const { table, dimension: d } = this;
     const words = new Int32Array(points.buffer, points.byteOffset, points.byteLength / 4);
-    const step = (d * points.BYTES_PER_ELEMENT) / 4;
     const known = table.size;
-    const ids = new Int32Array(points.length / d);
-    const fresh = points.slice() as P;
-    for (let p = 0, next = known; p < ids.length; p++) {
-      ids[p] = table.identify(words, p * step, (p + 1) * step);
-      if (ids[p] < next) continue;
-      if (next - known < p) fresh.copyWithin((next - known) * d, p * d, (p + 1) * d);
-      next++;
-    }
+    const ids = table.identify(words, (d * points.BYTES_PER_ELEMENT) / 4);
 
     try {
       const count = table.size - known;
@@ -71,19 +77,14 @@ export class Oracle<P extends Points> {
         (count > Math.max(0, this.remaining) ? 'max-evaluations' : undefined);
       // The first run is always made, as without it even the form of the result is unknown.
       if (status && (known > 0 || count > 1)) throw new Interruption(status);
-      if (count > 0) this.store(known, yield fresh.subarray(0, count * d) as P);
+      if (count > 0) this.store(known, yield newcomers(points, ids, known, count));
     } catch (error) {
       table.truncate(known);
       throw error;
     }
 
-    const result = allocate([ids.length, this.form.outputs], this.form.dtype);
-    const length = this.form.outputs * widthOf(result);
-    for (let p = 0; p < ids.length; p++) {
-      for (let j = 0; j < length; j++)
-        result.data[p * length + j] = this.values[ids[p] * length + j];
-    }
-    return result;
+    const { outputs, dtype } = this.form;
+    return take({ shape: [table.size, outputs], data: this.values, dtype }, 0, ids);
   }
 
   private store(first: number, batch: NdArray): void {

@@ -7,55 +7,81 @@ import { mix } from '@ranktrain/core/internal';
 export class PointTable {
   /** The number of distinct points so far. */
   size = 0;
-  private hashes = new Int32Array(3 * 1024);
-  /** Open addressing, at most half full. A slot holds a point's number plus 1. */
-  private slots = new Int32Array(2048);
+  /** Open addressing. A slot is four words, in one cache line: the hash, and the point's number plus 1. */
+  private slots = new Int32Array(4 * 1024);
 
-  /** The number of the point in `words[start, end)`, which is added if it is new. */
-  identify(words: Int32Array, start: number, end: number): number {
-    let [a, b, c] = [0x243f6a88, 0x13198a2e, 0x299f31d0];
-    for (let i = start; i < end; i++) {
-      a = Math.imul(a ^ words[i], 0x9e3779b1);
+  /** The number of each point of `length` words. New points are added. */
+  identify(words: Int32Array, length: number): Int32Array {
+    const ids = new Int32Array(words.length / length);
+    const hashes = hashAll(words, length);
+    // At most three quarters of the slots are taken.
+    let capacity = this.slots.length;
+    while (3 * capacity < 16 * (this.size + ids.length)) capacity *= 2;
+    if (capacity > this.slots.length) this.rebuild(capacity);
+
+    const { slots } = this;
+    for (let p = 0; p < ids.length; p++) {
+      const at = claim(slots, hashes[3 * p], hashes[3 * p + 1], hashes[3 * p + 2]);
+      if (slots[at] === 0) slots[at] = ++this.size;
+      ids[p] = slots[at] - 1;
+    }
+    return ids;
+  }
+
+  /** The number of one point, if it is known. */
+  find(words: Int32Array): number | undefined {
+    const [a, b, c] = hashAll(words, words.length);
+    const held = this.slots[claim(this.slots, a, b, c)];
+    return held > 0 ? held - 1 : undefined;
+  }
+
+  /** Forgets all but the first `size` points. */
+  truncate(size: number): void {
+    this.size = size;
+    this.rebuild(this.slots.length);
+  }
+
+  private rebuild(capacity: number): void {
+    const [old, slots] = [this.slots, new Int32Array(capacity)];
+    for (let at = 0; at < old.length; at += 4) {
+      if (old[at + 3] > 0 && old[at + 3] <= this.size)
+        slots[claim(slots, old[at], old[at + 1], old[at + 2])] = old[at + 3];
+    }
+    this.slots = slots;
+  }
+}
+
+/** Three words for each point. */
+function hashAll(words: Int32Array, length: number): Int32Array {
+  const hashes = new Int32Array((3 * words.length) / length);
+  for (let i = 0, to = 0; to < hashes.length; to += 3) {
+    let a = 0x243f6a88;
+    let b = 0x13198a2e;
+    let c = 0x299f31d0;
+    for (const end = i + length; i < end; i++) {
+      const word = words[i];
+      a = Math.imul(a ^ word, 0x9e3779b1 | 0);
       a ^= a >>> 15;
-      b = Math.imul(b + a + words[i], 0x85ebca77);
+      b = Math.imul((b + a + word) | 0, 0x85ebca77 | 0);
       b ^= b >>> 13;
-      c = Math.imul(c ^ b, 0xc2b2ae3d);
+      c = Math.imul(c ^ b, 0xc2b2ae3d | 0);
       c ^= c >>> 16;
     }
-    if (3 * this.size === this.hashes.length) this.grow();
-    const slot = this.slotOf(a, b, c);
-    if (this.slots[slot] === 0) {
-      const at = 3 * this.size;
-      this.hashes[at] = a;
-      this.hashes[at + 1] = b;
-      this.hashes[at + 2] = c;
-      this.slots[slot] = ++this.size;
-    }
-    return this.slots[slot] - 1;
+    hashes[to] = mix(a ^ c);
+    hashes[to + 1] = b;
+    hashes[to + 2] = c;
   }
+  return hashes;
+}
 
-  /** Forgets all but the first `size` points. Removing the newest first leaves no gap in a probe chain. */
-  truncate(size: number): void {
-    while (this.size > size) this.slots[this.slotOfPoint(--this.size)] = 0;
-  }
-
-  private slotOf(a: number, b: number, c: number): number {
-    const { slots, hashes } = this;
-    for (let slot = mix(a ^ c); ; slot++) {
-      slot &= slots.length - 1;
-      const at = 3 * (slots[slot] - 1);
-      if (at < 0 || (hashes[at] === a && hashes[at + 1] === b && hashes[at + 2] === c)) return slot;
-    }
-  }
-
-  private slotOfPoint(id: number): number {
-    return this.slotOf(this.hashes[3 * id], this.hashes[3 * id + 1], this.hashes[3 * id + 2]);
-  }
-
-  private grow(): void {
-    const hashes = new Int32Array(2 * this.hashes.length);
-    hashes.set(this.hashes);
-    [this.hashes, this.slots] = [hashes, new Int32Array(2 * this.slots.length)];
-    for (let id = 0; id < this.size; id++) this.slots[this.slotOfPoint(id)] = id + 1;
-  }
+/** Where the number of the point with this hash is kept. An empty slot takes the hash. */
+function claim(slots: Int32Array, a: number, b: number, c: number): number {
+  const mask = slots.length - 4;
+  let at = a & mask;
+  while (slots[at + 3] !== 0 && (slots[at] !== a || slots[at + 1] !== b || slots[at + 2] !== c))
+    at = (at + 4) & mask;
+  slots[at] = a;
+  slots[at + 1] = b;
+  slots[at + 2] = c;
+  return at + 3;
 }

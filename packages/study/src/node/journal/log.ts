@@ -38,15 +38,14 @@ export class FileLog implements RunLog {
     for (const path of this.watch.digests.keys())
       if (!Object.hasOwn(files, path)) this.watch.digests.delete(path);
     for await (const { x, y } of readEntries(this.path, this.identity.inputs.length))
-      this.outputs[this.numberOf(Float64Array.from(x))] = y;
+      this.outputs[this.table.identify(wordsOf(x), 2 * x.length)[0]] = y;
     this.loaded = this.table.size;
   }
 
   recall(point: Float64Array): ModelOutputs | undefined {
     if (this.loaded === 0) return undefined;
-    const number = this.numberOf(point);
-    this.table.truncate(this.loaded);
-    return this.outputs.at(number);
+    const number = this.table.find(wordsOf(point));
+    return number === undefined ? undefined : this.outputs[number];
   }
 
   record(point: Float64Array, outputs: ModelOutputs): void {
@@ -106,9 +105,9 @@ export class FileLog implements RunLog {
       this.nextSync = 0;
     }
   }
+}
 
-  private numberOf(point: Float64Array): number {
-    const words = new Int32Array(point.map((x) => x + 0).buffer);
-    return this.table.identify(words, 0, words.length);
-  }
+/** Adding zero makes −0 the same point as 0. */
+function wordsOf(point: ArrayLike<number>): Int32Array {
+  return new Int32Array(Float64Array.from(point, (x) => x + 0).buffer);
 }

@@ -1,8 +1,14 @@
-import * as sparse from '@ranktrain/linalg/sparse';
-import { createPatchSpace, type Patch, solveFlow } from '@ranktrain/qtt/tetrafem';
-import type { RealOperator } from '@ranktrain/tt';
+import {
+  createPatchSpace,
+  type Flow,
+  type FlowProblem,
+  type Patch,
+  type PatchSpace,
+  solveFlow,
+} from '@ranktrain/qtt/tetrafem';
+import { norm, type RealOperator, subtract } from '@ranktrain/tt';
 import { brief, type Finding } from '../finding.js';
-import { timed } from '../measure.js';
+import { isolated, type Timed } from '../measure.js';
 
 const channel: Patch[] = [
   {
@@ -28,47 +34,48 @@ const channel: Patch[] = [
 const bytesOf = (A: RealOperator): number =>
   A.cores.reduce((sum, core) => sum + ('values' in core ? core.values : core).data.byteLength, 0);
 
-/** The nine solves and fourteen products of one step, on matrices with the channel's pattern. */
-function sparseStep(n: number): { seconds: number; bytes: number } {
-  const [long, short] = [2 * n - 1, n].map((size) =>
-    sparse.fromBands(size, { [-1]: 1, 0: 4, 1: 1 }),
-  );
-  const matrix = sparse.kronecker(long, short);
-  const [factors, b] = [sparse.lu(matrix), new Float64Array(matrix.shape[0]).fill(1)];
-  const { seconds } = timed(() => {
-    for (let k = 0; k < 10 * 14; k++)
-      sparse.multiply(matrix, k % 14 < 9 ? sparse.solve(factors, b) : b);
-  });
-  return { seconds: seconds / 10, bytes: 4 * 12 * matrix.columns.length };
+/** The seconds of a step once the flow has taken shape, and the flow after it. */
+function stepOf(space: PatchSpace, solver: 'train' | 'sparse', count: number): Timed<Flow> {
+  const step = 0.4 * 4 ** -space.bits;
+  const until = (steps: number): FlowProblem => ({ space, viscosity: 0.1, to: steps * step });
+  const start = solveFlow(until(100), { step, solver: 'sparse', tolerance: 1e-5 });
+  const clock: number[] = [];
+  const onProgress = (): void => void clock.push(process.cpuUsage().user / 1e6);
+  const value = solveFlow(until(100 + count), { step, solver, start, tolerance: 1e-5, onProgress });
+  return { value, seconds: (clock[count - 1] - clock[2]) / (count - 3) };
 }
 
-/** A step of channel flow, and the four operators' storage, beside sparse matrices. */
-export function* run(): Iterable<Finding> {
-  for (const bits of [3, 4, 5, 6, 8]) {
-    const [n, space] = [2 ** bits, createPatchSpace(channel, { bits })];
-    const rival = sparseStep(n);
-    const bytes = [space.mass, space.stiffness, ...space.derivatives].reduce(
-      (sum, A) => sum + bytesOf(A),
-      0,
-    );
-    yield {
-      name: `Storage at n = ${n}`,
-      value: bytes / rival.bytes,
-      unit: '× sparse',
-      detail: `${brief(bytes / 1000)} kB`,
-    };
-    if (bits > 6) continue;
-    const [step, clock] = [0.5 / (1.2 * n * n), [] as number[]];
-    solveFlow(
-      { space, viscosity: 0.1, to: 8 * step },
-      { step, tolerance: 1e-5, onStep: () => clock.push(process.cpuUsage().user / 1e6) },
-    );
-    const seconds = (clock[7] - clock[3]) / 4;
-    yield {
+/** Storage, time and error on one mesh. */
+export function onMesh(bits: number): Finding[] {
+  const [n, space] = [2 ** bits, createPatchSpace(channel, { bits })];
+  const operators = [space.mass, space.stiffness, ...space.derivatives];
+  const bytes = operators.reduce((sum, A) => sum + bytesOf(A), 0);
+  // Compressed rows take 12 bytes for each of the stencil's entries.
+  const rival = operators.length * 12 * (3 * (2 * n - 1) - 2) * (3 * n - 2);
+  const storage = { value: bytes / rival, unit: '× sparse', detail: `${brief(bytes / 1000)} kB` };
+  if (bits > 6) return [{ name: `Storage at n = ${n}`, ...storage }];
+
+  const [train, plain] = [stepOf(space, 'train', 6), stepOf(space, 'sparse', 6)];
+  const { seconds } = stepOf(space, 'sparse', 200);
+  const [u, exact] = [train, plain].map(({ value }) => value.velocity[0]);
+  const error = brief(norm(subtract(u, exact)) / norm(exact));
+  return [
+    { name: `Storage at n = ${n}`, ...storage },
+    {
       name: `Time for a step at n = ${n}`,
-      value: seconds / rival.seconds,
-      unit: '× sparse LU',
-      detail: `${brief(seconds)} s; sparse ${brief(rival.seconds)} s`,
-    };
+      value: train.seconds / seconds,
+      unit: '× sparse',
+      detail: `${brief(train.seconds)} s at rank ${Math.max(...u.ranks)}, error ${error}; sparse ${brief(seconds)} s`,
+    },
+  ];
+}
+
+/** A step of channel flow, and the four operators' storage, beside sparse matrices and their factors. */
+export function* run(): Iterable<Finding> {
+  for (const bits of [3, 4, 5, 6, 8, 12]) {
+    const { value, megabytes } = isolated(import.meta.url, onMesh, bits);
+    yield* value;
+    if (bits === 6)
+      yield { name: 'Peak memory at n = 64', value: megabytes, unit: 'MB', most: 1000 };
   }
 }

@@ -4,6 +4,7 @@ import { range } from '@ranktrain/linalg/internal';
 import { dot, hadamard, type RealTrain, sum } from '@ranktrain/tt';
 import { checkPoint, type Domain, type Edge, nameOf, type Point } from './domain.js';
 import { checked } from './fields.js';
+import type { Layout } from './layout.js';
 import { boundaryValues, onEdge } from './stitching.js';
 
 export const isOutlet = ({ given }: Edge): boolean => given.outlet === true;
@@ -38,7 +39,7 @@ function velocityOn(domain: Domain, edge: Edge, t: number): Point {
 /** The two components of the given velocity, and the largest speed that the flow through the outlets may reach. */
 export function givenVelocity(
   domain: Domain,
-  bits: number,
+  layout: Layout,
 ): { values: RealTrain[]; speed: number } {
   const outer = domain.edges.filter(({ twin }) => !twin);
   const fixed = outer.filter((edge) => !isOutlet(edge));
@@ -75,7 +76,7 @@ export function givenVelocity(
   const values = [0, 1].map((k) =>
     boundaryValues(
       domain,
-      bits,
+      layout,
       fixed.map((edge) => ({ edge, rank: rank(edge), at: (t) => velocityOn(domain, edge, t)[k] })),
     ),
   );
@@ -84,7 +85,7 @@ export function givenVelocity(
 
 export const holdsConcentration = ({ given }: Edge): boolean => given.concentration !== undefined;
 
-export function givenConcentration(domain: Domain, bits: number): RealTrain {
+export function givenConcentration(domain: Domain, layout: Layout): RealTrain {
   const at = (edge: Edge) => (t: number) =>
     checked(
       `${nameOf(edge)}.concentration`,
@@ -92,7 +93,7 @@ export function givenConcentration(domain: Domain, bits: number): RealTrain {
     )(domain.maps[edge.patch].curves[edge.side](t));
   return boundaryValues(
     domain,
-    bits,
+    layout,
     domain.edges.filter(holdsConcentration).map((edge) => ({ edge, rank: 0, at: at(edge) })),
   );
 }
@@ -100,14 +101,14 @@ export function givenConcentration(domain: Domain, bits: number): RealTrain {
 /** The trapezoidal mean of a function over some edges, weighted by length; none if there are none. */
 export function meanOver(
   domain: Domain,
-  bits: number,
+  layout: Layout,
   edges: readonly Edge[],
   field: RealTrain,
 ): number | undefined {
   const rules = edges.map((edge) =>
     onEdge(
       { edge, at: (t) => Math.hypot(...inward(domain, edge, t)) * (t % 1 === 0 ? 0.5 : 1) },
-      bits,
+      layout,
       domain.maps.length,
     ),
   );
@@ -118,9 +119,9 @@ export function meanOver(
 }
 
 /** 1 − σ/σ₀ over the outlets, where σ₀ is the spread of unmixed streams of 0 and 1 with the same mean. */
-export function mixingIndex(domain: Domain, bits: number, c: RealTrain): number | undefined {
+export function mixingIndex(domain: Domain, layout: Layout, c: RealTrain): number | undefined {
   const [m, squares] = [c, hadamard(c, c)].map((field) =>
-    meanOver(domain, bits, domain.edges.filter(isOutlet), field),
+    meanOver(domain, layout, domain.edges.filter(isOutlet), field),
   );
   if (m === undefined || squares === undefined || !(m > 1e-6 && m < 1 - 1e-6)) return undefined;
   return 1 - Math.sqrt(Math.max(0, squares - m * m) / (m * (1 - m)));

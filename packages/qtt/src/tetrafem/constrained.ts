@@ -1,8 +1,6 @@
 import type { Status } from '@ranktrain/core';
 import {
   addOperators,
-  apply,
-  compose,
   diagonalOf,
   identityOperator,
   mean,
@@ -14,6 +12,7 @@ import {
   solve,
   type SolveOptions,
 } from '@ranktrain/tt';
+import { composition, image } from '../cores/product.js';
 
 /** The outcome of many solves: the worst of each kind. */
 export class Ledger {
@@ -22,10 +21,9 @@ export class Ledger {
   readonly warnings = new Set<string>();
 }
 
-/** Solves on the continuous functions that a projector F keeps, from a load that is given patch by patch. */
-export type ConstrainedSolver = (load: RealTrain, start?: RealTrain) => RealTrain;
-
 /**
+ * Solves on the continuous functions that a projector F keeps, from a load that is given patch by patch.
+ *
  * The stitched system is FAF + c(I − F): the rows of a node's copies are summed, and a penalty ties the
  * copies together. Summing the columns too keeps it symmetric, so that AMEn is sure to descend.
  */
@@ -35,21 +33,23 @@ export function constrainedSolver(
   options: SolveOptions & { tolerance: number },
   ledger: Ledger,
   extra: RealOperator[] = [],
-): ConstrainedSolver {
+): (load: RealTrain, start?: RealTrain) => RealTrain {
   const tidy = (B: RealOperator): RealOperator => roundOperator(B, { tolerance: 1e-13 }).operator;
   const c = mean(diagonalOf(A));
   const stitched = tidy(
     addOperators(
-      compose(F, tidy(compose(A, F))),
+      composition(F, composition(A, F, 3e-14), 3e-14),
       scaleOperator(identityOperator(A.rowShape), c),
       scaleOperator(F, -c),
       ...extra,
     ),
   );
   return (load, start) => {
-    const b = round(apply(F, round(load, { tolerance: options.tolerance / 100 }).train), {
-      tolerance: options.tolerance / 10,
-    }).train;
+    const b = image(
+      F,
+      round(load, { tolerance: options.tolerance / 100 }).train,
+      options.tolerance / 10,
+    );
     const { solution, status, error, warnings } = solve(stitched, b, { ...options, start });
     ledger.error = Math.max(ledger.error, error);
     if (status !== 'converged') ledger.status = status;

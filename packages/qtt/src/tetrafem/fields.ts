@@ -5,7 +5,8 @@ import { entry, type RealTrain } from '@ranktrain/tt';
 import { checkSameShape, checkTrain } from '@ranktrain/tt/internal';
 import { causeOf } from '../functions/quantize.js';
 import { checkPoint, distance, domainOf, type Point } from './domain.js';
-import { checkSpace, nodeOf, type PatchSpace } from './space.js';
+import { indexOf, nodeOf } from './layout.js';
+import { checkSpace, type PatchSpace } from './space.js';
 import type { PatchMap } from './transfinite.js';
 
 /** A constant, or a function of x and y. */
@@ -29,7 +30,7 @@ export function nodalValues(
   if (typeof f !== 'number') checkFunction('f', f);
   const [{ bits, shape }, { maps }, at] = [space, domainOf(space.patches), checked('f', f)];
   const valueOf = (index: Int32Array): number => {
-    const [s, t] = nodeOf(index, bits).map((j) => j / (2 ** bits - 1));
+    const [s, t] = nodeOf(space, index).map((j) => j / (2 ** bits - 1));
     return at(maps[index[bits]].at(s, t));
   };
   return causeOf(() => cross(valueOf, shape, options)).train;
@@ -54,24 +55,22 @@ function preimage(map: PatchMap, point: Point): number[] | undefined {
 
 /** The value of a function in a patch, at a place of its unit square. */
 export function valueIn(
-  { bits }: PatchSpace,
+  space: PatchSpace,
   field: RealTrain,
   patch: number,
   place: readonly number[],
 ): number {
+  const { bits } = space;
   const scaled = place.map((s) => s * (2 ** bits - 1));
   return range(0, 4).reduce((sum, corner) => {
     const [i, j] = scaled.map(
       (s, k) => Math.min(2 ** bits - 2, Math.floor(s)) + ((corner >> k) & 1),
     );
-    const digits = range(0, bits).map(
-      (level) => 2 * ((i >> (bits - 1 - level)) & 1) + ((j >> (bits - 1 - level)) & 1),
-    );
     return (
       sum +
       (1 - Math.abs(i - scaled[0])) *
         (1 - Math.abs(j - scaled[1])) *
-        entry(field, [...digits, patch])
+        entry(field, indexOf(space, [i, j], patch))
     );
   }, 0);
 }

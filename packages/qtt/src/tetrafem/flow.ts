@@ -3,20 +3,24 @@ import {
   checkChoice,
   checkFinite,
   checkFunction,
+  checkInteger,
   checkOptions,
   checkPositive,
   invalid,
   iterationControls,
   Run,
+  sizeOf,
 } from '@ranktrain/core/internal';
-import { apply, dot, mean, hadamard, zeros } from '@ranktrain/tt';
-import { checkSameShape, maxRankOf } from '@ranktrain/tt/internal';
+import { apply, dot, norm, zeros } from '@ranktrain/tt';
+import { checkSameShape } from '@ranktrain/tt/internal';
+import { type Arithmetic, trainArithmetic } from './arithmetic.js';
 import { givenVelocity, meanOver, mixingIndex, resolutionOf } from './conditions.js';
 import { Ledger } from './constrained.js';
 import { domainOf } from './domain.js';
 import { nodalValues, type PlaneFunction } from './fields.js';
-import { type FlowState, Projection } from './projection.js';
+import { type FlowState, mapState, Projection } from './projection.js';
 import { checkSpace, type PatchSpace } from './space.js';
+import { mostUncompressedBits, uncompressedArithmetic } from './uncompressed.js';
 
 /** Incompressible flow. The sides of the space's patches give the boundary conditions. */
 export interface FlowProblem {
@@ -43,6 +47,8 @@ export interface FlowOptions extends Omit<Controls, 'maxEvaluations' | 'seed'> {
   readonly step?: number;
   /** `'printed'` inverts the mass matrix on all nodes and masks afterwards, which pollutes the pressure. @defaultValue 'constrained' */
   readonly scheme?: 'constrained' | 'printed';
+  /** `'sparse'` takes the same steps uncompressed, on up to 9 bits, and is far quicker where it fits. @defaultValue 'train' */
+  readonly solver?: 'train' | 'sparse';
   /** An earlier state or result to go on from. */
   readonly start?: FlowState;
   /** Called after each step. */
@@ -62,19 +68,30 @@ export interface Flow extends FlowState, Outcome {
 }
 
 /**
- * Steps the Navier–Stokes equations by Chorin's projection, with every field a train throughout.
+ * Steps the Navier–Stokes equations by Chorin's projection, by default with every field a train throughout.
  *
  * @throws RanktrainError if `step` is past the limit of stability.
  * @see Kornev, Dolgov, Pinto, Pflitsch, Perelshtein and Melnikov, on TetraFEM.
  */
 export function solveFlow(problem: FlowProblem, options: FlowOptions = {}): Flow {
   checkOptions(problem, ['space', 'viscosity', 'density', 'diffusivity', 'initial', 'to'], 'field');
-  checkOptions(options, [...iterationControls, 'maxRank', 'step', 'scheme', 'start', 'onStep']);
+  checkOptions(options, [
+    ...iterationControls,
+    'maxRank',
+    'step',
+    'scheme',
+    'solver',
+    'start',
+    'onStep',
+  ]);
   const { space, initial = {} } = problem;
   checkSpace(space);
   checkOptions(initial, ['u', 'v', 'concentration'], 'field');
-  const { start, onStep = () => undefined } = options;
-  checkFunction('onStep', onStep);
+  const { start, onStep } = options;
+  if (onStep !== undefined) checkFunction('onStep', onStep);
+  const solver = checkChoice('solver', options.solver ?? 'train', ['train', 'sparse']);
+  if (solver === 'sparse')
+    checkInteger('bits, for the sparse solver', space.bits, 2, mostUncompressedBits);
   if (start) checkSameShape(start.pressure.shape, space.shape, ['start', 'the space']);
   const run = new Run(options, { tolerance: 1e-6 });
   const [viscosity, density] = [
@@ -101,10 +118,10 @@ export function solveFlow(problem: FlowProblem, options: FlowOptions = {}): Flow
     pressure: field(),
   };
   const domain = domainOf(space.patches);
-  const given = givenVelocity(domain, space.bits);
-  const speedOf = ({ velocity }: FlowState): number =>
-    Math.sqrt(velocity.reduce((sum, u) => sum + mean(hadamard(u, u)), 0));
-  const speed = Math.max(given.speed, 2 * speedOf(first));
+  const given = givenVelocity(domain, space);
+  const speedOf = (norms: number[]): number =>
+    Math.hypot(...norms) / Math.sqrt(sizeOf(space.shape));
+  const speed = Math.max(given.speed, 2 * speedOf(first.velocity.map(norm)));
 
   // The consistent mass matrix makes the viscous limit twelve times stricter than Δx²/ν on square cells.
   const { width, stiffness } = resolutionOf(domain, space.bits);
@@ -130,39 +147,36 @@ export function solveFlow(problem: FlowProblem, options: FlowOptions = {}): Flow
 
   const ledger = new Ledger();
   const step = duration / steps;
-  const scheme = new Projection(
-    space,
-    domain,
-    given.values,
-    {
-      viscosity,
-      density,
-      diffusivity,
-      step,
-      constrained,
-      tolerance: run.tolerance,
-      maxRank: options.maxRank,
-    },
-    ledger,
-  );
-  let state = scheme.imposed({
-    ...first,
-    concentration: diffusivity ? (start?.concentration ?? field(initial.concentration)) : undefined,
-  });
-  let status: Status | undefined;
-  for (let k = 0; k < steps && !(status ??= run.exhaustion()); k++) {
-    const next = scheme.advance(state);
-    if (speedOf(next) > 20 * speed) {
-      status = 'diverged';
-      run.warn(
-        `The flow blew up at time ${next.time.toPrecision(3)}. Take a shorter step, or more bits.`,
-      );
-      break;
+  const settings = { viscosity, density, diffusivity, step, constrained };
+  const concentrated = diffusivity
+    ? (start?.concentration ?? field(initial.concentration))
+    : undefined;
+  function march<V>(fields: Arithmetic<V>): [FlowState, Status | undefined] {
+    const scheme = new Projection(fields, space, domain, given.values, settings);
+    const asTrains = (state: FlowState<V>): FlowState => mapState(state, (x) => fields.toTrain(x));
+    let state = scheme.imposed(
+      mapState({ ...first, concentration: concentrated }, (x) => fields.fromTrain(x)),
+    );
+    for (let k = 0; k < steps; k++) {
+      const stop = run.exhaustion();
+      if (stop) return [asTrains(state), stop];
+      const next = scheme.advance(state);
+      if (!(speedOf(next.velocity.map((u) => fields.norm(u))) <= 20 * speed)) {
+        const when = next.time.toPrecision(3);
+        run.warn(`The flow blew up at time ${when}. Take a shorter step, or more bits.`);
+        return [asTrains(state), 'diverged'];
+      }
+      state = next;
+      const [u, v = 1] = state.velocity.map((x) => fields.rank(x));
+      run.record({ error: ledger.error, ...(u && { rank: Math.max(u, v) }) });
+      onStep?.(asTrains(state));
     }
-    state = next;
-    run.record({ error: ledger.error, rank: Math.max(...state.velocity.map(maxRankOf)) });
-    onStep(state);
+    return [asTrains(state), undefined];
   }
+  const [state, status] =
+    solver === 'train'
+      ? march(trainArithmetic(run.tolerance, options.maxRank, ledger))
+      : march(uncompressedArithmetic(space.shape, run.tolerance, ledger));
 
   for (const warning of ledger.warnings) run.warn(warning);
   const { time, velocity, pressure, concentration } = state;
@@ -175,11 +189,11 @@ export function solveFlow(problem: FlowProblem, options: FlowOptions = {}): Flow
     kineticEnergy: velocity.reduce((sum, u) => sum + dot(u, apply(space.mass, u)) / 2, 0),
     inletPressure: meanOver(
       domain,
-      space.bits,
+      space,
       domain.edges.filter((edge) => edge.given.inlet),
       pressure,
     ),
-    mixing: concentration && mixingIndex(domain, space.bits, concentration),
+    mixing: concentration && mixingIndex(domain, space, concentration),
     ...run.finish(status ?? ledger.status, ledger.error),
   };
 }

@@ -33,7 +33,7 @@ export function solvePoisson(
   const outer = domain.edges.filter(({ twin }) => !twin);
   const g = boundaryValues(
     domain,
-    space.bits,
+    space,
     outer.map((edge) => ({
       edge,
       rank: 0,
@@ -42,7 +42,7 @@ export function solvePoisson(
   );
   const solver = constrainedSolver(
     space.stiffness,
-    continuity(domain, space.bits, () => true),
+    continuity(domain, space, () => true),
     { ...run.forwarded(), tolerance: run.tolerance },
     ledger,
   );

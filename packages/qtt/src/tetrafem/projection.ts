@@ -1,37 +1,31 @@
 // Chorin's projection with explicit Euler steps.
-import {
-  add,
-  adjoint,
-  apply,
-  compose,
-  diagonalOf,
-  mean,
-  norm,
-  ones,
-  type RealOperator,
-  type RealTrain,
-  round,
-  scale,
-  scaleOperator,
-  subtract,
-} from '@ranktrain/tt';
-import { assembleOperator } from '@ranktrain/tt/internal';
-import { view } from '@ranktrain/core/internal';
-import { product } from '../cores/product.js';
+import { apply, ones, type RealOperator, type RealTrain, round } from '@ranktrain/tt';
+import type { Arithmetic, FieldSolver } from './arithmetic.js';
 import { givenConcentration, holdsConcentration, isOutlet } from './conditions.js';
-import { constrainedSolver, type ConstrainedSolver, type Ledger } from './constrained.js';
 import type { Domain, Edge } from './domain.js';
 import type { PatchSpace } from './space.js';
 import { continuity } from './stitching.js';
 
 /** The flow at one time. */
-export interface FlowState {
+export interface FlowState<V = RealTrain> {
+  /** The time reached. */
   readonly time: number;
   /** The components along x and y. */
-  readonly velocity: RealTrain[];
-  readonly pressure: RealTrain;
+  readonly velocity: V[];
+  /** Zero at the outlets, or on average if there are none. */
+  readonly pressure: V;
   /** If the problem has a diffusivity. */
-  readonly concentration?: RealTrain;
+  readonly concentration?: V;
+}
+
+/** The same state with each field in another form. */
+export function mapState<V, W>(state: FlowState<V>, convert: (x: V) => W): FlowState<W> {
+  return {
+    time: state.time,
+    velocity: state.velocity.map(convert),
+    pressure: convert(state.pressure),
+    concentration: state.concentration ? convert(state.concentration) : undefined,
+  };
 }
 
 export interface Settings {
@@ -40,167 +34,124 @@ export interface Settings {
   readonly diffusivity: number | undefined;
   readonly step: number;
   readonly constrained: boolean;
-  readonly tolerance: number;
-  readonly maxRank: number | undefined;
 }
 
-export class Projection {
-  private readonly space: PatchSpace;
+/** How one kind of field meets the boundary. */
+interface Held<V> {
+  /** Clears the nodes whose values are given. */
+  readonly free: (x: V) => V;
+  readonly given: V[];
+  /** Inverts the mass matrix. */
+  readonly solver: FieldSolver<V>;
+}
+
+export class Projection<V> {
+  private readonly fields: Arithmetic<V>;
   private readonly settings: Settings;
-  private readonly ledger: Ledger;
-  private readonly given: RealTrain[];
-  private readonly free: RealOperator;
-  private readonly solvers: Record<'mass' | 'velocity' | 'pressure', ConstrainedSolver>;
-  private readonly solute:
-    { free: RealOperator; given: RealTrain; solver: ConstrainedSolver } | undefined;
+  private readonly operators: Record<'mass' | 'stiffness', (x: V) => V>;
+  private readonly derivatives: ((x: V) => V)[];
+  private readonly solvers: Record<'mass' | 'pressure', FieldSolver<V>>;
+  private readonly velocity: Held<V>;
+  private readonly solute: Held<V> | undefined;
   /** The last two results of each solve, from which its next one is foreseen. */
-  private readonly memory = new Map<string, RealTrain[]>();
+  private readonly memory = new Map<string, V[]>();
 
   constructor(
+    fields: Arithmetic<V>,
     space: PatchSpace,
     domain: Domain,
     given: RealTrain[],
     settings: Settings,
-    ledger: Ledger,
   ) {
-    [this.space, this.settings, this.ledger, this.given] = [space, settings, ledger, given];
+    const { mass, stiffness, derivatives, shape } = space;
+    [this.fields, this.settings] = [fields, settings];
+    this.operators = { mass: fields.operator(mass), stiffness: fields.operator(stiffness) };
+    this.derivatives = derivatives.map((D) => fields.operator(D));
+
     const projector = (fixed: (edge: Edge) => boolean): RealOperator =>
-      continuity(domain, space.bits, fixed);
-    // A solve gives a rate, and a step takes only a small part of that.
-    const options = {
-      tolerance: Math.min(1e-3, 30 * settings.tolerance),
-      maxRank: settings.maxRank,
-    };
+      continuity(domain, space, fixed);
     const all = projector(() => false);
-    this.free = projector((edge) => !isOutlet(edge));
-    const mass = constrainedSolver(space.mass, all, options, ledger);
+    const closed = !domain.edges.some(isOutlet);
+    const weights = closed ? round(apply(all, apply(mass, ones(shape)))).train : undefined;
     this.solvers = {
-      mass,
-      velocity: settings.constrained
-        ? constrainedSolver(space.mass, this.free, options, ledger)
-        : mass,
-      pressure: constrainedSolver(
-        space.stiffness,
-        projector(isOutlet),
-        options,
-        ledger,
-        domain.edges.some(isOutlet) ? [] : [this.meanPenalty(all)],
-      ),
+      mass: fields.solver(mass, all),
+      pressure: fields.solver(stiffness, projector(isOutlet), weights),
     };
-    const free = settings.diffusivity === undefined ? undefined : projector(holdsConcentration);
-    this.solute = free && {
-      free,
-      given: givenConcentration(domain, space.bits),
-      solver: constrainedSolver(space.mass, free, options, ledger),
-    };
+    const held = (F: RealOperator, values: RealTrain[], constrained: boolean): Held<V> => ({
+      free: fields.operator(F),
+      given: values.map((x) => fields.fromTrain(x)),
+      solver: constrained ? fields.solver(mass, F) : this.solvers.mass,
+    });
+    const walls = projector((edge) => !isOutlet(edge));
+    this.velocity = held(walls, given, settings.constrained);
+    this.solute = settings.diffusivity
+      ? held(projector(holdsConcentration), [givenConcentration(domain, space)], true)
+      : undefined;
   }
 
-  /** The term of rank one that fixes the mean pressure of a closed domain at zero. */
-  private meanPenalty(all: RealOperator): RealOperator {
-    const { mass, stiffness, shape, bits } = this.space;
-    const weights = round(apply(all, apply(mass, ones(shape)))).train;
-    const column = assembleOperator(
-      weights.cores.map((core) => view(core, [core.shape[0], -1, 1, core.shape[2]])),
-    );
-    return scaleOperator(
-      compose(column, adjoint(column)),
-      (mean(diagonalOf(stiffness)) * 4 ** (1 - bits)) / norm(weights) ** 2,
-    );
-  }
-
-  private round(x: RealTrain): RealTrain {
-    const { tolerance, maxRank } = this.settings;
-    const { train, status, error } = round(x, { tolerance, maxRank });
-    if (status !== 'converged')
-      [this.ledger.status, this.ledger.error] = [status, Math.max(this.ledger.error, error)];
-    return train;
-  }
-
-  private solve(name: string, solver: ConstrainedSolver, load: RealTrain): RealTrain {
+  private solve(name: string, solver: FieldSolver<V>, load: V): V {
+    const { fields } = this;
     const past = this.memory.get(name) ?? [];
     const start =
       past.length < 2
         ? past.at(0)
-        : round(subtract(scale(past[0], 2), past[1]), { tolerance: this.settings.tolerance }).train;
+        : fields.round(fields.add(fields.scale(past[0], 2), -1, past[1]));
     const solution = solver(load, start);
     this.memory.set(name, [solution, ...past.slice(0, 1)]);
     return solution;
   }
 
   /** q after a step of convection and diffusion. */
-  private transported(
-    name: string,
-    q: RealTrain,
-    velocity: RealTrain[],
-    diffusivity: number,
-    solver: ConstrainedSolver,
-  ): RealTrain {
-    const { mass, stiffness, derivatives } = this.space;
-    const { tolerance, step } = this.settings;
-    const [alongX, alongY] = derivatives.map((D, k) =>
-      product(velocity[k], this.solve(`${name} ${k}`, this.solvers.mass, apply(D, q)), tolerance),
+  private transported(name: string, q: V, velocity: V[], diffusivity: number, held: Held<V>): V {
+    const { fields, operators, solvers } = this;
+    const [alongX, alongY] = this.derivatives.map((D, k) =>
+      fields.product(velocity[k], this.solve(`${name} ${k}`, solvers.mass, D(q))),
     );
-    const [convection, diffusion] = [
-      round(add(alongX, alongY), { tolerance }).train,
-      scale(apply(stiffness, q), diffusivity),
-    ];
-    const rate =
-      solver === this.solvers.mass
-        ? add(convection, this.solve(name, solver, diffusion))
-        : this.solve(name, solver, add(diffusion, apply(mass, convection)));
-    return this.round(subtract(q, scale(rate, step)));
+    const convection = fields.round(fields.add(alongX, 1, alongY));
+    const load = fields.add(operators.mass(convection), diffusivity, operators.stiffness(q));
+    return fields.round(fields.add(q, -this.settings.step, this.solve(name, held.solver, load)));
   }
 
   /** The state with the boundary's values in place of its own. */
-  imposed(state: FlowState): FlowState {
-    const velocity = state.velocity.map((u, k) =>
-      this.round(add(apply(this.free, u), this.given[k])),
-    );
-    const { solute } = this;
-    const concentration =
-      solute &&
-      state.concentration &&
-      this.round(add(apply(solute.free, state.concentration), solute.given));
-    return { ...state, velocity, concentration };
+  imposed(state: FlowState<V>): FlowState<V> {
+    const { fields, solute } = this;
+    const impose = ({ free, given }: Held<V>, x: V, k: number): V =>
+      fields.round(fields.add(free(x), 1, given[k]));
+    return {
+      ...state,
+      velocity: state.velocity.map((u, k) => impose(this.velocity, u, k)),
+      concentration:
+        solute && state.concentration ? impose(solute, state.concentration, 0) : undefined,
+    };
   }
 
-  advance({ time, velocity, concentration }: FlowState): FlowState {
+  advance({ time, velocity, concentration }: FlowState<V>): FlowState<V> {
     const { step, viscosity, density, diffusivity = 0 } = this.settings;
-    const { derivatives } = this.space;
+    const { fields, derivatives: D, solute } = this;
 
     // 1. Predict without the pressure.
     const predicted = velocity.map((u, k) =>
-      this.transported(`velocity ${k}`, u, velocity, viscosity, this.solvers.velocity),
+      this.transported(`velocity ${k}`, u, velocity, viscosity, this.velocity),
     );
 
     // 2. Find the pressure that removes the divergence.
-    const p = this.solve(
-      'pressure',
-      this.solvers.pressure,
-      scale(
-        add(apply(derivatives[0], predicted[0]), apply(derivatives[1], predicted[1])),
-        -1 / step,
-      ),
-    );
+    const divergence = fields.add(D[0](predicted[0]), 1, D[1](predicted[1]));
+    const p = this.solve('pressure', this.solvers.pressure, fields.scale(divergence, -1 / step));
 
     // 3. Correct.
     const corrected = predicted.map((u, k) =>
-      this.round(
-        subtract(
-          u,
-          scale(this.solve(`gradient ${k}`, this.solvers.velocity, apply(derivatives[k], p)), step),
-        ),
+      fields.round(
+        fields.add(u, -step, this.solve(`gradient ${k}`, this.velocity.solver, D[k](p))),
       ),
     );
-    const carried =
-      this.solute &&
-      concentration &&
-      this.transported('concentration', concentration, velocity, diffusivity, this.solute.solver);
     return this.imposed({
       time: time + step,
       velocity: corrected,
-      pressure: scale(p, density),
-      concentration: carried,
+      pressure: fields.scale(p, density),
+      concentration:
+        solute && concentration
+          ? this.transported('concentration', concentration, velocity, diffusivity, solute)
+          : undefined,
     });
   }
 }

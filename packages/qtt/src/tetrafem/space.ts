@@ -24,18 +24,16 @@ import { assembleOperator } from '@ranktrain/tt/internal';
 import { automaton, carrying } from '../cores/automaton.js';
 import { embed, fusedCore } from '../cores/embed.js';
 import { causeOf } from '../functions/quantize.js';
-import { createGrid } from '../grid/grid.js';
 import { type Domain, domainOf, type Patch } from './domain.js';
+import { gridOf, indexOf, type Layout, layoutOf, nodeOf } from './layout.js';
 
 /**
- * The Q1 functions on a domain. A train has a mode of size 4 for each pair of bits, and a last one for the
- * patch. The operators act patch by patch, so uᵀ·mass·u is an integral although shared nodes have copies.
+ * The Q1 functions on a domain. The operators act patch by patch, so uᵀ·mass·u is an integral although shared nodes have copies.
  * It holds functions, so make it again in a worker.
  */
-export interface PatchSpace {
+export interface PatchSpace extends Layout {
+  /** The domain. */
   readonly patches: readonly Patch[];
-  /** A patch has 2^bits nodes along each side. */
-  readonly bits: number;
   /** Of the trains. */
   readonly shape: number[];
   /** ∫φᵢφⱼ. */
@@ -50,15 +48,9 @@ export interface PatchSpace {
 
 const gauss = [0.5 - Math.sqrt(3) / 6, 0.5 + Math.sqrt(3) / 6];
 
-/** The numbers along s and t that the first `bits` digits of an index give. */
-export function nodeOf(index: ArrayLike<number>, bits: number): [number, number] {
-  let [i, j] = [0, 0];
-  for (let k = 0; k < bits; k++) [i, j] = [2 * i + (index[k] >> 1), 2 * j + (index[k] & 1)];
-  return [i, j];
-}
-
 /** From nodes to the Gauss points of the element that begins at each: values, or differences along an axis. */
-function sampling(bits: number, P: number, axis?: number): RealOperator {
+function sampling(layout: Layout, P: number, axis?: number): RealOperator {
+  const { bits, order } = layout;
   const factors = [0, 1].map((k) =>
     automaton<number>({
       digits: [...range(0, bits).map(() => [2, 2]), [2, 1]],
@@ -72,25 +64,38 @@ function sampling(bits: number, P: number, axis?: number): RealOperator {
       accept: () => 1,
     }),
   );
-  const cores = embed<'float64'>(
-    createGrid({ bits: [bits + 1, bits + 1], order: 'fused' }),
-    factors,
-  );
-  return assembleOperator(cores.with(-1, fusedCore(cores[bits], view(identity(P), [1, P, P, 1]))));
+  // The digit of a Gauss point has no column, so it joins its neighbour: the patch, or the last bit of t.
+  const cores = embed<'float64'>(gridOf({ bits: bits + 1, order }), factors);
+  cores[bits] = fusedCore(cores[bits], view(identity(P), [1, P, P, 1]));
+  if (order === 'grouped') cores.push(cores.splice(-2).reduce(fusedCore));
+  return assembleOperator(cores);
+}
+
+/** The element, its Gauss point along s and t, and the patch that a row of `sampling` stands for. */
+function pointOf(layout: Layout, P: number, index: Int32Array): number[] {
+  const [point, patch] = [Math.floor(index[layout.bits] / P), index[layout.bits] % P];
+  if (layout.order === 'fused') return [...nodeOf(layout, index), point >> 1, point & 1, patch];
+  const last = index[index.length - 1];
+  return [...nodeOf(layout, index.with(-1, last >> 1)), point, last & 1, patch];
 }
 
 /** At a Gauss point, times its weight: |J|; the three entries of |J|J⁻¹J⁻ᵀ; the four of |J|J⁻¹. */
-function jacobianTerms({ maps }: Domain, bits: number, index: Int32Array, size: number): number[] {
-  const [[i, j], last, P] = [nodeOf(index, bits), 2 ** bits - 1, maps.length];
+function jacobianTerms(
+  { maps }: Domain,
+  layout: Layout,
+  index: Int32Array,
+  size: number,
+): number[] {
+  const [[i, j, p, q, patch], last] = [pointOf(layout, maps.length, index), 2 ** layout.bits - 1];
   if (i === last || j === last) return new Array<number>(8).fill(0);
-  const [q, map] = [Math.floor(index[bits] / P), maps[index[bits] % P]];
+  const map = maps[patch];
   const [xs, xt, ys, yt] = map
-    .jacobian((i + gauss[q >> 1]) / last, (j + gauss[q & 1]) / last)
+    .jacobian((i + gauss[p]) / last, (j + gauss[q]) / last)
     .map((entry) => entry / size);
   const area = map.orientation * (xs * yt - xt * ys);
   if (!(area > 0))
     throw invalid(
-      `patches[${index[bits] % P}]`,
+      `patches[${patch}]`,
       'a map that is not folded',
       `a Jacobian of ${area * size ** 2} in element (${i}, ${j})`,
     );
@@ -123,20 +128,27 @@ export function createPatchSpace(
     checkInteger('bits', options.bits ?? 4, 2, 20),
     checkTolerance(options.tolerance ?? 1e-10),
   ];
-  const [domain, P, levels] = [domainOf(patches), patches.length, range(0, bits).map(() => 4)];
+  const [domain, P] = [domainOf(patches), patches.length];
+  const layout = layoutOf(domain, bits);
+  const [values, alongS, alongT] = [undefined, 0, 1].map((axis) => sampling(layout, P, axis));
   // In units of a patch, all terms are of one size.
   const size = Math.max(...domain.maps.flatMap((map) => map.jacobian(0.5, 0.5).map(Math.abs)));
   const h = size / (2 ** bits - 1);
   const hints = range(0, P).flatMap((p) =>
-    range(0, 4).map((digit) => [...levels.map(() => digit), p]),
+    range(0, 4).map((digit) =>
+      indexOf(
+        layout,
+        [digit >> 1, digit & 1].map((end) => end * (2 ** bits - 2)),
+        p,
+      ),
+    ),
   );
   const { train, error } = causeOf(() =>
-    cross((index) => jacobianTerms(domain, bits, index, size), [...levels, 4 * P], {
+    cross((index) => jacobianTerms(domain, layout, index, size), values.rowShape, {
       tolerance,
       hints,
     }),
   );
-  const [values, alongS, alongT] = [undefined, 0, 1].map((axis) => sampling(bits, P, axis));
 
   // Rounding is in the Frobenius norm, and a stiffness matrix magnifies what it drops.
   const tidy = (A: RealOperator): RealOperator =>
@@ -146,7 +158,7 @@ export function createPatchSpace(
       addOperators(
         ...parts.map(([test, term, trial]) => {
           const weights = scale(
-            round(slice(train, [...levels.map(() => null), null, term]), { tolerance }).train,
+            round(slice(train, [...values.rowShape.map(() => null), term]), { tolerance }).train,
             factor,
           );
           return tidy(compose(adjoint(test), tidy(compose(diagonalOperator(weights), trial))));
@@ -155,8 +167,8 @@ export function createPatchSpace(
     );
   return {
     patches,
-    bits,
-    shape: [...levels, P],
+    ...layout,
+    shape: values.columnShape,
     mass: form(h * h, [values, 0, values]),
     stiffness: form(
       1,

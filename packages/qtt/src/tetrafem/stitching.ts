@@ -1,5 +1,4 @@
-// Every patch keeps its own copy of a shared node. A mode holds one bit of s and one of t, so the map
-// from any side to any other has rank 1; the last mode is the patch.
+// Every patch keeps its own copy of a shared node.
 import type { RealArray } from '@ranktrain/core';
 import { cross } from '@ranktrain/cross';
 import { range } from '@ranktrain/linalg/internal';
@@ -9,17 +8,17 @@ import {
   kroneckerOperator,
   type RealOperator,
   type RealTrain,
-  rankOne,
   round,
   roundOperator,
   zeros,
 } from '@ranktrain/tt';
-import { assemble, sumOfCores, transformMode } from '@ranktrain/tt/internal';
+import { assemble, sumOfCores } from '@ranktrain/tt/internal';
 import { coreOf } from '../cores/automaton.js';
 import { causeOf } from '../functions/quantize.js';
 import { type Domain, type Edge, sideCorners } from './domain.js';
+import { endCores, gridOf, type Layout, levelFactors, onPatch, withPatch } from './layout.js';
 
-/** The digit of a node on a side, from its bit along that side. */
+/** The pair of bits of a node on a side, from its bit along that side. */
 const digitOn = (side: number, bit: number): number => [2 * bit, 2 + bit, 2 * bit + 1, bit][side];
 
 const cornerDigits = [0, 2, 3, 1];
@@ -34,7 +33,7 @@ const endsOf = ({ patch, side }: Pick<Edge, 'patch' | 'side'>): number[] =>
  */
 export function continuity(
   { maps: { length: P }, edges, vertices }: Domain,
-  bits: number,
+  layout: Layout,
   fixed: (edge: Edge) => boolean,
 ): RealOperator {
   const terms = new Map<string, [RealArray, RealArray]>();
@@ -86,10 +85,10 @@ export function continuity(
     });
   });
   const parts = [...terms.values()].map(([level, patches]) =>
-    kroneckerOperator([...range(0, bits).map(() => level), patches]),
+    kroneckerOperator(withPatch(layout, levelFactors(layout, level), patches)),
   );
   return roundOperator(
-    addOperators(identityOperator([...range(0, bits).map(() => 4), P]), ...parts),
+    addOperators(identityOperator(withPatch(layout, gridOf(layout).shape, P)), ...parts),
     { tolerance: 1e-14 },
   ).operator;
 }
@@ -101,11 +100,13 @@ export interface EdgeValues {
   readonly rank: number;
 }
 
-const unit = (n: number, i: number, value = 1): RealArray =>
-  coreOf([n], (j) => (j === i ? value : 0));
-
 /** The train that has the values of `at` on one edge, and is zero elsewhere. */
-export function onEdge({ edge, at }: Omit<EdgeValues, 'rank'>, bits: number, P: number): RealTrain {
+export function onEdge(
+  { edge, at }: Omit<EdgeValues, 'rank'>,
+  layout: Layout,
+  P: number,
+): RealTrain {
+  const { bits } = layout;
   const { train } = causeOf(() =>
     cross(
       (index) => at(index.reduce((j, bit) => 2 * j + bit) / (2 ** bits - 1)),
@@ -113,19 +114,15 @@ export function onEdge({ edge, at }: Omit<EdgeValues, 'rank'>, bits: number, P: 
       { tolerance: 1e-12, probes: 100 },
     ),
   );
-  const placed = train.cores.map((core) =>
-    transformMode(
-      core,
-      coreOf([4, 2], (digit, bit) => Number(digit === digitOn(edge.side, bit))),
-    ),
-  );
-  return assemble([...placed, ...rankOne([unit(P, edge.patch)]).cores]);
+  const across = endCores(layout, Number(edge.side === 1 || edge.side === 2));
+  const factors = edge.side % 2 ? [across, train.cores] : [train.cores, across];
+  return assemble(onPatch(layout, factors, edge.patch, P));
 }
 
 /** The continuous function with the given values on their edges, and zeros at all other nodes. */
 export function boundaryValues(
   { maps: { length: P }, vertices }: Domain,
-  bits: number,
+  layout: Layout,
   given: readonly EdgeValues[],
 ): RealTrain {
   const ends = given.flatMap(({ edge, at, rank }) =>
@@ -137,18 +134,13 @@ export function boundaryValues(
     const change =
       deciding.reduce((sum, { value }) => sum + value / deciding.length, 0) -
       ends.reduce((sum, end) => sum + (end.corner === corner ? end.value : 0), 0);
-    return change === 0
-      ? []
-      : [
-          rankOne([
-            ...range(0, bits).map(() => unit(4, cornerDigits[corner % 4])),
-            unit(P, corner >> 2, change),
-          ]),
-        ];
+    const digit = cornerDigits[corner % 4];
+    const factors = [digit >> 1, digit & 1].map((last) => endCores(layout, last));
+    return change === 0 ? [] : [assemble(onPatch(layout, factors, corner >> 2, P, change))];
   });
   const terms = [
-    zeros([...range(0, bits).map(() => 4), P]),
-    ...given.map((values) => onEdge(values, bits, P)),
+    zeros(withPatch(layout, gridOf(layout).shape, P)),
+    ...given.map((values) => onEdge(values, layout, P)),
     ...corrections,
   ];
   return round(assemble(sumOfCores(terms.map(({ cores }) => cores))), { tolerance: 1e-13 }).train;

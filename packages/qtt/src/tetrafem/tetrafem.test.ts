@@ -52,6 +52,17 @@ it('the error on a curved patch is of second order', () => {
   expect(Math.log(coarse / fine) / Math.log(5)).toBeGreaterThan(1.8);
 });
 
+it('turning a patch changes the order of the bits, and nothing else', () => {
+  const square = box(1, 2, 0, 1);
+  const results = [square, [...square.slice(1), square[0]], square.toReversed()].map((corners) => {
+    const space = createPatchSpace([{ corners: box(0, 1, 0, 1) }, { corners }], { bits: 3 });
+    const { solution } = solvePoisson({ space, f: (x, y) => x * y * y, boundary: (x) => x });
+    return [space.order, probe(space, solution, [[1.3, 0.2]])[0]];
+  });
+  const value = expect.closeTo(results[0][1], 7);
+  expect(results).toEqual(['grouped', 'fused', 'grouped'].map((order) => [order, value]));
+});
+
 describe('flow', () => {
   const shear = (x, y) => [y, 0];
   const couette = [
@@ -65,9 +76,10 @@ describe('flow', () => {
   ];
   const space = createPatchSpace(couette, { bits: 2 });
 
-  it("settles on Couette's, with a linear concentration, in one run or in two", () => {
+  it("settles on Couette's, with a linear concentration, going on from an earlier run", () => {
     const problem = { space, viscosity: 1, diffusivity: 1 };
-    const flow = solveFlow({ ...problem, to: 0.7 }, { start: solveFlow({ ...problem, to: 0.1 }) });
+    const start = solveFlow({ ...problem, to: 0.65 }, { solver: 'sparse' });
+    const flow = solveFlow({ ...problem, to: 0.7 }, { start });
     expect(flow).toMatchObject({
       status: 'converged',
       time: expect.closeTo(0.7, 12),
@@ -87,6 +99,17 @@ describe('flow', () => {
     const { pressure, status } = solveFlow({ space: cavity, viscosity: 1, to: 0.03 });
     expect([status, norm(pressure) > 1]).toEqual(['converged', true]);
     expect(dot(ones(cavity.shape), apply(cavity.mass, pressure))).toBeCloseTo(0, 3);
+    const plain = solveFlow({ space: cavity, viscosity: 1, to: 0.03 }, { solver: 'sparse' });
+    expect(norm(subtract(plain.pressure, pressure))).toBeLessThan(1e-3 * norm(pressure));
+  });
+
+  it('is the same with and without compression', () => {
+    const problem = { space, viscosity: 1, diffusivity: 0.5, to: 0.03 };
+    const [train, plain] = ['train', 'sparse'].map((solver) =>
+      solveFlow(problem, { solver, tolerance: 1e-9 }),
+    );
+    for (const name of ['pressure', 'concentration'])
+      expect(norm(subtract(train[name], plain[name]))).toBeLessThan(1e-6 * norm(plain[name]));
   });
 
   it('refuses an unstable step', () => {

@@ -1,5 +1,6 @@
 import {
   createPatchSpace,
+  type Flow,
   type FlowOptions,
   type Patch,
   profile,
@@ -31,7 +32,13 @@ function poisson(bits: number, energy: number, peak: number, tier?: Problem['tie
   };
 }
 
-/** Bits, step and steps; then energy and inlet pressure for the printed scheme and for the constrained one. */
+/** At this accuracy the fields have nearly full rank, and thousands of steps on trains would take hours. */
+const mostTrainSteps = 50;
+
+/**
+ * Bits, step and steps; then energy and inlet pressure for the printed scheme and for the constrained one.
+ * A long run is uncompressed between its first and its last five steps.
+ */
 function flows(
   name: string,
   patches: Patch[],
@@ -39,18 +46,23 @@ function flows(
   [bits, step, steps, ...expected]: number[],
   tier?: Problem['tier'],
 ): Problem[] {
+  const long = steps > mostTrainSteps;
+  const stages = long ? [5, steps - 5, steps] : [steps];
   return (['printed', 'constrained'] as const).map((scheme, k) => ({
-    name: `${name}, n = ${2 ** bits}, ${steps} steps, ${scheme}`,
+    name: `${name}, n = ${2 ** bits}, ${steps} steps${long ? ' (10 on trains)' : ''}, ${scheme}`,
     source,
     tier,
     run() {
-      const flow = solveFlow(
-        { space: createPatchSpace(patches, { bits }), viscosity, to: step * steps },
-        { step, scheme, tolerance: 1e-8 },
-      );
+      const space = createPatchSpace(patches, { bits });
+      let flow: Flow | undefined;
+      for (const [stage, end] of stages.entries()) {
+        const solver = stage === 1 ? 'sparse' : 'train';
+        const options = { step, scheme, tolerance: 1e-8, solver, start: flow } as const;
+        flow = solveFlow({ space, viscosity, to: step * end }, options);
+      }
       return [
-        relative('kinetic energy', flow.kineticEnergy, expected[2 * k], 1e-4),
-        relative('mean inlet pressure', flow.inletPressure ?? NaN, expected[2 * k + 1], 1e-4),
+        relative('kinetic energy', flow?.kineticEnergy ?? NaN, expected[2 * k], 1e-4),
+        relative('mean inlet pressure', flow?.inletPressure ?? NaN, expected[2 * k + 1], 1e-4),
       ];
     },
   }));
@@ -58,7 +70,7 @@ function flows(
 
 function steadyMixer(options: FlowOptions): Problem {
   return {
-    name: `3. T-mixer against the steady flow, rounding at ${options.tolerance?.toExponential() ?? ''}`,
+    name: `3. T-mixer against the steady flow, ${options.tolerance ? `on trains at ${options.tolerance.toExponential()}` : 'uncompressed'}`,
     source: 'independent: steady Taylor–Hood elements, and mass balance',
     tier: 'benchmark',
     run() {
@@ -109,5 +121,6 @@ export const problems: Problem[] = [
     [5, 5e-6, 4000, 220.585175, 8038.2322, 216.351397, 7522.3549],
     'benchmark',
   ),
+  steadyMixer({ solver: 'sparse' }),
   steadyMixer({ tolerance: 1e-3 }),
 ];

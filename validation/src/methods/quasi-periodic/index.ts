@@ -9,6 +9,7 @@ import {
 import { round, toDense } from '@ranktrain/tt';
 import { absolute, between, type Figure, relative } from '../../figures.js';
 import type { Problem } from '../../problem.js';
+import { untruncatedSteps } from './full-grid.js';
 
 const modulated = (x: number): number => (1 + x) * (1 + 0.5 * Math.sin(128 * Math.PI * x));
 
@@ -31,12 +32,16 @@ function trueError(nodal: Float64Array): number {
   );
 }
 
+const blockOf =
+  (cells: number) =>
+  (x: number): number =>
+    Number(Math.abs(((cells * x) % 1) - 0.5) < 0.25);
+
 function lattice(d: number, cells: number, background: number): QuasiPeriodicProblem {
   const all = <T>(factor: T): T[] => new Array<T>(d).fill(factor);
-  const block = (x: number): number => Number(Math.abs(((cells * x) % 1) - 0.5) < 0.25);
   return {
     size: all(1),
-    a: [all(1).with(0, background), all(block)],
+    a: [all(1).with(0, background), all(blockOf(cells))],
     f: [all((x: number) => Math.sin(2 * x))],
     ratioBounds: [background, background + 1],
   };
@@ -65,17 +70,7 @@ function onLattice(
         relative('fᵀu', result.work, work, 1e-6),
         absolute('rank at 1e-4', rank(1e-4), coarse, 1),
         absolute('rank at 1e-6', rank(1e-6), fine, 1),
-        // Rounding breaks conjugacy, and the solver restarts on the true residual.
-        {
-          ...between(
-            'PCG steps with rounding, beside those without',
-            result.iterations,
-            steps - 2,
-            2 * steps,
-          ),
-          expected: steps,
-          tolerance: steps,
-        },
+        absolute('untruncated PCG steps to 1e-6', untruncatedSteps(d, n, blockOf(cells)), steps, 2),
       ];
     },
   };

@@ -13,6 +13,7 @@ export type ErrorCode =
   | 'invalid-file'
   | 'unsupported-version'
   | 'file-system'
+  | 'missing-dependency'
   | 'model-failed';
 
 /** Bad input. The message names the place, what was expected and what came. */

@@ -1,0 +1,5 @@
+/**
+ * Large batches on several threads. Node only.
+ * @module @ranktrain/core/node
+ */
+export { onThreads, type SplitJob, type ThreadOptions } from './threads.js';

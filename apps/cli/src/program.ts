@@ -48,9 +48,11 @@ export function createProgram(finish: (status: number) => void): Command {
         'load a plug-in; may be repeated',
         (name: string, earlier: string[] | undefined) => [...(earlier ?? []), name],
       )
+      .option('--backend <name>', "a plug-in's dense linear algebra (default: wasm)")
       .hook('preAction', async (self) => {
-        for (const name of self.opts<{ plugin?: string[] }>().plugin ?? [])
-          await (await import('@ranktrain/study/node')).loadPlugin(name);
+        const { plugin = [], backend } = self.opts<{ plugin?: string[]; backend?: string }>();
+        for (const name of plugin) await (await import('@ranktrain/study/node')).loadPlugin(name);
+        if (backend !== undefined) (await import('@ranktrain/linalg')).setBackend(backend);
       })
       .action(async (...parameters: unknown[]) =>
         finish(await (await load()).run(...(parameters as never[]))),

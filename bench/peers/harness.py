@@ -17,9 +17,11 @@ def optional(name):
 
 
 def measure(peer, work, judge=lambda value: {}, repeats=5):
-    """Records the best processor time of `work`, with what `judge` says of its value."""
+    """Records the best processor time of `work`, with what `judge` says of its value.
+
+    Quick work is repeated for a second, as `steady` does on the other side."""
     seconds = []
-    for _ in range(repeats):
+    while len(seconds) < repeats or sum(seconds) < 1:
         start = time.process_time()
         value = work()
         seconds.append(time.process_time() - start)

@@ -21,6 +21,15 @@ export function timed<T>(work: () => T, repeats = 5): Timed<T> {
   };
 }
 
+/** The best of five runs, or of as many as fill a second. */
+export function steady<T>(work: () => T): Timed<T> {
+  const first = timed(work);
+  const more = Math.floor(1 / Math.max(first.seconds, 1e-3)) - 5;
+  return more > 0
+    ? { ...first, seconds: Math.min(first.seconds, timed(work, more).seconds) }
+    : first;
+}
+
 /** A value from a process of its own, with that process's peak resident memory. */
 export interface Isolated<T> extends Timed<T> {
   readonly megabytes: number;

@@ -1,7 +1,17 @@
 import { createRandom, type RealArray } from '@ranktrain/core';
-import { cholesky, hermitianEigen, lu, multiply, qr, svd } from '@ranktrain/linalg';
+import {
+  type Backend,
+  cholesky,
+  hermitianEigen,
+  lu,
+  multiply,
+  qr,
+  setBackend,
+  svd,
+} from '@ranktrain/linalg';
+import { openblasBackend } from '@ranktrain/openblas';
 import { brief, type Finding } from '../finding.js';
-import { timed } from '../measure.js';
+import { steady } from '../measure.js';
 import { runPeers } from '../peers.js';
 
 const random = createRandom();
@@ -25,6 +35,14 @@ const product = (m: number, n: number): [string, RealArray, (a: RealArray) => un
   return ['product', gaussian(m, n), (a) => multiply(a, b)];
 };
 
+function nativeBackend(): Backend | Error {
+  try {
+    return openblasBackend();
+  } catch (error) {
+    return error as Error;
+  }
+}
+
 /** Dense kernels through the public functions, checks and copying included. */
 export function* run(): Iterable<Finding> {
   const kernels: ReturnType<typeof product>[] = [
@@ -37,20 +55,36 @@ export function* run(): Iterable<Finding> {
     ['lu', gaussian(400, 400), lu],
     ['cholesky', definite(400), cholesky],
   ];
+  const native = nativeBackend();
   for (const [kernel, a, work] of kernels) {
     const [m, n] = a.shape;
     const calls = Math.ceil(1e8 / (m * n * n + 3e4));
-    const { seconds } = timed(() => {
-      for (let call = 0; call < calls; call++) work(a);
-    });
     const { runs, absent } = runPeers('kernels', kernel, m, n, calls);
     const theirs = runs.at(0)?.seconds ?? NaN;
-    const detail = `${brief((1000 * seconds) / calls)} ms; ${absent.at(0) ?? `${runs[0].peer} ${brief((1000 * theirs) / calls)} ms`}`;
-    yield {
-      name: `${kernel}, ${m} × ${n}`,
-      value: theirs / seconds,
-      unit: "× NumPy's speed",
-      detail,
-    };
+    const each = (seconds: number): string => `${brief((1000 * seconds) / calls)} ms`;
+    for (const [label, backend, least] of [
+      ['', 'wasm', 0.35],
+      [', with OpenBLAS', native, 0.9],
+    ] as const) {
+      const name = `${kernel}, ${m} × ${n}${label}`;
+      const unit = "× NumPy's speed";
+      if (backend instanceof Error) {
+        yield { name, value: NaN, unit, detail: backend.message };
+        continue;
+      }
+      setBackend(backend);
+      const { seconds } = steady(() => {
+        for (let call = 0; call < calls; call++) work(a);
+      });
+      setBackend('wasm');
+      const detail = `${each(seconds)}; ${absent.at(0) ?? `NumPy ${each(theirs)}`}`;
+      yield {
+        name,
+        value: theirs / seconds,
+        unit,
+        detail,
+        ...(kernel === 'product' && m === 1600 && { least }),
+      };
+    }
   }
 }

@@ -13,7 +13,7 @@ import {
   toDense,
 } from '@ranktrain/tt';
 import { brief, type Finding } from '../finding.js';
-import { timed } from '../measure.js';
+import { isolated, steady } from '../measure.js';
 import { type PeerRun, runPeers } from '../peers.js';
 
 type Ours = Omit<PeerRun, 'peer'>;
@@ -32,27 +32,27 @@ function distance(a: Float64Array, b: Float64Array): number {
   );
 }
 
-function rounding(d: number, n: number, rank: number): Ours {
+export function rounding(d: number, n: number, rank: number): Ours {
   const x = randomTrain(cube(d, n), rank);
   const twice = add(x, x);
-  const { value, seconds } = timed(() => round(twice, { tolerance: 1e-10 }));
+  const { value, seconds } = steady(() => round(twice, { tolerance: 1e-10 }));
   const indices = randomIndices(1000, d, n);
   return { seconds, error: distance(entries(value.train, indices), entries(twice, indices)) };
 }
 
-function decomposition(d: number, n: number): Ours {
+export function decomposition(d: number, n: number): Ours {
   const digitSum = (at: number): number => (at === 0 ? 0 : (at % n) + digitSum(Math.floor(at / n)));
   const a = {
     shape: cube(d, n),
     data: new Float64Array(n ** d).map((_, at) => 1 / (1 + digitSum(at))),
   };
-  const { value, seconds } = timed(() => fromDense(a, { tolerance: 1e-10 }));
+  const { value, seconds } = steady(() => fromDense(a, { tolerance: 1e-10 }));
   return { seconds, error: distance(toDense(value.train).data, a.data) };
 }
 
-function evaluation(d: number, n: number, rank: number, count: number): Ours {
+export function evaluation(d: number, n: number, rank: number, count: number): Ours {
   const [x, indices] = [randomTrain(cube(d, n), rank), randomIndices(count, d, n)];
-  const { value, seconds } = timed(() => entries(x, indices));
+  const { value, seconds } = steady(() => entries(x, indices));
   return {
     seconds,
     error: distance(
@@ -63,10 +63,10 @@ function evaluation(d: number, n: number, rank: number, count: number): Ours {
 }
 
 /** The error is the total variation between the last index's frequencies and its marginal. */
-function sampling(d: number, n: number, rank: number, count: number): Ours {
+export function sampling(d: number, n: number, rank: number, count: number): Ours {
   const { cores } = randomTrain(cube(d, n), rank);
   const x = fromCores(cores.map((core) => ({ ...core, data: core.data.map(Math.abs) })));
-  const { value, seconds } = timed(() => sampleIndices(x, count));
+  const { value, seconds } = steady(() => sampleIndices(x, count));
   const { data } = toDense(sumModes(x, [...cube(d - 1, 0).keys()]));
   const total = data.reduce((a, b) => a + b);
   const excess = data.map((mass) => -mass / total);
@@ -75,15 +75,18 @@ function sampling(d: number, n: number, rank: number, count: number): Ours {
 }
 
 /** (1 + Σxᵖ)^q on n points of [0, 1] for each variable. */
-function crossing(d: number, n: number, p: number, q: number): Ours {
+export function crossing(d: number, n: number, p: number, q: number): Ours {
   const terms = new Float64Array(n).map((_, i) => (i / (n - 1)) ** p);
-  const batch = (indices: Int32Array): Float64Array =>
-    new Float64Array(indices.length / d).map((_, row) => {
-      let sum = 1;
-      for (let k = 0; k < d; k++) sum += terms[indices[row * d + k]];
-      return sum ** q;
-    });
-  const { value, seconds } = timed(() => cross({ batch }, cube(d, n), { tolerance: 1e-8 }));
+  function batch(indices: Int32Array): Float64Array {
+    const sums = new Float64Array(indices.length / d).fill(1);
+    for (let row = 0; row < sums.length; row++)
+      for (let k = 0; k < d; k++) sums[row] += terms[indices[row * d + k]];
+    // NumPy too takes these two powers without pow.
+    return q === -1
+      ? sums.map((sum) => 1 / sum)
+      : sums.map(q === 0.5 ? Math.sqrt : (sum) => sum ** q);
+  }
+  const { value, seconds } = steady(() => cross({ batch }, cube(d, n), { tolerance: 1e-8 }));
   const indices = randomIndices(10_000, d, n);
   return {
     seconds,
@@ -106,21 +109,27 @@ const workloads: [string, (...sizes: number[]) => Ours, number[]][] = [
 const account = ({ peer, seconds, error = NaN, evaluations }: PeerRun): string =>
   `${peer} ${brief(seconds)} s, error ${brief(error)}${evaluations ? `, ${evaluations} evaluations` : ''}`;
 
-/** The basic operations on trains, each beside the quickest of its peers. */
+/** The basic operations on trains, each in a process of its own and beside the quickest of its peers. */
 export function* run(): Iterable<Finding> {
+  const ratios: number[] = [];
   for (const [name, work, sizes] of workloads) {
-    const ours = work(...sizes);
+    const { value: ours, megabytes } = isolated(import.meta.url, work, ...sizes);
     const { runs, absent } = runPeers('trains', work.name, ...sizes);
-    const detail = [
-      ...[{ peer: 'ranktrain', ...ours }, ...runs.slice(0, 1)].map(account),
-      ...absent,
-    ].join('; ');
+    const own = `${account({ peer: 'ranktrain', ...ours })}, ${Math.round(megabytes)} MB`;
+    const detail = [own, ...runs.slice(0, 1).map(account), ...absent].join('; ');
+    const value = (runs.at(0)?.seconds ?? NaN) / ours.seconds;
+    ratios.push(value);
+    yield { name, value, unit: "× the peer's speed", least: 1, detail };
+    if (ours.evaluations === undefined) continue;
+    const fewest =
+      runs.length > 0 ? Math.min(...runs.map(({ evaluations = NaN }) => evaluations)) : NaN;
     yield {
-      name,
-      value: (runs.at(0)?.seconds ?? NaN) / ours.seconds,
-      unit: "× the peer's speed",
-      least: 0.5,
-      detail,
+      name: '  Its evaluations',
+      value: ours.evaluations / fewest,
+      unit: "× the peer's",
+      most: 0.5,
     };
   }
+  const mean = Math.exp(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length);
+  yield { name: 'Geometric mean', value: mean, unit: "× the peer's speed", least: 3 };
 }

@@ -103,7 +103,7 @@ describe('the bounds enclose the true error', () => {
 it('refinement meets an accuracy, and sampled bounds are called estimates', () => {
   const found = solveQuasiPeriodic(
     { size: [2], a: ([x]) => 1 / (2 + sin(512 * PI * x)), f: 1 },
-    { accuracy: 0.03 },
+    { energyTolerance: 0.03 },
   );
   expect(found).toMatchObject({
     status: 'converged',

@@ -27,7 +27,7 @@ import { onLine } from './line.js';
 import { checkBox, type Parts, partsOf, type QuasiPeriodicProblem, valueOf } from './problem.js';
 import { AxisRule } from './quadrature.js';
 
-/** Options of {@link solveQuasiPeriodic}. The tolerance is on the residual; it is 1e-6, or less than `accuracy` needs. */
+/** Options of {@link solveQuasiPeriodic}. The tolerance is on the residual; it is 1e-6, or less than `energyTolerance` needs. */
 export interface QuasiPeriodicOptions extends Omit<Controls, 'maxEvaluations'> {
   /** Along each axis. @defaultValue the fewest, times a power of two, that resolve the data */
   readonly elements?: number | readonly number[];
@@ -35,7 +35,7 @@ export interface QuasiPeriodicOptions extends Omit<Controls, 'maxEvaluations'> {
    * The mesh is halved until the upper bound is this share of the solution's norm. Not in three dimensions.
    * @defaultValue 0.05, or no refinement if `elements` is given
    */
-  readonly accuracy?: number;
+  readonly energyTolerance?: number;
   /** @defaultValue 'cg' */
   readonly method?: 'cg' | 'fixed-point';
   /** @defaultValue 'sharp' */
@@ -133,7 +133,7 @@ function meshing(
 
 /**
  * Solves diffusion through a finely structured material, inverting only a simple operator, and
- * encloses the distance to the exact solution. With `accuracy`, `error` is the upper bound over the norm.
+ * encloses the distance to the exact solution. With `energyTolerance`, `error` is the upper bound over the norm.
  *
  * @see Khoromskij and Repin (2017).
  * @example
@@ -148,7 +148,7 @@ export function solveQuasiPeriodic(
     'maxRank',
     'seed',
     'elements',
-    'accuracy',
+    'energyTolerance',
     'method',
     'rule',
     'lumped',
@@ -159,16 +159,16 @@ export function solveQuasiPeriodic(
   const contraction = contractionFor(ratioBoundsOf(a, a0, size, problem.ratioBounds), options.rule);
   const { step: rho, factor: q } = contraction;
   const method = checkChoice('method', options.method ?? 'cg', ['cg', 'fixed-point']);
-  if (d === 3 && options.accuracy !== undefined)
+  if (d === 3 && options.energyTolerance !== undefined)
     throw invalid(
-      'accuracy',
+      'energyTolerance',
       'nothing, as three dimensions have no bounds; give elements',
-      options.accuracy,
+      options.energyTolerance,
     );
   const accuracy =
-    d === 3 || (options.elements !== undefined && options.accuracy === undefined)
+    d === 3 || (options.elements !== undefined && options.energyTolerance === undefined)
       ? undefined
-      : checkPositive('accuracy', options.accuracy ?? 0.05);
+      : checkPositive('energyTolerance', options.energyTolerance ?? 0.05);
   const run = new Run(options, {
     tolerance: accuracy ? (accuracy * (1 - q)) / 20 : 1e-6,
     maxIterations: 1000,

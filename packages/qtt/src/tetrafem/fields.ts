@@ -80,7 +80,7 @@ export function valueIn(
  *
  * @throws RanktrainError if a point lies outside.
  */
-export function probe(space: PatchSpace, field: RealTrain, points: readonly Point[]): number[] {
+export function valuesAt(space: PatchSpace, field: RealTrain, points: readonly Point[]): number[] {
   checkSpace(space);
   checkTrain('field', field);
   checkSameShape(field.shape, space.shape, ['field', 'the space']);
@@ -104,7 +104,7 @@ export function profile(
   count = 50,
 ): number[] {
   const shares = range(0, checkInteger('count', count, 2)).map((k) => k / (count - 1));
-  return probe(
+  return valuesAt(
     space,
     field,
     shares.map((t) => [from[0] + t * (to[0] - from[0]), from[1] + t * (to[1] - from[1])]),

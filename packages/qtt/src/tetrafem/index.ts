@@ -3,7 +3,7 @@
  * @module @ranktrain/qtt/tetrafem
  */
 export type { Patch, Point, Side, SideName } from './domain.js';
-export { nodalValues, type PlaneFunction, probe, profile } from './fields.js';
+export { nodalValues, type PlaneFunction, valuesAt, profile } from './fields.js';
 export { type Flow, type FlowOptions, type FlowProblem, solveFlow } from './flow.js';
 export type { Layout } from './layout.js';
 export { type PoissonProblem, solvePoisson } from './poisson.js';

@@ -1,6 +1,13 @@
 import { apply, dot, norm, ones, subtract } from '@ranktrain/tt';
 import { describe, expect, it } from 'vitest';
-import { createPatchSpace, nodalValues, probe, profile, solveFlow, solvePoisson } from './index.js';
+import {
+  createPatchSpace,
+  nodalValues,
+  valuesAt,
+  profile,
+  solveFlow,
+  solvePoisson,
+} from './index.js';
 
 const box = (x0, x1, y0, y1) => [
   [x0, y0],
@@ -32,7 +39,7 @@ it('three patches that meet at a point reproduce a linear function', () => {
     expect.closeTo(9, 6),
     expect.closeTo(-4.5, 6),
   ]);
-  expect(probe(space, solution, [[0.3, 2.1]])[0]).toBeCloseTo(-0.5, 6);
+  expect(valuesAt(space, solution, [[0.3, 2.1]])[0]).toBeCloseTo(-0.5, 6);
 });
 
 it('the error on a curved patch is of second order', () => {
@@ -57,7 +64,7 @@ it('turning a patch changes the order of the bits, and nothing else', () => {
   const results = [square, [...square.slice(1), square[0]], square.toReversed()].map((corners) => {
     const space = createPatchSpace([{ corners: box(0, 1, 0, 1) }, { corners }], { bits: 3 });
     const { solution } = solvePoisson({ space, f: (x, y) => x * y * y, boundary: (x) => x });
-    return [space.order, probe(space, solution, [[1.3, 0.2]])[0]];
+    return [space.order, valuesAt(space, solution, [[1.3, 0.2]])[0]];
   });
   const value = expect.closeTo(results[0][1], 7);
   expect(results).toEqual(['grouped', 'fused', 'grouped'].map((order) => [order, value]));

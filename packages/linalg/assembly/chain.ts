@@ -81,6 +81,49 @@ export function selectSlices<T>(
   release(saved);
 }
 
+/** `blendSlices` for real cores with r < n, which leaves less outside the product if the weights come first. */
+function blendWeightsFirst(
+  count: i32,
+  r: i32,
+  n: i32,
+  s: i32,
+  core: usize,
+  weights: usize,
+  state: usize,
+  next: usize,
+): void {
+  const block = 64,
+    width = r * s;
+  const byMode = reserve<f64>(n * width),
+    blends = reserve<f64>(block * width + 1);
+  for (let a = 0; a < r; a++) {
+    for (let i = 0; i < n; i++)
+      copy(s, at<f64>(core, (a * n + i) * s), at<f64>(byMode, i * width + a * s));
+  }
+  for (let first = 0; first < count; first += block) {
+    const size = min(block, count - first);
+    const some = at<f64>(weights, first * n);
+    product<f64>(size, width, n, 1, some, n, PLAIN, byMode, width, PLAIN, blends, width, false);
+    for (let p = 0; p < size; p++) {
+      const row = at<f64>(state, (first + p) * r);
+      combine(r, s, row, at<f64>(blends, p * width), at<f64>(next, (first + p) * s));
+    }
+  }
+}
+
+/** The sum of n rows of `width` doubles, times real factors. An odd width writes one double too many. */
+function combine(n: i32, width: i32, factors: usize, rows: usize, out: usize): void {
+  for (let b = 0; b < width; b += 2) {
+    let sum = f64x2.splat(0),
+      from = at<f64>(rows, b),
+      factor = factors;
+    for (let i = 0; i < n; i++, from = at<f64>(from, width), factor += 8) {
+      sum = f64x2.add(sum, f64x2.mul(v128.load64_splat(factor), v128.load(from)));
+    }
+    v128.store(at<f64>(out, b), sum);
+  }
+}
+
 /** Multiplies each point's row by Σᵢ wᵢ core[:, i, :], with real weights (count × n). */
 export function blendSlices<T>(
   count: i32,
@@ -99,7 +142,9 @@ export function blendSlices<T>(
     next = reserve<T>(count * s + 1);
   for (let p = 0; p < count; p++)
     increase(at<i32>(exponents, p), normalize(doubles<T>(r), at<T>(state, p * r)));
-  for (let first = 0; first < count; first += block) {
+  const weightsFirst = width == s && r < n;
+  if (weightsFirst) blendWeightsFirst(count, r, n, s, core, weights, state, next);
+  for (let first = 0; first < count && !weightsFirst; first += block) {
     const size = min(block, count - first);
     product<T>(
       size,
@@ -117,16 +162,8 @@ export function blendSlices<T>(
       false,
     );
     for (let p = 0; p < size; p++) {
-      // An odd width writes one double too many, which the next point overwrites.
-      for (let b = 0; b < width; b += 2) {
-        let sum = f64x2.splat(0),
-          from = at<f64>(slices, p * n * width + b);
-        let weight = at<f64>(weights, (first + p) * n);
-        for (let i = 0; i < n; i++, from = at<f64>(from, width), weight += 8) {
-          sum = f64x2.add(sum, f64x2.mul(v128.load64_splat(weight), v128.load(from)));
-        }
-        v128.store(at<f64>(next, (first + p) * width + b), sum);
-      }
+      const own = at<f64>(weights, (first + p) * n);
+      combine(n, width, own, at<f64>(slices, p * n * width), at<f64>(next, (first + p) * width));
     }
   }
   copy(count * width, next, state);

@@ -54,6 +54,7 @@ export { type Solution, solve, type SolveOptions } from './solvers/solve.js';
 export type { CompressionMethod } from './unformed/compress.js';
 export {
   roundApply,
+  type RoundApplyOptions,
   roundCompose,
   roundHadamard,
   roundSum,

@@ -1,5 +1,5 @@
 // For sibling packages only. Nothing here is a promise.
-export { sumOfCores } from './algebra/arithmetic.js';
+export { hadamardCore, sumOfCores } from './algebra/arithmetic.js';
 export { leftOrthogonal, moveCentreRight, rightOrthogonal } from './algebra/orthogonalize.js';
 export * from './algebra/squared.js';
 export { truncateLeftward } from './compression/round.js';
@@ -16,6 +16,10 @@ export * from './operators/operator.js';
 export { denseCore, sparseCore } from './operators/sparse-core.js';
 export { readMetadata } from './io/npz.js';
 export { storedArray } from './io/npy.js';
-export { solveAlternating } from './solvers/alternating.js';
+export { solveAlternating, solveJudged } from './solvers/alternating.js';
 export { prepareMatrix } from './solvers/system.js';
 export { startSolve } from './solvers/solve.js';
+export { type Alternation, growTerms, type Misfit, solveNormal } from './cp/alternate.js';
+export { LeastSquaresForm } from './cp/form.js';
+export { overlapsOf, trainOfFactors } from './cp/tensor.js';
+export { quadraticForm } from './sweep/quadratic.js';

@@ -153,6 +153,41 @@ function byNormalEquations(
 }
 
 /**
+ * Alternates on a system, such as normal equations, until `judge` finds an
+ * iterate within the tolerance. It is given each iterate, and returns the error that counts.
+ */
+export function solveJudged(
+  N: PreparedMatrix,
+  rhs: TensorTrain,
+  start: TensorTrain,
+  run: Run,
+  judge: (x: TensorTrain) => number,
+): Solved {
+  const b = prepareVector([rhs], N.operator.dtype);
+  const guess = firstGuess(N, b, [start], 'amen', run);
+  const equation = new LinearEquation(
+    N,
+    b,
+    guess,
+    new LocalSolver({}, N.hermitian),
+    createRandom(run.seed, 'residual'),
+  );
+  let [latest, best] = [start, { solutions: [start], error: Infinity }];
+  const ending = alternate(equation, 'amen', run, {
+    judge() {
+      const { trains, centre } = componentsOf(equation.sweep, 1);
+      return judge(
+        (latest = withScale({ cores: trains[0], exponent: b.exponent - N.exponent }, centre)),
+      );
+    },
+    offer(error) {
+      if (error < best.error || error <= run.tolerance) best = { solutions: [latest], error };
+    },
+  });
+  return { ...best, status: ending === 'noise' ? 'stalled' : ending };
+}
+
+/**
  * Solves by alternating passes, and returns the iterate of least residual.
  *
  * @param residualOf - The exact relative residual of a solution, if structure makes it cheap.

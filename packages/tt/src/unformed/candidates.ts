@@ -20,6 +20,8 @@ export interface Effort {
   /** What one bond may discard, relative to what reaches it. */
   readonly cutoff: number;
   readonly random: Random;
+  /** Cores of a train near the result. */
+  readonly start?: readonly NdArray[];
 }
 
 /** Projects `z`, bond after bond, onto the bases that `choose` finds for its open interfaces. */
@@ -59,14 +61,13 @@ export function zipUp(z: Unformed, effort: Effort): NdArray[] {
   return project(z, (M) => dominantBasis(M.matrix(), effort));
 }
 
-/** A zip-up, improved by two passes that each fit two cores at a time. */
+/** Fits two cores at a time: in one pass from a start, or else in two from a zip-up. */
 export function variational(z: Unformed, effort: Effort): NdArray[] {
   const d = z.shape.length;
-  const first = zipUp(z, effort);
-  if (d === 1) return first;
-  const sweep = new Sweep(rightOrthogonal(first).cores);
+  if (d === 1) return zipUp(z, effort);
+  const sweep = new Sweep(rightOrthogonal(effort.start ?? zipUp(z, effort)).cores);
   const interfaces = sweep.follow([z.open], onBasis);
-  for (let pass = 0; pass < 2; pass++) {
+  for (let pass = 0; pass < (effort.start ? 1 : 2); pass++) {
     for (let k = 0; k < d - 1; k++) {
       const [near, far] = sweep.sites(k, 2);
       const [[L], [R]] = [interfaces.left[k], interfaces.right[k + 2]];
@@ -77,6 +78,7 @@ export function variational(z: Unformed, effort: Effort): NdArray[] {
     }
     sweep.turn();
   }
+  if (effort.start) return sweep.train;
   const { cores, exponent } = leftOrthogonal(sweep.train);
   return withScale({ cores, exponent }, d - 1).cores;
 }

@@ -77,18 +77,26 @@ const oversampling = 3;
  * then truncated, and the effort doubles until the two errors together are small enough.
  *
  * @param expected - A rank that the result is likely to need.
+ * @param start - For the first variational candidate. Each is the start of the next, while that helps.
  */
 export function compress(
   { z, exponent }: ScaledUnformed,
   method: CompressionMethod,
   run: Run,
   expected = 1,
+  start?: readonly NdArray[],
 ): Compressed {
   const [d, formal, { tolerance, maxRank }] = [z.shape.length, maxRankOf(z), run];
   const random = createRandom(run.seed, 'sketch');
   const least = Math.max(16, Math.ceil(d / 2));
-  let size = Math.max(least, Math.ceil(1.25 * Math.min(expected, maxRank)) + 8);
-  for (let cutoff = tolerance / (30 * Math.sqrt(d)), previous = Infinity; ; size *= 2) {
+  let guess = start;
+  let size = Math.max(start ? d : 0, least, Math.ceil(1.25 * Math.min(expected, maxRank)) + 8);
+  // One pass from a start is cheap enough to be made finer, which spares a second.
+  for (
+    let cutoff = tolerance / ((start ? 200 : 30) * Math.sqrt(d)), previous = Infinity;
+    ;
+    size *= 2
+  ) {
     // Near the formal rank, a sketch of that size costs little more and is exact.
     const whole = 1.5 * size >= formal;
     if (whole) size = Math.max(size, formal);
@@ -96,7 +104,7 @@ export function compress(
     const check = new Sketch(whole ? Infinity : Math.max(least, Math.min(size, 2 * d)), random);
     const candidate = measured(
       z,
-      methods[method](z, { size, cutoff, random }),
+      methods[method](z, { size, cutoff, random, start: guess }),
       lossless ? undefined : check,
     );
     const { norm, missed, bound } = candidate;
@@ -113,6 +121,6 @@ export function compress(
     const stop = run.exhaustion();
     if (stop) return result.status === 'converged' ? result : { ...result, status: stop };
     if (roomy) cutoff /= 30;
-    previous = missed;
+    [guess, previous] = [guess && missed < previous / 4 ? candidate.cores : undefined, missed];
   }
 }

@@ -25,6 +25,21 @@ function holds({ train, status, error }, exact, tolerance) {
   );
 }
 
+test('a variational product reaches the tolerance from any start', () => {
+  const shape = [3, 4, 3, 4, 3];
+  const [A, x] = [
+    tt.diagonalOperator(tt.randomTrain(shape, 3, { seed: 2 })),
+    tt.randomTrain(shape, 3),
+  ];
+  const start = tt.randomTrain(shape, 1, { seed: 9 });
+  holds(
+    tt.roundApply(A, x, { method: 'variational', start, tolerance: 1e-10 }),
+    tt.apply(A, x),
+    1e-10,
+  );
+  expect(() => tt.roundApply(A, x, { start })).toThrow(/unless the method is 'variational'/);
+});
+
 describe.each(['randomized', 'zip-up', 'variational'] as const)('%s', (method) => {
   test('sums and products of any trains agree with the exact ones', () => {
     fc.assert(

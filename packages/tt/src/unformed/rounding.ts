@@ -17,6 +17,7 @@ import {
   checkTrain,
   matched,
   maxRankOf,
+  promoteTrain,
   type TensorTrain,
 } from '../format/train.js';
 import type { OperatorResult } from '../operators/algebra.js';
@@ -48,10 +49,11 @@ function finish<D extends DType>(
   make: () => ScaledUnformed,
   options: UnformedOptions,
   expected: number,
+  start?: TensorTrain,
 ): TrainResult<D> {
   const run = new Run(options, { tolerance: 1e-12 });
   const method = checkChoice('method', options.method ?? 'randomized', compressionMethods);
-  const { train, status, error } = compress(make(), method, run, expected);
+  const { train, status, error } = compress(make(), method, run, expected, start?.cores);
   if (status === 'max-rank')
     run.warn(`maxRank left an error of ${error.toPrecision(2)}; raise it to meet the tolerance.`);
   if (status === 'stalled')
@@ -123,16 +125,32 @@ export function roundHadamard<A extends DType, B extends DType>(
   );
 }
 
+/** Options of {@link roundApply}. */
+export interface RoundApplyOptions extends UnformedOptions {
+  /** For the variational method: a train near the product, such as the last state of an evolution. */
+  readonly start?: TensorTrain;
+}
+
 /** Ax, rounded. */
 export function roundApply<A extends DType, B extends DType>(
   A: TrainOperator<A>,
   x: TensorTrain<B>,
-  options: UnformedOptions = {},
+  options: RoundApplyOptions = {},
 ): TrainResult<Promoted<A, B>> {
-  checkOptions(options, known);
+  checkOptions(options, [...known, 'start']);
   checkOperator('A', A);
   checkOperand('x', x, A.columnShape);
-  return finish(() => unformedProduct(A, x, commonType(A, x)), options, maxRankOf(x));
+  const [dtype, { start }] = [commonType(A, x), options];
+  if (start === undefined) return finish(() => unformedProduct(A, x, dtype), options, maxRankOf(x));
+  if (options.method !== 'variational')
+    throw invalid('start', "nothing, unless the method is 'variational'", start);
+  checkOperand('start', start, A.rowShape, dtype);
+  return finish(
+    () => unformedProduct(A, x, dtype),
+    options,
+    maxRankOf(start),
+    promoteTrain(start, dtype),
+  );
 }
 
 /** The product AB, rounded in the Frobenius norm. Its cores are dense. */

@@ -6,6 +6,8 @@ export interface GridProblem<P extends Points> {
   readonly shape: readonly number[];
   /** The values at m × d indices, as an m × outputs array. */
   readonly ask: (indices: Int32Array) => Steps<P, NdArray>;
+  /** For one forward sweep without enrichment: its block at mode k, if that comes more cheaply than from `ask`. */
+  readonly fibres?: (rows: Int32Array[], k: number) => NdArray;
   /** Indices where the tensor is known to matter. */
   readonly hints: readonly Int32Array[];
   /** For each mode, the probabilities with which a probe picks its index. */

@@ -8,9 +8,9 @@ import { dominantRows } from '../pivoting/maxvol.js';
 import { noPivots, type Pivots } from './sweep.js';
 
 /** Right pivots from which a forward sweep would rebuild `x`. A mode past the first d is the outputs. */
-export function pivotsOf(x: TensorTrain, d: number): Pivots {
+export function pivotsOf(x: TensorTrain, d: number, rightOrthogonal = false): Pivots {
   const pivots = noPivots(d);
-  const { cores } = leftOrthogonal(mirror(x.cores));
+  const cores = rightOrthogonal ? mirror(x.cores) : leftOrthogonal(mirror(x.cores)).cores;
   let tails = [new Int32Array(cores.length)];
   let sampled: NdArray = identity(1, dtypeOf(cores[0]));
   for (let k = cores.length - 1; k > 0; k--) {

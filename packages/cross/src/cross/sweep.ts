@@ -137,7 +137,9 @@ export function* sweep<P extends Points>(
 
     // 1. Evaluate the fibres through every pair of pivots.
     const more = enrich(site);
-    const block = yield* site.evaluate([...columns, ...(Array.isArray(more) ? more : yield* more)]);
+    const block =
+      problem.fibres?.(rows, k) ??
+      (yield* site.evaluate([...columns, ...(Array.isArray(more) ? more : yield* more)]));
 
     // 2. Choose the rows from which the others follow.
     const { rows: chosen, matrix } = site.interpolate(block);

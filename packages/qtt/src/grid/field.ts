@@ -1,5 +1,5 @@
 import type { DType } from '@ranktrain/core';
-import { invalid, isRecord, within } from '@ranktrain/core/internal';
+import { checkFinite, invalid, isRecord, within } from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/internal';
 import { entries, type TensorTrain, type TrainResult } from '@ranktrain/tt';
 import {
@@ -18,6 +18,8 @@ export interface Field<D extends DType = DType> {
   readonly grid: Grid;
   /** Of the grid's shape. */
   readonly train: TensorTrain<D>;
+  /** The time at which it holds, if it is the state of an evolution. */
+  readonly time?: number;
 }
 
 /** A field, with how it was reached. */
@@ -44,7 +46,7 @@ export function valuesAt(field: Field, points: ArrayLike<number>): Float64Array 
   return entries(field.train, Int32Array.from(digits));
 }
 
-/** A field as an `.npz` file of its cores, with its grid in `ranktrain.json`. */
+/** A field as an `.npz` file of its cores, with its grid and time in `ranktrain.json`. */
 export function fieldToNpz(field: Field): Uint8Array {
   checkField('field', field);
   const { bits, min, max, order, nodes } = field.grid;
@@ -52,6 +54,7 @@ export function fieldToNpz(field: Field): Uint8Array {
     format: 'field',
     version: 1,
     grid: { bits, min, max, order, nodes },
+    time: field.time,
   });
 }
 
@@ -60,5 +63,7 @@ export function fieldFromNpz(bytes: Uint8Array): Field {
   const { train, metadata } = unpackTrain(bytes, 'field', 1);
   const field = { grid: within('grid', () => createGrid(metadata.grid as GridSpec)), train };
   checkField('field', field);
-  return field;
+  return metadata.time === undefined
+    ? field
+    : { ...field, time: checkFinite('time', metadata.time) };
 }

@@ -1,0 +1,95 @@
+import { checkFinite, checkList, checkOptions, invalid, type Run } from '@ranktrain/core/internal';
+import { ones, type RealTrain, scale } from '@ranktrain/tt';
+import type { Box } from '../box/axis.js';
+import { type BoxField, checkBoxField } from '../box/field.js';
+import { callOf, crossOnNodes } from '../box/tabulate.js';
+import type { Ledger } from '../stepping.js';
+
+/** A constant, or a function of place and time. */
+export type Coefficient = number | ((x: number[], t: number) => number);
+
+/** The equation uₜ − κΔu + b·∇u + cu = f on a box, with u = g on its boundary and u = h at the start. */
+export interface TransportProblem {
+  /** In any number of dimensions. */
+  readonly box: Box;
+  /** κ, which must be positive. The term is κΔu, and not div(κ∇u). */
+  readonly diffusivity: Coefficient;
+  /** b, with one component for each axis. @defaultValue none */
+  readonly velocity?: readonly Coefficient[];
+  /** c. @defaultValue 0 */
+  readonly reaction?: Coefficient;
+  /** f. @defaultValue 0 */
+  readonly source?: Coefficient;
+  /** g, which is asked for only on the boundary. @defaultValue 0 */
+  readonly boundary?: Coefficient;
+  /** h: a constant, a function, or a field of the space axes, such as an earlier result's `final`. @defaultValue 0 */
+  readonly initial?: number | ((x: number[]) => number) | BoxField;
+}
+
+function checkCoefficient(place: string, value: unknown): void {
+  if (typeof value === 'number') checkFinite(place, value);
+  else if (typeof value !== 'function') throw invalid(place, 'a number or a function', value);
+}
+
+/** The problem with its defaults, if all but its box is sound. */
+export function checkProblem(problem: TransportProblem): Required<TransportProblem> {
+  checkOptions(
+    problem,
+    ['box', 'diffusivity', 'velocity', 'reaction', 'source', 'boundary', 'initial'],
+    'field',
+  );
+  const { box, diffusivity, reaction = 0, source = 0, boundary = 0, initial = 0 } = problem;
+  checkList('box', box, 1);
+  const { velocity = box.map(() => 0) } = problem;
+  checkList('velocity', velocity);
+  if (velocity.length !== box.length)
+    throw invalid(
+      'velocity',
+      `a number or a function for each of ${box.length} axes`,
+      velocity,
+      'shape-mismatch',
+    );
+  velocity.forEach((component, k) => checkCoefficient(`velocity[${k}]`, component));
+  Object.entries({ diffusivity, reaction, source, boundary }).forEach(([name, value]) =>
+    checkCoefficient(name, value),
+  );
+  if (typeof initial === 'object') checkBoxField('initial', initial);
+  else checkCoefficient('initial', initial);
+  const positive = (value: number, place: () => string): number => {
+    if (value <= 0) throw invalid(place(), 'a positive number', value);
+    return value;
+  };
+  const kappa: Coefficient =
+    typeof diffusivity === 'number'
+      ? positive(diffusivity, () => 'diffusivity')
+      : (x, t) => positive(diffusivity(x, t), () => callOf('diffusivity', x, t));
+  return { box, diffusivity: kappa, velocity, reaction, source, boundary, initial };
+}
+
+/** Gives the train of a coefficient on a product of lists of nodes, of which the first is in time. */
+export type Sampler = (
+  name: string,
+  coefficient: Coefficient,
+  nodes: readonly Float64Array[],
+) => RealTrain;
+
+/** A sampler whose crosses are well within the run's tolerance. */
+export function samplerOf(run: Run, ledger: Ledger): Sampler {
+  const options = {
+    tolerance: Math.max(5e-14, run.tolerance / 100),
+    seed: run.seed,
+    maxRank: run.maxRank,
+  };
+  return (name, coefficient, nodes) => {
+    if (typeof coefficient === 'number')
+      return scale(ones(nodes.map(({ length }) => length)), coefficient);
+    const result = crossOnNodes(
+      ([t, ...x]) => coefficient(x, t),
+      nodes,
+      ([t, ...x]) => callOf(name, x, t),
+      options,
+    );
+    if (result.status !== 'only-zeros') ledger.note(`The cross of ${name}`, result);
+    return result.train;
+  };
+}

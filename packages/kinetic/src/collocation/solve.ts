@@ -1,0 +1,171 @@
+import type { Outcome } from '@ranktrain/core';
+import { checkChoice, checkOptions, invalid, maxAbs, Run, sizeOf } from '@ranktrain/core/internal';
+import { section } from '@ranktrain/linalg/internal';
+import { add, type RealOperator, type RealTrain, round, solve } from '@ranktrain/tt';
+import { assemble, storageOf } from '@ranktrain/tt/internal';
+import { type Axis, boxAxes, checkAxis, nodesOf } from '../box/axis.js';
+import { type BoxField, sliceAt } from '../box/field.js';
+import { unresolvedShares } from '../box/series.js';
+import { intervalOf, Ledger, percent, steppingOptions, type SteppingOptions } from '../stepping.js';
+import { constantInverse } from './preconditioner.js';
+import { checkProblem, samplerOf, type TransportProblem } from './problem.js';
+import { placed, stepByStep } from './steps.js';
+import { embedded, lossless, systemOf } from './system.js';
+
+/**
+ * Options of {@link solveTransport}. `tolerance` is the relative residual, 1e-10 by default, and
+ * `maxRank` is 256. An iteration is a pass of AMEn, a step of GMRES, or a step in time.
+ */
+export interface TransportOptions extends SteppingOptions<BoxField> {
+  /** Nodes for all axes, or for each with time first. Both ends count. @defaultValue 16 */
+  readonly nodes?: number | readonly number[];
+  /** Chebyshev in time and space; backward Euler with Chebyshev in space; or that with central differences. @defaultValue 'spectral' */
+  readonly scheme?: 'spectral' | 'euler' | 'differences';
+  /**
+   * All times at once, by AMEn or by GMRES with the inverse for constant coefficients; or, without
+   * the spectral scheme, step by step. Only steps can be watched. @defaultValue 'amen'
+   */
+  readonly method?: 'amen' | 'gmres' | 'steps';
+}
+
+/** The whole history, with time as axis 0. Its `error` is the true relative residual; for steps, the largest. */
+export interface TransportSolution extends BoxField, Outcome {
+  /** The last state, from which a later solve can continue. */
+  readonly final: BoxField;
+  /** The matrix of the unknowns. */
+  readonly operator: RealOperator;
+  /** The numbers that the unknowns take as a train, over those that they take in full. */
+  readonly compression: number;
+  /** For each Chebyshev axis, the share of the norm in its two highest degrees. */
+  readonly unresolved: number[];
+}
+
+function axesOf(
+  { box }: TransportProblem,
+  [from, to]: number[],
+  options: TransportOptions,
+): Axis[] {
+  const scheme = checkChoice('scheme', options.scheme ?? 'spectral', [
+    'spectral',
+    'euler',
+    'differences',
+  ]);
+  const { nodes = 16 } = options;
+  const counts = typeof nodes === 'number' ? [nodes, ...box.map(() => nodes)] : nodes;
+  if (!Array.isArray(counts) || counts.length !== box.length + 1)
+    throw invalid(
+      'nodes',
+      `a number, or one for time and each of ${box.length} axes`,
+      nodes,
+      'shape-mismatch',
+    );
+  if (!(to > from)) throw invalid('to', `a time after ${from}`, to);
+  const [size, ...sizes] = counts as number[];
+  return [
+    checkAxis('time', {
+      min: from,
+      max: to,
+      size,
+      spacing: scheme === 'spectral' ? 'chebyshev' : 'uniform',
+    }),
+    ...boxAxes(box, sizes, scheme === 'differences' ? 'uniform' : 'chebyshev'),
+  ];
+}
+
+/**
+ * Solves a convection–diffusion–reaction equation by collocation in time and space, as one linear
+ * system for a train. Coefficients and data are sampled by cross.
+ *
+ * @throws RanktrainError naming the point and time, if a function's value is not finite or κ is not positive.
+ * @see Adak, Truong, Manzini, Rasmussen and Alexandrov (2024), Tensor network space-time spectral collocation method for time dependent convection-diffusion-reaction equations.
+ * @example
+ * solveTransport({ box: [[0, 1], [0, 1]], diffusivity: 0.1, velocity: [1, 0], source: 1 }, { to: 2 });
+ */
+export function solveTransport(
+  given: TransportProblem,
+  options: TransportOptions,
+): TransportSolution {
+  const problem = checkProblem(given);
+  checkOptions(options, [
+    ...steppingOptions.filter((name) => name !== 'step' && name !== 'hints'),
+    'nodes',
+    'scheme',
+    'method',
+  ]);
+  const axes = axesOf(problem, intervalOf(options, problem.initial), options);
+  const [time, method] = [
+    axes[0],
+    checkChoice('method', options.method ?? 'amen', ['amen', 'gmres', 'steps']),
+  ];
+  if (method === 'steps' && time.spacing === 'chebyshev')
+    throw invalid('scheme', "'euler' or 'differences', to go step by step", 'spectral');
+  if (method !== 'steps' && options.onStep)
+    throw invalid('onStep', "nothing, unless the method is 'steps'", options.onStep);
+  const run = new Run(options, { tolerance: 1e-10, maxRank: 256 });
+  const ledger = new Ledger(run);
+  const system = systemOf(problem, axes, samplerOf(run, ledger));
+
+  /** The history up to the last time that `unknowns` reach. */
+  function withData(unknowns: RealTrain): BoxField {
+    const size = unknowns.shape[0] + 1;
+    const data = assemble(system.data.cores.with(0, section(system.data.cores[0], 1, 0, size)));
+    const reached = { ...time, size, max: nodesOf(time)[size - 1] };
+    return {
+      axes: axes.with(0, reached),
+      train: round(add(embedded(unknowns), data), lossless).train,
+    };
+  }
+  const lastOf = (field: BoxField): BoxField => ({
+    ...sliceAt(field, 0, field.axes[0].max),
+    time: field.axes[0].max,
+  });
+
+  function inSteps(): Outcome & { solution: RealTrain } {
+    const watch = (u: RealTrain, step: number): boolean =>
+      options.onStep?.(lastOf(withData(placed(u, step, step + 1)))) !== false;
+    const { solution, status, error } = stepByStep(system, time, run, watch);
+    return { solution, ...run.finish(status, error) };
+  }
+
+  function atOnce(): Outcome & { solution: RealTrain } {
+    const { maxIterations, maxSeconds, signal, onProgress } = options;
+    const controls = {
+      tolerance: run.tolerance,
+      maxRank: run.maxRank,
+      seed: run.seed,
+      maxIterations,
+      maxSeconds,
+      signal,
+      onProgress,
+    };
+    return solve(
+      system.A,
+      system.rhs,
+      method === 'gmres'
+        ? { ...controls, method, precondition: constantInverse(system, axes) }
+        : controls,
+    );
+  }
+
+  const { solution, status, error, iterations, history, warnings } =
+    method === 'steps' ? inSteps() : atOnce();
+  const field = withData(solution);
+  const unresolved = unresolvedShares(field);
+  if (maxAbs(unresolved) > 1e-3) {
+    const worst = unresolved.indexOf(maxAbs(unresolved));
+    run.warn(
+      `The highest degrees hold ${percent(unresolved[worst])} of the norm; add nodes ${worst > 0 ? `along space axis ${worst - 1}` : 'in time'}.`,
+    );
+  }
+  warnings.forEach((warning) => run.warn(warning));
+  return {
+    ...field,
+    final: lastOf(field),
+    operator: system.A,
+    compression: storageOf(solution) / sizeOf(solution.shape),
+    unresolved,
+    ...run.finish(status === 'converged' ? ledger.status : status, error),
+    iterations,
+    history,
+  };
+}

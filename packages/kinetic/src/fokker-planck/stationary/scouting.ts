@@ -1,0 +1,116 @@
+// What a few paths of the system tell about its density, before any grid is used.
+import { createRandom, type Random } from '@ranktrain/core';
+import { invalid, maxAbs } from '@ranktrain/core/internal';
+import { hermitianEigen } from '@ranktrain/linalg';
+import { scaleAxis } from '@ranktrain/linalg/internal';
+import type { Axis } from '../../box/axis.js';
+import { callOf } from '../../box/tabulate.js';
+import type { Dynamics } from '../system.js';
+
+const [paths, steps] = [24, 1200];
+
+/** A point whose coordinates lie within `reach` half-widths of the centre. */
+const pointIn = (axes: readonly Axis[], reach: number, random: Random): Float64Array =>
+  Float64Array.from(
+    axes,
+    ({ min, max }) => (min + max) / 2 + reach * (max - min) * (random.uniform() - 0.5),
+  );
+
+/** Refuses a drift that changes with time. */
+export function checkAutonomous(dynamics: Dynamics, axes: readonly Axis[]): void {
+  const random = createRandom(1, 'autonomy');
+  const [f, g] = [0, 1].map(() => new Float64Array(axes.length));
+  for (let t = 1e-3 / Math.PI; t < 1e4; t *= 7) {
+    const x = pointIn(axes, 1, random);
+    dynamics.drift(x, 0, f);
+    dynamics.drift(x, t, g);
+    if (f.some((value, k) => value !== g[k]))
+      throw invalid(
+        callOf('drift', x, t),
+        'its value at t = 0, as a stationary density needs a steady drift',
+        g,
+      );
+  }
+}
+
+/** The mean and variance on each axis, roughly, from a short simulation by Heun's method within the box. */
+export function simulate(
+  dynamics: Dynamics,
+  axes: readonly Axis[],
+  seed: number,
+): { mean: number; variance: number }[] {
+  const [{ d, D }, random] = [dynamics, createRandom(seed, 'simulation')];
+  const widths = axes.map(({ min, max }) => max - min);
+  const { values, vectors } = hermitianEigen({ shape: [d, d], data: Float64Array.from(D.flat()) });
+  const root = scaleAxis(
+    vectors,
+    1,
+    values.map((value) => Math.sqrt(2 * Math.max(0, value))),
+  ).data;
+  const [f, g, y, kick, sums, squares] = [0, 1, 2, 3, 4, 5].map(() => new Float64Array(d));
+  const clamp = (value: number, k: number): number =>
+    Math.min(axes[k].max, Math.max(axes[k].min, value));
+
+  // A step may move a typical point, by drift or by noise, over a small part of the box.
+  const rates = Array.from({ length: 32 }, () => {
+    dynamics.drift(pointIn(axes, 0.6, random), 0, f);
+    return maxAbs(f.map((value, k) => value / widths[k]));
+  }).sort((a, b) => a - b);
+  const h = 1 / Math.max(25 * rates[24], ...D.map((row, k) => (400 * row[k]) / widths[k] ** 2));
+
+  let count = 0;
+  for (let path = 0; path < paths; path++) {
+    const x = pointIn(axes, 0.5, random);
+    for (let step = 0; step < steps; step++) {
+      kick.fill(0);
+      for (let j = 0; j < d; j++) {
+        const z = values[j] > 0 ? Math.sqrt(12 * h) * (random.uniform() - 0.5) : 0;
+        for (let k = 0; k < d; k++) kick[k] += root[k * d + j] * z;
+      }
+      dynamics.drift(x, 0, f);
+      for (let k = 0; k < d; k++) y[k] = clamp(x[k] + h * f[k] + kick[k], k);
+      dynamics.drift(y, 0, g);
+      for (let k = 0; k < d; k++) x[k] = clamp(x[k] + (h * (f[k] + g[k])) / 2 + kick[k], k);
+      if (step < steps / 3) continue;
+      count++;
+      for (let k = 0; k < d; k++) {
+        sums[k] += x[k] - axes[k].min;
+        squares[k] += (x[k] - axes[k].min) ** 2;
+      }
+    }
+  }
+  return axes.map(({ min }, k) => ({
+    mean: min + sums[k] / count,
+    variance: Math.max(0, squares[k] / count - (sums[k] / count) ** 2),
+  }));
+}
+
+/**
+ * A point near the walls from which the drift alone carries a path a thousand widths away, if one
+ * is found. A density in the box is then only metastable.
+ */
+export function runaway(dynamics: Dynamics, axes: readonly Axis[]): Float64Array | undefined {
+  const [{ d }, random] = [dynamics, createRandom(1, 'runaway')];
+  const distance = (x: Float64Array): number =>
+    Math.hypot(...axes.map(({ min, max }, k) => (x[k] - (min + max) / 2) / (max - min)));
+  const [f, y] = [0, 1].map(() => new Float64Array(d));
+  /** Moves from x by `length` widths, in the direction that the drift has at `at`. */
+  const move = (x: Float64Array, at: Float64Array, length: number, out: Float64Array): void => {
+    dynamics.drift(at, 0, f);
+    const speed = Math.hypot(...axes.map(({ min, max }, k) => f[k] / (max - min)));
+    for (let k = 0; k < d; k++) out[k] = x[k] + (length * f[k]) / speed;
+  };
+  for (let wall = 0; wall < 2 * d; wall++) {
+    const start = pointIn(axes, 0.5, random).with(
+      wall >> 1,
+      wall % 2 ? axes[wall >> 1].max : axes[wall >> 1].min,
+    );
+    const x = start.slice();
+    for (let step = 0, far = distance(x); step < 400 && far > 0.1; step++, far = distance(x)) {
+      if (far > 1000) return start;
+      move(x, x, 0.02 * far, y);
+      move(x, y, 0.04 * far, x);
+    }
+  }
+  return undefined;
+}

@@ -1,0 +1,82 @@
+// A small residual does not make a stationary density. These are the other things that must hold.
+import type { Status } from '@ranktrain/core';
+import { maxAbs, type Run } from '@ranktrain/core/internal';
+import { type Axis, nodesOf, weightsOf } from '../../box/axis.js';
+import type { BoxField } from '../../box/field.js';
+import { marginal } from '../../box/integrals.js';
+import { percent } from '../../stepping.js';
+import type { DensityHealth } from '../health.js';
+import type { InnerSolution } from './operator.js';
+
+/** With more than this share of its mass near a wall, a density is held up by the box and not by the drift. */
+const leaning = 5e-3;
+
+/**
+ * A function g of one axis such that gW is likely to relax slowly: a step across the deepest valley
+ * of the marginal, shaped as the chance of reaching the far peak first, or else the coordinate.
+ */
+function slowShape(axis: Axis, marginalValues: Float64Array): { g: Float64Array; depth: number } {
+  const peak = maxAbs(marginalValues);
+  const p = marginalValues.map((value) => Math.abs(value) + 1e-14 * peak);
+  const summit = (from: number, to: number): number =>
+    p.indexOf(maxAbs(p.subarray(from, to)), from);
+  let valley = { depth: 2, left: 0, right: 0 };
+  for (let j = 1; j < p.length - 1; j++) {
+    const [left, right] = [summit(0, j), summit(j + 1, p.length)];
+    const rim = Math.min(p[left], p[right]);
+    if (rim > 1e-2 * peak && rim / p[j] > valley.depth) valley = { depth: rim / p[j], left, right };
+  }
+  const [weights, g] = [weightsOf(axis), nodesOf(axis)];
+  for (let j = 0, sum = 0; valley.right > 0 && j < g.length; j++) {
+    const rise = j > valley.left && j < valley.right ? weights[j] / p[j] : 0;
+    [g[j], sum] = [sum + rise / 2, sum + rise];
+  }
+  const total = (f: (j: number) => number): number =>
+    weights.reduce((sum, w, j) => sum + w * p[j] ** 2 * f(j), 0);
+  const mean = total((j) => g[j]) / total(() => 1);
+  return { g: g.map((value) => value - mean), depth: valley.right > 0 ? valley.depth : 0 };
+}
+
+/** For each axis, the relative change of the density along it that would hide in the residual. */
+export function slackOf(field: BoxField, { residualWith, error }: InnerSolution): number[] {
+  const own = residualWith(0, new Float64Array(field.axes[0].size - 2).fill(1));
+  return field.axes.map((axis, k) => {
+    const { g, depth } = slowShape(axis, marginal(field, [k]).train.cores[0].data);
+    // In a valley that is deeper than the error, the step meets only noise and shows nothing.
+    return Math.min(
+      1,
+      Math.max(own / residualWith(k, g.subarray(1, -1)) || 0, (error * depth) / 10),
+    );
+  });
+}
+
+/** The status of a density whose solver ended with `status`, with a warning that says what to do. */
+export function verdict(
+  status: Status,
+  { nearWalls, slack }: DensityHealth & { readonly slack: number[] },
+  escape: Float64Array | undefined,
+  run: Run,
+): Status {
+  if (escape) {
+    const point = Array.from(escape, (x) => Number(x.toPrecision(3))).join(', ');
+    run.warn(
+      `The drift carries a path from (${point}) off to infinity, so there is no stationary density; this one is at best metastable.`,
+    );
+    return 'infeasible';
+  }
+  if (status === 'max-rank') run.warn('maxRank kept the residual above the tolerance.');
+  if (maxAbs(nearWalls) > leaning) {
+    run.warn(
+      'The density leans on the walls: the box is too small, or the system has no stationary density.',
+    );
+    return status === 'converged' || status === 'stalled' ? 'infeasible' : status;
+  }
+  if (status === 'stalled') run.warn('The residual stopped falling; add nodes, or widen the box.');
+  const worst = maxAbs(slack);
+  if (status !== 'converged' || worst <= Math.min(0.5, Math.max(0.03, 10 * run.tolerance)))
+    return status;
+  run.warn(
+    `The system mixes so slowly along axis ${slack.indexOf(worst)}, if at all, that the residual leaves ${percent(worst)} of the density open; tighten the tolerance and add nodes.`,
+  );
+  return 'singular';
+}

@@ -1,0 +1,209 @@
+import type { Outcome, Status } from '@ranktrain/core';
+import { checkChoice, checkInteger, checkOptions, invalid, Run } from '@ranktrain/core/internal';
+import type { Field } from '@ranktrain/qtt';
+import { round, roundApply, type TrainOperator } from '@ranktrain/tt';
+import { maxRankOf } from '@ranktrain/tt/internal';
+import {
+  intervalOf,
+  Ledger,
+  percent,
+  stepCount,
+  steppingOptions,
+  type SteppingOptions,
+} from '../stepping.js';
+import { type Condensate, Model, type Wave } from './model.js';
+import { cutoffsOf, Momentum } from './momentum.js';
+import { type Energy, energyOf } from './observables.js';
+import { Pointwise } from './pointwise.js';
+
+/** A condensate at one time, scaled to ∫|ψ|² = 1. */
+export interface CondensateState extends Field<'complex128'> {
+  /** The time at which it holds. */
+  readonly time: number;
+  /** The share of the squared norm that the filter and truncation have removed since the run began. */
+  readonly normLoss: number;
+  /** The exact equation conserves its total. */
+  readonly energy: Energy;
+  /** The cut-off on each axis. */
+  readonly cutoffs: number[];
+}
+
+/** Options of {@link evolveCondensate}. By default `tolerance` is 1e-8 and `maxRank` 256. */
+export interface CondensateOptions extends SteppingOptions<CondensateState> {
+  /** The longest step; all are equal. `to` may be earlier than `from`. */
+  readonly step: number;
+  /** The filter keeps momenta up to 2π·cutoff over the box's width; for all axes, or for each. @defaultValue chosen, and raised as the state needs */
+  readonly cutoff?: number | readonly number[];
+  /** `onStep` sees every so many steps, each of which costs about two. @defaultValue 1 */
+  readonly every?: number;
+  /** How the kinetic operator is applied. The variational product starts from the last state. @defaultValue 'variational' */
+  readonly product?: 'randomized' | 'variational';
+  /** Points where the initial state has peaks. @defaultValue the centre of the box */
+  readonly hints?: readonly ArrayLike<number>[];
+}
+
+/** An evolved condensate. Its `error` is the most that one cross or truncation added; `history` has the rank after each nonlinear step. */
+export interface CondensateEvolution extends CondensateState, Outcome {
+  /** The largest change of the total energy in any state seen, over the size of the initial energy's parts. */
+  readonly energyDrift: number;
+  /** The largest rank of the kinetic operator. */
+  readonly kineticRank: number;
+}
+
+/** Loss of norm and drift of energy are reported from these shares on. */
+const noticeable = { loss: 1e-4, drift: 1e-2 };
+
+/** The kinetic step, which raises its cut-offs when the state outgrows them. */
+class KineticStep {
+  cutoffs: number[];
+  operators: TrainOperator<'complex128'>[];
+  /** The loss of a step that no cut-off was found to cure. */
+  private incurable = 0;
+  private readonly model: Model;
+  private readonly momentum: Momentum;
+  private readonly h: number;
+  private readonly adaptive: boolean;
+  private readonly variational: boolean;
+
+  constructor(model: Model, momentum: Momentum, h: number, { cutoff, product }: CondensateOptions) {
+    [this.model, this.momentum, this.h, this.adaptive] = [model, momentum, h, cutoff === undefined];
+    this.variational =
+      checkChoice('product', product ?? 'variational', ['randomized', 'variational']) ===
+      'variational';
+    this.cutoffs =
+      cutoff === undefined ? this.needed(model.initial) : cutoffsOf(cutoff, model.grid);
+    this.operators = momentum.propagator(this.cutoffs, h, false);
+  }
+
+  /** The state of norm 1 after the step, the share of the squared norm that was kept, and the truncation error. */
+  apply(psi: Wave, previous: Wave): { train: Wave; kept: number; error: number } {
+    const { model, operators } = this;
+    const { tolerance, maxRank, seed } = model.run;
+    const limits = { tolerance: tolerance / 2 / operators.length, maxRank, seed };
+    let [state, error] = [psi, 0];
+    for (const K of operators) {
+      const method = this.variational ? ({ method: 'variational', start: previous } as const) : {};
+      const result = model.ledger.note(
+        'The kinetic step',
+        roundApply(K, state, { ...limits, ...method }),
+      );
+      [state, error] = [result.train, error + result.error];
+    }
+    const [train, kept] = model.normalized(state);
+    const loss = 1 - kept - error ** 2;
+    if (!this.adaptive || loss <= 1.001 * this.incurable + tolerance / 10)
+      return { train, kept, error };
+    const cutoffs = this.needed(psi).map((cutoff, axis) => Math.max(cutoff, this.cutoffs[axis]));
+    if (cutoffs.every((cutoff, axis) => cutoff === this.cutoffs[axis])) {
+      this.incurable = loss;
+      return { train, kept, error };
+    }
+    [this.cutoffs, this.operators] = [cutoffs, this.momentum.propagator(cutoffs, this.h, false)];
+    return this.apply(psi, previous);
+  }
+
+  private needed(psi: Wave): number[] {
+    return this.momentum.cutoffsFor(psi, this.h, this.model.run.tolerance / 100);
+  }
+}
+
+/**
+ * Evolves a condensate on a quantics grid by second-order splitting. The kinetic step has a low-pass
+ * filter, which keeps its rank low; what it removes is reported as `normLoss`.
+ *
+ * @see Niedermeier, Moulinas, Louvet, Lado and Waintal (2025), arXiv:2507.04262.
+ * @example
+ * evolveCondensate({ grid: { bits: 30, min: -50, max: 50 }, initial, coupling: 5 }, { to: 1, step: 0.01 });
+ */
+export function evolveCondensate(
+  problem: Condensate,
+  options: CondensateOptions,
+): CondensateEvolution {
+  checkOptions(options, [...steppingOptions, 'cutoff', 'every', 'product']);
+  const run = new Run(options, { tolerance: 1e-8, maxRank: 256 });
+  const [from, to] = intervalOf(options, (Object(problem) as Condensate).initial);
+  const [count, every] = [
+    stepCount(to - from, options.step),
+    checkInteger('every', options.every ?? 1, 1),
+  ];
+  const h = count > 0 ? (to - from) / count : options.step;
+  const ledger = new Ledger(run);
+  const model = new Model(problem, options.hints ?? [], run, ledger);
+  const momentum = new Momentum(model);
+  const kinetic = new KineticStep(model, momentum, h, options);
+  const halves = model.phases(h / 2, false);
+  const [inner, closing, density] = [0, 1, 2].map(() => new Pointwise(model));
+
+  // `psi` has had the kinetic part of `done` steps, and still lacks the last half of a phase.
+  let [psi, done, kept, truncated] = [model.initial, 0, 1, 0];
+  const stateOf = (train: Wave): CondensateState => ({
+    grid: model.grid,
+    train,
+    time: done === count ? to : from + done * h,
+    normLoss: Math.max(0, 1 - kept),
+    energy: energyOf(train, model, momentum.energies(kinetic.cutoffs), density),
+    cutoffs: kinetic.cutoffs,
+  });
+  // Under a cap on the rank, a cross need not be much better than the truncation that follows it.
+  const aim = (): number => Math.max(run.tolerance / 2, truncated / 10);
+  const first = stateOf(psi);
+  const size =
+    Math.abs(first.energy.kinetic) +
+    Math.abs(first.energy.potential) +
+    Math.abs(first.energy.interaction);
+  let [state, seen, energyDrift] = [first, 0, 0];
+  function observe(): CondensateState {
+    if (seen === done) return state;
+    const closed = closing.advance(psi, { phases: halves, tau: h / 2 }, aim()).train;
+    const { train } = ledger.note(
+      'The state',
+      round(closed, { tolerance: run.tolerance / 2, maxRank: 4 * run.maxRank }),
+    );
+    [state, seen] = [stateOf(model.normalized(train)[0]), done];
+    energyDrift = Math.max(
+      energyDrift,
+      Math.abs(state.energy.total - first.energy.total) / size || 0,
+    );
+    return state;
+  }
+
+  let stop: Status | undefined;
+  while (done < count && !(stop ??= run.exhaustion())) {
+    // The closing half of one step and the opening half of the next are one phase.
+    const part =
+      done === 0 ? { phases: halves, tau: h / 2 } : { phases: [...halves, ...halves], tau: h };
+    const turned = inner.advance(psi, part, aim());
+    const moved = kinetic.apply(model.normalized(turned.train)[0], psi);
+    if (!(moved.kept > 1e-6))
+      throw invalid(
+        'cutoff',
+        'a band that holds some of the state; raise it, or shorten the step',
+        kinetic.cutoffs,
+      );
+    [psi, kept, truncated] = [moved.train, kept * moved.kept, moved.error];
+    done++;
+    run.record({ error: Math.max(turned.error, moved.error), rank: maxRankOf(turned.train) });
+    if (
+      options.onStep &&
+      (done % every === 0 || done === count) &&
+      options.onStep(observe()) === false &&
+      done < count
+    )
+      stop = 'aborted';
+  }
+
+  const last = observe();
+  if (last.normLoss > noticeable.loss) {
+    const advice =
+      options.cutoff === undefined
+        ? 'these momenta are too high for the step, and were not evolved'
+        : 'raise the cutoff, or leave it out';
+    run.warn(
+      `The filter and truncation removed ${percent(last.normLoss)} of the squared norm, which rescaling hides; ${advice}.`,
+    );
+  }
+  if (energyDrift > noticeable.drift)
+    run.warn(`The energy drifted by ${percent(energyDrift)}; shorten the step.`);
+  const kineticRank = Math.max(...kinetic.operators.map(maxRankOf));
+  return { ...last, energyDrift, kineticRank, ...run.finish(stop ?? ledger.status, ledger.error) };
+}

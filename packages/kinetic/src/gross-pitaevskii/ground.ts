@@ -1,0 +1,144 @@
+import type { Controls, Outcome, Status } from '@ranktrain/core';
+import { checkOptions, iterationControls, Run } from '@ranktrain/core/internal';
+import type { Field } from '@ranktrain/qtt';
+import {
+  largestMagnitude,
+  norm,
+  round,
+  roundApply,
+  roundHadamard,
+  roundSum,
+  subtract,
+} from '@ranktrain/tt';
+import { maxRankOf } from '@ranktrain/tt/internal';
+import { Ledger } from '../stepping.js';
+import { cellOf, type Condensate, Model, type Wave } from './model.js';
+import { Momentum } from './momentum.js';
+import { type Energy, energyOf } from './observables.js';
+import { multiplyInto, Pointwise, squares } from './pointwise.js';
+
+/** Options of {@link groundState}. By default `tolerance` is 1e-3, `maxRank` 256 and `maxIterations` 300, each of eight steps. */
+export interface GroundOptions extends Omit<Controls, 'maxEvaluations'> {
+  /** Points where the initial state has peaks. @defaultValue the centre of the box */
+  readonly hints?: readonly ArrayLike<number>[];
+}
+
+/** A stationary state of norm 1. Its `error` is ‖Hψ − μψ‖ over the sum of the kinetic energy and |g|∫|ψ|⁴. */
+export interface GroundState extends Field<'complex128'>, Outcome {
+  /** Its energy. */
+  readonly energy: Energy;
+  /** μ, the mean of H = −Δ/2m + V + g|ψ|². */
+  readonly chemicalPotential: number;
+}
+
+const stepsPerCheck = 8;
+
+/** A state, judged. */
+interface Judged {
+  readonly psi: Wave;
+  readonly energy: Energy;
+  readonly mu: number;
+  /** The energy against which residuals count. */
+  readonly unit: number;
+  readonly error: number;
+}
+
+/**
+ * The lowest state that `initial` leads to in imaginary time. The step is halved whenever its own
+ * error is what holds up the residual. A symmetry of `initial` is kept, so an odd one leads to an odd state.
+ */
+export function groundState(problem: Condensate, options: GroundOptions = {}): GroundState {
+  checkOptions(options, [...iterationControls, 'maxRank', 'seed', 'hints']);
+  const run = new Run(options, { tolerance: 1e-3, maxRank: 256, maxIterations: 300 });
+  // A step changes the state by far less than the residual, and must resolve that change.
+  const fine = run.nested({
+    tolerance: Math.min(1e-6, Math.max(1e-12, run.tolerance * 1e-4)),
+    maxRank: run.maxRank,
+  });
+  const ledger = new Ledger(run);
+  const model = new Model(problem, options.hints ?? [], fine, ledger);
+  const { grid, coupling, mass } = model;
+  const [momentum, root] = [new Momentum(model), Math.sqrt(cellOf(grid))];
+  const [opening, closing, density, cubic] = [0, 1, 2, 3].map(() => new Pointwise(model));
+  const limits = { tolerance: fine.tolerance, maxRank: run.maxRank, seed: run.seed };
+  const lowest = Math.min(
+    ...grid.min.map((min, k) => ((2 * Math.PI) / (grid.max[k] - min)) ** 2 / (2 * mass)),
+  );
+
+  function judge(psi: Wave, cutoffs: number[]): Judged {
+    const kinetics = momentum.energies(cutoffs);
+    const energy = energyOf(psi, model, kinetics, density);
+    const mu = energy.total + energy.interaction;
+    const cube = cubic.map(([z]) => multiplyInto(squares(z), z), [psi], fine.tolerance).train;
+    const wide = { ...limits, maxRank: 4 * run.maxRank };
+    const linear = [
+      ...kinetics.map((T) => roundApply(T, psi, wide)),
+      ...model.potentials.map((V) => roundHadamard(V, psi, wide)),
+    ];
+    const coefficients = [-mu, coupling, ...linear.map(() => 1)];
+    const residual = roundSum([psi, cube, ...linear.map(({ train }) => train)], {
+      coefficients,
+      tolerance: 0.01,
+      seed: run.seed,
+    });
+    const unit = Math.max(lowest, energy.kinetic + 2 * Math.abs(energy.interaction));
+    return { psi, energy, mu, unit, error: (norm(residual.train) * root) / unit };
+  }
+
+  /** The density is frozen over a step, which is stable only up to this length. */
+  function longestFor({ psi, unit, error }: Judged): number {
+    const { re, im } = largestMagnitude(psi, { beam: 4 }).value;
+    return (
+      1 /
+      Math.max(
+        4 * unit * Math.max(1, Math.min(error, 100)),
+        1.5 * Math.abs(coupling) * (re * re + im * im),
+      )
+    );
+  }
+
+  const loss = (run.tolerance / 1000) ** 2;
+  let cutoffs = momentum.cutoffsFor(model.initial, Number.MIN_VALUE, loss);
+  let current = judge(model.initial, cutoffs);
+  let [best, tau, halvings] = [current, 0, 0];
+  let phases: Wave[] = [];
+  let status: Status | undefined;
+  while (!(status ??= best.error <= run.tolerance ? 'converged' : run.exhaustion())) {
+    // Powers of two let the operators be built seldom.
+    const wanted = 2 ** (Math.floor(Math.log2(longestFor(current))) - halvings);
+    if (wanted < tau || wanted > 3 * tau) phases = model.phases((tau = wanted) / 2, true);
+    const propagator = momentum.propagator(cutoffs, tau, true);
+    let [before, psi] = [current.psi, current.psi];
+    for (let step = 0; step < stepsPerCheck; step++) {
+      const half = { phases, tau: tau / 2, imaginary: true, frozen: (before = psi) };
+      const opened = opening.advance(psi, half, fine.tolerance).train;
+      const moved = propagator.reduce(
+        (state, K) => ledger.note('The kinetic step', roundApply(K, state, limits)).train,
+        opened,
+      );
+      const closed = closing.advance(moved, half, fine.tolerance).train;
+      [psi] = model.normalized(
+        round(closed, { tolerance: fine.tolerance, maxRank: run.maxRank }).train,
+      );
+    }
+    cutoffs = momentum
+      .cutoffsFor(psi, tau, loss)
+      .map((cutoff, axis) => Math.max(cutoff, cutoffs[axis]));
+    current = judge(psi, cutoffs);
+    if (
+      current.error < best.error ||
+      current.energy.total < best.energy.total - run.tolerance * best.unit
+    )
+      best = current;
+    run.record({ error: current.error, rank: maxRankOf(psi) });
+    const motion = (norm(subtract(psi, before)) * root) / tau / current.unit;
+    if (motion < current.error / 2) halvings++;
+    if (halvings > 12) status = ledger.status === 'max-rank' ? 'max-rank' : 'stalled';
+  }
+  if (status === 'stalled')
+    run.warn(
+      'Shorter steps did not lower the residual; the potential may have features too fine for the filter.',
+    );
+  const { psi, energy, mu, error } = best;
+  return { grid, train: psi, energy, chemicalPotential: mu, ...run.finish(status, error) };
+}

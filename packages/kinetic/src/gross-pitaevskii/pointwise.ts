@@ -1,0 +1,100 @@
+// The part of the equation that acts at each point by itself.
+import type { NdArray } from '@ranktrain/core';
+import { allocate } from '@ranktrain/core/internal';
+import { CrossFollower, entrywiseTarget } from '@ranktrain/cross/internal';
+import { diagonalOperator, roundApply } from '@ranktrain/tt';
+import type { Model, Wave } from './model.js';
+
+type Values = NdArray<'complex128'>;
+
+/** Multiplies complex values by others, in place. */
+export function multiplyInto(values: Values, { data: w }: Values): Values {
+  const z = values.data;
+  for (let i = 0; i < z.length; i += 2) {
+    const re = z[i] * w[i] - z[i + 1] * w[i + 1];
+    z[i + 1] = z[i] * w[i + 1] + z[i + 1] * w[i];
+    z[i] = re;
+  }
+  return values;
+}
+
+/** |ψ|², as complex values. */
+export function squares({ shape, data }: Values): Values {
+  const result = allocate(shape, 'complex128');
+  for (let i = 0; i < data.length; i += 2)
+    result.data[i] = data[i] * data[i] + data[i + 1] * data[i + 1];
+  return result;
+}
+
+/** One function of trains that is needed again at every step, by cross from its last pivots. */
+export class Pointwise {
+  private readonly model: Model;
+  private readonly follower: CrossFollower<'complex128'>;
+
+  constructor(model: Model) {
+    const { maxRank, seed } = model.run;
+    [this.model, this.follower] = [model, new CrossFollower({ maxRank: 4 * maxRank, seed })];
+  }
+
+  /** The train of f, and its relative error. */
+  map(
+    f: (values: Values[]) => Values,
+    trains: Wave[],
+    tolerance: number,
+  ): { train: Wave; error: number } {
+    return this.model.ledger.note(
+      'The nonlinear step',
+      this.follower.follow(entrywiseTarget(f, trains), trains[0], tolerance),
+    );
+  }
+
+  /**
+   * ψ times the `phases` of the potential and exp(−ig|φ|²τ), or exp(−g|φ|²τ), where φ is `frozen` or ψ itself.
+   * The cross that the nonlinear term needs applies the potential's diagonal operators as well.
+   */
+  advance(
+    psi: Wave,
+    {
+      phases,
+      tau,
+      imaginary = false,
+      frozen,
+    }: { phases: Wave[]; tau: number; imaginary?: boolean; frozen?: Wave },
+    tolerance: number,
+  ): { train: Wave; error: number } {
+    const { coupling, run, ledger } = this.model;
+    if (coupling === 0) {
+      const limits = {
+        tolerance: tolerance / phases.length,
+        maxRank: 4 * run.maxRank,
+        seed: run.seed,
+      };
+      return phases.reduce(
+        (state, phase) => {
+          const { train, error } = ledger.note(
+            'The potential step',
+            roundApply(diagonalOperator(phase), state.train, limits),
+          );
+          return { train, error: state.error + error };
+        },
+        { train: psi, error: 0 },
+      );
+    }
+    const trains = [...new Set([psi, frozen ?? psi, ...phases])];
+    const [density, factors] = [
+      trains.indexOf(frozen ?? psi),
+      [psi, ...phases].map((train) => trains.indexOf(train)),
+    ];
+    function product(values: Values[]): Values {
+      const result = squares(values[density]);
+      const { data } = result;
+      for (let i = 0; i < data.length; i += 2) {
+        const angle = -coupling * tau * data[i];
+        data[i] = imaginary ? Math.exp(angle) : Math.cos(angle);
+        data[i + 1] = imaginary ? 0 : Math.sin(angle);
+      }
+      return factors.reduce((z, t) => multiplyInto(z, values[t]), result);
+    }
+    return this.map(product, trains, tolerance);
+  }
+}

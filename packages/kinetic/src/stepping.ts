@@ -1,0 +1,79 @@
+// What the time steppers share: their options, their steps and their account of errors.
+import type { Controls, Status } from '@ranktrain/core';
+import {
+  checkFinite,
+  checkFunction,
+  checkPositive,
+  invalid,
+  iterationControls,
+  type Run,
+} from '@ranktrain/core/internal';
+
+/** How to step through time. One iteration is one step, and `tolerance` bounds what each one truncates. */
+export interface SteppingOptions<State> extends Omit<Controls, 'maxEvaluations'> {
+  /** The time of the initial state. @defaultValue its own `time`, or else 0 */
+  readonly from?: number;
+  /** The time to reach. */
+  readonly to: number;
+  /** Sees the state after each step. Returning `false` ends the run with the status `'aborted'`. */
+  readonly onStep?: (state: State) => unknown;
+}
+
+/** The names of {@link SteppingOptions} and `step`, for `checkOptions`. */
+export const steppingOptions = [
+  ...iterationControls,
+  'maxRank',
+  'seed',
+  'from',
+  'to',
+  'step',
+  'onStep',
+  'hints',
+];
+
+/** A run of more steps is a mistake in the step. */
+const maxSteps = 1e8;
+
+/** The checked ends of a run. */
+export function intervalOf(options: SteppingOptions<never>, initial: unknown): [number, number] {
+  if (options.onStep !== undefined) checkFunction('onStep', options.onStep);
+  const own = typeof initial === 'object' ? (initial as { time?: number } | null)?.time : 0;
+  return [checkFinite('from', options.from ?? own ?? 0), checkFinite('to', options.to)];
+}
+
+/** The least number of equal steps, none longer than `step`, that cover `span`. */
+export function stepCount(span: number, step: unknown): number {
+  const count = Math.ceil((Math.abs(span) / checkPositive('step', step)) * (1 - 1e-12));
+  if (count > maxSteps)
+    throw invalid('step', `a step that needs at most ${maxSteps} steps`, step, 'too-large');
+  return count;
+}
+
+/** A share, for a message. */
+export const percent = (share: number): string => `${Number((100 * share).toPrecision(2))}%`;
+
+/** The worst of the many crosses and truncations of a run. */
+export class Ledger {
+  status: Status = 'converged';
+  /** The largest relative error of any of them. */
+  error = 0;
+  private readonly run: Run;
+
+  constructor(run: Run) {
+    this.run = run;
+  }
+
+  /** Takes note of an outcome, and hands it on. `what` names it in a warning. */
+  note<T extends { readonly status: Status; readonly error: number }>(what: string, outcome: T): T {
+    const { status, error } = outcome;
+    this.error = Math.max(this.error, error);
+    // Parts aim below the run's tolerance, and may miss their aim without harm.
+    if (status === 'converged' || (status !== 'only-zeros' && error <= this.run.tolerance / 2))
+      return outcome;
+    if (this.status === 'converged') this.status = status;
+    const advice =
+      status === 'max-rank' ? 'raise maxRank' : 'it may be too rough for the grid or the tolerance';
+    this.run.warn(`${what} missed the tolerance (${status}); ${advice}.`);
+    return outcome;
+  }
+}

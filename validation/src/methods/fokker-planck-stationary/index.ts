@@ -1,0 +1,123 @@
+import { marginal, moments } from '@ranktrain/kinetic';
+import {
+  type StationaryDensity,
+  stationaryDensity,
+  type StationaryOptions,
+} from '@ranktrain/kinetic/fokker-planck';
+import { absolute, atLeast, atMost, between, type Figure, holds, relative } from '../../figures.js';
+import type { Problem } from '../../problem.js';
+import { asPublished, examples } from './examples.js';
+import { binned, milsteinHistogram } from './simulation.js';
+import { fromIdentity, type Layout, oscillators, positionsFirst } from './systems.js';
+
+const caseOne = (states: number, options: StationaryOptions): StationaryDensity =>
+  stationaryDensity(oscillators(1, states / 2, 5), { format: 'cp', nodes: 53, ...options });
+
+/** The second moments of Case II or III. */
+function momentFigures(density: StationaryDensity, kind: 2 | 3, layout: Layout): Figure[] {
+  const { covariance: C } = moments(density);
+  const [[x1, v1], [x2, v2], [x3]] = [0, 1, 2].map(layout);
+  const velocities = [0, 1, 2, 3, 4].map((i) => C[layout(i)[1]][layout(i)[1]]);
+  const rows: [string, number, number, number?][] = [
+    ['E[x₁²]', C[x1][x1], 8 / 3, 2.759],
+    ['E[x₂²]', C[x2][x2], 13 / 6, 2.17],
+    ['E[x₁x₂]', C[x1][x2], -2 / 3, -0.78],
+    ['E[x₂x₃]', C[x2][x3], 1 / 6],
+    ['first velocity variance', C[v1][v1], 2, 1.097],
+    ['second velocity variance', C[v2][v2], 2, 1.977],
+    ['sum of the velocity variances', velocities.reduce((a, b) => a + b), 10, 9],
+  ];
+  return rows.flatMap(([name, computed, ...references]) => {
+    const expected = references[kind - 2];
+    return expected === undefined
+      ? []
+      : [absolute(name, computed, expected, kind === 2 ? 0.01 : 0.02)];
+  });
+}
+
+export const problems: Problem[] = [
+  ...examples,
+  ...[4.96e-7, 1.26e-8, 2.75e-10, 5.66e-12, 1.13e-13].map((residual, i): Problem => ({
+    name: `3. Case I, ${2 * i + 2} states`,
+    source: 'independent: closed form, and rank 1 from the exact start',
+    ...(i === 4 && { tier: 'quick' }),
+    run() {
+      const density = caseOne(2 * i + 2, {});
+      return [
+        holds('converged', density.status === 'converged'),
+        atMost('distance of the covariance from the identity', fromIdentity(density), 1e-3),
+        absolute(
+          'unknowns',
+          density.cp?.factors.reduce((sum, { data }) => sum + data.length, 0) ?? NaN,
+          106 * (i + 1),
+          0,
+        ),
+        relative('RMS residual', density.rmsResidual, residual, 0.05),
+      ];
+    },
+  })),
+  {
+    name: '3. Case I, from random starts',
+    source: 'independent: plain alternating least squares',
+    run() {
+      const stalled = caseOne(10, { ...asPublished, start: 'random', maxRank: 1, tolerance: 1e-3 });
+      const successes = (states: number, options: StationaryOptions): number =>
+        [1, 2, 3, 4, 5].filter(
+          (seed) =>
+            fromIdentity(caseOne(states, { ...options, seed, maxRank: 2, tolerance: 1e-3 })) < 1e-3,
+        ).length / 5;
+      const published = { ...asPublished, start: 'random' } as const;
+      return [
+        between(
+          'variance of the wrong density at which rank 1 stalls',
+          moments(stalled).covariance[0][0],
+          4.8,
+          5.5,
+        ),
+        holds('it is not called converged', stalled.status !== 'converged'),
+        atLeast('success rate of the published method, 4 states', successes(4, published), 1),
+        atMost('success rate of the published method, 10 states', successes(10, published), 0.6),
+        atLeast('success rate from the simulation, 10 states', successes(10, {}), 1),
+      ];
+    },
+  },
+  {
+    name: '4. Case II, in the CP format',
+    source: 'independent: closed form',
+    tier: 'benchmark',
+    run() {
+      const density = stationaryDensity(oscillators(2, 5, 8), {
+        format: 'cp',
+        nodes: 33,
+        tolerance: 5e-4,
+      });
+      return [
+        holds('converged', density.status === 'converged'),
+        ...momentFigures(density, 2, positionsFirst(5)),
+      ];
+    },
+  },
+  {
+    name: '4. Case III, in the CP format',
+    source: "independent: Langevin simulation; the histogram's error is from the paper",
+    tier: 'benchmark',
+    run() {
+      const nodes = [37, 27, 27, 27, 27, 37, 27, 27, 27, 27];
+      const density = stationaryDensity(oscillators(3, 5, 8), {
+        format: 'cp',
+        nodes,
+        tolerance: 3e-3,
+        maxRank: 26,
+      });
+      const [histogram, means] = [milsteinHistogram(2e7, 0.01), binned(marginal(density, [0, 1]))];
+      return [
+        ...momentFigures(density, 3, positionsFirst(5)),
+        atMost(
+          'MSE against a histogram',
+          means.reduce((sum, value, bin) => sum + (value - histogram[bin]) ** 2, 0) / means.length,
+          2.13e-7,
+        ),
+      ];
+    },
+  },
+];

@@ -1,0 +1,9 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['testing/engines/*.test.ts'],
+    fileParallelism: false,
+    testTimeout: 400_000,
+  },
+});

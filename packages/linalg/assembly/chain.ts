@@ -169,3 +169,83 @@ export function blendSlices<T>(
   copy(count * width, next, state);
   release(saved);
 }
+
+/**
+ * `blendSlices` for real weights that are interpolated in a table (rows × n): those of point p lie
+ * at the fractional row `positions[p]`. The last row only pads.
+ */
+export function blendTabulated(
+  count: i32,
+  r: i32,
+  n: i32,
+  s: i32,
+  core: usize,
+  rows: i32,
+  table: usize,
+  positions: usize,
+  state: usize,
+  exponents: usize,
+): void {
+  const saved = mark();
+  if (<i64>rows * r * s > 1 << 17) {
+    const weights = reserve<f64>(count * n + 1),
+      ones = reserve<f64>(count);
+    for (let p = 0; p < count; p++) store<f64>(at<f64>(ones, p), 1);
+    interpolate(count, 1, n, table, positions, ones, weights);
+    blendSlices<f64>(count, r, n, s, core, weights, state, exponents);
+  } else {
+    // While the blended slices of all rows fit in the cache, they are what is interpolated.
+    const slices = reserve<f64>(rows * r * s + 1),
+      next = reserve<f64>(count * s + 1);
+    for (let a = 0; a < r; a++) {
+      const from = at<f64>(core, a * n * s);
+      product<f64>(
+        rows,
+        s,
+        n,
+        1,
+        table,
+        n,
+        PLAIN,
+        from,
+        s,
+        PLAIN,
+        at<f64>(slices, a * s),
+        r * s,
+        false,
+      );
+    }
+    interpolate(count, r, s, slices, positions, state, next);
+    copy(count * s, next, state);
+  }
+  release(saved);
+}
+
+/** next[p] = state[p]·M, for the r × s matrix M at the fractional index `positions[p]` of `slices`. */
+function interpolate(
+  count: i32,
+  r: i32,
+  s: i32,
+  slices: usize,
+  positions: usize,
+  state: usize,
+  next: usize,
+): void {
+  const stride = (<usize>(r * s)) << 3;
+  for (let p = 0; p < count; p++) {
+    const position = load<f64>(at<f64>(positions, p)),
+      cell = <i32>position,
+      share = f64x2.splat(position - <f64>cell);
+    for (let b = 0; b < s; b += 2) {
+      let sum = f64x2.splat(0),
+        from = at<f64>(slices, cell * r * s + b),
+        entry = at<f64>(state, p * r);
+      for (let a = 0; a < r; a++, from = at<f64>(from, s), entry += 8) {
+        const low = v128.load(from);
+        const value = f64x2.add(low, f64x2.mul(share, f64x2.sub(v128.load(from + stride), low)));
+        sum = f64x2.add(sum, f64x2.mul(v128.load64_splat(entry), value));
+      }
+      v128.store(at<f64>(next, p * s + b), sum);
+    }
+  }
+}

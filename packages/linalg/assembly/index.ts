@@ -31,6 +31,22 @@ export function blendSlices(
   else chain.blendSlices<f64>(count, r, n, s, core, weights, state, exponents);
 }
 
+export function blendTabulated(
+  _complex: bool,
+  count: i32,
+  r: i32,
+  n: i32,
+  s: i32,
+  core: usize,
+  rows: i32,
+  table: usize,
+  positions: usize,
+  state: usize,
+  exponents: usize,
+): void {
+  chain.blendTabulated(count, r, n, s, core, rows, table, positions, state, exponents);
+}
+
 export function selectSlices(
   complex: bool,
   count: i32,

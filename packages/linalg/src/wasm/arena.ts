@@ -7,6 +7,7 @@ type Kernel = (complex: boolean, ...operands: (number | boolean)[]) => number;
 /** The exports of assembly/index.ts. */
 type KernelName =
   | 'blendSlices'
+  | 'blendTabulated'
   | 'cholesky'
   | 'denseTimesEach'
   | 'hermitianEigen'

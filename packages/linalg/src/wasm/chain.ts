@@ -1,4 +1,4 @@
-import type { DType, NdArray } from '@ranktrain/core';
+import type { DType, NdArray, RealArray } from '@ranktrain/core';
 import { allocate, dtypeOf, timesPowerOfTwo, widthOf } from '@ranktrain/core/internal';
 import { type Arena, withArena } from './arena.js';
 
@@ -20,16 +20,17 @@ function runChain<D extends DType>(
   exponent: number,
   count: number,
   advance: (batch: Batch) => void,
+  most = batchSize,
 ): NdArray<D> {
   const w = widthOf(cores[0]);
   const outputs = cores[cores.length - 1].shape[2];
   const widest = cores.reduce((most, core) => Math.max(most, core.shape[2]), 1);
-  const [state, places, exponents] = [widest * w, 1, 1].map((n) => arena.reserve(batchSize * n));
+  const [state, places, exponents] = [widest * w, 1, 1].map((n) => arena.reserve(most * n));
   const result = allocate([count, outputs], dtypeOf(cores[0]));
   const length = outputs * w;
 
-  for (let first = 0; first < count; first += batchSize) {
-    const size = Math.min(batchSize, count - first);
+  for (let first = 0; first < count; first += most) {
+    const size = Math.min(most, count - first);
     arena.integers(exponents, size).fill(0);
     arena.doubles.fill(0, state / 8, state / 8 + size * w);
     const start = arena.integers(places, size);
@@ -123,5 +124,36 @@ export function chainWithWeights<D extends DType>(
         );
       });
     });
+  });
+}
+
+/** Weights of one mode: each point's are interpolated in `table`, at its fractional row. */
+export interface TabulatedWeights {
+  /** Rows of nₖ weights, with a last one that no point reaches. */
+  readonly table: Float64Array;
+  readonly positions: Float64Array;
+}
+
+/** {@link chainWithWeights} for tabulated weights, and real cores whose products stay in range. */
+export function chainWithTables(
+  cores: readonly RealArray[],
+  count: number,
+  weigh: (k: number) => TabulatedWeights,
+): RealArray {
+  return withArena((arena) => {
+    const places = arena.reserve(count);
+    let [rows, room] = [0, 0];
+    const advance = ({ state, exponents }: Batch): void => {
+      cores.forEach(({ shape: [r, n, s], data }, k) => {
+        const { table, positions } = weigh(k);
+        if (table.length > room) rows = arena.reserve((room = 2 * table.length));
+        const core = arena.load(data);
+        arena.load(table, rows);
+        arena.load(positions, places);
+        const operands = [count, r, n, s, core, table.length / n, rows, places, state, exponents];
+        arena.kernels.blendTabulated(false, ...operands);
+      });
+    };
+    return runChain(arena, cores, 0, count, advance, count);
   });
 }

@@ -111,7 +111,7 @@ export function* summarySteps(
   const { outputs, offsets, scales } = surrogate;
   const thresholds = thresholdsOf(surrogate, options.thresholds);
   const maxSamples = checkInteger('maxSamples', options.maxSamples ?? 2 ** 22, 1, 2 ** 30);
-  const sample = createSampler(surrogate, new Run(options, { tolerance: 0 }).seed);
+  const sampler = createSampler(surrogate, new Run(options, { tolerance: 0 }).seed);
   const outputCore = rightUnfolding(surrogate.coefficients.cores[surrogate.bases.length]);
 
   function* summarizeGroup(group: number[]): ReturnType<typeof summarySteps> {
@@ -119,7 +119,7 @@ export function* summarySteps(
     const tallies = group.map((j, i) => {
       const limits = thresholds[j].map((threshold) => (threshold - offsets[j]) / scales[j]);
       return found[i].variance > 0 && scales[j] > 0
-        ? new Tally(found[i].mean, Math.sqrt(found[i].variance), limits)
+        ? new Tally(found[i].mean, Math.sqrt(found[i].variance), limits, sampler.pairings)
         : undefined;
     });
     // Small probabilities need more samples than quantiles do.
@@ -130,11 +130,12 @@ export function* summarySteps(
       const count = Math.min(block, maxSamples - first);
       const { data } = times(
         take(outputCore, 1, group),
-        sample(first, count),
+        sampler.rows(first, count),
         'transpose',
         'transpose',
       );
-      tallies.forEach((tally, i) => tally?.add(data.subarray(i * count, (i + 1) * count)));
+      const size = count * sampler.pairings;
+      tallies.forEach((tally, i) => tally?.add(data.subarray(i * size, (i + 1) * size)));
       if ((yield) && first >= 3 * block) break;
     }
     return group.map((j, i) => report(j, found[i].mean, Math.sqrt(found[i].variance), tallies[i]));
@@ -150,7 +151,7 @@ export function* summarySteps(
     const [mean, sd] = [unscale(standardMean), scales[j] * standardSd];
     const quantile = (p: number): number => tally?.histogram.quantile(p) ?? standardMean;
     const steps = Array.from(evenBreaks(quantile(0.001), quantile(0.999), 100));
-    const count = tally?.histogram.count ?? Infinity;
+    const count = tally?.points ?? Infinity;
     return {
       name: outputs[j],
       mean,
@@ -159,7 +160,9 @@ export function* summarySteps(
       quantiles: Object.fromEntries(probabilities.map((p) => [p, unscale(quantile(p))])),
       quantileError: tally?.quantileError ?? 0,
       exceedance: thresholds[j].map((threshold, t) => {
-        const probability = tally ? tally.above[t] / count : Number(mean > threshold);
+        const probability = tally
+          ? tally.above[t] / tally.histogram.count
+          : Number(mean > threshold);
         return {
           threshold,
           probability,

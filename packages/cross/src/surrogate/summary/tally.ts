@@ -14,26 +14,35 @@ export class Tally {
   readonly above: number[];
   private readonly limits: number[];
   private readonly sd: number;
+  private readonly pairings: number;
   /** The first block's quantiles, with the share of each later block that fell below them. */
   private marks: { readonly value: number; readonly shares: number[] }[] = [];
 
-  constructor(mean: number, sd: number, limits: number[]) {
+  /** @param pairings - The values that come from each point of the sequence. */
+  constructor(mean: number, sd: number, limits: number[], pairings: number) {
+    this.pairings = pairings;
     this.histogram = new Histogram(mean, sd);
     [this.sd, this.limits, this.above] = [sd, limits, limits.map(() => 0)];
   }
 
+  /** The points of the sequence so far. */
+  get points(): number {
+    return this.histogram.count / this.pairings;
+  }
+
   add(values: Float64Array): void {
-    const share = (limit: number): number => {
-      let count = 0;
-      for (let i = 0; i < values.length; i++) count += Number(values[i] <= limit);
-      return count / values.length;
-    };
-    for (let i = 0; i < values.length; i++) this.histogram.add(values[i]);
-    // A discrete output that equals a threshold must not exceed it by rounding error.
+    const { histogram } = this;
+    const below = (value: number): number => histogram.cdf(value) * histogram.count;
+    const before = this.marks.map(({ value }) => below(value));
+    for (let i = 0; i < values.length; i++) histogram.add(values[i]);
     this.limits.forEach((limit, t) => {
-      this.above[t] += Math.round(values.length * (1 - share(limit + 1e-10 * this.sd)));
+      // A discrete output that equals a threshold must not exceed it by rounding error.
+      const edge = limit + 1e-10 * this.sd;
+      for (let i = 0; i < values.length; i++) if (values[i] > edge) this.above[t]++;
     });
-    for (const { value, shares } of this.marks) shares.push(share(value));
+    this.marks.forEach(({ value, shares }, i) =>
+      shares.push((below(value) - before[i]) / values.length),
+    );
     if (this.marks.length === 0)
       this.marks = probabilities.map((p) => ({ value: this.histogram.quantile(p), shares: [] }));
   }
@@ -48,7 +57,7 @@ export class Tally {
       const scatter = shares.reduce((sum, share) => sum + (share - mean) ** 2, 0) / (n - 1);
       const slack =
         n < leastBlocks
-          ? 2.58 * Math.sqrt((p * (1 - p)) / histogram.count)
+          ? 2.58 * Math.sqrt((p * (1 - p)) / this.points)
           : 3.11 * Math.sqrt(scatter / n);
       const middle = histogram.quantile(p);
       return Math.max(

@@ -13,9 +13,11 @@ inputs:
   E: { distribution: lognormal, mean: 2.05e11, sd: 1e10 } # Pa
   density: 7850 # kg/m³
 
-# One formula, or several with names. For a model in JavaScript, write instead
-#   module: ./model.mjs
-# whose default export maps { load, length, ... } to a number, a list or an object.
+# One formula, or several with names. In its place you can write one of
+#   module: ./model.mjs          its default export maps { load, length, ... } to the outputs
+#   command: [python3, model.py] inputs as JSON on stdin, outputs as JSON on stdout
+#   url: http://localhost:4242   a UM-Bridge server
+#   table: runs.csv              runs that are already made
 model:
   formula:
     deflection_mm: 1000 * (4*load + 1.5*9.81*density*width*height*length) * length^3 / (E*width*height^3)
@@ -30,4 +32,6 @@ thresholds:
 tolerance: 1e-4
 # A cap on model runs, checks included.
 maxEvaluations: 50000
+# The most runs at once.
+concurrency: 1
 `;

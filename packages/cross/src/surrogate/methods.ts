@@ -13,11 +13,11 @@ export type Method = (typeof methods)[number];
 /** With more inputs than this, a cross goes first if the budget has this many runs for each. */
 const [manyInputs, runsPerInput] = [30, 100];
 
-/** Multiplications that a regression may spend: always, to reach a fair trial, and to reach the tolerance. */
-const [leastWork, freeWork, mostWork] = [1e9, 4e9, 4e10];
+/** Multiplications that a regression may spend before it is judged: more, while it has few runs for each input. */
+const allowance = (runs: number): number => (runs < 16 ? 1.5e10 : runs < 64 ? 4e9 : 1e9);
 
-/** The runs for each input that make a fair trial. */
-const fairTrial = 64;
+/** A regression's work grows as the cube of its runs, and past this many it gains little. */
+const mostRuns = 1000;
 
 /** Runs that a cross needs to improve on a train, for each number in that train. */
 const runsPerEntry = 8;
@@ -46,8 +46,8 @@ function* buildByEither(contest: Contest): Steps<Float64Array, Status> {
   for (;;) {
     const status = yield* rounds.next();
     // A regression often converges abruptly, once it has runs enough for the right ranks.
-    const tried = rounds.work > (oracle.evaluations >= fairTrial * d ? leastWork : freeWork);
-    const laborious = !status && tried && rounds.forecast > mostWork;
+    const tried = rounds.work > allowance(oracle.evaluations / d);
+    const laborious = !status && tried && rounds.forecast > mostRuns;
     const stuck = status === 'stalled' && contest.noise === 0;
     if ((laborious || stuck) && affordable()) return yield* buildByCross(contest);
     if (status) return status;

@@ -37,7 +37,7 @@ function trueError({ surrogate, sd }, model) {
   return sqrt(squares.reduce((a, b) => a + b) / squares.length) / sd;
 }
 
-describe('smooth models give their known moments', () => {
+describe.each(['regression', 'cross'])('smooth models give their known moments by %s', (method) => {
   it.each([
     ['a product of normals', { a: normal(1, 2), b: normal(3, 1) }, ({ a, b }) => a * b, 3, 41],
     ['the exponential of a normal', { z: normal(0, 1) }, ({ z }) => exp(z), sqrt(E), E * (E - 1)],
@@ -91,7 +91,7 @@ describe('smooth models give their known moments', () => {
     ['a huge offset', { a: unit, b: unit }, ({ a, b }) => 1e9 + a * b, 1e9 + 0.25, 7 / 144],
     ['tiny units', { a: unit }, ({ a }) => 1e-120 * a * a, 1e-120 / 3, 4e-240 / 45],
   ])('%s', (_, inputs, model, mean, variance) => {
-    const found = study(inputs, model);
+    const found = study(inputs, model, { method });
     expect(found.status).toBe('converged');
     expect(Math.abs(found.mean - mean) / sqrt(variance)).toBeLessThan(1e-5);
     expect(Math.abs(found.variance / variance - 1)).toBeLessThan(4e-5);
@@ -124,6 +124,24 @@ describe('a summary', () => {
     }
     expect(found.quantileError).toBeLessThanOrEqual(0.01);
     expect(found.exceedance[0].probability).toBeCloseTo(0.0227501, 4);
+  });
+
+  it('gives the quantiles of many inputs, for each output, within its own bound', () => {
+    const names = Array.from({ length: 36 }, (_, k) => `z${k}`);
+    const inputs = Object.fromEntries(names.map((name) => [name, normal(0, 1)]));
+    const sum = (x, signs) => names.reduce((s, name, k) => s + signs ** k * x[name], 0) / 6;
+    const { outputs } = study(
+      inputs,
+      (x) => [sum(x, 1), 5 + 2 * sum(x, -1)],
+      { tolerance: 1e-3 },
+      { thresholds: [2], maxSamples: 2 ** 17 },
+    );
+    outputs.forEach(({ quantiles, quantileError }, j) => {
+      expect(quantileError).toBeLessThan(0.02);
+      expect(Math.abs((quantiles[0.99] - 5 * j) / (1 + j) - 2.326348)).toBeLessThan(quantileError);
+    });
+    const [{ probability, standardError }] = outputs[0].exceedance;
+    expect(Math.abs(probability - 0.0227501)).toBeLessThan(2 * standardError);
   });
 
   it('has no indices for a constant', () => {

@@ -34,8 +34,10 @@ export function* buildByCross(contest: Contest): Steps<Float64Array, Status> {
   const anchors = [first];
   let hints: Anchor[] = [];
   let aim = Math.max(session.aim, 0.05);
+  // After another builder, the coarse round is not needed, and a second attempt would be dear.
+  const headStart = contest.best.error < 0.3;
   // Falls whenever a round misses an aim that its fibres and its cross both believed met.
-  let caution = 0.5;
+  let caution = headStart ? 0.3 : 0.5;
 
   function* ask(batch: Float64Array): ReturnType<typeof session.ask> {
     return session.standardize(yield* session.ask(batch));
@@ -58,8 +60,6 @@ export function* buildByCross(contest: Contest): Steps<Float64Array, Status> {
     aim = Math.max(aim, 4 * contest.noise);
   }
 
-  // After another builder, the coarse round is not needed.
-  const headStart = contest.best.error < 0.3;
   if (headStart) yield* steerBy(contest.best.surrogate, contest.best.error, 1);
 
   for (let round = Number(headStart); round < mostRounds; round++) {

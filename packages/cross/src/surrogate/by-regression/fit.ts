@@ -22,6 +22,8 @@ export interface Workshop {
   readonly maxRank: number;
   /** Multiplications spent so far, roughly. */
   work: number;
+  /** Misses that are known to be beyond any fit of these runs. */
+  readonly floor: number;
 }
 
 /** Below this, in units of the output's spread, misses are rounding error. */
@@ -37,20 +39,6 @@ export const mostUnknowns = 1500;
 const [leastGain, mostFreedom] = [12, 0.8];
 
 const mostIterations = 20;
-
-/** The form with these plain cores, which keeps their ranks. */
-export function formOf(cores: readonly RealArray[], shift: number, threshold = 0): Form {
-  const open = cores.map(() => Infinity);
-  return { sites: canonicalSites(cores, { threshold, ranks: open, widths: open }), shift };
-}
-
-/** The zero function as `level` − `level`, from which a product of either sign can grow. */
-export function blankForm({ features }: Sample, level: number): Form {
-  const cores = features.map(({ shape: [n] }, k) =>
-    resized({ shape: [1, 1, 1], data: Float64Array.of(k === 0 ? level : 1) }, Math.min(n, 3)),
-  );
-  return formOf(cores, -level);
-}
 
 /** The norm of a form's weighted misses. */
 export function missOf(form: Form, { features, values, roots }: Sample): number {
@@ -106,7 +94,7 @@ export function fitForm(start: Form, sample: Sample, noise: number, shop: Worksh
     const [miss, left] = [norm2(system.residual), norm2(system.remainder)];
     const spare = Math.max(1, N - 1.1 * system.freedom);
     const score = (miss * Math.sqrt(N)) / spare;
-    noise = Math.max(leastNoise, noise / 10, left / Math.sqrt(spare));
+    noise = Math.max(leastNoise, shop.floor, noise / 10, left / Math.sqrt(spare));
     shop.work += system.size ** 2 * (N + system.size / 6) + overhead * form.sites.length;
 
     // A new path needs a few steps to pay off.

@@ -144,3 +144,9 @@ export function coresOf({ sites }: Form): RealArray[] {
 export function spectrumOf({ leaf, centre }: Site): Float64Array {
   return squaresAlong(times(leaf, modeUnfolding(centre)), 0).map(Math.sqrt);
 }
+
+/** The form with these plain cores, which keeps their ranks. */
+export function formOf(cores: readonly RealArray[], shift: number, threshold = 0): Form {
+  const open = cores.map(() => Infinity);
+  return { sites: canonicalSites(cores, { threshold, ranks: open, widths: open }), shift };
+}

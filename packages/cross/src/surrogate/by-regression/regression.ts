@@ -12,26 +12,22 @@ import {
   times,
 } from '@ranktrain/linalg/internal';
 import { orthogonalize, round } from '@ranktrain/tt';
-import { assemble, sumOfCores, transformMode } from '@ranktrain/tt/internal';
+import { assemble, squaredMarginals, sumOfCores, transformMode } from '@ranktrain/tt/internal';
 import type { Surrogate } from '../surrogate.js';
 import { axesOf, type Axis, projection } from './axis.js';
-import {
-  blankForm,
-  type Fit,
-  fitForm,
-  formOf,
-  missOf,
-  mostUnknowns,
-  type Workshop,
-} from './fit.js';
-import { coresOf, type Form, resized } from './form.js';
+import { type Fit, fitForm, missOf, mostUnknowns, type Workshop } from './fit.js';
+import { coresOf, type Form, formOf, resized } from './form.js';
 import type { Sample } from './newton.js';
+import { blankForm, linearForm } from './starts.js';
 
 /** Up to this many runs, every fit also starts afresh, with this guess of the noise. */
 const [fewRuns, blankNoise] = [48, 0.3];
 
 /** So does one that gains little, up to this many multiplications and unless it is this exact. */
 const [spareWork, exact] = [2e9, 1e-11];
+
+/** Up to this many runs for each input, a fit may also start from a sum. */
+const runsForSums = 12;
 
 /** Runs to fit. */
 export interface Data {
@@ -48,9 +44,22 @@ interface Leader {
   fit?: Fit;
 }
 
+/** How many of `squares` must stay, so that those after them are at most `share` of all. */
+function sizeWithin(squares: Float64Array, share: number): number {
+  let spare = share * squares.reduce((a, b) => a + b);
+  return (
+    1 +
+    Math.max(
+      0,
+      squares.findLastIndex((square) => (spare -= square) < 0),
+    )
+  );
+}
+
 /** A regression that follows a growing set of runs, starting each fit from the last. */
 export class Regression implements Workshop {
   work = 0;
+  floor = 0;
   readonly maxRank: number;
   private readonly choices: Axis[][];
   private readonly axes: Axis[];
@@ -142,11 +151,16 @@ export class Regression implements Workshop {
     ];
     const sizes = terms[0].map((_, k) => maxAbs(terms.map((cores) => cores[k].shape[1])));
     const sum = sumOfCores(terms.map((cores) => cores.map((core, k) => resized(core, sizes[k]))));
-    const { cores } = round(assemble(sum), {
-      tolerance: Math.max(1e-15, Math.min(1, this.score) / 100 / Math.sqrt(this.mixture.shape[1])),
-      maxRank: this.maxRank,
-    }).train;
-    const expressed = this.axes.map((axis, k) => axis.express(cores[k]));
+    const tolerance = Math.max(
+      1e-15,
+      Math.min(1, this.score) / 30 / Math.sqrt(this.mixture.shape[1]),
+    );
+    const { train } = round(assemble(sum), { tolerance, maxRank: this.maxRank });
+    const { cores } = train;
+    const degrees = squaredMarginals(train);
+    const expressed = this.axes.map((axis, k) =>
+      axis.express(resized(cores[k], sizeWithin(degrees[k], tolerance ** 2 / cores.length))),
+    );
     return {
       bases: expressed.map(({ basis }) => basis),
       coefficients: orthogonalize(
@@ -180,6 +194,15 @@ export class Regression implements Workshop {
     if (!last || N <= fewRuns || fits[0].score > blankNoise || stuck())
       for (const level of [5, -5])
         fits.push(fitForm(blankForm(sample, level), sample, blankNoise, this));
+
+    // A product imitates a sum only with great effort, so a sum is tried if it comes near unaided.
+    const d = sample.features.length;
+    if (N > d + 4 && N <= Math.max(fewRuns, runsForSums * d)) {
+      const sum = linearForm(sample);
+      const miss = missOf(sum, sample) / Math.sqrt(N - d - 1);
+      if (fits.every(({ score }) => miss < 10 * score))
+        fits.push(fitForm(sum, sample, Math.min(blankNoise, Math.max(exact, miss)), this));
+    }
     return fits.reduce((best, fit) => (fit.score < best.score ? fit : best));
   }
 

@@ -41,11 +41,11 @@ export class RegressionRounds {
     return this.regression.work;
   }
 
-  /** Those that reaching the aim would take at the present rate. They grow as the cube of the runs. */
+  /** The runs that reaching the aim would take at the present rate. */
   get forecast(): number {
     const { best, session } = this.contest;
-    const rate = Math.max(1, Math.min(20, this.rateOver(2)));
-    return this.work * (2 * Math.max(1, best.error / session.aim)) ** (3 / rate);
+    const rate = Math.max(1, Math.min(20, this.rateOver(4)));
+    return session.oracle.evaluations * ((1.3 * best.error) / session.aim) ** (1 / rate);
   }
 
   /** One round. It returns why there is to be no other, if so. */
@@ -56,6 +56,8 @@ export class RegressionRounds {
 
     const { points, values, weights } = join(checker.past);
     const [runs, { scales }] = [weights.length, session];
+    // On a rough model a fit believes itself far better than fresh runs show, and would chase its misses.
+    regression.floor = contest.slow ? contest.best.error / 4 : 0;
     regression.update({ points, values: session.standardize(values, scales), weights });
     const surrogate = session.surrogate({ ...regression.parts(), scales });
     const batch = this.batchFor(surrogate, runs);

@@ -3,3 +3,9 @@
  * @module @ranktrain/sg-fem/tensor-train
  */
 export { solveDiffusionTrain, type TrainOptions, type TrainSolution } from './solve.js';
+export {
+  adaptDiffusionTrain,
+  type AdaptiveTrainOptions,
+  type AdaptiveTrainSolution,
+  type TrainStep,
+} from './adaptive.js';

@@ -1,0 +1,230 @@
+// Adaptive stochastic Galerkin in train form, after Eigel, Pfeffer and Schneider: each step refines
+// whichever of the mesh, the chaos and the ranks has the largest estimate.
+import type { Controls, Outcome, RealArray, Status } from '@ranktrain/core';
+import {
+  allControls,
+  checkLimit,
+  checkOptions,
+  invalid,
+  maxAbs,
+  norm2,
+  Run,
+  view,
+} from '@ranktrain/core/internal';
+import { concatenate, identity, range, take, times } from '@ranktrain/linalg/internal';
+import { fromCores, type RealTrain } from '@ranktrain/tt';
+import { leftUnfolding, maxRankOf, rightUnfolding } from '@ranktrain/tt/internal';
+import { maxChaosDegree, membersOf, setOf, totalDegreeSet } from '../chaos/index-sets.js';
+import { lawsOf, momentsOf } from '../chaos/variable.js';
+import { chaosIndicators, spatialEstimator } from '../diffusion/estimator.js';
+import { type DiffusionProblem, variablesOf } from '../diffusion/problem.js';
+import { affineSystem, type System, withoutBoundary } from '../diffusion/system.js';
+import { referenceCells } from '../fem/mesh/cells.js';
+import type { Mesh } from '../fem/mesh/mesh.js';
+import { bisect } from '../fem/refinement/bisection.js';
+import { markBulk } from '../fem/refinement/marking.js';
+import { refineUniformly } from '../fem/refinement/uniform.js';
+import type { AffineField } from '../fields/random-field.js';
+import { inverseOf } from '../galerkin/inverse.js';
+import { solveDiffusionTrain, type TrainSolution } from './solve.js';
+
+/**
+ * Options of {@link adaptDiffusionTrain}. The `tolerance`, 0.02 by default, is on the estimated
+ * error in the energy norm, over the solution's.
+ */
+export interface AdaptiveTrainOptions extends Omit<Controls, 'maxEvaluations'> {
+  /** If false, the mesh stays, and its error is not counted. @defaultValue true */
+  readonly refineMesh?: boolean;
+  /** It stops, with `'max-size'`, once the train has this many unknowns. @defaultValue 1e6 */
+  readonly maxSize?: number;
+  /** The degree of each variable to start from, such as an earlier result's; 0 leaves one out. */
+  readonly degrees?: readonly number[];
+}
+
+/** One solve, with its relative estimates. */
+export interface TrainStep {
+  /** Unknowns in space. */
+  readonly unknowns: number;
+  /** The variables that took part. */
+  readonly variables: number;
+  /** The unknowns of the train, less those of its gauge. */
+  readonly size: number;
+  /** The error that the mesh leaves. */
+  readonly space: number;
+  /** That of the degrees, and of the variables left out. */
+  readonly chaos: number;
+  /** That of the ranks: the solver's residual. */
+  readonly algebra: number;
+}
+
+/** The last solve. A variable that never mattered has a mode of size 1. */
+export interface AdaptiveTrainSolution
+  extends Outcome, Pick<TrainSolution, 'coefficients' | 'law' | 'mean' | 'variance'> {
+  /** The last mesh. */
+  readonly mesh: Mesh;
+  /** The degree of each variable. */
+  readonly degrees: number[];
+  /** What each solve had, and lacked. */
+  readonly steps: TrainStep[];
+}
+
+/** The coefficients of 1, y₁, …, yₘ, as columns. They hold nearly all of the mesh's error. */
+function linearPart({ cores }: RealTrain): RealArray {
+  let columns = identity(1);
+  for (const core of cores.slice(1).reverse()) {
+    const sliceOf = (i: number): RealArray => rightUnfolding(take(core, 1, [i]));
+    const constant = take(columns, 1, [0]);
+    const own = core.shape[1] > 1 ? [times(sliceOf(1), constant)] : [];
+    const later = times(sliceOf(0), columns);
+    columns = concatenate(
+      [take(later, 1, [0]), ...own, take(later, 1, range(1, later.shape[1]))],
+      1,
+    );
+  }
+  return times(leftUnfolding(cores[0]), columns);
+}
+
+/** The train with a mode of size 1 for each variable of degree 0. */
+function padded({ cores }: RealTrain, degrees: readonly number[]): RealTrain {
+  const all = [cores[0]];
+  let next = 1;
+  for (const degree of degrees) {
+    const r = all[all.length - 1].shape[2];
+    all.push(degree > 0 ? cores[next++] : view(identity(r), [r, 1, r]));
+  }
+  return fromCores(all);
+}
+
+/** The indicators of the variables and the cells, from the system of all variables. */
+function indicators(
+  system: System,
+  solved: TrainSolution,
+  active: number[],
+  withMesh: boolean,
+): { variables: Float64Array; space: number; cells?: () => Float64Array } {
+  const m = system.laws.length;
+  const members = membersOf(totalDegreeSet(m, 1));
+  const X = withoutBoundary(system, linearPart(solved.coefficients));
+  const margin = setOf(m, members.slice(1));
+  const variables = chaosIndicators(
+    system,
+    inverseOf(system.mean),
+    margin,
+    totalDegreeSet(m, 0),
+    take(X, 1, [0]),
+  ).map((square) => Math.sqrt(Math.max(0, square)));
+  active.forEach((k, i) => (variables[k] = solved.estimates.variables[i]));
+  if (!withMesh || !system.origin) return { variables, space: 0 };
+  const indices = setOf(m, [members[0], ...active.map((k) => members[k + 1])]);
+  const estimate = spatialEstimator(system, system.origin, indices, true).estimate(X);
+  return { variables, space: estimate.η, cells: () => estimate.cells() };
+}
+
+/**
+ * Solves an affine diffusion problem in train form, and chooses the mesh, the variables, their
+ * degrees and the ranks for itself. Simplices are bisected where the error is; other meshes are halved.
+ *
+ * @example
+ * const { coefficients, mesh, degrees } = adaptDiffusionTrain({ mesh, coefficient, source: 1 });
+ */
+export function adaptDiffusionTrain(
+  problem: DiffusionProblem,
+  options: AdaptiveTrainOptions = {},
+): AdaptiveTrainSolution {
+  checkOptions(options, [
+    ...allControls.filter((name) => name !== 'maxEvaluations'),
+    'refineMesh',
+    'maxSize',
+    'degrees',
+  ]);
+  const m = variablesOf(problem);
+  const run = new Run(options, { tolerance: 0.02, maxIterations: 60 });
+  const { refineMesh = true, maxRank, seed, signal } = options;
+  const maxSize = checkLimit('maxSize', options.maxSize ?? 1e6);
+  const constant = totalDegreeSet(m, 0);
+  let [mesh, system] = [problem.mesh, affineSystem(problem, constant)];
+  const field = problem.coefficient as AffineField;
+  const laws = lawsOf(m, field.law);
+  if (options.degrees && options.degrees.length !== m)
+    throw invalid('degrees', `${m} numbers`, options.degrees, 'shape-mismatch');
+  // Only a variable of mean zero can be left out.
+  const degrees = laws
+    .map(momentsOf)
+    .map(({ mean, sd }, k) =>
+      Math.max(options.degrees?.[k] ?? 0, Number(k === 0 || Math.abs(mean) > 1e-12 * sd)),
+    );
+  let residual = refineMesh ? Math.max(run.tolerance / 2, 0.01) : run.tolerance / 2;
+  const steps: TrainStep[] = [];
+
+  for (;;) {
+    const active = range(0, m).filter((k) => degrees[k] > 0);
+    const coefficient = {
+      mean: field.mean,
+      modes: active.map((k) => field.modes[k]),
+      law: active.map((k) => laws[k]),
+    };
+    // While the chaos is far from the tolerance, so may the solver be.
+    const tolerance = Math.max(residual, Math.min(0.01, (steps.at(-1)?.chaos ?? 1) / 30));
+    const solved = solveDiffusionTrain(
+      { ...problem, mesh, coefficient },
+      { degree: active.map((k) => degrees[k]), tolerance, maxRank, seed, signal },
+    );
+    const { cores, ranks } = solved.coefficients;
+    const found = indicators(system, solved, active, refineMesh);
+    const norm = solved.estimates.norm || 1;
+    const size = cores.reduce(
+      (sum, { data }, k) => sum + data.length - (k > 0 ? ranks[k] ** 2 : 0),
+      0,
+    );
+    const [space, chaos, algebra] = [
+      found.space / norm,
+      norm2(found.variables) / norm,
+      solved.error,
+    ];
+    const error = Math.hypot(space, chaos, algebra);
+    steps.push({
+      unknowns: system.lifting.length,
+      variables: active.length,
+      size,
+      space,
+      chaos,
+      algebra,
+    });
+    run.record({ error, rank: maxRankOf({ ranks }) });
+
+    const stuck =
+      solved.status !== 'converged' && algebra >= Math.max(space, chaos)
+        ? solved.status
+        : undefined;
+    const spent =
+      size >= maxSize || maxAbs(degrees) >= maxChaosDegree ? 'max-size' : run.exhaustion();
+    const status: Status | undefined = error <= run.tolerance ? 'converged' : (stuck ?? spent);
+    if (status) {
+      for (const warning of solved.warnings) if (!warning.includes('too loose')) run.warn(warning);
+      const { mean, variance } = solved;
+      const law = laws.map(({ spec }) => spec);
+      return {
+        coefficients: padded(solved.coefficients, degrees),
+        law,
+        mean,
+        variance,
+        mesh,
+        degrees,
+        steps,
+        ...run.finish(status, error),
+      };
+    }
+
+    // Whatever is near the largest of the three is refined with it, which saves solves.
+    const large = (estimate: number): boolean => estimate >= Math.max(space, chaos, algebra) / 2;
+    if (large(chaos))
+      for (const k of markBulk(found.variables, refineMesh ? 0.6 : 0.98)) degrees[k]++;
+    if (large(algebra)) residual = Math.min(residual, Math.max(algebra / 3, run.tolerance / 3));
+    if (large(space) && found.cells) {
+      mesh = referenceCells[mesh.cellType].simplex
+        ? bisect(mesh, markBulk(found.cells(), 0.5))
+        : refineUniformly(mesh);
+      system = affineSystem({ ...problem, mesh }, constant);
+    }
+  }
+}

@@ -12,6 +12,8 @@ export type Status =
   | 'indefinite'
   | 'singular'
   | 'diverged'
+  | 'collapsed'
+  | 'misfit'
   | 'infeasible';
 
 /** The state of a computation after one iteration. */

@@ -2,5 +2,48 @@
  * Probability densities: transport maps, samples and their corrections.
  * @module @ranktrain/sampling
  */
+export type { BasisOptions } from './build/bases.js';
+export { sampleByRejection, transportFromRoot } from './build/root.js';
+export {
+  linearTransport,
+  squaredTransport,
+  type TrainTransport,
+  type TransportOptions,
+  type TransportResult,
+} from './build/single.js';
+export { autocorrelationTime } from './correction/autocorrelation.js';
+export {
+  expectation,
+  quantiles,
+  type Quantity,
+  twoLevel,
+  type TwoLevelEstimate,
+  type TwoLevelProblem,
+} from './correction/estimates.js';
+export {
+  type AsyncLogDensity,
+  type Estimate,
+  type ImportanceOptions,
+  importanceSample,
+  importanceSampleAsync,
+  type WeightedSamples,
+} from './correction/importance.js';
+export { type Chain, metropolis } from './correction/metropolis.js';
+export type { Divergences } from './correction/weights.js';
 export { sampleIndices } from './indices.js';
+export type { Pivoting } from './layers/fit.js';
+export { layeredTransport, layeredTransportAsync } from './layers/layered.js';
+export type { BridgeStage, Layer, LayeredOptions, LayeredTransport } from './layers/options.js';
+export { transportFromNpz, transportToNpz } from './maps/file.js';
+export {
+  forward,
+  inverse,
+  logDensity,
+  type Mapped,
+  sample,
+  type TransportMap,
+} from './maps/map.js';
+export { conditional, marginal } from './maps/marginals.js';
+export type { DesignOptions } from './points/design.js';
 export type { DrawOptions } from './points/random.js';
+export type { LogDensity, Target, Variable } from './target.js';

@@ -12,6 +12,8 @@ export interface SweepLimits {
   readonly maxRank: number;
   /** By how much a coefficient may exceed 1. @defaultValue 1 */
   readonly slack?: number;
+  /** Chooses rows of a basis, in place of maxvol. */
+  readonly select?: (basis: NdArray) => { rows: number[]; coefficients: NdArray };
 }
 
 /** A well-conditioned basis for the columns of a block (rows × columns × outputs); none if it is zero. */
@@ -57,11 +59,9 @@ export function interpolation(
   // A pivot that stays keeps all its fibres in the cache, which is worth a somewhat smaller volume.
   const favour = new Float64Array(rowSizes.length).fill(1);
   for (const row of kept) favour[row] = 100;
-  const { rows, coefficients } = dominantRows(
-    basis,
-    new Run({}, { tolerance: limits.slack ?? 1, maxIterations: 1000 }),
-    favour,
-  );
+  const { rows, coefficients } =
+    limits.select?.(basis) ??
+    dominantRows(basis, new Run({}, { tolerance: limits.slack ?? 1, maxIterations: 1000 }), favour);
   const unscaled = scaleAxis(
     coefficients,
     0,

@@ -1,0 +1,232 @@
+import type { Law } from '@ranktrain/bases';
+import type { Controls, Status } from '@ranktrain/core';
+import { checkOptions, invalid, Run } from '@ranktrain/core/internal';
+import type { AsyncOptions, Awaitable } from '@ranktrain/cross';
+import { drive, driveAsync, statusOf } from '@ranktrain/cross/internal';
+import { checkMap, move, type TransportMap } from '../maps/map.js';
+import { designOf, designOptions, type DesignOptions, groupError } from '../points/design.js';
+import { chunkSize } from '../points/random.js';
+import {
+  type Asking,
+  CalledDensity,
+  type Density,
+  type LogDensity,
+  logOf,
+  type Target,
+} from '../target.js';
+import { type Divergences, logRatios, weigh } from './weights.js';
+
+/** A value with its standard error. */
+export interface Estimate {
+  /** The estimate. */
+  readonly value: number;
+  /** Its standard deviation between independent runs. */
+  readonly error: number;
+}
+
+/** Samples of a map, weighted so that they stand for the target. */
+export interface WeightedSamples {
+  /**
+   * `'converged'` if the weights can be trusted; `'collapsed'` if a few carry nearly all;
+   * `'only-zeros'` if the target vanished at every sample; or why the run was cut short.
+   */
+  readonly status: Status;
+  /** What the user should know, in plain words. */
+  readonly warnings: string[];
+  /** The number of variables. */
+  readonly dimension: number;
+  /** count × d, row by row. */
+  readonly points: Float64Array;
+  /** With sum 1. */
+  readonly weights: Float64Array;
+  /** The samples fall into this many independent runs of equal length: lattices, or single points. */
+  readonly groups: number;
+  /** The logarithm of the target's integral. */
+  readonly logEvidence: Estimate;
+  /** How many independent samples of the target they are worth. */
+  readonly effectiveSampleSize: number;
+  /** The largest weight over the mean weight. */
+  readonly largestWeight: number;
+  /** Between the map's density and the target. */
+  readonly divergences: Divergences;
+  /** The weighted mean of each variable. */
+  readonly means: number[];
+  /** The weighted standard deviation of each variable. */
+  readonly deviations: number[];
+}
+
+/** Options of {@link importanceSample}. */
+export interface ImportanceOptions extends DesignOptions, Pick<Controls, 'signal' | 'maxSeconds'> {}
+
+function momentsOf(
+  points: Float64Array,
+  weights: Float64Array,
+  d: number,
+): { means: number[]; deviations: number[] } {
+  const [means, squares] = [new Float64Array(d), new Float64Array(d)];
+  for (let p = 0; p < weights.length; p++)
+    for (let k = 0; k < d; k++) means[k] += weights[p] * points[p * d + k];
+  for (let p = 0; p < weights.length; p++)
+    for (let k = 0; k < d; k++) squares[k] += weights[p] * (points[p * d + k] - means[k]) ** 2;
+  return { means: [...means], deviations: [...squares.map(Math.sqrt)] };
+}
+
+/** A flat density has its mean √3 deviations from an end, and one that peaks there at most √2. */
+const piledUp = 1.55;
+
+/** The end of a law's support against which samples of this mean and deviation pile up, if there is one. */
+export function pressedEdge(law: Law, mean: number, deviation: number): number | undefined {
+  const side = law.support.findIndex((end) => Math.abs(mean - end) < piledUp * deviation);
+  if (side < 0 || law.atoms || (law.logarithmic === true && law.support[side] === 0))
+    return undefined;
+  // A prior may peak at its end by itself; what matters is whether the data push further.
+  const beyond = side === 0 ? law.cdf(mean) : law.survival(mean);
+  return beyond < 0.4 ? law.support[side] : undefined;
+}
+
+/** Weighs samples from the logarithms of their density ratios. */
+export function weighted(
+  points: Float64Array,
+  logWeights: Float64Array,
+  groups: number,
+  dimension: number,
+): WeightedSamples {
+  const n = logWeights.length;
+  const {
+    weights,
+    logMean,
+    effectiveSampleSize,
+    largestWeight,
+    hellinger,
+    totalVariation,
+    chiSquared,
+  } = weigh(logWeights);
+  const collapsed = effectiveSampleSize < Math.min(n / 2, Math.max(50, n / 50));
+  const status = effectiveSampleSize === 0 ? 'only-zeros' : collapsed ? 'collapsed' : 'converged';
+  const warning =
+    status === 'only-zeros'
+      ? 'The density was zero at every sample.'
+      : `The weights have collapsed: ${n} samples are worth only ${effectiveSampleSize.toFixed(0)}. The map is far from the density, so neither the estimates nor their error bars can be trusted.`;
+  return {
+    status,
+    warnings: status === 'converged' ? [] : [warning],
+    dimension,
+    points,
+    weights,
+    groups,
+    logEvidence: {
+      value: logMean,
+      error:
+        groups > 1
+          ? groupError(
+              weights.map((w) => w - 1 / n),
+              groups,
+            )
+          : Infinity,
+    },
+    effectiveSampleSize,
+    largestWeight,
+    divergences: { hellinger, totalVariation, chiSquared },
+    ...momentsOf(points, weights, dimension),
+  };
+}
+
+/** Draws and weighs samples. If it is interrupted, the groups that were finished are kept. */
+export function* weighSamples(
+  map: TransportMap,
+  density: Density,
+  count: number,
+  options: DesignOptions,
+): Asking<WeightedSamples> {
+  const d = map.dimension;
+  const { uniform, groups } = designOf(d, count, options, 'samples');
+  const [points, logWeights] = [new Float64Array(count * d), new Float64Array(count)];
+  const size = count / groups;
+  const step = size === 1 ? chunkSize / 8 : Math.min(chunkSize, Math.max(size, 64));
+  let done = 0;
+  try {
+    for (; done < count; done += step) {
+      const [part, logs] = [
+        points.subarray(done * d, (done + step) * d),
+        logWeights.subarray(done, done + step),
+      ];
+      move(map.steps, false, uniform(done, part), logs);
+      logs.set(logRatios(logOf(yield* density.parts(part)), logs));
+    }
+  } catch (thrown) {
+    const status = statusOf(thrown);
+    const kept = done < size ? done : done - (done % size);
+    const samples = weighted(
+      points.slice(0, kept * d),
+      logWeights.slice(0, kept),
+      Math.floor(kept / size),
+      d,
+    );
+    const warnings = [
+      `Only ${kept} of ${count} samples were weighed.`,
+      ...(kept ? samples.warnings : []),
+    ];
+    return { ...samples, status, warnings };
+  }
+  return weighted(points, logWeights, groups, d);
+}
+
+function prepare(
+  map: TransportMap,
+  target: Target<LogDensity<unknown, unknown>>,
+  count: number,
+  options: ImportanceOptions,
+): Parameters<typeof drive<Float64Array, WeightedSamples>> {
+  checkMap(map);
+  const density = new CalledDensity(target, new Run(options, { tolerance: 0 }), false);
+  if (density.dimension !== map.dimension)
+    throw invalid('variables', `the map's ${map.dimension}`, density.dimension, 'shape-mismatch');
+  function* steps(): Asking<WeightedSamples> {
+    const samples = yield* weighSamples(map, density, count, options);
+    const edges = density.coordinates.flatMap(({ chart }, k) => {
+      const end = chart && pressedEdge(chart.law, samples.means[k], samples.deviations[k]);
+      return end === undefined ? [] : [`variable ${k} at ${end}`];
+    });
+    if (edges.length > 0 && samples.status === 'converged')
+      samples.warnings.push(
+        `Mass lies against the edge of the box (${edges.join(', ')}). If the density goes on past it, widen the box.`,
+      );
+    return samples;
+  }
+  return [steps(), density.source, density.oracle];
+}
+
+const importanceOptions = [...designOptions, 'signal', 'maxSeconds'];
+
+/**
+ * Draws `count` samples of a map and weighs them against the target, which is called once for each.
+ * Estimates from them are consistent whatever the map's error, provided that it covers the target.
+ *
+ * @throws RanktrainError naming the point, if the log-density throws or gives NaN or +∞.
+ * @example
+ * const samples = importanceSample(map, target, 2 ** 14, { points: 'lattice' });
+ * expectation(samples, (x) => Number(x[0] > 1));
+ */
+export function importanceSample(
+  map: TransportMap,
+  target: Target,
+  count: number,
+  options: ImportanceOptions = {},
+): WeightedSamples {
+  checkOptions(options, importanceOptions);
+  return drive(...prepare(map, target, count, options));
+}
+
+/** A log-density that may return promises. */
+export type AsyncLogDensity = LogDensity<Awaitable<number>, Awaitable<ArrayLike<number>>>;
+
+/** {@link importanceSample} for a log-density that may return promises. It gives the same bits, whatever the concurrency. */
+export async function importanceSampleAsync(
+  map: TransportMap,
+  target: Target<AsyncLogDensity>,
+  count: number,
+  options: ImportanceOptions & AsyncOptions = {},
+): Promise<WeightedSamples> {
+  checkOptions(options, [...importanceOptions, 'concurrency']);
+  return driveAsync(...prepare(map, target, count, options), options);
+}

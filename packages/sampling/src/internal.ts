@@ -1,0 +1,4 @@
+// For sibling packages only. Nothing here is a promise.
+export { pressedEdge, weighted } from './correction/importance.js';
+export { resample } from './correction/weights.js';
+export { isMisfit, misfitWarning } from './misfit.js';

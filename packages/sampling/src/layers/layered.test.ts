@@ -1,0 +1,167 @@
+import { expect, test } from 'vitest';
+import {
+  expectation,
+  importanceSample,
+  layeredTransport,
+  layeredTransportAsync,
+  linearTransport,
+  transportFromNpz,
+  transportToNpz,
+} from '../index.js';
+
+const normal = { distribution: 'normal', mean: 0, sd: 1 };
+/** y follows sin 2x closely, and z follows y. Whatever the bend, the integral is (2π)^(3/2) · 0.05 · 0.2. */
+const wave = {
+  variables: [
+    [-5, 5],
+    [-2, 2],
+    [-3, 3],
+  ],
+  logDensity: ([x, y, z]) =>
+    -(x * x + ((y - Math.sin(2 * x)) / 0.05) ** 2 + ((z - y) / 0.2) ** 2) / 2,
+};
+const logMass = Math.log((2 * Math.PI) ** 1.5 * 0.01);
+const bridge = [0.003, 0.01, 0.03, 0.1, 0.3, 1];
+
+function expectGood({ map }, target, expected, most = 0.2) {
+  const samples = importanceSample(map, target, 2048, { points: 'lattice' });
+  expect(samples.divergences.hellinger).toBeLessThan(most);
+  expect(Math.abs(samples.logEvidence.value - expected)).toBeLessThan(0.04);
+  return samples;
+}
+
+test('by default it finds its own way, and its error is what fresh samples show', () => {
+  const result = layeredTransport(wave);
+  expect(result.status).toBe('converged');
+  expect(result.layers.at(-1).power).toBe(1);
+  expect(
+    Math.abs(expectGood(result, wave, logMass).divergences.hellinger - result.error),
+  ).toBeLessThan(0.03);
+});
+
+test.each([
+  {},
+  { ratio: 'exact' },
+  { pivoting: 'rectangular' },
+  { pivoting: 'empirical' },
+  { rank: 4, passes: 3, growth: 2 },
+  { rank: 4, passes: 3, growth: 2, enrichment: 'error' },
+  { reference: { distribution: 'uniform', min: 0, max: 1 }, passes: 2 },
+  {
+    reference: [
+      normal,
+      { distribution: 'beta', alpha: 3, beta: 3 },
+      { ...normal, min: -3, max: 3 },
+    ],
+  },
+  { nodes: undefined, bases: { basis: 'lagrange', degree: 3, elements: 14 } },
+])('a given bridge works with %j', (options) => {
+  const result = layeredTransport(wave, { bridge, rank: 8, nodes: 41, ...options });
+  expectGood(result, wave, logMass, 0.3);
+  expect(Math.abs(result.logEvidence - logMass)).toBeLessThan(0.5);
+});
+
+test('a hierarchy calls the costly model for its last layer alone, and ranks differ by layer', () => {
+  let calls = 0;
+  const fine = { ...wave, logDensity: (x) => (calls++, wave.logDensity(x)) };
+  const coarse = ([x, y, z]) => wave.logDensity([x, y - 0.02, z]);
+  const stages = bridge.map((power) =>
+    power < 1 ? { power, logDensity: coarse } : { power, rank: 5 },
+  );
+  const result = layeredTransport(fine, { bridge: stages, nodes: 41, rank: 8 });
+  expect(calls).toBeLessThan(result.evaluations / 4);
+  expect(result.layers.at(-1).rank).toBe(5);
+  expectGood(result, wave, logMass);
+});
+
+test('the prior can be tempered apart', () => {
+  const target = {
+    variables: [
+      [-9, 9],
+      [-9, 9],
+    ],
+    logPrior: ([x, y]) => -(x * x + y * y) / 2,
+    logDensity: ([x, y]) => -50 * (x - y) ** 2,
+  };
+  const result = layeredTransport(target, {
+    bridge: bridge.map((power) => ({ power, priorPower: power ** 0.25 })),
+    nodes: 33,
+  });
+  expectGood(result, target, Math.log((2 * Math.PI) / Math.sqrt(201)), 0.1);
+});
+
+test('a Gaussian in 20 variables takes one affine layer, however narrow and far', () => {
+  const target = {
+    variables: new Array(20).fill(normal),
+    logDensity: (x) => -(((x.reduce((a, b) => a + b) - 60) / 1e-3) ** 2) / 2,
+  };
+  const result = layeredTransport(target);
+  expect(result.evaluations).toBeLessThan(3000);
+  expectGood(result, target, Math.log(1e-3 / Math.sqrt(20)) - 90, 1e-3);
+});
+
+test.each([1, 2, 3])('separate modes keep their masses, with seed %d', (seed) => {
+  const target = {
+    variables: [{ ...normal, mean: 0.3 }, normal],
+    logDensity: ([x, y]) => -(((x * x - 1) / 0.04) ** 2 + ((y - x) / 0.1) ** 2) / 2,
+  };
+  const { map, status } = layeredTransport(target, { seed });
+  expect(status).toBe('converged');
+  expect(
+    expectation(importanceSample(map, target, 4096, { points: 'lattice' }), ([x]) => Number(x > 0))
+      .value,
+  ).toBeCloseTo(0.6455, 1.5);
+});
+
+test('a saved map of any kind is extended by further layers', () => {
+  const mild = { ...wave, logDensity: (x) => wave.logDensity(x) / 30 };
+  const start = transportFromNpz(
+    transportToNpz(linearTransport(mild, { nodes: 48, tolerance: 0.02 }).map),
+  );
+  expectGood(layeredTransport(wave, { start, bridge: [0.1, 0.3, 1], nodes: 33 }), wave, logMass);
+  const resumed = layeredTransport(wave, { start });
+  expect(resumed.status).toBe('converged');
+  expectGood(resumed, wave, logMass);
+});
+
+test('a hard constraint is allowed', () => {
+  const target = {
+    variables: [normal, normal],
+    logDensity: ([x, y]) => (x > y ? -2 * (x + y) ** 2 : -Infinity),
+  };
+  expectGood(layeredTransport(target), target, Math.log(0.5 / 3));
+});
+
+test('it says when it has not got there', () => {
+  expect(layeredTransport(wave, { bridge: [1], rank: 2 })).toMatchObject({
+    status: 'max-iterations',
+    error: expect.toSatisfy((h) => h > 0.5),
+  });
+  expect(layeredTransport(wave, { maxEvaluations: 3000 })).toMatchObject({
+    status: 'max-evaluations',
+    error: expect.toSatisfy((h) => h > 0.5),
+  });
+  expect(layeredTransport({ variables: [normal], logDensity: () => -Infinity }).status).toBe(
+    'only-zeros',
+  );
+  const noisy = { variables: [normal], logDensity: ([x]) => 3 * Math.sin(1e6 * x) };
+  expect(layeredTransport(noisy).status).toBe('stalled');
+});
+
+test('promises give the same map', async () => {
+  const logDensity = ([x]) => -20 * (x * x - 1) ** 2;
+  const waited = await layeredTransportAsync(
+    { variables: [normal], logDensity: async (x) => logDensity(x) },
+    { concurrency: 5 },
+  );
+  expect(waited).toEqual(layeredTransport({ variables: [normal], logDensity }));
+});
+
+test('bad options are refused', () => {
+  expect(() => layeredTransport(wave, { rank: 3 })).toThrow('as rank is given');
+  expect(() => layeredTransport(wave, { bridge: [0.1, 0.5] })).toThrow('powers of 1');
+  expect(() => layeredTransport(wave, { bridge, bases: { basis: 'fourier', degree: 4 } })).toThrow(
+    'a bounded law',
+  );
+  expect(() => layeredTransport(wave, { tolerance: 0.1 })).toThrow('unknown option');
+});

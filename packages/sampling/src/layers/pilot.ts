@@ -1,0 +1,103 @@
+// Samples of the map so far, which measure it and choose the next layer.
+import { largest, logRatios, weigh } from '../correction/weights.js';
+import { move, type Step } from '../maps/map.js';
+import type { UniformPoints } from '../points/random.js';
+import { type Asking, type Density, logOf, tempered } from '../target.js';
+import type { Reference } from './reference.js';
+
+/** The log weight of sample p for the power β is `base[p]` + β · `rest[p]`. */
+export interface Pilot {
+  /** The samples in the reference's coordinates. */
+  readonly z: Float64Array;
+  /** The same just before any last step to the user's laws, with the logarithm of the map's density there. */
+  readonly points: Float64Array;
+  readonly logs: Float64Array;
+  readonly base: Float64Array;
+  readonly rest: Float64Array;
+}
+
+/** That step cannot always be undone: a discrete law's, or one that rounds to the end of its support. */
+const beforeLaws = (steps: readonly Step[]): readonly Step[] =>
+  steps.at(-1)?.kind === 'scores' ? steps.slice(0, -1) : steps;
+
+/** `count` samples through `outer`, which starts from the reference. */
+export function* drawPilot(
+  density: Density,
+  reference: Reference,
+  outer: readonly Step[],
+  uniform: UniformPoints,
+  count: number,
+): Asking<Pilot> {
+  const [z, logs] = [
+    uniform(0, new Float64Array(count * density.dimension)),
+    new Float64Array(count),
+  ];
+  move([reference.quantile], false, z, logs);
+  const points = z.slice();
+  const inner = beforeLaws(outer);
+  move(inner, false, points, logs);
+  const [x, whole] = [points.slice(), logs.slice()];
+  move(outer.slice(inner.length), false, x, whole);
+  const parts = yield* density.parts(x);
+  return {
+    z,
+    points,
+    logs,
+    base: logRatios(parts.base, whole),
+    rest: logOf({ ...parts, base: new Float64Array(count) }),
+  };
+}
+
+export const logWeightsAt = ({ base, rest }: Pilot, power: number): Float64Array =>
+  base.map((log, p) => log + tempered(power, rest[p]));
+
+/** The largest power from `from` to 1 that `suits`, by bisection in the logarithm of the step. */
+export function largestPower(from: number, suits: (power: number) => boolean): number {
+  if (suits(1)) return 1;
+  let [low, high] = [-700, Math.log(1 - from)];
+  while (high - low > 0.02) {
+    const middle = (low + high) / 2;
+    if (suits(from + Math.exp(middle))) low = middle;
+    else high = middle;
+  }
+  return from + Math.exp(low);
+}
+
+/** The power at which the pilot keeps `share` of the effective size that it has at `from`. */
+export function nextPower(pilot: Pilot, from: number, share: number): number {
+  if (largest(pilot.rest) === -Infinity) return from;
+  // Uneven weights can hide a long step, so it is also judged as if the map were exact.
+  const even = { ...pilot, base: pilot.rest.map((log) => (log > -Infinity ? -from * log : 0)) };
+  const powers = [pilot, even].map((samples) => {
+    const sizeAt = (power: number): number =>
+      weigh(logWeightsAt(samples, power)).effectiveSampleSize;
+    const least = share * sizeAt(from);
+    return largestPower(from, (power) => sizeAt(power) >= least);
+  });
+  return Math.min(...powers);
+}
+
+/** A weight this many times the mean is one that the map's own samples would hardly ever show. */
+export const starving = 30;
+
+/**
+ * The share of the stage's mass that lies where the map of `steps` has almost none. A map's own
+ * samples cannot see such a hole, so the `witness` is the pilot of an earlier map.
+ *
+ * @param logMass - The stage's logarithm of mass, by the map's own samples.
+ */
+export function starvedShare(
+  witness: Pilot,
+  steps: readonly Step[],
+  power: number,
+  logMass: number,
+): number {
+  const logWeights = logWeightsAt(witness, power);
+  const logs = new Float64Array(logWeights.length);
+  move(beforeLaws(steps), true, witness.points.slice(), logs);
+  const starved = logWeights.reduce((sum, log, p) => {
+    const excess = log + witness.logs[p] - logs[p] - logMass;
+    return excess > Math.log(starving) ? sum + Math.exp(log - logMass) / logs.length : sum;
+  }, 0);
+  return 1 - 1 / (1 + starved);
+}

@@ -1,0 +1,213 @@
+// The user's density, checked and counted.
+import { createLaw, type Law, type LawLike } from '@ranktrain/bases';
+import type { NdArray } from '@ranktrain/core';
+import {
+  allocate,
+  checkFunction,
+  checkList,
+  checkOptions,
+  invalid,
+  isRecord,
+  type Run,
+  within,
+} from '@ranktrain/core/internal';
+import type { Batched } from '@ranktrain/cross';
+import {
+  Interruption,
+  Oracle,
+  OutputReader,
+  type Source,
+  type Steps,
+} from '@ranktrain/cross/internal';
+import { type Chart, chartOf } from './maps/scores.js';
+
+/**
+ * Where one variable lives: an interval; a prior law, whose density multiplies the target's; or
+ * the support of a law that only serves as a change of coordinate.
+ */
+export type Variable = readonly [number, number] | LawLike | { readonly coordinate: LawLike };
+
+/** The logarithm of a density that need not be normalised, at one point or at many. It may be −∞. */
+export type LogDensity<Value = number, Values = ArrayLike<number>> =
+  ((x: Float64Array) => Value) | Pick<Batched<Float64Array, Values>, 'batch'>;
+
+/** The density exp(logDensity + logPrior), times the densities of those variables that are laws. */
+export interface Target<F = LogDensity> {
+  /** Order matters: ranks stay low when variables that depend on each other are neighbours. */
+  readonly variables: readonly Variable[];
+  /** The costly part, such as a log-likelihood. Its calls are counted. */
+  readonly logDensity: F;
+  /** A cheap part, for a prior that is no product of laws or that a bridge tempers apart. */
+  readonly logPrior?: (x: Float64Array) => number;
+}
+
+/** The logarithm of a target in three parts. `base` is normalised; a bridge raises the others to powers. */
+export interface Parts {
+  readonly base: Float64Array;
+  readonly prior: Float64Array;
+  readonly likelihood: Float64Array;
+}
+
+/** A computation that asks for values of the user's function. */
+export type Asking<Result> = Steps<Float64Array, Result>;
+
+/** One variable, checked. */
+export interface Coordinate {
+  /** Present unless the variable is a law. */
+  readonly interval?: readonly [number, number];
+  /** The law of the base measure. An unbounded interval gets one from its basis. */
+  chart?: Chart;
+  /** Whether that law is no part of the target. */
+  readonly flat: boolean;
+}
+
+function coordinateOf(variable: Variable): Coordinate {
+  if (!Array.isArray(variable)) {
+    const flat = isRecord(variable) && 'coordinate' in variable && !('distribution' in variable);
+    return { chart: chartOf(createLaw((flat ? variable.coordinate : variable) as LawLike)), flat };
+  }
+  const [min, max] = variable as unknown[];
+  if (variable.length !== 2 || typeof min !== 'number' || typeof max !== 'number' || !(min < max))
+    throw invalid('interval', 'two rising numbers', variable);
+  const chart =
+    max - min < Infinity ? chartOf(createLaw({ distribution: 'uniform', min, max })) : undefined;
+  return { interval: [min, max], chart, flat: true };
+}
+
+function checkLog(place: () => string, value: unknown): number {
+  if (typeof value === 'number' && value < Infinity) return value;
+  const expected =
+    value instanceof Promise
+      ? 'a number (promises need the Async function)'
+      : 'a finite number or -Infinity';
+  throw invalid(
+    place(),
+    expected,
+    value,
+    typeof value === 'number' ? 'not-finite' : 'model-failed',
+  );
+}
+
+class LogReader extends OutputReader {
+  override batchFor(size: number): NdArray {
+    return allocate([size, 1]);
+  }
+
+  override write(value: unknown, batch: NdArray, p: number, place: (p: number) => string): void {
+    batch.data[p] =
+      typeof value === 'number' && value < Infinity ? value : checkLog(() => place(p), value);
+  }
+}
+
+type AnyLogDensity = LogDensity<unknown, unknown>;
+
+export function checkLogDensity(place: string, f: AnyLogDensity): void {
+  if (isRecord(f)) checkOptions(f, ['batch'], 'field');
+  checkFunction(isRecord(f) ? `${place}.batch` : place, isRecord(f) ? f.batch : f);
+}
+
+/** A target as the algorithms see it. */
+export abstract class Density {
+  readonly coordinates: Coordinate[];
+  readonly dimension: number;
+  private readonly logPrior: Target['logPrior'];
+
+  constructor(variables: readonly Variable[], logPrior?: Target['logPrior']) {
+    checkList('variables', variables, 1);
+    if (logPrior !== undefined) checkFunction('logPrior', logPrior);
+    this.coordinates = variables.map((variable, k) =>
+      within(`variables[${k}]`, () => coordinateOf(variable)),
+    );
+    this.dimension = variables.length;
+    this.logPrior = logPrior;
+  }
+
+  /** Calls of the user's functions so far. */
+  abstract readonly evaluations: number;
+
+  /** The costly part at `points`, by the target's own model or by a cheaper one. */
+  abstract ask(points: Float64Array, model?: AnyLogDensity): Asking<Float64Array>;
+
+  /** The law of variable k under the base measure. */
+  lawOf(k: number): Law {
+    const { chart, interval } = this.coordinates[k];
+    if (chart) return chart.law;
+    const expected =
+      'a bounded interval, a law, { coordinate: law }, or a Hermite or Laguerre basis for it';
+    throw invalid(`variables[${k}]`, expected, interval);
+  }
+
+  *parts(points: Float64Array, model?: AnyLogDensity): Asking<Parts> {
+    const { dimension: d, logPrior } = this;
+    const likelihood = yield* this.ask(points, model);
+    const [base, prior] = [
+      new Float64Array(likelihood.length),
+      new Float64Array(likelihood.length),
+    ];
+    this.coordinates.forEach(({ chart, flat, interval: [min, max] = [-Infinity, Infinity] }, k) => {
+      const level = max - min < Infinity ? -Math.log(max - min) : undefined;
+      for (let p = 0; p < base.length; p++) {
+        const x = points[p * d + k];
+        const log = x < min || x > max ? -Infinity : (level ?? chart?.logDensity(x) ?? 0);
+        base[p] += log;
+        if (flat && log > -Infinity) likelihood[p] -= log;
+      }
+    });
+    for (let p = 0; logPrior && p < base.length; p++) {
+      const place = (): string => `logPrior(${points.subarray(p * d, (p + 1) * d).join(', ')})`;
+      prior[p] = checkLog(place, logPrior(points.slice(p * d, (p + 1) * d)));
+    }
+    return { base, prior, likelihood };
+  }
+}
+
+/** `power` times a logarithm. Where the density is zero, so is every power of it. */
+export const tempered = (power: number, log: number): number =>
+  log === -Infinity ? log : power * log;
+
+/** The logarithm of the whole density, with its parts raised to powers. */
+export function logOf(
+  { base, prior, likelihood }: Parts,
+  power = 1,
+  priorPower = power,
+): Float64Array {
+  return base.map(
+    (log, p) => log + tempered(priorPower, prior[p]) + tempered(power, likelihood[p]),
+  );
+}
+
+/** A density given by functions, with what a driver needs to call them. */
+export class CalledDensity extends Density {
+  readonly oracle: Oracle<Float64Array>;
+  readonly source: Source<Float64Array> & { f: AnyLogDensity };
+  private readonly own: AnyLogDensity;
+  private readonly remember: boolean;
+
+  /** @param remember - Whether points may recur, as between the sweeps of a cross. */
+  constructor(target: Target<AnyLogDensity>, run: Run, remember: boolean) {
+    checkOptions(target, ['variables', 'logDensity', 'logPrior'], 'field');
+    super(target.variables, target.logPrior);
+    checkLogDensity('logDensity', target.logDensity);
+    [this.own, this.remember] = [target.logDensity, remember];
+    this.oracle = new Oracle(this.dimension, run);
+    this.source = {
+      f: this.own,
+      reader: new LogReader('named'),
+      place: (x) => `logDensity(${x.join(', ')})`,
+    };
+  }
+
+  get evaluations(): number {
+    return this.oracle.evaluations;
+  }
+
+  *ask(points: Float64Array, model = this.own): Asking<Float64Array> {
+    const { oracle } = this;
+    this.source.f = model;
+    if (this.remember && model === this.own) return (yield* oracle.ask(points)).data;
+    const spent = points.length / this.dimension > oracle.remaining;
+    const status = oracle.run.interruption() ?? (spent ? 'max-evaluations' : undefined);
+    if (status) throw new Interruption(status);
+    return (yield points).data;
+  }
+}

@@ -70,6 +70,20 @@ export function createProgram(finish: (status: number) => void): Command {
     .option('--same-model', "keep using the journal's runs: the model's changes alter no output")
     .addHelpText('after', '\nWithout a file, it studies a built-in example.');
   command(
+    'calibrate <file>',
+    "find what measurements say about a model's inputs",
+    () => import('./commands/calibrate.js'),
+  )
+    .option(
+      '-o, --out <folder>',
+      'where to write the report and results (default: ranktrain-out/NAME-calibrated)',
+    )
+    .option('--same-model', "keep using the journal's runs: the model's changes alter no output")
+    .addHelpText(
+      'after',
+      '\nThe file is a study with one more key:\n  data: { values: [1.2, 3.4] or a CSV file, sd: 0.1 or a list }',
+    );
+  command(
     'init [file]',
     'write a commented study to start from',
     () => import('./commands/init.js'),

@@ -8,3 +8,5 @@ export { TableEvaluator } from './table/evaluate.js';
 export { type DecimalMark, decimalMarks } from './table/numbers.js';
 export { type Row, type TableOptions, TableReader } from './table/reader.js';
 export { type Cell, toCsv } from './table/write.js';
+export { calibrationToJson } from './calibration/result.js';
+export { calibrationVerdict, formatEvidence, posteriorRows } from './report/calibration.js';

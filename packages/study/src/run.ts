@@ -36,7 +36,10 @@ export interface StudyResult extends Omit<SurrogateResult, 'errors'> {
 }
 
 /** Runs a long computation, letting signals through at its pauses. Each tells it whether to hurry. */
-async function withPauses<T>(steps: Generator<void, T, boolean>, signal?: AbortSignal): Promise<T> {
+export async function withPauses<T>(
+  steps: Generator<void, T, boolean>,
+  signal?: AbortSignal,
+): Promise<T> {
   const breathe = breather();
   for (;;) {
     const step = steps.next(signal?.aborted ?? false);

@@ -11,6 +11,7 @@ import {
 } from '@ranktrain/core/internal';
 import { methods } from '@ranktrain/cross/internal';
 import type { SummaryOptions, SurrogateOptions } from '@ranktrain/cross/surrogate';
+import type { CalibrationSettings, Data } from '../calibration/keys.js';
 
 /** Where a study was read from. */
 export interface StudySource {
@@ -36,6 +37,10 @@ export interface Study extends Omit<Controls, 'signal' | 'onProgress'> {
   readonly method?: SurrogateOptions['method'];
   /** The most runs in flight at once. @defaultValue 1 */
   readonly concurrency?: number;
+  /** Measurements of the outputs, for a calibration. */
+  readonly data?: Data;
+  /** How to calibrate. */
+  readonly calibration?: CalibrationSettings;
   /** Modules whose default exports are plug-ins. */
   readonly plugins?: readonly string[];
   /** Set by the reader, and no key of the file. */
@@ -60,6 +65,8 @@ const studyKeys = [
   'method',
   'concurrency',
   'plugins',
+  'data',
+  'calibration',
   ...controlKeys,
 ];
 

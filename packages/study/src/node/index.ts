@@ -7,3 +7,4 @@ export { nodeModelsPlugin } from './models/index.js';
 export { loadPlugin } from './modules.js';
 export { readStudy } from './read.js';
 export { saveResult } from './save.js';
+export { readData, saveCalibration } from './calibration.js';

@@ -19,6 +19,7 @@ h1 { margin-bottom: .5rem } h2 { margin-top: 2.5rem; border-bottom: 1px solid #d
 .verdict ul { margin: .5rem 0 0 }
 .plots { display: grid; gap: 1rem 1.5rem; grid-template-columns: repeat(auto-fill, minmax(min(100%, 24rem), 1fr)); margin: 1rem 0 }
 .plots.small { grid-template-columns: repeat(auto-fill, minmax(min(100%, 16rem), 1fr)) }
+.corner { display: grid; gap: 0; margin: 1rem 0 } .corner figcaption { display: none }
 figure { margin: 0; break-inside: avoid } figcaption, .note { color: #525c6b; font-size: .875rem }
 svg { width: 100%; height: auto }
 .scroll { overflow-x: auto; margin: 1rem 0 }

@@ -56,7 +56,7 @@ ${varying.length > shown.length && `These are the ${shown.length} inputs that ma
   )}</div>`;
 }
 
-function describeLaw({ spec: { distribution, ...parameters }, atoms }: Law): string {
+export function describeLaw({ spec: { distribution, ...parameters }, atoms }: Law): string {
   if (atoms?.values.length === 1) return `fixed at ${atoms.values[0]}`;
   const given = Object.entries(parameters).map(
     ([name, value]) => `${name} ${JSON.stringify(value)}`,

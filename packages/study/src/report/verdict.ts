@@ -2,7 +2,7 @@ import type { Status } from '@ranktrain/core';
 import type { StudyOutput, StudyResult } from '../run.js';
 import { formatError, formatShare, formatValue } from './numbers.js';
 
-const causes: Partial<Record<Status, string>> = {
+export const causes: Partial<Record<Status, string>> = {
   'max-evaluations': 'the budget of runs was spent',
   'max-iterations': 'the limit on iterations was reached',
   'max-rank': 'the limit on ranks was reached',

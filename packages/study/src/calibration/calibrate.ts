@@ -1,0 +1,121 @@
+import { checkFunction, checkOptions, invalid, isRecord } from '@ranktrain/core/internal';
+import { at, checkStudy, located, type Study } from '../file/study.js';
+import { openModel } from '../models/open.js';
+import type { StudyOptions } from '../run.js';
+import { measurementsOf } from './data.js';
+import { calibrationKeys } from './keys.js';
+import { findPosterior } from './posterior.js';
+import { type Calibration, calibrationOf } from './result.js';
+import { Runs, Unknowns, unwrapped } from './runs.js';
+import { type Context, fitted, throughSurrogate, throughTable } from './surrogate.js';
+
+/** Options of {@link calibrate}. `onProgress` follows the map's Hellinger distance from the posterior. */
+export interface CalibrateOptions extends StudyOptions {
+  /** The text of the file that `data.values` names, as `readData` gives it. */
+  readonly table?: string;
+}
+
+/** With fewer runs than this, a map and its samples may not fit in the budget. */
+const directBudget = 20_000;
+
+/**
+ * The posterior of a study's inputs, given its `data`. The inputs' laws are the priors.
+ *
+ * @throws RanktrainError with both lengths if the data do not match the outputs, or naming the
+ * point where the model failed.
+ * @example
+ * const { inputs, logEvidence } = await calibrate({
+ *   inputs: { k: { distribution: 'lognormal', mu: 0, sigma: 1 } },
+ *   model: { formula: ['exp(-k)', 'exp(-2 * k)'] },
+ *   data: { values: [0.61, 0.36], sd: 0.02 },
+ * });
+ */
+export async function calibrate(
+  study: Study,
+  options: CalibrateOptions = {},
+): Promise<Calibration> {
+  checkOptions(options, ['signal', 'onProgress', 'onRun', 'journal', 'table']);
+  if (!isRecord(study)) throw invalid('study', 'an object with inputs, a model and data', study);
+  const { source, ...keys } = study;
+  checkStudy(keys, source);
+  const { data, accuracy, surrogate } = calibrationKeys(study);
+  const { onRun = () => undefined, journal, signal, onProgress, table } = options;
+  checkFunction('onRun', onRun);
+  const {
+    seed,
+    maxRank,
+    maxIterations,
+    concurrency = 1,
+    maxEvaluations: budget = Infinity,
+    maxSeconds = Infinity,
+  } = study;
+  const deadline = performance.now() + 1000 * maxSeconds;
+  const secondsLeft = (): number => Math.max(0, (deadline - performance.now()) / 1000);
+  const unknowns = new Unknowns(study);
+  const contextOf = (outputs: string[], named: boolean): Context => {
+    const measurements = at(study, 'data', () => measurementsOf(data, outputs, named, table));
+    const search = {
+      priors: unknowns.priors,
+      measurements,
+      accuracy,
+      concurrency,
+      seed,
+      signal,
+      onProgress,
+      maxRank,
+      maxIterations,
+      secondsLeft,
+    };
+    return { study, unknowns, search };
+  };
+  const blamed = (error: unknown): never => {
+    const cause = unwrapped(error);
+    throw (cause as { code?: string }).code === 'file-system' ? cause : located(study, '', cause);
+  };
+
+  const opened = await openModel(study, { journal, signal });
+  if ('runs' in opened) {
+    if (surrogate === false)
+      throw located(
+        study,
+        'calibration',
+        invalid('surrogate', 'true, as a table cannot be run at new points', surrogate),
+      );
+    const fit = await fitted(opened, study, unknowns).catch(blamed);
+    const context = contextOf(fit.surrogate.outputs, true);
+    const found = await throughTable(context, fit, opened);
+    return calibrationOf(
+      context,
+      { ...found, warnings: [...(opened.warnings ?? []), ...found.warnings] },
+      fit.surrogate.outputs,
+      fit.evaluations,
+    );
+  }
+  try {
+    // One run tells what the outputs are, so that data of the wrong length cost no more.
+    const runs = new Runs(opened, unknowns, onRun);
+    await runs.at().catch(blamed);
+    const { names, named } = runs.outputs;
+    const context = contextOf(names, named);
+    const cheap = ('formula' in study.model || 'module' in study.model) && budget >= directBudget;
+    const first =
+      surrogate === true || (surrogate === 'auto' && !cheap)
+        ? await throughSurrogate(context, runs, budget).catch(blamed)
+        : undefined;
+    const final =
+      first &&
+      (first.check.accurate ||
+        surrogate === true ||
+        budget - runs.count < directBudget ||
+        signal?.aborted ||
+        secondsLeft() === 0);
+    const found = final
+      ? first
+      : await findPosterior({ one: (x) => runs.at(x) }, context.search, budget - runs.count).catch(
+          blamed,
+        );
+    return calibrationOf(context, found, names, runs.count);
+  } finally {
+    await opened.close();
+  }
+}

@@ -1,0 +1,82 @@
+// The keys that a study needs for a calibration.
+import {
+  checkChoice,
+  checkFinite,
+  checkOptions,
+  checkPositive,
+  invalid,
+  isRecord,
+} from '@ranktrain/core/internal';
+import { at, located, type Study } from '../file/study.js';
+import { decimalMarks } from '../table/numbers.js';
+
+/** One number, one for each output in order, or one by each output's name. */
+export type ByOutput = number | readonly number[] | Readonly<Record<string, number>>;
+
+/** One measurement of each output, with independent Gaussian noise. */
+export interface Data {
+  /** The measurements, or the path of a CSV file that holds them. */
+  readonly values: ByOutput | string;
+  /** The standard deviation of the noise. One number serves all. A file may have a column `sd` instead. */
+  readonly sd?: ByOutput;
+  /** Which column of the file holds the values, if that is not plain. */
+  readonly column?: string;
+  /** The file's decimal mark, if its numbers leave that open. */
+  readonly decimal?: 'point' | 'comma';
+}
+
+/** How to calibrate. */
+export interface CalibrationSettings {
+  /** The standard error to reach: of each mean, in posterior deviations, and of the log-evidence. @defaultValue 0.01 */
+  readonly accuracy?: number;
+  /**
+   * Whether to work through a surrogate. `'auto'` tries one unless the model is a formula or a
+   * module with a budget of 20,000 runs or more, and goes on without it if it fails. @defaultValue 'auto'
+   */
+  readonly surrogate?: boolean | 'auto';
+}
+
+function checkByOutput(
+  place: string,
+  given: unknown,
+  check: (place: string, value: unknown) => number,
+): void {
+  if (Array.isArray(given) && given.length > 0)
+    given.forEach((value, j) => check(`${place}[${j}]`, value));
+  else if (isRecord(given))
+    for (const [name, value] of Object.entries(given)) check(`${place}.${name}`, value);
+  else if (typeof given === 'number') check(place, given);
+  else
+    throw invalid(
+      place,
+      `a number, or one for each output${place === 'values' ? ', or the path of a CSV file' : ''}`,
+      given,
+    );
+}
+
+/** Checks all that can be known before the model has run. */
+export function calibrationKeys(study: Study): { data: Data } & Required<CalibrationSettings> {
+  const { data, calibration = {} } = study;
+  if (!isRecord(data))
+    throw located(
+      study,
+      '',
+      invalid('data', 'measurements, such as { values: [1.2, 3.4], sd: 0.1 }', data),
+    );
+  at(study, 'data', () => {
+    checkOptions(data, ['values', 'sd', 'column', 'decimal'], 'key');
+    const inFile = typeof data.values === 'string';
+    if (!inFile) checkByOutput('values', data.values, checkFinite);
+    if (!inFile || data.sd !== undefined) checkByOutput('sd', data.sd, checkPositive);
+    if (data.column !== undefined && typeof data.column !== 'string')
+      throw invalid('column', 'a name', data.column);
+    if (data.decimal !== undefined) checkChoice('decimal', data.decimal, decimalMarks);
+  });
+  return at(study, 'calibration', () => {
+    checkOptions(calibration, ['accuracy', 'surrogate'], 'key');
+    const { accuracy = 0.01, surrogate = 'auto' } = calibration;
+    if (![true, false, 'auto'].includes(surrogate))
+      throw invalid('surrogate', 'true, false or auto', surrogate);
+    return { data, accuracy: checkPositive('accuracy', accuracy), surrogate };
+  });
+}

@@ -1,0 +1,110 @@
+// The study's model as a function of the inputs that vary.
+import { createLaw, type Law } from '@ranktrain/bases';
+import { RanktrainError } from '@ranktrain/core';
+import { invalid, messageOf } from '@ranktrain/core/internal';
+import { OutputReader } from '@ranktrain/cross/internal';
+import type { ModelOutputs } from '@ranktrain/cross/surrogate';
+import { at, located, type Study } from '../file/study.js';
+import type { ReliableModel } from '../models/open.js';
+import type { Measurements } from './data.js';
+
+/** The inputs of a study, of which those that are not fixed are the unknowns. */
+export class Unknowns {
+  readonly names: string[];
+  readonly laws: Law[];
+  /** The positions of the unknowns among the inputs. */
+  readonly varying: number[];
+  private readonly medians: number[];
+
+  constructor(study: Study) {
+    this.names = Object.keys(study.inputs);
+    this.laws = this.names.map((name) =>
+      at(study, `inputs.${name}`, () => createLaw(study.inputs[name])),
+    );
+    this.varying = this.laws.flatMap(({ atoms }, k) => (atoms?.values.length === 1 ? [] : [k]));
+    this.medians = this.laws.map((law) => law.quantile(0.5));
+    if (this.varying.length === 0)
+      throw located(study, '', invalid('inputs', 'at least one that has a law', 'only fixed ones'));
+  }
+
+  get priors(): Law[] {
+    return this.varying.map((k) => this.laws[k]);
+  }
+
+  /** All inputs, row by row, from the unknowns. Without those, the medians. */
+  whole(points?: Float64Array): Float64Array {
+    const [d, n] = [this.varying.length, this.names.length];
+    const whole = new Float64Array(points ? (points.length / d) * n : n).map(
+      (_, at) => this.medians[at % n],
+    );
+    points?.forEach((x, at) => (whole[Math.floor(at / d) * n + this.varying[at % d]] = x));
+    return whole;
+  }
+}
+
+/** The sum of the squared residuals, in deviations of the noise. */
+export function misfitOf(
+  { values, sd }: Measurements,
+  outputs: ArrayLike<number>,
+  offset = 0,
+): number {
+  let sum = 0;
+  for (let j = 0; j < values.length; j++) sum += ((outputs[offset + j] - values[j]) / sd[j]) ** 2;
+  return sum;
+}
+
+/** From that sum to the logarithm of the normalised Gaussian likelihood. */
+export function logLikelihoodOf({ sd }: Measurements): (misfit: number) => number {
+  const constant = sd.reduce((sum, σ) => sum - Math.log(σ) - Math.log(2 * Math.PI) / 2, 0);
+  return (misfit) => constant - misfit / 2;
+}
+
+/** Runs the model, counts the runs, and names the inputs at which one fails. */
+export class Runs {
+  count = 0;
+  private readonly reader = new OutputReader('named');
+  private readonly model: ReliableModel;
+  private readonly unknowns: Unknowns;
+  private readonly onRun: (count: number) => void;
+
+  constructor(model: ReliableModel, unknowns: Unknowns, onRun: (count: number) => void) {
+    [this.model, this.unknowns, this.onRun] = [model, unknowns, onRun];
+  }
+
+  /** Known once the model has run. */
+  get outputs(): { names: string[]; named: boolean } {
+    return { names: this.reader.names, named: this.reader.kind === 'record' };
+  }
+
+  readonly byName = (inputs: Record<string, number>): Promise<ModelOutputs> => {
+    this.onRun(++this.count);
+    return this.model.run(inputs);
+  };
+
+  /** The outputs at a point of the unknowns, or at the medians. */
+  async at(x?: Float64Array): Promise<Float64Array> {
+    const { names } = this.unknowns;
+    const point = this.unknowns.whole(x);
+    const inputs: Record<string, number> = Object.fromEntries(
+      names.map((name, k) => [name, point[k]]),
+    );
+    const place = (): string =>
+      `the model at ${names.map((name, k) => `${name} = ${point[k]}`).join(', ')}`;
+    const outputs = await this.byName(inputs).catch((cause: unknown) => {
+      if (cause instanceof RanktrainError && cause.code === 'file-system') throw cause;
+      throw new RanktrainError('model-failed', `${place()} failed: ${messageOf(cause)}`, { cause });
+    });
+    const batch = this.reader.batchFor(1, outputs);
+    this.reader.write(outputs, batch, 0, place);
+    return batch.data;
+  }
+}
+
+/** What {@link Runs.at} threw, if `error` is a driver's report of that. */
+export function unwrapped(error: unknown): unknown {
+  const { cause } = error as Error;
+  const inner =
+    cause instanceof RanktrainError &&
+    (cause.code === 'file-system' || cause.message.startsWith('the model at '));
+  return inner ? cause : error;
+}

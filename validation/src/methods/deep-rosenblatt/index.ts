@@ -1,0 +1,207 @@
+import { createBasis } from '@ranktrain/bases';
+import {
+  importanceSample,
+  type LayeredOptions,
+  layeredTransport,
+  metropolis,
+  type Target,
+  transportFromRoot,
+  type WeightedSamples,
+} from '@ranktrain/sampling';
+import { fromDense } from '@ranktrain/tt';
+import { interpolate } from '@ranktrain/tt/functional';
+import { absolute, atMost, type Figure, holds, relative } from '../../figures.js';
+import type { Problem } from '../../problem.js';
+import { finestDiffusion } from '../tt-sampling/diffusion.js';
+import { fluxFigures, mappedFigures } from '../tt-sampling/figures.js';
+import { average } from '../tt-sampling/models.js';
+import { lorenzDeviations, lorenzMeans, windowData } from './data.js';
+import {
+  curvedRidge,
+  lorenz96,
+  lorenzSettings,
+  predatorPrey,
+  predatorPreySettings,
+  predatorPreyTruth,
+  truncatedNormal,
+} from './models.js';
+import { heatModel } from './parabolic.js';
+import { studies } from './studies.js';
+
+function exactRoot(): Figure[] {
+  const basis = createBasis({ basis: 'legendre', degree: 3 });
+  const data = new Float64Array(64).map((_, at) => {
+    const [a, b, c] = [at >> 4, (at >> 2) & 3, at & 3].map((i) => basis.nodes[i]);
+    return a * a * c + a * b + 2 * b ** 3 - c * c + 1 / 2;
+  });
+  const { train } = fromDense({ shape: [4, 4, 4], data }, { tolerance: 1e-14 });
+  const { map, logEvidence } = transportFromRoot(interpolate(train, [basis, basis, basis]));
+  const cases = [
+    {
+      u: [0.5, 0.5, 0.5],
+      x: [0.44822897131079, 0.65656896691408, 0.092526654819378],
+      density: 0.27111021295124,
+    },
+    {
+      u: [0.1, 0.9, 0.3],
+      x: [-0.58564441799472, 0.96856652883004, -0.14401029358315],
+      density: 0.40740073014,
+    },
+    {
+      u: [0.999, 0.001, 0.6],
+      x: [0.99919589684674, -0.99948957901662, -0.19246686388781],
+      density: 1.0718482869699,
+    },
+  ];
+  // The evidence is a mean over a box of volume 8.
+  return [
+    absolute('Z', 8 * Math.exp(logEvidence), 6.926984126984127, 1e-10),
+    ...mappedFigures(map, cases, 1e-10),
+  ];
+}
+
+interface Reference {
+  readonly logZ: number;
+  readonly means: number[];
+  readonly deviations: number[];
+  readonly names?: string[];
+  /** For log Z, and for the means in deviations. */
+  readonly tolerances: [number, number];
+}
+
+function posteriorFigures(
+  target: Target,
+  options: LayeredOptions,
+  reference: Reference,
+  more: (samples: WeightedSamples, evaluations: number) => Figure[],
+): Figure[] {
+  const { map, evaluations } = layeredTransport(target, options);
+  const samples = importanceSample(map, target, 2 ** 16);
+  const { logZ, means, deviations, tolerances } = reference;
+  const names = reference.names ?? means.map((_, k) => `x${k + 1}`);
+  return [
+    absolute('log Z', samples.logEvidence.value, logZ, tolerances[0]),
+    ...means.flatMap((mean, k) => [
+      absolute(`mean of ${names[k]}`, samples.means[k], mean, tolerances[1] * deviations[k]),
+      relative(`deviation of ${names[k]}`, samples.deviations[k], deviations[k], 0.05),
+    ]),
+    ...more(samples, evaluations),
+  ];
+}
+
+const inefficiency = (samples: WeightedSamples, most: number): Figure =>
+  atMost('N/ESS', 1 + samples.divergences.chiSquared, most);
+const chainTime = (samples: WeightedSamples, most: number): Figure =>
+  atMost('autocorrelation time', average(metropolis(samples).autocorrelationTimes), most);
+
+const ridgeFigures = (): Figure[] =>
+  posteriorFigures(
+    curvedRidge,
+    {},
+    {
+      logZ: -9.4650307,
+      means: [0, 0.606531, 0.935413, 0.994294, 1.0221, 1.0273],
+      deviations: [0.999993, 0.672521, 0.411001, 0.226665, 0.120482, 0.0648087],
+      tolerances: [0.02, 0.03],
+    },
+    (samples, evaluations) => [inefficiency(samples, 2), atMost('evaluations', evaluations, 1e6)],
+  );
+
+const predatorPreyFigures = (): Figure[] =>
+  posteriorFigures(
+    predatorPrey,
+    predatorPreySettings,
+    {
+      logZ: -23.7217,
+      names: ['v', 'u', 'a', 's', 'K', 'r', 'Q₀', 'P₀'],
+      means: [0.294018, 0.498448, 25.8285, 1.19683, 100.098, 0.589127, 4.87745, 50.8849],
+      deviations: [0.0273028, 0.0341423, 2.10543, 0.0995628, 1.83616, 0.0396394, 0.42441, 1.37079],
+      tolerances: [0.05, 0.05],
+    },
+    (samples) => [
+      absolute(
+        'log-density at the true point',
+        predatorPrey.logDensity(Float64Array.from(predatorPreyTruth)),
+        -13.03314,
+        5e-3,
+      ),
+      inefficiency(samples, 3),
+      chainTime(samples, 4),
+    ],
+  );
+
+const lorenzFigures = (): Figure[] =>
+  posteriorFigures(
+    lorenz96,
+    lorenzSettings,
+    { logZ: -7.671, means: lorenzMeans, deviations: lorenzDeviations, tolerances: [0.05, 0.05] },
+    (samples, evaluations) => [
+      inefficiency(samples, 1.55),
+      chainTime(samples, 2.6),
+      atMost('evaluations', evaluations, 1.2e6),
+    ],
+  );
+
+function ellipticFigures(): Figure[] {
+  const { model, surrogate } = finestDiffusion();
+  const measurements = { count: 15, gain: 16, variance: 0.01, data: windowData };
+  const { map } = layeredTransport(model.cheapPosterior(measurements, surrogate), {
+    bridge: [4, 3, 2, 1, 0].map((k) => 4 ** -k),
+    bases: { basis: 'fourier', degree: 8 },
+    rank: 12,
+    reference: truncatedNormal(4),
+  });
+  const fluxes: number[] = [];
+  const samples = importanceSample(map, model.posterior(measurements, fluxes), 2 ** 12);
+  return [
+    holds('ALS-cross converged', surrogate.status === 'converged'),
+    ...fluxFigures(samples, fluxes, [
+      [-114.727, 0.0012],
+      [1.07496, 0.0015],
+      [0.0354879, 0.0016],
+    ]),
+    inefficiency(samples, 1.1),
+    chainTime(samples, 1.5),
+  ];
+}
+
+function parabolicFigures(): Figure[] {
+  const observed = heatModel(20)(new Float64Array(27));
+  return [
+    // The reference has seven decimals, so half of the last is all that can be asked.
+    absolute(
+      'root mean square of the observations',
+      Math.hypot(...observed) / Math.sqrt(130),
+      0.0551964,
+      5e-8,
+    ),
+    relative('the sensor at the sink, at t = 10', observed[125], -0.11338505, 1e-7),
+  ];
+}
+
+const sampled =
+  'independent: importance sampling with a Student proposal; efficiency from the paper';
+
+export const problems: Problem[] = [
+  {
+    name: 'exact squared map',
+    source: 'independent: symbolic integration',
+    tier: 'quick',
+    run: exactRoot,
+  },
+  {
+    name: 'curved ridge',
+    source: 'independent: transfer-matrix Gauss quadrature',
+    run: ridgeFigures,
+  },
+  { name: 'predator and prey', source: sampled, tier: 'benchmark', run: predatorPreyFigures },
+  { name: 'Lorenz-96', source: sampled, tier: 'benchmark', run: lorenzFigures },
+  { name: 'elliptic', source: sampled, tier: 'benchmark', run: ellipticFigures },
+  {
+    name: 'parabolic, forward',
+    source: 'independent: sparse LU',
+    tier: 'quick',
+    run: parabolicFigures,
+  },
+  ...studies,
+];

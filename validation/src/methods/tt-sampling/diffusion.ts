@@ -1,0 +1,170 @@
+// Flow across the unit square, through a coefficient whose logarithm is affine in uniform parameters.
+import * as sparse from '@ranktrain/linalg/sparse';
+import type { Target } from '@ranktrain/sampling';
+import {
+  alsCross,
+  type AlsCrossResult,
+  evaluateExtended,
+  observe,
+} from '@ranktrain/sampling/als-cross';
+import { logAffine, SquareGrid } from './grid.js';
+
+/** Mode m, from 1, of the planar cosines in order of rising total frequency. */
+export function planarCosine(m: number): (x: ArrayLike<number>) => number {
+  const total = Math.floor(Math.sqrt(1 / 4 + 2 * m) - 1 / 2);
+  const first = m - (total * (total + 1)) / 2;
+  return (x) =>
+    Math.cos(2 * Math.PI * first * x[0]) * Math.cos(2 * Math.PI * (total - first) * x[1]);
+}
+
+const reach = Math.sqrt(3);
+
+/** The means of the solution over `count` × `count` overlapping windows, with Gaussian noise. */
+export interface Measurements {
+  readonly count: number;
+  /** Multiplies the means. */
+  readonly gain: number;
+  readonly variance: number;
+  readonly data: readonly number[];
+}
+
+/** The unknown is u − (1 − x₁), which vanishes on both fixed sides. */
+export class Diffusion {
+  readonly variables: [number, number][];
+  private readonly grid: SquareGrid;
+  private readonly modes: Float64Array[];
+  private readonly amplitudes: number[];
+
+  constructor(cells: number, d = 11) {
+    const grid = (this.grid = new SquareGrid(cells, cells));
+    const powers = Array.from({ length: d }, (_, k) => (k + 1) ** -3);
+    this.amplitudes = powers.map((power) => Math.sqrt(power / powers.reduce((a, b) => a + b)));
+    this.modes = this.amplitudes.map((amplitude, k) =>
+      new Float64Array(grid.nodes).map((_, i) => amplitude * planarCosine(k + 1)(grid.position(i))),
+    );
+    this.variables = powers.map(() => [-reach, reach]);
+  }
+
+  solve(θ: ArrayLike<number>): { v: Float64Array; flux: number } {
+    const κ = logAffine(this.modes, θ);
+    const { load, integral } = this.grid.drive(κ);
+    const v = sparse.solve(this.grid.factor(this.grid.matrix(κ)), load);
+    return { v, flux: v.reduce((sum, value, i) => sum - value * load[i], integral) };
+  }
+
+  /** The windows' matrix, and what the lifting adds to each. */
+  windows(count: number): { matrix: sparse.RealSparseMatrix; offsets: number[] } {
+    const [half, { h }] = [1 / (count + 1), this.grid];
+    const weight = (gap: number): number =>
+      (Math.max(0, Math.min(1, 0.5 + Math.round((half - Math.abs(gap)) / h))) * h) / (2 * half);
+    const centres = Array.from({ length: count ** 2 }, (_, w) => [
+      (Math.floor(w / count) + 1) * half,
+      ((w % count) + 1) * half,
+    ]);
+    return {
+      matrix: this.grid.functionals(
+        centres.map(
+          ([a, b]) =>
+            (x, y) =>
+              weight(x - a) * weight(y - b),
+        ),
+      ),
+      offsets: centres.map(([a]) => 1 - a),
+    };
+  }
+
+  /** The solution for all parameters. Each has the degree that its amplitude calls for. */
+  surrogate(tolerance: number): AlsCrossResult {
+    const { grid, modes } = this;
+    const degreeOf = (amplitude: number): number =>
+      Math.ceil(Math.log(tolerance) / Math.log((amplitude * reach) / 7));
+    const coefficient = (i: number, y: Float64Array): number => {
+      let sum = 0;
+      for (let k = 0; k < y.length; k++) sum += y[k] * modes[k][i];
+      return Math.exp(sum);
+    };
+    return alsCross(
+      {
+        bases: this.amplitudes.map((amplitude) => ({
+          basis: 'legendre',
+          degree: degreeOf(amplitude),
+          min: -reach,
+          max: reach,
+        })),
+        size: grid.nodes,
+        coefficient,
+        assemble: (κ) => ({ matrix: grid.matrix(κ), load: grid.drive(κ).load }),
+        solve: (matrix, load) => sparse.solve(grid.factor(matrix), load),
+      },
+      { tolerance },
+    );
+  }
+
+  /** From the windows' readings to the log-likelihood times the uniform prior's density. */
+  private logDensityOf({ count, gain, variance, data }: Measurements): {
+    matrix: sparse.RealSparseMatrix;
+    of: (readings: Float64Array) => number;
+  } {
+    const { matrix, offsets } = this.windows(count);
+    const logPrior = -this.modes.length * Math.log(2 * reach);
+    return {
+      matrix,
+      of: (readings) =>
+        data.reduce(
+          (sum, y, w) => sum - (gain * (readings[w] + offsets[w]) - y) ** 2 / (2 * variance),
+          logPrior,
+        ),
+    };
+  }
+
+  /** The posterior by full solves. Each call leaves its flux in `fluxes`. */
+  posterior(
+    measurements: Measurements,
+    fluxes: number[] = [],
+  ): { variables: [number, number][]; logDensity: (θ: Float64Array) => number } {
+    const { matrix, of } = this.logDensityOf(measurements);
+    const logDensity = (θ: Float64Array): number => {
+      const { v, flux } = this.solve(θ);
+      fluxes.push(flux);
+      return of(sparse.multiply(matrix, v));
+    };
+    return { variables: this.variables, logDensity };
+  }
+
+  /** The posterior by a surrogate of the solution. */
+  cheapPosterior(measurements: Measurements, { solution }: AlsCrossResult): Target {
+    const { matrix, of } = this.logDensityOf(measurements);
+    const [observed, m] = [observe(solution, matrix), measurements.data.length];
+    const batch = (points: Float64Array): Float64Array => {
+      const readings = evaluateExtended(observed, points);
+      return new Float64Array(readings.length / m).map((_, p) =>
+        of(readings.subarray(p * m, (p + 1) * m)),
+      );
+    };
+    return { variables: this.variables, logDensity: { batch } };
+  }
+}
+
+/** Synthetic data for 3 × 3 windows at θ = 1.5: as the paper prints its problem, and as its authors' code has it. */
+export const nineWindows: Record<1 | 16, Measurements> = {
+  1: {
+    count: 3,
+    gain: 1,
+    variance: 0.01,
+    data: [1.0041, 0.5392, 0.8419, 0.4432, 0.4547, 0.4784, -0.002, 0.1821, 0.1134],
+  },
+  16: {
+    count: 3,
+    gain: 16,
+    variance: 0.01,
+    data: [13.0048, 12.4601, 12.8425, 7.9432, 7.9547, 7.9784, 2.9973, 3.2611, 3.1128],
+  },
+};
+
+let finest: { model: Diffusion; surrogate: AlsCrossResult } | undefined;
+
+/** The model on 64 × 64 cells with its surrogate, which several problems share. */
+export function finestDiffusion(): { model: Diffusion; surrogate: AlsCrossResult } {
+  const model = finest?.model ?? new Diffusion(64);
+  return (finest ??= { model, surrogate: model.surrogate(2e-3) });
+}

@@ -13,7 +13,7 @@ export { basesFromFile, basesToFile } from './functional/file.js';
 export { checkPoints, valuesAt } from './functional/values.js';
 export { packTrain, unpackTrain } from './io/npz.js';
 export * from './operators/operator.js';
-export { denseCore, sparseCore } from './operators/sparse-core.js';
+export { denseCore, diagonalCore, sparseCore } from './operators/sparse-core.js';
 export { readMetadata } from './io/npz.js';
 export { storedArray } from './io/npy.js';
 export { solveAlternating, solveJudged } from './solvers/alternating.js';
@@ -23,3 +23,4 @@ export { type Alternation, growTerms, type Misfit, solveNormal } from './cp/alte
 export { LeastSquaresForm } from './cp/form.js';
 export { overlapsOf, trainOfFactors } from './cp/tensor.js';
 export { quadraticForm } from './sweep/quadratic.js';
+export { type Sides, solveTwoSided } from './solvers/two-sided.js';

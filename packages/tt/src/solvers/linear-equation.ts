@@ -23,9 +23,10 @@ export class LinearEquation extends Equation {
     start: readonly NdArray[],
     local: LocalSolver,
     random: Random,
+    opening = productOpening(A.passing),
   ) {
     const passing = trainSites(b.passing);
-    const openings: Opening[] = [productOpening(A.passing), (L, site) => through(L, passing(site))];
+    const openings: Opening[] = [opening, (L, site) => through(L, passing(site))];
     super(new Sweep(start), A.components, openings, random);
     this.A = A;
     this.b = { passing, central: b.central === b.passing ? passing : trainSites(b.central) };

@@ -3,6 +3,7 @@
 import type { DType, NdArray } from '@ranktrain/core';
 import { dtypeOf, view } from '@ranktrain/core/internal';
 import { concatenate, permuteAxes, range, sandwich, take } from '@ranktrain/linalg/internal';
+import { hadamardCore } from '../algebra/arithmetic.js';
 import type { OperatorCore } from '../operators/operator.js';
 import { asOpen, type Open } from '../sweep/open.js';
 import { cached, operatorSites, type Site, through, trainSites } from '../sweep/site.js';
@@ -76,14 +77,20 @@ export function hadamardProduct(x: readonly NdArray[], y: readonly NdArray[]): U
       X: take(Q, 1, [i]),
     }));
   });
+  // A long mode at an end has many slices, and a core no larger than its open interface.
+  const isLongEnd = ({ mode }: Site): boolean =>
+    (mode === 0 || mode === x.length - 1) && x[mode].shape[1] > 32;
+  const whole = cached((site) => hadamardCore(first(site), second(site)));
   const others = ranksOf(y);
   return {
     ...formed(x),
     ranks: ranksOf(x).map((r, k) => r * others[k]),
     open: (L, site) =>
-      concatenate(
-        slices(site).map(({ X, filling }) => sandwich(L, X, [filling])),
-        1,
-      ),
+      isLongEnd(site)
+        ? through(L, whole(site))
+        : concatenate(
+            slices(site).map(({ X, filling }) => sandwich(L, X, [filling])),
+            1,
+          ),
   };
 }

@@ -134,6 +134,23 @@ function solveByPanels(
   });
 }
 
+/** R⁻¹B or R⁻ᵀB, for the factor R = U·(its permutation) of a real matrix RᵀR. */
+export function substituteHalf(
+  factor: SparseCholesky<'float64'>,
+  b: NdArray<'float64'>,
+  operation: 'plain' | 'transpose',
+): NdArray<'float64'> {
+  const [[n], transposed] = [b.shape, operation === 'transpose'];
+  const r = b.data.length / n;
+  return withTriangles(factor, (arena, [{ panels, order }]) => {
+    const [given, other] = [arena.load(b.data), arena.reserve(b.data.length)];
+    if (transposed) arena.kernels.gather(n, r, order, given, other);
+    arena.kernels.substitute(false, panels, transposed, transposed ? other : given, r);
+    if (!transposed) arena.kernels.scatter(n, r, order, given, other);
+    return arena.read(other, b.shape, b);
+  });
+}
+
 function solveByBand(factor: BandedLu, b: NdArray, transposed: boolean): NdArray {
   const [[n], { below, above }] = [b.shape, factor];
   const load = (arena: SparseArena): number[] => [

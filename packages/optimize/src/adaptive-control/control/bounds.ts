@@ -1,0 +1,33 @@
+import { type Coefficient, type Mesh, refineUniformly } from '@ranktrain/sg-fem/fem';
+import { type Sampler, samplerOf, showPoint, Walk } from '@ranktrain/sg-fem/internal';
+import { boxOf } from '../../shared/bounds.js';
+import type { OptimalControlProblem } from '../problem.js';
+
+const none = { lower: -Infinity, upper: Infinity };
+
+/** A bound as the user gave it, unless it is none. */
+export const boundOf = (
+  problem: OptimalControlProblem,
+  place: 'lower' | 'upper',
+): Coefficient | undefined => (problem[place] === none[place] ? undefined : problem[place]);
+
+/** The lower and the upper bound, at any point of a mesh. */
+export const boundSamplers = (problem: OptimalControlProblem, mesh: Mesh): Sampler[] =>
+  (['lower', 'upper'] as const).map((place) => {
+    const bound = boundOf(problem, place);
+    return bound === undefined ? () => none[place] : samplerOf(place, bound, mesh);
+  });
+
+/** Refuses bounds that cross between the vertices of a coarse mesh, where refinement would find them later. */
+export function checkBoundsBetween(problem: OptimalControlProblem, mesh: Mesh): void {
+  const given = [boundOf(problem, 'lower'), boundOf(problem, 'upper')];
+  if (given.includes(undefined) || given.every((bound) => typeof bound === 'number')) return;
+  while (mesh.cellCount < 1000) mesh = refineUniformly(mesh);
+  const [walk, [lower, upper]] = [new Walk(mesh, {}), boundSamplers(problem, mesh)];
+  const D = samplerOf('actuator', problem.actuator ?? 1, mesh);
+  walk.forEach((cell) => {
+    const bounds = { lower: lower(walk.x, cell), upper: upper(walk.x, cell) };
+    if (bounds.lower > bounds.upper && D(walk.x, cell) !== 0)
+      boxOf(bounds, 1, () => showPoint(walk.x));
+  });
+}

@@ -1,0 +1,56 @@
+import type { Run } from '@ranktrain/core/internal';
+import { project } from '../../shared/bounds.js';
+import { cauchyPoint, minimizeQuadratic, type Quadratic } from '../../shared/quadratic.js';
+import { inner, plus, weightedNorm } from '../../shared/vectors.js';
+import type { ControlPoint } from './point.js';
+
+/** A trial control, with the length of the step and the decrease that the model predicts. */
+export interface Step {
+  readonly u: Float64Array;
+  readonly length: number;
+  readonly predicted: number;
+}
+
+/** A step within the bounds and the radius, at least as good for the model as the projected Cauchy step. */
+export function trustRegionStep(point: ControlPoint, radius: number, run: Run): Step {
+  const [{ u: at }, { box, mass, γ }] = [point, point.operators];
+  const model: Quadratic = {
+    at,
+    box,
+    derivative: point.derivative(),
+    hessian: point.hessian(true),
+    metric: mass.map((m) => γ * m),
+  };
+  const cauchy = cauchyPoint(model, (s) => weightedNorm(s, mass) <= radius).point;
+
+  // The mean Hessian may be indefinite; without its term in φ″ it is not.
+  const minimize = (which: Quadratic): ReturnType<typeof minimizeQuadratic> =>
+    minimizeQuadratic(which, run.nested({ tolerance: 1e-4, maxIterations: 50 }));
+  let newton = minimize(model);
+  if (newton.status === 'indefinite')
+    newton = minimize({ ...model, hessian: point.hessian(false) });
+
+  // From the Cauchy point towards the minimum, as far as the radius allows.
+  const [s, d] = [plus(cauchy, -1, at), plus(newton.point, -1, cauchy)];
+  const [dd, sd, room] = [
+    weightedNorm(d, mass) ** 2,
+    inner(
+      s,
+      d.map((value, i) => mass[i] * value),
+    ),
+    radius ** 2 - weightedNorm(s, mass) ** 2,
+  ];
+  const t = (Math.sqrt(sd ** 2 + dd * room) - sd) / dd;
+  const stepTo = (u: Float64Array): Step => {
+    const step = plus(u, -1, at);
+    return {
+      u,
+      length: weightedNorm(step, mass),
+      predicted: -inner(step, plus(model.derivative, 0.5, model.hessian(step))),
+    };
+  };
+  const [safe, bold] = [cauchy, t < 1 ? project(box, plus(cauchy, t, d)) : newton.point].map(
+    stepTo,
+  );
+  return bold.predicted > safe.predicted ? bold : safe;
+}

@@ -1,0 +1,185 @@
+// A simplex mesh as sparse matrices. A "corner" is a vertex of one cell, so values at the corners
+// describe a function that is linear on each cell, and may jump.
+import type { RealArray } from '@ranktrain/core';
+import { allocate } from '@ranktrain/core/internal';
+import * as sparse from '@ranktrain/linalg/sparse';
+import * as fem from '@ranktrain/sg-fem/fem';
+import { facetsOf, type Sampler, Walk } from '@ranktrain/sg-fem/internal';
+
+type Matrix = sparse.RealSparseMatrix;
+
+export interface Geometry {
+  readonly mesh: fem.Mesh;
+  readonly space: fem.Space<'scalar'>;
+  readonly interior: Int32Array;
+  readonly volumes: Float64Array;
+  readonly diameters: Float64Array;
+  /** The lumped mass of each interior vertex. */
+  readonly lumped: Float64Array;
+  /** From interior values to those at the corners. */
+  readonly corners: Matrix;
+  /** From interior values of y to ∫ ∇y·∇λ over its cell, for the function λ of each corner. */
+  readonly fluxes: Matrix;
+  /** From those to the jump of the normal flux across each inner facet, times the facet's size. */
+  readonly jumps: Matrix;
+}
+
+/** From values at some vertices to those at the corners, each times a factor of its cell. */
+export function cornerMatrix(mesh: fem.Mesh, vertices: Int32Array, factors?: Float64Array): Matrix {
+  const positions = new Int32Array(mesh.vertexCount).fill(-1);
+  vertices.forEach((v, i) => (positions[v] = i));
+  const rows = mesh.cells
+    .map((_, corner) => corner)
+    .filter((corner) => positions[mesh.cells[corner]] >= 0);
+  return sparse.fromTriplets([mesh.cells.length, vertices.length], {
+    rows,
+    columns: rows.map((corner) => positions[mesh.cells[corner]]),
+    values: Float64Array.from(
+      rows,
+      (corner) => factors?.[Math.floor(corner / (mesh.dimension + 1))] ?? 1,
+    ),
+  });
+}
+
+function diametersOf({ cells, points, dimension: d, cellCount }: fem.Mesh): Float64Array {
+  return new Float64Array(cellCount).map((_, cell) => {
+    let longest = 0;
+    for (let i = 0, at = cell * (d + 1); i <= d; i++) {
+      for (let j = 0; j < i; j++) {
+        let squares = 0;
+        for (let a = 0; a < d; a++)
+          squares += (points[cells[at + i] * d + a] - points[cells[at + j] * d + a]) ** 2;
+        longest = Math.max(longest, squares);
+      }
+    }
+    return Math.sqrt(longest);
+  });
+}
+
+export function geometryOf(mesh: fem.Mesh): Geometry {
+  const [space, n] = [fem.scalarSpace(mesh), mesh.dimension + 1];
+  const interior = fem.freeUnknowns(space, fem.boundaryUnknowns(space));
+  const [walk, volumes] = [new Walk(mesh, { quadrature: 1 }), new Float64Array(mesh.cellCount)];
+  const [{ functions }, length] = [walk.follow(space), mesh.cells.length * n];
+  const local = {
+    rows: new Int32Array(length),
+    columns: new Int32Array(length),
+    values: new Float64Array(length),
+  };
+  walk.forEach((cell) => {
+    volumes[cell] = walk.weight;
+    for (let i = 0, at = cell * n * n; i < n; i++) {
+      for (let j = 0; j < n; j++, at++) {
+        local.rows[at] = cell * n + i;
+        local.columns[at] = cell * n + j;
+        local.values[at] = walk.weight * fem.inner(functions[i].grad, functions[j].grad);
+      }
+    }
+  });
+  const corners = cornerMatrix(mesh, interior);
+  // A facet has the number of the corner opposite, whose gradient is its inward normal over the height.
+  const sides = facetsOf(mesh).sides.filter((_, at, all) => all[at | 1] >= 0);
+  const shares = Float64Array.from(mesh.cells, (_, corner) => volumes[Math.floor(corner / n)] / n);
+  return {
+    mesh,
+    space,
+    interior,
+    volumes,
+    diameters: diametersOf(mesh),
+    lumped: sparse.multiply(sparse.transpose(corners), shares),
+    corners,
+    fluxes: sparse.multiply(
+      sparse.fromTriplets([mesh.cells.length, mesh.cells.length], local),
+      corners,
+    ),
+    jumps: sparse.fromTriplets([sides.length / 2, mesh.cells.length], {
+      rows: sides.map((_, at) => at >> 1),
+      columns: sides,
+      values: new Float64Array(sides.length).fill(n - 1),
+    }),
+  };
+}
+
+/** What is needed of a function on each cell. */
+export interface Integrals {
+  /** ∫ f λ for each corner. */
+  readonly moments: Float64Array;
+  readonly means: Float64Array;
+  readonly variances: Float64Array;
+}
+
+/** The integrals of several functions, in one walk. */
+export function integralsOf(
+  { mesh, space, volumes }: Geometry,
+  samplers: readonly Sampler[],
+): Integrals[] {
+  const [walk, n] = [new Walk(mesh, {}), mesh.dimension + 1];
+  const { functions } = walk.follow(space);
+  const all = samplers.map(() => ({
+    moments: new Float64Array(mesh.cells.length),
+    means: volumes.map(() => 0),
+    variances: volumes.map(() => 0),
+  }));
+  walk.forEach((cell) => {
+    const share = walk.weight / volumes[cell];
+    for (let t = 0; t < samplers.length; t++) {
+      const value = samplers[t](walk.x, cell);
+      if (value === 0) continue;
+      const { moments, means, variances } = all[t];
+      means[cell] += share * value;
+      variances[cell] += share * value * value;
+      for (let i = 0; i < n; i++) moments[cell * n + i] += walk.weight * value * functions[i].value;
+    }
+  });
+  for (const { means, variances } of all)
+    variances.forEach((square, cell) => (variances[cell] = Math.max(0, square - means[cell] ** 2)));
+  return all;
+}
+
+/** How mode 0 of a train stands for a density in the equation. */
+export interface Spread {
+  /** To ∫ density · v, for each interior vertex. */
+  readonly load: Matrix;
+  /** To the density at the corners. */
+  readonly corners: Matrix;
+}
+
+/** The spread of some functions, one for each index of the mode. At the corners stand their projections. */
+export function spreadOf(
+  { mesh, volumes, corners }: Geometry,
+  functions: readonly Integrals[],
+): Spread {
+  const [n, k] = [mesh.dimension + 1, functions.length];
+  const [loads, values]: RealArray[] = [0, 1].map(() => allocate([mesh.cells.length, k]));
+  functions.forEach(({ moments, means }, t) =>
+    moments.forEach((moment, corner) => {
+      const cell = Math.floor(corner / n);
+      loads.data[corner * k + t] = moment;
+      values.data[corner * k + t] = (n * (n + 1) * moment) / volumes[cell] - n * means[cell];
+    }),
+  );
+  return {
+    load: sparse.fromDense(sparse.multiply(sparse.transpose(corners), loads)),
+    corners: sparse.fromDense(values),
+  };
+}
+
+/** ∫ f² on each cell, summed over the columns of values at the corners. */
+export function cellSquares(
+  { mesh, volumes }: Geometry,
+  { shape: [, k], data }: RealArray,
+): Float64Array {
+  const n = mesh.dimension + 1;
+  return volumes.map((volume, cell) => {
+    let squares = 0;
+    for (let j = 0; j < k; j++) {
+      let sum = 0;
+      for (let i = 0, at = cell * n * k + j; i < n; i++, at += k) {
+        sum += data[at];
+        squares += data[at] * data[at];
+      }
+      squares += sum * sum;
+    }
+    return (volume * squares) / (n * (n + 1));
+  });
+}

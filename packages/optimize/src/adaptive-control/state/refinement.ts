@@ -1,0 +1,219 @@
+import type { Controls, Status } from '@ranktrain/core';
+import {
+  checkInteger,
+  checkLimit,
+  checkPositive,
+  invalid,
+  norm2,
+  type Run,
+} from '@ranktrain/core/internal';
+import type { Laws } from '@ranktrain/sg-fem';
+import * as fem from '@ranktrain/sg-fem/fem';
+import { elementsOf, showCell } from '../discretization/elements.js';
+import { TensorSpace } from '../discretization/space.js';
+import type { Model } from '../problem.js';
+import { errorOf, joined, meshPart, type Parts, worstOf } from './parts.js';
+
+/** How mesh, degrees and ranks are chosen. By default `maxRank` is 200. */
+export interface AdaptivityOptions extends Omit<Controls, 'maxEvaluations'> {
+  /** Whether to refine mesh and degrees. @defaultValue true */
+  readonly adapt?: boolean;
+  /** The first degree of every variable, or of each. @defaultValue 0, or 2 without `adapt` */
+  readonly degree?: number | readonly number[];
+  /** The relative error in the energy norm at which refinement ends. @defaultValue 0.1 */
+  readonly energyTolerance?: number;
+  /** No mesh with more vertices is made. @defaultValue 50,000 */
+  readonly maxVertices?: number;
+  /** The share of the squared error whose cells or variables a step refines. @defaultValue 0.5 */
+  readonly fraction?: number;
+}
+
+export const adaptivityOptions = [
+  'adapt',
+  'degree',
+  'energyTolerance',
+  'maxVertices',
+  'fraction',
+  'maxRank',
+  'seed',
+];
+
+/** One change of the discretisation. */
+export interface Refinement {
+  /** The iterations finished before it. */
+  readonly iteration: number;
+  /** What had the largest error: the mesh, the degrees, or the ranks. */
+  readonly source: 'mesh' | 'degree' | 'rank';
+  /** The relative error of the discretisation before it. */
+  readonly error: number;
+  /** The size of the mesh after it. */
+  readonly vertices: number;
+  /** The degrees after it. */
+  readonly degrees: number[];
+}
+
+/** The discretisation at which an adaptive run ended. */
+export interface Discretization {
+  /** The last mesh. */
+  readonly mesh: fem.Mesh;
+  /** The degree of each variable. */
+  readonly degrees: number[];
+  /** The law of each variable. */
+  readonly law: Laws;
+  /** The estimated relative error that `energyTolerance` is for. */
+  readonly energyError: number;
+  /** Each change that led there. */
+  readonly refinements: Refinement[];
+}
+
+const maxDegree = 30;
+
+/** The fewest interior vertices with which adaptivity begins. */
+const fewestVertices = 8;
+
+const interiorCount = (mesh: fem.Mesh): number =>
+  mesh.vertexCount - fem.boundaryUnknowns(fem.scalarSpace(mesh)).length;
+
+/** The present space of a run, and the means to change it. */
+export class Adaptivity {
+  space: TensorSpace;
+  /** The relative residual that keeps the algebraic error below the others. */
+  accuracy = 2e-3;
+  readonly adapts: boolean;
+  private readonly refinements: Refinement[] = [];
+  /** The sources that have met a limit, each with its reason. */
+  private readonly closed = new Map<Refinement['source'], string>();
+  private readonly goal: number;
+  private readonly maxVertices: number;
+  private readonly fraction: number;
+
+  constructor(
+    model: Model,
+    mesh: fem.Mesh,
+    options: AdaptivityOptions,
+    private readonly run: Run,
+  ) {
+    const { adapt = true, degree = adapt ? 0 : 2, fraction = 0.5 } = options;
+    if (typeof adapt !== 'boolean') throw invalid('adapt', 'true or false', adapt);
+    if (checkPositive('fraction', fraction) > 1)
+      throw invalid('fraction', 'a number in (0, 1]', fraction);
+    [this.adapts, this.fraction] = [adapt, fraction];
+    this.goal = checkPositive('energyTolerance', options.energyTolerance ?? 0.1);
+    this.maxVertices = checkLimit('maxVertices', options.maxVertices ?? 50_000);
+    const degrees = Array.isArray(degree)
+      ? (degree as number[])
+      : model.laws.map(() => degree as number);
+    if (degrees.length !== model.laws.length)
+      throw invalid('degree', `one number, or ${model.laws.length}`, degree, 'shape-mismatch');
+    const points = degrees.map((p) => checkInteger('degree', p, 0, maxDegree) + 1);
+    while (adapt && interiorCount(mesh) < fewestVertices) mesh = fem.refineUniformly(mesh);
+    this.space = new TensorSpace(model, elementsOf(model, mesh), points);
+  }
+
+  /** Whether these errors call for refinement. */
+  wants(errors: readonly Parts[]): boolean {
+    return this.adapts && worstOf(errors) > this.goal;
+  }
+
+  /** Records that the solves can be made no more accurate. */
+  closeRanks(): void {
+    this.closed.set('rank', 'the solves have met maxRank or rounding error');
+  }
+
+  /** Acts on the largest source that has met no limit, and says whether there was one worth it. */
+  refine(errors: readonly Parts[]): boolean {
+    if (!this.wants(errors)) return false;
+    const joint = joined(errors.filter((parts) => errorOf(parts) > this.goal));
+    const sizes = { rank: joint.algebraic, degree: norm2(joint.variables), mesh: meshPart(joint) };
+    // Of three parts that together miss the goal, one is above half of it.
+    const open = (['rank', 'degree', 'mesh'] as const)
+      .filter((source) => !this.closed.has(source) && sizes[source] > this.goal / 2)
+      .sort((a, b) => sizes[b] - sizes[a]);
+    const act = {
+      rank: () => this.tighten(),
+      degree: () => this.raise(joint),
+      mesh: () => this.split(joint),
+    };
+    const source = open.find((source) => act[source]());
+    if (!source) return false;
+    const { elements, degrees } = this.space;
+    const iteration = this.run.history.length;
+    this.refinements.push({
+      iteration,
+      source,
+      error: worstOf(errors),
+      vertices: elements.mesh.vertexCount,
+      degrees,
+    });
+    return true;
+  }
+
+  private tighten(): boolean {
+    if (this.accuracy > 1e-12) this.accuracy /= 10;
+    else this.closeRanks();
+    return !this.closed.has('rank');
+  }
+
+  /** One more degree for the variables that make the bulk of the error. */
+  private raise({ variables }: Parts): boolean {
+    const { model, elements, points } = this.space;
+    const marked = new Set(
+      fem.markBulk(variables, this.fraction).filter((k) => points[k] <= maxDegree),
+    );
+    if (marked.size === 0) this.closed.set('degree', `a degree has reached ${maxDegree}`);
+    else
+      this.space = new TensorSpace(
+        model,
+        elements,
+        points.map((d, k) => d + Number(marked.has(k))),
+      );
+    return marked.size > 0;
+  }
+
+  /** Dörfler marking, with red–green refinement for triangles and bisection otherwise. */
+  private split({ cells }: Parts): boolean {
+    const { model, elements, points } = this.space;
+    const refine = elements.mesh.cellType === 'triangle' ? fem.refineRedGreen : fem.bisect;
+    const mesh = refine(elements.mesh, fem.markBulk(cells.map(Math.sqrt), this.fraction));
+    if (mesh.vertexCount > this.maxVertices)
+      this.closed.set('mesh', 'the next mesh would pass maxVertices');
+    else this.space = new TensorSpace(model, elementsOf(model, mesh), points);
+    return !this.closed.has('mesh');
+  }
+
+  /**
+   * The end of a run whose result lies in `space`. A discrete problem that was solved is not enough:
+   * an adaptive run has converged only if it is near the continuous one, and that is well posed.
+   */
+  conclude(
+    status: Status,
+    space: TensorSpace,
+    errors: readonly Parts[],
+  ): Discretization & { status: Status } {
+    const [{ elements, model, degrees, positivity }, energyError] = [space, worstOf(errors)];
+    if (positivity.Λ === Infinity) {
+      const where = showCell(elements.mesh, positivity.cell);
+      this.run.warn(
+        `The coefficient is not positive at ${where} for some values of its variables, so the problem is not well posed, and higher degrees need not converge.`,
+      );
+      if (this.adapts && status === 'converged') status = 'indefinite';
+    }
+    if (this.wants(errors) && this.closed.size > 0) {
+      const causes = [...this.closed.values()].join(', and ');
+      this.run.warn(
+        `The discretisation's error is about ${energyError.toPrecision(2)}, above energyTolerance: ${causes}.`,
+      );
+      if (status === 'converged') status = 'max-size';
+    }
+    // The last refinement does not count if its solve failed.
+    const kept = space === this.space ? this.refinements : this.refinements.slice(0, -1);
+    return {
+      status,
+      mesh: elements.mesh,
+      degrees,
+      law: model.laws.map(({ spec }) => spec),
+      energyError,
+      refinements: kept,
+    };
+  }
+}

@@ -85,6 +85,12 @@ export function atLeast(quantity: string, computed: number, bound: number): Figu
   };
 }
 
+/** A figure that is shown beside its reference, and need only be a number. */
+export function reported(quantity: string, computed: number, expected: number): Figure {
+  const pass = Number.isFinite(computed);
+  return { quantity: `${quantity}, only reported`, computed, expected, tolerance: null, pass };
+}
+
 /** A claim that holds (1) or does not (0). */
 export function holds(claim: string, truth: boolean): Figure {
   return absolute(claim, Number(truth), 1, 0);

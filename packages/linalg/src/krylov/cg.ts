@@ -1,4 +1,5 @@
 import type { Solver } from './solver.js';
+import { accumulate } from './space.js';
 
 /**
  * Conjugate gradients, for Hermitian positive definite A and preconditioner. In an inexact space,
@@ -17,7 +18,7 @@ export const cg: Solver = ({ space, apply, precondition }, b, done) => {
       return { solution: x, breakdown: space.norm(q) === 0 ? 'singular' : 'indefinite' };
     }
     const alpha = (space.inexact ? space.dot(p, r).re : rho) / curvature;
-    x = space.combine([1, alpha], [x, p], true);
+    x = accumulate(space, [1, alpha], [x, p], true);
     r = space.combine([1, -alpha], [r, q], true);
     const residual = space.norm(r);
     if (done(residual, x)) return { solution: x };

@@ -2,6 +2,7 @@ import type { Complex } from '@ranktrain/core';
 import { KrylovBasis } from './arnoldi.js';
 import { complex, conj, modulus, plus, product, quotient } from './complex.js';
 import type { Attempt, LinearMap } from './solver.js';
+import { accumulate } from './space.js';
 
 /** Steps between restarts, which bound the memory and the cost of orthogonalising. */
 const cycleLength = 60;
@@ -63,6 +64,6 @@ export function gmres<V>(
     R.push(column);
     if (done(modulus(g[j + 1]))) break;
   }
-  const solution = space.combine([0, ...backSubstitute(R, g)], [b, ...directions]);
+  const solution = accumulate(space, [0, ...backSubstitute(R, g)], [b, ...directions]);
   return singular ? { solution, breakdown: 'singular' } : { solution };
 }

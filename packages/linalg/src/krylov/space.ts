@@ -16,6 +16,16 @@ export interface VectorSpace<V> {
   ): V;
   /** Whether sums and products are truncated, so that recurrences drift. @defaultValue false */
   readonly inexact?: boolean;
+  /** `combine` with less truncation, for solutions: A magnifies whatever they lose. */
+  readonly accumulate?: VectorSpace<V>['combine'];
+}
+
+/** The combination that builds a solution. */
+export function accumulate<V>(
+  space: VectorSpace<V>,
+  ...terms: Parameters<VectorSpace<V>['combine']>
+): V {
+  return space.accumulate ? space.accumulate(...terms) : space.combine(...terms);
 }
 
 function realDot(x: Float64Array, y: Float64Array): number {

@@ -22,6 +22,14 @@ import type { SolveOptions } from './solve.js';
 const reach = 1e-3;
 
 function trainSpace(dtype: DType, limits: UnformedOptions): VectorSpace<TensorTrain> {
+  const sumWithin =
+    (options: UnformedOptions): VectorSpace<TensorTrain>['combine'] =>
+    (weights, terms) => {
+      const coefficients = weights.map((c) =>
+        typeof c !== 'number' && dtype === 'float64' ? c.re : c,
+      );
+      return roundSum(terms, { ...options, coefficients }).train;
+    };
   return {
     inexact: true,
     norm,
@@ -29,12 +37,8 @@ function trainSpace(dtype: DType, limits: UnformedOptions): VectorSpace<TensorTr
       const value = dot(x, y);
       return typeof value === 'number' ? { re: value, im: 0 } : value;
     },
-    combine(weights, terms) {
-      const coefficients = weights.map((c) =>
-        typeof c !== 'number' && dtype === 'float64' ? c.re : c,
-      );
-      return roundSum(terms, { ...limits, coefficients }).train;
-    },
+    combine: sumWithin(limits),
+    accumulate: sumWithin({ ...limits, tolerance: 1e-11 }),
   };
 }
 

@@ -13,7 +13,10 @@ function line(n: number, weight: (x: number) => number, [own, shared]: number[])
   return sparse.fromBands(n, { [-1]: beside, 0: diagonal, 1: beside });
 }
 
-/** The steps that CG needs to reach 1e-6, with the Q1 Laplacian inverted by sine transforms. */
+/**
+ * The steps in which CG cuts √(rᵀA₀⁻¹r) to 1e-6, for the Q1 Laplacian A₀. The residual's 2-norm,
+ * which first rises up to a hundredfold, takes two more.
+ */
 export function untruncatedSteps(d: number, n: number, block: (x: number) => number): number {
   const [h, shape] = [1 / (n + 1), new Array<number>(d).fill(n)];
   const stiffness = (weight: (x: number) => number): Matrix => {
@@ -37,13 +40,16 @@ export function untruncatedSteps(d: number, n: number, block: (x: number) => num
   const transform = (data: Float64Array): Float64Array =>
     shape.reduce<RealArray>((a, _, axis) => sineTransform(a, { axis, type: 1 }), { shape, data })
       .data;
-  const precondition = (r: RealArray): RealArray => ({
-    shape: r.shape,
-    data: transform(transform(r.data).map((value, at) => value / eigenvalues.data[at])),
-  });
+  const squares: number[] = [];
+  const precondition = (r: RealArray): RealArray => {
+    const z = transform(transform(r.data).map((value, at) => value / eigenvalues.data[at]));
+    squares.push(z.reduce((sum, value, at) => sum + value * r.data[at], 0));
+    return { shape: r.shape, data: z };
+  };
   const A = sparse.add(
     stiffness(block),
     stiffness(() => 0.1),
   );
-  return solveIteratively(A, b, { solver: 'cg', precondition, tolerance: 1e-6 }).iterations;
+  solveIteratively(A, b, { solver: 'cg', precondition, tolerance: 1e-8 });
+  return squares.findIndex((square) => square <= 1e-12 * squares[0]);
 }

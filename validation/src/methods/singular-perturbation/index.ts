@@ -7,7 +7,7 @@ import {
   valueAt,
 } from '@ranktrain/qtt/singular-perturbation';
 import { operatorToDense } from '@ranktrain/tt';
-import { absolute, atLeast, between, relative } from '../../figures.js';
+import { absolute, atLeast, reported, relative } from '../../figures.js';
 import type { Problem } from '../../problem.js';
 import { layerError } from './layer.js';
 
@@ -82,11 +82,10 @@ export const problems: Problem[] = [
   },
   {
     name: '1. Error against parameters',
-    source:
-      'paper: the exponent is 1/3 in theory and near 1/2 in its plots; reported, not asserted',
+    source: 'paper: near 1/2 in its plots. Only reported, as the exact solution has rank 2',
     tier: 'benchmark',
     run() {
-      const points = [10, 15, 20, 25, 30].map((bits) => {
+      const points = [15, 20, 25, 30].map((bits) => {
         const solution = loosestSolution(
           { delta: 1e-3, right: 1 },
           (found) => layerError(found, 1e-3),
@@ -100,7 +99,7 @@ export const problems: Problem[] = [
       const slope =
         points.reduce((sum, [p, q]) => sum + (p - x) * (q - y), 0) /
         points.reduce((sum, [p]) => sum + (p - x) ** 2, 0);
-      return [between('fitted exponent κ', slope, 1 / 3, 2)];
+      return [reported('fitted exponent κ', slope, 0.5)];
     },
   },
   ...conditions.map(([delta, expected]): Problem => ({

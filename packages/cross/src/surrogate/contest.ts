@@ -184,7 +184,7 @@ export class Contest {
     const error = Math.max(verdict.error, scales[worst] && Math.min(1, admitted));
     const errors = verdict.errors.with(worst, error);
     // Few runs understate their own spread.
-    const margin = 1 + 5 / verdict.fresh.drawn;
+    const margin = 1 + 12 / verdict.fresh.drawn;
     return {
       ...verdict,
       errors,

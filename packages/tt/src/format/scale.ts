@@ -1,7 +1,14 @@
 // Scale is kept apart from the cores as powers of two, which rounds nothing. Each index of a
 // bond has its own exponent, because the terms of a sum may hold their scales in different cores.
 import { type DType, type NdArray, RanktrainError } from '@ranktrain/core';
-import { copy, exponentOf, maxAbs, timesPowerOfTwo, widthOf } from '@ranktrain/core/internal';
+import {
+  copy,
+  exponentOf,
+  maxAbs,
+  norm2,
+  timesPowerOfTwo,
+  widthOf,
+} from '@ranktrain/core/internal';
 import { peaksAlong, range, shifted } from '@ranktrain/linalg/internal';
 import { assemble, type TensorTrain } from './train.js';
 
@@ -24,6 +31,18 @@ export function isModerate(a: NdArray, axis: number): boolean {
   return peaksAlong(a, axis).every((peak) => peak === 0 || isTame(peak));
 }
 
+/** Whether no column is near overflow or underflow. Its first or last entry mostly settles the latter. */
+function hasTameColumns(a: NdArray): boolean {
+  const { shape, data } = a;
+  const width = widthOf(a);
+  const length = shape[shape.length - 1] * width;
+  for (let j = 0; j < length; j += width) {
+    if (!isTame(Math.abs(data[j]) + Math.abs(data[data.length - length + j])))
+      return peaksAlong(a, shape.length - 1).every(isTame);
+  }
+  return isTame(norm2(data));
+}
+
 /** Columns within this many bits of the largest take its exponent, which spares the next core a copy. */
 const sharedBits = 60;
 
@@ -43,7 +62,7 @@ export function equilibrate<D extends DType>(
   incoming: Float64Array = new Float64Array(a.shape[0]),
 ): ScaledColumns<D> {
   const [r, s, w] = [a.shape[0], a.shape[a.shape.length - 1], widthOf(a)];
-  if (incoming.every((e) => e === incoming[0]) && peaksAlong(a, a.shape.length - 1).every(isTame)) {
+  if (incoming.every((e) => e === incoming[0]) && hasTameColumns(a)) {
     return { array: a, exponents: new Float64Array(s).fill(incoming[0]) };
   }
   const exponents = new Float64Array(s).fill(-Infinity);

@@ -2,9 +2,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { karhunenLoeve, affineField, maternCovariance } from '@ranktrain/sg-fem';
 import { solveDiffusion } from '@ranktrain/sg-fem/balanced-minres';
 import { evaluate } from '@ranktrain/sg-fem/fem';
-import { readGmsh, toSvg, toVtu } from '@ranktrain/sg-fem/io';
+import { fromGmsh, toSvg, toVtu } from '@ranktrain/sg-fem/io';
 
-const mesh = readGmsh(readFileSync(new URL('plate.msh', import.meta.url)));
+const mesh = fromGmsh(readFileSync(new URL('plate.msh', import.meta.url)));
 
 // The conductivity has mean 1 and varies by 10%, smoothly, over lengths of about 0.5.
 const covariance = maternCovariance({ sd: 0.1, length: 0.5, smoothness: 1.5 });

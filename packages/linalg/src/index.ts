@@ -40,7 +40,7 @@ export {
 export type { Preconditioner } from './krylov/kinds.js';
 export type { Attempt, LinearMap, Solver } from './krylov/solver.js';
 export type { VectorSpace } from './krylov/space.js';
-export { fft, inverseFft, type TransformOptions } from './spectral/fft.js';
+export { fft, type TransformOptions } from './spectral/fft.js';
 export { type Schur, schur, solveSylvester } from './spectral/schur.js';
 export {
   cosineTransform,

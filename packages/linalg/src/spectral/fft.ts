@@ -18,6 +18,8 @@ type ComplexArray = NdArray<'complex128'>;
 export interface TransformOptions {
   /** The axis to transform; a negative one counts from the end. @defaultValue -1 */
   readonly axis?: number;
+  /** Whether to undo the transform instead. @defaultValue false */
+  readonly inverse?: boolean;
 }
 
 /** A stage of radix p costs p per entry, so past this Bluestein's three transforms are cheaper. */
@@ -112,15 +114,12 @@ export function aroundAxis(a: NdArray, axis = -1): NdArray {
   return view(a, [sizeOf(shape.slice(0, k)), shape[k], sizeOf(shape.slice(k + 1))]);
 }
 
-/** yₖ = Σⱼ xⱼ exp(−2πijk/n) along one axis, in O(n log n) for any n. */
+/** yₖ = Σⱼ xⱼ exp(−2πijk/n) along one axis, in O(n log n) for any n. The inverse has the factor 1/n. */
 export function fft(a: NdArray, options: TransformOptions = {}): NdArray<'complex128'> {
-  checkOptions(options, ['axis']);
-  return view(transform(promote(aroundAxis(a, options.axis), 'complex128')), [...a.shape]);
-}
-
-/** The inverse of {@link fft}, with its factor 1/n. */
-export function inverseFft(a: NdArray, options: TransformOptions = {}): NdArray<'complex128'> {
-  checkOptions(options, ['axis']);
+  checkOptions(options, ['axis', 'inverse']);
   const x = promote(aroundAxis(a, options.axis), 'complex128');
-  return view(scaled(conjugate(transform(conjugate(x))), 1 / x.shape[1]), [...a.shape]);
+  const y = options.inverse
+    ? scaled(conjugate(transform(conjugate(x))), 1 / x.shape[1])
+    : transform(x);
+  return view(y, [...a.shape]);
 }

@@ -1,15 +1,7 @@
 import { allocate } from '@ranktrain/core/internal';
 import { gap, matrix, randomArray, tabulate } from '@ranktrain/testing';
 import { describe, expect, test } from 'vitest';
-import {
-  cosineTransform,
-  fft,
-  inverseFft,
-  multiply,
-  schur,
-  sineTransform,
-  solveSylvester,
-} from '../index.js';
+import { cosineTransform, fft, multiply, schur, sineTransform, solveSylvester } from '../index.js';
 import { addScaled, identity, scaled, transpose } from '../internal.js';
 
 test.each([1, 2, 3, 8, 30, 37, 49, 64, 134, 155])(
@@ -23,7 +15,7 @@ test.each([1, 2, 3, 8, 30, 37, 49, 64, 134, 155])(
     const x = randomArray([n, 3], 'complex128');
     expect(gap(fft(x, { axis: 0 }), multiply(F, x))).toBeLessThan(2e-15);
     expect(gap(fft(transpose(x)), transpose(multiply(F, x)))).toBeLessThan(2e-15);
-    expect(gap(inverseFft(fft(x, { axis: 0 }), { axis: 0 }), x)).toBeLessThan(2e-15);
+    expect(gap(fft(fft(x, { axis: 0 }), { axis: 0, inverse: true }), x)).toBeLessThan(2e-15);
   },
 );
 

@@ -14,8 +14,6 @@ import { aroundAxis, modulate, phases, transform, type TransformOptions } from '
 export interface TrigonometricOptions extends TransformOptions {
   /** Types 1 and 4 are their own inverses, and 2 and 3 each other's. @defaultValue 2 */
   readonly type?: 1 | 2 | 3 | 4;
-  /** Whether to undo the transform of that type instead. @defaultValue false */
-  readonly inverse?: boolean;
 }
 
 /**

@@ -1,7 +1,7 @@
 // The cell problem's operators on the full grid.
 import type { NdArray, RealArray } from '@ranktrain/core';
 import { allocate, sizeOf, view } from '@ranktrain/core/internal';
-import { fft, inverseFft } from '@ranktrain/linalg';
+import { fft } from '@ranktrain/linalg';
 import { range } from '@ranktrain/linalg/internal';
 import type { Material } from './material.js';
 
@@ -101,10 +101,10 @@ export class Cell {
         (2 * k) % n === 0 ? 0 : 2 * this.c * Math.sin((2 * Math.PI * k) / n),
       ),
     );
-    const transform = (a: NdArray, step: typeof fft): NdArray =>
-      range(1, d + 1).reduce((x, axis) => step(x, { axis }), a);
+    const transform = (a: NdArray, inverse: boolean): NdArray =>
+      range(1, d + 1).reduce((x, axis) => fft(x, { axis, inverse }), a);
     return (r) => {
-      const hat = transform(view(r, [m, ...shape]), fft);
+      const hat = transform(view(r, [m, ...shape]), false);
       const [z, xi, index] = [hat.data, new Float64Array(d), new Int32Array(d)];
       for (let p = 0; p < size; p++) {
         let squares = 0;
@@ -119,7 +119,7 @@ export class Cell {
         }
         for (let k = d - 1; k >= 0 && ++index[k] === shape[k]; k--) index[k] = 0;
       }
-      const { data } = transform(hat, inverseFft);
+      const { data } = transform(hat, true);
       const result = allocate(r.shape);
       for (let at = 0; at < result.data.length; at++) result.data[at] = data[2 * at];
       return result;

@@ -1,5 +1,5 @@
 import { checkValues, invalid } from '@ranktrain/core/internal';
-import { fft, inverseFft } from '@ranktrain/linalg';
+import { fft } from '@ranktrain/linalg';
 
 /** Past this lag, one Fourier transform is quicker than further sums. */
 const directLags = 64;
@@ -9,7 +9,7 @@ function allCovariances(centred: Float64Array): Float64Array {
   padded.set(centred);
   const { data } = fft({ shape: [padded.length], data: padded });
   const power = padded.map((_, j) => data[2 * j] ** 2 + data[2 * j + 1] ** 2);
-  return inverseFft({ shape: [power.length], data: power }).data;
+  return fft({ shape: [power.length], data: power }, { inverse: true }).data;
 }
 
 /**

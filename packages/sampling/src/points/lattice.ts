@@ -1,5 +1,5 @@
 // Rank-1 lattices of 2ᵐ points, built component by component with the weights 1/k².
-import { fft, inverseFft } from '@ranktrain/linalg';
+import { fft } from '@ranktrain/linalg';
 import { randomPoints, type UniformPoints } from './random.js';
 
 /** The kernel of the shift-averaged worst-case error: the Bernoulli polynomial B₂. */
@@ -12,9 +12,10 @@ function correlate(a: Float64Array, b: Float64Array): Float64Array {
   const data = a.map((_, at) =>
     at % 2 ? a[at - 1] * b[at] - a[at] * b[at - 1] : a[at] * b[at] + a[at + 1] * b[at + 1],
   );
-  return inverseFft({ shape: [data.length / 2], data, dtype: 'complex128' }).data.filter(
-    (_, at) => at % 2 === 0,
-  );
+  return fft(
+    { shape: [data.length / 2], data, dtype: 'complex128' },
+    { inverse: true },
+  ).data.filter((_, at) => at % 2 === 0);
 }
 
 /**

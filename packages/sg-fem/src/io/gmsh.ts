@@ -122,7 +122,7 @@ function spannedAxes(cells: readonly Shape[], points: readonly (readonly number[
  *
  * @throws RanktrainError naming the line, and the element if one is at fault.
  */
-export function readGmsh(content: Uint8Array | string): Mesh {
+export function fromGmsh(content: Uint8Array | string): Mesh {
   if (content instanceof Uint8Array) {
     // A binary mesh would fail as text, with a less helpful message.
     const header = String.fromCharCode(...content.subarray(0, 40));

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { boxMesh, integrate, interpolate, scalarSpace, vectorSpace } from '../fem/index.js';
 import { outlines } from './contours.js';
-import { readGmsh, toSvg, toVtu } from './index.js';
+import { fromGmsh, toSvg, toVtu } from './index.js';
 
 const fixture = (name: string) =>
   readFileSync(new URL(`../../fixtures/${name}`, import.meta.url), 'utf8');
@@ -22,11 +22,11 @@ const file = (nodes: string[], elements: string[]) =>
   ].join('\n');
 const square = ['10 0 5 0', '70 1 5 0', '30 1 5 1', '40 0 5 1', '99 7 7 7', '50 2 5 0'];
 
-describe('readGmsh', () => {
-  const mesh = readGmsh(fixture('plate-4.1.msh'));
+describe('fromGmsh', () => {
+  const mesh = fromGmsh(fixture('plate-4.1.msh'));
 
   it('reads both formats alike, with their physical groups', () => {
-    expect(readGmsh(fixture('plate-2.2.msh'))).toEqual(mesh);
+    expect(fromGmsh(fixture('plate-2.2.msh'))).toEqual(mesh);
     expect([Object.keys(mesh.boundaries).sort(), Object.keys(mesh.regions).sort()]).toEqual([
       ['cold end', 'hole'],
       ['9', 'plate'],
@@ -44,11 +44,11 @@ describe('readGmsh', () => {
       '\n',
       ' \r\n',
     );
-    expect(readGmsh(Buffer.from(text, 'utf16le'))).toEqual(mesh);
+    expect(fromGmsh(Buffer.from(text, 'utf16le'))).toEqual(mesh);
   });
 
   it('takes gaps, unused nodes, clockwise and mixed cells, and another plane', () => {
-    const read = readGmsh(
+    const read = fromGmsh(
       file(square, ['3 3 2 1 1 10 40 30 70', '8 2 0 70 50 30', '9 1 2 4 4 50 30']),
     );
     expect([read.vertexCount, read.cellCount, integrate(read, () => 1)]).toEqual([
@@ -78,13 +78,13 @@ describe('readGmsh', () => {
     ['$MeshFormat\n4 0 8\n', 'format "4" is not read'],
     [fixture('plate.geo'), 'not a Gmsh mesh'],
   ])('names the fault of a bad file (%#)', (content, message) =>
-    expect(() => readGmsh(content)).toThrow(message),
+    expect(() => fromGmsh(content)).toThrow(message),
   );
 });
 
 describe('pictures and VTU', () => {
   it('outlines enclose the area above a level, holes excepted', () => {
-    const mesh = readGmsh(fixture('plate-4.1.msh'));
+    const mesh = fromGmsh(fixture('plate-4.1.msh'));
     const x = Float64Array.from(mesh.cells, (v) => mesh.points[2 * v]);
     const area = outlines(mesh, x, 0.25).flatMap((loop) =>
       loop.map(

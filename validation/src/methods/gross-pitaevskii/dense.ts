@@ -1,6 +1,6 @@
 import type { Complex, NdArray } from '@ranktrain/core';
 import type { Condensate } from '@ranktrain/kinetic/gross-pitaevskii';
-import { fft, inverseFft } from '@ranktrain/linalg';
+import { fft } from '@ranktrain/linalg';
 import { createGrid } from '@ranktrain/qtt';
 import { allPoints } from '../../full-grid.js';
 
@@ -60,7 +60,7 @@ export function denseSplitting(
       (p) => -h * T[p],
       (p) => filter[p],
     );
-    psi = shape.reduce((a, _, axis) => inverseFft(a, { axis }), psi);
+    psi = shape.reduce((a, _, axis) => fft(a, { axis, inverse: true }), psi);
     normalize();
     halfPhase();
   }

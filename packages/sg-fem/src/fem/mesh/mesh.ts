@@ -42,7 +42,7 @@ export function checkCellCount(count: number): void {
 /** Refuses what is plainly not a mesh. */
 export function checkMesh(place: string, mesh: Mesh): void {
   const made = isRecord(mesh) && mesh.cells instanceof Int32Array && mesh.cellCount > 0;
-  if (!made) throw invalid(place, 'a mesh from createMesh, boxMesh or readGmsh', mesh);
+  if (!made) throw invalid(place, 'a mesh from createMesh, boxMesh or fromGmsh', mesh);
 }
 
 /** The number of vertices of each cell. */

@@ -27,7 +27,7 @@ async function withFile<T>(
 ): Promise<[T, Uint8Array]> {
   const library = await import('h5wasm').catch((cause: unknown) => {
     throw new RanktrainError(
-      'unsupported-version',
+      'missing-dependency',
       'HDF5 files need one more package: npm install h5wasm',
       { cause },
     );

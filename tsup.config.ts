@@ -3,9 +3,11 @@ import { defineConfig } from 'tsup';
 
 // Every package builds with this file, and its `exports` say what its entry points are.
 const manifest = JSON.parse(readFileSync('package.json', 'utf8')) as {
-  exports: Record<string, { '@ranktrain/source': string }>;
+  exports: Record<string, string | { '@ranktrain/source': string }>;
 };
-const entry = Object.values(manifest.exports).map((target) => target['@ranktrain/source']);
+const entry = Object.values(manifest.exports).flatMap((target) =>
+  typeof target === 'string' ? [] : target['@ranktrain/source'],
+);
 
 export default defineConfig(({ env }) => ({
   entry,

@@ -57,7 +57,8 @@ export const controlKeys = [
   'seed',
 ] as const;
 
-const studyKeys = [
+export const studyKeys = [
+  '$schema',
   'title',
   'inputs',
   'model',

@@ -1,0 +1,70 @@
+// What users stored with a release must open in every later one. The files in version-1 never
+// change: a new format version adds a folder, with tests of its own.
+import { copyFileSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { evaluateSurrogate, surrogateFromNpz } from '@ranktrain/cross/surrogate';
+import * as kinetic from '@ranktrain/kinetic';
+import { fieldFromNpz, valuesAt } from '@ranktrain/qtt';
+import { logDensity, transportFromNpz } from '@ranktrain/sampling';
+import { runStudy } from '@ranktrain/study';
+import { openJournal, readStudy } from '@ranktrain/study/node';
+import { toDense } from '@ranktrain/tt';
+import { evaluate, functionalFromNpz } from '@ranktrain/tt/functional';
+import { fromNpz } from '@ranktrain/tt/io';
+import { expect, it, onTestFinished } from 'vitest';
+
+const pathOf = (name) => fileURLToPath(new URL(`version-1/${name}`, import.meta.url));
+const stored = (name) => readFileSync(pathOf(name));
+
+it('a train', () => {
+  expect([...toDense(fromNpz(stored('train.npz'))).data]).toEqual([19, 22, 43, 50]);
+});
+
+it('a functional train', () => {
+  const [value] = evaluate(functionalFromNpz(stored('functional.npz')), [1, 1]);
+  expect(value).toBeCloseTo(19 + (22 + 43) * Math.sqrt(3) + 50 * 3, 12);
+});
+
+it('a surrogate', () => {
+  const surrogate = surrogateFromNpz(stored('surrogate.npz'));
+  const [area, square] = evaluateSurrogate(surrogate, [1.5, -1, 3]);
+  expect(surrogate.outputs).toEqual(['area', 'square']);
+  expect(area).toBeCloseTo(1.5, 6);
+  expect(square).toBeCloseTo(2.25, 6);
+});
+
+it('a QTT field', () => {
+  expect(valuesAt(fieldFromNpz(stored('field.npz')), [0.25])[0]).toBeCloseTo(1 + 2 / 16, 12);
+});
+
+it('a field on a box', () => {
+  const field = kinetic.boxFieldFromNpz(stored('box-field.npz'));
+  expect(kinetic.valuesAt(field, [0.3, 1.5])[0]).toBeCloseTo(0.3 * (1 + 1.5 ** 2), 10);
+  expect(field.time).toBe(0.5);
+});
+
+it('a linear map', () => {
+  const [found] = logDensity(transportFromNpz(stored('linear-map.npz')), [0.3, 0.9]);
+  expect(found).toBeCloseTo(Math.log(2.2 / 2), 3);
+});
+
+it('a layered map', () => {
+  // It is near the normal law of precision [5 −4; −4 5].
+  const [found] = logDensity(transportFromNpz(stored('map.npz')), [0.5, 0.2]);
+  expect(found).toBeCloseTo(Math.log(3 / (2 * Math.PI)) - (0.29 + 4 * 0.09) / 2, 1);
+});
+
+it('a study, with its journal', async () => {
+  const folder = mkdtempSync(join(tmpdir(), 'ranktrain-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  copyFileSync(pathOf('journal.jsonl'), join(folder, 'journal.jsonl'));
+  const notes = [];
+  const journal = await openJournal(folder, { onNote: (note) => notes.push(note) });
+  const study = await readStudy(pathOf('study.yaml'));
+  const { status, outputs } = await runStudy(study, { journal }).finally(() => journal.close());
+  expect(status).toBe('converged');
+  expect(outputs[1].mean).toBeCloseTo(7 / 3, 6);
+  expect(notes).toEqual([expect.stringMatching(/holds 64 finished runs/)]);
+});

@@ -2,9 +2,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { solveBoundaryControl } from '@ranktrain/optimize/boundary-control';
 import { affineField, brownianBridge, exponentialExpansion } from '@ranktrain/sg-fem';
 import { evaluate, nameParts } from '@ranktrain/sg-fem/fem';
-import { readGmsh, toSvg } from '@ranktrain/sg-fem/io';
+import { fromGmsh, toSvg } from '@ranktrain/sg-fem/io';
 
-const plate = readGmsh(readFileSync(new URL('plate.msh', import.meta.url)));
+const plate = fromGmsh(readFileSync(new URL('plate.msh', import.meta.url)));
 const mesh = nameParts(plate, {
   boundaries: { rim: ([x, y]) => Math.hypot(x - 0.7, y - 0.5) > 0.3 },
 });

@@ -1,21 +1,10 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { publicEntries, published } from '../../scripts/workspaces.js';
 
-const manifests = ['../../packages', '../../plugins']
-  .filter(existsSync)
-  .flatMap((group) => readdirSync(group).map((name) => join(group, name, 'package.json')))
-  .filter(existsSync);
-
-// Every public entry point of every package.
-const entryPoints = manifests.flatMap((manifest) =>
-  Object.entries(JSON.parse(readFileSync(manifest, 'utf8')).exports)
-    .filter(([subpath]) => !subpath.endsWith('/internal'))
-    .map(([, target]) => join(dirname(manifest), target['@ranktrain/source'])),
-);
+const libraries = published.filter(({ name }) => name !== 'cli');
 
 export default {
   name: 'API',
-  entryPoints,
+  entryPoints: libraries.flatMap(publicEntries).map(([, file]) => file),
   tsconfig: '../../tsconfig.source.json',
   plugin: ['typedoc-plugin-markdown', 'typedoc-vitepress-theme'],
   out: 'api',

@@ -33,10 +33,12 @@ const manual = [
 export default defineConfig({
   title: 'ranktrain',
   description: 'Tensor trains for problems with too many dimensions to tabulate',
+  vite: { worker: { format: 'es' }, build: { target: 'es2022', chunkSizeWarningLimit: 2000 } },
   markdown: { math: true },
   themeConfig: {
     nav: [
       { text: 'Manual', link: '/studies/start' },
+      { text: 'Playground', link: '/playground' },
       { text: 'API', link: '/api/' },
     ],
     sidebar: { '/api/': JSON.parse(read('api/typedoc-sidebar.json')), '/': manual },

@@ -35,17 +35,28 @@ async function speedUp(
   return { name, value: alone.seconds / together.seconds, unit: '×', least, detail };
 }
 
-async function onServers(folder: string, count: number): ReturnType<typeof clocked> {
+async function onServers(
+  folder: string,
+  method: Study['method'],
+  count: number,
+): ReturnType<typeof clocked> {
   const servers = await Promise.all(Array.from({ length: count }, () => startModelServer(0.1)));
   const balancer = await startBalancer(servers);
   const model = { url: `http://127.0.0.1:${balancer.port}` };
-  return clocked(folder, { inputs: servedInputs, model, concurrency: count }).finally(() => {
-    for (const { kill } of [balancer, ...servers]) kill();
-  });
+  return clocked(folder, { inputs: servedInputs, model, method, concurrency: count }).finally(
+    () => {
+      for (const { kill } of [balancer, ...servers]) kill();
+    },
+  );
 }
 
 /** A study of a reference model whose module sleeps in each run. */
-function sleeping(folder: string, name: string, concurrency: number): ReturnType<typeof clocked> {
+function sleeping(
+  folder: string,
+  name: string,
+  method: Study['method'],
+  concurrency: number,
+): ReturnType<typeof clocked> {
   const { inputs, formula } = referenceModels[name];
   const module = join(folder, `${name}.mjs`);
   writeFileSync(
@@ -59,6 +70,7 @@ function sleeping(folder: string, name: string, concurrency: number): ReturnType
   return clocked(folder, {
     inputs: referenceProblems[name].inputs,
     model: { module },
+    method,
     concurrency,
   });
 }
@@ -94,11 +106,14 @@ export async function* run(): AsyncIterable<Finding> {
   use(nodeModelsPlugin);
   const folder = mkdtempSync(join(tmpdir(), 'ranktrain-'));
   try {
-    yield await speedUp('Four servers, over one', 3.2, 4, (count) => onServers(folder, count));
-    for (const name of ['ishigami', 'borehole'])
-      yield await speedUp(`16 runs at once, over one: ${name}`, 10, 16, (width) =>
-        sleeping(folder, name, width),
+    for (const method of ['auto', 'cross'] as const) {
+      yield await speedUp(`Four servers, over one: ${method}`, 3.2, 4, (count) =>
+        onServers(folder, method, count),
       );
+      yield await speedUp(`16 runs at once, over one: ${method}`, 10, 16, (width) =>
+        sleeping(folder, 'circuit', method, width),
+      );
+    }
 
     const file = join(folder, 'surrogate.npz');
     writeFileSync(file, surrogateToNpz(buildSurrogate(referenceProblems.ishigami).surrogate));

@@ -12,7 +12,7 @@ import { type Coefficient, type Sampler, samplerOf } from '../fem/assembly/coeff
 import type { CoefficientFamily } from '../fem/assembly/stiffness.js';
 import { checkMesh, type Mesh, type Point } from '../fem/mesh/mesh.js';
 
-/** The field mean(x) + Σ modes[k](x) yₖ, for independent variables yₖ. */
+/** The field mean(x) + Σ modesₖ(x) yₖ, for independent variables yₖ. */
 export interface AffineField {
   /** The part that no variable multiplies. */
   readonly mean: Coefficient;
@@ -22,7 +22,7 @@ export interface AffineField {
   readonly law?: Laws;
 }
 
-/** The field exp(logMean(x) + Σ modes[k](x) ξₖ), for independent standard normal ξₖ. */
+/** The field exp(logMean(x) + Σ modesₖ(x) ξₖ), for independent standard normal ξₖ. */
 export interface LognormalField {
   /** The mean of the logarithm. */
   readonly logMean: Coefficient;

@@ -139,7 +139,7 @@ export function solveByTrain(
       ...run.forwarded(),
       method,
       tolerance,
-      maxRank: Math.min(512, 2 * run.maxRank),
+      maxRank: Math.min(512, 2 * run.maxRank + 8),
     });
     const kept = round(result.solution, { tolerance: 0, maxRank: run.maxRank });
     status = [kept.status, result.status].find((ending) => ending !== 'converged') ?? status;

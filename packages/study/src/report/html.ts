@@ -25,7 +25,7 @@ svg { width: 100%; height: auto }
 .scroll { overflow-x: auto; margin: 1rem 0 }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; overflow-wrap: normal }
 th, td { padding: .2rem 1.25rem .2rem 0; text-align: left; border-bottom: 1px solid #e7eaee }
-tbody th { font-weight: normal }
+tbody th { font-weight: normal } td:not(:only-of-type) { white-space: nowrap }
 pre { background: #f4f6f8; padding: .75rem; white-space: pre-wrap }`;
 
 /** A whole page, which runs no script and fetches nothing. */

@@ -43,7 +43,7 @@ export function intervalOf(options: SteppingOptions<never>, initial: unknown): [
 
 /** The least number of equal steps, none longer than `step`, that cover `span`. */
 export function stepCount(span: number, step: unknown): number {
-  const count = Math.ceil((Math.abs(span) / checkPositive('step', step)) * (1 - 1e-12));
+  const count = Math.ceil((Math.abs(span) / checkPositive('step', step)) * (1 - 1e-9));
   if (count > maxSteps)
     throw invalid('step', `a step that needs at most ${maxSteps} steps`, step, 'too-large');
   return count;

@@ -143,7 +143,7 @@ export function solveFlow(problem: FlowProblem, options: FlowOptions = {}): Flow
     run.warn(
       'The mesh is too coarse for this diffusivity, so the concentration may oscillate. Use more bits.',
     );
-  const steps = Math.ceil((duration / longest) * (1 - 1e-12));
+  const steps = Math.ceil((duration / longest) * (1 - 1e-9));
 
   const ledger = new Ledger();
   const step = duration / steps;
@@ -166,7 +166,8 @@ export function solveFlow(problem: FlowProblem, options: FlowOptions = {}): Flow
         run.warn(`The flow blew up at time ${when}. Take a shorter step, or more bits.`);
         return [asTrains(state), 'diverged'];
       }
-      state = next;
+      // A running sum would drift, and cost a later run from this state one step more.
+      state = { ...next, time: problem.to - (steps - 1 - k) * step };
       const [u, v = 1] = state.velocity.map((x) => fields.rank(x));
       run.record({ error: ledger.error, ...(u && { rank: Math.max(u, v) }) });
       onStep?.(asTrains(state));

@@ -83,6 +83,13 @@ describe('flow', () => {
   ];
   const space = createPatchSpace(couette, { bits: 2 });
 
+  it('keeps its step when it goes on from a long run', () => {
+    const options = { solver: 'sparse', step: 2e-3 };
+    const start = solveFlow({ space, viscosity: 1, to: 2.99 }, options);
+    expect(start.time).toBe(2.99);
+    expect(solveFlow({ space, viscosity: 1, to: 3 }, { ...options, start }).iterations).toBe(5);
+  });
+
   it("settles on Couette's, with a linear concentration, going on from an earlier run", () => {
     const problem = { space, viscosity: 1, diffusivity: 1 };
     const start = solveFlow({ ...problem, to: 0.65 }, { solver: 'sparse' });

@@ -72,7 +72,14 @@ const rounding = (prefix) => `
 const answer = '1,1,1,1 12.000000000';
 
 function bundle(contents, resolveDir) {
-  const options = { bundle: true, minify: true, format: 'esm', platform: 'browser', write: false };
+  const options = {
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    platform: 'browser',
+    write: false,
+    logLevel: 'error',
+  };
   return buildSync({ ...options, stdin: { contents, resolveDir } }).outputFiles[0].text;
 }
 

@@ -12,7 +12,7 @@ const grids = fc
     bits: fc
       .array(fc.integer({ min: 1, max: 3 }), { minLength: 1, maxLength: 3 })
       .filter((bits) => bits.reduce((a, b) => a + b) <= 6),
-    order: fc.constantFrom('grouped', 'interleaved', 'fused'),
+    order: fc.constantFrom('grouped', 'interleaved', 'fused', 'mirrored'),
     nodes: fc.constantFrom('left', 'centres', 'interior', 'ends'),
   })
   .map((spec) => createGrid({ ...spec, min: -1, max: 2.3 }));
@@ -54,13 +54,14 @@ describe('grids', () => {
     const grid = createGrid({ bits: 3, max: 8 });
     expect(entry(qtt.polynomial(grid, { coefficients: [0, 1] }), [1, 0, 0])).toBe(4);
     expect(
-      ['grouped', 'interleaved', 'fused'].map((order) =>
+      ['grouped', 'interleaved', 'fused', 'mirrored'].map((order) =>
         toDigits(createGrid({ bits: [2, 2], order }), [2, 3]),
       ),
     ).toEqual([
       [1, 0, 1, 1],
       [1, 1, 0, 1],
       [3, 1],
+      [0, 1, 1, 1],
     ]);
   });
 
@@ -222,24 +223,23 @@ describe('operators agree with their definitions', () => {
     );
   });
 
-  test.prop([grids, fc.constantFrom('grouped', 'interleaved', 'fused')], { numRuns: 15 })(
-    'the Fourier transform, its inverse, and a change of order',
-    (grid, order) => {
-      const field = sample(grid);
-      const u = values(grid, field.train);
-      const hat = qtt.fourier(field);
-      const phase = (k, j) =>
-        -2 * Math.PI * k.reduce((sum, v, a) => sum + (v * j[a]) / sizes(grid)[a], 0);
-      expectValues(grid, hat.train, (k) =>
-        [Math.cos, Math.sin].map(
-          (wave) =>
-            nodesOf(grid).reduce((sum, j, at) => sum + wave(phase(k, j)) * u[at], 0) /
-            Math.sqrt(u.length),
-        ),
-      );
-      const back = qtt.reorder(qtt.fourier(hat, { inverse: true }), order);
-      expect([hat.status, back.status]).toEqual(['converged', 'converged']);
-      expectValues(back.grid, back.train, (node) => [field.at(node), 0]);
-    },
-  );
+  test.prop([grids, fc.constantFrom('grouped', 'interleaved', 'fused', 'mirrored')], {
+    numRuns: 15,
+  })('the Fourier transform, its inverse, and a change of order', (grid, order) => {
+    const field = sample(grid);
+    const u = values(grid, field.train);
+    const hat = qtt.fourier(field);
+    const phase = (k, j) =>
+      -2 * Math.PI * k.reduce((sum, v, a) => sum + (v * j[a]) / sizes(grid)[a], 0);
+    expectValues(grid, hat.train, (k) =>
+      [Math.cos, Math.sin].map(
+        (wave) =>
+          nodesOf(grid).reduce((sum, j, at) => sum + wave(phase(k, j)) * u[at], 0) /
+          Math.sqrt(u.length),
+      ),
+    );
+    const back = qtt.reorder(qtt.fourier(hat, { inverse: true }), order);
+    expect([hat.status, back.status]).toEqual(['converged', 'converged']);
+    expectValues(back.grid, back.train, (node) => [field.at(node), 0]);
+  });
 });

@@ -4,7 +4,7 @@ import { commonType, promote, view } from '@ranktrain/core/internal';
 import { identity, permuteAxes, range, times } from '@ranktrain/linalg/internal';
 import type { TensorTrain, TrainOperator } from '@ranktrain/tt';
 import { absorbRight, assemble, assembleOperator, rightUnfolding } from '@ranktrain/tt/internal';
-import { bitsInOrder, type Grid, modesOf } from '../grid/grid.js';
+import { bitsInOrder, type Grid, isBackwards, modesOf } from '../grid/grid.js';
 
 /** The Kronecker product along every axis. */
 function kroneckerCore<D extends DType>(a: NdArray<D>, b: NdArray<D>): NdArray<D> {
@@ -37,6 +37,12 @@ export function fuse<D extends DType>(grid: Grid, cores: readonly NdArray<D>[]):
   return modesOf(grid).map(({ length }) => cores.slice(first, (first += length)).reduce(fusedCore));
 }
 
+/** A core with its two bonds exchanged. */
+function turnedRound<D extends DType>(core: NdArray<D>): NdArray<D> {
+  const last = core.shape.length - 1;
+  return permuteAxes(core, [last, ...range(1, last), 0]);
+}
+
 /** The product of one factor for each axis, given as a core for each of its bits. */
 export function embed<D extends DType>(
   grid: Grid,
@@ -45,7 +51,8 @@ export function embed<D extends DType>(
   const dtype = commonType(...factors.flat()) as D;
   const ranks = grid.bits.map(() => 1);
   const cores = bitsInOrder(grid).map(({ axis, level }) => {
-    const own = promote(factors[axis][level], dtype);
+    const given = promote(factors[axis][level], dtype);
+    const own = isBackwards(grid, axis) ? turnedRound(given) : given;
     ranks[axis] = own.shape[own.shape.length - 1];
     // The bonds of the other axes pass through.
     const passing = (r: number): NdArray<D> =>

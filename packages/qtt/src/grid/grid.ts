@@ -9,11 +9,14 @@ import {
 } from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/internal';
 
+const bitOrders: readonly BitOrder[] = ['grouped', 'interleaved', 'fused', 'mirrored'];
+
 /**
- * How the bits of several axes become modes, always from the most significant: axis after axis,
- * level after level, or with each level's bits in one mode.
+ * How the bits of several axes become modes, from the most significant: axis after axis, level
+ * after level, or with each level's bits in one mode. `'mirrored'` is `'grouped'` with the first axis
+ * backwards, so that its fine bits need not carry what ties it to the others.
  */
-export type BitOrder = 'grouped' | 'interleaved' | 'fused';
+export type BitOrder = 'grouped' | 'interleaved' | 'fused' | 'mirrored';
 
 /**
  * Where the N nodes of an axis lie: at the left ends of N cells, at their centres, strictly inside
@@ -53,10 +56,17 @@ export interface Bit {
 /** A fused mode has 2^axes entries, and an operator's the square of that. */
 const maxFusedAxes = 10;
 
+/** Whether an axis comes from its least significant bit. A single axis never does. */
+export const isBackwards = ({ bits, order }: Pick<Grid, 'bits' | 'order'>, axis: number): boolean =>
+  order === 'mirrored' && axis === 0 && bits.length > 1;
+
 /** The bits of each mode, the slowest first. */
-export function modesOf({ bits, order }: Pick<Grid, 'bits' | 'order'>): Bit[][] {
-  if (order === 'grouped')
-    return bits.flatMap((count, axis) => range(0, count).map((level) => [{ axis, level }]));
+export function modesOf(grid: Pick<Grid, 'bits' | 'order'>): Bit[][] {
+  const { bits, order } = grid;
+  if (order === 'grouped' || order === 'mirrored')
+    return bits.flatMap((count, axis) =>
+      range(0, count).map((k) => [{ axis, level: isBackwards(grid, axis) ? count - 1 - k : k }]),
+    );
   const levels = range(0, Math.max(...bits)).map((level) =>
     bits.flatMap((count, axis) => (level < count ? [{ axis, level }] : [])),
   );
@@ -93,7 +103,7 @@ export function createGrid(spec: GridSpec): Grid {
     if (!(end > min[axis] && end - min[axis] < Infinity))
       throw invalid('max', `a number above min = ${min[axis]}`, end);
   });
-  const order = checkChoice('order', spec.order ?? 'grouped', ['grouped', 'interleaved', 'fused']);
+  const order = checkChoice('order', spec.order ?? 'grouped', bitOrders);
   const nodes = checkChoice('nodes', spec.nodes ?? 'left', ['left', 'centres', 'interior', 'ends']);
   if (order === 'fused' && bits.length > maxFusedAxes)
     throw invalid('bits', `at most ${maxFusedAxes} axes to fuse`, bits, 'too-large');

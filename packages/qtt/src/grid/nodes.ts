@@ -41,8 +41,10 @@ export function fromDigits(grid: Grid, digits: ArrayLike<number>): bigint[] {
   const node = grid.bits.map(() => 0n);
   modesOf(grid).forEach((mode, k) =>
     mode.forEach(
-      ({ axis }, place) =>
-        (node[axis] = 2n * node[axis] + BigInt((digits[k] >> (mode.length - 1 - place)) & 1)),
+      ({ axis, level }, place) =>
+        (node[axis] |=
+          BigInt((digits[k] >> (mode.length - 1 - place)) & 1) <<
+          BigInt(grid.bits[axis] - 1 - level)),
     ),
   );
   return node;
@@ -51,14 +53,19 @@ export function fromDigits(grid: Grid, digits: ArrayLike<number>): bigint[] {
 /** {@link pointAt} without its checks, for many calls. */
 export function pointReader(grid: Grid): (digits: ArrayLike<number>) => number[] {
   const bits = modesOf(grid).flatMap((mode, k) =>
-    mode.map(({ axis }, place) => ({ axis, k, shift: mode.length - 1 - place })),
+    mode.map(({ axis, level }, place) => ({
+      axis,
+      k,
+      shift: mode.length - 1 - place,
+      worth: 2 ** (grid.bits[axis] - 1 - level),
+    })),
   );
   const [firsts, steps] = [firstNode, spacing].map((measure) =>
     grid.bits.map((_, axis) => measure(grid, axis)),
   );
   return (digits) => {
     const node = firsts.map(() => 0);
-    for (const { axis, k, shift } of bits) node[axis] = 2 * node[axis] + ((digits[k] >> shift) & 1);
+    for (const { axis, k, shift, worth } of bits) node[axis] += worth * ((digits[k] >> shift) & 1);
     return node.map((j, axis) => firsts[axis] + j * steps[axis]);
   };
 }

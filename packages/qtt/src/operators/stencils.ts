@@ -1,10 +1,18 @@
 import { checkChoice, checkOptions } from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/internal';
-import type { RealOperator } from '@ranktrain/tt';
-import { assembleOperator } from '@ranktrain/tt/internal';
+import { addOperators, type RealOperator } from '@ranktrain/tt';
+import { assembleOperator, denseCore } from '@ranktrain/tt/internal';
 import { automaton, carrying } from '../cores/automaton.js';
 import { fuse, operatorOn } from '../cores/embed.js';
-import { bitsInOrder, checkAxis, checkGrid, type Grid, spacing } from '../grid/grid.js';
+import {
+  bitsInOrder,
+  checkAxis,
+  checkGrid,
+  createGrid,
+  type Grid,
+  isBackwards,
+  spacing,
+} from '../grid/grid.js';
 import { wholeNumber } from '../grid/nodes.js';
 
 /** The value just past an end: zero, that at the other end, or that at this end. */
@@ -50,6 +58,14 @@ function sumOfStencils(
   stencils: readonly (Stencil | undefined)[],
   boundary: Boundary,
 ): RealOperator {
+  // The automaton reads from the most significant bit, so a mirrored grid takes its axes one by one.
+  if (isBackwards(grid, 0)) {
+    const along = (stencil: Stencil, axis: number): RealOperator => {
+      const line = sumOfStencils(createGrid({ bits: grid.bits[axis] }), [stencil], boundary);
+      return operatorOn(grid, axis, line.cores.map(denseCore));
+    };
+    return addOperators(...stencils.flatMap((own, axis) => (own ? [along(own, axis)] : [])));
+  }
   const bits = bitsInOrder(grid);
   const cores = automaton<string>({
     digits: bits.map(() => [2, 2]),

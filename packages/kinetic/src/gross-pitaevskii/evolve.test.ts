@@ -28,7 +28,8 @@ describe('evolveCondensate', () => {
   it.each([
     [[9, 8], 'interleaved'],
     [[8, 9], 'fused'],
-    [[8, 7, 7], 'grouped'],
+    [[9, 8], 'grouped'],
+    [[8, 7, 7], 'mirrored'],
   ])('moves the centre as Newton would, whatever the coupling, on %j bits %s', (bits, order) => {
     const problem = {
       grid: { bits, min: -6, max: 6, order },
@@ -59,6 +60,11 @@ describe('evolveCondensate', () => {
     const held = evolveCondensate(problem, { ...options, cutoff: 60 });
     expect(held.normLoss).toBeGreaterThan(0.2);
     expect(held.warnings.join()).toMatch(/removed .*% of the squared norm.*raise the cutoff/);
+  });
+
+  it('says when the grid is too coarse for the state', () => {
+    const problem = { grid: { bits: 7, min: -30, max: 30 }, initial: ([x]) => Math.exp(-x * x) };
+    expect(evolveCondensate(problem, { to: 0.1, step: 0.1 }).warnings.join()).toMatch(/add bits/);
   });
 
   it('stops when asked, continues from a saved state, and runs backwards', () => {

@@ -1,7 +1,7 @@
 import type { Outcome, Status } from '@ranktrain/core';
-import { checkChoice, checkInteger, checkOptions, invalid, Run } from '@ranktrain/core/internal';
+import { checkInteger, checkOptions, invalid, Run } from '@ranktrain/core/internal';
 import type { Field } from '@ranktrain/qtt';
-import { round, roundApply, type TrainOperator } from '@ranktrain/tt';
+import { round } from '@ranktrain/tt';
 import { maxRankOf } from '@ranktrain/tt/internal';
 import {
   intervalOf,
@@ -11,8 +11,9 @@ import {
   steppingOptions,
   type SteppingOptions,
 } from '../stepping.js';
+import { KineticStep } from './kinetic-step.js';
 import { type Condensate, Model, type Wave } from './model.js';
-import { cutoffsOf, Momentum } from './momentum.js';
+import { Momentum } from './momentum.js';
 import { type Energy, energyOf } from './observables.js';
 import { Pointwise } from './pointwise.js';
 
@@ -52,60 +53,6 @@ export interface CondensateEvolution extends CondensateState, Outcome {
 
 /** Loss of norm and drift of energy are reported from these shares on. */
 const noticeable = { loss: 1e-4, drift: 1e-2 };
-
-/** The kinetic step, which raises its cut-offs when the state outgrows them. */
-class KineticStep {
-  cutoffs: number[];
-  operators: TrainOperator<'complex128'>[];
-  /** The loss of a step that no cut-off was found to cure. */
-  private incurable = 0;
-  private readonly model: Model;
-  private readonly momentum: Momentum;
-  private readonly h: number;
-  private readonly adaptive: boolean;
-  private readonly variational: boolean;
-
-  constructor(model: Model, momentum: Momentum, h: number, { cutoff, product }: CondensateOptions) {
-    [this.model, this.momentum, this.h, this.adaptive] = [model, momentum, h, cutoff === undefined];
-    this.variational =
-      checkChoice('product', product ?? 'variational', ['randomized', 'variational']) ===
-      'variational';
-    this.cutoffs =
-      cutoff === undefined ? this.needed(model.initial) : cutoffsOf(cutoff, model.grid);
-    this.operators = momentum.propagator(this.cutoffs, h, false);
-  }
-
-  /** The state of norm 1 after the step, the share of the squared norm that was kept, and the truncation error. */
-  apply(psi: Wave, previous: Wave): { train: Wave; kept: number; error: number } {
-    const { model, operators } = this;
-    const { tolerance, maxRank, seed } = model.run;
-    const limits = { tolerance: tolerance / 2 / operators.length, maxRank, seed };
-    let [state, error] = [psi, 0];
-    for (const K of operators) {
-      const method = this.variational ? ({ method: 'variational', start: previous } as const) : {};
-      const result = model.ledger.note(
-        'The kinetic step',
-        roundApply(K, state, { ...limits, ...method }),
-      );
-      [state, error] = [result.train, error + result.error];
-    }
-    const [train, kept] = model.normalized(state);
-    const loss = 1 - kept - error ** 2;
-    if (!this.adaptive || loss <= 1.001 * this.incurable + tolerance / 10)
-      return { train, kept, error };
-    const cutoffs = this.needed(psi).map((cutoff, axis) => Math.max(cutoff, this.cutoffs[axis]));
-    if (cutoffs.every((cutoff, axis) => cutoff === this.cutoffs[axis])) {
-      this.incurable = loss;
-      return { train, kept, error };
-    }
-    [this.cutoffs, this.operators] = [cutoffs, this.momentum.propagator(cutoffs, this.h, false)];
-    return this.apply(psi, previous);
-  }
-
-  private needed(psi: Wave): number[] {
-    return this.momentum.cutoffsFor(psi, this.h, this.model.run.tolerance / 100);
-  }
-}
 
 /**
  * Evolves a condensate on a quantics grid by second-order splitting. The kinetic step has a low-pass
@@ -204,6 +151,10 @@ export function evolveCondensate(
   }
   if (energyDrift > noticeable.drift)
     run.warn(`The energy drifted by ${percent(energyDrift)}; shorten the step.`);
+  // A chosen band is the grid's whole range only if the state reaches its upper half.
+  const coarse = model.grid.bits.findIndex((bits, axis) => kinetic.cutoffs[axis] > 2 ** (bits - 1));
+  if (options.cutoff === undefined && coarse >= 0)
+    run.warn(`The state has waves of under four nodes along axis ${coarse}; add bits.`);
   const kineticRank = Math.max(...kinetic.operators.map(maxRankOf));
   return { ...last, energyDrift, kineticRank, ...run.finish(stop ?? ledger.status, ledger.error) };
 }

@@ -92,7 +92,7 @@ export class Momentum {
     const axes = cutoffs.map((cutoff, axis) =>
       this.filtered(axis, cutoff, `${imaginary} ${h}`, factor),
     );
-    return grid.order === 'grouped'
+    return grid.order === 'grouped' || grid.order === 'mirrored'
       ? [assembleOperator(embed<'complex128'>(grid, axes))]
       : axes.map((cores, axis) => operatorOn(grid, axis, cores));
   }

@@ -52,28 +52,37 @@ export function marginal(field: BoxField, keep: readonly number[]): BoxField {
   };
 }
 
-/** The mass, mean and covariance of a density. */
-export function moments(field: BoxField): Moments {
-  const mass = massOf(field);
-  const [nodes, weights] = [field.axes.map(nodesOf), field.axes.map(weightsOf)];
-  const against = (f: (x: number, k: number) => number): RealArray[] =>
-    field.train.cores.map((core, k) =>
-      contractMode(
-        core,
-        weights[k].map((w, j) => w * f(nodes[k][j], k)),
-      ),
+/** Each core, integrated against a function of its coordinate. */
+function against({ axes, train }: BoxField, f: (x: number, k: number) => number): RealArray[] {
+  return train.cores.map((core, k) => {
+    const nodes = nodesOf(axes[k]);
+    return contractMode(
+      core,
+      weightsOf(axes[k]).map((w, j) => w * f(nodes[j], k)),
     );
-  const plain = against(() => 1);
-  const mean = against((x) => x).map((M, k) => product(plain.with(k, M)) / mass);
-  const [first, second] = [1, 2].map((power) => against((x, k) => (x - mean[k]) ** power));
-  const covariance = mean.map((_, i) =>
-    mean.map(
-      (_, j) =>
-        product(i === j ? plain.with(i, second[i]) : plain.with(i, first[i]).with(j, first[j])) /
-        mass,
+  });
+}
+
+/** The integrals of a field, and of its products with (xᵢ − cᵢ)(xⱼ − cⱼ). */
+export function centredIntegrals(
+  field: BoxField,
+  c: readonly number[],
+): { total: number; second: number[][] } {
+  const [plain, linear, square] = [0, 1, 2].map((p) => against(field, (x, k) => (x - c[k]) ** p));
+  const second = c.map((_, i) =>
+    c.map((_, j) =>
+      product(i === j ? plain.with(i, square[i]) : plain.with(i, linear[i]).with(j, linear[j])),
     ),
   );
-  return { mass, mean, covariance };
+  return { total: product(plain), second };
+}
+
+/** The mass, mean and covariance of a density. */
+export function moments(field: BoxField): Moments {
+  const [mass, plain] = [massOf(field), against(field, () => 1)];
+  const mean = against(field, (x) => x).map((M, k) => product(plain.with(k, M)) / mass);
+  const { second } = centredIntegrals(field, mean);
+  return { mass, mean, covariance: second.map((row) => row.map((value) => value / mass)) };
 }
 
 /**

@@ -8,7 +8,7 @@ import {
   times,
   transpose,
 } from '@ranktrain/linalg/internal';
-import type { LocalTerm } from '@ranktrain/tt';
+import { apply, type LocalTerm, operatorFromTerms } from '@ranktrain/tt';
 import { cpToTrain } from '@ranktrain/tt/cp';
 import {
   type Alternation,
@@ -16,7 +16,9 @@ import {
   LeastSquaresForm,
   overlapsOf,
   solveNormal,
+  trainOfFactors,
 } from '@ranktrain/tt/internal';
+import { errorOf } from './balance.js';
 import type { FokkerPlanckOperator, InnerSolution } from './operator.js';
 
 export const constraints = ['norm', 'mass'] as const;
@@ -50,7 +52,8 @@ export function byTerms(
 ): (start: RealArray[], run: Run, random: Random) => InnerSolution {
   const { quadrature } = L;
   const [form, diffusion] = [terms, L.diffusion].map((part) => new LeastSquaresForm(L.shape, part));
-  const problem: Alternation = {
+  const operator = operatorFromTerms(L.shape, terms);
+  const problemFor = (tolerance: number): Alternation => ({
     update(factors, k) {
       const B = constraint === 'mass' ? quadrature : factors;
       const c = view(times(overlapsOf(factors, B, k), B[k], 'plain', 'transpose'), [-1, 1]);
@@ -70,20 +73,21 @@ export function byTerms(
         constraint === 'mass'
           ? total(overlapsOf(factors, quadrature)) ** 2
           : total(overlapsOf(factors, factors));
-      return {
-        objective: squares / size,
-        error: Math.sqrt(squares / diffusion.squaredNorm(factors)),
-      };
+      const residual = Math.sqrt(squares / diffusion.squaredNorm(factors));
+      if (residual > tolerance) return { objective: squares / size, error: residual };
+      const W = trainOfFactors(factors);
+      return { objective: squares / size, error: errorOf(residual, L, W, apply(operator, W)) };
     },
     guess: (factors, k, random) => randomBeneath(factors[k], random),
-  };
+  });
   return (start, run, random) => {
-    const { cp, status, error } = growTerms(problem, start, run, random);
+    const { cp, status, error } = growTerms(problemFor(run.tolerance), start, run, random);
     const factors = cp.factors.with(0, scaleAxis(cp.factors[0], 1, cp.weights));
     function residualWith(k: number, g: Float64Array): number {
       const V = factors.with(k, scaleAxis(factors[k], 0, g));
       return Math.sqrt(form.squaredNorm(V) / total(overlapsOf(V, V)));
     }
-    return { cp, train: cpToTrain(cp), status, error, residualWith };
+    const train = cpToTrain(cp);
+    return { cp, train, status, error, residual: apply(operator, train), residualWith };
   };
 }

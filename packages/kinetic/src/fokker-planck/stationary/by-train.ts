@@ -1,32 +1,58 @@
-import type { RealArray } from '@ranktrain/core';
-import { norm2, type Run, view } from '@ranktrain/core/internal';
-import { identity, scaleAxis, scaled, times } from '@ranktrain/linalg/internal';
+import type { RealArray, Status } from '@ranktrain/core';
+import { norm2, Run } from '@ranktrain/core/internal';
+import { scaleAxis, scaled, times } from '@ranktrain/linalg/internal';
 import {
   addOperators,
   adjoint,
   apply,
   compose,
+  diagonalOperator,
+  hadamard,
   kroneckerOperator,
   norm,
+  normalize,
   operatorFromTerms,
   type RealOperator,
   type RealTrain,
   roundOperator,
-  scale,
   scaleOperator,
 } from '@ranktrain/tt';
-import { assemble, prepareMatrix, solveJudged } from '@ranktrain/tt/internal';
+import {
+  assemble,
+  maxRankOf,
+  prepareMatrix,
+  solveJudged,
+  trainOfFactors,
+} from '@ranktrain/tt/internal';
+import { errorOf } from './balance.js';
 import type { FokkerPlanckOperator, InnerSolution } from './operator.js';
 
 /** The largest rank of LᵀL before it is rounded, and the most numbers in one of its cores. */
 const largest = { rank: 225, core: 2 ** 24 };
 
+/** The first cap on the rank of least squares, and the Galerkin passes that find its start. */
+const opening = { maxRank: 8, maxIterations: 4 };
+
+/** What ends some passes. */
+interface Limits {
+  readonly maxRank: number;
+  readonly maxIterations?: number;
+}
+
+/** The best iterate of some passes. */
+interface Attempt {
+  readonly train: RealTrain;
+  readonly status: Status;
+  readonly error: number;
+}
+
 /**
- * Solves (wwᵀ + LᵀL/σ²)W = w by AMEn, for a rank-one w of norm 1 that resembles the density. That
- * minimises ‖LW‖ with ⟨w, W⟩ held fixed, and descends even where an axis has no noise.
+ * Finds the null vector of L by AMEn, for a rank-one w of norm 1 that resembles the density.
  *
- * If LᵀL is too large, it solves (wwᵀ − L/σ)W = w by Galerkin's method. That is done in the inner
- * product of the quadrature, in which differentiation is nearly skew.
+ * Galerkin's method solves (wwᵀ − L/σ)W = w in the inner product of the quadrature, in which
+ * differentiation is nearly skew. It is quick, but need not descend where an axis has no noise.
+ * Least squares, (wwᵀ + LᵀL/σ²)W = w, minimises ‖LW‖ with ⟨w, W⟩ held fixed. It goes on from
+ * where Galerkin's method fails, unless LᵀL is too large, and doubles the rank only when passes stop gaining.
  */
 export function byTrain(
   operator: FokkerPlanckOperator,
@@ -36,52 +62,68 @@ export function byTrain(
   run: Run,
 ): InnerSolution {
   const { shape, quadrature } = operator;
-  const squarable = shape.every(
-    (n, k) =>
-      L.ranks[k] ** 2 <= largest.rank && (L.ranks[k] * n * L.ranks[k + 1]) ** 2 <= largest.core,
-  );
-  const scales = quadrature.map(({ data }) =>
-    data.map((weight) => (squarable ? 1 : Math.sqrt(weight))),
-  );
-  const [S, unscale] = [1, -1].map((power) =>
-    kroneckerOperator(
-      scales.map((list) =>
-        scaleAxis(
-          identity(list.length),
-          0,
-          list.map((s) => s ** power),
-        ),
-      ),
-    ),
-  );
-  const columns = profiles
-    .map((u, k) => scaleAxis(u, 0, scales[k]))
-    .map((u) => scaled(u, 1 / norm2(u.data)));
-  const w = assemble(columns.map((column) => view(column, [1, -1, 1])));
   const diffusion = operatorFromTerms(shape, operator.diffusion);
-  const unit = scaleOperator(L, -1 / norm(apply(S, apply(diffusion, apply(unscale, w)))));
-  const A = addOperators(
-    kroneckerOperator(columns.map((column) => times(column, column, 'plain', 'transpose'))),
-    squarable
-      ? roundOperator(compose(adjoint(unit), unit), { tolerance: 1e-14 }).operator
-      : compose(S, compose(unit, unscale)),
-  );
+  const sigma = norm(apply(diffusion, normalize(trainOfFactors(profiles))));
+  const unit = scaleOperator(L, -1 / sigma);
 
-  const guess = start ? apply(S, start) : w;
-  const { solutions, status, error } = solveJudged(
-    prepareMatrix([{ row: 0, column: 0, operator: A }], 1, 'float64'),
-    w,
-    scale(guess, 1 / norm(guess)),
-    run,
-    (x) => {
-      const W = apply(unscale, x);
-      return norm(apply(L, W)) / norm(apply(diffusion, W));
-    },
-  );
-  const train = apply(unscale, solutions[0] as RealTrain);
+  /** Passes on the system with the matrix B, for unknowns that carry a power of the weights. */
+  function passesOn(B: RealOperator, power: number): (from: RealTrain, limits: Limits) => Attempt {
+    const [scales, inverses] = [power, -power].map((p) =>
+      quadrature.map(({ shape, data }) => ({ shape, data: data.map((weight) => weight ** p) })),
+    );
+    const [S, R] = [scales, inverses].map(trainOfFactors);
+    const w = profiles
+      .map((u, k) => scaleAxis(u, 0, scales[k].data))
+      .map((u) => scaled(u, 1 / norm2(u.data)));
+    const A = addOperators(
+      kroneckerOperator(w.map((column) => times(column, column, 'plain', 'transpose'))),
+      power === 0 ? B : compose(diagonalOperator(S), compose(B, diagonalOperator(R))),
+    );
+    const matrix = prepareMatrix([{ row: 0, column: 0, operator: A }], 1, 'float64');
+    return (from, { maxRank, maxIterations = Infinity }) => {
+      const left = Math.min(maxIterations, run.maxIterations - run.history.length);
+      const { solutions, status, error } = solveJudged(
+        matrix,
+        trainOfFactors(w),
+        normalize(hadamard(S, from)),
+        new Run({ ...run.forwarded(), maxRank, maxIterations: left }, { tolerance: run.tolerance }),
+        (x) => {
+          const W = hadamard(R, x as RealTrain);
+          const LW = apply(L, W);
+          return errorOf(norm(LW) / norm(apply(diffusion, W)), operator, W, LW);
+        },
+      );
+      return { train: hadamard(R, solutions[0] as RealTrain), status, error };
+    };
+  }
+
+  function solve(): Attempt {
+    const [galerkin, guess] = [passesOn(unit, 0.5), start ?? trainOfFactors(profiles)];
+    const squarable = shape.every(
+      (n, k) =>
+        L.ranks[k] ** 2 <= largest.rank && (L.ranks[k] * n * L.ranks[k + 1]) ** 2 <= largest.core,
+    );
+    if (!squarable) return galerkin(guess, run);
+    const noisy = operator.D.every((row, k) => row[k] > 0);
+    const capFor = (x: RealTrain): number =>
+      Math.min(run.maxRank, Math.max(opening.maxRank, maxRankOf(x)));
+    let found = galerkin(guess, noisy ? run : { ...opening, maxRank: capFor(guess) });
+    if (found.status === 'converged' || (noisy && found.status === 'max-rank')) return found;
+    const square = roundOperator(compose(adjoint(unit), unit), { tolerance: 1e-14 }).operator;
+    const leastSquares = passesOn(square, 0);
+    for (let maxRank = capFor(found.train); ; maxRank = Math.min(2 * maxRank, run.maxRank)) {
+      const stop = run.exhaustion();
+      if (stop) return { ...found, status: stop };
+      found = leastSquares(found.train, { maxRank });
+      if (found.status !== 'max-rank' || maxRank === run.maxRank) return found;
+    }
+  }
+
+  const found = solve();
   function residualWith(k: number, g: Float64Array): number {
-    const W = assemble(train.cores.with(k, scaleAxis(train.cores[k], 1, g)));
+    const { cores } = found.train;
+    const W = assemble(cores.with(k, scaleAxis(cores[k], 1, g)));
     return norm(apply(L, W)) / norm(W);
   }
-  return { train, status, error, residualWith };
+  return { ...found, residual: apply(L, found.train), residualWith };
 }

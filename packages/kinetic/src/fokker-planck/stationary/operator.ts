@@ -21,7 +21,8 @@ import {
 } from '@ranktrain/tt';
 import type { CpTensor } from '@ranktrain/tt/cp';
 import { assemble, assembleOperator } from '@ranktrain/tt/internal';
-import { type Axis, derivativesOf, interior, weightsOf } from '../../box/axis.js';
+import { type Axis, derivativesOf, interior, padded, weightsOf } from '../../box/axis.js';
+import type { BoxField } from '../../box/field.js';
 import { columnsOf } from './drift.js';
 
 export const driftForms = ['conservative', 'product-rule'] as const;
@@ -35,6 +36,8 @@ export interface InnerSolution {
   readonly cp?: CpTensor;
   readonly status: Status;
   readonly error: number;
+  /** LW. */
+  readonly residual: RealTrain;
   /** ‖LV‖ / ‖V‖, for V the density times a function g of axis k. */
   readonly residualWith: (k: number, g: Float64Array) => number;
 }
@@ -51,10 +54,12 @@ export class FokkerPlanckOperator {
   readonly diffusion: Terms;
   /** The weights of each axis, as a column. */
   readonly quadrature: RealArray[];
+  readonly D: number[][];
+  private readonly axes: Axis[];
   private readonly slopes: RealArray[];
   private readonly form: DriftForm;
 
-  constructor(axes: readonly Axis[], D: number[][], form: DriftForm) {
+  constructor(axes: Axis[], D: number[][], form: DriftForm) {
     const derivatives = axes.map(derivativesOf);
     const [first, second] = [0, 1].map((order) => derivatives.map((pair) => interior(pair[order])));
     this.shape = axes.map(({ size }) => size - 2);
@@ -73,6 +78,12 @@ export class FokkerPlanckOperator {
       }),
     );
     [this.slopes, this.form] = [derivatives.map(([slope]) => slope), form];
+    [this.axes, this.D] = [axes, D];
+  }
+
+  /** Values on the inner nodes as a field, with zero on the walls. */
+  whole({ cores }: RealTrain): BoxField {
+    return { axes: this.axes, train: assemble(cores.map((core) => padded(core, 1))) };
   }
 
   /** The whole operator as a sum of Kronecker products. Parallel factors share one matrix. */

@@ -1,9 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { assertTrain } from '@ranktrain/testing';
-import { norm, scale, subtract } from '@ranktrain/tt';
+import { apply, norm, scale, slice, subtract } from '@ranktrain/tt';
 import { cpToTrain } from '@ranktrain/tt/cp';
-import { integral, moments, tabulate } from '../../index.js';
+import { boxAxes, integral, marginal, moments, tabulate } from '../../index.js';
 import { evolveDensity, stationaryDensity } from '../index.js';
+import { errorOf } from './balance.js';
+import { FokkerPlanckOperator } from './operator.js';
 
 const gap = (x, y) =>
   norm(subtract(scale(x.train, integral(y) / integral(x)), y.train)) / norm(y.train);
@@ -124,6 +126,28 @@ describe('stationaryDensity', () => {
     };
     const late = evolveDensity(system, { nodes: 37, to: 8, step: 0.04, tolerance: 1e-5 });
     expect(gap(late, stationaryDensity(system, { nodes: 37, tolerance: 5e-4 }))).toBeLessThan(2e-3);
+  });
+
+  it('solves six states that are coupled through a saturating force', () => {
+    const drift = (x) => x.map((v, k) => -v - 0.2 * v ** 3 + 0.3 * Math.tanh(x[k - 1] ?? 0));
+    const box = new Array(6).fill([-3.2, 3.2]);
+    const result = stationaryDensity({ drift, diffusion: 0.5, box }, { nodes: 29 });
+    // The first state feels no other, so its law is a Gibbs density.
+    const first = marginal(result, [0]);
+    const exact = tabulate(([x]) => Math.exp(-x * x - 0.1 * x ** 4), first.axes);
+    expect(result.status).toBe('converged');
+    expect(gap(first, exact)).toBeLessThan(2e-3);
+  });
+
+  it('counts a spoilt covariance against a small residual', () => {
+    const axes = boxAxes([[-8, 8]], 65);
+    const operator = new FokkerPlanckOperator(axes, [[1]], 'conservative');
+    const inner = (f) =>
+      slice(tabulate(f, axes).train, [Array.from({ length: 63 }, (_, j) => j + 1)]);
+    const L = operator.train([tabulate(([x]) => -x, axes).train]);
+    const W = inner(([x]) => Math.exp((-x * x) / 2.4));
+    // A variance of 1.2 changes at the rate 2(1 − 1.2), and the noise alone at the rate 1/1.2.
+    expect(errorOf(0, operator, W, apply(L, W))).toBeCloseTo(0.04, 8);
   });
 
   it('names what is wrong', () => {

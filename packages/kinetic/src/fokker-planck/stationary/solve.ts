@@ -9,7 +9,7 @@ import {
   Run,
 } from '@ranktrain/core/internal';
 import { scaleAxis, scaled } from '@ranktrain/linalg/internal';
-import { apply, logNorm, operatorFromTerms, type RealTrain, round, scale } from '@ranktrain/tt';
+import { logNorm, type RealTrain, round, scale } from '@ranktrain/tt';
 import { cpFromFactors, type CpTensor } from '@ranktrain/tt/cp';
 import { assemble } from '@ranktrain/tt/internal';
 import { type Axis, boxAxes, interior, nodesOf, padded } from '../../box/axis.js';
@@ -54,7 +54,10 @@ export interface StationaryOptions extends Omit<Controls, 'maxEvaluations'> {
   readonly separation?: Separation;
 }
 
-/** A stationary density of mass 1. Its `error` is ‖LW‖ over the norm of the diffusion term of LW. */
+/**
+ * A stationary density of mass 1. Its `error` is ‖LW‖ over the norm of the diffusion term of LW, or,
+ * if that is more, a tenth of the relative rate at which its covariance would still change.
+ */
 export interface StationaryDensity extends BoxField, DensityHealth, Outcome {
   /** With the format `'cp'`, the same values as a sum of rank-one terms. */
   readonly cp?: CpTensor;
@@ -193,9 +196,9 @@ export function stationaryDensity(
   }
 
   const found = format === 'cp' ? inTerms() : asTrain();
-  const whole = assemble(found.train.cores.map((core) => padded(core, 1)));
-  const factor = 1 / (integral({ axes, train: whole }) || 1);
-  const field = { axes, train: round(scale(whole, factor), { tolerance: 1e-14 }).train };
+  const whole = L.whole(found.train);
+  const factor = 1 / (integral(whole) || 1);
+  const field = { axes, train: round(scale(whole.train, factor), { tolerance: 1e-14 }).train };
   const health = { ...healthOf(field), slack: slackOf(field, found) };
   warnOf(health, run);
   const status = verdict(
@@ -205,7 +208,6 @@ export function stationaryDensity(
     run,
   );
 
-  const logSize = logNorm(apply(operatorFromTerms(L.shape, L.diffusion), found.train));
   const logNodes = axes.reduce((sum, { size }) => sum + Math.log(size), 0);
   const { cp } = found;
   const factors = cp?.factors.map((U, k) =>
@@ -224,7 +226,7 @@ export function stationaryDensity(
     ...field,
     ...(factors && { cp: cpFromFactors(factors) }),
     ...health,
-    rmsResidual: found.error * Math.abs(factor) * Math.exp(logSize - logNodes / 2),
+    rmsResidual: Math.abs(factor) * Math.exp(logNorm(found.residual) - logNodes / 2),
     ...run.finish(status, found.error),
   };
 }

@@ -14,6 +14,7 @@ export type Status =
   | 'diverged'
   | 'collapsed'
   | 'misfit'
+  | 'unresolved'
   | 'infeasible';
 
 /** The state of a computation after one iteration. */

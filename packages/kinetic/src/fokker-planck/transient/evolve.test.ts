@@ -151,6 +151,14 @@ describe('evolveDensity', () => {
     expect(evolveDensity(forced, { ...settings, step: 0.5, maxRank: 1 }).status).toBe('max-rank');
   });
 
+  it('does not call a ruined density converged', () => {
+    const stiff = { ...line, drift: ([x]) => [10 * x - 10 * x ** 3], box: [[-3, 3]] };
+    const blown = evolveDensity(stiff, { to: 2, step: 0.25, nodes: 80 });
+    expect([blown.status, blown.mass > 0]).toEqual(['diverged', true]);
+    const spike = evolveDensity({ ...line, diffusion: 0 }, { to: 0.8, step: 0.1, nodes: 21 });
+    expect(spike.status).toBe('unresolved');
+  });
+
   it('needs no drift outside the box', () => {
     const drift = ([x]) => [Math.abs(x) > 6 ? NaN : -x];
     const [guarded, plain] = [{ ...line, drift }, line].map((problem) =>

@@ -49,6 +49,9 @@ export interface DensityEvolution extends DensityState, DensityHealth, Outcome {
   readonly splittingError?: number;
 }
 
+/** With signs of trouble beyond this share, a result is not called converged. */
+const gross = 0.1;
+
 /** Step control may halve the longest step this often. */
 const maxHalvings = 20;
 
@@ -194,7 +197,7 @@ export function evolveDensity(problem: DensityProblem, options: DensityOptions):
     const { train, error } = steps.map((step) => ledger.note('A step', step))[steps.length - 1];
     done += share;
     const next = stateOf(train, done === count ? to : from + (done * (to - from)) / count);
-    if (!(Math.abs(next.mass) < 10 * first.mass)) {
+    if (!(next.mass < 10 * first.mass && next.mass > -gross * first.mass)) {
       stop = 'diverged';
       break;
     }
@@ -206,9 +209,10 @@ export function evolveDensity(problem: DensityProblem, options: DensityOptions):
 
   if (stop === 'stalled')
     run.warn('No step was short enough for stepTolerance; add nodes, or loosen it.');
-  if (stop === 'diverged') run.warn('The mass grew tenfold; shorten the step, or add nodes.');
+  if (stop === 'diverged')
+    run.warn('The mass grew tenfold or turned negative; shorten the step, or add nodes.');
   const gain = state.mass / first.mass - 1;
-  if (Math.abs(gain) > noticeable) {
+  if (Math.abs(gain) > noticeable && stop !== 'diverged') {
     run.warn(
       gain < 0
         ? `${percent(-gain)} of the mass was lost; widen the box if the density reaches its walls, or else shorten the step and add nodes.`
@@ -217,6 +221,8 @@ export function evolveDensity(problem: DensityProblem, options: DensityOptions):
   }
   const health = healthOf(state);
   warnOf(health, run);
+  // Mass may leave through the walls, but none of these happens to a true density.
+  if (Math.max(gain, health.negative, ...health.unresolved) > gross) stop ??= 'unresolved';
   return {
     ...state,
     ...health,

@@ -12,6 +12,7 @@ import {
   trapped,
 } from '../../../validation/src/methods/gross-pitaevskii/condensates.js';
 import { errorOf, tests } from '../../../validation/src/methods/space-time-collocation/cases.js';
+import { denseCollocation } from '../../../validation/src/methods/space-time-collocation/dense.js';
 import { brief, type Finding } from '../finding.js';
 import { type Isolated, isolated, timed } from '../measure.js';
 import { type PeerRuns, runPeers } from '../peers.js';
@@ -83,6 +84,23 @@ export function collocation(): Measured {
   return accurate(seconds, errorOf(value, tests[1].exact), 0, 1e-10);
 }
 
+/** One of the paper's tests at n = 16: spectral as a train and on the full grid, and by differences. */
+function threeWays(test: number): Finding {
+  const { problem, exact } = tests[test];
+  const [spectral, differences] = (['spectral', 'differences'] as const).map((scheme) =>
+    timed(() => solveTransport(problem, { to: 1, nodes: 16, scheme, tolerance: 1e-12 }), 2),
+  );
+  const full = timed(() => denseCollocation(problem, 1, [16, 16, 16, 16]), 1);
+  const told = ({ value, seconds }: typeof spectral): string =>
+    `${brief(seconds)} s, error ${brief(errorOf(value, exact))}`;
+  return {
+    name: `Collocation, Test ${test + 1} at n = 16`,
+    value: full.seconds / spectral.seconds,
+    unit: '× the full grid',
+    detail: `${told(spectral)}, compression ${brief(spectral.value.compression)}; full grid ${brief(full.seconds)} s; differences ${told(differences)}`,
+  };
+}
+
 const account = ({ value, megabytes }: Isolated<Measured>): string =>
   `${brief(value.seconds)} s, error ${brief(value.error)}, ${brief(megabytes)} MB`;
 
@@ -142,5 +160,6 @@ export function* run(): Iterable<Finding> {
     alone(collocation),
     runPeers('kinetic', 'collocate', 64),
   );
+  for (const test of tests.keys()) yield threeWays(test);
   yield { name: 'Peak memory of any run', value: Math.max(...memory), unit: 'MB', most: 1000 };
 }

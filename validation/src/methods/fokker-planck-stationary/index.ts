@@ -1,4 +1,4 @@
-import { marginal, moments } from '@ranktrain/kinetic';
+import { marginal, moments, valuesAt } from '@ranktrain/kinetic';
 import {
   type StationaryDensity,
   stationaryDensity,
@@ -8,12 +8,18 @@ import { absolute, atLeast, atMost, between, type Figure, holds, relative } from
 import type { Problem } from '../../problem.js';
 import { asPublished, examples } from './examples.js';
 import { binned, milsteinHistogram } from './simulation.js';
-import { fromIdentity, type Layout, oscillators, positionsFirst } from './systems.js';
+import {
+  fromIdentity,
+  hubInTheMiddle,
+  type Layout,
+  oscillators,
+  positionsFirst,
+} from './systems.js';
 
 const caseOne = (states: number, options: StationaryOptions): StationaryDensity =>
   stationaryDensity(oscillators(1, states / 2, 5), { format: 'cp', nodes: 53, ...options });
 
-/** The second moments of Case II or III. */
+/** The status and the second moments of Case II or III. */
 function momentFigures(density: StationaryDensity, kind: 2 | 3, layout: Layout): Figure[] {
   const { covariance: C } = moments(density);
   const [[x1, v1], [x2, v2], [x3]] = [0, 1, 2].map(layout);
@@ -27,13 +33,39 @@ function momentFigures(density: StationaryDensity, kind: 2 | 3, layout: Layout):
     ['second velocity variance', C[v2][v2], 2, 1.977],
     ['sum of the velocity variances', velocities.reduce((a, b) => a + b), 10, 9],
   ];
-  return rows.flatMap(([name, computed, ...references]) => {
+  const figures = rows.flatMap(([name, computed, ...references]) => {
     const expected = references[kind - 2];
     return expected === undefined
       ? []
       : [absolute(name, computed, expected, kind === 2 ? 0.01 : 0.02)];
   });
+  return [holds('converged', density.status === 'converged'), ...figures];
 }
+
+/** Each route to Cases II and III, with its options for both. The cubic oscillator needs more nodes. */
+const routes: [name: string, layout: Layout, options: StationaryOptions[]][] = [
+  [
+    'in the CP format',
+    positionsFirst(5),
+    [
+      { format: 'cp', nodes: 33, tolerance: 5e-4 },
+      {
+        format: 'cp',
+        nodes: [39, 27, 27, 27, 27, 37, 27, 27, 27, 27],
+        tolerance: 5e-3,
+        maxRank: 26,
+      },
+    ],
+  ],
+  [
+    'as a train',
+    hubInTheMiddle,
+    [
+      { nodes: 33, tolerance: 3e-4 },
+      { nodes: [29, 29, 29, 29, 41, 37, 29, 29, 29, 29], tolerance: 2.5e-3 },
+    ],
+  ],
+];
 
 export const problems: Problem[] = [
   ...examples,
@@ -82,42 +114,43 @@ export const problems: Problem[] = [
     },
   },
   {
-    name: '4. Case II, in the CP format',
+    name: '3. Case I, 10 states, as a train',
+    source: 'independent: closed form',
+    run() {
+      const density = caseOne(10, { format: 'train' });
+      return [
+        holds('converged', density.status === 'converged'),
+        atMost('distance of the covariance from the identity', fromIdentity(density), 1e-3),
+      ];
+    },
+  },
+  ...routes.map(([name, layout, [options]]): Problem => ({
+    name: `4. Case II, ${name}`,
     source: 'independent: closed form',
     tier: 'benchmark',
     run() {
-      const density = stationaryDensity(oscillators(2, 5, 8), {
-        format: 'cp',
-        nodes: 33,
-        tolerance: 5e-4,
-      });
+      const density = stationaryDensity(oscillators(2, 5, 8, layout), options);
+      const [peak] = valuesAt(density, new Float64Array(10));
       return [
-        holds('converged', density.status === 'converged'),
-        ...momentFigures(density, 2, positionsFirst(5)),
+        ...momentFigures(density, 2, layout),
+        relative('density at the origin', peak, 2.76364e-6, 0.01),
       ];
     },
-  },
-  {
-    name: '4. Case III, in the CP format',
+  })),
+  ...routes.map(([name, layout, [, options]]): Problem => ({
+    name: `4. Case III, ${name}`,
     source: "independent: Langevin simulation; the histogram's error is from the paper",
     tier: 'benchmark',
     run() {
-      const nodes = [37, 27, 27, 27, 27, 37, 27, 27, 27, 27];
-      const density = stationaryDensity(oscillators(3, 5, 8), {
-        format: 'cp',
-        nodes,
-        tolerance: 3e-3,
-        maxRank: 26,
-      });
-      const [histogram, means] = [milsteinHistogram(2e7, 0.01), binned(marginal(density, [0, 1]))];
+      const density = stationaryDensity(oscillators(3, 5, 8, layout), options);
+      const [x1, x2] = [layout(0)[0], layout(1)[0]];
+      const means = binned(marginal(density, x1 < x2 ? [x1, x2] : [x2, x1]));
+      const histogram = milsteinHistogram(2e7, 0.01, x1 > x2);
+      const squares = means.reduce((sum, value, bin) => sum + (value - histogram[bin]) ** 2, 0);
       return [
-        ...momentFigures(density, 3, positionsFirst(5)),
-        atMost(
-          'MSE against a histogram',
-          means.reduce((sum, value, bin) => sum + (value - histogram[bin]) ** 2, 0) / means.length,
-          2.13e-7,
-        ),
+        ...momentFigures(density, 3, layout),
+        atMost('MSE against a histogram', squares / means.length, 2.13e-7),
       ];
     },
-  },
+  })),
 ];

@@ -37,7 +37,16 @@ export type Layout = (oscillator: number) => [position: number, velocity: number
 export const positionsFirst =
   (count: number): Layout =>
   (i) => [i, count + i];
-export const inPairs: Layout = (i) => [2 * i, 2 * i + 1];
+
+/** For a train of five: each velocity beside its position, and the first oscillator, which is tied to all, in the middle. */
+export const hubInTheMiddle: Layout = (i) =>
+  [
+    [4, 5],
+    [1, 0],
+    [3, 2],
+    [6, 7],
+    [8, 9],
+  ][i] as [number, number];
 
 /** Cases I to III: damped oscillators, of which the first may be cubic and coupled to all others. */
 export function oscillators(

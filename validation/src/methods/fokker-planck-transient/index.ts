@@ -72,13 +72,16 @@ export const problems: Problem[] = [
     },
   },
   ...[
-    [30, 1.595e-3, 1.529e-3],
-    [40, 1.557e-3, 1.4894e-3],
-  ].map(([nodes, stationary, exact]) => ({
+    [30, 1.595e-3, 1.529e-3, 0.999775],
+    [40, 1.557e-3, 1.4894e-3, 0.999873],
+  ].map(([nodes, stationary, exact, mass]) => ({
     name: `1. Ornstein–Uhlenbeck, d = 3, ${nodes} nodes`,
     source,
     run() {
       const { result, records } = relax(3, nodes, 5, 99);
+      // The paper's tolerance would hide the scheme's own loss of mass.
+      const { problem } = ornsteinUhlenbeck(linearDrifts[3]);
+      const fine = moments(evolveDensity(problem, { nodes, to: 5, step: 5 / 99, tolerance: 1e-7 }));
       return [
         holds('converged', result.status === 'converged'),
         relative('error against the stationary density', records[98][0], stationary, 0.15),
@@ -88,13 +91,8 @@ export const problems: Problem[] = [
           exact,
           0.15,
         ),
-        absolute('mass', result.mass, nodes === 30 ? 0.999775 : 0.999873, 3e-4),
-        absolute(
-          'E[x₁²], as the split steps leave it',
-          moments(result).covariance[0][0],
-          0.467378,
-          1e-3,
-        ),
+        absolute('mass, at tolerance 1e-7', fine.mass, mass, 5e-6),
+        absolute('E[x₁²], as the split steps leave it', fine.covariance[0][0], 0.467378, 2e-4),
       ];
     },
   })),

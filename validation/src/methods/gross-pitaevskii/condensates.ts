@@ -70,7 +70,7 @@ export const traps = {
 } satisfies Record<string, { quadratic: number[]; waves: number[][] }>;
 
 /** A packet of momentum k in a planar trap, on 2²⁰ × 2²⁰ nodes. */
-export function planar(name: keyof typeof traps, k = 0, order: BitOrder = 'grouped'): Condensate {
+export function planar(name: keyof typeof traps, k = 0, order: BitOrder = 'mirrored'): Condensate {
   const {
     quadratic: [a, b, c],
     waves,

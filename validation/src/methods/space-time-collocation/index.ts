@@ -4,8 +4,8 @@ import {
   type TransportOptions,
   type TransportSolution,
 } from '@ranktrain/kinetic/collocation';
-import { toDense } from '@ranktrain/tt';
-import { absolute, atMost, type Figure, holds, relative } from '../../figures.js';
+import { round, toDense } from '@ranktrain/tt';
+import { absolute, atMost, type Figure, holds, relative, withinFactor } from '../../figures.js';
 import { relativeGap } from '../../full-grid.js';
 import type { Problem } from '../../problem.js';
 import { errorOf, open, tests } from './cases.js';
@@ -115,14 +115,20 @@ export const problems: Problem[] = [
   },
   ...[1, 2].map((test): Problem => ({
     name: `4. Test ${test} at n = 64`,
-    source: 'the paper',
+    source: 'the paper, whose compression is an order of magnitude; the rank is in closed form',
     tier: 'benchmark',
     run() {
       const result = solved(test, 64);
       return [
         holds('converged', result.status === 'converged'),
         atMost('error', errorOf(result, tests[test - 1].exact), 1e-10),
-        atMost('compression ratio', result.compression, 1e-3),
+        withinFactor('compression ratio', result.compression, [1e-4, 1e-3][test - 1], 10),
+        absolute(
+          'rank, rounded at that error',
+          Math.max(...round(result.train, { tolerance: 1e-10 }).train.ranks),
+          2,
+          0,
+        ),
       ];
     },
   })),

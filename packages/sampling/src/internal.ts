@@ -1,4 +1,5 @@
 // For sibling packages only. Nothing here is a promise.
-export { pressedEdge, weighted } from './correction/importance.js';
+export { pressedEdge } from './correction/edges.js';
+export { weighted } from './correction/importance.js';
 export { resample } from './correction/weights.js';
 export { isMisfit, misfitWarning } from './misfit.js';

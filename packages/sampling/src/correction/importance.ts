@@ -1,4 +1,3 @@
-import type { Law } from '@ranktrain/bases';
 import type { Controls, Status } from '@ranktrain/core';
 import { checkOptions, invalid, Run } from '@ranktrain/core/internal';
 import type { AsyncOptions, Awaitable } from '@ranktrain/cross';
@@ -14,6 +13,7 @@ import {
   logOf,
   type Target,
 } from '../target.js';
+import { pressedEdge } from './edges.js';
 import { type Divergences, logRatios, weigh } from './weights.js';
 
 /** A value with its standard error. */
@@ -69,19 +69,6 @@ function momentsOf(
   for (let p = 0; p < weights.length; p++)
     for (let k = 0; k < d; k++) squares[k] += weights[p] * (points[p * d + k] - means[k]) ** 2;
   return { means: [...means], deviations: [...squares.map(Math.sqrt)] };
-}
-
-/** A flat density has its mean √3 deviations from an end, and one that peaks there at most √2. */
-const piledUp = 1.55;
-
-/** The end of a law's support against which samples of this mean and deviation pile up, if there is one. */
-export function pressedEdge(law: Law, mean: number, deviation: number): number | undefined {
-  const side = law.support.findIndex((end) => Math.abs(mean - end) < piledUp * deviation);
-  if (side < 0 || law.atoms || (law.logarithmic === true && law.support[side] === 0))
-    return undefined;
-  // A prior may peak at its end by itself; what matters is whether the data push further.
-  const beyond = side === 0 ? law.cdf(mean) : law.survival(mean);
-  return beyond < 0.4 ? law.support[side] : undefined;
 }
 
 /** Weighs samples from the logarithms of their density ratios. */
@@ -184,7 +171,7 @@ function prepare(
   function* steps(): Asking<WeightedSamples> {
     const samples = yield* weighSamples(map, density, count, options);
     const edges = density.coordinates.flatMap(({ chart }, k) => {
-      const end = chart && pressedEdge(chart.law, samples.means[k], samples.deviations[k]);
+      const end = chart && pressedEdge(chart.law, samples, k);
       return end === undefined ? [] : [`variable ${k} at ${end}`];
     });
     if (edges.length > 0 && samples.status === 'converged')

@@ -1,215 +1,58 @@
-// A layered transport that chooses its own powers, ranks and kinds of layer.
+// A layered transport that needs no bridge. If an ascent loses mass on its way, a more careful one follows.
 import type { Status } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/internal';
 import { statusOf } from '@ranktrain/cross/internal';
-import { identity, scaled } from '@ranktrain/linalg/internal';
-import { weigh, type Weighed } from '../correction/weights.js';
-import { type AffineStep, composeAffine } from '../maps/affine.js';
 import type { Step } from '../maps/map.js';
-import { randomPoints } from '../points/random.js';
 import type { Asking, Density } from '../target.js';
-import { fitSize, gaussianLayer } from './gaussian.js';
-import type { Layer, LayeredOptions, LayeredTransport } from './options.js';
-import { drawPilot, logWeightsAt, nextPower, type Pilot, starvedShare } from './pilot.js';
-import { fromReference } from './reference.js';
-import { TrainLayers } from './trains.js';
+import { Climb, measure, starved } from './climb.js';
+import type { LayeredOptions, LayeredTransport } from './options.js';
+import type { Witness } from './witnesses.js';
 
-/** The share of the effective sample size that one step in the power may cost. */
-const keptShare = 0.4;
-/** The deviation of the log weights that a map which is wholly affine may leave. */
-const gaussianSpread = 0.5;
-/** How much wider such a map is made before a train takes over, which can thin tails but hardly fatten them. */
-const widening = 1.25;
-/** The share of its stage that an affine layer may leave without samples. */
-const mostStarved = 0.002;
+/** The share of the mass whose loss is worth another ascent, and a warning. */
+const mostLost = 0.01;
 
-/** A map, the power that it stands for, and its samples. */
-interface State {
-  /** From the cube. */
-  readonly steps: Step[];
-  /** From the reference's coordinates. */
-  readonly outer: Step[];
-  readonly power: number;
-  readonly pilot: Pilot;
+/** What an ascent reached. Its distance allows for the mass that other maps saw and it has lost. */
+function judged({ state }: Climb, witnesses: readonly Witness[]): { error: number; lostMass: number; logEvidence: number } {
+  if (!state) return { error: 1, lostMass: 0, logEvidence: -Infinity };
+  const { hellinger, logMean } = measure(state, 1);
+  // Short of the target, its own samples say too little about the whole mass.
+  const lostMass = state.power === 1 || hellinger < 0.5 ? starved(witnesses, state, 1) : 0;
+  const overlap = (1 - hellinger ** 2) * Math.sqrt(1 - lostMass);
+  return { error: Math.sqrt(1 - overlap), lostMass, logEvidence: logMean };
 }
 
-const measure = ({ pilot }: State, power: number): Weighed => weigh(logWeightsAt(pilot, power));
-
-/** The share of the stage of this power that `next` starves, by the samples of `witness`. */
-const starved = (witness: Pilot, next: State, power: number): number =>
-  starvedShare(witness, next.steps, power, measure(next, power).logMean);
-
-class Climb {
-  readonly layers: Layer[] = [];
-  readonly witnesses: Pilot[] = [];
-  readonly trains: TrainLayers;
-  state: State | undefined;
-  private size: number;
-  private pilots = 0;
-  private spent = 0;
-  private readonly density: Density;
-  private readonly run: Run;
-
-  constructor(density: Density, options: LayeredOptions<unknown>, run: Run, share: number) {
-    [this.density, this.run] = [density, run];
-    this.trains = new TrainLayers(density, options, run, share);
-    this.size = Math.max(512, 4 * fitSize(density.dimension));
-  }
-
-  /** Adds layers until the target is near enough, or nothing helps. */
-  *ascend(steps: Step[], power: number): Asking<Status> {
-    const { run } = this;
-    let state = (this.state = yield* this.sampled(steps, power));
-    // Where the density is zero on most of its domain, more samples must find the rest.
-    while (state.pilot.rest.filter((log) => log > -Infinity).length < 64 && this.size < 2 ** 14) {
-      this.size *= 4;
-      state = this.state = yield* this.sampled(steps, power);
-    }
-    for (let failures = 0; ;) {
-      const target = measure(state, 1);
-      if (target.effectiveSampleSize === 0) return 'only-zeros';
-      if (target.hellingerBound <= run.tolerance) return 'converged';
-      const status = failures >= 2 ? 'stalled' : run.exhaustion();
-      if (status) return status;
-
-      const aim = nextPower(state.pilot, state.power, keptShare);
-      const next: State = (yield* this.affine(state, aim)) ?? (yield* this.train(state, aim));
-      if (state.power === 1)
-        failures += Number(measure(next, 1).hellinger > 0.9 * target.hellinger);
-      state = next;
-      run.record({
-        error: measure(state, 1).hellinger,
-        rank: this.layers.at(-1)?.rank,
-        evaluations: this.density.evaluations,
-      });
-    }
-  }
-
-  private *sampled(steps: Step[], power: number): Asking<State> {
-    const { density, trains, run } = this;
-    const outer = fromReference(trains.reference, steps);
-    const uniform = randomPoints(density.dimension, run.seed, `pilot ${this.pilots++}`);
-    return {
-      steps,
-      outer,
-      power,
-      pilot: yield* drawPilot(density, trains.reference, outer, uniform, this.size),
-    };
-  }
-
-  private accept(state: State, next: State, kind: Layer['kind'], rank: number): State {
-    const { evaluations } = this.density;
-    this.witnesses.push(state.pilot);
-    this.layers.push({ kind, power: next.power, rank, evaluations: evaluations - this.spent });
-    this.spent = evaluations;
-    return (this.state = next);
-  }
-
-  private preceded({ outer }: State, step: AffineStep): Step[] {
-    const [first, ...rest] = outer;
-    return [
-      this.trains.reference.quantile,
-      ...(first.kind === 'affine' ? [composeAffine(step, first), ...rest] : [step, ...outer]),
+export function* adaptiveLayers(density: Density, options: LayeredOptions<unknown>, run: Run, share: number): Asking<LayeredTransport> {
+  const witnesses: Witness[] = [];
+  const ascents: { climb: Climb; first: Step[]; status: Status }[] = [];
+  for (const effort of [1, 2, 4]) {
+    const climb = new Climb(density, options, run, share, effort);
+    const first = options.start?.steps ?? [
+      climb.trains.reference.quantile,
+      { kind: 'scores', laws: density.coordinates.map((_, k) => density.lawOf(k).spec) },
     ];
+    let status: Status;
+    try {
+      status = yield* climb.ascend(first, options.start ? 1 : 0);
+    } catch (thrown) {
+      status = statusOf(thrown);
+    }
+    ascents.push({ climb, first, status });
+    witnesses.push(...climb.witnesses, ...(climb.state ? [climb.state] : []));
+    const ended = status === 'converged' || status === 'stalled';
+    if (!ended || judged(climb, witnesses).lostMass <= mostLost) break;
   }
 
-  /** The state after an affine layer, if one gets far enough and holds on fresh samples. */
-  private *affine(state: State, aim: number): Asking<State | undefined> {
-    const own = measure(state, state.power).hellinger;
-    // Errors add up from layer to layer, unless the new one takes the place of all the others.
-    // Log weights of deviation s put a map at the distance s/√8.
-    const spread = isAffine(state) ? gaussianSpread : Math.sqrt(8) * 0.4 * this.run.tolerance;
-    const { weights } = measure(state, nextPower(state.pilot, state.power, 0.7));
-    const found = gaussianLayer(state.pilot, weights, state.power, spread);
-    if (!found) return undefined;
-    const { power } = found;
-    const useful =
-      state.power < 1
-        ? power - state.power >= (aim - state.power) / 4
-        : found.spread / Math.sqrt(8) < 0.75 * own;
-    if (!useful) return undefined;
-    const next = yield* this.sampled(this.preceded(state, found.step), power);
-    const most = Math.min((1.3 * spread) / Math.sqrt(8), 0.9 * measure(state, power).hellinger);
-    const holds =
-      measure(next, power).hellinger <= most && starved(state.pilot, next, power) <= mostStarved;
-    return holds ? this.accept(state, next, 'affine', 0) : undefined;
-  }
-
-  /**
-   * The state after a train's layer. The approximate ratio is as smooth as the target, so it is
-   * preferred; the exact one takes over from an affine map, and repairs the last.
-   */
-  private *train(given: State, power: number): Asking<State> {
-    const {
-      density: { dimension: d },
-      run,
-    } = this;
-    const widen = isAffine(given) && given.power > 0;
-    const wider = {
-      kind: 'affine',
-      shift: new Float64Array(d),
-      factor: scaled(identity(d), widening ** Math.min(1, Math.sqrt(4 / d))),
-    } as const;
-    const state = widen ? yield* this.sampled(this.preceded(given, wider), given.power) : given;
-    const own = measure(given, given.power).hellinger;
-    const repair = given.power === 1;
-    const from = isAffine(given) || repair ? undefined : state.power;
-    const budget = repair ? Math.max(0.7 * run.tolerance, own / 2) : 0.5 * run.tolerance;
-    const { step, rank } = yield* this.trains.build(
-      { outer: state.outer, pilot: state.pilot, to: power, from },
-      budget,
-    );
-    const next = yield* this.sampled([step, ...state.outer], power);
-    const worse =
-      repair && (measure(next, 1).hellinger >= own || starved(given.pilot, next, 1) > mostStarved);
-    return worse ? given : this.accept(given, next, 'train', rank);
-  }
-}
-
-/** Whether no train has yet shaped the map. */
-const isAffine = ({ outer }: State): boolean =>
-  outer.every(({ kind }) => kind === 'affine' || kind === 'scores');
-
-export function* adaptiveLayers(
-  density: Density,
-  options: LayeredOptions<unknown>,
-  run: Run,
-  share: number,
-): Asking<LayeredTransport> {
-  const { dimension } = density;
-  const climb = new Climb(density, options, run, share);
-  const base = (): Step[] => [
-    climb.trains.reference.quantile,
-    { kind: 'scores', laws: density.coordinates.map((_, k) => density.lawOf(k).spec) },
-  ];
-  const steps = options.start?.steps ?? base();
-  let status: Status;
-  try {
-    status = yield* climb.ascend(steps, options.start ? 1 : 0);
-  } catch (thrown) {
-    status = statusOf(thrown);
-  }
-
-  const { state, witnesses, layers } = climb;
-  const { hellinger = 1, logMean = -Infinity } = state ? measure(state, 1) : {};
-  // Every earlier sample is asked whether it saw mass that the last map has lost.
-  const lost =
-    state && status === 'converged'
-      ? Math.max(0, ...witnesses.map((pilot) => starved(pilot, state, 1)))
-      : 0;
-  const error = Math.hypot(hellinger, Math.sqrt(1 - Math.sqrt(1 - lost)));
-  if (status === 'converged' && error > run.tolerance) {
-    status = 'stalled';
-    run.warn(
-      `Earlier samples show about ${(100 * lost).toFixed(0)}% of the mass where the map has almost none, such as in another mode.`,
-    );
-  }
-  const map = { dimension, steps: state?.steps ?? steps };
+  const demerit = ({ error, lostMass }: ReturnType<typeof judged>): number => error ** 2 + 4 * lostMass;
+  const { climb, first, status, error, ...found } = ascents
+    .map((ascent) => ({ ...ascent, ...judged(ascent.climb, witnesses) }))
+    .reduce((best, next) => (demerit(next) < demerit(best) ? next : best));
+  if (found.lostMass > mostLost)
+    run.warn(`Earlier samples show about ${(100 * found.lostMass).toFixed(0)}% of the mass where the map has almost none, such as in another mode.`);
   return {
-    map,
-    logEvidence: logMean,
-    layers,
+    map: { dimension: density.dimension, steps: climb.state?.steps ?? first },
+    ...found,
+    layers: climb.layers,
     evaluations: density.evaluations,
-    ...run.finish(status, error),
+    ...run.finish(status === 'converged' && error > run.tolerance ? 'stalled' : status, error),
   };
 }

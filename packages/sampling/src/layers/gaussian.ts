@@ -3,12 +3,14 @@
 import type { RealArray } from '@ranktrain/core';
 import { allocate, view } from '@ranktrain/core/internal';
 import { cholesky, hermitianEigen, solveDense } from '@ranktrain/linalg';
-import { addScaled, identity, range, scaleAxis, times } from '@ranktrain/linalg/internal';
+import { addScaled, identity, range, scaleAxis, times, transpose } from '@ranktrain/linalg/internal';
 import type { AffineStep } from '../maps/affine.js';
-import { largestPower, type Pilot } from './pilot.js';
+import type { Step } from '../maps/map.js';
+import type { Asking, Density } from '../target.js';
+import { largestPower, logNormals, type Pilot, pilotAt } from './pilot.js';
 
-/** Past this many variables, the fit has no mixed terms. */
-const mostCoupled = 48;
+/** Past the first number of variables the mixed terms come from differences, and past the second there are none. */
+const [mostCoupled, mostDifferenced] = [32, 256];
 
 /** The pairs (i, j) of the quadratic terms zᵢzⱼ. */
 const pairsOf = (d: number): number[][] =>
@@ -22,6 +24,42 @@ export interface GaussianLayer {
   readonly step: AffineStep;
   readonly power: number;
   readonly spread: number;
+}
+
+/** The coefficients of zᵢzⱼ, for j < i, in a pilot's `base` and `rest`. */
+export type MixedTerms = Record<'base' | 'rest', RealArray>;
+
+/** A regression for them would cost d⁶ operations, where differences cost d²/2 evaluations and no more. */
+export function* mixedTerms(density: Density, outer: readonly Step[]): Asking<MixedTerms | undefined> {
+  const d = density.dimension;
+  if (d <= mostCoupled || d > mostDifferenced) return undefined;
+  const at = (ones: number[][]): Asking<Pilot> => {
+    const z = new Float64Array(ones.length * d);
+    ones.forEach((some, p) => some.forEach((k) => (z[p * d + k] = 1)));
+    return pilotAt(density, outer, z, logNormals(z, d));
+  };
+  const terms = { base: allocate([d, d]), rest: allocate([d, d]) };
+  const axes = yield* at([...range(0, d).map((k) => [k]), []]);
+  for (let i = 1; i < d; i++) {
+    const pairs = yield* at(range(0, i).map((j) => [i, j]));
+    for (const part of ['base', 'rest'] as const) {
+      const f = axes[part];
+      const row = pairs[part].map((both, j) => both - f[i] - f[j] + f[d]);
+      if (!row.every(Number.isFinite)) return undefined;
+      terms[part].data.set(row, i * d);
+    }
+  }
+  return terms;
+}
+
+/** The pilot, less these terms. */
+function unmixed(pilot: Pilot, terms: MixedTerms): Pilot {
+  const [d] = terms.base.shape;
+  const [base, rest] = (['base', 'rest'] as const).map((part) => {
+    const { data } = times({ shape: [pilot.z.length / d, d], data: pilot.z }, terms[part]);
+    return pilot[part].map((log, p) => data.subarray(p * d, (p + 1) * d).reduce((sum, value, k) => sum - value * pilot.z[p * d + k], log));
+  });
+  return { ...pilot, base, rest };
 }
 
 /** Coefficients (size × 2) of the fits of `base` and `rest`, and the Gram matrix of their residuals. */
@@ -60,9 +98,10 @@ export function gaussianLayer(
   weights: Float64Array,
   from: number,
   spread: number,
+  mixed?: MixedTerms,
 ): GaussianLayer | undefined {
   const d = pilot.z.length / weights.length;
-  const found = regress(pilot, weights, d);
+  const found = regress(mixed ? unmixed(pilot, mixed) : pilot, weights, d);
   if (!found) return undefined;
   const { fits, gram } = found;
   const spreadAt = (power: number): number =>
@@ -70,7 +109,8 @@ export function gaussianLayer(
   const power = largestPower(from, (candidate) => spreadAt(candidate) <= spread);
   const at = (t: number): number => fits.data[2 * t] + power * fits.data[2 * t + 1];
 
-  const precision = identity(d);
+  const lower = mixed ? addScaled(mixed.base, power, mixed.rest) : allocate([d, d]);
+  const precision = addScaled(addScaled(identity(d), -1, lower), -1, transpose(lower));
   pairsOf(d).forEach(([i, j], t) => {
     precision.data[i * d + j] -= at(1 + d + t);
     precision.data[j * d + i] -= at(1 + d + t);

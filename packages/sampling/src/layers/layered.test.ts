@@ -113,6 +113,42 @@ test.each([1, 2, 3])('separate modes keep their masses, with seed %d', (seed) =>
   ).toBeCloseTo(0.6455, 1.5);
 });
 
+test('a Gaussian in 40 variables gets its mixed terms from differences', () => {
+  const chain = (x) => x.reduce((sum, value, k) => (k ? sum + (value - x[k - 1]) ** 2 : sum), 0);
+  const target = { variables: new Array(40).fill(normal), logDensity: (x) => -200 * chain(x) };
+  const result = layeredTransport(target);
+  expect(result.layers.map(({ kind }) => kind)).toEqual(['affine']);
+  // The eigenvalues of a path's Laplacian are 4 sin²(πk/2d).
+  const logs = target.variables.map((_, k) => Math.log1p(1600 * Math.sin((Math.PI * k) / 80) ** 2));
+  expectGood(result, target, -logs.reduce((a, b) => a + b) / 2, 1e-3);
+});
+
+/** Narrow modes wherever sin 2x = ½, of which the two outer ones hold 3% of the mass each. */
+const comb = {
+  variables: [{ ...normal, sd: 1.5 }],
+  logDensity: ([x]) => -(((Math.sin(2 * x) - 0.5) / 0.02) ** 2) / 2,
+};
+const combMass = (() => {
+  let sum = 0;
+  for (let x = -9; x < 9; x += 1e-3) sum += Math.exp(comb.logDensity([x]) - (x * x) / 4.5);
+  return Math.log((1e-3 * sum) / Math.sqrt(4.5 * Math.PI));
+})();
+
+test.each([1, 2, 3])('small modes are kept, with seed %d', (seed) => {
+  const { map, lostMass } = layeredTransport(comb, { seed, pilot: 2048 });
+  const { logEvidence } = importanceSample(map, comb, 4096, { points: 'lattice' });
+  expect(Math.abs(logEvidence.value - combMass)).toBeLessThan(0.01);
+  expect(lostMass).toBeLessThan(0.01);
+});
+
+test('modes that slip between too few nodes are reported, with their mass', () => {
+  const { map, lostMass, warnings } = layeredTransport(comb, { nodes: 15, pilot: 2048 });
+  const { logEvidence } = importanceSample(map, comb, 1024, { points: 'lattice' });
+  expect(lostMass).toBeGreaterThan(0.02);
+  expect(lostMass).toBeCloseTo(-Math.expm1(logEvidence.value - combMass), 1.3);
+  expect(warnings[0]).toContain('another mode');
+});
+
 test('a saved map of any kind is extended by further layers', () => {
   const mild = { ...wave, logDensity: (x) => wave.logDensity(x) / 30 };
   const start = transportFromNpz(

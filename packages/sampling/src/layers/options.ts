@@ -27,6 +27,8 @@ export interface LayeredOptions<F = LogDensity> extends Omit<Controls, 'toleranc
   readonly start?: TransportMap;
   /** The mass of the reference that each layer mixes in, which bounds the weights. @defaultValue 1e-4 */
   readonly defence?: number;
+  /** The samples that measure the map and choose each layer. More of them notice smaller modes. @defaultValue 512 or more; 1024 with a `bridge` */
+  readonly pilot?: number;
   /** One stage for each layer, as powers or in full; the last is the target. By default they are chosen as it goes. */
   readonly bridge?: readonly (number | BridgeStage<F>)[];
   /** The rank of each layer before any growth. @defaultValue 12 */
@@ -61,6 +63,8 @@ export interface Layer {
 export interface LayeredTransport extends TransportResult {
   /** The layers that were added, oldest first. */
   readonly layers: Layer[];
+  /** The share of the mass that earlier samples found where the map has almost none. With a `bridge` there are none to ask, and it is 0. */
+  readonly lostMass: number;
 }
 
 export const bridgeOptions = [
@@ -79,6 +83,7 @@ export const layeredOptions = [
   'bases',
   'hellinger',
   'start',
+  'pilot',
   'defence',
   'bridge',
   ...bridgeOptions,

@@ -1,9 +1,8 @@
 // Samples of the map so far, which measure it and choose the next layer.
 import { largest, logRatios, weigh } from '../correction/weights.js';
 import { move, type Step } from '../maps/map.js';
-import type { UniformPoints } from '../points/random.js';
+import { logNormal } from '../maps/scores.js';
 import { type Asking, type Density, logOf, tempered } from '../target.js';
-import type { Reference } from './reference.js';
 
 /** The log weight of sample p for the power β is `base[p]` + β · `rest[p]`. */
 export interface Pilot {
@@ -17,22 +16,11 @@ export interface Pilot {
 }
 
 /** That step cannot always be undone: a discrete law's, or one that rounds to the end of its support. */
-const beforeLaws = (steps: readonly Step[]): readonly Step[] =>
+export const beforeLaws = (steps: readonly Step[]): readonly Step[] =>
   steps.at(-1)?.kind === 'scores' ? steps.slice(0, -1) : steps;
 
-/** `count` samples through `outer`, which starts from the reference. */
-export function* drawPilot(
-  density: Density,
-  reference: Reference,
-  outer: readonly Step[],
-  uniform: UniformPoints,
-  count: number,
-): Asking<Pilot> {
-  const [z, logs] = [
-    uniform(0, new Float64Array(count * density.dimension)),
-    new Float64Array(count),
-  ];
-  move([reference.quantile], false, z, logs);
+/** The pilot of points `z` of the reference, which `outer` takes to the user's variables. */
+export function* pilotAt(density: Density, outer: readonly Step[], z: Float64Array, logs: Float64Array): Asking<Pilot> {
   const points = z.slice();
   const inner = beforeLaws(outer);
   move(inner, false, points, logs);
@@ -44,9 +32,13 @@ export function* drawPilot(
     points,
     logs,
     base: logRatios(parts.base, whole),
-    rest: logOf({ ...parts, base: new Float64Array(count) }),
+    rest: logOf({ ...parts, base: new Float64Array(logs.length) }),
   };
 }
+
+/** The logarithm of the standard normal density at each row of `z`. */
+export const logNormals = (z: Float64Array, d: number): Float64Array =>
+  new Float64Array(z.length / d).map((_, p) => z.subarray(p * d, (p + 1) * d).reduce((sum, w) => sum + logNormal(w), 0));
 
 export const logWeightsAt = ({ base, rest }: Pilot, power: number): Float64Array =>
   base.map((log, p) => log + tempered(power, rest[p]));
@@ -77,27 +69,3 @@ export function nextPower(pilot: Pilot, from: number, share: number): number {
   return Math.min(...powers);
 }
 
-/** A weight this many times the mean is one that the map's own samples would hardly ever show. */
-export const starving = 30;
-
-/**
- * The share of the stage's mass that lies where the map of `steps` has almost none. A map's own
- * samples cannot see such a hole, so the `witness` is the pilot of an earlier map.
- *
- * @param logMass - The stage's logarithm of mass, by the map's own samples.
- */
-export function starvedShare(
-  witness: Pilot,
-  steps: readonly Step[],
-  power: number,
-  logMass: number,
-): number {
-  const logWeights = logWeightsAt(witness, power);
-  const logs = new Float64Array(logWeights.length);
-  move(beforeLaws(steps), true, witness.points.slice(), logs);
-  const starved = logWeights.reduce((sum, log, p) => {
-    const excess = log + witness.logs[p] - logs[p] - logMass;
-    return excess > Math.log(starving) ? sum + Math.exp(log - logMass) / logs.length : sum;
-  }, 0);
-  return 1 - 1 / (1 + starved);
-}

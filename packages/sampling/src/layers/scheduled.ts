@@ -1,4 +1,5 @@
 // The deep inverse Rosenblatt transport along a bridge that the user gives.
+import { type BasisSpec, createBasis } from '@ranktrain/bases';
 import { createRandom, type Status } from '@ranktrain/core';
 import {
   checkChoice,
@@ -12,7 +13,7 @@ import {
 } from '@ranktrain/core/internal';
 import { noPivots, pivotsOf, statusOf } from '@ranktrain/cross/internal';
 import { assemble, maxRankOf } from '@ranktrain/tt/internal';
-import { firstAxes, firstBases, firstOuter } from '../build/bases.js';
+import { type BasisOptions, firstAxes, firstBases, firstOuter } from '../build/bases.js';
 import { coefficientsOf, drawnIndices, type Pullback, rootGrid, shares } from '../build/grid.js';
 import { logRatios, weigh } from '../correction/weights.js';
 import { axisOf } from '../maps/axis.js';
@@ -26,9 +27,6 @@ import { fromReference, layerFidelity, referenceOf } from './reference.js';
 
 type Model = LogDensity<unknown, unknown>;
 type Stage = BridgeStage<Model> & { readonly priorPower: number; readonly rank: number };
-
-/** Samples on which the finished map is measured. */
-const checkSize = 1024;
 
 function stagesOf({ bridge = [], rank = 12 }: LayeredOptions<Model>, run: Run): Stage[] {
   checkList('bridge', bridge, 1);
@@ -66,6 +64,13 @@ function ratioOf(density: Density, stage: Stage, before: Stage | undefined): Pul
   };
 }
 
+/** Later layers fade at both ends of the reference, but the first need not, so it takes polynomials for a Fourier basis. */
+function unwrapped({ nodes, bases }: BasisOptions): BasisOptions {
+  const one = (spec: BasisSpec): BasisSpec =>
+    isRecord(spec) && spec.basis === 'fourier' ? { basis: 'chebyshev', degree: createBasis(spec).size - 1 } : spec;
+  return { nodes, bases: bases && (Array.isArray(bases) ? bases.map(one) : one(bases as BasisSpec)) };
+}
+
 export function* scheduledLayers(
   density: Density,
   options: LayeredOptions<Model>,
@@ -76,6 +81,7 @@ export function* scheduledLayers(
   const stages = stagesOf(options, run);
   const exact =
     checkChoice('ratio', options.ratio ?? 'approximate', ['approximate', 'exact']) === 'exact';
+  const checkSize = checkInteger('pilot', options.pilot ?? 1024, 64, 2 ** 20);
   const settings = {
     threshold: 1e-9,
     passes: checkInteger('passes', options.passes ?? 1, 1),
@@ -84,7 +90,7 @@ export function* scheduledLayers(
     pivoting: checkChoice('pivoting', options.pivoting ?? 'maxvol', pivotings),
   };
   const reference = referenceOf(d, options.reference, options, 17);
-  const first = firstAxes(density, firstBases(density, options, 17, 4), layerFidelity);
+  const first = firstAxes(density, firstBases(density, unwrapped(options), 17, 4), layerFidelity);
   const random = createRandom(run.seed, 'layers');
   const layers: Layer[] = [];
   // Before any layer, the map is that of the base measure.
@@ -171,6 +177,7 @@ export function* scheduledLayers(
     map: { dimension: d, steps },
     logEvidence,
     layers,
+    lostMass: 0,
     evaluations: density.evaluations,
     ...run.finish(status, error),
   };

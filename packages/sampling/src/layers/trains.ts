@@ -22,7 +22,7 @@ import { logNormal } from '../maps/scores.js';
 import { squaredStep } from '../maps/squared.js';
 import { type Asking, type Density, logOf, tempered } from '../target.js';
 import { fitLayer, startingPivots } from './fit.js';
-import { logWeightsAt, type Pilot, starving } from './pilot.js';
+import { logWeightsAt, logNormals, type Pilot } from './pilot.js';
 import { type Reference, referenceOf } from './reference.js';
 
 /** What a layer is to do: lead from the map `outer` to the stage of power `to`. */
@@ -55,20 +55,18 @@ function wanted({ pilot, to, from }: Task): Float64Array {
 function errorOf(step: Step, task: Task): number {
   const { z, rest } = task.pilot;
   const d = z.length / rest.length;
-  const logs = rest.map(
-    (_, p) => -z.subarray(p * d, (p + 1) * d).reduce((sum, w) => sum + logNormal(w), 0),
-  );
+  const logs = logNormals(z, d).map((log) => -log);
   move([step], true, z.slice(), logs);
   const [got, want] = [weigh(logs), weigh(wanted(task))];
   const overlap = got.weights.reduce((sum, w, p) => sum + Math.sqrt(w * want.weights[p]), 0);
   // Mass that the layer puts where the pilot never came is all error.
   const seen = Math.min(1, Math.exp(got.logMean) * (1 + 3 / Math.sqrt(got.effectiveSampleSize)));
-  // Later layers cannot refill a hole, so its mass counts eight times.
+  // Later layers cannot refill a hole, so its mass counts the more the deeper it is.
   const hole = want.weights.reduce(
-    (sum, w, p) => (w > starving * got.weights[p] ? sum + w : sum),
+    (sum, w, p) => (w > 0 ? sum + w * Math.min(4, Math.max(0, Math.log(w / got.weights[p]) - 1)) : sum),
     0,
   );
-  return Math.sqrt(Math.min(1, Math.max(4 * hole, 1 - overlap * Math.sqrt(seen))));
+  return Math.sqrt(Math.min(1, Math.max(hole, 1 - overlap * Math.sqrt(seen))));
 }
 
 /** Nodes out to 4 deviations, twice as close in the middle as at the ends. */
@@ -102,12 +100,11 @@ function interpolationErrors(train: RealTrain, axes: readonly AxisSpec[]): numbe
   });
 }
 
-/** The largest rank and the most nodes that a layer is ever given. */
-const [mostRank, mostNodes] = [48, 129];
-const firstRank = 8;
+const [firstRank, mostRank] = [8, 48];
 
 /** In few variables nodes are cheap, and one step can sharpen a density most. */
-const leastNodes = (d: number): number => [65, 33, 21, 17].at(d - 1) ?? 13;
+const leastCells = (d: number): number => [128, 64, 24, 16].at(d - 1) ?? 12;
+const mostCells = (d: number): number => [512, 512, 256].at(d - 1) ?? 128;
 
 export class TrainLayers {
   reference: Reference;
@@ -119,13 +116,16 @@ export class TrainLayers {
   private readonly run: Run;
   private readonly share: number;
   private readonly random: Random;
+  private readonly leastNodes: number;
 
-  constructor(density: Density, bases: BasisOptions, run: Run, share: number) {
+  /** @param effort - Multiplies the fewest cells that a layer is given. */
+  constructor(density: Density, bases: BasisOptions, run: Run, share: number, effort: number) {
     [this.density, this.bases, this.run, this.share] = [density, bases, run, share];
-    this.nodes = range(0, density.dimension).fill(leastNodes(density.dimension));
+    this.leastNodes = 1 + effort * leastCells(density.dimension);
+    this.nodes = range(0, density.dimension).fill(this.leastNodes);
     this.reference = this.referenceNow();
     this.warm = noPivots(density.dimension);
-    this.random = createRandom(run.seed, 'layers');
+    this.random = createRandom(run.seed, `layers ${effort}`);
   }
 
   /** The best of a few attempts at a layer within `budget`. */
@@ -186,15 +186,17 @@ export class TrainLayers {
   /** Gives the next attempt the nodes that this one lacked, and more rank if they do not explain its error. */
   private adapt({ error, rank }: TrainLayer, errors: number[], budget: number): void {
     const unexplained = error ** 2 - norm2(errors) ** 2 > budget ** 2 / 2 && error > 0.85 * budget;
-    if (unexplained) this.rank = Math.min(mostRank, Math.ceil(1.3 * this.rank));
+    // With rank to spare, something has slipped between the nodes.
+    const aliased = unexplained && rank < Math.min(this.rank, this.run.maxRank) - 2;
+    if (unexplained && !aliased) this.rank = Math.min(mostRank, Math.ceil(1.3 * this.rank));
     else if (error < budget / 2)
       this.rank = Math.max(firstRank, Math.min(rank + 2, Math.ceil(0.85 * this.rank)));
     const allowed = budget / (2 * Math.sqrt(errors.length));
     const nodes = this.nodes.map((n, k) => {
       // The error falls as the square of the spacing.
-      const factor = Math.min(2, Math.max(0.7, Math.sqrt(errors[k] / allowed)));
+      const factor = aliased ? 2 : Math.min(2, Math.max(0.7, Math.sqrt(errors[k] / allowed)));
       const wanted = Math.abs(factor - 1) < 0.15 ? n : 1 + 4 * Math.ceil((factor * (n - 1)) / 4);
-      return Math.min(mostNodes, Math.max(leastNodes(errors.length), wanted));
+      return Math.min(1 + mostCells(errors.length), Math.max(this.leastNodes, wanted));
     });
     if (nodes.every((n, k) => n === this.nodes[k])) return;
     const nodesOf = ({ axes }: Reference): Float64Array[] =>

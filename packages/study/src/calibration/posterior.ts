@@ -165,7 +165,9 @@ export async function findPosterior(
     maxIterations,
     concurrency,
     maxEvaluations,
-    maxSeconds: search.secondsLeft(),
+    // A map is worth nothing without the time to weigh its samples.
+    maxSeconds: 0.8 * search.secondsLeft(),
+    pilot: budget >= 100_000 ? 2048 : undefined,
   };
   const transport = await layeredTransportAsync(
     { variables, logDensity: likelihood(predictor, search) },
@@ -189,11 +191,9 @@ export async function findPosterior(
   }
 
   // A map that is rough does no harm once its samples are accurate, unless it is known to have lost mass.
-  const sound =
-    transport.status === 'converged' ||
-    (transport.error < 0.4 &&
-      !transport.warnings.some((warning) => warning.includes('another mode')));
-  const status = sound ? (cut ?? 'converged') : transport.status;
+  const sound = transport.error < 0.4 && transport.lostMass <= Math.max(0.01, 2 * accuracy);
+  const fault = transport.status === 'converged' ? 'stalled' : transport.status;
+  const status = sound ? (cut ?? 'converged') : fault;
   const warnings = [
     ...(status === 'converged' ? [] : transport.warnings),
     ...(best && best.samples.status !== 'converged' ? best.samples.warnings : []),

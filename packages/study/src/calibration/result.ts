@@ -113,15 +113,15 @@ function fitOf(
 }
 
 /** Where the data and the priors disagree. */
-function conflicts({ unknowns }: Context, { means, deviations }: WeightedSamples): string[] {
+function conflicts({ unknowns }: Context, samples: WeightedSamples): string[] {
   return unknowns.priors.flatMap((law, i) => {
     const name = unknowns.names[unknowns.varying[i]];
-    const edge = pressedEdge(law, means[i], deviations[i]);
+    const edge = pressedEdge(law, samples, i);
     if (edge !== undefined)
       return [
         `The posterior of ${name} lies against the edge of its prior, at ${edge}. The data would take it further; widen the prior unless that edge is real.`,
       ];
-    const far = !law.atoms && Math.abs(toScore(law, means[i])) > 4;
+    const far = !law.atoms && Math.abs(toScore(law, samples.means[i])) > 4;
     return far
       ? [
           `The data pull ${name} far into the tail of its prior, so the two disagree. Check the prior, and the data's units.`,

@@ -1,5 +1,5 @@
 import type { LawSpec } from '@ranktrain/bases';
-import type { LayeredOptions } from '@ranktrain/sampling';
+import type { LayeredOptions, Target } from '@ranktrain/sampling';
 import type { BoxTarget } from '../tt-sampling/models.js';
 import { lorenzData, populations } from './data.js';
 
@@ -101,6 +101,12 @@ export const lorenz96: BoxTarget & { logPrior: (x: Float64Array) => number } = {
     for (let i = 0; i < 20; i++) sum += (state[2 * i + 1] - lorenzData[i]) ** 2;
     return -sum / 0.02;
   },
+};
+
+/** The same density, with its prior given as laws, so that a map can start from there. */
+export const lorenzWithPriors: Target = {
+  variables: new Array<LawSpec>(40).fill({ distribution: 'normal', mean: 1, sd: 1, min: -10, max: 10 }),
+  logDensity: (x) => lorenz96.logDensity(x) + 20 * Math.log(2 * Math.PI),
 };
 
 export const truncatedNormal = (reach: number): LawSpec => ({

@@ -17,8 +17,6 @@ import { Diffusion, nineWindows } from './diffusion.js';
 import { withinErrors } from './figures.js';
 import { average, failureQuantiles, meansBy, shockAbsorber } from './models.js';
 
-const seeds = [1, 2, 3, 4, 5, 6, 7, 8];
-
 /** The mean relative distance of runs from their own mean (17). */
 const scatter = (values: number[]): number =>
   average(values.map((value) => Math.abs(value / average(values) - 1)));
@@ -35,8 +33,7 @@ function chainOf(
 
 /** The relative deviation between the trains of several seeds (18). */
 function trainScatter(target: Target, tolerance: number): number {
-  const trains = seeds
-    .slice(0, 4)
+  const trains = [1, 2, 3, 4]
     .map((seed) => normalize(linearTransport(target, { tolerance, seed }).train));
   const mean = scale(
     trains.reduce((sum, x) => add(sum, x)),
@@ -124,7 +121,7 @@ function countStudy(): Figure[] {
   const { map } = linearTransport(target, { tolerance: 0.01 });
   const errorOf = (count: number, points: 'random' | 'lattice'): number =>
     scatter(
-      seeds.map((seed) => {
+      Array.from({ length: 48 }, (_, seed) => {
         const samples = importanceSample(map, target, count, {
           points,
           seed,
@@ -193,7 +190,7 @@ function diffusionStudy(): Figure[] {
     weigh('lattice', new Diffusion(64)),
   ].map(({ samples, fluxes }) => expectation(samples, fluxes).value);
   const sharp = model.cheapPosterior({ ...data, variance: 1e-3 }, model.surrogate(2e-3));
-  const costs = [5, 10]
+  const costs = [11, 22]
     .map((d) => new Diffusion(16, d))
     .map(
       (one) =>
@@ -230,7 +227,7 @@ function diffusionStudy(): Figure[] {
       chainOf(sharp, { nodes: 64, tolerance: 0.2 }, sharp, 2 ** 12).rejectionRate,
       0.35,
     ),
-    atMost('order of the evaluations in the dimension', Math.log2(costs[1] / costs[0]), 3),
+    atMost('order of the evaluations, from 11 to 22 variables', Math.log2(costs[1] / costs[0]), 3),
   ];
 }
 

@@ -1,0 +1,48 @@
+// A map's own samples cannot see where it has left a hole. Those of earlier, wider maps can.
+import { take } from '@ranktrain/linalg/internal';
+import { move, type Step } from '../maps/map.js';
+import { beforeLaws, logWeightsAt, type Pilot } from './pilot.js';
+
+/** A map from the cube, with its samples. */
+export interface Witness {
+  readonly steps: readonly Step[];
+  readonly pilot: Pilot;
+}
+
+/** A weight this many times the mean is one that the map's own samples would hardly ever show. */
+const starving = 30;
+
+/** A sample that stands for less of the mass than this is passed over. */
+const negligible = 1e-5;
+
+function logDensitiesOf(steps: readonly Step[], points: Float64Array, count: number): Float64Array {
+  const logs = new Float64Array(count);
+  move(beforeLaws(steps), true, points.slice(), logs);
+  return logs;
+}
+
+/**
+ * The share of a stage's mass that lies where the map of `steps` has almost none. The witnesses'
+ * samples count as those of one mixture, so that a rare hit by a wide map is not overrated.
+ *
+ * @param logMass - The stage's logarithm of mass, by the map's own samples.
+ */
+export function starvedShare(witnesses: readonly Witness[], steps: readonly Step[], power: number, logMass: number): number {
+  let starved = 0;
+  for (const { pilot } of witnesses) {
+    const n = pilot.logs.length;
+    const logWeights = logWeightsAt(pilot, power).map((log) => log - logMass);
+    const logs = logDensitiesOf(steps, pilot.points, n);
+    const suspects = [...logs.keys()].filter(
+      (p) => logWeights[p] > Math.log(n * negligible) && logWeights[p] + pilot.logs[p] - logs[p] > Math.log(starving),
+    );
+    if (suspects.length === 0) continue;
+    const { data: points } = take({ shape: [n, pilot.points.length / n], data: pilot.points }, 0, suspects);
+    const others = witnesses.map((other) => logDensitiesOf(other.steps, points, suspects.length));
+    suspects.forEach((p, i) => {
+      const draws = witnesses.reduce((sum, other, j) => sum + other.pilot.logs.length * Math.exp(others[j][i] - pilot.logs[p]), 0);
+      starved += Math.exp(logWeights[p]) / Math.max(n, draws);
+    });
+  }
+  return 1 - 1 / (1 + starved);
+}

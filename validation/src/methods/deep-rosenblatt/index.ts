@@ -18,8 +18,7 @@ import { average } from '../tt-sampling/models.js';
 import { lorenzDeviations, lorenzMeans, windowData } from './data.js';
 import {
   curvedRidge,
-  lorenz96,
-  lorenzSettings,
+  lorenzWithPriors,
   predatorPrey,
   predatorPreySettings,
   predatorPreyTruth,
@@ -132,8 +131,8 @@ const predatorPreyFigures = (): Figure[] =>
 
 const lorenzFigures = (): Figure[] =>
   posteriorFigures(
-    lorenz96,
-    lorenzSettings,
+    lorenzWithPriors,
+    {},
     { logZ: -7.671, means: lorenzMeans, deviations: lorenzDeviations, tolerances: [0.05, 0.05] },
     (samples, evaluations) => [
       inefficiency(samples, 1.55),

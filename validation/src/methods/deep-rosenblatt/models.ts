@@ -124,11 +124,3 @@ export const predatorPreySettings: LayeredOptions = {
   rank: 13,
   reference: truncatedNormal(4),
 };
-
-/** The paper's settings. */
-export const lorenzSettings: LayeredOptions = {
-  bridge: halfDecades.map((power) => ({ power, priorPower: power ** 0.25 })),
-  nodes: 15,
-  rank: 15,
-  reference: truncatedNormal(3),
-};

@@ -22,7 +22,10 @@ const { solution, status, evaluations } = alsCross({
 console.log(status, `${evaluations} solves`);
 
 // Three wells read u, to within 0.002.
-const [wells, heads] = [[7, 15, 23], [0.066, 0.11, 0.103]];
+const [wells, heads] = [
+  [7, 15, 23],
+  [0.066, 0.11, 0.103],
+];
 const data = new Float64Array(3 * n).map((_, at) => Number(wells[Math.floor(at / n)] === at % n));
 const readings = observe(solution, { shape: [3, n], data });
 const target = {

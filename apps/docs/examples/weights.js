@@ -26,6 +26,12 @@ const errors = (points) =>
   });
 draw('weights', {
   x: { type: 'log', label: 'samples' },
-  y: { type: 'log', label: 'standard error of the last mean', grid: true },
+  y: {
+    type: 'log',
+    label: 'standard error of the last mean',
+    grid: true,
+    ticks: 3,
+    tickFormat: '.0e',
+  },
   marks: [curve(errors('random'), orange), curve(errors('lattice'), blue)],
 });

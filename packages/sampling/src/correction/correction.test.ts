@@ -143,7 +143,10 @@ test('collapsed weights, zeros and a pressed edge are said in words', () => {
     expect.stringContaining('(variable 1 at 1)'),
   ]);
   expect(importanceSample(map, target, 1000).warnings).toEqual([]);
-  const skewed = { variables: [[0, 9]], logDensity: ([x]) => (x < 0.4 ? -Infinity : -1.2 * Math.log(x)) };
+  const skewed = {
+    variables: [[0, 9]],
+    logDensity: ([x]) => (x < 0.4 ? -Infinity : -1.2 * Math.log(x)),
+  };
   expect(importanceSample(linearTransport(skewed).map, skewed, 1000).warnings).toEqual([]);
 });
 

@@ -9,11 +9,15 @@ export function pressedEdge(law: Law, samples: WeightedSamples, k: number): numb
   const { points, weights, dimension: d } = samples;
   const [mean, deviation] = [samples.means[k], samples.deviations[k]];
   const side = law.support.findIndex((end) => Math.abs(mean - end) < piledUp * deviation);
-  if (side < 0 || law.atoms || (law.logarithmic === true && law.support[side] === 0)) return undefined;
+  if (side < 0 || law.atoms || (law.logarithmic === true && law.support[side] === 0))
+    return undefined;
   // A prior may peak at its end by itself; what matters is whether the data push further.
   if ((side === 0 ? law.cdf(mean) : law.survival(mean)) >= 0.4) return undefined;
   // A skewed density has such moments too, but none of its mass at the end. A flat one has 2.5% this near.
   const [end, near] = [law.support[side], Math.abs(mean - law.support[side]) / 20];
-  const mass = weights.reduce((sum, w, p) => (Math.abs(points[p * d + k] - end) < near ? sum + w : sum), 0);
+  const mass = weights.reduce(
+    (sum, w, p) => (Math.abs(points[p * d + k] - end) < near ? sum + w : sum),
+    0,
+  );
   return mass > 0.02 ? end : undefined;
 }

@@ -11,8 +11,17 @@ import type { Witness } from './witnesses.js';
 /** The share of the mass whose loss is worth another ascent, and a warning. */
 const mostLost = 0.01;
 
+type Verdict = Pick<LayeredTransport, 'error' | 'lostMass' | 'logEvidence'>;
+
+interface Ascent extends Verdict {
+  readonly climb: Climb;
+  /** The map that it started from. */
+  readonly first: Step[];
+  readonly status: Status;
+}
+
 /** What an ascent reached. Its distance allows for the mass that other maps saw and it has lost. */
-function judged({ state }: Climb, witnesses: readonly Witness[]): { error: number; lostMass: number; logEvidence: number } {
+function judged({ state }: Climb, witnesses: readonly Witness[]): Verdict {
   if (!state) return { error: 1, lostMass: 0, logEvidence: -Infinity };
   const { hellinger, logMean } = measure(state, 1);
   // Short of the target, its own samples say too little about the whole mass.
@@ -21,9 +30,14 @@ function judged({ state }: Climb, witnesses: readonly Witness[]): { error: numbe
   return { error: Math.sqrt(1 - overlap), lostMass, logEvidence: logMean };
 }
 
-export function* adaptiveLayers(density: Density, options: LayeredOptions<unknown>, run: Run, share: number): Asking<LayeredTransport> {
+export function* adaptiveLayers(
+  density: Density,
+  options: LayeredOptions<unknown>,
+  run: Run,
+  share: number,
+): Asking<LayeredTransport> {
   const witnesses: Witness[] = [];
-  const ascents: { climb: Climb; first: Step[]; status: Status }[] = [];
+  let ascents: Ascent[] = [];
   for (const effort of [1, 2, 4]) {
     const climb = new Climb(density, options, run, share, effort);
     const first = options.start?.steps ?? [
@@ -36,18 +50,23 @@ export function* adaptiveLayers(density: Density, options: LayeredOptions<unknow
     } catch (thrown) {
       status = statusOf(thrown);
     }
-    ascents.push({ climb, first, status });
     witnesses.push(...climb.witnesses, ...(climb.state ? [climb.state] : []));
+    ascents = [...ascents, { climb, first, status }].map((ascent) => ({
+      ...ascent,
+      ...judged(ascent.climb, witnesses),
+    }));
     const ended = status === 'converged' || status === 'stalled';
-    if (!ended || judged(climb, witnesses).lostMass <= mostLost) break;
+    if (!ended || ascents[ascents.length - 1].lostMass <= mostLost) break;
   }
 
-  const demerit = ({ error, lostMass }: ReturnType<typeof judged>): number => error ** 2 + 4 * lostMass;
-  const { climb, first, status, error, ...found } = ascents
-    .map((ascent) => ({ ...ascent, ...judged(ascent.climb, witnesses) }))
-    .reduce((best, next) => (demerit(next) < demerit(best) ? next : best));
+  const demerit = ({ error, lostMass }: Ascent): number => error ** 2 + 4 * lostMass;
+  const { climb, first, status, error, ...found } = ascents.reduce((best, next) =>
+    demerit(next) < demerit(best) ? next : best,
+  );
   if (found.lostMass > mostLost)
-    run.warn(`Earlier samples show about ${(100 * found.lostMass).toFixed(0)}% of the mass where the map has almost none, such as in another mode.`);
+    run.warn(
+      `Earlier samples show about ${(100 * found.lostMass).toFixed(0)}% of the mass where the map has almost none, such as in another mode.`,
+    );
   return {
     map: { dimension: density.dimension, steps: climb.state?.steps ?? first },
     ...found,

@@ -33,7 +33,8 @@ export interface State {
   readonly pilot: Pilot;
 }
 
-export const measure = ({ pilot }: State, power: number): Weighed => weigh(logWeightsAt(pilot, power));
+export const measure = ({ pilot }: State, power: number): Weighed =>
+  weigh(logWeightsAt(pilot, power));
 
 /** The share of the stage of this power that `next` starves, by the samples of other maps. */
 export const starved = (witnesses: readonly Witness[], next: State, power: number): number =>
@@ -52,10 +53,21 @@ export class Climb {
   private readonly run: Run;
 
   /** @param effort - Multiplies the samples and the cells of each layer. */
-  constructor(density: Density, options: LayeredOptions<unknown>, run: Run, share: number, effort: number) {
+  constructor(
+    density: Density,
+    options: LayeredOptions<unknown>,
+    run: Run,
+    share: number,
+    effort: number,
+  ) {
     [this.density, this.run, this.effort, this.spent] = [density, run, effort, density.evaluations];
     this.trains = new TrainLayers(density, options, run, share, effort);
-    this.size = effort * Math.max(checkInteger('pilot', options.pilot ?? 512, 64, 2 ** 20), 4 * fitSize(density.dimension));
+    this.size =
+      effort *
+      Math.max(
+        checkInteger('pilot', options.pilot ?? 512, 64, 2 ** 20),
+        4 * fitSize(density.dimension),
+      );
   }
 
   /** Adds layers until the target is near enough, or nothing helps. */
@@ -90,8 +102,15 @@ export class Climb {
   private *sampled(steps: Step[], power: number): Asking<State> {
     const { density, trains, run } = this;
     const outer = fromReference(trains.reference, steps);
-    const uniform = randomPoints(density.dimension, run.seed, `pilot ${this.effort} ${this.pilots++}`);
-    const [z, logs] = [uniform(0, new Float64Array(this.size * density.dimension)), new Float64Array(this.size)];
+    const uniform = randomPoints(
+      density.dimension,
+      run.seed,
+      `pilot ${this.effort} ${this.pilots++}`,
+    );
+    const [z, logs] = [
+      uniform(0, new Float64Array(this.size * density.dimension)),
+      new Float64Array(this.size),
+    ];
     move([trains.reference.quantile], false, z, logs);
     return { steps, outer, power, pilot: yield* pilotAt(density, outer, z, logs) };
   }
@@ -120,9 +139,18 @@ export class Climb {
     const spread = isAffine(state) ? gaussianSpread : Math.sqrt(8) * 0.4 * this.run.tolerance;
     const { weights } = measure(state, nextPower(state.pilot, state.power, 0.7));
     let found = gaussianLayer(state.pilot, weights, state.power, spread);
-    const mixed = found?.power === 1 && state.power < 1 ? undefined : yield* mixedTerms(this.density, state.outer);
+    const mixed =
+      found?.power === 1 && state.power < 1
+        ? undefined
+        : yield* mixedTerms(this.density, state.outer);
     const coupled = mixed && gaussianLayer(state.pilot, weights, state.power, spread, mixed);
-    if (coupled && (!found || coupled.power > found.power || (coupled.power === found.power && coupled.spread < found.spread))) found = coupled;
+    if (
+      coupled &&
+      (!found ||
+        coupled.power > found.power ||
+        (coupled.power === found.power && coupled.spread < found.spread))
+    )
+      found = coupled;
     if (!found) return undefined;
     const { power } = found;
     const useful =

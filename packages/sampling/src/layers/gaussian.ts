@@ -3,7 +3,14 @@
 import type { RealArray } from '@ranktrain/core';
 import { allocate, view } from '@ranktrain/core/internal';
 import { cholesky, hermitianEigen, solveDense } from '@ranktrain/linalg';
-import { addScaled, identity, range, scaleAxis, times, transpose } from '@ranktrain/linalg/internal';
+import {
+  addScaled,
+  identity,
+  range,
+  scaleAxis,
+  times,
+  transpose,
+} from '@ranktrain/linalg/internal';
 import type { AffineStep } from '../maps/affine.js';
 import type { Step } from '../maps/map.js';
 import type { Asking, Density } from '../target.js';
@@ -30,7 +37,10 @@ export interface GaussianLayer {
 export type MixedTerms = Record<'base' | 'rest', RealArray>;
 
 /** A regression for them would cost d⁶ operations, where differences cost d²/2 evaluations and no more. */
-export function* mixedTerms(density: Density, outer: readonly Step[]): Asking<MixedTerms | undefined> {
+export function* mixedTerms(
+  density: Density,
+  outer: readonly Step[],
+): Asking<MixedTerms | undefined> {
   const d = density.dimension;
   if (d <= mostCoupled || d > mostDifferenced) return undefined;
   const at = (ones: number[][]): Asking<Pilot> => {
@@ -57,7 +67,11 @@ function unmixed(pilot: Pilot, terms: MixedTerms): Pilot {
   const [d] = terms.base.shape;
   const [base, rest] = (['base', 'rest'] as const).map((part) => {
     const { data } = times({ shape: [pilot.z.length / d, d], data: pilot.z }, terms[part]);
-    return pilot[part].map((log, p) => data.subarray(p * d, (p + 1) * d).reduce((sum, value, k) => sum - value * pilot.z[p * d + k], log));
+    return pilot[part].map((log, p) =>
+      data
+        .subarray(p * d, (p + 1) * d)
+        .reduce((sum, value, k) => sum - value * pilot.z[p * d + k], log),
+    );
   });
   return { ...pilot, base, rest };
 }

@@ -20,7 +20,12 @@ export const beforeLaws = (steps: readonly Step[]): readonly Step[] =>
   steps.at(-1)?.kind === 'scores' ? steps.slice(0, -1) : steps;
 
 /** The pilot of points `z` of the reference, which `outer` takes to the user's variables. */
-export function* pilotAt(density: Density, outer: readonly Step[], z: Float64Array, logs: Float64Array): Asking<Pilot> {
+export function* pilotAt(
+  density: Density,
+  outer: readonly Step[],
+  z: Float64Array,
+  logs: Float64Array,
+): Asking<Pilot> {
   const points = z.slice();
   const inner = beforeLaws(outer);
   move(inner, false, points, logs);
@@ -38,7 +43,9 @@ export function* pilotAt(density: Density, outer: readonly Step[], z: Float64Arr
 
 /** The logarithm of the standard normal density at each row of `z`. */
 export const logNormals = (z: Float64Array, d: number): Float64Array =>
-  new Float64Array(z.length / d).map((_, p) => z.subarray(p * d, (p + 1) * d).reduce((sum, w) => sum + logNormal(w), 0));
+  new Float64Array(z.length / d).map((_, p) =>
+    z.subarray(p * d, (p + 1) * d).reduce((sum, w) => sum + logNormal(w), 0),
+  );
 
 export const logWeightsAt = ({ base, rest }: Pilot, power: number): Float64Array =>
   base.map((log, p) => log + tempered(power, rest[p]));
@@ -68,4 +75,3 @@ export function nextPower(pilot: Pilot, from: number, share: number): number {
   });
   return Math.min(...powers);
 }
-

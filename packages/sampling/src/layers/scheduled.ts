@@ -67,8 +67,13 @@ function ratioOf(density: Density, stage: Stage, before: Stage | undefined): Pul
 /** Later layers fade at both ends of the reference, but the first need not, so it takes polynomials for a Fourier basis. */
 function unwrapped({ nodes, bases }: BasisOptions): BasisOptions {
   const one = (spec: BasisSpec): BasisSpec =>
-    isRecord(spec) && spec.basis === 'fourier' ? { basis: 'chebyshev', degree: createBasis(spec).size - 1 } : spec;
-  return { nodes, bases: bases && (Array.isArray(bases) ? bases.map(one) : one(bases as BasisSpec)) };
+    isRecord(spec) && spec.basis === 'fourier'
+      ? { basis: 'chebyshev', degree: createBasis(spec).size - 1 }
+      : spec;
+  return {
+    nodes,
+    bases: bases && (Array.isArray(bases) ? bases.map(one) : one(bases as BasisSpec)),
+  };
 }
 
 export function* scheduledLayers(

@@ -63,7 +63,8 @@ function errorOf(step: Step, task: Task): number {
   const seen = Math.min(1, Math.exp(got.logMean) * (1 + 3 / Math.sqrt(got.effectiveSampleSize)));
   // Later layers cannot refill a hole, so its mass counts the more the deeper it is.
   const hole = want.weights.reduce(
-    (sum, w, p) => (w > 0 ? sum + w * Math.min(4, Math.max(0, Math.log(w / got.weights[p]) - 1)) : sum),
+    (sum, w, p) =>
+      w > 0 ? sum + w * Math.min(4, Math.max(0, Math.log(w / got.weights[p]) - 1)) : sum,
     0,
   );
   return Math.sqrt(Math.min(1, Math.max(hole, 1 - overlap * Math.sqrt(seen))));

@@ -15,9 +15,20 @@ const starving = 30;
 /** A sample that stands for less of the mass than this is passed over. */
 const negligible = 1e-5;
 
-function logDensitiesOf(steps: readonly Step[], points: Float64Array, count: number): Float64Array {
-  const logs = new Float64Array(count);
-  move(beforeLaws(steps), true, points.slice(), logs);
+/** The logarithm of a map's density at some of a pilot's samples. */
+function logDensitiesAt(
+  steps: readonly Step[],
+  { points, logs: { length: n } }: Pilot,
+  some: readonly number[],
+): Float64Array {
+  const logs = new Float64Array(some.length);
+  if (some.length > 0)
+    move(
+      beforeLaws(steps),
+      true,
+      take({ shape: [n, points.length / n], data: points }, 0, some).data,
+      logs,
+    );
   return logs;
 }
 
@@ -27,20 +38,27 @@ function logDensitiesOf(steps: readonly Step[], points: Float64Array, count: num
  *
  * @param logMass - The stage's logarithm of mass, by the map's own samples.
  */
-export function starvedShare(witnesses: readonly Witness[], steps: readonly Step[], power: number, logMass: number): number {
+export function starvedShare(
+  witnesses: readonly Witness[],
+  steps: readonly Step[],
+  power: number,
+  logMass: number,
+): number {
   let starved = 0;
   for (const { pilot } of witnesses) {
     const n = pilot.logs.length;
     const logWeights = logWeightsAt(pilot, power).map((log) => log - logMass);
-    const logs = logDensitiesOf(steps, pilot.points, n);
-    const suspects = [...logs.keys()].filter(
-      (p) => logWeights[p] > Math.log(n * negligible) && logWeights[p] + pilot.logs[p] - logs[p] > Math.log(starving),
+    const heavy = [...logWeights.keys()].filter((p) => logWeights[p] > Math.log(n * negligible));
+    const logs = logDensitiesAt(steps, pilot, heavy);
+    const suspects = heavy.filter(
+      (p, i) => logWeights[p] + pilot.logs[p] - logs[i] > Math.log(starving),
     );
-    if (suspects.length === 0) continue;
-    const { data: points } = take({ shape: [n, pilot.points.length / n], data: pilot.points }, 0, suspects);
-    const others = witnesses.map((other) => logDensitiesOf(other.steps, points, suspects.length));
+    const others = witnesses.map((other) => logDensitiesAt(other.steps, pilot, suspects));
     suspects.forEach((p, i) => {
-      const draws = witnesses.reduce((sum, other, j) => sum + other.pilot.logs.length * Math.exp(others[j][i] - pilot.logs[p]), 0);
+      const draws = witnesses.reduce(
+        (sum, other, j) => sum + other.pilot.logs.length * Math.exp(others[j][i] - pilot.logs[p]),
+        0,
+      );
       starved += Math.exp(logWeights[p]) / Math.max(n, draws);
     });
   }

@@ -1,5 +1,5 @@
 // Calibration through a surrogate, which is then held against the model where the posterior lies.
-import type { Law, LawLike } from '@ranktrain/bases';
+import { createLaw, type Law } from '@ranktrain/bases';
 import { createRandom } from '@ranktrain/core';
 import { norm2 } from '@ranktrain/core/internal';
 import { fittingSteps } from '@ranktrain/cross/internal';
@@ -9,7 +9,8 @@ import {
   type Surrogate,
   type SurrogateResult,
 } from '@ranktrain/cross/surrogate';
-import { resample } from '@ranktrain/sampling/internal';
+import { quantiles } from '@ranktrain/sampling';
+import { chartOf, resample } from '@ranktrain/sampling/internal';
 import type { Study } from '../file/study.js';
 import type { Dataset } from '../models/model.js';
 import { withPauses } from '../run.js';
@@ -38,13 +39,22 @@ export interface Context {
 
 export type Checked = Found & { readonly check: SurrogateCheck };
 
+/** Laws for the unknowns, and the box on which they lie. */
+interface Region {
+  readonly laws: readonly Law[];
+  readonly box: number[][];
+}
+
 /** A surrogate, with the box of the unknowns in which it is the best at hand. */
 interface Patch {
   readonly surrogate: Surrogate;
-  readonly box?: number[][];
+  readonly box: number[][];
 }
 
-const mostChecks = 32;
+const [mostChecks, mostWaves] = [32, 6];
+
+/** The tolerance of a surrogate that only has to show where the posterior is not. */
+const roughly = 0.01;
 
 /** The outputs at the unknowns' points, each from the latest patch that holds it. */
 function predictions(
@@ -60,7 +70,7 @@ function predictions(
   return patches
     .map(({ surrogate }) => evaluateSurrogate(surrogate, whole))
     .reduce((outputs, own, i) => {
-      const { box = [] } = patches[i];
+      const { box } = patches[i];
       for (let p = 0; p < points.length / d; p++)
         if (box.every(([min, max], k) => points[p * d + k] >= min && points[p * d + k] <= max))
           outputs.set(own.subarray(p * m, (p + 1) * m), p * m);
@@ -68,10 +78,7 @@ function predictions(
     });
 }
 
-const inputsWith = (
-  { names, laws, varying }: Unknowns,
-  own: readonly LawLike[],
-): Record<string, LawLike> =>
+const inputsWith = ({ names, laws, varying }: Unknowns, own: readonly Law[]): Record<string, Law> =>
   Object.fromEntries(names.map((name, k) => [name, own[varying.indexOf(k)] ?? laws[k]]));
 
 /** Runs the model at posterior samples, and compares its log-likelihood with the surrogate's. */
@@ -104,18 +111,44 @@ async function checked(
   return { accurate: error <= 3 * accuracy && gaps.length >= 4, error, checks: gaps.length };
 }
 
-/** Five posterior deviations to each side, within the prior's support. */
-function boxAround({ samples: { means, deviations } }: Found, priors: readonly Law[]): number[][] {
-  return priors.map(({ support: [min, max], atoms }, k) =>
-    atoms || !(deviations[k] > 0)
-      ? [min, max]
-      : [Math.max(min, means[k] - 5 * deviations[k]), Math.min(max, means[k] + 5 * deviations[k])],
+/** The part of the priors that holds the samples, with a margin. An unknown that they hardly narrow keeps its whole law. */
+function regionAround({ samples }: Found, priors: readonly Law[]): Region {
+  const parts = priors.map((law, k) => {
+    const whole = { law, ends: [-Infinity, Infinity] };
+    if (law.atoms) return whole;
+    const { score, value } = chartOf(law);
+    const [low, high] = quantiles(samples, k, [0.001, 0.999]).map(score);
+    const margin = 0.3 * (high - low);
+    const [min, max] = [value(low - margin), value(high + margin)];
+    if (!(high - low < 4.5 && min < max)) return whole;
+    const distribution = law.logarithmic === true && min > 0 ? 'log-uniform' : 'uniform';
+    return { law: createLaw({ distribution, min, max }), ends: [min, max] };
+  });
+  return { laws: parts.map(({ law }) => law), box: parts.map(({ ends }) => ends) };
+}
+
+/** The standard deviation of each output on a region. */
+function spreadsOn(
+  { laws }: Region,
+  predict: (points: Float64Array) => Float64Array,
+  seed?: number,
+): Float64Array {
+  const [count, random] = [256, createRandom(seed, 'region')];
+  const points = new Float64Array(count * laws.length).map((_, at) =>
+    laws[at % laws.length].quantile(random.uniform()),
   );
+  const outputs = predict(points);
+  const m = outputs.length / count;
+  // Two independent draws differ by √2 deviations.
+  const squares = new Float64Array(m);
+  outputs.subarray(m).forEach((y, at) => (squares[at % m] += (y - outputs[at]) ** 2));
+  return squares.map((sum) => Math.sqrt(sum / (2 * count - 2)));
 }
 
 /**
- * Builds a surrogate under the priors. While it fails its check, up to three more are built, each on
- * a box around the posterior that the last one gave.
+ * Builds surrogates in waves, each on the region that the last one left possible. Far from the
+ * posterior a model need be known only roughly, so while a surrogate's error exceeds the noise it
+ * counts as noise. Once it does not, the posterior is held against the model.
  */
 export async function throughSurrogate(
   { study, unknowns, search }: Context,
@@ -123,42 +156,69 @@ export async function throughSurrogate(
   budget: number,
 ): Promise<Checked> {
   const { priors, seed, signal, concurrency, measurements, accuracy } = search;
+  const { sd } = measurements;
   const count = Math.min(mostChecks, Math.floor((budget - runs.count) / 8));
   const patches: Patch[] = [];
   const predict = (points: Float64Array): Float64Array => predictions(patches, unknowns, points);
-  for (let box: number[][] | undefined, tolerance = study.tolerance ?? 1e-4; ;) {
-    const laws = priors.map((law, k) =>
-      box && !law.atoms && box[k][1] - box[k][0] < Infinity
-        ? { distribution: 'uniform', min: box[k][0], max: box[k][1] }
-        : law,
+  const inNoise = (spreads: ArrayLike<number>): number => norm2(sd.map((σ, j) => spreads[j] / σ));
+  const misses: number[] = [];
+  let region: Region = { laws: priors, box: [] };
+  let tolerance = study.tolerance ?? roughly;
+  for (let wave = 1; ; wave++) {
+    const allowance = Math.min(
+      200 * (priors.length + 1) * 1.5 ** wave,
+      (budget - runs.count - count) / 2,
     );
-    const maxEvaluations = Math.max(
-      1,
-      Math.min(100_000, Math.floor((budget - runs.count - count) / 2)),
+    const { surrogate, errors } = await buildSurrogateAsync(
+      { inputs: inputsWith(unknowns, region.laws), model: runs.byName },
+      {
+        tolerance,
+        maxEvaluations: Math.max(1, Math.floor(allowance)),
+        method: study.method,
+        maxRank: study.maxRank,
+        seed,
+        signal,
+        concurrency,
+        maxSeconds: search.secondsLeft() / 2,
+      },
     );
-    const options = {
-      tolerance,
-      maxEvaluations,
-      method: study.method,
-      maxRank: study.maxRank,
-      seed,
-      signal,
-      concurrency,
-      maxSeconds: search.secondsLeft(),
-    };
-    const { surrogate } = await buildSurrogateAsync(
-      { inputs: inputsWith(unknowns, laws), model: runs.byName },
-      options,
-    );
-    patches.push({ surrogate, box });
+    patches.push({ surrogate, box: region.box });
+    const absolute = errors.map((share, j) => share * surrogate.scales[j]);
+    misses.push(inNoise(absolute));
+    const stuck = wave >= 3 && misses[wave - 1] > misses[wave - 3] / 2;
+    const last =
+      stuck ||
+      wave === mostWaves ||
+      budget - runs.count < 4 * count ||
+      signal?.aborted ||
+      search.secondsLeft() === 0;
 
-    const found = await findPosterior({ many: predict }, search, Infinity);
-    const check = await checked(found, predict, runs, search, Math.min(count, budget - runs.count));
-    const spent = budget - runs.count < 4 * count || signal?.aborted || search.secondsLeft() === 0;
-    if (check.accurate || spent || patches.length > 3) return { ...found, check };
-    box = boxAround(found, priors);
-    // On that box the outputs vary by a few deviations of the noise.
-    tolerance = accuracy / (5 * Math.sqrt(measurements.values.length));
+    // The outputs' errors may all pull one way, which independent noise would not.
+    const doubts = absolute.map((error) => Math.max(3, 2 * Math.sqrt(sd.length)) * error);
+    const rough = !last && doubts.some((doubt, j) => doubt > sd[j]);
+    const blurred = { ...measurements, sd: sd.map((σ, j) => Math.hypot(σ, doubts[j])) };
+    const found = await findPosterior(
+      { many: predict },
+      rough ? { ...search, measurements: blurred, accuracy: 0.1 } : search,
+      Infinity,
+    );
+    if (!rough) {
+      const check = await checked(
+        found,
+        predict,
+        runs,
+        search,
+        Math.min(count, budget - runs.count),
+      );
+      if (check.accurate || last) return { ...found, check };
+    }
+
+    // While the region shrinks fast, it is too early to pay for the accuracy that the data need.
+    region = regionAround(found, priors);
+    const reach = inNoise(spreadsOn(region, predict, seed));
+    const needed = Math.min(roughly, accuracy / reach);
+    if (reach > inNoise(surrogate.scales) / 3) tolerance = Math.min(needed, tolerance / 3);
+    else tolerance = needed < 1e-5 ? roughly / 3 : needed;
   }
 }
 
@@ -181,7 +241,7 @@ export async function throughTable(
   { runs: { points } }: Dataset,
 ): Promise<Checked> {
   const found = await findPosterior(
-    { many: (some) => predictions([{ surrogate }], unknowns, some) },
+    { many: (some) => predictions([{ surrogate, box: [] }], unknowns, some) },
     search,
     Infinity,
   );

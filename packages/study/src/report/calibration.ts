@@ -66,9 +66,7 @@ export function posteriorRows({ study, inputs, unknowns }: Calibration): string[
 
 /** The log-evidence with its standard error. */
 export const formatEvidence = ({ logEvidence, logEvidenceError: error }: Calibration): string =>
-  error < Infinity
-    ? `${logEvidence.toFixed(3)} ± ${formatError(Math.max(error, 0.001))}`
-    : 'unknown';
+  error < Infinity ? `${logEvidence.toFixed(3)} ± ${Math.max(error, 0.001).toFixed(3)}` : 'unknown';
 
 function diagnostics(result: Calibration): Markup {
   const { samples, layers, surrogate } = result;

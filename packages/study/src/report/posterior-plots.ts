@@ -85,20 +85,9 @@ export function cornerPlot(result: Calibration, shown: readonly number[]): Marku
     shown.map((column, j) => {
       if (j > i) return markup`<div></div>`;
       const [marginLeft, marginBottom] = [j === 0 ? left : 6, i === shown.length - 1 ? 42 : 6];
-      const ticks = (range: number[]): number[] =>
-        [0.25, 0.75].map((t) =>
-          Number(
-            (range[0] + t * (range[1] - range[0])).toPrecision(
-              Math.min(
-                15,
-                2 + Math.max(0, Math.ceil(Math.log10(Math.abs(range[0]) / (range[1] - range[0])))),
-              ),
-            ),
-          ),
-        );
       const scale = (at: number, visible: boolean): object => ({
         ...axis(shorten(result.unknowns[shown[at]], 16), ...ranges[at]),
-        ticks: ticks(ranges[at]),
+        ticks: size > 200 ? 3 : 2,
         labelAnchor: 'center',
         labelArrow: false,
         ...(!visible && { axis: null }),
@@ -144,10 +133,8 @@ export function fitPlots(fit: readonly OutputFit[]): Markup[] {
     mean - 2 * sd,
     mean + 2 * sd,
   ]);
-  const [low, high] = [
-    ends.reduce((a, b) => Math.min(a, b)),
-    ends.reduce((a, b) => Math.max(a, b)),
-  ];
+  const [least, most] = [Math.min, Math.max].map((pick) => ends.reduce((a, b) => pick(a, b)));
+  const [low, high] = [least - (most - least) / 25, most + (most - least) / 25];
   const residual = ({ measured, mean, noise }: OutputFit): number => (measured - mean) / noise;
   const reach = fit.reduce((most, one) => Math.max(most, 1.1 * Math.abs(residual(one))), 3);
   return [

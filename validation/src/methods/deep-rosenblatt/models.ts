@@ -105,7 +105,13 @@ export const lorenz96: BoxTarget & { logPrior: (x: Float64Array) => number } = {
 
 /** The same density, with its prior given as laws, so that a map can start from there. */
 export const lorenzWithPriors: Target = {
-  variables: new Array<LawSpec>(40).fill({ distribution: 'normal', mean: 1, sd: 1, min: -10, max: 10 }),
+  variables: new Array<LawSpec>(40).fill({
+    distribution: 'normal',
+    mean: 1,
+    sd: 1,
+    min: -10,
+    max: 10,
+  }),
   logDensity: (x) => lorenz96.logDensity(x) + 20 * Math.log(2 * Math.PI),
 };
 

@@ -33,8 +33,9 @@ function chainOf(
 
 /** The relative deviation between the trains of several seeds (18). */
 function trainScatter(target: Target, tolerance: number): number {
-  const trains = [1, 2, 3, 4]
-    .map((seed) => normalize(linearTransport(target, { tolerance, seed }).train));
+  const trains = [1, 2, 3, 4].map((seed) =>
+    normalize(linearTransport(target, { tolerance, seed }).train),
+  );
   const mean = scale(
     trains.reduce((sum, x) => add(sum, x)),
     1 / 4,

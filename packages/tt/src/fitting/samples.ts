@@ -23,7 +23,7 @@ export interface SampledMode {
 }
 
 /** The Kronecker products of corresponding rows. */
-function rowProducts(a: NdArray, b: NdArray): NdArray {
+export function rowProducts(a: NdArray, b: NdArray): NdArray {
   return leftUnfolding(hadamardCore(view(a, [1, ...a.shape]), view(b, [1, ...b.shape])));
 }
 

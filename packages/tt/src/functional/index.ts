@@ -8,3 +8,11 @@ export { marginal, type Moments, moments } from './moments.js';
 export { type SobolIndices, sobolIndices, type SubsetIndices, subsetIndices } from './sobol.js';
 export { evaluate, gradient } from './values.js';
 export { regress, type RegressionProblem } from './regress.js';
+export {
+  evaluateReconstruction,
+  probePoints,
+  reconstruct,
+  type Reconstruction,
+  type ReconstructionOptions,
+  type ReconstructionProblem,
+} from './reconstruct.js';

@@ -1,6 +1,5 @@
 import { RanktrainError } from '@ranktrain/core';
 import { invalid } from '@ranktrain/core/internal';
-import { inner } from './vectors.js';
 
 /** Limits on the entries of a vector: one number for all, or one for each. They may be infinite. */
 export interface Bounds {
@@ -66,19 +65,29 @@ export function projectWithTotal(
   weights: Float64Array,
   total: number,
 ): Float64Array {
-  const shifted = (c: number): Float64Array =>
-    project(
-      box,
-      x.map((value) => value + c),
-    );
-  let low = x.reduce((least, value, i) => Math.min(least, box.lower[i] - value), Infinity);
-  let high = x.reduce((most, value, i) => Math.max(most, box.upper[i] - value), -Infinity);
-  for (let step = 0; step < 64; step++) {
-    const middle = (low + high) / 2;
-    if (inner(weights, shifted(middle)) < total) low = middle;
-    else high = middle;
+  const { lower, upper } = box;
+  let [low, high] = [Infinity, -Infinity];
+  for (let i = 0; i < x.length; i++) {
+    low = Math.min(low, lower[i] - x[i]);
+    high = Math.max(high, upper[i] - x[i]);
   }
-  return shifted(high);
+  // The total is piecewise linear in c, so Newton's method ends on the right piece; bisection guards it.
+  const y = new Float64Array(x.length);
+  for (let step = 0, c = Math.min(high, Math.max(low, 0)); step < 200; step++) {
+    let [excess, slope, size] = [-total, 0, 0];
+    for (let i = 0; i < x.length; i++) {
+      y[i] = Math.min(upper[i], Math.max(lower[i], x[i] + c));
+      excess += weights[i] * y[i];
+      size += weights[i] * Math.abs(y[i]);
+      if (y[i] > lower[i] && y[i] < upper[i]) slope += weights[i];
+    }
+    if (excess < 0) low = c;
+    else high = c;
+    const newton = c - excess / slope;
+    c = newton > low && newton < high ? newton : (low + high) / 2;
+    if (Math.abs(excess) <= 1e-14 * size || c === low || c === high) break;
+  }
+  return y;
 }
 
 /**

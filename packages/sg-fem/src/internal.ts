@@ -22,3 +22,4 @@ export { restrictAll } from './fem/assembly/pattern.js';
 export { negativityWarning } from './fields/range.js';
 export { termsOf } from './fields/terms.js';
 export { indefiniteWarning, probeDefiniteness } from './galerkin/spectrum.js';
+export { printable } from './io/vtu.js';

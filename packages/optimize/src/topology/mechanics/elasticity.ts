@@ -1,0 +1,165 @@
+// Linear elasticity on one mesh. All of it is plain data, so that samples can go to other threads.
+import { RanktrainError, type RealArray } from '@ranktrain/core';
+import { allocate, view } from '@ranktrain/core/internal';
+import { solveIteratively } from '@ranktrain/linalg';
+import { concatenate, range, section, times } from '@ranktrain/linalg/internal';
+import * as sparse from '@ranktrain/linalg/sparse';
+import { rowOf } from '../../random-data/draws.js';
+import type { Simplices } from './simplices.js';
+
+/** A Lamé coefficient on every cell: the terms times (1, ξ from `first` on), or their exponential. */
+export interface Modulus {
+  readonly terms: RealArray;
+  readonly first: number;
+  readonly lognormal: boolean;
+}
+
+/** The unknowns are the displacements in the directions that the supports leave free. */
+export interface Elasticity {
+  readonly simplices: Simplices;
+  readonly lame: readonly [Modulus, Modulus];
+  /** The first unknown of each vertex, and last their number. */
+  readonly firsts: Int32Array;
+  /** The direction of each unknown. */
+  readonly directions: Float64Array;
+  /** From unknowns to displacements. */
+  readonly lift: sparse.RealSparseMatrix;
+  readonly pattern: Omit<sparse.RealSparseMatrix, 'values'>;
+  /** For each cell and pair of corners, where the second's unknowns begin in a row of the first. */
+  readonly offsets: Int32Array;
+  /** Absent if systems are solved by conjugate gradients. */
+  readonly analysis?: sparse.Analysis;
+  /** Nodal forces, with a column for each load case. */
+  readonly forces: RealArray;
+}
+
+export function elasticityOf(
+  given: Pick<Elasticity, 'simplices' | 'lame' | 'forces'>,
+  free: readonly number[][][],
+  direct: boolean,
+): Elasticity {
+  const { d, cells, vertexCount } = given.simplices;
+  const firsts = new Int32Array(vertexCount + 1);
+  free.forEach(({ length }, v) => (firsts[v + 1] = firsts[v] + length));
+  const [size, directions] = [firsts[vertexCount], Float64Array.from(free.flat(2))];
+  const owners = free.flatMap((list, v) => list.map(() => v));
+  const lift = sparse.fromTriplets([vertexCount * d, size], {
+    rows: range(0, size * d).map((at) => owners[Math.floor(at / d)] * d + (at % d)),
+    columns: range(0, size * d).map((at) => Math.floor(at / d)),
+    values: directions,
+  });
+
+  const partner = (at: number, j: number): number => cells[at - (at % (d + 1)) + j];
+  const neighbours = free.map(() => new Set<number>());
+  cells.forEach((v, at) => range(0, d + 1).forEach((j) => neighbours[v].add(partner(at, j))));
+  const rows = neighbours.map((set) =>
+    [...set].sort((v, w) => v - w).flatMap((w) => range(firsts[w], firsts[w + 1])),
+  );
+  const rowStarts = new Int32Array(size + 1);
+  owners.forEach((v, i) => (rowStarts[i + 1] = rowStarts[i] + rows[v].length));
+  const columns = new Int32Array(rowStarts[size]);
+  owners.forEach((v, i) => columns.set(rows[v], rowStarts[i]));
+  const offsets = new Int32Array(cells.length * (d + 1)).map((_, pair) => {
+    const at = Math.floor(pair / (d + 1));
+    return rows[cells[at]].indexOf(firsts[partner(at, pair % (d + 1))]);
+  });
+  const pattern = { shape: [size, size] as [number, number], rowStarts, columns };
+  const analysis = direct
+    ? sparse.analyze({ ...pattern, values: new Float64Array(columns.length).fill(1) })
+    : undefined;
+  return { ...given, firsts, directions, lift, pattern, offsets, analysis };
+}
+
+/** λ and μ on every cell, at one value of the material's variables. */
+export function lameAt({ lame }: Elasticity, ξ: Float64Array): Float64Array[] {
+  return lame.map(({ terms, first, lognormal }) => {
+    const factors = Float64Array.of(1, ...ξ.subarray(first, first + terms.shape[1] - 1));
+    const { data } = times(terms, { shape: [factors.length, 1], data: factors });
+    if (lognormal) for (let cell = 0; cell < data.length; cell++) data[cell] = Math.exp(data[cell]);
+    return data;
+  });
+}
+
+/** The first cell whose material is not stable, or −1. */
+export const unstableCell = ([λ, μ]: readonly Float64Array[], d: number): number =>
+  μ.findIndex((shear, cell) => !(shear > 0 && shear < Infinity && d * λ[cell] + 2 * shear > 0));
+
+/** The matrix of ∫ blend·(2μ E(u):E(v) + λ div u div v). */
+function stiffness(
+  { simplices, firsts, directions: t, pattern, offsets }: Elasticity,
+  blend: Float64Array,
+  [λ, μ]: readonly Float64Array[],
+): sparse.RealSparseMatrix {
+  const [{ d, cells, volumes, slopes: g }, { rowStarts }] = [simplices, pattern];
+  const [values, H] = [new Float64Array(pattern.columns.length), new Float64Array(d * d)];
+  for (let cell = 0, pair = 0; cell < volumes.length; cell++) {
+    const first = cell * (d + 1);
+    const l = volumes[cell] * blend[cell] * λ[cell];
+    const m = volumes[cell] * blend[cell] * μ[cell];
+    for (let i = first; i <= first + d; i++) {
+      for (let j = first; j <= first + d; j++, pair++) {
+        let shear = 0;
+        for (let a = 0; a < d; a++) shear += m * (g[i * d + a] * g[j * d + a]);
+        for (let a = 0; a < d; a++) {
+          for (let b = 0; b < d; b++)
+            H[a * d + b] = l * (g[i * d + a] * g[j * d + b]) + m * (g[i * d + b] * g[j * d + a]);
+          H[a * d + a] += shear;
+        }
+        const p0 = firsts[cells[i]];
+        const q0 = firsts[cells[j]];
+        const height = firsts[cells[i] + 1] - p0;
+        const width = firsts[cells[j] + 1] - q0;
+        for (let p = 0; p < height; p++) {
+          for (let q = 0, at = rowStarts[p0 + p] + offsets[pair]; q < width; q++, at++) {
+            // The directions of a vertex without supports are the axes.
+            if (height === d && width === d) values[at] += H[p * d + q];
+            else
+              for (let e = 0; e < d * d; e++)
+                values[at] +=
+                  t[(p0 + p) * d + Math.floor(e / d)] * H[e] * t[(q0 + q) * d + (e % d)];
+          }
+        }
+      }
+    }
+  }
+  return { ...pattern, values };
+}
+
+function solveByKrylov(K: sparse.RealSparseMatrix, b: RealArray): RealArray {
+  const precondition = sparse.incompleteCholesky(K);
+  const columns = range(0, b.shape[1]).map((c) => {
+    const options = { solver: 'cg', precondition, tolerance: 1e-8, maxIterations: 20000 };
+    const { solution, status } = solveIteratively(K, view(section(b, 1, c, c + 1), [-1]), options);
+    if (status === 'converged') return view(solution, [-1, 1]);
+    throw new RanktrainError('no-convergence', `conjugate gradients ended as ${status}`);
+  });
+  return concatenate(columns, 1);
+}
+
+/** One design under several samples of the material. */
+export interface Batch {
+  readonly elasticity: Elasticity;
+  /** The stiffness of each cell over that of the solid. */
+  readonly blend: Float64Array;
+  /** A row for each sample. */
+  readonly materials: RealArray;
+}
+
+/** The displacements of a batch: sample × vertex × axis × load case. One factorisation serves all cases. */
+export function solveBatch({ elasticity, blend, materials }: Batch): Float64Array {
+  const { lift, forces, analysis, simplices } = elasticity;
+  const b = sparse.multiply(sparse.transpose(lift), forces);
+  const { data } = allocate([materials.shape[0], forces.data.length]);
+  for (let s = 0; s < materials.shape[0]; s++) {
+    const lame = lameAt(elasticity, rowOf(materials, s));
+    const cell = unstableCell(lame, simplices.d);
+    if (cell >= 0) {
+      const message = `a sample of the material has lambda = ${lame[0][cell]} and mu = ${lame[1][cell]} in cell ${cell}`;
+      throw new RanktrainError('indefinite', message);
+    }
+    const K = stiffness(elasticity, blend, lame);
+    const x = analysis ? sparse.solve(sparse.cholesky(K, { analysis }), b) : solveByKrylov(K, b);
+    data.set(sparse.multiply(lift, x).data, s * forces.data.length);
+  }
+  return data;
+}

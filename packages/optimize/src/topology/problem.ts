@@ -1,0 +1,101 @@
+import { createLaw, type Law, type LawLike } from '@ranktrain/bases';
+import { checkList, checkOptions, checkPositive, invalid, within } from '@ranktrain/core/internal';
+import type { RandomField } from '@ranktrain/sg-fem';
+import type { BoundaryPart, Box, Coefficient, Mesh } from '@ranktrain/sg-fem/fem';
+import { boundingBox, checkMesh } from '@ranktrain/sg-fem/internal';
+import { checkRiskLevel } from '../shared/risk.js';
+
+/** Part of the boundary: names, a test on the centres of facets, or all that lies in a closed box. */
+export type Patch = BoundaryPart | Box;
+
+/** Where a structure is held. */
+export interface Support {
+  /** The vertices that are held. */
+  readonly on: Patch;
+  /** Clamps them, lets them slide along the boundary, or stops them in one direction. @defaultValue 'all' */
+  readonly fix?: 'all' | 'normal' | readonly number[];
+}
+
+/** A force on the boundary. */
+export interface Load {
+  /** Where it acts. A box cuts facets exactly. */
+  readonly on: Patch;
+  /** The force on a unit of boundary: a vector, or a function of the problem's `variables`. */
+  readonly traction: ArrayLike<number> | ((variables: Float64Array) => ArrayLike<number>);
+  /** Multiplies the traction, by its value at the centre of each facet. @defaultValue 1 */
+  readonly profile?: Coefficient;
+}
+
+/** Find the 0 ≤ φ ≤ 1 of given volume with the least CVaR(compliance) + γ·(interface energy). */
+export interface TopologyProblem {
+  /** Triangles, for plane strain, or tetrahedra. */
+  readonly mesh: Mesh;
+  /** They must stop every rigid motion. */
+  readonly supports: readonly Support[];
+  /** They act together. */
+  readonly loads: readonly Load[];
+  /** The laws of the variables that tractions depend on. They are independent of the material. */
+  readonly variables?: readonly LawLike[];
+  /** Lamé's first coefficient of the solid, taken at the centres of cells. */
+  readonly lambda: Coefficient | RandomField;
+  /** Its shear modulus, likewise. */
+  readonly mu: Coefficient | RandomField;
+  /** Gives λ and μ variables of their own. Otherwise mode k of each multiplies the same one. @defaultValue false */
+  readonly independent?: boolean;
+  /** The share m of the domain to fill, between 0 and 1. */
+  readonly volumeFraction: number;
+  /** β, in [0, 1). The mean of the worst share 1 − β counts. @defaultValue 0 */
+  readonly riskLevel?: number;
+  /** ε, which should be no less than a cell. @defaultValue a sixteenth of the domain's shortest side */
+  readonly interfaceWidth?: number;
+  /** γ. @defaultValue such that the interface costs a tenth of the compliance */
+  readonly interfaceWeight?: number;
+  /** The stiffness of the void over that of the solid. @defaultValue 1/256 */
+  readonly voidStiffness?: number;
+  /** The least φ; 1 where the structure must be solid. @defaultValue 0 */
+  readonly lower?: Coefficient;
+  /** The greatest φ; 0 where it must be empty. @defaultValue 1 */
+  readonly upper?: Coefficient;
+}
+
+/** A problem's numbers, checked. */
+export interface Parameters {
+  readonly m: number;
+  readonly β: number;
+  readonly ε: number;
+  readonly γ: number | undefined;
+  readonly contrast: number;
+  readonly loadLaws: Law[];
+}
+
+const fields = [
+  ...['mesh', 'supports', 'loads', 'variables', 'lambda', 'mu', 'independent', 'volumeFraction'],
+  ...['riskLevel', 'interfaceWidth', 'interfaceWeight', 'voidStiffness', 'lower', 'upper'],
+];
+
+/** `value`, if it lies strictly between 0 and 1. */
+export function checkShare(place: string, value: unknown): number {
+  if (typeof value === 'number' && value > 0 && value < 1) return value;
+  throw invalid(place, 'a number above 0 and below 1', value);
+}
+
+export function parametersOf(problem: TopologyProblem): Parameters {
+  checkOptions(problem, fields, 'field');
+  const { mesh, variables = [], interfaceWeight: γ } = problem;
+  checkMesh('mesh', mesh);
+  if (mesh.cellType !== 'triangle' && mesh.cellType !== 'tetrahedron')
+    throw invalid('mesh', 'triangles or tetrahedra', mesh.cellType);
+  checkList('supports', problem.supports, 1);
+  checkList('loads', problem.loads, 1);
+  checkList('variables', variables);
+  const { min, max } = boundingBox(mesh);
+  const shortest = Math.min(...max.map((end, a) => end - min[a]));
+  return {
+    m: checkShare('volumeFraction', problem.volumeFraction),
+    β: checkRiskLevel('riskLevel', problem.riskLevel ?? 0),
+    ε: checkPositive('interfaceWidth', problem.interfaceWidth ?? shortest / 16),
+    γ: γ === undefined || γ === 0 ? γ : checkPositive('interfaceWeight', γ),
+    contrast: checkShare('voidStiffness', problem.voidStiffness ?? 1 / 256),
+    loadLaws: variables.map((law, k) => within(`variables[${k}]`, () => createLaw(law))),
+  };
+}

@@ -14,3 +14,4 @@ export { packIndices } from './cross/problem.js';
 export { pivotsOf } from './cross/restart.js';
 export { noPivots, type Pivots, type Site, sweep } from './cross/sweep.js';
 export { probabilities as quantileLevels } from './surrogate/summary/tally.js';
+export { adaptiveCross } from './cross/algorithm.js';

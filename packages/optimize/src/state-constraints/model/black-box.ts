@@ -1,0 +1,238 @@
+// The user's solver behind the black-box driver, which supplies concurrency and interruption.
+import { RanktrainError, type Status } from '@ranktrain/core';
+import {
+  allocate,
+  checkFunction,
+  checkLength,
+  checkOptions,
+  invalid,
+  isRecord,
+  maxAbs,
+  type Run,
+  within,
+} from '@ranktrain/core/internal';
+import type { Awaitable } from '@ranktrain/cross';
+import {
+  Interruption,
+  Oracle,
+  OutputReader,
+  type Source,
+  statusOf,
+  type Steps,
+} from '@ranktrain/cross/internal';
+import { range, times } from '@ranktrain/linalg/internal';
+import { showPoint } from '@ranktrain/sg-fem/internal';
+import type { Box } from '../../shared/bounds.js';
+import type { SolvedState } from '../problem.js';
+import { readVector, type Setting } from './setting.js';
+
+/** A computation that yields the numbers of the solves that it has queued. */
+export type Calls<Result> = Steps<Int32Array, Result>;
+
+/** A checked {@link SolvedState}. */
+export interface Solution {
+  readonly state: Float64Array;
+  readonly adjoint?: (load: Float64Array) => Awaitable<Float64Array>;
+  readonly tangent?: (direction: Float64Array) => Float64Array;
+  readonly curvature?: (direction: Float64Array, load: Float64Array) => Float64Array;
+}
+
+export type Linearized = Solution & Required<Pick<Solution, 'adjoint'>>;
+
+/** What to keep of a solution, which may hold a whole factorisation. */
+export type Digest<Given, T> = (solution: Given, ξ: Float64Array) => Awaitable<T>;
+
+/** Anything that gives states: the user's solver, or a surrogate of it. */
+export interface Model {
+  states<T>(u: Float64Array, points: Float64Array[], digest: Digest<Solution, T>): Calls<T[]>;
+  linearized<T>(u: Float64Array, points: Float64Array[], digest: Digest<Linearized, T>): Calls<T[]>;
+}
+
+const isPromise = (value: unknown): value is PromiseLike<unknown> =>
+  typeof (value as { then?: unknown } | undefined)?.then === 'function';
+
+/** `next(value)`, at once unless the value is a promise. */
+export const whenReady = <A, B>(
+  value: Awaitable<A>,
+  next: (value: A) => Awaitable<B>,
+): Awaitable<B> => (isPromise(value) ? value.then(next) : next(value));
+
+/** A result that a Krylov method cannot wait for. */
+export function atOnce<T>(value: Awaitable<T>): T {
+  if (isPromise(value)) throw invalid('adjoint', 'numbers, as there is a tangent', value);
+  return value;
+}
+
+/** Whether a solve failed, as opposed to the problem being stated wrongly. */
+export const isFailure = (thrown: unknown): thrown is RanktrainError =>
+  thrown instanceof RanktrainError && thrown.code === 'model-failed';
+
+/** The status that a failed solve or an interruption leaves. Anything else is thrown on. */
+export function statusAfter(thrown: unknown, solver: BlackBox): Status {
+  // A solver that has never worked is bad input.
+  if (!isFailure(thrown) || !solver.hasWorked) return statusOf(thrown);
+  solver.oracle.run.warn(`${thrown.message}.`);
+  return 'diverged';
+}
+
+/** The control after a small relative step within the bounds, in each entry that is not fixed. */
+export function neighbours(
+  { lower, upper }: Box,
+  u: Float64Array,
+  step: number,
+): { i: number; moved: Float64Array }[] {
+  const largest = maxAbs(u) || 1;
+  return range(0, u.length)
+    .filter((i) => lower[i] < upper[i])
+    .map((i) => {
+      const width = upper[i] - lower[i];
+      // Bounds may be far wider than the control ever gets.
+      const size = Math.max(Math.abs(u[i]), 0.1 * (width <= 1e3 * largest ? width : largest));
+      const h = Math.min(step * size, width / 2);
+      return { i, moved: u.with(i, u[i] + h <= upper[i] ? u[i] + h : u[i] - h) };
+    });
+}
+
+interface Job<T> {
+  readonly u: Float64Array;
+  readonly ξ: Float64Array;
+  readonly guess?: Float64Array;
+  readonly digest: Digest<Solution, T>;
+}
+
+export class BlackBox implements Model {
+  readonly oracle: Oracle<Int32Array>;
+  readonly source: Source<Int32Array>;
+  adjoints = 0;
+  tangents = 0;
+  hasWorked = false;
+  /** Whether the solver gives its own curvature. */
+  curved = false;
+  /** The latest mean state. */
+  guess?: Float64Array;
+  private size?: number;
+  private queue: { readonly ξ: Float64Array; readonly work: () => unknown }[] = [];
+  private readonly setting: Setting;
+  private readonly step: number;
+
+  constructor(setting: Setting, run: Run, step = 1e-6) {
+    [this.setting, this.step, this.oracle] = [setting, step, new Oracle(1, run)];
+    this.source = {
+      f: ([job]) => this.queue[job].work(),
+      reader: new OutputReader('named'),
+      place: ([job]) => `solve at the variables ${showPoint(this.queue[job].ξ)}`,
+    };
+  }
+
+  states<T>(u: Float64Array, points: Float64Array[], digest: Digest<Solution, T>): Calls<T[]> {
+    return this.perform(points.map((ξ) => ({ u, ξ, guess: this.guess, digest })));
+  }
+
+  *linearized<T>(
+    u: Float64Array,
+    points: Float64Array[],
+    digest: Digest<Linearized, T>,
+  ): Calls<T[]> {
+    const found = yield* this.states<{ done: T } | Solution>(u, points, (solution, ξ) =>
+      solution.adjoint
+        ? whenReady(digest(solution as Linearized, ξ), (done) => ({ done }))
+        : solution,
+    );
+    const results: T[] = [];
+    for (const [p, one] of found.entries()) {
+      if ('done' in one) results.push(one.done);
+      else
+        results.push(atOnce(digest(yield* this.byDifferences(u, points[p], one.state), points[p])));
+    }
+    return results;
+  }
+
+  private *perform<T>(jobs: readonly Job<T>[]): Calls<T[]> {
+    const { oracle } = this;
+    const stop =
+      oracle.run.interruption() ?? (jobs.length > oracle.remaining ? 'max-evaluations' : undefined);
+    if (stop) throw new Interruption(stop);
+    const [results, { solve }] = [new Array<T>(jobs.length), this.setting.problem];
+    this.queue = jobs.map(({ u, ξ, guess, digest }, p) => ({
+      ξ,
+      work: () =>
+        whenReady(
+          whenReady(solve(u.slice(), ξ.slice(), guess?.slice()), (given) =>
+            digest(this.read(given), ξ),
+          ),
+          (result) => ((results[p] = result), 0),
+        ),
+    }));
+    try {
+      if (jobs.length > 0) yield Int32Array.from(jobs.keys());
+    } catch (thrown) {
+      const cause = isFailure(thrown) ? thrown.cause : undefined;
+      if (cause instanceof RanktrainError && cause.code === 'shape-mismatch')
+        throw new RanktrainError(cause.code, (thrown as Error).message);
+      throw thrown;
+    }
+    this.hasWorked ||= jobs.length > 0;
+    return results;
+  }
+
+  private read(given: unknown): Solution {
+    const whole = isRecord(given) && !ArrayBuffer.isView(given) ? given : { state: given };
+    within('its result', () =>
+      checkOptions(whole, ['state', 'adjoint', 'tangent', 'curvature'], 'field'),
+    );
+    const state = readVector('state', whole.state, this.size);
+    if (state.length === 0) throw invalid('state', 'at least one number', state);
+    const [n, m] = [(this.size = state.length), this.setting.metric.length];
+    for (const name of ['adjoint', 'tangent', 'curvature'] as const)
+      if (name in whole && whole[name] !== undefined) checkFunction(name, whole[name]);
+    const { adjoint, tangent, curvature } = whole as Partial<
+      SolvedState<Awaitable<ArrayLike<number>>>
+    >;
+    this.curved = !!(adjoint && curvature);
+    return {
+      state,
+      adjoint:
+        adjoint &&
+        ((load) => (
+          this.adjoints++,
+          whenReady(adjoint(load.slice()), (g) => readVector('adjoint', g, m))
+        )),
+      tangent: tangent && ((v) => (this.tangents++, readVector('tangent', tangent(v.slice()), n))),
+      curvature:
+        curvature && ((v, load) => readVector('curvature', curvature(v.slice(), load.slice()), m)),
+    };
+  }
+
+  /** The dense derivative of the state, from one step in each control. */
+  private *byDifferences(u: Float64Array, ξ: Float64Array, state: Float64Array): Calls<Linearized> {
+    checkLength('differencing a solver without an adjoint', u.length * (u.length + state.length));
+    const [n, Sᵀ] = [state.length, allocate([u.length, state.length])];
+    const jobs = neighbours(this.setting.box, u, this.step).map(({ i, moved }) => {
+      const digest = ({ state: y }: Solution): void =>
+        y.forEach((value, j) => (Sᵀ.data[i * n + j] = (value - state[j]) / (moved[i] - u[i])));
+      return { u: moved, ξ, guess: state, digest };
+    });
+    yield* this.perform(jobs);
+    return {
+      state,
+      adjoint: (data) => times(Sᵀ, { shape: [n, 1], data }).data,
+      tangent: (data) => times({ shape: [1, u.length], data }, Sᵀ).data,
+    };
+  }
+}
+
+/** A function that is asked for no point twice. */
+export function cached<T>(
+  f: (points: Float64Array[]) => Calls<T[]>,
+): (points: Float64Array[]) => Calls<T[]> {
+  const known = new Map<string, T>();
+  return function* (points) {
+    const keys = points.map(String);
+    const missing = new Map(
+      keys.flatMap((key, p) => (known.has(key) ? [] : [[key, points[p]] as const])),
+    );
+    const found = yield* f([...missing.values()]);
+    [...missing.keys()].forEach((key, p) => known.set(key, found[p]));
+    return keys.map((key) => known.get(key) as T);
+  };
+}

@@ -1,0 +1,134 @@
+// The penalised cost at one value of the variables, as a function of the state.
+import { checkFinite, checkOptions, maxAbs, within } from '@ranktrain/core/internal';
+import { inner, plus } from '../../shared/vectors.js';
+import { type Penalty, product, readVector, type Setting } from './setting.js';
+
+/** g(s) = ε log(1 + exp(s/ε)) and its slope, in a form that cannot overflow. */
+export function softplus(s: Float64Array, ε: number): { g: Float64Array; slope: Float64Array } {
+  const [g, slope] = [new Float64Array(s.length), new Float64Array(s.length)];
+  for (let i = 0; i < s.length; i++) {
+    const tail = Math.exp(-Math.abs(s[i]) / ε);
+    g[i] = Math.max(s[i], 0) + ε * Math.log1p(tail);
+    slope[i] = (s[i] > 0 ? 1 : tail) / (1 + tail);
+  }
+  return { g, slope };
+}
+
+/** What one state contributes to the expectations. */
+export interface Values {
+  /** Without the control's norm. */
+  readonly cost: number;
+  /** ½γ‖g(y − limit)‖². */
+  readonly penalty: number;
+  /** ‖(y − limit)₊‖². */
+  readonly excess: number;
+  /** Σ g′(y − limit), about the number of entries past their limit. */
+  readonly activity: number;
+}
+
+/** Derivatives by the state, and by the control at a fixed state. */
+export interface Partials {
+  readonly load: Float64Array;
+  readonly direct?: Float64Array;
+}
+
+/** The whole Hessian, that of the cost alone, or γM on all entries that have a limit. */
+export type HessianPart = 'whole' | 'cost' | 'wall';
+
+export interface Integrand {
+  readonly values: Values;
+  /** y − limit. */
+  readonly gap: Float64Array;
+  readonly partials: () => Partials;
+  /** Second derivatives, along the change z of the state and v of the control. */
+  readonly hessian: (part: HessianPart) => (z: Float64Array, v: Float64Array) => Partials;
+}
+
+/** Central differences, which cost no solves. */
+function differences(f: (x: Float64Array) => number, at: Float64Array): Float64Array {
+  const [x, typical] = [at.slice(), 0.01 * maxAbs(at) || 1];
+  return at.map((value, i) => {
+    const h = 1e-5 * Math.max(Math.abs(value), typical);
+    const [above, below] = [value + h, value - h].map((end) => ((x[i] = end), f(x)));
+    x[i] = value;
+    return checkFinite('cost, near the state and control', (above - below) / (2 * h));
+  });
+}
+
+/** The derivatives of the user's own cost. */
+export function ownPartials(
+  { problem }: Setting,
+  y: Float64Array,
+  u: Float64Array,
+  ξ: Float64Array,
+): Required<Partials> {
+  const { cost = () => 0, costGradient } = problem;
+  if (!costGradient) {
+    const [state, control, variables] = [y.slice(), u.slice(), ξ.slice()];
+    return {
+      load: differences((x) => cost(x, control, variables), y),
+      direct: differences((x) => cost(state, x, variables), u),
+    };
+  }
+  const given = costGradient(y.slice(), u.slice(), ξ.slice());
+  within('costGradient', () => checkOptions(given, ['state', 'control'], 'field'));
+  const read = (name: 'state' | 'control', size: number): Float64Array =>
+    readVector(`costGradient's ${name}`, given[name] ?? new Float64Array(size), size);
+  return { load: read('state', y.length), direct: read('control', u.length) };
+}
+
+export function integrandAt(
+  setting: Setting,
+  { γ, ε }: Penalty,
+  y: Float64Array,
+  u: Float64Array,
+  ξ: Float64Array,
+): Integrand {
+  const { mass, problem } = setting;
+  const zeros = new Float64Array(y.length);
+  const miss = setting.target ? plus(y, -1, setting.target(ξ, y.length)) : zeros;
+  const gap = plus(y, -1, setting.limit(ξ, y.length));
+  const { g, slope } = softplus(gap, ε);
+  const excess = new Float64Array(y.length);
+  let activity = 0;
+  for (let i = 0; i < y.length; i++) {
+    excess[i] = Math.max(gap[i], 0);
+    activity += slope[i];
+  }
+  const [Mmiss, Mg] = [mass(miss), mass(g)];
+  const own = problem.cost ? checkFinite('cost', problem.cost(y.slice(), u.slice(), ξ.slice())) : 0;
+  const values = {
+    cost: inner(miss, Mmiss) / 2 + own,
+    penalty: (γ / 2) * inner(g, Mg),
+    excess: inner(excess, mass(excess)),
+    activity,
+  };
+  checkFinite('the penalised cost', values.cost + values.penalty);
+
+  const partials = (): Partials => {
+    const load = plus(Mmiss, γ, product(slope, Mg));
+    if (!problem.cost) return { load };
+    const more = ownPartials(setting, y, u, ξ);
+    return { load: plus(load, 1, more.load), direct: more.direct };
+  };
+
+  const hessian: Integrand['hessian'] = (part) => {
+    const sides = part === 'wall' ? gap.map((s) => +(s > -Infinity)) : slope;
+    const bend = slope.map((s, i) => (part === 'whole' ? (s * (1 - s) * Mg[i]) / ε : 0));
+    const base =
+      problem.costGradient && part !== 'wall' ? ownPartials(setting, y, u, ξ) : undefined;
+    return (z, v) => {
+      let load = setting.target && part !== 'wall' ? mass(z) : new Float64Array(z.length);
+      if (part !== 'cost') {
+        const pushed = mass(product(sides, z));
+        for (let i = 0; i < z.length; i++) load[i] += γ * (sides[i] * pushed[i] + bend[i] * z[i]);
+      }
+      const h = 1e-7 / Math.max(maxAbs(z) / (maxAbs(y) || 1), maxAbs(v) / (maxAbs(u) || 1));
+      if (!base || h === Infinity) return { load };
+      const moved = ownPartials(setting, plus(y, h, z), plus(u, h, v), ξ);
+      load = plus(load, 1 / h, plus(moved.load, -1, base.load));
+      return { load, direct: plus(moved.direct, -1, base.direct).map((change) => change / h) };
+    };
+  };
+  return { values, gap, partials, hessian };
+}

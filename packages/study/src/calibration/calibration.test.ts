@@ -223,6 +223,12 @@ describe('a data file', () => {
     'p,q,r\n1.5,2,-3\n',
     'time,Value\n0,1.5\n1,2\n2,-3\n',
     'name,value\nc,-3\na,1.5\nb,2\n',
+    'sensor,value\nc,-3\na,1.5\nb,2\n',
+    'c,-3\na,1.5\nb,2\n',
+    '"strain"\r\n"1.5"\r\n"2"\r\n"-3"\r\n',
+    '"1.5"\n"2"\n"-3"',
+    'Run 7\n\nstrain,remark\n1.5,checked\n2,\n-3,checked\n',
+    ';strain\n;1,5\n;2\n;-3\n',
   ])('%j is read', (text) => expect(read(text).values).toEqual([1.5, 2, -3]));
 
   test('may hold the noise, or name its column', () => {
@@ -233,7 +239,8 @@ describe('a data file', () => {
   test.each([
     ['0,1\n1,2\n2,3\n', 'several columns'],
     ['1\nn/a\n3\n', 'd.csv, row 2, column 1'],
-    ['n/a\n2\n3\n', 'the data give 2 values'],
+    ['NaN\n1\n2\n3\n', 'd.csv, row 1, column 1'],
+    ['c,bee,a\n-3,2,1.5\n', '"bee"'],
     ['a,b,c\n1,2,3\n4,5,6\n', 'the data give 6 values'],
     ['', 'no column of measurements'],
   ])('%j is refused', (text, message) => expect(() => read(text)).toThrow(message));

@@ -146,11 +146,13 @@ export function calibrationOf(
       status =
         check.checks > 0 && study.maxEvaluations !== undefined ? 'max-evaluations' : 'stalled';
     const cure =
-      check.checks > 0
-        ? 'Allow more runs, or set "calibration: { surrogate: false }".'
-        : 'Add runs near the posterior to the table.';
+      'table' in study.model
+        ? 'Add runs near the posterior to the table.'
+        : 'Allow more runs, or set "calibration: { surrogate: false }".';
     warnings.push(
-      `The surrogate is not accurate where the posterior lies: it may move the means by ${formatError(check.error)} posterior deviations. ${cure}`,
+      check.error < Infinity
+        ? `The surrogate is not accurate where the posterior lies: it may move the means by ${formatError(check.error)} posterior deviations. ${cure}`
+        : 'The surrogate could not be checked against the model.',
     );
   }
   // A map that never arrived says nothing about what the model can reach.

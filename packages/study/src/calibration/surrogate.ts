@@ -166,7 +166,7 @@ export async function throughSurrogate(
   let tolerance = study.tolerance ?? roughly;
   for (let wave = 1; ; wave++) {
     const allowance = Math.min(
-      200 * (priors.length + 1) * 1.5 ** wave,
+      30 * (priors.length + 1) * 2 ** wave,
       (budget - runs.count - count) / 2,
     );
     const { surrogate, errors } = await buildSurrogateAsync(

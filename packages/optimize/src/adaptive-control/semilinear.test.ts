@@ -92,6 +92,17 @@ describe('the adaptive solve', () => {
     expect(middle(variance) * 3e6).toBeCloseTo(1, 1);
   });
 
+  it('makes the solves more accurate when their error is the largest', () => {
+    const coefficient = { mean: 1, modes: [([x]) => 1e-3 * x, ([x]) => 1e-3 * Math.cos(5 * x)] };
+    const { status, refinements, estimates } = solveSemilinear(
+      { mesh: fem.boxMesh([64]), coefficient, source: 8 },
+      { degree: 2, energyTolerance: 0.02, tolerance: 0.1 },
+    );
+    expect(status).toBe('converged');
+    expect(refinements.map(({ source }) => source)).toContain('rank');
+    expect(estimates.algebraic).toBeLessThan(0.02 * estimates.fluctuation);
+  });
+
   it('grades the mesh into a layer', () => {
     const result = solveSemilinear({ mesh: line, coefficient: 1e-6, nonlinearity: [-1, 1] });
     expect(result.status).toBe('converged');

@@ -127,6 +127,27 @@ describe('with κ = 1 + ξ/2 and the target sin πx', () => {
     expect(result.state.deviation / (c * Math.sqrt((m2 - m1 ** 2) / 2))).toBeCloseTo(1, 2.5);
   });
 
+  it('a variance that leaves the mean Hessian ten times too flat costs few steps and no accuracy', () => {
+    const σ = 0.95;
+    const [first, second] = [Math.atanh(σ) / σ / Math.PI ** 2, 1 / (1 - σ * σ) / Math.PI ** 4];
+    const result = solveOptimalControl({ ...problem, coefficient: { mean: 1, modes: [σ] } });
+    expect(result.status).toBe('converged');
+    expect(result.iterations).toBeLessThan(15);
+    expect(Math.abs(peak(result) / (first / (second + problem.weight)) - 1)).toBeLessThan(0.03);
+  });
+
+  it('a strong nonlinearity is not mistaken for variance', () => {
+    const strong = {
+      ...problem,
+      mesh: fem.boxMesh([12]),
+      target: 1,
+      nonlinearity: [0, 0, 0, 1000],
+      weight: 1e-7,
+    };
+    const { status, iterations } = solveOptimalControl(strong, { adapt: false });
+    expect([status, iterations < 15]).toEqual(['converged', true]);
+  });
+
   it.each([1e-9, 1e9])('the units do not matter: %s', (unit) => {
     const result = solveOptimalControl({ ...problem, target: (x) => unit * problem.target(x) });
     expect(result.status).toBe('converged');

@@ -91,7 +91,7 @@ export const problems: Problem[] = [
   ...fixedRows.map((row): Problem => ({
     name: `1. Fixed mesh, ${row.noise} σ`,
     source: collocation,
-    tier: row.noise === 'equal' ? undefined : 'quick',
+    tier: row.noise === 'zero' ? 'quick' : undefined,
     run: () => fixedMesh(row),
   })),
   ...estimatorRows.map((row): Problem => ({

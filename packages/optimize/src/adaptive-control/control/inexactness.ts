@@ -1,5 +1,5 @@
 // How inexact cost, gradient and projection may be, if the trust-region method is to converge.
-import type { Run } from '@ranktrain/core/internal';
+import { maxAbs, type Run } from '@ranktrain/core/internal';
 import { inner, plus } from '../../shared/vectors.js';
 import { costBound, type ErrorBounds } from './error-bounds.js';
 import type { ControlPoint } from './point.js';
@@ -44,25 +44,21 @@ export class ErrorControl {
 /** The least relative residual that is asked of a solve. */
 export const finestAccuracy = 1e-13;
 
-/** A forecast of the relative residual that leaves a relative `error` in χ. The worst case is some 30 times too dark. */
+/** A forecast of the relative residual that leaves a relative `error` in χ. The worst case overstates it some 30 times. */
 export function accuracyFor(point: ControlPoint, error: number): number {
   const { gains, γ, elements } = point.operators;
-  const response =
-    (gains.actuator *
-      (gains.sensor * elements.poincare) ** 2 *
-      elements.poincare *
-      point.state.norm) /
-    γ;
-  return Math.max(finestAccuracy, error * Math.min(2, (30 * point.size) / response || 2));
+  const [C, D, Q] = [elements.poincare, gains.actuator, gains.sensor];
+  const response = (D * Q ** 2 * C ** 3 * point.state.norm) / γ;
+  const share =
+    Math.min(2, (30 * point.size) / response || 2) / maxAbs(point.space.positivity.gains) ** 3;
+  return Math.max(finestAccuracy, share * error);
 }
 
 /** The cost's actual decrease. One that the solves' noise could hide comes from the gradients at both ends. */
 export function decrease(from: ControlPoint, to: ControlPoint, { predicted }: Step): number {
-  const noise = [from, to].reduce(
-    (sum, point) =>
-      sum + costBound(point, point.state.algebraic) + 1e-14 * point.operators.targetSquare,
-    0,
-  );
-  if (noise <= 0.2 * predicted) return from.cost - to.cost;
+  const gain = maxAbs(from.space.positivity.gains) ** 2;
+  const noiseAt = (end: ControlPoint): number =>
+    costBound(end, gain * end.state.algebraic) + 1e-14 * end.operators.targetSquare;
+  if (noiseAt(from) + noiseAt(to) <= 0.2 * predicted) return from.cost - to.cost;
   return -inner(plus(from.derivative(), 1, to.derivative()), plus(to.u, -1, from.u)) / 2;
 }

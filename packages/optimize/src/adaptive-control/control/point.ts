@@ -1,5 +1,5 @@
 import type { Status } from '@ranktrain/core';
-import { maxAbs, type Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
 import type { Field } from '@ranktrain/sg-fem/fem';
 import { dot, type RealTrain } from '@ranktrain/tt';
@@ -8,22 +8,16 @@ import { project } from '../../shared/bounds.js';
 import { plus, weightedNorm } from '../../shared/vectors.js';
 import type { TensorSpace } from '../discretization/space.js';
 import { mapSpace } from '../discretization/trains.js';
-import { adjointEquation, meanResidual, stateEquation } from '../state/equation.js';
+import { adjointEquation, stateEquation } from '../state/equation.js';
 import { type Estimate, estimate } from '../state/estimator.js';
 import { isUsable, type Solved, solveEquation } from '../state/newton.js';
+import { MeanProblem } from './mean-problem.js';
 import { type Operators, operatorsOf } from './operators.js';
 
 /** First guesses of state and adjoint. */
 export interface Guesses {
   readonly y: RealTrain;
   readonly z: RealTrain;
-}
-
-interface Linearized {
-  /** With the Jacobian of the state equation. */
-  readonly solve: (load: Float64Array) => Float64Array;
-  /** The Lagrangian's second derivative by the state. */
-  readonly W: sparse.RealSparseMatrix;
 }
 
 /** What `make` returns, made when it is first wanted. */
@@ -43,8 +37,11 @@ export class ControlPoint {
   readonly adjointError: () => Estimate;
   /** The cost's derivative by each entry of u: the mass times γu − D E[z]. */
   readonly derivative: () => Float64Array;
-  readonly noise = lazy(() => this.measureNoise());
-  private readonly linearized = lazy(() => this.linearize());
+  readonly mean: () => MeanProblem = lazy(
+    () => new MeanProblem(this.operators, this.state, this.adjoint()),
+  );
+  /** What the solves' residuals may hide of χ. */
+  readonly noise: () => number = lazy(() => this.mean().noise());
 
   constructor(
     readonly space: TensorSpace,
@@ -147,53 +144,5 @@ export class ControlPoint {
   get error(): number {
     const most = this.criticality + this.noise();
     return most && most / Math.max(this.size, most / 2);
-  }
-
-  /** The deterministic problem, linearised at the mean state and adjoint. */
-  private linearize(): Linearized {
-    const { sensor, elements } = this.operators;
-    const [y, z] = [this.state.x, this.adjoint().x].map((x) => this.space.mean(x));
-    const at = (order: 1 | 2): Float64Array =>
-      y.map(this.space.model.reaction?.derivative(order, maxAbs(y)) ?? (() => 0));
-    const slopes = at(1).map((slope, i) => elements.lumped[i] * Math.max(0, slope));
-    const factor = sparse.cholesky(
-      sparse.add(elements.referenceMatrix, sparse.fromDiagonal(slopes)),
-    );
-    const bends = at(2).map((bend, i) => elements.lumped[i] * bend * z[i]);
-    return {
-      solve: (load) => sparse.solve(factor, load),
-      W: sparse.add(sensor.load, sparse.fromDiagonal(bends)),
-    };
-  }
-
-  /** How far the mean residuals of both equations move D E[z]/γ. */
-  private measureNoise(): number {
-    const [{ solve, W }, { adjointLoad, mass, γ }] = [this.linearized(), this.operators];
-    const [r, s] = [this.state, this.adjoint()].map(({ x, densities }) =>
-      meanResidual(this.space, x, densities),
-    );
-    const δz = solve(plus(s, -1, sparse.multiply(W, solve(r))));
-    return weightedNorm(
-      sparse.multiply(adjointLoad, δz).map((g, i) => g / (γ * mass[i])),
-      mass,
-    );
-  }
-
-  /** The product with the Hessian of that deterministic problem, with or without its term in φ″. */
-  hessian(withCurvature: boolean): (s: Float64Array) => Float64Array {
-    const [{ solve, W }, { actuator, adjointLoad, sensor, mass, γ }] = [
-      this.linearized(),
-      this.operators,
-    ];
-    return (s) => {
-      const δz = solve(
-        sparse.multiply(withCurvature ? W : sensor.load, solve(sparse.multiply(actuator.load, s))),
-      );
-      return plus(
-        sparse.multiply(adjointLoad, δz),
-        γ,
-        s.map((value, i) => mass[i] * value),
-      );
-    };
   }
 }

@@ -2,6 +2,7 @@ import type { Run } from '@ranktrain/core/internal';
 import { project } from '../../shared/bounds.js';
 import { cauchyPoint, minimizeQuadratic, type Quadratic } from '../../shared/quadratic.js';
 import { inner, plus, weightedNorm } from '../../shared/vectors.js';
+import type { Curvature } from './curvature.js';
 import type { ControlPoint } from './point.js';
 
 /** A trial control, with the length of the step and the decrease that the model predicts. */
@@ -12,13 +13,18 @@ export interface Step {
 }
 
 /** A step within the bounds and the radius, at least as good for the model as the projected Cauchy step. */
-export function trustRegionStep(point: ControlPoint, radius: number, run: Run): Step {
+export function trustRegionStep(
+  point: ControlPoint,
+  curvature: Curvature,
+  radius: number,
+  run: Run,
+): Step {
   const [{ u: at }, { box, mass, γ }] = [point, point.operators];
   const model: Quadratic = {
     at,
     box,
     derivative: point.derivative(),
-    hessian: point.hessian(true),
+    hessian: curvature.at(point, true),
     metric: mass.map((m) => γ * m),
   };
   const cauchy = cauchyPoint(model, (s) => weightedNorm(s, mass) <= radius).point;
@@ -28,19 +34,13 @@ export function trustRegionStep(point: ControlPoint, radius: number, run: Run): 
     minimizeQuadratic(which, run.nested({ tolerance: 1e-4, maxIterations: 50 }));
   let newton = minimize(model);
   if (newton.status === 'indefinite')
-    newton = minimize({ ...model, hessian: point.hessian(false) });
+    newton = minimize({ ...model, hessian: curvature.at(point, false) });
 
   // From the Cauchy point towards the minimum, as far as the radius allows.
   const [s, d] = [plus(cauchy, -1, at), plus(newton.point, -1, cauchy)];
-  const [dd, sd, room] = [
-    weightedNorm(d, mass) ** 2,
-    inner(
-      s,
-      d.map((value, i) => mass[i] * value),
-    ),
-    radius ** 2 - weightedNorm(s, mass) ** 2,
-  ];
-  const t = (Math.sqrt(sd ** 2 + dd * room) - sd) / dd;
+  const [ss, dd] = [s, d].map((v) => weightedNorm(v, mass) ** 2);
+  const sd = s.reduce((sum, value, i) => sum + mass[i] * value * d[i], 0);
+  const t = (Math.sqrt(sd ** 2 + dd * (radius ** 2 - ss)) - sd) / dd;
   const stepTo = (u: Float64Array): Step => {
     const step = plus(u, -1, at);
     return {

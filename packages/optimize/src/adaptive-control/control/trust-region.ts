@@ -3,6 +3,7 @@ import { maxRankOf } from '@ranktrain/tt/internal';
 import type { OptimizationRun, OptimizationStep } from '../../shared/history.js';
 import { isUsable } from '../state/newton.js';
 import type { Adaptivity } from '../state/refinement.js';
+import { Curvature } from './curvature.js';
 import { assess, costBound } from './error-bounds.js';
 import { accuracyFor, decrease, ErrorControl, finestAccuracy } from './inexactness.js';
 import type { ControlPoint } from './point.js';
@@ -28,6 +29,7 @@ const patience = { sound: 20, limited: 3 };
 /** The inexact trust-region method. The discretisation is refined only as fast as the steps need it. */
 export class TrustRegion {
   private readonly control: ErrorControl;
+  private readonly curvature = new Curvature();
   private rejections = 0;
 
   /** @param point - The iterate, which is always the best whose solves succeeded. */
@@ -48,7 +50,7 @@ export class TrustRegion {
 
   /** Refines, or takes a step, or returns why neither is left to do. */
   private iterate(): Status | undefined {
-    const { point, control, adaptivity, run } = this;
+    const { point, control, curvature, adaptivity, run } = this;
     const { criticality: χ, size, space } = point;
     const limited = point.status !== 'converged';
     if (limited) adaptivity.closeRanks();
@@ -62,9 +64,10 @@ export class TrustRegion {
     const admitted = !assessed || control.admitsGradient(assessed.bounds, χ, this.Δ ?? Infinity);
     const coarse = (stationary || !admitted) && adaptivity.wants(parts);
     const allowed = Math.max(run.tolerance, χ / size || 0) / 3;
+    const hidden = point.noise() / (allowed * size);
     const needed =
-      point.noise() > allowed * size
-        ? Math.max(finestAccuracy, point.accuracy / 2)
+      hidden > 1
+        ? Math.max(finestAccuracy, point.accuracy / Math.min(100, 2 * hidden))
         : accuracyFor(point, allowed);
     const rough = !limited && point.accuracy > needed;
     const stop = run.exhaustion();
@@ -74,8 +77,11 @@ export class TrustRegion {
     if (stationary) return point.status;
 
     // 2. A step for the model.
-    const Δ = (this.Δ ??= Math.max(10, trustRegionStep(point, Infinity, run).length / 4));
-    const step = trustRegionStep(point, Δ, run);
+    const Δ = (this.Δ ??= Math.max(
+      10,
+      trustRegionStep(point, curvature, Infinity, run).length / 4,
+    ));
+    const step = trustRegionStep(point, curvature, Δ, run);
     if (!(step.predicted > 0) || step.length <= 1e-13 * size)
       return run.interruption() ?? (limited ? point.status : 'stalled');
 
@@ -85,8 +91,8 @@ export class TrustRegion {
       !control.admitsCost(costBound(end, Λ * end.stateError().sources.total), step) &&
       adaptivity.refine(parts);
     if (refinesFor(point)) return this.renew(adaptivity.accuracy);
-    const foreseen = accuracyFor(point, Math.max(run.tolerance, point.error / 20) / 4);
-    const trial = point.movedTo(step.u, Math.min(point.accuracy, foreseen));
+    const wanted = Math.max(run.tolerance, point.error / 20) / 4;
+    const trial = point.movedTo(step.u, Math.min(point.accuracy, accuracyFor(point, wanted)));
     if (isUsable(trial.state) && refinesFor(trial)) return this.renew(adaptivity.accuracy);
     return this.judge(trial, step, Δ);
   }
@@ -95,6 +101,7 @@ export class TrustRegion {
   private renew(accuracy: number): Status | undefined {
     const renewed = this.point.carriedTo(this.adaptivity.space, accuracy);
     if (!renewed.usable) return renewed.status;
+    if (renewed.space !== this.point.space) this.curvature.forget();
     this.point = renewed;
     return undefined;
   }
@@ -107,7 +114,10 @@ export class TrustRegion {
     const accepted = ratio >= 0.1 && trial.usable;
     const interrupted = this.run.interruption();
     if (interrupted && !accepted) return interrupted;
-    if (accepted) this.point = trial;
+    if (accepted) {
+      this.curvature.learn(this.point, trial);
+      this.point = trial;
+    }
     this.Δ = !accepted ? step.length / 2 : ratio >= 0.75 ? 2 * radius : radius;
     this.rejections = accepted ? 0 : this.rejections + 1;
 

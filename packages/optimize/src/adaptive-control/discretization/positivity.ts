@@ -3,7 +3,7 @@ import { createRandom } from '@ranktrain/core';
 import { range } from '@ranktrain/linalg/internal';
 import type { Model } from '../problem.js';
 import { pointsOf, probesOf } from './axis.js';
-import type { Elements } from './elements.js';
+import { type Elements, meanOfTerms } from './elements.js';
 
 /** What the least values of κ mean for a space. */
 export interface Positivity {
@@ -13,17 +13,19 @@ export interface Positivity {
   readonly cell: number;
   /** Whether κ is positive at least at the Gauss points, so that the discrete equation has a solution. */
   readonly definite: boolean;
+  /** In each cell, about how much more error a residual causes than it would with κ_ref. */
+  readonly gains: Float64Array;
 }
 
 /**
- * The least κ/κ_ref over the cells and the given values of each variable. It is exact if no term
+ * In each cell, the least κ/κ_ref over the given values of each variable. It is exact if no term
  * joins two variables, and otherwise the least over a sample.
  */
-function weakestRatio(
+function weakestRatios(
   model: Model,
   { terms, reference }: Elements,
   values: readonly ArrayLike<number>[],
-): { ratio: number; cell: number } {
+): Float64Array {
   const tables = model.coefficient.map(({ factors }) =>
     [...factors].map(([k, g]) => ({ k, at: Array.from(values[k], g) })),
   );
@@ -61,11 +63,29 @@ function weakestRatio(
         ]
       : [];
   });
-  const ratios = least(coupled, samples).map(
+  return least(coupled, samples).map(
     (low, cell) => lows.reduce((sum, part) => sum + part[cell], low) / reference[cell],
   );
-  const ratio = ratios.reduce((a, b) => Math.min(a, b));
-  return { ratio, cell: ratios.indexOf(ratio) };
+}
+
+/**
+ * If κ = κ_ref(1 + σξ) with ξ uniform, the root mean square of κ_ref/κ is 1/√(1 − σ²). Other
+ * coefficients get the σ of their variance, or that of their least value if it is less.
+ */
+function gainsOf(model: Model, { terms, reference }: Elements, ratios: Float64Array): Float64Array {
+  const { coefficient } = model;
+  const means = coefficient.map((term) => meanOfTerms(model, term));
+  const covariances = coefficient
+    .flatMap((a, s) => coefficient.map((b, t) => ({ s, t, a, b })))
+    .filter(({ a, b }) => [...a.factors.keys()].some((k) => b.factors.has(k)))
+    .map(({ s, t, a, b }) => ({ s, t, c: meanOfTerms(model, a, b) - means[s] * means[t] }));
+  return ratios.map((ratio, cell) => {
+    const variance = covariances.reduce(
+      (sum, { s, t, c }) => sum + c * terms[s].means[cell] * terms[t].means[cell],
+      0,
+    );
+    return (1 - Math.min((3 * variance) / reference[cell] ** 2, (1 - ratio) ** 2)) ** -0.5;
+  });
 }
 
 export function positivityOf(
@@ -73,8 +93,12 @@ export function positivityOf(
   elements: Elements,
   points: readonly number[],
 ): Positivity {
-  const { ratio, cell } = weakestRatio(model, elements, model.laws.map(probesOf));
-  if (ratio > 0) return { Λ: 1 / ratio, cell, definite: true };
+  const ratios = weakestRatios(model, elements, model.laws.map(probesOf));
+  const least = ratios.reduce((a, b) => Math.min(a, b));
+  const cell = ratios.indexOf(least);
+  if (least > 1e-12)
+    return { Λ: 1 / least, cell, definite: true, gains: gainsOf(model, elements, ratios) };
   const grid = model.laws.map((law, k) => pointsOf(law, points[k]));
-  return { Λ: Infinity, cell, definite: weakestRatio(model, elements, grid).ratio > 0 };
+  const definite = weakestRatios(model, elements, grid).every((ratio) => ratio > 0);
+  return { Λ: Infinity, cell, definite, gains: ratios.fill(1) };
 }

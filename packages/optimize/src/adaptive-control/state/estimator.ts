@@ -28,7 +28,7 @@ import {
 import { residualOf } from './equation.js';
 import type { Solved } from './newton.js';
 
-/** Estimates of an error by source, in the energy norm of the mean coefficient, in mean square. */
+/** A residual by source, in the energy norm of the mean coefficient, in mean square. */
 export interface ErrorSources {
   /** The norm of the solution, to compare them with. */
   readonly norm: number;
@@ -40,7 +40,7 @@ export interface ErrorSources {
   readonly cells: number;
   /** The same for the jumps of the flux across facets. */
   readonly facets: number;
-  /** The error of the mesh: a fifth of those two, and what κ varies within cells. */
+  /** The part of the mesh: a fifth of those two, and what κ varies within cells. */
   readonly mesh: number;
   /** For each variable, what its degree misses of the coefficient's and the data's terms. */
   readonly variables: Float64Array;
@@ -54,6 +54,8 @@ export interface ErrorSources {
 export interface Estimate {
   readonly sources: ErrorSources;
   readonly shares: Float64Array;
+  /** For each cell, the factor from a residual to the error that it causes. */
+  readonly gains: Float64Array;
 }
 
 /** Residual indicators overstate the error about fivefold. */
@@ -245,5 +247,6 @@ export function estimate(solved: Solved): Estimate {
   return {
     sources: { ...equation.space.norms(x), algebraic, ...ofMesh, variables, interpolation, total },
     shares,
+    gains: equation.space.positivity.gains,
   };
 }

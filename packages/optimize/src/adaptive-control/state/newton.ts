@@ -1,6 +1,6 @@
-import { RanktrainError, type RealArray, type Status } from '@ranktrain/core';
+import { createRandom, RanktrainError, type RealArray, type Status } from '@ranktrain/core';
 import { maxAbs, norm2, type Run } from '@ranktrain/core/internal';
-import { scaleAxis } from '@ranktrain/linalg/internal';
+import { scaleAxis, times } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
 import {
   add,
@@ -26,6 +26,8 @@ export interface Iterate {
   readonly norm: number;
   /** The dual norm of its residual, with the error of N(x): the algebraic error. */
   readonly algebraic: number;
+  /** A few random mixtures of the columns of R⁻ᵀr, whose squares add up to about those of all. */
+  readonly sketch: RealArray;
   /** The relative L² error to which N(x) was computed. */
   readonly fineness: number;
 }
@@ -46,6 +48,17 @@ export const isUsable = (solved: Solved): boolean =>
   solved.status === 'max-rank' ||
   (solved.status === 'stalled' && relativeResidual(solved) < 1e-4);
 
+const sketchWidth = 4;
+
+function sketchOf(M: RealArray): RealArray {
+  if (M.shape[1] <= sketchWidth) return M;
+  const random = createRandom(1, 'residual');
+  const signs = new Float64Array(M.shape[1] * sketchWidth).map(
+    () => (2 * random.integer(2) - 1) / Math.sqrt(sketchWidth),
+  );
+  return times(M, { shape: [M.shape[1], sketchWidth], data: signs });
+}
+
 /** Measures x, with N(x) accurate enough to see a relative residual of `accuracy`. */
 function measure(
   { space, densities: given, pointwise }: Equation,
@@ -62,8 +75,9 @@ function measure(
     fineness = Math.max(1e-14, Math.min(3 * accuracy, room || Infinity));
     if (unseen <= 0.5 * accuracy * size) break;
   }
-  const algebraic = Math.hypot(norm2(residualOf(space, x, densities).dual.data), unseen);
-  return { x, densities, norm: size, algebraic, fineness };
+  const { dual } = residualOf(space, x, densities);
+  const algebraic = Math.hypot(norm2(dual.data), unseen);
+  return { x, densities, norm: size, algebraic, sketch: sketchOf(dual), fineness };
 }
 
 /** φ′ at so low a rank that the operator changes by only a few per cent of A_ref. */

@@ -1,4 +1,4 @@
-import { norm2 } from '@ranktrain/core/internal';
+import { maxAbs, norm2 } from '@ranktrain/core/internal';
 import type { Estimate } from './estimator.js';
 
 /** An error, split into relative parts. */
@@ -13,18 +13,21 @@ export interface Parts {
 const leastFluctuation = 1e-4;
 
 /** The mesh is judged against the solution. All else is judged against its fluctuation, or the variance would be lost. */
-export function partsOf({ sources, shares }: Estimate): Parts {
-  const { norm, fluctuation, mesh, variables, interpolation, algebraic } = sources;
-  const ζ = variables.map((value, k) => value + interpolation[k]);
-  const whole = Math.hypot(norm, mesh) || 1;
+export function partsOf({ sources, shares, gains }: Estimate): Parts {
+  const { norm, fluctuation, variables, interpolation, algebraic } = sources;
+  // Polynomials of high degree dwell near the ends of their interval, where κ is least.
+  const gain = maxAbs(gains) ** 1.5;
+  const ζ = variables.map((value, k) => gain * (value + interpolation[k]));
+  const cells = shares.map((share, cell) => share * gains[cell] ** 2);
+  const whole = Math.sqrt(cells.reduce((a, b) => a + b, norm ** 2)) || 1;
   const varying =
     fluctuation === 0 && norm2(ζ) === 0
       ? whole
       : Math.max(Math.hypot(fluctuation, norm2(ζ)), leastFluctuation * whole);
   return {
-    cells: shares.map((share) => share / whole ** 2),
+    cells: cells.map((square) => square / whole ** 2),
     variables: ζ.map((value) => value / varying),
-    algebraic: algebraic / varying,
+    algebraic: (gain * algebraic) / varying,
   };
 }
 

@@ -27,10 +27,7 @@ export function solveSquare(level: number, method: 'reduced' | 'minres' = 'reduc
 }
 
 /** The time of a level, which counts only if it converged. */
-export function timeFinding(
-  level: number,
-  { value, seconds, megabytes }: Isolated<Summary>,
-): Finding {
+function timeFinding(level: number, { value, seconds, megabytes }: Isolated<Summary>): Finding {
   return {
     name: `Level ${level}, ${brief(value.unknowns / 1e6)} million unknowns`,
     value: value.converged ? seconds : NaN,
@@ -40,7 +37,7 @@ export function timeFinding(
 }
 
 /** Dirichlet boundary control as the mesh grows. */
-export function* run(): Iterable<Finding> {
+export function* boundaryFindings(): Iterable<Finding> {
   const [reduced, minres] = (['reduced', 'minres'] as const).map((method) =>
     timed(() => solveSquare(3, method), 2),
   );
@@ -64,4 +61,11 @@ export function* run(): Iterable<Finding> {
     most: 2,
     detail: `${costs.map(brief).join(', ')} µs`,
   };
+}
+
+/** The paper's finest mesh. */
+export function* largestFindings(): Iterable<Finding> {
+  const result = isolated(import.meta.url, solveSquare, 8);
+  yield timeFinding(8, result);
+  yield { name: 'Level 8: peak memory', value: result.megabytes, unit: 'MB', most: 16000 };
 }

@@ -1,7 +1,13 @@
 import { createLaw, type Law, type LawLike } from '@ranktrain/bases';
 import { checkList, checkOptions, checkPositive, invalid, within } from '@ranktrain/core/internal';
 import type { RandomField } from '@ranktrain/sg-fem';
-import type { BoundaryPart, Box, Coefficient, Mesh } from '@ranktrain/sg-fem/fem';
+import {
+  type BoundaryPart,
+  type Box,
+  type Coefficient,
+  integrate,
+  type Mesh,
+} from '@ranktrain/sg-fem/fem';
 import { boundingBox, checkMesh } from '@ranktrain/sg-fem/internal';
 import { checkRiskLevel } from '../shared/risk.js';
 
@@ -46,7 +52,7 @@ export interface TopologyProblem {
   readonly volumeFraction: number;
   /** β, in [0, 1). The mean of the worst share 1 − β counts. @defaultValue 0 */
   readonly riskLevel?: number;
-  /** ε, which should be no less than a cell. @defaultValue a sixteenth of the domain's shortest side */
+  /** ε, which should be no less than a cell. @defaultValue a sixteenth of the domain's shortest side, or a cell if that is more */
   readonly interfaceWidth?: number;
   /** γ. @defaultValue such that the interface costs a tenth of the compliance */
   readonly interfaceWeight?: number;
@@ -79,6 +85,12 @@ export function checkShare(place: string, value: unknown): number {
   throw invalid(place, 'a number above 0 and below 1', value);
 }
 
+/** The side of a square or cube that splits into cells of the mesh's mean size. */
+export function cellWidthOf(mesh: Mesh): number {
+  const size = integrate(mesh, () => 1, { quadrature: 1 });
+  return ((size * (mesh.dimension === 2 ? 2 : 6)) / mesh.cellCount) ** (1 / mesh.dimension);
+}
+
 export function parametersOf(problem: TopologyProblem): Parameters {
   checkOptions(problem, fields, 'field');
   const { mesh, variables = [], interfaceWeight: γ } = problem;
@@ -93,7 +105,10 @@ export function parametersOf(problem: TopologyProblem): Parameters {
   return {
     m: checkShare('volumeFraction', problem.volumeFraction),
     β: checkRiskLevel('riskLevel', problem.riskLevel ?? 0),
-    ε: checkPositive('interfaceWidth', problem.interfaceWidth ?? shortest / 16),
+    ε: checkPositive(
+      'interfaceWidth',
+      problem.interfaceWidth ?? Math.max(shortest / 16, cellWidthOf(mesh)),
+    ),
     γ: γ === undefined || γ === 0 ? γ : checkPositive('interfaceWeight', γ),
     contrast: checkShare('voidStiffness', problem.voidStiffness ?? 1 / 256),
     loadLaws: variables.map((law, k) => within(`variables[${k}]`, () => createLaw(law))),

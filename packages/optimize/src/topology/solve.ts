@@ -30,7 +30,7 @@ import { descend } from './methods/descent.js';
 import { checkFlowOptions, type Clock, type FlowOptions, gradientFlow } from './methods/flow.js';
 import { meshAround } from './methods/remesh.js';
 import type { Iterate, TopologyStep } from './methods/stage.js';
-import { checkShare, type TopologyProblem } from './problem.js';
+import { cellWidthOf, checkShare, type TopologyProblem } from './problem.js';
 
 /**
  * Options of {@link optimizeTopology}. The `tolerance`, by default 1e-3, is on the relative change
@@ -87,6 +87,12 @@ function review(
       `${Math.round(100 * grey)}% of the domain is neither solid nor void. More iterations, or an interfaceWidth below ${ε.toPrecision(3)}, may sharpen the design.`,
     );
   }
+  const width = cellWidthOf(mesh);
+  if (width > 1.5 * ε) {
+    run.warn(
+      `Cells are ${(width / ε).toFixed(1)} times as wide as the interface, so the design sticks to the mesh and may be far from the best.`,
+    );
+  }
   const steps = run.history as TopologyStep[];
   const fits = steps.slice(-10).flatMap(({ reconstructionError }) => reconstructionError ?? []);
   const misfit = fits.reduce((sum, error) => sum + error / fits.length, 0);
@@ -128,7 +134,12 @@ export function* optimization(
   const samples = samplesOf(structure, {
     samples: options.samples ?? (method === 'descent' ? undefined : 224),
   });
-  if (method === 'reconstruction') checkInteger('samples', samples, 10);
+  if (method === 'reconstruction') {
+    checkInteger('samples', samples, 10);
+    const discrete = [...structure.loadLaws, ...structure.materialLaws].find((law) => law.atoms);
+    if (discrete)
+      throw invalid('variables', 'continuous laws, for a reconstruction', discrete.spec);
+  }
 
   const first = earlier?.design ?? (start as Coefficient | undefined) ?? structure.m;
   const x: Iterate = {

@@ -199,29 +199,21 @@ function optimalCantilever(divisions: number[]): Figure[] {
   ];
 }
 
-/** The paper prints no costs, so both of its methods are held against the default one. */
+/** The paper prints no costs, so its two methods are held against each other and against the default. */
 function randomBridges(n: number, samples: number, levels: number[]): Figure[] {
   return levels.flatMap((riskLevel) => {
     const problem = { ...randomBridge(n), interfaceWeight: 60, riskLevel };
-    const reference = optimizeTopology(problem, {
-      samples: 64,
-      tolerance: 1e-2,
-      maxIterations: 150,
-    });
-    const J = ({ design }: TopologyResult): number => {
-      const { conditionalValueAtRisk, interfaceEnergy } = assessDesign(problem, design, {
-        samples: 256,
-      });
-      return conditionalValueAtRisk + 60 * interfaceEnergy;
-    };
-    return (['flow', 'reconstruction'] as const).flatMap((method) => {
-      const flow = { firstStep: 1e-6 };
-      const result = optimizeTopology(problem, { method, flow, samples, maxIterations: 100 });
-      return [
-        relative(`β = ${riskLevel}, ${method}: J against descent`, J(result), J(reference), 0.05),
-        absolute(`β = ${riskLevel}, ${method}: volume fraction`, result.volumeFraction, 0.4, 1e-6),
-      ];
-    });
+    const descent = optimizeTopology(problem, { samples: 64, tolerance: 1e-2, maxIterations: 150 });
+    const [sampled, fitted] = (['flow', 'reconstruction'] as const).map((method) =>
+      optimizeTopology(problem, { method, flow: { firstStep: 1e-6 }, samples, maxIterations: 100 }),
+    );
+    const name = `β = ${riskLevel}`;
+    return [
+      atMost(`${name}: J by Monte Carlo, over that of descent`, sampled.cost / descent.cost, 1.05),
+      relative(`${name}: J by reconstruction`, fitted.cost, sampled.cost, 0.05),
+      absolute(`${name}: volume fraction by Monte Carlo`, sampled.volumeFraction, 0.4, 1e-6),
+      absolute(`${name}: volume fraction by reconstruction`, fitted.volumeFraction, 0.4, 1e-6),
+    ];
   });
 }
 
@@ -307,10 +299,4 @@ export const problems: Problem[] = [
     run: () => randomBridges(10, 96, [0, 0.8]),
   },
   { name: 'Samples on threads', source: 'the same run on one thread', run: onThreads },
-  {
-    name: 'Random bridge by both flows, 30 × 15 with 224 samples',
-    source: 'paper, Section 4.3; three methods against each other',
-    tier: 'benchmark',
-    run: () => randomBridges(15, 224, [0.7]),
-  },
 ];

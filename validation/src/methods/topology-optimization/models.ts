@@ -16,6 +16,7 @@ export const bridge = (n: number, modulus = 250): TopologyProblem => ({
   lambda: modulus,
   mu: modulus,
   volumeFraction: 0.4,
+  interfaceWidth: 1 / 16,
 });
 
 /** The bridge whose load leans by a random angle. */

@@ -37,7 +37,7 @@ import {
 
 /**
  * Options of {@link solveStateConstrained}. The `tolerance`, by default 1e-3, is the relative error of
- * the control. `maxRank` is 256 by default, and `maxIterations` 1,000, or 100 for `'anchored-newton'`.
+ * the control. `maxRank` is 256 by default, and `maxIterations` 5,000, or 100 for `'anchored-newton'`.
  * `expectation` and `accuracy` are for the paper's two methods.
  */
 export interface StateConstrainedOptions extends ExpectationOptions, Controls {
@@ -100,7 +100,7 @@ function prepare(
   const run = new OptimizationRun<StateConstrainedStep>(options, {
     tolerance: 1e-3,
     maxRank: 256,
-    maxIterations: method === 'anchored-newton' ? 100 : 1000,
+    maxIterations: method === 'anchored-newton' ? 100 : 5000,
   });
   const solver = new BlackBox(setting, run, differenceStepOf(options));
   const [grid, accuracy] = [

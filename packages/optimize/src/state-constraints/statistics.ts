@@ -165,6 +165,7 @@ export function violationBound(
   if (checkFinite('feasibleCost', feasibleCost) < 0)
     throw invalid('feasibleCost', 'a number of at least 0', feasibleCost);
   const { weight: γ, smoothing: ε, measure } = result.penalty;
+  if (Number.isNaN(measure)) throw invalid('result.samples', 'at least 1', 0);
   return Math.min(
     1,
     ((2 * feasibleCost) / γ + (ε * Math.LN2) ** 2 * measure) / checkPositive('δ', δ),

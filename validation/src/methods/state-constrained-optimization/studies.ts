@@ -32,7 +32,7 @@ export function gradients(): Figure[] {
   const { control } = solved(problem, { nodes: 9, tolerance: 0.01, samples: 0 });
   const u = control.map((value) => 0.9 * value);
   const [rule, direct, surrogate] = (['cubature', 'cross', 'surrogate'] as const).map(
-    (expectation) => penalizedObjective(problem, { nodes: 9, expectation, accuracy: 1e-6 }),
+    (expectation) => penalizedObjective(problem, { nodes: 9, expectation, accuracy: 1e-7 }),
   );
   const [g, v] = [rule.gradient(u), u.map((_, i) => Math.sin(i))];
   const [ahead, behind] = [1e-5, -1e-5].map((h) =>

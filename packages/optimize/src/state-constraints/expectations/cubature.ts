@@ -144,7 +144,16 @@ export function* fitCubature(
   site: Site,
   request: CubatureRequest,
 ): Calls<FittedCubature> {
-  const { accuracy, maxRank, earlier, round } = request;
+  const { accuracy, maxRank, round } = request;
+  // Random points alone may hold no violation, and then no column would; a rough rule finds it.
+  const scouts = !request.earlier && accuracy < 1e-3 && site.penalty.γ > 0;
+  const earlier = scouts
+    ? yield* fitCubature(model, site, {
+        ...request,
+        accuracy: Math.max(1e-3, Math.sqrt(accuracy)),
+        round: round + 0.5,
+      })
+    : request.earlier;
   const { laws } = site.setting;
   const random = createRandom(request.seed, `cubature ${round}`);
   const allowed = accuracy / Math.sqrt(laws.length);
@@ -226,9 +235,13 @@ export function* fitCubature(
   const draw = (count: number): Column[] => drawColumns(pool, boosts, count, random).map(onGrid);
   const first = draw(pilot.some(({ penalty }) => penalty > 0) ? 3 : 2);
   /** Recombines on more and more columns, until the result also holds on others. */
-  function* reduce({ points, weights }: Cubature, influence: number): Calls<Recombined> {
+  function* reduce({ points, weights }: Cubature, k: number): Calls<Recombined> {
     // The more digits a variable must give, the more columns it is tested on.
-    const more = draw(Math.max(0, Math.round(Math.log10(influence / allowed)) - 2));
+    const more = draw(Math.max(0, Math.round(Math.log10(grid[k].influence / allowed)) - 2));
+    // If one variable is left, all its nodes may cost little more than those columns, and miss nothing.
+    const rest = k === order.at(-2) ? grid[order[order.length - 1]].points.length : Infinity;
+    if (rest <= 3 * (first.length + more.length) && points.length <= Math.min(maxRank, 2000 / rest))
+      return { rows: range(0, points.length), weights, error: 0 };
     for (
       let columns = first.slice(0, 1), trial = [...first.slice(1), ...more];
       ;
@@ -274,7 +287,7 @@ export function* fitCubature(
           allowed,
           maxRank,
         )
-      : yield* reduce({ points, weights }, grid[k].influence);
+      : yield* reduce({ points, weights }, k);
     rule = { points: kept.rows.map((p) => points[p]), weights: kept.weights };
     ranks[k] = kept.rows.length;
     errors.push(kept.error);

@@ -1,7 +1,7 @@
 // Calibration through a surrogate, which is then held against the model where the posterior lies.
 import { createLaw, type Law } from '@ranktrain/bases';
 import { createRandom } from '@ranktrain/core';
-import { norm2 } from '@ranktrain/core/internal';
+import { maxAbs, norm2 } from '@ranktrain/core/internal';
 import { fittingSteps } from '@ranktrain/cross/internal';
 import {
   buildSurrogateAsync,
@@ -54,7 +54,7 @@ interface Patch {
 const [mostChecks, mostWaves] = [32, 6];
 
 /** The tolerance of a surrogate that only has to show where the posterior is not. */
-const roughly = 0.01;
+const roughly = 0.03;
 
 /** The outputs at the unknowns' points, each from the latest patch that holds it. */
 function predictions(
@@ -166,7 +166,7 @@ export async function throughSurrogate(
   let tolerance = study.tolerance ?? roughly;
   for (let wave = 1; ; wave++) {
     const allowance = Math.min(
-      30 * (priors.length + 1) * 2 ** wave,
+      25 * (priors.length + 1) * 3 ** wave,
       (budget - runs.count - count) / 2,
     );
     const { surrogate, errors } = await buildSurrogateAsync(
@@ -185,7 +185,7 @@ export async function throughSurrogate(
     patches.push({ surrogate, box: region.box });
     const absolute = errors.map((share, j) => share * surrogate.scales[j]);
     misses.push(inNoise(absolute));
-    const stuck = wave >= 3 && misses[wave - 1] > misses[wave - 3] / 2;
+    const stuck = wave >= 4 && misses[wave - 1] > misses[wave - 3] / 2;
     const last =
       stuck ||
       wave === mostWaves ||
@@ -194,7 +194,7 @@ export async function throughSurrogate(
       search.secondsLeft() === 0;
 
     // The outputs' errors may all pull one way, which independent noise would not.
-    const doubts = absolute.map((error) => Math.max(3, 2 * Math.sqrt(sd.length)) * error);
+    const doubts = absolute.map((error) => Math.max(2, Math.sqrt(sd.length)) * error);
     const rough = !last && doubts.some((doubt, j) => doubt > sd[j]);
     const blurred = { ...measurements, sd: sd.map((σ, j) => Math.hypot(σ, doubts[j])) };
     const found = await findPosterior(
@@ -213,12 +213,12 @@ export async function throughSurrogate(
       if (check.accurate || last) return { ...found, check };
     }
 
-    // While the region shrinks fast, it is too early to pay for the accuracy that the data need.
+    // While the error counts as noise the region may shrink again, so full accuracy can wait.
     region = regionAround(found, priors);
-    const reach = inNoise(spreadsOn(region, predict, seed));
-    const needed = Math.min(roughly, accuracy / reach);
-    if (reach > inNoise(surrogate.scales) / 3) tolerance = Math.min(needed, tolerance / 3);
-    else tolerance = needed < 1e-5 ? roughly / 3 : needed;
+    const needed = Math.min(roughly, accuracy / inNoise(spreadsOn(region, predict, seed)));
+    tolerance = rough
+      ? Math.max(needed, Math.min(roughly, maxAbs(errors) / 4))
+      : Math.min(needed, tolerance / 4);
   }
 }
 

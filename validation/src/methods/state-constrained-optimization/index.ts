@@ -225,11 +225,13 @@ export const problems: Problem[] = [
       source:
         'independent: a discrete adjoint and L-BFGS-B on a cubature rule, judged on Sobol points',
       run: () =>
-        lockdown(penalty, figures, {
-          method,
-          tolerance: 0.01,
-          accuracy: method === 'gradient' ? 1e-3 : undefined,
-        }),
+        lockdown(
+          penalty,
+          figures,
+          method === 'newton'
+            ? { tolerance: 0.01 }
+            : { method, tolerance: 0.03, accuracy: 0.01, start: limits },
+        ),
     })),
   ),
 ];

@@ -5,11 +5,10 @@ import { type BoxField, valuesAt } from '@ranktrain/kinetic';
 const [bins, radius] = [16, 8];
 
 /**
- * The histogram of (x₁, x₂), or (x₂, x₁), in Case III along one long path, as a density. With constant noise,
+ * The histogram of (x₁, x₂) in Case III along one long path, as a density. With constant noise,
  * Milstein's scheme is Euler's.
  */
-export function milsteinHistogram(steps: number, h: number, transposed: boolean): Float64Array {
-  const [row, column] = transposed ? [1, 0] : [0, 1];
+export function milsteinHistogram(steps: number, h: number): Float64Array {
   const random = createRandom(1, 'milstein');
   const [x, v, counts] = [5, 5, bins ** 2].map((length) => new Float64Array(length));
   for (let step = -10 / h; step < steps; step++) {
@@ -20,7 +19,7 @@ export function milsteinHistogram(steps: number, h: number, transposed: boolean)
       v[i] += h * (force - v[i]) + Math.sqrt((i === 0 ? 2 : 4) * h) * random.normal();
     }
     if (step >= 0 && Math.abs(x[0]) < radius && Math.abs(x[1]) < radius)
-      counts[Math.floor(x[row] + radius) * bins + Math.floor(x[column] + radius)]++;
+      counts[Math.floor(x[0] + radius) * bins + Math.floor(x[1] + radius)]++;
   }
   return counts.map((count) => count / steps);
 }

@@ -33,6 +33,17 @@ const largest = { rank: 225, core: 2 ** 24 };
 /** The first cap on the rank of least squares, and the Galerkin passes that find its start. */
 const opening = { maxRank: 8, maxIterations: 4 };
 
+const isSquarable = ({ ranks, rowShape }: RealOperator): boolean =>
+  rowShape.every(
+    (n, k) => ranks[k] ** 2 <= largest.rank && (ranks[k] * n * ranks[k + 1]) ** 2 <= largest.core,
+  );
+
+const isNoisy = ({ D }: FokkerPlanckOperator): boolean => D.every((row, k) => row[k] > 0);
+
+/** Whether one of the two methods of {@link byTrain} can be trusted to descend. */
+export const suitsTrain = (operator: FokkerPlanckOperator, L: RealOperator): boolean =>
+  isNoisy(operator) || isSquarable(L);
+
 /** What ends some passes. */
 interface Limits {
   readonly maxRank: number;
@@ -99,18 +110,24 @@ export function byTrain(
 
   function solve(): Attempt {
     const [galerkin, guess] = [passesOn(unit, 0.5), start ?? trainOfFactors(profiles)];
-    const squarable = shape.every(
-      (n, k) =>
-        L.ranks[k] ** 2 <= largest.rank && (L.ranks[k] * n * L.ranks[k + 1]) ** 2 <= largest.core,
-    );
-    if (!squarable) return galerkin(guess, run);
-    const noisy = operator.D.every((row, k) => row[k] > 0);
+    if (!isSquarable(L)) return galerkin(guess, run);
+    const noisy = isNoisy(operator);
     const capFor = (x: RealTrain): number =>
       Math.min(run.maxRank, Math.max(opening.maxRank, maxRankOf(x)));
+    let onSquare: ReturnType<typeof passesOn> | undefined;
+    const leastSquares = (from: RealTrain, limits: Limits): Attempt =>
+      (onSquare ??= passesOn(
+        roundOperator(compose(adjoint(unit), unit), { tolerance: 1e-14 }).operator,
+        0,
+      ))(from, limits);
+    // A density that is nearly a product needs no more than this, and suits Galerkin's method least.
+    const product = noisy ? undefined : leastSquares(guess, { maxRank: 1, maxIterations: 12 });
+    if (product?.status === 'converged') return product;
+    const stop = run.exhaustion();
+    if (product && stop) return { ...product, status: stop };
+
     let found = galerkin(guess, noisy ? run : { ...opening, maxRank: capFor(guess) });
     if (found.status === 'converged' || (noisy && found.status === 'max-rank')) return found;
-    const square = roundOperator(compose(adjoint(unit), unit), { tolerance: 1e-14 }).operator;
-    const leastSquares = passesOn(square, 0);
     for (let maxRank = capFor(found.train); ; maxRank = Math.min(2 * maxRank, run.maxRank)) {
       const stop = run.exhaustion();
       if (stop) return { ...found, status: stop };

@@ -20,7 +20,7 @@ import { Ledger } from '../../stepping.js';
 import { type DensityHealth, healthOf, warnOf } from '../health.js';
 import { Dynamics, type NoisySystem, systemFields } from '../system.js';
 import { byTerms, type Constraint, constraints } from './by-terms.js';
-import { byTrain } from './by-train.js';
+import { byTrain, suitsTrain } from './by-train.js';
 import { GridDrift, type Separation, separations } from './drift.js';
 import {
   type DriftForm,
@@ -38,7 +38,7 @@ import { slackOf, verdict } from './verdict.js';
 export interface StationaryOptions extends Omit<Controls, 'maxEvaluations'> {
   /** Nodes for all axes, or for each. @defaultValue 49 */
   readonly nodes?: number | readonly number[];
-  /** A train by AMEn, or a sum of rank-one terms by alternating least squares. @defaultValue 'train' */
+  /** A train by AMEn, or a sum of rank-one terms by alternating least squares. @defaultValue a train, unless an axis has no noise and the operator has high ranks */
   readonly format?: 'train' | 'cp';
   /** `'uniform'` gives second-order differences. @defaultValue 'chebyshev' */
   readonly spacing?: Axis['spacing'];
@@ -182,17 +182,18 @@ export function stationaryDensity(
   }
 
   function asTrain(): InnerSolution {
+    const operator = L.train(drift.trains());
+    if (!suitsTrain(L, operator)) {
+      if (options.format === undefined) return inTerms();
+      run.warn(
+        "The operator's ranks are too high for a train; put coupled states side by side, or use the format 'cp'.",
+      );
+    }
     const guess =
       typeof start === 'string'
         ? undefined
         : assemble(start.cores.map((core) => interior(core, [1])));
-    return byTrain(
-      L,
-      L.train(drift.trains()),
-      startOf(start, dynamics, axes, run.seed),
-      guess,
-      run,
-    );
+    return byTrain(L, operator, startOf(start, dynamics, axes, run.seed), guess, run);
   }
 
   const found = format === 'cp' ? inTerms() : asTrain();

@@ -9,6 +9,7 @@ import { relax, shear } from '../../../validation/src/methods/fokker-planck-tran
 import { linearDrifts } from '../../../validation/src/methods/fokker-planck-transient/systems.js';
 import {
   fineLattice,
+  fineSettings,
   trapped,
 } from '../../../validation/src/methods/gross-pitaevskii/condensates.js';
 import { errorOf, tests } from '../../../validation/src/methods/space-time-collocation/cases.js';
@@ -70,7 +71,7 @@ export function stepSeconds(): number[] {
 
 export function lattice(): Measured {
   const { value, seconds } = timed(
-    () => evolveCondensate(fineLattice(), { to: 10, step: 0.01, cutoff: 512 }),
+    () => evolveCondensate(fineLattice(), { to: 10, step: 0.01, ...fineSettings }),
     1,
   );
   return accurate(seconds, Math.abs(spread(value).width[0] - 10.64284659), 0, 1e-4);
@@ -149,7 +150,7 @@ export function* run(): Iterable<Finding> {
   };
   const long = alone(lattice);
   yield {
-    name: 'A lattice on 2³⁰ nodes up to T = 10',
+    name: 'A lattice on 2³⁰ nodes up to T = 10, at 1e-6',
     value: long.value.seconds,
     unit: 's',
     most: 300,

@@ -44,6 +44,9 @@ export function trapped(
 export const fineLattice = (bits = 30, coupling = 5): Condensate =>
   trapped(200, bits, coupling, [[10, 1e4]]);
 
+/** Its cut-off, and a truncation that keeps four decimals up to T = 10. */
+export const fineSettings = { cutoff: 512, tolerance: 1e-6 };
+
 const s = Math.SQRT1_2;
 
 /** The planar traps: the coefficients of x², y² and xy, and the wave vectors of the lattices. */

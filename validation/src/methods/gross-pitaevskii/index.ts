@@ -4,7 +4,7 @@ import { norm, subtract, toDense } from '@ranktrain/tt';
 import { absolute, atMost, type Figure, relative } from '../../figures.js';
 import { relativeGap } from '../../full-grid.js';
 import type { Problem } from '../../problem.js';
-import { fineLattice, planar, soliton, solitonAt, trapped } from './condensates.js';
+import { fineLattice, fineSettings, planar, soliton, solitonAt, trapped } from './condensates.js';
 import { denseSplitting } from './dense.js';
 import { evolved, returnError, stateFigures } from './figures.js';
 import { studies } from './studies.js';
@@ -96,12 +96,12 @@ export const problems: Problem[] = [
     },
   },
   {
-    name: '3. Figure 3',
+    name: '3. Figure 3, truncated at 1e-6',
     source: 'independent: a dense run for the envelope, with the fine phase in closed form',
     tier: 'benchmark',
     run() {
-      const early = evolved(fineLattice(), { to: 1, cutoff: 512 });
-      const late = evolved({ ...fineLattice(), initial: early }, { to: 10, cutoff: 512 });
+      const early = evolved(fineLattice(), { to: 1, ...fineSettings });
+      const late = evolved({ ...fineLattice(), initial: early }, { to: 10, ...fineSettings });
       return [
         ...stateFigures(
           early,
@@ -119,7 +119,7 @@ export const problems: Problem[] = [
     },
   },
   {
-    name: '4. Figure 5',
+    name: '4. Figure 5, truncated at 1e-6',
     source,
     tier: 'benchmark',
     run: () =>
@@ -131,7 +131,7 @@ export const problems: Problem[] = [
       ),
   },
   {
-    name: '4. Figure 6',
+    name: '4. Figure 6, truncated at 1e-5',
     source,
     tier: 'benchmark',
     run: () =>

@@ -59,11 +59,12 @@ export const problems: Problem[] = [
     run: () => solitonFigures(step, expected),
   })),
   ...lattices.map(([A, g, width, filtered, kept, values]) => ({
-    name: `2. Figure 4, A = ${A}, g = ${g}`,
+    name: `2. Figure 4, A = ${A}, g = ${g}, truncated at 1e-6`,
     source,
     run() {
       const problem = trapped(100, 24, g, A > 0 ? [[A, 3]] : []);
-      const [fine, coarse] = [1024, 256].map((cutoff) => evolved(problem, { to: 5, cutoff }));
+      const settings = { to: 5, tolerance: 1e-6 };
+      const [fine, coarse] = [1024, 256].map((cutoff) => evolved(problem, { ...settings, cutoff }));
       return [
         ...stateFigures(fine, [width], values, 1e-4),
         absolute('width at a cut-off of 256', spread(coarse).width[0], filtered, 1e-4),
@@ -72,7 +73,7 @@ export const problems: Problem[] = [
           ? [
               atMost(
                 'forward-backward error',
-                returnError(problem, { to: 5, cutoff: 1024 }, fine),
+                returnError(problem, { ...settings, cutoff: 1024 }, fine),
                 1e-6,
               ),
             ]

@@ -73,7 +73,7 @@ export function solveByTrain(
   material: Material,
   allowance: number,
   run: Run,
-  { method = 'mals', threshold }: TrainSettings,
+  { method = 'amen', threshold }: TrainSettings,
 ): CellSolution<RealTrain> {
   const { components: m, laws, loads, tensors } = material;
   const [axes, size] = [range(0, grid.bits.length), sizeOf(grid.shape)];

@@ -9,7 +9,7 @@ it.each([{ conductivity: [7, 1] }, { young: [3, 1], poisson: [0.1, 0.4], plane: 
     const [fft, ...trains] = [
       { solver: 'fft' },
       { solver: 'train' },
-      { solver: 'train', order: 'grouped', method: 'amen' },
+      { solver: 'train', order: 'grouped', method: 'mals' },
     ].map((options) => homogenize({ image, ...phases }, { tolerance: 1e-9, ...options }));
     for (const train of trains) {
       expect([train.status, train.solver]).toEqual(['converged', 'train']);

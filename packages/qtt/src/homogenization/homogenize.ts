@@ -37,7 +37,7 @@ export interface Microstructure extends Phases {
 export interface HomogenizationOptions extends Omit<Controls, 'maxEvaluations'> {
   /** `'auto'` takes the train for a large image of low rank, or if `maxRank` is given. @defaultValue 'auto' */
   readonly solver?: 'auto' | 'train' | 'fft';
-  /** For the train solver. @defaultValue 'mals' */
+  /** For the train solver. The paper's is `'mals'`, which is slower on fine grids. @defaultValue 'amen' */
   readonly method?: 'amen' | 'mals';
   /** For the train of an array. @defaultValue 'interleaved' */
   readonly order?: BitOrder;

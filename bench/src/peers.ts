@@ -21,10 +21,19 @@ export function runPeers(
   workload: string,
   ...parameters: (string | number)[]
 ): PeerRuns {
-  // OpenBLAS must be free to pick its best kernel.
+  return runPeersOn(undefined, script, workload, ...parameters);
+}
+
+/** The same, with OpenBLAS held to the kernels of one processor. Without one it picks its best. */
+export function runPeersOn(
+  processor: string | undefined,
+  script: string,
+  workload: string,
+  ...parameters: (string | number)[]
+): PeerRuns {
   const env = {
     ...process.env,
-    OPENBLAS_CORETYPE: undefined,
+    OPENBLAS_CORETYPE: processor,
     OPENBLAS_L2_SIZE: undefined,
     OPENBLAS_NUM_THREADS: '1',
     OMP_NUM_THREADS: '1',

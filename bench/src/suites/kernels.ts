@@ -12,7 +12,7 @@ import {
 import { openblasBackend } from '@ranktrain/openblas';
 import { brief, type Finding } from '../finding.js';
 import { steady } from '../measure.js';
-import { runPeers } from '../peers.js';
+import { runPeers, runPeersOn } from '../peers.js';
 
 const random = createRandom();
 const gaussian = (m: number, n: number): RealArray => ({
@@ -61,6 +61,12 @@ export function* run(): Iterable<Finding> {
     const calls = Math.ceil(1e8 / (m * n * n + 3e4));
     const { runs, absent } = runPeers('kernels', kernel, m, n, calls);
     const theirs = runs.at(0)?.seconds ?? NaN;
+    const judged = kernel === 'product' && m === 1600;
+    // The width of the processor's vectors, which WebAssembly cannot use, decides most of this ratio.
+    const narrow =
+      judged && process.arch === 'x64'
+        ? runPeersOn('Haswell', 'kernels', kernel, m, n, calls).runs
+        : [];
     const each = (seconds: number): string => `${brief((1000 * seconds) / calls)} ms`;
     for (const [label, backend, least] of [
       ['', 'wasm', 0.35],
@@ -83,8 +89,10 @@ export function* run(): Iterable<Finding> {
         value: theirs / seconds,
         unit,
         detail,
-        ...(kernel === 'product' && m === 1600 && { least }),
+        ...(judged && { least }),
       };
+      for (const peer of narrow)
+        yield { name: '  The same, with NumPy held to AVX2', value: peer.seconds / seconds, unit };
     }
   }
 }

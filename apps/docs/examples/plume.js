@@ -1,10 +1,10 @@
 import { cell } from '@observablehq/plot';
 import { integral, valuesAt } from '@ranktrain/kinetic';
-import { solveTransport } from '@ranktrain/kinetic/collocation';
+import { solveSpaceTime } from '@ranktrain/kinetic/collocation';
 import { draw } from './draw.js';
 
 // A source opens in a duct. The flow is fastest in the middle and sways, and the substance decays.
-const plume = solveTransport(
+const plume = solveSpaceTime(
   {
     box: [
       [0, 3],

@@ -1,4 +1,4 @@
-import { solveTransport } from '@ranktrain/kinetic/collocation';
+import { solveSpaceTime } from '@ranktrain/kinetic/collocation';
 import { stationaryDensity } from '@ranktrain/kinetic/fokker-planck';
 import { evolveCondensate, spread } from '@ranktrain/kinetic/gross-pitaevskii';
 import {
@@ -79,7 +79,7 @@ export function lattice(): Measured {
 
 export function collocation(): Measured {
   const { value, seconds } = timed(
-    () => solveTransport(tests[1].problem, { to: 1, nodes: 64, tolerance: 1e-12 }),
+    () => solveSpaceTime(tests[1].problem, { to: 1, nodes: 64, tolerance: 1e-12 }),
     2,
   );
   return accurate(seconds, errorOf(value, tests[1].exact), 0, 1e-10);
@@ -89,7 +89,7 @@ export function collocation(): Measured {
 function threeWays(test: number): Finding {
   const { problem, exact } = tests[test];
   const [spectral, differences] = (['spectral', 'differences'] as const).map((scheme) =>
-    timed(() => solveTransport(problem, { to: 1, nodes: 16, scheme, tolerance: 1e-12 }), 2),
+    timed(() => solveSpaceTime(problem, { to: 1, nodes: 16, scheme, tolerance: 1e-12 }), 2),
   );
   const full = timed(() => denseCollocation(problem, 1, [16, 16, 16, 16]), 1);
   const told = ({ value, seconds }: typeof spectral): string =>

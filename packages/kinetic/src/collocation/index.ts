@@ -2,5 +2,5 @@
  * Convection, diffusion and reaction, solved for all times at once.
  * @module @ranktrain/kinetic/collocation
  */
-export type { Coefficient, TransportProblem } from './problem.js';
-export { solveTransport, type TransportOptions, type TransportSolution } from './solve.js';
+export type { Coefficient, SpaceTimeProblem } from './problem.js';
+export { solveSpaceTime, type SpaceTimeOptions, type SpaceTimeSolution } from './solve.js';

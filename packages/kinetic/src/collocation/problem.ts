@@ -9,7 +9,7 @@ import type { Ledger } from '../stepping.js';
 export type Coefficient = number | ((x: number[], t: number) => number);
 
 /** The equation uₜ − κΔu + b·∇u + cu = f on a box, with u = g on its boundary and u = h at the start. */
-export interface TransportProblem {
+export interface SpaceTimeProblem {
   /** In any number of dimensions. */
   readonly box: Box;
   /** κ, which must be positive. The term is κΔu, and not div(κ∇u). */
@@ -32,7 +32,7 @@ function checkCoefficient(place: string, value: unknown): void {
 }
 
 /** The problem with its defaults, if all but its box is sound. */
-export function checkProblem(problem: TransportProblem): Required<TransportProblem> {
+export function checkProblem(problem: SpaceTimeProblem): Required<SpaceTimeProblem> {
   checkOptions(
     problem,
     ['box', 'diffusivity', 'velocity', 'reaction', 'source', 'boundary', 'initial'],

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { assertTrain } from '@ranktrain/testing';
 import { norm, subtract } from '@ranktrain/tt';
 import { boxFieldFromNpz, boxFieldToNpz, tabulate, valuesAt } from '../index.js';
-import { solveTransport } from './index.js';
+import { solveSpaceTime } from './index.js';
 
 const gap = (x, y) => norm(subtract(x.train, y.train)) / norm(y.train);
 
@@ -30,10 +30,10 @@ const errorOf = (result) =>
     tabulate(([t, ...x]) => exact(x, t), result.axes, { tolerance: 1e-13 }),
   );
 
-describe('solveTransport', () => {
+describe('solveSpaceTime', () => {
   it('converges spectrally, and asks for g only on the boundary', () => {
     const results = [5, 8, 11, 14].map((n) =>
-      solveTransport(plate, { to: 1, nodes: [n, n + 1, n + 2], tolerance: 1e-12 }),
+      solveSpaceTime(plate, { to: 1, nodes: [n, n + 1, n + 2], tolerance: 1e-12 }),
     );
     const errors = results.map(errorOf);
     for (const i of [0, 1]) expect(errors[i + 1]).toBeLessThan(errors[i] / 300);
@@ -45,12 +45,12 @@ describe('solveTransport', () => {
 
   it('is of first order in time by backward Euler, at once or step by step', () => {
     const [coarse, fine] = [11, 21].map((n) =>
-      solveTransport(plate, { to: 1, nodes: [n, 10, 10], scheme: 'euler' }),
+      solveSpaceTime(plate, { to: 1, nodes: [n, 10, 10], scheme: 'euler' }),
     );
     expect(Math.log2(errorOf(coarse) / errorOf(fine))).toBeCloseTo(1, 0.8);
     expect(
       gap(
-        solveTransport(plate, { to: 1, nodes: [11, 10, 10], scheme: 'euler', method: 'steps' }),
+        solveSpaceTime(plate, { to: 1, nodes: [11, 10, 10], scheme: 'euler', method: 'steps' }),
         coarse,
       ),
     ).toBeLessThan(1e-8);
@@ -69,7 +69,7 @@ describe('solveTransport', () => {
     const errors = [11, 21].map(
       (n) =>
         valuesAt(
-          solveTransport(rod, { to: 1, nodes: [4, n], scheme: 'differences' }).final,
+          solveSpaceTime(rod, { to: 1, nodes: [4, n], scheme: 'differences' }).final,
           [1],
         )[0] - Math.E,
     );
@@ -87,13 +87,13 @@ describe('solveTransport', () => {
     };
     const x = [0.1, 0.9, 0.5, 0.3, 0.7, 0.2, 0.6, 0.4];
     expect(
-      valuesAt(solveTransport(problem, { to: 0.5, nodes: 8, tolerance: 1e-7 }), [0.3, ...x])[0],
+      valuesAt(solveSpaceTime(problem, { to: 0.5, nodes: 8, tolerance: 1e-7 }), [0.3, ...x])[0],
     ).toBeCloseTo(wave(x, 0.3), 6);
   });
 
   it('needs about as many steps of preconditioned GMRES on any grid', () => {
     const runs = [8, 24].map((nodes) =>
-      solveTransport(plate, { to: 1, nodes, method: 'gmres', tolerance: 1e-6 }),
+      solveSpaceTime(plate, { to: 1, nodes, method: 'gmres', tolerance: 1e-6 }),
     );
     expect(runs.map(({ status }) => status)).toEqual(['converged', 'converged']);
     expect(runs[1].iterations).toBeLessThan(1.5 * runs[0].iterations);
@@ -102,18 +102,18 @@ describe('solveTransport', () => {
 
   it('stops when asked, and continues from a saved state', () => {
     const options = { to: 1, nodes: [5, 9, 9], scheme: 'euler', method: 'steps' };
-    const half = solveTransport(plate, { ...options, onStep: ({ time }) => time < 0.5 });
+    const half = solveSpaceTime(plate, { ...options, onStep: ({ time }) => time < 0.5 });
     expect([half.status, half.final.time, half.axes[0].size]).toEqual(['aborted', 0.5, 3]);
-    const rest = solveTransport(
+    const rest = solveSpaceTime(
       { ...plate, initial: boxFieldFromNpz(boxFieldToNpz(half.final)) },
       { ...options, nodes: [3, 9, 9] },
     );
-    expect(gap(rest.final, solveTransport(plate, options).final)).toBeLessThan(1e-9);
+    expect(gap(rest.final, solveSpaceTime(plate, options).final)).toBeLessThan(1e-9);
   });
 
   it('names what is wrong, and says when the rank cap binds', () => {
     const fails = (change, options = {}) =>
-      expect(() => solveTransport({ ...plate, ...change }, { to: 1, nodes: 6, ...options }));
+      expect(() => solveSpaceTime({ ...plate, ...change }, { to: 1, nodes: 6, ...options }));
     fails({ source: ([x], t) => (t === 1 ? NaN : x) }).toThrow(
       /source at x = \(.*\), t = 1: expected a finite number/,
     );
@@ -122,6 +122,6 @@ describe('solveTransport', () => {
     fails({}, { nodes: [6, 6] }).toThrow(/one for time and each of 2 axes/);
     fails({}, { method: 'steps' }).toThrow(/scheme: expected 'euler'/);
     fails({}, { to: 0 }).toThrow(/to: expected a time after 0/);
-    expect(solveTransport(plate, { to: 1, nodes: 8, maxRank: 2 }).status).toBe('max-rank');
+    expect(solveSpaceTime(plate, { to: 1, nodes: 8, maxRank: 2 }).status).toBe('max-rank');
   });
 });

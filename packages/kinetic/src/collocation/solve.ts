@@ -8,15 +8,15 @@ import { type BoxField, sliceAt } from '../box/field.js';
 import { unresolvedShares } from '../box/series.js';
 import { intervalOf, Ledger, percent, steppingOptions, type SteppingOptions } from '../stepping.js';
 import { constantInverse } from './preconditioner.js';
-import { checkProblem, samplerOf, type TransportProblem } from './problem.js';
+import { checkProblem, samplerOf, type SpaceTimeProblem } from './problem.js';
 import { placed, stepByStep } from './steps.js';
 import { embedded, lossless, systemOf } from './system.js';
 
 /**
- * Options of {@link solveTransport}. `tolerance` is the relative residual, 1e-10 by default, and
+ * Options of {@link solveSpaceTime}. `tolerance` is the relative residual, 1e-10 by default, and
  * `maxRank` is 256. An iteration is a pass of AMEn, a step of GMRES, or a step in time.
  */
-export interface TransportOptions extends SteppingOptions<BoxField> {
+export interface SpaceTimeOptions extends SteppingOptions<BoxField> {
   /** Nodes for all axes, or for each with time first. Both ends count. @defaultValue 16 */
   readonly nodes?: number | readonly number[];
   /** Chebyshev in time and space; backward Euler with Chebyshev in space; or that with central differences. @defaultValue 'spectral' */
@@ -29,7 +29,7 @@ export interface TransportOptions extends SteppingOptions<BoxField> {
 }
 
 /** The whole history, with time as axis 0. Its `error` is the true relative residual; for steps, the largest. */
-export interface TransportSolution extends BoxField, Outcome {
+export interface SpaceTimeSolution extends BoxField, Outcome {
   /** The last state, from which a later solve can continue. */
   readonly final: BoxField;
   /** The matrix of the unknowns. */
@@ -41,9 +41,9 @@ export interface TransportSolution extends BoxField, Outcome {
 }
 
 function axesOf(
-  { box }: TransportProblem,
+  { box }: SpaceTimeProblem,
   [from, to]: number[],
-  options: TransportOptions,
+  options: SpaceTimeOptions,
 ): Axis[] {
   const scheme = checkChoice('scheme', options.scheme ?? 'spectral', [
     'spectral',
@@ -79,12 +79,12 @@ function axesOf(
  * @throws RanktrainError naming the point and time, if a function's value is not finite or κ is not positive.
  * @see Adak, Truong, Manzini, Rasmussen and Alexandrov (2024), Tensor network space-time spectral collocation method for time dependent convection-diffusion-reaction equations.
  * @example
- * solveTransport({ box: [[0, 1], [0, 1]], diffusivity: 0.1, velocity: [1, 0], source: 1 }, { to: 2 });
+ * solveSpaceTime({ box: [[0, 1], [0, 1]], diffusivity: 0.1, velocity: [1, 0], source: 1 }, { to: 2 });
  */
-export function solveTransport(
-  given: TransportProblem,
-  options: TransportOptions,
-): TransportSolution {
+export function solveSpaceTime(
+  given: SpaceTimeProblem,
+  options: SpaceTimeOptions,
+): SpaceTimeSolution {
   const problem = checkProblem(given);
   checkOptions(options, [
     ...steppingOptions.filter((name) => name !== 'step' && name !== 'hints'),

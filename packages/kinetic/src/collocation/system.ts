@@ -18,7 +18,7 @@ import {
 import { assemble, assembleOperator, denseCore } from '@ranktrain/tt/internal';
 import { type Axis, derivativesOf, nodesOf, padded, stencilMatrix } from '../box/axis.js';
 import { resample } from '../box/tabulate.js';
-import type { Sampler, TransportProblem } from './problem.js';
+import type { Sampler, SpaceTimeProblem } from './problem.js';
 
 /** Roundings that are meant to discard only noise. */
 export const lossless = { tolerance: 1e-14 };
@@ -54,7 +54,7 @@ export interface System {
 
 /** The sum of the faces, each crossed alone, as one cross could miss whole faces. An edge belongs to its first face. */
 function dataOf(
-  { initial, boundary }: Required<TransportProblem>,
+  { initial, boundary }: Required<SpaceTimeProblem>,
   axes: Axis[],
   sample: Sampler,
 ): RealTrain {
@@ -85,7 +85,7 @@ function dataOf(
 
 /** The equations of a problem on `axes`, of which the first is time. */
 export function systemOf(
-  problem: Required<TransportProblem>,
+  problem: Required<SpaceTimeProblem>,
   axes: Axis[],
   sample: Sampler,
 ): System {

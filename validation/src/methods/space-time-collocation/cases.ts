@@ -1,12 +1,12 @@
 import { type BoxField, tabulate } from '@ranktrain/kinetic';
-import type { Coefficient, TransportProblem } from '@ranktrain/kinetic/collocation';
+import type { Coefficient, SpaceTimeProblem } from '@ranktrain/kinetic/collocation';
 import { norm, type RealTrain, slice, subtract } from '@ranktrain/tt';
 
 type Timed = (x: number[], t: number) => number;
 
 /** A problem on [0, 1] × [−1, 1]³ with its solution. */
 export interface Manufactured {
-  readonly problem: TransportProblem;
+  readonly problem: SpaceTimeProblem;
   readonly exact: Timed;
 }
 
@@ -17,7 +17,7 @@ const { PI, sin, cos } = Math;
 
 /** The problem whose solution has the given value, rate of change, gradient and Laplacian. */
 function manufactured(
-  coefficients: Pick<TransportProblem, 'diffusivity' | 'reaction'> & { velocity: Coefficient[] },
+  coefficients: Pick<SpaceTimeProblem, 'diffusivity' | 'reaction'> & { velocity: Coefficient[] },
   exact: Timed,
   derivatives: (x: number[], t: number) => [rate: number, gradient: number[], laplacian: number],
 ): Manufactured {
@@ -78,7 +78,7 @@ export const tests: Manufactured[] = [
 ];
 
 /** A problem with no known solution, up to T = 0.5. */
-export const open: TransportProblem = {
+export const open: SpaceTimeProblem = {
   box: [
     [0, 1],
     [0, 2],

@@ -1,12 +1,12 @@
 import type { RealArray } from '@ranktrain/core';
-import type { TransportProblem } from '@ranktrain/kinetic/collocation';
+import type { SpaceTimeProblem } from '@ranktrain/kinetic/collocation';
 import { solveIteratively } from '@ranktrain/linalg';
 import { allPoints, collocation, matrix, onAxes } from '../../full-grid.js';
 import { valueOf } from './cases.js';
 
 /** Spectral collocation on the full grid, by GMRES without a matrix. It returns the values at all nodes. */
 export function denseCollocation(
-  problem: TransportProblem,
+  problem: SpaceTimeProblem,
   to: number,
   shape: number[],
 ): RealArray {
@@ -15,7 +15,7 @@ export function denseCollocation(
   const known = allPoints(shape.map((n) => Array.from({ length: n }, (_, j) => j))).map((index) =>
     index.some((j, k) => j === 0 || (k > 0 && j === shape[k] - 1)),
   );
-  const inside = (c: TransportProblem['source']): Float64Array =>
+  const inside = (c: SpaceTimeProblem['source']): Float64Array =>
     Float64Array.from(points, ([t, ...x], p) => (known[p] ? 0 : valueOf(c, x, t)));
   const [kappa, c, b] = [
     inside(problem.diffusivity),

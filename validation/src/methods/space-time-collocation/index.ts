@@ -1,8 +1,8 @@
 import { valuesAt } from '@ranktrain/kinetic';
 import {
-  solveTransport,
-  type TransportOptions,
-  type TransportSolution,
+  solveSpaceTime,
+  type SpaceTimeOptions,
+  type SpaceTimeSolution,
 } from '@ranktrain/kinetic/collocation';
 import { round, toDense } from '@ranktrain/tt';
 import { absolute, atMost, type Figure, holds, relative, withinFactor } from '../../figures.js';
@@ -13,10 +13,10 @@ import { denseCollocation } from './dense.js';
 
 const source = 'independent: full-grid solutions of the same discrete systems';
 
-type Method = Pick<TransportOptions, 'scheme' | 'method' | 'tolerance' | 'maxIterations'>;
+type Method = Pick<SpaceTimeOptions, 'scheme' | 'method' | 'tolerance' | 'maxIterations'>;
 
-const solved = (test: number, nodes: number, method: Method = {}): TransportSolution =>
-  solveTransport(tests[test - 1].problem, { to: 1, nodes, tolerance: 1e-12, ...method });
+const solved = (test: number, nodes: number, method: Method = {}): SpaceTimeSolution =>
+  solveSpaceTime(tests[test - 1].problem, { to: 1, nodes, tolerance: 1e-12, ...method });
 
 function errorFigures(test: number, nodes: number, expected: number, method: Method): Figure[] {
   const result = solved(test, nodes, method);
@@ -80,7 +80,7 @@ export const problems: Problem[] = [
     ...(i === 0 && { tier: 'quick' }),
     run: () =>
       [8, 16, 32, 64].flatMap((nodes, j) => {
-        const { cores, ranks } = solveTransport(
+        const { cores, ranks } = solveSpaceTime(
           { ...tests[i].problem, source: 0, boundary: 0, initial: 0 },
           { to: 1, nodes },
         ).operator;
@@ -98,7 +98,7 @@ export const problems: Problem[] = [
     name: '3. No known solution',
     source,
     run() {
-      const result = solveTransport(open, { to: 0.5, nodes: [10, 14, 16, 12] });
+      const result = solveSpaceTime(open, { to: 0.5, nodes: [10, 14, 16, 12] });
       const probes = [
         [0.5, 0.5, 1, 0],
         [0.25, 0.3, 0.6, 0.4],

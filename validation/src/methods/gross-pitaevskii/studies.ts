@@ -15,32 +15,30 @@ import { evolved, returnError, type Settings } from './figures.js';
 const megabytes = ({ train }: CondensateState): number =>
   train.cores.reduce((sum, { data }) => sum + data.byteLength, 0) / 2 ** 20;
 
-/** The largest gap from a dense run on the central part of a planar box, at the same physical cut-off. */
+/**
+ * The largest gap from dense runs on the central part of a planar box, at the same physical cut-off.
+ * Their grids are far coarser, so the error of their second differences is extrapolated away.
+ */
 function gapFromDense(problem: Condensate, result: CondensateState, steps: number): number {
-  const { data } = denseSplitting(
-    { ...problem, grid: { bits: [9, 9], min: -6.25, max: 6.25 } },
-    result.time,
-    steps,
-    32,
+  const points = [
+    [0, 0],
+    [10, -3],
+    [-8, 5],
+    [22, 0],
+  ].map((cells) => cells.map((j) => (12.5 * j) / 256));
+  const [coarse, fine] = [8, 9].map((bits) => {
+    const grid = { bits: [bits, bits], min: -6.25, max: 6.25 };
+    const { data } = denseSplitting({ ...problem, grid }, result.time, steps, 32);
+    return points.flatMap((point) => {
+      const [i, j] = point.map((x) => Math.round((x / 12.5 + 0.5) * 2 ** bits));
+      const at = 2 * (i * 2 ** bits + j);
+      return [data[at], data[at + 1]];
+    });
+  });
+  const gaps = valuesAt(result, points.flat()).map(
+    (part, at) => part - (4 * fine[at] - coarse[at]) / 3,
   );
-  const nodes = [
-    [256, 256],
-    [276, 250],
-    [240, 266],
-    [300, 256],
-  ];
-  const found = valuesAt(
-    result,
-    nodes.flat().map((j) => (j - 256) * (12.5 / 512)),
-  );
-  return Math.max(
-    ...nodes.map(([i, j], p) =>
-      Math.hypot(
-        found[2 * p] - data[2 * (512 * i + j)],
-        found[2 * p + 1] - data[2 * (512 * i + j) + 1],
-      ),
-    ),
-  );
+  return Math.max(...points.map((_, p) => Math.hypot(gaps[2 * p], gaps[2 * p + 1])));
 }
 
 const all: Omit<Problem, 'tier'>[] = [

@@ -120,7 +120,7 @@ export async function openJournal(
     if (header) await log.load(header);
     if (log.loaded > 0)
       options.onNote?.(
-        `The journal holds ${log.loaded.toLocaleString('en')} finished runs, which will not be repeated.`,
+        `The journal holds ${log.loaded.toLocaleString('en')} finished run${log.loaded > 1 ? 's' : ''}, which will not be repeated.`,
       );
     return log;
   }

@@ -109,6 +109,7 @@ for (const workspace of published) {
   const lines = publicEntries(workspace).flatMap(([entry, file]) => [
     `\n// ${entry}\n`,
     ...exportsOf(file)
+      .filter((symbol) => !symbol.getJsDocTags().some(({ name }) => name === 'internal'))
       .sort((a, b) => (a.name < b.name ? -1 : 1))
       .flatMap((symbol) => [
         ...(symbol.name === resolved(symbol).name ? [] : [`// as ${symbol.name}`]),

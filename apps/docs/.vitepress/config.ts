@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { defineConfig } from 'vitepress';
 
 const read = (path: string): string => readFileSync(new URL(`../${path}`, import.meta.url), 'utf8');
@@ -8,8 +8,7 @@ function section(
   text: string,
   folder: string,
 ): { text: string; items: { text: string; link: string }[] } {
-  const url = new URL(`../${folder}`, import.meta.url);
-  const pages = (existsSync(url) ? readdirSync(url) : [])
+  const pages = readdirSync(new URL(`../${folder}`, import.meta.url))
     .filter((file) => file.endsWith('.md'))
     .map((file) => {
       const source = read(`${folder}/${file}`);
@@ -23,12 +22,13 @@ function section(
 }
 
 const manual = [
+  { text: 'My problem is…', link: '/choose' },
   section('Studies', 'studies'),
   section('Toolbox', 'toolbox'),
   section('Methods', 'methods'),
   section('Reference', 'reference'),
-  section('Benchmarks', 'benchmarks'),
-].filter(({ items }) => items.length > 0);
+  { text: 'Benchmarks', link: '/benchmarks' },
+];
 
 export default defineConfig({
   title: 'ranktrain',

@@ -10,10 +10,10 @@ import {
 import type { Coefficient, Field } from '@ranktrain/sg-fem/fem';
 import { boundingBox } from '@ranktrain/sg-fem/internal';
 import { firstControl, gathered, scattered } from '../random-data/nodal.js';
-import { sidesOf } from '../shared/bounds.js';
-import type { Objective } from '../shared/gradient-check.js';
-import { type OptimizationOutcome, OptimizationRun } from '../shared/history.js';
-import { vectorOf } from '../shared/vectors.js';
+import { sidesOf } from '../common/bounds.js';
+import type { Objective } from '../common/gradient-check.js';
+import { type OptimizationOutcome, OptimizationRun } from '../common/history.js';
+import { vectorOf } from '../common/vectors.js';
 import { checkBoundsBetween } from './control/bounds.js';
 import { assess, type ErrorBounds } from './control/error-bounds.js';
 import { operatorsOf } from './control/operators.js';

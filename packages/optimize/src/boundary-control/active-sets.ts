@@ -1,6 +1,6 @@
-import { type Box, project } from '../shared/bounds.js';
-import { cheaper, type OptimizationRun } from '../shared/history.js';
-import { plus } from '../shared/vectors.js';
+import { type Box, project } from '../common/bounds.js';
+import { cheaper, type OptimizationRun } from '../common/history.js';
+import { plus } from '../common/vectors.js';
 import { type Attempt, type Held, OptimalitySystem } from './optimality.js';
 import type { BoundaryControlStep, Ending } from './solution.js';
 import type { ControlSystem, Iterate, Measured } from './system.js';

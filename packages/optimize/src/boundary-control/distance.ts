@@ -5,7 +5,7 @@ import * as sparse from '@ranktrain/linalg/sparse';
 import { massMatrix, transferMatrix } from '@ranktrain/sg-fem/fem';
 import { membersOf, tableOf } from '@ranktrain/sg-fem/internal';
 import { sameLaw } from '../random-data/variables.js';
-import { inner, plus } from '../shared/vectors.js';
+import { inner, plus } from '../common/vectors.js';
 import type { BoundaryControlSolution } from './solution.js';
 
 const lawsIn = ({ boxes }: BoundaryControlSolution): LawLike[] =>

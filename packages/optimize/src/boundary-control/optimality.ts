@@ -13,7 +13,7 @@ import {
   twoSidedProduct,
 } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
-import { inner } from '../shared/vectors.js';
+import { inner } from '../common/vectors.js';
 import type { ControlSystem, Iterate } from './system.js';
 
 /** The four blocks of unknowns or of equations. Here p is minus the adjoint, which makes them symmetric. */

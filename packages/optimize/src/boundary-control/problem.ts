@@ -18,7 +18,7 @@ import {
 } from '@ranktrain/sg-fem/internal';
 import { atVertices, boxAt, gathered, isField } from '../random-data/nodal.js';
 import { asAffine, joinVariables, lawsOfField, type RandomData } from '../random-data/variables.js';
-import type { Box } from '../shared/bounds.js';
+import type { Box } from '../common/bounds.js';
 
 /** Boundary data that is affine in the variables. Parts that have no value by name count as 0. */
 export interface BoundaryNoise {

@@ -1,7 +1,7 @@
 import type { Status } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/internal';
-import type { OptimizationRun } from '../shared/history.js';
-import { minimizeQuadratic } from '../shared/quadratic.js';
+import type { OptimizationRun } from '../common/history.js';
+import { minimizeQuadratic } from '../common/quadratic.js';
 import { activeCount, type BoundaryControlStep, type Ending } from './solution.js';
 import type { ControlSystem, Iterate, Measured } from './system.js';
 

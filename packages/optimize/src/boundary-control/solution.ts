@@ -4,9 +4,9 @@ import { addScaled, squaresAlong } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
 import type { Field } from '@ranktrain/sg-fem/fem';
 import { scattered } from '../random-data/nodal.js';
-import { type Box, sidesOf } from '../shared/bounds.js';
-import type { OptimizationOutcome, OptimizationStep } from '../shared/history.js';
-import { plus } from '../shared/vectors.js';
+import { type Box, sidesOf } from '../common/bounds.js';
+import type { OptimizationOutcome, OptimizationStep } from '../common/history.js';
+import { plus } from '../common/vectors.js';
 import type { ChaosBox } from './stochastic.js';
 import type { ControlSystem, Measured } from './system.js';
 

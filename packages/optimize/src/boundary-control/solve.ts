@@ -17,10 +17,10 @@ import {
   probeDefiniteness,
 } from '@ranktrain/sg-fem/internal';
 import { firstControl, gathered, scattered } from '../random-data/nodal.js';
-import { sidesOf } from '../shared/bounds.js';
-import type { Objective } from '../shared/gradient-check.js';
-import { OptimizationRun } from '../shared/history.js';
-import { vectorOf } from '../shared/vectors.js';
+import { sidesOf } from '../common/bounds.js';
+import type { Objective } from '../common/gradient-check.js';
+import { OptimizationRun } from '../common/history.js';
+import { vectorOf } from '../common/vectors.js';
 import { solveByActiveSets } from './active-sets.js';
 import { assemble, type BoundaryControlProblem, checkProblem } from './problem.js';
 import { newtonPoint, solveReduced } from './reduced.js';

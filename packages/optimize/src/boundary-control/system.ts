@@ -13,8 +13,8 @@ import {
 } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { kroneckerFactor } from '@ranktrain/sg-fem/internal';
-import { type Box, projectedStep } from '../shared/bounds.js';
-import { inner, plus } from '../shared/vectors.js';
+import { type Box, projectedStep } from '../common/bounds.js';
+import { inner, plus } from '../common/vectors.js';
 import type { Blocks, Spatial } from './problem.js';
 import type { Stochastic } from './stochastic.js';
 

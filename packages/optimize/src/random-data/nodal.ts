@@ -2,7 +2,7 @@
 import { isRecord } from '@ranktrain/core/internal';
 import type { Coefficient, Field, Mesh, Point } from '@ranktrain/sg-fem/fem';
 import { cornersOf, samplerOf, showPoint } from '@ranktrain/sg-fem/internal';
-import { type Bounds, type Box, boxOf } from '../shared/bounds.js';
+import { type Bounds, type Box, boxOf } from '../common/bounds.js';
 
 export const vertexPoint = ({ points, dimension: d }: Mesh, v: number): Point =>
   Array.from(points.subarray(v * d, (v + 1) * d));

@@ -1,8 +1,8 @@
 // A control's cost, derivatives and statistics, without optimising.
 import { checkChoice, checkInteger, checkOptions, invalid, Run } from '@ranktrain/core/internal';
 import { drive } from '@ranktrain/cross/internal';
-import type { Objective } from '../shared/gradient-check.js';
-import { vectorOf } from '../shared/vectors.js';
+import type { Objective } from '../common/gradient-check.js';
+import { vectorOf } from '../common/vectors.js';
 import { costsOn, evaluate, expectedHessian } from './expectations/by-rule.js';
 import { type Cubature, fitCubature } from './expectations/cubature.js';
 import { anchoredHessian } from './methods/published.js';

@@ -1,6 +1,6 @@
 import type { Basis, BasisSpec, LawLike } from '@ranktrain/bases';
 import type { RealSparseMatrix } from '@ranktrain/linalg/sparse';
-import type { Bounds } from '../shared/bounds.js';
+import type { Bounds } from '../common/bounds.js';
 
 /** A state, with the derivatives of the solver there. S is the derivative of the state by the control. */
 export interface SolvedState<Adjoint = ArrayLike<number>> {

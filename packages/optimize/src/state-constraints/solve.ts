@@ -9,9 +9,9 @@ import {
 } from '@ranktrain/core/internal';
 import type { AsyncOptions } from '@ranktrain/cross';
 import { drive, driveAsync } from '@ranktrain/cross/internal';
-import { project } from '../shared/bounds.js';
-import { type OptimizationOutcome, OptimizationRun } from '../shared/history.js';
-import { vectorOf } from '../shared/vectors.js';
+import { project } from '../common/bounds.js';
+import { type OptimizationOutcome, OptimizationRun } from '../common/history.js';
+import { vectorOf } from '../common/vectors.js';
 import { evaluate } from './expectations/by-rule.js';
 import { fitCubature } from './expectations/cubature.js';
 import { Curvatures, type Search, type StateConstrainedStep } from './methods/progress.js';

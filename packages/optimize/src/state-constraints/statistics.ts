@@ -3,7 +3,7 @@ import { createRandom } from '@ranktrain/core';
 import { checkFinite, checkPositive, invalid, isRecord } from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/internal';
 import { drawPoints, rowOf } from '../random-data/draws.js';
-import { inner } from '../shared/vectors.js';
+import { inner } from '../common/vectors.js';
 import { type Costs, withControl } from './expectations/estimate.js';
 import type { BlackBox, Calls } from './model/black-box.js';
 import { integrandAt } from './model/integrand.js';

@@ -12,9 +12,9 @@ import { type Coefficient, type Field, scalarSpace, vectorSpace } from '@ranktra
 import { showPoint } from '@ranktrain/sg-fem/internal';
 import { rowsOf } from '../random-data/draws.js';
 import { atVertices, isField, vertexPoint } from '../random-data/nodal.js';
-import type { Objective } from '../shared/gradient-check.js';
-import { measureRisk } from '../shared/risk.js';
-import { inner, vectorOf } from '../shared/vectors.js';
+import type { Objective } from '../common/gradient-check.js';
+import { measureRisk } from '../common/risk.js';
+import { inner, vectorOf } from '../common/vectors.js';
 import { solveBatch } from './mechanics/elasticity.js';
 import { interfaceEnergy } from './mechanics/phase-field.js';
 import { respond, sobolScenarios, type Solves } from './mechanics/response.js';

@@ -9,7 +9,7 @@ import {
   type Mesh,
 } from '@ranktrain/sg-fem/fem';
 import { boundingBox, checkMesh } from '@ranktrain/sg-fem/internal';
-import { checkRiskLevel } from '../shared/risk.js';
+import { checkRiskLevel } from '../common/risk.js';
 
 /** Part of the boundary: names, a test on the centres of facets, or all that lies in a closed box. */
 export type Patch = BoundaryPart | Box;

@@ -10,8 +10,8 @@ import {
 } from '@ranktrain/core/internal';
 import type { Coefficient } from '@ranktrain/sg-fem/fem';
 import { isField } from '../random-data/nodal.js';
-import { type OptimizationOutcome, OptimizationRun } from '../shared/history.js';
-import { inner } from '../shared/vectors.js';
+import { type OptimizationOutcome, OptimizationRun } from '../common/history.js';
+import { inner } from '../common/vectors.js';
 import {
   assessed,
   type AssessedDesign,

@@ -1,6 +1,6 @@
 import { type Coefficient, type Mesh, refineUniformly } from '@ranktrain/sg-fem/fem';
 import { type Sampler, samplerOf, showPoint, Walk } from '@ranktrain/sg-fem/internal';
-import { boxOf } from '../../shared/bounds.js';
+import { boxOf } from '../../common/bounds.js';
 import type { OptimalControlProblem } from '../problem.js';
 
 const none = { lower: -Infinity, upper: Infinity };

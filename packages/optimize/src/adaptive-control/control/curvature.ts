@@ -1,6 +1,6 @@
 // The Hessian of the mean data is cheap, but too flat where the variance is large: it has 1/E[κ]²
 // in place of E[1/κ²]. What it misses is learnt from the gradients.
-import { inner, plus, weightedNorm } from '../../shared/vectors.js';
+import { inner, plus, weightedNorm } from '../../common/vectors.js';
 import type { ControlPoint } from './point.js';
 
 type Product = (s: Float64Array) => Float64Array;

@@ -4,7 +4,7 @@ import { range } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { samplerOf, Walk } from '@ranktrain/sg-fem/internal';
 import { scattered } from '../../random-data/nodal.js';
-import { weightedNorm } from '../../shared/vectors.js';
+import { weightedNorm } from '../../common/vectors.js';
 import { probesOf } from '../discretization/axis.js';
 import { cellSquares } from '../discretization/geometry.js';
 import { type Parts, partsOf } from '../state/parts.js';

@@ -1,6 +1,6 @@
 // How inexact cost, gradient and projection may be, if the trust-region method is to converge.
 import { maxAbs, type Run } from '@ranktrain/core/internal';
-import { inner, plus } from '../../shared/vectors.js';
+import { inner, plus } from '../../common/vectors.js';
 import { costBound, type ErrorBounds } from './error-bounds.js';
 import type { ControlPoint } from './point.js';
 import type { Step } from './step.js';

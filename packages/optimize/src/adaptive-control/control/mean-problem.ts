@@ -1,7 +1,7 @@
 import { maxAbs } from '@ranktrain/core/internal';
 import { range, take } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
-import { weightedNorm } from '../../shared/vectors.js';
+import { weightedNorm } from '../../common/vectors.js';
 import { meanResidual } from '../state/equation.js';
 import type { Solved } from '../state/newton.js';
 import type { Operators } from './operators.js';

@@ -4,7 +4,7 @@ import * as sparse from '@ranktrain/linalg/sparse';
 import { assembleMatrix } from '@ranktrain/sg-fem/fem';
 import { type Sampler, samplerOf, Walk } from '@ranktrain/sg-fem/internal';
 import { atVertices, boxAt, gathered } from '../../random-data/nodal.js';
-import type { Box } from '../../shared/bounds.js';
+import type { Box } from '../../common/bounds.js';
 import { type Elements, meanOfTerms } from '../discretization/elements.js';
 import { cornerMatrix, integralsOf, type Spread, spreadOf } from '../discretization/geometry.js';
 import type { Model, OptimalControlProblem } from '../problem.js';

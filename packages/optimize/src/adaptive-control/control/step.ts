@@ -1,7 +1,7 @@
 import type { Run } from '@ranktrain/core/internal';
-import { project } from '../../shared/bounds.js';
-import { cauchyPoint, minimizeQuadratic, type Quadratic } from '../../shared/quadratic.js';
-import { inner, plus, weightedNorm } from '../../shared/vectors.js';
+import { project } from '../../common/bounds.js';
+import { cauchyPoint, minimizeQuadratic, type Quadratic } from '../../common/quadratic.js';
+import { inner, plus, weightedNorm } from '../../common/vectors.js';
 import type { Curvature } from './curvature.js';
 import type { ControlPoint } from './point.js';
 

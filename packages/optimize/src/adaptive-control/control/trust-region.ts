@@ -1,6 +1,6 @@
 import type { Status } from '@ranktrain/core';
 import { maxRankOf } from '@ranktrain/tt/internal';
-import type { OptimizationRun, OptimizationStep } from '../../shared/history.js';
+import type { OptimizationRun, OptimizationStep } from '../../common/history.js';
 import { isUsable } from '../state/newton.js';
 import type { Adaptivity } from '../state/refinement.js';
 import { Curvature } from './curvature.js';

@@ -5,7 +5,7 @@ import { transferMatrix } from '@ranktrain/sg-fem/fem';
 import { add, operatorFromTerms, type RealOperator, type RealTrain } from '@ranktrain/tt';
 import { contractMode } from '@ranktrain/tt/internal';
 import type { Term } from '../../random-data/separable.js';
-import { inner } from '../../shared/vectors.js';
+import { inner } from '../../common/vectors.js';
 import type { Model } from '../problem.js';
 import { type Multiplier, multiplierOf, resampling, rootsOf } from './axis.js';
 import type { Elements } from './elements.js';

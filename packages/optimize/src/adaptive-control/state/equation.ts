@@ -3,7 +3,7 @@ import type { Run } from '@ranktrain/core/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
 import type { RealTrain } from '@ranktrain/tt';
 import type { Term } from '../../random-data/separable.js';
-import { plus } from '../../shared/vectors.js';
+import { plus } from '../../common/vectors.js';
 import type { Spread } from '../discretization/geometry.js';
 import type { TensorSpace } from '../discretization/space.js';
 import {

@@ -12,7 +12,7 @@ import {
 import * as sparse from '@ranktrain/linalg/sparse';
 import { orthogonalize, type RealTrain } from '@ranktrain/tt';
 import type { Term } from '../../random-data/separable.js';
-import { plus } from '../../shared/vectors.js';
+import { plus } from '../../common/vectors.js';
 import { resampling } from '../discretization/axis.js';
 import { meanOfTerms } from '../discretization/elements.js';
 import { cellSquares } from '../discretization/geometry.js';

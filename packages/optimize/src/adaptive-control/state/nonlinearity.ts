@@ -2,7 +2,7 @@ import { RanktrainError } from '@ranktrain/core';
 import { invalid, maxAbs, type Run } from '@ranktrain/core/internal';
 import { entrywise } from '@ranktrain/cross';
 import { add, norm, type RealTrain, scale } from '@ranktrain/tt';
-import { vectorOf } from '../../shared/vectors.js';
+import { vectorOf } from '../../common/vectors.js';
 import type { TensorSpace } from '../discretization/space.js';
 import { type Approximate, product } from './product.js';
 

@@ -1,7 +1,7 @@
 import { maxAbs, type Run } from '@ranktrain/core/internal';
 import { scaleAxis, squaresAlong } from '@ranktrain/linalg/internal';
 import { add, orthogonalize, type RealTrain, round, roundHadamard, subtract } from '@ranktrain/tt';
-import { inner, weightedNorm } from '../../shared/vectors.js';
+import { inner, weightedNorm } from '../../common/vectors.js';
 import type { TensorSpace } from '../discretization/space.js';
 import { mapSpace, spatialOf } from '../discretization/trains.js';
 

@@ -1,5 +1,5 @@
 // Expectations by a cubature rule.
-import { inner, plus, weightedNorm } from '../../shared/vectors.js';
+import { inner, plus, weightedNorm } from '../../common/vectors.js';
 import type { BlackBox, Calls } from '../model/black-box.js';
 import type { Values } from '../model/integrand.js';
 import {

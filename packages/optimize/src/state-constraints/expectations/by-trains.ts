@@ -6,7 +6,7 @@ import { adaptiveCross, Interruption } from '@ranktrain/cross/internal';
 import { chainAtIndices, range, times } from '@ranktrain/linalg/internal';
 import { type RealTrain, sumModes, toDense } from '@ranktrain/tt';
 import { rowOf } from '../../random-data/draws.js';
-import { inner, plus } from '../../shared/vectors.js';
+import { inner, plus } from '../../common/vectors.js';
 import {
   atOnce,
   type BlackBox,

@@ -8,7 +8,7 @@ import { createRandom, type Random } from '@ranktrain/core';
 import { norm2 } from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/internal';
 import { drawPoints, rowOf } from '../../random-data/draws.js';
-import { inner, plus, weightedNorm } from '../../shared/vectors.js';
+import { inner, plus, weightedNorm } from '../../common/vectors.js';
 import { cached, type Calls, type Model, whenReady } from '../model/black-box.js';
 import { type Sample, sampleAt, type Site } from '../model/samples.js';
 import { nearest } from '../model/setting.js';

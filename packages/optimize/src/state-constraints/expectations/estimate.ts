@@ -1,4 +1,4 @@
-import { inner, plus } from '../../shared/vectors.js';
+import { inner, plus } from '../../common/vectors.js';
 import type { Calls } from '../model/black-box.js';
 import type { Site } from '../model/samples.js';
 

@@ -1,6 +1,6 @@
 // How many Gauss nodes a variable needs.
 import { gaussRule, type Law, type Rule } from '@ranktrain/bases';
-import { plus } from '../../shared/vectors.js';
+import { plus } from '../../common/vectors.js';
 import type { Calls } from '../model/black-box.js';
 import { weightedSum } from './estimate.js';
 

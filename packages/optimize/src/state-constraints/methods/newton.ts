@@ -1,9 +1,9 @@
 // Newton's method within the bounds, on one fixed rule.
 import { createRandom, type Status } from '@ranktrain/core';
-import { project, projectedStep } from '../../shared/bounds.js';
-import { backtrack } from '../../shared/line-search.js';
-import { minimizeQuadratic } from '../../shared/quadratic.js';
-import { inner, plus, weightedNorm } from '../../shared/vectors.js';
+import { project, projectedStep } from '../../common/bounds.js';
+import { backtrack } from '../../common/line-search.js';
+import { minimizeQuadratic } from '../../common/quadratic.js';
+import { inner, plus, weightedNorm } from '../../common/vectors.js';
 import { evaluate, type Evaluation, expectedHessian } from '../expectations/by-rule.js';
 import type { FittedCubature } from '../expectations/cubature.js';
 import { weightedSum } from '../expectations/estimate.js';

@@ -1,7 +1,7 @@
 // What the methods share: their record, their best control, and their measure of stationarity.
-import { projectedStep } from '../../shared/bounds.js';
-import type { OptimizationRun, OptimizationStep } from '../../shared/history.js';
-import { inner, weightedNorm } from '../../shared/vectors.js';
+import { projectedStep } from '../../common/bounds.js';
+import type { OptimizationRun, OptimizationStep } from '../../common/history.js';
+import { inner, weightedNorm } from '../../common/vectors.js';
 import type { FittedCubature } from '../expectations/cubature.js';
 import type { BlackBox } from '../model/black-box.js';
 import type { Site } from '../model/samples.js';

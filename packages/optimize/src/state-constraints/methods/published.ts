@@ -2,9 +2,9 @@
 import type { RealArray, Status } from '@ranktrain/core';
 import { invalid } from '@ranktrain/core/internal';
 import { solveIteratively } from '@ranktrain/linalg';
-import { project } from '../../shared/bounds.js';
-import { backtrack, spectralLength } from '../../shared/line-search.js';
-import { inner, plus, weightedNorm } from '../../shared/vectors.js';
+import { project } from '../../common/bounds.js';
+import { backtrack, spectralLength } from '../../common/line-search.js';
+import { inner, plus, weightedNorm } from '../../common/vectors.js';
 import { sumOfHessians } from '../expectations/by-rule.js';
 import type { Estimate, Expectation } from '../expectations/estimate.js';
 import { type BlackBox, type Calls, isFailure } from '../model/black-box.js';

@@ -1,6 +1,6 @@
 // The default method: Newton's method on rules that are fitted ever more tightly.
 import type { Status } from '@ranktrain/core';
-import { plus, weightedNorm } from '../../shared/vectors.js';
+import { plus, weightedNorm } from '../../common/vectors.js';
 import type { Evaluation } from '../expectations/by-rule.js';
 import {
   type CubatureRequest,

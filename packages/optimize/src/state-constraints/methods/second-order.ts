@@ -2,7 +2,7 @@
 import { allocate, maxAbs, norm2 } from '@ranktrain/core/internal';
 import { addScaled, scaled, times, transpose } from '@ranktrain/linalg/internal';
 import { rowOf } from '../../random-data/draws.js';
-import { inner, plus } from '../../shared/vectors.js';
+import { inner, plus } from '../../common/vectors.js';
 import type { Evaluation } from '../expectations/by-rule.js';
 import type { Cubature } from '../expectations/cubature.js';
 import { weightedSum } from '../expectations/estimate.js';

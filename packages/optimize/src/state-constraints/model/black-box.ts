@@ -22,7 +22,7 @@ import {
 } from '@ranktrain/cross/internal';
 import { range, times } from '@ranktrain/linalg/internal';
 import { showPoint } from '@ranktrain/sg-fem/internal';
-import type { Box } from '../../shared/bounds.js';
+import type { Box } from '../../common/bounds.js';
 import type { SolvedState } from '../problem.js';
 import { readVector, type Setting } from './setting.js';
 

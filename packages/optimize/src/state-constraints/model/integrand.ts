@@ -1,6 +1,6 @@
 // The penalised cost at one value of the variables, as a function of the state.
 import { checkFinite, checkOptions, maxAbs, within } from '@ranktrain/core/internal';
-import { inner, plus } from '../../shared/vectors.js';
+import { inner, plus } from '../../common/vectors.js';
 import { type Penalty, product, readVector, type Setting } from './setting.js';
 
 /** g(s) = ε log(1 + exp(s/ε)) and its slope, in a form that cannot overflow. */

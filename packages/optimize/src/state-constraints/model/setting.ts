@@ -22,8 +22,8 @@ import {
 } from '@ranktrain/core/internal';
 import { checkHermitian, checkSparseSquare, isSparse } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
-import { type Box, boxOf } from '../../shared/bounds.js';
-import { inner, vectorOf } from '../../shared/vectors.js';
+import { type Box, boxOf } from '../../common/bounds.js';
+import { inner, vectorOf } from '../../common/vectors.js';
 import type { AsyncStateConstrainedProblem, Mass, StateData } from '../problem.js';
 
 /** The weight γ and the width ε of the penalty. */

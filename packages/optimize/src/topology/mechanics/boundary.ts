@@ -20,7 +20,7 @@ import {
   showPoint,
 } from '@ranktrain/sg-fem/internal';
 import { vertexPoint } from '../../random-data/nodal.js';
-import { vectorOf } from '../../shared/vectors.js';
+import { vectorOf } from '../../common/vectors.js';
 import type { Patch, Support } from '../problem.js';
 import { areaVector, clip, type Corner, dot, piecesOf } from './polygons.js';
 

@@ -1,7 +1,7 @@
 // What depends on the design alone.
 import * as sparse from '@ranktrain/linalg/sparse';
-import { projectWithTotal } from '../../shared/bounds.js';
-import { inner, plus, weightedNorm } from '../../shared/vectors.js';
+import { projectWithTotal } from '../../common/bounds.js';
+import { inner, plus, weightedNorm } from '../../common/vectors.js';
 import { polynomialMeans } from './simplices.js';
 import type { Structure } from './structure.js';
 

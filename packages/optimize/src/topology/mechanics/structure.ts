@@ -17,8 +17,8 @@ import { ancestorsIn, bindField, centroid, samplerOf, showPoint } from '@ranktra
 import { rowOf } from '../../random-data/draws.js';
 import { atVertices, boxAt, vertexPoint } from '../../random-data/nodal.js';
 import { joinVariables } from '../../random-data/variables.js';
-import type { Box } from '../../shared/bounds.js';
-import { vectorOf } from '../../shared/vectors.js';
+import type { Box } from '../../common/bounds.js';
+import { vectorOf } from '../../common/vectors.js';
 import { type Parameters, parametersOf, type TopologyProblem } from '../problem.js';
 import { freeDirections, patchWeights } from './boundary.js';
 import { type Elasticity, elasticityOf, lameAt, type Modulus, unstableCell } from './elasticity.js';

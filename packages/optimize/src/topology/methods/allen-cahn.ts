@@ -2,7 +2,7 @@
 import { checkPositive } from '@ranktrain/core/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { massMatrix } from '@ranktrain/sg-fem/fem';
-import { inner, plus, vectorOf } from '../../shared/vectors.js';
+import { inner, plus, vectorOf } from '../../common/vectors.js';
 import type { Structure } from '../mechanics/structure.js';
 
 /**

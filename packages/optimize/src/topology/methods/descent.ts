@@ -2,9 +2,9 @@
 import { createRandom, type Status } from '@ranktrain/core';
 import { maxAbs } from '@ranktrain/core/internal';
 import { gathered } from '../../random-data/nodal.js';
-import { backtrack, spectralLength } from '../../shared/line-search.js';
-import { measureRisk } from '../../shared/risk.js';
-import { inner, plus } from '../../shared/vectors.js';
+import { backtrack, spectralLength } from '../../common/line-search.js';
+import { measureRisk } from '../../common/risk.js';
+import { inner, plus } from '../../common/vectors.js';
 import {
   admissible,
   balancedWeight,

@@ -10,8 +10,8 @@ import {
 } from '@ranktrain/core/internal';
 import { probePoints, reconstruct } from '@ranktrain/tt/functional';
 import { drawPoints, rowOf } from '../../random-data/draws.js';
-import { measureRisk } from '../../shared/risk.js';
-import { plus } from '../../shared/vectors.js';
+import { measureRisk } from '../../common/risk.js';
+import { plus } from '../../common/vectors.js';
 import {
   admissible,
   balancedWeight,

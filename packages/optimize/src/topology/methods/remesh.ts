@@ -10,7 +10,7 @@ import {
   vectorSpace,
 } from '@ranktrain/sg-fem/fem';
 import { vertexPoint } from '../../random-data/nodal.js';
-import { plus } from '../../shared/vectors.js';
+import { plus } from '../../common/vectors.js';
 import { gradientOn, simplicesOf } from '../mechanics/simplices.js';
 
 function diameter(mesh: Mesh, corners: Int32Array): number {

@@ -1,5 +1,5 @@
 import type { Status } from '@ranktrain/core';
-import type { OptimizationRun, OptimizationStep } from '../../shared/history.js';
+import type { OptimizationRun, OptimizationStep } from '../../common/history.js';
 import type { Structure } from '../mechanics/structure.js';
 
 /** One iteration of a topology optimisation. Its figures are on the samples that it used. */

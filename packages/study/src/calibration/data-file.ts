@@ -80,8 +80,14 @@ class DataFile {
       ['sd', 'output', 'name'].filter((name) => name !== column),
     );
     const [own, noise] = [reader.columns.get(column) as number, reader.columns.get('sd')];
-    const labelled = reader.header.findIndex((_, j) => j !== own && j !== noise && rows.some(({ cells }) => this.isOutput(cells.at(j) ?? '')));
-    const declared = this.names.size > 0 ? (reader.columns.get('output') ?? reader.columns.get('name')) : undefined;
+    const labelled = reader.header.findIndex(
+      (_, j) =>
+        j !== own && j !== noise && rows.some(({ cells }) => this.isOutput(cells.at(j) ?? '')),
+    );
+    const declared =
+      this.names.size > 0
+        ? (reader.columns.get('output') ?? reader.columns.get('name'))
+        : undefined;
     const label = labelled < 0 ? declared : labelled;
     reader.learnMark(rows, noise === undefined ? [own] : [own, noise]);
     const numbers = (j: number): ByOutput => {
@@ -111,19 +117,30 @@ class DataFile {
     const lines = this.lines.map((line) => (/^\s*#|^[\s,;]*$/.test(line) ? '' : line.trimEnd()));
     const marks = [';', '\t', '|', ...(this.decimal === 'comma' ? [] : [','])];
     const delimiterOf = (line: string): string =>
-      marks.find((mark) => line.includes(mark)) ?? (line.trim().split(/ +/).every(readNumber) ? ' ' : ';');
-    const cellsOf = (line: string): string[] => splitRecords(`${line}\n`, delimiterOf(line)).records[0] ?? [];
+      marks.find((mark) => line.includes(mark)) ??
+      (line.trim().split(/ +/).every(readNumber) ? ' ' : ';');
+    const cellsOf = (line: string): string[] =>
+      splitRecords(`${line}\n`, delimiterOf(line)).records[0] ?? [];
     const filled = (line: string): string[] => cellsOf(line).filter((cell) => cell !== '');
-    const numbered = (line: string): number[] => cellsOf(line).flatMap((cell, j) => (readNumber(cell) ? [j] : []));
+    const numbered = (line: string): number[] =>
+      cellsOf(line).flatMap((cell, j) => (readNumber(cell) ? [j] : []));
 
     // A title may hold a number too, but not in the same column as the line below it.
     const used = lines.filter(Boolean);
     const start = used.findIndex((line, i) => {
       const own = numbered(line);
-      return own.length > 0 && (own.length === filled(line).length || own.join() === numbered(used.at(i + 1) ?? line).join());
+      return (
+        own.length > 0 &&
+        (own.length === filled(line).length ||
+          own.join() === numbered(used.at(i + 1) ?? line).join())
+      );
     });
-    const refuse = (cause: string): Error => new RanktrainError('invalid-file', `${this.name}: ${cause}`);
-    if (start < 0) throw refuse('found no column of measurements; name it "value", or say which it is with "column"');
+    const refuse = (cause: string): Error =>
+      new RanktrainError('invalid-file', `${this.name}: ${cause}`);
+    if (start < 0)
+      throw refuse(
+        'found no column of measurements; name it "value", or say which it is with "column"',
+      );
     const [first, heading] = [used[start], used[start - 1] ?? ''];
 
     if (start === used.length - 1 && numbered(first).length > 1) {
@@ -133,15 +150,27 @@ class DataFile {
       return { ...found, values: Object.fromEntries(names.map((name, j) => [name, values[j]])) };
     }
     // Under a heading of one column, a comma can only be a decimal mark.
-    const single = filled(heading).length === 1 && /^\s*-?\d+,\d+\S*$/.test(first) && !/,.*,/.test(first);
+    const single =
+      filled(heading).length === 1 && /^\s*-?\d+,\d+\S*$/.test(first) && !/,.*,/.test(first);
     if (!single && numbered(first).length > 1)
       throw refuse(
         `it has several columns${heading ? ` (${describe(heading)})` : ''}; name the measurements "value", or say which they are with "column", or set "decimal: comma"`,
       );
-    const header = single || cellsOf(first).length === 1 ? 'value;' : cellsOf(first).map((_, j) => (j === numbered(first)[0] ? 'value' : `column ${j + 1}`)).join(delimiterOf(first));
+    const header =
+      single || cellsOf(first).length === 1
+        ? 'value;'
+        : cellsOf(first)
+            .map((_, j) => (j === numbered(first)[0] ? 'value' : `column ${j + 1}`))
+            .join(delimiterOf(first));
     // A first measurement that failed is no heading.
-    const from = lines.indexOf(/^"?([-+]?(nan|inf(inity)?)|n\/?a|)"?$/i.test(heading) && heading ? heading : first);
-    return this.down('value', [header, ...lines.map((line, i) => (i < from ? '' : line))].join('\n'), 1);
+    const from = lines.indexOf(
+      /^"?([-+]?(nan|inf(inity)?)|n\/?a|)"?$/i.test(heading) && heading ? heading : first,
+    );
+    return this.down(
+      'value',
+      [header, ...lines.map((line, i) => (i < from ? '' : line))].join('\n'),
+      1,
+    );
   }
 
   private isOutput(name: string): boolean {
@@ -149,7 +178,12 @@ class DataFile {
   }
 }
 
-export function inTable(text: string, data: Data, outputs: readonly string[], named: boolean): Readings {
+export function inTable(
+  text: string,
+  data: Data,
+  outputs: readonly string[],
+  named: boolean,
+): Readings {
   const file = new DataFile(text, data, named ? outputs : []);
   if (data.column !== undefined) return file.down(data.column);
   if (outputs.length > 1 && file.has(outputs)) return file.across(outputs);
@@ -158,4 +192,3 @@ export function inTable(text: string, data: Data, outputs: readonly string[], na
   );
   return column === undefined ? file.lone() : file.down(column);
 }
-

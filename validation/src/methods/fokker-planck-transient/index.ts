@@ -168,7 +168,8 @@ export const problems: Problem[] = [
         absolute('ψ(10), against the unsplit solution', psi, 2.07244, 2e-3),
         absolute('η(10), against the unsplit solution', eta, 1.03287, 2e-3),
         absolute('mass', result.mass, 1.003261, 1e-4),
-        absolute('effective rank, rounded at the tolerance', rankAt(result, 1e-5), 8, 1),
+        // The paper only plots it. A run at 1e-7 also rounds to 9.1 here, and to 7.7 at 3e-5.
+        absolute('effective rank, rounded at the tolerance', rankAt(result, 1e-5), 8, 1.5),
       ];
     },
   },

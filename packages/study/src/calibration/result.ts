@@ -200,30 +200,27 @@ export function calibrationOf(
   };
 }
 
+const figures = [
+  'status',
+  'error',
+  'accuracy',
+  'evaluations',
+  'logEvidence',
+  'logEvidenceError',
+  'effectiveSampleSize',
+  'warnings',
+  'inputs',
+  'unknowns',
+  'correlations',
+  'fit',
+  'surrogate',
+  'layers',
+] as const;
+
 /** The content of `result.json`. */
 export function calibrationToJson(result: Calibration): string {
-  const {
-    status,
-    error,
-    accuracy,
-    evaluations,
-    logEvidence,
-    logEvidenceError,
-    effectiveSampleSize,
-    warnings,
-  } = result;
-  const { inputs, unknowns, correlations, fit, surrogate = null, layers } = result;
-  const summary = {
-    status,
-    error,
-    accuracy,
-    evaluations,
-    logEvidence,
-    logEvidenceError,
-    effectiveSampleSize,
-    warnings,
-  };
-  return `${JSON.stringify({ ...summary, inputs, unknowns, correlations, fit, surrogate, layers }, null, 2)}\n`;
+  const entries = figures.map((name) => [name, result[name] ?? null] as const);
+  return `${JSON.stringify(Object.fromEntries(entries), null, 2)}\n`;
 }
 
 /** The content of `samples.csv`: the unknowns, and a weight. */

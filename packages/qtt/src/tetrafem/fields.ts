@@ -5,7 +5,7 @@ import { entry, type RealTrain } from '@ranktrain/tt';
 import { checkSameShape, checkTrain } from '@ranktrain/tt/internal';
 import { causeOf } from '../functions/quantize.js';
 import { checkPoint, distance, domainOf, type Point } from './domain.js';
-import { indexOf, nodeOf } from './layout.js';
+import { indexOf, nodeOf, patchMode } from './layout.js';
 import { checkSpace, type PatchSpace } from './space.js';
 import type { PatchMap } from './transfinite.js';
 
@@ -31,7 +31,7 @@ export function nodalValues(
   const [{ bits, shape }, { maps }, at] = [space, domainOf(space.patches), checked('f', f)];
   const valueOf = (index: Int32Array): number => {
     const [s, t] = nodeOf(space, index).map((j) => j / (2 ** bits - 1));
-    return at(maps[index[bits]].at(s, t));
+    return at(maps[index[patchMode(space)]].at(s, t));
   };
   return causeOf(() => cross(valueOf, shape, options)).train;
 }

@@ -1,6 +1,6 @@
 // Where a node's patch, and the bits of its numbers along s and t, lie among a train's modes.
 import type { RealArray } from '@ranktrain/core';
-import { view } from '@ranktrain/core/internal';
+import { checkChoice, invalid, view } from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/internal';
 import { coreOf } from '../cores/automaton.js';
 import { embed } from '../cores/embed.js';
@@ -13,40 +13,63 @@ export interface Layout {
   readonly bits: number;
   /**
    * `'grouped'` has the bits of s, then the patch, then the bits of t, which gives much the lowest ranks.
-   * Where a side along s meets one along t, that would need a rank of 2^bits. Then each mode is
-   * `'fused'` from a bit of both. Either way, mode number `bits` is the patch.
+   * `'patch-last'` is the paper's: the bits of s, those of t, and then the patch. Where a side along s
+   * meets one along t, both would need a rank of 2^bits. Then each mode is `'fused'` from a bit of
+   * each, and the patch comes last.
    */
-  readonly order: 'grouped' | 'fused';
+  readonly order: 'grouped' | 'patch-last' | 'fused';
 }
 
-/** The layout that suits a domain. */
-export function layoutOf({ edges }: Domain, bits: number): Layout {
-  const aligned = edges.every(({ side, twin }) => !twin || twin.side % 2 === side % 2);
-  return { bits, order: aligned ? 'grouped' : 'fused' };
+/** The layout that is asked for, or else the one that suits a domain. */
+export function layoutOf({ edges }: Domain, bits: number, asked?: Layout['order']): Layout {
+  const crossed = edges.find(({ side, twin }) => twin && twin.side % 2 !== side % 2);
+  const order = checkChoice('order', asked ?? (crossed ? 'fused' : 'grouped'), [
+    'grouped',
+    'patch-last',
+    'fused',
+  ] as const);
+  if (crossed && order !== 'fused')
+    throw invalid(
+      'order',
+      `'fused', as patches[${crossed.patch}] is turned against patches[${crossed.twin?.patch}]`,
+      order,
+    );
+  return { bits, order };
 }
+
+/** The number of the patch's mode. */
+export const patchMode = ({ bits, order }: Layout): number =>
+  order === 'patch-last' ? 2 * bits : bits;
 
 /** The grid of one patch. */
-export const gridOf = ({ bits, order }: Layout): Grid => createGrid({ bits: [bits, bits], order });
+export const gridOf = ({ bits, order }: Layout): Grid =>
+  createGrid({ bits: [bits, bits], order: order === 'fused' ? order : 'grouped' });
 
 /** The modes of the bits, with that of the patch put in. */
-export function withPatch<T>({ bits }: Layout, modes: readonly T[], patch: T): T[] {
-  return modes.toSpliced(bits, 0, patch);
+export function withPatch<T>(layout: Layout, modes: readonly T[], patch: T): T[] {
+  return modes.toSpliced(patchMode(layout), 0, patch);
 }
 
 /** The numbers along s and t that an index gives. */
 export function nodeOf({ bits, order }: Layout, index: ArrayLike<number>): [number, number] {
+  const firstOfT = order === 'grouped' ? bits + 1 : bits;
   let [i, j] = [0, 0];
   for (let k = 0; k < bits; k++) {
     i = 2 * i + (order === 'fused' ? index[k] >> 1 : index[k]);
-    j = 2 * j + (order === 'fused' ? index[k] & 1 : index[bits + 1 + k]);
+    j = 2 * j + (order === 'fused' ? index[k] & 1 : index[firstOfT + k]);
   }
   return [i, j];
 }
 
 /** The index of a node. */
-export function indexOf({ bits, order }: Layout, node: readonly number[], patch: number): number[] {
+export function indexOf(layout: Layout, node: readonly number[], patch: number): number[] {
+  const { bits, order } = layout;
   const [s, t] = node.map((i) => range(0, bits).map((k) => (i >> (bits - 1 - k)) & 1));
-  return order === 'fused' ? [...s.map((bit, k) => 2 * bit + t[k]), patch] : [...s, patch, ...t];
+  return withPatch(
+    layout,
+    order === 'fused' ? s.map((bit, k) => 2 * bit + t[k]) : [...s, ...t],
+    patch,
+  );
 }
 
 /** The cores of the last node along an axis, or of the first. */

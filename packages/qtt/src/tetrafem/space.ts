@@ -25,7 +25,7 @@ import { automaton, carrying } from '../cores/automaton.js';
 import { embed, fusedCore } from '../cores/embed.js';
 import { causeOf } from '../functions/quantize.js';
 import { type Domain, domainOf, type Patch } from './domain.js';
-import { gridOf, indexOf, type Layout, layoutOf, nodeOf } from './layout.js';
+import { gridOf, indexOf, type Layout, layoutOf, nodeOf, patchMode } from './layout.js';
 
 /**
  * The Q1 functions on a domain. The operators act patch by patch, so uᵀ·mass·u is an integral although shared nodes have copies.
@@ -64,19 +64,25 @@ function sampling(layout: Layout, P: number, axis?: number): RealOperator {
       accept: () => 1,
     }),
   );
-  // The digit of a Gauss point has no column, so it joins its neighbour: the patch, or the last bit of t.
+  // The digit of a Gauss point has no column, so it joins a neighbour: the patch, or its own last bit.
   const cores = embed<'float64'>(gridOf({ bits: bits + 1, order }), factors);
-  cores[bits] = fusedCore(cores[bits], view(identity(P), [1, P, P, 1]));
+  if (order === 'patch-last') cores.splice(bits - 1, 2, fusedCore(cores[bits - 1], cores[bits]));
   if (order === 'grouped') cores.push(cores.splice(-2).reduce(fusedCore));
+  const k = patchMode(layout);
+  cores[k] = fusedCore(cores[k], view(identity(P), [1, P, P, 1]));
   return assembleOperator(cores);
 }
 
 /** The element, its Gauss point along s and t, and the patch that a row of `sampling` stands for. */
 function pointOf(layout: Layout, P: number, index: Int32Array): number[] {
-  const [point, patch] = [Math.floor(index[layout.bits] / P), index[layout.bits] % P];
+  const k = patchMode(layout);
+  const [point, patch] = [Math.floor(index[k] / P), index[k] % P];
   if (layout.order === 'fused') return [...nodeOf(layout, index), point >> 1, point & 1, patch];
-  const last = index[index.length - 1];
-  return [...nodeOf(layout, index.with(-1, last >> 1)), point, last & 1, patch];
+  const joined = layout.order === 'grouped' ? index.length - 1 : layout.bits - 1;
+  const [node, other] = [nodeOf(layout, index.with(joined, index[joined] >> 1)), index[joined] & 1];
+  return layout.order === 'grouped'
+    ? [...node, point, other, patch]
+    : [...node, other, point, patch];
 }
 
 /** At a Gauss point, times its weight: |J|; the three entries of |J|J⁻¹J⁻ᵀ; the four of |J|J⁻¹. */
@@ -117,19 +123,24 @@ export function checkSpace(space: PatchSpace): void {
  * Assembles the finite element operators of a domain, without visiting its elements.
  *
  * @param options - `bits` is from 2 to 20, by default 4. The `tolerance` of the Jacobian terms is 1e-10 by default.
+ * The `order` of the modes is by default the one of lowest ranks.
  * @throws RanktrainError if a patch is folded, or if sides do not meet.
  */
 export function createPatchSpace(
   patches: readonly Patch[],
-  options: { readonly bits?: number; readonly tolerance?: number } = {},
+  options: {
+    readonly bits?: number;
+    readonly tolerance?: number;
+    readonly order?: Layout['order'];
+  } = {},
 ): PatchSpace {
-  checkOptions(options, ['bits', 'tolerance']);
+  checkOptions(options, ['bits', 'tolerance', 'order']);
   const [bits, tolerance] = [
     checkInteger('bits', options.bits ?? 4, 2, 20),
     checkTolerance(options.tolerance ?? 1e-10),
   ];
   const [domain, P] = [domainOf(patches), patches.length];
-  const layout = layoutOf(domain, bits);
+  const layout = layoutOf(domain, bits, options.order);
   const [values, alongS, alongT] = [undefined, 0, 1].map((axis) => sampling(layout, P, axis));
   // In units of a patch, all terms are of one size.
   const size = Math.max(...domain.maps.flatMap((map) => map.jacobian(0.5, 0.5).map(Math.abs)));

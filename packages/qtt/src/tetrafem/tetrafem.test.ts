@@ -70,6 +70,25 @@ it('turning a patch changes the order of the bits, and nothing else', () => {
   expect(results).toEqual(['grouped', 'fused', 'grouped'].map((order) => [order, value]));
 });
 
+it("the paper's layout, with the patch last, gives the same field and the same flow", () => {
+  const patches = [
+    { corners: box(0, 1, 0, 1), west: { inlet: { speed: 1 } } },
+    { corners: box(1, 2, 0, 1), north: { centre: [1.5, -2] }, east: { outlet: true } },
+  ];
+  const [usual, last] = [undefined, 'patch-last'].map((order) => {
+    const space = createPatchSpace(patches, { bits: 2, order });
+    const { solution } = solvePoisson({ space, f: (x, y) => x * y * y, boundary: (x) => x });
+    const { velocity } = solveFlow({ space, viscosity: 0.1, to: 0.02 }, { step: 0.01 });
+    const values = [solution, ...velocity].flatMap((u) => valuesAt(space, u, [[1.3, 0.2]]));
+    return values;
+  });
+  expect(last).toEqual(usual.map((value) => expect.closeTo(value, 6)));
+  expect(createPatchSpace([patches[0]], { bits: 2, order: 'patch-last' }).shape).toEqual([
+    2, 2, 2, 2, 1,
+  ]);
+  expect(() => createPatchSpace(triangle, { order: 'patch-last' })).toThrow(/'fused', as patches/);
+});
+
 describe('flow', () => {
   const shear = (x, y) => [y, 0];
   const couette = [

@@ -1,5 +1,5 @@
 /**
- * The checks that every preconditioner of trains must pass.
+ * The checks that every solver and preconditioner of trains must pass.
  * @module @ranktrain/tt/conformance
  */
 import { createRandom, type RealArray } from '@ranktrain/core';
@@ -15,6 +15,7 @@ import {
   subtract,
   type TensorTrain,
   type TrainPreconditioner,
+  type TrainSolver,
 } from './index.js';
 
 const shape = [4, 4, 4];
@@ -72,6 +73,30 @@ export function checkTrainPreconditioner(preconditioner: TrainPreconditioner): s
         maxIterations: 60,
       });
       demand(status === 'converged', 'GMRES converges with it');
+    },
+  });
+}
+
+/**
+ * Checks, on a Laplacian of 4 × 4 × 4 points, that a method meets a tolerance, tells the truth when
+ * it has one iteration for a hopeless one, and changes nothing.
+ *
+ * @returns One line for each failure; none if the method conforms.
+ */
+export function checkTrainSolver(method: TrainSolver): string[] {
+  const [A, b] = [kroneckerSum(shape.map(secondDifference)), randomTrain(1)];
+  const contents = (): string => JSON.stringify([A.cores, b.cores]);
+  return failuresOf({
+    solving() {
+      const before = contents();
+      const { status } = solve(A, b, { method, tolerance: 1e-6, maxRank: 4, maxIterations: 200 });
+      demand(status === 'converged', 'it meets a tolerance of 1e-6');
+      demand(contents() === before, 'the operator and the right-hand side are unchanged');
+    },
+    stopping() {
+      const found = method(A, b, { tolerance: 1e-30, maxRank: 4, maxIterations: 1 });
+      demand(found.status !== 'converged', 'it does not claim a tolerance that it missed');
+      demand((found.iterations ?? 0) <= 1, 'it keeps to maxIterations');
     },
   });
 }

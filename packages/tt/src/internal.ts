@@ -18,7 +18,7 @@ export { readMetadata } from './io/npz.js';
 export { storedArray } from './io/npy.js';
 export { solveAlternating, solveJudged } from './solvers/alternating.js';
 export { prepareMatrix } from './solvers/system.js';
-export { startSolve } from './solvers/solve.js';
+export { startSolve, trainSolversPlugin } from './solvers/methods.js';
 export { type Alternation, growTerms, type Misfit, solveNormal } from './cp/alternate.js';
 export { LeastSquaresForm } from './cp/form.js';
 export { overlapsOf, trainOfFactors } from './cp/tensor.js';

@@ -5,6 +5,7 @@ import { qttPlugin } from '@ranktrain/qtt';
 import { saddlePlugin } from '@ranktrain/sg-fem/internal';
 import { modelsPlugin } from '@ranktrain/study/internal';
 import { nodeModelsPlugin } from '@ranktrain/study/node';
+import { trainSolversPlugin } from '@ranktrain/tt/internal';
 import umbridge from '@ranktrain/umbridge';
 import { print, printJson } from '../terminal/output.js';
 
@@ -18,6 +19,7 @@ export function run({ json }: { json?: boolean }): Promise<number> {
     umbridge,
     krylovPlugin,
     linalgPlugin,
+    trainSolversPlugin,
     qttPlugin,
     saddlePlugin,
   ])

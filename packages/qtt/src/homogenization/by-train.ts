@@ -25,6 +25,7 @@ import {
   scaleOperator,
   solve,
   subtract,
+  type TrainSolver,
 } from '@ranktrain/tt';
 import { assembleOperator } from '@ranktrain/tt/internal';
 import { coreOf } from '../cores/automaton.js';
@@ -63,7 +64,7 @@ function ellipticity({ tensors, loads }: Material, chi: RealTrain): number {
 
 /** How the train solver works. */
 export interface TrainSettings {
-  readonly method?: 'amen' | 'mals';
+  readonly method?: string | TrainSolver;
   readonly threshold: number;
 }
 

@@ -11,7 +11,7 @@ import {
   view,
 } from '@ranktrain/core/internal';
 import { addScaled, range, transpose } from '@ranktrain/linalg/internal';
-import { mean, norm, type RealTrain, round } from '@ranktrain/tt';
+import { mean, norm, type RealTrain, round, type TrainSolver } from '@ranktrain/tt';
 import { maxRankOf } from '@ranktrain/tt/internal';
 import { checkField, type Field, type FieldResult } from '../grid/field.js';
 import type { BitOrder, Grid } from '../grid/grid.js';
@@ -37,8 +37,8 @@ export interface Microstructure extends Phases {
 export interface HomogenizationOptions extends Omit<Controls, 'maxEvaluations'> {
   /** `'auto'` takes the train for a large image of low rank, or if `maxRank` is given. @defaultValue 'auto' */
   readonly solver?: 'auto' | 'train' | 'fft';
-  /** For the train solver. The paper's is `'mals'`, which is slower on fine grids. @defaultValue 'amen' */
-  readonly method?: 'amen' | 'mals';
+  /** A method of `solve`, for the train. The paper's is `'mals'`, which is slower on fine grids. @defaultValue 'amen' */
+  readonly method?: string | TrainSolver;
   /** For the train of an array. @defaultValue 'interleaved' */
   readonly order?: BitOrder;
   /** The rounding of the train solver's operator and right-hand side. @defaultValue 1e-13 */

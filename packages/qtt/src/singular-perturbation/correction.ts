@@ -17,6 +17,7 @@ import {
   solve,
   subtract,
   zeros,
+  type TrainSolver,
 } from '@ranktrain/tt';
 import type { System } from './system.js';
 
@@ -40,7 +41,7 @@ export const tidy = (x: RealTrain): RealTrain => round(x, { tolerance: 1e-15 }).
 /** Solves Bw = g for any g. `error` is the residual by the exact factors. */
 export function correctedSolver(
   system: System,
-  method: 'amen' | 'mals' | undefined,
+  method: string | TrainSolver | undefined,
   run: Run,
 ): (g: RealTrain) => { solution: RealTrain; error: number; status: Status } {
   const { Q0, Q1, mass } = system;

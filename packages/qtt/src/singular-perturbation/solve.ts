@@ -13,6 +13,7 @@ import {
   scale,
   slice,
   sum,
+  type TrainSolver,
 } from '@ranktrain/tt';
 import { storageOf } from '@ranktrain/tt/internal';
 import { impulse, polynomial } from '../functions/elementary.js';
@@ -29,8 +30,8 @@ export interface LayerOptions extends Omit<Controls, 'maxEvaluations'> {
   readonly bits?: number;
   /** @defaultValue 'truncated' */
   readonly weights?: LevelWeights;
-  /** @defaultValue 'amen' */
-  readonly method?: 'amen' | 'mals';
+  /** A method of `solve`. The paper's is `'mals'`. @defaultValue 'amen' */
+  readonly method?: string | TrainSolver;
 }
 
 /** The P1 solution. As a field, it holds the values at nodes 1 to 2ᴸ. */

@@ -26,11 +26,11 @@ import { embedCore } from '../operators/sparse-core.js';
 import { sweepControls } from '../sweep/alternate.js';
 import { embedSlices } from '../sweep/components.js';
 import { solveAlternating } from './alternating.js';
-import { type SolveOptions, startSolve } from './solve.js';
+import { startSolve, type TrainSolverOptions } from './methods.js';
 import { type OperatorBlock, prepareMatrix } from './system.js';
 
 /** Options of {@link solveBlocks}. */
-export interface BlockSolveOptions extends Omit<SolveOptions, 'method' | 'start' | 'precondition'> {
+export interface BlockSolveOptions extends Omit<TrainSolverOptions, 'start' | 'precondition'> {
   /** @defaultValue 'amen' */
   readonly method?: 'amen' | 'mals';
   /** A first guess for each component. */

@@ -16,7 +16,7 @@ import { statusOf } from '../sweep/alternate.js';
 import { unitCores } from '../unformed/operands.js';
 import { roundApply, roundSum, type UnformedOptions } from '../unformed/rounding.js';
 import type { Solved } from './alternating.js';
-import type { SolveOptions } from './solve.js';
+import type { TrainSolverOptions } from './methods.js';
 
 /** One cycle is asked to cut the residual by this much, so its vectors can be rounded coarsely. */
 const reach = 1e-3;
@@ -53,7 +53,7 @@ declare module '@ranktrain/core' {
 }
 
 function inverseOf(
-  choice: SolveOptions['precondition'],
+  choice: TrainSolverOptions['precondition'],
   A: TrainOperator,
   b: TensorTrain,
   limits: UnformedOptions,
@@ -76,7 +76,7 @@ export function solveWithRounding(
   given: TrainOperator,
   rhs: TensorTrain,
   method: 'cg' | 'gmres',
-  options: SolveOptions,
+  options: TrainSolverOptions,
   run: Run,
 ): Solved {
   const dtype = commonType(given, rhs);

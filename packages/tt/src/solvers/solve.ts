@@ -1,24 +1,32 @@
 import type { DType, Outcome, Promoted } from '@ranktrain/core';
-import { checkChoice, checkOptions, commonType, invalid, Run } from '@ranktrain/core/internal';
-import type { TensorTrain } from '../format/train.js';
+import {
+  checkFunction,
+  checkOptions,
+  commonType,
+  isRecord,
+  resolve,
+} from '@ranktrain/core/internal';
+import { subtract } from '../algebra/arithmetic.js';
+import { logNorm } from '../algebra/orthogonalize.js';
+import { promoteTrain, type TensorTrain } from '../format/train.js';
 import { checkOperand, checkSquareOperator, type TrainOperator } from '../operators/operator.js';
-import { defaultMaxRank, type SweepControls, sweepControls } from '../sweep/alternate.js';
-import { solveAlternating, type Solved } from './alternating.js';
-import { solveWithRounding } from './krylov.js';
-import type { LocalOptions } from './local.js';
-import { prepareMatrix } from './system.js';
+import { apply } from '../operators/products.js';
+import { sweepControls } from '../sweep/alternate.js';
+import {
+  startSolve,
+  type TrainSolver,
+  type TrainSolverOptions,
+  trainSolversPlugin,
+} from './methods.js';
 
 /** Options of {@link solve}. By default `tolerance` is 1e-8, `maxRank` 512 and `maxIterations` 100. */
-export interface SolveOptions extends SweepControls, LocalOptions {
+export interface SolveOptions extends TrainSolverOptions {
   /**
-   * `'als'` keeps the ranks of `start`, or else `maxRank`. `'cg'` and `'gmres'` iterate on
-   * whole trains with rounding, and suit well-conditioned operators. @defaultValue 'amen'
+   * `'amen'`, `'mals'`, `'als'`, `'cg'`, `'gmres'`, or a plug-in. `'als'` keeps the ranks of `start`,
+   * or else `maxRank`. `'cg'` and `'gmres'` iterate on whole trains with rounding, and suit
+   * well-conditioned operators. @defaultValue 'amen'
    */
-  readonly method?: 'amen' | 'mals' | 'als' | 'cg' | 'gmres';
-  /** A first guess. */
-  readonly start?: TensorTrain;
-  /** For `'cg'` and `'gmres'`: an approximation of A⁻¹, a function that applies one, or a registered name. */
-  readonly precondition?: string | TrainOperator | ((r: TensorTrain) => TensorTrain);
+  readonly method?: string | TrainSolver;
 }
 
 /** The solution of a linear system. Its `error` is the true ‖b − Ax‖ / ‖b‖. */
@@ -27,16 +35,26 @@ export interface Solution<D extends DType = DType> extends Outcome {
   readonly solution: TensorTrain<D>;
 }
 
-/** The run of a linear solve, once the options that all methods share are checked. */
-export function startSolve(
-  options: Omit<SolveOptions, 'start'> & { readonly start?: unknown },
-): Run {
-  const { method, start, maxRank } = options;
-  if (method === 'als' && start === undefined && !Number.isFinite(maxRank)) {
-    throw invalid('maxRank', "the rank at which 'als' is to work, or else a start", maxRank);
-  }
-  const maxIterations = method === 'cg' || method === 'gmres' ? 1000 : 100;
-  return new Run(options, { tolerance: 1e-8, maxRank: defaultMaxRank, maxIterations });
+/** A plug-in's result, with the true residual in place of its own word. */
+function verified(
+  A: TrainOperator,
+  b: TensorTrain,
+  found: ReturnType<TrainSolver>,
+  tolerance: number,
+): Solution {
+  const dtype = commonType(A, b);
+  checkOperand('method(A, b).solution', isRecord(found) ? found.solution : found, b.shape, dtype);
+  const { solution, status = 'stalled', history = [], warnings = [] } = found;
+  const missed = logNorm(subtract(b, apply(A, solution)));
+  const error = missed === -Infinity ? 0 : Math.exp(missed - logNorm(b));
+  return {
+    solution: promoteTrain(solution, dtype),
+    status: error <= tolerance ? 'converged' : status === 'converged' ? 'stalled' : status,
+    error,
+    iterations: found.iterations ?? history.length,
+    history,
+    warnings,
+  };
 }
 
 /**
@@ -62,34 +80,14 @@ export function solve<A extends DType, B extends DType>(
     'precondition',
   ]);
   checkSquareOperator('A', A);
-  const { start } = options;
+  const { method = 'amen', ...settings } = options;
   checkOperand('b', b, A.rowShape);
-  const dtype = commonType(A, b);
-  if (start !== undefined) checkOperand('start', start, A.columnShape, dtype);
-  const method = checkChoice('method', options.method ?? 'amen', [
-    'amen',
-    'mals',
-    'als',
-    'cg',
-    'gmres',
-  ]);
-  const onTrains = method === 'cg' || method === 'gmres';
-  for (const name of onTrains
-    ? (['solver', 'preconditioner'] as const)
-    : (['precondition'] as const)) {
-    if (options[name] !== undefined)
-      throw invalid(name, `nothing, with the method '${method}'`, options[name]);
-  }
-  const run = startSolve(options);
-  const { solutions, status, error }: Solved = onTrains
-    ? solveWithRounding(A, b, method, options, run)
-    : solveAlternating(
-        prepareMatrix([{ row: 0, column: 0, operator: A }], 1, dtype),
-        [b],
-        start && [start],
-        method,
-        options,
-        run,
-      );
-  return { solution: solutions[0] as TensorTrain<Promoted<A, B>>, ...run.finish(status, error) };
+  if (settings.start !== undefined)
+    checkOperand('start', settings.start, A.columnShape, commonType(A, b));
+  const solver = resolve('trainSolvers', method, trainSolversPlugin);
+  checkFunction('method', solver);
+  const { tolerance } = startSolve(settings);
+  const found = solver(A, b, { ...settings, tolerance });
+  const isOurs = Object.values(trainSolversPlugin.trainSolvers).includes(solver);
+  return (isOurs ? found : verified(A, b, found, tolerance)) as Solution<Promoted<A, B>>;
 }

@@ -27,6 +27,26 @@ export function material(cells: number): Run {
   );
 }
 
+/** The lattice of the paper, with a contrast of 2 and 16 elements across a cell. */
+export function lattice(cells: number): Run {
+  const bump = (x: number): number => Number(Math.abs(((cells * x) % 1) - 0.5) < 0.25);
+  const wave = (x: number): number => Math.sin(2 * x);
+  const problem = {
+    size: [1, 1],
+    a: [
+      [1, 1],
+      [bump, bump],
+    ],
+    f: [[wave, wave]],
+    ratioBounds: [1, 2],
+  };
+  const { seconds, value } = timed(
+    () => solveQuasiPeriodic(problem, { elements: 16 * cells, factors: 'qtt', tolerance: 1e-2 }),
+    1,
+  );
+  return [seconds, `${value.status}, within ${brief((value.bounds?.upper ?? NaN) / value.norm)}`];
+}
+
 export function laminate(N: number, solver: 'train' | 'fft'): Run {
   const image: RealArray = {
     shape: [N, N],
@@ -76,6 +96,12 @@ export function* run(): Iterable<Finding> {
     isolated(url, material, 2 ** 20),
     isolated(url, material, 2 ** 10),
     { most: 5 },
+  );
+  yield ratio(
+    'A lattice of 2¹⁶ × 2¹⁶ cells, over 2⁸ × 2⁸',
+    isolated(url, lattice, 2 ** 16),
+    isolated(url, lattice, 2 ** 8),
+    {},
   );
   yield ratio(
     "The laminate's train at N = 1024, over 64",

@@ -1,9 +1,7 @@
-// Two and three dimensions. No array has more than one axis of the mesh.
-import { cross, entrywise } from '@ranktrain/cross';
+// Two and three dimensions, with a mode for each axis. No array has more than one axis of the mesh.
 import { range, scaleAxis } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
 import {
-  add,
   addOperators,
   adjoint,
   apply,
@@ -12,18 +10,16 @@ import {
   norm,
   type RealTrain,
   round,
-  scale,
-  subtract,
 } from '@ranktrain/tt';
-import { assemble, maxRankOf } from '@ranktrain/tt/internal';
+import { assemble } from '@ranktrain/tt/internal';
 import { coreOf } from '../cores/automaton.js';
 import { product } from '../cores/product.js';
-import { causeOf } from '../functions/quantize.js';
 import { type AxisPoints, BoxSpace, pointsOf } from './box-space.js';
-import type { Discretization, Setting } from './discretization.js';
+import { coefficientsOf } from './coefficients.js';
+import { Sampler } from './digits.js';
+import { type Discretization, type Setting, systemOf } from './discretization.js';
+import { type Gradients, planeMajorant } from './majorant.js';
 import type { Parts } from './problem.js';
-
-const total = (terms: readonly RealTrain[]): RealTrain => terms.reduce((x, y) => add(x, y));
 
 /** Linear interpolation from the inner nodes to those of the halved mesh. */
 function halving(n: number): sparse.RealSparseMatrix {
@@ -58,13 +54,9 @@ function antiderivative(x: RealTrain, { rule }: AxisPoints): RealTrain {
   return assemble(x.cores.with(0, { shape: [1, count, s], data: to }));
 }
 
-export function onBox({ a, a0, f, rules, truncation, lumped, seed }: Setting): Discretization {
+export function onBox(setting: Setting): Discretization {
+  const { rules, truncation, lumped, seed } = setting;
   const axes = rules.map(pointsOf);
-  const [space, dimensions] = [new BoxSpace(axes, true), range(0, axes.length)];
-  const limits = { tolerance: truncation };
-  const tidy = (x: RealTrain): RealTrain =>
-    round(x, { tolerance: Math.max(1e-14, truncation / 100) }).train;
-  const times = (x: RealTrain, y: RealTrain): RealTrain => product(x, y, truncation);
   const weighted = (x: RealTrain, power: number): RealTrain =>
     assemble(
       x.cores.map((core, k) =>
@@ -75,94 +67,50 @@ export function onBox({ a, a0, f, rules, truncation, lumped, seed }: Setting): D
         ),
       ),
     );
-  let dataError = 0;
-
-  function sampled({ at, factors }: Parts[number]): RealTrain {
-    if (factors)
-      return assemble(
-        axes.map(({ points }, k) => coreOf([1, points.length, 1], (_, q) => factors[k](points[q]))),
-      );
-    const result = causeOf(() =>
-      cross(
-        (index) => at(axes.map(({ points }, k) => points[index[k]])),
-        axes.map(({ points }) => points.length),
-        { tolerance: truncation / 10, seed },
-      ),
-    );
-    if (result.status !== 'only-zeros') dataError = Math.max(dataError, result.error);
-    return result.train;
-  }
-  const [simple, source] = [a0, f].map((parts) => tidy(total(parts.map(sampled))));
-  const terms = a.map(sampled);
-  /** The entries of a that are not zero. */
-  const entries = dimensions.flatMap((i) =>
-    dimensions.flatMap((j) => {
-      const present = a.flatMap(({ matrix }, r) =>
-        (matrix?.[i * axes.length + j] ?? Number(i === j)) === 0
-          ? []
-          : [scale(terms[r], matrix?.[i * axes.length + j] ?? 1)],
-      );
-      return present.length > 0 ? [{ i, j, c: tidy(total(present)) }] : [];
-    }),
-  );
-  const power = (p: number): RealTrain => {
-    if (maxRankOf(simple) > 1)
-      return entrywise((value) => value ** p, [simple], {
-        tolerance: Math.max(1e-13, truncation / 100),
-        seed,
-      }).train;
-    return assemble(
-      simple.cores.map((core) => ({
-        ...core,
-        data: core.data.map((value) => Math.abs(value) ** p),
-      })),
-    );
-  };
-
-  const G = dimensions.map((i) => space.sampling(i));
-  const b = tidy(apply(adjoint(space.sampling()), weighted(source, 1)));
-  const [root, inverseRoot] = [0.5, -0.5].map((p) => weighted(power(p), 0.5));
-
-  /** The flux y is (−ρ∫f dx₁, 0) plus the curl of a stream function on all nodes, fitted by least squares. */
-  function planeMajorant(): Discretization['majorant'] {
-    const [streams, compliance] = [new BoxSpace(axes, false), power(-1)];
-    const [curl, fit] = [[streams.sampling(1), streams.sampling(0)], streams.inverse(compliance)];
-    const signs = [1, -1];
-    const particular = antiderivative(source, axes[0]);
-    return (v, eta, rho) => {
-      const wanted = dimensions.map((i) => {
-        const flux = entries
-          .filter((entry) => entry.i === i)
-          .map(({ j, c }) => times(c, apply(G[j], v)));
-        return round(
-          subtract(
-            scale(total(i === 0 ? [...flux, particular] : flux), rho),
-            times(simple, apply(G[i], eta)),
+  const sampler = new Sampler(truncation / 10, seed);
+  const sampled = ({ at, factors }: Parts[number]): RealTrain =>
+    factors
+      ? assemble(
+          axes.map(({ points }, k) =>
+            coreOf([1, points.length, 1], (_, q) => factors[k](points[q])),
           ),
-          limits,
-        ).train;
-      });
-      const load = total(
-        dimensions.map((i) =>
-          scale(apply(adjoint(curl[i]), weighted(times(compliance, wanted[i]), 1)), signs[i]),
-        ),
-      );
-      const psi = fit(round(load, limits).train, Math.max(truncation, 1e-7));
-      return Math.hypot(
-        ...dimensions.map((i) =>
-          norm(times(inverseRoot, subtract(scale(apply(curl[i], psi), signs[i]), wanted[i]))),
-        ),
-      );
+        )
+      : sampler.train(
+          (index) => at(axes.map(({ points }, k) => points[index[k]])),
+          axes.map(({ points }) => points.length),
+        );
+  const data = coefficientsOf(setting, sampled, truncation / 100);
+
+  function gradientsOf(functions: BoxSpace): Gradients {
+    const G = axes.map((_, i) => functions.sampling(i));
+    return {
+      derivative: (i, v) => weighted(apply(G[i], v), 0.5),
+      gather: (i, values) => apply(adjoint(G[i]), weighted(values, 0.5)),
+      inverse: (c) => functions.inverse(c),
     };
   }
-
+  const space = new BoxSpace(axes, true);
+  const inner = gradientsOf(space);
+  const A = addOperators(...data.entries.map(({ i, j, c }) => space.form(c, i, j, lumped)));
+  const { train: b } = round(apply(adjoint(space.sampling()), weighted(data.source, 1)), {
+    tolerance: Math.max(1e-14, truncation / 100),
+  });
   return {
-    A: addOperators(...entries.map(({ i, j, c }) => space.form(c, i, j, lumped))),
-    b,
-    dataError,
-    inverse: space.inverse(simple, lumped),
-    norm: (v) => Math.hypot(...G.map((derivative) => norm(times(root, apply(derivative, v))))),
-    majorant: axes.length === 2 ? planeMajorant() : undefined,
+    ...systemOf(A, b, space.inverse(data.simple, lumped)),
+    dataError: sampler.error,
+    norm: (v) =>
+      Math.hypot(
+        ...axes.map((_, i) => norm(product(data.root, inner.derivative(i, v), truncation))),
+      ),
+    majorant:
+      axes.length === 2
+        ? planeMajorant(
+            [inner, gradientsOf(new BoxSpace(axes, false))],
+            data,
+            weighted(antiderivative(data.source, axes[0]), 0.5),
+            truncation,
+          )
+        : undefined,
     work: (v) => dot(b, v),
     halved: (v) => apply(kroneckerOperator(space.shape.map(halving)), v),
     nodal: (v) => v,

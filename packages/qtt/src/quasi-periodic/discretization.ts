@@ -1,4 +1,7 @@
-import type { RealOperator, RealTrain } from '@ranktrain/tt';
+import type { Status } from '@ranktrain/core';
+import type { Run } from '@ranktrain/core/internal';
+import { type RealOperator, type RealTrain, solve } from '@ranktrain/tt';
+import { type Step, stepFrom } from './iteration.js';
 import type { Parts } from './problem.js';
 import type { AxisRule } from './quadrature.js';
 
@@ -14,22 +17,47 @@ export interface Setting {
   readonly seed: number;
 }
 
+/** Au = b, and the two ways towards its solution. */
+export interface System {
+  readonly shape: readonly number[];
+  /** The step of length ρ from v. */
+  step(v: RealTrain, rho: number): Step;
+  /** CG, with A₀ as the preconditioner. */
+  cg(start: RealTrain, run: Run): { solution: RealTrain; status: Status };
+}
+
+/** The system of a stored operator. `inverse` gives A₀⁻¹r to a relative accuracy. */
+export function systemOf(
+  A: RealOperator,
+  b: RealTrain,
+  inverse: (r: RealTrain, accuracy: number) => RealTrain,
+): System {
+  return {
+    shape: b.shape,
+    step: (v, rho) => stepFrom({ A, b, inverse: (r) => inverse(r, 1e-7) }, v, rho, 1e-7),
+    cg: (start, run) =>
+      solve(A, b, {
+        ...run.forwarded(),
+        method: 'cg',
+        start,
+        tolerance: run.tolerance,
+        precondition: (r) => inverse(r as RealTrain, 1e-3),
+      }),
+  };
+}
+
 /** The finite element problem on one mesh, in whichever unknowns suit it. */
-export interface Discretization {
-  readonly A: RealOperator;
-  readonly b: RealTrain;
+export interface Discretization extends System {
   /** The largest error in compressing the data. */
   readonly dataError: number;
-  /** A₀⁻¹r, to the given relative accuracy. */
-  inverse(r: RealTrain, accuracy: number): RealTrain;
-  /** (∫a₀|∇v|²)^½. */
-  norm(v: RealTrain): number;
+  /** (∫a₀|∇v|²)^½, with the absolute accuracy that `beside` would get. */
+  norm(v: RealTrain, beside?: RealTrain): number;
   /** M, which bounds the distance from v − η to the exact step from v. There is none in three dimensions. */
   majorant?: (v: RealTrain, eta: RealTrain, rho: number) => number;
   /** ∫fv. */
   work(v: RealTrain): number;
-  /** The unknowns of the same function, with every element halved. */
+  /** The unknowns of v's interpolant, with every element halved. */
   halved(v: RealTrain): RealTrain;
-  /** The values at the nodes after the first of each axis. */
+  /** The values at the nodes, as the solution gives them. */
   nodal(v: RealTrain): RealTrain;
 }

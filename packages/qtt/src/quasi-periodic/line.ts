@@ -1,7 +1,6 @@
 // One dimension. The unknowns are the slopes on the elements, in which both operators are diagonal
 // but for one constraint: the slopes sum to zero. Every vector is a QTT, so nothing costs in
 // proportion to the mesh, and no condition number grows with it.
-import { cross } from '@ranktrain/cross';
 import {
   add,
   addOperators,
@@ -15,7 +14,6 @@ import {
   kroneckerOperator,
   norm,
   ones,
-  type RealOperator,
   type RealTrain,
   round,
   scale,
@@ -25,36 +23,11 @@ import {
   sum,
   sumModes,
 } from '@ranktrain/tt';
-import { assembleOperator } from '@ranktrain/tt/internal';
-import { automaton, coreOf } from '../cores/automaton.js';
+import { coreOf } from '../cores/automaton.js';
 import { product } from '../cores/product.js';
-import { causeOf } from '../functions/quantize.js';
-import type { Discretization, Setting } from './discretization.js';
+import { digitsFor, runningSum, Sampler } from './digits.js';
+import { type Discretization, type Setting, systemOf } from './discretization.js';
 import { valueOf } from './problem.js';
-
-/** The prime factors of n, the largest first, so that halving the elements adds a last mode. */
-function digitsFor(n: number): number[] {
-  const factors: number[] = [];
-  for (let p = 2, rest = n; rest > 1;) {
-    while (rest % p !== 0) p = p * p > rest ? rest : p + 1;
-    factors.unshift(p);
-    rest /= p;
-  }
-  return factors;
-}
-
-/** The sums over all elements before each, and over itself too if `inclusive`. */
-function runningSum(shape: readonly number[], inclusive: boolean): RealOperator {
-  return assembleOperator(
-    automaton<'equal' | 'before'>({
-      digits: shape.map((n) => [n, n]),
-      starts: ['equal'],
-      next: (state, [i, j]) =>
-        state === 'before' || j < i ? [['before', 1]] : j === i ? [['equal', 1]] : [],
-      accept: (state) => Number(inclusive || state === 'before'),
-    }),
-  );
-}
 
 export function onLine({ a, a0, f, rules: [rule], truncation, seed }: Setting): Discretization {
   const { h } = rule;
@@ -62,20 +35,8 @@ export function onLine({ a, a0, f, rules: [rule], truncation, seed }: Setting): 
   const limits = { tolerance: truncation };
   const tidy = (x: RealTrain): RealTrain => round(x, limits).train;
   const times = (x: RealTrain, y: RealTrain): RealTrain => product(x, y, truncation);
-  let dataError = 0;
-
-  /** The train of a list of numbers for each element. */
-  function sampled(list: (element: number) => number[]): RealTrain {
-    const result = causeOf(() =>
-      cross((index) => list(shape.reduce((e, n, k) => e * n + index[k], 0)), shape, {
-        ...limits,
-        seed,
-        probes: 200,
-      }),
-    );
-    if (result.status !== 'only-zeros') dataError = Math.max(dataError, result.error);
-    return result.train;
-  }
+  const sampler = new Sampler(truncation, seed);
+  const sampled = (list: (element: number) => number[]): RealTrain => sampler.along(rule, list);
   const [aAt, a0At, fAt] = [a, a0, f].map((parts) => (x: number) => valueOf(parts, [x]));
   const single = (value: (element: number) => number): RealTrain =>
     slice(
@@ -110,16 +71,13 @@ export function onLine({ a, a0, f, rules: [rule], truncation, seed }: Setting): 
 
   const averaging = kroneckerOperator(shape.map((n) => coreOf([n, n], () => 1 / n)));
   const centring = addOperators(identityOperator(shape), scaleOperator(averaging, -1));
+  const inverse = (r: RealTrain): RealTrain => {
+    const free = times(compliance, r);
+    return tidy(subtract(free, scale(compliance, sum(free) / sum(compliance))));
+  };
   return {
-    A: compose(centring, diagonalOperator(aMean)),
-    b: tidy(apply(centring, gMean)),
-    get dataError() {
-      return dataError;
-    },
-    inverse(r) {
-      const free = times(compliance, r);
-      return tidy(subtract(free, scale(compliance, sum(free) / sum(compliance))));
-    },
+    ...systemOf(compose(centring, diagonalOperator(aMean)), tidy(apply(centring, gMean)), inverse),
+    dataError: sampler.error,
     norm: (v) => norm(hadamard(S0, spread(v))),
     majorant(v, eta, rho) {
       // The best constant μ makes the flux's defect orthogonal to constants.

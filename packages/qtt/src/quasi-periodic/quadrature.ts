@@ -2,6 +2,7 @@ import { gaussRule, type Rule } from '@ranktrain/bases';
 import { createRandom } from '@ranktrain/core';
 import { invalid } from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/internal';
+import { lagrange } from '../cores/chebyshev.js';
 import type { Jumps } from './problem.js';
 
 /** The most jumps inside one element. A coarser mesh would not resolve the material anyway. */
@@ -32,6 +33,14 @@ export class AxisRule {
     );
     const everywhere = jumps.some(({ period }) => period && length / period > 500);
     this.count = order * (1 + (most > 0 && everywhere ? most + 1 : most));
+  }
+
+  /** The elements beside the jumps that do not repeat. A defect may lie there, which no random point would meet. */
+  get marked(): number[] {
+    return this.jumps
+      .flatMap(({ at, period }) => (period ? [] : at))
+      .flatMap((x) => [-1, 0, 1].map((offset) => Math.floor(x / this.h) + offset))
+      .filter((element) => element >= 0 && element < this.elements);
   }
 
   /** The jumps strictly inside an element, as shares of it. */
@@ -78,14 +87,11 @@ export class AxisRule {
   partialWeights(element: number): number[][] {
     const [{ points, weights }, shares] = [this.gauss, this.shares(element)];
     const order = points.length;
-    const lagrange = (p: number, t: number): number =>
-      points.reduce(
-        (product, node, k) => (k === p ? product : (product * (t - node)) / (points[p] - node)),
-        1,
-      );
     const covered = (q: number, p: number): number =>
-      points.reduce((sum, t, k) => sum + points[q] * weights[k] * lagrange(p, points[q] * t), 0) /
-      weights[p];
+      points.reduce(
+        (sum, t, k) => sum + points[q] * weights[k] * lagrange(points, p, points[q] * t),
+        0,
+      ) / weights[p];
     return shares.map((_, q) =>
       shares.map(
         ([, w], p) =>

@@ -11,21 +11,22 @@ import {
   unravel,
 } from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/internal';
-import { entry, type RealTrain, solve, zeros } from '@ranktrain/tt';
+import { entry, type RealTrain, zeros } from '@ranktrain/tt';
 import { onBox } from './box.js';
 import {
   type Contraction,
   contractionFor,
-  cutsOf,
   ratioBoundsOf,
   simpleCoefficient,
   type StepRule,
 } from './contraction.js';
+import { digitsFor } from './digits.js';
 import type { Discretization } from './discretization.js';
-import { contract, type Step, stepFrom } from './iteration.js';
+import { contract, type Step } from './iteration.js';
 import { onLine } from './line.js';
-import { checkBox, type Parts, partsOf, type QuasiPeriodicProblem, valueOf } from './problem.js';
-import { AxisRule } from './quadrature.js';
+import { factorsFor, maxDigit, maxElements, meshing, quadratureLimit } from './meshing.js';
+import { checkBox, partsOf, type QuasiPeriodicProblem } from './problem.js';
+import { onQuantizedBox } from './quantized-box.js';
 
 /** Options of {@link solveQuasiPeriodic}. The tolerance is on the residual; it is 1e-6, or less than `energyTolerance` needs. */
 export interface QuasiPeriodicOptions extends Omit<Controls, 'maxEvaluations'> {
@@ -40,7 +41,12 @@ export interface QuasiPeriodicOptions extends Omit<Controls, 'maxEvaluations'> {
   readonly method?: 'cg' | 'fixed-point';
   /** @defaultValue 'sharp' */
   readonly rule?: StepRule;
-  /** Whether the mass matrices in the Kronecker terms are diagonal. @defaultValue false */
+  /**
+   * Whether each axis is one mode, or a QTT. One dimension has only the second.
+   * @defaultValue 'dense' up to 4096 elements in two dimensions and 1024 in three, then 'qtt'
+   */
+  readonly factors?: 'dense' | 'qtt';
+  /** Whether the mass matrices in the Kronecker terms are diagonal. Needs dense factors. @defaultValue false */
   readonly lumped?: boolean;
 }
 
@@ -56,8 +62,10 @@ export interface Enclosure {
 
 /** A finite element solution, with its distance from the exact one. */
 export interface QuasiPeriodicSolution extends Outcome {
-  /** The values at the inner nodes, with a mode for each axis. In one dimension, a QTT that ends with the last node. */
+  /** The values at the inner nodes, with a mode for each axis. With QTT factors, each axis has its digits instead, and ends with its last node. */
   readonly train: RealTrain;
+  /** How the axes of `train` are stored. */
+  readonly factors: 'dense' | 'qtt';
   readonly size: readonly number[];
   /** The last mesh. */
   readonly elements: number[];
@@ -73,62 +81,6 @@ export interface QuasiPeriodicSolution extends Outcome {
   readonly enclosures: Enclosure[];
   /** False if the bounds are estimates: they rest on sampled coefficients, or on quadrature that was not exact. */
   readonly guaranteed: boolean;
-}
-
-/** The finest mesh in each dimension. Past the first, an axis has a dense basis. */
-const maxElements = [2 ** 40, 4096, 1024];
-
-/** How exact integrals must be for a guarantee. */
-const quadratureLimit = 1e-6;
-
-/** The rules of each mesh, and how well they integrate the data. */
-function meshing(
-  problem: QuasiPeriodicProblem,
-  data: readonly Parts[],
-): {
-  ruleFor: (k: number, n: number) => AxisRule;
-  errorOf: (k: number, rule: AxisRule) => number;
-  first: (k: number) => number;
-} {
-  const { size, jumps = [] } = problem;
-  const ruleFor = (k: number, n: number): AxisRule =>
-    new AxisRule(
-      size[k],
-      n,
-      [jumps.at(k) ?? { at: [] }, { at: cutsOf(problem.a0).at(k) ?? [] }],
-      4,
-    );
-  const lines = (k: number): ((x: number) => number)[] =>
-    data
-      .flat()
-      .flatMap((part) =>
-        part.factors
-          ? [part.factors[k]]
-          : [0.137, 0.382, 0.618, 0.859]
-              .slice(0, size.length > 1 ? 4 : 1)
-              .map(
-                (t) => (x: number) => valueOf([part], size.map((length) => t * length).with(k, x)),
-              ),
-      );
-  const errorOf = (k: number, rule: AxisRule): number =>
-    Math.max(...lines(k).map((g) => rule.errorOn(g)));
-  const first = (k: number): number => {
-    // Whole periods keep the ranks low, and put jumps at simple shares of a period on the mesh.
-    const periods = size[k] / (jumps.at(k)?.period ?? size[k]);
-    const base =
-      Math.abs(periods - Math.round(periods)) < 1e-9 * periods
-        ? Math.round(periods)
-        : 2 ** Math.ceil(Math.log2(periods));
-    const candidates = range(2, 41)
-      .map((level) => base * 2 ** level)
-      .filter((n) => n >= 16 && n <= maxElements[size.length - 1]);
-    return (
-      candidates.find((n) => errorOf(k, ruleFor(k, n)) <= quadratureLimit) ??
-      candidates.findLast((n) => n <= Math.max(256, 4 * base)) ??
-      maxElements[size.length - 1]
-    );
-  };
-  return { ruleFor, errorOf, first };
 }
 
 /**
@@ -151,12 +103,14 @@ export function solveQuasiPeriodic(
     'energyTolerance',
     'method',
     'rule',
+    'factors',
     'lumped',
   ]);
   const [d, { size }] = [checkBox(problem), problem];
   const [a, f] = [partsOf('a', problem.a, d), partsOf('f', problem.f, d)];
   const a0 = simpleCoefficient(problem.a0 ?? 1, a, size);
-  const contraction = contractionFor(ratioBoundsOf(a, a0, size, problem.ratioBounds), options.rule);
+  const [low, high] = ratioBoundsOf(a, a0, size, problem.ratioBounds);
+  const contraction = contractionFor([low, high], options.rule);
   const { step: rho, factor: q } = contraction;
   const method = checkChoice('method', options.method ?? 'cg', ['cg', 'fixed-point']);
   if (d === 3 && options.energyTolerance !== undefined)
@@ -173,28 +127,28 @@ export function solveQuasiPeriodic(
     tolerance: accuracy ? (accuracy * (1 - q)) / 20 : 1e-6,
     maxIterations: 1000,
   });
-  const truncation = Math.max(1e-14, Math.min(1e-8, run.tolerance / 100));
+  const lumped = d > 1 && (options.lumped ?? false);
+  const choices =
+    d === 1 ? (['qtt'] as const) : lumped ? (['dense'] as const) : (['dense', 'qtt'] as const);
+  const asked =
+    options.factors === undefined && choices.length > 1
+      ? undefined
+      : checkChoice('factors', options.factors ?? choices[0], choices);
 
-  const { ruleFor, errorOf, first } = meshing(problem, [a, a0, f]);
-  const given = options.elements;
+  const { ruleFor, errorOf, first } = meshing(problem, [a, a0, f], asked);
+  const [given, finest] = [options.elements, maxElements[asked ?? 'qtt'][d - 1]];
   let elements = size.map((_, k) =>
     given === undefined
       ? first(k)
-      : checkInteger(
-          'elements',
-          typeof given === 'number' ? given : given[k],
-          2,
-          maxElements[d - 1],
-        ),
+      : checkInteger('elements', typeof given === 'number' ? given : given[k], 2, finest),
   );
   const enclosures: Enclosure[] = [];
 
-  function onMesh(mesh: Discretization, start: RealTrain): [Step, Status] {
-    const step = (v: RealTrain): Step =>
-      stepFrom({ ...mesh, inverse: (r) => mesh.inverse(r, 1e-7) }, v, rho, 1e-7);
+  function onMesh(mesh: Discretization, start: RealTrain, tolerance: number): [Step, Status] {
+    const step = (v: RealTrain): Step => mesh.step(v, rho);
     const enclose = ({ v, eta }: Step): boolean => {
       if (!mesh.majorant) return false;
-      const [delta, M] = [mesh.norm(eta), mesh.majorant(v, eta, rho)];
+      const [delta, M] = [mesh.norm(eta, v), mesh.majorant(v, eta, rho)];
       const upper = (delta + M) / (1 - q);
       enclosures.push({
         lower: Math.max(0, (delta - M) / (1 + q)),
@@ -206,51 +160,42 @@ export function solveQuasiPeriodic(
       return accuracy !== undefined && (delta <= M / 2 || upper <= accuracy * mesh.norm(v));
     };
     if (method === 'fixed-point')
-      return contract(
-        step,
-        start,
-        q,
-        { tolerance: Math.max(1e-15, truncation / (d > 1 ? 1e3 : 1)), maxRank: run.maxRank },
-        run,
-        enclose,
-      );
-    const { solution, status } = solve(mesh.A, mesh.b, {
-      ...run.forwarded(),
-      method,
-      start,
-      tolerance: run.tolerance,
-      precondition: (r) => mesh.inverse(r as RealTrain, 1e-3),
-    });
+      return contract(step, start, q, { tolerance, maxRank: run.maxRank }, run, enclose);
+    const { solution, status } = mesh.cg(start, run);
     const last = step(solution);
     enclose(last);
     return [last, status];
   }
 
   for (let start: RealTrain | undefined; ; elements = elements.map((n) => 2 * n)) {
+    const factors = factorsFor(elements, asked);
+    if (!factors)
+      throw invalid('elements', `no prime factor above ${maxDigit}, for QTT factors`, elements);
+    const build = d === 1 ? onLine : factors === 'dense' ? onBox : onQuantizedBox;
+    // Only in a quantized box are more digits dear. There the residual feels a rounding times the contrast.
+    const coarsest = build === onQuantizedBox ? (run.tolerance * low) / (10 * high) : 1e-8;
+    const truncation = Math.max(1e-14, Math.min(coarsest, 1e-4, run.tolerance / 100));
     const rules = elements.map((n, k) => ruleFor(k, n));
-    const mesh = (d === 1 ? onLine : onBox)({
-      a,
-      a0,
-      f,
-      rules,
-      truncation,
-      lumped: options.lumped ?? false,
-      seed: run.seed,
-    });
-    const [{ v, error: residual }, ending] = onMesh(mesh, start ?? zeros(mesh.b.shape));
+    const mesh = build({ a, a0, f, rules, truncation, lumped, seed: run.seed });
+    // A rounding of nodal values grows in the residual.
+    const rounding = Math.max(1e-15, truncation / (factors === 'dense' ? 1e3 : 1));
+    const [{ v, error: residual }, ending] = onMesh(mesh, start ?? zeros(mesh.shape), rounding);
     const [norm, bounds] = [mesh.norm(v), enclosures.at(-1) ?? null];
     const error = accuracy && bounds ? bounds.upper / (norm || 1) : residual;
-    const refinable = elements.every((n) => 2 * n <= maxElements[d - 1]);
+    const next = factorsFor(
+      elements.map((n) => 2 * n),
+      asked,
+    );
     const status =
       error <= (accuracy ?? run.tolerance)
         ? 'converged'
         : ending !== 'converged'
           ? ending
-          : accuracy && refinable
+          : accuracy && next
             ? run.exhaustion()
             : 'stalled';
     if (!status) {
-      start = mesh.halved(v);
+      start = next === factors ? mesh.halved(v) : undefined;
       continue;
     }
     const exact =
@@ -263,11 +208,12 @@ export function solveQuasiPeriodic(
       run.warn(
         'a/a0 was only sampled, so the bounds are estimates. Give ratioBounds for a guarantee.',
       );
-    if (status === 'stalled' && accuracy && !refinable)
-      run.warn(`The mesh has reached its limit of ${maxElements[d - 1]} elements for each axis.`);
+    if (status === 'stalled' && accuracy && !next)
+      run.warn(`A mesh of ${elements.join(' × ')} elements cannot be halved again.`);
     const guaranteed = bounds !== null && exact && problem.ratioBounds !== undefined;
     return {
       train: mesh.nodal(v),
+      factors,
       size,
       elements,
       work: mesh.work(v),
@@ -283,7 +229,7 @@ export function solveQuasiPeriodic(
 
 /** The solution at a point of its box. */
 export function valueAt(
-  { train, size, elements }: QuasiPeriodicSolution,
+  { train, factors, size, elements }: QuasiPeriodicSolution,
   point: readonly number[],
 ): number {
   const places = size.map((length, k) => {
@@ -298,7 +244,12 @@ export function valueAt(
     return (
       sum +
       weight *
-        entry(train, size.length === 1 ? unravel(node[0] - 1, train.shape) : node.map((j) => j - 1))
+        entry(
+          train,
+          node.flatMap((j, k) =>
+            factors === 'qtt' ? unravel(j - 1, digitsFor(elements[k])) : [j - 1],
+          ),
+        )
     );
   }, 0);
 }

@@ -5,26 +5,19 @@ import { checkOptions, checkTolerance, promote } from '@ranktrain/core/internal'
 import { range } from '@ranktrain/linalg/internal';
 import { apply, round, type TrainOperator, type TrainResult } from '@ranktrain/tt';
 import { coreOf } from '../cores/automaton.js';
+import { chebyshevPoints, lagrange } from '../cores/chebyshev.js';
 import { closed, operatorOn } from '../cores/embed.js';
 import { checkField, type Field, type FieldResult } from '../grid/field.js';
 import { bitsInOrder, checkAxis, type Grid } from '../grid/grid.js';
 import { arranged, inTurn, type Limits } from './reorder.js';
 
-/** Chebyshev points, as many as interpolate a wave of one period on [0, 1] to rounding error. */
-const nodes = (): number[] => range(0, 22).map((k) => Math.sin((Math.PI * k) / 42) ** 2);
-
 function fourierCores(bits: number, inverse: boolean): NdArray<'complex128'>[] {
-  const c = nodes();
-  const lagrange = (alpha: number, y: number): number =>
-    c.reduce(
-      (product, node, k) => (k === alpha ? product : (product * (y - node)) / (c[alpha] - node)),
-      1,
-    );
+  const c = chebyshevPoints();
   const { data } = coreOf([c.length, 2, 2, c.length, 2], (alpha, tau, sigma, beta, part) => {
     const y = (sigma + c[beta]) / 2;
     return (
       Math.SQRT1_2 *
-      lagrange(alpha, y) *
+      lagrange(c, alpha, y) *
       (part ? Math.sin : Math.cos)((inverse ? 2 : -2) * Math.PI * tau * y)
     );
   });

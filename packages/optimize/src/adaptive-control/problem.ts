@@ -36,6 +36,9 @@ export interface OptimalControlProblem extends SemilinearProblem {
   readonly upper?: Coefficient;
 }
 
+/** A function of space that the user gave, and its name. */
+export type Datum = Pick<Term, 'place' | 'space'>;
+
 /** A checked equation, with its fields over one list of variables. */
 export interface Model {
   readonly laws: Law[];
@@ -45,6 +48,8 @@ export interface Model {
   readonly target: Term[];
   /** φ − φ(0), unless that is 0. */
   readonly reaction?: Reaction;
+  /** All that the mesh must resolve. */
+  readonly data: Datum[];
 }
 
 const equationFields = ['mesh', 'coefficient', 'nonlinearity', 'source', 'independent'];
@@ -76,7 +81,14 @@ function modelOf(problem: SemilinearProblem, target: OptimalControlProblem['targ
   const [κ, f, q] = fields.map(({ terms }, i) => renumbered(terms, firsts[i]));
   const { reaction, offset } = reactionOf(problem.nonlinearity ?? []);
   const shift = offset === 0 ? [] : [{ place: 'nonlinearity', space: -offset, factors: new Map() }];
-  return { laws, coefficient: κ, source: [...f, ...shift], target: q, reaction };
+  return {
+    laws,
+    coefficient: κ,
+    source: [...f, ...shift],
+    target: q,
+    reaction,
+    data: [...κ, ...f, ...q],
+  };
 }
 
 /** Checks the outline of an equation. */
@@ -96,5 +108,10 @@ export function checkControlProblem(problem: OptimalControlProblem): Model {
     'field',
   );
   checkPositive('weight', problem.weight);
-  return modelOf(problem, problem.target);
+  const model = modelOf(problem, problem.target);
+  const weights = (['actuator', 'sensor'] as const).map((place) => ({
+    place,
+    space: problem[place] ?? 1,
+  }));
+  return { ...model, data: [...model.data, ...weights] };
 }

@@ -149,3 +149,45 @@ describe('the nonlinearity', () => {
     expect(warnings.join()).toContain('decreases');
   });
 });
+
+describe('a source far narrower than the first mesh', () => {
+  const peak = (centre) => (x) =>
+    Math.exp(-centre.reduce((sum, c, a) => sum + (x[a] - c) ** 2, 0) / 1e-6) /
+    (1e-3 * Math.sqrt(Math.PI)) ** centre.length;
+
+  it("gives the line's Green's function", () => {
+    const source = (x) => 1 + peak([0.3217])(x);
+    const result = solveSemilinear({ mesh: line, coefficient: 1, source });
+    expect(result.status).toBe('converged');
+    expect(middle(result.mean) / (1 / 8 + 0.3217 / 2)).toBeCloseTo(1, 1);
+  });
+
+  it("gives the square's", () => {
+    const [s, t] = [0.3217, 0.3591];
+    const mesh = fem.boxMesh([2, 2]);
+    const result = solveSemilinear(
+      { mesh, coefficient: 1, source: peak([s, t]) },
+      { energyTolerance: 0.2 },
+    );
+    const { PI, sin, sinh } = Math;
+    const green = [1, 2, 3, 4, 5, 6].reduce(
+      (sum, k) =>
+        sum +
+        (2 * sin(k * PI * s) * sin(k * PI * 0.5) * sinh(k * PI * t) * sinh(k * PI * 0.25)) /
+          (k * PI * sinh(k * PI)),
+      0,
+    );
+    expect(result.status).toBe('converged');
+    expect(fem.evaluate(result.mean, [[0.5, 0.75]])[0] / green).toBeCloseTo(1, 1);
+  });
+
+  it('is named if maxVertices leaves it unseen', () => {
+    const source = (x) => 1 + peak([0.3217])(x);
+    expect(
+      solveSemilinear({ mesh: line, coefficient: 1, source }, { maxVertices: 18 }),
+    ).toMatchObject({
+      status: 'max-size',
+      warnings: expect.arrayContaining([expect.stringMatching(/resolves source/)]),
+    });
+  });
+});

@@ -11,6 +11,7 @@ import type { Laws } from '@ranktrain/sg-fem';
 import * as fem from '@ranktrain/sg-fem/fem';
 import { elementsOf, showCell } from '../discretization/elements.js';
 import { TensorSpace } from '../discretization/space.js';
+import { resolveData, splitCells } from '../discretization/survey.js';
 import type { Model } from '../problem.js';
 import { errorOf, joined, meshPart, type Parts, worstOf } from './parts.js';
 
@@ -83,6 +84,8 @@ export class Adaptivity {
   private readonly refinements: Refinement[] = [];
   /** The sources that have met a limit, each with its reason. */
   private readonly closed = new Map<Refinement['source'], string>();
+  /** A datum that no mesh within the limit resolves. */
+  private readonly unseen?: string;
   private readonly goal: number;
   private readonly maxVertices: number;
   private readonly fraction: number;
@@ -107,6 +110,7 @@ export class Adaptivity {
       throw invalid('degree', `one number, or ${model.laws.length}`, degree, 'shape-mismatch');
     const points = degrees.map((p) => checkInteger('degree', p, 0, maxDegree) + 1);
     while (adapt && interiorCount(mesh) < fewestVertices) mesh = fem.refineUniformly(mesh);
+    if (adapt) ({ mesh, unseen: this.unseen } = resolveData(mesh, model.data, this.maxVertices));
     this.space = new TensorSpace(model, elementsOf(model, mesh), points);
   }
 
@@ -170,11 +174,10 @@ export class Adaptivity {
     return marked.size > 0;
   }
 
-  /** Dörfler marking, with red–green refinement for triangles and bisection otherwise. */
+  /** Dörfler marking. */
   private split({ cells }: Parts): boolean {
     const { model, elements, points } = this.space;
-    const refine = elements.mesh.cellType === 'triangle' ? fem.refineRedGreen : fem.bisect;
-    const mesh = refine(elements.mesh, fem.markBulk(cells.map(Math.sqrt), this.fraction));
+    const mesh = splitCells(elements.mesh, fem.markBulk(cells.map(Math.sqrt), this.fraction));
     if (mesh.vertexCount > this.maxVertices)
       this.closed.set('mesh', 'the next mesh would pass maxVertices');
     else this.space = new TensorSpace(model, elementsOf(model, mesh), points);
@@ -202,6 +205,12 @@ export class Adaptivity {
       const causes = [...this.closed.values()].join(', and ');
       this.run.warn(
         `The discretisation's error is about ${energyError.toPrecision(2)}, above energyTolerance: ${causes}.`,
+      );
+      if (status === 'converged') status = 'max-size';
+    }
+    if (this.unseen) {
+      this.run.warn(
+        `No mesh within maxVertices resolves ${this.unseen}, so the estimates miss part of it.`,
       );
       if (status === 'converged') status = 'max-size';
     }

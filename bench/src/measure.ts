@@ -30,6 +30,29 @@ export function steady<T>(work: () => T): Timed<T> {
     : first;
 }
 
+/**
+ * Measures two rivals in turn, three times, and keeps each one's quickest. A shared machine can run
+ * at half speed for seconds, which would otherwise fall on one side alone.
+ */
+export function inTurns<A, B>(
+  [first, secondsOfFirst]: [() => A, (result: A) => number],
+  [second, secondsOfSecond]: [() => B, (result: B) => number],
+): [A, B] {
+  const rounds = [1, 2, 3].map((): [A, B] => [first(), second()]);
+  const quickest = <T>(results: T[], secondsOf: (result: T) => number): T =>
+    results.reduce((best, next) => (secondsOf(next) < secondsOf(best) ? next : best));
+  return [
+    quickest(
+      rounds.map(([a]) => a),
+      secondsOfFirst,
+    ),
+    quickest(
+      rounds.map(([, b]) => b),
+      secondsOfSecond,
+    ),
+  ];
+}
+
 /** A value from a process of its own, with that process's peak resident memory. */
 export interface Isolated<T> extends Timed<T> {
   readonly megabytes: number;

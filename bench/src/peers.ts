@@ -15,25 +15,19 @@ export interface PeerRuns {
   readonly absent: string[];
 }
 
+/** The quickest peer's time. */
+export const secondsOf = ({ runs }: PeerRuns): number => runs.at(0)?.seconds ?? NaN;
+
 /** Runs one workload of a script in `peers/`, on one thread. Peers are found through PYTHONPATH. */
 export function runPeers(
   script: string,
   workload: string,
   ...parameters: (string | number)[]
 ): PeerRuns {
-  return runPeersOn(undefined, script, workload, ...parameters);
-}
-
-/** The same, with OpenBLAS held to the kernels of one processor. Without one it picks its best. */
-export function runPeersOn(
-  processor: string | undefined,
-  script: string,
-  workload: string,
-  ...parameters: (string | number)[]
-): PeerRuns {
+  // OpenBLAS is left to pick its best kernels for the processor.
   const env = {
     ...process.env,
-    OPENBLAS_CORETYPE: processor,
+    OPENBLAS_CORETYPE: undefined,
     OPENBLAS_L2_SIZE: undefined,
     OPENBLAS_NUM_THREADS: '1',
     OMP_NUM_THREADS: '1',

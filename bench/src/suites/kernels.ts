@@ -11,8 +11,8 @@ import {
 } from '@ranktrain/linalg';
 import { openblasBackend } from '@ranktrain/openblas';
 import { brief, type Finding } from '../finding.js';
-import { steady } from '../measure.js';
-import { runPeers, runPeersOn } from '../peers.js';
+import { inTurns, steady } from '../measure.js';
+import { runPeers, secondsOf } from '../peers.js';
 
 const random = createRandom();
 const gaussian = (m: number, n: number): RealArray => ({
@@ -59,14 +59,7 @@ export function* run(): Iterable<Finding> {
   for (const [kernel, a, work] of kernels) {
     const [m, n] = a.shape;
     const calls = Math.ceil(1e8 / (m * n * n + 3e4));
-    const { runs, absent } = runPeers('kernels', kernel, m, n, calls);
-    const theirs = runs.at(0)?.seconds ?? NaN;
     const judged = kernel === 'product' && m === 1600;
-    // The width of the processor's vectors, which WebAssembly cannot use, decides most of this ratio.
-    const narrow =
-      judged && process.arch === 'x64'
-        ? runPeersOn('Haswell', 'kernels', kernel, m, n, calls).runs
-        : [];
     const each = (seconds: number): string => `${brief((1000 * seconds) / calls)} ms`;
     for (const [label, backend, least] of [
       ['', 'wasm', 0.35],
@@ -79,10 +72,15 @@ export function* run(): Iterable<Finding> {
         continue;
       }
       setBackend(backend);
-      const { seconds } = steady(() => {
+      const repeat = (): void => {
         for (let call = 0; call < calls; call++) work(a);
-      });
+      };
+      const [{ seconds }, peers] = inTurns(
+        [() => steady(repeat), (ours) => ours.seconds],
+        [() => runPeers('kernels', kernel, m, n, calls), secondsOf],
+      );
       setBackend('wasm');
+      const [theirs, { absent }] = [secondsOf(peers), peers];
       const detail = `${each(seconds)}; ${absent.at(0) ?? `NumPy ${each(theirs)}`}`;
       yield {
         name,
@@ -91,8 +89,6 @@ export function* run(): Iterable<Finding> {
         detail,
         ...(judged && { least }),
       };
-      for (const peer of narrow)
-        yield { name: '  The same, with NumPy held to AVX2', value: peer.seconds / seconds, unit };
     }
   }
 }

@@ -13,8 +13,8 @@ import {
   toDense,
 } from '@ranktrain/tt';
 import { brief, type Finding } from '../finding.js';
-import { isolated, steady } from '../measure.js';
-import { type PeerRun, runPeers } from '../peers.js';
+import { inTurns, isolated, steady } from '../measure.js';
+import { type PeerRun, runPeers, secondsOf } from '../peers.js';
 
 type Ours = Omit<PeerRun, 'peer'>;
 
@@ -113,11 +113,13 @@ const account = ({ peer, seconds, error = NaN, evaluations }: PeerRun): string =
 export function* run(): Iterable<Finding> {
   const ratios: number[] = [];
   for (const [name, work, sizes] of workloads) {
-    const { value: ours, megabytes } = isolated(import.meta.url, work, ...sizes);
-    const { runs, absent } = runPeers('trains', work.name, ...sizes);
+    const [{ value: ours, megabytes }, { runs, absent }] = inTurns(
+      [() => isolated(import.meta.url, work, ...sizes), ({ value }) => value.seconds],
+      [() => runPeers('trains', work.name, ...sizes), secondsOf],
+    );
     const own = `${account({ peer: 'ranktrain', ...ours })}, ${Math.round(megabytes)} MB`;
     const detail = [own, ...runs.slice(0, 1).map(account), ...absent].join('; ');
-    const value = (runs.at(0)?.seconds ?? NaN) / ours.seconds;
+    const value = secondsOf({ runs, absent }) / ours.seconds;
     ratios.push(value);
     yield { name, value, unit: "× the peer's speed", least: 1, detail };
     if (ours.evaluations === undefined) continue;

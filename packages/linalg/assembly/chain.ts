@@ -1,9 +1,10 @@
 // Steps along a train for a batch of points. Each point carries a row vector in `state` and
 // a binary exponent, so that long products neither overflow nor underflow.
-import { mark, release, reserve, reserveZeros } from './arena';
+import { mark, release, reserve } from './arena';
+import { List, newList } from './list';
 import { PLAIN, product } from './product';
 import { at, doubles } from './scalar';
-import { copy, normalize, total } from './vector';
+import { copy, dot, normalize, scale } from './vector';
 
 function increase(counter: usize, amount: i32): i32 {
   const before = load<i32>(counter);
@@ -11,72 +12,54 @@ function increase(counter: usize, amount: i32): i32 {
   return before;
 }
 
-/** Copies a row, and says whether it is surely far from overflow and underflow. */
-function copyIsTame(n: i32, from: usize, to: usize): bool {
-  let sum = f64x2.splat(0);
-  for (const end = at<f64>(from, n & ~1); from < end; from += 16, to += 16) {
-    const pair = v128.load(from);
-    v128.store(to, pair);
-    sum = f64x2.add(sum, f64x2.abs(pair));
-  }
-  if (n & 1) store<f64>(to, load<f64>(from));
-  const size = total(sum) + (n & 1 ? abs(load<f64>(from)) : 0);
-  return size > 1e-25 && size < 1e30;
-}
-
 /**
- * Multiplies each point's row by the slice of the core (r × n × s) that its index picks.
- * Points are grouped by index, so that each slice takes one product. Point p's row is
- * number `places[p]` of `state`, before and after.
+ * Draws for each point an index i with probability proportional to ‖row · core[:, i, :]‖², and moves
+ * its row on, with length 1. The index replaces the point's uniform number.
  */
-export function selectSlices<T>(
+export function drawSquared<T>(
   count: i32,
   r: i32,
   n: i32,
   s: i32,
   core: usize,
-  indices: usize,
-  stride: i32,
+  uniforms: List<f64>,
   state: usize,
-  places: usize,
-  exponents: usize,
+  next: usize,
 ): void {
   const saved = mark();
-  const ends = reserveZeros<i32>(n),
-    grouped = reserve<T>(count * r);
-  for (let p = 0; p < count; p++)
-    increase(at<i32>(ends, load<i32>(at<i32>(indices, p * stride))), 1);
-  for (let i = 0, start = 0; i < n; i++) {
-    const size = load<i32>(at<i32>(ends, i));
-    store<i32>(at<i32>(ends, i), start);
-    start += size;
-  }
+  const block = 16,
+    width = doubles<T>(s);
+  const branches = reserve<T>(block * n * s),
+    masses = newList<f64>(n);
   for (let p = 0; p < count; p++) {
-    const place = increase(at<i32>(ends, load<i32>(at<i32>(indices, p * stride))), 1);
-    const row = at<T>(grouped, place * r);
-    if (!copyIsTame(doubles<T>(r), at<T>(state, load<i32>(at<i32>(places, p)) * r), row))
-      increase(at<i32>(exponents, p), normalize(doubles<T>(r), row));
-    store<i32>(at<i32>(places, p), place);
-  }
-  for (let i = 0, start = 0; i < n; i++) {
-    const end = load<i32>(at<i32>(ends, i));
-    if (end == start) continue;
-    product<T>(
-      end - start,
-      s,
-      r,
-      1,
-      at<T>(grouped, start * r),
-      r,
-      PLAIN,
-      at<T>(core, i * s),
-      n * s,
-      PLAIN,
-      at<T>(state, start * s),
-      s,
-      false,
-    );
-    start = end;
+    if (p % block == 0)
+      product<T>(
+        min(block, count - p),
+        n * s,
+        r,
+        1,
+        at<T>(state, p * r),
+        r,
+        PLAIN,
+        core,
+        n * s,
+        PLAIN,
+        branches,
+        n * s,
+        false,
+      );
+    const own = at<T>(branches, (p % block) * n * s);
+    let total = 0.0,
+      chosen = 0;
+    for (let i = 0; i < n; i++) {
+      masses[i] = dot<f64>(width, at<T>(own, i * s), at<T>(own, i * s));
+      total += masses[i];
+    }
+    for (let i = 0, rest = uniforms[p] * total; i < n && rest >= 0; rest -= masses[i++])
+      if (masses[i] > 0) chosen = i;
+    uniforms[p] = chosen;
+    copy(width, at<T>(own, chosen * s), at<T>(next, p * s));
+    if (total > 0) scale<f64>(width, 1 / sqrt(masses[chosen]), at<T>(next, p * s));
   }
   release(saved);
 }

@@ -3,14 +3,18 @@ import { reserve as reserveValues } from './arena';
 import * as batch from './batch';
 import * as chain from './chain';
 import * as eigen from './eigen';
+import { List } from './list';
 import * as pivoting from './pivoting';
 import * as products from './product';
 import * as orthogonal from './qr';
+import * as slices from './slices';
 import * as singular from './svd';
 import * as triangular from './triangular';
 import * as vector from './vector';
 
 export { reset } from './arena';
+export { applySlices, tameRows } from './slices';
+export { extendSpan } from './span';
 
 export function reserve(doubles: i32): usize {
   return reserveValues<f64>(doubles);
@@ -47,22 +51,24 @@ export function blendTabulated(
   chain.blendTabulated(count, r, n, s, core, rows, table, positions, state, exponents);
 }
 
-export function selectSlices(
+export function packSlices(complex: bool, r: i32, n: i32, s: i32, core: usize, out: usize): void {
+  if (complex) slices.packSlices<v128>(r, n, s, core, out);
+  else slices.packSlices<f64>(r, n, s, core, out);
+}
+
+export function drawSquared(
   complex: bool,
   count: i32,
   r: i32,
   n: i32,
   s: i32,
   core: usize,
-  indices: usize,
-  stride: i32,
+  uniforms: List<f64>,
   state: usize,
-  places: usize,
-  exponents: usize,
+  next: usize,
 ): void {
-  if (complex)
-    chain.selectSlices<v128>(count, r, n, s, core, indices, stride, state, places, exponents);
-  else chain.selectSlices<f64>(count, r, n, s, core, indices, stride, state, places, exponents);
+  if (complex) chain.drawSquared<v128>(count, r, n, s, core, uniforms, state, next);
+  else chain.drawSquared<f64>(count, r, n, s, core, uniforms, state, next);
 }
 
 export function denseTimesEach(

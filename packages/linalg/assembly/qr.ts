@@ -1,5 +1,6 @@
 // QR factorisations of column-major matrices.
 import { mark, release, reserve } from './arena';
+import { gramQr } from './gram';
 import {
   applyReflectors,
   makeReflector,
@@ -109,13 +110,16 @@ export function qr<T>(
   const saved = mark();
   const taus = reserve<T>(min(m, n));
   const e = normalize(doubles<T>(m * n), a);
-  const k = order ? factorPivoted<T>(m, n, a, taus, order) : factorQr<T>(m, n, a, taus, deflate);
-  copyUpper<T>(m, n, k, a, r);
-  restore(doubles<T>(k * n), r, e);
-  if (q) {
-    setIdentity<T>(m, k, q);
-    applyReflectors<T>(m, k, k, a, m, taus, q, m, true);
+  let k = isVector<T>() || order ? 0 : gramQr(m, n, a, q, r, deflate);
+  if (k == 0) {
+    k = order ? factorPivoted<T>(m, n, a, taus, order) : factorQr<T>(m, n, a, taus, deflate);
+    copyUpper<T>(m, n, k, a, r);
+    if (q) {
+      setIdentity<T>(m, k, q);
+      applyReflectors<T>(m, k, k, a, m, taus, q, m, true);
+    }
   }
+  restore(doubles<T>(k * n), r, e);
   release(saved);
   return k;
 }

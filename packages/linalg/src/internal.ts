@@ -24,6 +24,8 @@ export * from './sparse/symmetry.js';
 export { type MinresStep, minresSteps } from './krylov/minres.js';
 export { extendBasis, lobpcg, type RitzPairs } from './krylov/lobpcg.js';
 export * from './wasm/sandwich.js';
+export * from './wasm/span.js';
 export { khatriRao } from './wasm/product.js';
 export { blockSweeps } from './sparse/preconditioners/block-sweeps.js';
 export * from './transport/conditionals.js';
+export * from './transport/indices.js';

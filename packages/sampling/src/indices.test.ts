@@ -1,3 +1,4 @@
+import { uniformPoints } from '@ranktrain/linalg/internal';
 import {
   fromCores,
   fromDense,
@@ -10,7 +11,6 @@ import {
 } from '@ranktrain/tt';
 import { expect, test } from 'vitest';
 import { sampleIndices } from './index.js';
-import { threefry } from './points/random.js';
 
 const positive = (shape, rank) =>
   fromCores(
@@ -20,9 +20,8 @@ const positive = (shape, rank) =>
 const pair = (...values) => ({ shape: [2], data: Float64Array.from(values) });
 
 test('Threefry gives its published vector', () => {
-  const words = new Int32Array(2);
-  threefry(Int32Array.of(0, 0, 0x1bd11bda), words);
-  expect([...new Uint32Array(words.buffer)]).toEqual([0x6b200159, 0x99ba4efe]);
+  const [first] = uniformPoints([0, 0], 1, 0, new Float64Array(1));
+  expect(first).toBe(((0x6b200159 >>> 6) * 2 ** 26 + (0x99ba4efe >>> 6) + 0.5) / 2 ** 52);
 });
 
 test('frequencies follow the dense array, also from cores of mixed sign', () => {

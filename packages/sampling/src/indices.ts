@@ -4,7 +4,7 @@ import { drawIndices } from '@ranktrain/linalg/internal';
 import type { RealTrain, TensorTrain } from '@ranktrain/tt';
 import { checkTrain } from '@ranktrain/tt/internal';
 import { marginalize } from './maps/nodal.js';
-import { checkDraw, chunkSize, type DrawOptions, randomPoints } from './points/random.js';
+import { checkDraw, type DrawOptions, keyOf } from './points/random.js';
 
 /** The share of negative mass that passes for the error of an approximation. */
 const negligible = 0.01;
@@ -30,7 +30,7 @@ export function sampleIndices(
   checkOptions(options, ['seed', 'first']);
   const d = x.shape.length;
   const first = checkDraw(count, d, options);
-  const uniform = randomPoints(d, options.seed, 'samples');
+  const key = keyOf(options.seed, 'samples');
   const weights = x.shape.map((n) => new Float64Array(n).fill(1));
   const { cores, total } = marginalize((x as RealTrain).cores, weights);
   if (!(total > 0)) {
@@ -39,19 +39,11 @@ export function sampleIndices(
   }
 
   // The audit has its own points, so that whether x is refused depends on x alone.
-  const pilot = randomPoints(d, 0, 'audit')(0, new Float64Array(audited * d));
-  const negative = drawIndices(cores, pilot, true) / audited;
+  const negative = drawIndices(cores, keyOf(0, 'audit'), 0, audited, true).negative / audited;
   if (negative > negligible) {
     const message = `x: expected entries of at least 0, but about ${Math.min(99, 100 * negative).toFixed(0)}% of its mass is negative`;
     throw new RanktrainError('invalid-argument', message);
   }
 
-  const indices = new Int32Array(count * d);
-  const work = new Float64Array(Math.min(count, chunkSize) * d);
-  for (let done = 0; done < count; done += chunkSize) {
-    const points = uniform(first + done, work.subarray(0, (count - done) * d));
-    drawIndices(cores, points);
-    indices.set(points, done * d);
-  }
-  return indices;
+  return drawIndices(cores, key, first, count).indices;
 }

@@ -1,6 +1,6 @@
 // The error of a cross is measured, never inferred from its pivots.
 import type { NdArray, Random } from '@ranktrain/core';
-import { drawIndex, maxAbs, norm2 } from '@ranktrain/core/internal';
+import { maxAbs, norm2 } from '@ranktrain/core/internal';
 import { addScaled, concatenate, range } from '@ranktrain/linalg/internal';
 import { sampleSquared } from '@ranktrain/tt/internal';
 import type { Points, Steps } from '../driver/oracle.js';
@@ -29,10 +29,25 @@ function rowNorms({ shape: [m], data }: NdArray): Float64Array {
   return new Float64Array(m).map((_, p) => norm2(data.subarray(p * length, (p + 1) * length)));
 }
 
+/** The first index whose running sum passes the given share of the last. */
+function locate(sums: Float64Array, share: number): number {
+  const target = share * sums[sums.length - 1];
+  let low = 0;
+  for (let high = sums.length - 1; low < high;) {
+    const middle = (low + high) >> 1;
+    if (sums[middle] > target) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
 /** The points at which the tensor has been compared with trains. None is ever forgotten. */
 export class Probes<P extends Points> {
   private readonly problem: GridProblem<P>;
   private readonly random: Random;
+  /** The running sums and the logarithms of the problem's laws. */
+  private readonly sums: Float64Array[];
+  private readonly logLaws: Float64Array[];
   private readonly indices: Int32Array[] = [];
   /** log of each one's probability under the problem's laws. */
   private readonly logChances: number[] = [];
@@ -44,6 +59,11 @@ export class Probes<P extends Points> {
 
   constructor(problem: GridProblem<P>, random: Random) {
     [this.problem, this.random] = [problem, random];
+    this.logLaws = problem.laws.map((law) => law.map(Math.log));
+    this.sums = problem.laws.map((law) => {
+      let sum = 0;
+      return law.map((chance) => (sum += chance));
+    });
   }
 
   get count(): number {
@@ -56,7 +76,7 @@ export class Probes<P extends Points> {
     this.values = this.values ? concatenate([this.values, values], 0) : values;
     for (const index of indices) {
       this.indices.push(index);
-      this.logChances.push(index.reduce((sum, i, k) => sum + Math.log(this.problem.laws[k][i]), 0));
+      this.logChances.push(index.reduce((sum, i, k) => sum + this.logLaws[k][i], 0));
       this.drawn.push(drawn);
     }
     return values;
@@ -64,14 +84,13 @@ export class Probes<P extends Points> {
 
   /** Adds fresh points: half from the laws, and half from |x|², which is where a peaked tensor has its norm. */
   *draw(count: number, x?: Approximation): Steps<P, NdArray> {
-    const { laws } = this.problem;
-    const d = laws.length;
+    const d = this.sums.length;
     const peaked = x && x.logNorm > -Infinity ? count >> 1 : 0;
     const sampled = x && peaked ? sampleSquared(x.train, peaked, this.random) : new Int32Array(0);
     const indices = range(0, count).map((p) =>
       p < peaked
         ? sampled.slice(p * (d + 1), p * (d + 1) + d)
-        : Int32Array.from(laws, (law) => drawIndex(law, this.random)),
+        : new Int32Array(d).map((_, k) => locate(this.sums[k], this.random.uniform())),
     );
     return yield* this.add(indices, true);
   }

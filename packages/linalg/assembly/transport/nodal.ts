@@ -1,6 +1,7 @@
 // One variable of conditional sampling from a train whose entries are the density itself.
 // Each point has a row of `state`, `width` apart, and a coordinate in `points`, `stride` apart.
 import { mark, release, reserve, reserveZeros } from '../arena';
+import { Integers, listAt } from '../list';
 import { PLAIN, product } from '../product';
 import { at } from '../scalar';
 import { copy, dot, normalize } from '../vector';
@@ -8,59 +9,88 @@ import { clamp, get, locate, rowTimes, set } from './rows';
 
 const BLOCK = 64;
 
+/** x·y and u·v in the two lanes, for an even length. */
+function twoDots(length: i32, x: usize, y: usize, u: usize, v: usize): v128 {
+  let first = f64x2.splat(0),
+    second = first;
+  const end = at<f64>(0, length);
+  let p: usize = 0;
+  do {
+    first = f64x2.add(first, f64x2.mul(v128.load(x + p), v128.load(y + p)));
+    second = f64x2.add(second, f64x2.mul(v128.load(u + p), v128.load(v + p)));
+    p += 16;
+  } while (p < end);
+  return f64x2.add(v128.shuffle<f64>(first, second, 0, 2), v128.shuffle<f64>(first, second, 1, 3));
+}
+
 /**
- * Replaces uniform numbers by indices, by bisection on the products of each row with the n + 1
- * rows of `sums`. With `audit`, returns the sum over the points of the share of negative mass.
+ * Turns uniform numbers into indices, by bisection on the products of each row with the n + 1 rows of
+ * `sums`. Rows have the even length r, and there are an even number. Uniforms and indices lie `stride` apart.
  */
 export function drawIndices(
-  audit: bool,
   count: i32,
   r: i32,
   n: i32,
-  s: i32,
-  core: usize,
   sums: usize,
-  points: usize,
+  uniforms: usize,
+  indices: Integers,
   stride: i32,
   state: usize,
   width: i32,
-): f64 {
+): void {
   const saved = mark();
-  const next = reserve<f64>(s + 8),
-    targets = reserve<f64>(count),
-    lows = reserveZeros<i32>(count);
-  let negative = 0.0;
-  for (let p = 0; p < count; p++) {
-    const v = at<f64>(state, p * width),
-      total = dot<f64>(r, v, at<f64>(sums, n * r));
-    if (audit) {
-      let whole = 0.0;
-      for (let i = 0; i < n; i++)
-        whole += abs(
-          dot<f64>(r, v, at<f64>(sums, (i + 1) * r)) - dot<f64>(r, v, at<f64>(sums, i * r)),
+  const targets = reserve<f64>(count),
+    lows = listAt<i32>(reserveZeros<i32>(count));
+  const whole = at<f64>(sums, n * r),
+    gap = at<f64>(0, width);
+  // Few enough points for the cache take each step together, so that their products overlap.
+  for (let first = 0; first < count; first += BLOCK) {
+    const end = min(first + BLOCK, count),
+      rows = at<f64>(state, first * width);
+    for (let p = first, v = rows; p < end; p += 2, v += 2 * gap) {
+      const shares = f64x2(get(uniforms, p * stride), get(uniforms, (p + 1) * stride));
+      v128.store(at<f64>(targets, p), f64x2.mul(shares, twoDots(r, v, whole, v + gap, whole)));
+    }
+    for (let span = n; span > 1; span -= span >> 1) {
+      const half = span >> 1;
+      for (let p = first, v = rows; p < end; p += 2, v += 2 * gap) {
+        const masses = twoDots(
+          r,
+          v,
+          at<f64>(sums, (lows[p] + half) * r),
+          v + gap,
+          at<f64>(sums, (lows[p + 1] + half) * r),
         );
-      negative += (whole - total) / (2 * whole);
-    }
-    set(targets, p, get(points, p * stride) * total);
-  }
-  // All points take one step of the bisection before any takes the next, so that their products overlap.
-  for (let span = n; span > 1; span -= span >> 1) {
-    for (let p = 0; p < count; p++) {
-      const low = load<i32>(at<i32>(lows, p)),
-        middle = low + (span >> 1);
-      const mass = dot<f64>(r, at<f64>(state, p * width), at<f64>(sums, middle * r));
-      store<i32>(at<i32>(lows, p), low + ((span >> 1) & -i32(mass <= get(targets, p))));
+        const below = f64x2.le(masses, v128.load(at<f64>(targets, p)));
+        lows[p] += half & i32x4.extract_lane(below, 0);
+        lows[p + 1] += half & i32x4.extract_lane(below, 2);
+      }
     }
   }
-  for (let p = 0; p < count; p++) {
-    const low = load<i32>(at<i32>(lows, p)),
-      v = at<f64>(state, p * width);
-    set(points, p * stride, low);
-    rowTimes(r, s, v, at<f64>(core, low * s), n * s, next);
-    normalize(s, next);
-    copy(s, next, v);
-  }
+  for (let p = 0; p < count; p++) indices[p * stride] = lows[p];
   release(saved);
+}
+
+/** The sum over the points of the share of negative mass in their conditionals. */
+export function negativeShare(
+  count: i32,
+  r: i32,
+  n: i32,
+  sums: usize,
+  state: usize,
+  width: i32,
+): f64 {
+  let negative = 0.0;
+  for (let p = 0; p < count; p++, state = at<f64>(state, width)) {
+    let whole = 0.0,
+      mass = 0.0;
+    for (let i = 1; i <= n; i++) {
+      const before = mass;
+      mass = dot<f64>(r, state, at<f64>(sums, i * r));
+      whole += abs(mass - before);
+    }
+    negative += (whole - mass) / (2 * whole);
+  }
   return negative;
 }
 

@@ -1,13 +1,10 @@
 // Points on their way along a train, one variable at a time. A point's result has the same bits
 // whatever the batch that it travels in.
 import type { RealArray } from '@ranktrain/core';
-import { type Arena, lender } from '../wasm/arena.js';
-import { binary } from './binary.generated.js';
+import type { Arena } from '../wasm/arena.js';
+import { type Name, withTransportArena } from './arena.js';
 
-type Name = 'drawIndices' | 'moveLinear' | 'moveSquared';
-type Kernels = Record<Name, (...operands: (number | boolean)[]) => number>;
-
-const withTransportArena = /* @__PURE__ */ lender<Name>(binary);
+type Kernels = Arena<Name>['kernels'];
 
 /** Points that go down the whole train together. */
 const batchSize = 1024;
@@ -74,51 +71,10 @@ function inBatches(
     const heap = arena.doubles;
     for (let p = 0; p < size; p++) heap[state / 8 + p * width] = 1;
     const batch = { size, points: at, logs: sums, state, width, spare };
-    advance(arena.kernels as unknown as Kernels, batch);
+    advance(arena.kernels, batch);
     part.set(arena.doubles.subarray(at / 8, at / 8 + size * d));
     logs?.set(arena.doubles.subarray(sums / 8, sums / 8 + size), first);
   }
-}
-
-/** The n + 1 partial sums of the columns of an r × n matrix, one after another. */
-function partialSums({ shape: [r, n], data }: RealArray): Float64Array {
-  const sums = new Float64Array((n + 1) * r);
-  for (let i = 0; i < n; i++)
-    for (let a = 0; a < r; a++) sums[(i + 1) * r + a] = sums[i * r + a] + data[a * n + i];
-  return sums;
-}
-
-/**
- * Replaces count × d uniform numbers by indices, drawn with probability proportional to a train.
- * With `audit`, returns the share of negative mass, summed over the points and modes.
- */
-export function drawIndices(
-  cores: readonly NodalCore[],
-  points: Float64Array,
-  audit = false,
-): number {
-  let negative = 0;
-  withTransportArena((arena) => {
-    const loaded = cores.map(({ core, marginal }) => [
-      ...core.shape,
-      loadPadded(arena, core.data),
-      arena.load(partialSums(marginal)),
-    ]);
-    inBatches(arena, cores, points, undefined, (kernels, { size, points: at, state, width }) => {
-      loaded.forEach((site, k) => {
-        negative += kernels.drawIndices(
-          audit,
-          size,
-          ...site,
-          at + 8 * k,
-          cores.length,
-          state,
-          width,
-        );
-      });
-    });
-  });
-  return negative;
 }
 
 /**

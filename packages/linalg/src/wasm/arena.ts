@@ -2,26 +2,31 @@ import { type DType, type NdArray, RanktrainError } from '@ranktrain/core';
 import { dtypeOf, sizeOf, widthOf } from '@ranktrain/core/internal';
 import { binary } from './binary.generated.js';
 
-type Kernel = (complex: boolean, ...operands: (number | boolean)[]) => number;
+/** Most kernels first take whether their scalars are complex. */
+type Kernel = (...operands: (number | boolean)[]) => number;
 
 /** The exports of assembly/index.ts. */
 type KernelName =
+  | 'applySlices'
   | 'blendSlices'
   | 'blendTabulated'
   | 'cholesky'
   | 'denseTimesEach'
+  | 'drawSquared'
+  | 'extendSpan'
   | 'hermitianEigen'
   | 'khatriRao'
   | 'largestEntry'
   | 'leftVectors'
   | 'lu'
+  | 'packSlices'
   | 'pivotStep'
   | 'product'
   | 'qr'
-  | 'selectSlices'
   | 'solveTriangular'
   | 'sparseTimesEach'
   | 'svd'
+  | 'tameRows'
   | 'transpose';
 
 /** What a module exports: its kernels, and the allocator in assembly/arena.ts. */
@@ -73,7 +78,11 @@ export class Arena<Name extends string = KernelName> {
 
   /** Copies `count` doubles out. */
   take(address: number, count: number): Float64Array {
-    return this.doubles.slice(address / 8, address / 8 + count);
+    const [from, to] = [address / 8, address / 8 + count];
+    // The constructor costs more to call, but does not clear what it is about to fill.
+    return count > 4096
+      ? new Float64Array(this.doubles.subarray(from, to))
+      : this.doubles.slice(from, to);
   }
 
   /** Copies out an array with the type of `like`. */

@@ -1,54 +1,53 @@
-import type { DType, NdArray, RealArray } from '@ranktrain/core';
+import type { DType, NdArray, Random, RealArray } from '@ranktrain/core';
 import { allocate, dtypeOf, timesPowerOfTwo, widthOf } from '@ranktrain/core/internal';
 import { type Arena, withArena } from './arena.js';
+import { loadSlices, padded } from './slices.js';
 
 /** Points that go down the whole chain together. */
 const batchSize = 1024;
 
-/** One batch on its way: addresses of its rows, of where each point's row is, and of its scales. */
+/** One batch on its way: the addresses of its rows and of their scales. */
 interface Batch {
   readonly first: number;
   readonly size: number;
   readonly state: number;
-  readonly places: number;
   readonly exponents: number;
 }
 
+const widestOf = (cores: readonly NdArray[]): number =>
+  padded(cores.reduce((most, core) => Math.max(most, core.shape[2]), 1) * widthOf(cores[0]));
+
+/** Rows are packed, unless they lie `width` doubles apart. `advance` leaves them where it found them. */
 function runChain<D extends DType>(
   arena: Arena,
   cores: readonly NdArray<D>[],
   exponent: number,
   count: number,
   advance: (batch: Batch) => void,
-  most = batchSize,
+  { most = batchSize, width = 0 } = {},
 ): NdArray<D> {
   const w = widthOf(cores[0]);
-  const outputs = cores[cores.length - 1].shape[2];
-  const widest = cores.reduce((most, core) => Math.max(most, core.shape[2]), 1);
-  const [state, places, exponents] = [widest * w, 1, 1].map((n) => arena.reserve(most * n));
-  const result = allocate([count, outputs], dtypeOf(cores[0]));
-  const length = outputs * w;
+  const [state, exponents] = [widestOf(cores), 1].map((n) => arena.reserve(most * n));
+  const result = allocate([count, cores[cores.length - 1].shape[2]], dtypeOf(cores[0]));
+  const [{ data }, length] = [result, result.shape[1] * w];
 
   for (let first = 0; first < count; first += most) {
     const size = Math.min(most, count - first);
     arena.integers(exponents, size).fill(0);
-    arena.doubles.fill(0, state / 8, state / 8 + size * w);
-    const start = arena.integers(places, size);
-    for (let p = 0; p < size; p++) [start[p], arena.doubles[state / 8 + p * w]] = [p, 1];
+    let heap = arena.doubles;
+    for (let p = 0, at = state / 8; p < size; p++, at += width || w) {
+      heap[at + w - 1] = 0;
+      heap[at] = 1;
+    }
 
-    advance({ first, size, state, places, exponents });
+    advance({ first, size, state, exponents });
 
-    const [place, scales, heap] = [
-      arena.integers(places, size),
-      arena.integers(exponents, size),
-      arena.doubles,
-    ];
-    for (let p = 0; p < size; p++) {
+    const scales = arena.integers(exponents, size);
+    heap = arena.doubles;
+    for (let p = 0, at = state / 8; p < size; p++, at += width || length) {
       const e = scales[p] + exponent;
-      for (let j = 0; j < length; j++) {
-        const value = heap[state / 8 + place[p] * length + j];
-        result.data[(first + p) * length + j] = e === 0 ? value : timesPowerOfTwo(value, e);
-      }
+      for (let j = 0; j < length; j++)
+        data[(first + p) * length + j] = e === 0 ? heap[at + j] : timesPowerOfTwo(heap[at + j], e);
     }
   }
   return result;
@@ -60,36 +59,55 @@ export function chainAtIndices<D extends DType>(
   exponent: number,
   indices: Int32Array,
 ): NdArray<D> {
-  const d = cores.length;
+  const [d, w, width] = [cores.length, widthOf(cores[0]), widestOf(cores)];
   return withArena((arena) => {
-    const loaded = cores.map((core) => arena.load(core.data));
-    const chosen = arena.reserve((batchSize * d) / 2);
-    return runChain(
-      arena,
-      cores,
-      exponent,
-      indices.length / d,
-      ({ first, size, state, places, exponents }) => {
-        arena.load(indices.subarray(first * d, (first + size) * d), chosen);
-        cores.forEach((core, k) => {
-          const [r, n, s] = core.shape;
-          arena.kernels.selectSlices(
-            widthOf(core) === 2,
-            size,
-            r,
-            n,
-            s,
-            loaded[k],
-            chosen + 4 * k,
-            d,
-            state,
-            places,
-            exponents,
-          );
-        });
-      },
-    );
+    const { applySlices, tameRows } = arena.kernels;
+    const slices = loadSlices(arena, cores);
+    const [chosen, spare] = [d / 2, width].map((n) => arena.reserve(batchSize * n));
+    const advance = ({ first, size, state, exponents }: Batch): void => {
+      arena.load(indices.subarray(first * d, (first + size) * d), chosen);
+      cores.forEach(({ shape: [r, n, s] }, k) => {
+        const [from, to] = k % 2 ? [spare, state] : [state, spare];
+        tameRows(k % 4 === 3, size, r * w, from, width, exponents);
+        applySlices(size, r * w, n, s * w, slices[k], chosen + 4 * k, d, from, to, width);
+      });
+      if (d % 2) arena.doubles.copyWithin(state / 8, spare / 8, spare / 8 + size * width);
+    };
+    return runChain(arena, cores, exponent, indices.length / d, advance, { width });
   });
+}
+
+/**
+ * `count` × d indices, drawn with probability proportional to the squared entries of a train whose
+ * cores are right-orthogonal after the first.
+ */
+export function drawSquared(cores: readonly NdArray[], count: number, random: Random): Int32Array {
+  const [d, w] = [cores.length, widthOf(cores[0])];
+  const indices = new Int32Array(count * d);
+  withArena((arena) => {
+    const [uniforms, ...states] = [1, widestOf(cores), widestOf(cores)].map((n) =>
+      arena.reserve(count * n),
+    );
+    const core = arena.reserve(cores.reduce((most, { data }) => Math.max(most, data.length), 0));
+    arena.load(
+      new Float64Array(count * w).map((_, at) => Number(at % w === 0)),
+      states[0],
+    );
+    cores.forEach(({ shape, data }, k) => {
+      for (let p = 0; p < count; p++) arena.doubles[uniforms / 8 + p] = random.uniform();
+      arena.kernels.drawSquared(
+        w === 2,
+        count,
+        ...shape,
+        arena.load(data, core),
+        uniforms,
+        states[k % 2],
+        states[1 - (k % 2)],
+      );
+      for (let p = 0; p < count; p++) indices[p * d + k] = arena.doubles[uniforms / 8 + p];
+    });
+  });
+  return indices;
 }
 
 /** Writes into `out` the weights (size × nₖ) of mode k for the points from `first` on. */
@@ -154,6 +172,6 @@ export function chainWithTables(
         arena.kernels.blendTabulated(false, ...operands);
       });
     };
-    return runChain(arena, cores, 0, count, advance, count);
+    return runChain(arena, cores, 0, count, advance, { most: count });
   });
 }

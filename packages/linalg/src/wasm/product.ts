@@ -6,7 +6,7 @@ import { type Arena, withArena } from './arena.js';
 const codes = { plain: 0, transpose: 1, conjugate: 2, adjoint: 3 };
 
 /** Doubles that one tile's three operands may take together. */
-const tileLength = 2 ** 18;
+const tileLength = 2 ** 19;
 
 /** A first index and a count. */
 type Range = readonly [number, number];

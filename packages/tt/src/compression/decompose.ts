@@ -1,8 +1,26 @@
-import type { DType, NdArray } from '@ranktrain/core';
-import { checkArray, checkValues, copy, exponentOf, norm2, view } from '@ranktrain/core/internal';
-import { backend, concatenate, range, section, shifted, times } from '@ranktrain/linalg/internal';
+import type { DType, NdArray, RealArray } from '@ranktrain/core';
+import {
+  checkArray,
+  checkValues,
+  copy,
+  exponentOf,
+  norm2,
+  sizeOf,
+  view,
+  widthOf,
+} from '@ranktrain/core/internal';
+import {
+  backend,
+  concatenate,
+  range,
+  rowSpan,
+  section,
+  shifted,
+  times,
+} from '@ranktrain/linalg/internal';
 import { absorbLeft, leftUnfolding } from '../format/cores.js';
 import { withScale } from '../format/scale.js';
+import { assemble } from '../format/train.js';
 import { type RoundOptions, type TrainResult, Truncation } from './truncation.js';
 
 /** Numbers in one block of a long unfolding: few enough for the cache. */
@@ -37,32 +55,18 @@ function leftVectors<D extends DType>(
     .Q as NdArray<D>;
 }
 
-/**
- * The TT-SVD: a train y with ‖a − y‖ ≤ ε‖a‖, unless `maxRank` binds.
- *
- * @throws RanktrainError naming the index, if an entry is not finite.
- * @see Oseledets (2011), doi:10.1137/090752286.
- */
-export function fromDense<D extends DType = 'float64'>(
-  a: NdArray<D>,
-  options: RoundOptions = {},
-): TrainResult<D> {
-  checkArray('a', a);
-  const { shape } = a;
-  const d = shape.length;
-  const truncation = new Truncation(options, d);
-  // One pass finds both the scale and whether anything is amiss.
-  const norm = norm2(a.data);
-  if (!Number.isFinite(norm)) checkValues('a', a);
-  const size = exponentOf(Math.min(norm || 1, Number.MAX_VALUE));
-  const exponent = Math.abs(size) > 900 ? size : 0;
-
-  const cores: NdArray<D>[] = [];
-  let rest = view(shifted(a, -exponent), [1, -1]);
-  while (cores.length < d - 1) {
+/** Adds to `cores` until there are `count`, and returns what then remains of `rest`. */
+function splitOff<D extends DType>(
+  rest: NdArray<D>,
+  shape: readonly number[],
+  count: number,
+  cores: NdArray<D>[],
+  truncation: Truncation,
+): NdArray<D> {
+  while (cores.length < count) {
     // 1. Unfold after a group of modes. A short factor has the same singular values at each of their bonds.
     let [end, rows] = [cores.length + 1, rest.shape[0] * shape[cores.length]];
-    while (end < d - 1 && rows * shape[end] <= groupRows && rest.data.length > blockLength)
+    while (end < count && rows * shape[end] <= groupRows && rest.data.length > blockLength)
       rows *= shape[end++];
     const A = view(rest, [rows, -1]);
     let small = view(A.shape[1] > 4 * rows ? backend().lq(A, triangular).L : A, [
@@ -83,6 +87,60 @@ export function fromDense<D extends DType = 'float64'>(
     // 3. Project the array on it.
     rest = times(W as NdArray<D>, A, 'adjoint');
   }
+  return rest;
+}
+
+/**
+ * A large real array of low rank, factored at one inner bond in a single pass. The SVDs then see only
+ * the factors. Rows of about a thousand entries keep the basis in the cache.
+ */
+function halved<D extends DType>(
+  a: NdArray<D>,
+  tolerance: number,
+): { modes: number; coordinates: NdArray<D>; basis: NdArray<D>; error: number } | undefined {
+  const modes = a.shape.findLastIndex((_, k) => sizeOf(a.shape.slice(k)) >= 512);
+  const columns = sizeOf(a.shape.slice(modes));
+  if (
+    widthOf(a) === 2 ||
+    tolerance < 1e-14 ||
+    columns > 8192 ||
+    a.data.length < 256 * Math.max(512, columns)
+  )
+    return undefined;
+  const span = rowSpan(view(a as RealArray, [-1, columns]), tolerance, 40);
+  return span && { modes, ...(span as typeof span & Record<'coordinates' | 'basis', NdArray<D>>) };
+}
+
+/**
+ * The TT-SVD: a train y with ‖a − y‖ ≤ ε‖a‖, unless `maxRank` binds.
+ *
+ * @throws RanktrainError naming the index, if an entry is not finite.
+ * @see Oseledets (2011), doi:10.1137/090752286.
+ */
+export function fromDense<D extends DType = 'float64'>(
+  a: NdArray<D>,
+  options: RoundOptions = {},
+): TrainResult<D> {
+  checkArray('a', a);
+  const { shape } = a;
+  const d = shape.length;
+  const truncation = new Truncation(options, d);
+  const cores: NdArray<D>[] = [];
+  const halves = halved(a, truncation.tolerance / 16);
+  if (halves) {
+    const { modes, coordinates, basis, error } = halves;
+    truncation.charge(error);
+    const left = splitOff(view(coordinates, [1, -1]), shape, modes, cores, truncation);
+    const rest = splitOff(times(left, basis), shape, d - 1, cores, truncation);
+    return truncation.finish(assemble([...cores, view(rest, [-1, shape[d - 1], 1])]));
+  }
+
+  // One pass finds both the scale and whether anything is amiss.
+  const norm = norm2(a.data);
+  if (!Number.isFinite(norm)) checkValues('a', a);
+  const size = exponentOf(Math.min(norm || 1, Number.MAX_VALUE));
+  const exponent = Math.abs(size) > 900 ? size : 0;
+  const rest = splitOff(view(shifted(a, -exponent), [1, -1]), shape, d - 1, cores, truncation);
   cores.push(view(copy(rest), [-1, shape[d - 1], 1]));
   return truncation.finish(withScale({ cores, exponent }, d - 1));
 }

@@ -28,10 +28,11 @@ export function rankWithin(values: Float64Array, allowance: number): number {
 
 /** The ledger of one truncating sweep: each bond may discard ε‖x‖/√(d − 1). */
 export class Truncation {
-  private readonly tolerance: number;
+  readonly tolerance: number;
   private readonly caps: readonly number[];
   private norm: number | undefined;
   private discarded = 0;
+  private charged = 0;
 
   constructor(options: RoundOptions, modes: number) {
     checkOptions(options, ['tolerance', 'maxRank']);
@@ -46,7 +47,14 @@ export class Truncation {
   }
 
   private get allowance(): number {
-    return (this.tolerance * (this.norm ?? Infinity)) / Math.sqrt(this.caps.length);
+    return (
+      ((this.tolerance - this.charged) * (this.norm ?? Infinity)) / Math.sqrt(this.caps.length)
+    );
+  }
+
+  /** Counts a relative error that was made before the sweep. */
+  charge(error: number): void {
+    this.charged += error;
   }
 
   /** Whether a bond is sure to keep its rank, if no singular value is below `least`. */
@@ -65,8 +73,8 @@ export class Truncation {
   /** The outcome of the sweep that gave `train`. */
   finish<D extends DType>(train: TensorTrain<D>): TrainResult<D> {
     const unreachable = this.tolerance > 0 && this.tolerance < Number.EPSILON;
-    const error = Math.max(this.discarded, unreachable ? Number.EPSILON : 0);
-    const capped = this.discarded > this.tolerance * (1 + 1e-14);
+    const error = Math.max(this.discarded + this.charged, unreachable ? Number.EPSILON : 0);
+    const capped = this.discarded + this.charged > this.tolerance * (1 + 1e-14);
     const warning = capped
       ? `maxRank left an error of ${error.toPrecision(2)}; raise it to meet the tolerance.`
       : 'The tolerance is below the rounding error of double precision.';

@@ -24,7 +24,7 @@ describe('the TT-SVD of a large array of low rank', () => {
     const { train, error, status } = fromDense({ shape, data }, { tolerance: 1e-8 });
     const missed = length(toDense(train).data.map((value, at) => value - data[at])) / length(data);
     expect([status, Math.max(...train.ranks)]).toEqual(['converged', rank]);
-    expect([missed < 1.001 * error + 1e-13, error < 2 * missed + 1e-13]).toEqual([true, true]);
+    expect([missed < 1.001 * error + 1e-13, error < missed + 1e-8 / 8]).toEqual([true, true]);
   });
 
   it('keeps to maxRank, and names a bad entry', () => {

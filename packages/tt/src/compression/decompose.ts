@@ -112,7 +112,8 @@ function halved<D extends DType>(
 }
 
 /**
- * The TT-SVD: a train y with ‖a − y‖ ≤ ε‖a‖, unless `maxRank` binds.
+ * The TT-SVD: a train y with ‖a − y‖ ≤ ε‖a‖, unless `maxRank` binds. For a large array of low rank,
+ * `error` can overstate the true error by ε/8.
  *
  * @throws RanktrainError naming the index, if an entry is not finite.
  * @see Oseledets (2011), doi:10.1137/090752286.

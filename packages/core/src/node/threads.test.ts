@@ -19,6 +19,20 @@ it.each([1, 3, 20])('the parts from %i threads are joined in order', async (thre
   });
 });
 
+it('a thread that is held up leaves the other parts to the rest', async () => {
+  // The first part waits until all the others are done.
+  const done = new Int32Array(new SharedArrayBuffer(4));
+  const source = `(first, size, done) => {
+    if (first > 0) Atomics.add(done, 0, size);
+    else while (Atomics.load(done, 0) < 100 - size);
+    return Array(size).fill(first === 0);
+  }`;
+  const held = { ...job(source, 100), argumentsFor: (first, size) => [first, size, done] };
+  const waited = await onThreads(held, { threads: 2 });
+  expect(waited).toHaveLength(100);
+  expect(waited.filter(Boolean).length).toBeLessThan(10);
+});
+
 it.each([
   ['(first) => { if (first) throw new Error("too hot"); for (;;); }', /default failed: too hot/],
   ['() => process.exit(3)', /ended with status 3/],

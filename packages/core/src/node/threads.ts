@@ -28,6 +28,9 @@ export interface ThreadOptions {
 
 const mostThreads = 256;
 
+/** More parts than threads, so that a slow core or a run of costly items holds up no other. */
+const partsPerThread = 8;
+
 /** The parts of a result, one after another. */
 function joined(place: string, parts: readonly unknown[]): unknown {
   const [first] = parts;
@@ -91,16 +94,20 @@ export async function onThreads<Result = unknown>(
 
   options.signal?.throwIfAborted();
   const failure = new AbortController();
-  const start = (part: number): number => Math.floor((count * part) / threads);
-  try {
-    const calls = Array.from({ length: threads }, (_, part) => {
+  const signal = AbortSignal.any([failure.signal, ...(options.signal ? [options.signal] : [])]);
+  const parts = new Array<unknown>(threads === 1 ? 1 : Math.min(count, partsPerThread * threads));
+  const start = (part: number): number => Math.floor((count * part) / parts.length);
+  let next = 0;
+  const work = async (): Promise<void> => {
+    while (next < parts.length) {
+      signal.throwIfAborted();
+      const part = next++;
       const operands = job.argumentsFor(start(part), start(part + 1) - start(part));
-      return { url, name, operands };
-    });
-    const signals = [failure.signal, ...(options.signal ? [options.signal] : [])];
-    const parts = await Promise.all(
-      calls.map((call) => callOnWorker(call, AbortSignal.any(signals))),
-    );
+      parts[part] = await callOnWorker({ url, name, operands }, signal);
+    }
+  };
+  try {
+    await Promise.all(Array.from({ length: threads }, work));
     return joined(`the result of ${name}`, parts) as Result;
   } catch (error) {
     failure.abort();

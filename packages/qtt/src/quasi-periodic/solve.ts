@@ -26,7 +26,7 @@ import { contract, type Step } from './iteration.js';
 import { onLine } from './line.js';
 import { factorsFor, maxDigit, maxElements, meshing, quadratureLimit } from './meshing.js';
 import { checkBox, partsOf, type QuasiPeriodicProblem } from './problem.js';
-import { onQuantizedBox } from './quantized-box.js';
+import { onQuantizedBox } from './quantized/box.js';
 
 /** Options of {@link solveQuasiPeriodic}. The tolerance is on the residual; it is 1e-6, or less than `energyTolerance` needs. */
 export interface QuasiPeriodicOptions extends Omit<Controls, 'maxEvaluations'> {

@@ -6,7 +6,7 @@ import type { Solver, VectorSpace } from '@ranktrain/linalg';
 import { refine, solverOf } from '@ranktrain/linalg/internal';
 import { dot, norm, type RealTrain, round, scale, subtract } from '@ranktrain/tt';
 import { maxRankOf } from '@ranktrain/tt/internal';
-import { total } from './coefficients.js';
+import { total } from '../coefficients.js';
 
 /** Ax = b, where A is well conditioned and can be applied to a relative accuracy. */
 export interface RelaxedSystem {

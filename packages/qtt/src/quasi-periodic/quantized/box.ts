@@ -19,14 +19,14 @@ import {
   subtract,
 } from '@ranktrain/tt';
 import { assemble, assembleOperator, diagonalCore } from '@ranktrain/tt/internal';
-import { coreOf } from '../cores/automaton.js';
-import { image, product } from '../cores/product.js';
-import { coefficientsOf } from './coefficients.js';
-import { digitsFor, numberOf, runningSum, Sampler } from './digits.js';
-import type { Discretization, Setting } from './discretization.js';
-import { planeMajorant } from './majorant.js';
-import type { Parts } from './problem.js';
-import type { AxisRule } from './quadrature.js';
+import { coreOf } from '../../cores/automaton.js';
+import { image, product } from '../../cores/product.js';
+import { coefficientsOf } from '../coefficients.js';
+import { digitsFor, numberOf, runningSum, Sampler } from '../digits.js';
+import type { Discretization, Setting } from '../discretization.js';
+import { planeMajorant } from '../majorant.js';
+import type { Parts } from '../problem.js';
+import type { AxisRule } from '../quadrature.js';
 import { relaxedCg } from './relaxed-cg.js';
 import { derivativeSymbols, SpectralSpace } from './spectral-space.js';
 import { type Reading, waveOperators } from './waves.js';

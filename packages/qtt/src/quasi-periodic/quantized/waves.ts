@@ -4,9 +4,9 @@ import type { RealArray } from '@ranktrain/core';
 import { sizeOf } from '@ranktrain/core/internal';
 import { type RealOperator, type RealTrain, round, roundOperator } from '@ranktrain/tt';
 import { assemble, assembleOperator } from '@ranktrain/tt/internal';
-import { coreOf } from '../cores/automaton.js';
-import { chebyshevPoints, lagrange } from '../cores/chebyshev.js';
-import { closed } from '../cores/embed.js';
+import { coreOf } from '../../cores/automaton.js';
+import { chebyshevPoints, lagrange } from '../../cores/chebyshev.js';
+import { closed } from '../../cores/embed.js';
 
 /** ℓ_α((σ + c_β)/p), as [σ][α][β]: from an interval's points to those of its part σ of p. */
 function zooming(p: number): number[][][] {

@@ -17,11 +17,11 @@ import {
   scaleOperator,
   subtract,
 } from '@ranktrain/tt';
-import { composition, image, product } from '../cores/product.js';
-import { type Coefficients, total } from './coefficients.js';
-import { digitsFor } from './digits.js';
-import type { Gradients } from './majorant.js';
-import type { AxisRule } from './quadrature.js';
+import { composition, image, product } from '../../cores/product.js';
+import { type Coefficients, total } from '../coefficients.js';
+import { digitsFor } from '../digits.js';
+import type { Gradients } from '../majorant.js';
+import type { AxisRule } from '../quadrature.js';
 import { relaxedCg } from './relaxed-cg.js';
 import { type Reading, symbolMaker, waveOperators } from './waves.js';
 

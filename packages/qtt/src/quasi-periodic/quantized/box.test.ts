@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { solveQuasiPeriodic, valueAt } from './index.js';
+import { solveQuasiPeriodic, valueAt } from '../index.js';
 
 const { PI, sin } = Math;
 const stripes = (x) => Number((3 * x) % 1 < 0.3);

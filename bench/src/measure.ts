@@ -30,13 +30,16 @@ export function steady<T>(work: () => T): Timed<T> {
     : first;
 }
 
+/** A measurement, and how to read its seconds. */
+export type Rival<T> = [() => T, (result: T) => number];
+
 /**
  * Measures two rivals in turn, three times, and keeps each one's quickest. A shared machine can run
  * at half speed for seconds, which would otherwise fall on one side alone.
  */
 export function inTurns<A, B>(
-  [first, secondsOfFirst]: [() => A, (result: A) => number],
-  [second, secondsOfSecond]: [() => B, (result: B) => number],
+  [first, secondsOfFirst]: Rival<A>,
+  [second, secondsOfSecond]: Rival<B>,
 ): [A, B] {
   const rounds = [1, 2, 3].map((): [A, B] => [first(), second()]);
   const quickest = <T>(results: T[], secondsOf: (result: T) => number): T =>

@@ -34,6 +34,7 @@ import type { Field } from '../grid/field.js';
 import { type Grid, spacing } from '../grid/grid.js';
 import { difference } from '../operators/stencils.js';
 import { type CellSolution, type Material, mixture, relativeEigenvalues } from './material.js';
+import { startingBases } from './start.js';
 
 /** The projector on what central differences cannot see: all that depends on the last bits alone. */
 function blindSpots(grid: Grid): RealOperator {
@@ -125,6 +126,7 @@ export function solveByTrain(
   // 2. Each load case. The energy of the error is at most ‖r‖²/λ for the least eigenvalue λ.
   const jumps = times(contrast, loads);
   let status: Status | undefined;
+  let latest: RealTrain | undefined;
   const cases = range(0, loads.shape[1]).map((p) => {
     const terms = axes.map((i) =>
       kronecker(apply(adjoint(D[i]), chi), rankOne([view(take(rows(jumps, i), 1, [p]), [m])])),
@@ -140,9 +142,12 @@ export function solveByTrain(
       ...run.forwarded(),
       method,
       tolerance,
+      // ALS would keep the ranks of its start.
+      start: method === 'als' ? undefined : startingBases({ grid, train: chi }, b, latest),
       maxRank: Math.min(512, 2 * run.maxRank + 8),
     });
     const kept = round(result.solution, { tolerance: 0, maxRank: run.maxRank });
+    latest = kept.train;
     status = [kept.status, result.status].find((ending) => ending !== 'converged') ?? status;
     return { b, phi: kept.train, r: subtract(b, apply(A, kept.train)) };
   });

@@ -46,14 +46,31 @@ function hasTameColumns(a: NdArray): boolean {
 /** Columns within this many bits of the largest take its exponent, which spares the next core a copy. */
 const sharedBits = 60;
 
-/** The peak of each column in each of the slices along the first axis. */
-function slicePeaks(a: NdArray): Float64Array[] {
+/** Neighbouring slices along the first axis that share an exponent, as a matrix with the columns of all. */
+interface Band {
+  readonly matrix: NdArray;
+  readonly exponent: number;
+}
+
+function bandsOf(a: NdArray, exponents: Float64Array): Band[] {
   const [r, s] = [a.shape[0], a.shape[a.shape.length - 1]];
   const length = a.data.length / r;
-  const shape = [length / (s * widthOf(a)), s];
-  return range(0, r).map((i) =>
-    peaksAlong({ shape, data: a.data.subarray(i * length, (i + 1) * length), dtype: a.dtype }, 1),
-  );
+  const starts = range(0, r).filter((i) => exponents[i] !== exponents[i - 1]);
+  return starts.map((start, k) => {
+    const data = a.data.subarray(start * length, (starts.at(k + 1) ?? r) * length);
+    const shape = [data.length / (s * widthOf(a)), s];
+    return { matrix: { shape, data, dtype: a.dtype }, exponent: exponents[start] };
+  });
+}
+
+/** Multiplies each column of `data` by 2 to its power, in place. */
+function shiftColumns(data: Float64Array, powers: Float64Array): void {
+  if (powers.every((e) => e === 0)) return;
+  const factors = powers.map((e) => timesPowerOfTwo(1, e));
+  for (let at = 0; at < data.length;) {
+    for (let j = 0; j < powers.length; j++, at++)
+      data[at] = powers[j] > 1000 ? timesPowerOfTwo(data[at], powers[j]) : data[at] * factors[j];
+  }
 }
 
 /** Rewrites diag(2^incoming)·a, scaled along its first axis, so that the scale is along its last. */
@@ -61,28 +78,25 @@ export function equilibrate<D extends DType>(
   a: NdArray<D>,
   incoming: Float64Array = new Float64Array(a.shape[0]),
 ): ScaledColumns<D> {
-  const [r, s, w] = [a.shape[0], a.shape[a.shape.length - 1], widthOf(a)];
+  const [s, w] = [a.shape[a.shape.length - 1], widthOf(a)];
   if (incoming.every((e) => e === incoming[0]) && hasTameColumns(a)) {
     return { array: a, exponents: new Float64Array(s).fill(incoming[0]) };
   }
+  const array = copy(a);
+  const bands = bandsOf(array, incoming);
   const exponents = new Float64Array(s).fill(-Infinity);
-  slicePeaks(a).forEach((peaks, i) => {
-    for (let b = 0; b < s; b++)
-      if (peaks[b] > 0) exponents[b] = Math.max(exponents[b], incoming[i] + exponentOf(peaks[b]));
-  });
+  for (const { matrix, exponent } of bands) {
+    peaksAlong(matrix, 1).forEach((peak, b) => {
+      if (peak > 0) exponents[b] = Math.max(exponents[b], exponent + exponentOf(peak));
+    });
+  }
   const top = exponents.reduce((x, y) => Math.max(x, y));
   for (let b = 0; b < s; b++) if (exponents[b] > top - sharedBits) exponents[b] = top;
 
-  const array = copy(a);
-  const { data } = array;
-  const length = data.length / r;
-  for (let i = 0; i < r; i++) {
-    for (let j = 0; j < s * w; j++) {
-      const e = incoming[i] - exponents[j >> (w - 1)] || 0;
-      const factor = timesPowerOfTwo(1, e);
-      for (let at = i * length + j; e !== 0 && at < (i + 1) * length; at += s * w)
-        if (data[at] !== 0) data[at] = e > 1000 ? timesPowerOfTwo(data[at], e) : data[at] * factor;
-    }
+  const powers = new Float64Array(s * w);
+  for (const { matrix, exponent } of bands) {
+    for (let j = 0; j < s * w; j++) powers[j] = exponent - exponents[j >> (w - 1)] || 0;
+    shiftColumns(matrix.data, powers);
   }
   return { array, exponents };
 }

@@ -1,4 +1,6 @@
 // The other side of `isolated`.
+import { peakMegabytes } from './usage.js';
+
 const [module, name, parameters] = process.argv.slice(2);
 const work = ((await import(module)) as Record<string, (...list: unknown[]) => unknown>)[name];
 const start = process.cpuUsage();
@@ -8,8 +10,6 @@ console.log(
   JSON.stringify({
     value,
     seconds: (user + system) / 1e6,
-    megabytes: process.resourceUsage().maxRSS / 1024,
+    megabytes: peakMegabytes(),
   }),
 );
-
-export {};

@@ -26,6 +26,10 @@ function show({ name, value, unit, least, most, detail }: Finding): void {
   if (detail) console.log(`      ${detail}`);
 }
 
+// Every OpenBLAS, the peers' and the plug-in's, is left to pick its best kernels for the processor.
+delete process.env.OPENBLAS_CORETYPE;
+delete process.env.OPENBLAS_L2_SIZE;
+
 const machine = `${cpus()[0].model.trim()}, Node ${process.versions.node}`;
 if (!values.json) console.log(machine);
 const findings: (Finding & { suite: string })[] = [];

@@ -24,14 +24,7 @@ export function runPeers(
   workload: string,
   ...parameters: (string | number)[]
 ): PeerRuns {
-  // OpenBLAS is left to pick its best kernels for the processor.
-  const env = {
-    ...process.env,
-    OPENBLAS_CORETYPE: undefined,
-    OPENBLAS_L2_SIZE: undefined,
-    OPENBLAS_NUM_THREADS: '1',
-    OMP_NUM_THREADS: '1',
-  };
+  const env = { ...process.env, OPENBLAS_NUM_THREADS: '1', OMP_NUM_THREADS: '1' };
   const path = fileURLToPath(new URL(`../peers/${script}.py`, import.meta.url));
   const { status, stdout, stderr, error } = spawnSync(
     'python3',

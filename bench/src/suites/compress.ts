@@ -1,14 +1,12 @@
-import { execFileSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { brief, type Finding } from '../finding.js';
+import { reportingUsage, usageIn } from '../usage.js';
 
 const bin = fileURLToPath(new URL('../../../bin/ranktrain.js', import.meta.url));
-
-/** Makes the command state its own use of the machine as it ends. */
-const usageOnExit = `data:text/javascript,import { writeSync } from 'node:fs'; process.on('exit', () => writeSync(1, '@' + JSON.stringify(process.resourceUsage())))`;
 
 /** Writes 1/(1 + s) for 2²⁷ entries, a slab at a time. */
 function writeArray(path: string, d: number, n: number): void {
@@ -31,19 +29,19 @@ export function* run(): Iterable<Finding> {
       [27, 2],
     ]) {
       writeArray(join(folder, 'a.npy'), d, n);
-      const [result, usage] = execFileSync(
+      const { stdout, stderr } = spawnSync(
         process.execPath,
-        ['--import', usageOnExit, bin, 'compress', 'a.npy', '-o', 'a.npz', '--json'],
+        [...reportingUsage, bin, 'compress', 'a.npy', '-o', 'a.npz', '--json'],
         { cwd: folder, encoding: 'utf8' },
-      ).split('@');
-      const { ranks, error } = JSON.parse(result) as { ranks: number[]; error: number };
-      const { maxRSS, userCPUTime } = JSON.parse(usage) as NodeJS.ResourceUsage;
+      );
+      const { ranks, error } = JSON.parse(stdout) as { ranks: number[]; error: number };
+      const { megabytes, seconds } = usageIn(stderr);
       yield {
         name: `Peak memory for ${d} modes of size ${n}`,
-        value: maxRSS / 1024,
+        value: megabytes,
         unit: 'MB',
         most: 3000,
-        detail: `rank ${Math.max(...ranks)}, error ${brief(error)}, ${brief(userCPUTime / 1e6)} s`,
+        detail: `rank ${Math.max(...ranks)}, error ${brief(error)}, ${brief(seconds)} s`,
       };
     }
   } finally {

@@ -12,7 +12,7 @@ import {
 import { openblasBackend } from '@ranktrain/openblas';
 import { brief, type Finding } from '../finding.js';
 import { inTurns, steady } from '../measure.js';
-import { runPeers, secondsOf } from '../peers.js';
+import { type PeerRuns, runPeers, secondsOf } from '../peers.js';
 
 const random = createRandom();
 const gaussian = (m: number, n: number): RealArray => ({
@@ -61,6 +61,7 @@ export function* run(): Iterable<Finding> {
     const calls = Math.ceil(1e8 / (m * n * n + 3e4));
     const judged = kernel === 'product' && m === 1600;
     const each = (seconds: number): string => `${brief((1000 * seconds) / calls)} ms`;
+    const numpy = (): PeerRuns => runPeers('kernels', kernel, m, n, calls);
     for (const [label, backend, least] of [
       ['', 'wasm', 0.35],
       [', with OpenBLAS', native, 0.9],
@@ -77,7 +78,7 @@ export function* run(): Iterable<Finding> {
       };
       const [{ seconds }, peers] = inTurns(
         [() => steady(repeat), (ours) => ours.seconds],
-        [() => runPeers('kernels', kernel, m, n, calls), secondsOf],
+        [numpy, secondsOf],
       );
       setBackend('wasm');
       const [theirs, { absent }] = [secondsOf(peers), peers];
@@ -89,6 +90,13 @@ export function* run(): Iterable<Finding> {
         detail,
         ...(judged && { least }),
       };
+      if (judged && backend === 'wasm' && process.arch === 'x64') {
+        // WebAssembly's vectors hold two doubles, AVX2's four and AVX-512's eight.
+        process.env.OPENBLAS_CORETYPE = 'Haswell';
+        const held = Math.min(...[1, 2, 3].map(() => secondsOf(numpy())));
+        delete process.env.OPENBLAS_CORETYPE;
+        yield { name: '  With NumPy held to AVX2', value: held / seconds, unit };
+      }
     }
   }
 }

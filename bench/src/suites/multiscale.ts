@@ -3,23 +3,23 @@ import { compressImage, homogenize } from '@ranktrain/qtt/homogenization';
 import { solveQuasiPeriodic } from '@ranktrain/qtt/quasi-periodic';
 import { solveLayers } from '@ranktrain/qtt/singular-perturbation';
 import { brief, type Finding } from '../finding.js';
-import { isolated, timed } from '../measure.js';
+import { inTurns, isolated, timed } from '../measure.js';
 
-/** Seconds once the code is warm, with the status. */
+/** The best seconds of a few runs in a fresh process, with the status. */
 type Run = [number, string];
 
-function warm(work: () => { status: string }): Run {
+function twice(work: () => { status: string }): Run {
   const { seconds, value } = timed(work, 2);
   return [seconds, value.status];
 }
 
 export const layer = (bits: number): Run =>
-  warm(() => solveLayers({ delta: 1e-12, right: 1 }, { bits, tolerance: 1e-12 }));
+  twice(() => solveLayers({ delta: 1e-12, right: 1 }, { bits, tolerance: 1e-12 }));
 
 export function material(cells: number): Run {
   const a = ([x]: number[]): number =>
     (1 + x) * (1 + 0.5 * Math.sin(2 * Math.PI * ((cells * x) % 1)));
-  return warm(() =>
+  return twice(() =>
     solveQuasiPeriodic(
       { size: [1], a, a0: ([x]) => 1 + x, f: 1, ratioBounds: [0.5, 1.5] },
       { elements: 64 * cells },
@@ -70,6 +70,12 @@ export function laminate(N: number, solver: 'train' | 'fft'): Run {
 
 type Measured = ReturnType<typeof isolated<[], Run>>;
 
+/** Two sizes of a quick workload, measured in turns. */
+function bothOf(over: () => Measured, under: () => Measured): [Measured, Measured] {
+  const secondsOf = ({ value }: Measured): number => value[0];
+  return inTurns([over, secondsOf], [under, secondsOf]);
+}
+
 function ratio(
   name: string,
   over: Measured,
@@ -88,13 +94,18 @@ function ratio(
 /** How the multiscale solvers grow with their grids. */
 export function* run(): Iterable<Finding> {
   const { url } = import.meta;
-  const finest = isolated(url, layer, 50);
+  const [finest, coarse] = bothOf(
+    () => isolated(url, layer, 50),
+    () => isolated(url, layer, 25),
+  );
   yield { name: 'A layer of 1e-12 on 50 bits', value: finest.value[0], unit: 's', most: 3 };
-  yield ratio('The same, over 25 bits', finest, isolated(url, layer, 25), { most: 4 });
+  yield ratio('The same, over 25 bits', finest, coarse, { most: 4 });
   yield ratio(
     '2²⁰ cells of material, over 2¹⁰',
-    isolated(url, material, 2 ** 20),
-    isolated(url, material, 2 ** 10),
+    ...bothOf(
+      () => isolated(url, material, 2 ** 20),
+      () => isolated(url, material, 2 ** 10),
+    ),
     { most: 5 },
   );
   yield ratio(
@@ -105,8 +116,10 @@ export function* run(): Iterable<Finding> {
   );
   yield ratio(
     "The laminate's train at N = 1024, over 64",
-    isolated(url, laminate, 1024, 'train'),
-    isolated(url, laminate, 64, 'train'),
+    ...bothOf(
+      () => isolated(url, laminate, 1024, 'train'),
+      () => isolated(url, laminate, 64, 'train'),
+    ),
     { most: 3 },
   );
   yield ratio(

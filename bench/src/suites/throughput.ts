@@ -15,6 +15,7 @@ import umbridge from '@ranktrain/umbridge';
 import { referenceModels } from '@ranktrain/validation/uncertainty-study';
 import { referenceProblems } from '../costly/models.js';
 import { brief, type Finding } from '../finding.js';
+import { reportingUsage, type Usage, usageIn } from '../usage.js';
 
 /** The wall-clock seconds of a study with a fresh journal, and its runs. */
 async function clocked(folder: string, study: Study): Promise<{ seconds: number; runs: number }> {
@@ -76,19 +77,14 @@ function sleeping(
 }
 
 /** The peak megabytes of `ranktrain evaluate` on so many rows, which it reads from a pipe. */
-async function evaluating(
-  surrogate: string,
-  rows: number,
-): Promise<{ megabytes: number; seconds: number }> {
+async function evaluating(surrogate: string, rows: number): Promise<Usage> {
   const random = createRandom(1);
   const block = Array.from(
     { length: 10_000 },
     () => `${[0, 0, 0].map(() => (6 * random.uniform() - 3).toFixed(6)).join()}\n`,
   ).join('');
   const bin = fileURLToPath(new URL('../../../bin/ranktrain.js', import.meta.url));
-  const spy =
-    'data:text/javascript,process.on("exit", () => console.error(JSON.stringify(process.resourceUsage())))';
-  const child = spawn(process.execPath, ['--import', spy, bin, 'evaluate', surrogate, '-']);
+  const child = spawn(process.execPath, [...reportingUsage, bin, 'evaluate', surrogate, '-']);
   Readable.from(['x1,x2,x3\n', ...new Array<string>(rows / 10_000).fill(block)]).pipe(child.stdin);
   let lines = 0;
   child.stdout.on('data', (chunk: Buffer) => {
@@ -96,8 +92,7 @@ async function evaluating(
   });
   const [said] = await Promise.all([text(child.stderr), once(child, 'close')]);
   if (lines !== rows + 1) throw new Error(`evaluate wrote ${lines} lines: ${said}`);
-  const { maxRSS, userCPUTime } = JSON.parse(said) as NodeJS.ResourceUsage;
-  return { megabytes: maxRSS / 1024, seconds: userCPUTime / 1e6 };
+  return usageIn(said);
 }
 
 /** Whether a study keeps many machines busy, and whether `evaluate` streams. */

@@ -16,7 +16,7 @@ export { arraySpace } from './krylov/space.js';
 export { checkIndices } from './sparse/build.js';
 export { type TwoSidedTerm, twoSidedProduct } from './sparse/two-sided.js';
 export { analysisFor } from './sparse/direct/analysis.js';
-export { substitute, substituteHalf } from './sparse/direct/factors.js';
+export { recyclingInverse, substitute, substituteHalf } from './sparse/direct/factors.js';
 export * from './sparse/direct/subtrees.js';
 export { Lines } from './sparse/market/lines.js';
 export { maxTextBytes, unpackText } from './sparse/market/read.js';

@@ -13,9 +13,11 @@ function isIdentity({ shape, rowStarts, columns, values }: RealSparseMatrix): bo
 
 /**
  * The map X ↦ Σ AₖXGₖᵀ. Each Aₖ meets only the columns that its Gₖ reaches, which in a
- * polynomial chaos of many variables are few. Nothing is checked.
+ * polynomial chaos of many variables are few. Nothing is checked. The result may overwrite `spare`.
  */
-export function twoSidedProduct(terms: readonly TwoSidedTerm[]): (x: RealArray) => RealArray {
+export function twoSidedProduct(
+  terms: readonly TwoSidedTerm[],
+): (x: RealArray, spare?: RealArray) => RealArray {
   const [[m, n], [width]] = [terms[0][0].shape, terms[0][1].shape];
   const plans = terms.map(([A, G]) => {
     const reached = new Int32Array(width)
@@ -30,7 +32,7 @@ export function twoSidedProduct(terms: readonly TwoSidedTerm[]): (x: RealArray) 
         ? [loadRows(arena, A), arena.load(reached), G ? loadRows(arena, G) : 0]
         : [],
     );
-  return ({ data }) =>
+  return ({ data }, spare) =>
     withLoaded(plans, load, (arena, loaded) => {
       const [x, y, z] = [arena.load(data), reserveZeros(arena, m * width), arena.reserve(n * most)];
       plans.forEach(({ reached: { length: k }, G }, t) => {
@@ -39,6 +41,6 @@ export function twoSidedProduct(terms: readonly TwoSidedTerm[]): (x: RealArray) 
         if (G) arena.kernels.timesTransposed(x, n, G.shape[1], coupling, z);
         arena.kernels.addToColumns(rows, G ? z : x, k, targets, y, width);
       });
-      return { shape: [m, width], data: arena.take(y, m * width), dtype: 'float64' };
+      return { shape: [m, width], data: arena.take(y, m * width, spare?.data), dtype: 'float64' };
     });
 }

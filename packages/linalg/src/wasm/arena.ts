@@ -76,9 +76,10 @@ export class Arena<Name extends string = KernelName> {
     return address;
   }
 
-  /** Copies `count` doubles out. */
-  take(address: number, count: number): Float64Array {
+  /** Copies `count` doubles out, into `spare` if that fits: fresh memory costs a fault for each page. */
+  take(address: number, count: number, spare?: Float64Array): Float64Array {
     const [from, to] = [address / 8, address / 8 + count];
+    if (spare?.length === count) return (spare.set(this.doubles.subarray(from, to)), spare);
     // The constructor costs more to call, but does not clear what it is about to fill.
     return count > 4096
       ? new Float64Array(this.doubles.subarray(from, to))

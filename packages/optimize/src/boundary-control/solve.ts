@@ -8,6 +8,7 @@ import {
   Run,
   sizeOf,
 } from '@ranktrain/core/internal';
+import { recyclingInverse } from '@ranktrain/linalg/internal';
 import { totalDegreeSet } from '@ranktrain/sg-fem';
 import type { Coefficient } from '@ranktrain/sg-fem/fem';
 import {
@@ -91,7 +92,6 @@ function systemOf(
 function definiteness(
   { spatial, stochastic, stiffness }: ControlSystem,
   like: Iterate,
-  mean: ControlSystem,
   run: Run,
 ): Status {
   const { laws, range } = spatial;
@@ -104,7 +104,7 @@ function definiteness(
   )
     return 'converged';
   // The Kronecker factor of an indefinite operator may be indefinite too, so the mean preconditions.
-  const map = { ...stiffness, precondition: mean.stiffness.precondition };
+  const map = { ...stiffness, precondition: recyclingInverse(spatial.meanFactor) };
   return probeDefiniteness(map, like.Y, createRandom(run.seed, 'definiteness'), run);
 }
 
@@ -157,7 +157,7 @@ export function solveBoundaryControl(
   const first = { u: guess.u, Y: system.certain(guess.Y.data), P: system.certain(guess.P.data) };
 
   function optimize(): Ending {
-    const status = definiteness(system, first, mean, run);
+    const status = definiteness(system, first, run);
     if (status !== 'converged') return { x: system.measure(first), status };
     if (method === 'reduced') return solveReduced(system, mean, first, run);
     const settings = { symmetric: method === 'minres', reduction };

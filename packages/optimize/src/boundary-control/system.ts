@@ -5,6 +5,7 @@ import {
   addScaled,
   arraySpace,
   identity,
+  recyclingInverse,
   refine,
   solverOf,
   substitute,
@@ -58,6 +59,8 @@ export class ControlSystem {
   readonly metric: Float64Array;
   /** Steps of conjugate gradients so far. */
   steps = 0;
+  /** The stochastic half of the preconditioner. */
+  private readonly mixed: Operator;
   private readonly K: Pick<Blocks<Operator>, 'IB' | 'BI'>;
   private readonly M: Blocks<Operator>;
   /** Symmetry can cancel a whole load, so its scale is at least so much of the boundary values. */
@@ -72,11 +75,11 @@ export class ControlSystem {
     const galerkin = (matrices: sparse.RealSparseMatrix[]): Operator =>
       twoSidedProduct(matrices.map((A, k) => [A, G[k]]));
     const factor = kronecker && solveDense(kroneckerFactor(K.II, G, mean), identity(size));
-    const inverse: Operator = (R) => substitute(meanFactor, R) as RealArray;
+    this.mixed = factor ? (Z) => times(Z, factor) : (Z) => Z;
     this.stiffness = {
       space: arraySpace(),
       apply: galerkin(K.II),
-      precondition: factor ? (R) => times(inverse(R), factor) : inverse,
+      precondition: (R) => this.mixed(substitute(meanFactor, R) as RealArray),
     };
     this.K = { IB: galerkin(K.IB), BI: galerkin(K.BI) };
     this.M = {
@@ -201,8 +204,10 @@ export class ControlSystem {
         tolerance: (accuracy * scale) / (norm2(b.data) || 1),
         maxIterations: mostSteps,
       });
+      const inverse = recyclingInverse(this.spatial.meanFactor);
+      const precondition: Operator = (R) => this.mixed(inverse(R));
       const result = refine(
-        { ...this.stiffness, b, start: data ? start : undefined },
+        { ...this.stiffness, precondition, b, start: data ? start : undefined },
         solverOf('cg'),
         krylov,
       );

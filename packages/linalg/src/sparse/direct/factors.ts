@@ -1,6 +1,20 @@
 // What the factorisations return, and substitution with it. Nothing here is checked.
-import { createRandom, type DType, type NdArray, RanktrainError } from '@ranktrain/core';
-import { allocate, commonType, norm2, promote, view, widthOf } from '@ranktrain/core/internal';
+import {
+  createRandom,
+  type DType,
+  type NdArray,
+  RanktrainError,
+  type RealArray,
+} from '@ranktrain/core';
+import {
+  allocate,
+  commonType,
+  dtypeOf,
+  norm2,
+  promote,
+  view,
+  widthOf,
+} from '@ranktrain/core/internal';
 import type { Operation } from '../../backend.js';
 import { conjugate, scaleAxis, scaled } from '../../dense/elementwise.js';
 import { loadRecord, type SparseArena, withLoaded } from '../kernels.js';
@@ -115,6 +129,7 @@ function solveByPanels(
   factor: SparseCholesky | SparseLu,
   b: NdArray,
   transposed: boolean,
+  spare?: NdArray,
 ): NdArray {
   const [[n], complex] = [b.shape, widthOf(factor) === 2];
   const doubles = b.data.length / n;
@@ -130,8 +145,18 @@ function solveByPanels(
       arena.load(conjugate(arena.read(inner, b.shape, b)).data, inner);
     kernels.substitute(complex, second.panels, false, inner, r);
     kernels.scatter(n, doubles, second.order, inner, outer);
-    return arena.read(outer, b.shape, b);
+    return {
+      shape: b.shape,
+      data: arena.take(outer, b.data.length, spare?.data),
+      dtype: dtypeOf(b),
+    };
   });
+}
+
+/** B ↦ A⁻¹B for one iteration, which must have done with each result before it asks for the next. */
+export function recyclingInverse(factor: SparseCholesky<'float64'>): (b: RealArray) => RealArray {
+  let latest: NdArray | undefined;
+  return (b) => (latest = solveByPanels(factor, b, false, latest)) as RealArray;
 }
 
 /** R⁻¹B or R⁻ᵀB, for the factor R = U·(its permutation) of a real matrix RᵀR. */

@@ -32,7 +32,9 @@ export function solveReduced(
   run: OptimizationRun<BoundaryControlStep>,
 ): Ending {
   let [x, model, counted] = [start, mean, system.steps];
-  let [goal, caution, setbacks] = [gain, 1, 0];
+  // The gradient is a flux through the boundary, which magnifies a solve's error by about 1/h.
+  const { interior, boundary } = system.spatial;
+  let [goal, caution, setbacks] = [gain, Math.min(1, (8 * boundary.length) / interior.length), 0];
   let best: Measured | undefined;
   for (let previous = Infinity; ;) {
     const reached = system.respond(x, caution * Math.max(goal, run.tolerance / 2), run);

@@ -1,0 +1,5 @@
+/**
+ * Runs a user's function: ask and tell, cache, budget, concurrency and failures.
+ * @module @ranktrain/blackbox
+ */
+export {};

@@ -1,0 +1,5 @@
+/**
+ * Meshes, finite element spaces, assembly and mesh files.
+ * @module @ranktrain/fem
+ */
+export {};

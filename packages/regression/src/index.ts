@@ -1,0 +1,5 @@
+/**
+ * Functions from scattered runs: the fitters, and choosing among them.
+ * @module @ranktrain/regression
+ */
+export {};

@@ -1,5 +1,12 @@
 // The user's density, checked and counted.
 import { createLaw, type Law, type LawLike } from '@ranktrain/bases';
+import {
+  Interruption,
+  Oracle,
+  OutputReader,
+  type Source,
+  type Steps,
+} from '@ranktrain/blackbox/internal';
 import type { NdArray } from '@ranktrain/core';
 import {
   allocate,
@@ -12,13 +19,6 @@ import {
   within,
 } from '@ranktrain/core/internal';
 import type { Batched } from '@ranktrain/cross';
-import {
-  Interruption,
-  Oracle,
-  OutputReader,
-  type Source,
-  type Steps,
-} from '@ranktrain/cross/internal';
 import { type Chart, chartOf } from './maps/scores.js';
 
 /**

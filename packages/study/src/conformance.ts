@@ -2,8 +2,8 @@
  * The checks that every kind of model must pass.
  * @module @ranktrain/study/conformance
  */
+import { OutputReader } from '@ranktrain/blackbox/internal';
 import { demand, messageOf } from '@ranktrain/core/internal';
-import { OutputReader } from '@ranktrain/cross/internal';
 import type { Dataset, Model, ModelKind } from './models/model.js';
 
 /** What to try a kind of model on. */

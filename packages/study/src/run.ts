@@ -1,4 +1,5 @@
 import { createLaw } from '@ranktrain/bases';
+import { breather } from '@ranktrain/blackbox/internal';
 import { type Controls, RanktrainError } from '@ranktrain/core';
 import { checkFunction, checkOptions, invalid, isRecord, maxAbs } from '@ranktrain/core/internal';
 import {
@@ -6,7 +7,7 @@ import {
   type OutputSummary,
   type SurrogateResult,
 } from '@ranktrain/cross/surrogate';
-import { breather, fittingSteps, summarySteps } from '@ranktrain/cross/internal';
+import { fittingSteps, summarySteps } from '@ranktrain/cross/internal';
 import { at, checkStudy, controlKeys, located, type Study } from './file/study.js';
 import type { Journal } from './models/journal.js';
 import { openModel, type ReliableModel } from './models/open.js';

@@ -1,8 +1,8 @@
+import { type Points, statusOf, type Steps } from '@ranktrain/blackbox/internal';
 import { createRandom, type NdArray } from '@ranktrain/core';
 import { dtypeOf, type Run } from '@ranktrain/core/internal';
 import { round, type TensorTrain, type TrainResult, zeros } from '@ranktrain/tt';
 import { assemble, maxRankOf, promoteTrain } from '@ranktrain/tt/internal';
-import { type Points, statusOf, type Steps } from '../driver/oracle.js';
 import { Approximation } from './approximation.js';
 import { Probes } from './probes.js';
 import type { GridProblem } from './problem.js';

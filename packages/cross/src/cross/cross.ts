@@ -1,3 +1,13 @@
+import {
+  type AsyncOptions,
+  type Batched,
+  drive,
+  driveAsync,
+  Oracle,
+  OutputReader,
+  type Source,
+  type Steps,
+} from '@ranktrain/blackbox/internal';
 import type { Complex, Controls, DType, Status } from '@ranktrain/core';
 import {
   allControls,
@@ -19,15 +29,6 @@ import {
   checkSameShape,
   checkTrain,
 } from '@ranktrain/tt/internal';
-import {
-  type AsyncOptions,
-  type Batched,
-  drive,
-  driveAsync,
-  type Source,
-} from '../driver/drive.js';
-import { Oracle, type Steps } from '../driver/oracle.js';
-import { OutputReader } from '../driver/outputs.js';
 import { adaptiveCross } from './algorithm.js';
 import { type CrossMethod, crossMethods } from './variants.js';
 

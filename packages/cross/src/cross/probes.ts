@@ -1,9 +1,9 @@
 // The error of a cross is measured, never inferred from its pivots.
+import type { Points, Steps } from '@ranktrain/blackbox/internal';
 import type { NdArray, Random } from '@ranktrain/core';
 import { maxAbs, norm2 } from '@ranktrain/core/internal';
 import { addScaled, concatenate, range } from '@ranktrain/linalg/internal';
 import { sampleSquared } from '@ranktrain/tt/internal';
-import type { Points, Steps } from '../driver/oracle.js';
 import type { Approximation } from './approximation.js';
 import { type GridProblem, packIndices } from './problem.js';
 import { fibres } from './sweep.js';

@@ -1,5 +1,5 @@
+import type { Points, Steps } from '@ranktrain/blackbox/internal';
 import type { NdArray } from '@ranktrain/core';
-import type { Points, Steps } from '../driver/oracle.js';
 
 /** A tensor known only through its entries, each of which is a list of one or more outputs. */
 export interface GridProblem<P extends Points> {

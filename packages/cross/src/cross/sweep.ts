@@ -1,8 +1,8 @@
+import type { Points, Steps } from '@ranktrain/blackbox/internal';
 import type { NdArray } from '@ranktrain/core';
 import { maxAbs, view } from '@ranktrain/core/internal';
 import { lq } from '@ranktrain/linalg';
 import { scaleAxis, squaresAlong } from '@ranktrain/linalg/internal';
-import type { Points, Steps } from '../driver/oracle.js';
 import { interpolation, type SweepLimits } from './interpolation.js';
 import { type GridProblem, packIndices } from './problem.js';
 

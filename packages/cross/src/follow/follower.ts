@@ -1,3 +1,4 @@
+import type { Steps } from '@ranktrain/blackbox/internal';
 import { createRandom, type DType, type NdArray, type Random, type Status } from '@ranktrain/core';
 import { view } from '@ranktrain/core/internal';
 import { identity } from '@ranktrain/linalg/internal';
@@ -8,7 +9,6 @@ import { Probes } from '../cross/probes.js';
 import type { GridProblem } from '../cross/problem.js';
 import { pivotsOf } from '../cross/restart.js';
 import { sweep } from '../cross/sweep.js';
-import type { Steps } from '../driver/oracle.js';
 
 /** A tensor whose entries are cheap, so that nothing counts or caches them. */
 export interface Target<D extends DType> {

@@ -1,4 +1,14 @@
 import { createLaw, type Law, type LawLike } from '@ranktrain/bases';
+import {
+  type AsyncOptions,
+  drive,
+  driveAsync,
+  Oracle,
+  OutputReader,
+  type Source,
+  statusOf,
+  type Steps,
+} from '@ranktrain/blackbox/internal';
 import type { Controls, Outcome, Status } from '@ranktrain/core';
 import {
   allControls,
@@ -11,9 +21,6 @@ import {
   within,
 } from '@ranktrain/core/internal';
 import type { Awaitable } from '../cross/cross.js';
-import { type AsyncOptions, drive, driveAsync, type Source } from '../driver/drive.js';
-import { Oracle, statusOf, type Steps } from '../driver/oracle.js';
-import { OutputReader } from '../driver/outputs.js';
 import { builders, type Method, methods } from './methods.js';
 import type { CheckRuns } from './check.js';
 import { Contest, leastSeen } from './contest.js';

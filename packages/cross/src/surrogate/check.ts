@@ -1,4 +1,5 @@
 import { basisMatrix } from '@ranktrain/bases';
+import type { Steps } from '@ranktrain/blackbox/internal';
 import { createRandom, type Random, type RealArray } from '@ranktrain/core';
 import { maxAbs, view } from '@ranktrain/core/internal';
 import {
@@ -12,7 +13,6 @@ import {
 } from '@ranktrain/linalg/internal';
 import { contractMode, rightUnfolding } from '@ranktrain/tt/internal';
 import { estimateFrom } from '../cross/probes.js';
-import type { Steps } from '../driver/oracle.js';
 import { type Draw, drawCheckPoints } from './proposal.js';
 import type { Session } from './session.js';
 import { evaluateSurrogate, type Surrogate } from './surrogate.js';

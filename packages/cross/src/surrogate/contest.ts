@@ -1,8 +1,8 @@
+import { statusOf, type Steps } from '@ranktrain/blackbox/internal';
 import { createRandom, RanktrainError, type RealArray } from '@ranktrain/core';
 import { allocate, maxAbs, scrambledSobol } from '@ranktrain/core/internal';
 import { range, take, transpose } from '@ranktrain/linalg/internal';
 import { maxRankOf } from '@ranktrain/tt/internal';
-import { statusOf, type Steps } from '../driver/oracle.js';
 import { Checker, type Verdict } from './check.js';
 import { measureNoise, noiseRuns } from './noise.js';
 import type { Draw } from './proposal.js';

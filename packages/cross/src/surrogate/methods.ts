@@ -1,6 +1,6 @@
 // The choice between the builders. It rests on counts alone, so it is the same on every machine.
+import type { Steps } from '@ranktrain/blackbox/internal';
 import type { Status } from '@ranktrain/core';
-import type { Steps } from '../driver/oracle.js';
 import { buildByCross } from './by-cross/rounds.js';
 import { RegressionRounds } from './by-regression/rounds.js';
 import type { Contest } from './contest.js';

@@ -1,6 +1,6 @@
+import type { Steps } from '@ranktrain/blackbox/internal';
 import { maxAbs } from '@ranktrain/core/internal';
 import { range, take } from '@ranktrain/linalg/internal';
-import type { Steps } from '../driver/oracle.js';
 import type { CheckRuns } from './check.js';
 import type { Session } from './session.js';
 

@@ -1,9 +1,8 @@
 import { createBasis, type Law } from '@ranktrain/bases';
+import type { Oracle, OutputReader, Steps } from '@ranktrain/blackbox/internal';
 import type { RealArray } from '@ranktrain/core';
 import { type Run } from '@ranktrain/core/internal';
 import { zeros } from '@ranktrain/tt';
-import type { Oracle, Steps } from '../driver/oracle.js';
-import type { OutputReader } from '../driver/outputs.js';
 import type { Surrogate } from './surrogate.js';
 import { Units } from './units.js';
 

@@ -1,6 +1,6 @@
 // A control's cost, derivatives and statistics, without optimising.
+import { drive } from '@ranktrain/blackbox/internal';
 import { checkChoice, checkInteger, checkOptions, invalid, Run } from '@ranktrain/core/internal';
-import { drive } from '@ranktrain/cross/internal';
 import type { Objective } from '../common/gradient-check.js';
 import { vectorOf } from '../common/vectors.js';
 import { costsOn, evaluate, expectedHessian } from './expectations/by-rule.js';

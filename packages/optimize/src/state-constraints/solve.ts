@@ -1,3 +1,4 @@
+import { drive, driveAsync } from '@ranktrain/blackbox/internal';
 import type { Controls, Status } from '@ranktrain/core';
 import {
   allControls,
@@ -8,7 +9,6 @@ import {
   isRecord,
 } from '@ranktrain/core/internal';
 import type { AsyncOptions } from '@ranktrain/cross';
-import { drive, driveAsync } from '@ranktrain/cross/internal';
 import { project } from '../common/bounds.js';
 import { type OptimizationOutcome, OptimizationRun } from '../common/history.js';
 import { vectorOf } from '../common/vectors.js';

@@ -1,5 +1,6 @@
 // Cross for densities. Their mass lies on thin sets that random probes miss, so every pass also
 // tries fresh fibres beside its pivots, and the train must stop changing before it is believed.
+import { statusOf } from '@ranktrain/blackbox/internal';
 import {
   createRandom,
   type Outcome,
@@ -15,7 +16,6 @@ import {
   pivotsOf,
   Probes,
   type Site,
-  statusOf,
   sweep,
 } from '@ranktrain/cross/internal';
 import { range } from '@ranktrain/linalg/internal';

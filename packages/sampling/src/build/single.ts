@@ -1,6 +1,7 @@
 // Maps of one train, which a rank-adaptive cross builds.
 import { type BasisSpec, basisMatrix, createBasis } from '@ranktrain/bases';
 import { evenBreaks, interpolationMatrix } from '@ranktrain/bases/internal';
+import { drive } from '@ranktrain/blackbox/internal';
 import { type Controls, type Outcome, type RealArray } from '@ranktrain/core';
 import {
   allControls,
@@ -10,7 +11,6 @@ import {
   maxAbs,
   Run,
 } from '@ranktrain/core/internal';
-import { drive } from '@ranktrain/cross/internal';
 import { range, times } from '@ranktrain/linalg/internal';
 import { type RealTrain } from '@ranktrain/tt';
 import { assemble, checkPoints, transformMode } from '@ranktrain/tt/internal';

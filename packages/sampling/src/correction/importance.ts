@@ -1,7 +1,7 @@
+import { drive, driveAsync, statusOf } from '@ranktrain/blackbox/internal';
 import type { Controls, Status } from '@ranktrain/core';
 import { checkOptions, invalid, Run } from '@ranktrain/core/internal';
 import type { AsyncOptions, Awaitable } from '@ranktrain/cross';
-import { drive, driveAsync, statusOf } from '@ranktrain/cross/internal';
 import { checkMap, move, type TransportMap } from '../maps/map.js';
 import { designOf, designOptions, type DesignOptions, groupError } from '../points/design.js';
 import { chunkSize } from '../points/random.js';

@@ -1,7 +1,7 @@
 // A layered transport that needs no bridge. If an ascent loses mass on its way, a more careful one follows.
+import { statusOf } from '@ranktrain/blackbox/internal';
 import type { Status } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/internal';
-import { statusOf } from '@ranktrain/cross/internal';
 import type { Step } from '../maps/map.js';
 import type { Asking, Density } from '../target.js';
 import { Climb, measure, starved } from './climb.js';

@@ -1,7 +1,7 @@
+import { drive, driveAsync } from '@ranktrain/blackbox/internal';
 import type { Status } from '@ranktrain/core';
 import { checkOptions, checkPositive, invalid, Run } from '@ranktrain/core/internal';
 import type { AsyncOptions } from '@ranktrain/cross';
-import { drive, driveAsync } from '@ranktrain/cross/internal';
 import { checkDefence } from '../build/single.js';
 import type { AsyncLogDensity } from '../correction/importance.js';
 import { checkMap } from '../maps/map.js';

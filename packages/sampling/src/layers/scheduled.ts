@@ -1,5 +1,6 @@
 // The deep inverse Rosenblatt transport along a bridge that the user gives.
 import { type BasisSpec, createBasis } from '@ranktrain/bases';
+import { statusOf } from '@ranktrain/blackbox/internal';
 import { createRandom, type Status } from '@ranktrain/core';
 import {
   checkChoice,
@@ -11,7 +12,7 @@ import {
   isRecord,
   type Run,
 } from '@ranktrain/core/internal';
-import { noPivots, pivotsOf, statusOf } from '@ranktrain/cross/internal';
+import { noPivots, pivotsOf } from '@ranktrain/cross/internal';
 import { assemble, maxRankOf } from '@ranktrain/tt/internal';
 import { type BasisOptions, firstAxes, firstBases, firstOuter } from '../build/bases.js';
 import { coefficientsOf, drawnIndices, type Pullback, rootGrid, shares } from '../build/grid.js';

@@ -1,8 +1,8 @@
 // The study's model as a function of the inputs that vary.
 import { createLaw, type Law } from '@ranktrain/bases';
+import { OutputReader } from '@ranktrain/blackbox/internal';
 import { RanktrainError } from '@ranktrain/core';
 import { invalid, messageOf } from '@ranktrain/core/internal';
-import { OutputReader } from '@ranktrain/cross/internal';
 import type { ModelOutputs } from '@ranktrain/cross/surrogate';
 import { at, located, type Study } from '../file/study.js';
 import type { ReliableModel } from '../models/open.js';

@@ -1,6 +1,6 @@
+import { OutputReader } from '@ranktrain/blackbox/internal';
 import { type Plugin, RanktrainError, registered, use } from '@ranktrain/core';
 import { checkOptions, invalid, isRecord, resolve } from '@ranktrain/core/internal';
-import { OutputReader } from '@ranktrain/cross/internal';
 import type { ModelOutputs } from '@ranktrain/cross/surrogate';
 import { at, located, type Study } from '../file/study.js';
 import { Attempts, patienceOf } from './attempts.js';

@@ -1,11 +1,11 @@
 import { type Basis, basisMatrix } from '@ranktrain/bases';
+import type { Steps } from '@ranktrain/blackbox/internal';
 import type { NdArray, Status } from '@ranktrain/core';
 import { Run } from '@ranktrain/core/internal';
 import { scaleAxis, transpose } from '@ranktrain/linalg/internal';
 import { orthogonalize, type RealTrain } from '@ranktrain/tt';
 import { assemble, transformMode } from '@ranktrain/tt/internal';
 import { adaptiveCross } from '../../cross/algorithm.js';
-import type { Steps } from '../../driver/oracle.js';
 import type { Anchor } from '../check.js';
 import type { Session } from '../session.js';
 import type { Surrogate } from '../surrogate.js';

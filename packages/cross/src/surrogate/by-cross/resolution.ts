@@ -7,10 +7,10 @@ import {
   toScore,
   normalCdf,
 } from '@ranktrain/bases/internal';
+import type { Steps } from '@ranktrain/blackbox/internal';
 import { RanktrainError, type RealArray } from '@ranktrain/core';
 import { maxAbs, view } from '@ranktrain/core/internal';
 import { addScaled, range, scaleAxis, squaresAlong, take, times } from '@ranktrain/linalg/internal';
-import type { Steps } from '../../driver/oracle.js';
 import type { Anchor } from '../check.js';
 import { coordinatesOf } from '../coordinates.js';
 

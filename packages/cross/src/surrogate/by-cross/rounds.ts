@@ -1,7 +1,7 @@
+import { type Steps, together } from '@ranktrain/blackbox/internal';
 import type { Status } from '@ranktrain/core';
 import { maxAbs, norm2 } from '@ranktrain/core/internal';
 import { range, take } from '@ranktrain/linalg/internal';
-import { type Steps, together } from '../../driver/oracle.js';
 import type { Anchor } from '../check.js';
 import { type Contest, fullCheck } from '../contest.js';
 import { reachFor } from '../proposal.js';

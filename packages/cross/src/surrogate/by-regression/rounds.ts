@@ -1,6 +1,6 @@
+import type { Steps } from '@ranktrain/blackbox/internal';
 import { createRandom, type Random, type Status } from '@ranktrain/core';
 import { maxRankOf } from '@ranktrain/tt/internal';
-import type { Steps } from '../../driver/oracle.js';
 import { join } from '../check.js';
 import { type Contest, leastFresh } from '../contest.js';
 import type { Draw } from '../proposal.js';

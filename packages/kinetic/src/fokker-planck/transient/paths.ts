@@ -1,4 +1,4 @@
-import { PointTable } from '@ranktrain/cross/internal';
+import { PointTable } from '@ranktrain/blackbox/internal';
 import { type Axis, nodesOf } from '../../box/axis.js';
 import type { Dynamics } from '../system.js';
 

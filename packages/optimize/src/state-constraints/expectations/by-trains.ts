@@ -1,8 +1,9 @@
 // Expectations from block tensor trains on the grid of the variables' nodes.
 import type { Rule } from '@ranktrain/bases';
+import { Interruption } from '@ranktrain/blackbox/internal';
 import type { RealArray } from '@ranktrain/core';
 import { allocate, checkLength, norm2, type Run, view } from '@ranktrain/core/internal';
-import { adaptiveCross, Interruption } from '@ranktrain/cross/internal';
+import { adaptiveCross } from '@ranktrain/cross/internal';
 import { chainAtIndices, range, times } from '@ranktrain/linalg/internal';
 import { type RealTrain, sumModes, toDense } from '@ranktrain/tt';
 import { rowOf } from '../../random-data/draws.js';

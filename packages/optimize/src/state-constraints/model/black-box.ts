@@ -1,4 +1,12 @@
 // The user's solver behind the black-box driver, which supplies concurrency and interruption.
+import {
+  Interruption,
+  Oracle,
+  OutputReader,
+  type Source,
+  statusOf,
+  type Steps,
+} from '@ranktrain/blackbox/internal';
 import { RanktrainError, type Status } from '@ranktrain/core';
 import {
   allocate,
@@ -12,14 +20,6 @@ import {
   within,
 } from '@ranktrain/core/internal';
 import type { Awaitable } from '@ranktrain/cross';
-import {
-  Interruption,
-  Oracle,
-  OutputReader,
-  type Source,
-  statusOf,
-  type Steps,
-} from '@ranktrain/cross/internal';
 import { range, times } from '@ranktrain/linalg/internal';
 import { showPoint } from '@ranktrain/sg-fem/internal';
 import type { Box } from '../../common/bounds.js';

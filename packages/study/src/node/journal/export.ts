@@ -1,7 +1,7 @@
+import { OutputReader } from '@ranktrain/blackbox/internal';
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { RanktrainError } from '@ranktrain/core';
-import { OutputReader } from '@ranktrain/cross/internal';
 import { type Cell, distinctNames } from '../../table/write.js';
 import { journalName, readEntries, readHeader } from './format.js';
 

@@ -1,6 +1,6 @@
+import { PointTable } from '@ranktrain/blackbox/internal';
 import { closeSync, fdatasyncSync, fstatSync, openSync, readSync, writeFileSync } from 'node:fs';
 import { RanktrainError } from '@ranktrain/core';
-import { PointTable } from '@ranktrain/cross/internal';
 import type { ModelOutputs } from '@ranktrain/cross/surrogate';
 import type { ModelIdentity, RunLog } from '../../models/journal.js';
 import { fileError } from '../files.js';

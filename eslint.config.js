@@ -1,6 +1,7 @@
 import js from '@eslint/js';
 import { defineConfig, globalIgnores } from 'eslint/config';
 import ts from 'typescript-eslint';
+import noImportCycle from './scripts/no-import-cycle.js';
 
 /** Lowest first. A package may import only those before it. */
 const layers = [
@@ -32,8 +33,18 @@ function importRules(name, { portable }) {
 }
 
 export default defineConfig(
-  globalIgnores(['**/dist', '**/*.generated.ts', 'apps/docs/api', '**/.vitepress/cache']),
+  globalIgnores([
+    '**/dist',
+    '**/*.generated.ts',
+    'apps/docs/api',
+    'coverage',
+    '**/.vitepress/cache',
+  ]),
   js.configs.recommended,
+  {
+    plugins: { local: { rules: { 'no-import-cycle': noImportCycle } } },
+    rules: { 'local/no-import-cycle': 'off' },
+  },
   {
     files: ['**/*.{js,mjs}'],
     languageOptions: { globals: { process: 'readonly', console: 'readonly', URL: 'readonly' } },

@@ -7,5 +7,6 @@ export default defineConfig({
     include: ['{packages,plugins,apps}/*/src/**/*.test.ts', 'validation/src/**/*.test.ts'],
     setupFiles: ['testing/src/setup.ts'],
     testTimeout: 120_000,
+    coverage: { exclude: ['**/*.generated.ts'], reporter: ['json-summary', 'html'] },
   },
 });

@@ -1,24 +1,18 @@
-// Writes each package's public declarations to its api.txt. With --check, fails if any would change.
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+// Writes each package's public declarations to its api.txt, and those for its siblings to its
+// api-internal.txt. With --check, fails if any would change.
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { format } from 'prettier';
 import ts from 'typescript';
-import { publicEntries, published } from './workspaces.js';
+import { loadProgram } from './program.js';
+import { entriesOf, internalEntries, publicEntries, published } from './workspaces.js';
 
-const base = ts.readConfigFile('tsconfig.base.json', ts.sys.readFile).config.compilerOptions;
-const program = ts.createProgram(
-  published.flatMap(publicEntries).map(([, file]) => file),
-  ts.convertCompilerOptionsFromJson(base, '.').options,
+const { checker, exportsOf, resolved } = loadProgram(
+  published.flatMap(entriesOf).map(([, file]) => file),
 );
-const checker = program.getTypeChecker();
 const printer = ts.createPrinter({ removeComments: true });
 
-const resolved = (symbol) =>
-  symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
-const exportsOf = (file) =>
-  checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)));
-const exported = new Set(
-  published.flatMap(publicEntries).flatMap(([, file]) => exportsOf(file).map(resolved)),
-);
+const symbolsOf = (entries) => entries.flatMap(([, file]) => exportsOf(file).map(resolved));
+const exported = new Set(symbolsOf(published.flatMap(publicEntries)));
 const isOurs = (node) => !node.getSourceFile().fileName.includes('node_modules');
 const isPrivate = (member) => ts.getCombinedModifierFlags(member) & ts.ModifierFlags.Private;
 
@@ -104,9 +98,10 @@ function describe(symbol, hidden) {
   });
 }
 
-for (const workspace of published) {
+/** The report of some entry points. */
+function reportOf(entries) {
   const hidden = new Set();
-  const lines = publicEntries(workspace).flatMap(([entry, file]) => [
+  const lines = entries.flatMap(([entry, file]) => [
     `\n// ${entry}\n`,
     ...exportsOf(file)
       .filter((symbol) => !symbol.getJsDocTags().some(({ name }) => name === 'internal'))
@@ -116,21 +111,33 @@ for (const workspace of published) {
         ...describe(resolved(symbol), hidden),
       ]),
   ]);
-  if (hidden.size > 0) lines.push('\n// Used above, without a name of their own\n');
-  for (const symbol of hidden) lines.push(...describe(symbol, hidden));
+  const listed = new Set(symbolsOf(entries).filter((symbol) => !exported.has(symbol)));
+  const unnamed = [];
+  for (const symbol of hidden) if (!listed.has(symbol)) unnamed.push(...describe(symbol, hidden));
+  if (unnamed.length > 0) lines.push('\n// Used above, without a name of their own\n', ...unnamed);
 
-  const text = await format(lines.join('\n'), {
+  return format(lines.join('\n'), {
     parser: 'typescript',
     printWidth: 140,
     singleQuote: true,
     objectWrap: 'collapse',
   });
-  const path = `${workspace.folder}/api.txt`;
-  if (!process.argv.includes('--check')) writeFileSync(path, text);
-  else if (!existsSync(path) || readFileSync(path, 'utf8') !== text) {
-    console.error(
-      `The API of ${workspace.name} has changed. Run \`npm run api\`, and review the difference.`,
-    );
-    process.exitCode = 1;
+}
+
+for (const workspace of published) {
+  for (const [file, entries] of [
+    ['api.txt', publicEntries(workspace)],
+    ['api-internal.txt', internalEntries(workspace)],
+  ]) {
+    const path = `${workspace.folder}/${file}`;
+    const text = entries.length > 0 ? await reportOf(entries) : undefined;
+    if (text === (existsSync(path) ? readFileSync(path, 'utf8') : undefined)) continue;
+    if (process.argv.includes('--check')) {
+      console.error(
+        `The ${file} of ${workspace.name} is out of date. Run \`npm run api\`, and review the difference.`,
+      );
+      process.exitCode = 1;
+    } else if (text === undefined) rmSync(path);
+    else writeFileSync(path, text);
   }
 }

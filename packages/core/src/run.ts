@@ -22,11 +22,17 @@ export function checkTolerance(value: unknown): number {
 
 /** One computation in progress: its checked controls, its clock and its history. */
 export class Run {
+  /** The relative error to reach. */
   readonly tolerance: number;
+  /** The cap on every rank, or Infinity. */
   readonly maxRank: number;
+  /** The cap on iterations, or Infinity. */
   readonly maxIterations: number;
+  /** The cap on evaluations, or Infinity. */
   readonly maxEvaluations: number;
+  /** The seed of all random numbers. */
   readonly seed: number;
+  /** What `record` was given so far. */
   readonly history: Progress[] = [];
   private readonly warnings = new Set<string>();
   private readonly deadline: number;

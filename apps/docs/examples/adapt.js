@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { solveAdaptively } from '@ranktrain/sg-fem/adaptive';
-import { boxMesh } from '@ranktrain/sg-fem/fem';
-import { toSvg } from '@ranktrain/sg-fem/io';
+import { boxMesh } from '@ranktrain/fem';
+import { toSvg } from '@ranktrain/fem/io';
 
 // One quarter of the square is very uncertain, and the rest hardly at all.
 const problem = {

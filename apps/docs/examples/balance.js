@@ -1,5 +1,5 @@
 import { solveDiffusion } from '@ranktrain/sg-fem/balanced-minres';
-import { boxMesh, evaluate } from '@ranktrain/sg-fem/fem';
+import { boxMesh, evaluate } from '@ranktrain/fem';
 import { curve, draw, orange } from './draw.js';
 
 const problem = {

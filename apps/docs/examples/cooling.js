@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { solveBoundaryControl } from '@ranktrain/optimize/boundary-control';
 import { affineField, brownianBridge, exponentialExpansion } from '@ranktrain/sg-fem';
-import { evaluate, nameParts } from '@ranktrain/sg-fem/fem';
-import { fromGmsh, toSvg } from '@ranktrain/sg-fem/io';
+import { evaluate, nameParts } from '@ranktrain/fem';
+import { fromGmsh, toSvg } from '@ranktrain/fem/io';
 
 const plate = fromGmsh(readFileSync(new URL('plate.msh', import.meta.url)));
 const mesh = nameParts(plate, {

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { solveOptimalControl } from '@ranktrain/optimize/adaptive-control';
-import { boxMesh, evaluate, nameParts } from '@ranktrain/sg-fem/fem';
-import { toSvg } from '@ranktrain/sg-fem/io';
+import { boxMesh, evaluate, nameParts } from '@ranktrain/fem';
+import { toSvg } from '@ranktrain/fem/io';
 
 const inPatch = ([x, y]) => Math.abs(x - 1) < 0.5 && Math.abs(y - 0.5) < 0.25;
 const mesh = nameParts(boxMesh([4, 4], { max: [2, 1] }), {

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { karhunenLoeve, maternCovariance } from '@ranktrain/sg-fem';
-import { boxMesh, integrate, refineUniformly } from '@ranktrain/sg-fem/fem';
-import { toSvg } from '@ranktrain/sg-fem/io';
+import { boxMesh, integrate, refineUniformly } from '@ranktrain/fem';
+import { toSvg } from '@ranktrain/fem/io';
 import { solveDarcy } from '@ranktrain/sg-fem/saddle-point';
 
 const mesh = refineUniformly(boxMesh([2, 2]), 3);

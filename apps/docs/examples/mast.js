@@ -5,7 +5,7 @@ import {
   designToVtu,
   optimizeTopology,
 } from '@ranktrain/optimize/topology';
-import { boxMesh } from '@ranktrain/sg-fem/fem';
+import { boxMesh } from '@ranktrain/fem';
 
 // Metres and meganewtons. A tank presses on the top, and the wind pushes it sideways.
 const tank = { min: [-0.25, 4], max: [0.25, 4] };

@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { karhunenLoeve, affineField, maternCovariance } from '@ranktrain/sg-fem';
 import { solveDiffusion } from '@ranktrain/sg-fem/balanced-minres';
-import { evaluate } from '@ranktrain/sg-fem/fem';
-import { fromGmsh, toSvg, toVtu } from '@ranktrain/sg-fem/io';
+import { evaluate } from '@ranktrain/fem';
+import { fromGmsh, toSvg, toVtu } from '@ranktrain/fem/io';
 
 const mesh = fromGmsh(readFileSync(new URL('plate.msh', import.meta.url)));
 

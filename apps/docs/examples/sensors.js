@@ -1,5 +1,5 @@
 import { invert } from '@ranktrain/sampling/sampling-free';
-import { boxMesh } from '@ranktrain/sg-fem/fem';
+import { boxMesh } from '@ranktrain/fem';
 import { evaluate, marginal } from '@ranktrain/tt/functional';
 import { blue, curve, draw, orange } from './draw.js';
 

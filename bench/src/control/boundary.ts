@@ -1,5 +1,5 @@
+import { evaluate } from '@ranktrain/fem';
 import { solveBoundaryControl } from '@ranktrain/optimize/boundary-control';
-import { evaluate } from '@ranktrain/sg-fem/fem';
 import { square } from '../../../validation/src/methods/dirichlet-boundary-control/model.js';
 import { brief, type Finding } from '../finding.js';
 import { isolated, type Isolated, timed } from '../measure.js';

@@ -1,5 +1,6 @@
 import { createRandom } from '@ranktrain/core';
 import { norm2, scrambledSobol } from '@ranktrain/core/internal';
+import * as fem from '@ranktrain/fem';
 import * as sparse from '@ranktrain/linalg/sparse';
 import {
   type AffineField,
@@ -8,7 +9,6 @@ import {
   maternCovariance,
 } from '@ranktrain/sg-fem';
 import { type DiffusionOptions, solveDiffusion } from '@ranktrain/sg-fem/balanced-minres';
-import * as fem from '@ranktrain/sg-fem/fem';
 import { solveDarcy } from '@ranktrain/sg-fem/saddle-point';
 import { solveDiffusionTrain } from '@ranktrain/sg-fem/tensor-train';
 import { modelProblem } from '../../../validation/src/methods/balanced-minres/model.js';

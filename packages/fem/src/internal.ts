@@ -1,2 +1,21 @@
 // For sibling packages only. Nothing here is a promise.
-export {};
+export { checkAnchored, type Condition, conditionsOf, fixedValues } from './assembly/boundary.js';
+export { type Sampler, samplerOf } from './assembly/coefficient.js';
+export { restrictAll } from './assembly/pattern.js';
+export { type CoefficientFamily, familyStiffness } from './assembly/stiffness.js';
+export { Walk } from './assembly/walk.js';
+export { printable } from './io/vtu.js';
+export { checkBox } from './mesh/box.js';
+export { referenceCells } from './mesh/cells.js';
+export { ancestorsIn } from './mesh/locate.js';
+export { boundingBox, centroid, checkMesh, cornersOf, remembered, showPoint } from './mesh/mesh.js';
+export { facetNormal } from './mesh/normals.js';
+export { connectedPieces, facetsOf, selectFacets } from './mesh/topology.js';
+export {
+  bubblesOf,
+  checkField,
+  degreeOf,
+  lagrangeOn,
+  nodePoint,
+  unknownsPerCell,
+} from './spaces/space.js';

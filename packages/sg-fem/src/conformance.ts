@@ -4,7 +4,7 @@
  */
 import { createRandom, type RealArray } from '@ranktrain/core';
 import { copy, demand, failuresOf } from '@ranktrain/core/internal';
-import { boxMesh } from './fem/index.js';
+import { boxMesh } from '@ranktrain/fem';
 import type { GalerkinOperator } from './galerkin/operator.js';
 import { type SaddlePreconditioner, solveDarcy } from './saddle-point/index.js';
 

@@ -1,7 +1,7 @@
 import type { Law } from '@ranktrain/bases';
 import { checkOptions, checkPositive, invalid, isRecord } from '@ranktrain/core/internal';
-import type { Coefficient, Mesh } from '@ranktrain/sg-fem/fem';
-import { checkMesh, referenceCells } from '@ranktrain/sg-fem/internal';
+import type { Coefficient, Mesh } from '@ranktrain/fem';
+import { checkMesh, referenceCells } from '@ranktrain/fem/internal';
 import { renumbered, type SeparableField, separate, type Term } from '../random-data/separable.js';
 import { joinVariables, type RandomData } from '../random-data/variables.js';
 import { type Nonlinearity, type Reaction, reactionOf } from './state/nonlinearity.js';

@@ -1,5 +1,5 @@
 import { gaussRule } from '@ranktrain/bases';
-import * as fem from '@ranktrain/sg-fem/fem';
+import * as fem from '@ranktrain/fem';
 import { assertTrain } from '@ranktrain/testing';
 import { describe, expect, it } from 'vitest';
 import { solveSemilinear } from './index.js';

@@ -7,8 +7,8 @@ import {
   iterationControls,
   Run,
 } from '@ranktrain/core/internal';
-import type { Coefficient, Field } from '@ranktrain/sg-fem/fem';
-import { boundingBox } from '@ranktrain/sg-fem/internal';
+import type { Coefficient, Field } from '@ranktrain/fem';
+import { boundingBox } from '@ranktrain/fem/internal';
 import { firstControl, gathered, scattered } from '../random-data/nodal.js';
 import { sidesOf } from '../common/bounds.js';
 import type { Objective } from '../common/gradient-check.js';

@@ -1,7 +1,7 @@
 import { gaussRule } from '@ranktrain/bases';
+import * as fem from '@ranktrain/fem';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { chaosValues, realize } from '@ranktrain/sg-fem';
-import * as fem from '@ranktrain/sg-fem/fem';
 import { describe, expect, it } from 'vitest';
 import { checkGradient } from '../index.js';
 import { boundaryControlObjective, solutionDistance, solveBoundaryControl } from './index.js';

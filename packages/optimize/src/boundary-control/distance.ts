@@ -1,8 +1,8 @@
 import { createLaw, type LawLike } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
 import { invalid, isRecord } from '@ranktrain/core/internal';
+import { massMatrix, transferMatrix } from '@ranktrain/fem';
 import * as sparse from '@ranktrain/linalg/sparse';
-import { massMatrix, transferMatrix } from '@ranktrain/sg-fem/fem';
 import { membersOf, tableOf } from '@ranktrain/sg-fem/internal';
 import { sameLaw } from '../random-data/variables.js';
 import { inner, plus } from '../common/vectors.js';

@@ -1,21 +1,18 @@
 import type { Law } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
 import { allocate, checkOptions, checkPositive, invalid, isRecord } from '@ranktrain/core/internal';
+import * as fem from '@ranktrain/fem';
+import {
+  checkMesh,
+  conditionsOf,
+  familyStiffness,
+  restrictAll,
+  samplerOf,
+} from '@ranktrain/fem/internal';
 import { transpose } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { type AffineField, type FieldRange, type Laws, totalDegreeSet } from '@ranktrain/sg-fem';
-import * as fem from '@ranktrain/sg-fem/fem';
-import {
-  bindField,
-  checkMesh,
-  combination,
-  conditionsOf,
-  familyStiffness,
-  momentsOf,
-  restrictAll,
-  samplerOf,
-  termsOf,
-} from '@ranktrain/sg-fem/internal';
+import { bindField, combination, momentsOf, termsOf } from '@ranktrain/sg-fem/internal';
 import { atVertices, boxAt, gathered, isField } from '../random-data/nodal.js';
 import { asAffine, joinVariables, lawsOfField, type RandomData } from '../random-data/variables.js';
 import type { Box } from '../common/bounds.js';

@@ -1,8 +1,8 @@
 import type { RealArray, Status } from '@ranktrain/core';
 import { allocate } from '@ranktrain/core/internal';
+import type { Field } from '@ranktrain/fem';
 import { addScaled, squaresAlong } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
-import type { Field } from '@ranktrain/sg-fem/fem';
 import { scattered } from '../random-data/nodal.js';
 import { type Box, sidesOf } from '../common/bounds.js';
 import type { OptimizationOutcome, OptimizationStep } from '../common/history.js';

@@ -8,9 +8,9 @@ import {
   Run,
   sizeOf,
 } from '@ranktrain/core/internal';
+import type { Coefficient } from '@ranktrain/fem';
 import { recyclingInverse } from '@ranktrain/linalg/internal';
 import { totalDegreeSet } from '@ranktrain/sg-fem';
-import type { Coefficient } from '@ranktrain/sg-fem/fem';
 import {
   highestDegrees,
   isPlainlyDefinite,

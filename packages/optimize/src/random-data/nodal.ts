@@ -1,7 +1,7 @@
 // Data at the vertices of a mesh: bounds, and first controls.
 import { isRecord } from '@ranktrain/core/internal';
-import type { Coefficient, Field, Mesh, Point } from '@ranktrain/sg-fem/fem';
-import { cornersOf, samplerOf, showPoint } from '@ranktrain/sg-fem/internal';
+import type { Coefficient, Field, Mesh, Point } from '@ranktrain/fem';
+import { cornersOf, samplerOf, showPoint } from '@ranktrain/fem/internal';
 import { type Bounds, type Box, boxOf } from '../common/bounds.js';
 
 export const vertexPoint = ({ points, dimension: d }: Mesh, v: number): Point =>

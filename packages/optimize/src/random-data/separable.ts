@@ -8,8 +8,8 @@ import {
   isRecord,
   within,
 } from '@ranktrain/core/internal';
+import type { Coefficient } from '@ranktrain/fem';
 import type { Laws } from '@ranktrain/sg-fem';
-import type { Coefficient } from '@ranktrain/sg-fem/fem';
 import { lawsOf } from '@ranktrain/sg-fem/internal';
 import { asAffine, lawsOfField, type RandomData } from './variables.js';
 

@@ -2,8 +2,8 @@
 import type { Law } from '@ranktrain/bases';
 import { RanktrainError } from '@ranktrain/core';
 import { checkOptions, invalid, isRecord, within } from '@ranktrain/core/internal';
+import type { Coefficient } from '@ranktrain/fem';
 import type { AffineField } from '@ranktrain/sg-fem';
-import type { Coefficient } from '@ranktrain/sg-fem/fem';
 import { lawsOf } from '@ranktrain/sg-fem/internal';
 
 /** A datum that is certain, or affine in the variables. */

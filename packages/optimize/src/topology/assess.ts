@@ -7,9 +7,9 @@ import {
   checkPositive,
   invalid,
 } from '@ranktrain/core/internal';
+import { type Coefficient, type Field, scalarSpace, vectorSpace } from '@ranktrain/fem';
+import { showPoint } from '@ranktrain/fem/internal';
 import { range } from '@ranktrain/linalg/internal';
-import { type Coefficient, type Field, scalarSpace, vectorSpace } from '@ranktrain/sg-fem/fem';
-import { showPoint } from '@ranktrain/sg-fem/internal';
 import { rowsOf } from '../random-data/draws.js';
 import { atVertices, isField, vertexPoint } from '../random-data/nodal.js';
 import type { Objective } from '../common/gradient-check.js';

@@ -1,14 +1,14 @@
 import { createLaw, type Law, type LawLike } from '@ranktrain/bases';
 import { checkList, checkOptions, checkPositive, invalid, within } from '@ranktrain/core/internal';
-import type { RandomField } from '@ranktrain/sg-fem';
 import {
   type BoundaryPart,
   type Box,
   type Coefficient,
   integrate,
   type Mesh,
-} from '@ranktrain/sg-fem/fem';
-import { boundingBox, checkMesh } from '@ranktrain/sg-fem/internal';
+} from '@ranktrain/fem';
+import { boundingBox, checkMesh } from '@ranktrain/fem/internal';
+import type { RandomField } from '@ranktrain/sg-fem';
 import { checkRiskLevel } from '../common/risk.js';
 
 /** Part of the boundary: names, a test on the centres of facets, or all that lies in a closed box. */

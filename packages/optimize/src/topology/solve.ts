@@ -8,7 +8,7 @@ import {
   iterationControls,
   within,
 } from '@ranktrain/core/internal';
-import type { Coefficient } from '@ranktrain/sg-fem/fem';
+import type { Coefficient } from '@ranktrain/fem';
 import { isField } from '../random-data/nodal.js';
 import { type OptimizationOutcome, OptimizationRun } from '../common/history.js';
 import { inner } from '../common/vectors.js';

@@ -1,5 +1,5 @@
 import { createRandom } from '@ranktrain/core';
-import { boxMesh, interpolate, nameParts, scalarSpace } from '@ranktrain/sg-fem/fem';
+import { boxMesh, interpolate, nameParts, scalarSpace } from '@ranktrain/fem';
 import { describe, expect, it } from 'vitest';
 import { checkGradient, measureRisk } from '../index.js';
 import {

@@ -3,10 +3,10 @@ import { createBasis, type LawLike } from '@ranktrain/bases';
 import { createRandom, type Outcome, type RealArray } from '@ranktrain/core';
 import { invalid, isRecord, norm2, type Run, within } from '@ranktrain/core/internal';
 import type { Surrogate } from '@ranktrain/cross/surrogate';
+import { evaluationMatrix, type Point, type Space } from '@ranktrain/fem';
 import { addScaled, range, scaleAxis } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { type DiffusionProblem, realize } from '@ranktrain/sg-fem';
-import { evaluationMatrix, type Point, type Space } from '@ranktrain/sg-fem/fem';
 import {
   adaptDiffusionTrain,
   type AdaptiveTrainSolution,

@@ -1,7 +1,7 @@
 import { createBasis, gaussRule } from '@ranktrain/bases';
 import { buildSurrogate } from '@ranktrain/cross/surrogate';
+import { boxMesh, loadVector } from '@ranktrain/fem';
 import { solveDense } from '@ranktrain/linalg';
-import { boxMesh, loadVector } from '@ranktrain/sg-fem/fem';
 import { fromDense as sparseFromDense } from '@ranktrain/linalg/sparse';
 import { fromDense, ones, randomTrain, scale, toDense } from '@ranktrain/tt';
 import { evaluate, functionalTrain, interpolate } from '@ranktrain/tt/functional';

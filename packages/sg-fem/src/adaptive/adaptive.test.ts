@@ -1,7 +1,7 @@
+import { boxMesh, createMesh, type Field, integrate, type Point } from '@ranktrain/fem';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { describe, expect, it } from 'vitest';
 import { solveDiffusion } from '../balanced-minres/index.js';
-import { boxMesh, createMesh, type Field, integrate, type Point } from '../fem/index.js';
 import { type DiffusionProblem, tensorSet } from '../index.js';
 import { adaptDegrees, cbsConstant, solveAdaptively } from './index.js';
 

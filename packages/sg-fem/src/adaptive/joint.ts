@@ -1,5 +1,14 @@
 import type { Controls, Outcome, Progress, RealArray, Status } from '@ranktrain/core';
 import { checkInteger, checkOptions, checkPositive, invalid, Run } from '@ranktrain/core/internal';
+import {
+  bisect,
+  markBulk,
+  type Mesh,
+  refineUniformly,
+  scalarSpace,
+  transferMatrix,
+} from '@ranktrain/fem';
+import { fixedValues, referenceCells } from '@ranktrain/fem/internal';
 import type { Preconditioner } from '@ranktrain/linalg';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { iterate } from '../balanced-minres/iteration.js';
@@ -30,14 +39,6 @@ import {
   systemOf,
   withoutBoundary,
 } from '../diffusion/system.js';
-import { fixedValues } from '../fem/assembly/boundary.js';
-import { referenceCells } from '../fem/mesh/cells.js';
-import type { Mesh } from '../fem/mesh/mesh.js';
-import { bisect } from '../fem/refinement/bisection.js';
-import { markBulk } from '../fem/refinement/marking.js';
-import { refineUniformly } from '../fem/refinement/uniform.js';
-import { transferMatrix } from '../fem/spaces/evaluation.js';
-import { scalarSpace } from '../fem/spaces/space.js';
 import { negativityWarning } from '../fields/range.js';
 import { embed } from './subspace.js';
 

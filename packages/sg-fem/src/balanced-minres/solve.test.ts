@@ -1,7 +1,7 @@
 import { gaussRule } from '@ranktrain/bases';
+import { boxMesh, createMesh, evaluate, inner, integrate, type Point } from '@ranktrain/fem';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { describe, expect, it } from 'vitest';
-import { boxMesh, createMesh, evaluate, inner, integrate, type Point } from '../fem/index.js';
 import { chaosValues, type DiffusionProblem, downwardClosedSet } from '../index.js';
 import { solveDiffusion } from './index.js';
 

@@ -1,8 +1,8 @@
 import { gaussRule } from '@ranktrain/bases';
 import { createRandom } from '@ranktrain/core';
+import { boxMesh, scalarSpace, stiffnessMatrices } from '@ranktrain/fem';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { describe, expect, it } from 'vitest';
-import { boxMesh, scalarSpace, stiffnessMatrices } from '../fem/index.js';
 import {
   chaosMatrices,
   chaosValues,

@@ -8,8 +8,8 @@ import {
   sizeOf,
   unravel,
 } from '@ranktrain/core/internal';
+import { remembered } from '@ranktrain/fem/internal';
 import { range } from '@ranktrain/linalg/internal';
-import { remembered } from '../fem/mesh/mesh.js';
 
 /** Multi-indices α, each naming the polynomial of degree αₖ in variable k. */
 export interface IndexSet {

@@ -8,7 +8,7 @@ import {
 } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
 import { allocate, invalid, within } from '@ranktrain/core/internal';
-import { remembered } from '../fem/mesh/mesh.js';
+import { remembered } from '@ranktrain/fem/internal';
 
 /** One law for all variables, or one for each. */
 export type Laws = LawLike | readonly LawLike[];

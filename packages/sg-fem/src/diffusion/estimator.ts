@@ -1,24 +1,27 @@
 import type { RealArray } from '@ranktrain/core';
+import {
+  evaluationMatrix,
+  freeUnknowns,
+  markBulk,
+  refineUniformly,
+  scalarSpace,
+  stiffnessMatrices,
+  transferMatrix,
+} from '@ranktrain/fem';
+import {
+  bubblesOf,
+  degreeOf,
+  familyStiffness,
+  fixedValues,
+  lagrangeOn,
+  nodePoint,
+  restrictAll,
+  unknownsPerCell,
+} from '@ranktrain/fem/internal';
 import { solveIteratively } from '@ranktrain/linalg';
 import { addScaled, scaleAxis, take, twoSidedProduct } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { type IndexSet, membersOf, setOf, totalDegreeSet } from '../chaos/index-sets.js';
-import { fixedValues } from '../fem/assembly/boundary.js';
-import { restrictAll } from '../fem/assembly/pattern.js';
-import { stiffnessMatrices } from '../fem/assembly/standard.js';
-import { familyStiffness } from '../fem/assembly/stiffness.js';
-import { markBulk } from '../fem/refinement/marking.js';
-import { refineUniformly } from '../fem/refinement/uniform.js';
-import { evaluationMatrix, transferMatrix } from '../fem/spaces/evaluation.js';
-import {
-  bubblesOf,
-  degreeOf,
-  freeUnknowns,
-  lagrangeOn,
-  nodePoint,
-  scalarSpace,
-  unknownsPerCell,
-} from '../fem/spaces/space.js';
 import { inverseOf, type SpatialInverse } from '../galerkin/inverse.js';
 import {
   coefficientTerms,

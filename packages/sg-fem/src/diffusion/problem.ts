@@ -1,12 +1,10 @@
 import type { RealArray } from '@ranktrain/core';
 import { checkOptions, invalid, isRecord } from '@ranktrain/core/internal';
+import type { BoundaryData, Coefficient, Field, LagrangeElement, Mesh } from '@ranktrain/fem';
+import { checkMesh } from '@ranktrain/fem/internal';
 import type { RealSparseMatrix } from '@ranktrain/linalg/sparse';
 import type { Chaos } from '../chaos/chaos.js';
 import type { Laws } from '../chaos/variable.js';
-import type { Coefficient } from '../fem/assembly/coefficient.js';
-import type { BoundaryData } from '../fem/assembly/boundary.js';
-import { checkMesh, type Mesh } from '../fem/mesh/mesh.js';
-import type { Field, LagrangeElement } from '../fem/spaces/space.js';
 import type { RandomField } from '../fields/random-field.js';
 
 /** −∇·(a∇u) = f for a random coefficient a. Where no condition is given, nothing flows. */

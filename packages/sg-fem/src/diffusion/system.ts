@@ -1,6 +1,16 @@
 import type { Law } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
 import { allocate, checkFinite, invalid, isRecord } from '@ranktrain/core/internal';
+import { freeUnknowns, loadVector, type Mesh, scalarSpace, type Space } from '@ranktrain/fem';
+import {
+  checkAnchored,
+  type Condition,
+  conditionsOf,
+  familyStiffness,
+  fixedValues,
+  restrictAll,
+  samplerOf,
+} from '@ranktrain/fem/internal';
 import {
   checkHermitian,
   checkSparseSquare,
@@ -18,18 +28,6 @@ import {
   totalDegreeSet,
 } from '../chaos/index-sets.js';
 import { lawsOf } from '../chaos/variable.js';
-import {
-  checkAnchored,
-  type Condition,
-  conditionsOf,
-  fixedValues,
-} from '../fem/assembly/boundary.js';
-import { samplerOf } from '../fem/assembly/coefficient.js';
-import { restrictAll } from '../fem/assembly/pattern.js';
-import { loadVector } from '../fem/assembly/standard.js';
-import { familyStiffness } from '../fem/assembly/stiffness.js';
-import type { Mesh } from '../fem/mesh/mesh.js';
-import { freeUnknowns, scalarSpace, type Space } from '../fem/spaces/space.js';
 import { bindField, isLognormal } from '../fields/random-field.js';
 import type { FieldRange } from '../fields/range.js';
 import { type Couplings, type Terms, termsOf } from '../fields/terms.js';

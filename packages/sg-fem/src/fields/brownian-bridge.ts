@@ -5,10 +5,15 @@ import {
   checkPositive,
   invalid,
 } from '@ranktrain/core/internal';
+import type { Mesh, Point } from '@ranktrain/fem';
+import {
+  boundingBox,
+  checkMesh,
+  facetNormal,
+  facetsOf,
+  selectFacets,
+} from '@ranktrain/fem/internal';
 import { range } from '@ranktrain/linalg/internal';
-import { boundingBox, checkMesh, type Mesh, type Point } from '../fem/mesh/mesh.js';
-import { facetNormal } from '../fem/mesh/normals.js';
-import { facetsOf, selectFacets } from '../fem/mesh/topology.js';
 import { checkCut, type Cut, type Expansion } from './expansion.js';
 
 /** Noise with the covariance sd² (min(s, t) − st) along a closed boundary, whose length counts as 1. */

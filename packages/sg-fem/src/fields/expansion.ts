@@ -1,8 +1,7 @@
 import type { LawLike } from '@ranktrain/bases';
 import { checkInteger, invalid, isRecord } from '@ranktrain/core/internal';
+import type { Coefficient, Point } from '@ranktrain/fem';
 import { lawsOf, momentsOf, uniformLaw } from '../chaos/variable.js';
-import type { Coefficient } from '../fem/assembly/coefficient.js';
-import type { Point } from '../fem/mesh/mesh.js';
 import type { AffineField } from './random-field.js';
 
 /** A Karhunen–Loève expansion Σ √λₖ φₖ(x) ξₖ, for uncorrelated ξₖ of unit variance. */

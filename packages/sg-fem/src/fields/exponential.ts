@@ -1,7 +1,7 @@
 import { RanktrainError } from '@ranktrain/core';
 import { checkList, checkOptions, checkPositive, invalid } from '@ranktrain/core/internal';
-import { type Box, checkBox } from '../fem/mesh/box.js';
-import type { Point } from '../fem/mesh/mesh.js';
+import type { Box, Point } from '@ranktrain/fem';
+import { checkBox } from '@ranktrain/fem/internal';
 import { checkCut, type Cut, type Expansion } from './expansion.js';
 
 /** The covariance sd² exp(−Σ |xₐ − x′ₐ| / lengthₐ) on a box. */

@@ -1,6 +1,6 @@
+import { boxMesh, integrate, type Point } from '@ranktrain/fem';
 import { brownianBridge } from './brownian-bridge.js';
 import { describe, expect, it } from 'vitest';
-import { boxMesh, integrate, type Point } from '../fem/index.js';
 import {
   affineField,
   exponentialExpansion,

@@ -7,14 +7,10 @@ import {
   norm2,
   Run,
 } from '@ranktrain/core/internal';
+import { bisect, integrateCells, type Mesh, type Point, refineUniformly } from '@ranktrain/fem';
+import { checkMesh, referenceCells, showPoint, Walk } from '@ranktrain/fem/internal';
 import { hermitianEigen, solveTriangular } from '@ranktrain/linalg';
 import { addScaled, range, take, times, transpose } from '@ranktrain/linalg/internal';
-import { integrateCells } from '../fem/assembly/forms.js';
-import { Walk } from '../fem/assembly/walk.js';
-import { referenceCells } from '../fem/mesh/cells.js';
-import { checkMesh, type Mesh, type Point, showPoint } from '../fem/mesh/mesh.js';
-import { bisect } from '../fem/refinement/bisection.js';
-import { refineUniformly } from '../fem/refinement/uniform.js';
 import { checkCut, type Cut, type Expansion } from './expansion.js';
 import type { Covariance } from './matern.js';
 

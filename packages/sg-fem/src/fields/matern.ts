@@ -1,6 +1,6 @@
 import { logGamma } from '@ranktrain/bases/internal';
 import { checkOptions, checkPositive, invalid } from '@ranktrain/core/internal';
-import type { Point } from '../fem/mesh/mesh.js';
+import type { Point } from '@ranktrain/fem';
 
 /** The covariance of a field's values at two points. */
 export type Covariance = (x: Point, y: Point) => number;

@@ -7,10 +7,14 @@ import {
   isRecord,
   within,
 } from '@ranktrain/core/internal';
+import type { Coefficient, Mesh, Point } from '@ranktrain/fem';
+import {
+  checkMesh,
+  type CoefficientFamily,
+  type Sampler,
+  samplerOf,
+} from '@ranktrain/fem/internal';
 import { type Laws, lawsOf, normalLaw } from '../chaos/variable.js';
-import { type Coefficient, type Sampler, samplerOf } from '../fem/assembly/coefficient.js';
-import type { CoefficientFamily } from '../fem/assembly/stiffness.js';
-import { checkMesh, type Mesh, type Point } from '../fem/mesh/mesh.js';
 
 /** The field mean(x) + Σ modesₖ(x) yₖ, for independent variables yₖ. */
 export interface AffineField {

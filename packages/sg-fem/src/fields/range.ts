@@ -1,7 +1,7 @@
 import { invalid } from '@ranktrain/core/internal';
+import type { Mesh, Point } from '@ranktrain/fem';
+import { checkMesh, showPoint, Walk } from '@ranktrain/fem/internal';
 import { momentsOf } from '../chaos/variable.js';
-import { Walk } from '../fem/assembly/walk.js';
-import { checkMesh, type Mesh, type Point, showPoint } from '../fem/mesh/mesh.js';
 import { type AffineField, bindField, type BoundField } from './random-field.js';
 
 /** How far an affine field a can stray from its mean ā, over all values of its variables. */

@@ -1,11 +1,10 @@
 import { invalid } from '@ranktrain/core/internal';
+import type { Point } from '@ranktrain/fem';
+import { type CoefficientFamily, type Sampler, showPoint } from '@ranktrain/fem/internal';
 import type { RealSparseMatrix } from '@ranktrain/linalg/sparse';
 import { affineCouplings, tripleCouplings } from '../chaos/chaos.js';
 import { type IndexSet, membersOf, sumSet, tableOf } from '../chaos/index-sets.js';
 import { momentsOf } from '../chaos/variable.js';
-import type { Sampler } from '../fem/assembly/coefficient.js';
-import type { CoefficientFamily } from '../fem/assembly/stiffness.js';
-import { type Point, showPoint } from '../fem/mesh/mesh.js';
 import type { BoundField } from './random-field.js';
 import { type FieldRange, RangeTally } from './range.js';
 

@@ -1,7 +1,5 @@
 /**
- * Meshes in, fields out: Gmsh, VTU and SVG, as text.
+ * The mesh files of `@ranktrain/fem/io`, under a second path.
  * @module @ranktrain/sg-fem/io
  */
-export { fromGmsh } from './gmsh.js';
-export { type SvgOptions, toSvg } from './svg.js';
-export { toVtu } from './vtu.js';
+export * from '@ranktrain/fem/io';

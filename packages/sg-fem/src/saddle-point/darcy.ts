@@ -1,5 +1,31 @@
 import type { Outcome, RealArray } from '@ranktrain/core';
 import { allocate, checkInteger, checkOptions, invalid, isRecord } from '@ranktrain/core/internal';
+import {
+  assembleMatrix,
+  assembleVector,
+  type BoundaryData,
+  type Coefficient,
+  type Field,
+  freeUnknowns,
+  inner,
+  integrateCells,
+  loadVector,
+  type Mesh,
+  scalarSpace,
+  type Space,
+  vectorSpace,
+} from '@ranktrain/fem';
+import {
+  boundingBox,
+  checkAnchored,
+  checkMesh,
+  conditionsOf,
+  facetsOf,
+  referenceCells,
+  samplerOf,
+  selectFacets,
+  Walk,
+} from '@ranktrain/fem/internal';
 import { concatenate, range, scaled } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { type Chaos, chaosMoments } from '../chaos/chaos.js';
@@ -9,22 +35,6 @@ import {
   chosenSet,
   highestDegrees,
 } from '../chaos/index-sets.js';
-import { type BoundaryData, checkAnchored, conditionsOf } from '../fem/assembly/boundary.js';
-import { type Coefficient, samplerOf } from '../fem/assembly/coefficient.js';
-import { assembleMatrix, assembleVector, integrateCells } from '../fem/assembly/forms.js';
-import { loadVector } from '../fem/assembly/standard.js';
-import { Walk } from '../fem/assembly/walk.js';
-import { referenceCells } from '../fem/mesh/cells.js';
-import { boundingBox, checkMesh, type Mesh } from '../fem/mesh/mesh.js';
-import { facetsOf, selectFacets } from '../fem/mesh/topology.js';
-import { inner } from '../fem/spaces/basis.js';
-import {
-  type Field,
-  freeUnknowns,
-  scalarSpace,
-  type Space,
-  vectorSpace,
-} from '../fem/spaces/space.js';
 import {
   bindField,
   type BoundField,

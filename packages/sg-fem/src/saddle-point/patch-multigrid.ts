@@ -1,9 +1,7 @@
+import { freeUnknowns, type Mesh, transferMatrix, vectorSpace } from '@ranktrain/fem';
+import { facetsOf } from '@ranktrain/fem/internal';
 import { blockSweeps, range } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
-import type { Mesh } from '../fem/mesh/mesh.js';
-import { facetsOf } from '../fem/mesh/topology.js';
-import { transferMatrix } from '../fem/spaces/evaluation.js';
-import { freeUnknowns, vectorSpace } from '../fem/spaces/space.js';
 import type { GalerkinOperator } from '../galerkin/operator.js';
 
 /** The meshes that refinement led through, finest first, each with at most half the cells of the last. */

@@ -1,16 +1,16 @@
 import type { RealArray } from '@ranktrain/core';
 import { allocate } from '@ranktrain/core/internal';
+import { cellwiseAssembler, inner, type Mesh, type Point, type Space } from '@ranktrain/fem';
+import {
+  type CoefficientFamily,
+  restrictAll,
+  unknownsPerCell,
+  Walk,
+} from '@ranktrain/fem/internal';
 import { locate } from '@ranktrain/linalg/internal';
 import type { RealSparseMatrix } from '@ranktrain/linalg/sparse';
 import { expansionMatrix } from '../chaos/chaos.js';
 import { type IndexSet, sumSet } from '../chaos/index-sets.js';
-import { cellwiseAssembler } from '../fem/assembly/forms.js';
-import { restrictAll } from '../fem/assembly/pattern.js';
-import type { CoefficientFamily } from '../fem/assembly/stiffness.js';
-import { Walk } from '../fem/assembly/walk.js';
-import type { Mesh, Point } from '../fem/mesh/mesh.js';
-import { inner } from '../fem/spaces/basis.js';
-import { type Space, unknownsPerCell } from '../fem/spaces/space.js';
 import type { BoundField } from '../fields/random-field.js';
 import type { FieldRange } from '../fields/range.js';
 import { lognormalMean, lognormalTerms, termsOf } from '../fields/terms.js';

@@ -1,8 +1,8 @@
 import { createRandom, type RealArray, use } from '@ranktrain/core';
+import * as fem from '@ranktrain/fem';
 import { cholesky, hermitianEigen, multiply } from '@ranktrain/linalg';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { describe, expect, it } from 'vitest';
-import * as fem from '../fem/index.js';
 import { bindField } from '../fields/random-field.js';
 import { chaosMatrices, downwardClosedSet, totalDegreeSet } from '../index.js';
 import {

@@ -1,5 +1,5 @@
+import { boxMesh, evaluate } from '@ranktrain/fem';
 import { expect, test } from 'vitest';
-import { boxMesh, evaluate } from '../fem/index.js';
 import { adaptDiffusionTrain } from './index.js';
 
 // The coefficient is constant in space, so u = x(1 − x)/(2a), and E[1/a] is nearly log(3)/2.

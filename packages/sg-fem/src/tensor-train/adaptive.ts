@@ -11,6 +11,8 @@ import {
   Run,
   view,
 } from '@ranktrain/core/internal';
+import { bisect, markBulk, type Mesh, refineUniformly } from '@ranktrain/fem';
+import { referenceCells } from '@ranktrain/fem/internal';
 import { concatenate, identity, range, take, times } from '@ranktrain/linalg/internal';
 import { fromCores, type RealTrain } from '@ranktrain/tt';
 import { leftUnfolding, maxRankOf, rightUnfolding } from '@ranktrain/tt/internal';
@@ -19,11 +21,6 @@ import { lawsOf, momentsOf } from '../chaos/variable.js';
 import { chaosIndicators, spatialEstimator } from '../diffusion/estimator.js';
 import { type DiffusionProblem, variablesOf } from '../diffusion/problem.js';
 import { affineSystem, type System, withoutBoundary } from '../diffusion/system.js';
-import { referenceCells } from '../fem/mesh/cells.js';
-import type { Mesh } from '../fem/mesh/mesh.js';
-import { bisect } from '../fem/refinement/bisection.js';
-import { markBulk } from '../fem/refinement/marking.js';
-import { refineUniformly } from '../fem/refinement/uniform.js';
 import type { AffineField } from '../fields/random-field.js';
 import { inverseOf } from '../galerkin/inverse.js';
 import { solveDiffusionTrain, type TrainSolution } from './solve.js';

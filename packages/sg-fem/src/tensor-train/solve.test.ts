@@ -1,7 +1,7 @@
+import { boxMesh, type Point } from '@ranktrain/fem';
 import { toDense } from '@ranktrain/tt';
 import { describe, expect, it } from 'vitest';
 import { solveDiffusion } from '../balanced-minres/index.js';
-import { boxMesh, type Point } from '../fem/index.js';
 import { type DiffusionProblem, tensorSet } from '../index.js';
 import { solveDiffusionTrain } from './index.js';
 

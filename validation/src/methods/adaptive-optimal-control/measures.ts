@@ -1,10 +1,10 @@
 import type { Outcome } from '@ranktrain/core';
+import * as fem from '@ranktrain/fem';
 import * as sparse from '@ranktrain/linalg/sparse';
 import type {
   OptimalControlSolution,
   SemilinearSolution,
 } from '@ranktrain/optimize/adaptive-control';
-import * as fem from '@ranktrain/sg-fem/fem';
 import { apply, dot, fromCores, operatorFromTerms, type RealTrain, subtract } from '@ranktrain/tt';
 import { sectorOf } from './model.js';
 

@@ -1,8 +1,8 @@
+import { createMesh, type Point, refineUniformly } from '@ranktrain/fem';
 import type {
   OptimalControlProblem,
   SemilinearProblem,
 } from '@ranktrain/optimize/adaptive-control';
-import { createMesh, type Point, refineUniformly } from '@ranktrain/sg-fem/fem';
 
 export const amplitudes = {
   zero: [0, 0, 0, 0, 0, 0],

@@ -1,7 +1,7 @@
+import { boxMesh, evaluate, type Point } from '@ranktrain/fem';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { chaosMatrices, type DiffusionProblem, tensorSet } from '@ranktrain/sg-fem';
 import { adaptDegrees, cbsConstant, type DegreeOptions } from '@ranktrain/sg-fem/adaptive';
-import { boxMesh, evaluate, type Point } from '@ranktrain/sg-fem/fem';
 import { absolute, between, type Figure, holds, relative } from '../../figures.js';
 import type { Problem } from '../../problem.js';
 import { path, type Reference, references } from './reference.js';

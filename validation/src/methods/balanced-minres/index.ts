@@ -1,4 +1,5 @@
 import { createRandom, type RealArray } from '@ranktrain/core';
+import { evaluate, loadVector, stiffnessMatrices } from '@ranktrain/fem';
 import {
   chaosMatrices,
   type ChaosSolution,
@@ -8,7 +9,6 @@ import {
   type AffineField,
 } from '@ranktrain/sg-fem';
 import { solveDiffusion } from '@ranktrain/sg-fem/balanced-minres';
-import { evaluate, loadVector, stiffnessMatrices } from '@ranktrain/sg-fem/fem';
 import { absolute, atMost, type Figure, holds, relative } from '../../figures.js';
 import type { Problem } from '../../problem.js';
 import { expansionOf, modelProblem } from './model.js';

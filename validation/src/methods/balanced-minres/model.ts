@@ -1,10 +1,10 @@
+import { boxMesh } from '@ranktrain/fem';
 import {
   affineField,
   type DiffusionProblem,
   type Expansion,
   exponentialExpansion,
 } from '@ranktrain/sg-fem';
-import { boxMesh } from '@ranktrain/sg-fem/fem';
 
 const square = { min: [-1, -1], max: [1, 1] };
 

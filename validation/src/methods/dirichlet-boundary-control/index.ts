@@ -1,3 +1,4 @@
+import { evaluate, integrate } from '@ranktrain/fem';
 import {
   type BoundaryControlOptions,
   type BoundaryControlProblem,
@@ -6,7 +7,6 @@ import {
   solveBoundaryControl,
 } from '@ranktrain/optimize/boundary-control';
 import { type AffineField, fieldRange } from '@ranktrain/sg-fem';
-import { evaluate, integrate } from '@ranktrain/sg-fem/fem';
 import { absolute, atMost, type Figure, holds, relative } from '../../figures.js';
 import type { Problem } from '../../problem.js';
 import { line, square } from './model.js';

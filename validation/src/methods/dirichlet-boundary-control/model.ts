@@ -1,6 +1,6 @@
+import { bisect, boxMesh, createMesh, type Mesh } from '@ranktrain/fem';
 import type { BoundaryControlProblem } from '@ranktrain/optimize/boundary-control';
 import { affineField, brownianBridge, exponentialExpansion } from '@ranktrain/sg-fem';
-import { bisect, boxMesh, createMesh, type Mesh } from '@ranktrain/sg-fem/fem';
 
 const law = { distribution: 'uniform', min: -Math.sqrt(3), max: Math.sqrt(3) };
 

@@ -1,4 +1,4 @@
-import { boxMesh, integrate, type Point } from '@ranktrain/sg-fem/fem';
+import { boxMesh, integrate, type Point } from '@ranktrain/fem';
 import {
   type DarcyOptions,
   type DarcyProblem,

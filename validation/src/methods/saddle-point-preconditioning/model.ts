@@ -1,6 +1,6 @@
 import type { Outcome } from '@ranktrain/core';
+import { boxMesh, type Point, refineUniformly } from '@ranktrain/fem';
 import { type Expansion, karhunenLoeve, maternCovariance } from '@ranktrain/sg-fem';
-import { boxMesh, type Point, refineUniformly } from '@ranktrain/sg-fem/fem';
 import type { DarcyOptions, DarcyProblem } from '@ranktrain/sg-fem/saddle-point';
 
 let expansion: (Expansion & Outcome) | undefined;

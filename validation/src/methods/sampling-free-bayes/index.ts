@@ -1,4 +1,5 @@
 import { createBasis } from '@ranktrain/bases';
+import { boxMesh, loadVector, scalarSpace } from '@ranktrain/fem';
 import {
   type DiffusionForward,
   exponential,
@@ -8,7 +9,6 @@ import {
   type Posterior,
   posteriorMeans,
 } from '@ranktrain/sampling/sampling-free';
-import { boxMesh, loadVector, scalarSpace } from '@ranktrain/sg-fem/fem';
 import { adaptDiffusionTrain } from '@ranktrain/sg-fem/tensor-train';
 import { fromDense, kronecker, ones, rankOne, roundSum, toDense } from '@ranktrain/tt';
 import { evaluate, marginal } from '@ranktrain/tt/functional';

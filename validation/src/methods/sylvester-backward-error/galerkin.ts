@@ -1,6 +1,16 @@
 // The stochastic Galerkin equations behind Tables 6.2 and 6.3.
 import type { RealArray } from '@ranktrain/core';
 import { norm2 } from '@ranktrain/core/internal';
+import {
+  boundaryUnknowns,
+  createMesh,
+  freeUnknowns,
+  loadVector,
+  type Point,
+  refineUniformly,
+  scalarSpace,
+  stiffnessMatrices,
+} from '@ranktrain/fem';
 import { hermitianEigen, singularValues } from '@ranktrain/linalg';
 import * as sparse from '@ranktrain/linalg/sparse';
 import {
@@ -11,16 +21,6 @@ import {
   sylvesterCondition,
 } from '@ranktrain/sce/sylvester';
 import { chaosMatrices, totalDegreeSet } from '@ranktrain/sg-fem';
-import {
-  boundaryUnknowns,
-  createMesh,
-  freeUnknowns,
-  loadVector,
-  type Point,
-  refineUniformly,
-  scalarSpace,
-  stiffnessMatrices,
-} from '@ranktrain/sg-fem/fem';
 import { tabulate } from '@ranktrain/testing';
 import { relative } from '../../figures.js';
 import type { Problem } from '../../problem.js';

@@ -1,4 +1,5 @@
 import { createRandom, type RealArray } from '@ranktrain/core';
+import { integrate, interpolate, scalarSpace } from '@ranktrain/fem';
 import { measureRisk } from '@ranktrain/optimize';
 import {
   assessDesign,
@@ -9,7 +10,6 @@ import {
   type TopologyResult,
 } from '@ranktrain/optimize/topology';
 import { optimizeTopologyOnThreads } from '@ranktrain/optimize/topology/node';
-import { integrate, interpolate, scalarSpace } from '@ranktrain/sg-fem/fem';
 import { probePoints, reconstruct } from '@ranktrain/tt/functional';
 import { absolute, atLeast, atMost, type Figure, holds, relative } from '../../figures.js';
 import type { Problem } from '../../problem.js';

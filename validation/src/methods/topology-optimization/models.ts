@@ -1,7 +1,7 @@
 // The structures of Eigel, Neumann, Schneider and Wolf (2016), Section 4.
+import { boxMesh, type Point } from '@ranktrain/fem';
 import type { TopologyProblem } from '@ranktrain/optimize/topology';
 import type { LognormalField } from '@ranktrain/sg-fem';
-import { boxMesh, type Point } from '@ranktrain/sg-fem/fem';
 
 const strip = (from: number, to: number): { min: number[]; max: number[] } => ({
   min: [from, 0],

@@ -1,5 +1,5 @@
-import { type Coefficient, type Mesh, refineUniformly } from '@ranktrain/sg-fem/fem';
-import { type Sampler, samplerOf, showPoint, Walk } from '@ranktrain/sg-fem/internal';
+import { type Coefficient, type Mesh, refineUniformly } from '@ranktrain/fem';
+import { type Sampler, samplerOf, showPoint, Walk } from '@ranktrain/fem/internal';
 import { boxOf } from '../../common/bounds.js';
 import type { OptimalControlProblem } from '../problem.js';
 

@@ -1,8 +1,8 @@
 // How errors of state and adjoint reach the cost, the gradient and the projection.
 import { maxAbs } from '@ranktrain/core/internal';
+import { samplerOf, Walk } from '@ranktrain/fem/internal';
 import { range } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
-import { samplerOf, Walk } from '@ranktrain/sg-fem/internal';
 import { scattered } from '../../random-data/nodal.js';
 import { weightedNorm } from '../../common/vectors.js';
 import { probesOf } from '../discretization/axis.js';

@@ -1,8 +1,8 @@
 // The control and observation operators, the bounds and the target, on one mesh.
 import { invalid, maxAbs } from '@ranktrain/core/internal';
+import { assembleMatrix } from '@ranktrain/fem';
+import { type Sampler, samplerOf, Walk } from '@ranktrain/fem/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
-import { assembleMatrix } from '@ranktrain/sg-fem/fem';
-import { type Sampler, samplerOf, Walk } from '@ranktrain/sg-fem/internal';
 import { atVertices, boxAt, gathered } from '../../random-data/nodal.js';
 import type { Box } from '../../common/bounds.js';
 import { type Elements, meanOfTerms } from '../discretization/elements.js';

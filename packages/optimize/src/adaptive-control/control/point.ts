@@ -1,7 +1,7 @@
 import type { Status } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/internal';
+import type { Field } from '@ranktrain/fem';
 import * as sparse from '@ranktrain/linalg/sparse';
-import type { Field } from '@ranktrain/sg-fem/fem';
 import { dot, type RealTrain } from '@ranktrain/tt';
 import { firstControl, scattered } from '../../random-data/nodal.js';
 import { project } from '../../common/bounds.js';

@@ -1,9 +1,9 @@
 import type { RealArray } from '@ranktrain/core';
 import { invalid } from '@ranktrain/core/internal';
+import { type Mesh, stiffnessMatrices } from '@ranktrain/fem';
+import { boundingBox, centroid, samplerOf, showPoint } from '@ranktrain/fem/internal';
 import { substituteHalf } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
-import { type Mesh, stiffnessMatrices } from '@ranktrain/sg-fem/fem';
-import { boundingBox, centroid, samplerOf, showPoint } from '@ranktrain/sg-fem/internal';
 import type { Term } from '../../random-data/separable.js';
 import type { Model } from '../problem.js';
 import { meanOfProduct } from './axis.js';

@@ -2,9 +2,9 @@
 // describe a function that is linear on each cell, and may jump.
 import type { RealArray } from '@ranktrain/core';
 import { allocate } from '@ranktrain/core/internal';
+import * as fem from '@ranktrain/fem';
+import { facetsOf, type Sampler, Walk } from '@ranktrain/fem/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
-import * as fem from '@ranktrain/sg-fem/fem';
-import { facetsOf, type Sampler, Walk } from '@ranktrain/sg-fem/internal';
 
 type Matrix = sparse.RealSparseMatrix;
 

@@ -1,7 +1,7 @@
 import { allocate } from '@ranktrain/core/internal';
+import { transferMatrix } from '@ranktrain/fem';
 import { identity, scaleAxis, times } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
-import { transferMatrix } from '@ranktrain/sg-fem/fem';
 import { add, operatorFromTerms, type RealOperator, type RealTrain } from '@ranktrain/tt';
 import { contractMode } from '@ranktrain/tt/internal';
 import type { Term } from '../../random-data/separable.js';

@@ -1,7 +1,7 @@
 // An estimator sees the data only at quadrature points, so a peak between them would leave no trace.
 // The first mesh is therefore checked against a far denser cloud.
-import * as fem from '@ranktrain/sg-fem/fem';
-import { type Sampler, samplerOf } from '@ranktrain/sg-fem/internal';
+import * as fem from '@ranktrain/fem';
+import { type Sampler, samplerOf } from '@ranktrain/fem/internal';
 import type { Datum } from '../problem.js';
 import { type Geometry, geometryOf, integralsOf } from './geometry.js';
 

@@ -1,7 +1,7 @@
 import { allocate } from '@ranktrain/core/internal';
+import type { Field } from '@ranktrain/fem';
 import { take, transpose } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
-import type { Field } from '@ranktrain/sg-fem/fem';
 import type { RealTrain } from '@ranktrain/tt';
 import { scattered } from '../../random-data/nodal.js';
 import { toChaos } from '../discretization/axis.js';

@@ -7,8 +7,8 @@ import {
   norm2,
   type Run,
 } from '@ranktrain/core/internal';
+import * as fem from '@ranktrain/fem';
 import type { Laws } from '@ranktrain/sg-fem';
-import * as fem from '@ranktrain/sg-fem/fem';
 import { elementsOf, showCell } from '../discretization/elements.js';
 import { TensorSpace } from '../discretization/space.js';
 import { resolveData, splitCells } from '../discretization/survey.js';

@@ -20,8 +20,8 @@ import {
   within,
 } from '@ranktrain/core/internal';
 import type { Awaitable } from '@ranktrain/cross';
+import { showPoint } from '@ranktrain/fem/internal';
 import { range, times } from '@ranktrain/linalg/internal';
-import { showPoint } from '@ranktrain/sg-fem/internal';
 import type { Box } from '../../common/bounds.js';
 import type { SolvedState } from '../problem.js';
 import { readVector, type Setting } from './setting.js';

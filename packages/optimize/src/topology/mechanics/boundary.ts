@@ -8,9 +8,7 @@ import {
   isRecord,
   within,
 } from '@ranktrain/core/internal';
-import { hermitianEigen } from '@ranktrain/linalg';
-import { range } from '@ranktrain/linalg/internal';
-import type { Box, Mesh } from '@ranktrain/sg-fem/fem';
+import type { Box, Mesh } from '@ranktrain/fem';
 import {
   boundingBox,
   connectedPieces,
@@ -18,7 +16,9 @@ import {
   type Sampler,
   selectFacets,
   showPoint,
-} from '@ranktrain/sg-fem/internal';
+} from '@ranktrain/fem/internal';
+import { hermitianEigen } from '@ranktrain/linalg';
+import { range } from '@ranktrain/linalg/internal';
 import { vertexPoint } from '../../random-data/nodal.js';
 import { vectorOf } from '../../common/vectors.js';
 import type { Patch, Support } from '../problem.js';

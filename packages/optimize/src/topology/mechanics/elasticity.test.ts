@@ -1,4 +1,4 @@
-import { boxMesh, createMesh, integrate, interpolate, scalarSpace } from '@ranktrain/sg-fem/fem';
+import { boxMesh, createMesh, integrate, interpolate, scalarSpace } from '@ranktrain/fem';
 import { describe, expect, it } from 'vitest';
 import { assessDesign } from '../index.js';
 

@@ -1,6 +1,6 @@
 // Exact calculus for linear functions on triangles and tetrahedra.
-import { type Mesh, scalarSpace } from '@ranktrain/sg-fem/fem';
-import { Walk } from '@ranktrain/sg-fem/internal';
+import { type Mesh, scalarSpace } from '@ranktrain/fem';
+import { Walk } from '@ranktrain/fem/internal';
 
 /** The geometry of a mesh, as plain data. */
 export interface Simplices {

@@ -2,9 +2,6 @@
 import type { Law } from '@ranktrain/bases';
 import { RanktrainError, type RealArray } from '@ranktrain/core';
 import { allocate, checkOptions, invalid, isRecord, within } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
-import type { RealSparseMatrix } from '@ranktrain/linalg/sparse';
-import type { RandomField } from '@ranktrain/sg-fem';
 import {
   type Coefficient,
   loadVector,
@@ -12,8 +9,12 @@ import {
   scalarSpace,
   type Space,
   stiffnessMatrices,
-} from '@ranktrain/sg-fem/fem';
-import { ancestorsIn, bindField, centroid, samplerOf, showPoint } from '@ranktrain/sg-fem/internal';
+} from '@ranktrain/fem';
+import { ancestorsIn, centroid, samplerOf, showPoint } from '@ranktrain/fem/internal';
+import { range } from '@ranktrain/linalg/internal';
+import type { RealSparseMatrix } from '@ranktrain/linalg/sparse';
+import type { RandomField } from '@ranktrain/sg-fem';
+import { bindField } from '@ranktrain/sg-fem/internal';
 import { rowOf } from '../../random-data/draws.js';
 import { atVertices, boxAt, vertexPoint } from '../../random-data/nodal.js';
 import { joinVariables } from '../../random-data/variables.js';

@@ -1,7 +1,7 @@
 // The semi-implicit step of the gradient flow, and the control of its length.
 import { checkPositive } from '@ranktrain/core/internal';
+import { massMatrix } from '@ranktrain/fem';
 import * as sparse from '@ranktrain/linalg/sparse';
-import { massMatrix } from '@ranktrain/sg-fem/fem';
 import { inner, plus, vectorOf } from '../../common/vectors.js';
 import type { Structure } from '../mechanics/structure.js';
 

@@ -8,7 +8,7 @@ import {
   scalarSpace,
   transfer,
   vectorSpace,
-} from '@ranktrain/sg-fem/fem';
+} from '@ranktrain/fem';
 import { vertexPoint } from '../../random-data/nodal.js';
 import { plus } from '../../common/vectors.js';
 import { gradientOn, simplicesOf } from '../mechanics/simplices.js';

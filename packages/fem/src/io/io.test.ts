@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { boxMesh, integrate, interpolate, scalarSpace, vectorSpace } from '../fem/index.js';
+import { boxMesh, integrate, interpolate, scalarSpace, vectorSpace } from '../index.js';
 import { outlines } from './contours.js';
 import { fromGmsh, toSvg, toVtu } from './index.js';
 

@@ -1,11 +1,11 @@
 import { checkFinite, checkOptions, invalid, type Markup, markup } from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/internal';
-import { referenceCells } from '../fem/mesh/cells.js';
-import { boundingBox, cornersOf, type Mesh, type Point } from '../fem/mesh/mesh.js';
-import { numberEntities } from '../fem/mesh/topology.js';
-import { refineUniformly } from '../fem/refinement/uniform.js';
-import { transfer, widthOfValues } from '../fem/spaces/evaluation.js';
-import { checkField, degreeOf, type Field, lagrangeOn, vectorSpace } from '../fem/spaces/space.js';
+import { referenceCells } from '../mesh/cells.js';
+import { boundingBox, cornersOf, type Mesh, type Point } from '../mesh/mesh.js';
+import { numberEntities } from '../mesh/topology.js';
+import { refineUniformly } from '../refinement/uniform.js';
+import { transfer, widthOfValues } from '../spaces/evaluation.js';
+import { checkField, degreeOf, type Field, lagrangeOn, vectorSpace } from '../spaces/space.js';
 import { outlines } from './contours.js';
 import { printable } from './vtu.js';
 

@@ -1,6 +1,6 @@
-import { referenceCells } from '../fem/mesh/cells.js';
-import { cornersOf, type Mesh, type Point } from '../fem/mesh/mesh.js';
-import { VertexSets } from '../fem/mesh/vertex-sets.js';
+import { referenceCells } from '../mesh/cells.js';
+import { cornersOf, type Mesh, type Point } from '../mesh/mesh.js';
+import { VertexSets } from '../mesh/vertex-sets.js';
 
 /**
  * The closed curves around the part of a plane mesh where a function is at least `level`. The

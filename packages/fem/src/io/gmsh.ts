@@ -1,9 +1,9 @@
 import { RanktrainError } from '@ranktrain/core';
 import { decodeText, describe, invalid } from '@ranktrain/core/internal';
-import { type CellType, referenceCells } from '../fem/mesh/cells.js';
-import { buildMesh } from '../fem/mesh/create.js';
-import type { Mesh } from '../fem/mesh/mesh.js';
-import { VertexSets } from '../fem/mesh/vertex-sets.js';
+import { type CellType, referenceCells } from '../mesh/cells.js';
+import { buildMesh } from '../mesh/create.js';
+import type { Mesh } from '../mesh/mesh.js';
+import { VertexSets } from '../mesh/vertex-sets.js';
 import {
   checkFormat,
   fileError,

@@ -1,8 +1,8 @@
 import { invalid, isRecord, Markup, markup } from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/internal';
-import type { CellType } from '../fem/mesh/cells.js';
-import { checkMesh, type Mesh } from '../fem/mesh/mesh.js';
-import { transfer, widthOfValues } from '../fem/spaces/evaluation.js';
+import type { CellType } from '../mesh/cells.js';
+import { checkMesh, type Mesh } from '../mesh/mesh.js';
+import { transfer, widthOfValues } from '../spaces/evaluation.js';
 import {
   checkField,
   degreeOf,
@@ -12,7 +12,7 @@ import {
   scalarSpace,
   unknownsPerCell,
   vectorSpace,
-} from '../fem/spaces/space.js';
+} from '../spaces/space.js';
 
 /** VTK's numbers for the linear and the quadratic cell of each shape. */
 const vtkTypes: Readonly<Record<CellType, readonly [number, number]>> = {

@@ -1,5 +1,16 @@
 // For sibling packages only. Nothing here is a promise.
 export { interpolationMatrix } from './basis.js';
+export {
+  barycentricWeight,
+  cardinalPolynomial,
+  clenshawCurtisWeights,
+  differentiationMatrices,
+  lobattoCoefficients,
+  lobattoPoints,
+  unitLobattoPoints,
+} from './chebyshev/lobatto.js';
+export { chebyshevAt, writeChebyshev } from './chebyshev/polynomials.js';
+export { chebyshevFit, chebyshevIntegrator, chebyshevNodes } from './chebyshev/zeros.js';
 export { basesPlugin } from './families/create.js';
 export { maxDegree } from './families/polynomial.js';
 export { lawsPlugin } from './laws/create.js';

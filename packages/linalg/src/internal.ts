@@ -11,6 +11,7 @@ export { addRealProduct, mapColumns, timesDense, timesSparse } from './sparse/pr
 export { KrylovBasis } from './krylov/arnoldi.js';
 export { krylovExponential } from './krylov/exponential.js';
 export { krylovPlugin, preconditionerOf, solverOf } from './krylov/kinds.js';
+export { largestEigenvalueSteps } from './krylov/lanczos.js';
 export { type LinearSystem, refine, type Refined } from './krylov/solver.js';
 export { arraySpace } from './krylov/space.js';
 export { checkIndices } from './sparse/build.js';

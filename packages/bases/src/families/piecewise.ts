@@ -1,5 +1,6 @@
 import { checkFinite, checkInteger, checkList, invalid, within } from '@ranktrain/core/internal';
 import type { BasisFamily } from '../basis.js';
+import { unitLobattoPoints } from '../chebyshev/lobatto.js';
 import { createLaw } from '../laws/create.js';
 import type { LawLike } from '../laws/law.js';
 import { type Given, interval, statedAs } from '../laws/parameters.js';
@@ -42,10 +43,10 @@ export const lagrange: BasisFamily = {
     const breaks = breaksOf(given);
     const elements = breaks.length - 1;
     const size = elements * degree + 1;
+    const shares = unitLobattoPoints(degree);
     const nodes = new Float64Array(size).map((_, j) => {
       const [e, i] = [Math.floor(j / degree), j % degree];
-      const share = Math.sin((Math.PI * i) / (2 * degree)) ** 2;
-      return i === 0 ? breaks[e] : breaks[e] + share * (breaks[e + 1] - breaks[e]);
+      return i === 0 ? breaks[e] : breaks[e] + shares[i] * (breaks[e + 1] - breaks[e]);
     });
     const write =
       (order: 0 | 1) =>

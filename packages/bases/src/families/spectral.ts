@@ -1,5 +1,6 @@
 import { checkInteger } from '@ranktrain/core/internal';
 import type { BasisFamily } from '../basis.js';
+import { lobattoPoints } from '../chebyshev/lobatto.js';
 import { createLaw } from '../laws/create.js';
 import { interval } from '../laws/parameters.js';
 import { compositeRule, evenBreaks, writeSlopes, writeValues } from '../quadrature/recurrence.js';
@@ -21,9 +22,7 @@ export const chebyshev: BasisFamily = {
     return {
       size: degree + 1,
       law: createLaw({ distribution: 'uniform', min, max }),
-      nodes: a.map(
-        (_, j) => centre + radius * Math.sin((Math.PI * (j - degree / 2)) / (degree || 1)),
-      ),
+      nodes: lobattoPoints(degree).map((t) => centre + radius * t),
       rule: compositeRule([min, max], degree + 1),
       values(x, out, offset) {
         writeValues(recurrence, (x - centre) / radius, out, offset);

@@ -1,3 +1,9 @@
+import {
+  barycentricWeight,
+  clenshawCurtisWeights,
+  differentiationMatrices,
+  lobattoPoints,
+} from '@ranktrain/bases/internal';
 import type { RealArray } from '@ranktrain/core';
 import {
   allocate,
@@ -9,8 +15,7 @@ import {
   invalid,
   within,
 } from '@ranktrain/core/internal';
-import { cosineTransform } from '@ranktrain/linalg';
-import { concatenate, section, times } from '@ranktrain/linalg/internal';
+import { concatenate, section } from '@ranktrain/linalg/internal';
 
 /** One axis of a grid. Its nodes rise from `min` to `max`, and include both. */
 export interface Axis {
@@ -78,38 +83,21 @@ export function boxAxes(
 export function nodesOf(axis: Axis): Float64Array {
   const { min, max, size, spacing } = checkAxis('axis', axis);
   const N = size - 1;
-  return new Float64Array(size).map((_, j) => {
+  const unit =
+    spacing === 'uniform'
+      ? new Float64Array(size).map((_, j) => (2 * j - N) / N)
+      : lobattoPoints(N);
+  return unit.map((s, j) => {
     if (j === 0 || j === N) return j === 0 ? min : max;
-    const s = (2 * j - N) / N;
-    return (
-      (min + max) / 2 +
-      ((max - min) / 2) * (spacing === 'uniform' ? s : Math.sin((Math.PI * s) / 2))
-    );
+    return (min + max) / 2 + ((max - min) / 2) * s;
   });
 }
 
 /** The Clenshaw–Curtis weights, or those of the trapezoid rule. */
 export function weightsOf({ min, max, size, spacing }: Axis): Float64Array {
   const N = size - 1;
-  const share = (j: number): number => ((j === 0 || j === N ? 0.5 : 1) * (max - min)) / N;
-  if (spacing === 'uniform') return new Float64Array(size).map((_, j) => share(j));
-  const means = new Float64Array(size).map((_, k) => (k % 2 === 0 ? 1 / (1 - k * k) : 0));
-  return cosineTransform({ shape: [size], data: means }, { type: 1 }).data.map(
-    (w, j) => w * share(j),
-  );
-}
-
-const barycentric = (j: number, N: number): number =>
-  (j % 2 ? -1 : 1) * (j === 0 || j === N ? 0.5 : 1);
-
-/** Makes each row's sum zero through its diagonal, so that constants have no derivative. */
-function balanced(D: RealArray): RealArray {
-  const [n] = D.shape;
-  for (let i = 0; i < n; i++) {
-    D.data[i * n + i] = 0;
-    D.data[i * n + i] = -D.data.subarray(i * n, (i + 1) * n).reduce((a, b) => a + b);
-  }
-  return D;
+  if (spacing === 'chebyshev') return clenshawCurtisWeights(N, max - min);
+  return new Float64Array(size).map((_, j) => ((j === 0 || j === N ? 0.5 : 1) * (max - min)) / N);
 }
 
 /** The matrix of a stencil, given by its weights at offsets −1, 0 and 1. Its end rows are cut short. */
@@ -135,16 +123,7 @@ export function derivativesOf({ min, max, size, spacing }: Axis): [RealArray, Re
       ),
     ];
   }
-  const D = allocate([size, size]);
-  const sine = (m: number): number => Math.sin((Math.PI * m) / (2 * N));
-  for (let i = 0; i < size; i++) {
-    for (let j = 0; j < size; j++) {
-      // The difference of two nodes, in a form that does not cancel.
-      const gap = (max - min) * sine(Math.min(i + j, 2 * N - i - j)) * sine(i - j);
-      D.data[i * size + j] = barycentric(j, N) / barycentric(i, N) / gap;
-    }
-  }
-  return [balanced(D), balanced(times(D, D))];
+  return differentiationMatrices(N, max - min);
 }
 
 /** `a` without the first and last index of each of `axes`. */
@@ -173,7 +152,7 @@ export function samplingMatrix(axis: Axis, points: ArrayLike<number>): RealArray
       continue;
     }
     let total = 0;
-    for (let j = 0; j < n; j++) total += row[j] = barycentric(j, n - 1) / (x - nodes[j]);
+    for (let j = 0; j < n; j++) total += row[j] = barycentricWeight(j, n - 1) / (x - nodes[j]);
     const onNode = !Number.isFinite(total);
     for (let j = 0; j < n; j++) row[j] = onNode ? Number(!Number.isFinite(row[j])) : row[j] / total;
   }

@@ -44,9 +44,14 @@ export interface LinearSystem<V> extends LinearMap<V> {
   readonly update?: (x: V, c: number, correction: V) => V;
   /** The most that one call of the solver should be asked to cut the residual by. @defaultValue 0 */
   readonly reach?: number;
+  /**
+   * The error of an iterate, given the norm of its residual, where that is not the relative residual.
+   * For an `estimated` norm, a lower bound will do if it exceeds the tolerance.
+   */
+  readonly errorOf?: (x: () => V, residualNorm: number, estimated: boolean) => number;
 }
 
-/** The best iterate, with its true relative residual. */
+/** The best iterate, with its true error. */
 export interface Refined<V> {
   readonly solution: V;
   readonly status: Status;
@@ -58,7 +63,7 @@ const patience = 3;
 
 /** Runs `solver` on the true residual until that meets the tolerance, or stops falling. */
 export function refine<V>(system: LinearSystem<V>, solver: Solver, run: Run): Refined<V> {
-  const { space, b, reach = 0 } = system;
+  const { space, b, reach = 0, errorOf } = system;
   const { update = (x, c, correction) => space.combine([1, c], [x, correction]) } = system;
   const measure =
     system.residual ??
@@ -70,21 +75,30 @@ export function refine<V>(system: LinearSystem<V>, solver: Solver, run: Run): Re
   let best = { solution: space.combine([0], [b]), error: scale > 0 ? 1 : 0 };
   if (scale === 0) return { ...best, status: 'converged' };
 
+  const trueError = (x: V, norm: number): number =>
+    errorOf && Number.isFinite(norm) ? errorOf(() => x, norm, false) : norm / scale;
+  if (errorOf) best.error = trueError(best.solution, scale);
+
   let x = system.start ?? best.solution;
   let r = system.start ? measure(x) : { vector: b, norm: scale };
-  if (r.norm < scale) best = { solution: x, error: r.norm / scale };
+  if (r.norm < scale) best = { solution: x, error: trueError(x, r.norm) };
   for (let idle = 0, previous = r.norm; ;) {
     if (best.error <= run.tolerance) return { ...best, status: 'converged' };
     const stop = run.exhaustion() ?? (idle >= patience ? 'stalled' : undefined);
     if (stop) return { ...best, status: stop };
 
     // The last step of a cycle is recorded below, with the true residual for its estimate.
-    const error = r.norm / scale;
-    const target = Math.max((0.9 * run.tolerance) / error, reach, Number.EPSILON);
-    const done = (estimate: number): boolean => {
+    const relative = r.norm / scale;
+    // The estimate says when the residual is small enough, but not when another error is.
+    const goal = errorOf ? 0 : (0.9 * run.tolerance) / relative;
+    const target = Math.max(goal, reach, Number.EPSILON);
+    const done = (estimate: number, correction?: V): boolean => {
+      const iterate = (): V => (correction ? update(x, r.norm, correction) : x);
+      const error = errorOf ? errorOf(iterate, estimate * r.norm, true) : estimate * relative;
+      const met = !(estimate > target) || (errorOf !== undefined && error <= run.tolerance);
       const last = run.history.length + 1 >= run.maxIterations;
-      if (!(estimate > target) || last || run.interruption()) return true;
-      run.record({ error: estimate * error });
+      if (met || last || run.interruption()) return true;
+      run.record({ error });
       return false;
     };
     const unit = space.combine([1 / r.norm], [r.vector]);
@@ -94,8 +108,9 @@ export function refine<V>(system: LinearSystem<V>, solver: Solver, run: Run): Re
     }
     x = update(x, r.norm, correction);
     r = measure(x);
-    run.record({ error: r.norm / scale });
-    if (r.norm / scale < best.error) best = { solution: x, error: r.norm / scale };
+    const error = trueError(x, r.norm);
+    run.record({ error });
+    if (error < best.error) best = { solution: x, error };
     if (breakdown && best.error > run.tolerance) return { ...best, status: breakdown };
     if (!Number.isFinite(r.norm)) return { ...best, status: 'diverged' };
     idle = r.norm < 0.99 * previous ? 0 : idle + 1;

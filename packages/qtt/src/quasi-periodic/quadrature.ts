@@ -1,8 +1,9 @@
 import { gaussRule, type Rule } from '@ranktrain/bases';
+import { cardinalPolynomial } from '@ranktrain/bases/internal';
 import { createRandom } from '@ranktrain/core';
 import { invalid } from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/internal';
-import { lagrange } from '../cores/chebyshev.js';
+
 import type { Jumps } from './problem.js';
 
 /** The most jumps inside one element. A coarser mesh would not resolve the material anyway. */
@@ -89,7 +90,7 @@ export class AxisRule {
     const order = points.length;
     const covered = (q: number, p: number): number =>
       points.reduce(
-        (sum, t, k) => sum + points[q] * weights[k] * lagrange(points, p, points[q] * t),
+        (sum, t, k) => sum + points[q] * weights[k] * cardinalPolynomial(points, p, points[q] * t),
         0,
       ) / weights[p];
     return shares.map((_, q) =>

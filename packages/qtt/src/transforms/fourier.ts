@@ -1,23 +1,24 @@
 // With t read from its least significant bit and s from its most, the phase st/2ᴸ is Σₗ τₗyₗ modulo 1,
 // where yₗ = (σₗ + yₗ₊₁)/2 lies in [0, 1]. The bond interpolates in y (Chen and Lindsey, 2024).
+import { cardinalPolynomial } from '@ranktrain/bases/internal';
 import type { NdArray } from '@ranktrain/core';
 import { checkOptions, checkTolerance, promote } from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/internal';
 import { apply, round, type TrainOperator, type TrainResult } from '@ranktrain/tt';
 import { coreOf } from '../cores/automaton.js';
-import { chebyshevPoints, lagrange } from '../cores/chebyshev.js';
+import { bondPoints } from '../cores/bond-points.js';
 import { closed, operatorOn } from '../cores/embed.js';
 import { checkField, type Field, type FieldResult } from '../grid/field.js';
 import { bitsInOrder, checkAxis, type Grid } from '../grid/grid.js';
 import { arranged, inTurn, type Limits } from './reorder.js';
 
 function fourierCores(bits: number, inverse: boolean): NdArray<'complex128'>[] {
-  const c = chebyshevPoints();
+  const c = bondPoints();
   const { data } = coreOf([c.length, 2, 2, c.length, 2], (alpha, tau, sigma, beta, part) => {
     const y = (sigma + c[beta]) / 2;
     return (
       Math.SQRT1_2 *
-      lagrange(c, alpha, y) *
+      cardinalPolynomial(c, alpha, y) *
       (part ? Math.sin : Math.cos)((inverse ? 2 : -2) * Math.PI * tau * y)
     );
   });

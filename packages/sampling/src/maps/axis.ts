@@ -8,7 +8,13 @@ import {
   type Law,
   type LawSpec,
 } from '@ranktrain/bases';
-import { interpolationMatrix } from '@ranktrain/bases/internal';
+import {
+  chebyshevAt,
+  chebyshevFit,
+  chebyshevIntegrator,
+  chebyshevNodes,
+  interpolationMatrix,
+} from '@ranktrain/bases/internal';
 import type { RealArray } from '@ranktrain/core';
 import { allocate, checkPositive, invalid, maxAbs, norm2 } from '@ranktrain/core/internal';
 import { cholesky, solveTriangular } from '@ranktrain/linalg';
@@ -21,7 +27,6 @@ import {
   times,
   transpose,
 } from '@ranktrain/linalg/internal';
-import { chebyshevAt, chebyshevFit, chebyshevIntegrator, chebyshevNodes } from './chebyshev.js';
 
 /** One variable of a squared map, as data. */
 export interface AxisSpec {

@@ -1,5 +1,6 @@
 // exp(−Φ) needs far more nodes than Φ, and how many differs from variable to variable.
 import type { Basis } from '@ranktrain/bases';
+import { chebyshevFit } from '@ranktrain/bases/internal';
 import type { Outcome } from '@ranktrain/core';
 import { norm2, type Run } from '@ranktrain/core/internal';
 import { times } from '@ranktrain/linalg/internal';
@@ -7,7 +8,7 @@ import { add, extrema, ones, type RealTrain, scale } from '@ranktrain/tt';
 import { evaluate } from '@ranktrain/tt/functional';
 import { assemble, maxRankOf, squaredMarginals } from '@ranktrain/tt/internal';
 import { largest } from '../correction/weights.js';
-import { chebyshevFit } from '../maps/chebyshev.js';
+
 import { exponential, type ExponentialOptions } from './exponential.js';
 import { chebyshevGrid, fromValues, legendre, type Polynomial, valuesOn } from './polynomials.js';
 

@@ -1,6 +1,6 @@
 // Polynomials in train form, between their coefficients and their values.
 import { type Basis, basisMatrix, createBasis } from '@ranktrain/bases';
-import { interpolationMatrix } from '@ranktrain/bases/internal';
+import { chebyshevNodes, interpolationMatrix } from '@ranktrain/bases/internal';
 import type { Controls, Outcome, RealArray } from '@ranktrain/core';
 import { checkOptions, invalid, isRecord } from '@ranktrain/core/internal';
 import { solveDense } from '@ranktrain/linalg';
@@ -8,7 +8,6 @@ import { identity } from '@ranktrain/linalg/internal';
 import { type RealTrain, roundHadamard } from '@ranktrain/tt';
 import type { FunctionalTrain } from '@ranktrain/tt/functional';
 import { assemble, transformMode } from '@ranktrain/tt/internal';
-import { chebyshevNodes } from '../maps/chebyshev.js';
 
 /** A real function of independent uniform variables. */
 export type Polynomial = FunctionalTrain<'float64'>;

@@ -21,7 +21,7 @@ import {
   type SylvesterEquation,
 } from './equation.js';
 import { iterate, type MatrixMap, residualTest } from './iteration.js';
-import { largestEigenvalue } from './lanczos.js';
+import { spectralRadius } from './spectral-radius.js';
 import { frobeniusNormOfP, slopeOfTau } from './norms.js';
 import {
   defaultPreconditioner,
@@ -170,8 +170,8 @@ export function sylvesterCondition(
         scaled(map(R), 1 / frobenius),
   );
   const [gram, symmetric] = [perturbationGram(checked, X, tau || 1), isSymmetric(checked)];
-  const ofInverse = largestEigenvalue(symmetric ? forward : (R) => forward(back(R)), X.shape, run);
-  const ofPsi = largestEigenvalue((R) => forward(gram(back(R))), X.shape, run);
+  const ofInverse = spectralRadius(symmetric ? forward : (R) => forward(back(R)), X.shape, run);
+  const ofPsi = spectralRadius((R) => forward(gram(back(R))), X.shape, run);
 
   const inverseNorm = frobenius * (symmetric ? ofInverse.value : Math.sqrt(ofInverse.value));
   const psi = (frobenius * tau * Math.sqrt(ofPsi.value)) / size;

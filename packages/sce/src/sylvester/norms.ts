@@ -7,7 +7,7 @@ import * as sparse from '@ranktrain/linalg/sparse';
 import { frobeniusCondition } from '../condition/normwise.js';
 import { asDense, asSparse, frobeniusNorm, leftProduct, transposeOf } from '../matrix.js';
 import type { Equation, RealMatrix } from './equation.js';
-import { largestEigenvalue } from './lanczos.js';
+import { spectralRadius } from './spectral-radius.js';
 
 /** Up to this order, all singular values are computed. */
 const denseOrder = 500;
@@ -35,7 +35,7 @@ function spectralNorm(
   ...[forward, back]: ((x: RealArray) => RealArray)[]
 ): number {
   const gram = (x: RealArray): RealArray => scaled(back(scaled(forward(x), 1 / unit)), 1 / unit);
-  const { value, error } = largestEigenvalue(
+  const { value, error } = spectralRadius(
     gram,
     [n],
     new Run({}, { tolerance: 0.01, maxIterations: 200 }),

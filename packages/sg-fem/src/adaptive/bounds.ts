@@ -1,8 +1,7 @@
 import { createRandom, RanktrainError, type RealArray } from '@ranktrain/core';
 import { allocate, checkInteger, invalid, Run } from '@ranktrain/core/internal';
 import type { VectorSpace } from '@ranktrain/linalg';
-import { arraySpace, KrylovBasis } from '@ranktrain/linalg/internal';
-import { extremeRitzValues } from '../galerkin/spectrum.js';
+import { arraySpace, largestEigenvalueSteps } from '@ranktrain/linalg/internal';
 import { type IndexSet, tensorSet } from '../chaos/index-sets.js';
 import { isDefiniteOn } from '../diffusion/corners.js';
 import { productOf } from '../diffusion/estimator.js';
@@ -11,14 +10,30 @@ import { type ParametricProblem, variablesOf } from '../diffusion/problem.js';
 import { affineSystem, type System } from '../diffusion/system.js';
 import { byConjugateGradients, detailSpace, type SubspaceSolver, tensorSpace } from './subspace.js';
 
+/** The top of the spectrum is clustered, so a single step may gain little by chance. */
+const stagnationWindow = 10;
+/** A gain of γ² over that many steps which counts as none; γ² is at most 1. */
+const stagnantGain = 1e-8;
+/** Below this, a new Lanczos vector is only the noise of the inner solves. */
+const invariantBeta = 1e-9;
+/** All Lanczos vectors are kept, so their number is bounded. */
+const maxLanczosSteps = 300;
+/**
+ * The share of a support left out at each end; the theory allows a coefficient that touches zero.
+ */
+const supportInset = 1e-9;
+
 /** Whether the problem is definite for all y; undefined if that is too costly to tell. */
 export function isPositive(system: System): boolean | undefined {
   if (system.origin?.range) return system.origin.range.least >= 0;
   if (system.laws.some(({ support }) => !support.every(Number.isFinite))) return false;
-  // Just inside the support, since the theory allows a coefficient that touches zero.
+
   return isDefiniteOn(
     system,
-    system.laws.map(({ support: [a, b] }) => [a + 1e-9 * (b - a), b - 1e-9 * (b - a)]),
+    system.laws.map(({ support: [a, b] }) => [
+      a + supportInset * (b - a),
+      b - supportInset * (b - a),
+    ]),
   );
 }
 
@@ -74,17 +89,12 @@ export function cbsConstant(
   };
   const [random, start] = [createRandom(1, 'cbs'), allocate([system.free.length, W.indices.size])];
   start.data.forEach((_, i) => (start.data[i] = random.normal()));
-  const basis = new KrylovBasis(energy, plain.combine([1 / energy.norm(start)], [start]), true);
-  const [alpha, beta, largest]: number[][] = [[], [], []];
-  do {
-    const column = basis.extend(solved(solveW, WU(solved(solveU, UW(basis.newest)))));
-    alpha.push(column[column.length - 2].re);
-    beta.push(column[column.length - 1].re);
-    largest.unshift(extremeRitzValues(alpha, beta)[1]);
-  } while (
-    beta[beta.length - 1] > 1e-9 &&
-    alpha.length < 300 &&
-    !(largest[0] - largest[10] < 1e-8)
-  );
-  return Math.sqrt(Math.max(0, largest[0]));
+  const apply = (w: RealArray): RealArray => solved(solveW, WU(solved(solveU, UW(w))));
+  const largest: number[] = [];
+  for (const { value, beta } of largestEigenvalueSteps(energy, apply, start)) {
+    largest.unshift(value);
+    const settled = value - largest[stagnationWindow] < stagnantGain;
+    if (settled || !(beta > invariantBeta) || largest.length >= maxLanczosSteps) break;
+  }
+  return Math.sqrt(largest[0]);
 }

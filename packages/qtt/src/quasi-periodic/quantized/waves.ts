@@ -1,18 +1,19 @@
 // The sines and cosines of one axis, by digits. An element's most significant digit comes first, and
 // a frequency's least: only in that order has the transform a low rank.
+import { cardinalPolynomial } from '@ranktrain/bases/internal';
 import type { RealArray } from '@ranktrain/core';
 import { sizeOf } from '@ranktrain/core/internal';
 import { type RealOperator, type RealTrain, round, roundOperator } from '@ranktrain/tt';
 import { assemble, assembleOperator } from '@ranktrain/tt/internal';
 import { coreOf } from '../../cores/automaton.js';
-import { chebyshevPoints, lagrange } from '../../cores/chebyshev.js';
+import { bondPoints } from '../../cores/bond-points.js';
 import { closed } from '../../cores/embed.js';
 
 /** ℓ_α((σ + c_β)/p), as [σ][α][β]: from an interval's points to those of its part σ of p. */
 function zooming(p: number): number[][][] {
-  const c = chebyshevPoints();
+  const c = bondPoints();
   return Array.from({ length: p }, (_, sigma) =>
-    c.map((_, alpha) => c.map((point) => lagrange(c, alpha, (sigma + point) / p))),
+    c.map((_, alpha) => c.map((point) => cardinalPolynomial(c, alpha, (sigma + point) / p))),
   );
 }
 
@@ -29,7 +30,7 @@ export function waveOperators(
   readings: readonly Reading[],
   tolerance: number,
 ): RealOperator[] {
-  const c = chebyshevPoints();
+  const c = bondPoints();
   const rank = 4 * c.length;
   const stateOf = (state: number): number[] => [state >> 2, (state >> 1) & 1, state & 1];
   const step = (p: number): RealArray => {
@@ -48,7 +49,7 @@ export function waveOperators(
     const rows = Array.from({ length: rank }, (_, state) => {
       const [beta, , part] = stateOf(state);
       const wave = (own: number) => (share: number) =>
-        part === own ? lagrange(c, beta, share) : 0;
+        part === own ? cardinalPolynomial(c, beta, share) : 0;
       return reading(wave(0), wave(1));
     });
     const last = coreOf([rank, rows[0].length, 1, 1], (state, q) => rows[state][q]);
@@ -69,7 +70,7 @@ export function symbolMaker(
   shape: readonly number[],
   tolerance: number,
 ): (g: (k: number) => number) => RealTrain {
-  const c = chebyshevPoints();
+  const c = bondPoints();
   const rank = c.length + 1;
   const templates = shape.map((p) => {
     const zoom = zooming(p);

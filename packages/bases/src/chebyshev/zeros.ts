@@ -1,19 +1,12 @@
-// Small matrices for polynomials on [−1, 1].
+// Polynomials on [−1, 1] by their values at the zeros of a Chebyshev polynomial.
 import type { RealArray } from '@ranktrain/core';
 import { allocate } from '@ranktrain/core/internal';
 import { scaleAxis, times, transpose } from '@ranktrain/linalg/internal';
+import { chebyshevAt } from './polynomials.js';
 
 /** The zeros of T_count. */
 export function chebyshevNodes(count: number): Float64Array {
   return new Float64Array(count).map((_, j) => -Math.cos((Math.PI * (j + 0.5)) / count));
-}
-
-/** T₀, …, T₍terms − 1₎ at each point, row by row. */
-export function chebyshevAt(points: ArrayLike<number>, terms: number): RealArray {
-  const data = new Float64Array(points.length * terms).map((_, at) =>
-    Math.cos((at % terms) * Math.acos(points[Math.floor(at / terms)])),
-  );
-  return { shape: [points.length, terms], data };
 }
 
 /** From values at the zeros of T_count to coefficients. */

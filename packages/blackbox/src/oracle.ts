@@ -63,8 +63,8 @@ export class Oracle<P extends Points> {
     return this.run.maxEvaluations - this.reserve - this.evaluations;
   }
 
-  /** The values at `points`. Only those not seen before are passed on. */
-  *ask(points: P): Steps<P, NdArray> {
+  /** The values at `points`. Only those not seen before are passed on, and `reserve` runs must be left over. */
+  *ask(points: P, reserve = 0): Steps<P, NdArray> {
     const { table, dimension: d } = this;
     const words = new Int32Array(points.buffer, points.byteOffset, points.byteLength / 4);
     const known = table.size;
@@ -74,7 +74,7 @@ export class Oracle<P extends Points> {
       const count = table.size - known;
       const status =
         this.run.interruption() ??
-        (count > Math.max(0, this.remaining) ? 'max-evaluations' : undefined);
+        (count > Math.max(0, this.remaining - reserve) ? 'max-evaluations' : undefined);
       // The first run is always made, as without it even the form of the result is unknown.
       if (status && (known > 0 || count > 1)) throw new Interruption(status);
       if (count > 0) this.store(known, yield newcomers(points, ids, known, count));

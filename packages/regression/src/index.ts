@@ -2,4 +2,4 @@
  * Functions from scattered runs: the fitters, and choosing among them.
  * @module @ranktrain/regression
  */
-export {};
+export type { FitContext, Fitter, Predictor, TrainingRuns } from './fitter.js';

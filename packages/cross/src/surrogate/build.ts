@@ -9,7 +9,7 @@ import {
   statusOf,
   type Steps,
 } from '@ranktrain/blackbox/internal';
-import type { Controls, Outcome, Status } from '@ranktrain/core';
+import type { Controls, Outcome } from '@ranktrain/core';
 import {
   allControls,
   checkChoice,
@@ -22,9 +22,11 @@ import {
 } from '@ranktrain/core/internal';
 import type { Awaitable } from '../cross/cross.js';
 import { builders, type Method, methods } from './methods.js';
-import type { CheckRuns } from './check.js';
-import { Contest, leastSeen } from './contest.js';
-import { Session } from './session.js';
+import type { CheckRuns } from './validation/validation-set.js';
+import { adviceOn } from './diagnosis.js';
+import { runPilot } from './validation/pilot.js';
+import { fullCheck, ModelSelection } from './validation/selection.js';
+import { Experiment } from './experiment.js';
 import type { Surrogate } from './surrogate.js';
 
 /** What a model returns: a number, a list of them, or an object of named ones. */
@@ -73,66 +75,25 @@ export function lawsOf(inputs: SurrogateProblem['inputs']): { names: string[]; l
   return { names, laws };
 }
 
-function advise(status: Status, contest: Contest): void {
-  const { run, scales } = contest.session;
-  const { surrogate } = contest.best;
-  if (status === 'converged' && contest.seen < leastSeen) {
-    run.warn(
-      `The budget allowed only ${contest.seen} runs across the laws, which could miss a rare feature.`,
-    );
-  }
-  if (status === 'converged' && scales.some((scale) => scale === 0)) {
-    const names = surrogate.outputs.filter((_, j) => scales[j] === 0);
-    run.warn(
-      `No run changed ${names.slice(0, 5).join(', ')}${names.length > 5 ? ', …' : ''}, so there is no variance to share among the inputs.`,
-    );
-  }
-  if (status === 'converged' || status === 'aborted') return;
-  if (contest.noise > run.tolerance) {
-    run.warn(
-      `The model has noise of about ${contest.noise.toPrecision(1)} standard deviations, which no surrogate can follow. ` +
-        'Loosen the tolerance, or have the model solve more tightly and print more digits.',
-    );
-  } else if (contest.rough.length > 0 || contest.slow) {
-    run.warn(
-      `${contest.rough.length > 0 ? `The model is not smooth in ${contest.rough.join(', ')}` : 'The error falls slowly, as if the model were not smooth'}: it may have a kink, a jump or noise. ` +
-        'Loosen the tolerance, or study the smooth quantity behind a max, abs or threshold, ' +
-        "or tighten the model's own solver.",
-    );
-  } else if (status === 'stalled') {
-    run.warn(
-      'The error stopped falling. The model may have noise, or a feature that few runs meet. Loosen the tolerance.',
-    );
-  }
-  if (status === 'max-evaluations')
-    run.warn(
-      `The budget of ${run.maxEvaluations} runs was too small. Raise maxEvaluations, or loosen the tolerance.`,
-    );
-  if (status === 'max-rank')
-    run.warn(
-      'maxRank kept the error above the tolerance. Raise it, or list inputs that interact next to each other.',
-    );
-}
-
-function* build(session: Session, method: Method): Steps<Float64Array, SurrogateResult> {
-  const contest = yield* Contest.open(session);
-  let status: Status;
+function* build(experiment: Experiment, method: Method): Steps<Float64Array, SurrogateResult> {
+  const { run, oracle } = experiment;
+  const pilot = yield* runPilot(experiment);
+  experiment.centreOnSample(pilot.values);
+  const selection = new ModelSelection(experiment, pilot);
+  const outcome = yield* builders[method](selection);
   try {
-    status = yield* builders[method](contest);
+    // A few runs miss the narrow errors of a rough model, so what fell short is checked in full.
+    if (outcome.status !== 'converged')
+      yield* selection.confirm(fullCheck(oracle.evaluations) - selection.best.fresh.drawn);
   } catch (thrown) {
-    status = statusOf(thrown);
+    statusOf(thrown);
   }
-  if (status !== 'converged') yield* contest.close();
-  if (status !== 'aborted' && contest.reached(session.run.tolerance)) status = 'converged';
-  advise(status, contest);
-  const { surrogate, error, errors, fresh } = contest.best;
-  return {
-    surrogate,
-    errors,
-    evaluations: session.oracle.evaluations,
-    checks: fresh,
-    ...session.run.finish(status, error),
-  };
+  const met = outcome.status !== 'aborted' && selection.reached(run.tolerance);
+  const status = met ? 'converged' : outcome.status;
+  for (const advice of adviceOn({ ...outcome, status }, selection)) run.warn(advice);
+  const { surrogate, error, errors, fresh } = selection.best;
+  const { evaluations } = oracle;
+  return { surrogate, errors, evaluations, checks: fresh, ...run.finish(status, error) };
 }
 
 function prepare(
@@ -160,8 +121,8 @@ function prepare(
   const method = checkChoice('method', options.method ?? 'auto', methods);
   const budgetOnly =
     options.tolerance === undefined && run.maxEvaluations === options.maxEvaluations;
-  const session = new Session(names, laws, oracle, reader, budgetOnly ? 1e-8 : run.tolerance);
-  return [build(session, method), { f, reader, place }, oracle];
+  const experiment = new Experiment(names, laws, oracle, reader, budgetOnly ? 1e-8 : run.tolerance);
+  return [build(experiment, method), { f, reader, place }, oracle];
 }
 
 /**

@@ -10,7 +10,7 @@ export {
   type SurrogateProblem,
   type SurrogateResult,
 } from './build.js';
-export type { CheckRuns } from './check.js';
+export type { CheckRuns } from './validation/validation-set.js';
 export { surrogateFromNpz, surrogateToNpz } from './file.js';
 export { type FinishedRuns, fitSurrogate } from './from-runs/fit.js';
 export {

@@ -1,61 +1,53 @@
 // The choice between the builders. It rests on counts alone, so it is the same on every machine.
 import type { Steps } from '@ranktrain/blackbox/internal';
-import type { Status } from '@ranktrain/core';
 import { buildByCross } from './by-cross/rounds.js';
-import { RegressionRounds } from './by-regression/rounds.js';
-import type { Contest } from './contest.js';
+import { buildByRegression, type RegressionProgress } from './by-regression.js';
+import type { BuildOutcome } from './diagnosis.js';
+import type { ModelSelection } from './validation/selection.js';
 
 /** The names of the ways to build a surrogate. */
 export const methods = ['auto', 'regression', 'cross'] as const;
 /** A way to build a surrogate. */
 export type Method = (typeof methods)[number];
 
-/** With more inputs than this, a cross goes first if the budget has this many runs for each. */
-const [manyInputs, runsPerInput] = [30, 100];
+/** With more inputs than this a regression is slow, so a cross goes first if it can be paid for. */
+const manyInputs = 30;
 
-/** Multiplications that a regression may spend before it is judged: more, while it has few runs for each input. */
-const allowance = (runs: number): number => (runs < 16 ? 1.5e10 : runs < 64 ? 4e9 : 1e9);
+/** The runs that a cross needs at least: for each input, and for each number in the train to improve on. */
+const runsPerInput = 100;
+const runsPerEntry = 8;
 
 /** A regression's work grows as the cube of its runs, and past this many it gains little. */
 const mostRuns = 1000;
 
-/** Runs that a cross needs to improve on a train, for each number in that train. */
-const runsPerEntry = 8;
-
-function* buildByRegression(contest: Contest): Steps<Float64Array, Status> {
-  const rounds = new RegressionRounds(contest);
-  for (;;) {
-    const status = yield* rounds.next();
-    if (status) return status;
-  }
-}
+/** Multiplications that a regression may spend before it is judged: more, while it has few runs for each input. */
+const allowance = (runs: number): number => (runs < 16 ? 1.5e10 : runs < 64 ? 4e9 : 1e9);
 
 /** Regression while its work stays small or a cross is out of reach; and then a cross. */
-function* buildByEither(contest: Contest): Steps<Float64Array, Status> {
-  const { oracle, laws } = contest.session;
+function* buildByEither(selection: ModelSelection): Steps<Float64Array, BuildOutcome> {
+  const { oracle, laws } = selection.experiment;
   const d = laws.filter(({ atoms }) => atoms?.values.length !== 1).length;
   const affordable = (): boolean => {
-    const entries = contest.best.surrogate.coefficients.cores
+    const entries = selection.best.surrogate.coefficients.cores
       .slice(0, -1)
       .reduce((sum, { data }) => sum + data.length, 0);
     return oracle.remaining >= Math.max(runsPerInput * d, runsPerEntry * entries);
   };
-  if (d > manyInputs && affordable()) return yield* buildByCross(contest);
+  if (d > manyInputs && affordable()) return yield* buildByCross(selection);
 
-  const rounds = new RegressionRounds(contest);
-  for (;;) {
-    const status = yield* rounds.next();
-    // A regression often converges abruptly, once it has runs enough for the right ranks.
-    const tried = rounds.work > allowance(oracle.evaluations / d);
-    const laborious = !status && tried && rounds.forecast > mostRuns;
-    const stuck = status === 'stalled' && contest.noise === 0;
-    if ((laborious || stuck) && affordable()) return yield* buildByCross(contest);
-    if (status) return status;
-  }
+  // A regression often converges abruptly, once it has runs enough for the right ranks.
+  const handOver = ({ work, forecast }: RegressionProgress): boolean =>
+    work > allowance(oracle.evaluations / d) && forecast > mostRuns && affordable();
+  const outcome = yield* buildByRegression(selection, handOver);
+  const stuck = outcome.status === 'stalled' && outcome.noise.level === 0 && affordable();
+  return outcome.givenUp || stuck ? yield* buildByCross(selection, outcome) : outcome;
 }
 
-/** Each builder enters surrogates in the contest until one wins, and says why it stopped. */
-export const builders: Record<Method, (contest: Contest) => Steps<Float64Array, Status>> = {
+/** Each builder offers surrogates to the selection until one passes, and says why it stopped. */
+export const builders: Record<
+  Method,
+  (selection: ModelSelection) => Steps<Float64Array, BuildOutcome>
+> = {
   auto: buildByEither,
   regression: buildByRegression,
   cross: buildByCross,

@@ -6,8 +6,8 @@ import { scaleAxis, transpose } from '@ranktrain/linalg/internal';
 import { orthogonalize, type RealTrain } from '@ranktrain/tt';
 import { assemble, transformMode } from '@ranktrain/tt/internal';
 import { adaptiveCross } from '../../cross/algorithm.js';
-import type { Anchor } from '../check.js';
-import type { Session } from '../session.js';
+import type { Anchor } from '../validation/validation-set.js';
+import type { Experiment } from '../experiment.js';
 import type { Surrogate } from '../surrogate.js';
 
 /**
@@ -15,13 +15,14 @@ import type { Surrogate } from '../surrogate.js';
  * roots of the weights. The 2-norm of that tensor is the L² norm under the laws.
  */
 export function* fitOnGrid(
-  session: Session,
+  experiment: Experiment,
+  reserve: number,
   bases: Basis[],
   tolerance: number,
   anchors: readonly Anchor[],
 ): Steps<Float64Array, { surrogate: Surrogate; status: Status }> {
   const d = bases.length;
-  const { scales } = session;
+  const { scales } = experiment;
   const laws = bases.map(({ rule }) => rule.weights);
   // Over a typical weight, so that products of hundreds of them stay near 1.
   const typical = laws.map((w) => Math.exp(w.reduce((sum, p) => sum + (p && p * Math.log(p)), 0)));
@@ -36,7 +37,11 @@ export function* fitOnGrid(
         factors[p] *= roots[k][indices[p * d + k]];
       }
     }
-    return scaleAxis(session.standardize(yield* session.ask(points), scales), 0, factors);
+    return scaleAxis(
+      experiment.standardize(yield* experiment.ask(points, reserve), scales),
+      0,
+      factors,
+    );
   }
 
   const nearest = ({ nodes }: Basis, x: number): number =>
@@ -45,16 +50,16 @@ export function* fitOnGrid(
     Int32Array.from(bases, (basis, k) => nearest(basis, point[k])),
   );
   const run = new Run(
-    { seed: session.run.seed, maxRank: session.run.maxRank },
+    { seed: experiment.run.seed, maxRank: experiment.run.maxRank },
     { tolerance, maxIterations: 50 },
   );
-  // The surrogate's own check has the last word, so the cross only glances.
+  // The surrogate's own check has the last word, so the cross checks lightly.
   const scrutiny = { glance: 24, probes: 64, climbs: 0, patience: 3 };
   const { train, status } = yield* adaptiveCross(
     { shape: laws.map((w) => w.length), ask, hints, laws },
     run,
     scrutiny,
-    () => session.oracle.evaluations,
+    () => experiment.oracle.evaluations,
   );
 
   const cores = (train as RealTrain).cores.map((core, k) => {
@@ -67,7 +72,11 @@ export function* fitOnGrid(
     return transformMode(core, transpose(V));
   });
   return {
-    surrogate: session.surrogate({ bases, coefficients: orthogonalize(assemble(cores)), scales }),
+    surrogate: experiment.surrogate({
+      bases,
+      coefficients: orthogonalize(assemble(cores)),
+      scales,
+    }),
     status,
   };
 }

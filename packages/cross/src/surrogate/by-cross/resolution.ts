@@ -11,14 +11,21 @@ import type { Steps } from '@ranktrain/blackbox/internal';
 import { RanktrainError, type RealArray } from '@ranktrain/core';
 import { maxAbs, view } from '@ranktrain/core/internal';
 import { addScaled, range, scaleAxis, squaresAlong, take, times } from '@ranktrain/linalg/internal';
-import type { Anchor } from '../check.js';
-import { coordinatesOf } from '../coordinates.js';
+import type { Anchor } from '../validation/validation-set.js';
+import { coordinatesOf } from '@ranktrain/regression/internal';
 
 /** Numbers of nodes to try, each about half as many again as the last. */
-const ladder = [4, 7, 11, 16, 24, 36, 54, 82, maxDegree + 1];
+const nodeCounts = [4, 7, 11, 16, 24, 36, 54, 82, maxDegree + 1];
 
-/** The rungs at which slow convergence makes other coordinates worth a try. */
-const rungsOfDoubt = [2, 4];
+/** The levels at which slow convergence makes other coordinates worth a try. */
+const coordinateLevels = [2, 4];
+
+/** In normal scores: the step by which a clamp moves out, and where it stops, as weights underflow. */
+const reachStep = 0.75;
+const mostReach = 14;
+
+/** A basis is cut where the dropped coefficients are below the target by this factor. */
+const choppingMargin = 1.5;
 
 /** What the fibres say about one basis. Errors are the worst over anchors and outputs. */
 interface Trial {
@@ -44,7 +51,7 @@ export class Resolution {
   private coordinate: Coordinate;
   private readonly coordinates: Coordinate[];
   private untried: Coordinate[] = [];
-  private rung = 0;
+  private level = 0;
 
   constructor(law: Law, mode: number, reach: number) {
     [this.law, this.mode, this.reach] = [law, mode, [-reach, reach]];
@@ -55,22 +62,23 @@ export class Resolution {
       : createBasis({ basis: 'polynomial', law, degree: 0, coordinate: 'normal' });
   }
 
-  /** Climbs the ladder, up to `most` nodes, until the fibres through `anchors` are resolved to `target`. */
+  /** Adds nodes, up to `most`, until the fibres through `anchors` are resolved to `target`. */
   *refine(anchors: readonly Anchor[], target: number, most: number): Steps<Float64Array, void> {
     if (this.law.atoms) return;
     let trial = yield* this.attempt(this.coordinate, anchors);
     while (trial) {
       const open = [0, 1].filter(
         (side) =>
-          Math.abs(this.reach[side]) < 14 &&
+          Math.abs(this.reach[side]) < mostReach &&
           (trial as Trial).clamping[side] > Math.max(target, (trial as Trial).error),
       );
-      if (open.length > 0) for (const side of open) this.reach[side] += side ? 0.75 : -0.75;
-      else if (trial.error <= target || ladder[this.rung] >= most) break;
+      if (open.length > 0)
+        for (const side of open) this.reach[side] += side ? reachStep : -reachStep;
+      else if (trial.error <= target || nodeCounts[this.level] >= most) break;
       else if (this.untried.length > 0) {
-        const rival = yield* this.attempt(this.untried.shift() as Coordinate, anchors);
-        if (rival && rival.error < trial.error / 2) this.coordinate = rival.coordinate;
-      } else if (rungsOfDoubt.includes(++this.rung)) {
+        const other = yield* this.attempt(this.untried.shift() as Coordinate, anchors);
+        if (other && other.error < trial.error / 2) this.coordinate = other.coordinate;
+      } else if (coordinateLevels.includes(++this.level)) {
         this.untried = this.coordinates.filter((other) => other !== this.coordinate);
       }
 
@@ -83,7 +91,7 @@ export class Resolution {
     this.shortfall = trial.error > target ? trial.error : 0;
     const enough = this.shortfall
       ? -1
-      : trial.tails.findIndex((tail, size) => size > 0 && 1.5 * tail <= target);
+      : trial.tails.findIndex((tail, size) => size > 0 && choppingMargin * tail <= target);
     const least = this.basis.spec.coordinate === trial.coordinate ? this.basis.size : 1;
     this.basis =
       (enough > 0 ? this.make(trial.coordinate, Math.max(enough, least)) : undefined) ??
@@ -123,7 +131,7 @@ export class Resolution {
     coordinate: Coordinate,
     anchors: readonly Anchor[],
   ): Steps<Float64Array, Trial | undefined> {
-    const n = ladder[this.rung];
+    const n = nodeCounts[this.level];
     const basis = this.make(coordinate, n);
     if (!basis) return undefined;
     const { mode } = this;
@@ -158,16 +166,16 @@ export class Resolution {
       ),
       [anchors.length, anchors.length, -1],
     );
-    const misses = anchors.map((_, a) =>
+    const residuals = anchors.map((_, a) =>
       maxAbs(addScaled(take(take(atAnchors, 0, [a]), 1, [a]), -1, take(row(n), 0, [a])).data),
     );
-    // A miss beyond the reach is the clamp's fault, and more nodes would not mend it.
+    // A residual beyond the reach is the clamp's fault, and more nodes would not mend it.
     const sides = anchors.map(({ point }) => {
       const z = toScore(this.law, point[mode]);
       return basis.spec.reach ? [z < this.reach[0], z > this.reach[1]].indexOf(true) : -1;
     });
-    const surprise = (side: number): number =>
-      maxAbs(misses.map((miss, a) => (sides[a] === side ? miss : 0))) / 2;
+    const anchorError = (side: number): number =>
+      maxAbs(residuals.map((residual, a) => (sides[a] === side ? residual : 0))) / 2;
     // Where coefficients fall slowly, those not computed outweigh the last two.
     const upperThird = tails[Math.min(n - 2, Math.floor((2 * n) / 3))];
     const truncation = tails[n - 2] > upperThird / 8 ? upperThird : tails[n - 2];
@@ -182,8 +190,8 @@ export class Resolution {
         toScore(this.law, basis.nodes[outer]) - toScore(this.law, basis.nodes[inner]),
       );
       const slope = maxAbs(addScaled(row(outer), -1, row(inner)).data) / step;
-      return Math.max(surprise(side), (2 * slope * Math.sqrt(2 * normalCdf(-z))) / z);
+      return Math.max(anchorError(side), (2 * slope * Math.sqrt(2 * normalCdf(-z))) / z);
     });
-    return { basis, coordinate, tails, error: Math.max(truncation, surprise(-1)), clamping };
+    return { basis, coordinate, tails, error: Math.max(truncation, anchorError(-1)), clamping };
   }
 }

@@ -1,113 +1,112 @@
-import { type Steps, together } from '@ranktrain/blackbox/internal';
+import { statusOf, type Steps } from '@ranktrain/blackbox/internal';
 import type { Status } from '@ranktrain/core';
-import { maxAbs, norm2 } from '@ranktrain/core/internal';
 import { range, take } from '@ranktrain/linalg/internal';
-import type { Anchor } from '../check.js';
-import { type Contest, fullCheck } from '../contest.js';
-import { reachFor } from '../proposal.js';
+import { type BuildOutcome, type Diagnosis, undiagnosed } from '../diagnosis.js';
 import type { Surrogate } from '../surrogate.js';
+import { atNoiseFloor, estimateNoise } from '../validation/noise.js';
+import { fullCheck, type ModelSelection } from '../validation/selection.js';
+import type { Anchor } from '../validation/validation-set.js';
 import { fitOnGrid } from './fit.js';
-import { Resolution } from './resolution.js';
-
-/** The most nodes for one input in each round, so that a rough model gets a coarse surrogate first. */
-const nodeCaps = [4, 24, 54, 129];
+import { Grid } from './grid.js';
+import { aboveNoise, afterMiss, firstSchedule, nodeCaps, tightened } from './schedule.js';
 
 const mostRounds = 20;
 
+/** Another builder's surrogate with an error below this takes the place of the coarse round. */
+const warmError = 0.3;
+
+/** A surrogate with an error below this gives better units than the pilot runs. */
+const usefulError = 0.9;
+
+/** A round that leaves more than this share of the error has gained nothing. */
+const leastProgress = 0.8;
+
+/** A rough model pays dearly for each digit, so within this factor of the target it takes short steps, */
+const shortStepRange = 5;
+/** each of which asks for this factor. */
+const shortStep = 4;
+
+/** Why no further round can help, if so. */
+function stallOf(
+  { experiment: { run } }: ModelSelection,
+  round: number,
+  crossStatus: Status,
+  basisError: number,
+): Status | undefined {
+  const stagnant = (rounds: number): boolean => run.stagnant(rounds, leastProgress);
+  if (crossStatus === 'max-rank' && round > 0 && stagnant(1)) return 'max-rank';
+  const patience = basisError > 0 ? stagnant(2) : stagnant(2) && stagnant(4);
+  return round >= nodeCaps.length && patience ? 'stalled' : run.exhaustion();
+}
+
 /**
  * Builds surrogates by cross until one passes. Each round chooses the bases, fits, and is
- * checked; the points where it did worst then steer the next.
+ * validated; the points where it did worst then steer the next.
  */
-export function* buildByCross(contest: Contest): Steps<Float64Array, Status> {
-  const { session, checker } = contest;
-  const { run, laws } = session;
-  const resolutions = laws.map((law, k) => new Resolution(law, k, reachFor(run.tolerance)));
-  session.oracle.reserve = Math.min(
-    fullCheck(run.maxEvaluations),
-    Math.floor(run.maxEvaluations / 4),
-  );
-  const { points } = checker.past[0];
-  const [first, ...spare]: Anchor[] = range(0, Math.min(2, points.shape[0])).map((p) => ({
+export function* buildByCross(
+  selection: ModelSelection,
+  known: Diagnosis = undiagnosed,
+): Steps<Float64Array, BuildOutcome> {
+  const { experiment, validation } = selection;
+  const { run, target } = experiment;
+  const reserve = Math.min(fullCheck(run.maxEvaluations), Math.floor(run.maxEvaluations / 4));
+  const grid = new Grid(experiment, reserve);
+  const { points } = validation.samples[0];
+  const unused: Anchor[] = range(0, Math.min(2, points.shape[0])).map((p) => ({
     point: take(points, 0, [p]).data,
     weight: 1,
   }));
-  const anchors = [first];
+  const anchors = unused.splice(0, 1);
+  const warm = selection.best.error < warmError;
+  let schedule = firstSchedule(target, warm);
   let hints: Anchor[] = [];
-  let aim = Math.max(session.aim, 0.05);
-  // After another builder, the coarse round is not needed, and a second attempt would be dear.
-  const headStart = contest.best.error < 0.3;
-  // Falls whenever a round misses an aim that its fibres and its cross both believed met.
-  let caution = headStart ? 0.3 : 0.5;
+  let { rough, noise } = known;
+  const ending = (status: Status): BuildOutcome => ({ slow: known.slow, rough, noise, status });
 
-  function* ask(batch: Float64Array): ReturnType<typeof session.ask> {
-    return session.standardize(yield* session.ask(batch));
-  }
-
-  const roughBeside = (error: number): string[] =>
-    session.inputs.filter(
-      (_, k) => resolutions[k].shortfall > error / 10 && resolutions[k].basis.size > 20,
-    );
-
-  /** Sets the next aim, and lets the points where `surrogate` does worst steer the next round. */
+  /** Sets the next goal, and makes anchors of `count` points where `surrogate` does worst. */
   function* steerBy(surrogate: Surrogate, error: number, count: number): Steps<Float64Array, void> {
-    aim = Math.min(aim, error / 300);
-    if (aim < 30 * session.aim) aim = session.aim;
-    hints = checker.worst(surrogate, 2);
-    anchors.push(...spare.splice(0), ...hints.slice(0, count));
-    session.centreOn(contest.best.error < 0.9 ? contest.best.surrogate : surrogate);
-    // A cross that chased noise would grow its ranks without end.
-    yield* contest.listen(aim);
-    aim = Math.max(aim, 4 * contest.noise);
+    schedule = tightened(schedule, error, target);
+    hints = validation.worst(surrogate, 2);
+    anchors.push(...unused.splice(0), ...hints.slice(0, count));
+    experiment.centreOn(selection.best.error < usefulError ? selection.best.surrogate : surrogate);
+    noise = yield* estimateNoise(selection, noise, schedule.goal, reserve);
+    schedule = aboveNoise(schedule, noise.level);
   }
 
-  if (headStart) yield* steerBy(contest.best.surrogate, contest.best.error, 1);
+  try {
+    if (warm) yield* steerBy(selection.best.surrogate, selection.best.error, 1);
+    for (let round = Number(warm); round < mostRounds; round++) {
+      // 1. Choose the bases. If even the finest can neither meet the target nor gain much, stop.
+      const allowed = schedule.share * schedule.goal;
+      const smooth = !known.slow && rough.length === 0;
+      const cap = nodeCaps[Math.min(round, nodeCaps.length - 1)];
+      const near = !smooth && selection.best.error < shortStepRange * target;
+      const most = near ? Math.min(cap, Math.max(nodeCaps[1], grid.finest + 1)) : cap;
+      const basisError = yield* grid.refine(anchors, allowed, most);
+      if (most === nodeCaps.at(-1) && basisError > Math.max(3 * target, selection.best.error / 3)) {
+        rough = grid.roughInputs(basisError);
+        return ending('stalled');
+      }
 
-  for (let round = Number(headStart); round < mostRounds; round++) {
-    const target = Math.max(1e-15, (caution * aim) / Math.sqrt(laws.length));
-    // A rough model pays dearly for each digit, so near the aim it takes short steps.
-    const creeping = contest.slow || contest.rough.length > 0;
-    const finest = maxAbs(resolutions.map(({ basis }) => basis.size));
-    const cap = nodeCaps[Math.min(round, nodeCaps.length - 1)];
-    const most =
-      creeping && contest.best.error < 5 * session.aim
-        ? Math.min(cap, Math.max(24, finest + 1))
-        : cap;
-    yield* together(
-      resolutions.map((resolution) => resolution.refine(anchors, target, most)),
-      ask,
-    );
-    const shortfall = Math.min(0.3, norm2(resolutions.map((resolution) => resolution.shortfall)));
+      // 2. Fit. A cross far finer than its grid would waste runs.
+      const step = !smooth && basisError > 0 ? selection.best.error / shortStep : 0;
+      const tolerance = Math.max(allowed, basisError / 2, step) / experiment.offsets.length ** 0.25;
+      const fit = yield* fitOnGrid(experiment, reserve, grid.bases, tolerance, hints);
 
-    // If even the finest grid can neither meet the aim nor gain much, its cross is not worth its runs.
-    if (most === nodeCaps.at(-1) && shortfall > Math.max(3 * session.aim, contest.best.error / 3)) {
-      contest.rough = roughBeside(shortfall);
-      return 'stalled';
+      // 3. Validate and select.
+      const { error } = yield* selection.validate(fit.surrogate);
+      rough = grid.roughInputs(error);
+      if (selection.reached(target)) return ending('converged');
+      if (fit.status === 'max-evaluations') return ending(fit.status);
+      if (atNoiseFloor(selection, noise, 4)) return ending('stalled');
+      const stall = stallOf(selection, round, fit.status, basisError);
+      if (stall) return ending(stall);
+
+      if (round > 0) schedule = afterMiss(schedule, error, basisError);
+      yield* steerBy(fit.surrogate, error, round > 0 ? 2 : 1);
     }
-
-    // A cross far finer than its grid would waste runs.
-    const step = creeping && shortfall > 0 ? contest.best.error / 4 : 0;
-    const tolerance = Math.max(caution * aim, shortfall / 2, step) / session.offsets.length ** 0.25;
-    const fit = yield* fitOnGrid(
-      session,
-      resolutions.map(({ basis }) => basis),
-      tolerance,
-      hints,
-    );
-    const { error } = yield* contest.enter(fit.surrogate);
-    contest.rough = roughBeside(error);
-
-    if (contest.reached(session.aim)) return 'converged';
-    if (fit.status === 'max-evaluations') return fit.status;
-    if (contest.drowned(4)) return 'stalled';
-    if (fit.status === 'max-rank' && round > 0 && run.stagnant(1, 0.8)) return fit.status;
-    if (round >= nodeCaps.length && run.stagnant(2, 0.8) && (shortfall > 0 || run.stagnant(4, 0.8)))
-      return 'stalled';
-    const limit = run.exhaustion();
-    if (limit) return limit;
-
-    if (error > aim / 2 && shortfall < error / 3 && round > 0)
-      caution *= Math.max(0.1, Math.min(0.5, aim / error / 2));
-    yield* steerBy(fit.surrogate, error, round > 0 ? 2 : 1);
+    return ending('stalled');
+  } catch (thrown) {
+    return ending(statusOf(thrown));
   }
-  return 'stalled';
 }

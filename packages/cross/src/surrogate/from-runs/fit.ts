@@ -13,13 +13,13 @@ import {
 import { addScaled, concatenate, range, scaleAxis, take } from '@ranktrain/linalg/internal';
 import { maxRankOf } from '@ranktrain/tt/internal';
 import { lawsOf, type SurrogateProblem, type SurrogateResult } from '../build.js';
-import { Regression } from '../by-regression/regression.js';
-import { verdictOf } from '../check.js';
-import { drawCheckPoints } from '../proposal.js';
+import { type TrainPredictor, trainRegression } from '@ranktrain/regression/internal';
+import { estimateError } from '../validation/validation-set.js';
+import { drawCheckPoints } from '../design/proposal.js';
 import { evaluateSurrogate, type Surrogate } from '../surrogate.js';
-import { Units } from '../units.js';
+import { OutputScaling } from '../scaling.js';
 import { gapsInCoverage } from './coverage.js';
-import { lawHolding, restated } from './hull.js';
+import { lawHolding, restated } from './support.js';
 
 /** Runs of a model that are already made. */
 export interface FinishedRuns extends Pick<SurrogateProblem, 'inputs'> {
@@ -101,42 +101,52 @@ export function* fittingSteps(
 
   const columns = laws.map((_, k) => take(points, 1, [k]).data);
   const holding: Law[] = laws.map((law, k) => lawHolding(law, columns[k]));
-  const units = new Units();
-  units.note(values);
-  units.centreOnSample(
+  const scaling = new OutputScaling();
+  scaling.note(values);
+  scaling.centreOnSample(
     take(
       values,
       0,
       order.map((entry) => entry.run),
     ),
   );
-  const { offsets, scales } = units;
-  const standard = units.standardize(values);
+  const { offsets, scales } = scaling;
+  const standard = scaling.standardize(values);
 
   /** Fits ever more of `rows`, as a study would, until more could not matter. */
   function* fit(rows: number[]): Generator<void, Surrogate> {
-    const regression = new Regression(holding, run.maxRank);
+    const fitter = trainRegression({ maxRank: run.maxRank });
+    let regression: TrainPredictor | undefined;
     const most = Math.min(rows.length, mostRuns);
     for (let n = Math.min(most, 32); ; n = Math.min(most, Math.ceil(1.3 * n))) {
       const some = rows.slice(0, n);
-      regression.update({
-        points: take(points, 0, some),
-        values: take(standard, 0, some),
-        weights: new Float64Array(n).fill(1),
-      });
+      regression = fitter.fit(
+        {
+          points: take(points, 0, some),
+          values: take(standard, 0, some),
+          weights: new Float64Array(n).fill(1),
+        },
+        { laws: holding, previous: regression },
+      );
       yield;
-      const ample = n >= 256 && regression.score < run.tolerance / 100;
+      const ample = n >= 256 && regression.error < run.tolerance / 100;
       if (n === most || ample || regression.work > mostWork || run.interruption()) break;
     }
     if (regression.work > mostWork)
       run.warn('The fit reached its limit of work, so more rows might not lower the error.');
-    return { inputs: names, outputs: [...outputs], offsets, scales, ...regression.parts() };
+    return {
+      inputs: names,
+      outputs: [...outputs],
+      offsets,
+      scales,
+      ...regression.expansion(run.maxRank),
+    };
   }
   const predictions = (surrogate: Surrogate, at: RealArray): RealArray => ({
     shape: [at.shape[0], outputs.length],
     data: evaluateSurrogate(surrogate, at.data),
   });
-  const missesOf = (surrogate: Surrogate, rows: number[]): RealArray =>
+  const residualsOf = (surrogate: Surrogate, rows: number[]): RealArray =>
     scaleAxis(
       addScaled(take(values, 0, rows), -1, predictions(surrogate, take(points, 0, rows))),
       1,
@@ -154,7 +164,7 @@ export function* fittingSteps(
     1000,
     createRandom(run.seed, 'check'),
   );
-  const [tested, misses, gaps]: [number[], RealArray[], RealArray[]] = [[], [], []];
+  const [tested, residuals, gaps]: [number[], RealArray[], RealArray[]] = [[], [], []];
   for (
     let fold = 0;
     fold < folds && (fold < 2 || (tested.length < enoughTests && !run.interruption()));
@@ -164,7 +174,7 @@ export function* fittingSteps(
       order.flatMap((entry) => (left === (entry.fold === fold) ? [entry.run] : []));
     const partial = yield* fit(rows(false));
     for (const row of rows(true)) tested.push(row);
-    misses.push(missesOf(partial, rows(true)));
+    residuals.push(residualsOf(partial, rows(true)));
     const gap = addScaled(
       predictions(surrogate, probes.points),
       -1,
@@ -178,12 +188,12 @@ export function* fittingSteps(
     weights: new Float64Array(tested.length).fill(1),
     drawn: tested.length,
   };
-  const { error, errors, bound } = verdictOf(
+  const { error, errors, bound } = estimateError(
     surrogate,
     [
-      { misses: concatenate(misses, 0), drawn: tested.length },
-      { misses: concatenate(gaps, 0), drawn: gaps.length * probes.drawn },
-      { misses: missesOf(whole, all), drawn: N },
+      { residuals: concatenate(residuals, 0), drawn: tested.length },
+      { residuals: concatenate(gaps, 0), drawn: gaps.length * probes.drawn },
+      { residuals: residualsOf(whole, all), drawn: N },
     ],
     checks,
   );

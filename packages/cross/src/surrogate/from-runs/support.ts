@@ -5,7 +5,7 @@ import { interpolationMatrix } from '@ranktrain/bases/internal';
 import { times } from '@ranktrain/linalg/internal';
 import { orthogonalize } from '@ranktrain/tt';
 import { assemble, transformMode } from '@ranktrain/tt/internal';
-import { axesOf } from '../by-regression/axis.js';
+import { axesOf } from '@ranktrain/regression/internal';
 import { rangeOf, type Surrogate } from '../surrogate.js';
 
 /** `law`, or the uniform law on the span of `x` if some of `x` is outside it. */

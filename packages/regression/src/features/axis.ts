@@ -5,11 +5,17 @@ import { allocate } from '@ranktrain/core/internal';
 import { qr } from '@ranktrain/linalg';
 import { range, scaleAxis, scaled, take, times, transpose } from '@ranktrain/linalg/internal';
 import { transformMode } from '@ranktrain/tt/internal';
-import { coordinatesOf } from '../coordinates.js';
-import { firstRows } from './tangent.js';
+import { coordinatesOf } from './coordinates.js';
 
 /** The most functions of one input. */
 const mostFunctions = 48;
+
+/** The normal scores at which polynomials are clamped: at a singular end, and at a regular one. */
+const singularReach = 7.5;
+const regularReach = 12;
+
+/** Laws of physics are often powers, which are short series in a logarithm once an input varies by this factor. */
+const leastLogRatio = 1.2;
 
 /** Orthonormal functions of one input, of rising degree. The first is 1. */
 export interface Axis {
@@ -59,7 +65,8 @@ function clampFor(law: Law, coordinate: Coordinate): { reach?: number[] } {
   const score = (end: number, side: number): number =>
     Math.abs(toScore(law, end - side * Math.abs(end) * 1e-12));
   const reach = [-1, 1].map(
-    (side, i) => side * (singular[i] ? Math.min(7.5, score(law.support[i], side)) : 12),
+    (side, i) =>
+      side * (singular[i] ? Math.min(singularReach, score(law.support[i], side)) : regularReach),
   );
   return singular.includes(true) ? { reach } : {};
 }
@@ -94,10 +101,14 @@ function polynomialAxis(law: Law, coordinate: Coordinate): Axis | undefined {
 /** The families of functions worth trying for an input, its natural one first. */
 export function axesOf(law: Law): Axis[] {
   if (law.atoms) return [discreteAxis(law)];
-  // Laws of physics are often powers, which are short series in a logarithm even over a modest range.
-  const wide = law.support[0] >= 0 && law.quantile(0.999) > 1.2 * law.quantile(0.001);
+  const wide = law.support[0] >= 0 && law.quantile(0.999) > leastLogRatio * law.quantile(0.001);
   const all = new Set<Coordinate>([...coordinatesOf(law), ...(wide ? (['log'] as const) : [])]);
   return [...all].flatMap((coordinate) => polynomialAxis(law, coordinate) ?? []);
+}
+
+/** For each input, its functions (rows) at the points (columns). */
+export function featuresAt(axes: readonly Axis[], points: RealArray): RealArray[] {
+  return axes.map((axis, k) => axis.features(take(points, 1, [k]).data));
 }
 
 const projections = new WeakMap<Axis, Map<Axis, RealArray>>();
@@ -110,5 +121,5 @@ export function projection(from: Axis, n: number, to: Axis, m: number): RealArra
     known.get(to) ??
     times(scaleAxis(to.features(points), 1, weights), from.features(points), 'plain', 'transpose');
   projections.set(from, known.set(to, whole));
-  return take(firstRows(whole, m), 1, range(0, n));
+  return take(take(whole, 0, range(0, m)), 1, range(0, n));
 }

@@ -4,16 +4,16 @@ import type { RealArray } from '@ranktrain/core';
 import { type Run } from '@ranktrain/core/internal';
 import { zeros } from '@ranktrain/tt';
 import type { Surrogate } from './surrogate.js';
-import { Units } from './units.js';
+import { OutputScaling } from './scaling.js';
 
 /** What every builder works with: the laws, the model's runs, and the present units of its outputs. */
-export class Session extends Units {
+export class Experiment extends OutputScaling {
   readonly inputs: string[];
   readonly laws: Law[];
   readonly oracle: Oracle<Float64Array>;
   readonly run: Run;
   /** The error to work towards: the tolerance, or far less if a budget stands in its place. */
-  readonly aim: number;
+  readonly target: number;
   private readonly reader: OutputReader;
 
   constructor(
@@ -21,17 +21,17 @@ export class Session extends Units {
     laws: Law[],
     oracle: Oracle<Float64Array>,
     reader: OutputReader,
-    aim: number,
+    target: number,
   ) {
     super();
     [this.inputs, this.laws, this.oracle, this.reader] = [inputs, laws, oracle, reader];
     this.run = oracle.run;
-    this.aim = aim;
+    this.target = target;
   }
 
-  /** The model's outputs at m × d points. */
-  *ask(points: Float64Array): Steps<Float64Array, RealArray> {
-    const values = (yield* this.oracle.ask(points)) as RealArray;
+  /** The model's outputs at m × d points, unless that would leave fewer than `reserve` runs. */
+  *ask(points: Float64Array, reserve = 0): Steps<Float64Array, RealArray> {
+    const values = (yield* this.oracle.ask(points, reserve)) as RealArray;
     this.note(values);
     return values;
   }

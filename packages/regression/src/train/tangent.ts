@@ -5,7 +5,13 @@ import { allocate, view } from '@ranktrain/core/internal';
 import type { Lq } from '@ranktrain/linalg';
 import { addScaled, backend, concatenate, range, take, times } from '@ranktrain/linalg/internal';
 import { leftUnfolding, rightUnfolding, transformMode } from '@ranktrain/tt/internal';
-import { type Form, modeFolding, modeUnfolding, resized, type Site } from './form.js';
+import {
+  type ExtendedTrain,
+  modeFolding,
+  modeUnfolding,
+  resized,
+  type Site,
+} from './extended-train.js';
 
 /** A core or a leaf, as the matrix X in: train = Σᵢⱼ Xᵢⱼ rowsᵢ columnsⱼ, for orthonormal functions. */
 export interface Block {
@@ -14,13 +20,13 @@ export interface Block {
   readonly columns: RealArray;
 }
 
-/** A form at a set of points. */
+/** A train at a set of points. */
 export interface Tangent {
   readonly cores: Block[];
   readonly leaves: Block[];
   /** Each leaf's functions, spare ones included. */
   readonly functions: RealArray[];
-  /** The form's values. */
+  /** The train's values. */
   readonly values: Float64Array;
 }
 
@@ -51,9 +57,9 @@ function splitMode({ centre, width }: Site): Lq<'float64'> {
 
 const ones = (N: number): RealArray => ({ shape: [1, N], data: new Float64Array(N).fill(1) });
 
-/** From the right: each leaf's functions, the functions after each core, and the form's values. */
+/** From the right: each leaf's functions, the functions after each core, and the train's values. */
 export function sweepLeftward(
-  { sites, shift }: Form,
+  { sites, shift }: ExtendedTrain,
   features: readonly RealArray[],
 ): Pick<Tangent, 'functions' | 'values'> & { after: RealArray[] } {
   const functions = sites.map(({ leaf }, k) =>
@@ -67,11 +73,11 @@ export function sweepLeftward(
   return { functions, after, values: whole.data.map((g) => g + shift) };
 }
 
-/** `form` at the points where the basis functions of input k have the values `features[k]`. */
-export function tangentAt(form: Form, features: readonly RealArray[]): Tangent {
-  const { functions, after, values } = sweepLeftward(form, features);
+/** `train` at the points where the basis functions of input k have the values `features[k]`. */
+export function tangentAt(train: ExtendedTrain, features: readonly RealArray[]): Tangent {
+  const { functions, after, values } = sweepLeftward(train, features);
   const [cores, leaves]: Block[][] = [[], []];
-  form.sites.reduce<RealArray>((U, site, k) => {
+  train.sites.reduce<RealArray>((U, site, k) => {
     const rows = rowProducts(U, functions[k]);
     const { L, Q } = splitMode(site);
     cores.push({ entries: leftUnfolding(site.centre), rows, columns: after[k] });
@@ -87,7 +93,7 @@ export function tangentAt(form: Form, features: readonly RealArray[]): Tangent {
 
 /** The plain cores, of twice the ranks, of the train plus a change to every core and leaf. */
 export function displaced(
-  { sites }: Form,
+  { sites }: ExtendedTrain,
   cores: readonly RealArray[],
   leaves: readonly RealArray[],
 ): RealArray[] {

@@ -1,21 +1,21 @@
-// Forms from which a fit can start afresh: a product for laws of physics, and a sum for small effects.
+// Trains from which a fit can start afresh: a product for laws of physics, and a sum for small effects.
 import type { RealArray } from '@ranktrain/core';
 import { allocate } from '@ranktrain/core/internal';
 import { leastSquares } from '@ranktrain/linalg';
 import { take } from '@ranktrain/linalg/internal';
-import { resized, type Form, formOf } from './form.js';
-import type { Sample } from './newton.js';
+import { resized, type ExtendedTrain, extendedTrainOf } from './extended-train.js';
+import type { Sample } from './linearization.js';
 
 /** The zero function as `level` − `level`, from which a product of either sign can grow. */
-export function blankForm({ features }: Sample, level: number): Form {
+export function productStart({ features }: Sample, level: number): ExtendedTrain {
   const cores = features.map(({ shape: [n] }, k) =>
     resized({ shape: [1, 1, 1], data: Float64Array.of(k === 0 ? level : 1) }, Math.min(n, 3)),
   );
-  return formOf(cores, -level);
+  return extendedTrainOf(cores, -level);
 }
 
 /** The best sum of one straight line in each input, as a train of rank 2. */
-export function linearForm({ features, values, roots }: Sample): Form {
+export function additiveStart({ features, values, roots }: Sample): ExtendedTrain {
   const [N, d] = [values.length, features.length];
   const A = allocate([N, d + 1]);
   roots.forEach((root, p) => {
@@ -33,5 +33,5 @@ export function linearForm({ features, values, roots }: Sample): Form {
     const begun = k === 0 ? take(core, 0, [0]) : core;
     return resized(k === d - 1 ? take(begun, 2, [1]) : begun, Math.min(n, 3));
   });
-  return formOf(cores, slopes[d]);
+  return extendedTrainOf(cores, slopes[d]);
 }

@@ -5,7 +5,7 @@ import { moments } from '@ranktrain/tt/functional';
 import { standardFunction, type Surrogate } from './surrogate.js';
 
 /** The offset and scale of each output, as far as the runs have shown them. */
-export class Units {
+export class OutputScaling {
   offsets: number[] = [];
   private spreads: number[] = [];
   private readonly lowest: number[] = [];

@@ -12,10 +12,10 @@ import {
   times,
 } from '@ranktrain/linalg/internal';
 import { contractMode, rightUnfolding } from '@ranktrain/tt/internal';
-import { estimateFrom } from '../cross/probes.js';
-import { type Draw, drawCheckPoints } from './proposal.js';
-import type { Session } from './session.js';
-import { evaluateSurrogate, type Surrogate } from './surrogate.js';
+import { estimateFrom } from '../../cross/probes.js';
+import { type Draw, drawCheckPoints } from '../design/proposal.js';
+import type { Experiment } from '../experiment.js';
+import { evaluateSurrogate, type Surrogate } from '../surrogate.js';
 
 /** Model runs at points that were drawn to check a surrogate. */
 export interface CheckRuns extends Draw {
@@ -24,7 +24,7 @@ export interface CheckRuns extends Draw {
 }
 
 /** A surrogate, as measured against the model. */
-export interface Verdict {
+export interface ErrorEstimate {
   readonly surrogate: Surrogate;
   /** For each output, the L² error over the standard deviation. */
   readonly errors: number[];
@@ -70,15 +70,15 @@ function spreadsOf({ bases, coefficients: { cores }, scales }: Surrogate): numbe
   return scales.map((scale, j) => scale * Math.sqrt(Math.max(0, squares[j] - means[j] ** 2)));
 }
 
-/** The verdict of `misses`: for each of some samples, (model − surrogate)·√weight. The worst sample counts. */
-export function verdictOf(
+/** The error from `residuals`: for each of some samples, (model − surrogate)·√weight. The worst sample counts. */
+export function estimateError(
   surrogate: Surrogate,
-  samples: readonly { misses: RealArray; drawn: number }[],
+  samples: readonly { residuals: RealArray; drawn: number }[],
   fresh: CheckRuns,
-): Verdict {
+): ErrorEstimate {
   const estimates = spreadsOf(surrogate).map((sd, j) => {
-    const found = samples.map(({ misses, drawn }) =>
-      estimateFrom(take(misses, 1, [j]).data, drawn),
+    const found = samples.map(({ residuals, drawn }) =>
+      estimateFrom(take(residuals, 1, [j]).data, drawn),
     );
     const error = maxAbs(found.map((estimate) => estimate.error));
     const unit = Math.max(sd, error) || 1;
@@ -90,41 +90,41 @@ export function verdictOf(
 }
 
 /** Measures surrogates against the model, at points on no grid. It keeps all its runs. */
-export class Checker {
+export class ValidationSet {
   /** Every sample so far, oldest first. */
-  readonly past: CheckRuns[] = [];
-  private readonly session: Session;
+  readonly samples: CheckRuns[] = [];
+  private readonly experiment: Experiment;
   private readonly random: Random;
 
-  constructor(session: Session) {
-    this.session = session;
-    this.random = createRandom(session.run.seed, 'check');
+  constructor(experiment: Experiment) {
+    this.experiment = experiment;
+    this.random = createRandom(experiment.run.seed, 'check');
   }
 
   /** `count` fresh points at which to check `surrogate`, or somewhat fewer. */
-  draw(surrogate: Surrogate, count: number, accuracy = this.session.run.tolerance): Draw {
+  draw(surrogate: Surrogate, count: number, accuracy = this.experiment.run.tolerance): Draw {
     return drawCheckPoints(surrogate, accuracy, count, this.random);
   }
 
   /** Runs the model at fresh points. */
   *run(draw: Draw): Steps<Float64Array, void> {
-    this.past.push({ ...draw, values: yield* this.session.ask(draw.points.data) });
+    this.samples.push({ ...draw, values: yield* this.experiment.ask(draw.points.data) });
   }
 
-  /** The verdict from the samples from `first` on. Earlier ones have shaped the surrogate, so they can only raise its error. */
-  judge(surrogate: Surrogate, first: number): Verdict {
-    const [fresh, all] = [join(this.past.slice(first)), join(this.past)];
-    const misses = this.misses(surrogate, all);
+  /** The error from the samples from `first` on. Earlier ones have shaped the surrogate, so they can only raise its error. */
+  estimate(surrogate: Surrogate, first: number): ErrorEstimate {
+    const [fresh, all] = [join(this.samples.slice(first)), join(this.samples)];
+    const residuals = this.residuals(surrogate, all);
     const unseen = take(
-      misses,
+      residuals,
       0,
       range(all.weights.length - fresh.weights.length, all.weights.length),
     );
-    return verdictOf(
+    return estimateError(
       surrogate,
       [
-        { misses: unseen, drawn: fresh.drawn },
-        { misses, drawn: all.drawn },
+        { residuals: unseen, drawn: fresh.drawn },
+        { residuals, drawn: all.drawn },
       ],
       fresh,
     );
@@ -132,11 +132,14 @@ export class Checker {
 
   /** The `count` runs that add most to the error of `surrogate`. */
   worst(surrogate: Surrogate, count: number): Anchor[] {
-    const runs = join(this.past);
-    const { scales } = this.session;
-    const { shape, data } = this.misses(surrogate, runs);
+    const runs = join(this.samples);
+    const { scales } = this.experiment;
+    const { shape, data } = this.residuals(surrogate, runs);
     const sizes = peaksAlong(
-      { shape, data: data.map((miss, at) => miss && miss / scales[at % scales.length]) },
+      {
+        shape,
+        data: data.map((residual, at) => residual && residual / scales[at % scales.length]),
+      },
       0,
     );
     const order = range(0, sizes.length).sort((a, b) => sizes[b] - sizes[a]);
@@ -147,8 +150,8 @@ export class Checker {
   }
 
   /** (model − surrogate)·√weight, with zeros for an output that is constant to rounding error. */
-  private misses(surrogate: Surrogate, { points, values, weights }: CheckRuns): RealArray {
-    const { scales } = this.session;
+  private residuals(surrogate: Surrogate, { points, values, weights }: CheckRuns): RealArray {
+    const { scales } = this.experiment;
     const m = scales.length;
     const data = evaluateSurrogate(surrogate, points.data).map(
       (predicted, at) =>

@@ -12,7 +12,18 @@ import type { Random, RealArray } from '@ranktrain/core';
 import { drawIndex } from '@ranktrain/core/internal';
 import { peaksAlong, range, scaleAxis, take } from '@ranktrain/linalg/internal';
 import { assemble, squaredMarginals, transformMode } from '@ranktrain/tt/internal';
-import { standardValues, type Surrogate } from './surrogate.js';
+import { standardValues, type Surrogate } from '../surrogate.js';
+
+/** Cells of an input's range. At the usual reach, each is about a quarter of a normal score wide. */
+const cellCount = 40;
+
+/** Checks go this many normal scores past the end of a clamped basis, and past the last node of a plain one. */
+const pastClamp = 0.4;
+const pastNodes = 1.5;
+
+/** Every check reaches the first normal score, and none the second, where weights underflow. */
+const leastReach = 3;
+const mostReach = 15;
 
 /** An input's range cut into cells, within each of which its own law is followed. */
 interface Cells {
@@ -26,7 +37,7 @@ function cellsOf(law: Law, low: number, high: number): Cells {
     const { values, probabilities } = law.atoms;
     return { masses: probabilities, point: (cell) => values[cell] };
   }
-  const edges = evenBreaks(low, high, 40);
+  const edges = evenBreaks(low, high, cellCount);
   // Each cell is measured from its nearer tail.
   const tails = Array.from(edges.subarray(1), (z, cell) => {
     const upper = edges[cell] > 0;
@@ -54,14 +65,14 @@ function checkedRange({ law, nodes, spec }: Basis, used: number, reach: number):
   const shrink = (Math.sqrt(used) - 0.75) / (Math.sqrt(nodes.length) - 0.75);
   const spread = (node: number): number => shrink * toScore(law, node);
   const ends = clamp
-    ? [clamp[0] - 0.4, clamp[1] + 0.4]
-    : [spread(nodes[0]) - 1.5, spread(nodes[nodes.length - 1]) + 1.5];
+    ? [clamp[0] - pastClamp, clamp[1] + pastClamp]
+    : [spread(nodes[0]) - pastNodes, spread(nodes[nodes.length - 1]) + pastNodes];
   // The very end of a bounded law has probability zero, and models are often singular there.
   const inside = (z: number): number =>
-    Math.abs(z) > 3 && law.support.includes(fromScore(law, z)) ? inside(z * 0.95) : z;
+    Math.abs(z) > leastReach && law.support.includes(fromScore(law, z)) ? inside(z * 0.95) : z;
   return [
-    inside(Math.max(-15, Math.min(-reach, ends[0]))),
-    inside(Math.min(15, Math.max(reach, ends[1]))),
+    inside(Math.max(-mostReach, Math.min(-reach, ends[0]))),
+    inside(Math.min(mostReach, Math.max(reach, ends[1]))),
   ];
 }
 
@@ -77,7 +88,7 @@ export interface Draw {
 
 /** The normal score beyond which a tail is too light to matter at this accuracy, unless the model grows there. */
 export const reachFor = (accuracy: number): number =>
-  Math.max(3, -normalQuantile(Math.min(0.5, 4 * Math.max(accuracy, 1e-15) ** 2)));
+  Math.max(leastReach, -normalQuantile(Math.min(0.5, 4 * Math.max(accuracy, 1e-15) ** 2)));
 
 /**
  * Draws half of the points from the laws, and half from the marginals of the squared surrogate.
@@ -131,15 +142,13 @@ export function drawCheckPoints(
     return 2 / (ratios[0] + ratios[1]);
   });
 
-  // Where even an error as large as the output would not count, the model is left in peace.
+  // Where even an error as large as the output would not count, the model is not run.
   const sizes = peaksAlong(standardValues(surrogate, points), 0);
   const floor = Math.min(accuracy, 0.01) ** 2;
-  const worthy = range(0, count).filter(
-    (p) => p === 0 || weights[p] * (1 + sizes[p] ** 2) >= floor,
-  );
+  const kept = range(0, count).filter((p) => p === 0 || weights[p] * (1 + sizes[p] ** 2) >= floor);
   return {
-    points: take({ shape: [count, d], data: points }, 0, worthy),
-    weights: Float64Array.from(worthy, (p) => weights[p]),
+    points: take({ shape: [count, d], data: points }, 0, kept),
+    weights: Float64Array.from(kept, (p) => weights[p]),
     drawn: count,
   };
 }

@@ -39,7 +39,7 @@ export interface Site {
 }
 
 /** The function shift + train. The shift is free, so that a product plus a constant has rank 1. */
-export interface Form {
+export interface ExtendedTrain {
   readonly sites: readonly Site[];
   readonly shift: number;
 }
@@ -56,6 +56,9 @@ export interface Limits {
 
 /** Spare functions in each leaf. Fewer would miss a new term that is even, or odd. */
 const spares = 3;
+
+/** In choosing a spare function, each degree counts less than the one below by this factor. */
+const degreePreference = 0.4;
 
 /** A core as the matrix n × (r·r′). */
 export const modeUnfolding = (core: RealArray): RealArray =>
@@ -85,7 +88,10 @@ function truncatedSvd(a: RealArray, threshold: number, most: number): Svd<'float
 function withSpares(leaf: RealArray, count: number): RealArray {
   const [n, m] = leaf.shape;
   if (count === 0 || m === n) return leaf;
-  const lacking = Array.from(squaresAlong(leaf, 0), (held, i) => (1 - held) * 0.4 ** i);
+  const lacking = Array.from(
+    squaresAlong(leaf, 0),
+    (held, i) => (1 - held) * degreePreference ** i,
+  );
   const i = lacking.indexOf(Math.max(...lacking));
   const rest = addScaled(
     take(identity(n), 1, [i]),
@@ -135,8 +141,8 @@ export function canonicalSites(cores: readonly RealArray[], limits: Limits): Sit
   });
 }
 
-/** The plain cores of a form's train. */
-export function coresOf({ sites }: Form): RealArray[] {
+/** The cores with their leaves multiplied in, and without the shift. */
+export function coresOf({ sites }: ExtendedTrain): RealArray[] {
   return sites.map(({ leaf, right }) => transformMode(right, leaf));
 }
 
@@ -145,8 +151,12 @@ export function spectrumOf({ leaf, centre }: Site): Float64Array {
   return squaresAlong(times(leaf, modeUnfolding(centre)), 0).map(Math.sqrt);
 }
 
-/** The form with these plain cores, which keeps their ranks. */
-export function formOf(cores: readonly RealArray[], shift: number, threshold = 0): Form {
+/** The extended train with these plain cores, which keeps their ranks. */
+export function extendedTrainOf(
+  cores: readonly RealArray[],
+  shift: number,
+  threshold = 0,
+): ExtendedTrain {
   const open = cores.map(() => Infinity);
   return { sites: canonicalSites(cores, { threshold, ranks: open, widths: open }), shift };
 }

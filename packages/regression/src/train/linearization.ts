@@ -2,7 +2,7 @@ import type { RealArray } from '@ranktrain/core';
 import { allocate, norm2, view } from '@ranktrain/core/internal';
 import { addScaled, backend, range, squaresAlong, take, times } from '@ranktrain/linalg/internal';
 import { leftUnfolding } from '@ranktrain/tt/internal';
-import type { Form } from './form.js';
+import type { ExtendedTrain } from './extended-train.js';
 import { priorsOf } from './prior.js';
 import { type Block, type Tangent, tangentAt } from './tangent.js';
 
@@ -15,7 +15,7 @@ export interface Sample {
   readonly roots: Float64Array;
 }
 
-/** A change to every part of a form. */
+/** A change to every part of a train. */
 export interface Step {
   readonly cores: RealArray[];
   readonly leaves: RealArray[];
@@ -41,16 +41,16 @@ function jacobian(tangent: Tangent, chosen: readonly number[][], roots: Float64A
   return J;
 }
 
-/** The least-squares problem for all cores and leaves at once, linearised at a form. */
+/** The least-squares problem for all cores and leaves at once, linearised at a train. */
 export class Linearization {
-  readonly form: Form;
+  readonly train: ExtendedTrain;
   readonly tangent: Tangent;
-  /** The weighted misses of the form. */
+  /** The weighted residuals of the train. */
   readonly residual: Float64Array;
   /** Those that the Gauss–Newton step would leave. */
   readonly remainder: Float64Array;
   /** The effective number of parameters. */
-  readonly freedom: number;
+  readonly degreesOfFreedom: number;
   /** The number of unknowns. */
   readonly size: number;
   /** For each block, the entries that are unknowns. */
@@ -62,15 +62,15 @@ export class Linearization {
   /** Lᵀ times the step. */
   private readonly target: RealArray;
 
-  /** @param noise - The size of the misses that no step is expected to remove. */
-  constructor(form: Form, { features, values, roots }: Sample, noise: number) {
+  /** @param noise - The size of the residuals that no step is expected to remove. */
+  constructor(train: ExtendedTrain, { features, values, roots }: Sample, noise: number) {
     const N = values.length;
-    const grain = noise / Math.sqrt(N);
-    const tangent = tangentAt(form, features);
+    const standardError = noise / Math.sqrt(N);
+    const tangent = tangentAt(train, features);
     const priors = priorsOf(
-      form.sites,
+      train.sites,
       tangent.leaves.map(({ entries }) => entries),
-      grain,
+      standardError,
     );
     const chosen = priors.map((prior) => prior.chosen);
     const residual = values.map((y, p) => (y - tangent.values[p]) * roots[p]);
@@ -81,8 +81,10 @@ export class Linearization {
 
     // A change within a block's own span could as well be made by its neighbour, so it is barred.
     const spans = [
-      ...form.sites.map(({ left }, k) => (k < form.sites.length - 1 ? leftUnfolding(left) : null)),
-      ...form.sites.map(({ leaf, width }) => take(leaf, 1, range(0, width))),
+      ...train.sites.map(({ left }, k) =>
+        k < train.sites.length - 1 ? leftUnfolding(left) : null,
+      ),
+      ...train.sites.map(({ leaf, width }) => take(leaf, 1, range(0, width))),
     ];
     let first = 0;
     blocksOf(tangent).forEach(({ entries }, b) => {
@@ -90,8 +92,9 @@ export class Linearization {
       const projector = span && times(span, span, 'plain', 'transpose').data;
       for (let i = 0; i < list.length; i++) {
         const row = (first + i) * P + first;
-        H.data[row + i] += noise ** 2 * priors[b].stiffness[list[i]];
-        gradient.data[first + i] -= noise ** 2 * priors[b].pulls[list[i]] * entries.data[list[i]];
+        H.data[row + i] += noise ** 2 * priors[b].precisions[list[i]];
+        gradient.data[first + i] -=
+          noise ** 2 * priors[b].penalties[list[i]] * entries.data[list[i]];
         for (let j = 0; projector && j <= i; j++) {
           if ((list[i] - list[j]) % n !== 0) continue;
           H.data[row + j] += N * projector[Math.floor(list[i] / n) * m + Math.floor(list[j] / n)];
@@ -100,26 +103,26 @@ export class Linearization {
       first += list.length;
     });
     // The shift can trade places with the train, so it may move by only half its size at a time.
-    H.data[P * P - 1] += (4 * noise ** 2) / (1 + form.shift ** 2);
+    H.data[P * P - 1] += (4 * noise ** 2) / (1 + train.shift ** 2);
 
     this.L = factorize(H);
     this.Y = this.whiten(J);
     this.target = this.whiten(gradient);
     this.remainder = addScaled(column(residual), -1, times(this.Y, this.target, 'transpose')).data;
-    this.freedom = norm2(this.Y.data) ** 2;
-    [this.form, this.tangent, this.residual] = [form, tangent, residual];
+    this.degreesOfFreedom = norm2(this.Y.data) ** 2;
+    [this.train, this.tangent, this.residual] = [train, tangent, residual];
     [this.chosen, this.size] = [chosen, P];
   }
 
-  /** For each row of weighted values at the runs, the squared norm of what no step can imitate. */
-  novelty(rows: RealArray): Float64Array {
-    const imitated = squaresAlong(times(this.Y, rows, 'plain', 'transpose'), 1);
+  /** For each row of weighted values at the runs, the squared norm of what no step can explain. */
+  unexplained(rows: RealArray): Float64Array {
+    const explained = squaresAlong(times(this.Y, rows, 'plain', 'transpose'), 1);
     return squaresAlong(rows, 0).map((squares, i) =>
-      Math.max(1e-8 * squares, squares - imitated[i]),
+      Math.max(1e-8 * squares, squares - explained[i]),
     );
   }
 
-  /** The Gauss–Newton step, given that the weighted values `added` join the form as well. */
+  /** The Gauss–Newton step, given that the weighted values `added` join the train as well. */
   step(added?: Float64Array): Step {
     const target = added ? addScaled(this.target, -1, times(this.Y, column(added))) : this.target;
     const data = backSubstitute(this.L, target.data);
@@ -129,14 +132,14 @@ export class Linearization {
       for (const entry of this.chosen[b]) change.data[entry] = data[at++];
       return change;
     });
-    const d = this.form.sites.length;
+    const d = this.train.sites.length;
     return { cores: changes.slice(0, d), leaves: changes.slice(d), shift: data[at] };
   }
 
   /** The variance of the fit at other points, in units of the squared noise. */
-  uncertainty(features: readonly RealArray[]): Float64Array {
+  variance(features: readonly RealArray[]): Float64Array {
     const ones = new Float64Array(features[0].shape[1]).fill(1);
-    const J = jacobian(tangentAt(this.form, features), this.chosen, ones);
+    const J = jacobian(tangentAt(this.train, features), this.chosen, ones);
     return squaresAlong(this.whiten(J), 1);
   }
 

@@ -1,0 +1,42 @@
+import type { Law } from '@ranktrain/bases';
+import type { RealArray } from '@ranktrain/core';
+
+/** Runs to fit. */
+export interface TrainingRuns {
+  /** One row for each run, and one column for each input. */
+  readonly points: RealArray;
+  /** One row for each run, and one column for each output, near mean 0 and variance 1. */
+  readonly values: RealArray;
+  /** The importance weight of each run under the laws. */
+  readonly weights: Float64Array;
+}
+
+/** A function fitted to runs. It never changes once it is made. */
+export interface Predictor {
+  /** The outputs at some points, with one row for each point. */
+  predict(points: RealArray): RealArray;
+  /** How unsure it is at each point: a variance, up to a common factor. */
+  variance(points: RealArray): Float64Array;
+  /** Its own estimate of its L² error. The same runs have shaped it, so this can be far too low. */
+  readonly error: number;
+  /** Roughly the multiplications spent on it and on the fits that it started from. */
+  readonly work: number;
+  /** Whether it has all the parameters that it may have, so that more runs will gain little. */
+  readonly saturated?: boolean;
+}
+
+/** What a fitter is told beside the runs. */
+export interface FitContext<P extends Predictor = Predictor> {
+  /** The law of each input. */
+  readonly laws: readonly Law[];
+  /** This fitter's fit to fewer of the runs, to start from. */
+  readonly previous?: P;
+  /** An error that fresh runs have shown to be beyond any fit of these. @defaultValue 0 */
+  readonly floor?: number;
+}
+
+/** A way to fit functions to runs. It changes none of its arguments, and keeps no state. */
+export interface Fitter<P extends Predictor = Predictor> {
+  /** The same arguments give the same bits. */
+  fit(runs: TrainingRuns, context: FitContext<P>): P;
+}

@@ -1,7 +1,7 @@
 import type { NdArray } from '@ranktrain/core';
 import { type Backend, type FactorRequest, wasmBackend } from '@ranktrain/linalg';
 import { openLibrary, widthOf } from './library.js';
-import { flips, routinesOf } from './routines.js';
+import { transposes, routinesOf } from './routines.js';
 
 /** Options of {@link openblasBackend}. */
 export interface OpenblasOptions {
@@ -12,7 +12,7 @@ export interface OpenblasOptions {
 }
 
 /** The sizes from which OpenBLAS repays the call: multiplications for a product, else the shorter side. */
-const least = {
+const crossover = {
   product: 100_000,
   qr: 160,
   deflatedQr: 400,
@@ -25,7 +25,7 @@ const least = {
 /**
  * A backend that gives large matrices to OpenBLAS, on one thread, and the rest to the default.
  *
- * @throws RanktrainError saying what to install, if the library is missing.
+ * @throws RanktrainError saying what to install, if the library is missing or has 64-bit integers.
  */
 export function openblasBackend(options: OpenblasOptions = {}): Backend {
   const native = routinesOf(openLibrary(options.path ?? process.env.RANKTRAIN_OPENBLAS));
@@ -33,12 +33,12 @@ export function openblasBackend(options: OpenblasOptions = {}): Backend {
   const side = (a: NdArray): number => Math.min(...a.shape);
   // Only the default can stop at the rank, which saves more than wider vectors do.
   const factoring = (a: NdArray, { deflate }: FactorRequest): Backend =>
-    pick(side(a) >= (deflate ? least.deflatedQr : least.qr));
+    pick(side(a) >= (deflate ? crossover.deflatedQr : crossover.qr));
   return {
     ...wasmBackend,
     multiply(a, b, opA, opB) {
-      const work = a.data.length * b.shape[flips(opB) ? 0 : 1] * widthOf(a);
-      return pick(work >= least.product).multiply(a, b, opA, opB);
+      const work = a.data.length * b.shape[transposes(opB) ? 0 : 1] * widthOf(a);
+      return pick(work >= crossover.product).multiply(a, b, opA, opB);
     },
     qr: (a, request) => factoring(a, request).qr(a, request),
     lq: (a, request) => factoring(a, request).lq(a, request),
@@ -46,12 +46,12 @@ export function openblasBackend(options: OpenblasOptions = {}): Backend {
       // LAPACK forms the long vectors even if nobody wants them.
       const wanted = a.shape[0] > a.shape[1] ? request.left : request.right;
       const square = Math.max(...a.shape) <= 2 * side(a);
-      return pick(side(a) >= least.svd && (wanted || square)).svd(a, request);
+      return pick(side(a) >= crossover.svd && (wanted || square)).svd(a, request);
     },
-    hermitianEigen: (a, vectors) => pick(side(a) >= least.eigen).hermitianEigen(a, vectors),
-    lu: (a) => pick(side(a) >= least.lu).lu(a),
-    cholesky: (a) => pick(side(a) >= least.cholesky).cholesky(a),
+    hermitianEigen: (a, vectors) => pick(side(a) >= crossover.eigen).hermitianEigen(a, vectors),
+    lu: (a) => pick(side(a) >= crossover.lu).lu(a),
+    cholesky: (a) => pick(side(a) >= crossover.cholesky).cholesky(a),
     solveTriangular: (t, b, triangle) =>
-      pick(t.data.length * b.shape[1] >= least.product).solveTriangular(t, b, triangle),
+      pick(t.data.length * b.shape[1] >= crossover.product).solveTriangular(t, b, triangle),
   };
 }

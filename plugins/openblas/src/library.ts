@@ -1,6 +1,7 @@
 // The Fortran interface of BLAS and LAPACK, which every build of OpenBLAS has.
 import { type NdArray, RanktrainError } from '@ranktrain/core';
 import koffi from 'koffi';
+import { processLock } from './lock.js';
 
 /** Fortran takes everything by address. A number stands for an integer, and a string for a letter. */
 export type Operand = number | string | Float64Array | Int32Array;
@@ -17,7 +18,13 @@ const usualNames: Partial<Record<NodeJS.Platform, string[]>> = {
   win32: ['libopenblas.dll', 'openblas.dll'],
 };
 
-function load(path: string | undefined): ReturnType<typeof koffi.load> {
+const installAdvice =
+  'Install a build with 32-bit integers, as by `apt install libopenblas0-pthread` or ' +
+  '`brew install openblas`, or set RANKTRAIN_OPENBLAS to the path of one.';
+
+type SharedLibrary = ReturnType<typeof koffi.load>;
+
+function load(path: string | undefined): SharedLibrary {
   const names = path ? [path] : (usualNames[process.platform] ?? ['libopenblas.so.0']);
   let cause: unknown;
   for (const name of names) {
@@ -30,11 +37,16 @@ function load(path: string | undefined): ReturnType<typeof koffi.load> {
       cause = error;
     }
   }
-  const message =
-    `OpenBLAS could not be loaded from ${names.join(' or ')}. Install it with ` +
-    '`apt install libopenblas0-serial`, `dnf install openblas-serial` or `brew install openblas`, ' +
-    'or set RANKTRAIN_OPENBLAS to its path.';
+  const message = `OpenBLAS could not be loaded from ${names.join(' or ')}. ${installAdvice}`;
   throw new RanktrainError('missing-dependency', message, { cause });
+}
+
+/** Refuses a build that would read eight bytes of each integer, and crash the process. */
+function checkIntegerWidth(library: SharedLibrary): void {
+  const configuration = String(library.func('openblas_get_config', 'str', [])());
+  if (!configuration.includes('USE64BITINT')) return;
+  const message = `This OpenBLAS has 64-bit integers (${configuration}). ${installAdvice}`;
+  throw new RanktrainError('missing-dependency', message);
 }
 
 function addressOf(operand: Operand): ArrayBufferView {
@@ -45,6 +57,9 @@ function addressOf(operand: Operand): ArrayBufferView {
 /** Loads the library now, and binds each routine when it is first called. */
 export function openLibrary(path: string | undefined): Library {
   const library = load(path);
+  checkIntegerWidth(library);
+  const isThreadSafe = library.func('openblas_get_parallel', 'int', [])() !== 0;
+  const lock = isThreadSafe ? undefined : processLock();
   const routines = new Map<string, (...operands: unknown[]) => unknown>();
   return (name, ...operands) => {
     // The lengths of strings follow the other arguments, by value.
@@ -52,7 +67,9 @@ export function openLibrary(path: string | undefined): Library {
     const types = [...operands.map(() => 'void *'), ...lengths.map(() => 'size_t')];
     const routine = routines.get(name) ?? library.func(`${name}_`, 'void', types);
     routines.set(name, routine);
-    routine(...operands.map(addressOf), ...lengths);
+    const addresses = operands.map(addressOf);
+    if (lock) lock(() => routine(...addresses, ...lengths));
+    else routine(...addresses, ...lengths);
   };
 }
 
@@ -64,7 +81,7 @@ export const routineFor = (a: NdArray, real: string, complex = real): string =>
   widthOf(a) === 2 ? `z${complex}` : `d${real}`;
 
 /** An array of the type of `like`, whose values are still to be written. */
-export function blank<A extends NdArray>(shape: number[], like: A): A {
+export function uninitialized<A extends NdArray>(shape: number[], like: A): A {
   const length = shape[0] * shape[1] * widthOf(like);
   const { buffer } = Buffer.allocUnsafeSlow(8 * length);
   return { shape, data: new Float64Array(buffer, 0, length), dtype: like.dtype ?? 'float64' } as A;

@@ -1,7 +1,7 @@
 // Fortran reads a row-major matrix as its transpose. Each routine is arranged so that this is what it needs.
 import { type DType, type NdArray, RanktrainError } from '@ranktrain/core';
 import { type Backend, type Operation, wasmBackend } from '@ranktrain/linalg';
-import { blank, type Library, type Operand, routineFor, widthOf } from './library.js';
+import { uninitialized, type Library, type Operand, routineFor, widthOf } from './library.js';
 
 const [one, zero] = [Float64Array.of(1, 0), Float64Array.of(0, 0)];
 const letters: Record<Operation, string> = {
@@ -12,12 +12,17 @@ const letters: Record<Operation, string> = {
 };
 
 /** Whether an operation swaps rows and columns. */
-export const flips = (operation: Operation): boolean =>
+export const transposes = (operation: Operation): boolean =>
   operation === 'transpose' || operation === 'adjoint';
 
 /** The leading rows and columns of `a`; with `lower`, only their lower triangle. */
-function corner<D extends DType>(a: NdArray<D>, m: number, n: number, lower = false): NdArray<D> {
-  const [result, w] = [blank([m, n], a), widthOf(a)];
+function leadingBlock<D extends DType>(
+  a: NdArray<D>,
+  m: number,
+  n: number,
+  lower = false,
+): NdArray<D> {
+  const [result, w] = [uninitialized([m, n], a), widthOf(a)];
   if (lower) result.data.fill(0);
   for (let i = 0; i < m; i++) {
     const start = i * a.shape[1] * w;
@@ -41,7 +46,7 @@ export function routinesOf(call: Library): Backend {
 
   function transposed<D extends DType>(a: NdArray<D>, conjugated = false): NdArray<D> {
     const [m, n] = a.shape;
-    const result = blank([n, m], a);
+    const result = uninitialized([n, m], a);
     call(
       routineFor(a, 'omatcopy'),
       'R',
@@ -66,10 +71,10 @@ export function routinesOf(call: Library): Backend {
     const k = Math.min(m, n);
     const taus = new Float64Array(2 * k);
     withWork(routineFor(a, 'geqrf'), [n, m, a.data, n, taus]);
-    const L = corner(a, m, k, true);
+    const L = leadingBlock(a, m, k, true);
     if (!orthogonal) return { L };
     withWork(routineFor(a, 'orgqr', 'ungqr'), [n, k, k, a.data, n, taus]);
-    return { L, Q: k === m ? a : corner(a, k, n) };
+    return { L, Q: k === m ? a : leadingBlock(a, k, n) };
   }
 
   const copy = <D extends DType>(a: NdArray<D>): NdArray<D> => ({
@@ -82,9 +87,9 @@ export function routinesOf(call: Library): Backend {
     ...wasmBackend,
 
     multiply(a, b, opA, opB) {
-      const [m, k] = flips(opA) ? a.shape.toReversed() : a.shape;
-      const n = b.shape[flips(opB) ? 0 : 1];
-      const c = blank([m, n], a);
+      const [m, k] = transposes(opA) ? a.shape.toReversed() : a.shape;
+      const n = b.shape[transposes(opB) ? 0 : 1];
+      const c = uninitialized([m, n], a);
       const [left, right] = [
         [b.data, b.shape[1]],
         [a.data, a.shape[1]],
@@ -116,7 +121,11 @@ export function routinesOf(call: Library): Backend {
     svd(a, { left, right, keep }) {
       const [m, n] = a.shape;
       const k = Math.min(m, n);
-      const [U, values, Vh] = [blank([m, k], a), new Float64Array(k), blank([k, n], a)];
+      const [U, values, Vh] = [
+        uninitialized([m, k], a),
+        new Float64Array(k),
+        uninitialized([k, n], a),
+      ];
       const reals = widthOf(a) === 2 ? [new Float64Array(k * (5 * k + 2 * (m + n) + 7))] : [];
       const operands = [
         left || right ? 'S' : 'N',
@@ -133,9 +142,9 @@ export function routinesOf(call: Library): Backend {
       withWork(routineFor(a, 'gesdd'), operands, ...reals, new Int32Array(8 * k));
       const kept = keep(values);
       return {
-        U: left ? corner(U, m, kept) : undefined,
+        U: left ? leadingBlock(U, m, kept) : undefined,
         values,
-        Vh: right ? corner(Vh, kept, n) : undefined,
+        Vh: right ? leadingBlock(Vh, kept, n) : undefined,
       };
     },
 
@@ -165,7 +174,7 @@ export function routinesOf(call: Library): Backend {
 
     cholesky(a) {
       const [n] = a.shape;
-      const L = corner(a, n, n, true);
+      const L = leadingBlock(a, n, n, true);
       call(routineFor(a, 'potrf'), 'U', n, L.data, n, info);
       return info[0] > 0 ? info[0] - 1 : L;
     },

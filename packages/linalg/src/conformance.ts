@@ -14,7 +14,7 @@ import {
   promote,
   widthOf,
 } from '@ranktrain/core/internal';
-import type { Backend, Operation } from './backend.js';
+import type { Backend, Operation } from './backend-interface.js';
 import { addScaled, conjugate, scaleAxis, scaled, squaresAlong } from './dense/elementwise.js';
 import { adjoint, identity, range, take, transpose } from './dense/layout.js';
 

@@ -2,14 +2,14 @@
  * Real and complex linear algebra.
  * @module @ranktrain/linalg
  */
-export {
-  type Backend,
-  type FactorRequest,
-  type Operation,
-  setBackend,
-  type SvdRequest,
-  type Triangle,
-} from './backend.js';
+export type {
+  Backend,
+  FactorRequest,
+  Operation,
+  SvdRequest,
+  Triangle,
+} from './backend-interface.js';
+export { setBackend } from './backend.js';
 export {
   cholesky,
   type HermitianEigen,

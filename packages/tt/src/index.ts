@@ -50,7 +50,8 @@ export { extrema, type Found, largestMagnitude, type SearchOptions } from './sea
 export { type LocalTerm, operatorFromTerms } from './operators/terms.js';
 export { type BlockSolution, type BlockSolveOptions, solveBlocks } from './solvers/blocks.js';
 export type { LocalOptions } from './solvers/local.js';
-export type { TrainSolver, TrainSolverOptions } from './solvers/methods.js';
+export type { TrainSolver } from './solvers/methods.js';
+export type { TrainSolverOptions } from './solvers/options.js';
 export { type Solution, solve, type SolveOptions } from './solvers/solve.js';
 export type { CompressionMethod } from './unformed/compress.js';
 export {

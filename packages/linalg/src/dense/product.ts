@@ -1,6 +1,7 @@
 import { type DType, type NdArray, type Promoted, RanktrainError } from '@ranktrain/core';
 import { checkArray, checkChoice, commonType, promote } from '@ranktrain/core/internal';
-import { backend, type Operation } from '../backend.js';
+import type { Operation } from '../backend-interface.js';
+import { backend } from '../backend.js';
 import { transposes } from '../wasm/product.js';
 
 const operations: readonly Operation[] = ['plain', 'transpose', 'conjugate', 'adjoint'];

@@ -10,7 +10,8 @@ import {
   view,
   widthOf,
 } from '@ranktrain/core/internal';
-import { backend, type Triangle } from '../backend.js';
+import type { Triangle } from '../backend-interface.js';
+import { backend } from '../backend.js';
 import { addScaled, scaleAxis } from './elementwise.js';
 import { checkMatrix, checkSquare, type Lu, lu, svd } from './factorizations.js';
 import { take } from './layout.js';

@@ -1,5 +1,5 @@
 import { widthOf } from '@ranktrain/core/internal';
-import type { Backend } from '../backend.js';
+import type { Backend } from '../backend-interface.js';
 import { withArena } from './arena.js';
 import { hermitianEigen, lq, pivotedQr, qr, svd } from './orthogonal.js';
 import { multiply } from './product.js';

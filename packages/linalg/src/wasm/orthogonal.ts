@@ -2,7 +2,7 @@
 // column-major one that they want, so LQ copies straight in and QR goes through a transpose.
 import { type DType, type NdArray, RanktrainError } from '@ranktrain/core';
 import { widthOf } from '@ranktrain/core/internal';
-import type { FactorRequest, SvdRequest } from '../backend.js';
+import type { FactorRequest, SvdRequest } from '../backend-interface.js';
 import { conjugate } from '../dense/elementwise.js';
 import { type Arena, withArena } from './arena.js';
 import { loadBlock } from './product.js';

@@ -1,6 +1,6 @@
 import type { DType, NdArray } from '@ranktrain/core';
 import { allocate, dtypeOf, widthOf } from '@ranktrain/core/internal';
-import type { Operation } from '../backend.js';
+import type { Operation } from '../backend-interface.js';
 import { type Arena, withArena } from './arena.js';
 
 const codes = { plain: 0, transpose: 1, conjugate: 2, adjoint: 3 };

@@ -26,7 +26,8 @@ import { embedCore } from '../operators/sparse-core.js';
 import { sweepControls } from '../sweep/alternate.js';
 import { embedSlices } from '../sweep/components.js';
 import { solveAlternating } from './alternating.js';
-import { startSolve, type TrainSolverOptions } from './methods.js';
+import { startSolve } from './methods.js';
+import type { TrainSolverOptions } from './options.js';
 import { type OperatorBlock, prepareMatrix } from './system.js';
 
 /** Options of {@link solveBlocks}. */

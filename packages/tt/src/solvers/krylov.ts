@@ -16,7 +16,7 @@ import { statusOf } from '../sweep/alternate.js';
 import { unitCores } from '../unformed/operands.js';
 import { roundApply, roundSum, type UnformedOptions } from '../unformed/rounding.js';
 import type { Solved } from './alternating.js';
-import type { TrainSolverOptions } from './methods.js';
+import type { TrainSolverOptions } from './options.js';
 
 /** One cycle is asked to cut the residual by this much, so its vectors can be rounded coarsely. */
 const reach = 1e-3;

@@ -6,16 +6,8 @@ import type { TrainOperator } from '../operators/operator.js';
 import { defaultMaxRank, type SweepControls } from '../sweep/alternate.js';
 import { solveAlternating } from './alternating.js';
 import { solveWithRounding } from './krylov.js';
-import type { LocalOptions } from './local.js';
+import type { TrainSolverOptions } from './options.js';
 import { prepareMatrix } from './system.js';
-
-/** What {@link solve} hands on to its method. */
-export interface TrainSolverOptions extends SweepControls, LocalOptions {
-  /** A first guess. */
-  readonly start?: TensorTrain;
-  /** For `'cg'` and `'gmres'`: an approximation of A⁻¹, a function that applies one, or a registered name. */
-  readonly precondition?: string | TrainOperator | ((r: TensorTrain) => TensorTrain);
-}
 
 /**
  * A method for Ax = b in train form. Its arguments have been checked, and `tolerance` is always set.

@@ -12,12 +12,8 @@ import { promoteTrain, type TensorTrain } from '../format/train.js';
 import { checkOperand, checkSquareOperator, type TrainOperator } from '../operators/operator.js';
 import { apply } from '../operators/products.js';
 import { sweepControls } from '../sweep/alternate.js';
-import {
-  startSolve,
-  type TrainSolver,
-  type TrainSolverOptions,
-  trainSolversPlugin,
-} from './methods.js';
+import { startSolve, type TrainSolver, trainSolversPlugin } from './methods.js';
+import type { TrainSolverOptions } from './options.js';
 
 /** Options of {@link solve}. By default `tolerance` is 1e-8, `maxRank` 512 and `maxIterations` 100. */
 export interface SolveOptions extends TrainSolverOptions {

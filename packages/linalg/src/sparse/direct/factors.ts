@@ -15,7 +15,7 @@ import {
   view,
   widthOf,
 } from '@ranktrain/core/internal';
-import type { Operation } from '../../backend.js';
+import type { Operation } from '../../backend-interface.js';
 import { conjugate, scaleAxis, scaled } from '../../dense/elementwise.js';
 import { loadRecord, type SparseArena, withLoaded } from '../kernels.js';
 import type { SparseMatrix } from '../matrix.js';

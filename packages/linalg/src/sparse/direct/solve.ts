@@ -1,6 +1,6 @@
 import { type DType, type NdArray, type Promoted, RanktrainError } from '@ranktrain/core';
 import { checkChoice, checkValues, invalid, isRecord } from '@ranktrain/core/internal';
-import type { Operation } from '../../backend.js';
+import type { Operation } from '../../backend-interface.js';
 import { checkSparseSquare, isSparse, type SparseMatrix } from '../matrix.js';
 import { mapColumns } from '../product.js';
 import { findAsymmetry, realDiagonal } from '../symmetry.js';

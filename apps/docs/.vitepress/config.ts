@@ -1,5 +1,7 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { defineConfig } from 'vitepress';
+import { collectPackages, licenceNotices } from '../src/licences.js';
 
 const read = (path: string): string => readFileSync(new URL(`../${path}`, import.meta.url), 'utf8');
 
@@ -30,10 +32,17 @@ const manual = [
   { text: 'Benchmarks', link: '/benchmarks' },
 ];
 
+const bundled = new Set<string>();
+
 export default defineConfig({
   title: 'ranktrain',
   description: 'Tensor trains for problems with too many dimensions to tabulate',
-  vite: { worker: { format: 'es' }, build: { target: 'es2022', chunkSizeWarningLimit: 2000 } },
+  vite: {
+    plugins: [{ ...collectPackages(bundled), apply: (_, { isSsrBuild }) => !isSsrBuild }],
+    worker: { format: 'es', plugins: () => [collectPackages(bundled)] },
+    build: { target: 'es2022', chunkSizeWarningLimit: 2000 },
+  },
+  buildEnd: ({ outDir }) => writeFileSync(join(outDir, 'licences.txt'), licenceNotices(bundled)),
   markdown: { math: true },
   themeConfig: {
     nav: [
@@ -43,6 +52,7 @@ export default defineConfig({
     ],
     sidebar: { '/api/': JSON.parse(read('api/typedoc-sidebar.json')), '/': manual },
     search: { provider: 'local' },
+    footer: { message: '<a href="licences.txt" target="_self">Licences of bundled packages</a>' },
     outline: [2, 3],
   },
 });

@@ -1,5 +1,6 @@
 // From pp_observables.dat of github.com/dolgov/TT-IRT, rounded to six decimals. BSD 2-Clause,
 // Copyright (c) 2018 Sergey Dolgov, Karim Anaya-Izquierdo, Colin Fox, Robert Scheichl and Tiangang Cui.
+// The licence's text is in validation/NOTICES.md.
 /** Prey and predators in turn, at the times 25i/6. */
 export const populations: number[] = [
   51.027971, 2.57955, 80.700618, 6.410385, 84.742367, 9.013073, 77.429058, 13.66929, 69.849797,

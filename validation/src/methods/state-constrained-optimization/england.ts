@@ -1,6 +1,7 @@
 // Daily contacts between five age bands, and their populations, for England. These are the data of
 // Dutta, Gomes, Kalise and Pacchiardi, PLoS Comput. Biol. 17 (2021), as distributed with TTStateMY
 // (BSD 2-Clause, © 2024 Antil, Dolgov and Onwunta), rounded to six decimals.
+// The licence's text is in validation/NOTICES.md.
 
 export const home = [
   [1.009111, 0.605366, 0.852244, 0.170988, 0.029218],

@@ -13,6 +13,7 @@ export const censored: number[] = [
 
 // From shock-xdata-d6.dat of github.com/dolgov/TT-IRT, rounded to five decimals. BSD 2-Clause,
 // Copyright (c) 2018 Sergey Dolgov, Karim Anaya-Izquierdo, Colin Fox, Robert Scheichl and Tiangang Cui.
+// The licence's text is in validation/NOTICES.md.
 export const covariates: number[][] = [
   [
     0.08961, -0.07227, 0.1209, 0.23484, 0.08148, 0.14807, 0.0542, 0.0532, 0.18221, -0.00114,

@@ -52,6 +52,7 @@ export function createProgram(finish: (status: number) => void): Command {
       .hook('preAction', async (self) => {
         const { plugin = [], backend } = self.opts<{ plugin?: string[]; backend?: string }>();
         for (const name of plugin) await (await import('@ranktrain/study/node')).loadPlugin(name);
+        if (plugin.length > 0) (await import('./kinds.js')).noteMisspeltKinds();
         if (backend !== undefined) (await import('@ranktrain/linalg')).setBackend(backend);
       })
       .action(async (...parameters: unknown[]) =>

@@ -140,3 +140,28 @@ export function checkValues(place: string, a: NdArray): void {
     throw invalid(`${place} at (${index})`, 'a finite number', data[i], 'not-finite');
   }
 }
+
+/** A user's list as a real array of the given shape. Gaps, which JavaScript would read as 0, are refused. */
+export function finiteArray(place: string, list: ArrayLike<unknown>, shape: number[]): RealArray {
+  for (let i = 0; !ArrayBuffer.isView(list) && i < list.length; i++) {
+    const value = list[i];
+    if (typeof value === 'number' || typeof value === 'boolean') continue;
+    if ([value].join('').trim() !== '') continue;
+    const index = unravel(i, shape).join(', ');
+    throw invalid(`${place} at (${index})`, 'a finite number', value, 'not-finite');
+  }
+  const array = { shape, data: Float64Array.from(list as ArrayLike<number>) };
+  checkValues(place, array);
+  return array;
+}
+
+/** Refuses an array whose data do not fill its shape, as after JSON. Cheap enough for every core. */
+export function checkFilled(place: string, k: number, a: NdArray): void {
+  const { shape, data } = Object(a) as Partial<NdArray>;
+  if (Array.isArray(shape) && data?.length === sizeOf(shape) * widthOf(a)) return;
+  if (isRecord(data) && !('length' in data)) {
+    const expected = 'a Float64Array, which structuredClone keeps and JSON does not';
+    throw invalid(`${place}.cores[${k}].data`, expected, data);
+  }
+  checkArray(`${place}.cores[${k}]`, a);
+}

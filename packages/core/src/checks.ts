@@ -63,3 +63,10 @@ export function checkList(place: string, value: unknown, least = 0): void {
 export function checkFunction(place: string, value: unknown): void {
   if (typeof value !== 'function') throw invalid(place, 'a function', value);
 }
+
+/** Refuses a third train, operator or matrix, which would be ignored. The index that `reduce` passes is none. */
+export function checkTwoOperands(name: string, [third]: readonly unknown[]): void {
+  if (!isRecord(third) || !('cores' in third || 'shape' in third)) return;
+  const message = `${name} takes two operands, but got more; nest the calls`;
+  throw new RanktrainError('invalid-argument', message);
+}

@@ -64,3 +64,13 @@ test('a clash registers nothing, and an unknown name lists the known ones', () =
   expect(registered()).toEqual([{ kind: 'things', name: 'log-normal', plugin: 'first' }]);
   expect(() => resolve('things', 'other', builtIns)).toThrow('known: log-normal');
 });
+
+test('a kind may come after its plug-in, and a misspelt one is named when its entry is missed', () => {
+  use({ name: 'mine', shapes: { disc: 1 }, shape: { ring: 2 } });
+  const builtIns = { name: 'late', shapes: { box: 3 } };
+  expect(resolve('shapes', 'disc', builtIns)).toBe(1);
+  expect(() => resolve('shapes', 'ring', builtIns)).toThrow(
+    'The plug-in "mine" has the kind "shape"; did you mean "shapes"?',
+  );
+  expect(() => resolve('shapes', 'cone', builtIns)).toThrow(/known: disc, box$/);
+});

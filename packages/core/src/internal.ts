@@ -7,7 +7,7 @@ export * from './markup.js';
 export * from './gamma.js';
 export * from './random/sobol.js';
 export { drawIndex, mix } from './random/stream.js';
-export { plainName, resolve } from './registry.js';
+export { misspeltKinds, plainName, resolve } from './registry.js';
 export * from './run.js';
 export * from './scaling.js';
 export * from './suggest.js';

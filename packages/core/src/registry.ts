@@ -1,6 +1,6 @@
 import { isRecord } from './checks.js';
 import { describe, invalid, RanktrainError } from './errors.js';
-import { suggest } from './suggest.js';
+import { isMisspelling, suggest } from './suggest.js';
 
 /**
  * The kinds of plug-in, each with the type of its implementations.
@@ -35,7 +35,8 @@ const keyOf = (kind: string, name: string): string => `${kind}/${plainName(name)
 
 /**
  * Registers a plug-in. Names ignore letter case, hyphens, underscores and spaces.
- * Registering the same object again does nothing.
+ * Registering the same object again does nothing. Any kind is accepted, as its consumer may load
+ * later; a misspelt one is pointed out when a name is not found under the right one.
  *
  * @throws RanktrainError if a name is taken, in which case nothing is registered.
  */
@@ -67,6 +68,18 @@ export function registered(): Registration[] {
   return [...entries.values()].map(({ kind, name, plugin }) => ({ kind, name, plugin }));
 }
 
+/** A sentence for each plug-in with entries under a near miss of `kind`, or with just `name` there. */
+export function misspeltKinds(kind: string, name?: string): string[] {
+  const sentences = registered()
+    .filter((entry) => isMisspelling(entry.kind, kind))
+    .filter((entry) => name === undefined || plainName(entry.name) === plainName(name))
+    .map(
+      (entry) =>
+        `The plug-in ${describe(entry.plugin)} has the kind ${describe(entry.kind)}; did you mean "${kind}"?`,
+    );
+  return [...new Set(sentences)];
+}
+
 /**
  * The implementation that `choice` names, or `choice` itself if it is not a name.
  * `builtIns` are registered here, on first need, so that importing has no side effects.
@@ -82,5 +95,5 @@ export function resolve<Kind extends keyof PluginKinds>(
   if (entry) return entry.implementation as PluginKinds[Kind];
   const known = registered().flatMap((other) => (other.kind === kind ? [other.name] : []));
   const message = `${describe(choice)} is not among the ${kind as string}; ${suggest(choice, known)}`;
-  throw new RanktrainError('unknown-name', message);
+  throw new RanktrainError('unknown-name', [message, ...misspeltKinds(kind, choice)].join('. '));
 }

@@ -14,6 +14,17 @@ function editDistance(a: string, b: string): number {
   return rows[a.length][b.length];
 }
 
+/** Edits that a slip of the hand explains, such as a missing plural and a wrong letter. */
+const mostSlips = 2;
+
+/** Whether `typed` is not `name`, but looks like an attempt at it. */
+export function isMisspelling(typed: string, name: string): boolean {
+  return (
+    typed !== name &&
+    editDistance(typed.slice(0, 100).toLowerCase(), name.toLowerCase()) <= mostSlips
+  );
+}
+
 /** The end of a message about an unknown `name`: the nearest known one, then all of them. */
 export function suggest(name: string, known: readonly string[]): string {
   if (known.length === 0) return 'there are none';

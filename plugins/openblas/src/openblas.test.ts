@@ -35,7 +35,8 @@ const products = `(async () => {
   for (let i = 0; i < count; i++) if (!bytes(backend).equals(right)) wrong++;
   parentPort.postMessage({ wrong });
 })()`;
-const start = (workerData) => new Worker(products, { eval: true, workerData });
+// Without the flags of the test runner, workers load the built packages.
+const start = (workerData) => new Worker(products, { eval: true, execArgv: [], workerData });
 const wrongProducts = (workerData) =>
   new Promise((resolve, reject) =>
     start(workerData)

@@ -24,6 +24,7 @@ const read = async (files, name, threshold) =>
 describe('an image', () => {
   it.each([
     ['0 and 255', png(greys(0, 255), { colorType: 0 })],
+    ['bytes after its end', Buffer.concat([png(greys(0, 255)), Buffer.from('\r\nIEND\0')])],
     ['0 and 1', png(greys(0, 1), { colorType: 0 })],
     [
       '16 bits',

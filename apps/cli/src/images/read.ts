@@ -34,12 +34,21 @@ function pngShape(path: string, bytes: Buffer): number[] {
   return [bytes.readUInt32BE(20), bytes.readUInt32BE(16)];
 }
 
+/** A PNG up to the end of its last chunk. Some editors and downloads leave bytes after it. */
+function withoutTrailer(bytes: Buffer): Buffer {
+  // After the signature, each chunk has a length, a type, its data and a checksum.
+  for (let at = 8; at + 12 <= bytes.length; at += 12 + bytes.readUInt32BE(at)) {
+    if (bytes.toString('latin1', at + 4, at + 8) === 'IEND') return bytes.subarray(0, at + 12);
+  }
+  return bytes;
+}
+
 /** Lightness, up to 255 or 65535 as the file has it. Transparent pixels lie on white. */
 function pngLevels(path: string, bytes: Buffer, out: Float64Array): void {
   const deep = bytes[24] === 16;
   let data: ArrayLike<number>;
   try {
-    ({ data } = PNG.sync.read(bytes, { skipRescale: deep }));
+    ({ data } = PNG.sync.read(withoutTrailer(bytes), { skipRescale: deep }));
   } catch (cause) {
     throw new RanktrainError('invalid-file', `${path}: the PNG is damaged: ${messageOf(cause)}`, {
       cause,

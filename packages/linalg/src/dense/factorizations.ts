@@ -7,6 +7,7 @@ import {
   invalid,
 } from '@ranktrain/core/internal';
 import { backend } from '../backend.js';
+import { triangleWarning } from './symmetry.js';
 
 /** Refuses anything but a matrix of finite numbers. */
 export function checkMatrix(place: string, a: NdArray): void {
@@ -98,12 +99,16 @@ export interface HermitianEigen<D extends DType> {
   readonly values: Float64Array;
   /** Orthonormal eigenvectors, as columns. */
   readonly vectors: NdArray<D>;
+  /** Present if the upper triangle, which is not read, is neither zero nor the mirror of the lower. */
+  readonly warnings?: string[];
 }
 
-/** Eigenvalues and eigenvectors of a Hermitian matrix. Only the lower triangle is used. */
+/** Eigenvalues and eigenvectors of a Hermitian matrix. Only the lower triangle is read. */
 export function hermitianEigen<D extends DType = 'float64'>(a: NdArray<D>): HermitianEigen<D> {
   checkSquare('a', a);
-  return backend().hermitianEigen(a, true) as HermitianEigen<D>;
+  const pairs = backend().hermitianEigen(a, true) as HermitianEigen<D>;
+  const warning = triangleWarning(a);
+  return warning ? { ...pairs, warnings: [warning] } : pairs;
 }
 
 /** A[order, :] = LU. */
@@ -121,16 +126,20 @@ export function lu<D extends DType = 'float64'>(a: NdArray<D>): Lu<D> {
 }
 
 /**
- * The lower triangular L of A = LLᴴ. Only the lower triangle of A is used.
+ * The lower triangular L of A = LLᴴ. Only the lower triangle of A is read. If the upper is neither
+ * zero nor its mirror, L comes with `warnings` that say so.
  *
  * @throws RanktrainError with code `'indefinite'` unless A is positive definite.
  */
-export function cholesky<D extends DType = 'float64'>(a: NdArray<D>): NdArray<D> {
+export function cholesky<D extends DType = 'float64'>(
+  a: NdArray<D>,
+): NdArray<D> & { readonly warnings?: string[] } {
   checkSquare('a', a);
+  const warning = triangleWarning(a);
   const factor = backend().cholesky(a);
-  if (typeof factor !== 'number') return factor;
+  if (typeof factor !== 'number') return warning ? { ...factor, warnings: [warning] } : factor;
   throw new RanktrainError(
     'indefinite',
-    `a: not positive definite; the pivot in row ${factor} is not positive`,
+    `a: not positive definite; the pivot in row ${factor} is not positive${warning ? `. ${warning}` : ''}`,
   );
 }

@@ -64,6 +64,8 @@ export function solveDense<A extends DType = 'float64', B extends DType = 'float
   b: NdArray<B>,
 ): NdArray<Promoted<A, B>> {
   const { factors, order } = 'factors' in a ? a : lu(a);
+  checkArray('a.factors', factors, 2);
+  if (order.length !== factors.shape[0]) throw invalid('a.order', 'an index for each row', order);
   return withColumns(factors, b, (LU, B) => {
     const y = backend().solveTriangular(LU, take(B, 0, order), { lower: true, unit: true });
     return backend().solveTriangular(LU, y, { lower: false });

@@ -3,6 +3,7 @@ import {
   allocate,
   checkFinite,
   checkList,
+  checkTwoOperands,
   commonType,
   describe,
   dtypeOf,
@@ -54,8 +55,16 @@ export function scale(a: SparseMatrix, c: number | Complex): SparseMatrix {
 export function add<A extends DType, B extends DType>(
   a: SparseMatrix<A>,
   b: SparseMatrix<B>,
-  c = 1,
+  c?: number,
+): SparseMatrix<Promoted<A, B>>;
+export function add<A extends DType, B extends DType>(
+  a: SparseMatrix<A>,
+  b: SparseMatrix<B>,
+  third = 1,
+  list?: unknown,
 ): SparseMatrix<Promoted<A, B>> {
+  // `reduce` passes an index and its list, and the index is no factor.
+  const c = Array.isArray(list) ? 1 : third;
   checkSparse('a', a);
   checkSparse('b', b);
   checkFinite('c', c);
@@ -88,7 +97,13 @@ export function add<A extends DType, B extends DType>(
 export function kronecker<A extends DType, B extends DType>(
   a: SparseMatrix<A>,
   b: SparseMatrix<B>,
+): SparseMatrix<Promoted<A, B>>;
+export function kronecker<A extends DType, B extends DType>(
+  a: SparseMatrix<A>,
+  b: SparseMatrix<B>,
+  ...surplus: unknown[]
 ): SparseMatrix<Promoted<A, B>> {
+  checkTwoOperands('kronecker', surplus);
   checkSparse('a', a);
   checkSparse('b', b);
   const dtype = commonType(a, b) as Promoted<A, B>;

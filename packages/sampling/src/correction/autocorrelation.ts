@@ -1,4 +1,4 @@
-import { checkValues, invalid } from '@ranktrain/core/internal';
+import { finiteArray, invalid } from '@ranktrain/core/internal';
 import { fft } from '@ranktrain/linalg';
 
 /** Past this lag, one Fourier transform is quicker than further sums. */
@@ -20,8 +20,7 @@ function allCovariances(centred: Float64Array): Float64Array {
 export function autocorrelationTime(series: ArrayLike<number>): number {
   const n = (Object(series) as ArrayLike<number>).length;
   if (!(n >= 2)) throw invalid('series', 'at least 2 numbers', series);
-  const centred = Float64Array.from(series);
-  checkValues('series', { shape: [n], data: centred });
+  const centred = finiteArray('series', series, [n]).data;
   if (centred.every((x) => x === series[0])) return 1;
   const mean = centred.reduce((a, b) => a + b) / n;
   for (let i = 0; i < n; i++) centred[i] -= mean;

@@ -1,6 +1,6 @@
 import { OutputReader } from '@ranktrain/blackbox/internal';
 import { type Plugin, RanktrainError, registered, use } from '@ranktrain/core';
-import { checkOptions, invalid, isRecord, resolve } from '@ranktrain/core/internal';
+import { checkOptions, invalid, isRecord, misspeltKinds, resolve } from '@ranktrain/core/internal';
 import type { ModelOutputs } from '@ranktrain/cross/surrogate';
 import { at, located, type Study } from '../file/study.js';
 import { Attempts, patienceOf } from './attempts.js';
@@ -27,6 +27,9 @@ function kindOf(model: Study['model']): ModelKind {
   use(modelsPlugin);
   const known = registered().flatMap(({ kind, name }) => (kind === 'models' ? [name] : []));
   const names = Object.keys(model).filter((key) => known.includes(key));
+  const misplaced = Object.keys(model).flatMap((key) => misspeltKinds('models', key));
+  if (names.length === 0 && misplaced.length > 0)
+    throw new RanktrainError('unknown-option', `unknown kind of model. ${misplaced[0]}`);
   if (names.length === 0) checkOptions(model, [...known, ...patienceKeys, ...identityKeys], 'kind');
   if (names.length !== 1)
     throw new RanktrainError('invalid-argument', `expected exactly one of ${known.join(', ')}`);

@@ -2,6 +2,7 @@ import type { Complex, DType, NdArray, Promoted } from '@ranktrain/core';
 import {
   allocate,
   checkFinite,
+  checkTwoOperands,
   checkValues,
   dtypeOf,
   exponentOf,
@@ -49,7 +50,13 @@ export function sumOfCores<D extends DType>(
 export function add<A extends DType, B extends DType>(
   x: TensorTrain<A>,
   y: TensorTrain<B>,
+): TensorTrain<Promoted<A, B>>;
+export function add<A extends DType, B extends DType>(
+  x: TensorTrain<A>,
+  y: TensorTrain<B>,
+  ...surplus: unknown[]
 ): TensorTrain<Promoted<A, B>> {
+  checkTwoOperands('add', surplus);
   return assemble(sumOfCores(matched<Promoted<A, B>>(x, y).map((term) => term.cores)));
 }
 
@@ -57,7 +64,13 @@ export function add<A extends DType, B extends DType>(
 export function subtract<A extends DType, B extends DType>(
   x: TensorTrain<A>,
   y: TensorTrain<B>,
+): TensorTrain<Promoted<A, B>>;
+export function subtract<A extends DType, B extends DType>(
+  x: TensorTrain<A>,
+  y: TensorTrain<B>,
+  ...surplus: unknown[]
 ): TensorTrain<Promoted<A, B>> {
+  checkTwoOperands('subtract', surplus);
   checkTrain('y', y);
   return add(x, scale(y, -1));
 }
@@ -113,7 +126,13 @@ export function hadamardCore<D extends DType>(p: NdArray<D>, q: NdArray<D>): NdA
 export function hadamard<A extends DType, B extends DType>(
   x: TensorTrain<A>,
   y: TensorTrain<B>,
+): TensorTrain<Promoted<A, B>>;
+export function hadamard<A extends DType, B extends DType>(
+  x: TensorTrain<A>,
+  y: TensorTrain<B>,
+  ...surplus: unknown[]
 ): TensorTrain<Promoted<A, B>> {
+  checkTwoOperands('hadamard', surplus);
   const [p, q] = matched<Promoted<A, B>>(x, y).map((factor) => balance(factor.cores));
   const cores = p.cores.map((core, k) => hadamardCore(core, q.cores[k]));
   return withScale({ cores, exponent: p.exponent + q.exponent });

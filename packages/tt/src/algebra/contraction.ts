@@ -1,5 +1,5 @@
 import type { DType, NdArray, Promoted, Scalar } from '@ranktrain/core';
-import { dtypeOf, norm2, scalarAt, view } from '@ranktrain/core/internal';
+import { checkTwoOperands, dtypeOf, norm2, scalarAt, view } from '@ranktrain/core/internal';
 import { identity, shifted, times, transpose } from '@ranktrain/linalg/internal';
 import { absorbLeft, leftUnfolding } from '../format/cores.js';
 import { equilibrate, renormalize } from '../format/scale.js';
@@ -47,7 +47,13 @@ function toScalar<D extends DType>([value, exponent]: [NdArray<D>, number]): Sca
 export function dot<A extends DType, B extends DType>(
   x: TensorTrain<A>,
   y: TensorTrain<B>,
+): Scalar<Promoted<A, B>>;
+export function dot<A extends DType, B extends DType>(
+  x: TensorTrain<A>,
+  y: TensorTrain<B>,
+  ...surplus: unknown[]
 ): Scalar<Promoted<A, B>> {
+  checkTwoOperands('dot', surplus);
   return toScalar(scaledDot<Promoted<A, B>>(x, y));
 }
 
@@ -55,7 +61,13 @@ export function dot<A extends DType, B extends DType>(
 export function logDot<A extends DType, B extends DType>(
   x: TensorTrain<A>,
   y: TensorTrain<B>,
+): LogScalar<Promoted<A, B>>;
+export function logDot<A extends DType, B extends DType>(
+  x: TensorTrain<A>,
+  y: TensorTrain<B>,
+  ...surplus: unknown[]
 ): LogScalar<Promoted<A, B>> {
+  checkTwoOperands('logDot', surplus);
   return toLog(scaledDot<Promoted<A, B>>(x, y));
 }
 

@@ -1,6 +1,7 @@
 import { type DType, type NdArray, RanktrainError } from '@ranktrain/core';
 import {
   checkArray,
+  checkFilled,
   checkList,
   checkValues,
   commonType,
@@ -73,7 +74,10 @@ export function fromCores<D extends DType = 'float64'>(
 /** Refuses anything but a train. */
 export function checkTrain(place: string, x: TensorTrain): void {
   const fits = isRecord(x) && Array.isArray(x.cores) && Array.isArray(x.ranks);
-  if (fits && x.cores.length > 0 && x.cores[0].shape.length === 3) return;
+  if (fits && x.cores.length > 0 && !('rowShape' in x)) {
+    for (let k = 0; k < x.cores.length; k++) checkFilled(place, k, x.cores[k]);
+    if (x.cores[0].shape.length === 3) return;
+  }
   throw invalid(
     place,
     isRecord(x) && 'train' in x ? "a train, such as this result's .train" : 'a train',

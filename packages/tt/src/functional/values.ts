@@ -1,6 +1,6 @@
 import type { Basis } from '@ranktrain/bases';
 import type { DType, NdArray } from '@ranktrain/core';
-import { checkValues, invalid } from '@ranktrain/core/internal';
+import { finiteArray, invalid } from '@ranktrain/core/internal';
 import { chainWithWeights, concatenate, range } from '@ranktrain/linalg/internal';
 import { balance, type ScaledCores } from '../format/scale.js';
 import { checkFunctional, type FunctionalTrain } from './functional-train.js';
@@ -10,8 +10,7 @@ export function checkPoints(points: ArrayLike<number>, d: number): number {
   const { length } = Object(points) as ArrayLike<number>;
   if (length % d !== 0)
     throw invalid('points.length', `a multiple of ${d}`, length, 'shape-mismatch');
-  if (length > 0)
-    checkValues('points', { shape: [length / d, d], data: Float64Array.from(points) });
+  finiteArray('points', points, [length / d, d]);
   return length / d;
 }
 
@@ -23,11 +22,12 @@ export function valuesAt<D extends DType>(
   variable?: number,
 ): NdArray<D> {
   const d = bases.length;
+  const x = points instanceof Float64Array ? points : Float64Array.from(points);
   return chainWithWeights(cores, exponent, points.length / d, (k, first, size, out) => {
     const basis = bases[k];
     for (let p = 0; p < size; p++) {
-      if (k === variable) basis.derivatives(points[(first + p) * d + k], out, p * basis.size);
-      else basis.values(points[(first + p) * d + k], out, p * basis.size);
+      if (k === variable) basis.derivatives(x[(first + p) * d + k], out, p * basis.size);
+      else basis.values(x[(first + p) * d + k], out, p * basis.size);
     }
   });
 }

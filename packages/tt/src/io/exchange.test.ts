@@ -4,10 +4,12 @@ import { trains } from '@ranktrain/testing';
 import fc from 'fast-check';
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { toDense } from '../index.js';
+import { randomTrain, toDense } from '../index.js';
 import { fromHdf5, toHdf5 } from './hdf5/index.js';
+import { writeITensor } from './hdf5/itensor.js';
+import { createGroup, writeIntegers } from './hdf5/nodes.js';
 import { fromMat, fromNpy, fromNpz, toMat, toNpy } from './index.js';
-import { readZip } from './zip.js';
+import { readZip, writeZip } from './zip.js';
 
 // Written by fixtures/write.py.
 const fixture = (name) => readFileSync(new URL(`../../fixtures/${name}`, import.meta.url));
@@ -62,3 +64,36 @@ test.each(readers)('damage to %s is refused cleanly or harmless', (_, bytes, rea
     { numRuns },
   ),
 );
+
+it('named arrays beside the cores are passed over, but a missing core is not', () => {
+  const members = Object.fromEntries(readZip(fixture('zip64.npz')));
+  const extra = { 'grid.npy': toNpy({ shape: [2], data: Float64Array.of(0, 1) }) };
+  expect(values(fromNpz(writeZip({ ...extra, ...members })))).toEqual(counting);
+  delete members['arr_1.npy'];
+  expect(() => fromNpz(writeZip({ ...extra, ...members }))).toThrow('there is no arr_1');
+});
+
+it("C++ ITensor's complex numbers, a marked last axis of two, are read", async () => {
+  const { File, ready } = await import('h5wasm');
+  const { FS } = await ready;
+  const x = randomTrain([2, 3, 4], 2, { dtype: 'complex128' });
+  const file = new File('marked.h5', 'w');
+  // The same layout, with each array of pairs written as that library's C++ does.
+  const marking = (group) => ({
+    create_attribute: (...given) => group.create_attribute(...given),
+    create_group: (name) => marking(group.create_group(name)),
+    create_dataset(dataset) {
+      if (!(dataset.data instanceof Map)) return group.create_dataset(dataset);
+      const [re, im] = dataset.data.values();
+      const data = Float64Array.from([...re].flatMap((value, i) => [value, im[i]]));
+      group
+        .create_dataset({ name: 'data', data, shape: [re.length, 2] })
+        .create_attribute('__complex__', '1');
+    },
+  });
+  const group = marking(createGroup(file, 'psi', 'MPS'));
+  writeIntegers(group, { length: 3 });
+  writeITensor(group, x);
+  file.close();
+  expect(await fromHdf5(FS.readFile('marked.h5'))).toEqual(x);
+});

@@ -20,7 +20,7 @@ export function packTrain(x: TensorTrain, metadata?: Metadata): Uint8Array {
 }
 
 function readCores(members: Map<string, Uint8Array>): TensorTrain {
-  const count = [...members.keys()].filter((name) => name.endsWith('.npy')).length;
+  const count = [...members.keys()].filter((name) => /^arr_\d+\.npy$/.test(name)).length;
   const cores = Array.from({ length: Math.max(count, 1) }, (_, k) => {
     const member = members.get(`arr_${k}.npy`);
     if (member) return within(`arr_${k}`, () => fromNpy(member));
@@ -80,7 +80,7 @@ export function toNpz(x: TensorTrain): Uint8Array {
 }
 
 /**
- * Reads the cores `arr_0`, `arr_1`, … of an `.npz` file.
+ * Reads the cores `arr_0`, `arr_1`, … of an `.npz` file. Arrays of other names are passed over.
  *
  * @throws RanktrainError if the file is damaged, is no train, or holds over 2²⁸ numbers.
  */

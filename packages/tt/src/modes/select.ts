@@ -3,6 +3,7 @@ import {
   checkFinite,
   checkInteger,
   checkList,
+  checkTwoOperands,
   commonType,
   invalid,
 } from '@ranktrain/core/internal';
@@ -104,7 +105,13 @@ export function reverse<D extends DType>(x: TensorTrain<D>): TensorTrain<D> {
 export function kronecker<A extends DType, B extends DType>(
   x: TensorTrain<A>,
   y: TensorTrain<B>,
+): TensorTrain<Promoted<A, B>>;
+export function kronecker<A extends DType, B extends DType>(
+  x: TensorTrain<A>,
+  y: TensorTrain<B>,
+  ...surplus: unknown[]
 ): TensorTrain<Promoted<A, B>> {
+  checkTwoOperands('kronecker', surplus);
   checkTrain('x', x);
   checkTrain('y', y);
   const dtype = commonType(x, y) as Promoted<A, B>;

@@ -1,5 +1,5 @@
 import { type DType, type NdArray, RanktrainError } from '@ranktrain/core';
-import { dtypeOf, invalid, isRecord, promote, view } from '@ranktrain/core/internal';
+import { checkFilled, dtypeOf, invalid, isRecord, promote, view } from '@ranktrain/core/internal';
 import { assemble, checkSameShape, checkTrain, type TensorTrain } from '../format/train.js';
 
 /**
@@ -96,7 +96,10 @@ export function isOperator(value: unknown): value is TrainOperator {
 
 /** Refuses anything but an operator. */
 export function checkOperator(place: string, A: unknown): void {
-  if (isOperator(A)) return;
+  if (isOperator(A)) {
+    A.cores.forEach((core, k) => checkFilled(place, k, isSparseCore(core) ? core.values : core));
+    return;
+  }
   const hint = isRecord(A) && 'operator' in A ? "this result's .operator" : 'kroneckerSum returns';
   throw invalid(place, `an operator, such as ${hint}`, A);
 }

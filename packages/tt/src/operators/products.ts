@@ -2,6 +2,7 @@ import type { DType, NdArray, Promoted } from '@ranktrain/core';
 import {
   allocate,
   checkLength,
+  checkTwoOperands,
   commonType,
   dtypeOf,
   invalid,
@@ -128,7 +129,13 @@ function composeCores<D extends DType>(P: OperatorCore<D>, Q: OperatorCore<D>): 
 export function compose<A extends DType, B extends DType>(
   A: TrainOperator<A>,
   B: TrainOperator<B>,
+): TrainOperator<Promoted<A, B>>;
+export function compose<A extends DType, B extends DType>(
+  A: TrainOperator<A>,
+  B: TrainOperator<B>,
+  ...surplus: unknown[]
 ): TrainOperator<Promoted<A, B>> {
+  checkTwoOperands('compose', surplus);
   checkOperator('A', A);
   checkOperator('B', B);
   checkSameShape(A.columnShape, B.rowShape, ["A's columns", "B's rows"]);
@@ -171,7 +178,13 @@ export function mergeSparseCores<D extends DType>(
 export function strongKronecker<D extends DType = 'float64'>(
   P: OperatorCore<D> | BlockTable<D>,
   Q: OperatorCore<D> | BlockTable<D>,
+): NdArray<D>;
+export function strongKronecker<D extends DType = 'float64'>(
+  P: OperatorCore<D> | BlockTable<D>,
+  Q: OperatorCore<D> | BlockTable<D>,
+  ...surplus: unknown[]
 ): NdArray<D> {
+  checkTwoOperands('strongKronecker', surplus);
   const [p, q] = [checkedCore('P', P), checkedCore('Q', Q)].map(denseCore);
   if (p.shape[3] !== q.shape[0]) {
     throw invalid('Q', `left rank ${p.shape[3]}`, q.shape[0], 'shape-mismatch');

@@ -4,7 +4,7 @@ import {
   allControls,
   checkList,
   checkOptions,
-  checkValues,
+  finiteArray,
   invalid,
   maxAbs,
   mix,
@@ -49,9 +49,7 @@ function matrixOf(
   const { length } = Object(given) as ArrayLike<number>;
   if (!Number.isInteger(rows) || length !== rows * columns)
     throw invalid(`${place}.length`, `${columns} numbers for each run`, length, 'shape-mismatch');
-  const matrix = { shape: [rows, columns], data: Float64Array.from(given) };
-  checkValues(place, matrix);
-  return matrix;
+  return finiteArray(place, given, [rows, columns]);
 }
 
 /** The runs in an order that looks random and depends only on their points, each with its fold. Repeats share one. */

@@ -55,6 +55,8 @@ export function solve(
   if (isSparse(a)) checkSparseSquare('a', a);
   else if (!isRecord(a) || !['cholesky', 'lu', 'banded'].includes(a.kind)) {
     throw invalid('a', 'a sparse matrix or its factorisation', a);
+  } else if (!ArrayBuffer.isView(a.kind === 'banded' ? a.band : a.upper.values)) {
+    throw invalid('a', 'typed arrays, which structuredClone keeps and JSON does not', a);
   }
   checkChoice('operation', operation, ['plain', 'transpose', 'conjugate', 'adjoint']);
   return mapColumns('b', b, a, a.shape[0], (block) => {

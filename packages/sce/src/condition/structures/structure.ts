@@ -1,5 +1,5 @@
 import type { DType, NdArray, RealArray } from '@ranktrain/core';
-import { checkFunction, checkValues, dtypeOf, invalid, maxAbs } from '@ranktrain/core/internal';
+import { checkFunction, dtypeOf, finiteArray, invalid, maxAbs } from '@ranktrain/core/internal';
 import { addScaled, scaled } from '@ranktrain/linalg/internal';
 import { checkCoefficient, leftProduct, type Matrix } from '../../matrix.js';
 import { type AnySolver, directSolver } from '../inverses/inverse.js';
@@ -27,9 +27,7 @@ export function checkedList(place: string, list: ArrayLike<number>, length?: num
   const isList = Array.isArray(list) || ArrayBuffer.isView(list);
   if (!isList || list.length !== (length ?? Math.max(1, list.length)))
     throw invalid(place, `a list of ${length ?? 'some'} numbers`, list);
-  const data = Float64Array.from(list);
-  checkValues(place, { shape: [data.length], data });
-  return data;
+  return finiteArray(place, list, [list.length]).data;
 }
 
 /**

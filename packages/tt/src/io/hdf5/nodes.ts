@@ -30,7 +30,7 @@ export function readInteger(parent: Group, name: string): bigint {
   throw damaged(`${describe(dataset.path)} is not one whole number`);
 }
 
-/** A dataset of real numbers, or of pairs of them. */
+/** A dataset of real or complex numbers. The latter are pairs, or a marked last axis of two, as from C++ ITensor. */
 export function readArray(parent: Group, name: string): NdArray {
   const dataset = child(parent, name, 'Dataset');
   const shape = dataset.shape ?? [0];
@@ -40,11 +40,12 @@ export function readArray(parent: Group, name: string): NdArray {
   const numbers = complex && Array.isArray(value) ? value.flat() : value;
   if (!(complex ? Array.isArray(numbers) : ArrayBuffer.isView(numbers)))
     throw damaged(`${describe(dataset.path)} is not an array of numbers`);
-  return {
-    shape,
-    data: Float64Array.from(numbers as ArrayLike<unknown>, Number),
-    dtype: complex ? 'complex128' : 'float64',
-  };
+  const data = Float64Array.from(numbers as ArrayLike<unknown>, Number);
+  if (complex) return { shape, data, dtype: 'complex128' };
+  if (!('__complex__' in dataset.attrs)) return { shape, data, dtype: 'float64' };
+  if (shape.at(-1) !== 2)
+    throw damaged(`${describe(dataset.path)} is marked complex, but its last axis is not of two`);
+  return { shape: shape.slice(0, -1), data, dtype: 'complex128' };
 }
 
 /** A new group, marked with its type as both schemas do. */

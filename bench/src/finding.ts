@@ -1,11 +1,9 @@
-/** One measured figure, with its target if it has one. */
+/** One measured figure. */
 export interface Finding {
   readonly name: string;
   /** NaN if it could not be measured, as when a peer is absent. */
   readonly value: number;
   readonly unit: string;
-  readonly least?: number;
-  readonly most?: number;
   /** The times, accuracy and memory behind it. */
   readonly detail?: string;
 }

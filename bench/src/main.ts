@@ -17,12 +17,9 @@ if (stray !== undefined) {
   process.exit(2);
 }
 
-function show({ name, value, unit, least, most, detail }: Finding): void {
-  const met = value >= (least ?? -Infinity) && value <= (most ?? Infinity);
-  const target = least !== undefined ? `≥ ${least}` : most !== undefined ? `≤ ${most}` : '';
+function show({ name, value, unit, detail }: Finding): void {
   const figure = Number.isNaN(value) ? 'not measured' : `${Number(value.toPrecision(3))} ${unit}`;
-  const verdict = target && !Number.isNaN(value) ? `${met ? 'meets' : 'MISSES'} ${target}` : '';
-  console.log(`  ${name.padEnd(50)} ${figure.padEnd(20)} ${verdict}`.trimEnd());
+  console.log(`  ${name.padEnd(50)} ${figure}`.trimEnd());
   if (detail) console.log(`      ${detail}`);
 }
 

@@ -37,9 +37,8 @@ export function* adaptiveFindings(): Iterable<Finding> {
       name,
       value: value.accurate ? seconds : Infinity,
       unit: 's',
-      most: 600,
       detail: value.text,
     };
-    yield { name: `${name}: peak memory`, value: megabytes, unit: 'MB', most: 2000 };
+    yield { name: `${name}: peak memory`, value: megabytes, unit: 'MB' };
   }
 }

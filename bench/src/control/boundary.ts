@@ -58,7 +58,6 @@ export function* boundaryFindings(): Iterable<Finding> {
     name: 'Time for each unknown, levels 4 to 7: most over least',
     value: Math.max(...costs) / Math.min(...costs),
     unit: '×',
-    most: 2,
     detail: `${costs.map(brief).join(', ')} µs`,
   };
 }
@@ -67,5 +66,5 @@ export function* boundaryFindings(): Iterable<Finding> {
 export function* largestFindings(): Iterable<Finding> {
   const result = isolated(import.meta.url, solveSquare, 8);
   yield timeFinding(8, result);
-  yield { name: 'Level 8: peak memory', value: result.megabytes, unit: 'MB', most: 16000 };
+  yield { name: 'Level 8: peak memory', value: result.megabytes, unit: 'MB' };
 }

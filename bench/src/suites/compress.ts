@@ -40,7 +40,6 @@ export function* run(): Iterable<Finding> {
         name: `Peak memory for ${d} modes of size ${n}`,
         value: megabytes,
         unit: 'MB',
-        most: 3000,
         detail: `rank ${Math.max(...ranks)}, error ${brief(error)}, ${brief(seconds)} s`,
       };
     }

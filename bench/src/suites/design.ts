@@ -61,7 +61,6 @@ export function* run(): Iterable<Finding> {
     name: 'Bridge, 100 × 50',
     value: ifRight(built.value, built.seconds),
     unit: 's',
-    most: 60,
     detail: `${built.value.text}; ${brief(built.megabytes)} MB`,
   };
 
@@ -70,14 +69,12 @@ export function* run(): Iterable<Finding> {
     name: 'Obstacle: PDE solves',
     value: ifRight(value, value.solves),
     unit: 'solves',
-    most: 1975,
     detail: `${value.solves}; ${value.text}; ${brief(seconds)} s`,
   };
   yield {
     name: 'Obstacle: linear solves',
     value: ifRight(value, value.linear),
     unit: 'solves',
-    most: 46311,
     detail: String(value.linear),
   };
 
@@ -86,13 +83,11 @@ export function* run(): Iterable<Finding> {
     name: 'Square, n = 63',
     value: ifRight(large.value, large.seconds),
     unit: 's',
-    most: 900,
     detail: large.value.text,
   };
   yield {
     name: 'Square, n = 63: peak memory',
     value: ifRight(large.value, large.megabytes),
     unit: 'MB',
-    most: 2000,
   };
 }

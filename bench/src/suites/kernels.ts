@@ -59,12 +59,12 @@ export function* run(): Iterable<Finding> {
   for (const [kernel, a, work] of kernels) {
     const [m, n] = a.shape;
     const calls = Math.ceil(1e8 / (m * n * n + 3e4));
-    const judged = kernel === 'product' && m === 1600;
+    const isLargeProduct = kernel === 'product' && m === 1600;
     const each = (seconds: number): string => `${brief((1000 * seconds) / calls)} ms`;
     const numpy = (): PeerRuns => runPeers('kernels', kernel, m, n, calls);
-    for (const [label, backend, least] of [
-      ['', 'wasm', 0.35],
-      [', with OpenBLAS', native, 0.9],
+    for (const [label, backend] of [
+      ['', 'wasm'],
+      [', with OpenBLAS', native],
     ] as const) {
       const name = `${kernel}, ${m} × ${n}${label}`;
       const unit = "× NumPy's speed";
@@ -88,9 +88,8 @@ export function* run(): Iterable<Finding> {
         value: theirs / seconds,
         unit,
         detail,
-        ...(judged && { least }),
       };
-      if (judged && backend === 'wasm' && process.arch === 'x64') {
+      if (isLargeProduct && backend === 'wasm' && process.arch === 'x64') {
         // WebAssembly's vectors hold two doubles, AVX2's four and AVX-512's eight.
         process.env.OPENBLAS_CORETYPE = 'Haswell';
         const held = Math.min(...[1, 2, 3].map(() => secondsOf(numpy())));

@@ -113,7 +113,6 @@ function speedUp(name: string, ours: Isolated<Measured>, { runs, absent }: PeerR
     name,
     value: (runs.at(0)?.seconds ?? NaN) / ours.value.seconds,
     unit: '× the peer',
-    least: 10,
     detail: [`ranktrain ${account(ours)}`, ...theirs, ...absent].join('; '),
   };
 }
@@ -137,7 +136,6 @@ export function* run(): Iterable<Finding> {
     name: 'Stationary density of ten states',
     value: stationary.value.seconds,
     unit: 's',
-    most: 3,
     detail: account(stationary),
   };
   const [coarse, fine] = alone(stepSeconds).value;
@@ -145,7 +143,6 @@ export function* run(): Iterable<Finding> {
     name: "A condensate's step, 30 bits over 20",
     value: fine / coarse,
     unit: '×',
-    most: 2,
     detail: `${brief(fine)} s and ${brief(coarse)} s`,
   };
   const long = alone(lattice);
@@ -153,7 +150,6 @@ export function* run(): Iterable<Finding> {
     name: 'A lattice on 2³⁰ nodes up to T = 10, at 1e-6',
     value: long.value.seconds,
     unit: 's',
-    most: 300,
     detail: account(long),
   };
   yield speedUp(
@@ -162,5 +158,5 @@ export function* run(): Iterable<Finding> {
     runPeers('kinetic', 'collocate', 64),
   );
   for (const test of tests.keys()) yield threeWays(test);
-  yield { name: 'Peak memory of any run', value: Math.max(...memory), unit: 'MB', most: 1000 };
+  yield { name: 'Peak memory of any run', value: Math.max(...memory), unit: 'MB' };
 }

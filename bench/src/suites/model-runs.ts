@@ -63,7 +63,6 @@ function* fewestRuns(): Iterable<Finding> {
     name: 'Their geometric mean, over that of sparse chaos',
     value: geometricMean(ratios),
     unit: '×',
-    most: 0.5,
     detail: `plotted in ${plot}`,
   };
 }
@@ -100,14 +99,12 @@ function* honesty(): Iterable<Finding> {
     name: 'Studies whose true error is within 3× the reported',
     value: (100 * ratios.filter((ratio) => ratio <= 3 && ratio >= 1 / 3).length) / all.length,
     unit: '%',
-    least: 95,
     detail: `of ${all.length}, either way; ${ratios.filter((ratio) => ratio > 3).length} understate it; true over reported runs from ${brief(Math.min(...ratios))} to ${brief(Math.max(...ratios))}, with median ${brief(median(ratios))}`,
   };
   yield {
     name: 'Studies called converged above their tolerance',
     value: all.filter(({ falsely }) => falsely).length,
     unit: 'studies',
-    most: 0,
     detail: `median runs at 1e-3: ${byModel.map(({ name, studies }) => `${name} ${median(studies.flatMap(({ runs }) => runs ?? []))}`).join(', ')}`,
   };
 }

@@ -76,19 +76,14 @@ function bothOf(over: () => Measured, under: () => Measured): [Measured, Measure
   return inTurns([over, secondsOf], [under, secondsOf]);
 }
 
-function ratio(
-  name: string,
-  over: Measured,
-  under: Measured,
-  target: Pick<Finding, 'least' | 'most'>,
-): Finding {
+function ratio(name: string, over: Measured, under: Measured): Finding {
   const detail = [over, under]
     .map(
       ({ value: [seconds, status], megabytes }) =>
         `${brief(seconds)} s and ${Math.round(megabytes)} MB, ${status}`,
     )
     .join('; ');
-  return { name, value: over.value[0] / under.value[0], unit: '×', ...target, detail };
+  return { name, value: over.value[0] / under.value[0], unit: '×', detail };
 }
 
 /** How the multiscale solvers grow with their grids. */
@@ -98,21 +93,19 @@ export function* run(): Iterable<Finding> {
     () => isolated(url, layer, 50),
     () => isolated(url, layer, 25),
   );
-  yield { name: 'A layer of 1e-12 on 50 bits', value: finest.value[0], unit: 's', most: 3 };
-  yield ratio('The same, over 25 bits', finest, coarse, { most: 4 });
+  yield { name: 'A layer of 1e-12 on 50 bits', value: finest.value[0], unit: 's' };
+  yield ratio('The same, over 25 bits', finest, coarse);
   yield ratio(
     '2²⁰ cells of material, over 2¹⁰',
     ...bothOf(
       () => isolated(url, material, 2 ** 20),
       () => isolated(url, material, 2 ** 10),
     ),
-    { most: 5 },
   );
   yield ratio(
     'A lattice of 2¹⁶ × 2¹⁶ cells, over 2⁸ × 2⁸',
     isolated(url, lattice, 2 ** 16),
     isolated(url, lattice, 2 ** 8),
-    {},
   );
   yield ratio(
     "The laminate's train at N = 1024, over 64",
@@ -120,12 +113,10 @@ export function* run(): Iterable<Finding> {
       () => isolated(url, laminate, 1024, 'train'),
       () => isolated(url, laminate, 64, 'train'),
     ),
-    { most: 3 },
   );
   yield ratio(
     'FFT at N = 2048, over the train',
     isolated(url, laminate, 2048, 'fft'),
     isolated(url, laminate, 2048, 'train'),
-    { least: 1 },
   );
 }

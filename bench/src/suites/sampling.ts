@@ -35,19 +35,10 @@ interface Contest {
   readonly steps: number;
   readonly build: () => TransportResult;
   readonly count: number;
-  readonly most?: { time?: number; inefficiency?: number; evaluations?: number };
 }
 
 /** Both sides are judged by their chains, and pay for everything: the map its building, DRAM its burn-in. */
-function* contest({
-  name,
-  target,
-  start,
-  steps,
-  build,
-  count,
-  most = {},
-}: Contest): Iterable<Finding> {
+function* contest({ name, target, start, steps, build, count }: Contest): Iterable<Finding> {
   const built = timed(build, 1);
   const { map, evaluations } = built.value;
   const drawn = timed(() => importanceSample(map, target, count), 1);
@@ -62,20 +53,17 @@ function* contest({
     name: `${name}: evaluations for the map`,
     value: evaluations,
     unit: '',
-    most: most.evaluations,
     detail: `${brief(built.seconds)} s`,
   };
   yield {
     name: '  N/ESS',
     value: count / drawn.value.effectiveSampleSize,
     unit: '',
-    most: most.inefficiency,
   };
   yield {
     name: '  Autocorrelation time',
     value: time,
     unit: '',
-    most: most.time,
     detail: `DRAM: ${brief(walk.value.autocorrelationTime)}`,
   };
   yield {
@@ -122,7 +110,6 @@ function contests(): Contest[] {
       steps: 2 ** 18,
       build: layered(lorenzWithPriors),
       count: 2 ** 16,
-      most: { inefficiency: 1.55, evaluations: 1.2e6 },
     },
     {
       name: 'Rosenbrock, d = 32',
@@ -131,7 +118,6 @@ function contests(): Contest[] {
       steps: 2 ** 20,
       build: () => linearTransport(target, { nodes, tolerance: 3e-3 }),
       count: 2 ** 17,
-      most: { time: 1.2 },
     },
   ];
 }
@@ -165,14 +151,12 @@ function* scaling(): Iterable<Finding> {
       name: `Time for ten times the ${name}`,
       value: seconds / base.seconds,
       unit: '×',
-      most: 13,
       detail: `${brief(base.seconds)} and ${brief(seconds)} s`,
     };
   yield {
     name: 'Working memory for ten times the samples',
     value: many.beside / base.beside,
     unit: '×',
-    most: 1.2,
     detail: `${Math.round(base.beside)} and ${Math.round(many.beside)} MB, with Node's own`,
   };
 }

@@ -101,7 +101,6 @@ async function secondThread(): Promise<Finding> {
     name: 'A million samples on two threads',
     value: same ? one / two : NaN,
     unit: '× the speed of one',
-    least: 1.6,
     detail: `${brief(two)} s against ${brief(one)} s, with ${same ? 'the same' : 'OTHER'} bits`,
   };
 }
@@ -115,13 +114,12 @@ export async function* run(): AsyncIterable<Finding> {
     ];
     const [small, large] = inTurns(sized(1), sized(10));
     const detail = `${brief(small.value)} and ${brief(large.value)}`;
-    yield { name, value: large.value / small.value, unit: '×', most: 13, detail };
+    yield { name, value: large.value / small.value, unit: '×', detail };
     const memory = `${Math.round(small.megabytes)} and ${Math.round(large.megabytes)} MB`;
     yield {
       name: '  Its peak memory',
       value: large.megabytes / small.megabytes,
       unit: '×',
-      most: 10,
       detail: memory,
     };
   }

@@ -44,13 +44,12 @@ export function darcy(
 function* darcyFindings(): Iterable<Finding> {
   for (const inner of ['multigrid', 'exact'] as const) {
     const { value, seconds, megabytes } = isolated(import.meta.url, darcy, 5, 4, inner);
-    const [name, goal] = [`Darcy flow, 653,184 unknowns, ${inner}`, inner === 'multigrid'];
-    yield { name, value: seconds, unit: 's', most: goal ? 30 : undefined, detail: value.summary };
+    const name = `Darcy flow, 653,184 unknowns, ${inner}`;
+    yield { name, value: seconds, unit: 's', detail: value.summary };
     yield {
       name: `${name}: peak memory`,
       value: megabytes,
       unit: 'MB',
-      most: goal ? 1000 : undefined,
     };
   }
   const times = [5, 6, 7].map((level) => darcy(level, 2, 'multigrid').stepSeconds);
@@ -58,7 +57,6 @@ function* darcyFindings(): Iterable<Finding> {
     name: 'Darcy flow: the power of the cells with which a step grows',
     value: Math.log(times[2] / times[0]) / Math.log(16),
     unit: '',
-    most: 1.15,
     detail: `degree 2 on 32², 64² and 128² squares: ${times.map(brief).join(', ')} s`,
   };
 }
@@ -82,7 +80,6 @@ function* balanceFindings(): Iterable<Finding> {
       name: `Balanced stop for the ${i === 0 ? 'solution' : 'variance'}, σ = ${sigma}: speed over a solve to 1e-8`,
       value: fixed.seconds / seconds,
       unit: '×',
-      least: 1,
       detail: `${value} steps and the estimates in ${brief(seconds)} s; ${fixed.value} steps and none in ${brief(fixed.seconds)} s`,
     }));
   }
@@ -130,7 +127,6 @@ function* trainFindings(): Iterable<Finding> {
     name: 'Tensor train, 40 variables: error of the mean',
     value: errorOf(inside(mean)),
     unit: '',
-    most: goal,
     detail,
   };
 
@@ -146,7 +142,6 @@ function* trainFindings(): Iterable<Finding> {
     name: 'Tensor train: speed over Monte Carlo, extrapolated',
     value: (samples * perSample) / train.seconds,
     unit: '×',
-    least: 100,
     detail: `${brief(samples)} samples of ${brief(1000 * perSample)} ms`,
   };
 

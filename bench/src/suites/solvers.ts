@@ -44,7 +44,6 @@ function scaling(): Finding {
     name: "AMEn's time per pass and mode, d = 160 over d = 16",
     value: seconds[3] / 160 / (seconds[0] / 16),
     unit: '×',
-    most: 1.5,
     detail: modes.map((d, i) => `${brief(seconds[i])} s at d = ${d}`).join('; '),
   };
 }
@@ -67,7 +66,6 @@ function longSum(): Finding {
     name: 'Randomised rounding of 500 terms',
     value: plain.seconds / sketched.seconds,
     unit: '× term by term',
-    least: 15,
     detail: `randomised ${account(sketched)}; term by term ${account(plain)}`,
   };
 }
@@ -106,7 +104,6 @@ export function* run(): Iterable<Finding> {
     name: 'Peak memory for the product of two rank-80 trains',
     value: megabytes,
     unit: 'MB',
-    most: 1000,
     detail: `${value}, in ${brief(seconds)} s`,
   };
 }

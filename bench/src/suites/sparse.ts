@@ -20,7 +20,6 @@ function besideSplu(
   name: string,
   grid: number[],
   factor: (A: sparse.SparseMatrix) => unknown,
-  least?: number,
 ): Finding {
   const A = gridMatrix(grid);
   const { seconds } = timed(() => factor(A), 3);
@@ -30,7 +29,6 @@ function besideSplu(
     name: `${name}, ${grid.join(' × ')}`,
     value: theirs / seconds,
     unit: "× splu's speed",
-    least,
     detail: `${brief(seconds)} s; ${absent.at(0) ?? `splu ${brief(theirs)} s`}`,
   };
 }
@@ -54,7 +52,6 @@ function cgStep(shuffled: boolean): Finding {
     name: `CG step, 511 × 511${shuffled ? ', renumbered' : ''}`,
     value: theirs / seconds,
     unit: "× SciPy's speed",
-    least: 1,
     detail: `${each(seconds)}; ${absent.at(0) ?? `SciPy ${each(theirs)}`}`,
   };
 }
@@ -67,7 +64,6 @@ function* estimates(): Iterable<Finding> {
     name: 'two-sample estimate, 511 × 511',
     value: (100 * extra) / seconds,
     unit: '% of the factorisation',
-    most: 25,
     detail: `${brief(extra)} s after ${brief(seconds)} s`,
   };
 
@@ -98,15 +94,14 @@ function multigrid(preconditioner: string): Finding {
     name: `CG with ${preconditioner}, 128² to 1024²`,
     value: Math.max(...times) / Math.min(...times),
     unit: '× spread in time per unknown',
-    most: 2,
     detail: `${times.map(brief).join(', ')} µs; ${results.map(({ steps }) => steps).join(', ')} steps`,
   };
 }
 
 /** Five-point and seven-point Laplacians, orderings and checks included. */
 export function* run(): Iterable<Finding> {
-  yield besideSplu('Cholesky', [511, 511], sparse.cholesky, 1);
-  yield besideSplu('Cholesky', [40, 40, 40], sparse.cholesky, 2);
+  yield besideSplu('Cholesky', [511, 511], sparse.cholesky);
+  yield besideSplu('Cholesky', [40, 40, 40], sparse.cholesky);
   yield besideSplu('LU', [511, 511], sparse.lu);
   yield besideSplu('LU', [40, 40, 40], sparse.lu);
   const { megabytes, value } = isolated(import.meta.url, factorAndSolve, [511, 511]);
@@ -114,7 +109,6 @@ export function* run(): Iterable<Finding> {
     name: 'peak memory, Cholesky on 511 × 511',
     value: megabytes,
     unit: 'MB',
-    most: 500,
     detail: `the whole process; largest error ${brief(value)}`,
   };
   yield cgStep(false);

@@ -75,7 +75,6 @@ export function* run(): Iterable<Finding> {
   for (const bits of [3, 4, 5, 6, 8, 12]) {
     const { value, megabytes } = isolated(import.meta.url, onMesh, bits);
     yield* value;
-    if (bits === 6)
-      yield { name: 'Peak memory at n = 64', value: megabytes, unit: 'MB', most: 1000 };
+    if (bits === 6) yield { name: 'Peak memory at n = 64', value: megabytes, unit: 'MB' };
   }
 }

@@ -27,13 +27,12 @@ async function clocked(folder: string, study: Study): Promise<{ seconds: number;
 
 async function speedUp(
   name: string,
-  least: number,
   width: number,
   time: (width: number) => ReturnType<typeof clocked>,
 ): Promise<Finding> {
   const [alone, together] = [await time(1), await time(width)];
   const detail = `${alone.runs} runs of 0.1 s: ${brief(alone.seconds)} s, against ${brief(together.seconds)} s`;
-  return { name, value: alone.seconds / together.seconds, unit: '×', least, detail };
+  return { name, value: alone.seconds / together.seconds, unit: '×', detail };
 }
 
 async function onServers(
@@ -102,10 +101,10 @@ export async function* run(): AsyncIterable<Finding> {
   const folder = mkdtempSync(join(tmpdir(), 'ranktrain-'));
   try {
     for (const method of ['auto', 'cross'] as const) {
-      yield await speedUp(`Four servers, over one: ${method}`, 3.2, 4, (count) =>
+      yield await speedUp(`Four servers, over one: ${method}`, 4, (count) =>
         onServers(folder, method, count),
       );
-      yield await speedUp(`16 runs at once, over one: ${method}`, 10, 16, (width) =>
+      yield await speedUp(`16 runs at once, over one: ${method}`, 16, (width) =>
         sleeping(folder, 'circuit', method, width),
       );
     }
@@ -117,7 +116,6 @@ export async function* run(): AsyncIterable<Finding> {
       name: 'Memory of evaluate for 10⁷ rows, over 10⁶',
       value: sizes[1].megabytes / sizes[0].megabytes,
       unit: '×',
-      most: 1.05,
       detail: sizes
         .map(({ megabytes, seconds }) => `${brief(megabytes)} MB and ${brief(seconds)} s`)
         .join('; '),

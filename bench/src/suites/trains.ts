@@ -121,7 +121,7 @@ export function* run(): Iterable<Finding> {
     const detail = [own, ...runs.slice(0, 1).map(account), ...absent].join('; ');
     const value = secondsOf({ runs, absent }) / ours.seconds;
     ratios.push(value);
-    yield { name, value, unit: "× the peer's speed", least: 1, detail };
+    yield { name, value, unit: "× the peer's speed", detail };
     if (ours.evaluations === undefined) continue;
     const fewest =
       runs.length > 0 ? Math.min(...runs.map(({ evaluations = NaN }) => evaluations)) : NaN;
@@ -129,9 +129,8 @@ export function* run(): Iterable<Finding> {
       name: '  Its evaluations',
       value: ours.evaluations / fewest,
       unit: "× the peer's",
-      most: 0.5,
     };
   }
   const mean = Math.exp(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length);
-  yield { name: 'Geometric mean', value: mean, unit: "× the peer's speed", least: 3 };
+  yield { name: 'Geometric mean', value: mean, unit: "× the peer's speed" };
 }

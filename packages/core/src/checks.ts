@@ -6,7 +6,12 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** Refuses any key of `options` outside `known`, suggesting the nearest. */
+/**
+ * Refuses any key of `options` outside `known`, suggesting the nearest.
+ *
+ * @example
+ * checkOptions({ tolerance: 1e-6, damping: 0.5 }, [...iterationControls, 'damping']);
+ */
 export function checkOptions(options: unknown, known: readonly string[], noun = 'option'): void {
   if (!isRecord(options)) throw invalid(`${noun}s`, 'an object', options);
   for (const key of Object.keys(options)) {

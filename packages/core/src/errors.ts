@@ -48,7 +48,12 @@ export function describe(value: unknown): string {
   return (value as number | boolean).toString();
 }
 
-/** The error for an argument that is not what it should be. */
+/**
+ * The error for an argument that is not what it should be.
+ *
+ * @example
+ * invalid('width', 'a positive number', -1).message; // 'width: expected a positive number, got -1'
+ */
 export function invalid(
   place: string,
   expected: string,

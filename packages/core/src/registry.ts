@@ -39,6 +39,10 @@ const keyOf = (kind: string, name: string): string => `${kind}/${plainName(name)
  * later; a misspelt one is pointed out when a name is not found under the right one.
  *
  * @throws RanktrainError if a name is taken, in which case nothing is registered.
+ * @example
+ * const ramp = { density: (x) => 2 * x, cdf: (x) => x * x, quantile: Math.sqrt };
+ * use({ name: 'my-laws', distributions: { ramp: { parameters: [], create: () => ramp } } });
+ * createLaw({ distribution: 'ramp' }).quantile(0.25); // 0.5
  */
 export function use(plugin: Plugin): void {
   if (installed.has(plugin)) return;

@@ -26,6 +26,8 @@ const crossover = {
  * A backend that gives large matrices to OpenBLAS, on one thread, and the rest to the default.
  *
  * @throws RanktrainError saying what to install, if the library is missing or has 64-bit integers.
+ * @example
+ * setBackend(openblasBackend());
  */
 export function openblasBackend(options: OpenblasOptions = {}): Backend {
   const native = routinesOf(openLibrary(options.path ?? process.env.RANKTRAIN_OPENBLAS));

@@ -35,7 +35,12 @@ const listenFaults: Partial<Record<string, string>> = {
   ENOTFOUND: 'no such host',
 };
 
-/** Serves a surrogate as a UM-Bridge model, with `Evaluate`, `Gradient` and `ApplyJacobian`. */
+/**
+ * Serves a surrogate as a UM-Bridge model, with `Evaluate`, `Gradient` and `ApplyJacobian`.
+ *
+ * @example
+ * const server = await serveSurrogate(surrogate, { port: 4242 });
+ */
 export async function serveSurrogate(
   surrogate: Surrogate,
   options: ServeOptions = {},

@@ -60,6 +60,9 @@ function orthonormal(
  * The Gauss rule of any law: `count` points that give the exact mean of every polynomial of
  * degree below 2·count. For a lognormal or log-uniform law, the polynomials are in log x.
  * A discrete law with no more than `count` values gives those values.
+ *
+ * @example
+ * gaussRule({ distribution: 'normal', mean: 0, sd: 1 }, 2).points; // [-1, 1]
  */
 export function gaussRule(source: LawLike, count: number): Rule {
   const law = createLaw(source);

@@ -21,6 +21,10 @@ export function mix(word: number): number {
 /**
  * The stream of a seed and a label. Different labels give independent streams, so one
  * part of a program can draw more numbers without changing what another part sees.
+ *
+ * @example
+ * const random = createRandom(7);
+ * [random.uniform(), random.normal(), random.integer(6)];
  */
 export function createRandom(seed = 1, label = ''): Random {
   checkInteger('seed', seed, 0, Number.MAX_SAFE_INTEGER);

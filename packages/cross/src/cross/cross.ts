@@ -169,7 +169,13 @@ export function cross(
 /** A value, or a promise of it. */
 export type Awaitable<T> = T | PromiseLike<T>;
 
-/** {@link cross} for a function that may return promises. It gives the same bits, whatever the concurrency. */
+/**
+ * {@link cross} for a function that may return promises. It gives the same bits, whatever the concurrency.
+ *
+ * @example
+ * const { train } = await crossAsync(async ([i, j]) => i + j, [20, 20]);
+ * entry(train, [3, 4]); // 7
+ */
 export function crossAsync(
   f: GridFunction<Awaitable<RealValue>, Awaitable<ArrayLike<number>>, 'float64'>,
   shape: readonly number[],

@@ -74,6 +74,9 @@ export function dominantRows<D extends DType>(
  * Finds r rows of an n × r matrix whose submatrix has locally maximal volume, so that every
  * entry of A·A[rows]⁻¹ is at most 1 + `slack` in magnitude. A rank-deficient matrix gives the
  * status `'singular'`, with as many rows as its rank.
+ *
+ * @example
+ * maxvol({ shape: [3, 1], data: Float64Array.of(1, -5, 2) }).rows; // [1]
  */
 export function maxvol<D extends DType = 'float64'>(
   a: NdArray<D>,

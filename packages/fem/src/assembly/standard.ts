@@ -28,7 +28,12 @@ export function stiffnessMatrices(
   return familyStiffness(space, { count: samplers.length, sample }, options);
 }
 
-/** The matrix of ∫ u·v. */
+/**
+ * The matrix of ∫ u·v.
+ *
+ * @example
+ * massMatrix(scalarSpace(boxMesh([2, 2]))).shape; // [9, 9]
+ */
 export function massMatrix(space: Space, options: IntegralOptions = {}): RealSparseMatrix {
   checkSpace('space', space);
   return space.kind === 'scalar'

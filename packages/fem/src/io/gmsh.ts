@@ -121,6 +121,8 @@ function spannedAxes(cells: readonly Shape[], points: readonly (readonly number[
  * Second-order elements are read by their corners. Coordinates that do not vary are dropped.
  *
  * @throws RanktrainError naming the line, and the element if one is at fault.
+ * @example
+ * const mesh = fromGmsh(readFileSync('plate.msh'));
  */
 export function fromGmsh(content: Uint8Array | string): Mesh {
   if (content instanceof Uint8Array) {

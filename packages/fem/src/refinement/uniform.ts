@@ -55,7 +55,12 @@ function halveEdges(mesh: Mesh): Mesh {
   return refinement.finish(pieces);
 }
 
-/** Halves every edge, `times` times over. The result is nested in `mesh` and keeps its names. */
+/**
+ * Halves every edge, `times` times over. The result is nested in `mesh` and keeps its names.
+ *
+ * @example
+ * scalarSpace(refineUniformly(boxMesh([2, 2]))).size; // 25
+ */
 export function refineUniformly(mesh: Mesh, times = 1): Mesh {
   checkMesh('mesh', mesh);
   checkCellCount(mesh.cellCount * 2 ** (mesh.dimension * checkInteger('times', times)));

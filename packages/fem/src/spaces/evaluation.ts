@@ -111,7 +111,13 @@ function mapNodes<T>(space: Space, visit: (x: Point, cell: number, directions: P
   );
 }
 
-/** The field that agrees with `f` at the nodes of a space. */
+/**
+ * The field that agrees with `f` at the nodes of a space.
+ *
+ * @example
+ * const u = interpolate(scalarSpace(boxMesh([4, 4])), ([x, y]) => x + 2 * y);
+ * evaluate(u, [[0.3, 0.1]]); // [0.5]
+ */
 export function interpolate<Kind extends SpaceKind>(
   space: Space<Kind>,
   f: (x: Point, cell: number) => Kind extends 'scalar' ? number : readonly number[],

@@ -102,7 +102,12 @@ function createSpace<Kind extends SpaceKind>(
   return { kind, mesh, element, components, size: count * components, cellUnknowns };
 }
 
-/** A space of scalar functions; by default P1 or Q1, whichever suits the mesh. */
+/**
+ * A space of scalar functions; by default P1 or Q1, whichever suits the mesh.
+ *
+ * @example
+ * scalarSpace(boxMesh([2, 2]), 'P2').size; // 25
+ */
 export function scalarSpace(mesh: Mesh, element?: LagrangeElement | 'P0'): Space<'scalar'> {
   checkMesh('mesh', mesh);
   return createSpace('scalar', mesh, element ?? lagrangeOn(mesh, 1), 1);

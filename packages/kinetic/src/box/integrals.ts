@@ -20,7 +20,12 @@ export interface Moments {
 
 const product = (matrices: RealArray[]): number => matrices.reduce((a, b) => times(a, b)).data[0];
 
-/** The integral of a field over its box. */
+/**
+ * The integral of a field over its box.
+ *
+ * @example
+ * integral(tabulate(([x, y]) => x * y, boxAxes([[0, 1], [0, 2]], 9))); // 1
+ */
 export function integral(field: BoxField): number {
   checkBoxField('field', field);
   return product(field.train.cores.map((core, k) => contractMode(core, weightsOf(field.axes[k]))));

@@ -46,6 +46,15 @@ interface Judged {
 /**
  * The lowest state that `initial` leads to in imaginary time. The step is halved whenever its own
  * error is what holds up the residual. A symmetry of `initial` is kept, so an odd one leads to an odd state.
+ *
+ * @example
+ * const state = groundState({
+ *   grid: { bits: 10, min: -10, max: 10 },
+ *   coupling: 5,
+ *   potential: ([x]) => (x * x) / 2,
+ *   initial: ([x]) => Math.exp((-x * x) / 4),
+ * }, { tolerance: 0.01 });
+ * spread(state).width;
  */
 export function groundState(problem: Condensate, options: GroundOptions = {}): GroundState {
   checkOptions(options, [...iterationControls, 'maxRank', 'seed', 'hints']);

@@ -24,6 +24,8 @@ function rowNorm(a: NdArray): number {
  *
  * @throws RanktrainError with code `'not-finite'` if the result overflows.
  * @see Higham, The scaling and squaring method for the matrix exponential revisited (2005).
+ * @example
+ * matrixExponential({ shape: [2, 2], data: Float64Array.of(0, 1, 0, 0) }).data; // [1, 1, 0, 1]
  */
 export function matrixExponential<D extends DType = 'float64'>(a: NdArray<D>): NdArray<D> {
   checkSquare('a', a);

@@ -30,7 +30,13 @@ export interface Qr<D extends DType> {
   readonly R: NdArray<D>;
 }
 
-/** The thin QR factorisation, by blocked Householder reflections. */
+/**
+ * The thin QR factorisation, by blocked Householder reflections.
+ *
+ * @example
+ * const { Q, R } = qr({ shape: [2, 2], data: Float64Array.of(3, 1, 4, 2) });
+ * multiply(Q, R).data; // [3, 1, 4, 2]
+ */
 export function qr<D extends DType = 'float64'>(a: NdArray<D>): Qr<D> {
   checkMatrix('a', a);
   return backend().qr(a, { orthogonal: true, deflate: false }) as Qr<D>;
@@ -78,7 +84,12 @@ export interface SvdOptions {
   readonly keep?: (values: Float64Array) => number;
 }
 
-/** The thin singular value decomposition, accurate to rounding error in the largest value. */
+/**
+ * The thin singular value decomposition, accurate to rounding error in the largest value.
+ *
+ * @example
+ * svd({ shape: [2, 2], data: Float64Array.of(0, 2, 3, 0) }).values; // [3, 2]
+ */
 export function svd<D extends DType = 'float64'>(a: NdArray<D>, options: SvdOptions = {}): Svd<D> {
   checkMatrix('a', a);
   checkOptions(options, ['keep']);
@@ -103,7 +114,12 @@ export interface HermitianEigen<D extends DType> {
   readonly warnings?: string[];
 }
 
-/** Eigenvalues and eigenvectors of a Hermitian matrix. Only the lower triangle is read. */
+/**
+ * Eigenvalues and eigenvectors of a Hermitian matrix. Only the lower triangle is read.
+ *
+ * @example
+ * hermitianEigen({ shape: [2, 2], data: Float64Array.of(2, 1, 1, 2) }).values; // [1, 3]
+ */
 export function hermitianEigen<D extends DType = 'float64'>(a: NdArray<D>): HermitianEigen<D> {
   checkSquare('a', a);
   const pairs = backend().hermitianEigen(a, true) as HermitianEigen<D>;
@@ -130,6 +146,8 @@ export function lu<D extends DType = 'float64'>(a: NdArray<D>): Lu<D> {
  * zero nor its mirror, L comes with `warnings` that say so.
  *
  * @throws RanktrainError with code `'indefinite'` unless A is positive definite.
+ * @example
+ * cholesky({ shape: [2, 2], data: Float64Array.of(4, 2, 2, 10) }).data; // [2, 0, 1, 3]
  */
 export function cholesky<D extends DType = 'float64'>(
   a: NdArray<D>,

@@ -75,7 +75,12 @@ export function adjoint<D extends DType>(a: NdArray<D>): NdArray<D> {
   return conjugate(transpose(a));
 }
 
-/** The slices of `a` at the given indices of `axis`. */
+/**
+ * The slices of `a` at the given indices of `axis`.
+ *
+ * @example
+ * take({ shape: [2, 2], data: Float64Array.of(1, 2, 3, 4) }, 1, [0]).data; // [1, 3]
+ */
 export function take<D extends DType>(
   a: NdArray<D>,
   axis: number,

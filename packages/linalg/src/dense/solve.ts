@@ -58,6 +58,9 @@ export function solveTriangular<A extends DType = 'float64', B extends DType = '
  * A⁻¹b for a vector or matrix b. Give the result of {@link lu} to reuse a factorisation.
  *
  * @throws RanktrainError with code `'singular'` if a pivot is zero.
+ * @example
+ * const a = { shape: [2, 2], data: Float64Array.of(2, 1, 1, 3) };
+ * solveDense(a, { shape: [2], data: Float64Array.of(4, 7) }).data; // [1, 2]
  */
 export function solveDense<A extends DType = 'float64', B extends DType = 'float64'>(
   a: NdArray<A> | Lu<A>,
@@ -82,7 +85,13 @@ export interface LeastSquares<D extends DType> {
   readonly error: number;
 }
 
-/** Minimises ‖Ax − b‖ through the SVD, for A of any shape and rank. */
+/**
+ * Minimises ‖Ax − b‖ through the SVD, for A of any shape and rank.
+ *
+ * @example
+ * const a = { shape: [3, 1], data: Float64Array.of(1, 1, 1) };
+ * leastSquares(a, { shape: [3], data: Float64Array.of(1, 2, 6) }).solution.data; // [3]
+ */
 export function leastSquares<A extends DType = 'float64', B extends DType = 'float64'>(
   a: NdArray<A>,
   b: NdArray<B>,

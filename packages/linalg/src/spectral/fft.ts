@@ -114,7 +114,12 @@ export function aroundAxis(a: NdArray, axis = -1): NdArray {
   return view(a, [sizeOf(shape.slice(0, k)), shape[k], sizeOf(shape.slice(k + 1))]);
 }
 
-/** yₖ = Σⱼ xⱼ exp(−2πijk/n) along one axis, in O(n log n) for any n. The inverse has the factor 1/n. */
+/**
+ * yₖ = Σⱼ xⱼ exp(−2πijk/n) along one axis, in O(n log n) for any n. The inverse has the factor 1/n.
+ *
+ * @example
+ * fft({ shape: [2], data: Float64Array.of(3, 1) }).data; // [4, 0, 2, 0]
+ */
 export function fft(a: NdArray, options: TransformOptions = {}): NdArray<'complex128'> {
   checkOptions(options, ['axis', 'inverse']);
   const x = promote(aroundAxis(a, options.axis), 'complex128');

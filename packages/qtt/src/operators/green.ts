@@ -30,6 +30,11 @@ function halving(n: number): RealArray {
 /**
  * The exact inverse of the Dirichlet {@link laplacian} along one axis, of rank 5. Unlike a solve,
  * it keeps its digits on any number of bits.
+ *
+ * @example
+ * const grid = createGrid({ bits: 30, nodes: 'interior' });
+ * const train = apply(inverseLaplacian(grid), quantize(() => -8, grid).train); // u″ = −8
+ * valuesAt({ grid, train }, [0.5])[0]; // 1.00000…
  */
 export function inverseLaplacian(
   grid: Grid,

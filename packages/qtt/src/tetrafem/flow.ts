@@ -72,6 +72,14 @@ export interface Flow extends FlowState, Outcome {
  *
  * @throws RanktrainError if `step` is past the limit of stability.
  * @see Kornev, Dolgov, Pinto, Pflitsch, Perelshtein and Melnikov, on TetraFEM.
+ * @example
+ * const channel = {
+ *   corners: [[0, 0], [2, 0], [2, 1], [0, 1]],
+ *   west: { inlet: { speed: 1 } },
+ *   east: { outlet: true },
+ * };
+ * const space = createPatchSpace([channel], { bits: 3 });
+ * const { velocity } = solveFlow({ space, viscosity: 0.1, to: 0.1 });
  */
 export function solveFlow(problem: FlowProblem, options: FlowOptions = {}): Flow {
   checkOptions(problem, ['space', 'viscosity', 'density', 'diffusivity', 'initial', 'to'], 'field');

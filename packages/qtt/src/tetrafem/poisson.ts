@@ -15,7 +15,14 @@ export interface PoissonProblem {
   readonly boundary?: PlaneFunction;
 }
 
-/** Solves Su = Mf by AMEn. The tolerance, 1e-8 by default, is on the residual. */
+/**
+ * Solves Su = Mf by AMEn. The tolerance, 1e-8 by default, is on the residual.
+ *
+ * @example
+ * const space = createPatchSpace([{ corners: [[0, 0], [1, 0], [1, 1], [0, 1]] }], { bits: 5 });
+ * const { solution } = solvePoisson({ space, f: 1 });
+ * valuesAt(space, solution, [[0.5, 0.5]])[0]; // 0.073…
+ */
 export function solvePoisson(
   problem: PoissonProblem,
   options: Omit<Controls, 'maxEvaluations'> = {},

@@ -125,6 +125,8 @@ export function checkSpace(space: PatchSpace): void {
  * @param options - `bits` is from 2 to 20, by default 4. The `tolerance` of the Jacobian terms is 1e-10 by default.
  * The `order` of the modes is by default the one of lowest ranks.
  * @throws RanktrainError if a patch is folded, or if sides do not meet.
+ * @example
+ * createPatchSpace([{ corners: [[0, 0], [1, 0], [1, 1], [0, 1]] }], { bits: 4 });
  */
 export function createPatchSpace(
   patches: readonly Patch[],

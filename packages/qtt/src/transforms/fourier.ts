@@ -55,6 +55,9 @@ export interface FourierOptions extends Limits {
 /**
  * The unitary discrete Fourier transform along every axis, as NumPy's `fftn` with `norm="ortho"`.
  * Node k of the result holds frequency k, with its bits in the grid's own order.
+ *
+ * @example
+ * fourier(quantize(([x]) => Math.exp(-100 * (x - 0.5) ** 2), createGrid({ bits: 20 }))).train;
  */
 export function fourier(field: Field, options: FourierOptions = {}): FieldResult<'complex128'> {
   checkField('field', field);

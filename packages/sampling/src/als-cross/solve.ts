@@ -154,6 +154,14 @@ function columnsOf(x: RealTrain, laws: Float64Array[], random: Random): Int32Arr
  * The status is `'stalled'` if the bases are too coarse for it.
  *
  * @see Dolgov and Scheichl, A hybrid alternating least squares–TT cross algorithm for parametric PDEs.
+ * @example
+ * // One unknown: (2 + y) u = 1.
+ * const { solution } = alsCross({
+ *   bases: [{ basis: 'legendre', degree: 12 }],
+ *   size: 1,
+ *   coefficient: (_, [y]) => 2 + y,
+ *   assemble: ([c]) => ({ matrix: fromBands(1, { 0: c }), load: Float64Array.of(1) }),
+ * });
  */
 export function alsCross(system: ParametricSystem, options: Controls = {}): AlsCrossResult {
   checkOptions(system, ['bases', 'size', 'coefficient', 'assemble', 'solve'], 'field');

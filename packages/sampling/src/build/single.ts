@@ -183,6 +183,9 @@ export function linearTransport(target: Target, options: TransportOptions = {}):
  * Its distribution functions are exact in any basis; the default is piecewise linear on 32 nodes.
  *
  * @see Cui and Dolgov, Deep composition of tensor trains using squared inverse Rosenblatt transports.
+ * @example
+ * const target = { variables: [[-6, 6], [-6, 6]], logDensity: ([x, y]) => -(x * x + y * y) / 2 };
+ * const { map, status } = squaredTransport(target);
  */
 export function squaredTransport(target: Target, options: TransportOptions = {}): TrainTransport {
   return build(target, options, (density, outer, pullback, share) => {

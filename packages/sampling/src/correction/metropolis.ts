@@ -33,6 +33,10 @@ export function checkSamples(samples: WeightedSamples): void {
  * call of the target. The first state is drawn by weight, so there is no burn-in.
  *
  * @throws RanktrainError for lattice points, which are not independent.
+ * @example
+ * const target = { variables: [[-6, 6], [-6, 6]], logDensity: ([x, y]) => -(x * x + y * y) / 2 };
+ * const samples = importanceSample(squaredTransport(target).map, target, 1000);
+ * metropolis(samples).autocorrelationTimes;
  */
 export function metropolis(samples: WeightedSamples, options: Pick<Controls, 'seed'> = {}): Chain {
   checkSamples(samples);

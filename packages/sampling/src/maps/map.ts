@@ -100,6 +100,10 @@ export function logDensity(map: TransportMap, points: ArrayLike<number>): Float6
 /**
  * Independent samples of the map's own density. To correct them against the true one, use
  * {@link importanceSample}. Time is linear in count and dimension, and working memory is fixed.
+ *
+ * @example
+ * const target = { variables: [[-6, 6], [-6, 6]], logDensity: ([x, y]) => -(x * x + y * y) / 2 };
+ * sample(squaredTransport(target).map, 1000).points.length; // 2000
  */
 export function sample(map: TransportMap, count: number, options: DrawOptions = {}): Mapped {
   checkMap(map);

@@ -145,6 +145,8 @@ function signsOf(Y: NdArray): NdArray {
  * It is a lower bound, often exact and seldom short by more than a factor 3.
  *
  * @see Higham and Tisseur, SIAM J. Matrix Anal. Appl. 21 (2000).
+ * @example
+ * oneNormCondition(fromBands(100, { [-1]: -1, 0: 2, 1: -1 })).condition;
  */
 export function oneNormCondition(
   problem: NormwiseProblem,

@@ -189,6 +189,10 @@ function tallBackwardError(equation: Equation, Y: RealArray, run: Run): Backward
  * For n ≥ m it costs O(nm²p²), and then a few SVDs whose size does not depend on n.
  *
  * @see Pranesh (2019), (3.2) to (3.7).
+ * @example
+ * const square = (...values) => ({ shape: [2, 2], data: Float64Array.from(values) });
+ * const equation = { A: [square(2, 0, 0, 2)], B: [square(1, 0, 0, 1)], C: square(2, 4, 6, 8) };
+ * backwardError(equation, square(1.001, 2, 3, 4)).eta;
  */
 export function backwardError(
   equation: SylvesterEquation,

@@ -80,6 +80,14 @@ export function sumOfTerms(
  *
  * @returns The status `'indefinite'` if the first block is not positive definite.
  * @see Powell and Ullmann (2009), Preconditioning stochastic Galerkin saddle point systems.
+ * @example
+ * const one = fromBands(1, { 0: 1 });
+ * const { flux, pressure } = solveSaddlePoint({
+ *   spatial: [fromBands(2, { 0: 2 })],
+ *   stochastic: [one],
+ *   constraint: fromTriplets([1, 2], { rows: [0, 0], columns: [0, 1], values: [1, 1] }),
+ *   pressureLoad: [1],
+ * });
  */
 export function solveSaddlePoint(
   problem: SaddlePointProblem,

@@ -26,6 +26,11 @@ const causes: Partial<Record<YAMLError['code'], string>> = {
  *
  * @param name - What messages call the file.
  * @throws RanktrainError naming the line and the cause.
+ * @example
+ * const study = parseStudy(`
+ *   inputs: { x: { distribution: uniform, min: 0, max: 1 } }
+ *   model: { formula: 2 * x }`);
+ * (await runStudy(study)).outputs[0].mean; // 1
  */
 export function parseStudy(content: Uint8Array | string, name = 'study'): Study {
   if (content.length > maxStudySize)

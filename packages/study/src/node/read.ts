@@ -9,6 +9,9 @@ import { loadPlugin } from './modules.js';
 /**
  * Reads a study file and loads its plug-ins, which runs their code.
  * It also registers the kinds of model that need Node.
+ *
+ * @example
+ * const result = await runStudy(await readStudy(path));
  */
 export async function readStudy(path: string): Promise<Study> {
   const parsed = parseStudy(await readBytes(path, maxStudySize), path);

@@ -4,7 +4,16 @@ import { renderReport } from '../report/page.js';
 import { resultToJson, type StudyResult } from '../run.js';
 import { prepareFolder, writeTogether } from './files.js';
 
-/** Writes `report.html`, `result.json` and `surrogate.npz`. If one cannot be written, earlier ones stay as they were. */
+/**
+ * Writes `report.html`, `result.json` and `surrogate.npz`. If one cannot be written, earlier ones stay as they were.
+ *
+ * @example
+ * const study = {
+ *   inputs: { x: { distribution: 'uniform', min: 0, max: 1 } },
+ *   model: { formula: 'exp(x)' },
+ * };
+ * await saveResult(await runStudy(study), 'out');
+ */
 export async function saveResult(result: StudyResult, folder: string): Promise<void> {
   await prepareFolder(folder);
   await writeTogether({

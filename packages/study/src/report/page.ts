@@ -64,7 +64,16 @@ export function describeLaw({ spec: { distribution, ...parameters }, atoms }: La
   return [typeof distribution === 'string' ? distribution : 'custom', ...given].join(', ');
 }
 
-/** A study's report, as one HTML page that needs no script and no other file. */
+/**
+ * A study's report, as one HTML page that needs no script and no other file.
+ *
+ * @example
+ * const study = {
+ *   inputs: { x: { distribution: 'uniform', min: 0, max: 1 } },
+ *   model: { formula: 'exp(x)' },
+ * };
+ * const html = await renderReport(await runStudy(study));
+ */
 export async function renderReport(result: StudyResult): Promise<string> {
   // The plotting library takes longer to load than a small study takes to run.
   const plots = await import('./plots.js');

@@ -46,7 +46,12 @@ export function sumOfCores<D extends DType>(
   });
 }
 
-/** x + y, exactly. Ranks add; {@link round} brings them down. */
+/**
+ * x + y, exactly. Ranks add; {@link round} brings them down.
+ *
+ * @example
+ * entry(add(ones([2, 3]), ones([2, 3])), [0, 0]); // 2
+ */
 export function add<A extends DType, B extends DType>(
   x: TensorTrain<A>,
   y: TensorTrain<B>,
@@ -122,7 +127,13 @@ export function hadamardCore<D extends DType>(p: NdArray<D>, q: NdArray<D>): NdA
   return core;
 }
 
-/** The entrywise product, exactly. Ranks multiply. */
+/**
+ * The entrywise product, exactly. Ranks multiply.
+ *
+ * @example
+ * const x = scale(ones([2, 3]), 3);
+ * entry(hadamard(x, x), [1, 2]); // 9
+ */
 export function hadamard<A extends DType, B extends DType>(
   x: TensorTrain<A>,
   y: TensorTrain<B>,

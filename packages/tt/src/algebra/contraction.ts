@@ -43,7 +43,12 @@ function toScalar<D extends DType>([value, exponent]: [NdArray<D>, number]): Sca
   return scalarAt(shifted(value, exponent), 0);
 }
 
-/** Σ conj(x)·y over all entries. Costs O(dnr³). */
+/**
+ * Σ conj(x)·y over all entries. Costs O(dnr³).
+ *
+ * @example
+ * dot(ones([2, 3]), ones([2, 3])); // 6
+ */
 export function dot<A extends DType, B extends DType>(
   x: TensorTrain<A>,
   y: TensorTrain<B>,

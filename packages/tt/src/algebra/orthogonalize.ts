@@ -95,7 +95,12 @@ function scaledNorm(x: TensorTrain): [number, number] {
   return [norm2(cores[0].data), exponent];
 }
 
-/** The 2-norm of all entries. If that overflows, use {@link logNorm}. */
+/**
+ * The 2-norm of all entries. If that overflows, use {@link logNorm}.
+ *
+ * @example
+ * norm(ones([4, 9])); // 6
+ */
 export function norm(x: TensorTrain): number {
   return timesPowerOfTwo(...scaledNorm(x));
 }

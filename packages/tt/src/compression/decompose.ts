@@ -117,6 +117,8 @@ function halved<D extends DType>(
  *
  * @throws RanktrainError naming the index, if an entry is not finite.
  * @see Oseledets (2011), doi:10.1137/090752286.
+ * @example
+ * fromDense({ shape: [2, 2], data: Float64Array.of(1, 2, 2, 4) }).train.ranks; // [1, 1, 1]
  */
 export function fromDense<D extends DType = 'float64'>(
   a: NdArray<D>,

@@ -48,6 +48,9 @@ function separate(M: RealArray, allowance: number): [columns: RealArray, rows: R
  *
  * @param options - The relative error (1e-12), and the most terms (256).
  * @throws RanktrainError with code `'too-large'`, as soon as more than `maxRank` terms are needed.
+ * @example
+ * const x = add(randomTrain([6, 7, 8], 1, { seed: 1 }), randomTrain([6, 7, 8], 1, { seed: 2 }));
+ * cpFromTrain(x);
  */
 export function cpFromTrain(
   x: RealTrain,

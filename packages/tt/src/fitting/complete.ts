@@ -16,6 +16,12 @@ export interface CompletionProblem<D extends DType> extends Observed<D> {
 /**
  * A train that agrees with scattered entries, by alternating least squares with growing ranks.
  * It needs several entries for each of its dnr² parameters. `error` is from held-out entries.
+ *
+ * @example
+ * const random = createRandom();
+ * const indices = new Int32Array(3 * 400).map(() => random.integer(10));
+ * const values = Array.from({ length: 400 }, (_, p) => indices[3 * p] + indices[3 * p + 2]);
+ * entry(complete({ shape: [10, 10, 10], indices, values }).train, [3, 0, 4]); // 7.000…
  */
 export function complete<D extends DType = 'float64'>(
   problem: CompletionProblem<D>,

@@ -54,7 +54,12 @@ export interface RandomTrainOptions<D extends DType> {
   readonly dtype?: D;
 }
 
-/** A train with normal cores and mean square norm 1. Ranks are clipped to what the shape can hold. */
+/**
+ * A train with normal cores and mean square norm 1. Ranks are clipped to what the shape can hold.
+ *
+ * @example
+ * randomTrain([4, 5, 6], 3, { seed: 7 }).ranks; // [1, 3, 3, 1]
+ */
 export function randomTrain<D extends DType = 'float64'>(
   shape: readonly number[],
   rank: number,

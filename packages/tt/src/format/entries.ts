@@ -59,6 +59,9 @@ export function entries(x: TensorTrain, indices: Int32Array): Float64Array {
  * Every entry of `x`.
  *
  * @throws RanktrainError with code `'too-large'`, before allocating, past 2²⁸ numbers.
+ * @example
+ * const v = { shape: [2], data: Float64Array.of(1, 2) };
+ * toDense(rankOne([v, v])).data; // [1, 2, 2, 4]
  */
 export function toDense<D extends DType>(x: TensorTrain<D>): NdArray<D> {
   checkTrain('x', x);

@@ -62,6 +62,9 @@ export function checkCores(cores: readonly NdArray[], axes: number): void {
  * The train with copies of the given cores, each of shape (r, n, r′). It is complex if any is.
  *
  * @throws RanktrainError if neighbouring ranks differ, or a value is not finite.
+ * @example
+ * const core = { shape: [1, 2, 1], data: Float64Array.of(1, 2) };
+ * entry(fromCores([core, core, core]), [1, 1, 1]); // 8
  */
 export function fromCores<D extends DType = 'float64'>(
   cores: readonly NdArray<D>[],

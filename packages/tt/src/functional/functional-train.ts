@@ -32,7 +32,15 @@ export function functionalTrain<D extends DType>(
   return { bases: made, coefficients };
 }
 
-/** The function that takes the given values on the grid of the bases' nodes. */
+/**
+ * The function that takes the given values on the grid of the bases' nodes.
+ *
+ * @example
+ * const basis = createBasis({ basis: 'legendre', degree: 1, min: 0, max: 1 });
+ * const nodes = { shape: [2], data: basis.nodes };
+ * const f = interpolate(rankOne([nodes, nodes]), [basis, basis]); // f(x, y) = xy
+ * evaluate(f, [0.5, 0.2]); // [0.1]
+ */
 export function interpolate<D extends DType>(
   values: TensorTrain<D>,
   bases: readonly (Basis | BasisSpec)[],

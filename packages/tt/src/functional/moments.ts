@@ -76,7 +76,15 @@ export interface Moments<D extends DType> {
   readonly variance: number;
 }
 
-/** The mean and variance of `f`, exactly, from its cores. */
+/**
+ * The mean and variance of `f`, exactly, from its cores.
+ *
+ * @example
+ * const basis = createBasis({ basis: 'legendre', degree: 1, min: 0, max: 1 });
+ * const nodes = { shape: [2], data: basis.nodes };
+ * const f = interpolate(rankOne([nodes, nodes]), [basis, basis]); // f(x, y) = xy
+ * moments(f).mean; // 0.25
+ */
 export function moments<D extends DType>(f: FunctionalTrain<D>): Moments<D> {
   const { before, spread, exponent } = split(f);
   return {

@@ -26,6 +26,11 @@ export interface SobolIndices {
  * Costs O(dnr³ + d²nr²).
  *
  * @returns `null` if the variance is zero, to rounding error.
+ * @example
+ * const basis = createBasis({ basis: 'legendre', degree: 1, min: 0, max: 1 });
+ * const nodes = { shape: [2], data: basis.nodes };
+ * const f = interpolate(rankOne([nodes, nodes]), [basis, basis]); // f(x, y) = xy
+ * sobolIndices(f).first[0]; // 0.428571…
  */
 export function sobolIndices<D extends DType>(f: FunctionalTrain<D>): SobolIndices | null {
   const { cores, means, deviations, before, spread } = split(f);

@@ -73,7 +73,12 @@ export function unpackTrain(
   return { train: readCores(members), metadata };
 }
 
-/** A train as an `.npz` file of its cores `arr_0`, `arr_1`, …, as `numpy.savez(file, *cores)` writes. */
+/**
+ * A train as an `.npz` file of its cores `arr_0`, `arr_1`, …, as `numpy.savez(file, *cores)` writes.
+ *
+ * @example
+ * fromNpz(toNpz(ones([2, 3]))).shape; // [2, 3]
+ */
 export function toNpz(x: TensorTrain): Uint8Array {
   checkTrain('x', x);
   return packTrain(x);
@@ -83,6 +88,8 @@ export function toNpz(x: TensorTrain): Uint8Array {
  * Reads the cores `arr_0`, `arr_1`, … of an `.npz` file. Arrays of other names are passed over.
  *
  * @throws RanktrainError if the file is damaged, is no train, or holds over 2²⁸ numbers.
+ * @example
+ * const x = fromNpz(readFileSync('train.npz'));
  */
 export function fromNpz(bytes: Uint8Array): TensorTrain {
   return readCores(readZip(bytes));

@@ -88,7 +88,13 @@ export function kroneckerOperator<D extends DType = 'float64'>(
   );
 }
 
-/** A₀ ⊗ I ⊗ ⋯ ⊗ I + ⋯ + I ⊗ ⋯ ⊗ I ⊗ A₍d₋₁₎, of ranks 2, for square matrices. */
+/**
+ * A₀ ⊗ I ⊗ ⋯ ⊗ I + ⋯ + I ⊗ ⋯ ⊗ I ⊗ A₍d₋₁₎, of ranks 2, for square matrices.
+ *
+ * @example
+ * const T = fromBands(10, { [-1]: -1, 0: 2, 1: -1 });
+ * kroneckerSum([T, T, T]).ranks; // [1, 2, 2, 1]
+ */
 export function kroneckerSum<D extends DType = 'float64'>(
   matrices: readonly ModeMatrix<D>[],
 ): TrainOperator<D> {

@@ -90,7 +90,13 @@ export function applyCore<D extends DType>(A: OperatorCore<D>, X: NdArray<D>): N
   return view(permuteAxes(view(product, [R, m, S, r, s]), [0, 3, 1, 2, 4]), [R * r, m, S * s]);
 }
 
-/** Ax, exactly. Ranks multiply. */
+/**
+ * Ax, exactly. Ranks multiply.
+ *
+ * @example
+ * const T = fromBands(10, { [-1]: -1, 0: 2, 1: -1 });
+ * sum(apply(kroneckerSum([T, T]), ones([10, 10]))); // 40
+ */
 export function apply<A extends DType, B extends DType>(
   A: TrainOperator<A>,
   x: TensorTrain<B>,

@@ -123,7 +123,13 @@ export function largestMagnitude<D extends DType>(
   );
 }
 
-/** The smallest and the largest entry of a real train, as far as a search finds them. */
+/**
+ * The smallest and the largest entry of a real train, as far as a search finds them.
+ *
+ * @example
+ * const v = { shape: [3], data: Float64Array.of(1, -2, 3) };
+ * extrema(rankOne([v, v])).smallest.value; // -6
+ */
 export function extrema(
   x: RealTrain,
   options: SearchOptions = {},

@@ -110,7 +110,13 @@ export function roundSum(
   );
 }
 
-/** The rounded entrywise product. Costs O(dnr⁴) time and O(dr³) memory, where forming it would need r⁶ and r⁴. */
+/**
+ * The rounded entrywise product. Costs O(dnr⁴) time and O(dr³) memory, where forming it would need r⁶ and r⁴.
+ *
+ * @example
+ * const x = randomTrain([4, 4, 4], 2);
+ * const { train, error } = roundHadamard(x, x, { tolerance: 1e-6 });
+ */
 export function roundHadamard<A extends DType, B extends DType>(
   x: TensorTrain<A>,
   y: TensorTrain<B>,
@@ -131,7 +137,13 @@ export interface RoundApplyOptions extends UnformedOptions {
   readonly start?: TensorTrain;
 }
 
-/** Ax, rounded. */
+/**
+ * Ax, rounded.
+ *
+ * @example
+ * const T = fromBands(10, { [-1]: -1, 0: 2, 1: -1 });
+ * sum(roundApply(kroneckerSum([T, T]), ones([10, 10])).train); // 40
+ */
 export function roundApply<A extends DType, B extends DType>(
   A: TrainOperator<A>,
   x: TensorTrain<B>,

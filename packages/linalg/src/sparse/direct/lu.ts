@@ -136,6 +136,9 @@ function factorScaled<D extends DType>(
  *
  * @throws RanktrainError with code `'singular'` if the scaled matrix is so to working precision.
  * @see Duff and Reid, SIAM J. Sci. Stat. Comput. 5 (1984).
+ * @example
+ * const factors = lu(fromBands(2, { 0: 2, 1: 1 }));
+ * solve(factors, Float64Array.of(4, 4)); // [1, 2]
  */
 export function lu<D extends DType>(a: SparseMatrix<D>, options: FactorOptions = {}): SparseLu<D> {
   checkSparseSquare('a', a);

@@ -14,7 +14,7 @@ export {
   type Spaces,
 } from './assembly/forms.js';
 export { loadVector, massMatrix, stiffnessMatrices } from './assembly/standard.js';
-export type { At, IntegralOptions } from './assembly/walk.js';
+export type { At, IntegralOptions } from './assembly/quadrature-iterator.js';
 export { type Box, boxMesh, type BoxMeshOptions } from './mesh/box.js';
 export type { CellType } from './mesh/cells.js';
 export { createMesh, type MeshData, type MeshNames, nameParts, type Rows } from './mesh/create.js';

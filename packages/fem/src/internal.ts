@@ -3,12 +3,12 @@ export { checkAnchored, type Condition, conditionsOf, fixedValues } from './asse
 export { type Sampler, samplerOf } from './assembly/coefficient.js';
 export { restrictAll } from './assembly/pattern.js';
 export { type CoefficientFamily, familyStiffness } from './assembly/stiffness.js';
-export { Walk } from './assembly/walk.js';
+export { QuadratureIterator } from './assembly/quadrature-iterator.js';
 export { printable } from './io/vtu.js';
 export { checkBox } from './mesh/box.js';
 export { referenceCells } from './mesh/cells.js';
 export { ancestorsIn } from './mesh/locate.js';
-export { boundingBox, centroid, checkMesh, cornersOf, remembered, showPoint } from './mesh/mesh.js';
+export { boundingBox, centroid, checkMesh, cornersOf, memoized, showPoint } from './mesh/mesh.js';
 export { facetNormal } from './mesh/normals.js';
 export { connectedPieces, facetsOf, selectFacets } from './mesh/topology.js';
 export {

@@ -13,7 +13,7 @@ import {
   refineRedGreen,
   refineUniformly,
 } from './index.js';
-import { checkOverlaps } from './mesh/soundness.js';
+import { checkOverlaps } from './mesh/validity.js';
 
 const shapes: [CellType, number[]][] = [
   ['interval', [3]],

@@ -41,9 +41,12 @@ export function intervalOf(options: SteppingOptions<never>, initial: unknown): [
   return [checkFinite('from', options.from ?? own ?? 0), checkFinite('to', options.to)];
 }
 
+/** Keeps rounding from adding a step when the span is a whole number of them. */
+const countMargin = 1e-9;
+
 /** The least number of equal steps, none longer than `step`, that cover `span`. */
 export function stepCount(span: number, step: unknown): number {
-  const count = Math.ceil((Math.abs(span) / checkPositive('step', step)) * (1 - 1e-9));
+  const count = Math.ceil((Math.abs(span) / checkPositive('step', step)) * (1 - countMargin));
   if (count > maxSteps)
     throw invalid('step', `a step that needs at most ${maxSteps} steps`, step, 'too-large');
   return count;
@@ -53,7 +56,7 @@ export function stepCount(span: number, step: unknown): number {
 export const percent = (share: number): string => `${Number((100 * share).toPrecision(2))}%`;
 
 /** The worst of the many crosses and truncations of a run. */
-export class Ledger {
+export class ErrorTracker {
   status: Status = 'converged';
   /** The largest relative error of any of them. */
   error = 0;

@@ -20,6 +20,11 @@ function checkReal(name: string, A: TrainOperator): RealOperator {
   return A as RealOperator;
 }
 
+/** The levels' weights span many orders, so the products keep more digits than CG itself needs. */
+const bpxAccuracy = 1e-8;
+/** A preconditioner needs few digits. */
+const inverseAccuracy = 1e-3;
+
 /** C², for the P1 matrix of −δ²u″ + cu with a free right end. Two entries of its first row tell δ²/c. */
 const bpx: TrainPreconditioner = (given) => {
   const A = checkReal('bpx', given);
@@ -36,7 +41,8 @@ const bpx: TrainPreconditioner = (given) => {
   const [stiffness, mass] = [(diagonal - 4 * beside) / 6, diagonal + 2 * beside];
   const delta = mass > 0 ? Math.min(1, 2 ** -bits * Math.sqrt(Math.max(0, stiffness) / mass)) : 1;
   const C = preconditionerFor(levelWeights(bits, delta));
-  return (r) => [C, C].reduce((x, factor) => roundApply(factor, x, { tolerance: 1e-8 }).train, r);
+  return (r) =>
+    [C, C].reduce((x, factor) => roundApply(factor, x, { tolerance: bpxAccuracy }).train, r);
 };
 
 /** The inverse of the Q1 Laplacian on the inner nodes of the unit box, with one mode for each axis. */
@@ -50,7 +56,7 @@ const exponentialSum: TrainPreconditioner = (given) => {
       'too-large',
     );
   const inverse = separableInverse(rowShape.map((n) => uniformModes(n + 1, 1 / (n + 1), 1, true)));
-  return (r) => inverse(r as RealTrain, 1e-3);
+  return (r) => inverse(r as RealTrain, inverseAccuracy);
 };
 
 /** Register it with `use`, to name `'bpx'` or `'exponential-sum'` as the `precondition` of `solve`. */

@@ -37,6 +37,9 @@ function complete(definition: LawDefinition, spec: LawSpec): Law {
   };
 }
 
+/** Below this, shares of a truncated law's mass would underflow. */
+const leastMass = 1e-250;
+
 /** `law` conditioned on an interval. Each end is measured from its nearer tail, to keep digits. */
 function truncate(law: Law, bounds: Given): Law {
   if (bounds.min === undefined && bounds.max === undefined) return law;
@@ -60,7 +63,7 @@ function truncate(law: Law, bounds: Given): Law {
   const between = (a: number, b: number): number =>
     law.cdf(a) <= 0.5 ? law.cdf(b) - law.cdf(a) : law.survival(a) - law.survival(b);
   const [below, above, mass] = [law.cdf(min), law.survival(max), between(min, max)];
-  if (!(mass > 1e-250)) throw empty;
+  if (!(mass > leastMass)) throw empty;
   const locate = (p: number, q: number): number => {
     if (p <= 0 || q <= 0) return p <= 0 ? min : max;
     const left = below + p * mass;

@@ -37,6 +37,9 @@ function numbers(place: string, list: unknown): number[] {
   return (list as unknown[]).map((value, i) => checkFinite(`${place}[${i}]`, value));
 }
 
+/** Thirds written as 0.333 pass; a forgotten entry does not. */
+const sumTolerance = 0.0025;
+
 /** Listed values, equally likely unless `probabilities` says otherwise. */
 export const discrete: Distribution = {
   parameters: ['values', 'probabilities'],
@@ -57,8 +60,7 @@ export const discrete: Distribution = {
     }
     const total = weights.reduce((a, b) => a + b);
     if (weights.some((p) => p < 0)) throw invalid('probabilities', 'no negative number', weights);
-    // Thirds written as 0.333 pass; a forgotten entry does not.
-    if (Math.abs(total - 1) > 0.0025) throw invalid('probabilities', 'a sum of 1', total);
+    if (Math.abs(total - 1) > sumTolerance) throw invalid('probabilities', 'a sum of 1', total);
     return atomic(values, weights);
   },
 };

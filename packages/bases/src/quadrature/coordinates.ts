@@ -70,6 +70,17 @@ export function chartOf(law: Law, coordinate: Coordinate): Chart {
   };
 }
 
+/** Gauss points on each panel, which then integrates its smooth part to rounding error. */
+const pointsPerPanel = 20;
+/** Panels for each unit of normal score, to resolve the density alone. */
+const panelsPerScore = 1.5;
+/** So many degrees add one more, for the polynomials' oscillation. */
+const degreesPerPanel = 16;
+/** Past this normal score, a tail's probability underflows. */
+const largestScore = 37;
+/** Toward a finite end the polynomials are bounded, so the mass past this score is negligible. */
+const boundedScore = 12;
+
 /**
  * A rule in t that integrates polynomials of degree 2·size to rounding error, with the mass
  * beyond `reach` moved to its ends. Panels are even in the normal score, where the
@@ -77,8 +88,12 @@ export function chartOf(law: Law, coordinate: Coordinate): Chart {
  */
 function fineRule(law: Law, chart: Chart, size: number, [low, high]: readonly number[]): Rule {
   const kinks = (law.kinks ?? []).map((x) => toScore(law, x)).filter((z) => z > low && z < high);
-  const even = evenBreaks(low, high, Math.ceil((high - low) * (1.5 + size / 16)));
-  const inner = compositeRule(Float64Array.of(...even, ...kinks).sort(), 20);
+  const even = evenBreaks(
+    low,
+    high,
+    Math.ceil((high - low) * (panelsPerScore + size / degreesPerPanel)),
+  );
+  const inner = compositeRule(Float64Array.of(...even, ...kinks).sort(), pointsPerPanel);
   const masses = inner.weights.map((w, i) => w * (high - low) * normalDensity(inner.points[i]));
   return {
     points: Float64Array.of(low, ...inner.points, high).map(chart.ofScore),
@@ -94,9 +109,10 @@ export function polynomialsOf(
   reach?: readonly number[],
 ): Recurrence {
   if (chart.classical && !reach) return chart.classical(size);
-  const far = Math.min(37, 9 + 3 * Math.sqrt(size));
+  // Toward an infinite end, polynomials of higher degree carry weight further out.
+  const far = Math.min(largestScore, 9 + 3 * Math.sqrt(size));
   const whole = law.support.map(
-    (end, side) => (side ? 1 : -1) * (Number.isFinite(chart.forward(end)) ? 12 : far),
+    (end, side) => (side ? 1 : -1) * (Number.isFinite(chart.forward(end)) ? boundedScore : far),
   );
   return recurrenceOf(fineRule(law, chart, size, reach ?? whole), size);
 }

@@ -4,7 +4,12 @@ import { checkMesh, type Mesh, showPoint } from '../mesh/mesh.js';
 import type { ValueOf } from '../spaces/basis.js';
 import { checkSpace, type Space, type SpaceKind } from '../spaces/space.js';
 import { scatterOf, zerosOn } from './pattern.js';
-import { type At, type IntegralOptions, integralOptions, Walk } from './walk.js';
+import {
+  type At,
+  type IntegralOptions,
+  integralOptions,
+  QuadratureIterator,
+} from './quadrature-iterator.js';
 
 /** The integrand of a(u, v), for a trial function u and a test function v. */
 export type BilinearForm<Trial extends SpaceKind, Test extends SpaceKind = Trial> = (
@@ -18,15 +23,15 @@ export type Spaces<Trial extends SpaceKind, Test extends SpaceKind> =
   (Space<Trial> & Space<Test>) | { readonly trial: Space<Trial>; readonly test: Space<Test> };
 
 /** The weighted value of a form at the current point. */
-function weighted(walk: Walk, value: number): number {
-  if (Number.isFinite(value)) return walk.weight * value;
-  throw invalid(`the form at ${showPoint(walk.x)}`, 'a finite number', value, 'not-finite');
+function weighted(iterator: QuadratureIterator, value: number): number {
+  if (Number.isFinite(value)) return iterator.weight * value;
+  throw invalid(`the form at ${showPoint(iterator.x)}`, 'a finite number', value, 'not-finite');
 }
 
-function startWalk(mesh: Mesh, form: unknown, options: IntegralOptions): Walk {
+function iteratorFor(mesh: Mesh, form: unknown, options: IntegralOptions): QuadratureIterator {
   checkFunction('form', form);
   checkOptions(options, integralOptions);
-  return new Walk(mesh, options);
+  return new QuadratureIterator(mesh, options);
 }
 
 /**
@@ -44,15 +49,15 @@ export function cellwiseAssembler<Trial extends SpaceKind, Test extends SpaceKin
       : { trial: spaces as Space<Trial>, test: spaces as Space<Test> };
   checkSpace('space', trial);
   checkSpace('space', test);
-  const walk = startWalk(trial.mesh, form, options);
-  const U = walk.follow(trial).functions;
+  const iterator = iteratorFor(trial.mesh, form, options);
+  const U = iterator.track(trial).functions;
   const V =
-    (test as Space) === trial ? (U as unknown as ValueOf<Test>[]) : walk.follow(test).functions;
-  const scatter = scatterOf(trial, test, walk.cells);
+    (test as Space) === trial ? (U as unknown as ValueOf<Test>[]) : iterator.track(test).functions;
+  const scatter = scatterOf(trial, test, iterator.cells);
   const [locals, size] = [new Float64Array(scatter.slots.length), U.length * V.length];
-  walk.forEach((patch) => {
+  iterator.forEach((patch) => {
     let at = patch * size;
-    for (const v of V) for (const u of U) locals[at++] += weighted(walk, form(u, v, walk));
+    for (const v of V) for (const u of U) locals[at++] += weighted(iterator, form(u, v, iterator));
   });
 
   return (factors) => {
@@ -65,7 +70,7 @@ export function cellwiseAssembler<Trial extends SpaceKind, Test extends SpaceKin
       );
     }
     const A = zerosOn(scatter);
-    walk.cells.forEach((cell, patch) => {
+    iterator.cells.forEach((cell, patch) => {
       const c = factors ? factors[cell] : 1;
       if (!Number.isFinite(c))
         throw invalid(`factors[${cell}]`, 'a finite number', c, 'not-finite');
@@ -103,11 +108,11 @@ export function assembleVector<Kind extends SpaceKind>(
   options: IntegralOptions = {},
 ): Float64Array {
   checkSpace('space', space);
-  const walk = startWalk(space.mesh, form, options);
-  const [V, b] = [walk.follow(space).functions, new Float64Array(space.size)];
-  walk.forEach(() => {
-    let at = walk.cell * V.length;
-    for (const v of V) b[space.cellUnknowns[at++]] += weighted(walk, form(v, walk));
+  const iterator = iteratorFor(space.mesh, form, options);
+  const [V, b] = [iterator.track(space).functions, new Float64Array(space.size)];
+  iterator.forEach(() => {
+    let at = iterator.cell * V.length;
+    for (const v of V) b[space.cellUnknowns[at++]] += weighted(iterator, form(v, iterator));
   });
   return b;
 }
@@ -119,8 +124,8 @@ export function integrateCells(
   options: IntegralOptions = {},
 ): Float64Array {
   checkMesh('mesh', mesh);
-  const [walk, sums] = [startWalk(mesh, f, options), new Float64Array(mesh.cellCount)];
-  walk.forEach(() => (sums[walk.cell] += weighted(walk, f(walk))));
+  const [iterator, sums] = [iteratorFor(mesh, f, options), new Float64Array(mesh.cellCount)];
+  iterator.forEach(() => (sums[iterator.cell] += weighted(iterator, f(iterator))));
   return sums;
 }
 

@@ -5,7 +5,11 @@ import { checkSpace, type Space } from '../spaces/space.js';
 import { type Coefficient, samplerOf } from './coefficient.js';
 import { assembleMatrix } from './forms.js';
 import { type CoefficientFamily, familyStiffness } from './stiffness.js';
-import { type IntegralOptions, integralOptions, Walk } from './walk.js';
+import {
+  type IntegralOptions,
+  integralOptions,
+  QuadratureIterator,
+} from './quadrature-iterator.js';
 
 function checkScalarSpace(space: Space): void {
   checkSpace('space', space);
@@ -49,13 +53,16 @@ export function loadVector(
 ): Float64Array {
   checkScalarSpace(space);
   checkOptions(options, integralOptions);
-  const [walk, sample] = [new Walk(space.mesh, options), samplerOf('coefficient', f, space.mesh)];
-  const [V, b] = [walk.follow(space).functions, new Float64Array(space.size)];
+  const [iterator, sample] = [
+    new QuadratureIterator(space.mesh, options),
+    samplerOf('coefficient', f, space.mesh),
+  ];
+  const [V, b] = [iterator.track(space).functions, new Float64Array(space.size)];
   if (f === 0) return b;
-  walk.forEach(() => {
-    const weight = walk.weight * sample(walk.x, walk.cell);
+  iterator.forEach(() => {
+    const weight = iterator.weight * sample(iterator.x, iterator.cell);
     for (let i = 0; i < V.length; i++)
-      b[space.cellUnknowns[walk.cell * V.length + i]] += weight * V[i].value;
+      b[space.cellUnknowns[iterator.cell * V.length + i]] += weight * V[i].value;
   });
   return b;
 }

@@ -6,7 +6,7 @@ import type { Point } from '../mesh/mesh.js';
 import { shapesOf } from '../spaces/basis.js';
 import { type Space, unknownsPerCell } from '../spaces/space.js';
 import { scatterOf, zerosOn } from './pattern.js';
-import { type IntegralOptions, Walk } from './walk.js';
+import { type IntegralOptions, QuadratureIterator } from './quadrature-iterator.js';
 
 /** Several coefficients that are cheaper to evaluate together than apart. */
 export interface CoefficientFamily {
@@ -72,7 +72,12 @@ function addLocals(
 }
 
 /**
- * ∫ aₖ ∇u·∇v for each member of a family, in one walk and on one shared pattern.
+ * The numbers in one batch of cells: enough for a fast product, and few enough to stay in cache.
+ */
+const batchEntries = 2 ** 14;
+
+/**
+ * ∫ aₖ ∇u·∇v for each member of a family, in one pass and on one shared pattern.
  *
  * A cell enters only through aₖ J⁻¹J⁻ᵀ at its points, so the local matrices of many cells are one
  * matrix product of those numbers with a table of the reference cell.
@@ -83,8 +88,12 @@ export function familyStiffness(
   options: IntegralOptions,
   test = trial,
 ): RealSparseMatrix[] {
-  const walk = new Walk(trial.mesh, options);
-  const [scatter, K, d] = [scatterOf(trial, test, walk.cells), family.count, trial.mesh.dimension];
+  const iterator = new QuadratureIterator(trial.mesh, options);
+  const [scatter, K, d] = [
+    scatterOf(trial, test, iterator.cells),
+    family.count,
+    trial.mesh.dimension,
+  ];
   checkLength(`a family of ${K} matrices`, K * scatter.columns.length);
   const matrices = range(0, K).map(() => zerosOn(scatter));
   // The gradients of P1 are constant, so all its points share one row of the table.
@@ -92,26 +101,26 @@ export function familyStiffness(
   const table = referenceProducts(
     trial,
     test,
-    walk.nodes.slice(0, constant ? 1 : undefined).map(({ ξ }) => ξ),
+    iterator.nodes.slice(0, constant ? 1 : undefined).map(({ ξ }) => ξ),
   );
   const [width, size] = table.shape;
   const [a, metric] = [new Float64Array(K), new Float64Array((d * (d + 1)) / 2)];
 
-  const batch = Math.ceil(2 ** 14 / (K * width));
-  for (let first = 0; first < walk.cells.length; first += batch) {
-    const count = Math.min(batch, walk.cells.length - first);
+  const batch = Math.ceil(batchEntries / (K * width));
+  for (let first = 0; first < iterator.cells.length; first += batch) {
+    const count = Math.min(batch, iterator.cells.length - first);
     const factors = allocate([count * K, width]);
     const { data } = factors;
     for (let patch = 0; patch < count; patch++) {
-      for (let q = 0; q < walk.pointsPerPatch; q++) {
-        walk.moveTo(first + patch, q);
-        family.sample(walk.x, walk.cell, a);
-        writeMetric(walk.frame.inverse, d, walk.weight, metric);
+      for (let q = 0; q < iterator.pointsPerPatch; q++) {
+        iterator.moveTo(first + patch, q);
+        family.sample(iterator.x, iterator.cell, a);
+        writeMetric(iterator.mapping.inverse, d, iterator.weight, metric);
         addProducts(
           a,
           metric,
           data,
-          patch * K * width + (constant ? 0 : walk.node * metric.length),
+          patch * K * width + (constant ? 0 : iterator.node * metric.length),
           width,
         );
       }

@@ -92,6 +92,9 @@ function uniformCells(
   });
 }
 
+/** An extent this small beside the largest is rounding in a coordinate that does not vary. */
+const flatExtent = 1e-9;
+
 /** The coordinate axes along which the cells extend. */
 function spannedAxes(cells: readonly Shape[], points: readonly (readonly number[])[]): number[] {
   const [min, max] = [[...points[cells[0].corners[0]]], [...points[cells[0].corners[0]]]];
@@ -101,7 +104,7 @@ function spannedAxes(cells: readonly Shape[], points: readonly (readonly number[
   }
   const [widths, d] = [max.map((high, a) => high - min[a]), cells[0].dimension];
   const order = [0, 1, 2].sort((a, b) => widths[b] - widths[a]);
-  if (d === 3 || widths[order[d]] <= 1e-9 * widths[order[0]]) return order.slice(0, d).sort();
+  if (d === 3 || widths[order[d]] <= flatExtent * widths[order[0]]) return order.slice(0, d).sort();
   const [kind, place, missing] =
     d === 1
       ? ['lines', 'along an axis', 'Surface']
@@ -147,7 +150,7 @@ export function fromGmsh(content: Uint8Array | string): Mesh {
   );
   const axes = spannedAxes(cells, points);
   const [boundaries, regions] = [new Map<string, number[]>(), new Map<string, number[]>()];
-  const enrol = (
+  const addToGroups = (
     parts: Map<string, number[]>,
     { dimension, groups }: Shape,
     members: readonly number[],
@@ -163,7 +166,7 @@ export function fromGmsh(content: Uint8Array | string): Mesh {
   for (const cell of cells) {
     const number = distinct.add(cell.corners);
     firsts[number] ??= cell;
-    enrol(regions, cell, [number]);
+    addToGroups(regions, cell, [number]);
   }
   const cellType = cells[0].shape as CellType;
   const { facets } = referenceCells[cellType];
@@ -179,7 +182,7 @@ export function fromGmsh(content: Uint8Array | string): Mesh {
         `element ${side.tag} is in a physical group, but is not a side of any cell`,
       );
     }
-    enrol(boundaries, side, side.corners);
+    addToGroups(boundaries, side, side.corners);
   }
 
   return buildMesh(

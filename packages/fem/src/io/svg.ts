@@ -19,8 +19,12 @@ export interface SvgOptions {
   readonly edges?: boolean;
 }
 
-/** The picture's frame, in pixels. */
-const [left, top, longest] = [16, 36, 420];
+/** The left margin, in pixels. */
+const left = 16;
+/** The top margin, which holds the title. */
+const top = 36;
+/** The longer side of the plot. */
+const longest = 420;
 
 /** Colours of rising lightness, which keep their order in grey. */
 const palette = [
@@ -59,12 +63,15 @@ function label(x: number, y: number, value: number, scale: number[], anchor: str
   return markup`<text x="${pixels(x)}" y="${pixels(y + 4)}" text-anchor="${anchor}">${text.replaceAll('-', '−').replace('+', '')}</text>`;
 }
 
+/** Curved functions are drawn on about this many cells, which look smooth at the picture's size. */
+const drawnCells = 4000;
+
 /** A field, or a vector's length, at each corner of each cell of a mesh that is fine enough to show it. */
 function sampled(field: Field): { mesh: Mesh; values: Float64Array } {
   const { space } = field;
   const [onCells, m] = [space.element.endsWith('0'), widthOfValues(space)];
   const curved = !onCells && (space.element !== 'P1' || m > 1);
-  const wanted = Math.floor(Math.log2(4000 / space.mesh.cellCount) / 2);
+  const wanted = Math.floor(Math.log2(drawnCells / space.mesh.cellCount) / 2);
   const mesh = curved
     ? refineUniformly(space.mesh, Math.max(degreeOf(space) - 1, wanted))
     : space.mesh;

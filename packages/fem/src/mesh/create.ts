@@ -19,7 +19,7 @@ import {
   type Mesh,
   type Point,
 } from './mesh.js';
-import { type CellLabel, checkOverlaps, orientCells } from './soundness.js';
+import { type CellLabel, checkOverlaps, orientCells } from './validity.js';
 import { facetsOf, facetVertices, selectFacets } from './topology.js';
 
 /** A list of rows, or the same numbers in one flat list. */

@@ -1,8 +1,8 @@
 import { RanktrainError } from '@ranktrain/core';
 import { maxAbs } from '@ranktrain/core/internal';
 import { centreOf, referenceCells } from './cells.js';
-import { Frame } from './frame.js';
-import { cornersOf, type Mesh, type Point, remembered, showPoint } from './mesh.js';
+import { CellMapping } from './cell-mapping.js';
+import { cornersOf, memoized, type Mesh, type Point, showPoint } from './mesh.js';
 import { lagrangeShapes } from './shapes.js';
 
 /** A point of a mesh, as a cell and reference coordinates. */
@@ -20,15 +20,20 @@ interface Branch {
 }
 
 /** How far outside a cell, in reference coordinates, a point still counts as inside. */
-const slack = 1e-8;
+const insideTolerance = 1e-8;
+
+/** Newton's method needs few steps inside a convex cell, so more mean that the point is outside. */
+const maxNewtonSteps = 20;
+/** A cap on the allowance for rounding, which grows for small cells far from the origin. */
+const maxMargin = 1e-3;
 
 /** Finds the cells that hold points. The tree grows only where it is searched. */
 export class Locator {
-  private readonly frame: Frame;
+  private readonly mapping: CellMapping;
   private root?: Branch;
 
   constructor(private readonly mesh: Mesh) {
-    this.frame = new Frame(mesh);
+    this.mapping = new CellMapping(mesh);
   }
 
   /** @throws RanktrainError if x is outside the mesh. */
@@ -41,16 +46,18 @@ export class Locator {
 
   /** Inverts the map of one cell by Newton's method, which takes one step on a simplex. */
   private within(cell: number, x: Point): Location | undefined {
-    const [{ frame }, reference] = [this, referenceCells[this.mesh.cellType]];
+    const [{ mapping }, reference] = [this, referenceCells[this.mesh.cellType]];
     const ξ = centreOf(reference);
-    let [change, margin] = [Infinity, slack];
-    for (let step = 0; step < 20 && change > margin; step++) {
-      frame.moveTo(cell, lagrangeShapes(reference, 1, ξ));
+    let [change, margin] = [Infinity, insideTolerance];
+    for (let step = 0; step < maxNewtonSteps && change > margin; step++) {
+      mapping.moveTo(cell, lagrangeShapes(reference, 1, ξ));
       const δ = ξ.map((_, b) =>
-        x.reduce((sum, xa, a) => sum + frame.inverse[3 * b + a] * (xa - frame.x[a]), 0),
+        x.reduce((sum, xa, a) => sum + mapping.inverse[3 * b + a] * (xa - mapping.x[a]), 0),
       );
       δ.forEach((δb, b) => (ξ[b] += δb));
-      margin = slack + Math.min(1e-3, 8 * Number.EPSILON * maxAbs(x) * maxAbs(frame.inverse));
+      margin =
+        insideTolerance +
+        Math.min(maxMargin, 8 * Number.EPSILON * maxAbs(x) * maxAbs(mapping.inverse));
       change = reference.simplex ? 0 : maxAbs(δ);
     }
     const top = reference.simplex ? ξ.reduce((sum, t) => sum + t) : Math.max(...ξ);
@@ -61,7 +68,7 @@ export class Locator {
   private search(branch: Branch, x: Point): Location | undefined {
     const { box, cells } = branch;
     for (let a = 0, d = x.length; a < d; a++) {
-      const margin = slack * (box[d + a] - box[a]) + 8 * Number.EPSILON * Math.abs(x[a]);
+      const margin = insideTolerance * (box[d + a] - box[a]) + 8 * Number.EPSILON * Math.abs(x[a]);
       if (!(x[a] >= box[a] - margin && x[a] <= box[d + a] + margin)) return undefined;
     }
     if (cells.length === 1) return this.within(cells[0], x);
@@ -93,7 +100,7 @@ export class Locator {
   }
 }
 
-export const locatorOf = remembered((mesh: Mesh) => new Locator(mesh));
+export const locatorOf = memoized((mesh: Mesh) => new Locator(mesh));
 
 /** For each cell of `fine`, the cell of `coarse` that holds it, if refinement led from one to the other. */
 export function ancestorsIn(coarse: Mesh, fine: Mesh): Int32Array | undefined {

@@ -82,8 +82,8 @@ export function showPoint(x: ArrayLike<number>): string {
   return `(${Array.from(x, (c) => Number(c.toPrecision(6))).join(', ')})`;
 }
 
-/** `compute`, remembered for each object for as long as that lives. */
-export function remembered<Key extends object, Value>(
+/** `compute`, cached for each object for as long as that lives. */
+export function memoized<Key extends object, Value>(
   compute: (key: Key) => Value,
 ): (key: Key) => Value {
   const known = new WeakMap<Key, Value>();

@@ -1,5 +1,5 @@
 import { centreOf, type ReferenceCell, referenceCells } from './cells.js';
-import { doubles, Frame } from './frame.js';
+import { CellMapping, doubles } from './cell-mapping.js';
 import type { Mesh } from './mesh.js';
 import { lagrangeShapes } from './shapes.js';
 
@@ -11,24 +11,28 @@ export function referenceNormal(cell: ReferenceCell, facet: number): number[] {
   return centre.map((_, a) => (facet === 0 ? size : a === facet - 1 ? -size : 0));
 }
 
-/** Nanson's formula. Writes the unit normal at a frame, and returns the facet's size at that scale. */
-export function mapNormal(frame: Frame, reference: readonly number[], normal: number[]): number {
-  frame.gradient(reference, 0, normal);
+/** Nanson's formula. Writes the unit normal at a mapped point, and returns the facet's size at that scale. */
+export function mapNormal(
+  mapping: CellMapping,
+  reference: readonly number[],
+  normal: number[],
+): number {
+  mapping.gradient(reference, 0, normal);
   const length = Math.hypot(...normal);
   for (let a = 0; a < normal.length; a++) normal[a] /= length;
-  return length * frame.determinant;
+  return length * mapping.determinant;
 }
 
 /** The outward unit normal at the centre of a side: cell × facets per cell + its own facet number. */
 export function facetNormal(mesh: Mesh, side: number): number[] {
-  const [reference, frame, normal] = [
+  const [reference, mapping, normal] = [
     referenceCells[mesh.cellType],
-    new Frame(mesh),
+    new CellMapping(mesh),
     doubles(mesh.dimension),
   ];
   const facet = side % reference.facets.length;
   const shapes = lagrangeShapes(reference, 1, centreOf(reference, reference.facets[facet]));
-  frame.moveTo(Math.floor(side / reference.facets.length), shapes);
-  mapNormal(frame, referenceNormal(reference, facet), normal);
+  mapping.moveTo(Math.floor(side / reference.facets.length), shapes);
+  mapNormal(mapping, referenceNormal(reference, facet), normal);
   return normal;
 }

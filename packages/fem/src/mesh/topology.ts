@@ -1,7 +1,7 @@
 import { RanktrainError } from '@ranktrain/core';
 import { describe, invalid, suggest } from '@ranktrain/core/internal';
 import { type Entities, referenceCells } from './cells.js';
-import { centroid, cornersOf, type Mesh, type Point, remembered } from './mesh.js';
+import { centroid, cornersOf, memoized, type Mesh, type Point } from './mesh.js';
 import { VertexSets } from './vertex-sets.js';
 
 /** The edges, faces or facets of a mesh, each numbered once. */
@@ -35,7 +35,7 @@ export interface Facets extends Numbering {
   readonly sides: Int32Array;
 }
 
-export const facetsOf = remembered((mesh: Mesh): Facets => {
+export const facetsOf = memoized((mesh: Mesh): Facets => {
   const { facets } = referenceCells[mesh.cellType];
   const { sets, ofCell } = numberEntities(mesh, facets);
   const sides = new Int32Array(2 * sets.count).fill(-1);

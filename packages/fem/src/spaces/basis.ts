@@ -1,5 +1,5 @@
 import { referenceCells } from '../mesh/cells.js';
-import { doubles, type Frame } from '../mesh/frame.js';
+import { type CellMapping, doubles } from '../mesh/cell-mapping.js';
 import type { Point } from '../mesh/mesh.js';
 import { lagrangeShapes, type Shapes } from '../mesh/shapes.js';
 import { facetsOf } from '../mesh/topology.js';
@@ -44,8 +44,8 @@ interface Vector {
 export interface LocalBasis<Kind extends SpaceKind = SpaceKind> {
   /** In the order of the cell's unknowns. */
   readonly functions: readonly ValueOf<Kind>[];
-  /** Takes them to a frame, whose reference point gave `shapes`. */
-  moveTo(frame: Frame, shapes: Shapes): void;
+  /** Takes them to a cell mapping, whose reference point gave `shapes`. */
+  moveTo(mapping: CellMapping, shapes: Shapes): void;
   /** Their combination with a field's unknowns on a cell, valid until the next call. */
   combine(values: Float64Array, cell: number): ValueOf<Kind>;
 }
@@ -69,10 +69,10 @@ function scalarBasis(space: Space): LocalBasis<'scalar'> {
   const [functions, sum] = [Array.from({ length: n }, blank), blank()];
   return {
     functions,
-    moveTo(frame, { values, slopes }) {
+    moveTo(mapping, { values, slopes }) {
       for (let i = 0; i < n; i++) {
         functions[i].value = values[i];
-        frame.gradient(slopes, i * d, functions[i].grad);
+        mapping.gradient(slopes, i * d, functions[i].grad);
       }
     },
     combine(values, cell) {
@@ -103,18 +103,18 @@ function derive(v: Vector, d: number): Vector {
 function moveRaviartThomas(
   space: Space,
   functions: Vector[],
-  frame: Frame,
+  mapping: CellMapping,
   { slopes }: Shapes,
 ): void {
   const { points, cells, dimension: d } = space.mesh;
   const { sides } = facetsOf(space.mesh);
   functions.forEach(({ value, grad }, i) => {
-    const side = frame.cell * (d + 1) + i;
-    frame.gradient(slopes, i * d, value);
+    const side = mapping.cell * (d + 1) + i;
+    mapping.gradient(slopes, i * d, value);
     const scale =
       Math.sqrt(inner(value, value)) * (sides[2 * space.cellUnknowns[side]] === side ? 1 : -1);
     for (let a = 0; a < d; a++) {
-      value[a] = scale * (frame.x[a] - points[cells[side] * d + a]);
+      value[a] = scale * (mapping.x[a] - points[cells[side] * d + a]);
       grad[a * d + a] = scale;
     }
   });
@@ -132,13 +132,13 @@ function vectorBasis(space: Space): LocalBasis<'vector'> {
   const [functions, sum] = [Array.from({ length: n }, blank), blank()];
   return {
     functions,
-    moveTo(frame, shapes) {
-      if (space.element === 'RT0') moveRaviartThomas(space, functions, frame, shapes);
+    moveTo(mapping, shapes) {
+      if (space.element === 'RT0') moveRaviartThomas(space, functions, mapping, shapes);
       else {
         for (let i = 0; i < n; i++) {
           const node = Math.floor(i / m);
           functions[i].value[i % m] = shapes.values[node];
-          frame.gradient(shapes.slopes, node * d, functions[i].grad, (i % m) * d);
+          mapping.gradient(shapes.slopes, node * d, functions[i].grad, (i % m) * d);
         }
       }
       for (const φ of functions) derive(φ, d);

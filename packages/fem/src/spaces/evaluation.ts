@@ -3,7 +3,7 @@ import { checkFinite, checkList, invalid } from '@ranktrain/core/internal';
 import { timesDense } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { referenceCells } from '../mesh/cells.js';
-import { Frame } from '../mesh/frame.js';
+import { CellMapping } from '../mesh/cell-mapping.js';
 import { ancestorsIn, type Location, locatorOf } from '../mesh/locate.js';
 import { type Point, showPoint } from '../mesh/mesh.js';
 import { lagrangeShapes } from '../mesh/shapes.js';
@@ -29,16 +29,16 @@ export const widthOfValues = (space: Space): number =>
 export function probeOf<Kind extends SpaceKind>(
   space: Space<Kind>,
 ): (at: Location) => LocalBasis<Kind> {
-  const [frame, basis] = [new Frame(space.mesh), localBasis(space)];
+  const [mapping, basis] = [new CellMapping(space.mesh), localBasis(space)];
   return ({ cell, ξ }) => {
-    frame.moveTo(cell, lagrangeShapes(referenceCells[space.mesh.cellType], 1, ξ));
-    basis.moveTo(frame, shapesOf(space, ξ));
+    mapping.moveTo(cell, lagrangeShapes(referenceCells[space.mesh.cellType], 1, ξ));
+    basis.moveTo(mapping, shapesOf(space, ξ));
     return basis;
   };
 }
 
-/** One thing to read from a function: at a location, its component along each direction. */
-interface Reading {
+/** Linear functionals: at a location, a function's component along each direction. */
+interface PointFunctionals {
   readonly at: Location;
   readonly directions: readonly Point[];
 }
@@ -46,17 +46,22 @@ interface Reading {
 const axesOf = (m: number): Point[] =>
   Array.from({ length: m }, (_, c) => Array.from({ length: m }, (_, a) => Number(a === c)));
 
-function readingMatrix(space: Space, readings: readonly Reading[]): sparse.RealSparseMatrix {
+/** Basis functions are of size 1, so a smaller value is a zero blurred by rounding. */
+const zeroEntry = 1e-13;
+
+function functionalMatrix(
+  space: Space,
+  functionals: readonly PointFunctionals[],
+): sparse.RealSparseMatrix {
   const [probe, n] = [probeOf(space), unknownsPerCell(space)];
   const [rows, columns, values]: number[][] = [[], [], []];
   let row = 0;
-  for (const { at, directions } of readings) {
+  for (const { at, directions } of functionals) {
     const { functions } = probe(at);
     for (const direction of directions) {
       functions.forEach(({ value }, i) => {
         const entry = typeof value === 'number' ? value : inner(value, direction);
-        // Basis functions are of size 1, so this is a zero blurred by rounding.
-        if (Math.abs(entry) < 1e-13) return;
+        if (Math.abs(entry) < zeroEntry) return;
         rows.push(row);
         columns.push(space.cellUnknowns[at.cell * n + i]);
         values.push(entry);
@@ -77,13 +82,13 @@ export function evaluationMatrix(space: Space, points: readonly Point[]): sparse
   checkSpace('space', space);
   checkList('points', points);
   const [d, directions] = [space.mesh.dimension, axesOf(widthOfValues(space))];
-  const readings = points.map((x, i) => {
+  const functionals = points.map((x, i) => {
     if (typeof x !== 'object' || x.length !== d)
       throw invalid(`points[${i}]`, `${d} coordinates`, x, 'shape-mismatch');
     const point = Array.from(x, (c) => checkFinite(`points[${i}]`, c));
     return { at: locatorOf(space.mesh).locate(point), directions };
   });
-  return readingMatrix(space, readings);
+  return functionalMatrix(space, functionals);
 }
 
 /** A sparse matrix times plain numbers. */
@@ -154,12 +159,12 @@ export function transferMatrix(from: Space, to: Space): sparse.RealSparseMatrix 
   }
   const [locator, ancestors] = [locatorOf(from.mesh), ancestorsIn(from.mesh, to.mesh)];
   let last = -1;
-  const readings = mapNodes(to, (x, cell, directions) => {
+  const functionals = mapNodes(to, (x, cell, directions) => {
     const at = locator.locate(x, ancestors?.[cell] ?? last);
     last = at.cell;
     return { at, directions };
   });
-  return readingMatrix(from, readings);
+  return functionalMatrix(from, functionals);
 }
 
 /** A field interpolated in another space; see {@link transferMatrix}. */

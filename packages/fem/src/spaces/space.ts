@@ -1,7 +1,7 @@
 import { checkChoice, checkInteger, invalid, isRecord } from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/internal';
 import { type Entities, nodeEntities, referenceCells } from '../mesh/cells.js';
-import { centroid, checkMesh, cornersOf, type Mesh, remembered } from '../mesh/mesh.js';
+import { centroid, checkMesh, cornersOf, memoized, type Mesh } from '../mesh/mesh.js';
 import { type BoundaryPart, facetsOf, numberEntities, selectFacets } from '../mesh/topology.js';
 
 /** Continuous Lagrange elements: P on simplices, Q on quadrilaterals and hexahedra. */
@@ -163,7 +163,7 @@ export function checkField(place: string, field: Field): void {
 }
 
 /** For each node, its first place in the list of all cells' nodes: cell × nodes per cell + local node. */
-export const nodeOwners = remembered(({ size, components, cellUnknowns }: Space): Int32Array => {
+export const nodeOwners = memoized(({ size, components, cellUnknowns }: Space): Int32Array => {
   const owners = new Int32Array(size / components);
   for (let at = cellUnknowns.length - components; at >= 0; at -= components) {
     owners[cellUnknowns[at] / components] = at / components;
@@ -171,7 +171,7 @@ export const nodeOwners = remembered(({ size, components, cellUnknowns }: Space)
   return owners;
 });
 
-const entitiesOf = remembered((space: Space) => localNodes(space));
+const entitiesOf = memoized((space: Space) => localNodes(space));
 
 /** The coordinates of one node. */
 export function nodePoint(space: Space, node: number): number[] {

@@ -24,6 +24,15 @@ function geometric(low: number, high: number, perFactor: number): number[] {
   return range(0, count + 1).map((j) => low * (high / low) ** (j / count));
 }
 
+/** Eigenvalues at which the fit is sampled, for each exponential. */
+const samplesPerTerm = 4;
+/** The least sⱼ times the largest eigenvalue: that exponential is nearly flat on the spectrum. */
+const slowestDecay = 0.3;
+/** The largest sⱼ times the least eigenvalue: that one has nearly vanished on it. */
+const fastestDecay = 5;
+/** The rounding of the sum, in which the small entries of high frequencies must survive. */
+const inverseTolerance = 1e-7;
+
 /**
  * An approximate inverse of ∂ₜ − κΔ + c, for the means of κ and c. On an eigenvector of −κΔ, with
  * eigenvalue λ, that is (∂ₜ + c + λ)⁻¹, which is fitted by Σⱼ Cⱼ exp(−sⱼλ) with matrices Cⱼ in time.
@@ -45,14 +54,14 @@ export function constantInverse(
   // Where the time derivative is the larger term, the inverse hardly depends on λ.
   const rate = 1 / (time.max - time.min);
   const [lambdas, rates] = [
-    geometric(least, largest, 4 * density),
-    geometric(0.3 / (largest + rate), 5 / (least + rate), density),
+    geometric(least, largest, samplesPerTerm * density),
+    geometric(slowestDecay / (largest + rate), fastestDecay / (least + rate), density),
   ];
 
-  const waves = allocate([lambdas.length, rates.length]);
+  const decays = allocate([lambdas.length, rates.length]);
   const inverses = lambdas.map((lambda, i) => {
     const weight = lambda + rate;
-    waves.data.set(
+    decays.data.set(
       rates.map((s) => weight * Math.exp(-s * lambda)),
       i * rates.length,
     );
@@ -68,11 +77,11 @@ export function constantInverse(
     ),
   );
   const sum = trainOfFactors([
-    transpose(leastSquares(waves, concatenate(inverses, 0)).solution),
+    transpose(leastSquares(decays, concatenate(inverses, 0)).solution),
     ...exponentials,
   ]);
   return assembleOperator(
-    round(sum, { tolerance: 1e-7 }).train.cores.map((core) => {
+    round(sum, { tolerance: inverseTolerance }).train.cores.map((core) => {
       const [r, entries, s] = core.shape;
       return view(core, [r, Math.sqrt(entries), Math.sqrt(entries), s]);
     }),

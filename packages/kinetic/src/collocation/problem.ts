@@ -3,7 +3,7 @@ import { ones, type RealTrain, scale } from '@ranktrain/tt';
 import type { Box } from '../box/axis.js';
 import { type BoxField, checkBoxField } from '../box/field.js';
 import { callOf, crossOnNodes } from '../box/tabulate.js';
-import type { Ledger } from '../stepping.js';
+import type { ErrorTracker } from '../stepping.js';
 
 /** A constant, or a function of place and time. */
 export type Coefficient = number | ((x: number[], t: number) => number);
@@ -73,10 +73,15 @@ export type Sampler = (
   nodes: readonly Float64Array[],
 ) => RealTrain;
 
+/** Below this, a cross would chase rounding error. */
+const leastCrossTolerance = 5e-14;
+/** The data are this many times as accurate as the solve, so that their error does not show. */
+const dataMargin = 100;
+
 /** A sampler whose crosses are well within the run's tolerance. */
-export function samplerOf(run: Run, ledger: Ledger): Sampler {
+export function samplerOf(run: Run, tracker: ErrorTracker): Sampler {
   const options = {
-    tolerance: Math.max(5e-14, run.tolerance / 100),
+    tolerance: Math.max(leastCrossTolerance, run.tolerance / dataMargin),
     seed: run.seed,
     maxRank: run.maxRank,
   };
@@ -89,7 +94,7 @@ export function samplerOf(run: Run, ledger: Ledger): Sampler {
       ([t, ...x]) => callOf(name, x, t),
       options,
     );
-    if (result.status !== 'only-zeros') ledger.note(`The cross of ${name}`, result);
+    if (result.status !== 'only-zeros') tracker.note(`The cross of ${name}`, result);
     return result.train;
   };
 }

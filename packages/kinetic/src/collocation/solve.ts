@@ -6,7 +6,13 @@ import { assemble, storageOf } from '@ranktrain/tt/internal';
 import { type Axis, boxAxes, checkAxis, nodesOf } from '../box/axis.js';
 import { type BoxField, sliceAt } from '../box/field.js';
 import { unresolvedShares } from '../box/series.js';
-import { intervalOf, Ledger, percent, steppingOptions, type SteppingOptions } from '../stepping.js';
+import {
+  ErrorTracker,
+  intervalOf,
+  percent,
+  steppingOptions,
+  type SteppingOptions,
+} from '../stepping.js';
 import { constantInverse } from './preconditioner.js';
 import { checkProblem, samplerOf, type SpaceTimeProblem } from './problem.js';
 import { placed, stepByStep } from './steps.js';
@@ -72,6 +78,9 @@ function axesOf(
   ];
 }
 
+/** From this share of the norm in the highest degrees, an axis is reported as unresolved. */
+const noticeableTail = 1e-3;
+
 /**
  * Solves a convection–diffusion–reaction equation by collocation in time and space, as one linear
  * system for a train. Coefficients and data are sampled by cross.
@@ -102,8 +111,8 @@ export function solveSpaceTime(
   if (method !== 'steps' && options.onStep)
     throw invalid('onStep', "nothing, unless the method is 'steps'", options.onStep);
   const run = new Run(options, { tolerance: 1e-10, maxRank: 256 });
-  const ledger = new Ledger(run);
-  const system = systemOf(problem, axes, samplerOf(run, ledger));
+  const tracker = new ErrorTracker(run);
+  const system = systemOf(problem, axes, samplerOf(run, tracker));
 
   /** The history up to the last time that `unknowns` reach. */
   function withData(unknowns: RealTrain): BoxField {
@@ -151,7 +160,7 @@ export function solveSpaceTime(
     method === 'steps' ? inSteps() : atOnce();
   const field = withData(solution);
   const unresolved = unresolvedShares(field);
-  if (maxAbs(unresolved) > 1e-3) {
+  if (maxAbs(unresolved) > noticeableTail) {
     const worst = unresolved.indexOf(maxAbs(unresolved));
     run.warn(
       `The highest degrees hold ${percent(unresolved[worst])} of the norm; add nodes ${worst > 0 ? `along space axis ${worst - 1}` : 'in time'}.`,
@@ -164,7 +173,7 @@ export function solveSpaceTime(
     operator: system.A,
     compression: storageOf(solution) / sizeOf(solution.shape),
     unresolved,
-    ...run.finish(status === 'converged' ? ledger.status : status, error),
+    ...run.finish(status === 'converged' ? tracker.status : status, error),
     iterations,
     history,
   };

@@ -3,7 +3,7 @@
  * @module @ranktrain/kinetic/fokker-planck
  */
 export type { SteppingOptions } from '../stepping.js';
-export type { DensityHealth } from './health.js';
+export type { DensityHealth } from './diagnostics.js';
 export type { NoisySystem, ProductTerm } from './system.js';
 export {
   type DensityEvolution,

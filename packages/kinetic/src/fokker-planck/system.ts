@@ -88,6 +88,9 @@ function diffusionOf(given: NoisySystem['diffusion'], d: number): number[][] {
   return D;
 }
 
+/** The step of a difference, over the box's width: near the cube root of the rounding unit. */
+const differenceStep = 1e-6;
+
 /** A checked system, which calls the user's functions and names the point where one goes wrong. */
 export class Dynamics {
   readonly d: number;
@@ -160,7 +163,7 @@ export class Dynamics {
     let sum = 0;
     for (let k = 0; k < this.d; k++) {
       const [min, max] = this.system.box[k];
-      const h = 1e-6 * (max - min);
+      const h = differenceStep * (max - min);
       const high = (y[k] = x[k] <= max ? Math.min(max, x[k] + h) : x[k] + h);
       this.drift(y, t, ahead);
       const low = (y[k] = x[k] >= min ? Math.max(min, x[k] - h) : x[k] - h);

@@ -4,8 +4,8 @@ import type { Field } from '@ranktrain/qtt';
 import { round } from '@ranktrain/tt';
 import { maxRankOf } from '@ranktrain/tt/internal';
 import {
+  ErrorTracker,
   intervalOf,
-  Ledger,
   percent,
   stepCount,
   steppingOptions,
@@ -51,8 +51,13 @@ export interface CondensateEvolution extends CondensateState, Outcome {
   readonly kineticRank: number;
 }
 
-/** Loss of norm and drift of energy are reported from these shares on. */
-const noticeable = { loss: 1e-4, drift: 1e-2 };
+/** A loss of norm is reported from this share on, since rescaling hides it. */
+const noticeableLoss = 1e-4;
+/** Splitting always moves the energy a little; from this share on, that is reported. */
+const noticeableDrift = 1e-2;
+
+/** If the filter keeps less of the squared norm, what is left is noise. */
+const leastKept = 1e-6;
 
 /**
  * Evolves a condensate on a quantics grid by second-order splitting. The kinetic step has a low-pass
@@ -74,8 +79,8 @@ export function evolveCondensate(
     checkInteger('every', options.every ?? 1, 1),
   ];
   const h = count > 0 ? (to - from) / count : options.step;
-  const ledger = new Ledger(run);
-  const model = new Model(problem, options.hints ?? [], run, ledger);
+  const tracker = new ErrorTracker(run);
+  const model = new Model(problem, options.hints ?? [], run, tracker);
   const momentum = new Momentum(model);
   const kinetic = new KineticStep(model, momentum, h, options);
   const halves = model.phases(h / 2, false);
@@ -92,7 +97,7 @@ export function evolveCondensate(
     cutoffs: kinetic.cutoffs,
   });
   // Under a cap on the rank, a cross need not be much better than the truncation that follows it.
-  const aim = (): number => Math.max(run.tolerance / 2, truncated / 10);
+  const crossTolerance = (): number => Math.max(run.tolerance / 2, truncated / 10);
   const first = stateOf(psi);
   const size =
     Math.abs(first.energy.kinetic) +
@@ -101,8 +106,8 @@ export function evolveCondensate(
   let [state, seen, energyDrift] = [first, 0, 0];
   function observe(): CondensateState {
     if (seen === done) return state;
-    const closed = closing.advance(psi, { phases: halves, tau: h / 2 }, aim()).train;
-    const { train } = ledger.note(
+    const closed = closing.advance(psi, { phases: halves, tau: h / 2 }, crossTolerance()).train;
+    const { train } = tracker.note(
       'The state',
       round(closed, { tolerance: run.tolerance / 2, maxRank: 4 * run.maxRank }),
     );
@@ -119,9 +124,9 @@ export function evolveCondensate(
     // The closing half of one step and the opening half of the next are one phase.
     const part =
       done === 0 ? { phases: halves, tau: h / 2 } : { phases: [...halves, ...halves], tau: h };
-    const turned = inner.advance(psi, part, aim());
-    const moved = kinetic.apply(model.normalized(turned.train)[0], psi);
-    if (!(moved.kept > 1e-6))
+    const phased = inner.advance(psi, part, crossTolerance());
+    const moved = kinetic.apply(model.normalized(phased.train)[0], psi);
+    if (!(moved.kept > leastKept))
       throw invalid(
         'cutoff',
         'a band that holds some of the state; raise it, or shorten the step',
@@ -129,7 +134,7 @@ export function evolveCondensate(
       );
     [psi, kept, truncated] = [moved.train, kept * moved.kept, moved.error];
     done++;
-    run.record({ error: Math.max(turned.error, moved.error), rank: maxRankOf(turned.train) });
+    run.record({ error: Math.max(phased.error, moved.error), rank: maxRankOf(phased.train) });
     if (
       options.onStep &&
       (done % every === 0 || done === count) &&
@@ -140,7 +145,7 @@ export function evolveCondensate(
   }
 
   const last = observe();
-  if (last.normLoss > noticeable.loss) {
+  if (last.normLoss > noticeableLoss) {
     const advice =
       options.cutoff === undefined
         ? 'these momenta are too high for the step, and were not evolved'
@@ -149,12 +154,17 @@ export function evolveCondensate(
       `The filter and truncation removed ${percent(last.normLoss)} of the squared norm, which rescaling hides; ${advice}.`,
     );
   }
-  if (energyDrift > noticeable.drift)
+  if (energyDrift > noticeableDrift)
     run.warn(`The energy drifted by ${percent(energyDrift)}; shorten the step.`);
   // A chosen band is the grid's whole range only if the state reaches its upper half.
   const coarse = model.grid.bits.findIndex((bits, axis) => kinetic.cutoffs[axis] > 2 ** (bits - 1));
   if (options.cutoff === undefined && coarse >= 0)
     run.warn(`The state has waves of under four nodes along axis ${coarse}; add bits.`);
   const kineticRank = Math.max(...kinetic.operators.map(maxRankOf));
-  return { ...last, energyDrift, kineticRank, ...run.finish(stop ?? ledger.status, ledger.error) };
+  return {
+    ...last,
+    energyDrift,
+    kineticRank,
+    ...run.finish(stop ?? tracker.status, tracker.error),
+  };
 }

@@ -11,7 +11,7 @@ import {
   subtract,
 } from '@ranktrain/tt';
 import { maxRankOf } from '@ranktrain/tt/internal';
-import { Ledger } from '../stepping.js';
+import { ErrorTracker } from '../stepping.js';
 import { cellOf, type Condensate, Model, type Wave } from './model.js';
 import { Momentum } from './momentum.js';
 import { type Energy, energyOf } from './observables.js';
@@ -31,10 +31,11 @@ export interface GroundState extends Field<'complex128'>, Outcome {
   readonly chemicalPotential: number;
 }
 
+/** The residual costs several steps, so it is measured only this often. */
 const stepsPerCheck = 8;
 
-/** A state, judged. */
-interface Judged {
+/** A state with its energy and residual. */
+interface Evaluated {
   readonly psi: Wave;
   readonly energy: Energy;
   readonly mu: number;
@@ -42,6 +43,25 @@ interface Judged {
   readonly unit: number;
   readonly error: number;
 }
+
+/** A step changes the state by far less than the residual, and must resolve that change. */
+const stepAccuracy = 1e-4;
+/** The tolerance of a step is at most this. */
+const loosestStep = 1e-6;
+/** And at least this, which a cross can still meet. */
+const tightestStep = 1e-12;
+/** Only the residual's norm is wanted, to two digits. */
+const residualAccuracy = 0.01;
+/** Steps within the time scale of the state's energy, which keeps the splitting accurate. */
+const stepsPerUnit = 4;
+/** A large residual shortens them further, by at most this. */
+const maxShortening = 100;
+/** The filter may remove this many times less of the norm than the tolerance. */
+const filterMargin = 1000;
+/** If the step has been halved this often, its length is not what holds the residual up. */
+const maxHalvings = 12;
+/** The step times the peak of the nonlinear term stays below the reciprocal of this. */
+const stabilityMargin = 1.5;
 
 /**
  * The lowest state that `initial` leads to in imaginary time. The step is halved whenever its own
@@ -59,13 +79,12 @@ interface Judged {
 export function groundState(problem: Condensate, options: GroundOptions = {}): GroundState {
   checkOptions(options, [...iterationControls, 'maxRank', 'seed', 'hints']);
   const run = new Run(options, { tolerance: 1e-3, maxRank: 256, maxIterations: 300 });
-  // A step changes the state by far less than the residual, and must resolve that change.
   const fine = run.nested({
-    tolerance: Math.min(1e-6, Math.max(1e-12, run.tolerance * 1e-4)),
+    tolerance: Math.min(loosestStep, Math.max(tightestStep, run.tolerance * stepAccuracy)),
     maxRank: run.maxRank,
   });
-  const ledger = new Ledger(run);
-  const model = new Model(problem, options.hints ?? [], fine, ledger);
+  const tracker = new ErrorTracker(run);
+  const model = new Model(problem, options.hints ?? [], fine, tracker);
   const { grid, coupling, mass } = model;
   const [momentum, root] = [new Momentum(model), Math.sqrt(cellOf(grid))];
   const [opening, closing, density, cubic] = [0, 1, 2, 3].map(() => new Pointwise(model));
@@ -74,7 +93,7 @@ export function groundState(problem: Condensate, options: GroundOptions = {}): G
     ...grid.min.map((min, k) => ((2 * Math.PI) / (grid.max[k] - min)) ** 2 / (2 * mass)),
   );
 
-  function judge(psi: Wave, cutoffs: number[]): Judged {
+  function evaluate(psi: Wave, cutoffs: number[]): Evaluated {
     const kinetics = momentum.energies(cutoffs);
     const energy = energyOf(psi, model, kinetics, density);
     const mu = energy.total + energy.interaction;
@@ -87,7 +106,7 @@ export function groundState(problem: Condensate, options: GroundOptions = {}): G
     const coefficients = [-mu, coupling, ...linear.map(() => 1)];
     const residual = roundSum([psi, cube, ...linear.map(({ train }) => train)], {
       coefficients,
-      tolerance: 0.01,
+      tolerance: residualAccuracy,
       seed: run.seed,
     });
     const unit = Math.max(lowest, energy.kinetic + 2 * Math.abs(energy.interaction));
@@ -95,20 +114,20 @@ export function groundState(problem: Condensate, options: GroundOptions = {}): G
   }
 
   /** The density is frozen over a step, which is stable only up to this length. */
-  function longestFor({ psi, unit, error }: Judged): number {
+  function longestFor({ psi, unit, error }: Evaluated): number {
     const { re, im } = largestMagnitude(psi, { beam: 4 }).value;
     return (
       1 /
       Math.max(
-        4 * unit * Math.max(1, Math.min(error, 100)),
-        1.5 * Math.abs(coupling) * (re * re + im * im),
+        stepsPerUnit * unit * Math.max(1, Math.min(error, maxShortening)),
+        stabilityMargin * Math.abs(coupling) * (re * re + im * im),
       )
     );
   }
 
-  const loss = (run.tolerance / 1000) ** 2;
+  const loss = (run.tolerance / filterMargin) ** 2;
   let cutoffs = momentum.cutoffsFor(model.initial, Number.MIN_VALUE, loss);
-  let current = judge(model.initial, cutoffs);
+  let current = evaluate(model.initial, cutoffs);
   let [best, tau, halvings] = [current, 0, 0];
   let phases: Wave[] = [];
   let status: Status | undefined;
@@ -122,7 +141,7 @@ export function groundState(problem: Condensate, options: GroundOptions = {}): G
       const half = { phases, tau: tau / 2, imaginary: true, frozen: (before = psi) };
       const opened = opening.advance(psi, half, fine.tolerance).train;
       const moved = propagator.reduce(
-        (state, K) => ledger.note('The kinetic step', roundApply(K, state, limits)).train,
+        (state, K) => tracker.note('The kinetic step', roundApply(K, state, limits)).train,
         opened,
       );
       const closed = closing.advance(moved, half, fine.tolerance).train;
@@ -133,7 +152,7 @@ export function groundState(problem: Condensate, options: GroundOptions = {}): G
     cutoffs = momentum
       .cutoffsFor(psi, tau, loss)
       .map((cutoff, axis) => Math.max(cutoff, cutoffs[axis]));
-    current = judge(psi, cutoffs);
+    current = evaluate(psi, cutoffs);
     if (
       current.error < best.error ||
       current.energy.total < best.energy.total - run.tolerance * best.unit
@@ -142,7 +161,7 @@ export function groundState(problem: Condensate, options: GroundOptions = {}): G
     run.record({ error: current.error, rank: maxRankOf(psi) });
     const motion = (norm(subtract(psi, before)) * root) / tau / current.unit;
     if (motion < current.error / 2) halvings++;
-    if (halvings > 12) status = ledger.status === 'max-rank' ? 'max-rank' : 'stalled';
+    if (halvings > maxHalvings) status = tracker.status === 'max-rank' ? 'max-rank' : 'stalled';
   }
   if (status === 'stalled')
     run.warn(

@@ -10,12 +10,17 @@ interface KineticOptions {
   readonly product?: string;
 }
 
+/** The last state is the start only if its rank is this many times lower. */
+const startMargin = 1.5;
+/** Keeps rounding from making a known loss look like a new one. */
+const lossMargin = 1.001;
+
 /** The kinetic step, which raises its cut-offs when the state outgrows them. */
 export class KineticStep {
   cutoffs: number[];
   operators: TrainOperator<'complex128'>[];
-  /** The loss of a step that no cut-off was found to cure. */
-  private incurable = 0;
+  /** The loss of a step that no higher cut-off would avoid. */
+  private unavoidableLoss = 0;
   private readonly model: Model;
   private readonly momentum: Momentum;
   private readonly h: number;
@@ -40,9 +45,9 @@ export class KineticStep {
     let [state, error] = [psi, 0];
     for (const K of operators) {
       // The last step's state is the cheaper start where the filter strips the ranks of a fine phase.
-      const start = 1.5 * maxRankOf(previous) < maxRankOf(state) ? previous : state;
+      const start = startMargin * maxRankOf(previous) < maxRankOf(state) ? previous : state;
       const method = this.variational ? ({ method: 'variational', start } as const) : {};
-      const result = model.ledger.note(
+      const result = model.tracker.note(
         'The kinetic step',
         roundApply(K, state, { ...limits, ...method }),
       );
@@ -50,11 +55,11 @@ export class KineticStep {
     }
     const [train, kept] = model.normalized(state);
     const loss = 1 - kept - error ** 2;
-    if (!this.adaptive || loss <= 1.001 * this.incurable + tolerance / 10)
+    if (!this.adaptive || loss <= lossMargin * this.unavoidableLoss + tolerance / 10)
       return { train, kept, error };
     const cutoffs = this.needed(psi).map((cutoff, axis) => Math.max(cutoff, this.cutoffs[axis]));
     if (cutoffs.every((cutoff, axis) => cutoff === this.cutoffs[axis])) {
-      this.incurable = loss;
+      this.unavoidableLoss = loss;
       return { train, kept, error };
     }
     [this.cutoffs, this.operators] = [cutoffs, this.momentum.propagator(cutoffs, this.h, false)];

@@ -29,7 +29,7 @@ import {
   type TensorTrain,
 } from '@ranktrain/tt';
 import { promoteTrain } from '@ranktrain/tt/internal';
-import type { Ledger } from '../stepping.js';
+import type { ErrorTracker } from '../stepping.js';
 
 /** The equation iψₜ = (−Δ/2m + V + g|ψ|²)ψ on a periodic box, with ∫|ψ|² = 1. */
 export interface Condensate {
@@ -88,12 +88,17 @@ export class Model {
   /** Each term of V. */
   readonly potentials: RealTrain[];
   readonly run: Run;
-  readonly ledger: Ledger;
+  readonly tracker: ErrorTracker;
   private readonly terms: readonly ((x: number[]) => number)[];
   /** Where the initial state is largest. */
   private readonly peak: number[];
 
-  constructor(problem: Condensate, hints: readonly ArrayLike<number>[], run: Run, ledger: Ledger) {
+  constructor(
+    problem: Condensate,
+    hints: readonly ArrayLike<number>[],
+    run: Run,
+    tracker: ErrorTracker,
+  ) {
     checkOptions(problem, ['grid', 'initial', 'potential', 'coupling', 'mass'], 'field');
     const grid = (this.grid = within('grid', () => createGrid(problem.grid)));
     if (grid.bits.length > 3) throw invalid('grid.bits', 'at most three axes', grid.bits);
@@ -107,7 +112,7 @@ export class Model {
     this.terms = typeof potential === 'function' ? [potential] : potential;
     checkList('potential', this.terms);
     this.terms.forEach((term, t) => checkFunction(`potential[${t}]`, term));
-    [this.run, this.ledger] = [run, ledger];
+    [this.run, this.tracker] = [run, tracker];
     this.initial = this.initialWave(problem.initial, hints);
     this.peak = pointAt(grid, largestMagnitude(this.initial, { beam: 4 }).index);
     this.potentials = this.terms.map((term, t) =>
@@ -147,12 +152,12 @@ export class Model {
 
   private quantized<T extends TensorTrain>(
     t: number,
-    make: () => { train: T } & Parameters<Ledger['note']>[1],
+    make: () => { train: T } & Parameters<ErrorTracker['note']>[1],
   ): T {
     const place = this.terms.length > 1 ? `potential[${t}]` : 'potential';
     const result = within(place, make);
     return (
-      result.status === 'only-zeros' ? result : this.ledger.note(`The cross of ${place}`, result)
+      result.status === 'only-zeros' ? result : this.tracker.note(`The cross of ${place}`, result)
     ).train;
   }
 
@@ -185,7 +190,7 @@ export class Model {
     const [psi, size] = this.normalized(result.train);
     if (size === 0)
       throw invalid('initial', 'a state that is not zero; for a narrow packet, give hints', 0);
-    this.ledger.note('The initial state', result);
+    this.tracker.note('The initial state', result);
     return psi;
   }
 }

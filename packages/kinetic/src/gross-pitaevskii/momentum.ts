@@ -27,7 +27,7 @@ import type { Model, Wave } from './model.js';
 type Cores = NdArray<'complex128'>[];
 
 /** The filter is 1 to nine digits this far below its cut-off, and 0 to sixteen at twice as far above. */
-const edge = 10;
+const transitionWidth = 10;
 
 /** The lowest band that is chosen is |k| < 2⁵. */
 const leastBand = 5;
@@ -139,20 +139,20 @@ export class Momentum {
       const enough = within(widest) - Math.max(1e-14, loss) * norm(spectrum) ** 2;
       let band = widest;
       while (band > leastBand && within(band - 1) >= enough) band--;
-      return 2 ** band + edge;
+      return 2 ** band + transitionWidth;
     });
   }
 
   /** Fᴴ diag(f(E(k)) / (1 + exp(2(|k| − cutoff)))) F on the bits of one axis. */
   private filtered(axis: number, cutoff: number, name: string, f: (E: number) => Complex): Cores {
-    const { grid, mass, run, ledger } = this.model;
+    const { grid, mass, run, tracker } = this.model;
     const [bits, dx] = [grid.bits[axis], spacing(grid, axis)];
     const key = [name, bits, dx, cutoff].join();
     const kept = this.known.get(key);
     if (kept) return kept;
 
     // Only the bits of the band go to the cross, with hints at both of its ends and on both edges.
-    const band = Math.min(bits, Math.ceil(Math.log2(cutoff + 2 * edge)) + 1);
+    const band = Math.min(bits, Math.ceil(Math.log2(cutoff + 2 * transitionWidth)) + 1);
     const symbol = (index: Int32Array): Complex => {
       const k = index.reduceRight((high, bit) => 2 * high + bit, -index[band - 1]);
       const { re, im } = f((2 / mass) * (Math.sin((Math.PI * k) / 2 ** bits) / dx) ** 2);
@@ -168,8 +168,8 @@ export class Momentum {
       maxRank: 256,
       seed: run.seed,
     };
-    const note = <T extends Parameters<typeof ledger.note>[1]>(result: T): T =>
-      ledger.note('The kinetic operator', result);
+    const note = <T extends Parameters<typeof tracker.note>[1]>(result: T): T =>
+      tracker.note('The kinetic operator', result);
     const { train } = note(cross(symbol, new Array<number>(band).fill(2), { ...limits, hints }));
 
     const F = roundOperator(fourierOperator(createGrid({ bits })), {

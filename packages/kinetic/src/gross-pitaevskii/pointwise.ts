@@ -42,7 +42,7 @@ export class Pointwise {
     trains: Wave[],
     tolerance: number,
   ): { train: Wave; error: number } {
-    return this.model.ledger.note(
+    return this.model.tracker.note(
       'The nonlinear step',
       this.follower.follow(entrywiseTarget(f, trains), trains[0], tolerance),
     );
@@ -62,7 +62,7 @@ export class Pointwise {
     }: { phases: Wave[]; tau: number; imaginary?: boolean; frozen?: Wave },
     tolerance: number,
   ): { train: Wave; error: number } {
-    const { coupling, run, ledger } = this.model;
+    const { coupling, run, tracker } = this.model;
     if (coupling === 0) {
       const limits = {
         tolerance: tolerance / phases.length,
@@ -71,7 +71,7 @@ export class Pointwise {
       };
       return phases.reduce(
         (state, phase) => {
-          const { train, error } = ledger.note(
+          const { train, error } = tracker.note(
             'The potential step',
             roundApply(diagonalOperator(phase), state.train, limits),
           );

@@ -13,7 +13,7 @@ export function coreOf(shape: number[], entry: (...index: number[]) => number): 
 }
 
 /** A weighted machine. An entry is the sum, over its paths from a start to the end, of the product of weights. */
-export interface Machine<State> {
+export interface WeightedAutomaton<State> {
   /** The sizes of the digits that each core reads, such as [2, 2] for a row and a column. */
   readonly digits: readonly number[][];
   readonly starts: readonly State[];
@@ -24,7 +24,9 @@ export interface Machine<State> {
 }
 
 /** The cores (r, …digits, r′) of a machine, with only the states that lie on some path. */
-export function automaton<State extends string | number>(machine: Machine<State>): RealArray[] {
+export function automaton<State extends string | number>(
+  machine: WeightedAutomaton<State>,
+): RealArray[] {
   const last = machine.digits.length - 1;
   let states = machine.starts;
   const steps = machine.digits.map((sizes, k) => {
@@ -63,5 +65,5 @@ export function automaton<State extends string | number>(machine: Machine<State>
 }
 
 /** The move of a machine whose state is a difference of prefixes, which can come back to 0 only from ±1. */
-export const carrying = (difference: number): [number, number][] =>
+export const carryMove = (difference: number): [number, number][] =>
   Math.abs(difference) <= 1 ? [[difference + 0, 1]] : [];

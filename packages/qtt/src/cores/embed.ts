@@ -38,7 +38,7 @@ export function fuse<D extends DType>(grid: Grid, cores: readonly NdArray<D>[]):
 }
 
 /** A core with its two bonds exchanged. */
-function turnedRound<D extends DType>(core: NdArray<D>): NdArray<D> {
+function withBondsSwapped<D extends DType>(core: NdArray<D>): NdArray<D> {
   const last = core.shape.length - 1;
   return permuteAxes(core, [last, ...range(1, last), 0]);
 }
@@ -52,7 +52,7 @@ export function embed<D extends DType>(
   const ranks = grid.bits.map(() => 1);
   const cores = bitsInOrder(grid).map(({ axis, level }) => {
     const given = promote(factors[axis][level], dtype);
-    const own = isBackwards(grid, axis) ? turnedRound(given) : given;
+    const own = isBackwards(grid, axis) ? withBondsSwapped(given) : given;
     ranks[axis] = own.shape[own.shape.length - 1];
     // The bonds of the other axes pass through.
     const passing = (r: number): NdArray<D> =>
@@ -68,13 +68,15 @@ export function embed<D extends DType>(
   return fuse(grid, cores);
 }
 
-const alone = (
+const onOneAxis = (
   grid: Grid,
   axis: number,
   cores: readonly NdArray[],
-  idle: NdArray,
+  neutral: NdArray,
 ): (readonly NdArray[])[] =>
-  grid.bits.map((count, other) => (other === axis ? cores : new Array<NdArray>(count).fill(idle)));
+  grid.bits.map((count, other) =>
+    other === axis ? cores : new Array<NdArray>(count).fill(neutral),
+  );
 
 /** The function that has the given cores along one axis, and is constant along the others. */
 export function trainOn<D extends DType>(
@@ -83,7 +85,7 @@ export function trainOn<D extends DType>(
   cores: readonly NdArray<D>[],
 ): TensorTrain<D> {
   return assemble(
-    embed<D>(grid, alone(grid, axis, cores, { shape: [1, 2, 1], data: Float64Array.of(1, 1) })),
+    embed<D>(grid, onOneAxis(grid, axis, cores, { shape: [1, 2, 1], data: Float64Array.of(1, 1) })),
   );
 }
 
@@ -94,7 +96,7 @@ export function operatorOn<D extends DType>(
   cores: readonly NdArray<D>[],
 ): TrainOperator<D> {
   return assembleOperator(
-    embed<D>(grid, alone(grid, axis, cores, view(identity(2), [1, 2, 2, 1]))),
+    embed<D>(grid, onOneAxis(grid, axis, cores, view(identity(2), [1, 2, 2, 1]))),
   );
 }
 

@@ -6,6 +6,11 @@ import { coreOf } from '../cores/automaton.js';
 import { Cell } from './cell.js';
 import { type CellSolution, type Material, relativeEigenvalues } from './material.js';
 
+/** A residual this small is rounding error. */
+const stallResidual = 1e-14;
+/** The bound is one step behind, so it is scaled by the fall of the residual, times this margin. */
+const boundMargin = 10;
+
 /** One image's load cases. Correctors are arrays (components, nodes). */
 export class FullGrid {
   private readonly cell: Cell;
@@ -41,7 +46,7 @@ export class FullGrid {
         (q) => this.space.dot(F, this.gradient(q, correctors[q])).re / this.size,
       );
     });
-    const misses = correctors.map((phi, p) => {
+    const errors = correctors.map((phi, p) => {
       const r = this.residual(p, phi);
       return {
         residual: norm2(r.data) / (norm2(this.residual(p).data) || 1),
@@ -53,8 +58,8 @@ export class FullGrid {
         [energies.length, energies.length],
         (p, q) => energies[Math.max(p, q)][Math.min(p, q)],
       ),
-      residuals: misses.map(({ residual }) => residual),
-      excess: misses.reduce((sum, { excess }) => sum + excess, 0),
+      residuals: errors.map(({ residual }) => residual),
+      excess: errors.reduce((sum, { excess }) => sum + excess, 0),
     };
   }
 
@@ -76,11 +81,10 @@ export class FullGrid {
       };
       const done = (residual: number): boolean => {
         run.record({ error: residual });
-        status = run.exhaustion() ?? (residual < 1e-14 ? 'stalled' : undefined);
-        // The bound is one step behind, so it is scaled by the fall of the residual, with a margin.
+        status = run.exhaustion() ?? (residual < stallResidual ? 'stalled' : undefined);
         return (
           status !== undefined ||
-          Math.min(1, 10 * (residual / latest.residual) ** 2) * latest.bound <= allowance
+          Math.min(1, boundMargin * (residual / latest.residual) ** 2) * latest.bound <= allowance
         );
       };
       return scaled(

@@ -1,5 +1,5 @@
 // The cell problems in train form. The components of the corrector are the last mode.
-import { type RealArray, RanktrainError, type Status } from '@ranktrain/core';
+import { RanktrainError, type RealArray, type Status } from '@ranktrain/core';
 import { type Run, sizeOf, view } from '@ranktrain/core/internal';
 import { addScaled, identity, range, take, times } from '@ranktrain/linalg/internal';
 import {
@@ -37,7 +37,7 @@ import { type CellSolution, type Material, mixture, relativeEigenvalues } from '
 import { startingBases } from './start.js';
 
 /** The projector on what central differences cannot see: all that depends on the last bits alone. */
-function blindSpots(grid: Grid): RealOperator {
+function nullSpaceProjector(grid: Grid): RealOperator {
   const factors = grid.bits.map((bits) =>
     range(0, bits).map((level) =>
       level < bits - 1 ? coreOf([1, 2, 2, 1], () => 0.5) : view(identity(2), [1, 2, 2, 1]),
@@ -46,9 +46,20 @@ function blindSpots(grid: Grid): RealOperator {
   return assembleOperator(embed<'float64'>(grid, factors));
 }
 
+/** A wide search for the image's extremes, since a missed one would void the bound. */
+const searchBeam = 64;
+/** The null space gets this multiple of the least eigenvalue, which puts it inside the spectrum. */
+const nullSpaceFactor = 4;
+/** But at most this multiple of the phases' constants, as the least is huge on axes of one bit. */
+const nullSpaceCap = 200;
+/** The solver's own rank never exceeds this, which bounds its memory. */
+const maxSolverRank = 512;
+/** Within that, it has twice the result's rank and so many more. */
+const spareRank = 8;
+
 /** The least c with ∇u:C∇u ≥ c|∇u|² on average, for every χ that the train takes. */
 function ellipticity({ tensors, loads }: Material, chi: RealTrain): number {
-  const { smallest, largest } = extrema(chi, { beam: 64 });
+  const { smallest, largest } = extrema(chi, { beam: searchBeam });
   const least = Math.min(
     ...[smallest, largest].map(
       ({ value }) =>
@@ -100,8 +111,11 @@ export function solveByTrain(
     );
   let A = kroneckerOperator([
     scaleOperator(
-      blindSpots(grid),
-      Math.min(4 * lowest, 200 * tensors[1].data[0] + 200 * tensors[0].data[0]),
+      nullSpaceProjector(grid),
+      Math.min(
+        nullSpaceFactor * lowest,
+        nullSpaceCap * tensors[1].data[0] + nullSpaceCap * tensors[0].data[0],
+      ),
     ),
     identity(m),
   ]);
@@ -144,7 +158,7 @@ export function solveByTrain(
       tolerance,
       // ALS would keep the ranks of its start.
       start: method === 'als' ? undefined : startingBases({ grid, train: chi }, b, latest),
-      maxRank: Math.min(512, 2 * run.maxRank + 8),
+      maxRank: Math.min(maxSolverRank, 2 * run.maxRank + spareRank),
     });
     const kept = round(result.solution, { tolerance: 0, maxRank: run.maxRank });
     latest = kept.train;
@@ -166,14 +180,15 @@ export function solveByTrain(
     voigt.shape,
     (p, q) => voigt.data[p * cases.length + q] - lower(Math.max(p, q), Math.min(p, q)),
   );
-  const misses = cases.map(({ r }) => norm(r));
+  const residualNorms = cases.map(({ r }) => norm(r));
   return {
     tensor,
     correctors: cases.map(({ phi }) => phi),
-    residuals: misses.map((miss, p) => miss / (norm(cases[p].b) || 1)),
-    excess: misses.reduce(
-      (sum, miss, p) =>
-        sum + (miss ** 2 / lowest + (capped ? miss * norm(cases[p].phi) : 0)) / size,
+    residuals: residualNorms.map((residualNorm, p) => residualNorm / (norm(cases[p].b) || 1)),
+    excess: residualNorms.reduce(
+      (sum, residualNorm, p) =>
+        sum +
+        (residualNorm ** 2 / lowest + (capped ? residualNorm * norm(cases[p].phi) : 0)) / size,
       0,
     ),
     status,

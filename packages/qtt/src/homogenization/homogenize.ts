@@ -68,11 +68,13 @@ export interface Homogenized extends Outcome {
   readonly grid?: Grid;
 }
 
-/** Below this many pixels, or above this rank, the FFT is quicker. */
-const trainPaysOff = { pixels: 2 ** 18, rank: 6 };
+/** Below this many pixels, the FFT is quicker. */
+const leastTrainPixels = 2 ** 18;
+/** So it is above this rank of the image. */
+const maxTrainRank = 6;
 
 /** The most pixels on which correctors are expanded. */
-const maxJudged = 2 ** 24;
+const maxExpanded = 2 ** 24;
 
 /** The image as a field, if the train solver is to run. */
 function fieldFor(
@@ -84,13 +86,20 @@ function fieldFor(
     return { grid: cellOf(image.grid.bits, image.grid.order), ...round(image.train, { maxRank }) };
   if (solver === 'train' || (maxRank !== undefined && isQuantizable(image)))
     return compressImage(image, { order, maxRank });
-  if (!isQuantizable(image) || image.data.length < trainPaysOff.pixels) return undefined;
-  const field = compressImage(image, { order, maxRank: trainPaysOff.rank });
+  if (!isQuantizable(image) || image.data.length < leastTrainPixels) return undefined;
+  const field = compressImage(image, { order, maxRank: maxTrainRank });
   return field.status === 'converged' ? field : undefined;
 }
 
 const rowsOf = ({ shape: [n], data }: RealArray): number[][] =>
   range(0, n).map((i) => Array.from(data.subarray(i * n, (i + 1) * n)));
+
+/** The solves get this share of the tolerance; the rest is for the image and the roundings. */
+const solverShare = 0.5;
+/**
+ * In the search for a rank, solves are this many times as accurate, so that only the cap counts.
+ */
+const referenceMargin = 100;
 
 /**
  * The effective conductivity or stiffness of a periodic image, by central differences on its pixels.
@@ -129,7 +138,7 @@ export function homogenize(
   const fraction =
     'grid' in image ? mean(image.train) : image.data.reduce((a, b) => a + b) / image.data.length;
   const { reuss, voigt } = boundsOf(material, fraction);
-  const allowance = (0.5 * run.tolerance * spectralNorm(reuss)) / material.loads.shape[1];
+  const allowance = (solverShare * run.tolerance * spectralNorm(reuss)) / material.loads.shape[1];
   const field = fieldFor(image, options);
   const dense = (): RealArray => ('grid' in image ? view(expandImage(image), shape) : image);
   const capped = field?.status === 'max-rank';
@@ -139,8 +148,8 @@ export function homogenize(
     : new FullGrid(dense(), material).solve(allowance, run);
 
   // On the true image, any correctors enclose the exact tensor.
-  const judged = capped && sizeOf(shape) <= maxJudged;
-  if (judged) {
+  const expanded = capped && sizeOf(shape) <= maxExpanded;
+  if (expanded) {
     const arrays = (cell.correctors as RealTrain[]).map((train) =>
       transpose(view(expandImage({ grid: field.grid, train }), [sizeOf(shape), -1])),
     );
@@ -148,11 +157,12 @@ export function homogenize(
     cell = { ...cell, excess: excess + spectralNorm(addScaled(tensor, -1, cell.tensor)) };
   }
   // Otherwise a change of the image changes the tensor, to first order, by its size times the contrast.
-  const blur = field && !judged ? (field.error * norm(field.train)) / Math.sqrt(sizeOf(shape)) : 0;
+  const imageError =
+    field && !expanded ? (field.error * norm(field.train)) / Math.sqrt(sizeOf(shape)) : 0;
   const contrast = spectralNorm(addScaled(material.tensors[0], -1, material.tensors[1]));
   const error =
-    (cell.excess + blur * contrast) / spectralNorm(cell.tensor) +
-    (field && !judged ? threshold : 0);
+    (cell.excess + imageError * contrast) / spectralNorm(cell.tensor) +
+    (field && !expanded ? threshold : 0);
   const slack = Math.max(run.tolerance, 1e-10);
   const bounded =
     relativeEigenvalues(cell.tensor, reuss)[0] >= 1 - slack &&
@@ -161,7 +171,7 @@ export function homogenize(
     run.warn(
       'The tensor lies outside the Voigt and Reuss bounds, so it is wrong. Raise maxRank, or lower the threshold.',
     );
-  if (capped && !judged)
+  if (capped && !expanded)
     run.warn(
       `The image was cut to rank ${maxRankOf(field.train)}, so the error is a rough estimate.`,
     );
@@ -208,7 +218,7 @@ export function smallestRank(
     shape: [tensor.length, tensor.length],
     data: Float64Array.from(tensor.flat()),
   });
-  const tolerance = run.tolerance / 100;
+  const tolerance = run.tolerance / referenceMargin;
   const reference = asMatrix(homogenize(problem, { solver: 'fft', tolerance }));
   for (let rank = 1; ; rank++) {
     let result: Homogenized;

@@ -7,7 +7,7 @@ import { polynomial } from '../functions/elementary.js';
 import type { Field } from '../grid/field.js';
 
 /** Beyond this, a rough image's bases cost more than the passes that they save. */
-const guessed = { tolerance: 1e-10, maxRank: 16 };
+const startLimits = { tolerance: 1e-10, maxRank: 16 };
 
 const unit = (x: RealTrain): RealTrain => scale(x, 1 / (norm(x) || 1));
 
@@ -22,7 +22,7 @@ export function startingBases(
     .map((_, axis) => polynomial(grid, { axis, coefficients: [0.3, 1 + axis / 3] }))
     .reduce((x, y) => add(x, y));
   const kinked = kronecker(hadamard(add(chi, linear), linear), ones(load.shape.slice(-1)));
-  const { train } = round(add(unit(kinked), unit(load)), guessed);
+  const { train } = round(add(unit(kinked), unit(load)), startLimits);
   const { cores } = earlier ? add(train, unit(earlier)) : train;
   return assemble(cores.with(0, scaled(cores[0], 0)));
 }

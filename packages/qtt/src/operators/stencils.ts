@@ -2,7 +2,7 @@ import { checkChoice, checkOptions } from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/internal';
 import { addOperators, type RealOperator } from '@ranktrain/tt';
 import { assembleOperator, denseCore } from '@ranktrain/tt/internal';
-import { automaton, carrying } from '../cores/automaton.js';
+import { automaton, carryMove } from '../cores/automaton.js';
 import { fuse, operatorOn } from '../cores/embed.js';
 import {
   bitsInOrder,
@@ -44,7 +44,7 @@ export const startsFor = (boundary: Boundary): Relation[] =>
 
 /** The relation after one more bit of the row and of the column, unless they are now far apart. */
 export function follow(relation: Relation, i: number, j: number): Relation[] {
-  if (typeof relation === 'number') return carrying(2 * relation + j - i).map(([next]) => next);
+  if (typeof relation === 'number') return carryMove(2 * relation + j - i).map(([next]) => next);
   return i === j && i === Number(relation === 'last') ? [relation] : [];
 }
 
@@ -146,7 +146,7 @@ export function shift(grid: Grid, by: number | bigint, options: AxisOptions = {}
     digits: range(0, bits).map(() => [2, 2]),
     starts: boundary === 'periodic' ? [0, 1] : [-Number(s >> BigInt(bits))],
     next: (carry, [i, j], level) =>
-      carrying(2 * carry + j - i - Number((s >> BigInt(bits - 1 - level)) & 1n)),
+      carryMove(2 * carry + j - i - Number((s >> BigInt(bits - 1 - level)) & 1n)),
     accept: (carry) => Number(carry === 0),
   });
   return operatorOn(grid, axis, cores);

@@ -8,7 +8,7 @@ import {
   checkTrain,
   transformMode,
 } from '@ranktrain/tt/internal';
-import { automaton, carrying } from '../cores/automaton.js';
+import { automaton, carryMove } from '../cores/automaton.js';
 import { embed, fusedCore } from '../cores/embed.js';
 import { checkGrid, type Grid, modesOf } from '../grid/grid.js';
 
@@ -24,7 +24,8 @@ function addition(bits: number, kind: ToeplitzKind): NdArray[] {
   return automaton<number>({
     digits: [...extra, ...range(0, bits).map(() => [2, 2, 2])],
     starts: kind === 'circulant' ? [0, -1] : [0],
-    next: (carry, [k, i, j], level) => carrying(2 * carry + k + j - (level < extra.length ? 1 : i)),
+    next: (carry, [k, i, j], level) =>
+      carryMove(2 * carry + k + j - (level < extra.length ? 1 : i)),
     accept: (carry) => Number(carry === 0),
   });
 }

@@ -35,6 +35,11 @@ export function pointsOf(rule: AxisRule): AxisPoints {
   };
 }
 
+/** A preconditioner needs few digits. */
+const preconditionerAccuracy = 1e-3;
+/** A guard: the steps depend only on how far the coefficient is from a product. */
+const maxCgSteps = 200;
+
 /** The functions on the inner nodes, which vanish on the boundary, or those on all nodes. */
 export class BoxSpace {
   readonly shape: number[];
@@ -131,8 +136,8 @@ export class BoxSpace {
       solve(A, r, {
         method: 'cg',
         tolerance,
-        maxIterations: 200,
-        precondition: (x) => direct(x as RealTrain, 1e-3),
+        maxIterations: maxCgSteps,
+        precondition: (x) => direct(x as RealTrain, preconditionerAccuracy),
       }).solution;
   }
 }

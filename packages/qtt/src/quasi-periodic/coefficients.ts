@@ -26,14 +26,14 @@ export function coefficientsOf(
 ): Coefficients {
   const dimensions = range(0, rules.length);
   const limits = { tolerance: Math.max(1e-13, accuracy) };
-  const tidy = (terms: readonly RealTrain[]): RealTrain => round(total(terms), limits).train;
-  const [simple, source] = [a0, f].map((parts) => tidy(parts.map(sampled)));
+  const compress = (terms: readonly RealTrain[]): RealTrain => round(total(terms), limits).train;
+  const [simple, source] = [a0, f].map((parts) => compress(parts.map(sampled)));
   const terms = a.map(sampled);
   const entries = dimensions.flatMap((i) =>
     dimensions.flatMap((j) => {
       const weights = a.map(({ matrix }) => matrix?.[i * rules.length + j] ?? Number(i === j));
       const present = terms.flatMap((term, r) => (weights[r] ? [scale(term, weights[r])] : []));
-      return present.length > 0 ? [{ i, j, c: tidy(present) }] : [];
+      return present.length > 0 ? [{ i, j, c: compress(present) }] : [];
     }),
   );
   const [root, inverseRoot, compliance] = [0.5, -0.5, -1].map((p) =>

@@ -50,7 +50,7 @@ export function optimalConstants(ranges: readonly (readonly number[])[]): {
 }
 
 /** The least and the largest eigenvalue of `a` at random points of a box, with the points. */
-function survey(
+function sampleEigenvalues(
   a: Parts,
   low: readonly number[],
   high: readonly number[],
@@ -83,6 +83,11 @@ const extent = (samples: readonly { least: number; most: number }[]): number[] =
 export const cutsOf = (a0: Coefficient | Subdomains | undefined): Subdomains['cuts'] =>
   isRecord(a0) ? (a0 as unknown as Subdomains).cuts : [];
 
+/** Samples for the constant of each subdomain, which affects only the speed. */
+const subdomainSamples = 2000;
+/** Samples for the bounds on a/a₀, on which the error bounds rest. */
+const boundSamples = 20_000;
+
 /** The simple coefficient that the problem asks for. */
 export function simpleCoefficient(
   given: Coefficient | Subdomains,
@@ -109,7 +114,7 @@ export function simpleCoefficient(
   const counts = edges.map(({ length }) => length - 1);
   const terms = range(0, sizeOf(counts)).map((box) => {
     const [low, high] = [0, 1].map((end) => unravel(box, counts).map((i, k) => edges[k][i + end]));
-    const samples = survey(a, low, high, 2000);
+    const samples = sampleEigenvalues(a, low, high, subdomainSamples);
     const c =
       constants === 'optimal'
         ? optimalConstants([extent(samples)]).constants[0]
@@ -129,11 +134,11 @@ export function ratioBoundsOf(
   size: readonly number[],
   claimed: readonly number[] | undefined,
 ): readonly number[] {
-  const samples = survey(
+  const samples = sampleEigenvalues(
     a,
     size.map(() => 0),
     size,
-    20_000,
+    boundSamples,
   ).map(({ point, least, most }) => {
     const simple = checkPositive(`a0 at (${point.join(', ')})`, valueOf(a0, point));
     return { point, least: least / simple, most: most / simple };

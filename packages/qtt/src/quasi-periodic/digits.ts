@@ -35,6 +35,9 @@ export function runningSum(shape: readonly number[], inclusive: boolean): RealOp
 export const numberOf = (shape: readonly number[], index: Int32Array, first = 0): number =>
   shape.reduce((number, n, k) => number * n + index[first + k], 0);
 
+/** Random entries that check each cross, since the data may have small features. */
+const probeCount = 200;
+
 /** Compresses data by cross, and keeps the largest error. */
 export class Sampler {
   error = 0;
@@ -50,7 +53,11 @@ export class Sampler {
     hints: number[][] = [],
   ): RealTrain {
     const { train, status, error } = causeOf(() =>
-      cross(f as (index: Int32Array) => number, shape, { ...this.options, hints, probes: 200 }),
+      cross(f as (index: Int32Array) => number, shape, {
+        ...this.options,
+        hints,
+        probes: probeCount,
+      }),
     );
     if (status !== 'only-zeros') this.error = Math.max(this.error, error);
     return train;

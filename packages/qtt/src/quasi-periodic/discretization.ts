@@ -26,6 +26,11 @@ export interface System {
   cg(start: RealTrain, run: Run): { solution: RealTrain; status: Status };
 }
 
+/** A step's length enters the error bounds, so it is computed to many digits. */
+const stepAccuracy = 1e-7;
+/** A preconditioner needs few. */
+const preconditionerAccuracy = 1e-3;
+
 /** The system of a stored operator. `inverse` gives A₀⁻¹r to a relative accuracy. */
 export function systemOf(
   A: RealOperator,
@@ -34,14 +39,15 @@ export function systemOf(
 ): System {
   return {
     shape: b.shape,
-    step: (v, rho) => stepFrom({ A, b, inverse: (r) => inverse(r, 1e-7) }, v, rho, 1e-7),
+    step: (v, rho) =>
+      stepFrom({ A, b, inverse: (r) => inverse(r, stepAccuracy) }, v, rho, stepAccuracy),
     cg: (start, run) =>
       solve(A, b, {
         ...run.forwarded(),
         method: 'cg',
         start,
         tolerance: run.tolerance,
-        precondition: (r) => inverse(r as RealTrain, 1e-3),
+        precondition: (r) => inverse(r as RealTrain, preconditionerAccuracy),
       }),
   };
 }

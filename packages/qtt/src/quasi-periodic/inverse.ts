@@ -53,6 +53,9 @@ export function uniformModes(elements: number, h: number, weight: number, inner:
   };
 }
 
+/** A term exp(−tλ) with a larger t vanishes on the whole spectrum. */
+const negligibleDecay = 50;
+
 /** The train of 1/(λ₁ + λ₂ + …), each entry to the given relative accuracy. A zero sum gets a harmless value. */
 function reciprocalSum(spectra: readonly Float64Array[], accuracy: number): RealTrain {
   const highest = spectra.reduce((sum, values) => sum + maxAbs(values), 0);
@@ -61,9 +64,8 @@ function reciprocalSum(spectra: readonly Float64Array[], accuracy: number): Real
   const { times: nodes, weights } = exponentialSum(
     Math.ceil((Math.log(highest / lowest / accuracy) / Math.PI) ** 2),
   );
-  // Later terms vanish on the whole spectrum.
   const terms = nodes.flatMap((t, k) =>
-    t > 50
+    t > negligibleDecay
       ? []
       : [
           spectra.map((values, axis) =>

@@ -43,6 +43,13 @@ export function stepFrom(
   return { v, error: norm(r) / (norm(b) || 1), eta: scale(inverse(r), rho) };
 }
 
+/** An error that does not fall to this share, where it should fall tenfold, has stalled. */
+const stallRatio = 0.7;
+/** Iterates are rounded this many times below the tolerance, as A magnifies what is dropped. */
+const roundingMargin = 1e4;
+/** The relative accuracy of each step, whose error the next one corrects. */
+const stepAccuracy = 1e-6;
+
 /** Takes steps until `enough` says so, the residual meets the tolerance, or the run ends. */
 export function contract(
   step: (v: RealTrain) => Step,
@@ -56,12 +63,9 @@ export function contract(
   const patience = Math.ceil(Math.log(0.1) / Math.log(Math.max(factor, 0.5)));
   for (let current = step(start), taken = 0; ; taken++) {
     if (enough(current) || current.error <= run.tolerance) return [current, 'converged'];
-    const stuck = taken > 2 * patience && run.stagnant(patience, 0.7);
-    const status = stuck
-      ? maxRankOf(current.v) >= run.maxRank
-        ? 'max-rank'
-        : 'stalled'
-      : run.exhaustion();
+    if (taken > 2 * patience && run.stagnant(patience, stallRatio))
+      return [current, maxRankOf(current.v) >= run.maxRank ? 'max-rank' : 'stalled'];
+    const status = run.exhaustion();
     if (status) return [current, status];
     current = step(round(subtract(current.v, current.eta), limits).train);
     run.record({ error: current.error, rank: maxRankOf(current.v) });
@@ -80,9 +84,12 @@ export function solveFixedPoint(
   checkFunction('inverse', problem.inverse);
   const run = new Run(options, { tolerance: 1e-8, maxIterations: 1000 });
   const { step, factor } = contractionFor(problem.ratioBounds, options.rule);
-  const limits = { tolerance: Math.max(1e-15, run.tolerance / 1e4), maxRank: run.maxRank };
+  const limits = {
+    tolerance: Math.max(1e-15, run.tolerance / roundingMargin),
+    maxRank: run.maxRank,
+  };
   const [{ v, error }, status] = contract(
-    (x) => stepFrom(problem, x, step, 1e-6),
+    (x) => stepFrom(problem, x, step, stepAccuracy),
     zeros(problem.b.shape),
     factor,
     limits,

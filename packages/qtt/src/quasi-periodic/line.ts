@@ -33,7 +33,7 @@ export function onLine({ a, a0, f, rules: [rule], truncation, seed }: Setting): 
   const { h } = rule;
   const shape = digitsFor(rule.elements);
   const limits = { tolerance: truncation };
-  const tidy = (x: RealTrain): RealTrain => round(x, limits).train;
+  const compress = (x: RealTrain): RealTrain => round(x, limits).train;
   const times = (x: RealTrain, y: RealTrain): RealTrain => product(x, y, truncation);
   const sampler = new Sampler(truncation, seed);
   const sampled = (list: (element: number) => number[]): RealTrain => sampler.along(rule, list);
@@ -50,7 +50,7 @@ export function onLine({ a, a0, f, rules: [rule], truncation, seed }: Setting): 
     );
   const spread = (x: RealTrain): RealTrain => kronecker(x, ones([rule.count]));
   const elementMean = (x: RealTrain, y: RealTrain): RealTrain =>
-    tidy(scale(sumModes(hadamard(x, y), [shape.length]), 1 / h));
+    compress(scale(sumModes(hadamard(x, y), [shape.length]), 1 / h));
 
   // The flux g = −∫f is its value at an element's left end, plus the part within.
   const [S1, S0, Sa] = [weighted(() => 1), weighted(a0At), weighted(aAt)];
@@ -62,7 +62,7 @@ export function onLine({ a, a0, f, rules: [rule], truncation, seed }: Setting): 
     (_, e, until) =>
       -h * rule.shares(e, until).reduce((total, [t, w]) => total + w * fAt((e + t) * h), 0),
   );
-  const Sg = tidy(add(hadamard(spread(atLeft), S1), within));
+  const Sg = compress(add(hadamard(spread(atLeft), S1), within));
   const [aMean, gMean, compliance] = [
     elementMean(S0, Sa),
     elementMean(S0, Sg),
@@ -73,10 +73,14 @@ export function onLine({ a, a0, f, rules: [rule], truncation, seed }: Setting): 
   const centring = addOperators(identityOperator(shape), scaleOperator(averaging, -1));
   const inverse = (r: RealTrain): RealTrain => {
     const free = times(compliance, r);
-    return tidy(subtract(free, scale(compliance, sum(free) / sum(compliance))));
+    return compress(subtract(free, scale(compliance, sum(free) / sum(compliance))));
   };
   return {
-    ...systemOf(compose(centring, diagonalOperator(aMean)), tidy(apply(centring, gMean)), inverse),
+    ...systemOf(
+      compose(centring, diagonalOperator(aMean)),
+      compress(apply(centring, gMean)),
+      inverse,
+    ),
     dataError: sampler.error,
     norm: (v) => norm(hadamard(S0, spread(v))),
     majorant(v, eta, rho) {

@@ -14,6 +14,13 @@ export interface Gradients {
   inverse(c: RealTrain): (r: RealTrain, accuracy: number) => RealTrain;
 }
 
+/** Any stream function gives a bound, so it is this many times coarser than the rest. */
+const streamCoarsening = 50;
+/** And never finer than this. */
+const finestStream = 1e-7;
+/** The bound allows for this many roundings of the flux. */
+const roundingAllowance = 10;
+
 /** `streams` has no boundary condition, and `particular` is ∫f dx₁, weighted like a derivative. */
 export function planeMajorant(
   [space, streams]: readonly Gradients[],
@@ -21,7 +28,7 @@ export function planeMajorant(
   particular: RealTrain,
   truncation: number,
 ): Discretization['majorant'] {
-  const tidy = (x: RealTrain): RealTrain => round(x, { tolerance: truncation }).train;
+  const compress = (x: RealTrain): RealTrain => round(x, { tolerance: truncation }).train;
   const times = (x: RealTrain, y: RealTrain): RealTrain => product(x, y, truncation);
   const fit = streams.inverse(compliance);
   // curl ψ = (∂₂ψ, −∂₁ψ).
@@ -33,18 +40,19 @@ export function planeMajorant(
       return scale(times(inverseRoot, total(i === 0 ? [...own, particular] : own)), rho);
     });
     const wanted = fluxes.map((y, i) =>
-      tidy(subtract(y, times(root, space.derivative(i, eta, v)))),
+      compress(subtract(y, times(root, space.derivative(i, eta, v)))),
     );
     const load = wanted.map((y, i) =>
       scale(streams.gather(1 - i, times(inverseRoot, y)), signs[i]),
     );
-    // Any stream function gives a bound, so a coarse one will do.
-    const tolerance = Math.max(50 * truncation, 1e-7);
+    const tolerance = Math.max(streamCoarsening * truncation, finestStream);
     const psi = fit(round(total(load), { tolerance }).train, tolerance);
     const defects = wanted.map((y, i) =>
       subtract(scale(times(inverseRoot, streams.derivative(1 - i, psi)), signs[i]), y),
     );
-    // The second term allows for the roundings above.
-    return Math.hypot(...defects.map(norm)) + 10 * truncation * Math.hypot(...fluxes.map(norm));
+    return (
+      Math.hypot(...defects.map(norm)) +
+      roundingAllowance * truncation * Math.hypot(...fluxes.map(norm))
+    );
   };
 }

@@ -27,6 +27,15 @@ export function factorsFor(elements: readonly number[], asked?: Factors): Factor
 /** How exact integrals must be for a guarantee. */
 export const quadratureLimit = 1e-6;
 
+/** Points on each smooth piece of an element. */
+const gaussPoints = 4;
+/** Lines along which the quadrature is checked, away from simple shares of the box. */
+const lineShares = [0.137, 0.382, 0.618, 0.859];
+/** The first mesh has no fewer elements. */
+const leastElements = 16;
+/** If no mesh integrates the data exactly, the first has about this many, or four to a period. */
+const fallbackElements = 256;
+
 /** The rules of each mesh, and how well they integrate the data. */
 export function meshing(
   problem: QuasiPeriodicProblem,
@@ -43,7 +52,7 @@ export function meshing(
       size[k],
       n,
       [jumps.at(k) ?? { at: [] }, { at: cutsOf(problem.a0).at(k) ?? [] }],
-      4,
+      gaussPoints,
     );
   const lines = (k: number): ((x: number) => number)[] =>
     data
@@ -51,7 +60,7 @@ export function meshing(
       .flatMap((part) =>
         part.factors
           ? [part.factors[k]]
-          : [0.137, 0.382, 0.618, 0.859]
+          : lineShares
               .slice(0, size.length > 1 ? 4 : 1)
               .map(
                 (t) => (x: number) => valueOf([part], size.map((length) => t * length).with(k, x)),
@@ -69,15 +78,15 @@ export function meshing(
       ) !== undefined;
     const whole = Math.round(periods);
     const base =
-      Math.abs(periods - whole) < 1e-9 * periods && fits(Math.max(16, 4 * whole))
+      Math.abs(periods - whole) < 1e-9 * periods && fits(Math.max(leastElements, 4 * whole))
         ? whole
         : 2 ** Math.ceil(Math.log2(periods));
     const candidates = range(2, 41)
       .map((level) => base * 2 ** level)
-      .filter((n) => n >= 16 && fits(n));
+      .filter((n) => n >= leastElements && fits(n));
     return (
       candidates.find((n) => errorOf(k, ruleFor(k, n)) <= quadratureLimit) ??
-      candidates.findLast((n) => n <= Math.max(256, 4 * base)) ??
+      candidates.findLast((n) => n <= Math.max(fallbackElements, 4 * base)) ??
       maxElements[factors ?? 'qtt'][size.length - 1]
     );
   };

@@ -9,6 +9,15 @@ import type { Jumps } from './problem.js';
 /** The most jumps inside one element. A coarser mesh would not resolve the material anyway. */
 const maxJumps = 8;
 
+/** The periods in which jumps are counted; so many show nearly every alignment with the mesh. */
+const periodsChecked = 500;
+/** The points of the finer rule, whose own error is negligible beside the coarse one's. */
+const referenceOrder = 13;
+/** Up to this many elements, all are checked. */
+const maxChecked = 2048;
+/** Past that, so many random ones. */
+const sampledElements = 512;
+
 /** Gauss points on the equal elements of one axis. Each element is cut at the jumps inside it. */
 export class AxisRule {
   readonly elements: number;
@@ -24,7 +33,9 @@ export class AxisRule {
     // An element that holds jumps lies within h of one of them; many periods show every alignment.
     const places = jumps.flatMap(({ at, period }) =>
       at.flatMap((x) =>
-        period ? range(0, 500).map((k) => (((x % period) + period) % period) + k * period) : [x],
+        period
+          ? range(0, periodsChecked).map((k) => (((x % period) + period) % period) + k * period)
+          : [x],
       ),
     );
     const most = places.reduce(
@@ -32,7 +43,7 @@ export class AxisRule {
         x > 0 && x < length ? Math.max(max, this.cuts(Math.floor(x / this.h)).length) : max,
       0,
     );
-    const everywhere = jumps.some(({ period }) => period && length / period > 500);
+    const everywhere = jumps.some(({ period }) => period && length / period > periodsChecked);
     this.count = order * (1 + (most > 0 && everywhere ? most + 1 : most));
   }
 
@@ -112,13 +123,13 @@ export class AxisRule {
   /** The largest error of those means, over the size of g, on some elements, as a finer rule sees it. */
   errorOn(g: (x: number) => number): number {
     const [finer, random] = [
-      new AxisRule(this.h * this.elements, this.elements, this.jumps, 13),
+      new AxisRule(this.h * this.elements, this.elements, this.jumps, referenceOrder),
       createRandom(1, 'quadrature'),
     ];
     const some =
-      this.elements <= 2048
+      this.elements <= maxChecked
         ? range(0, this.elements)
-        : range(0, 512).map(() => random.integer(this.elements));
+        : range(0, sampledElements).map(() => random.integer(this.elements));
     const pairs = some.map((element) => [
       this.mean(g, element),
       finer.mean(g, element),

@@ -83,6 +83,17 @@ export interface QuasiPeriodicSolution extends Outcome {
   readonly guaranteed: boolean;
 }
 
+/** The default residual is this many times below what `energyTolerance` could just bear. */
+const residualMargin = 20;
+/** In a quantized box a rounding shows in the residual times the contrast, and this margin. */
+const contrastMargin = 10;
+/** Elsewhere more digits cost little, so the truncation is at most this. */
+const cheapTruncation = 1e-8;
+/** It is never coarser than this, since the bounds must allow for it. */
+const coarsestTruncation = 1e-4;
+/** A rounding of nodal values grows in the residual, so it is this many times finer. */
+const nodalMargin = 1e3;
+
 /**
  * Solves diffusion through a finely structured material, inverting only a simple operator, and
  * encloses the distance to the exact solution. With `energyTolerance`, `error` is the upper bound over the norm.
@@ -124,7 +135,7 @@ export function solveQuasiPeriodic(
       ? undefined
       : checkPositive('energyTolerance', options.energyTolerance ?? 0.05);
   const run = new Run(options, {
-    tolerance: accuracy ? (accuracy * (1 - q)) / 20 : 1e-6,
+    tolerance: accuracy ? (accuracy * (1 - q)) / residualMargin : 1e-6,
     maxIterations: 1000,
   });
   const lumped = d > 1 && (options.lumped ?? false);
@@ -172,13 +183,12 @@ export function solveQuasiPeriodic(
     if (!factors)
       throw invalid('elements', `no prime factor above ${maxDigit}, for QTT factors`, elements);
     const build = d === 1 ? onLine : factors === 'dense' ? onBox : onQuantizedBox;
-    // Only in a quantized box are more digits dear. There the residual feels a rounding times the contrast.
-    const coarsest = build === onQuantizedBox ? (run.tolerance * low) / (10 * high) : 1e-8;
-    const truncation = Math.max(1e-14, Math.min(coarsest, 1e-4, run.tolerance / 100));
+    const coarsest =
+      build === onQuantizedBox ? (run.tolerance * low) / (contrastMargin * high) : cheapTruncation;
+    const truncation = Math.max(1e-14, Math.min(coarsest, coarsestTruncation, run.tolerance / 100));
     const rules = elements.map((n, k) => ruleFor(k, n));
     const mesh = build({ a, a0, f, rules, truncation, lumped, seed: run.seed });
-    // A rounding of nodal values grows in the residual.
-    const rounding = Math.max(1e-15, truncation / (factors === 'dense' ? 1e3 : 1));
+    const rounding = Math.max(1e-15, truncation / (factors === 'dense' ? nodalMargin : 1));
     const [{ v, error: residual }, ending] = onMesh(mesh, start ?? zeros(mesh.shape), rounding);
     const [norm, bounds] = [mesh.norm(v), enclosures.at(-1) ?? null];
     const error = accuracy && bounds ? bounds.upper / (norm || 1) : residual;
@@ -186,14 +196,10 @@ export function solveQuasiPeriodic(
       elements.map((n) => 2 * n),
       asked,
     );
-    const status =
-      error <= (accuracy ?? run.tolerance)
-        ? 'converged'
-        : ending !== 'converged'
-          ? ending
-          : accuracy && next
-            ? run.exhaustion()
-            : 'stalled';
+    let status: Status | undefined;
+    if (error <= (accuracy ?? run.tolerance)) status = 'converged';
+    else if (ending !== 'converged') status = ending;
+    else status = accuracy && next ? run.exhaustion() : 'stalled';
     if (!status) {
       start = next === factors ? mesh.halved(v) : undefined;
       continue;

@@ -16,27 +16,34 @@ import {
   roundOperator,
   solve,
   subtract,
-  zeros,
   type TrainSolver,
+  zeros,
 } from '@ranktrain/tt';
 import type { System } from './system.js';
 
-/** B = Q₀ᵀΛ₀Q₀ + Q₁ᵀQ₁, with `tidy` applied to each product. */
+/** B = Q₀ᵀΛ₀Q₀ + Q₁ᵀQ₁, with `compress` applied to each product. */
 export function formOperator(
   { Q0, Q1, mass }: System,
-  tidy = (A: RealOperator) => A,
+  compress = (A: RealOperator) => A,
 ): RealOperator {
-  const [values, slopes] = [Q0, Q1].map(tidy);
-  return tidy(
+  const [values, slopes] = [Q0, Q1].map(compress);
+  return compress(
     addOperators(
-      tidy(compose(adjoint(values), tidy(compose(mass, values)))),
-      tidy(compose(adjoint(slopes), slopes)),
+      compress(compose(adjoint(values), compress(compose(mass, values)))),
+      compress(compose(adjoint(slopes), slopes)),
     ),
   );
 }
 
 /** Drops rounding noise only. */
-export const tidy = (x: RealTrain): RealTrain => round(x, { tolerance: 1e-15 }).train;
+export const compress = (x: RealTrain): RealTrain => round(x, { tolerance: 1e-15 }).train;
+
+/** The rounded B keeps the coarse levels to this accuracy, which each correction gains. */
+const operatorAccuracy = 1e-5;
+/** So no solve with it is asked to gain more than this. */
+const gainPerSolve = 1e-6;
+/** The rounding of a defect, below what the next solve can gain. */
+const defectAccuracy = 1e-7;
 
 /** Solves Bw = g for any g. `error` is the residual by the exact factors. */
 export function correctedSolver(
@@ -45,20 +52,17 @@ export function correctedSolver(
   run: Run,
 ): (g: RealTrain) => { solution: RealTrain; error: number; status: Status } {
   const { Q0, Q1, mass } = system;
-  const tolerance = 1e-5 * 2 ** (-Q0.columnShape.length / 2);
+  const tolerance = operatorAccuracy * 2 ** (-Q0.columnShape.length / 2);
   const rough = formOperator(system, (A) => roundOperator(A, { tolerance }).operator);
   const exact = (w: RealTrain): RealTrain =>
     add(
-      apply(adjoint(Q0), tidy(apply(mass, tidy(apply(Q0, w))))),
-      apply(adjoint(Q1), tidy(apply(Q1, w))),
+      apply(adjoint(Q0), compress(apply(mass, compress(apply(Q0, w))))),
+      apply(adjoint(Q1), compress(apply(Q1, w))),
     );
   return (g) => {
     let best = { solution: zeros(g.shape), error: Math.sign(norm(g)) };
-    for (
-      let b = g, goal = Math.max(run.tolerance / 2, 1e-6);
-      best.error > run.tolerance;
-      goal = Math.max(run.tolerance / 2, 1e-14, goal * 1e-6)
-    ) {
+    let [b, goal] = [g, Math.max(run.tolerance / 2, gainPerSolve)];
+    while (best.error > run.tolerance) {
       const { solution, status } = solve(rough, b, {
         ...run.forwarded(),
         method,
@@ -71,9 +75,10 @@ export function correctedSolver(
       if (error <= run.tolerance) break;
       if (status !== 'converged' || error > previous / 2)
         return { ...best, status: status === 'converged' ? 'stalled' : status };
-      b = round(add(round(residual, { tolerance: 1e-7 }).train, apply(rough, solution)), {
+      b = round(add(round(residual, { tolerance: defectAccuracy }).train, apply(rough, solution)), {
         tolerance: Math.max(1e-15, run.tolerance / 10),
       }).train;
+      goal = Math.max(run.tolerance / 2, 1e-14, goal * gainPerSolve);
     }
     return { ...best, status: 'converged' };
   };

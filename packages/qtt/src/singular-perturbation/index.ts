@@ -3,7 +3,7 @@
  * @module @ranktrain/qtt/singular-perturbation
  */
 export type { LevelWeights } from './multilevel.js';
-export { type Place, slopeAt, valueAt } from './probe.js';
+export { type Place, slopeAt, valueAt } from './evaluation.js';
 export type { LayerProblem } from './problem.js';
 export {
   layerOperators,

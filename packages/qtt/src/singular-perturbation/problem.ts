@@ -76,6 +76,12 @@ export function momentsOf(g: (x: number) => number, h: number): (x: number) => n
   };
 }
 
+/** Below this, a cross would chase rounding error. */
+const leastCrossTolerance = 3e-14;
+
+/** Random entries that check each cross, since the data may have small features. */
+const probeCount = 200;
+
 /** Those moments on every cell of `grid`, in a last mode. Returns their error too. */
 export function elementMoments(
   g: (x: number) => number,
@@ -85,12 +91,12 @@ export function elementMoments(
 ): { train: RealTrain; error: number } {
   const [pointOf, moments] = [pointReader(grid), momentsOf(g, h)];
   const hints = [grid.shape.map(() => 0), grid.shape.map(() => 1)];
-  const tolerance = Math.max(run.tolerance / 10, 3e-14);
+  const tolerance = Math.max(run.tolerance / 10, leastCrossTolerance);
   const { train, error, status } = causeOf(() =>
     cross((index) => moments(pointOf(index)[0]), grid.shape, {
       tolerance,
       hints,
-      probes: 200,
+      probes: probeCount,
       seed: run.seed,
     }),
   );

@@ -19,7 +19,7 @@ import { storageOf } from '@ranktrain/tt/internal';
 import { impulse, polynomial } from '../functions/elementary.js';
 import type { Field } from '../grid/field.js';
 import { createGrid } from '../grid/grid.js';
-import { correctedSolver, formOperator, tidy } from './correction.js';
+import { compress, correctedSolver, formOperator } from './correction.js';
 import type { LevelWeights } from './multilevel.js';
 import { type LayerProblem, lifted, momentsOf } from './problem.js';
 import { assembleSystem } from './system.js';
@@ -99,7 +99,7 @@ export function solveLayers(problem: LayerProblem, options: LayerOptions = {}): 
   const root = 2 ** (bits / 2);
 
   // 1. Two Dirichlet–Neumann solves: for the load, and for a unit load on the last node.
-  const atEnd = tidy(scale(apply(C, impulse(grid, [2 ** bits - 1])), root));
+  const atEnd = compress(scale(apply(C, impulse(grid, [2 ** bits - 1])), root));
   const solves = (endSlope === 0 ? [g] : [g, atEnd]).map(
     correctedSolver(system, options.method, run),
   );
@@ -112,11 +112,11 @@ export function solveLayers(problem: LayerProblem, options: LayerOptions = {}): 
     endSlope === undefined ? (delta ** 2 / h + (h * (c[0] - 2 * c[1] + c[2])) / 4) / length : 0;
   const sigma = endSlope === undefined ? (h * (f[0] - f[1])) / 2 / length : delta ** 2 * endSlope;
   const last = (x1 + sigma * x2) / (1 + gamma * x2);
-  const w = tidy(add(w1, scale(w2, (sigma - gamma * x1) / (1 + gamma * x2))));
+  const w = compress(add(w1, scale(w2, (sigma - gamma * x1) / (1 + gamma * x2))));
 
   // 3. Derivatives come from Q₁, as differences of values would have no digits left.
-  const train = tidy(add(scale(apply(C, w), root), polynomial(grid, { coefficients: lift })));
-  const slopes = tidy(add(scale(apply(Q1, w), root / delta), scale(ones(grid.shape), lift[1])));
+  const train = compress(add(scale(apply(C, w), root), polynomial(grid, { coefficients: lift })));
+  const slopes = compress(add(scale(apply(Q1, w), root / delta), scale(ones(grid.shape), lift[1])));
   const centres = slice(
     apply(Q0, w),
     grid.shape.map((_, k) => (k < bits - 1 ? null : [0, 2])),

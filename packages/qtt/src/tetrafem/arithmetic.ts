@@ -15,7 +15,7 @@ import {
 } from '@ranktrain/tt';
 import { assembleOperator, maxRankOf } from '@ranktrain/tt/internal';
 import { image, product } from '../cores/product.js';
-import { constrainedSolver, type Ledger } from './constrained.js';
+import { constrainedSolver, type SolveTracker } from './constrained.js';
 
 /** Solves on the functions that a projector keeps, from a load that is given patch by patch. */
 export type FieldSolver<V> = (load: V, start?: V) => V;
@@ -46,14 +46,18 @@ function meanPenalty(A: RealOperator, w: RealTrain): RealOperator {
   return scaleOperator(compose(column, adjoint(column)), least / norm(w) ** 2);
 }
 
+/** A solve gives a rate, of which a step takes only a small part, so it may be this much looser. */
+const solveLoosening = 30;
+/** But never looser than this. */
+const loosestSolve = 1e-2;
+
 /** Every field is a train throughout, and AMEn solves. */
 export function trainArithmetic(
   tolerance: number,
   maxRank: number | undefined,
-  ledger: Ledger,
+  tracker: SolveTracker,
 ): Arithmetic<RealTrain> {
-  // A solve gives a rate, and a step takes only a small part of that.
-  const solving = { tolerance: Math.min(1e-2, 30 * tolerance), maxRank };
+  const solving = { tolerance: Math.min(loosestSolve, solveLoosening * tolerance), maxRank };
   return {
     fromTrain: (x) => x,
     toTrain: (x) => x,
@@ -65,11 +69,11 @@ export function trainArithmetic(
     round(x) {
       const { train, status, error } = round(x, { tolerance, maxRank });
       if (status !== 'converged')
-        [ledger.status, ledger.error] = [status, Math.max(ledger.error, error)];
+        [tracker.status, tracker.error] = [status, Math.max(tracker.error, error)];
       return train;
     },
     rank: maxRankOf,
     solver: (A, F, weights) =>
-      constrainedSolver(A, F, solving, ledger, weights ? [meanPenalty(A, weights)] : []),
+      constrainedSolver(A, F, solving, tracker, weights ? [meanPenalty(A, weights)] : []),
   };
 }

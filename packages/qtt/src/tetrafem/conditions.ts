@@ -2,9 +2,10 @@
 import { checkChoice, checkFinite, checkOptions, invalid } from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/internal';
 import { dot, hadamard, type RealTrain, sum } from '@ranktrain/tt';
-import { checkPoint, type Domain, type Edge, nameOf, type Point } from './domain.js';
+import { type Domain, type Edge } from './domain.js';
 import { checked } from './fields.js';
 import type { Layout } from './layout.js';
+import { checkPoint, nameOf, type Point } from './patch.js';
 import { boundaryValues, onEdge } from './stitching.js';
 
 export const isOutlet = ({ given }: Edge): boolean => given.outlet === true;
@@ -36,6 +37,15 @@ function velocityOn(domain: Domain, edge: Edge, t: number): Point {
   return [speed * nx, speed * ny];
 }
 
+/** Points of the midpoint rule for the flow through an edge. */
+const fluxPoints = 200;
+/** A net inflow below this share of the gross flow may be only that rule's error. */
+const fluxTolerance = 1e-3;
+/** The peak speed of a parabolic profile over its mean. */
+const peakOverMean = 1.5;
+/** Samples of each patch's Jacobian along s and along t. */
+const samplesPerSide = 17;
+
 /** The two components of the given velocity, and the largest speed that the flow through the outlets may reach. */
 export function givenVelocity(
   domain: Domain,
@@ -43,7 +53,7 @@ export function givenVelocity(
 ): { values: RealTrain[]; speed: number } {
   const outer = domain.edges.filter(({ twin }) => !twin);
   const fixed = outer.filter((edge) => !isOutlet(edge));
-  const shares = range(0, 200).map((k) => (k + 0.5) / 200);
+  const shares = range(0, fluxPoints).map((k) => (k + 0.5) / fluxPoints);
   const fluxes = fixed.flatMap((edge) =>
     shares.map((t) =>
       velocityOn(domain, edge, t).reduce(
@@ -63,7 +73,7 @@ export function givenVelocity(
       Math.max(most, ...shares.map((t) => Math.hypot(...velocityOn(domain, edge, t)))),
     0,
   );
-  if (width === 0 && Math.abs(net) > 1e-3 * gross + 1e-9 * fastest)
+  if (width === 0 && Math.abs(net) > fluxTolerance * gross + 1e-9 * fastest)
     throw invalid(
       'patches',
       'an outlet for what flows in',
@@ -80,7 +90,7 @@ export function givenVelocity(
       fixed.map((edge) => ({ edge, rank: rank(edge), at: (t) => velocityOn(domain, edge, t)[k] })),
     ),
   );
-  return { values, speed: Math.max(fastest, width && (1.5 * Math.abs(net)) / width) };
+  return { values, speed: Math.max(fastest, width && (peakOverMean * Math.abs(net)) / width) };
 }
 
 export const holdsConcentration = ({ given }: Edge): boolean => given.concentration !== undefined;
@@ -130,10 +140,10 @@ export function mixingIndex(domain: Domain, layout: Layout, c: RealTrain): numbe
 /** The least width of an element, and the largest 1/Δx² + 1/Δy², with each width taken across the element. */
 export function resolutionOf({ maps }: Domain, bits: number): { width: number; stiffness: number } {
   const inverseWidths = maps.flatMap((map) =>
-    range(0, 289).map((at) => {
+    range(0, samplesPerSide ** 2).map((at) => {
       const [a, b, c, d] = map.jacobian(
-        (Math.floor(at / 17) + 0.1) / 16.2,
-        ((at % 17) + 0.1) / 16.2,
+        (Math.floor(at / samplesPerSide) + 0.1) / 16.2,
+        ((at % samplesPerSide) + 0.1) / 16.2,
       );
       return [Math.hypot(b, d), Math.hypot(a, c)].map(
         (side) => (side * (2 ** bits - 1)) / Math.abs(a * d - b * c),

@@ -15,7 +15,7 @@ import {
 import { composition, image } from '../cores/product.js';
 
 /** The outcome of many solves: the worst of each kind. */
-export class Ledger {
+export class SolveTracker {
   status: Status = 'converged';
   error = 0;
   readonly warnings = new Set<string>();
@@ -31,12 +31,13 @@ export function constrainedSolver(
   A: RealOperator,
   F: RealOperator,
   options: SolveOptions & { tolerance: number },
-  ledger: Ledger,
+  tracker: SolveTracker,
   extra: RealOperator[] = [],
 ): (load: RealTrain, start?: RealTrain) => RealTrain {
-  const tidy = (B: RealOperator): RealOperator => roundOperator(B, { tolerance: 1e-13 }).operator;
+  const compress = (B: RealOperator): RealOperator =>
+    roundOperator(B, { tolerance: 1e-13 }).operator;
   const c = mean(diagonalOf(A));
-  const stitched = tidy(
+  const stitched = compress(
     addOperators(
       composition(F, composition(A, F, 3e-14), 3e-14),
       scaleOperator(identityOperator(A.rowShape), c),
@@ -51,9 +52,9 @@ export function constrainedSolver(
       options.tolerance / 10,
     );
     const { solution, status, error, warnings } = solve(stitched, b, { ...options, start });
-    ledger.error = Math.max(ledger.error, error);
-    if (status !== 'converged') ledger.status = status;
-    for (const warning of warnings) ledger.warnings.add(warning);
+    tracker.error = Math.max(tracker.error, error);
+    if (status !== 'converged') tracker.status = status;
+    for (const warning of warnings) tracker.warnings.add(warning);
     return solution;
   };
 }

@@ -1,46 +1,17 @@
-// A plane domain of curved quadrilaterals: its description, and which sides and corners coincide.
+// A plane domain of curved quadrilaterals: which sides and corners coincide.
 import { RanktrainError } from '@ranktrain/core';
-import { checkFinite, checkList, checkOptions, invalid } from '@ranktrain/core/internal';
+import { checkList, invalid } from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/internal';
+import {
+  checkPatch,
+  distance,
+  nameOf,
+  type Patch,
+  type Side,
+  sideCorners,
+  sideNames,
+} from './patch.js';
 import { type PatchMap, patchMap } from './transfinite.js';
-
-/** x and y. */
-export type Point = readonly [number, number];
-
-/** A patch's sides. South and north run from west to east, and the others from south to north. */
-export type SideName = 'south' | 'east' | 'north' | 'west';
-
-/** One side of a patch. By default it is straight and, if no other patch meets it, a fixed wall. */
-export interface Side {
-  /** Its points, for t from 0 to 1. */
-  readonly curve?: (t: number) => Point;
-  /** Makes it the shorter arc around this point. */
-  readonly centre?: Point;
-  /** Flow comes in along the normal, with this largest speed. */
-  readonly inlet?: { readonly speed: number; readonly profile?: 'parabolic' | 'constant' };
-  /** Flow leaves freely, at zero pressure. */
-  readonly outlet?: boolean;
-  /** A given velocity, as of a moving wall. */
-  readonly velocity?: Point | ((x: number, y: number) => Point);
-  /** The concentration held on it. Elsewhere none diffuses across the boundary. */
-  readonly concentration?: number | ((x: number, y: number) => number);
-}
-
-/** A curved quadrilateral. */
-export type Patch = {
-  /** South-west, south-east, north-east and north-west. They may go round either way. */
-  readonly corners: readonly Point[];
-} & { readonly [Name in SideName]?: Side };
-
-export const sideNames = ['south', 'east', 'north', 'west'] as const;
-
-/** The corners at which each side begins and ends. */
-export const sideCorners = [
-  [0, 1],
-  [1, 2],
-  [3, 2],
-  [0, 3],
-];
 
 /** A side of a patch, by their numbers. */
 export interface Edge {
@@ -58,40 +29,13 @@ export interface Domain {
   readonly vertices: number[];
 }
 
-export const nameOf = ({ patch, side }: Pick<Edge, 'patch' | 'side'>): string =>
-  `patches[${patch}].${sideNames[side]}`;
-
-export function checkPoint(place: string, point: Point): Point {
-  if ((point as ArrayLike<number> | undefined)?.length !== 2)
-    throw invalid(place, 'a pair [x, y]', point);
-  return [checkFinite(place, point[0]), checkFinite(place, point[1])];
-}
-
-export const distance = (p: Point, q: Point): number => Math.hypot(p[0] - q[0], p[1] - q[1]);
-
-function checkPatch(patch: Patch, p: number): void {
-  checkOptions(patch, ['corners', ...sideNames], 'field');
-  if ((patch.corners as unknown[] | undefined)?.length !== 4)
-    throw invalid(`patches[${p}].corners`, 'four points', patch.corners);
-  patch.corners.forEach((corner, c) => checkPoint(`patches[${p}].corners[${c}]`, corner));
-  for (const name of sideNames) {
-    const side = patch[name] ?? {};
-    checkOptions(
-      side,
-      ['curve', 'centre', 'inlet', 'outlet', 'velocity', 'concentration'],
-      'field',
-    );
-    if ([side.inlet, side.outlet, side.velocity].filter(Boolean).length > 1)
-      throw invalid(
-        `patches[${p}].${name}`,
-        'only one of inlet, outlet and velocity',
-        Object.keys(side),
-      );
-  }
-}
-
 /** The most patches. Stitching has a dense core with a row and a column for each. */
 const maxPatches = 256;
+
+/** Points coincide within this share of the domain's size. */
+const coincidence = 1e-8;
+/** Two sides with the same ends may enclose a hole, but not one thinner than this share of them. */
+const thinnestHole = 1e-3;
 
 export function domainOf(patches: readonly Patch[]): Domain {
   checkList('patches', patches, 1);
@@ -100,7 +44,7 @@ export function domainOf(patches: readonly Patch[]): Domain {
   patches.forEach(checkPatch);
   const maps = patches.map(patchMap);
   const corners = patches.flatMap((patch) => patch.corners);
-  const near = 1e-8 * Math.max(...corners.map((corner) => distance(corner, corners[0])));
+  const near = coincidence * Math.max(...corners.map((corner) => distance(corner, corners[0])));
   const vertices = corners.map((corner) =>
     corners.findIndex((other) => distance(corner, other) <= near),
   );
@@ -127,11 +71,10 @@ export function domainOf(patches: readonly Patch[]): Domain {
       );
       if ((same || reversed) && gap <= near)
         return [{ patch: other.patch, side: other.side, reversed }];
-      // Two sides with the same ends may also enclose a hole, but not one so thin.
       const touching =
         other.patch !== own.patch &&
         [0.3, 0.5, 0.7].every(
-          (t) => maps[other.patch].distanceTo(other.side, own.curve(t)) < 1e-3 * length,
+          (t) => maps[other.patch].distanceTo(other.side, own.curve(t)) < thinnestHole * length,
         );
       if (touching)
         throw mismatch(

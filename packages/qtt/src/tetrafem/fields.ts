@@ -4,8 +4,9 @@ import { range } from '@ranktrain/linalg/internal';
 import { entry, type RealTrain } from '@ranktrain/tt';
 import { checkSameShape, checkTrain } from '@ranktrain/tt/internal';
 import { causeOf } from '../functions/quantize.js';
-import { checkPoint, distance, domainOf, type Point } from './domain.js';
+import { domainOf } from './domain.js';
 import { indexOf, nodeOf, patchMode } from './layout.js';
+import { checkPoint, distance, type Point } from './patch.js';
 import { checkSpace, type PatchSpace } from './space.js';
 import type { PatchMap } from './transfinite.js';
 
@@ -36,16 +37,23 @@ export function nodalValues(
   return causeOf(() => cross(valueOf, shape, options)).train;
 }
 
+/**
+ * From the nearest of a coarse grid Newton's method needs few steps, unless the point is outside.
+ */
+const maxNewtonSteps = 20;
+/** The distance from the point that counts as none, in units of the patch. */
+const newtonTolerance = 1e-10;
+
 /** The place in a patch's unit square that maps to `point`, by Newton's method; none if it lies outside. */
 function preimage(map: PatchMap, point: Point): number[] | undefined {
   const gap = ([s, t]: number[]): number => distance(map.at(s, t), point);
   let place = range(0, 81)
     .map((at) => [Math.floor(at / 9) / 8, (at % 9) / 8])
     .reduce((best, other) => (gap(other) < gap(best) ? other : best));
-  for (let step = 0; step < 20; step++) {
+  for (let step = 0; step < maxNewtonSteps; step++) {
     const [[x, y], [a, b, c, d]] = [map.at(place[0], place[1]), map.jacobian(place[0], place[1])];
     const [dx, dy] = [point[0] - x, point[1] - y];
-    if (Math.hypot(dx, dy) < 1e-10 * Math.hypot(a, b, c, d)) return place;
+    if (Math.hypot(dx, dy) < newtonTolerance * Math.hypot(a, b, c, d)) return place;
     place = [d * dx - b * dy, a * dy - c * dx].map((move, k) =>
       Math.max(0, Math.min(1, place[k] + move / (a * d - b * c))),
     );

@@ -15,7 +15,7 @@ import { apply, dot, norm, zeros } from '@ranktrain/tt';
 import { checkSameShape } from '@ranktrain/tt/internal';
 import { type Arithmetic, trainArithmetic } from './arithmetic.js';
 import { givenVelocity, meanOver, mixingIndex, resolutionOf } from './conditions.js';
-import { Ledger } from './constrained.js';
+import { SolveTracker } from './constrained.js';
 import { domainOf } from './domain.js';
 import { nodalValues, type PlaneFunction } from './fields.js';
 import { type FlowState, mapState, Projection } from './projection.js';
@@ -66,6 +66,13 @@ export interface Flow extends FlowState, Outcome {
   /** Over the outlets, from 0 for separate streams of concentration 0 and 1, to 1 when they are fully mixed. */
   readonly mixing?: number;
 }
+
+/** The default step is this share of the limits, which rest on estimates of width and speed. */
+const stepSafety = 0.8;
+/** Past this cell Péclet number, unstabilised elements oscillate. */
+const maxPeclet = 10;
+/** A flow this many times as fast as its data is an instability. */
+const blowUpFactor = 20;
 
 /**
  * Steps the Navier–Stokes equations by Chorin's projection, by default with every field a train throughout.
@@ -136,7 +143,7 @@ export function solveFlow(problem: FlowProblem, options: FlowOptions = {}): Flow
   const diffusions = [viscosity, diffusivity ?? viscosity];
   const viscous = 1 / (6 * Math.max(...diffusions) * stiffness);
   const convective = Math.min(width / speed, (2 * Math.min(...diffusions)) / speed ** 2);
-  const longest = checkPositive('step', options.step ?? 0.8 * Math.min(viscous, convective));
+  const longest = checkPositive('step', options.step ?? stepSafety * Math.min(viscous, convective));
   if (longest > viscous)
     throw invalid(
       'step',
@@ -147,13 +154,13 @@ export function solveFlow(problem: FlowProblem, options: FlowOptions = {}): Flow
     run.warn(
       `The step is past the convective limit of ${convective.toPrecision(3)}, and may be unstable.`,
     );
-  if (diffusivity && (speed * width) / diffusivity > 10)
+  if (diffusivity && (speed * width) / diffusivity > maxPeclet)
     run.warn(
       'The mesh is too coarse for this diffusivity, so the concentration may oscillate. Use more bits.',
     );
   const steps = Math.ceil((duration / longest) * (1 - 1e-9));
 
-  const ledger = new Ledger();
+  const tracker = new SolveTracker();
   const step = duration / steps;
   const settings = { viscosity, density, diffusivity, step, constrained };
   const concentrated = diffusivity
@@ -169,7 +176,7 @@ export function solveFlow(problem: FlowProblem, options: FlowOptions = {}): Flow
       const stop = run.exhaustion();
       if (stop) return [asTrains(state), stop];
       const next = scheme.advance(state);
-      if (!(speedOf(next.velocity.map((u) => fields.norm(u))) <= 20 * speed)) {
+      if (!(speedOf(next.velocity.map((u) => fields.norm(u))) <= blowUpFactor * speed)) {
         const when = next.time.toPrecision(3);
         run.warn(`The flow blew up at time ${when}. Take a shorter step, or more bits.`);
         return [asTrains(state), 'diverged'];
@@ -177,17 +184,17 @@ export function solveFlow(problem: FlowProblem, options: FlowOptions = {}): Flow
       // A running sum would drift, and cost a later run from this state one step more.
       state = { ...next, time: problem.to - (steps - 1 - k) * step };
       const [u, v = 1] = state.velocity.map((x) => fields.rank(x));
-      run.record({ error: ledger.error, ...(u && { rank: Math.max(u, v) }) });
+      run.record({ error: tracker.error, ...(u && { rank: Math.max(u, v) }) });
       onStep?.(asTrains(state));
     }
     return [asTrains(state), undefined];
   }
   const [state, status] =
     solver === 'train'
-      ? march(trainArithmetic(run.tolerance, options.maxRank, ledger))
-      : march(uncompressedArithmetic(space.shape, run.tolerance, ledger));
+      ? march(trainArithmetic(run.tolerance, options.maxRank, tracker))
+      : march(uncompressedArithmetic(space.shape, run.tolerance, tracker));
 
-  for (const warning of ledger.warnings) run.warn(warning);
+  for (const warning of tracker.warnings) run.warn(warning);
   const { time, velocity, pressure, concentration } = state;
   return {
     time,
@@ -203,6 +210,6 @@ export function solveFlow(problem: FlowProblem, options: FlowOptions = {}): Flow
       pressure,
     ),
     mixing: concentration && mixingIndex(domain, space, concentration),
-    ...run.finish(status ?? ledger.status, ledger.error),
+    ...run.finish(status ?? tracker.status, tracker.error),
   };
 }

@@ -2,7 +2,7 @@
  * Finite elements in train form on curved patches: Poisson's equation, flow and mixing.
  * @module @ranktrain/qtt/tetrafem
  */
-export type { Patch, Point, Side, SideName } from './domain.js';
+export type { Patch, Point, Side, SideName } from './patch.js';
 export { nodalValues, type PlaneFunction, valuesAt, profile } from './fields.js';
 export { type Flow, type FlowOptions, type FlowProblem, solveFlow } from './flow.js';
 export type { Layout } from './layout.js';

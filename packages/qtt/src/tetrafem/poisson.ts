@@ -1,7 +1,7 @@
 import type { Controls, Outcome } from '@ranktrain/core';
 import { checkOptions, iterationControls, Run } from '@ranktrain/core/internal';
 import { add, apply, type RealTrain, round, subtract } from '@ranktrain/tt';
-import { constrainedSolver, Ledger } from './constrained.js';
+import { constrainedSolver, SolveTracker } from './constrained.js';
 import { domainOf } from './domain.js';
 import { checked, nodalValues, type PlaneFunction } from './fields.js';
 import { checkSpace, type PatchSpace } from './space.js';
@@ -32,9 +32,9 @@ export function solvePoisson(
   const { space, f, boundary = 0 } = problem;
   checkSpace(space);
   const run = new Run(options, { tolerance: 1e-8 });
-  const [domain, ledger, tolerance] = [
+  const [domain, tracker, tolerance] = [
     domainOf(space.patches),
-    new Ledger(),
+    new SolveTracker(),
     Math.max(1e-13, run.tolerance / 100),
   ];
   const outer = domain.edges.filter(({ twin }) => !twin);
@@ -51,14 +51,14 @@ export function solvePoisson(
     space.stiffness,
     continuity(domain, space, () => true),
     { ...run.forwarded(), tolerance: run.tolerance },
-    ledger,
+    tracker,
   );
   const inside = solver(
     subtract(apply(space.mass, nodalValues(space, f, { tolerance })), apply(space.stiffness, g)),
   );
-  for (const warning of ledger.warnings) run.warn(warning);
+  for (const warning of tracker.warnings) run.warn(warning);
   return {
     solution: round(add(inside, g), { tolerance }).train,
-    ...run.finish(ledger.status, ledger.error),
+    ...run.finish(tracker.status, tracker.error),
   };
 }

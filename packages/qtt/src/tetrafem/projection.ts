@@ -37,7 +37,7 @@ export interface Settings {
 }
 
 /** How one kind of field meets the boundary. */
-interface Held<V> {
+interface BoundaryTreatment<V> {
   /** Clears the nodes whose values are given. */
   readonly free: (x: V) => V;
   readonly given: V[];
@@ -51,9 +51,9 @@ export class Projection<V> {
   private readonly operators: Record<'mass' | 'stiffness', (x: V) => V>;
   private readonly derivatives: ((x: V) => V)[];
   private readonly solvers: Record<'mass' | 'pressure', FieldSolver<V>>;
-  private readonly velocity: Held<V>;
-  private readonly solute: Held<V> | undefined;
-  /** The last two results of each solve, from which its next one is foreseen. */
+  private readonly velocity: BoundaryTreatment<V>;
+  private readonly solute: BoundaryTreatment<V> | undefined;
+  /** The last two results of each solve, from which its next one is extrapolated. */
   private readonly memory = new Map<string, V[]>();
 
   constructor(
@@ -77,7 +77,11 @@ export class Projection<V> {
       mass: fields.solver(mass, all),
       pressure: fields.solver(stiffness, projector(isOutlet), weights),
     };
-    const held = (F: RealOperator, values: RealTrain[], constrained: boolean): Held<V> => ({
+    const held = (
+      F: RealOperator,
+      values: RealTrain[],
+      constrained: boolean,
+    ): BoundaryTreatment<V> => ({
       free: fields.operator(F),
       given: values.map((x) => fields.fromTrain(x)),
       solver: constrained ? fields.solver(mass, F) : this.solvers.mass,
@@ -102,7 +106,13 @@ export class Projection<V> {
   }
 
   /** q after a step of convection and diffusion. */
-  private transported(name: string, q: V, velocity: V[], diffusivity: number, held: Held<V>): V {
+  private transported(
+    name: string,
+    q: V,
+    velocity: V[],
+    diffusivity: number,
+    held: BoundaryTreatment<V>,
+  ): V {
     const { fields, operators, solvers } = this;
     const [alongX, alongY] = this.derivatives.map((D, k) =>
       fields.product(velocity[k], this.solve(`${name} ${k}`, solvers.mass, D(q))),
@@ -115,7 +125,7 @@ export class Projection<V> {
   /** The state with the boundary's values in place of its own. */
   imposed(state: FlowState<V>): FlowState<V> {
     const { fields, solute } = this;
-    const impose = ({ free, given }: Held<V>, x: V, k: number): V =>
+    const impose = ({ free, given }: BoundaryTreatment<V>, x: V, k: number): V =>
       fields.round(fields.add(free(x), 1, given[k]));
     return {
       ...state,

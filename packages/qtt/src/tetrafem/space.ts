@@ -21,11 +21,12 @@ import {
   slice,
 } from '@ranktrain/tt';
 import { assembleOperator } from '@ranktrain/tt/internal';
-import { automaton, carrying } from '../cores/automaton.js';
+import { automaton, carryMove } from '../cores/automaton.js';
 import { embed, fusedCore } from '../cores/embed.js';
 import { causeOf } from '../functions/quantize.js';
-import { type Domain, domainOf, type Patch } from './domain.js';
+import { type Domain, domainOf } from './domain.js';
 import { gridOf, indexOf, type Layout, layoutOf, nodeOf, patchMode } from './layout.js';
+import { type Patch } from './patch.js';
 
 /**
  * The Q1 functions on a domain. The operators act patch by patch, so uᵀ·mass·u is an integral although shared nodes have copies.
@@ -56,7 +57,7 @@ function sampling(layout: Layout, P: number, axis?: number): RealOperator {
       digits: [...range(0, bits).map(() => [2, 2]), [2, 1]],
       starts: [0],
       next(offset, [i, j], level) {
-        if (level < bits) return carrying(2 * offset + j - i);
+        if (level < bits) return carryMove(2 * offset + j - i);
         return offset < 0
           ? []
           : [[0, k === axis ? 2 * offset - 1 : offset ? gauss[i] : 1 - gauss[i]]];
@@ -164,17 +165,19 @@ export function createPatchSpace(
   );
 
   // Rounding is in the Frobenius norm, and a stiffness matrix magnifies what it drops.
-  const tidy = (A: RealOperator): RealOperator =>
+  const compress = (A: RealOperator): RealOperator =>
     roundOperator(A, { tolerance: Math.max(1e-14, tolerance * 4 ** -bits) }).operator;
   const form = (factor: number, ...parts: [RealOperator, number, RealOperator][]): RealOperator =>
-    tidy(
+    compress(
       addOperators(
         ...parts.map(([test, term, trial]) => {
           const weights = scale(
             round(slice(train, [...values.rowShape.map(() => null), term]), { tolerance }).train,
             factor,
           );
-          return tidy(compose(adjoint(test), tidy(compose(diagonalOperator(weights), trial))));
+          return compress(
+            compose(adjoint(test), compress(compose(diagonalOperator(weights), trial))),
+          );
         }),
       ),
     );

@@ -15,8 +15,9 @@ import {
 import { assemble, sumOfCores } from '@ranktrain/tt/internal';
 import { coreOf } from '../cores/automaton.js';
 import { causeOf } from '../functions/quantize.js';
-import { type Domain, type Edge, sideCorners } from './domain.js';
+import { type Domain, type Edge } from './domain.js';
 import { endCores, gridOf, type Layout, levelFactors, onPatch, withPatch } from './layout.js';
+import { sideCorners } from './patch.js';
 
 /** The pair of bits of a node on a side, from its bit along that side. */
 const digitOn = (side: number, bit: number): number => [2 * bit, 2 + bit, 2 * bit + 1, bit][side];

@@ -11,7 +11,7 @@ import {
   type Side,
   sideCorners,
   sideNames,
-} from './domain.js';
+} from './patch.js';
 
 type Curve = (t: number) => Point;
 
@@ -38,20 +38,27 @@ function arc(place: string, from: Point, to: Point, centre: Point): Curve {
   ];
 }
 
+/** A curve must meet its corners to this share of their distance. */
+const endTolerance = 1e-9;
+/** The degrees that are tried. A curve that the last does not resolve has a kink. */
+const degrees = [16, 32, 64, 128];
+/** The most values kept of one curve, which bounds the memory. */
+const maxCached = 1e5;
+
 /** A side's curve and its derivative. Differentiating its Chebyshev interpolant leaves no noise for a cross to chase. */
 function sideCurve(place: string, from: Point, to: Point, { curve, centre }: Side): [Curve, Curve] {
   const chord: Point = [to[0] - from[0], to[1] - from[1]];
   const given = curve ?? (centre && arc(place, from, to, centre));
   if (!given) return [(t) => [from[0] + t * chord[0], from[1] + t * chord[1]], () => chord];
   const at: Curve = (t) => checkPoint(`${place} at t = ${t}`, given(t));
-  const near = 1e-9 * Math.hypot(...chord);
+  const near = endTolerance * Math.hypot(...chord);
   if (distance(at(0), from) > near || distance(at(1), to) > near) {
     throw new RanktrainError(
       'shape-mismatch',
       `${place} does not meet its corners: it runs from (${at(0).join(', ')}) to (${at(1).join(', ')}), not from (${from.join(', ')}) to (${to.join(', ')})`,
     );
   }
-  for (const degree of [16, 32, 64, 128]) {
+  for (const degree of degrees) {
     const basis = createBasis({ basis: 'chebyshev', degree, min: 0, max: 1 });
     const c = times(interpolationMatrix(basis), {
       shape: [degree + 1, 2],
@@ -78,10 +85,10 @@ function sideCurve(place: string, from: Point, to: Point, { curve, centre }: Sid
 }
 
 /** Remembers a curve's values, since a grid meets few distinct parameters. */
-function remembered(curve: Curve): Curve {
+function memoized(curve: Curve): Curve {
   const known = new Map<number, Point>();
   return (t) => {
-    if (known.size > 1e5) known.clear();
+    if (known.size > maxCached) known.clear();
     return known.get(t) ?? (known.set(t, curve(t)).get(t) as Point);
   };
 }
@@ -94,7 +101,7 @@ export function patchMap(patch: Patch, p: number): PatchMap {
       corners[sideCorners[side][0]],
       corners[sideCorners[side][1]],
       patch[name] ?? {},
-    ).map(remembered),
+    ).map(memoized),
   );
   const [curves, tangents] = [0, 1].map((order) => sides.map((pair) => pair[order]));
   const [south, east, north, west] = curves;

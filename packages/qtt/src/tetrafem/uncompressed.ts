@@ -1,4 +1,4 @@
-// The same finite elements with nothing compressed: the reference for the trains, and their rival.
+// The same finite elements with nothing compressed: the reference for the trains' results and times.
 import type { RealArray } from '@ranktrain/core';
 import { norm2, sizeOf, view } from '@ranktrain/core/internal';
 import {
@@ -13,7 +13,7 @@ import * as sparse from '@ranktrain/linalg/sparse';
 import { fromDense, type RealOperator, type RealTrain, toDense } from '@ranktrain/tt';
 import { denseCore, rightOrthogonal, rightUnfolding } from '@ranktrain/tt/internal';
 import type { Arithmetic, FieldSolver } from './arithmetic.js';
-import type { Ledger } from './constrained.js';
+import type { SolveTracker } from './constrained.js';
 
 /** Past this, the factors would not fit in memory. */
 export const mostUncompressedBits = 9;
@@ -21,12 +21,15 @@ export const mostUncompressedBits = 9;
 /** Blocks that are expanded together. */
 const batch = 4096;
 
+/** A block this small beside the whole operator is rounding noise. */
+const noiseLevel = 1e-12;
+
 /** The matrix of an operator, found a mode at a time by dropping the blocks that are rounding noise. */
 function expand(A: RealOperator): sparse.RealSparseMatrix {
   const { cores, exponent } = rightOrthogonal(
     A.cores.map(denseCore).map((core) => view(core, [core.shape[0], -1, core.shape[3]])),
   );
-  const noise = 1e-12 * norm2(cores[0].data);
+  const noise = noiseLevel * norm2(cores[0].data);
   const found = { rows: [] as number[], columns: [] as number[], values: [] as number[] };
   const descend = (k: number, states: RealArray, rows: number[], columns: number[]): void => {
     if (k === cores.length) {
@@ -62,7 +65,7 @@ function directSolver(
   A: sparse.RealSparseMatrix,
   F: sparse.RealSparseMatrix,
   weights: RealArray | undefined,
-  ledger: Ledger,
+  tracker: SolveTracker,
 ): FieldSolver<RealArray> {
   const [n] = A.shape;
   const c = total({ shape: [n], data: sparse.diagonal(A).data }) / n;
@@ -76,7 +79,7 @@ function directSolver(
     if (weights) b = addScaled(b, -total(b) / total(weights), weights);
     const x = sparse.solve(factors, b);
     const residual = norm2(addScaled(b, -1, sparse.multiply(stitched, x)).data);
-    ledger.error = Math.max(ledger.error, residual / (norm2(b.data) || 1));
+    tracker.error = Math.max(tracker.error, residual / (norm2(b.data) || 1));
     const level = weights ? total(scaleAxis(x, 0, weights.data)) / total(weights) : 0;
     return level ? { ...x, data: x.data.map((value) => value - level) } : x;
   };
@@ -86,7 +89,7 @@ function directSolver(
 export function uncompressedArithmetic(
   shape: number[],
   tolerance: number,
-  ledger: Ledger,
+  tracker: SolveTracker,
 ): Arithmetic<RealArray> {
   return {
     fromTrain: vectorOf,
@@ -102,6 +105,6 @@ export function uncompressedArithmetic(
     round: (x) => x,
     rank: () => undefined,
     solver: (A, F, weights) =>
-      directSolver(expand(A), expand(F), weights && vectorOf(weights), ledger),
+      directSolver(expand(A), expand(F), weights && vectorOf(weights), tracker),
   };
 }

@@ -86,6 +86,13 @@ interface Level {
   readonly gains: Float64Array;
 }
 
+/** A guard, far above what a preconditioned solve needs. */
+const maxMinresSteps = 2000;
+/** The error of a warm start inflates η, so the algebraic error must fall further below it. */
+const warmStartSafety = 0.3;
+/** Polynomials are cheap beside cells, so their error is kept this many times smaller. */
+const chaosMargin = 3;
+
 /** One balanced solve with all indicators, starting from the solution before. */
 function solveLevel(
   problem: DiffusionProblem,
@@ -110,22 +117,22 @@ function solveLevel(
 
   const [inverse, margin] = [inverseOf(system.mean, options.preconditioner), marginOf(indices)];
   const estimator = spatialEstimator(system, origin, indices, true);
-  const assess = (
+  const indicatorsOf = (
     X: RealArray,
   ): { gains: Float64Array; space: ReturnType<typeof estimator.estimate> } => ({
     gains: chaosIndicators(system, inverse, margin, indices, X),
     space: estimator.estimate(X),
   });
-  let found: ReturnType<typeof assess> | undefined;
+  let found: ReturnType<typeof indicatorsOf> | undefined;
   const estimate = (X: RealArray): number => {
-    found = assess(X);
+    found = indicatorsOf(X);
     return Math.hypot(rootOfSum(found.gains), found.space.η);
   };
-  const inner = run.nested({ tolerance: 0, maxIterations: 2000 });
+  const inner = run.nested({ tolerance: 0, maxIterations: maxMinresSteps });
   const rule = {
     estimate,
     forecast: () => estimator.forecast(inverse),
-    balance: { of: 'variance', safety: 0.3 },
+    balance: { of: 'variance', safety: warmStartSafety },
   } as const;
   const { X, status, algebraic, norm, estimated } = iterate(
     equationOf(system, indices, inverse, false, start),
@@ -134,7 +141,7 @@ function solveLevel(
   );
   for (const message of inner.finish(status, 0).warnings) run.warn(message);
 
-  const { gains, space } = estimated && found ? found : assess(X);
+  const { gains, space } = estimated && found ? found : indicatorsOf(X);
   const chaos = rootOfSum(gains);
   const estimates = {
     norm,
@@ -156,8 +163,8 @@ function solveLevel(
 /** The mesh, refined until it has a free node. */
 function firstMesh(problem: DiffusionProblem): Mesh {
   const space = scalarSpace(problem.mesh, problem.element);
-  const crowded = fixedValues(space, dirichletOf(problem, problem.mesh)).size === space.size;
-  return crowded ? firstMesh({ ...problem, mesh: refineUniformly(problem.mesh) }) : problem.mesh;
+  const allFixed = fixedValues(space, dirichletOf(problem, problem.mesh)).size === space.size;
+  return allFixed ? firstMesh({ ...problem, mesh: refineUniformly(problem.mesh) }) : problem.mesh;
 }
 
 /**
@@ -225,8 +232,7 @@ export function solveAdaptively(
       level.status !== 'converged' || step.error <= run.tolerance ? level.status : run.exhaustion();
     if (status) return finish(status);
 
-    // Polynomials are cheap beside cells, so their error is kept the smaller.
-    if (estimates.chaos > estimates.space / 3) {
+    if (estimates.chaos > estimates.space / chaosMargin) {
       const neighbours = membersOf(margin);
       const marked = Array.from(
         markBulk(

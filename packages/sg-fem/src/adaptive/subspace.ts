@@ -63,7 +63,16 @@ export type SubspaceSolver = (
   subspace: Subspace,
 ) => (F: RealArray, start?: RealArray) => SubspaceSolution;
 
-/** Conjugate gradients, preconditioned by the mean matrix. They go far, since indicators are small differences. */
+/** Indicators are small differences of solutions, so the solves go almost to rounding. */
+const cgTolerance = 1e-12;
+/** A guard, far above what a definite system needs. */
+const maxCgSteps = 5000;
+/**
+ * On a fine mesh rounding keeps the residual above the tolerance; up to this, that is no failure.
+ */
+const acceptableStall = 1e-7;
+
+/** Conjugate gradients, preconditioned by the mean matrix.  */
 export function byConjugateGradients(
   system: System,
   inverse: SpatialInverse,
@@ -76,13 +85,14 @@ export function byConjugateGradients(
       precondition: inverse.precondition,
     };
     return (b, start) => {
-      const run = outer.nested({ tolerance: 1e-12, maxIterations: 5000 });
+      const run = outer.nested({ tolerance: cgTolerance, maxIterations: maxCgSteps });
       const { solution, status, error } = refine({ ...map, b, start }, solverOf('cg'), run);
-      // On a fine mesh, rounding keeps the residual above 1e-12.
       return {
         X: solution,
         failure:
-          status === 'converged' || (status === 'stalled' && error < 1e-7) ? undefined : status,
+          status === 'converged' || (status === 'stalled' && error < acceptableStall)
+            ? undefined
+            : status,
       };
     };
   };

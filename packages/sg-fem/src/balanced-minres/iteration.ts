@@ -59,6 +59,13 @@ export interface Iterate {
 /** An algebraic error this small beside the solution is rounding, and ends any balance. */
 const rounding = 1e-12;
 
+/** η may have grown since its last estimate, so it is renewed after this many steps. */
+const refreshInterval = 4;
+/** Within this factor of the allowance, the test is about to pass and will renew η itself. */
+const nearlyBalanced = 4;
+/** A recurrence this many times below the true residual has lost touch with it. */
+const residualGap = 100;
+
 /** Preconditioned MINRES, stopped at a tolerance or once ‖r‖/√θ ≤ safety · η. */
 export function iterate(equation: Equation, rule: StoppingRule, run: Run): Iterate {
   const { system, inverse, b, start } = equation;
@@ -108,15 +115,16 @@ export function iterate(equation: Equation, rule: StoppingRule, run: Run): Itera
       const share = balance.of === 'variance' && b.shape[1] > 1 ? fluctuation / norm : 1;
       return Math.max(share && balance.safety * share * η, rounding * norm);
     };
-    // An estimate is due when the last one says that the test may pass. As η may have grown since,
-    // one is also made every four steps, unless the test is about to pass anyway.
-    const hopeful = (): boolean =>
+    // An estimate is due when the last one says that the test may pass, or has grown old.
+    const estimateIsDue = (): boolean =>
       (algebraic <= (balance?.safety ?? 0) * η && algebraic <= allowance()) ||
-      (balance !== undefined && k - estimatedAt >= 4 && algebraic > 4 * allowance());
-    const estimated = θ > 0 && (every === undefined ? hopeful() : k % every === 0);
+      (balance !== undefined &&
+        k - estimatedAt >= refreshInterval &&
+        algebraic > nearlyBalanced * allowance());
+    const estimated = θ > 0 && (every === undefined ? estimateIsDue() : k % every === 0);
     if (estimated) [η, estimatedAt] = [rule.estimate(X), k];
 
-    // 3. The verdict.
+    // 3. The stopping test.
     if (!(θ > 0)) status = 'indefinite';
     else if (balance) {
       // A weak preconditioner leaves θ far too high for long, so its claim is checked.
@@ -127,7 +135,7 @@ export function iterate(equation: Equation, rule: StoppingRule, run: Run): Itera
     } else if (error <= Math.max(run.tolerance, Number.EPSILON)) {
       const actual = trueResidual(X);
       if (actual <= run.tolerance) status = 'converged';
-      else if (error < actual / 100) status = 'stalled';
+      else if (error < actual / residualGap) status = 'stalled';
     }
     const progress = {
       error,

@@ -131,6 +131,9 @@ function checkStart(start: RealArray, system: System, indices: IndexSet): RealAr
   throw invalid('start', `real numbers of shape ${describe(shape)}`, start.shape, 'shape-mismatch');
 }
 
+/** The error of a warm start inflates η, so the algebraic error must fall further below it. */
+const warmStartSafety = 0.3;
+
 /**
  * The stochastic Galerkin solution of a diffusion problem, with estimates of its error.
  *
@@ -165,7 +168,7 @@ export function solveDiffusion<Problem extends ParametricProblem>(
   const { tolerance, estimateEvery, start, kronecker = false } = options;
   const every =
     estimateEvery === undefined ? undefined : checkLimit('estimateEvery', estimateEvery);
-  const safety = checkPositive('safety', options.safety ?? (start ? 0.3 : 1));
+  const safety = checkPositive('safety', options.safety ?? (start ? warmStartSafety : 1));
   const of = checkChoice('balance', options.balance ?? 'variance', ['solution', 'variance']);
   if (tolerance === undefined && every === Infinity)
     throw invalid('tolerance', 'a number, since no estimate is to be made', tolerance);

@@ -8,7 +8,7 @@ import {
   sizeOf,
   unravel,
 } from '@ranktrain/core/internal';
-import { remembered } from '@ranktrain/fem/internal';
+import { memoized } from '@ranktrain/fem/internal';
 import { range } from '@ranktrain/linalg/internal';
 
 /** Multi-indices α, each naming the polynomial of degree αₖ in variable k. */
@@ -84,7 +84,7 @@ export function membersOf({ variables, size, degrees }: IndexSet): Int32Array[] 
   return range(0, size).map((i) => degrees.subarray(i * variables, (i + 1) * variables));
 }
 
-export const tableOf = remembered((set: IndexSet): IndexTable => {
+export const tableOf = memoized((set: IndexSet): IndexTable => {
   const table = new IndexTable(set.variables);
   for (const α of membersOf(set)) table.add(α);
   return table;

@@ -8,7 +8,7 @@ import {
 } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
 import { allocate, invalid, within } from '@ranktrain/core/internal';
-import { remembered } from '@ranktrain/fem/internal';
+import { memoized } from '@ranktrain/fem/internal';
 
 /** One law for all variables, or one for each. */
 export type Laws = LawLike | readonly LawLike[];
@@ -25,7 +25,7 @@ export function lawsOf(count: number, law: Laws = uniformLaw): Law[] {
   return law.map((one, k) => within(`law[${k}]`, () => createLaw(one)));
 }
 
-const basesOf = remembered<Law, Basis[]>(() => []);
+const basesOf = memoized<Law, Basis[]>(() => []);
 
 /** The orthonormal polynomials p₀, …, p_degree of a law, in the variable itself. */
 export function polynomialsOf(law: Law, degree: number): Basis {
@@ -42,6 +42,9 @@ export function momentsOf(law: Law): { mean: number; sd: number } {
   const { data } = variableMatrix(law, 1);
   return { mean: data[0], sd: data[1] };
 }
+
+/** A sum this small beside its terms is an exact zero. */
+const cancellation = 1e-13;
 
 /** E[f pᵢ pⱼ] for i, j ≤ degree and f of degree `reach`, with exact zeros where they belong. */
 function weightedGram(
@@ -60,21 +63,21 @@ function weightedGram(
     for (let j = Math.max(0, i - reach); j <= i; j++) {
       const terms = factors.map((c, q) => c * rows[q][i] * rows[q][j]);
       const sum = terms.reduce((total, term) => total + term);
-      const noise = 1e-13 * terms.reduce((total, term) => total + Math.abs(term), 0);
+      const noise = cancellation * terms.reduce((total, term) => total + Math.abs(term), 0);
       gram.data[i * n + j] = gram.data[j * n + i] = Math.abs(sum) > noise ? sum : 0;
     }
   }
   return gram;
 }
 
-const variableMatrices = remembered<Law, RealArray[]>(() => []);
+const variableMatrices = memoized<Law, RealArray[]>(() => []);
 
 /** The tridiagonal matrix E[y pᵢ pⱼ]. For y uniform on [−1, 1] it holds j/√(4j² − 1). */
 export function variableMatrix(law: Law, degree: number): RealArray {
   return (variableMatrices(law)[degree] ??= weightedGram(law, degree, 1, (y) => y));
 }
 
-const productsOf = remembered<Law, Map<string, RealArray>>(() => new Map());
+const productsOf = memoized<Law, Map<string, RealArray>>(() => new Map());
 
 /** The matrix E[pₐ pᵢ pⱼ]. */
 export function polynomialMatrix(law: Law, degree: number, a: number): RealArray {

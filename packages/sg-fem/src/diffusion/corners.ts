@@ -11,14 +11,19 @@ import { combination, type System } from './system.js';
 type Box = readonly (readonly [number, number])[];
 
 /** The most variables for which every corner is tested. */
-const mostVariables = 8;
+const maxExhaustiveVariables = 8;
+
+/** Random starts of the search, which can end at a local minimum. */
+const searchStarts = 4;
+/** The steps of each. Only the corner is wanted, so the vector need not converge. */
+const powerSteps = 50;
 
 /** Corners at which A(y) is likely to be weakest: power iteration, with y chosen anew for each vector. */
 function weakCorners({ matrices, mean }: System, box: Box): number[][] {
   const [{ solve }, random, [n]] = [inverseOf(mean), createRandom(1, 'corners'), mean.shape];
-  return range(0, 4).map(() => {
+  return range(0, searchStarts).map(() => {
     let [v, y] = [new Float64Array(n).map(() => random.normal()), box.map(([low]) => low)];
-    for (let step = 0; step < 50; step++) {
+    for (let step = 0; step < powerSteps; step++) {
       const [Av, ...parts] = matrices.map((A) => sparse.multiply(A, v));
       y = parts.map((part, k) => box[k][part.reduce((sum, p, i) => sum + p * v[i], 0) > 0 ? 0 : 1]);
       parts.forEach((part, k) => part.forEach((p, i) => (Av[i] += y[k] * p)));
@@ -35,7 +40,7 @@ function weakCorners({ matrices, mean }: System, box: Box): number[][] {
  * many variables they are only searched, and finding no fault gives undefined.
  */
 export function isDefiniteOn(system: System, box: Box): boolean | undefined {
-  const exhaustive = box.length <= mostVariables;
+  const exhaustive = box.length <= maxExhaustiveVariables;
   const corners = exhaustive
     ? range(0, 2 ** box.length).map((bits) => box.map((ends, k) => ends[(bits >> k) & 1]))
     : weakCorners(system, box);

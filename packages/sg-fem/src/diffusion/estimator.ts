@@ -53,6 +53,13 @@ export function residualOn(
   return addScaled(rightHandSide(system, rows), -1, productOf(system, rows, columns)(X));
 }
 
+/** The fewest polynomials taken at once, so that the products stay efficient. */
+const leastBlock = 128;
+/** A rough estimate solves for the columns that hold this share of the diagonal's guess. */
+const solvedShare = 0.98;
+/** And only to this residual, since the energy's error is about its square. */
+const roughTolerance = 0.02;
+
 /** For each polynomial of `margin`, the squared mean-coefficient energy of the residual's representative. */
 export function chaosIndicators(
   system: System,
@@ -63,7 +70,11 @@ export function chaosIndicators(
 ): Float64Array {
   const [members, squares] = [membersOf(margin), new Float64Array(margin.size)];
   // A margin can be many times the size of its set, so it is taken in parts.
-  for (let start = 0, step = Math.max(128, indices.size); start < margin.size; start += step) {
+  for (
+    let start = 0, step = Math.max(leastBlock, indices.size);
+    start < margin.size;
+    start += step
+  ) {
     const R = residualOn(
       system,
       setOf(margin.variables, members.slice(start, start + step)),
@@ -99,10 +110,14 @@ function detailEnergy(K: sparse.RealSparseMatrix, rough: boolean): (R: RealArray
   const [precondition, inverse] = [sparse.jacobi(K), sparse.diagonal(K).data.map((k) => 1 / k)];
   return (R) => {
     const guesses = columnProducts(R, scaleAxis(R, 0, inverse));
-    const leading = markBulk(guesses.map(Math.sqrt), 0.98);
+    const leading = markBulk(guesses.map(Math.sqrt), solvedShare);
     if (leading.length === 0) return 0;
     const part = take(R, 1, leading);
-    const { solution } = solveIteratively(K, part, { solver: 'cg', precondition, tolerance: 0.02 });
+    const { solution } = solveIteratively(K, part, {
+      solver: 'cg',
+      precondition,
+      tolerance: roughTolerance,
+    });
     const share = rootOfSum(Float64Array.from(leading, (j) => guesses[j])) / rootOfSum(guesses);
     return rootOfSum(columnProducts(part, solution)) / share;
   };

@@ -8,7 +8,7 @@ import {
   Run,
 } from '@ranktrain/core/internal';
 import { bisect, integrateCells, type Mesh, type Point, refineUniformly } from '@ranktrain/fem';
-import { checkMesh, referenceCells, showPoint, Walk } from '@ranktrain/fem/internal';
+import { checkMesh, QuadratureIterator, referenceCells, showPoint } from '@ranktrain/fem/internal';
 import { hermitianEigen, solveTriangular } from '@ranktrain/linalg';
 import { addScaled, range, take, times, transpose } from '@ranktrain/linalg/internal';
 import { checkCut, type Cut, type Expansion } from './expansion.js';
@@ -26,22 +26,35 @@ interface Cubature {
   readonly weights: number[];
 }
 
+/** Keeps rounding from splitting cells that are just at the limit. */
+const volumeMargin = 1.01;
+/** Past this many cells, their centres alone are a fine enough rule. */
+const manyCells = 2e4;
+/** A smaller share of the variance would make the factor too ill-conditioned to invert. */
+const leastPivot = 1e-9;
+/** A remaining variance more negative than this share is no rounding error. */
+const negativeTolerance = 1e-6;
+/** Points at a time, which bounds the memory. */
+const blockSize = 1024;
+/** The fewest centres to start from, so that two coarse expansions do not agree by chance. */
+const leastRank = 32;
+
 /** A rule on the domain, none of whose cells holds more than 1/`parts` of it. */
 function cubatureOf(mesh: Mesh, parts: number): Cubature {
   const volumes = integrateCells(mesh, () => 1, { quadrature: 2 });
   const limit = volumes.reduce((sum, v) => sum + v) / parts;
-  const large = range(0, mesh.cellCount).filter((cell) => volumes[cell] > 1.01 * limit);
+  const large = range(0, mesh.cellCount).filter((cell) => volumes[cell] > volumeMargin * limit);
   if (large.length > 0) {
     return cubatureOf(
       referenceCells[mesh.cellType].simplex ? bisect(mesh, large) : refineUniformly(mesh),
       parts,
     );
   }
-  const walk = new Walk(mesh, { quadrature: mesh.cellCount > 2e4 ? 1 : 2 });
+  const iterator = new QuadratureIterator(mesh, { quadrature: mesh.cellCount > manyCells ? 1 : 2 });
   const rule: Cubature = { points: [], weights: [] };
-  walk.forEach(() => {
-    rule.points.push([...walk.x]);
-    rule.weights.push(walk.weight);
+  iterator.forEach(() => {
+    rule.points.push([...iterator.x]);
+    rule.weights.push(iterator.weight);
   });
   return rule;
 }
@@ -50,7 +63,7 @@ function cubatureOf(mesh: Mesh, parts: number): Cubature {
 function thin({ points, weights }: Cubature, count: number): Point[] {
   const stride = weights.reduce((sum, w) => sum + w) / count;
   // The golden ratio keeps the choice from falling in step with the numbering of the cells.
-  return points.filter((_, i) => (i * 0.6180339887498949) % 1 < weights[i] / stride);
+  return points.filter((_, i) => (i * ((Math.sqrt(5) - 1) / 2)) % 1 < weights[i] / stride);
 }
 
 /** Pivoted Cholesky: the points that explain the most variance, and the factor L of C on them. */
@@ -65,13 +78,13 @@ function chooseCentres(
   const F = factor.data;
   for (let j = 0; j < rank; j++) {
     const p = rest.reduce((best, r, i) => (r > rest[best] ? i : best), 0);
-    if (!(rest[p] > 1e-9 * scale)) break;
+    if (!(rest[p] > leastPivot * scale)) break;
     const root = Math.sqrt(rest[p]);
     for (let i = 0; i < candidates.length; i++) {
       let entry = C(candidates[i], candidates[p]);
       for (let k = 0; k < j; k++) entry -= F[i * rank + k] * F[p * rank + k];
       rest[i] -= (F[i * rank + j] = entry / root) ** 2;
-      if (rest[i] >= -1e-6 * scale) continue;
+      if (rest[i] >= -negativeTolerance * scale) continue;
       throw new RanktrainError(
         'indefinite',
         `covariance: not positive semidefinite, as seen at ${showPoint(candidates[i])}`,
@@ -112,8 +125,8 @@ function expandAt(mesh: Mesh, C: Covariance, rank: number, cut: Required<Cut>): 
 
   // The features b(x) = L⁻¹C(centres, x) have C ≈ bᵀb, so the eigenproblem is that of ∫ bbᵀ.
   let gram = allocate([r, r]);
-  for (let start = 0; start < rule.points.length; start += 1024) {
-    const points = rule.points.slice(start, start + 1024);
+  for (let start = 0; start < rule.points.length; start += blockSize) {
+    const points = rule.points.slice(start, start + blockSize);
     const block = allocate([r, points.length]);
     points.forEach((x, i) => {
       const root = Math.sqrt(rule.weights[start + i]);
@@ -178,7 +191,7 @@ export function karhunenLoeve(
     );
   };
 
-  let rank = Math.ceil(Math.min(run.maxRank / 2, Math.max(32, 2 * (options.terms ?? 0))));
+  let rank = Math.ceil(Math.min(run.maxRank / 2, Math.max(leastRank, 2 * (options.terms ?? 0))));
   for (let previous = expandAt(mesh, C, rank, cut); ;) {
     rank = Math.min(2 * rank, run.maxRank);
     const current = expandAt(mesh, C, rank, cut);

@@ -27,8 +27,12 @@ function correlation(ν: number, s: number): number {
   return sum * step;
 }
 
-/** The table's range of log r, and its points per unit. */
-const [lowest, highest, density] = [-16, 5.5, 256];
+/** The least log r in the table. Distances below it are rare, and are integrated directly. */
+const lowest = -16;
+/** Past this log r, the correlation is negligible for every ν allowed. */
+const highest = 5.5;
+/** The table's points for each unit of log r, enough for cubic interpolation to ten digits. */
+const density = 256;
 
 /**
  * The Matérn covariance sd² · 2^(1−ν)/Γ(ν) · r^ν K_ν(r), where r is the distance over `length`.

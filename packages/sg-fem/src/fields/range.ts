@@ -1,6 +1,6 @@
 import { invalid } from '@ranktrain/core/internal';
 import type { Mesh, Point } from '@ranktrain/fem';
-import { checkMesh, showPoint, Walk } from '@ranktrain/fem/internal';
+import { checkMesh, QuadratureIterator, showPoint } from '@ranktrain/fem/internal';
 import { momentsOf } from '../chaos/variable.js';
 import { type AffineField, bindField, type BoundField } from './random-field.js';
 
@@ -17,7 +17,7 @@ export interface FieldRange {
 }
 
 /** Gathers the range of an affine field from the points at which it is sampled. */
-export class RangeTally {
+export class RangeAccumulator {
   private least = Infinity;
   private where: Point = [];
   private low = Infinity;
@@ -80,14 +80,14 @@ export function fieldRange(field: AffineField, mesh: Mesh): FieldRange {
   checkMesh('mesh', mesh);
   const bound = bindField('field', field, mesh);
   if (bound.lognormal) throw invalid('field', 'an affine field { mean, modes }', field);
-  const [walk, tally, terms] = [
-    new Walk(mesh, {}),
-    new RangeTally('field', bound),
+  const [iterator, accumulator, terms] = [
+    new QuadratureIterator(mesh, {}),
+    new RangeAccumulator('field', bound),
     new Float64Array(bound.count),
   ];
-  walk.forEach(() => {
-    bound.sample(walk.x, walk.cell, terms);
-    tally.add(walk.x, terms);
+  iterator.forEach(() => {
+    bound.sample(iterator.x, iterator.cell, terms);
+    accumulator.add(iterator.x, terms);
   });
-  return tally.range;
+  return accumulator.range;
 }

@@ -6,7 +6,7 @@ import { affineCouplings, tripleCouplings } from '../chaos/chaos.js';
 import { type IndexSet, membersOf, sumSet, tableOf } from '../chaos/index-sets.js';
 import { momentsOf } from '../chaos/variable.js';
 import type { BoundField } from './random-field.js';
-import { type FieldRange, RangeTally } from './range.js';
+import { type FieldRange, RangeAccumulator } from './range.js';
 
 /** The matrices E[gₖ ψ_β ψ_γ] of a field's terms, for β in `rows` and γ in `columns`. */
 export type Couplings = (rows: IndexSet, columns: IndexSet) => RealSparseMatrix[];
@@ -21,7 +21,7 @@ export interface Terms extends CoefficientFamily {
 }
 
 function affineTerms(place: string, field: BoundField): Terms {
-  const tally = new RangeTally(place, field);
+  const accumulator = new RangeAccumulator(place, field);
   const means = [1, ...field.laws.map((law) => momentsOf(law).mean)];
   const shifts = field.samplers.flatMap((sample, k) =>
     means[k] === 0 ? [] : [{ sample, by: means[k] }],
@@ -30,14 +30,14 @@ function affineTerms(place: string, field: BoundField): Terms {
     count: field.count,
     sample(x, cell, out) {
       field.sample(x, cell, out);
-      tally.add(x, out);
+      accumulator.add(x, out);
     },
     couplings: (rows, columns) => affineCouplings(field.laws, rows, columns),
     mean:
       shifts.length === 1
         ? field.samplers[0]
         : (x, cell) => shifts.reduce((sum, { sample, by }) => sum + by * sample(x, cell), 0),
-    range: () => tally.range,
+    range: () => accumulator.range,
   };
 }
 

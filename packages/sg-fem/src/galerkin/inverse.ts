@@ -14,6 +14,9 @@ export interface SpatialInverse {
   readonly solve: (R: RealArray) => RealArray;
 }
 
+/** An error estimate needs few digits. */
+const estimateTolerance = 1e-4;
+
 /** By one Cholesky factorisation, or else by a preconditioner from the registry. */
 export function inverseOf(
   A: sparse.RealSparseMatrix,
@@ -29,6 +32,7 @@ export function inverseOf(
   return {
     exact: false,
     precondition,
-    solve: (R) => solveIteratively(A, R, { solver: 'cg', precondition, tolerance: 1e-4 }).solution,
+    solve: (R) =>
+      solveIteratively(A, R, { solver: 'cg', precondition, tolerance: estimateTolerance }).solution,
   };
 }

@@ -13,6 +13,13 @@ function countUpTo(alpha: readonly number[], beta: readonly number[], x: number)
   return count;
 }
 
+/** Each gives one bit, until a double has no more. */
+const bisectionSteps = 56;
+/** A random vector rarely has less than this share of its typical part along an eigenvector. */
+const probeMargin = 0.01;
+/** A probe that needs more steps has stalled. */
+const maxProbeSteps = 2000;
+
 /** The least and greatest eigenvalue of the Lanczos matrix: the Ritz values θ and Θ. */
 export function extremeRitzValues(
   alpha: readonly number[],
@@ -21,7 +28,7 @@ export function extremeRitzValues(
   const radius = alpha.reduce((r, a, i) => Math.max(r, Math.abs(a) + 2 * beta[i]), 0) * 2;
   const eigenvalue = (rank: number): number => {
     let [low, high] = [-radius, radius];
-    for (let step = 0; step < 56; step++) {
+    for (let step = 0; step < bisectionSteps; step++) {
       const middle = (low + high) / 2;
       [low, high] = countUpTo(alpha, beta, middle) >= rank ? [low, middle] : [middle, high];
     }
@@ -46,9 +53,9 @@ export function probeDefiniteness(
   let goal: number | undefined;
   for (const { alpha, beta, residualNorm, breakdown } of minresSteps(A, b)) {
     if (breakdown !== undefined || countUpTo(alpha, beta, 0) > 0) return breakdown ?? 'indefinite';
-    goal ??= (0.01 * residualNorm) / Math.sqrt(b.data.length);
+    goal ??= (probeMargin * residualNorm) / Math.sqrt(b.data.length);
     if (residualNorm <= goal) break;
-    const stop = run.interruption() ?? (alpha.length >= 2000 ? 'stalled' : undefined);
+    const stop = run.interruption() ?? (alpha.length >= maxProbeSteps ? 'stalled' : undefined);
     if (stop) return stop;
   }
   return 'converged';

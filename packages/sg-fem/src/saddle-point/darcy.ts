@@ -21,10 +21,10 @@ import {
   checkMesh,
   conditionsOf,
   facetsOf,
+  QuadratureIterator,
   referenceCells,
   samplerOf,
   selectFacets,
-  Walk,
 } from '@ranktrain/fem/internal';
 import { concatenate, range, scaled } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
@@ -139,17 +139,17 @@ function fluxField(
 ): DarcyField<'vector'> {
   const coefficients = allocate([space.size, P]);
   free.forEach((i, row) => coefficients.data.set(data.subarray(row * P, (row + 1) * P), i * P));
-  const [walk, cells, d] = [
-    new Walk(space.mesh, { quadrature: 2 }),
+  const [iterator, cells, d] = [
+    new QuadratureIterator(space.mesh, { quadrature: 2 }),
     vectorSpace(space.mesh, 'P0'),
     space.mesh.dimension,
   ];
   const [φ, variance, q] = [
-    walk.follow(space).functions,
+    iterator.track(space).functions,
     new Float64Array(cells.size),
     new Float64Array(P),
   ];
-  walk.forEach((cell) => {
+  iterator.forEach((cell) => {
     for (let a = 0; a < d; a++) {
       q.fill(0);
       φ.forEach(({ value }, i) => {
@@ -157,7 +157,7 @@ function fluxField(
         for (let β = 1; β < P; β++) q[β] += value[a] * coefficients.data[from + β];
       });
       for (let β = 1; β < P; β++)
-        variance[cell * d + a] += (walk.weight / volumes[cell]) * q[β] ** 2;
+        variance[cell * d + a] += (iterator.weight / volumes[cell]) * q[β] ** 2;
     }
   });
   return {

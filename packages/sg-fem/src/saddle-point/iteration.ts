@@ -99,12 +99,17 @@ function split({ shape: [rows, size], data }: RealArray, n: number): [RealArray,
   ];
 }
 
+/** Past this many, the dense Kronecker factor costs more than it saves. */
+const manyPolynomials = 1000;
+/** How far the true residual may lie above the one that was asked for. */
+const residualGap = 2;
+
 /** The whole matrix and its preconditioner, on stacked arrays. */
 function stackedMap(system: SaddleSystem, options: SaddleOptions): LinearMap<RealArray> {
   const { size, constraint: B, b } = system;
   const [Bt, n, cycles] = [sparse.transpose(B), B.shape[1], options.inner === 'multigrid'];
   const { flux, pressure } = saddlePreconditionerOf(
-    options.preconditioner ?? (size > 1000 ? 'P0div' : 'P1div'),
+    options.preconditioner ?? (size > manyPolynomials ? 'P0div' : 'P1div'),
   )({
     ...system,
     nearestFactor(R) {
@@ -163,7 +168,7 @@ function reduceBy(
   // The recurrence goes on falling after the true residual has reached rounding, so it is checked.
   const r = addScaled(b, -1, map.apply(solution));
   const actual = Math.sqrt(map.space.dot(r, map.precondition(r)).re);
-  if (status === 'converged' && actual > 2 * reduction * first) status = 'stalled';
+  if (status === 'converged' && actual > residualGap * reduction * first) status = 'stalled';
   return { solution, status: status ?? 'stalled', error: norm2(r.data) / scale };
 }
 

@@ -116,9 +116,14 @@ const augmentedFamily =
     };
   };
 
+/** The ideal preconditioner's inner solves go to rounding, so that it is a fixed linear map. */
+const idealTolerance = 1e-13;
+/** They stop here if rounding keeps them above that. */
+const maxIdealSteps = 2000;
+
 /**
  * The ideal preconditioner blockdiag(Â + L ⊗ γ⁻¹BᵀN⁻¹B, L⁻¹ ⊗ γN), with which MINRES needs about
- * three steps. It is a yardstick: each use solves with its first block to rounding, by conjugate
+ * three steps. It is a reference: each use solves with its first block to rounding, by conjugate
  * gradients. The name `'Pdiv'` is this with L = I.
  *
  * @param L - Symmetric positive definite, with a row for each polynomial.
@@ -143,7 +148,8 @@ export function idealPreconditioner(L?: RealArray): SaddlePreconditioner {
       const size = space.norm(R);
       if (size === 0) return R;
       let steps = 0;
-      const done = (residual: number): boolean => residual < 1e-13 || ++steps >= 2000;
+      const done = (residual: number): boolean =>
+        residual < idealTolerance || ++steps >= maxIdealSteps;
       return space.combine(
         [size],
         [

@@ -3,9 +3,9 @@ import { allocate } from '@ranktrain/core/internal';
 import { cellwiseAssembler, inner, type Mesh, type Point, type Space } from '@ranktrain/fem';
 import {
   type CoefficientFamily,
+  QuadratureIterator,
   restrictAll,
   unknownsPerCell,
-  Walk,
 } from '@ranktrain/fem/internal';
 import { locate } from '@ranktrain/linalg/internal';
 import type { RealSparseMatrix } from '@ranktrain/linalg/sparse';
@@ -32,10 +32,13 @@ function atCentres(
   family: CoefficientFamily,
   visit: (cell: number, values: Float64Array, x: Point) => void,
 ): void {
-  const [walk, values] = [new Walk(mesh, { quadrature: 1 }), new Float64Array(family.count)];
-  walk.forEach((cell) => {
-    family.sample(walk.x, cell, values);
-    visit(cell, values, walk.x);
+  const [iterator, values] = [
+    new QuadratureIterator(mesh, { quadrature: 1 }),
+    new Float64Array(family.count),
+  ];
+  iterator.forEach((cell) => {
+    family.sample(iterator.x, cell, values);
+    visit(cell, values, iterator.x);
   });
 }
 
@@ -100,15 +103,15 @@ export function resistanceByShifts(
     entries.set(shift.entriesAt(g.subarray(1)), cell * shift.length);
   });
 
-  const [walk, masses] = [
-    new Walk(mesh, { quadrature: 2 }),
+  const [iterator, masses] = [
+    new QuadratureIterator(mesh, { quadrature: 2 }),
     new Float64Array(mesh.cellCount * n * n),
   ];
-  const φ = walk.follow(space).functions;
-  walk.forEach((cell) => {
+  const φ = iterator.track(space).functions;
+  iterator.forEach((cell) => {
     let at = cell * n * n;
     for (const r of φ)
-      for (const q of φ) masses[at++] += walk.weight * means[cell] * inner(q.value, r.value);
+      for (const q of φ) masses[at++] += iterator.weight * means[cell] * inner(q.value, r.value);
   });
   const rowOf = new Int32Array(space.size).fill(-1);
   free.forEach((i, row) => (rowOf[i] = row));
@@ -142,11 +145,11 @@ export function resistanceByShifts(
 
   // The factor is a weighted sum of the cells' matrices, so it needs only the sums of their terms.
   const nearestFactor = (R: RealSparseMatrix): RealArray => {
-    const reach = sumSet(indices, indices);
+    const sumIndices = sumSet(indices, indices);
     const terms = lognormalTerms(
       place,
       { ...field, sample: (_, cell, out) => out.set(logarithms[cell]) },
-      reach,
+      sumIndices,
     );
     const [sums, squares] = [new Float64Array(terms.count), frobeniusProduct(R, R)];
     atCentres(mesh, terms, (cell, t) => {
@@ -158,7 +161,7 @@ export function resistanceByShifts(
       }
       for (let α = 0; α < t.length; α++) sums[α] += weight * t[α];
     });
-    return expansionMatrix(field.laws, indices, reach, sums);
+    return expansionMatrix(field.laws, indices, sumIndices, sums);
   };
   return { apply, nearestFactor, means, mean: weightedMasses(space, free, [means])[0] };
 }

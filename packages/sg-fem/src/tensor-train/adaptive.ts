@@ -117,6 +117,19 @@ function indicators(
   return { variables, space: estimate.η, cells: () => estimate.cells() };
 }
 
+/** The loosest residual of a solve; while the mesh is refined, its error hides this much. */
+const roughResidual = 0.01;
+/**
+ * The residual is kept this many times below the chaos's error, so as not to spoil its indicators.
+ */
+const chaosOverResidual = 30;
+/** Dörfler's fraction for the variables, while the mesh is refined too. */
+const variableFraction = 0.6;
+/** On a fixed mesh only the degrees can gain, so nearly all that matter are raised. */
+const variableFractionAlone = 0.98;
+/** Dörfler's fraction for the cells. */
+const cellFraction = 0.5;
+
 /**
  * Solves an affine diffusion problem in train form, and chooses the mesh, the variables, their
  * degrees and the ranks for itself. Simplices are bisected where the error is; other meshes are halved.
@@ -150,7 +163,7 @@ export function adaptDiffusionTrain(
     .map(({ mean, sd }, k) =>
       Math.max(options.degrees?.[k] ?? 0, Number(k === 0 || Math.abs(mean) > 1e-12 * sd)),
     );
-  let residual = refineMesh ? Math.max(run.tolerance / 2, 0.01) : run.tolerance / 2;
+  let residual = refineMesh ? Math.max(run.tolerance / 2, roughResidual) : run.tolerance / 2;
   const steps: TrainStep[] = [];
 
   for (;;) {
@@ -161,7 +174,10 @@ export function adaptDiffusionTrain(
       law: active.map((k) => laws[k]),
     };
     // While the chaos is far from the tolerance, so may the solver be.
-    const tolerance = Math.max(residual, Math.min(0.01, (steps.at(-1)?.chaos ?? 1) / 30));
+    const tolerance = Math.max(
+      residual,
+      Math.min(roughResidual, (steps.at(-1)?.chaos ?? 1) / chaosOverResidual),
+    );
     const solved = solveDiffusionTrain(
       { ...problem, mesh, coefficient },
       { degree: active.map((k) => degrees[k]), tolerance, maxRank, seed, signal },
@@ -189,13 +205,14 @@ export function adaptDiffusionTrain(
     });
     run.record({ error, rank: maxRankOf({ ranks }) });
 
-    const stuck =
+    const solverFailure =
       solved.status !== 'converged' && algebra >= Math.max(space, chaos)
         ? solved.status
         : undefined;
-    const spent =
+    const limitReached =
       size >= maxSize || maxAbs(degrees) >= maxChaosDegree ? 'max-size' : run.exhaustion();
-    const status: Status | undefined = error <= run.tolerance ? 'converged' : (stuck ?? spent);
+    const status: Status | undefined =
+      error <= run.tolerance ? 'converged' : (solverFailure ?? limitReached);
     if (status) {
       for (const warning of solved.warnings) if (!warning.includes('too loose')) run.warn(warning);
       const { mean, variance } = solved;
@@ -215,11 +232,15 @@ export function adaptDiffusionTrain(
     // Whatever is near the largest of the three is refined with it, which saves solves.
     const large = (estimate: number): boolean => estimate >= Math.max(space, chaos, algebra) / 2;
     if (large(chaos))
-      for (const k of markBulk(found.variables, refineMesh ? 0.6 : 0.98)) degrees[k]++;
+      for (const k of markBulk(
+        found.variables,
+        refineMesh ? variableFraction : variableFractionAlone,
+      ))
+        degrees[k]++;
     if (large(algebra)) residual = Math.min(residual, Math.max(algebra / 3, run.tolerance / 3));
     if (large(space) && found.cells) {
       mesh = referenceCells[mesh.cellType].simplex
-        ? bisect(mesh, markBulk(found.cells(), 0.5))
+        ? bisect(mesh, markBulk(found.cells(), cellFraction))
         : refineUniformly(mesh);
       system = affineSystem({ ...problem, mesh }, constant);
     }

@@ -15,13 +15,13 @@ import {
   add,
   dot,
   fromCores,
+  norm,
   operatorFromTerms,
   orthogonalize,
   type RealTrain,
   round,
-  norm,
-  type TensorTrain,
   subtract,
+  type TensorTrain,
   toDense,
   zeros,
 } from '@ranktrain/tt';
@@ -120,6 +120,15 @@ function meanSolutionResidual(system: System, inverse: SpatialInverse): number {
   return norm2(R.data) / (norm2(rightHandSide(system, linear).data) || 1);
 }
 
+/** The residual from inner products has half the digits, so it serves only down to this. */
+const leastGramTolerance = 1e-5;
+/** A residual this small is rounding error: the problem has no variance to resolve. */
+const negligibleResidual = 1e-10;
+/** The default tolerance is at most this, however much the mean solution leaves. */
+const loosestTolerance = 0.03;
+/** That residual drives the variance, so the default is this many times below it. */
+const varianceMargin = 10;
+
 /** AMEn on Σ Aₖ ⊗ Gₖ, an operator of rank m + 1. */
 function solveGalerkin(
   system: System,
@@ -153,7 +162,7 @@ function solveGalerkin(
     'amen',
     {},
     run,
-    G.length > 0 && run.tolerance >= 1e-5 ? measure : undefined,
+    G.length > 0 && run.tolerance >= leastGramTolerance ? measure : undefined,
   );
 }
 
@@ -185,16 +194,18 @@ export function solveDiffusionTrain<Problem extends ParametricProblem>(
   const system = affineSystem(problem, constant);
   const [{ laws, origin }, inverse] = [system, inverseOf(system.mean)];
 
-  const spread = meanSolutionResidual(system, inverse);
+  const meanResidual = meanSolutionResidual(system, inverse);
   const run = startSolve({
     ...controls,
-    tolerance: controls.tolerance ?? Math.max(1e-10, Math.min(0.03, spread / 10)),
+    tolerance:
+      controls.tolerance ??
+      Math.max(negligibleResidual, Math.min(loosestTolerance, meanResidual / varianceMargin)),
   });
   const warning = negativityWarning('coefficient', origin?.range);
   if (warning) run.warn(warning);
-  if (spread > 1e-10 && run.tolerance > spread / 2) {
+  if (meanResidual > negligibleResidual && run.tolerance > meanResidual / 2) {
     run.warn(
-      `the tolerance is too loose for the variance, since the mean alone leaves a residual of ${spread.toPrecision(2)}`,
+      `the tolerance is too loose for the variance, since the mean alone leaves a residual of ${meanResidual.toPrecision(2)}`,
     );
   }
   const { solutions, status, error } = solveGalerkin(system, degrees, run);

@@ -29,7 +29,7 @@ export type Constraint = (typeof constraints)[number];
 const total = ({ data }: RealArray): number => data.reduce((a, b) => a + b);
 
 /** A smooth random function on the nodes, which is small wherever all of the factor's columns are. */
-function randomBeneath(factor: RealArray, random: Random): RealArray {
+function randomWithinEnvelope(factor: RealArray, random: Random): RealArray {
   const envelope = squaresAlong(factor, 0).map(Math.sqrt);
   const weights = envelope.map((value) => value / norm2(envelope));
   const mean = weights.reduce((sum, w, j) => sum + w * w * j, 0);
@@ -78,7 +78,7 @@ export function byTerms(
       const W = trainOfFactors(factors);
       return { objective: squares / size, error: errorOf(residual, L, W, apply(operator, W)) };
     },
-    guess: (factors, k, random) => randomBeneath(factors[k], random),
+    guess: (factors, k, random) => randomWithinEnvelope(factors[k], random),
   });
   return (start, run, random) => {
     const { cp, status, error } = growTerms(problemFor(run.tolerance), start, run, random);

@@ -27,15 +27,21 @@ import {
 import { errorOf } from './balance.js';
 import type { FokkerPlanckOperator, InnerSolution } from './operator.js';
 
-/** The largest rank of LᵀL before it is rounded, and the most numbers in one of its cores. */
-const largest = { rank: 225, core: 2 ** 24 };
-
-/** The first cap on the rank of least squares, and the Galerkin passes that find its start. */
-const opening = { maxRank: 8, maxIterations: 4 };
+/** The largest rank of LᵀL before it is rounded, past which forming it is too slow. */
+const maxSquaredRank = 225;
+/** The most numbers in one of its cores, which bounds the memory. */
+const maxSquaredCore = 2 ** 24;
+/** The first cap on the rank of least squares, whose passes are dear. */
+const firstRankCap = 8;
+/** The Galerkin passes that find its start; more need not descend. */
+const startingPasses = 4;
+/** The passes of least squares at rank one, which are cheap. */
+const rankOnePasses = 12;
 
 const isSquarable = ({ ranks, rowShape }: RealOperator): boolean =>
   rowShape.every(
-    (n, k) => ranks[k] ** 2 <= largest.rank && (ranks[k] * n * ranks[k + 1]) ** 2 <= largest.core,
+    (n, k) =>
+      ranks[k] ** 2 <= maxSquaredRank && (ranks[k] * n * ranks[k + 1]) ** 2 <= maxSquaredCore,
   );
 
 const isNoisy = ({ D }: FokkerPlanckOperator): boolean => D.every((row, k) => row[k] > 0);
@@ -113,7 +119,7 @@ export function byTrain(
     if (!isSquarable(L)) return galerkin(guess, run);
     const noisy = isNoisy(operator);
     const capFor = (x: RealTrain): number =>
-      Math.min(run.maxRank, Math.max(opening.maxRank, maxRankOf(x)));
+      Math.min(run.maxRank, Math.max(firstRankCap, maxRankOf(x)));
     let onSquare: ReturnType<typeof passesOn> | undefined;
     const leastSquares = (from: RealTrain, limits: Limits): Attempt =>
       (onSquare ??= passesOn(
@@ -121,12 +127,17 @@ export function byTrain(
         0,
       ))(from, limits);
     // A density that is nearly a product needs no more than this, and suits Galerkin's method least.
-    const product = noisy ? undefined : leastSquares(guess, { maxRank: 1, maxIterations: 12 });
+    const product = noisy
+      ? undefined
+      : leastSquares(guess, { maxRank: 1, maxIterations: rankOnePasses });
     if (product?.status === 'converged') return product;
     const stop = run.exhaustion();
     if (product && stop) return { ...product, status: stop };
 
-    let found = galerkin(guess, noisy ? run : { ...opening, maxRank: capFor(guess) });
+    let found = galerkin(
+      guess,
+      noisy ? run : { maxIterations: startingPasses, maxRank: capFor(guess) },
+    );
     if (found.status === 'converged' || (noisy && found.status === 'max-rank')) return found;
     for (let maxRank = capFor(found.train); ; maxRank = Math.min(2 * maxRank, run.maxRank)) {
       const stop = run.exhaustion();

@@ -16,7 +16,7 @@ import { cpFromFactors, cpFromTrain, type CpTensor, cpToTrain, fitCp } from '@ra
 import { assemble, maxRankOf, transformMode } from '@ranktrain/tt/internal';
 import { type Axis, interior, maxNodes, nodesOf, samplingMatrix } from '../../box/axis.js';
 import { callOf, crossOnNodes, numberFrom } from '../../box/tabulate.js';
-import type { Ledger } from '../../stepping.js';
+import type { ErrorTracker } from '../../stepping.js';
 import type { Dynamics, Term } from '../system.js';
 
 export const separations = ['auto', 'fit', 'sine'] as const;
@@ -64,17 +64,20 @@ function sineSeries(axis: Axis, even: Axis): RealArray {
   return concatenate([take(ends, 1, [0]), inner, take(ends, 1, [1])], 1);
 }
 
-/** A drift on a grid. Each form is within a hundredth of the run's tolerance, or the ledger says so. */
+/** Fits by alternating least squares do not reach much below this. */
+const leastTolerance = 1e-10;
+
+/** A drift on a grid. Each form is within a hundredth of the run's tolerance, or the tracker says so. */
 export class GridDrift {
   private readonly dynamics: Dynamics;
   private readonly axes: readonly Axis[];
   private readonly run: Run;
-  private readonly ledger: Ledger;
+  private readonly tracker: ErrorTracker;
   private readonly tolerance: number;
 
-  constructor(dynamics: Dynamics, axes: readonly Axis[], run: Run, ledger: Ledger) {
-    [this.dynamics, this.axes, this.run, this.ledger] = [dynamics, axes, run, ledger];
-    this.tolerance = Math.max(1e-10, run.tolerance / 100);
+  constructor(dynamics: Dynamics, axes: readonly Axis[], run: Run, tracker: ErrorTracker) {
+    [this.dynamics, this.axes, this.run, this.tracker] = [dynamics, axes, run, tracker];
+    this.tolerance = Math.max(leastTolerance, run.tolerance / 100);
   }
 
   /** Each component as a train. */
@@ -119,7 +122,7 @@ export class GridDrift {
       (point) => callOf('drift', point),
       options,
     );
-    if (result.status !== 'only-zeros') this.ledger.note(`Component ${i} of the drift`, result);
+    if (result.status !== 'only-zeros') this.tracker.note(`Component ${i} of the drift`, result);
     return result.train;
   }
 
@@ -137,7 +140,7 @@ export class GridDrift {
     const fit = fitCp(train, { tolerance, maxRank: count - 1, seed: this.run.seed });
     return expansion && fit.status !== 'converged'
       ? expansion
-      : this.ledger.note(`The fit of component ${i} of the drift`, fit).cp;
+      : this.tracker.note(`The fit of component ${i} of the drift`, fit).cp;
   }
 }
 

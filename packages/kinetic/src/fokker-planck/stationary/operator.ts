@@ -46,6 +46,9 @@ type Terms = LocalTerm<'float64'>[];
 
 const diagonal = (values: Float64Array): RealArray => scaleAxis(identity(values.length), 0, values);
 
+/** Factors of norm 1 that differ by less than this are equal but for rounding. */
+const sameFactor = 1e-12;
+
 /** The discrete operator of one grid. */
 export class FokkerPlanckOperator {
   /** Inner nodes on each axis. */
@@ -96,14 +99,14 @@ export class FokkerPlanckOperator {
       const coefficient = columns.reduce((c, values, k) => {
         const own = k === i;
         const near = (other: (j: number) => number): boolean =>
-          values.every((value, j) => Math.abs(value - other(j)) < 1e-12);
+          values.every((value, j) => Math.abs(value - other(j)) < sameFactor);
         if (!own && near(() => values[0])) return c * values[0];
         for (const sign of [1, -1]) {
-          const twin = known[k].find(
-            (letter) => letter.own === own && near((j) => sign * letter.values[j]),
+          const parallel = known[k].find(
+            (factor) => factor.own === own && near((j) => sign * factor.values[j]),
           );
-          if (!twin) continue;
-          factors[k] = twin.matrix;
+          if (!parallel) continue;
+          factors[k] = parallel.matrix;
           return c * sign;
         }
         factors[k] = own ? this.flux(k, values) : diagonal(values.subarray(1, -1));

@@ -16,8 +16,8 @@ import { type Axis, boxAxes, interior, nodesOf, padded } from '../../box/axis.js
 import type { BoxField } from '../../box/field.js';
 import { integral, marginal } from '../../box/integrals.js';
 import { resample } from '../../box/tabulate.js';
-import { Ledger } from '../../stepping.js';
-import { type DensityHealth, healthOf, warnOf } from '../health.js';
+import { ErrorTracker } from '../../stepping.js';
+import { type DensityHealth, diagnosticsOf, warnOf } from '../diagnostics.js';
 import { Dynamics, type NoisySystem, systemFields } from '../system.js';
 import { byTerms, type Constraint, constraints } from './by-terms.js';
 import { byTrain, suitsTrain } from './by-train.js';
@@ -28,8 +28,8 @@ import {
   FokkerPlanckOperator,
   type InnerSolution,
 } from './operator.js';
-import { checkAutonomous, runaway, simulate } from './scouting.js';
-import { slackOf, verdict } from './verdict.js';
+import { checkAutonomous, escapingPoint, simulate } from './pilot-simulation.js';
+import { stationaryStatus, undeterminedShares } from './stationarity-checks.js';
 
 /**
  * Options of {@link stationaryDensity}. By default `tolerance` is 1e-3, and `maxRank` is 64 for a
@@ -152,8 +152,8 @@ export function stationaryDensity(
     typeof given === 'string'
       ? checkChoice('start', given, ['simulation', 'random'])
       : resample('start', given, axes);
-  const ledger = new Ledger(run);
-  const drift = new GridDrift(dynamics, axes, run, ledger);
+  const tracker = new ErrorTracker(run);
+  const drift = new GridDrift(dynamics, axes, run, tracker);
   const L = new FokkerPlanckOperator(
     axes,
     dynamics.D,
@@ -200,12 +200,12 @@ export function stationaryDensity(
   const whole = L.whole(found.train);
   const factor = 1 / (integral(whole) || 1);
   const field = { axes, train: round(scale(whole.train, factor), { tolerance: 1e-14 }).train };
-  const health = { ...healthOf(field), slack: slackOf(field, found) };
-  warnOf(health, run);
-  const status = verdict(
-    found.status === 'converged' ? ledger.status : found.status,
-    health,
-    runaway(dynamics, axes),
+  const diagnostics = { ...diagnosticsOf(field), slack: undeterminedShares(field, found) };
+  warnOf(diagnostics, run);
+  const status = stationaryStatus(
+    found.status === 'converged' ? tracker.status : found.status,
+    diagnostics,
+    escapingPoint(dynamics, axes),
     run,
   );
 
@@ -226,7 +226,7 @@ export function stationaryDensity(
   return {
     ...field,
     ...(factors && { cp: cpFromFactors(factors) }),
-    ...health,
+    ...diagnostics,
     rmsResidual: Math.abs(factor) * Math.exp(logNorm(found.residual) - logNodes / 2),
     ...run.finish(status, found.error),
   };

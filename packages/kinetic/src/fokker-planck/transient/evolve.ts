@@ -7,14 +7,14 @@ import { type BoxField, checkBoxField } from '../../box/field.js';
 import { integral } from '../../box/integrals.js';
 import { callOf, resample, tabulateNamed } from '../../box/tabulate.js';
 import {
+  ErrorTracker,
   intervalOf,
-  Ledger,
   percent,
   stepCount,
   steppingOptions,
   type SteppingOptions,
 } from '../../stepping.js';
-import { type DensityHealth, healthOf, noticeable, warnOf } from '../health.js';
+import { type DensityHealth, diagnosticsOf, noticeable, warnOf } from '../diagnostics.js';
 import { Dynamics, type NoisySystem, systemFields } from '../system.js';
 import { type Stepped, strangStepper } from './splitting.js';
 
@@ -50,13 +50,22 @@ export interface DensityEvolution extends DensityState, DensityHealth, Outcome {
 }
 
 /** With signs of trouble beyond this share, a result is not called converged. */
-const gross = 0.1;
+const grossError = 0.1;
 
 /** Step control may halve the longest step this often. */
 const maxHalvings = 20;
 
+/** A divergence may differ from the drift's differences by this share, far above their error. */
+const divergenceTolerance = 1e-3;
+/** Without a `step`, the longest is the interval over this. */
+const leastSteps = 8;
+/** A mass that has grown this many times shows an unstable scheme. */
+const maxMassGrowth = 10;
+/** A step's error is cubic in its length, so it doubles only when this many times too accurate. */
+const doublingMargin = 10;
+
 /** Refuses a `steady` or a `divergence` that contradicts the drift, as either would spoil the result unseen. */
-function checkPromises(
+function checkDeclarations(
   problem: DensityProblem,
   dynamics: Dynamics,
   axes: Axis[],
@@ -84,7 +93,7 @@ function checkPromises(
     const [given, found] = [dynamics.divergence(x, t), dynamics.divergenceByDifferences(x, t)];
     const scale =
       Math.abs(found) + maxAbs(g.map((value, k) => value / (axes[k].max - axes[k].min)));
-    if (Math.abs(given - found) > 1e-3 * scale)
+    if (Math.abs(given - found) > divergenceTolerance * scale)
       contradictions.push(
         invalid(callOf('divergence', x, t), `about ${found.toPrecision(6)}, from the drift`, given),
       );
@@ -98,11 +107,11 @@ function initialTrain(
   axes: Axis[],
   options: DensityOptions,
   run: Run,
-  ledger: Ledger,
+  tracker: ErrorTracker,
 ): RealTrain {
   const { tolerance, maxRank, seed } = run;
   const limits = { tolerance: Math.max(1e-14, tolerance / 10), maxRank };
-  const { train } = ledger.note(
+  const { train } = tracker.note(
     'The initial density',
     typeof initial === 'function'
       ? tabulateNamed('initial', initial, axes, { ...limits, seed, hints: options.hints })
@@ -161,17 +170,17 @@ export function evolveDensity(problem: DensityProblem, options: DensityOptions):
   const [from, to] = intervalOf(options, initial);
   if (to < from) throw invalid('to', `a time of at least ${from}`, to);
   const stepTolerance = stepToleranceOf(options, run);
-  const count = to === from ? 0 : stepCount(to - from, options.step ?? (to - from) / 8);
-  checkPromises(problem, dynamics, axes, [from, to]);
+  const count = to === from ? 0 : stepCount(to - from, options.step ?? (to - from) / leastSteps);
+  checkDeclarations(problem, dynamics, axes, [from, to]);
 
-  const ledger = new Ledger(run);
+  const tracker = new ErrorTracker(run);
   const stateOf = (train: RealTrain, time: number): DensityState => ({
     axes,
     train,
     time,
     mass: integral({ axes, train }),
   });
-  const first = stateOf(initialTrain(problem, axes, options, run, ledger), from);
+  const first = stateOf(initialTrain(problem, axes, options, run, tracker), from);
   const strang = strangStepper(dynamics, axes, run);
   let [state, splittingError] = [first, 0];
   // Progress counts in longest steps, of which a step is a power of two, so that both stay exact.
@@ -185,6 +194,7 @@ export function evolveDensity(problem: DensityProblem, options: DensityOptions):
     if (stepTolerance !== undefined) {
       const half = strang(state.train, t, h / 2);
       const fine = strang(half.train, t + h / 2, h / 2);
+      // Richardson's estimate, for a method of second order.
       estimate = norm(subtract(fine.train, steps[0].train)) / (3 * norm(fine.train));
       steps = [half, fine];
       // Where truncation is the larger error, shorter steps would only add to it.
@@ -194,15 +204,16 @@ export function evolveDensity(problem: DensityProblem, options: DensityOptions):
         continue;
       }
     }
-    const { train, error } = steps.map((step) => ledger.note('A step', step))[steps.length - 1];
+    const { train, error } = steps.map((step) => tracker.note('A step', step))[steps.length - 1];
     done += share;
     const next = stateOf(train, done === count ? to : from + (done * (to - from)) / count);
-    if (!(next.mass < 10 * first.mass && next.mass > -gross * first.mass)) {
+    if (!(next.mass < maxMassGrowth * first.mass && next.mass > -grossError * first.mass)) {
       stop = 'diverged';
       break;
     }
     [state, splittingError] = [next, splittingError + estimate];
-    if (share < 1 && estimate < (stepTolerance ?? 0) / 10 && done % (2 * share) === 0) share *= 2;
+    if (share < 1 && estimate < (stepTolerance ?? 0) / doublingMargin && done % (2 * share) === 0)
+      share *= 2;
     run.record({ error, rank: maxRankOf(train) });
     if (options.onStep?.(state) === false && done < count) stop = 'aborted';
   }
@@ -219,14 +230,15 @@ export function evolveDensity(problem: DensityProblem, options: DensityOptions):
         : `The mass grew by ${percent(gain)}; shorten the step, or add nodes.`,
     );
   }
-  const health = healthOf(state);
-  warnOf(health, run);
+  const diagnostics = diagnosticsOf(state);
+  warnOf(diagnostics, run);
   // Mass may leave through the walls, but none of these happens to a true density.
-  if (Math.max(gain, health.negative, ...health.unresolved) > gross) stop ??= 'unresolved';
+  if (Math.max(gain, diagnostics.negative, ...diagnostics.unresolved) > grossError)
+    stop ??= 'unresolved';
   return {
     ...state,
-    ...health,
+    ...diagnostics,
     ...(stepTolerance !== undefined && { splittingError }),
-    ...run.finish(stop ?? ledger.status, ledger.error),
+    ...run.finish(stop ?? tracker.status, tracker.error),
   };
 }

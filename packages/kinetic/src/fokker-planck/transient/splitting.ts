@@ -6,7 +6,7 @@ import type { Axis } from '../../box/axis.js';
 import { chebyshevCoefficients, seriesAt } from '../../box/series.js';
 import type { Dynamics } from '../system.js';
 import { diffusionStep } from './diffusion.js';
-import { Paths } from './paths.js';
+import { Characteristics } from './characteristics.js';
 
 /** A density after a step, with the relative error of its cross and roundings. */
 export interface Stepped {
@@ -16,13 +16,22 @@ export interface Stepped {
 }
 
 /** What depends on the length of a step. */
-interface Stride {
+interface StepOperators {
   readonly diffuse: (density: RealTrain) => RealTrain;
-  readonly paths: Paths;
+  readonly characteristics: Characteristics;
 }
 
 /** Step control tries this many lengths at a time. */
-const stridesKept = 4;
+const cachedLengths = 4;
+
+/**
+ * Diffusion and the series are this many times as accurate as the step, so that they do not count.
+ */
+const minorMargin = 100;
+/** The cross, which is the dearest part, gets most of the step's tolerance. */
+const crossShare = 0.7;
+/** The last rounding gets nearly all the rest. */
+const roundingShare = 0.25;
 
 /** Strang's splitting: half a step of diffusion, a step of convection by cross, and half again. */
 export function strangStepper(
@@ -31,31 +40,33 @@ export function strangStepper(
   { tolerance, maxRank, seed }: Run,
 ): (density: RealTrain, t: number, h: number) => Stepped {
   const follower = new CrossFollower<'float64'>({ maxRank: 2 * maxRank, seed });
-  const strides = new Map<number, Stride>();
-  function strideOf(h: number): Stride {
-    const stride = strides.get(h) ?? {
-      diffuse: diffusionStep(axes, dynamics.D, h / 2, Math.max(1e-14, tolerance / 100)),
-      paths: new Paths(dynamics, axes, h),
+  const cache = new Map<number, StepOperators>();
+  function operatorsFor(h: number): StepOperators {
+    const operators = cache.get(h) ?? {
+      diffuse: diffusionStep(axes, dynamics.D, h / 2, Math.max(1e-14, tolerance / minorMargin)),
+      characteristics: new Characteristics(dynamics, axes, h),
     };
-    strides.delete(h);
-    if (strides.size >= stridesKept) strides.delete([...strides.keys()][0]);
-    strides.set(h, stride);
-    return stride;
+    cache.delete(h);
+    if (cache.size >= cachedLengths) cache.delete([...cache.keys()][0]);
+    cache.set(h, operators);
+    return operators;
   }
 
   return (density, t, h) => {
-    const { diffuse, paths } = strideOf(h);
-    const series = round(chebyshevCoefficients(diffuse(density)), { tolerance: tolerance / 100 });
+    const { diffuse, characteristics } = operatorsFor(h);
+    const series = round(chebyshevCoefficients(diffuse(density)), {
+      tolerance: tolerance / minorMargin,
+    });
     const at = (indices: Int32Array): { shape: number[]; data: Float64Array } => {
-      const { points, factors } = paths.to(indices, t);
+      const { points, factors } = characteristics.to(indices, t);
       const values = seriesAt(series.train, points);
       for (let p = 0, next = 0; p < factors.length; p++)
         if (factors[p] !== 0) factors[p] *= values[next++];
       return { shape: [factors.length, 1], data: factors };
     };
-    const carried = follower.follow({ at }, density, 0.7 * tolerance);
+    const carried = follower.follow({ at }, density, crossShare * tolerance);
     const { train, status, error } = round(diffuse(carried.train), {
-      tolerance: tolerance / 4,
+      tolerance: roundingShare * tolerance,
       maxRank,
     });
     return {

@@ -1,5 +1,5 @@
 import { type Coefficient, type Mesh, refineUniformly } from '@ranktrain/fem';
-import { type Sampler, samplerOf, showPoint, Walk } from '@ranktrain/fem/internal';
+import { QuadratureIterator, type Sampler, samplerOf, showPoint } from '@ranktrain/fem/internal';
 import { boxOf } from '../../common/bounds.js';
 import type { OptimalControlProblem } from '../problem.js';
 
@@ -23,11 +23,14 @@ export function checkBoundsBetween(problem: OptimalControlProblem, mesh: Mesh): 
   const given = [boundOf(problem, 'lower'), boundOf(problem, 'upper')];
   if (given.includes(undefined) || given.every((bound) => typeof bound === 'number')) return;
   while (mesh.cellCount < 1000) mesh = refineUniformly(mesh);
-  const [walk, [lower, upper]] = [new Walk(mesh, {}), boundSamplers(problem, mesh)];
+  const [iterator, [lower, upper]] = [
+    new QuadratureIterator(mesh, {}),
+    boundSamplers(problem, mesh),
+  ];
   const D = samplerOf('actuator', problem.actuator ?? 1, mesh);
-  walk.forEach((cell) => {
-    const bounds = { lower: lower(walk.x, cell), upper: upper(walk.x, cell) };
-    if (bounds.lower > bounds.upper && D(walk.x, cell) !== 0)
-      boxOf(bounds, 1, () => showPoint(walk.x));
+  iterator.forEach((cell) => {
+    const bounds = { lower: lower(iterator.x, cell), upper: upper(iterator.x, cell) };
+    if (bounds.lower > bounds.upper && D(iterator.x, cell) !== 0)
+      boxOf(bounds, 1, () => showPoint(iterator.x));
   });
 }

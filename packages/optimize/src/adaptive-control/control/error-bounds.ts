@@ -1,6 +1,6 @@
 // How errors of state and adjoint reach the cost, the gradient and the projection.
 import { maxAbs } from '@ranktrain/core/internal';
-import { samplerOf, Walk } from '@ranktrain/fem/internal';
+import { QuadratureIterator, samplerOf } from '@ranktrain/fem/internal';
 import { range } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { scattered } from '../../random-data/nodal.js';
@@ -80,16 +80,16 @@ function projectionErrors(point: ControlPoint): Float64Array {
   const z = { space, values: scattered(space.size, interior, point.space.mean(point.adjoint().x)) };
   const nodal = { space, values: scattered(space.size, vertices, point.projected) };
   const [lower, upper] = boundSamplers(problem, mesh);
-  const [walk, D, squares] = [
-    new Walk(mesh, {}),
+  const [iterator, D, squares] = [
+    new QuadratureIterator(mesh, {}),
     samplerOf('actuator', problem.actuator ?? 1, mesh),
     new Float64Array(mesh.cellCount),
   ];
-  walk.forEach((cell) => {
+  iterator.forEach((cell) => {
     if (!reached[cell]) return;
-    const w = (D(walk.x, cell) * walk.field(z).value) / γ;
-    const exact = Math.min(upper(walk.x, cell), Math.max(lower(walk.x, cell), w));
-    squares[cell] += walk.weight * (exact - walk.field(nodal).value) ** 2;
+    const w = (D(iterator.x, cell) * iterator.field(z).value) / γ;
+    const exact = Math.min(upper(iterator.x, cell), Math.max(lower(iterator.x, cell), w));
+    squares[cell] += iterator.weight * (exact - iterator.field(nodal).value) ** 2;
   });
   return squares;
 }

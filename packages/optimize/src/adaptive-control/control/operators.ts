@@ -1,7 +1,7 @@
 // The control and observation operators, the bounds and the target, on one mesh.
 import { invalid, maxAbs } from '@ranktrain/core/internal';
 import { assembleMatrix } from '@ranktrain/fem';
-import { type Sampler, samplerOf, Walk } from '@ranktrain/fem/internal';
+import { QuadratureIterator, type Sampler, samplerOf } from '@ranktrain/fem/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { atVertices, boxAt, gathered } from '../../random-data/nodal.js';
 import type { Box } from '../../common/bounds.js';
@@ -39,12 +39,12 @@ function meanSquare(
   terms: readonly Sampler[],
 ): number {
   const means = model.target.map((s) => model.target.map((t) => meanOfTerms(model, s, t)));
-  const [walk, c] = [new Walk(mesh, {}), new Float64Array(terms.length)];
+  const [iterator, c] = [new QuadratureIterator(mesh, {}), new Float64Array(terms.length)];
   let total = 0;
-  walk.forEach((cell) => {
-    const weight = walk.weight * Q(walk.x, cell) ** 2;
+  iterator.forEach((cell) => {
+    const weight = iterator.weight * Q(iterator.x, cell) ** 2;
     for (let s = 0; s < c.length; s++) {
-      c[s] = terms[s](walk.x, cell);
+      c[s] = terms[s](iterator.x, cell);
       for (let t = 0; t <= s; t++) total += (t < s ? 2 : 1) * weight * means[s][t] * c[s] * c[t];
     }
   });

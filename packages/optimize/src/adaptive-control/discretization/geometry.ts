@@ -3,7 +3,7 @@
 import type { RealArray } from '@ranktrain/core';
 import { allocate } from '@ranktrain/core/internal';
 import * as fem from '@ranktrain/fem';
-import { facetsOf, type Sampler, Walk } from '@ranktrain/fem/internal';
+import { facetsOf, QuadratureIterator, type Sampler } from '@ranktrain/fem/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
 
 type Matrix = sparse.RealSparseMatrix;
@@ -59,20 +59,23 @@ function diametersOf({ cells, points, dimension: d, cellCount }: fem.Mesh): Floa
 export function geometryOf(mesh: fem.Mesh): Geometry {
   const [space, n] = [fem.scalarSpace(mesh), mesh.dimension + 1];
   const interior = fem.freeUnknowns(space, fem.boundaryUnknowns(space));
-  const [walk, volumes] = [new Walk(mesh, { quadrature: 1 }), new Float64Array(mesh.cellCount)];
-  const [{ functions }, length] = [walk.follow(space), mesh.cells.length * n];
+  const [iterator, volumes] = [
+    new QuadratureIterator(mesh, { quadrature: 1 }),
+    new Float64Array(mesh.cellCount),
+  ];
+  const [{ functions }, length] = [iterator.track(space), mesh.cells.length * n];
   const local = {
     rows: new Int32Array(length),
     columns: new Int32Array(length),
     values: new Float64Array(length),
   };
-  walk.forEach((cell) => {
-    volumes[cell] = walk.weight;
+  iterator.forEach((cell) => {
+    volumes[cell] = iterator.weight;
     for (let i = 0, at = cell * n * n; i < n; i++) {
       for (let j = 0; j < n; j++, at++) {
         local.rows[at] = cell * n + i;
         local.columns[at] = cell * n + j;
-        local.values[at] = walk.weight * fem.inner(functions[i].grad, functions[j].grad);
+        local.values[at] = iterator.weight * fem.inner(functions[i].grad, functions[j].grad);
       }
     }
   });
@@ -108,27 +111,28 @@ export interface Integrals {
   readonly variances: Float64Array;
 }
 
-/** The integrals of several functions, in one walk. */
+/** The integrals of several functions, in one pass. */
 export function integralsOf(
   { mesh, space, volumes }: Geometry,
   samplers: readonly Sampler[],
 ): Integrals[] {
-  const [walk, n] = [new Walk(mesh, {}), mesh.dimension + 1];
-  const { functions } = walk.follow(space);
+  const [iterator, n] = [new QuadratureIterator(mesh, {}), mesh.dimension + 1];
+  const { functions } = iterator.track(space);
   const all = samplers.map(() => ({
     moments: new Float64Array(mesh.cells.length),
     means: volumes.map(() => 0),
     variances: volumes.map(() => 0),
   }));
-  walk.forEach((cell) => {
-    const share = walk.weight / volumes[cell];
+  iterator.forEach((cell) => {
+    const share = iterator.weight / volumes[cell];
     for (let t = 0; t < samplers.length; t++) {
-      const value = samplers[t](walk.x, cell);
+      const value = samplers[t](iterator.x, cell);
       if (value === 0) continue;
       const { moments, means, variances } = all[t];
       means[cell] += share * value;
       variances[cell] += share * value * value;
-      for (let i = 0; i < n; i++) moments[cell * n + i] += walk.weight * value * functions[i].value;
+      for (let i = 0; i < n; i++)
+        moments[cell * n + i] += iterator.weight * value * functions[i].value;
     }
   });
   for (const { means, variances } of all)

@@ -1,6 +1,6 @@
 // Exact calculus for linear functions on triangles and tetrahedra.
 import { type Mesh, scalarSpace } from '@ranktrain/fem';
-import { Walk } from '@ranktrain/fem/internal';
+import { QuadratureIterator } from '@ranktrain/fem/internal';
 
 /** The geometry of a mesh, as plain data. */
 export interface Simplices {
@@ -15,11 +15,11 @@ export interface Simplices {
 export function simplicesOf(mesh: Mesh): Simplices {
   const { dimension: d, cells, cellCount, vertexCount } = mesh;
   const [volumes, slopes] = [new Float64Array(cellCount), new Float64Array(cells.length * d)];
-  const walk = new Walk(mesh, { quadrature: 1 });
-  const { functions } = walk.follow(scalarSpace(mesh));
-  walk.forEach(() => {
-    volumes[walk.cell] += walk.weight;
-    functions.forEach(({ grad }, i) => slopes.set(grad, (walk.cell * (d + 1) + i) * d));
+  const iterator = new QuadratureIterator(mesh, { quadrature: 1 });
+  const { functions } = iterator.track(scalarSpace(mesh));
+  iterator.forEach(() => {
+    volumes[iterator.cell] += iterator.weight;
+    functions.forEach(({ grad }, i) => slopes.set(grad, (iterator.cell * (d + 1) + i) * d));
   });
   return { d, vertexCount, cells, volumes, slopes };
 }

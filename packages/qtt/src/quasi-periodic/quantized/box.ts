@@ -29,7 +29,7 @@ import type { Parts } from '../problem.js';
 import type { AxisRule } from '../quadrature.js';
 import { relaxedCg } from './relaxed-cg.js';
 import { derivativeSymbols, SpectralSpace } from './spectral-space.js';
-import { type Reading, waveOperators } from './waves.js';
+import { type WaveFunctional, waveOperators } from './waves.js';
 
 const joined = (factors: readonly RealTrain[]): RealTrain =>
   factors.reduce((x, y) => kronecker(x, y));
@@ -62,6 +62,15 @@ function antiderivative(sampler: Sampler, rule: AxisRule): RealOperator {
   );
 }
 
+/** The hints multiply from axis to axis, so their number is capped. */
+const maxHints = 1000;
+/** The data are compressed at least this well, far within what a guarantee needs. */
+const dataAccuracy = 1e-9;
+/** A direction still serves with so large a relative error. */
+const coarsestRounding = 0.05;
+/** The inverse in a step is asked for no more than this. */
+const finestInverse = 1e-3;
+
 /** A part of a coefficient at the Gauss points. */
 function sampledOn(
   sampler: Sampler,
@@ -93,14 +102,14 @@ function sampledOn(
   return sampler.train(
     (index) => at(pointAt(index)),
     rules.flatMap(({ count }, k) => [...digits[k], count]),
-    hints.slice(0, 1000),
+    hints.slice(0, maxHints),
   );
 }
 
 export function onQuantizedBox(setting: Setting): Discretization {
   const { rules, truncation, seed } = setting;
   const digits = rules.map(({ elements }) => digitsFor(elements));
-  const exact = Math.min(1e-9, truncation);
+  const exact = Math.min(dataAccuracy, truncation);
   const sampler = new Sampler(exact, seed);
   const data = coefficientsOf(setting, (part) => sampledOn(sampler, rules, part), exact);
   const alongFirst = (first: RealOperator, rest: (axis: number) => RealOperator): RealOperator =>
@@ -139,15 +148,19 @@ export function onQuantizedBox(setting: Setting): Discretization {
     step(v, rho) {
       const r = subtract(apply(v, truncation), b);
       const error = norm(r) / (norm(b) || 1);
-      const tolerance = Math.min(0.05, truncation / error);
+      const tolerance = Math.min(coarsestRounding, truncation / error);
       return {
         v,
         error,
-        eta: scale(inverse(round(r, { tolerance }).train, Math.max(tolerance, 1e-3)), rho),
+        eta: scale(inverse(round(r, { tolerance }).train, Math.max(tolerance, finestInverse)), rho),
       };
     },
     cg: (start, run) =>
-      relaxedCg({ apply, precondition: (r) => inverse(r, 0.05), b, start }, truncation, run),
+      relaxedCg(
+        { apply, precondition: (r) => inverse(r, coarsestRounding), b, start },
+        truncation,
+        run,
+      ),
     dataError: sampler.error,
     norm: (v, beside) =>
       Math.hypot(
@@ -179,8 +192,8 @@ export function onQuantizedBox(setting: Setting): Discretization {
     nodal(v) {
       const edges = rules.map(({ elements, h }, k) => {
         const size = Math.sqrt(2 / (elements * h));
-        const reading: Reading = (cos, sin) => [size * (k === 0 ? h * cos(0.5) : sin(1))];
-        return waveOperators(digits[k], [reading], truncation / 10)[0];
+        const functional: WaveFunctional = (cos, sin) => [size * (k === 0 ? h * cos(0.5) : sin(1))];
+        return waveOperators(digits[k], [functional], truncation / 10)[0];
       });
       const slopes = image(
         kroneckerOperator(edges),

@@ -16,6 +16,13 @@ export interface RelaxedSystem {
   readonly start?: RealTrain;
 }
 
+/** A direction still serves with so large a relative error. */
+const coarsestRounding = 0.05;
+/** A rounding's absolute error may be this many times the accuracy. */
+const relaxation = 5;
+/** CG's estimate does not see the roundings, so this share of the tolerance is left for them. */
+const roundingShare = 0.4;
+
 /** `accuracy` is that of the residuals which decide on convergence. */
 export function relaxedCg(
   { apply, precondition, b, start }: RelaxedSystem,
@@ -24,7 +31,8 @@ export function relaxedCg(
 ): { solution: RealTrain; status: Status } {
   // The relative residual, at the start of this cycle and now.
   let [first, now] = [1, 1];
-  const allowed = (residual: number): number => Math.min(0.05, (5 * accuracy) / residual);
+  const allowed = (residual: number): number =>
+    Math.min(coarsestRounding, (relaxation * accuracy) / residual);
   const sum = (
     weights: readonly unknown[],
     terms: readonly RealTrain[],
@@ -41,11 +49,10 @@ export function relaxedCg(
     combine: (weights, terms) => sum(weights, terms, allowed(now)),
     accumulate: (weights, terms) => sum(weights, terms, allowed(first)),
   };
-  // The estimate does not see the roundings, so room is left for them.
   const cg: Solver = (map, unit, done) =>
     solverOf('cg')(map, unit, (estimate) => {
       now = first * estimate;
-      return done(estimate + (0.4 * run.tolerance) / first);
+      return done(estimate + (roundingShare * run.tolerance) / first);
     });
   const { solution, status } = refine(
     {

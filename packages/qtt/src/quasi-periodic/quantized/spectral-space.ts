@@ -23,7 +23,7 @@ import { digitsFor } from '../digits.js';
 import type { Gradients } from '../majorant.js';
 import type { AxisRule } from '../quadrature.js';
 import { relaxedCg } from './relaxed-cg.js';
-import { type Reading, symbolMaker, waveOperators } from './waves.js';
+import { symbolTrainBuilder, type WaveFunctional, waveOperators } from './waves.js';
 
 /** The sum of many trains of low rank, rounded by halves. */
 function gathered(terms: readonly RealTrain[], tolerance: number): RealTrain {
@@ -55,7 +55,7 @@ export function derivativeSymbols(rules: readonly AxisRule[], accuracy: number):
     rules.reduce((share, { elements }) => share / Math.sqrt(elements), accuracy),
   );
   const factors = rules.map((rule) => {
-    const symbol = symbolMaker(digitsFor(rule.elements), tolerance);
+    const symbol = symbolTrainBuilder(digitsFor(rule.elements), tolerance);
     return times.map((t) => ({
       slope: symbol((k) => Math.sqrt(eigenvalue(k, rule)) * Math.exp(-t * eigenvalue(k, rule))),
       value: symbol((k) => Math.exp(-t * eigenvalue(k, rule)) / Math.sqrt(mass(k, rule.elements))),
@@ -77,7 +77,7 @@ export function derivativeSymbols(rules: readonly AxisRule[], accuracy: number):
 }
 
 /** A mode and its slope on an element, each as its values at the two ends. */
-const readings: Record<'sines' | 'cosines', Reading[]> = {
+const functionals: Record<'sines' | 'cosines', WaveFunctional[]> = {
   sines: [(_, sin) => [sin(0), sin(1)], (cos) => [cos(0.5), cos(0.5)]],
   cosines: [(cos) => [cos(0), cos(1)], (_, sin) => [-sin(0.5), -sin(0.5)]],
 };
@@ -92,14 +92,14 @@ export class SpectralSpace implements Gradients {
 
   /** `sampling` takes each axis from values at the ends of elements to weighted ones at the Gauss points. */
   constructor(
-    kind: keyof typeof readings,
+    kind: keyof typeof functionals,
     rules: readonly AxisRule[],
     symbols: readonly RealTrain[],
     sampling: readonly RealOperator[],
     accuracy: number,
   ) {
     const waves = rules.map(({ elements, h }, axis) =>
-      waveOperators(digitsFor(elements), readings[kind], accuracy / 10).map((wave) =>
+      waveOperators(digitsFor(elements), functionals[kind], accuracy / 10).map((wave) =>
         scaleOperator(
           composition(sampling[axis], wave, accuracy / 10),
           Math.sqrt(2 / (elements * h)),

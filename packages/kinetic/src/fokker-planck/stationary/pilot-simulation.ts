@@ -7,7 +7,12 @@ import type { Axis } from '../../box/axis.js';
 import { callOf } from '../../box/tabulate.js';
 import type { Dynamics } from '../system.js';
 
-const [paths, steps] = [24, 1200];
+/** Paths of the simulation. It gives only a first guess, so a rough mean and variance will do. */
+const paths = 24;
+/** The steps of each. */
+const steps = 1200;
+/** The steps that are left out, while a path forgets its start. */
+const burnIn = steps / 3;
 
 /** A point whose coordinates lie within `reach` half-widths of the centre. */
 const pointIn = (axes: readonly Axis[], reach: number, random: Random): Float64Array =>
@@ -33,6 +38,21 @@ export function checkAutonomous(dynamics: Dynamics, axes: readonly Axis[]): void
   }
 }
 
+/** Points at which the drift's speed is sampled. Their upper quartile sets the step. */
+const speedSamples = 32;
+/** The drift takes at least this many steps to carry a typical point across the box. */
+const stepsToDrift = 25;
+/** The time width²/D in which noise crosses it takes at least this many. */
+const stepsToDiffuse = 400;
+/** Enough for a path that heads outward to escape, with room for detours. */
+const maxEscapeSteps = 400;
+/** Within this many widths of the centre, a path has come back. */
+const returned = 0.1;
+/** Past this many, it is taken to leave for good. */
+const escaped = 1000;
+/** A step of the midpoint rule, over the distance from the centre. */
+const escapeStep = 0.04;
+
 /** The mean and variance on each axis, roughly, from a short simulation by Heun's method within the box. */
 export function simulate(
   dynamics: Dynamics,
@@ -47,31 +67,35 @@ export function simulate(
     1,
     values.map((value) => Math.sqrt(2 * Math.max(0, value))),
   ).data;
-  const [f, g, y, kick, sums, squares] = [0, 1, 2, 3, 4, 5].map(() => new Float64Array(d));
+  const [f, g, y, increment, sums, squares] = [0, 1, 2, 3, 4, 5].map(() => new Float64Array(d));
   const clamp = (value: number, k: number): number =>
     Math.min(axes[k].max, Math.max(axes[k].min, value));
 
-  // A step may move a typical point, by drift or by noise, over a small part of the box.
-  const rates = Array.from({ length: 32 }, () => {
+  const rates = Array.from({ length: speedSamples }, () => {
     dynamics.drift(pointIn(axes, 0.6, random), 0, f);
     return maxAbs(f.map((value, k) => value / widths[k]));
   }).sort((a, b) => a - b);
-  const h = 1 / Math.max(25 * rates[24], ...D.map((row, k) => (400 * row[k]) / widths[k] ** 2));
+  const h =
+    1 /
+    Math.max(
+      stepsToDrift * rates[(3 * speedSamples) / 4],
+      ...D.map((row, k) => (stepsToDiffuse * row[k]) / widths[k] ** 2),
+    );
 
   let count = 0;
   for (let path = 0; path < paths; path++) {
     const x = pointIn(axes, 0.5, random);
     for (let step = 0; step < steps; step++) {
-      kick.fill(0);
+      increment.fill(0);
       for (let j = 0; j < d; j++) {
         const z = values[j] > 0 ? Math.sqrt(12 * h) * (random.uniform() - 0.5) : 0;
-        for (let k = 0; k < d; k++) kick[k] += root[k * d + j] * z;
+        for (let k = 0; k < d; k++) increment[k] += root[k * d + j] * z;
       }
       dynamics.drift(x, 0, f);
-      for (let k = 0; k < d; k++) y[k] = clamp(x[k] + h * f[k] + kick[k], k);
+      for (let k = 0; k < d; k++) y[k] = clamp(x[k] + h * f[k] + increment[k], k);
       dynamics.drift(y, 0, g);
-      for (let k = 0; k < d; k++) x[k] = clamp(x[k] + (h * (f[k] + g[k])) / 2 + kick[k], k);
-      if (step < steps / 3) continue;
+      for (let k = 0; k < d; k++) x[k] = clamp(x[k] + (h * (f[k] + g[k])) / 2 + increment[k], k);
+      if (step < burnIn) continue;
       count++;
       for (let k = 0; k < d; k++) {
         sums[k] += x[k] - axes[k].min;
@@ -89,7 +113,7 @@ export function simulate(
  * A point near the walls from which the drift alone carries a path a thousand widths away, if one
  * is found. A density in the box is then only metastable.
  */
-export function runaway(dynamics: Dynamics, axes: readonly Axis[]): Float64Array | undefined {
+export function escapingPoint(dynamics: Dynamics, axes: readonly Axis[]): Float64Array | undefined {
   const [{ d }, random] = [dynamics, createRandom(1, 'runaway')];
   const distance = (x: Float64Array): number =>
     Math.hypot(...axes.map(({ min, max }, k) => (x[k] - (min + max) / 2) / (max - min)));
@@ -106,10 +130,14 @@ export function runaway(dynamics: Dynamics, axes: readonly Axis[]): Float64Array
       wall % 2 ? axes[wall >> 1].max : axes[wall >> 1].min,
     );
     const x = start.slice();
-    for (let step = 0, far = distance(x); step < 400 && far > 0.1; step++, far = distance(x)) {
-      if (far > 1000) return start;
-      move(x, x, 0.02 * far, y);
-      move(x, y, 0.04 * far, x);
+    for (
+      let step = 0, far = distance(x);
+      step < maxEscapeSteps && far > returned;
+      step++, far = distance(x)
+    ) {
+      if (far > escaped) return start;
+      move(x, x, (escapeStep / 2) * far, y);
+      move(x, y, escapeStep * far, x);
     }
   }
   return undefined;

@@ -3,7 +3,7 @@ import { type Axis, nodesOf } from '../../box/axis.js';
 import type { Dynamics } from '../system.js';
 
 /** Where the paths to some nodes began, in the cube [−1, 1]ᵈ, and by what the density grows on each. */
-export interface Departures {
+export interface DeparturePoints {
   /** Only of the paths whose factor is not zero. */
   readonly points: Float64Array;
   readonly factors: Float64Array;
@@ -19,7 +19,7 @@ const [offsets, weights] = [
 ];
 
 /** The paths of the drift that end on nodes after a time h. */
-export class Paths {
+export class Characteristics {
   private readonly dynamics: Dynamics;
   private readonly axes: readonly Axis[];
   private readonly h: number;
@@ -40,7 +40,7 @@ export class Paths {
   }
 
   /** The paths from time t to the nodes at m × d `indices`. */
-  to(indices: Int32Array, t: number): Departures {
+  to(indices: Int32Array, t: number): DeparturePoints {
     const { d, steady } = this.dynamics;
     const count = indices.length / d;
     if (this.table.size * (d + 1) > memory) this.table = new PointTable();

@@ -6,7 +6,7 @@ import { marginal } from '../box/integrals.js';
 import { unresolvedShares } from '../box/series.js';
 import { percent } from '../stepping.js';
 
-/** The signs that a box is too small, or a grid too coarse. */
+/** Diagnostics that show whether a box is too small, or a grid too coarse. */
 export interface DensityHealth {
   /** The deepest negative value that a search finds, as a share of the peak. */
   readonly negative: number;
@@ -34,7 +34,7 @@ function wallShare(axis: Axis, values: Float64Array): number {
 }
 
 /** The signs of trouble in a density. */
-export function healthOf(field: BoxField): DensityHealth {
+export function diagnosticsOf(field: BoxField): DensityHealth {
   const { axes, train } = field;
   const { smallest: min, largest: max } = extrema(train);
   return {

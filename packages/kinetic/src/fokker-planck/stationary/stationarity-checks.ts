@@ -5,26 +5,38 @@ import { type Axis, nodesOf, weightsOf } from '../../box/axis.js';
 import type { BoxField } from '../../box/field.js';
 import { marginal } from '../../box/integrals.js';
 import { percent } from '../../stepping.js';
-import type { DensityHealth } from '../health.js';
+import type { DensityHealth } from '../diagnostics.js';
 import type { InnerSolution } from './operator.js';
 
 /** With more than this share of its mass near a wall, a density is held up by the box and not by the drift. */
-const leaning = 5e-3;
+const maxWallMass = 5e-3;
+
+/** A dip must be this many times below its lower peak to count as a valley. */
+const leastDepth = 2;
+/** A peak below this share of the highest may be only noise. */
+const leastPeak = 1e-2;
+/** So small a share left open is accepted at any tolerance. */
+const undeterminedFloor = 0.03;
+/** Beyond that, it may be this many times the tolerance. */
+const undeterminedMargin = 10;
+/** But never more than this, at which the density says nothing. */
+const undeterminedCap = 0.5;
 
 /**
  * A function g of one axis such that gW is likely to relax slowly: a step across the deepest valley
  * of the marginal, shaped as the chance of reaching the far peak first, or else the coordinate.
  */
-function slowShape(axis: Axis, marginalValues: Float64Array): { g: Float64Array; depth: number } {
+function slowMode(axis: Axis, marginalValues: Float64Array): { g: Float64Array; depth: number } {
   const peak = maxAbs(marginalValues);
   const p = marginalValues.map((value) => Math.abs(value) + 1e-14 * peak);
-  const summit = (from: number, to: number): number =>
+  const highestIn = (from: number, to: number): number =>
     p.indexOf(maxAbs(p.subarray(from, to)), from);
-  let valley = { depth: 2, left: 0, right: 0 };
+  let valley = { depth: leastDepth, left: 0, right: 0 };
   for (let j = 1; j < p.length - 1; j++) {
-    const [left, right] = [summit(0, j), summit(j + 1, p.length)];
-    const rim = Math.min(p[left], p[right]);
-    if (rim > 1e-2 * peak && rim / p[j] > valley.depth) valley = { depth: rim / p[j], left, right };
+    const [left, right] = [highestIn(0, j), highestIn(j + 1, p.length)];
+    const lowerPeak = Math.min(p[left], p[right]);
+    if (lowerPeak > leastPeak * peak && lowerPeak / p[j] > valley.depth)
+      valley = { depth: lowerPeak / p[j], left, right };
   }
   const [weights, g] = [weightsOf(axis), nodesOf(axis)];
   for (let j = 0, sum = 0; valley.right > 0 && j < g.length; j++) {
@@ -38,10 +50,13 @@ function slowShape(axis: Axis, marginalValues: Float64Array): { g: Float64Array;
 }
 
 /** For each axis, the relative change of the density along it that would hide in the residual. */
-export function slackOf(field: BoxField, { residualWith, error }: InnerSolution): number[] {
+export function undeterminedShares(
+  field: BoxField,
+  { residualWith, error }: InnerSolution,
+): number[] {
   const own = residualWith(0, new Float64Array(field.axes[0].size - 2).fill(1));
   return field.axes.map((axis, k) => {
-    const { g, depth } = slowShape(axis, marginal(field, [k]).train.cores[0].data);
+    const { g, depth } = slowMode(axis, marginal(field, [k]).train.cores[0].data);
     // In a valley that is deeper than the error, the step meets only noise and shows nothing.
     return Math.min(
       1,
@@ -51,7 +66,7 @@ export function slackOf(field: BoxField, { residualWith, error }: InnerSolution)
 }
 
 /** The status of a density whose solver ended with `status`, with a warning that says what to do. */
-export function verdict(
+export function stationaryStatus(
   status: Status,
   { nearWalls, slack }: DensityHealth & { readonly slack: number[] },
   escape: Float64Array | undefined,
@@ -65,7 +80,7 @@ export function verdict(
     return 'infeasible';
   }
   if (status === 'max-rank') run.warn('maxRank kept the residual above the tolerance.');
-  if (maxAbs(nearWalls) > leaning) {
+  if (maxAbs(nearWalls) > maxWallMass) {
     run.warn(
       'The density leans on the walls: the box is too small, or the system has no stationary density.',
     );
@@ -73,7 +88,11 @@ export function verdict(
   }
   if (status === 'stalled') run.warn('The residual stopped falling; add nodes, or widen the box.');
   const worst = maxAbs(slack);
-  if (status !== 'converged' || worst <= Math.min(0.5, Math.max(0.03, 10 * run.tolerance)))
+  if (
+    status !== 'converged' ||
+    worst <=
+      Math.min(undeterminedCap, Math.max(undeterminedFloor, undeterminedMargin * run.tolerance))
+  )
     return status;
   run.warn(
     `The system mixes so slowly along axis ${slack.indexOf(worst)}, if at all, that the residual leaves ${percent(worst)} of the density open; tighten the tolerance and add nodes.`,

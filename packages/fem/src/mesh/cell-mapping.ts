@@ -5,7 +5,7 @@ import type { Shapes } from './shapes.js';
 export const doubles = (length: number): number[] => Array.from({ length }, () => 0.5).fill(0);
 
 /** The map from the reference cell to a cell of a mesh, at one point. */
-export class Frame {
+export class CellMapping {
   readonly x: number[];
   /** ∂x/∂ξ, padded with the identity to 3 × 3. */
   readonly jacobian = Float64Array.of(1, 0, 0, 0, 1, 0, 0, 0, 1);

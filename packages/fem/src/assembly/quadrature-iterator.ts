@@ -1,7 +1,7 @@
 import { invalid } from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/internal';
 import { type ReferenceCell, referenceCells } from '../mesh/cells.js';
-import { doubles, Frame } from '../mesh/frame.js';
+import { CellMapping, doubles } from '../mesh/cell-mapping.js';
 import type { Mesh, Point } from '../mesh/mesh.js';
 import { mapNormal, referenceNormal } from '../mesh/normals.js';
 import { lagrangeShapes, type Shapes } from '../mesh/shapes.js';
@@ -47,8 +47,11 @@ function facetRule(cell: ReferenceCell, facet: number, degree?: number): Node[] 
   }));
 }
 
-/** Walks the quadrature points of a mesh, patch by patch. A patch is a cell or a boundary facet. */
-export class Walk implements At {
+/** A form with more distinct fields and coefficients must be making them at each point. */
+const maxCached = 1000;
+
+/** Iterates over the quadrature points of a mesh, patch by patch. A patch is a cell or a boundary facet. */
+export class QuadratureIterator implements At {
   readonly x: Point;
   readonly normal: number[];
   cell = -1;
@@ -58,14 +61,14 @@ export class Walk implements At {
   readonly cells: Int32Array;
   readonly pointsPerPatch: number;
   private readonly reference: ReferenceCell;
-  readonly frame: Frame;
+  readonly mapping: CellMapping;
   /** On a boundary: which facet of its cell each patch is, and the normal of each such facet. */
   private readonly facets?: { readonly local: Int32Array; readonly normals: number[][] };
   /** The rule on the cell, or those on all its facets in a row. */
   readonly nodes: Node[];
   private readonly linear: Shapes[];
   private readonly bases: { space: Space; basis: LocalBasis; shapes: Shapes[] }[] = [];
-  private readonly data = new Map<
+  private readonly cache = new Map<
     unknown,
     { visit: number; value: unknown; read: () => unknown }
   >();
@@ -78,8 +81,8 @@ export class Walk implements At {
     { quadrature, boundary, region }: IntegralOptions,
   ) {
     const reference = (this.reference = referenceCells[mesh.cellType]);
-    this.frame = new Frame(mesh);
-    this.x = this.frame.x;
+    this.mapping = new CellMapping(mesh);
+    this.x = this.mapping.x;
     this.normal = doubles(mesh.dimension).fill(NaN);
     if (boundary === undefined) {
       this.cells =
@@ -105,28 +108,28 @@ export class Walk implements At {
     this.linear = this.nodes.map(({ ξ }) => lagrangeShapes(reference, 1, ξ));
   }
 
-  /** The local basis of a space, which from now on follows the walk. */
-  follow<Kind extends SpaceKind>(space: Space<Kind>): LocalBasis<Kind> {
+  /** The local basis of a space, which from now on moves with the iterator. */
+  track<Kind extends SpaceKind>(space: Space<Kind>): LocalBasis<Kind> {
     if (space.mesh.cells !== this.mesh.cells) {
       throw invalid('space', 'one on the mesh of the integral; transfer fields to it first', space);
     }
     const [basis, shapes] = [localBasis(space), this.nodes.map(({ ξ }) => shapesOf(space, ξ))];
     this.bases.push({ space, basis, shapes });
-    if (this.node >= 0) basis.moveTo(this.frame, shapes[this.node]);
+    if (this.node >= 0) basis.moveTo(this.mapping, shapes[this.node]);
     return basis;
   }
 
   /** Goes to point q of a patch. */
   moveTo(patch: number, q: number): void {
-    const { frame, facets } = this;
+    const { mapping, facets } = this;
     const facet = facets ? facets.local[patch] : 0;
     const node = (this.node = facet * this.pointsPerPatch + q);
-    frame.moveTo((this.cell = this.cells[patch]), this.linear[node]);
+    mapping.moveTo((this.cell = this.cells[patch]), this.linear[node]);
     const size = facets
-      ? mapNormal(frame, facets.normals[facet], this.normal)
-      : frame.determinant * this.reference.volume;
+      ? mapNormal(mapping, facets.normals[facet], this.normal)
+      : mapping.determinant * this.reference.volume;
     this.weight = this.nodes[node].weight * size;
-    for (const { basis, shapes } of this.bases) basis.moveTo(frame, shapes[node]);
+    for (const { basis, shapes } of this.bases) basis.moveTo(mapping, shapes[node]);
     this.visit++;
   }
 
@@ -141,12 +144,12 @@ export class Walk implements At {
   }
 
   field<Kind extends SpaceKind>(field: Field<Kind>): ValueOf<Kind> {
-    if (!this.data.has(field)) {
+    if (!this.cache.has(field)) {
       checkField('field', field);
-      const basis = this.follow(field.space);
-      this.remember(field, () => basis.combine(field.values, this.cell));
+      const basis = this.track(field.space);
+      this.register(field, () => basis.combine(field.values, this.cell));
     }
-    return this.recall(field) as ValueOf<Kind>;
+    return this.cached(field) as ValueOf<Kind>;
   }
 
   coefficient(coefficient: Coefficient): number {
@@ -155,24 +158,24 @@ export class Walk implements At {
     if (!key) {
       const sample = (key = samplerOf('coefficient', coefficient, this.mesh));
       this.samplers.set(coefficient, sample);
-      this.remember(sample, () => sample(this.x, this.cell));
+      this.register(sample, () => sample(this.x, this.cell));
     }
-    return this.recall(key) as number;
+    return this.cached(key) as number;
   }
 
   private readonly samplers = new Map<Coefficient, unknown>();
 
-  private remember(key: unknown, read: () => unknown): void {
-    if (this.data.size >= 1000) {
+  private register(key: unknown, read: () => unknown): void {
+    if (this.cache.size >= maxCached) {
       throw invalid('form', 'fields and coefficients made outside it', 'a new one at each point');
     }
-    this.data.set(key, { visit: -1, value: undefined, read });
+    this.cache.set(key, { visit: -1, value: undefined, read });
   }
 
-  private recall(key: unknown): unknown {
-    const datum = this.data.get(key);
-    if (datum && datum.visit !== this.visit)
-      [datum.visit, datum.value] = [this.visit, datum.read()];
-    return datum?.value;
+  private cached(key: unknown): unknown {
+    const entry = this.cache.get(key);
+    if (entry && entry.visit !== this.visit)
+      [entry.visit, entry.value] = [this.visit, entry.read()];
+    return entry?.value;
   }
 }

@@ -1,7 +1,7 @@
 import { RanktrainError } from '@ranktrain/core';
 import { maxAbs } from '@ranktrain/core/internal';
 import { referenceCells } from './cells.js';
-import { Frame } from './frame.js';
+import { CellMapping } from './cell-mapping.js';
 import { centroid, cornersOf, type Mesh, showPoint } from './mesh.js';
 import { lagrangeShapes } from './shapes.js';
 import { facetsOf } from './topology.js';
@@ -14,15 +14,18 @@ function fault(mesh: Mesh, label: CellLabel, cell: number, cause: string): Rankt
   return new RanktrainError('invalid-argument', `${label(cell)}, near ${place}, ${cause}`);
 }
 
-/** The sign of the volume at a frame, or 0 if it is lost in the rounding of the coordinates. */
-function orientation({ jacobian: J, determinant, x }: Frame): number {
+/** A volume this small beside the product of the edges is rounding error. */
+const flatness = 1e-13;
+
+/** The sign of the volume at a mapped point, or 0 if it is lost in the rounding of the coordinates. */
+function orientation({ jacobian: J, determinant, x }: CellMapping): number {
   let [box, shortest] = [1, Infinity];
   for (let b = 0; b < x.length; b++) {
     const length = Math.sqrt(J[b] ** 2 + J[3 + b] ** 2 + J[6 + b] ** 2);
     box *= length;
     shortest = Math.min(shortest, length);
   }
-  const noise = 1e-13 + (4 * Number.EPSILON * maxAbs(x)) / shortest;
+  const noise = flatness + (4 * Number.EPSILON * maxAbs(x)) / shortest;
   return Math.abs(determinant) > noise * box ? Math.sign(determinant) : 0;
 }
 
@@ -31,12 +34,12 @@ export function orientCells(mesh: Mesh, label: CellLabel): void {
   const reference = referenceCells[mesh.cellType];
   const corners = reference.simplex ? reference.vertices.slice(0, 1) : reference.vertices;
   const shapes = corners.map((ξ) => lagrangeShapes(reference, 1, ξ));
-  const [frame, n] = [new Frame(mesh), cornersOf(mesh)];
+  const [mapping, n] = [new CellMapping(mesh), cornersOf(mesh)];
   for (let cell = 0; cell < mesh.cellCount; cell++) {
     let total = 0;
     for (const corner of shapes) {
-      frame.moveTo(cell, corner);
-      total += orientation(frame);
+      mapping.moveTo(cell, corner);
+      total += orientation(mapping);
     }
     if (total === shapes.length) continue;
     if (total !== -shapes.length) {

@@ -1,32 +1,9 @@
-import type { DType, NdArray, Status } from '@ranktrain/core';
+import type { DType, NdArray } from '@ranktrain/core';
 import { dtypeOf, type Run, widthOf } from '@ranktrain/core/internal';
 import { take } from '@ranktrain/linalg/internal';
+import { Budget } from './budget.js';
+import type { Points, Steps } from './packed.js';
 import { PointTable } from './point-table.js';
-
-/** m points of d coordinates, row by row. */
-export type Points = Int32Array | Float64Array;
-
-/**
- * A black-box algorithm. It yields a batch of points and receives their values, one row for
- * each. When it must stop, an `Interruption` is thrown in, and it returns its best result.
- */
-export type Steps<P extends Points, Result> = Generator<P, Result, NdArray>;
-
-/** Tells an algorithm why its batch was not evaluated. */
-export class Interruption extends Error {
-  readonly status: Status;
-
-  constructor(status: Status) {
-    super(status);
-    this.status = status;
-  }
-}
-
-/** The status of an `Interruption`. Anything else is thrown on. */
-export function statusOf(thrown: unknown): Status {
-  if (thrown instanceof Interruption) return thrown.status;
-  throw thrown;
-}
 
 /** The first appearances of the `count` points whose numbers begin at `first`. */
 function newcomers<P extends Points>(points: P, ids: Int32Array, first: number, count: number): P {
@@ -42,29 +19,20 @@ function newcomers<P extends Points>(points: P, ids: Int32Array, first: number, 
 }
 
 /** Stands between an algorithm and its driver: no point is run twice, and none past the budget. */
-export class Oracle<P extends Points> {
-  /** Calls of the user's function, counted by the driver. */
-  evaluations = 0;
-  /** Runs that must be left over, such as for a final check. */
-  reserve = 0;
+export class Oracle<P extends Points> extends Budget {
   readonly dimension: number;
-  readonly run: Run;
+
   private readonly table = new PointTable();
   private values = new Float64Array(0);
   private form: { outputs: number; dtype: DType } = { outputs: 1, dtype: 'float64' };
 
   constructor(dimension: number, run: Run) {
+    super(run);
     this.dimension = dimension;
-    this.run = run;
-  }
-
-  /** Runs that may still be asked for. */
-  get remaining(): number {
-    return this.run.maxEvaluations - this.reserve - this.evaluations;
   }
 
   /** The values at `points`. Only those not seen before are passed on, and `reserve` runs must be left over. */
-  *ask(points: P, reserve = 0): Steps<P, NdArray> {
+  *ask(points: P, reserve = 0): Generator<P, NdArray, NdArray> {
     const { table, dimension: d } = this;
     const words = new Int32Array(points.buffer, points.byteOffset, points.byteLength / 4);
     const known = table.size;
@@ -72,11 +40,8 @@ export class Oracle<P extends Points> {
 
     try {
       const count = table.size - known;
-      const status =
-        this.run.interruption() ??
-        (count > Math.max(0, this.remaining - reserve) ? 'max-evaluations' : undefined);
       // The first run is always made, as without it even the form of the result is unknown.
-      if (status && (known > 0 || count > 1)) throw new Interruption(status);
+      if (known > 0 || count > 1) this.admit(count, reserve);
       if (count > 0) this.store(known, yield newcomers(points, ids, known, count));
     } catch (error) {
       table.truncate(known);
@@ -85,6 +50,12 @@ export class Oracle<P extends Points> {
 
     const { outputs, dtype } = this.form;
     return take({ shape: [table.size, outputs], data: this.values, dtype }, 0, ids);
+  }
+
+  /** The values at points that will not recur, or of a function other than the cached one. */
+  *askUncached(points: P): Generator<P, NdArray, NdArray> {
+    this.admit(points.length / this.dimension);
+    return yield points;
   }
 
   private store(first: number, batch: NdArray): void {

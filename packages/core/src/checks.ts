@@ -17,7 +17,7 @@ export function checkOptions(options: unknown, known: readonly string[], noun = 
   for (const key of Object.keys(options)) {
     if (known.includes(key)) continue;
     const message = `unknown ${noun} ${describe(key)}; ${suggest(key, known)}`;
-    throw new RanktrainError('unknown-option', message);
+    throw new RanktrainError('unknown-option', message, { place: key });
   }
 }
 
@@ -55,7 +55,9 @@ export function checkChoice<T extends string>(
 ): T {
   if (choices.includes(value as T)) return value as T;
   const hint = suggest(typeof value === 'string' ? value : '', choices);
-  throw new RanktrainError('unknown-name', `${place}: unknown value ${describe(value)}; ${hint}`);
+  throw new RanktrainError('unknown-name', `${place}: unknown value ${describe(value)}; ${hint}`, {
+    place,
+  });
 }
 
 /** Refuses anything but a list. */

@@ -22,10 +22,20 @@ export class RanktrainError extends Error {
   override readonly name = 'RanktrainError';
   /** The kind of fault, for programs to test. */
   readonly code: ErrorCode;
+  /** The argument, key or call at fault, such as `hints[2]`, if there is one. */
+  declare readonly place?: string;
+  /** The point at which a user's function failed, if that is the fault. */
+  declare readonly point?: unknown;
 
-  constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
+  constructor(
+    code: ErrorCode,
+    message: string,
+    options?: ErrorOptions & { readonly place?: string; readonly point?: unknown },
+  ) {
     super(message, options);
     this.code = code;
+    if (options?.place !== undefined) this.place = options.place;
+    if (options?.point !== undefined) this.point = options.point;
   }
 }
 
@@ -60,7 +70,9 @@ export function invalid(
   received: unknown,
   code: ErrorCode = 'invalid-argument',
 ): RanktrainError {
-  return new RanktrainError(code, `${place}: expected ${expected}, got ${describe(received)}`);
+  return new RanktrainError(code, `${place}: expected ${expected}, got ${describe(received)}`, {
+    place,
+  });
 }
 
 /** The message of whatever was thrown. */
@@ -74,6 +86,6 @@ export function within<T>(place: string, action: () => T): T {
     return action();
   } catch (error) {
     if (!(error instanceof RanktrainError)) throw error;
-    throw new RanktrainError(error.code, `${place}: ${error.message}`, { cause: error });
+    throw new RanktrainError(error.code, `${place}: ${error.message}`, { cause: error, place });
   }
 }

@@ -12,7 +12,7 @@ export {
   type GridFunction,
   type RealValue,
 } from './cross/cross.js';
-export type { AsyncOptions, Batched } from '@ranktrain/blackbox/internal';
+export type { AsyncOptions, Batched } from '@ranktrain/blackbox';
 export { rankRevealingLu, type RankRevealingOptions, type Skeleton } from './pivoting/lu.js';
 export { type DominantRows, maxvol, type MaxvolOptions } from './pivoting/maxvol.js';
 export { entrywise } from './cross/entrywise.js';

@@ -2,15 +2,15 @@
  * Probability densities: transport maps, samples and their corrections.
  * @module @ranktrain/sampling
  */
-export type { BasisOptions } from './build/bases.js';
-export { sampleByRejection, transportFromRoot } from './build/root.js';
+export type { BasisOptions } from './single-train/bases.js';
+export { sampleByRejection, transportFromRoot } from './single-train/root.js';
 export {
   linearTransport,
   squaredTransport,
   type TrainTransport,
   type TransportOptions,
   type TransportResult,
-} from './build/single.js';
+} from './single-train/single.js';
 export { autocorrelationTime } from './correction/autocorrelation.js';
 export {
   expectation,
@@ -22,13 +22,12 @@ export {
 } from './correction/estimates.js';
 export {
   type AsyncLogDensity,
-  type Estimate,
   type ImportanceOptions,
   importanceSample,
   importanceSampleAsync,
-  type WeightedSamples,
 } from './correction/importance.js';
 export { type Chain, metropolis } from './correction/metropolis.js';
+export type { Estimate, WeightedSamples } from './correction/samples.js';
 export type { Divergences } from './correction/weights.js';
 export { sampleIndices } from './indices.js';
 export type { Pivoting } from './layers/fit.js';

@@ -1,12 +1,7 @@
 // The user's density, checked and counted.
 import { createLaw, type Law, type LawLike } from '@ranktrain/bases';
-import {
-  Interruption,
-  Oracle,
-  OutputReader,
-  type Source,
-  type Steps,
-} from '@ranktrain/blackbox/internal';
+import type { Algorithm, Batched } from '@ranktrain/blackbox';
+import { inBatches, Oracle, OutputReader } from '@ranktrain/blackbox/internal';
 import type { NdArray } from '@ranktrain/core';
 import {
   allocate,
@@ -18,7 +13,7 @@ import {
   type Run,
   within,
 } from '@ranktrain/core/internal';
-import type { Batched } from '@ranktrain/cross';
+
 import { type Chart, chartOf } from './maps/scores.js';
 
 /**
@@ -47,9 +42,6 @@ export interface Parts {
   readonly prior: Float64Array;
   readonly likelihood: Float64Array;
 }
-
-/** A computation that asks for values of the user's function. */
-export type Asking<Result> = Steps<Float64Array, Result>;
 
 /** One variable, checked. */
 export interface Coordinate {
@@ -126,7 +118,7 @@ export abstract class Density {
   abstract readonly evaluations: number;
 
   /** The costly part at `points`, by the target's own model or by a cheaper one. */
-  abstract ask(points: Float64Array, model?: AnyLogDensity): Asking<Float64Array>;
+  abstract ask(points: Float64Array, model?: AnyLogDensity): Algorithm<Float64Array>;
 
   /** The law of variable k under the base measure. */
   lawOf(k: number): Law {
@@ -137,7 +129,7 @@ export abstract class Density {
     throw invalid(`variables[${k}]`, expected, interval);
   }
 
-  *parts(points: Float64Array, model?: AnyLogDensity): Asking<Parts> {
+  *parts(points: Float64Array, model?: AnyLogDensity): Algorithm<Parts> {
     const { dimension: d, logPrior } = this;
     const likelihood = yield* this.ask(points, model);
     const [base, prior] = [
@@ -176,10 +168,10 @@ export function logOf(
   );
 }
 
-/** A density given by functions, with what a driver needs to call them. */
+/** A density given by functions, whose calls share one budget. */
 export class CalledDensity extends Density {
-  readonly oracle: Oracle<Float64Array>;
-  readonly source: Source<Float64Array> & { f: AnyLogDensity };
+  private readonly oracle: Oracle<Float64Array>;
+  private readonly reader = new LogReader('named');
   private readonly own: AnyLogDensity;
   private readonly remember: boolean;
 
@@ -190,24 +182,17 @@ export class CalledDensity extends Density {
     checkLogDensity('logDensity', target.logDensity);
     [this.own, this.remember] = [target.logDensity, remember];
     this.oracle = new Oracle(this.dimension, run);
-    this.source = {
-      f: this.own,
-      reader: new LogReader('named'),
-      place: (x) => `logDensity(${x.join(', ')})`,
-    };
   }
 
   get evaluations(): number {
     return this.oracle.evaluations;
   }
 
-  *ask(points: Float64Array, model = this.own): Asking<Float64Array> {
-    const { oracle } = this;
-    this.source.f = model;
-    if (this.remember && model === this.own) return (yield* oracle.ask(points)).data;
-    const spent = points.length / this.dimension > oracle.remaining;
-    const status = oracle.run.interruption() ?? (spent ? 'max-evaluations' : undefined);
-    if (status) throw new Interruption(status);
-    return (yield points).data;
+  *ask(points: Float64Array, model = this.own): Algorithm<Float64Array> {
+    const { oracle, reader } = this;
+    const cached = this.remember && model === this.own;
+    const steps = cached ? oracle.ask(points) : oracle.askUncached(points);
+    const place = (x: Float64Array): string => `logDensity(${x.join(', ')})`;
+    return (yield* inBatches(steps, { f: model, reader, place }, oracle)).data;
   }
 }

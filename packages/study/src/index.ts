@@ -9,7 +9,7 @@ export type { Dataset, Model, ModelContext, ModelKind, Patience } from './models
 export { renderReport } from './report/page.js';
 export { runStudy, type StudyOptions, type StudyOutput, type StudyResult } from './run.js';
 export { calibrate, type CalibrateOptions } from './calibration/calibrate.js';
-export type { ByOutput, CalibrationSettings, Data } from './calibration/keys.js';
+export type { ByOutput, CalibrationSettings, Data } from './file/calibration.js';
 export type { Calibration, InputPosterior, OutputFit } from './calibration/result.js';
 export type { SurrogateCheck } from './calibration/surrogate.js';
 export { renderCalibration } from './report/calibration.js';

@@ -1,5 +1,5 @@
 import { createLaw } from '@ranktrain/bases';
-import { breather } from '@ranktrain/blackbox/internal';
+import { eventLoopYielder } from '@ranktrain/blackbox/internal';
 import { type Controls, RanktrainError } from '@ranktrain/core';
 import { checkFunction, checkOptions, invalid, isRecord, maxAbs } from '@ranktrain/core/internal';
 import {
@@ -41,11 +41,11 @@ export async function withPauses<T>(
   steps: Generator<void, T, boolean>,
   signal?: AbortSignal,
 ): Promise<T> {
-  const breathe = breather();
+  const pause = eventLoopYielder();
   for (;;) {
     const step = steps.next(signal?.aborted ?? false);
     if (step.done) return step.value;
-    await breathe();
+    await pause();
   }
 }
 

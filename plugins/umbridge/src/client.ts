@@ -1,13 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { RanktrainError } from '@ranktrain/core';
+import { type ErrorCode, RanktrainError } from '@ranktrain/core';
 import type { Model, ModelContext, ModelKind } from '@ranktrain/study';
 import { Connection, excerpt } from './connection.js';
 import { isMessage, isVector, type Message, protocolVersion } from './wire.js';
 
 const patience = { retries: 6, backoff: 0.2 };
 
-const refusal = (message: string): RanktrainError =>
-  new RanktrainError('invalid-argument', message);
+const refusal = (
+  place: string,
+  cause: string,
+  code: ErrorCode = 'invalid-argument',
+): RanktrainError => new RanktrainError(code, `${place}: ${cause}`, { place });
 const total = (sizes: number[]): number => sizes.reduce((sum, size) => sum + size, 0);
 const isSizes = (value: unknown): value is number[] =>
   Array.isArray(value) && value.every((size) => Number.isInteger(size) && size >= 0);
@@ -62,27 +65,30 @@ async function connect(
   const { config = {} } = model;
   const { inputs } = context;
   if (!isMessage(config))
-    throw refusal(`config: expected settings by name, got ${JSON.stringify(config)}`);
+    throw refusal('config', `expected settings by name, got ${JSON.stringify(config)}`);
   const inquire = inquirer(connection, model, context);
 
   const [names, info] = await inquire('Info', undefined, 'models', Array.isArray);
   if (info.protocolVersion !== protocolVersion)
-    throw new RanktrainError(
+    throw refusal(
+      'url',
+      `the server speaks protocol ${JSON.stringify(info.protocolVersion)}, and not 1.0`,
       'unsupported-version',
-      `url: the server speaks protocol ${JSON.stringify(info.protocolVersion)}, and not 1.0`,
     );
   const name: unknown = model.name ?? (names.length === 1 ? names[0] : undefined);
   if (!names.includes(name))
     throw refusal(
-      `name: expected one of the server's models, ${excerpt(names.join(', '))}, got ${name === undefined ? 'nothing' : JSON.stringify(name)}`,
+      'name',
+      `expected one of the server's models, ${excerpt(names.join(', '))}, got ${name === undefined ? 'nothing' : JSON.stringify(name)}`,
     );
 
   // Behind a cluster's balancer each question starts a job, so each is asked once.
   const [inputSizes] = await inquire('InputSizes', { name, config }, 'inputSizes', isSizes);
   if (total(inputSizes) !== inputs.length)
-    throw new RanktrainError(
+    throw refusal(
+      'url',
+      `the server's model takes ${total(inputSizes)} inputs, and the study has ${inputs.length}, counting fixed ones`,
       'shape-mismatch',
-      `url: the server's model takes ${total(inputSizes)} inputs, and the study has ${inputs.length}, counting fixed ones`,
     );
   const [outputSizes] = await inquire('OutputSizes', { name, config }, 'outputSizes', isSizes);
   const { outputs } = model;
@@ -95,7 +101,8 @@ async function connect(
     (named?.length !== total(outputSizes) || new Set(named).size < named.length)
   )
     throw refusal(
-      `outputs: expected ${total(outputSizes)} different names, got ${JSON.stringify(outputs)}`,
+      'outputs',
+      `expected ${total(outputSizes)} different names, got ${JSON.stringify(outputs)}`,
     );
 
   return {

@@ -29,11 +29,13 @@ export class Connection {
       throw new RanktrainError(
         'invalid-argument',
         `url: expected an address such as http://localhost:4242, got ${JSON.stringify(given)}`,
+        { place: 'url' },
       );
     if (url.username || url.password || url.search)
       throw new RanktrainError(
         'invalid-argument',
         'url: a password or query would be copied into the report, so use a tunnel or proxy',
+        { place: 'url' },
       );
     this.url = url.origin + url.pathname.replace(/\/+$/, '');
     this.transport = url.protocol === 'https:' ? https : http;

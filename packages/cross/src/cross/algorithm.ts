@@ -1,4 +1,5 @@
-import { type Points, statusOf, type Steps } from '@ranktrain/blackbox/internal';
+import { statusOf } from '@ranktrain/blackbox';
+import type { Steps } from '@ranktrain/blackbox/internal';
 import { createRandom, type NdArray } from '@ranktrain/core';
 import { dtypeOf, type Run } from '@ranktrain/core/internal';
 import { round, type TensorTrain, type TrainResult, zeros } from '@ranktrain/tt';
@@ -43,7 +44,7 @@ const leastThreshold = 1e-15;
  * worst points known as extra pivots, rounds, and measures the error on fresh points.
  * The train has one more mode than the problem, for the outputs.
  */
-export function* adaptiveCross<P extends Points>(
+export function* adaptiveCross<P>(
   problem: GridProblem<P>,
   run: Run,
   scrutiny: Scrutiny,

@@ -1,6 +1,5 @@
+import type { AsyncOptions, Batched } from '@ranktrain/blackbox';
 import {
-  type AsyncOptions,
-  type Batched,
   drive,
   driveAsync,
   Oracle,

@@ -1,5 +1,6 @@
-import { type Complex, type DType, RanktrainError, type Scalar } from '@ranktrain/core';
-import { checkFunction, checkList, isRecord, messageOf, scalarAt } from '@ranktrain/core/internal';
+import { failedRun } from '@ranktrain/blackbox/internal';
+import type { Complex, DType, Scalar } from '@ranktrain/core';
+import { checkFunction, checkList, isRecord, scalarAt } from '@ranktrain/core/internal';
 import { entries, largestMagnitude, type TensorTrain } from '@ranktrain/tt';
 import { checkSameShape, checkTrain } from '@ranktrain/tt/internal';
 import { cross, type CrossOptions, type CrossResult } from './cross.js';
@@ -45,11 +46,8 @@ export function entrywise<D extends DType>(
       try {
         return f(...columns.map((column) => scalarAt(column, p)));
       } catch (cause) {
-        throw new RanktrainError(
-          'model-failed',
-          `f at (${indices.subarray(p * d, (p + 1) * d).join(', ')}) failed: ${messageOf(cause)}`,
-          { cause },
-        );
+        const index = indices.slice(p * d, (p + 1) * d);
+        throw failedRun(`f at (${index.join(', ')})`, index, cause);
       }
     });
   }

@@ -1,5 +1,5 @@
 // The error of a cross is measured, never inferred from its pivots.
-import type { Points, Steps } from '@ranktrain/blackbox/internal';
+import type { Steps } from '@ranktrain/blackbox/internal';
 import type { NdArray, Random } from '@ranktrain/core';
 import { maxAbs, norm2 } from '@ranktrain/core/internal';
 import { addScaled, concatenate, range } from '@ranktrain/linalg/internal';
@@ -42,7 +42,7 @@ function locate(sums: Float64Array, share: number): number {
 }
 
 /** The points at which the tensor has been compared with trains. None is ever forgotten. */
-export class Probes<P extends Points> {
+export class Probes<P> {
   private readonly problem: GridProblem<P>;
   private readonly random: Random;
   /** The running sums and the logarithms of the problem's laws. */

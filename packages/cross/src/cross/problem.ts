@@ -1,8 +1,8 @@
-import type { Points, Steps } from '@ranktrain/blackbox/internal';
+import type { Steps } from '@ranktrain/blackbox/internal';
 import type { NdArray } from '@ranktrain/core';
 
 /** A tensor known only through its entries, each of which is a list of one or more outputs. */
-export interface GridProblem<P extends Points> {
+export interface GridProblem<P> {
   readonly shape: readonly number[];
   /** The values at m × d indices, as an m × outputs array. */
   readonly ask: (indices: Int32Array) => Steps<P, NdArray>;

@@ -1,4 +1,4 @@
-import type { Points, Steps } from '@ranktrain/blackbox/internal';
+import type { Steps } from '@ranktrain/blackbox/internal';
 import type { NdArray } from '@ranktrain/core';
 import { maxAbs, view } from '@ranktrain/core/internal';
 import { lq } from '@ranktrain/linalg';
@@ -63,7 +63,7 @@ function agree(p: Int32Array, q: Int32Array, k: number, forward: boolean): boole
 }
 
 /** Where a sweep stands, for a method that chooses further columns. Columns are whole indices. */
-export interface Site<P extends Points> {
+export interface Site<P> {
   /** The bond ahead, and the mode past it. */
   readonly bond: number;
   readonly next: number;
@@ -78,7 +78,7 @@ export interface Site<P extends Points> {
 }
 
 /** Chooses the columns that a site gets beside its own. */
-export type Enrichment<P extends Points> = (site: Site<P>) => Steps<P, Int32Array[]> | Int32Array[];
+export type Enrichment<P> = (site: Site<P>) => Steps<P, Int32Array[]> | Int32Array[];
 
 /**
  * One pass of cross, which replaces the pivots on the side behind it. Each block has the `extra`
@@ -86,7 +86,7 @@ export type Enrichment<P extends Points> = (site: Site<P>) => Steps<P, Int32Arra
  *
  * @returns For a forward pass, the cores of the interpolant, with one more for the outputs.
  */
-export function* sweep<P extends Points>(
+export function* sweep<P>(
   problem: GridProblem<P>,
   pivots: Pivots,
   extra: Int32Array[],

@@ -1,5 +1,5 @@
 // The ways to choose a block's columns. In all of them the worst probes are columns too.
-import type { Points, Steps } from '@ranktrain/blackbox/internal';
+import type { Steps } from '@ranktrain/blackbox/internal';
 import type { NdArray, Random } from '@ranktrain/core';
 import { drawIndex, maxAbs, view } from '@ranktrain/core/internal';
 import { addScaled, peaksAlong, range, take, times } from '@ranktrain/linalg/internal';
@@ -20,10 +20,7 @@ export type CrossMethod = (typeof crossMethods)[number];
 const kick = 2;
 
 /** The columns of the two-site block. */
-function superblock<P extends Points>(
-  { beyond, columns, next }: Site<P>,
-  shape: readonly number[],
-): Int32Array[] {
+function superblock<P>({ beyond, columns, next }: Site<P>, shape: readonly number[]): Int32Array[] {
   return [...beyond, ...columns.slice(-kick)].flatMap((tail) =>
     range(0, shape[next]).map((j) => tail.with(next, j)),
   );
@@ -35,7 +32,7 @@ function largestAlong(a: NdArray, axis: number): number {
 }
 
 /** Alternates between a column and a row of the two-site block's residual, which it never forms. */
-function* rookSearch<P extends Points>(
+function* rookSearch<P>(
   site: Site<P>,
   candidates: Int32Array[],
   random: Random,
@@ -57,12 +54,12 @@ function* rookSearch<P extends Points>(
 }
 
 /** Gives each iteration its enrichment, from the latest train and the worst probes. */
-export type Variant<P extends Points> = (
+export type Variant<P> = (
   x: Approximation | undefined,
   worst: Int32Array[],
 ) => Steps<P, Enrichment<P>>;
 
-export function variantOf<P extends Points>(
+export function variantOf<P>(
   method: CrossMethod,
   problem: GridProblem<P>,
   random: Random,

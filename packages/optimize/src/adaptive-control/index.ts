@@ -16,5 +16,5 @@ export {
 } from './solve.js';
 export type { ErrorSources } from './state/estimator.js';
 export type { TrainField } from './state/fields.js';
-export type { Nonlinearity } from './state/nonlinearity.js';
+export type { Nonlinearity } from './reaction.js';
 export type { AdaptivityOptions, Discretization, Refinement } from './state/refinement.js';

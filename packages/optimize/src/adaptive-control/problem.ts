@@ -4,7 +4,7 @@ import type { Coefficient, Mesh } from '@ranktrain/fem';
 import { checkMesh, referenceCells } from '@ranktrain/fem/internal';
 import { renumbered, type SeparableField, separate, type Term } from '../random-data/separable.js';
 import { joinVariables, type RandomData } from '../random-data/variables.js';
-import { type Nonlinearity, type Reaction, reactionOf } from './state/nonlinearity.js';
+import { type Nonlinearity, type Reaction, reactionOf } from './reaction.js';
 
 /** −∇·(κ∇y) + φ(y) = f, with y = 0 on the boundary. All variables must be bounded. */
 export interface SemilinearProblem {

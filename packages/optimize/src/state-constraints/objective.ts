@@ -1,12 +1,12 @@
 // A control's cost, derivatives and statistics, without optimising.
-import { drive } from '@ranktrain/blackbox/internal';
+import { execute } from '@ranktrain/blackbox';
 import { checkChoice, checkInteger, checkOptions, invalid, Run } from '@ranktrain/core/internal';
 import type { Objective } from '../common/gradient-check.js';
 import { vectorOf } from '../common/vectors.js';
 import { costsOn, evaluate, expectedHessian } from './expectations/by-rule.js';
 import { type Cubature, fitCubature } from './expectations/cubature.js';
 import { anchoredHessian } from './methods/published.js';
-import { BlackBox, type Calls } from './model/black-box.js';
+import { StateSolver } from './model/solver.js';
 import type { Site } from './model/samples.js';
 import { settingOf } from './model/setting.js';
 import {
@@ -41,10 +41,10 @@ export function penalizedObjective(
 ): PenalizedObjective {
   checkOptions(options, [...expectationOptions, 'maxRank', 'seed']);
   const [setting, run] = [settingOf(problem), new Run(options, { tolerance: 0, maxRank: 256 })];
-  const solver = new BlackBox(setting, run, differenceStepOf(options));
+  const solver = new StateSolver(setting, run, differenceStepOf(options));
   const { accuracy = 1e-6, expectation: kind = 'cubature' } = options;
   const expectation = expectationOf(setting, solver, options, accuracy);
-  const now = <T>(work: Calls<T>): T => drive(work, solver.source, solver.oracle);
+
   const read = (place: string, u: ArrayLike<number>): Float64Array =>
     vectorOf(place, u, problem.controls);
   const at = (u: ArrayLike<number>): Site => ({
@@ -60,21 +60,22 @@ export function penalizedObjective(
     round: 0,
   };
   let rule: Cubature | undefined;
-  const ruleFor = (site: Site): Cubature => (rule ??= now(fitCubature(solver, site, request)));
+  const ruleFor = (site: Site): Cubature => (rule ??= execute(fitCubature(solver, site, request)));
   return {
     cost: (u) =>
-      now(kind === 'cubature' ? costsOn(solver, ruleFor(at(u)), at(u)) : expectation.costs(at(u)))
-        .cost,
+      execute(
+        kind === 'cubature' ? costsOn(solver, ruleFor(at(u)), at(u)) : expectation.costs(at(u)),
+      ).cost,
     gradient: (u) =>
-      now<{ gradient: Float64Array }>(
+      execute<{ gradient: Float64Array }>(
         kind === 'cubature' ? evaluate(solver, ruleFor(at(u)), at(u)) : expectation.estimate(at(u)),
       ).gradient,
     hessian(u, choice = 'expected') {
       const site = at(u);
       const H =
         checkChoice('kind', choice, ['expected', 'anchored']) === 'expected'
-          ? now(expectedHessian(solver, ruleFor(site), site))
-          : now(anchoredHessian(solver, site, now(expectation.estimate(site)).anchor));
+          ? execute(expectedHessian(solver, ruleFor(site), site))
+          : execute(anchoredHessian(solver, site, execute(expectation.estimate(site)).anchor));
       if (!H) throw invalid('solve', 'a tangent beside its adjoint, for a Hessian', 'none');
       return (v) => H(read('direction', v));
     },
@@ -89,17 +90,13 @@ export function assessControl(
 ): AssessedControl {
   checkOptions(options, ['samples', 'seed']);
   const setting = settingOf(problem);
-  const solver = new BlackBox(setting, new Run(options, { tolerance: 0 }));
+  const solver = new StateSolver(setting, new Run(options, { tolerance: 0 }));
   const site = {
     setting,
     u: vectorOf('control', control, problem.controls),
     penalty: setting.penalty,
   };
   const count = checkInteger('samples', options.samples ?? 1024, 1, 2 ** 22);
-  const { samples, state, violation } = drive(
-    assess(solver, site, count),
-    solver.source,
-    solver.oracle,
-  );
+  const { samples, state, violation } = execute(assess(solver, site, count));
   return { samples, state, violation };
 }

@@ -10,7 +10,7 @@ import {
 import { byCubature } from './expectations/by-rule.js';
 import { byTrains } from './expectations/by-trains.js';
 import type { Expectation } from './expectations/estimate.js';
-import type { BlackBox } from './model/black-box.js';
+import type { StateSolver } from './model/solver.js';
 import type { Setting } from './model/setting.js';
 
 /** How expectations and derivatives are taken. */
@@ -50,7 +50,7 @@ export const differenceStepOf = ({ differenceStep = 1e-6 }: ExpectationOptions):
 
 export function expectationOf(
   setting: Setting,
-  solver: BlackBox,
+  solver: StateSolver,
   options: ExpectationOptions,
   usual: number,
 ): Expectation {
@@ -61,7 +61,7 @@ export function expectationOf(
   ]);
   const [accuracy, { maxRank, seed }] = [
     checkPositive('accuracy', options.accuracy ?? usual),
-    solver.oracle.run,
+    solver.budget.run,
   ];
   if (kind === 'cubature')
     return byCubature(solver, { grid: gridOf(setting, options.nodes), accuracy, maxRank, seed });

@@ -1,4 +1,4 @@
-import { drive, driveAsync } from '@ranktrain/blackbox/internal';
+import { type Algorithm, execute, executeAsync } from '@ranktrain/blackbox';
 import type { Controls, Status } from '@ranktrain/core';
 import {
   allControls,
@@ -17,7 +17,7 @@ import { fitCubature } from './expectations/cubature.js';
 import { Curvatures, type Search, type StateConstrainedStep } from './methods/progress.js';
 import { anchoredNewton, projectedGradient } from './methods/published.js';
 import { isUnreachable, refineUntilSettled } from './methods/refinement.js';
-import { BlackBox, type Calls, statusAfter } from './model/black-box.js';
+import { StateSolver, statusAfter } from './model/solver.js';
 import { settingOf } from './model/setting.js';
 import {
   differenceStepOf,
@@ -83,7 +83,7 @@ function contradicts(fresh: Assessment, { best: { costs }, run }: Search): boole
 function prepare(
   problem: AsyncStateConstrainedProblem,
   options: StateConstrainedOptions,
-): [Calls<StateConstrainedSolution>, BlackBox['source'], BlackBox['oracle']] {
+): Algorithm<StateConstrainedSolution> {
   const setting = settingOf(problem);
   const method = checkChoice('method', options.method ?? 'newton', [
     'newton',
@@ -102,7 +102,7 @@ function prepare(
     maxRank: 256,
     maxIterations: method === 'anchored-newton' ? 100 : 5000,
   });
-  const solver = new BlackBox(setting, run, differenceStepOf(options));
+  const solver = new StateSolver(setting, run, differenceStepOf(options));
   const [grid, accuracy] = [
     gridOf(setting, options.nodes),
     options.accuracy ?? Math.max(run.tolerance / 1000, 1e-12),
@@ -132,7 +132,7 @@ function prepare(
     best: { u: project(setting.box, first), error: Infinity },
   };
 
-  function* optimize(): Calls<Status> {
+  function* optimize(): Algorithm<Status> {
     if (method === 'newton') return yield* refineUntilSettled(search, { grid, hessian, warm });
     const status = yield* method === 'gradient'
       ? projectedGradient(search, expectation)
@@ -152,18 +152,18 @@ function prepare(
     return status === 'converged' && error > run.tolerance ? 'stalled' : status;
   }
 
-  function* steps(): Calls<StateConstrainedSolution> {
+  function* steps(): Algorithm<StateConstrainedSolution> {
     let status: Status;
     let fresh = unassessed();
     try {
-      solver.oracle.reserve = samples;
+      solver.budget.limit = run.maxEvaluations - samples;
       status = yield* optimize();
     } catch (thrown) {
       status = statusAfter(thrown, solver);
     }
     const { best, rule } = search;
     try {
-      solver.oracle.reserve = 0;
+      solver.budget.limit = run.maxEvaluations;
       if (samples > 0)
         fresh = yield* assess(solver, { setting, u: best.u, penalty: setting.penalty }, samples);
       if (contradicts(fresh, search) && status === 'converged') {
@@ -203,13 +203,13 @@ function prepare(
         rule && violation !== undefined
           ? { nodes: rule.nodes, ranks: rule.ranks, violation }
           : undefined,
-      evaluations: solver.oracle.evaluations,
+      evaluations: solver.budget.evaluations,
       adjoints: solver.adjoints,
       tangents: solver.tangents,
       ...run.conclude(status, best.error, cost),
     };
   }
-  return [steps(), solver.source, solver.oracle];
+  return steps();
 }
 
 const known = [...allControls, ...expectationOptions, 'method', 'hessian', 'samples', 'start'];
@@ -234,7 +234,7 @@ export function solveStateConstrained(
   options: StateConstrainedOptions = {},
 ): StateConstrainedSolution {
   checkOptions(options, known);
-  return drive(...prepare(problem, options));
+  return execute(prepare(problem, options));
 }
 
 /** {@link solveStateConstrained} for a solver that may return promises. It gives the same bits, whatever the concurrency. */
@@ -243,5 +243,5 @@ export async function solveStateConstrainedAsync(
   options: StateConstrainedOptions & AsyncOptions = {},
 ): Promise<StateConstrainedSolution> {
   checkOptions(options, [...known, 'concurrency']);
-  return driveAsync(...prepare(problem, options), options);
+  return executeAsync(prepare(problem, options), { concurrency: options.concurrency });
 }

@@ -1,11 +1,12 @@
 // What a control does to the state, on samples that it was not made for.
+import type { Algorithm } from '@ranktrain/blackbox';
 import { createRandom } from '@ranktrain/core';
 import { checkFinite, checkPositive, invalid, isRecord } from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/internal';
 import { drawPoints, rowOf } from '../random-data/draws.js';
 import { inner } from '../common/vectors.js';
 import { type Costs, withControl } from './expectations/estimate.js';
-import type { BlackBox, Calls } from './model/black-box.js';
+import type { StateSolver } from './model/solver.js';
 import { integrandAt } from './model/integrand.js';
 import type { Site } from './model/samples.js';
 
@@ -89,12 +90,12 @@ function quantiles(states: readonly Float64Array[]): Pick<StateStatistics, 'low'
   return { low, high };
 }
 
-export function* assess(solver: BlackBox, site: Site, count: number): Calls<Assessment> {
+export function* assess(solver: StateSolver, site: Site, count: number): Algorithm<Assessment> {
   const { setting, u, penalty } = site;
   const points = drawPoints(
     setting.laws,
     count,
-    createRandom(solver.oracle.run.seed, 'assessment'),
+    createRandom(solver.budget.run.seed, 'assessment'),
   );
   const [kept, totals] = [[] as Float64Array[], [] as number[]];
   const sums = { cost: 0, penalty: 0, excess: 0, violated: 0 };

@@ -38,20 +38,20 @@ export function quantize(
     ...corners,
   ];
   const pointOf = pointReader(grid);
-  let latest: number[] = [];
+
   const onGrid = (index: Int32Array): number => {
-    const value = f((latest = pointOf(index)));
+    const value = f(pointOf(index));
     return (isRecord(value) || typeof value === 'number' ? value : NaN) as number;
   };
   try {
     return { grid, ...cross(onGrid, grid.shape, { ...options, hints: indices }) };
   } catch (error) {
-    if (!(error instanceof RanktrainError && error.message.startsWith('f('))) throw error;
-    throw new RanktrainError(
-      error.code,
-      error.message.replace(/^f\([^)]*\)/, `f(${latest.join(', ')})`),
-      { cause: error },
-    );
+    if (!(error instanceof RanktrainError && error.place && error.point)) throw error;
+    // The user knows the point, not its digits.
+    const point = pointOf(error.point as Int32Array);
+    const place = `f(${point.join(', ')})`;
+    const message = place + error.message.slice(error.place.length);
+    throw new RanktrainError(error.code, message, { cause: error, place, point });
   }
 }
 

@@ -44,7 +44,7 @@ import {
   rankWithin,
   sumOfCores,
 } from '@ranktrain/tt/internal';
-import { coefficientsOf, drawnIndices, shares } from '../build/grid.js';
+import { coefficientsOf, drawnIndices, shares } from '../single-train/grid.js';
 import { evaluateExtended, type ExtendedTrain } from '../extended.js';
 import { axisOf, type AxisSpec, exactly, shared } from '../maps/axis.js';
 import {

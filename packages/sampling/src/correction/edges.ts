@@ -1,5 +1,5 @@
 import type { Law } from '@ranktrain/bases';
-import type { WeightedSamples } from './importance.js';
+import type { WeightedSamples } from './samples.js';
 
 /** A flat density has its mean √3 deviations from an end, and one that peaks there at most √2. */
 const piledUp = 1.55;

@@ -10,7 +10,7 @@ import { checkMap, moved, type TransportMap } from '../maps/map.js';
 import { designOf, designOptions, type DesignOptions, groupError } from '../points/design.js';
 import { chunkSize } from '../points/random.js';
 import { autocorrelationTime } from './autocorrelation.js';
-import type { Estimate, WeightedSamples } from './importance.js';
+import type { Estimate, WeightedSamples } from './samples.js';
 import { type Chain, checkSamples } from './metropolis.js';
 
 /** A function of a point, which may jump; the number of a variable; or one value for each weighted sample. */

@@ -1,59 +1,14 @@
-import { drive, driveAsync, statusOf } from '@ranktrain/blackbox/internal';
-import type { Controls, Status } from '@ranktrain/core';
+import { type Algorithm, execute, executeAsync, statusOf } from '@ranktrain/blackbox';
+import type { Controls } from '@ranktrain/core';
 import { checkOptions, invalid, Run } from '@ranktrain/core/internal';
 import type { AsyncOptions, Awaitable } from '@ranktrain/cross';
 import { checkMap, move, type TransportMap } from '../maps/map.js';
 import { designOf, designOptions, type DesignOptions, groupError } from '../points/design.js';
 import { chunkSize } from '../points/random.js';
-import {
-  type Asking,
-  CalledDensity,
-  type Density,
-  type LogDensity,
-  logOf,
-  type Target,
-} from '../target.js';
+import { CalledDensity, type Density, type LogDensity, logOf, type Target } from '../target.js';
 import { pressedEdge } from './edges.js';
-import { type Divergences, logRatios, weigh } from './weights.js';
-
-/** A value with its standard error. */
-export interface Estimate {
-  /** The estimate. */
-  readonly value: number;
-  /** Its standard deviation between independent runs. */
-  readonly error: number;
-}
-
-/** Samples of a map, weighted so that they stand for the target. */
-export interface WeightedSamples {
-  /**
-   * `'converged'` if the weights can be trusted; `'collapsed'` if a few carry nearly all;
-   * `'only-zeros'` if the target vanished at every sample; or why the run was cut short.
-   */
-  readonly status: Status;
-  /** What the user should know, in plain words. */
-  readonly warnings: string[];
-  /** The number of variables. */
-  readonly dimension: number;
-  /** count × d, row by row. */
-  readonly points: Float64Array;
-  /** With sum 1. */
-  readonly weights: Float64Array;
-  /** The samples fall into this many independent runs of equal length: lattices, or single points. */
-  readonly groups: number;
-  /** The logarithm of the target's integral. */
-  readonly logEvidence: Estimate;
-  /** How many independent samples of the target they are worth. */
-  readonly effectiveSampleSize: number;
-  /** The largest weight over the mean weight. */
-  readonly largestWeight: number;
-  /** Between the map's density and the target. */
-  readonly divergences: Divergences;
-  /** The weighted mean of each variable. */
-  readonly means: number[];
-  /** The weighted standard deviation of each variable. */
-  readonly deviations: number[];
-}
+import type { WeightedSamples } from './samples.js';
+import { logRatios, weigh } from './weights.js';
 
 /** Options of {@link importanceSample}. */
 export interface ImportanceOptions extends DesignOptions, Pick<Controls, 'signal' | 'maxSeconds'> {}
@@ -124,7 +79,7 @@ export function* weighSamples(
   density: Density,
   count: number,
   options: DesignOptions,
-): Asking<WeightedSamples> {
+): Algorithm<WeightedSamples> {
   const d = map.dimension;
   const { uniform, groups } = designOf(d, count, options, 'samples');
   const [points, logWeights] = [new Float64Array(count * d), new Float64Array(count)];
@@ -163,12 +118,12 @@ function prepare(
   target: Target<LogDensity<unknown, unknown>>,
   count: number,
   options: ImportanceOptions,
-): Parameters<typeof drive<Float64Array, WeightedSamples>> {
+): Algorithm<WeightedSamples> {
   checkMap(map);
   const density = new CalledDensity(target, new Run(options, { tolerance: 0 }), false);
   if (density.dimension !== map.dimension)
     throw invalid('variables', `the map's ${map.dimension}`, density.dimension, 'shape-mismatch');
-  function* steps(): Asking<WeightedSamples> {
+  function* steps(): Algorithm<WeightedSamples> {
     const samples = yield* weighSamples(map, density, count, options);
     const edges = density.coordinates.flatMap(({ chart }, k) => {
       const end = chart && pressedEdge(chart.law, samples, k);
@@ -180,7 +135,7 @@ function prepare(
       );
     return samples;
   }
-  return [steps(), density.source, density.oracle];
+  return steps();
 }
 
 const importanceOptions = [...designOptions, 'signal', 'maxSeconds'];
@@ -201,7 +156,7 @@ export function importanceSample(
   options: ImportanceOptions = {},
 ): WeightedSamples {
   checkOptions(options, importanceOptions);
-  return drive(...prepare(map, target, count, options));
+  return execute(prepare(map, target, count, options));
 }
 
 /** A log-density that may return promises. */
@@ -215,5 +170,5 @@ export async function importanceSampleAsync(
   options: ImportanceOptions & AsyncOptions = {},
 ): Promise<WeightedSamples> {
   checkOptions(options, [...importanceOptions, 'concurrency']);
-  return driveAsync(...prepare(map, target, count, options), options);
+  return executeAsync(prepare(map, target, count, options), { concurrency: options.concurrency });
 }

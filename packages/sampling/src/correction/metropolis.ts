@@ -2,7 +2,7 @@ import { type Controls, createRandom } from '@ranktrain/core';
 import { checkOptions, drawIndex, invalid, isRecord } from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/internal';
 import { autocorrelationTime } from './autocorrelation.js';
-import type { WeightedSamples } from './importance.js';
+import type { WeightedSamples } from './samples.js';
 
 /** A Markov chain whose states follow the target. */
 export interface Chain {

@@ -1,9 +1,9 @@
 // A layered transport that needs no bridge. If an ascent loses mass on its way, a more careful one follows.
-import { statusOf } from '@ranktrain/blackbox/internal';
+import { type Algorithm, statusOf } from '@ranktrain/blackbox';
 import type { Status } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/internal';
 import type { Step } from '../maps/map.js';
-import type { Asking, Density } from '../target.js';
+import type { Density } from '../target.js';
 import { Climb, measure, starved } from './climb.js';
 import type { LayeredOptions, LayeredTransport } from './options.js';
 import type { Witness } from './witnesses.js';
@@ -35,7 +35,7 @@ export function* adaptiveLayers(
   options: LayeredOptions<unknown>,
   run: Run,
   share: number,
-): Asking<LayeredTransport> {
+): Algorithm<LayeredTransport> {
   const witnesses: Witness[] = [];
   let ascents: Ascent[] = [];
   for (const effort of [1, 2, 4]) {

@@ -1,4 +1,5 @@
 // One ascent to the target, which chooses its own powers, ranks and kinds of layer.
+import type { Algorithm } from '@ranktrain/blackbox';
 import type { Status } from '@ranktrain/core';
 import { checkInteger, type Run } from '@ranktrain/core/internal';
 import { identity, scaled } from '@ranktrain/linalg/internal';
@@ -6,7 +7,7 @@ import { weigh, type Weighed } from '../correction/weights.js';
 import { type AffineStep, composeAffine } from '../maps/affine.js';
 import { move, type Step } from '../maps/map.js';
 import { randomPoints } from '../points/random.js';
-import type { Asking, Density } from '../target.js';
+import type { Density } from '../target.js';
 import { fitSize, gaussianLayer, mixedTerms } from './gaussian.js';
 import type { Layer, LayeredOptions } from './options.js';
 import { logWeightsAt, nextPower, type Pilot, pilotAt } from './pilot.js';
@@ -71,7 +72,7 @@ export class Climb {
   }
 
   /** Adds layers until the target is near enough, or nothing helps. */
-  *ascend(steps: Step[], power: number): Asking<Status> {
+  *ascend(steps: Step[], power: number): Algorithm<Status> {
     const { run } = this;
     let state = (this.state = yield* this.sampled(steps, power));
     // Where the density is zero on most of its domain, more samples must find the rest.
@@ -99,7 +100,7 @@ export class Climb {
     }
   }
 
-  private *sampled(steps: Step[], power: number): Asking<State> {
+  private *sampled(steps: Step[], power: number): Algorithm<State> {
     const { density, trains, run } = this;
     const outer = fromReference(trains.reference, steps);
     const uniform = randomPoints(
@@ -132,7 +133,7 @@ export class Climb {
   }
 
   /** The state after an affine layer, if one gets far enough and holds on fresh samples. */
-  private *affine(state: State, aim: number): Asking<State | undefined> {
+  private *affine(state: State, aim: number): Algorithm<State | undefined> {
     const own = measure(state, state.power).hellinger;
     // Errors add up from layer to layer, unless the new one takes the place of all the others.
     // Log weights of deviation s put a map at the distance s/√8.
@@ -169,7 +170,7 @@ export class Climb {
    * The state after a train's layer. The approximate ratio is as smooth as the target, so it is
    * preferred; the exact one takes over from an affine map, and repairs the last.
    */
-  private *train(given: State, power: number): Asking<State> {
+  private *train(given: State, power: number): Algorithm<State> {
     const {
       density: { dimension: d },
       run,

@@ -1,4 +1,5 @@
 // The cross of one layer: few passes from good columns, with no check of its own.
+import type { Algorithm } from '@ranktrain/blackbox';
 import type { NdArray, Random, RealArray } from '@ranktrain/core';
 import { rectangularMaxvol } from '@ranktrain/cross';
 import { noPivots, packIndices, type Pivots, sweep } from '@ranktrain/cross/internal';
@@ -6,10 +7,9 @@ import { solveDense } from '@ranktrain/linalg';
 import { range, take, transpose } from '@ranktrain/linalg/internal';
 import { entries } from '@ranktrain/tt';
 import { assemble } from '@ranktrain/tt/internal';
-import { type Fit, withoutOutputs } from '../build/cross.js';
-import { drawnIndices, type LogGrid } from '../build/grid.js';
+import { type Fit, withoutOutputs } from '../single-train/cross.js';
+import { drawnIndices, type LogGrid } from '../single-train/grid.js';
 import { largest } from '../correction/weights.js';
-import type { Asking } from '../target.js';
 
 /** The discrete empirical interpolation method: each column adds the row where the earlier ones miss it most. */
 function empiricalRows(basis: NdArray): { rows: number[]; coefficients: NdArray } {
@@ -59,7 +59,7 @@ export interface FitSettings {
 }
 
 /** The `count` of some fresh indices at which `fit` errs most. */
-function* worstOf(grid: LogGrid, fit: Fit, count: number, random: Random): Asking<Int32Array[]> {
+function* worstOf(grid: LogGrid, fit: Fit, count: number, random: Random): Algorithm<Int32Array[]> {
   const probes = drawnIndices(grid.laws, 32 * count, random);
   const indices = packIndices(probes);
   const logs = yield* grid.logs(indices);
@@ -91,13 +91,13 @@ export function* fitLayer(
   pivots: Pivots,
   settings: FitSettings,
   random: Random,
-): Asking<Fit> {
+): Algorithm<Fit> {
   const { shape, laws } = grid;
   const { rank, threshold, passes, growth } = settings;
   const d = shape.length;
   // Interpolation does not depend on a block's scale, so each has its own, and the last one's counts.
   let shift = 0;
-  const ask = function* (indices: Int32Array): Asking<RealArray> {
+  const ask = function* (indices: Int32Array): Algorithm<RealArray> {
     const logs = yield* grid.logs(indices);
     shift = Math.max(largest(logs), -Number.MAX_VALUE);
     return { shape: [logs.length, 1], data: logs.map((log) => Math.exp(log - shift)) };

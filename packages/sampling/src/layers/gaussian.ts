@@ -1,5 +1,6 @@
 // Where a pulled-back density is nearly Gaussian, an affine layer does for d² evaluations what
 // would take a train of high rank. A weighted quadratic fit of the log weights finds it.
+import type { Algorithm } from '@ranktrain/blackbox';
 import type { RealArray } from '@ranktrain/core';
 import { allocate, view } from '@ranktrain/core/internal';
 import { cholesky, hermitianEigen, solveDense } from '@ranktrain/linalg';
@@ -13,7 +14,7 @@ import {
 } from '@ranktrain/linalg/internal';
 import type { AffineStep } from '../maps/affine.js';
 import type { Step } from '../maps/map.js';
-import type { Asking, Density } from '../target.js';
+import type { Density } from '../target.js';
 import { largestPower, logNormals, type Pilot, pilotAt } from './pilot.js';
 
 /** Past the first number of variables the mixed terms come from differences, and past the second there are none. */
@@ -40,10 +41,10 @@ export type MixedTerms = Record<'base' | 'rest', RealArray>;
 export function* mixedTerms(
   density: Density,
   outer: readonly Step[],
-): Asking<MixedTerms | undefined> {
+): Algorithm<MixedTerms | undefined> {
   const d = density.dimension;
   if (d <= mostCoupled || d > mostDifferenced) return undefined;
-  const at = (ones: number[][]): Asking<Pilot> => {
+  const at = (ones: number[][]): Algorithm<Pilot> => {
     const z = new Float64Array(ones.length * d);
     ones.forEach((some, p) => some.forEach((k) => (z[p * d + k] = 1)));
     return pilotAt(density, outer, z, logNormals(z, d));

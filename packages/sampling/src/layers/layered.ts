@@ -1,17 +1,11 @@
-import { drive, driveAsync } from '@ranktrain/blackbox/internal';
+import { type Algorithm, execute, executeAsync } from '@ranktrain/blackbox';
 import type { Status } from '@ranktrain/core';
 import { checkOptions, checkPositive, invalid, Run } from '@ranktrain/core/internal';
 import type { AsyncOptions } from '@ranktrain/cross';
-import { checkDefence } from '../build/single.js';
+import { checkDefence } from '../single-train/single.js';
 import type { AsyncLogDensity } from '../correction/importance.js';
 import { checkMap } from '../maps/map.js';
-import {
-  type Asking,
-  CalledDensity,
-  type Density,
-  type LogDensity,
-  type Target,
-} from '../target.js';
+import { CalledDensity, type Density, type LogDensity, type Target } from '../target.js';
 import { adaptiveLayers } from './adaptive.js';
 import {
   bridgeOptions,
@@ -40,7 +34,7 @@ export function* buildLayers(
   density: Density,
   options: LayeredOptions<Model>,
   run: Run,
-): Asking<LayeredTransport> {
+): Algorithm<LayeredTransport> {
   const { start, bridge } = options;
   if (start) checkMap(start, 'start');
   if (start && start.dimension !== density.dimension)
@@ -61,10 +55,10 @@ export function* buildLayers(
 function prepare(
   target: Target<Model>,
   options: LayeredOptions<Model>,
-): Parameters<typeof drive<Float64Array, LayeredTransport>> {
+): Algorithm<LayeredTransport> {
   const run = layeredRun(options);
   const density = new CalledDensity(target, run, true);
-  return [buildLayers(density, options, run), density.source, density.oracle];
+  return buildLayers(density, options, run);
 }
 
 /**
@@ -82,7 +76,7 @@ function prepare(
  */
 export function layeredTransport(target: Target, options: LayeredOptions = {}): LayeredTransport {
   checkOptions(options, layeredOptions);
-  return drive(...prepare(target, options));
+  return execute(prepare(target, options));
 }
 
 /** {@link layeredTransport} for log-densities that may return promises. It gives the same bits, whatever the concurrency. */
@@ -91,5 +85,5 @@ export async function layeredTransportAsync(
   options: LayeredOptions<AsyncLogDensity> & AsyncOptions = {},
 ): Promise<LayeredTransport> {
   checkOptions(options, [...layeredOptions, 'concurrency']);
-  return driveAsync(...prepare(target, options), options);
+  return executeAsync(prepare(target, options), { concurrency: options.concurrency });
 }

@@ -1,8 +1,8 @@
 import type { LawLike } from '@ranktrain/bases';
 import type { Controls } from '@ranktrain/core';
 import { allControls } from '@ranktrain/core/internal';
-import type { BasisOptions } from '../build/bases.js';
-import type { TransportResult } from '../build/single.js';
+import type { BasisOptions } from '../single-train/bases.js';
+import type { TransportResult } from '../single-train/single.js';
 import type { TransportMap } from '../maps/map.js';
 import type { LogDensity } from '../target.js';
 import type { Pivoting } from './fit.js';

@@ -1,8 +1,9 @@
 // Samples of the map so far, which measure it and choose the next layer.
+import type { Algorithm } from '@ranktrain/blackbox';
 import { largest, logRatios, weigh } from '../correction/weights.js';
 import { move, type Step } from '../maps/map.js';
 import { logNormal } from '../maps/scores.js';
-import { type Asking, type Density, logOf, tempered } from '../target.js';
+import { type Density, logOf, tempered } from '../target.js';
 
 /** The log weight of sample p for the power β is `base[p]` + β · `rest[p]`. */
 export interface Pilot {
@@ -25,7 +26,7 @@ export function* pilotAt(
   outer: readonly Step[],
   z: Float64Array,
   logs: Float64Array,
-): Asking<Pilot> {
+): Algorithm<Pilot> {
   const points = z.slice();
   const inner = beforeLaws(outer);
   move(inner, false, points, logs);

@@ -3,7 +3,7 @@ import { createLaw, type Law, type LawLike } from '@ranktrain/bases';
 import { fromScore } from '@ranktrain/bases/internal';
 import { invalid, maxAbs, within } from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/internal';
-import { type BasisOptions, basisOn, forEach, standardNormal } from '../build/bases.js';
+import { type BasisOptions, basisOn, forEach, standardNormal } from '../single-train/bases.js';
 import { axisOf, type AxisSpec, shared } from '../maps/axis.js';
 import type { Step } from '../maps/map.js';
 import { productStep, type SquaredStep } from '../maps/squared.js';

@@ -1,6 +1,6 @@
 // The deep inverse Rosenblatt transport along a bridge that the user gives.
 import { type BasisSpec, createBasis } from '@ranktrain/bases';
-import { statusOf } from '@ranktrain/blackbox/internal';
+import { type Algorithm, statusOf } from '@ranktrain/blackbox';
 import { createRandom, type Status } from '@ranktrain/core';
 import {
   checkChoice,
@@ -14,14 +14,20 @@ import {
 } from '@ranktrain/core/internal';
 import { noPivots, pivotsOf } from '@ranktrain/cross/internal';
 import { assemble, maxRankOf } from '@ranktrain/tt/internal';
-import { type BasisOptions, firstAxes, firstBases, firstOuter } from '../build/bases.js';
-import { coefficientsOf, drawnIndices, type Pullback, rootGrid, shares } from '../build/grid.js';
+import { type BasisOptions, firstAxes, firstBases, firstOuter } from '../single-train/bases.js';
+import {
+  coefficientsOf,
+  drawnIndices,
+  type Pullback,
+  rootGrid,
+  shares,
+} from '../single-train/grid.js';
 import { logRatios, weigh } from '../correction/weights.js';
 import { axisOf } from '../maps/axis.js';
 import { moved, type Step } from '../maps/map.js';
 import { squaredStep } from '../maps/squared.js';
 import { randomPoints } from '../points/random.js';
-import { type Asking, checkLogDensity, type Density, type LogDensity, logOf } from '../target.js';
+import { checkLogDensity, type Density, type LogDensity, logOf } from '../target.js';
 import { fitLayer, pivotings, startingPivots } from './fit.js';
 import type { BridgeStage, Layer, LayeredOptions, LayeredTransport } from './options.js';
 import { fromReference, layerFidelity, referenceOf } from './reference.js';
@@ -82,7 +88,7 @@ export function* scheduledLayers(
   options: LayeredOptions<Model>,
   run: Run,
   share: number,
-): Asking<LayeredTransport> {
+): Algorithm<LayeredTransport> {
   const { dimension: d } = density;
   const stages = stagesOf(options, run);
   const exact =

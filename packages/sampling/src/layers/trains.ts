@@ -1,5 +1,6 @@
 // The train layers of the adaptive transport. Effort rises until a layer is accurate, and stays there.
 import type { BasisSpec } from '@ranktrain/bases';
+import type { Algorithm } from '@ranktrain/blackbox';
 import { createRandom, type Random } from '@ranktrain/core';
 import { allocate, norm2, type Run } from '@ranktrain/core/internal';
 import { noPivots, type Pivots, pivotsOf } from '@ranktrain/cross/internal';
@@ -13,14 +14,14 @@ import {
   rightOrthogonal,
   transformMode,
 } from '@ranktrain/tt/internal';
-import type { BasisOptions } from '../build/bases.js';
-import { coefficientsOf, nearestIndex, type Pullback, rootGrid } from '../build/grid.js';
+import type { BasisOptions } from '../single-train/bases.js';
+import { coefficientsOf, nearestIndex, type Pullback, rootGrid } from '../single-train/grid.js';
 import { logRatios, resample, weigh } from '../correction/weights.js';
 import { axisOf, type AxisSpec } from '../maps/axis.js';
 import { move, type Step } from '../maps/map.js';
 import { logNormal } from '../maps/scores.js';
 import { squaredStep } from '../maps/squared.js';
-import { type Asking, type Density, logOf, tempered } from '../target.js';
+import { type Density, logOf, tempered } from '../target.js';
 import { fitLayer, startingPivots } from './fit.js';
 import { logWeightsAt, logNormals, type Pilot } from './pilot.js';
 import { type Reference, referenceOf } from './reference.js';
@@ -130,7 +131,7 @@ export class TrainLayers {
   }
 
   /** The best of a few attempts at a layer within `budget`. */
-  *build(task: Task, budget: number): Asking<TrainLayer> {
+  *build(task: Task, budget: number): Algorithm<TrainLayer> {
     let best = yield* this.attempt(task, budget);
     for (let tries = 1; best.error > budget && tries < 3; tries++) {
       const next = yield* this.attempt(task, budget / (1 + tries / 2));
@@ -139,7 +140,7 @@ export class TrainLayers {
     return best;
   }
 
-  private *attempt(task: Task, budget: number): Asking<TrainLayer> {
+  private *attempt(task: Task, budget: number): Algorithm<TrainLayer> {
     const { density, random, run } = this;
     const { axes, roots } = this.reference;
     const { outer, pilot, to, from } = task;

@@ -21,7 +21,7 @@ import {
   rightUnfolding,
   transformMode,
 } from '@ranktrain/tt/internal';
-import type { Estimate } from '../correction/importance.js';
+import type { Estimate } from '../correction/samples.js';
 import { weigh } from '../correction/weights.js';
 import { checkExtended, type ExtendedTrain } from '../extended.js';
 import { chunkSize } from '../points/random.js';

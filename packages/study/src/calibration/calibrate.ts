@@ -6,7 +6,7 @@ import { measurementsOf } from './data.js';
 import { calibrationKeys } from './keys.js';
 import { findPosterior } from './posterior.js';
 import { type Calibration, calibrationOf } from './result.js';
-import { Runs, Unknowns, unwrapped } from './runs.js';
+import { isFileError, rethrowCause, Runs, Unknowns } from './runs.js';
 import { type Context, fitted, throughSurrogate, throughTable } from './surrogate.js';
 
 /** Options of {@link calibrate}. `onProgress` follows the map's Hellinger distance from the posterior. */
@@ -69,8 +69,8 @@ export async function calibrate(
     return { study, unknowns, search };
   };
   const blamed = (error: unknown): never => {
-    const cause = unwrapped(error);
-    throw (cause as { code?: string }).code === 'file-system' ? cause : located(study, '', cause);
+    // A full disk is not the fault of the point that met it.
+    throw [(error as Error).cause, error].find(isFileError) ?? located(study, '', error);
   };
 
   const opened = await openModel(study, { journal, signal });
@@ -93,28 +93,28 @@ export async function calibrate(
   }
   try {
     // One run tells what the outputs are, so that data of the wrong length cost no more.
-    const runs = new Runs(opened, unknowns, onRun);
+    const runs = new Runs(opened, unknowns, budget, onRun);
     await runs.at().catch(blamed);
     const { names, named } = runs.outputs;
     const context = contextOf(names, named);
     const cheap = ('formula' in study.model || 'module' in study.model) && budget >= directBudget;
     const first =
       surrogate === true || (surrogate === 'auto' && !cheap)
-        ? await throughSurrogate(context, runs, budget).catch(blamed)
+        ? await throughSurrogate(context, runs).catch(blamed)
         : undefined;
     const final =
       first &&
       (first.check.accurate ||
         surrogate === true ||
-        budget - runs.count < directBudget ||
+        runs.budget.remaining < directBudget ||
         signal?.aborted ||
         secondsLeft() === 0);
     const found = final
       ? first
-      : await findPosterior({ one: (x) => runs.at(x) }, context.search, budget - runs.count).catch(
-          blamed,
-        );
-    return calibrationOf(context, found, names, runs.count);
+      : await findPosterior({ one: runs.at }, context.search, runs.budget.remaining)
+          .catch(rethrowCause)
+          .catch(blamed);
+    return calibrationOf(context, found, names, runs.budget.evaluations);
   } finally {
     await opened.close();
   }

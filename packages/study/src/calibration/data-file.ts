@@ -4,7 +4,7 @@ import { describe } from '@ranktrain/core/internal';
 import { findHeading, headerDepth, splitRecords } from '../table/header.js';
 import { readNumber } from '../table/numbers.js';
 import { type Row, TableReader } from '../table/reader.js';
-import type { ByOutput, Data } from './keys.js';
+import type { ByOutput, Data } from '../file/calibration.js';
 
 export interface Readings {
   readonly values: ByOutput;

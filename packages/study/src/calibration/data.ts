@@ -3,7 +3,7 @@ import { RanktrainError } from '@ranktrain/core';
 import { describe, invalid, isRecord } from '@ranktrain/core/internal';
 import { matchColumns } from '../table/header.js';
 import { inTable, type Readings } from './data-file.js';
-import type { ByOutput, Data } from './keys.js';
+import type { ByOutput, Data } from '../file/calibration.js';
 
 /** For each output, what was measured and how well. */
 export interface Measurements {
@@ -20,6 +20,7 @@ function ordered(place: string, given: ByOutput, outputs: readonly string[]): nu
     throw new RanktrainError(
       'shape-mismatch',
       `${place}: the model has ${count(outputs.length, 'output')}, but the data give ${count(list.length, 'value')}`,
+      { place },
     );
   }
   const names = Object.keys(given);
@@ -28,6 +29,7 @@ function ordered(place: string, given: ByOutput, outputs: readonly string[]): nu
     throw new RanktrainError(
       'shape-mismatch',
       `${place}: the model has the ${outputs.length} outputs ${describe(outputs)}, but the data give the ${names.length} names ${describe(names)}`,
+      { place },
     );
   return matches.map(([j]) => given[names[j]]);
 }

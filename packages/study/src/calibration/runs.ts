@@ -1,8 +1,8 @@
 // The study's model as a function of the inputs that vary.
 import { createLaw, type Law } from '@ranktrain/bases';
-import { OutputReader } from '@ranktrain/blackbox/internal';
+import { Budget, failedRun, OutputReader } from '@ranktrain/blackbox/internal';
 import { RanktrainError } from '@ranktrain/core';
-import { invalid, messageOf } from '@ranktrain/core/internal';
+import { invalid, Run } from '@ranktrain/core/internal';
 import type { ModelOutputs } from '@ranktrain/cross/surrogate';
 import { at, located, type Study } from '../file/study.js';
 import type { ReliableModel } from '../models/open.js';
@@ -59,16 +59,27 @@ export function logLikelihoodOf({ sd }: Measurements): (misfit: number) => numbe
   return (misfit) => constant - misfit / 2;
 }
 
-/** Runs the model, counts the runs, and names the inputs at which one fails. */
+type Inputs = Record<string, number>;
+
+const placeOf = (inputs: Inputs, names: readonly string[]): string =>
+  `the model at ${names.map((name) => `${name} = ${inputs[name]}`).join(', ')}`;
+
+/** The runs of a calibration. Its phases each have a driver, and all draw on this budget. */
 export class Runs {
-  count = 0;
+  readonly budget: Budget;
   private readonly reader = new OutputReader('named');
   private readonly model: ReliableModel;
   private readonly unknowns: Unknowns;
   private readonly onRun: (count: number) => void;
 
-  constructor(model: ReliableModel, unknowns: Unknowns, onRun: (count: number) => void) {
+  constructor(
+    model: ReliableModel,
+    unknowns: Unknowns,
+    maxEvaluations: number,
+    onRun: (count: number) => void,
+  ) {
     [this.model, this.unknowns, this.onRun] = [model, unknowns, onRun];
+    this.budget = new Budget(new Run({ maxEvaluations }, { tolerance: 0 }));
   }
 
   /** Known once the model has run. */
@@ -76,35 +87,31 @@ export class Runs {
     return { names: this.reader.names, named: this.reader.kind === 'record' };
   }
 
-  readonly byName = (inputs: Record<string, number>): Promise<ModelOutputs> => {
-    this.onRun(++this.count);
+  readonly byName = (inputs: Inputs): Promise<ModelOutputs> => {
+    this.budget.charge();
+    this.onRun(this.budget.evaluations);
     return this.model.run(inputs);
   };
 
   /** The outputs at a point of the unknowns, or at the medians. */
-  async at(x?: Float64Array): Promise<Float64Array> {
+  readonly at = async (x?: Float64Array): Promise<Float64Array> => {
     const { names } = this.unknowns;
     const point = this.unknowns.whole(x);
-    const inputs: Record<string, number> = Object.fromEntries(
-      names.map((name, k) => [name, point[k]]),
-    );
-    const place = (): string =>
-      `the model at ${names.map((name, k) => `${name} = ${point[k]}`).join(', ')}`;
+    const inputs: Inputs = Object.fromEntries(names.map((name, k) => [name, point[k]]));
     const outputs = await this.byName(inputs).catch((cause: unknown) => {
-      if (cause instanceof RanktrainError && cause.code === 'file-system') throw cause;
-      throw new RanktrainError('model-failed', `${place()} failed: ${messageOf(cause)}`, { cause });
+      throw isFileError(cause) ? cause : failedRun(placeOf(inputs, names), inputs, cause);
     });
     const batch = this.reader.batchFor(1, outputs);
-    this.reader.write(outputs, batch, 0, place);
+    this.reader.write(outputs, batch, 0, () => placeOf(inputs, names));
     return batch.data;
-  }
+  };
 }
 
-/** What {@link Runs.at} threw, if `error` is a driver's report of that. */
-export function unwrapped(error: unknown): unknown {
-  const { cause } = error as Error;
-  const inner =
-    cause instanceof RanktrainError &&
-    (cause.code === 'file-system' || cause.message.startsWith('the model at '));
-  return inner ? cause : error;
+export const isFileError = (error: unknown): error is RanktrainError =>
+  error instanceof RanktrainError && error.code === 'file-system';
+
+/** For a driver of {@link Runs.at}: throws what that threw, which names the inputs better. */
+export function rethrowCause(error: unknown): never {
+  const ofRun = error instanceof RanktrainError && error.point !== undefined;
+  throw ofRun && error.cause instanceof RanktrainError ? error.cause : error;
 }

@@ -1,5 +1,6 @@
 // Calibration through a surrogate, which is then held against the model where the posterior lies.
 import { createLaw, type Law } from '@ranktrain/bases';
+import { BlackBox, executeAsync, statusOf } from '@ranktrain/blackbox';
 import { createRandom } from '@ranktrain/core';
 import { maxAbs, norm2 } from '@ranktrain/core/internal';
 import { fittingSteps } from '@ranktrain/cross/internal';
@@ -15,7 +16,7 @@ import type { Study } from '../file/study.js';
 import type { Dataset } from '../models/model.js';
 import { withPauses } from '../run.js';
 import { findPosterior, type Found, type Search } from './posterior.js';
-import { misfitOf, type Runs, type Unknowns } from './runs.js';
+import { misfitOf, rethrowCause, type Runs, type Unknowns } from './runs.js';
 
 /** Whether a surrogate can stand for the model where the posterior lies. */
 export interface SurrogateCheck {
@@ -97,16 +98,16 @@ async function checked(
   const chosen = Array.from({ length: count }, () => many[random.integer(many.length)]).map((p) =>
     points.slice(p * d, (p + 1) * d),
   );
-  const gaps: number[] = [];
-  for (let first = 0; first < count && !signal?.aborted; first += concurrency) {
-    const part = chosen.slice(first, first + concurrency);
-    const truths = await Promise.all(part.map((x) => runs.at(x)));
-    gaps.push(
-      ...part.map(
-        (x, i) => (misfitOf(measurements, truths[i]) - misfitOf(measurements, predict(x))) / 2,
-      ),
-    );
-  }
+  // The gaps are kept as they come, so that an abort loses none.
+  const finished = new Array<number | undefined>(chosen.length);
+  const compare = async (p: number): Promise<void> => {
+    const truth = await runs.at(chosen[p]);
+    finished[p] = (misfitOf(measurements, truth) - misfitOf(measurements, predict(chosen[p]))) / 2;
+  };
+  await executeAsync(new BlackBox(compare, { signal }).ask([...chosen.keys()]), { concurrency })
+    .catch(statusOf)
+    .catch(rethrowCause);
+  const gaps = finished.filter((gap) => gap !== undefined);
   const error = gaps.length > 0 ? norm2(gaps) / Math.sqrt(gaps.length) : Infinity;
   return { accurate: error <= 3 * accuracy && gaps.length >= 4, error, checks: gaps.length };
 }
@@ -153,11 +154,10 @@ function spreadsOn(
 export async function throughSurrogate(
   { study, unknowns, search }: Context,
   runs: Runs,
-  budget: number,
 ): Promise<Checked> {
   const { priors, seed, signal, concurrency, measurements, accuracy } = search;
   const { sd } = measurements;
-  const count = Math.min(mostChecks, Math.floor((budget - runs.count) / 8));
+  const count = Math.min(mostChecks, Math.floor(runs.budget.remaining / 8));
   const patches: Patch[] = [];
   const predict = (points: Float64Array): Float64Array => predictions(patches, unknowns, points);
   const inNoise = (spreads: ArrayLike<number>): number => norm2(sd.map((σ, j) => spreads[j] / σ));
@@ -167,7 +167,7 @@ export async function throughSurrogate(
   for (let wave = 1; ; wave++) {
     const allowance = Math.min(
       25 * (priors.length + 1) * 3 ** wave,
-      (budget - runs.count - count) / 2,
+      (runs.budget.remaining - count) / 2,
     );
     const { surrogate, errors } = await buildSurrogateAsync(
       { inputs: inputsWith(unknowns, region.laws), model: runs.byName },
@@ -189,7 +189,7 @@ export async function throughSurrogate(
     const last =
       stuck ||
       wave === mostWaves ||
-      budget - runs.count < 4 * count ||
+      runs.budget.remaining < 4 * count ||
       signal?.aborted ||
       search.secondsLeft() === 0;
 
@@ -208,7 +208,7 @@ export async function throughSurrogate(
         predict,
         runs,
         search,
-        Math.min(count, budget - runs.count),
+        Math.min(count, runs.budget.remaining),
       );
       if (check.accurate || last) return { ...found, check };
     }

@@ -11,7 +11,7 @@ import {
 } from '@ranktrain/core/internal';
 import { methods } from '@ranktrain/cross/internal';
 import type { SummaryOptions, SurrogateOptions } from '@ranktrain/cross/surrogate';
-import type { CalibrationSettings, Data } from '../calibration/keys.js';
+import type { CalibrationSettings, Data } from './calibration.js';
 
 /** Where a study was read from. */
 export interface StudySource {
@@ -74,9 +74,9 @@ export const studyKeys = [
 /** A `RanktrainError` with the file, line and key before its message. Anything else passes unchanged. */
 export function located({ source }: Pick<Study, 'source'>, key: string, error: unknown): unknown {
   if (!(error instanceof RanktrainError)) return error;
-  // Messages begin with the key at fault, or quote it.
-  const inner = /^(?:unknown \w+ "([^"]*)"|([^\s:[]+)[:[])/.exec(error.message);
-  const keys = [[key, inner?.[1] ?? inner?.[2]].filter(Boolean).join('.'), key];
+  // The items of a list have no lines of their own.
+  const inner = error.place?.split('[')[0];
+  const keys = [[key, inner].filter(Boolean).join('.'), key];
   const line = keys.map((name) => source?.lines[name]).find((found) => typeof found === 'number');
   const file = source && (line ? `${source.name}, line ${line}` : source.name);
   return new RanktrainError(error.code, [file, key, error.message].filter(Boolean).join(': '), {

@@ -1,7 +1,7 @@
 // A formula becomes a list of arithmetic steps from the tables below, and so can do nothing else.
 // The parser sees its shape alone: every name is first replaced by one placeholder.
 import { RanktrainError } from '@ranktrain/core';
-import { describe, messageOf, suggest } from '@ranktrain/core/internal';
+import { describe, suggest } from '@ranktrain/core/internal';
 import { Parser } from 'expr-eval-fork';
 
 /** A compiled formula. */
@@ -116,22 +116,36 @@ function disguise(text: string): { shape: string; names: Name[] } {
   return { shape: parts.join(''), names };
 }
 
+/** What is wrong with a formula that the parser refused. Values and operators must alternate. */
+function syntaxFault(shape: string): string {
+  const balance = shape.split('(').length - shape.split(')').length;
+  if (balance !== 0) return `a "${balance > 0 ? ')' : '('}" is missing`;
+  let [needsValue, depth] = [true, 0];
+  for (const { 0: token, index } of shape.matchAll(lexeme)) {
+    if (token === ' ') continue;
+    if (token === '(') {
+      [needsValue, depth] = [true, depth + 1];
+    } else if (/^[x\d.]/.test(token)) {
+      if (!needsValue) return `an operator such as * is missing before character ${index + 1}`;
+      needsValue = false;
+    } else {
+      if (needsValue && token !== '+' && token !== '-')
+        return `a value is missing before "${token}"`;
+      if (token === ')' && --depth < 0) return 'a "(" is missing';
+      needsValue = token !== ')';
+    }
+  }
+  if (needsValue) return 'it ends where a value should follow';
+  return shape.includes(',')
+    ? "a comma belongs only between a function's arguments"
+    : 'it is no arithmetic';
+}
+
 function postfix(shape: string): { type: string; value: unknown }[] {
   try {
     return (new Parser().parse(shape) as unknown as { tokens: ReturnType<typeof postfix> }).tokens;
   } catch (error) {
-    const message = messageOf(error);
-    const balance = shape.split('(').length - shape.split(')').length;
-    const cause =
-      error instanceof RangeError
-        ? 'it is nested too deeply'
-        : balance !== 0
-          ? `a "${balance > 0 ? ')' : '('}" is missing`
-          : message.includes('Expected')
-            ? `an operator such as * is missing before character ${Math.max(1, Number(/:(\d+)\]/.exec(message)?.[1]) - 1)}`
-            : message.includes('EOF')
-              ? 'it ends where a value should follow'
-              : `a value is missing before "${message.slice(message.lastIndexOf(' ') + 1)}"`;
+    const cause = error instanceof RangeError ? 'it is nested too deeply' : syntaxFault(shape);
     throw new RanktrainError('invalid-argument', cause, { cause: error });
   }
 }

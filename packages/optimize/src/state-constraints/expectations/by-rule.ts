@@ -1,6 +1,7 @@
 // Expectations by a cubature rule.
+import type { Algorithm } from '@ranktrain/blackbox';
 import { inner, plus, weightedNorm } from '../../common/vectors.js';
-import type { BlackBox, Calls } from '../model/black-box.js';
+import type { StateSolver } from '../model/solver.js';
 import type { Values } from '../model/integrand.js';
 import {
   type Hessian,
@@ -38,17 +39,17 @@ const meanOf = ({ weights }: Cubature, values: readonly Values[], name: keyof Va
     Float64Array.from(values, (one) => one[name]),
   );
 
-export function* costsOn(solver: BlackBox, rule: Cubature, site: Site): Calls<Costs> {
+export function* costsOn(solver: StateSolver, rule: Cubature, site: Site): Algorithm<Costs> {
   const values = yield* solver.states(site.u, rule.points, valuesAt(site));
   return withControl(site, meanOf(rule, values, 'cost'), meanOf(rule, values, 'penalty'));
 }
 
 export function* evaluate(
-  solver: BlackBox,
+  solver: StateSolver,
   rule: Cubature,
   site: Site,
   probe?: Float64Array,
-): Calls<Evaluation> {
+): Algorithm<Evaluation> {
   const { setting, u, penalty } = site;
   const samples = yield* solver.linearized(u, rule.points, sampleAt(site, probe));
   const mean = (name: 'state' | 'gradient'): Float64Array =>
@@ -81,19 +82,22 @@ export function sumOfHessians(
 
 /** The mean of the Hessians on a rule. */
 export function* expectedHessian(
-  solver: BlackBox,
+  solver: StateSolver,
   rule: Cubature,
   site: Site,
-): Calls<Hessian | undefined> {
+): Algorithm<Hessian | undefined> {
   const parts = yield* solver.linearized(site.u, rule.points, hessianAt(site, 'whole'));
   return sumOfHessians(site, parts, rule.weights);
 }
 
 /** Keeps a rule until the penalty changes, or the control has gone far, or has settled somewhere else. */
-export function byCubature(solver: BlackBox, request: Omit<CubatureRequest, 'round'>): Expectation {
+export function byCubature(
+  solver: StateSolver,
+  request: Omit<CubatureRequest, 'round'>,
+): Expectation {
   let known: { rule: FittedCubature; site: Site } | undefined;
   let [round, before]: [number, Float64Array?] = [0];
-  function* fitAt(site: Site): Calls<FittedCubature> {
+  function* fitAt(site: Site): Algorithm<FittedCubature> {
     const rule = yield* fitCubature(solver, site, {
       ...request,
       round: round++,

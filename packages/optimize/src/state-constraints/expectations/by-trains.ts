@@ -1,6 +1,6 @@
 // Expectations from block tensor trains on the grid of the variables' nodes.
 import type { Rule } from '@ranktrain/bases';
-import { Interruption } from '@ranktrain/blackbox/internal';
+import { type Algorithm, Interruption } from '@ranktrain/blackbox';
 import type { RealArray } from '@ranktrain/core';
 import { allocate, checkLength, norm2, type Run, view } from '@ranktrain/core/internal';
 import { adaptiveCross } from '@ranktrain/cross/internal';
@@ -10,18 +10,17 @@ import { rowOf } from '../../random-data/draws.js';
 import { inner, plus } from '../../common/vectors.js';
 import {
   atOnce,
-  type BlackBox,
+  type StateSolver,
   cached,
-  type Calls,
   type Linearized,
   type Model,
   whenReady,
-} from '../model/black-box.js';
+} from '../model/solver.js';
 import { sampleAt, type Site, valuesAt } from '../model/samples.js';
 import { type Expectation, gradientWithControl, withControl } from './estimate.js';
 
 /** A vector at each of some points. */
-type Vectors = (points: Float64Array[]) => Calls<ArrayLike<number>[]>;
+type Vectors = (points: Float64Array[]) => Algorithm<ArrayLike<number>[]>;
 
 /** Crosses on one grid. Each starts from the pivots of the last of its name. */
 class Crosses {
@@ -37,10 +36,10 @@ class Crosses {
   }
 
   /** The train of a vector function, whose last mode runs over its entries. */
-  *fit(name: string, f: Vectors): Calls<RealTrain> {
+  *fit(name: string, f: Vectors): Algorithm<RealTrain> {
     const { grid, run, tolerance } = this;
     const d = grid.length;
-    function* ask(indices: Int32Array): Calls<RealArray> {
+    function* ask(indices: Int32Array): Algorithm<RealArray> {
       const points = range(0, indices.length / d).map((p) =>
         Float64Array.from(grid, ({ points: nodes }, k) => nodes[indices[p * d + k]]),
       );
@@ -99,12 +98,12 @@ function derivativeOf(
 
 /** Trains of the state and of the adjoint operator, which then stand in for the solver. */
 function* surrogateOf(
-  solver: BlackBox,
+  solver: StateSolver,
   crosses: Crosses,
   u: Float64Array,
   tolerance: number,
   linearized: boolean,
-): Calls<Model> {
+): Algorithm<Model> {
   const y = yield* crosses.fit(
     'state',
     cached((points) => solver.states(u, points, ({ state }) => state)),
@@ -151,20 +150,20 @@ function* surrogateOf(
  * `surrogates` the same cross on trains of the state and the adjoint, whose ranks are far lower.
  */
 export function byTrains(
-  solver: BlackBox,
+  solver: StateSolver,
   grid: readonly Rule[],
   tolerance: number,
   surrogates: boolean,
 ): Expectation {
-  const crosses = new Crosses(grid, solver.oracle.run, tolerance);
-  function* modelAt({ u }: Site, linearized: boolean): Calls<Model> {
+  const crosses = new Crosses(grid, solver.budget.run, tolerance);
+  function* modelAt({ u }: Site, linearized: boolean): Algorithm<Model> {
     return surrogates ? yield* surrogateOf(solver, crosses, u, tolerance, linearized) : solver;
   }
   function* trainOf<T>(
     name: string,
-    f: (points: Float64Array[]) => Calls<T[]>,
+    f: (points: Float64Array[]) => Algorithm<T[]>,
     pick: (value: T) => ArrayLike<number>,
-  ): Calls<RealTrain> {
+  ): Algorithm<RealTrain> {
     return yield* crosses.fit(name, function* (points) {
       return (yield* f(points)).map(pick);
     });

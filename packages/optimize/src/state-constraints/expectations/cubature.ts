@@ -4,12 +4,13 @@
 // nodes of the next variable is evaluated on a few columns, which fix the variables still to come, and
 // is recombined to few points again. Those counts are the ranks, and the steps' errors only add up.
 import type { Rule } from '@ranktrain/bases';
+import type { Algorithm } from '@ranktrain/blackbox';
 import { createRandom, type Random } from '@ranktrain/core';
 import { norm2 } from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/internal';
 import { drawPoints, rowOf } from '../../random-data/draws.js';
 import { inner, plus, weightedNorm } from '../../common/vectors.js';
-import { cached, type Calls, type Model, whenReady } from '../model/black-box.js';
+import { cached, type Model, whenReady } from '../model/solver.js';
 import { type Sample, sampleAt, type Site } from '../model/samples.js';
 import { nearest } from '../model/setting.js';
 import { gradientWithControl, weightedSum, withControl } from './estimate.js';
@@ -55,7 +56,11 @@ interface Column {
 }
 
 /** The features of each point on all the columns, joined, and of at most `width` from each. */
-type Measure = (points: Float64Array[], columns: Column[], width: number) => Calls<Float64Array[]>;
+type Measure = (
+  points: Float64Array[],
+  columns: Column[],
+  width: number,
+) => Algorithm<Float64Array[]>;
 
 /** The cost's error is about the square of the control's, so fits magnify it. */
 const magnifier = (accuracy: number): number => Math.min(1e4, 1 / accuracy);
@@ -143,7 +148,7 @@ export function* fitCubature(
   model: Model,
   site: Site,
   request: CubatureRequest,
-): Calls<FittedCubature> {
+): Algorithm<FittedCubature> {
   const { accuracy, maxRank, round } = request;
   // Random points alone may hold no violation, and then no column would; a rough rule finds it.
   const scouts = !request.earlier && accuracy < 1e-3 && site.penalty.γ > 0;
@@ -208,7 +213,7 @@ export function* fitCubature(
   const probes = drawColumns(pool, boosts, 3, random);
   let nodeError = 0;
   for (const [k, law] of laws.entries()) {
-    const fibres = (nodes: Float64Array, columns = probes): Calls<Float64Array[]> =>
+    const fibres = (nodes: Float64Array, columns = probes): Algorithm<Float64Array[]> =>
       measure(
         Array.from(nodes, (x) => blank.with(k, x)),
         columns,
@@ -235,7 +240,7 @@ export function* fitCubature(
   const draw = (count: number): Column[] => drawColumns(pool, boosts, count, random).map(onGrid);
   const first = draw(pilot.some(({ penalty }) => penalty > 0) ? 3 : 2);
   /** Recombines on more and more columns, until the result also holds on others. */
-  function* reduce({ points, weights }: Cubature, k: number): Calls<Recombined> {
+  function* reduce({ points, weights }: Cubature, k: number): Algorithm<Recombined> {
     // The more digits a variable must give, the more columns it is tested on.
     const more = draw(Math.max(0, Math.round(Math.log10(grid[k].influence / allowed)) - 2));
     // If one variable is left, all its nodes may cost little more than those columns, and miss nothing.

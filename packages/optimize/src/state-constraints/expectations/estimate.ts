@@ -1,5 +1,5 @@
+import type { Algorithm } from '@ranktrain/blackbox';
 import { inner, plus } from '../../common/vectors.js';
-import type { Calls } from '../model/black-box.js';
 import type { Site } from '../model/samples.js';
 
 /** The expected cost of a control. */
@@ -23,8 +23,8 @@ export interface Estimate extends Costs {
 
 /** A way of taking expectations. `costs` is for points near that of the latest `estimate`. */
 export interface Expectation {
-  estimate(site: Site): Calls<Estimate>;
-  costs(site: Site): Calls<Costs>;
+  estimate(site: Site): Algorithm<Estimate>;
+  costs(site: Site): Algorithm<Costs>;
 }
 
 /** Adds ½α‖u‖² to the expectations over the states. */

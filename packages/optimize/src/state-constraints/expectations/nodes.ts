@@ -1,7 +1,7 @@
 // How many Gauss nodes a variable needs.
 import { gaussRule, type Law, type Rule } from '@ranktrain/bases';
+import type { Algorithm } from '@ranktrain/blackbox';
 import { plus } from '../../common/vectors.js';
-import type { Calls } from '../model/black-box.js';
 import { weightedSum } from './estimate.js';
 
 /** The counts to choose from. Only a uniform law has Gauss rules past 129. */
@@ -13,11 +13,11 @@ const coarsest = 17;
 /** The least Gauss rule whose mean along some fibres is within `allowed` of a finer one's. */
 export function* leastRule(
   law: Law,
-  fibres: (nodes: Float64Array) => Calls<Float64Array[]>,
+  fibres: (nodes: Float64Array) => Algorithm<Float64Array[]>,
   norm: (change: Float64Array) => number,
   allowed: number,
-): Calls<{ rule: Rule; error: number }> {
-  function* meanBy({ points, weights }: Rule): Calls<Float64Array> {
+): Algorithm<{ rule: Rule; error: number }> {
+  function* meanBy({ points, weights }: Rule): Algorithm<Float64Array> {
     return weightedSum(yield* fibres(points), weights);
   }
   const most = law.spec.distribution === 'uniform' && !law.spec.truncate ? 1025 : 129;

@@ -1,4 +1,5 @@
 // Newton's method within the bounds, on one fixed rule.
+import type { Algorithm } from '@ranktrain/blackbox';
 import { createRandom, type Status } from '@ranktrain/core';
 import { project, projectedStep } from '../../common/bounds.js';
 import { backtrack } from '../../common/line-search.js';
@@ -9,7 +10,7 @@ import type { FittedCubature } from '../expectations/cubature.js';
 import { weightedSum } from '../expectations/estimate.js';
 import { recombine } from '../expectations/recombine.js';
 import { sketcher } from '../expectations/sketch.js';
-import { type Calls, isFailure } from '../model/black-box.js';
+import { isFailure } from '../model/solver.js';
 import type { Hessian, Site } from '../model/samples.js';
 import { meanPoint, product } from '../model/setting.js';
 import { changeOf, type Search } from './progress.js';
@@ -44,7 +45,7 @@ export class Newton {
   }
 
   /** The expected Hessian, on as few points as give the curvature in each entry of the state to a tenth. */
-  private *hessian(rule: FittedCubature, x: Evaluation): Calls<Hessian | undefined> {
+  private *hessian(rule: FittedCubature, x: Evaluation): Algorithm<Hessian | undefined> {
     const { solver, run } = this.search;
     if (!this.probe) {
       const centre = { points: [meanPoint(x.setting)], weights: Float64Array.of(1) };
@@ -67,7 +68,7 @@ export class Newton {
     rule: FittedCubature,
     x: Evaluation,
     steepest: Float64Array,
-  ): Calls<[Hessian, number]> {
+  ): Algorithm<[Hessian, number]> {
     const { setting, solver } = this.search;
     const { metric, α } = setting;
     const along = (s: Float64Array, y: Float64Array): number =>
@@ -96,7 +97,7 @@ export class Newton {
   }
 
   /** The step to the minimum of a quadratic model within the bounds. */
-  private *direction(rule: FittedCubature, x: Evaluation): Calls<Float64Array> {
+  private *direction(rule: FittedCubature, x: Evaluation): Algorithm<Float64Array> {
     const { setting, run } = this.search;
     const { box, metric } = setting;
     const steepest = x.gradient.map((g, i) =>
@@ -116,7 +117,7 @@ export class Newton {
     rule: FittedCubature,
     x: Evaluation,
     direction: Float64Array,
-  ): Calls<Evaluation | undefined> {
+  ): Algorithm<Evaluation | undefined> {
     const ray = {
       from: x.u,
       derivative: x.gradient,
@@ -146,7 +147,7 @@ export class Newton {
     site: Site,
     tolerance: number,
     visit: (x: Evaluation, error: number, step: number) => Status | undefined,
-  ): Calls<{ x: Evaluation; error: number; status: Status }> {
+  ): Algorithm<{ x: Evaluation; error: number; status: Status }> {
     const { setting, solver } = this.search;
     let x = yield* evaluate(solver, rule, site, this.probe);
     let record = { step: 0, cost: x.cost, error: Infinity };

@@ -3,7 +3,7 @@ import { projectedStep } from '../../common/bounds.js';
 import type { OptimizationRun, OptimizationStep } from '../../common/history.js';
 import { inner, weightedNorm } from '../../common/vectors.js';
 import type { FittedCubature } from '../expectations/cubature.js';
-import type { BlackBox } from '../model/black-box.js';
+import type { StateSolver } from '../model/solver.js';
 import type { Site } from '../model/samples.js';
 import type { Setting } from '../model/setting.js';
 
@@ -16,7 +16,7 @@ export interface StateConstrainedStep extends OptimizationStep {
 /** One optimisation under way. */
 export interface Search {
   readonly setting: Setting;
-  readonly solver: BlackBox;
+  readonly solver: StateSolver;
   readonly run: OptimizationRun<StateConstrainedStep>;
   readonly curvatures: Curvatures;
   /** Replaced as the search goes, so that a failed solve loses nothing. */

@@ -1,4 +1,5 @@
 // The two methods of Antil, Dolgov and Onwunta.
+import type { Algorithm } from '@ranktrain/blackbox';
 import type { RealArray, Status } from '@ranktrain/core';
 import { invalid } from '@ranktrain/core/internal';
 import { solveIteratively } from '@ranktrain/linalg';
@@ -7,17 +8,17 @@ import { backtrack, spectralLength } from '../../common/line-search.js';
 import { inner, plus, weightedNorm } from '../../common/vectors.js';
 import { sumOfHessians } from '../expectations/by-rule.js';
 import type { Estimate, Expectation } from '../expectations/estimate.js';
-import { type BlackBox, type Calls, isFailure } from '../model/black-box.js';
+import { type StateSolver, isFailure } from '../model/solver.js';
 import { type Hessian, hessianAt, type Site } from '../model/samples.js';
 import { attainable, meanPoint, reweighted } from '../model/setting.js';
 import type { Search } from './progress.js';
 
 /** The cost's Hessian at E ξ, plus γSᵀMS at the anchor ξ*, as if every limit were active. */
 export function* anchoredHessian(
-  solver: BlackBox,
+  solver: StateSolver,
   site: Site,
   anchor: Float64Array,
-): Calls<Hessian> {
+): Algorithm<Hessian> {
   const [cost] = yield* solver.linearized(
     site.u,
     [meanPoint(site.setting)],
@@ -34,7 +35,7 @@ export function* anchoredHessian(
 }
 
 /** The penalised cost at a trial point, or NaN if a solve fails there. */
-function* costAt(expectation: Expectation, site: Site): Calls<number> {
+function* costAt(expectation: Expectation, site: Site): Algorithm<number> {
   try {
     return (yield* expectation.costs(site)).cost;
   } catch (thrown) {
@@ -60,7 +61,7 @@ function visit(
       error: final ? error : Infinity,
       costs: final ? { plain: x.plain, cost: x.cost } : undefined,
     };
-  const counts = { rank: x.rank, evaluations: solver.oracle.evaluations };
+  const counts = { rank: x.rank, evaluations: solver.budget.evaluations };
   if (step > 0) run.step({ error, cost: x.cost, penalty: site.penalty.γ, ...counts });
   return converged ? 'converged' : run.exhaustion();
 }
@@ -73,7 +74,7 @@ export function* anchoredNewton(
   search: Search,
   expectation: Expectation,
   warm: boolean,
-): Calls<Status> {
+): Algorithm<Status> {
   const { setting, solver, run, curvatures } = search;
   const { box, metric, penalty: goal } = setting;
   let [u, idle] = [search.best.u, false];
@@ -107,7 +108,7 @@ export function* anchoredNewton(
 }
 
 /** Projected gradient descent at the problem's own γ, with the step lengths of Barzilai and Borwein. */
-export function* projectedGradient(search: Search, expectation: Expectation): Calls<Status> {
+export function* projectedGradient(search: Search, expectation: Expectation): Algorithm<Status> {
   const { setting, curvatures } = search;
   const { box, metric, penalty } = setting;
   let site = { setting, u: search.best.u, penalty };

@@ -1,4 +1,5 @@
 // The default method: Newton's method on rules that are fitted ever more tightly.
+import type { Algorithm } from '@ranktrain/blackbox';
 import type { Status } from '@ranktrain/core';
 import { plus, weightedNorm } from '../../common/vectors.js';
 import type { Evaluation } from '../expectations/by-rule.js';
@@ -7,7 +8,6 @@ import {
   fitCubature,
   type FittedCubature,
 } from '../expectations/cubature.js';
-import type { Calls } from '../model/black-box.js';
 import { reweighted } from '../model/setting.js';
 import { type HessianChoice, Newton } from './newton.js';
 import type { Search } from './progress.js';
@@ -29,7 +29,7 @@ export function* refineUntilSettled(
     readonly hessian: HessianChoice;
     readonly warm: boolean;
   },
-): Calls<Status> {
+): Algorithm<Status> {
   const { setting, solver, run } = search;
   const { tolerance, seed, maxRank } = run;
   const newton = new Newton(search, options.hessian);
@@ -54,7 +54,7 @@ export function* refineUntilSettled(
       ({ u, plain, cost, violation }, error, step) => {
         const costs = finer >= 0 ? { plain, cost, violation } : undefined;
         search.best = { u, error: Math.max(error, moved), costs };
-        const counts = { rank: Math.max(...rule.ranks), evaluations: solver.oracle.evaluations };
+        const counts = { rank: Math.max(...rule.ranks), evaluations: solver.budget.evaluations };
         if (step > 0) run.step({ error, cost, penalty: penalty.γ, ...counts });
         return run.exhaustion();
       },
@@ -85,7 +85,7 @@ export function* isUnreachable(
   search: Search,
   rule: FittedCubature,
   hessian: HessianChoice,
-): Calls<boolean> {
+): Algorithm<boolean> {
   const { setting, best, run } = search;
   const { violation = 0, plain = 0 } = best.costs ?? {};
   const newton = new Newton(search, hessian);

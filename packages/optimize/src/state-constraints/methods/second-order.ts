@@ -1,4 +1,5 @@
 // What Gauss–Newton leaves out of the Hessian: the solver's own curvature, under the adjoint's load.
+import type { Algorithm } from '@ranktrain/blackbox';
 import { allocate, maxAbs, norm2 } from '@ranktrain/core/internal';
 import { addScaled, scaled, times, transpose } from '@ranktrain/linalg/internal';
 import { rowOf } from '../../random-data/draws.js';
@@ -6,7 +7,7 @@ import { inner, plus } from '../../common/vectors.js';
 import type { Evaluation } from '../expectations/by-rule.js';
 import type { Cubature } from '../expectations/cubature.js';
 import { weightedSum } from '../expectations/estimate.js';
-import { type BlackBox, type Calls, neighbours, whenReady } from '../model/black-box.js';
+import { type StateSolver, neighbours, whenReady } from '../model/solver.js';
 import { ownPartials } from '../model/integrand.js';
 import type { Hessian } from '../model/samples.js';
 import { attainable } from '../model/setting.js';
@@ -34,10 +35,10 @@ export function updated(H: Hessian, secants: readonly Secant[]): Hessian {
  * differences show only noise, as for a linear solver.
  */
 export function* differencedCurvature(
-  solver: BlackBox,
+  solver: StateSolver,
   rule: Cubature,
   x: Evaluation,
-): Calls<Hessian | undefined> {
+): Algorithm<Hessian | undefined> {
   const { setting, u, samples } = x;
   const load = weightedSum(
     samples.map((sample) => sample.load),
@@ -52,7 +53,7 @@ export function* differencedCurvature(
   const ξ = attainable(setting, anchor);
   const blind = setting.problem.cost && !setting.problem.costGradient;
   let shift: Float64Array | undefined;
-  const gradientAt = (control: Float64Array): Calls<Float64Array[]> =>
+  const gradientAt = (control: Float64Array): Algorithm<Float64Array[]> =>
     solver.linearized(control, [ξ], ({ state, adjoint }) => {
       if (!blind) return adjoint(load);
       const own = ownPartials(setting, state, control, ξ);

@@ -1,6 +1,6 @@
 // The cost and its derivatives by the control, at single values of the variables.
 import { plus } from '../../common/vectors.js';
-import { atOnce, type Digest, type Linearized, type Solution, whenReady } from './black-box.js';
+import { atOnce, type Digest, type Linearized, type Solution, whenReady } from './solver.js';
 import { type HessianPart, integrandAt, type Values } from './integrand.js';
 import { type Penalty, product, type Setting } from './setting.js';
 

@@ -1,12 +1,6 @@
 // The user's solver behind the black-box driver, which supplies concurrency and interruption.
-import {
-  Interruption,
-  Oracle,
-  OutputReader,
-  type Source,
-  statusOf,
-  type Steps,
-} from '@ranktrain/blackbox/internal';
+import { type Algorithm, statusOf } from '@ranktrain/blackbox';
+import { Budget, isPromise, type ListSource, valuesAt } from '@ranktrain/blackbox/internal';
 import { RanktrainError, type Status } from '@ranktrain/core';
 import {
   allocate,
@@ -26,9 +20,6 @@ import type { Box } from '../../common/bounds.js';
 import type { SolvedState } from '../problem.js';
 import { readVector, type Setting } from './setting.js';
 
-/** A computation that yields the numbers of the solves that it has queued. */
-export type Calls<Result> = Steps<Int32Array, Result>;
-
 /** A checked {@link SolvedState}. */
 export interface Solution {
   readonly state: Float64Array;
@@ -44,12 +35,13 @@ export type Digest<Given, T> = (solution: Given, ξ: Float64Array) => Awaitable<
 
 /** Anything that gives states: the user's solver, or a surrogate of it. */
 export interface Model {
-  states<T>(u: Float64Array, points: Float64Array[], digest: Digest<Solution, T>): Calls<T[]>;
-  linearized<T>(u: Float64Array, points: Float64Array[], digest: Digest<Linearized, T>): Calls<T[]>;
+  states<T>(u: Float64Array, points: Float64Array[], digest: Digest<Solution, T>): Algorithm<T[]>;
+  linearized<T>(
+    u: Float64Array,
+    points: Float64Array[],
+    digest: Digest<Linearized, T>,
+  ): Algorithm<T[]>;
 }
-
-const isPromise = (value: unknown): value is PromiseLike<unknown> =>
-  typeof (value as { then?: unknown } | undefined)?.then === 'function';
 
 /** `next(value)`, at once unless the value is a promise. */
 export const whenReady = <A, B>(
@@ -68,10 +60,10 @@ export const isFailure = (thrown: unknown): thrown is RanktrainError =>
   thrown instanceof RanktrainError && thrown.code === 'model-failed';
 
 /** The status that a failed solve or an interruption leaves. Anything else is thrown on. */
-export function statusAfter(thrown: unknown, solver: BlackBox): Status {
+export function statusAfter(thrown: unknown, solver: StateSolver): Status {
   // A solver that has never worked is bad input.
   if (!isFailure(thrown) || !solver.hasWorked) return statusOf(thrown);
-  solver.oracle.run.warn(`${thrown.message}.`);
+  solver.budget.run.warn(`${thrown.message}.`);
   return 'diverged';
 }
 
@@ -93,6 +85,7 @@ export function neighbours(
     });
 }
 
+/** One call of the solver. */
 interface Job<T> {
   readonly u: Float64Array;
   readonly ξ: Float64Array;
@@ -100,9 +93,8 @@ interface Job<T> {
   readonly digest: Digest<Solution, T>;
 }
 
-export class BlackBox implements Model {
-  readonly oracle: Oracle<Int32Array>;
-  readonly source: Source<Int32Array>;
+export class StateSolver implements Model {
+  readonly budget: Budget;
   adjoints = 0;
   tangents = 0;
   hasWorked = false;
@@ -111,20 +103,15 @@ export class BlackBox implements Model {
   /** The latest mean state. */
   guess?: Float64Array;
   private size?: number;
-  private queue: { readonly ξ: Float64Array; readonly work: () => unknown }[] = [];
+
   private readonly setting: Setting;
   private readonly step: number;
 
   constructor(setting: Setting, run: Run, step = 1e-6) {
-    [this.setting, this.step, this.oracle] = [setting, step, new Oracle(1, run)];
-    this.source = {
-      f: ([job]) => this.queue[job].work(),
-      reader: new OutputReader('named'),
-      place: ([job]) => `solve at the variables ${showPoint(this.queue[job].ξ)}`,
-    };
+    [this.setting, this.step, this.budget] = [setting, step, new Budget(run)];
   }
 
-  states<T>(u: Float64Array, points: Float64Array[], digest: Digest<Solution, T>): Calls<T[]> {
+  states<T>(u: Float64Array, points: Float64Array[], digest: Digest<Solution, T>): Algorithm<T[]> {
     return this.perform(points.map((ξ) => ({ u, ξ, guess: this.guess, digest })));
   }
 
@@ -132,7 +119,7 @@ export class BlackBox implements Model {
     u: Float64Array,
     points: Float64Array[],
     digest: Digest<Linearized, T>,
-  ): Calls<T[]> {
+  ): Algorithm<T[]> {
     const found = yield* this.states<{ done: T } | Solution>(u, points, (solution, ξ) =>
       solution.adjoint
         ? whenReady(digest(solution as Linearized, ξ), (done) => ({ done }))
@@ -147,32 +134,27 @@ export class BlackBox implements Model {
     return results;
   }
 
-  private *perform<T>(jobs: readonly Job<T>[]): Calls<T[]> {
-    const { oracle } = this;
-    const stop =
-      oracle.run.interruption() ?? (jobs.length > oracle.remaining ? 'max-evaluations' : undefined);
-    if (stop) throw new Interruption(stop);
-    const [results, { solve }] = [new Array<T>(jobs.length), this.setting.problem];
-    this.queue = jobs.map(({ u, ξ, guess, digest }, p) => ({
-      ξ,
-      work: () =>
-        whenReady(
-          whenReady(solve(u.slice(), ξ.slice(), guess?.slice()), (given) =>
-            digest(this.read(given), ξ),
-          ),
-          (result) => ((results[p] = result), 0),
+  private *perform<T>(jobs: readonly Job<T>[]): Algorithm<T[]> {
+    const { solve } = this.setting.problem;
+    const source: ListSource<Job<T>, T> = {
+      f: ({ u, ξ, guess, digest }) =>
+        whenReady(solve(u.slice(), ξ.slice(), guess?.slice()), (given) =>
+          digest(this.read(given), ξ),
         ),
-    }));
+      place: ({ ξ }) => `solve at the variables ${showPoint(ξ)}`,
+      budget: this.budget,
+    };
     try {
-      if (jobs.length > 0) yield Int32Array.from(jobs.keys());
+      const results = yield* valuesAt(source, jobs);
+      this.hasWorked ||= jobs.length > 0;
+      return results;
     } catch (thrown) {
+      // A result of the wrong length is bad input, and no failure that a shorter step might avoid.
       const cause = isFailure(thrown) ? thrown.cause : undefined;
       if (cause instanceof RanktrainError && cause.code === 'shape-mismatch')
         throw new RanktrainError(cause.code, (thrown as Error).message);
       throw thrown;
     }
-    this.hasWorked ||= jobs.length > 0;
-    return results;
   }
 
   private read(given: unknown): Solution {
@@ -204,7 +186,11 @@ export class BlackBox implements Model {
   }
 
   /** The dense derivative of the state, from one step in each control. */
-  private *byDifferences(u: Float64Array, ξ: Float64Array, state: Float64Array): Calls<Linearized> {
+  private *byDifferences(
+    u: Float64Array,
+    ξ: Float64Array,
+    state: Float64Array,
+  ): Algorithm<Linearized> {
     checkLength('differencing a solver without an adjoint', u.length * (u.length + state.length));
     const [n, Sᵀ] = [state.length, allocate([u.length, state.length])];
     const jobs = neighbours(this.setting.box, u, this.step).map(({ i, moved }) => {
@@ -223,8 +209,8 @@ export class BlackBox implements Model {
 
 /** A function that is asked for no point twice. */
 export function cached<T>(
-  f: (points: Float64Array[]) => Calls<T[]>,
-): (points: Float64Array[]) => Calls<T[]> {
+  f: (points: Float64Array[]) => Algorithm<T[]>,
+): (points: Float64Array[]) => Algorithm<T[]> {
   const known = new Map<string, T>();
   return function* (points) {
     const keys = points.map(String);

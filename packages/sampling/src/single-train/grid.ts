@@ -1,11 +1,11 @@
 // A density on a grid, known by its logarithm.
+import type { Algorithm } from '@ranktrain/blackbox';
 import type { Random, RealArray } from '@ranktrain/core';
 import { drawIndex } from '@ranktrain/core/internal';
 import { scaleAxis } from '@ranktrain/linalg/internal';
 import { transformMode } from '@ranktrain/tt/internal';
 import { axisOf, type AxisSpec } from '../maps/axis.js';
 import { move, type Step } from '../maps/map.js';
-import type { Asking } from '../target.js';
 
 /** A positive tensor. */
 export interface LogGrid {
@@ -13,14 +13,17 @@ export interface LogGrid {
   /** For each mode, the probabilities with which a blind guess picks its index. */
   readonly laws: Float64Array[];
   /** The logarithms of the entries at m × d indices. */
-  readonly logs: (indices: Int32Array) => Asking<Float64Array>;
+  readonly logs: (indices: Int32Array) => Algorithm<Float64Array>;
 }
 
 /**
  * The logarithm of a function of a layer's coordinates w, from the user's points x(w) and
  * log |∂w/∂x| there.
  */
-export type Pullback = (points: Float64Array, logJacobians: Float64Array) => Asking<Float64Array>;
+export type Pullback = (
+  points: Float64Array,
+  logJacobians: Float64Array,
+) => Algorithm<Float64Array>;
 
 /** Numbers asked for at once, which bounds the memory of a wide block. */
 const askedAtOnce = 2 ** 21;

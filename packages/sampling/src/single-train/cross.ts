@@ -1,6 +1,6 @@
 // Cross for densities. Their mass lies on thin sets that random probes miss, so every pass also
 // tries fresh fibres beside its pivots, and the train must stop changing before it is believed.
-import { statusOf } from '@ranktrain/blackbox/internal';
+import { type Algorithm, type Batch, statusOf } from '@ranktrain/blackbox';
 import {
   createRandom,
   type Outcome,
@@ -28,7 +28,6 @@ import {
   sampleSquared,
 } from '@ranktrain/tt/internal';
 import { largest, resample } from '../correction/weights.js';
-import type { Asking } from '../target.js';
 import { drawnIndices, type LogGrid } from './grid.js';
 
 /** The train exp(shift) · cores. */
@@ -44,7 +43,7 @@ export function withoutOutputs(cores: readonly RealArray[]): RealArray[] {
 }
 
 /** Climbs along one mode after another. */
-function* climb(grid: LogGrid, start: Int32Array): Asking<{ index: Int32Array; log: number }> {
+function* climb(grid: LogGrid, start: Int32Array): Algorithm<{ index: Int32Array; log: number }> {
   let [index, log] = [start, -Infinity];
   for (let pass = 0, gain = Infinity; pass < 4 && gain > 1; pass++) {
     const before = log;
@@ -73,7 +72,7 @@ class Summit extends Error {
 
 /** Columns that differ from the next bond's pivots in one mode, whose indices are spread evenly over its law. */
 function neighbours(
-  { beyond, next }: Site<Float64Array>,
+  { beyond, next }: Site<Batch>,
   law: Float64Array,
   count: number,
   random: Random,
@@ -96,11 +95,11 @@ function* refine(
   hints: Int32Array[],
   shift: number,
   keep: (x: RealTrain, error: number) => void,
-): Asking<Status> {
+): Algorithm<Status> {
   const { shape, laws } = grid;
   const { tolerance, maxRank } = run;
   const d = shape.length;
-  const ask = function* (indices: Int32Array): Asking<RealArray> {
+  const ask = function* (indices: Int32Array): Algorithm<RealArray> {
     const logs = yield* grid.logs(indices);
     const at = logs.findIndex((log) => log > shift + 100);
     if (at >= 0) throw new Summit(indices.slice(at * d, (at + 1) * d));
@@ -122,7 +121,7 @@ function* refine(
     const status = run.exhaustion();
     if (status) return status;
     // 1. One pass, with more columns wherever the rank rose last time.
-    const enrich = (site: Site<Float64Array>): Int32Array[] => {
+    const enrich = (site: Site<Batch>): Int32Array[] => {
       const half = Math.ceil(kicks[site.bond] / 2);
       return [...neighbours(site, laws[site.next], half, random), ...guides.slice(0, half)];
     };
@@ -170,7 +169,7 @@ export function* densityCross(
   run: Run,
   enrichment: 'random' | 'error',
   evaluations: () => number,
-): Asking<Outcome & Fit> {
+): Algorithm<Outcome & Fit> {
   let [hints, shift] = [given, -Infinity];
   let best = { cores: zeros(grid.shape).cores, shift, error: 1 };
   const finish = (status: Status): Outcome & Fit => ({

@@ -1,7 +1,7 @@
 // Maps of one train, which a rank-adaptive cross builds.
 import { type BasisSpec, basisMatrix, createBasis } from '@ranktrain/bases';
 import { evenBreaks, interpolationMatrix } from '@ranktrain/bases/internal';
-import { drive } from '@ranktrain/blackbox/internal';
+import { execute } from '@ranktrain/blackbox';
 import { type Controls, type Outcome, type RealArray } from '@ranktrain/core';
 import {
   allControls,
@@ -97,10 +97,8 @@ function build(target: Target, options: TransportOptions, plan: Plan): TrainTran
   move(outer, true, points, new Float64Array(count));
   const hints = range(0, count).map((p) => nearestIndex(nodes, points.subarray(p * d)));
 
-  const { cores, shift, ...outcome } = drive(
+  const { cores, shift, ...outcome } = execute(
     densityCross(grid, hints, run, enrichment, () => density.evaluations),
-    density.source,
-    density.oracle,
   );
   const { step, logEvidence } = finish(cores, shift);
   const warnings =

@@ -55,9 +55,9 @@ export function use(plugin: Plugin): void {
     if (!isRecord(table)) throw invalid(`${owner}.${kind}`, 'implementations by name', table);
     for (const [name, implementation] of Object.entries(table)) {
       const key = keyOf(kind, name);
-      const rival = entries.get(key) ?? additions.get(key);
-      if (rival) {
-        const message = `plug-ins "${rival.plugin}" and "${owner}" both define ${kind}.${name}`;
+      const existing = entries.get(key) ?? additions.get(key);
+      if (existing) {
+        const message = `plug-ins "${existing.plugin}" and "${owner}" both define ${kind}.${name}`;
         throw new RanktrainError('name-clash', message);
       }
       additions.set(key, { kind, name, plugin: owner, implementation });

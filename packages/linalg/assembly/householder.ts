@@ -53,10 +53,10 @@ function reflectFour(m: i32, v: usize, tau: f64, c: usize, step: usize): void {
   }
   const odd = m & 1 ? load<f64>(end) : 0,
     last = at<f64>(c, m - 1);
-  s0 = settle(s0, tau, odd, last);
-  s1 = settle(s1, tau, odd, last + step);
-  s2 = settle(s2, tau, odd, last + 2 * step);
-  s3 = settle(s3, tau, odd, last + 3 * step);
+  s0 = finishProjection(s0, tau, odd, last);
+  s1 = finishProjection(s1, tau, odd, last + step);
+  s2 = finishProjection(s2, tau, odd, last + 2 * step);
+  s3 = finishProjection(s3, tau, odd, last + 3 * step);
   for (let p = v, q = c; p < end; p += 16, q += 16) {
     const x = v128.load(p);
     v128.store(q, f64x2.sub(v128.load(q), f64x2.mul(x, s0)));
@@ -67,7 +67,7 @@ function reflectFour(m: i32, v: usize, tau: f64, c: usize, step: usize): void {
 }
 
 /** Gives τ·vᵀc from its partial sums, and updates the entry that an odd length leaves over. */
-function settle(sums: v128, tau: f64, odd: f64, entry: usize): v128 {
+function finishProjection(sums: v128, tau: f64, odd: f64, entry: usize): v128 {
   const factor = tau * (total(sums) + odd * load<f64>(entry));
   if (odd != 0) store<f64>(entry, load<f64>(entry) - factor * odd);
   return f64x2.splat(factor);

@@ -74,7 +74,14 @@ function tiles<Layout>(
 }
 
 /** Moves the part of a full-sized tile row that lies inside C. Sizes are in doubles. */
-function spill(rows: i32, columns: i32, from: usize, c: usize, ldc: usize, accumulate: bool): void {
+function storeEdgeTile(
+  rows: i32,
+  columns: i32,
+  from: usize,
+  c: usize,
+  ldc: usize,
+  accumulate: bool,
+): void {
   for (let i = 0; i < rows; i++, from += BREADTH * 8, c += ldc) {
     for (let j = 0; j < columns; j++) {
       const value = load<f64>(at<f64>(from, j)),
@@ -140,7 +147,7 @@ function strip<Layout>(
     BREADTH * 8,
     false,
   );
-  spill(rows, rest, edge, at<f64>(c, 4 * whole), ldc, adding);
+  storeEdgeTile(rows, rest, edge, at<f64>(c, 4 * whole), ldc, adding);
 }
 
 /** C (m × n) = α op(A) op(B), added to C if `accumulate`. All are row-major. */

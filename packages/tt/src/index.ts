@@ -53,7 +53,7 @@ export type { LocalOptions } from './solvers/local.js';
 export type { TrainSolver } from './solvers/methods.js';
 export type { TrainSolverOptions } from './solvers/options.js';
 export { type Solution, solve, type SolveOptions } from './solvers/solve.js';
-export type { CompressionMethod } from './unformed/compress.js';
+export type { CompressionMethod } from './lazy/compress.js';
 export {
   roundApply,
   type RoundApplyOptions,
@@ -62,7 +62,7 @@ export {
   roundSum,
   type RoundSumOptions,
   type UnformedOptions,
-} from './unformed/rounding.js';
+} from './lazy/rounding.js';
 export type { SweepControls } from './sweep/alternate.js';
 export { type EigenOptions, type Eigenpairs, lowestEigenpairs } from './eigen/dmrg.js';
 export { type Evolution, evolve, type EvolveOptions } from './dynamics/evolve.js';

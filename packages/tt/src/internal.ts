@@ -16,7 +16,7 @@ export * from './operators/operator.js';
 export { denseCore, diagonalCore, sparseCore } from './operators/sparse-core.js';
 export { readMetadata } from './io/npz.js';
 export { storedArray } from './io/npy.js';
-export { solveAlternating, solveJudged } from './solvers/alternating.js';
+export { solveAlternating, solveToError } from './solvers/alternating.js';
 export { prepareMatrix } from './solvers/system.js';
 export { startSolve, trainSolversPlugin } from './solvers/methods.js';
 export { type Alternation, growTerms, type Misfit, solveNormal } from './cp/alternate.js';

@@ -30,7 +30,7 @@ const script = `import('node:worker_threads').then(({ parentPort }) => {
 /** Workers that have loaded their modules stay for the next batch, but do not keep the process alive. */
 const idle = new Set<Worker>();
 
-function hire(): Worker {
+function acquireWorker(): Worker {
   for (const worker of idle) if (idle.delete(worker)) return worker;
   const worker = new Worker(script, { eval: true });
   return worker.on('exit', () => idle.delete(worker)).on('error', () => idle.delete(worker));
@@ -39,7 +39,7 @@ function hire(): Worker {
 /** Makes the call on a worker. An abort ends that worker. */
 export function callOnWorker(call: Call, signal: AbortSignal): Promise<unknown> {
   return new Promise((resolve, reject) => {
-    const worker = hire();
+    const worker = acquireWorker();
     const fail = (message: string, code?: RanktrainError['code']): void =>
       reject(
         new RanktrainError(

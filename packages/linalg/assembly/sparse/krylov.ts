@@ -16,7 +16,7 @@ function isShifted(A: Rows, i: i32): bool {
 }
 
 /** Rewrites one group of `entries`: the first `depth` of each row in turns, and then the rest. */
-function weave<T>(entries: List<T>, starts: Integers, depth: i32, spare: List<T>): void {
+function interleaveGroup<T>(entries: List<T>, starts: Integers, depth: i32, spare: List<T>): void {
   const first = starts[0];
   for (let p = first; p < starts[4]; p++) spare[p - first] = entries[p];
   for (let r = 0, rest = first + 4 * depth; r < 4; r++) {
@@ -32,8 +32,8 @@ export function interleave(A: Rows, depths: Integers, spare: usize): void {
     let depth = i32.MAX_VALUE;
     for (let r = 0; r < 4; r++) depth = min(depth, starts[r + 1] - starts[r]);
     depths[i >> 2] = isShifted(A, i) ? -depth : depth;
-    weave<f64>(listAt<f64>(A.values), starts, depth, listAt<f64>(spare));
-    weave<i32>(A.columns, starts, depth, listAt<i32>(spare));
+    interleaveGroup<f64>(listAt<f64>(A.values), starts, depth, listAt<f64>(spare));
+    interleaveGroup<i32>(A.columns, starts, depth, listAt<i32>(spare));
   }
 }
 

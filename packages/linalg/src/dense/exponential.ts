@@ -9,7 +9,7 @@ import { solveDense } from './solve.js';
 const degree = 13;
 
 /** The norm up to which the Padé approximant of that degree is exact to rounding error. */
-const reach = 5.37;
+const theta13 = 5.37;
 
 /** The largest row sum of |re| + |im|, which is at least the ∞-norm. */
 function rowNorm(a: NdArray): number {
@@ -29,7 +29,7 @@ function rowNorm(a: NdArray): number {
  */
 export function matrixExponential<D extends DType = 'float64'>(a: NdArray<D>): NdArray<D> {
   checkSquare('a', a);
-  const squarings = Math.max(0, Math.min(1100, Math.ceil(Math.log2(rowNorm(a) / reach))));
+  const squarings = Math.max(0, Math.min(1100, Math.ceil(Math.log2(rowNorm(a) / theta13))));
   const A = shifted(a, -squarings);
   const c = [1];
   for (let j = 1; j <= degree; j++)

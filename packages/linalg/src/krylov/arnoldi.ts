@@ -2,6 +2,12 @@ import type { Complex } from '@ranktrain/core';
 import { complex, plus, product } from './complex.js';
 import type { VectorSpace } from './space.js';
 
+/** Gram–Schmidt is repeated if it leaves less than this share of a vector, and so loses a digit. */
+const arnoldiCancellation = 0.1;
+
+/** The same for Lanczos's process, which is only locally orthogonal anyway. */
+const lanczosCancellation = 0.01;
+
 /**
  * The orthonormal basis V of a Krylov space, with A Vₘ = Vₘ₊₁ H. This is Arnoldi's process, or
  * Lanczos's if A is Hermitian, when H is real and tridiagonal and a step costs two inner products.
@@ -47,7 +53,7 @@ export class KrylovBasis<V> {
       const weights = overlaps.map((c) => product(c, -1));
       rest = space.combine([1, ...weights], [rest, ...against], pass > 0);
       size = space.norm(rest);
-      if (size > (this.hermitian ? 0.01 : 0.1) * initial) break;
+      if (size > (this.hermitian ? lanczosCancellation : arnoldiCancellation) * initial) break;
     }
     const grows = size > 4 * Number.EPSILON * initial;
     if (grows) vectors.push(space.combine([1 / size], [rest], true));

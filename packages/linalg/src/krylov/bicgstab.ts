@@ -1,6 +1,9 @@
 import { modulus, product, quotient } from './complex.js';
 import type { Solver } from './solver.js';
 
+/** A first step with a smaller cosine is near a breakdown, and would lose six digits. */
+const leastShadowCosine = 1e-6;
+
 /** The least cosine that the minimising step assumes, so that the BiCG coefficients stay accurate. */
 const leastCosine = 0.7;
 
@@ -22,7 +25,7 @@ export const bicgstab: Solver = ({ space, apply, precondition }, b, done) => {
     const size = space.norm(v);
     if (size === 0) return { solution: x, breakdown: 'singular' };
     let sigma = space.dot(shadow, v);
-    if (first && modulus(sigma) < 1e-6 * size) {
+    if (first && modulus(sigma) < leastShadowCosine * size) {
       // As for a skew matrix, b is no use as the shadow, and a restart would choose it again.
       shadow = space.combine([1, 1 / size], [b, v]);
       [rho, sigma] = [space.dot(shadow, r), space.dot(shadow, v)];

@@ -7,6 +7,15 @@ import { KrylovBasis } from './arnoldi.js';
 import { complex, modulus, product } from './complex.js';
 import type { LinearMap } from './solver.js';
 
+/** Beyond this norm of tH, its exponential could overflow. */
+const largestExponent = 500;
+
+/** The Taylor term can be far too pessimistic, so every so many steps the error is computed anyway. */
+const checkInterval = 10;
+
+/** A stage that the full basis cannot cover is shortened by this; the error falls steeply with its length. */
+const stageShrink = 0.7;
+
 /** The most vectors kept; a longer time is covered in several stages. */
 const largestBasis = 30;
 
@@ -66,14 +75,13 @@ export function krylovExponential<V>(
       growth = Math.max(growth, length * Math.hypot(...column.map(modulus)));
       if (!(growth < Infinity)) return { state, error: Infinity };
       taylor *= (length * share * column[m].re) / m;
-      // Beyond this, exp(tH) could overflow.
-      share = Math.min(share, 500 / growth);
-      if (taylor > allowed(share) && m % 10 !== 0) continue;
+      share = Math.min(share, largestExponent / growth);
+      if (taylor > allowed(share) && m % checkInterval !== 0) continue;
       const trial = coordinates(basis.columns, product(complex(t), share));
       if (relativeTail(trial) <= allowed(share)) y = trial;
     }
     while (!y || relativeTail(y) > allowed(share)) {
-      share *= 0.7;
+      share *= stageShrink;
       y = coordinates(basis.columns, product(complex(t), share));
     }
 

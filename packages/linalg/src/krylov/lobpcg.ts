@@ -6,6 +6,12 @@ import { complex, conj, modulus, plus, product } from './complex.js';
 import type { LinearMap } from './solver.js';
 import type { VectorSpace } from './space.js';
 
+/** Gram–Schmidt is repeated whenever it leaves less than this share, as its rounding errors then matter. */
+const cancellation = 0.3;
+
+/** A vector of which less than this share is left lies in the span already. */
+const dependence = 1e-14;
+
 /** Approximate eigenpairs, smallest first. */
 export interface RitzPairs<V> {
   readonly values: Float64Array;
@@ -25,16 +31,13 @@ export function extendBasis<V>(
   for (const candidate of candidates) {
     const initial = space.norm(candidate);
     let [v, size] = [candidate, initial];
-    // Once more, whenever a pass cancels so much that its rounding errors matter.
-    for (
-      let before = Infinity;
-      size < 0.3 * before && size > 1e-14 * initial;
-      size = space.norm(v)
-    ) {
+    let before = Infinity;
+    while (size < cancellation * before && size > dependence * initial) {
       before = size;
       v = space.combine([1, ...all.map((u) => product(space.dot(u, v), -1))], [v, ...all]);
+      size = space.norm(v);
     }
-    if (size > 1e-14 * initial) all.push(space.combine([1 / size], [v], true));
+    if (size > dependence * initial) all.push(space.combine([1 / size], [v], true));
   }
   return all.slice(basis.length);
 }

@@ -6,8 +6,11 @@ import { timesDense } from '../sparse/product.js';
 import type { LinearMap } from './solver.js';
 import { arraySpace } from './space.js';
 
-/** A smaller system does not repay an instance of its own; a larger one would not fit. */
-const [fewestEntries, mostEntries] = [50_000, 2 ** 26];
+/** A smaller system does not repay an instance of its own. */
+const fewestEntries = 50_000;
+
+/** A larger one would not fit in it. */
+const mostEntries = 2 ** 26;
 
 /**
  * The map of a large real system whose vectors are views of the kernels' memory, so that a step

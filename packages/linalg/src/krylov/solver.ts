@@ -2,6 +2,12 @@ import type { Status } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/internal';
 import type { VectorSpace } from './space.js';
 
+/** A restart that leaves this share of the residual has gained nothing. */
+const stagnationRatio = 0.99;
+
+/** A method's own estimate drifts from the true residual, so it aims a little lower. */
+const estimateMargin = 0.9;
+
 /** A square matrix A, known only by what it does. Neither function may change its argument. */
 export interface LinearMap<V> {
   /** The vectors on which A acts. */
@@ -43,7 +49,7 @@ export interface LinearSystem<V> extends LinearMap<V> {
   /** x + c·correction, where `space.combine` is too rough for it. */
   readonly update?: (x: V, c: number, correction: V) => V;
   /** The most that one call of the solver should be asked to cut the residual by. @defaultValue 0 */
-  readonly reach?: number;
+  readonly cycleReduction?: number;
   /**
    * The error of an iterate, given the norm of its residual, where that is not the relative residual.
    * For an `estimated` norm, a lower bound will do if it exceeds the tolerance.
@@ -58,12 +64,12 @@ export interface Refined<V> {
   readonly error: number;
 }
 
-/** Restarts in a row that may fail to gain 1% before the iteration is said to have stalled. */
+/** Restarts in a row that may gain nothing before the iteration is said to have stalled. */
 const patience = 3;
 
 /** Runs `solver` on the true residual until that meets the tolerance, or stops falling. */
 export function refine<V>(system: LinearSystem<V>, solver: Solver, run: Run): Refined<V> {
-  const { space, b, reach = 0, errorOf } = system;
+  const { space, b, cycleReduction = 0, errorOf } = system;
   const { update = (x, c, correction) => space.combine([1, c], [x, correction]) } = system;
   const measure =
     system.residual ??
@@ -90,8 +96,8 @@ export function refine<V>(system: LinearSystem<V>, solver: Solver, run: Run): Re
     // The last step of a cycle is recorded below, with the true residual for its estimate.
     const relative = r.norm / scale;
     // The estimate says when the residual is small enough, but not when another error is.
-    const goal = errorOf ? 0 : (0.9 * run.tolerance) / relative;
-    const target = Math.max(goal, reach, Number.EPSILON);
+    const goal = errorOf ? 0 : (estimateMargin * run.tolerance) / relative;
+    const target = Math.max(goal, cycleReduction, Number.EPSILON);
     const done = (estimate: number, correction?: V): boolean => {
       const iterate = (): V => (correction ? update(x, r.norm, correction) : x);
       const error = errorOf ? errorOf(iterate, estimate * r.norm, true) : estimate * relative;
@@ -113,7 +119,7 @@ export function refine<V>(system: LinearSystem<V>, solver: Solver, run: Run): Re
     if (error < best.error) best = { solution: x, error };
     if (breakdown && best.error > run.tolerance) return { ...best, status: breakdown };
     if (!Number.isFinite(r.norm)) return { ...best, status: 'diverged' };
-    idle = r.norm < 0.99 * previous ? 0 : idle + 1;
+    idle = r.norm < stagnationRatio * previous ? 0 : idle + 1;
     previous = Math.min(previous, r.norm);
   }
 }

@@ -1,4 +1,4 @@
-import { type Arena, guarded, lender } from '../wasm/arena.js';
+import { type Arena, guarded, arenaPool } from '../wasm/arena.js';
 import { binary } from './binary.generated.js';
 import type { SparseMatrix } from './matrix.js';
 
@@ -32,7 +32,7 @@ interface Helpers {
 export type SparseArena = Arena<KernelName> & { readonly kernels: Helpers };
 
 /** Runs an action with an empty arena of the sparse kernels. */
-export const withSparseArena = /* @__PURE__ */ lender(binary) as <T>(
+export const withSparseArena = /* @__PURE__ */ arenaPool(binary) as <T>(
   action: (arena: SparseArena) => T,
 ) => T;
 
@@ -61,7 +61,12 @@ const residentBytes = 2 ** 21;
 const residents = new WeakMap<object, { arena: SparseArena; floor: number; loaded: unknown }>();
 
 /** Leaves `arena` to `owner`, if what lies below `floor` is large and a fair part of it. */
-export function settle(owner: object, arena: SparseArena, floor: number, loaded: unknown): void {
+export function makeResident(
+  owner: object,
+  arena: SparseArena,
+  floor: number,
+  loaded: unknown,
+): void {
   if (floor >>> 0 < Math.max(residentBytes, arena.doubles.byteLength / 8)) return;
   arena.occupied = true;
   residents.set(owner, { arena, floor, loaded });
@@ -80,7 +85,7 @@ export function withLoaded<Loaded, T>(
   }
   return withSparseArena((arena) => {
     const loaded = load(arena);
-    settle(owner, arena, arena.kernels.mark(), loaded);
+    makeResident(owner, arena, arena.kernels.mark(), loaded);
     return action(arena, loaded);
   });
 }

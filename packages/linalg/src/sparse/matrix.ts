@@ -118,11 +118,11 @@ export function locate({ rowStarts, columns }: Pattern, i: number, j: number): n
 }
 
 /** Matrices whose pattern has been read once, so that a product in a loop does not pay again. */
-const sound = new WeakSet<SparseMatrix>();
+const validated = new WeakSet<SparseMatrix>();
 
 /** Refuses a malformed sparse matrix. Reads no values. */
 export function checkSparse(place: string, a: SparseMatrix): void {
-  if (sound.has(a)) return;
+  if (validated.has(a)) return;
   if (!isSparse(a))
     throw invalid(place, 'a sparse matrix { shape, rowStarts, columns, values }', a);
   checkSparseShape(`${place}.shape`, a.shape);
@@ -147,7 +147,7 @@ export function checkSparse(place: string, a: SparseMatrix): void {
       throw invalid(`${place}, row ${i}`, `rising columns from 0 to ${n - 1}`, columns[p]);
     }
   }
-  sound.add(a);
+  validated.add(a);
 }
 
 /** Refuses anything but a square sparse matrix of finite numbers. */

@@ -1,4 +1,4 @@
-import { lender } from '../wasm/arena.js';
+import { arenaPool } from '../wasm/arena.js';
 import { binary } from './binary.generated.js';
 
 /** The exports of assembly/transport/index.ts. */
@@ -12,4 +12,4 @@ export type Name =
   | 'tameRows'
   | 'uniformPoints';
 
-export const withTransportArena = /* @__PURE__ */ lender<Name>(binary);
+export const withTransportArena = /* @__PURE__ */ arenaPool<Name>(binary);

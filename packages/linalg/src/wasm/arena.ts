@@ -114,7 +114,7 @@ export function guarded<T>(action: () => T): T {
 }
 
 /** Lends empty arenas of an embedded module. A nested call gets an arena of its own. */
-export function lender<Name extends string>(
+export function arenaPool<Name extends string>(
   base64: string,
 ): <T>(action: (arena: Arena<Name>) => T) => T {
   let compiled: WebAssembly.Module | undefined;
@@ -133,4 +133,4 @@ export function lender<Name extends string>(
 }
 
 /** Runs an action with an empty arena of the dense kernels. */
-export const withArena = /* @__PURE__ */ lender<KernelName>(binary);
+export const withArena = /* @__PURE__ */ arenaPool<KernelName>(binary);

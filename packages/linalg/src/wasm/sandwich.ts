@@ -8,7 +8,7 @@ import { type Arena, withArena } from './arena.js';
 import { wasmBackend } from './backend.js';
 
 /** An operator's core A[α, i, j, β] as the matrix (i β) × (α j). */
-export interface Filling<D extends DType = DType> {
+export interface UnfoldedCore<D extends DType = DType> {
   readonly matrix: NdArray<D> | SparseMatrix<D>;
   /** The number of values of i. */
   readonly rows: number;
@@ -25,7 +25,7 @@ const [plain, transpose] = [0, 1];
 /** Multiplies each of `count` matrices of c columns, from one address to another. */
 type Step = (count: number, c: number, from: number, to: number) => void;
 
-function load(arena: Arena, { matrix }: Filling): Step {
+function load(arena: Arena, { matrix }: UnfoldedCore): Step {
   const [{ kernels }, [m, k], complex] = [arena, matrix.shape, widthOf(matrix) === 2];
   if (isSparse(matrix)) {
     const parts = [matrix.rowStarts, matrix.columns, matrix.values].map((list) => arena.load(list));
@@ -42,18 +42,18 @@ function load(arena: Arena, { matrix }: Filling): Step {
 function contract<D extends DType>(
   L: NdArray<D>,
   X: NdArray<D> | undefined,
-  fillings: readonly Filling<D>[],
+  cores: readonly UnfoldedCore<D>[],
   R: NdArray<D> | undefined,
 ): NdArray<D> {
   const [[y, given], w] = [L.shape, widthOf(L)];
   const [depth, breadth] = X?.shape ?? [1, 1];
-  // What one row of L has become before each filling: so many matrices, of this total length.
+  // What one row of L has become before each core: so many matrices, of this total length.
   const [counts, lengths] = [[1], [(given / depth) * breadth]];
-  fillings.forEach(({ matrix, rows }, t) => {
+  cores.forEach(({ matrix, rows }, t) => {
     counts.push(counts[t] * rows);
     lengths.push((lengths[t] / matrix.shape[1]) * matrix.shape[0]);
   });
-  const last = lengths[fillings.length];
+  const last = lengths[cores.length];
   const [z, inner] = R?.shape ?? [1, 1];
   const outer = (last / inner) * z;
   const longest = Math.max(outer, ...lengths) * w;
@@ -65,7 +65,7 @@ function contract<D extends DType>(
   return withArena((arena) => {
     const { product } = arena.kernels;
     const [x, r] = [X, R].map((factor) => (factor ? arena.load(factor.data) : 0));
-    const steps = fillings.map((filling) => load(arena, filling));
+    const steps = cores.map((core) => load(arena, core));
     const l = arena.reserve(chunk * given * w);
     let [from, to] = [arena.reserve(chunk * longest), arena.reserve(chunk * longest)];
     const result = allocate([y, outer], dtypeOf(L));
@@ -75,7 +75,7 @@ function contract<D extends DType>(
       const [m, n] = [(rows * given) / depth, breadth];
       if (X) product(w === 2, m, n, depth, 1, l, depth, plain, x, n, plain, from, n, false);
       steps.forEach((step, t) => {
-        step(rows * counts[t], lengths[t] / counts[t] / fillings[t].matrix.shape[1], from, to);
+        step(rows * counts[t], lengths[t] / counts[t] / cores[t].matrix.shape[1], from, to);
         [from, to] = [to, from];
       });
       const height = (rows * last) / inner;
@@ -105,21 +105,21 @@ function contract<D extends DType>(
 
 /**
  * Σ L[y, α, x] X[x, j₁…jₘ, x′] A₁[α, i₁, j₁, ·] ⋯ Aₘ[·, iₘ, jₘ, β] R[z, β, x′], for any number m
- * of fillings. L and R are matrices of y and z rows, and all operands have one type.
+ * of cores. L and R are matrices of y and z rows, and all operands have one type.
  *
  * @returns The matrix y × (i₁…iₘ z), or y × (i₁…iₘ β x′) without R.
  */
 export function sandwich<D extends DType>(
   L: NdArray<D>,
   X: NdArray<D>,
-  fillings: readonly Filling<D>[],
+  cores: readonly UnfoldedCore<D>[],
   R?: NdArray<D>,
 ): NdArray<D> {
   const [[y], [x], outside] = [L.shape, X.shape, backend()];
   const unfolded = view(X, [x, -1]);
-  if (outside === wasmBackend || x < deep) return contract(L, unfolded, fillings, R);
+  if (outside === wasmBackend || x < deep) return contract(L, unfolded, cores, R);
   const first = outside.multiply(view(L, [-1, x]), unfolded, 'plain', 'plain');
-  const middle = contract(view(first, [y, -1]), undefined, fillings, undefined);
+  const middle = contract(view(first, [y, -1]), undefined, cores, undefined);
   if (!R) return middle;
   return view(outside.multiply(view(middle, [-1, R.shape[1]]), R, 'plain', 'transpose'), [y, -1]);
 }

@@ -22,6 +22,9 @@ import { frobeniusCondition, oneNormCondition } from './normwise.js';
 import type { Confidence, SamplingOptions } from './sampling.js';
 import { linearStructure } from './structures/linear.js';
 
+/** Steps of iterative refinement. In one precision, more gain nothing. */
+const refinementSteps = 2;
+
 /** A system to judge. Without `b`, only its matrix is. */
 export interface DiagnosedSystem {
   /** Square, dense or sparse. */
@@ -89,7 +92,7 @@ function classify(A: sparse.SparseMatrix): {
 const digitsOf = (error: number, size: number): number =>
   error === 0 ? 15 : Math.max(0, Math.min(15, Math.floor(Math.log10(size / error))));
 
-function judge(
+function assessSolution(
   A: sparse.SparseMatrix,
   solver: sparse.Factorization,
   given: NdArray,
@@ -99,7 +102,7 @@ function judge(
   const b = promote(given, commonType(A, given, own ?? {}));
   const residual = (x: NdArray): NdArray => addScaled(b, -1, sparse.multiply(A, x));
   let refined: NdArray = sparse.solve(solver, b);
-  for (let step = 0; step < 2; step++)
+  for (let step = 0; step < refinementSteps; step++)
     refined = addScaled(refined, 1, sparse.solve(solver, residual(refined)));
   const x = own ? promote(own, commonType(b)) : refined;
 
@@ -177,7 +180,7 @@ export function diagnose(
     oneNorm: oneNorm.condition,
     samples: frobenius.samples,
     confidence: frobenius.confidence,
-    ...(b && { solution: judge(matrix, solver, b, x, sampling) }),
+    ...(b && { solution: assessSolution(matrix, solver, b, x, sampling) }),
     warnings: [...new Set([...frobenius.warnings, ...oneNorm.warnings])],
   };
 }

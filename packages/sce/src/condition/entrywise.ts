@@ -110,7 +110,7 @@ export function estimateChanges(
   const { perturbations, exactRhs, ...sampling } = options;
   const { x, solver, units, forcing } = linearize(system, { perturbations, exactRhs });
   const f = { dimensions: units.length, derivative: (z: Float64Array) => solver.solve(forcing(z)) };
-  return { ...functionCondition(f, sampling), ...solver.doubts, x };
+  return { ...functionCondition(f, sampling), ...solver.caveats, x };
 }
 
 /**

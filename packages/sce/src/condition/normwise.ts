@@ -24,6 +24,9 @@ import {
 import { type AnySolver, CheckedSolver, directSolver } from './inverses/inverse.js';
 import { drawSample, type Sampled, type SamplingOptions, samplingOptions } from './sampling.js';
 
+/** Hager's iteration mostly ends after two or three steps, so this only bounds the cost. */
+const mostIterations = 5;
+
 /** A matrix, which is factored once; a matrix with a solver; or a solver with just a size and a norm. */
 export type NormwiseProblem =
   | Matrix
@@ -72,13 +75,13 @@ function prepare(
 }
 
 function conclude(norm: number, inverseNorm: number, solver: CheckedSolver): NormwiseCondition {
-  const [condition, doubts] = [norm * inverseNorm, solver.doubts];
+  const [condition, caveats] = [norm * inverseNorm, solver.caveats];
   if (condition * Number.EPSILON >= 1) {
-    doubts.warnings.push(
+    caveats.warnings.push(
       'the condition number is past 1/ε: unless the matrix is only badly scaled, it is singular to working precision',
     );
   }
-  return { condition, inverseNorm, ...doubts };
+  return { condition, inverseNorm, ...caveats };
 }
 
 /** Cuts `count` columns into the runs that are solved for at once. */
@@ -171,19 +174,20 @@ export function oneNormCondition(
   X.data.forEach((_, at) => (X.data[at] = (at % t === 0 || random.uniform() < 0.5 ? 1 : -1) / n));
   const visited = new Set<number>();
   let best = 0;
-  for (let turn = 0; ; turn++) {
+  for (let iteration = 0; ; iteration++) {
     const Y = solve(X);
     const estimate = largestColumnSum(Y);
-    if (turn > 1 && estimate <= best) break;
+    if (iteration > 1 && estimate <= best) break;
     best = Math.max(best, estimate);
-    if (turn === 5) break;
+    if (iteration === mostIterations) break;
 
     // 2. The subgradients bound every column's norm from below; move to the most promising.
-    const [Z, promise] = [solver.solveColumns(signsOf(Y), true), new Float64Array(n)];
+    const [Z, lowerBounds] = [solver.solveColumns(signsOf(Y), true), new Float64Array(n)];
     magnitudes(Z).forEach(
-      (size, at) => (promise[Math.floor(at / t)] = Math.max(promise[Math.floor(at / t)], size)),
+      (size, at) =>
+        (lowerBounds[Math.floor(at / t)] = Math.max(lowerBounds[Math.floor(at / t)], size)),
     );
-    const ranked = range(0, n).sort((i, j) => promise[j] - promise[i]);
+    const ranked = range(0, n).sort((i, j) => lowerBounds[j] - lowerBounds[i]);
     if (ranked.slice(0, t).every((j) => visited.has(j))) break;
     const next = ranked
       .slice(0, visited.size + t)

@@ -25,6 +25,12 @@ import {
   type SylvesterEquation,
 } from './equation.js';
 
+/** A residual with more than this share outside the range of H cannot be explained by any change. */
+const rangeTolerance = 1e-8;
+
+/** A block's share of the length is kept above this, so that its weight stays finite. */
+const leastShare = 1e-8;
+
 /** Options of {@link backwardError}. The default `tolerance`, on η itself, is 1e-3. */
 export interface BackwardErrorOptions extends Pick<Controls, (typeof iterationControls)[number]> {
   /** Which coefficients change beside C. With both, second-order terms are dropped. @defaultValue 'both' */
@@ -85,7 +91,7 @@ function solveNormalEquations(
     Math.hypot(left.values[Math.floor(at / m)], right.values[at % m], gamma),
   );
   const unreachable = norm2(rotated.data.filter((_, at) => sigmas[at] <= noise));
-  if (unreachable > 1e-8 * norm2(R.data)) return undefined;
+  if (unreachable > rangeTolerance * norm2(R.data)) return undefined;
   const over = (data: Float64Array): Float64Array =>
     data.map((value, at) => (sigmas[at] > noise ? value / sigmas[at] : 0));
   const z = over(rotated.data);
@@ -155,7 +161,7 @@ function tallBackwardError(equation: Equation, Y: RealArray, run: Run): Backward
       lowerBound = Math.min(best.eta, Math.max(lowerBound, solved.norm * (solved.norm / total)));
     run.record({ error: best.eta > 0 ? 1 - lowerBound / best.eta : 0 });
     status = lowerBound >= (1 - run.tolerance) * best.eta ? 'converged' : run.exhaustion();
-    gains = lengths.map((length) => 1 / Math.sqrt(Math.max(length / total, 1e-8)));
+    gains = lengths.map((length) => 1 / Math.sqrt(Math.max(length / total, leastShare)));
   }
   if (status === 'infeasible') run.warn('no change of the data that may change makes Y exact');
 

@@ -7,7 +7,7 @@ import { arraySpace, refine, solverOf } from '@ranktrain/linalg/internal';
 export type MatrixMap = (X: RealArray) => RealArray;
 
 /** The error of Y, given ‖R‖_F. With `rough`, a lower bound will do if it exceeds the tolerance. */
-export type Test = (Y: () => RealArray, residualNorm: number, rough?: boolean) => number;
+export type StoppingTest = (Y: () => RealArray, residualNorm: number, rough?: boolean) => number;
 
 /** The first of the methods that has not yet broken down. */
 function withFallback(methods: readonly string[]): Solver {
@@ -26,7 +26,7 @@ export function iterate(
   precondition: MatrixMap,
   C: RealArray,
   methods: readonly string[],
-  test: Test,
+  test: StoppingTest,
   run: Run,
 ): { solution: RealArray; status: Status; error: number } {
   const system = { space: arraySpace<'float64'>(), apply, precondition, b: C, errorOf: test };
@@ -34,7 +34,7 @@ export function iterate(
 }
 
 /** ‖R‖_F/‖C‖_F. */
-export function residualTest(C: RealArray): Test {
+export function residualTest(C: RealArray): StoppingTest {
   const size = norm2(C.data);
   return (_, residualNorm) => (residualNorm === 0 ? 0 : residualNorm / size);
 }

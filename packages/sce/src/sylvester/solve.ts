@@ -27,8 +27,20 @@ import {
   operatorOf,
   type SylvesterEquation,
 } from './equation.js';
-import { iterate, type MatrixMap, residualTest, type Test } from './iteration.js';
+import { iterate, type MatrixMap, residualTest, type StoppingTest } from './iteration.js';
 import { diagonalOnly } from './norms.js';
+
+/** Up to this many unknowns, `'auto'` forms P, which then takes 18 MB. */
+const autoUnknowns = 1500;
+
+/** The most for `'direct'`, at which P takes 512 MB. */
+const directUnknowns = 8000;
+
+/** Past this order, two Schur forms cost more than the iterations that they save. */
+const largestSchurOrder = 1000;
+
+/** Elimination is stable, so only a nearly singular P leaves a larger residual. */
+const singularResidual = 1e-3;
 
 /** How to solve with P. */
 export interface MethodOptions {
@@ -54,9 +66,6 @@ export interface SylvesterSolution extends Outcome {
   /** The iterate of least error. */
   readonly solution: RealArray;
 }
-
-/** The most unknowns for which `'auto'` forms P, and the most for which `'direct'` does. */
-const [autoUnknowns, directUnknowns] = [1500, 8000];
 
 /** Whether P is to be formed. */
 export function isDirect({ n, m }: Equation, { method = 'auto' }: MethodOptions): boolean {
@@ -86,7 +95,12 @@ export function defaultPreconditioner({ A, B, n, m }: Equation, run: Run): Matri
   const isIdentity = (a: Equation['A'][0]): boolean =>
     diagonalOnly(a)?.every((value) => value === 1) ?? false;
   try {
-    if (A.length === 2 && Math.max(n, m) <= 1000 && isIdentity(A[1]) && isIdentity(B[0])) {
+    if (
+      A.length === 2 &&
+      Math.max(n, m) <= largestSchurOrder &&
+      isIdentity(A[1]) &&
+      isIdentity(B[0])
+    ) {
       const [left, right] = [A[0], B[1]].map((a) => schur(asDense(a)));
       solveSylvester(left, right, allocate([n, m]));
       return (R) => solveSylvester(left, right, R);
@@ -114,7 +128,7 @@ export function methodsFor(equation: Equation, { method = 'auto' }: MethodOption
   return method !== 'auto' ? [method] : symmetric ? ['cg', 'gmres'] : ['gmres'];
 }
 
-function backwardErrorTest(equation: Equation, run: Run): Test {
+function backwardErrorTest(equation: Equation, run: Run): StoppingTest {
   const floor = galerkinFloor(equation, (message) => run.warn(message));
   return (current, residualNorm, rough) => {
     const Y = current();
@@ -124,7 +138,7 @@ function backwardErrorTest(equation: Equation, run: Run): Test {
   };
 }
 
-function solveDirectly(equation: Equation, test: Test, run: Run): SylvesterSolution {
+function solveDirectly(equation: Equation, test: StoppingTest, run: Run): SylvesterSolution {
   const { C } = equation;
   let solution = scaled(C, 0);
   try {
@@ -134,11 +148,10 @@ function solveDirectly(equation: Equation, test: Test, run: Run): SylvesterSolut
   }
   const error = test(() => solution, norm2(addScaled(C, -1, operatorOf(equation)(solution)).data));
   run.record({ error });
-  // Elimination is stable, so only ill conditioning leaves a large residual.
   return {
     solution,
     ...run.finish(
-      error <= run.tolerance ? 'converged' : error > 1e-3 ? 'singular' : 'stalled',
+      error <= run.tolerance ? 'converged' : error > singularResidual ? 'singular' : 'stalled',
       error,
     ),
   };

@@ -23,6 +23,24 @@ import { withScale } from '../format/scale.js';
 import { assemble } from '../format/train.js';
 import { type RoundOptions, type TrainResult, Truncation } from './truncation.js';
 
+/** The split leaves rows at least this long, so that the kernel runs at speed. */
+const leastRowLength = 512;
+
+/** The basis of longer rows would not fit in the cache. */
+const mostRowLength = 8192;
+
+/** With fewer rows, finding the basis costs as much as the SVDs that it spares. */
+const leastRows = 256;
+
+/** The pass costs in proportion to the rank, and past this gives way to the SVDs. */
+const mostSpanRank = 40;
+
+/** The split gets one of this many parts of the tolerance, so that it hardly raises the ranks. */
+const spanToleranceParts = 16;
+
+/** Below this, rounding error would keep the split from its tolerance. */
+const tightestSpan = 1e-14;
+
 /** Numbers in one block of a long unfolding: few enough for the cache. */
 const blockLength = 2 ** 16;
 
@@ -94,20 +112,20 @@ function splitOff<D extends DType>(
  * A large real array of low rank, factored at one inner bond in a single pass. The SVDs then see only
  * the factors. Rows of about a thousand entries keep the basis in the cache.
  */
-function halved<D extends DType>(
+function splitByRowSpan<D extends DType>(
   a: NdArray<D>,
   tolerance: number,
 ): { modes: number; coordinates: NdArray<D>; basis: NdArray<D>; error: number } | undefined {
-  const modes = a.shape.findLastIndex((_, k) => sizeOf(a.shape.slice(k)) >= 512);
+  const modes = a.shape.findLastIndex((_, k) => sizeOf(a.shape.slice(k)) >= leastRowLength);
   const columns = sizeOf(a.shape.slice(modes));
   if (
     widthOf(a) === 2 ||
-    tolerance < 1e-14 ||
-    columns > 8192 ||
-    a.data.length < 256 * Math.max(512, columns)
+    tolerance < tightestSpan ||
+    columns > mostRowLength ||
+    a.data.length < leastRows * Math.max(leastRowLength, columns)
   )
     return undefined;
-  const span = rowSpan(view(a as RealArray, [-1, columns]), tolerance, 40);
+  const span = rowSpan(view(a as RealArray, [-1, columns]), tolerance, mostSpanRank);
   return span && { modes, ...(span as typeof span & Record<'coordinates' | 'basis', NdArray<D>>) };
 }
 
@@ -129,10 +147,10 @@ export function fromDense<D extends DType = 'float64'>(
   const d = shape.length;
   const truncation = new Truncation(options, d);
   const cores: NdArray<D>[] = [];
-  const halves = halved(a, truncation.tolerance / 16);
+  const halves = splitByRowSpan(a, truncation.tolerance / spanToleranceParts);
   if (halves) {
     const { modes, coordinates, basis, error } = halves;
-    truncation.charge(error);
+    truncation.addPriorError(error);
     const left = splitOff(view(coordinates, [1, -1]), shape, modes, cores, truncation);
     const rest = splitOff(times(left, basis), shape, d - 1, cores, truncation);
     return truncation.finish(assemble([...cores, view(rest, [-1, shape[d - 1], 1])]));

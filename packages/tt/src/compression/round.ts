@@ -27,15 +27,17 @@ export function truncateLeftward<D extends DType>(
 ): TensorTrain<D> {
   const G = [...x.cores];
   // Bonds that lose nothing come in runs, and for them LQ is enough.
-  let spared = false;
+  let keptRank = false;
   for (let k = G.length - 1; k > 0; k--) {
     const M = rightUnfolding(G[k]);
-    let factors = spared ? (backend().lq(M, { orthogonal: true, deflate: false }) as Lq<D>) : null;
-    if (!factors || !truncation.spares(k - 1, M.shape[0], leastValueBound(factors.L))) {
+    let factors = keptRank
+      ? (backend().lq(M, { orthogonal: true, deflate: false }) as Lq<D>)
+      : null;
+    if (!factors || !truncation.keepsRank(k - 1, M.shape[0], leastValueBound(factors.L))) {
       const keep = (values: Float64Array): number => truncation.keep(k - 1, values);
       const { U, values, Vh } = backend().svd(M, { left: true, right: true, keep }) as Svd<D>;
       factors = { L: scaleAxis(U, 1, values), Q: Vh };
-      spared = truncation.spares(k - 1, M.shape[0], (values.at(M.shape[0] - 1) ?? 0) / margin);
+      keptRank = truncation.keepsRank(k - 1, M.shape[0], (values.at(M.shape[0] - 1) ?? 0) / margin);
     }
     G[k] = view(factors.Q, G[k].shape.with(0, -1));
     G[k - 1] = absorbRight(G[k - 1], factors.L);

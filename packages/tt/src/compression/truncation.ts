@@ -26,13 +26,13 @@ export function rankWithin(values: Float64Array, allowance: number): number {
   return rank;
 }
 
-/** The ledger of one truncating sweep: each bond may discard ε‖x‖/√(d − 1). */
+/** The error budget of one truncating sweep: each bond may discard ε‖x‖/√(d − 1). */
 export class Truncation {
   readonly tolerance: number;
   private readonly caps: readonly number[];
   private norm: number | undefined;
   private discarded = 0;
-  private charged = 0;
+  private priorError = 0;
 
   constructor(options: RoundOptions, modes: number) {
     checkOptions(options, ['tolerance', 'maxRank']);
@@ -48,17 +48,17 @@ export class Truncation {
 
   private get allowance(): number {
     return (
-      ((this.tolerance - this.charged) * (this.norm ?? Infinity)) / Math.sqrt(this.caps.length)
+      ((this.tolerance - this.priorError) * (this.norm ?? Infinity)) / Math.sqrt(this.caps.length)
     );
   }
 
   /** Counts a relative error that was made before the sweep. */
-  charge(error: number): void {
-    this.charged += error;
+  addPriorError(error: number): void {
+    this.priorError += error;
   }
 
   /** Whether a bond is sure to keep its rank, if no singular value is below `least`. */
-  spares(bond: number, rank: number, least: number): boolean {
+  keepsRank(bond: number, rank: number, least: number): boolean {
     return rank <= this.caps[bond] && least > this.allowance;
   }
 
@@ -73,8 +73,8 @@ export class Truncation {
   /** The outcome of the sweep that gave `train`. */
   finish<D extends DType>(train: TensorTrain<D>): TrainResult<D> {
     const unreachable = this.tolerance > 0 && this.tolerance < Number.EPSILON;
-    const error = Math.max(this.discarded + this.charged, unreachable ? Number.EPSILON : 0);
-    const capped = this.discarded + this.charged > this.tolerance * (1 + 1e-14);
+    const error = Math.max(this.discarded + this.priorError, unreachable ? Number.EPSILON : 0);
+    const capped = this.discarded + this.priorError > this.tolerance * (1 + 1e-14);
     const warning = capped
       ? `maxRank left an error of ${error.toPrecision(2)}; raise it to meet the tolerance.`
       : 'The tolerance is below the rounding error of double precision.';

@@ -13,6 +13,30 @@ import {
 import { sweepControls } from '../sweep/alternate.js';
 import { cpFromFactors, type CpTensor, unitColumns, weightedFactors } from './tensor.js';
 
+/** Sweeps at one rank end after so many, or at a smaller gain: a further term does more. */
+const whileGrowing = { sweeps: 60, gain: 2e-3 };
+
+/** The same where no term may be added, and sweeps are all that is left. */
+const atLastRank = { sweeps: 300, gain: 1e-5 };
+
+/** Past the tolerance, sweeps go on only while they gain this share. */
+const gainPastTolerance = 0.05;
+
+/** A term that leaves this share of the objective has brought next to nothing. */
+const stagnationRatio = 0.96;
+
+/** The first extrapolation, as a share of a sweep's change: the middle of its range. */
+const firstExtrapolation = 0.5;
+
+/** The least, from which it can still recover. */
+const leastExtrapolation = 0.1;
+
+/** It grows slowly after a success. */
+const extrapolationGrowth = 1.15;
+
+/** It shrinks faster after a failure, which wastes a measurement. */
+const extrapolationDecay = 1.5;
+
 /** One iteration is one sweep over the modes. By default `tolerance` is 1e-6, `maxRank` 32 and `maxIterations` 10,000. */
 export interface CpOptions extends Omit<Controls, 'maxEvaluations'> {
   /** A first guess, to which terms are added. @defaultValue one random term */
@@ -41,12 +65,6 @@ export interface Alternation {
   /** Factor k of a term to add. */
   readonly guess: (factors: RealArray[], k: number, random: Random) => RealArray;
 }
-
-/** When sweeps at one rank end: after so many, or once one gains less than this share. */
-const patience = {
-  growing: { sweeps: 60, gain: 2e-3 },
-  last: { sweeps: 300, gain: 1e-5 },
-};
 
 /** Terms in a row that may bring next to nothing. */
 const idleTerms = 4;
@@ -94,11 +112,11 @@ function sweep(problem: Alternation, given: RealArray[]): RealArray[] {
 
 type Iterate = Misfit & { readonly factors: RealArray[] };
 
-/** Sweeps at one rank. Each is followed by a leap along its change, which carries it across swamps. */
-function settle(problem: Alternation, start: RealArray[], run: Run): Iterate {
+/** Sweeps at one rank. Each is followed by an extrapolation along its change, which carries it across swamps. */
+function sweepAtFixedRank(problem: Alternation, start: RealArray[], run: Run): Iterate {
   const measured = (factors: RealArray[]): Iterate => ({ factors, ...problem.measure(factors) });
   const rank = start[0].shape[1];
-  let [current, leap] = [measured(start), 0.5];
+  let [current, extrapolation] = [measured(start), firstExtrapolation];
   let earlier: RealArray[] | undefined;
   for (let sweeps = 1; !run.exhaustion(); sweeps++) {
     const [before, swept] = [current, measured(sweep(problem, current.factors))];
@@ -106,20 +124,20 @@ function settle(problem: Alternation, start: RealArray[], run: Run): Iterate {
     if (earlier) {
       const from = earlier;
       const trial = measured(
-        swept.factors.map((U, k) => addScaled(U, leap, addScaled(U, -1, from[k]))),
+        swept.factors.map((U, k) => addScaled(U, extrapolation, addScaled(U, -1, from[k]))),
       );
-      const better = trial.objective < swept.objective;
-      [current, leap] = better
-        ? [trial, Math.min(1, 1.15 * leap)]
-        : [swept, Math.max(0.1, leap / 1.5)];
+      if (trial.objective < swept.objective) {
+        current = trial;
+        extrapolation = Math.min(1, extrapolationGrowth * extrapolation);
+      } else extrapolation = Math.max(leastExtrapolation, extrapolation / extrapolationDecay);
     }
     earlier = swept.factors;
     run.record({ error: current.error, rank });
     const met = current.error <= run.tolerance;
-    const limit = rank >= run.maxRank && !met ? patience.last : patience.growing;
+    const limit = rank >= run.maxRank && !met ? atLastRank : whileGrowing;
     const gain = 1 - Math.sqrt(current.objective / before.objective);
-    // Past the tolerance, sweeps go on only while they are cheap for what they gain.
-    if (sweeps >= limit.sweeps || (sweeps > 2 && !(gain > (met ? 0.05 : limit.gain)))) break;
+    if (sweeps >= limit.sweeps || (sweeps > 2 && !(gain > (met ? gainPastTolerance : limit.gain))))
+      break;
   }
   return current;
 }
@@ -133,18 +151,12 @@ export function growTerms(
 ): { cp: CpTensor; status: Status; error: number } {
   let best: Iterate | undefined;
   for (let [factors, idle] = [start, 0]; ;) {
-    const found = settle(problem, factors, run);
-    idle = best && !(found.objective < 0.96 * best.objective) ? idle + 1 : 0;
+    const found = sweepAtFixedRank(problem, factors, run);
+    idle = best && !(found.objective < stagnationRatio * best.objective) ? idle + 1 : 0;
     if (!best || found.objective < best.objective || found.error <= run.tolerance) best = found;
-    const status =
-      best.error <= run.tolerance
-        ? 'converged'
-        : (run.exhaustion() ??
-          (idle >= idleTerms
-            ? 'stalled'
-            : factors[0].shape[1] >= run.maxRank
-              ? 'max-rank'
-              : undefined));
+    let status = best.error <= run.tolerance ? 'converged' : run.exhaustion();
+    if (idle >= idleTerms) status ??= 'stalled';
+    if (factors[0].shape[1] >= run.maxRank) status ??= 'max-rank';
     if (status) return { cp: cpFromFactors(best.factors), status, error: best.error };
     const last = factors.length - 1;
     factors = found.factors.map((U, k) => {

@@ -14,16 +14,16 @@ import { type LocalTerm, operatorFromTerms } from '../operators/terms.js';
 import { trainOfFactors } from './tensor.js';
 
 /** The distinct matrices of one mode. */
-interface Alphabet {
+interface ModeMatrices {
   readonly size: number;
   /** For each term, the number of its matrix. */
-  readonly letters: number[];
+  readonly matrixOfTerm: number[];
   /** The matrices, one below the other. */
   readonly stacked: RealArray;
   /** AₗᵀAₘ for all pairs, as (l m) × (n n). */
   pairs?: RealArray;
   /** The factor U last seen, with ⟨AₗUᵢ, AₘUⱼ⟩ as (l m) × (i j). */
-  memory?: { factor: RealArray; gram: Float64Array };
+  cache?: { factor: RealArray; gram: Float64Array };
 }
 
 /** The most numbers in the products of one mode's matrices, or in its normal equations. */
@@ -44,7 +44,7 @@ function checkRoom(what: string, length: number): void {
 export class LeastSquaresForm {
   private readonly operator: RealOperator;
   private readonly coefficients: number[];
-  private readonly modes: Alphabet[];
+  private readonly modes: ModeMatrices[];
 
   constructor(shape: readonly number[], terms: readonly LocalTerm<'float64'>[]) {
     this.operator = operatorFromTerms(shape, terms);
@@ -60,7 +60,7 @@ export class LeastSquaresForm {
       );
       return {
         size: distinct.length,
-        letters: given.map((matrix) => distinct.indexOf(matrix)),
+        matrixOfTerm: given.map((matrix) => distinct.indexOf(matrix)),
         stacked: concatenate(matrices, 0),
       };
     });
@@ -83,15 +83,15 @@ export class LeastSquaresForm {
       ({ stacked, size }, m) =>
         times(sideBySide(times(stacked, factors[m]), size), G[m], 'transpose').data,
     );
-    const { size, letters, stacked } = this.modes[k];
+    const { size, matrixOfTerm, stacked } = this.modes[k];
     const weights = allocate([rank, size, count]);
     this.coefficients.forEach((c, a) => {
       for (let at = 0; at < rank * count; at++) {
         const product = this.modes.reduce(
-          (p, mode, m) => (m === k ? p : p * overlaps[m][mode.letters[a] * rank * count + at]),
+          (p, mode, m) => (m === k ? p : p * overlaps[m][mode.matrixOfTerm[a] * rank * count + at]),
           c,
         );
-        weights.data[(Math.floor(at / count) * size + letters[a]) * count + (at % count)] +=
+        weights.data[(Math.floor(at / count) * size + matrixOfTerm[a]) * count + (at % count)] +=
           product;
       }
     });
@@ -120,17 +120,17 @@ export class LeastSquaresForm {
     const { coefficients, modes } = this;
     const area = factors[0].shape[1] ** 2;
     const grams = modes.map((mode, m) => {
-      if (m !== k && mode.memory?.factor !== factors[m])
-        mode.memory = {
+      if (m !== k && mode.cache?.factor !== factors[m])
+        mode.cache = {
           factor: factors[m],
           gram: gramOf(times(mode.stacked, factors[m]), mode.size).data,
         };
-      return mode.memory?.gram as Float64Array;
+      return mode.cache?.gram as Float64Array;
     });
     const sums = allocate([k < 0 ? 1 : modes[k].size ** 2, area]);
     const product = new Float64Array(area);
-    const place = ({ size, letters }: Alphabet, a: number, b: number): number =>
-      (letters[a] * size + letters[b]) * area;
+    const place = ({ size, matrixOfTerm }: ModeMatrices, a: number, b: number): number =>
+      (matrixOfTerm[a] * size + matrixOfTerm[b]) * area;
     let magnitude = 0;
     for (let a = 0; a < coefficients.length; a++) {
       for (let b = 0; b < coefficients.length; b++) {

@@ -19,8 +19,8 @@ import { diagonalOf } from '../operators/algebra.js';
 import {
   hermitianPart,
   isHermitian,
-  tame,
-  type TamedOperator,
+  normalizeOperator,
+  type NormalizedOperator,
   typicalGain,
 } from '../operators/measures.js';
 import { checkSquareOperator, type TrainOperator } from '../operators/operator.js';
@@ -31,6 +31,15 @@ import { implicitStepper } from './implicit.js';
 import { march, type Schedule, type State, stateOf } from './march.js';
 import type { Stepper } from './stepper.js';
 import { tdvpStepper } from './tdvp.js';
+
+/** A problem is stiff if stability alone would ask more steps of TDVP than this. */
+const mostTdvpSteps = 1000;
+
+/** Two sites cost the square of the mode size, which past this outweighs their gain. */
+const largestTwoSiteMode = 8;
+
+/** A second integration aims this far below what the first one's growth of errors asks for. */
+const restartSafety = 0.3;
 
 /**
  * Options of {@link evolve}. One iteration is one step. By default `tolerance` is 1e-6,
@@ -89,14 +98,14 @@ function scheduleOf({ from = 0, to, step, minStep, times = [] }: EvolveOptions):
  * its backward substeps from blowing up. Short of that it is the cheaper method.
  */
 function isStiff(
-  { operator, exponent }: TamedOperator,
+  { operator, exponent }: NormalizedOperator,
   { from, stops, shortest }: Schedule,
 ): boolean {
   const H = hermitianPart(operator);
   const centre = mean(diagonalOf(H));
   const variance = typicalGain(H) ** 2 - (typeof centre === 'number' ? centre : centre.re) ** 2;
   const rate = timesPowerOfTwo(Math.sqrt(Math.max(0, variance) / operator.cores.length), exponent);
-  return rate * Math.max(shortest, Math.abs(stops[stops.length - 1] - from) / 1000) > 1;
+  return rate * Math.max(shortest, Math.abs(stops[stops.length - 1] - from) / mostTdvpSteps) > 1;
 }
 
 function stepperOf(
@@ -108,20 +117,20 @@ function stepperOf(
   const method = checkChoice('method', options.method ?? 'auto', ['auto', 'tdvp', 'implicit']);
   const sites = checkInteger(
     'sites',
-    options.sites ?? (A.rowShape.every((n) => n <= 8) ? 2 : 1),
+    options.sites ?? (A.rowShape.every((n) => n <= largestTwoSiteMode) ? 2 : 1),
     1,
     2,
   );
   const expansion = checkInteger('expansion', options.expansion ?? 2, 1, 8);
   const { solver, preconditioner } = options;
-  const tamed = tame(A);
-  const gain = typicalGain(tamed.operator);
-  const hermitian = isHermitian(tamed.operator, gain);
-  if (method === 'implicit' || (method === 'auto' && isStiff(tamed, schedule))) {
+  const normalized = normalizeOperator(A);
+  const gain = typicalGain(normalized.operator);
+  const hermitian = isHermitian(normalized.operator, gain);
+  if (method === 'implicit' || (method === 'auto' && isStiff(normalized, schedule))) {
     return implicitStepper(A, { hermitian, maxRank, seed, solver, preconditioner });
   }
-  const normal = hermitian || isHermitian(tamed.operator, gain, -1);
-  return tdvpStepper(tamed, { sites, expansion, normal, maxRank, seed });
+  const normal = hermitian || isHermitian(normalized.operator, gain, -1);
+  return tdvpStepper(normalized, { sites, expansion, normal, maxRank, seed });
 }
 
 /**
@@ -161,23 +170,23 @@ export function evolve<A extends DType, B extends DType>(
       : { train: given, error: 0 };
   const start = stateOf(fitted.train);
 
-  let marched = march(stepper, start, schedule, tolerance, run);
+  let trajectory = march(stepper, start, schedule, tolerance, run);
   // Only the end shows how far early errors have grown. If too far, start again with less of them.
-  if (!marched.stop && marched.committed <= tolerance && marched.error > tolerance) {
+  if (!trajectory.stop && trajectory.localErrorSum <= tolerance && trajectory.error > tolerance) {
     const again = march(
       stepper,
       start,
       schedule,
-      (0.3 * tolerance * marched.committed) / marched.error,
+      (restartSafety * tolerance * trajectory.localErrorSum) / trajectory.error,
       run,
     );
-    if (!again.stop && again.error < marched.error) marched = again;
+    if (!again.stop && again.error < trajectory.error) trajectory = again;
   }
 
-  const error = marched.error + fitted.error;
-  const capped = marched.capped || fitted.error > tolerance;
+  const error = trajectory.error + fitted.error;
+  const capped = trajectory.capped || fitted.error > tolerance;
   const status =
-    marched.stop ?? (error <= tolerance ? 'converged' : capped ? 'max-rank' : 'stalled');
+    trajectory.stop ?? (error <= tolerance ? 'converged' : capped ? 'max-rank' : 'stalled');
   if (status === 'stalled')
     run.warn(
       'The estimated error is above the tolerance, which the shortest step or rounding error put out of reach.',
@@ -187,9 +196,9 @@ export function evolve<A extends DType, B extends DType>(
       Promoted<A, B>
     >;
   return {
-    state: trainOf(marched.state),
-    time: marched.time,
-    states: marched.states.slice(0, schedule.stops.length - 1).map(trainOf),
+    state: trainOf(trajectory.state),
+    time: trajectory.time,
+    states: trajectory.states.slice(0, schedule.stops.length - 1).map(trainOf),
     ...run.finish(statusOf(status, run), error),
   };
 }

@@ -2,9 +2,9 @@ import type { NdArray } from '@ranktrain/core';
 import { norm2 } from '@ranktrain/core/internal';
 import { concatenate, times } from '@ranktrain/linalg/internal';
 import { leftUnfolding } from '../format/cores.js';
-import { columnBasis, enrich, moveOn, outsideOf } from '../sweep/split.js';
-import { onBasis, Sweep } from '../sweep/sweep.js';
-import { formed, opened } from '../unformed/unformed.js';
+import { columnBasis, enrich, shiftCentre, outsideOf } from '../sweep/split.js';
+import { galerkinProjection, Sweep } from '../sweep/sweep.js';
+import { asLazy, opened } from '../lazy/lazy-train.js';
 
 /** A state whose bases have grown. */
 export interface Expanded {
@@ -26,10 +26,10 @@ export function expandBases(
   allowance: number,
   maxRank: number,
 ): Expanded {
-  const [sweep, terms] = [new Sweep(x), directions.map(formed)];
-  const overlaps = sweep.follow(
+  const [sweep, terms] = [new Sweep(x), directions.map(asLazy)];
+  const overlaps = sweep.trackInterfaces(
     terms.map(({ open }) => open),
-    onBasis,
+    galerkinProjection,
   );
   let missed = 0;
   for (let k = 0; k < x.length - 1; k++) {
@@ -49,8 +49,8 @@ export function expandBases(
         Math.sqrt(Math.max(0, (all - tangent) * (all + tangent) - 8 * Number.EPSILON * all ** 2)),
       );
     }
-    moveOn(sweep, k, 1, U, M);
+    shiftCentre(sweep, k, 1, U, M);
   }
-  sweep.turn();
+  sweep.reverse();
   return { sweep: new Sweep(sweep.cores, true), missed };
 }

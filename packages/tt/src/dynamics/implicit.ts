@@ -13,16 +13,35 @@ import type { TrainOperator } from '../operators/operator.js';
 import { solveAlternating } from '../solvers/alternating.js';
 import type { LocalOptions } from '../solvers/local.js';
 import { type PreparedMatrix, prepareMatrix } from '../solvers/system.js';
-import { roundSum } from '../unformed/rounding.js';
+import { roundSum } from '../lazy/rounding.js';
 import type { Step, Stepper } from './stepper.js';
 
+/** The pole of W, as a share of the step. The coefficients grow like exp(1/2γ), so it cannot be much less. */
 const gamma = 1 / 6;
+
+/** Past this many terms, two shorter steps are cheaper. */
+const mostTerms = 14;
+
+/** A step of at most this many terms has enough to spare for one twice as long. */
+const easyTerms = 9;
+
+/** Unless the norm fell below this, since errors are relative to what is left. */
+const easyDecay = 0.6;
+
+/** Even the smallest term is solved to this, so that its norm can bound the rest. */
+const loosestSolve = 0.01;
+
+/** Passes in one solve, which starts warm; more mean that the step is too long. */
+const mostPasses = 30;
+
+/** A solve that leaves this relative residual has failed. */
+const failedSolve = 0.5;
+
+/** The final rounding gets one of this many parts of the budget; the solves and the tail get a quarter each. */
+const roundingParts = 20;
 
 /** A bound on the sums of the coefficients, by which a term's size bounds all that follow it. */
 const envelope = 10;
-
-/** Terms within which a step counts as easy, and the most that one may take. */
-const terms = { easy: 9, most: 14 };
 
 /** L₀(1/γ), L₁(1/γ), … */
 function laguerre(count: number): number[] {
@@ -51,7 +70,7 @@ export function implicitStepper(A: TrainOperator, settings: ImplicitSettings): S
       );
       prepared = { h, matrix: prepareMatrix([{ row: 0, column: 0, operator }], 1, x.dtype) };
     }
-    const accuracy = budget / (4 * envelope * terms.most);
+    const accuracy = budget / (4 * envelope * mostTerms);
     const failure = (timeError: number): Step => ({
       state: x,
       timeError,
@@ -61,15 +80,15 @@ export function implicitStepper(A: TrainOperator, settings: ImplicitSettings): S
     });
     const v: TensorTrain[] = [];
     let [u, left, tail, spaceError, capped] = [x, 1, Infinity, 0, false];
-    while (v.length < terms.most && tail > budget / 4) {
-      const tolerance = Math.min(0.01, accuracy / left);
-      const run = new Run({ seed }, { tolerance, maxRank, maxIterations: 30 });
+    while (v.length < mostTerms && tail > budget / 4) {
+      const tolerance = Math.min(loosestSolve, accuracy / left);
+      const run = new Run({ seed }, { tolerance, maxRank, maxIterations: mostPasses });
       const {
         solutions: [term],
         status,
         error,
       } = solveAlternating(prepared.matrix, [u], [u], 'amen', settings, run);
-      if (error > 0.5 && status !== 'max-rank') return failure(Infinity);
+      if (error > failedSolve && status !== 'max-rank') return failure(Infinity);
       v.push(term);
       const rest = round(subtract(u, term), { tolerance });
       spaceError += envelope * error * left;
@@ -79,13 +98,13 @@ export function implicitStepper(A: TrainOperator, settings: ImplicitSettings): S
       // W hides stiff components. That is right if they decay, but not if they oscillate.
       const before = tail;
       tail = Math.min(envelope * left, Math.max(envelope * norm(term), hermitian ? 0 : left));
-      // The terms fall ever more slowly, so this forecast is on the hopeful side.
-      const forecast = tail * (tail / before) ** (terms.most - v.length);
+      // The terms fall ever more slowly, so this forecast is optimistic.
+      const forecast = tail * (tail / before) ** (mostTerms - v.length);
       if (!last && v.length > 2 && forecast > budget + spaceError) return failure(forecast);
     }
     const sum = roundSum(v, {
       coefficients: laguerre(v.length),
-      tolerance: budget / 20,
+      tolerance: budget / roundingParts,
       maxRank,
       seed,
     });
@@ -95,7 +114,7 @@ export function implicitStepper(A: TrainOperator, settings: ImplicitSettings): S
       timeError: size > 0 ? tail / size : Infinity,
       spaceError: spaceError / size + sum.error,
       capped: capped || sum.status === 'max-rank',
-      easy: v.length <= terms.easy && size > 0.6,
+      easy: v.length <= easyTerms && size > easyDecay,
     };
   };
 }

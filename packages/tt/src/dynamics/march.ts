@@ -2,8 +2,23 @@ import type { Status } from '@ranktrain/core';
 import { norm2, type Run } from '@ranktrain/core/internal';
 import { scaled } from '@ranktrain/linalg/internal';
 import { assemble, maxRankOf, type TensorTrain } from '../format/train.js';
-import { unitCores } from '../unformed/operands.js';
+import { unitCores } from '../lazy/operands.js';
 import type { Stepper } from './stepper.js';
+
+/** The rounding error of a step, in units of ε√d. No budget is set below it. */
+const stepRoundingErrors = 200;
+
+/** Step k gets (K/2)/(k + K)² of the tolerance, for this K; those shares add up to under a half. */
+const earlySteps = 20;
+
+/** Lengths of time that differ by less than this share are equal but for rounding. */
+const timeSlack = 1e-9;
+
+/** A step that misses its budget by this factor is quartered, not halved. */
+const grossError = 1e3;
+
+/** The exponential of more would overflow. */
+const largestLogGrowth = 700;
 
 /** The train mantissa · 2^exponent · unit, where `unit` has norm 1, all of it in its first core. */
 export interface State {
@@ -37,13 +52,13 @@ export interface Schedule {
 }
 
 /** Where a march ended. */
-export interface Marched {
+export interface Trajectory {
   readonly time: number;
   readonly state: State;
   /** One for each stop reached. */
   readonly states: State[];
   /** The sum of the steps' errors. */
-  readonly committed: number;
+  readonly localErrorSum: number;
   /** The same, with each grown as the state outlasted it. */
   readonly error: number;
   readonly capped: boolean;
@@ -52,7 +67,7 @@ export interface Marched {
 }
 
 /** An accepted step. */
-interface Footprint {
+interface AcceptedStep {
   readonly time: number;
   readonly logNorm: number;
   readonly error: number;
@@ -62,14 +77,15 @@ interface Footprint {
  * The sum of the errors, if each has grown at the rate that the state has at the end. That is the
  * slowest decay seen, and an error may have followed it while the state was still falling faster.
  */
-function grownError(trail: readonly Footprint[]): number {
-  if (trail.length < 2) return 0;
-  const [before, end] = trail.slice(-2);
+function propagatedError(accepted: readonly AcceptedStep[]): number {
+  if (accepted.length < 2) return 0;
+  const [before, end] = accepted.slice(-2);
   const rate = (end.logNorm - before.logNorm) / (end.time - before.time);
-  const growth = ({ time, logNorm }: Footprint): number =>
+  const growth = ({ time, logNorm }: AcceptedStep): number =>
     logNorm + rate * (end.time - time) - end.logNorm;
-  return trail.reduce(
-    (sum, step) => sum + step.error * Math.exp(Math.max(0, Math.min(700, growth(step)))),
+  return accepted.reduce(
+    (sum, step) =>
+      sum + step.error * Math.exp(Math.max(0, Math.min(largestLogGrowth, growth(step)))),
     0,
   );
 }
@@ -81,19 +97,19 @@ export function march(
   { from, stops, longest, shortest }: Schedule,
   tolerance: number,
   run: Run,
-): Marched {
+): Trajectory {
   const span = Math.abs(stops[stops.length - 1] - from);
-  const noise = 200 * Number.EPSILON * Math.sqrt(start.unit.shape.length);
+  const noise = stepRoundingErrors * Number.EPSILON * Math.sqrt(start.unit.shape.length);
   const logOf = ({ mantissa, exponent }: State): number => Math.log(mantissa) + exponent * Math.LN2;
-  const trail: Footprint[] = [{ time: from, logNorm: logOf(start), error: 0 }];
+  const accepted: AcceptedStep[] = [{ time: from, logNorm: logOf(start), error: 0 }];
   const states: State[] = [];
-  let [state, time, length, committed, capped] = [start, from, longest, 0, false];
-  const finish = (stop?: Status): Marched => ({
+  let [state, time, length, localErrorSum, capped] = [start, from, longest, 0, false];
+  const finish = (stop?: Status): Trajectory => ({
     time,
     state,
     states,
-    committed,
-    error: grownError(trail),
+    localErrorSum,
+    error: propagatedError(accepted),
     capped,
     stop,
   });
@@ -103,28 +119,29 @@ export function march(
       const stop = run.exhaustion();
       if (stop) return finish(stop);
       // Equal steps up to the stop, so that none is a sliver.
-      const count = Math.max(1, Math.ceil(Math.abs(target - time) / length - 1e-9));
+      const count = Math.max(1, Math.ceil(Math.abs(target - time) / length - timeSlack));
       const h = (target - time) / count;
       // Half of the tolerance is shared by length. The rest goes to early steps, however short.
       const budget = Math.max(
         noise,
-        tolerance * (Math.abs(h) / (2 * span) + 10 / (trail.length + 20) ** 2),
+        tolerance *
+          (Math.abs(h) / (2 * span) + earlySteps / 2 / (accepted.length + earlySteps) ** 2),
       );
-      const last = Math.abs(h) <= shortest * (1 + 1e-9);
+      const last = Math.abs(h) <= shortest * (1 + timeSlack);
       const step = stepper(state.unit, h, budget, last);
       const fits =
         step.timeError <= Math.max(budget - step.spaceError, budget / 4, step.spaceError / 2);
       if (!fits && !last) {
-        length = Math.max(shortest, Math.abs(h) / (step.timeError > 1e3 * budget ? 4 : 2));
+        length = Math.max(shortest, Math.abs(h) / (step.timeError > grossError * budget ? 4 : 2));
         continue;
       }
       if (!(step.timeError < Infinity)) return finish('diverged');
 
       const error = step.timeError + step.spaceError;
       [state, time] = [stateOf(step.state, state), count === 1 ? target : time + h];
-      [committed, capped] = [committed + error, capped || step.capped];
-      trail.push({ time, logNorm: logOf(state), error });
-      run.record({ error: committed, rank: maxRankOf(state.unit) });
+      [localErrorSum, capped] = [localErrorSum + error, capped || step.capped];
+      accepted.push({ time, logNorm: logOf(state), error });
+      run.record({ error: localErrorSum, rank: maxRankOf(state.unit) });
       if (step.easy) length = Math.min(longest, Math.max(length, 2 * Math.abs(h)));
     }
     time = target;

@@ -7,17 +7,35 @@ import { round } from '../compression/round.js';
 import { rankWithin } from '../compression/truncation.js';
 import { absorbLeft, leftUnfolding } from '../format/cores.js';
 import { assemble, maxRankOf, type TensorTrain } from '../format/train.js';
-import type { TamedOperator } from '../operators/measures.js';
+import type { NormalizedOperator } from '../operators/measures.js';
 import { applyLocal } from '../sweep/local-operator.js';
 import { type AtSite, type Factor, operatorSites } from '../sweep/site.js';
 import { Sketch } from '../sweep/sketch.js';
 import { columnBasis, leadingVectors } from '../sweep/split.js';
-import { onBasis, productOpening } from '../sweep/sweep.js';
-import { compress } from '../unformed/compress.js';
-import { distance } from '../unformed/norms.js';
-import { operatorProduct } from '../unformed/unformed.js';
+import { galerkinProjection, productContraction } from '../sweep/sweep.js';
+import { compress } from '../lazy/compress.js';
+import { distance } from '../lazy/norms.js';
+import { operatorProduct } from '../lazy/lazy-train.js';
 import { expandBases } from './expansion.js';
 import type { Stepper } from './stepper.js';
+
+/** A Taylor term's norm only sets its tolerance, so a rough sketch serves. */
+const leastSketchSize = 8;
+
+/** No term can be compressed more finely than rounding error allows. */
+const tightestTerm = 1e-13;
+
+/** Even a tiny term keeps its main directions. */
+const loosestTerm = 0.1;
+
+/** A local exponential gets one of this many parts of its site's share, as more digits are cheap there. */
+const exponentialParts = 10;
+
+/** Each of two half steps truncates about four times, and a third of the budget is left for the error in time. */
+const truncationParts = 12;
+
+/** Twice the step makes 8 times the error at second order; this allows twice that. */
+const doublingGrowth = 16;
 
 /** How TDVP is to step. */
 export interface TdvpSettings {
@@ -38,7 +56,7 @@ interface Truncated {
 
 /** The terms (tA)ʲx / j! for j ≥ 1, each to about the absolute `accuracy`. */
 function taylorTerms(
-  { operator }: TamedOperator,
+  { operator }: NormalizedOperator,
   x: TensorTrain,
   t: number,
   accuracy: number,
@@ -51,9 +69,9 @@ function taylorTerms(
     const size = distance(
       z,
       undefined,
-      new Sketch(Math.max(8, z.shape.length), createRandom(seed, 'size')),
+      new Sketch(Math.max(leastSketchSize, z.shape.length), createRandom(seed, 'size')),
     );
-    const tolerance = Math.max(1e-13, Math.min(0.1, accuracy / size));
+    const tolerance = Math.max(tightestTerm, Math.min(loosestTerm, accuracy / size));
     const run = new Run({ seed }, { tolerance, maxRank: 2 * maxRank + 2 });
     last = compress({ z, exponent: 0 }, 'randomized', run, maxRankOf(last)).train;
     terms.push(last.cores);
@@ -69,7 +87,7 @@ function taylorTerms(
  * @see Haegeman et al. (2016), doi:10.1103/PhysRevB.94.165116.
  */
 function splittingStep(
-  A: TamedOperator,
+  A: NormalizedOperator,
   factors: AtSite<Factor>,
   x: TensorTrain,
   t: number,
@@ -80,7 +98,7 @@ function splittingStep(
   const [sites, share] = [Math.min(settings.sites, d), accuracy / Math.sqrt(d)];
   const directions = taylorTerms(A, x, t, accuracy * size, settings);
   const { sweep, missed } = expandBases(x.cores, directions, share * size, maxRank);
-  const interfaces = sweep.follow([productOpening(factors)], onBasis);
+  const interfaces = sweep.trackInterfaces([productContraction(factors)], galerkinProjection);
 
   let [lost, inexact] = [missed / size, 0];
   const flow = (v: NdArray, k: number, count: number, time: number): NdArray => {
@@ -90,7 +108,7 @@ function splittingStep(
       right: interfaces.right[k + count][0],
     };
     const map = { space: arraySpace(), apply: (u: NdArray) => applyLocal(B, u) };
-    const { state, error } = krylovExponential(map, v, time, share / 10, normal);
+    const { state, error } = krylovExponential(map, v, time, share / exponentialParts, normal);
     inexact = Math.hypot(inexact, Number.isFinite(norm2(state.data)) ? error : Infinity);
     return state;
   };
@@ -118,7 +136,7 @@ function splittingStep(
       if (!(inexact < Infinity)) return undefined;
       sweep.cores[k + 1] = sites === 2 ? back : absorbLeft(leftUnfolding(back), next);
     }
-    sweep.turn();
+    sweep.reverse();
     lost += discarded;
   }
   const { train, error } = round(assemble(sweep.train), { tolerance: accuracy, maxRank });
@@ -126,12 +144,12 @@ function splittingStep(
 }
 
 /** TDVP, whose error is estimated by comparing one step with two of half the length. */
-export function tdvpStepper(A: TamedOperator, settings: TdvpSettings): Stepper {
+export function tdvpStepper(A: NormalizedOperator, settings: TdvpSettings): Stepper {
   const factors = operatorSites(A.operator.cores);
   return (x, h, budget) => {
     const t = timesPowerOfTwo(h, A.exponent);
     const step = (from: TensorTrain, time: number): Truncated | undefined =>
-      splittingStep(A, factors, from, time, budget / 12, settings);
+      splittingStep(A, factors, from, time, budget / truncationParts, settings);
     const coarse = step(x, t);
     const middle = coarse && step(x, t / 2);
     const fine = middle && step(middle.state, t / 2);
@@ -141,6 +159,12 @@ export function tdvpStepper(A: TamedOperator, settings: TdvpSettings): Stepper {
     // Of the gap, truncation explains some; halving the step at least halves the rest.
     const timeError = Math.max(0, gap - spaceError - coarse.lost);
     const capped = maxRankOf(fine.state) >= settings.maxRank;
-    return { state: fine.state, timeError, spaceError, capped, easy: 16 * timeError < budget };
+    return {
+      state: fine.state,
+      timeError,
+      spaceError,
+      capped,
+      easy: doublingGrowth * timeError < budget,
+    };
   };
 }

@@ -21,7 +21,7 @@ import { round } from '../compression/round.js';
 import { randomTrain, rankOne, zeros } from '../format/constructors.js';
 import { assemble, promoteTrain, type TensorTrain } from '../format/train.js';
 import { diagonalOf } from '../operators/algebra.js';
-import { isHermitian, tame, typicalGain } from '../operators/measures.js';
+import { isHermitian, normalizeOperator, typicalGain } from '../operators/measures.js';
 import {
   checkOperand,
   checkSquareOperator,
@@ -33,15 +33,27 @@ import { extrema } from '../search/extrema.js';
 import {
   alternate,
   defaultMaxRank,
-  type Ending,
   statusOf,
   type SweepControls,
   sweepControls,
 } from '../sweep/alternate.js';
 import { componentsOf, joinComponents } from '../sweep/components.js';
 import { operatorSites } from '../sweep/site.js';
-import { residualNorm } from '../unformed/norms.js';
+import { residualNorm } from '../lazy/norms.js';
 import { EigenEquation } from './eigen-equation.js';
+import type { StopReason } from '../sweep/accuracy.js';
+
+/** The most pairs: ranks must reach the count, and local problems grow with its square. */
+const largestCount = 256;
+
+/** The rank of a random start, which is enough to overlap the low states and still cheap. */
+const startingRank = 8;
+
+/** The random part of a given start: above rounding error, but below any tolerance. */
+const perturbation = 1e-12;
+
+/** A fall of the eigenvalues within this many rounding errors shows no lower pair. */
+const noiseMargin = 100;
 
 /** Options of {@link lowestEigenpairs}. By default `tolerance` is 1e-7, `maxRank` 512 and `maxIterations` 100. */
 export interface EigenOptions extends SweepControls {
@@ -65,16 +77,14 @@ export interface Eigenpairs<D extends DType = DType> extends Outcome {
 interface Iterate {
   readonly trains: NdArray[][];
   readonly values: number[];
-  readonly unit: number;
+  readonly referenceNorm: number;
   readonly vanishing: boolean;
   readonly error: number;
   readonly exact: boolean;
 }
 
-const [largestCount, startingRank] = [256, 8];
-
 /**
- * Every unit vector is an eigenvector of a diagonal operator, so sweeps stop at the first local
+ * Every coordinate vector is an eigenvector of a diagonal operator, so sweeps stop at the first local
  * minimum. A beam search does far better, and its find is the guess for such an operator.
  */
 function guessIfDiagonal(A: TrainOperator): TensorTrain[] {
@@ -109,7 +119,7 @@ function firstGuess(
       ? normalize(promoteTrain(given[c], dtype)).cores
       : promoteTrain(zeros(shape), dtype).cores,
   );
-  const guess = add(assemble(joinComponents(trains)), scale(normalize(noise), 1e-12));
+  const guess = add(assemble(joinComponents(trains)), scale(normalize(noise), perturbation));
   return round(guess, { tolerance: 0, maxRank: run.maxRank }).train.cores;
 }
 
@@ -145,7 +155,7 @@ export function lowestEigenpairs<D extends DType>(
   start.forEach((x, c) => checkOperand(`start[${c}]`, x, A.columnShape, A.dtype));
   if (run.maxRank < count)
     throw invalid('maxRank', `at least count, which is ${count}`, run.maxRank);
-  const { operator, exponent } = tame(A);
+  const { operator, exponent } = normalizeOperator(A);
   const gain = typicalGain(operator);
   if (!isHermitian(operator, gain)) {
     throw new RanktrainError(
@@ -163,31 +173,38 @@ export function lowestEigenpairs<D extends DType>(
     createRandom(run.seed, 'eigen'),
   );
   const snapshot = (error: number, exact: boolean): Iterate => {
-    const { sweep, values, unit, vanishing } = equation;
-    return { ...componentsOf(sweep, count), values: [...values], unit, vanishing, error, exact };
+    const { sweep, values, referenceNorm, vanishing } = equation;
+    return {
+      ...componentsOf(sweep, count),
+      values: [...values],
+      referenceNorm,
+      vanishing,
+      error,
+      exact,
+    };
   };
   let last = snapshot(Infinity, false);
-  const passes = (scouting: boolean): Ending =>
+  const passes = (verifying: boolean): StopReason =>
     alternate(equation, scheme, run, {
-      insist: scouting,
-      offer(error, exact, swept) {
+      forcePass: verifying,
+      onIterate(error, exact, swept) {
         last = snapshot(error, exact);
-        equation.scouting = scouting && !swept;
+        equation.useGuardVectors = verifying && !swept;
       },
     });
   const total = (): number => last.values.reduce((sum, value) => sum + value);
 
-  let ending = passes(false);
-  for (
-    let before = Infinity;
-    ending === 'converged' &&
-    before - total() > count * run.tolerance * last.unit + 100 * equation.noise;
-  ) {
+  let reason = passes(false);
+  // Converged pairs need not be the lowest, so search again for as long as their sum falls.
+  let before = Infinity;
+  const hasFallen = (): boolean =>
+    before - total() > count * run.tolerance * last.referenceNorm + noiseMargin * equation.noise;
+  while (reason === 'converged' && hasFallen()) {
     before = total();
-    ending = passes(true);
+    reason = passes(true);
   }
 
-  const { trains, values, unit, vanishing, exact } = last;
+  const { trains, values, referenceNorm, vanishing, exact } = last;
   const residuals = (): number[] =>
     trains.map((x, c) => residualNorm(operator.cores, x, x.with(0, scaled(x[0], values[c]))));
   if (vanishing && gain > 0)
@@ -198,6 +215,9 @@ export function lowestEigenpairs<D extends DType>(
   return {
     values: order.map((c) => timesPowerOfTwo(values[c], exponent)),
     vectors: order.map((c) => assemble(trains[c]) as TensorTrain<D>),
-    ...run.finish(statusOf(ending, run), exact ? last.error : Math.hypot(...residuals()) / unit),
+    ...run.finish(
+      statusOf(reason, run),
+      exact ? last.error : Math.hypot(...residuals()) / referenceNorm,
+    ),
   };
 }

@@ -29,6 +29,42 @@ import { mirror } from '../format/cores.js';
 import { assemble, maxRankOf, type TensorTrain } from '../format/train.js';
 import type { SampledMode } from './samples.js';
 
+/** Sweeps at one rank. ALS that is slower than this gains more from a further rank. */
+const mostSweeps = 60;
+
+/** Sweeps of rank 1 are cheap, and go on while each cuts the misfit by this share. */
+const rankOneGain = 0.01;
+
+/** The same for a whole train. */
+const refitGain = 0.02;
+
+/** Sweeps end once the training error is this far below the tolerance, as held-out errors are larger. */
+const trainingMargin = 100;
+
+/** The first guess is nearly constant, as most functions have a mean. */
+const firstNoise = 0.01;
+
+/** A residual has little mean, so the guess for a correction is mostly random. */
+const correctionNoise = 0.5;
+
+/** Ranks in a row that may bring no gain: held-out errors do not fall at every one. */
+const patience = 4;
+
+/** An error above this share of the best is no gain. */
+const stagnationRatio = 0.95;
+
+/** Ranks are pruned at these powers of the error, coarsest first. */
+const pruningPowers = [0.25, 0.5, 1];
+
+/** Pruning by more than this would discard the fit itself. */
+const coarsestPruning = 0.1;
+
+/** A pruned train is taken if it cuts the error to this share, or meets the tolerance. */
+const pruningGain = 0.9;
+
+/** Held-out values that happen to be zero count as this share of the others, so that the error is finite. */
+const leastHeldOutScale = 1e-3;
+
 /** Options of a fit to samples. By default the tolerance is 1e-8, with at most 30 iterations. */
 export interface FitOptions extends Omit<Controls, 'maxEvaluations'> {
   /** The share of the samples that is held out to measure `error`. @defaultValue 0.1 */
@@ -44,13 +80,13 @@ export interface Observed<D extends DType> {
 }
 
 /** Weighted samples: each row of the model, times `roots`, should equal `targets`. */
-interface Part {
+interface SampleSet {
   readonly modes: SampledMode[];
   readonly roots: NdArray;
   readonly targets: NdArray;
 }
 
-const residual = ({ modes, roots, targets }: Part, x: TensorTrain): NdArray =>
+const residual = ({ modes, roots, targets }: SampleSet, x: TensorTrain): NdArray =>
   addScaled(
     targets,
     -1,
@@ -58,23 +94,28 @@ const residual = ({ modes, roots, targets }: Part, x: TensorTrain): NdArray =>
   );
 
 /** Sweeps back and forth until the misfit falls by less than `gain` in a sweep. */
-function descend(part: Part, start: TensorTrain, gain: number, run: Run): TensorTrain {
+function sweepAls(samples: SampleSet, start: TensorTrain, gain: number, run: Run): TensorTrain {
   const ones = promote(
-    { shape: [part.roots.shape[0], 1], data: new Float64Array(part.roots.shape[0]).fill(1) },
+    { shape: [samples.roots.shape[0], 1], data: new Float64Array(samples.roots.shape[0]).fill(1) },
     start.dtype,
   );
-  const d = part.modes.length;
-  let [G, modes] = [[...orthogonalize(start, 0).cores], part.modes];
+  const d = samples.modes.length;
+  let [G, modes] = [[...orthogonalize(start, 0).cores], samples.modes];
   let ahead = [ones];
   mirror(G)
     .slice(0, -1)
     .forEach((core, j) => ahead.push(modes[d - 1 - j].advance(ahead[j], core)));
 
-  for (let sweep = 0, misfit = Infinity; sweep < 60 && !run.interruption(); sweep++) {
+  for (let sweep = 0, misfit = Infinity; sweep < mostSweeps && !run.interruption(); sweep++) {
     for (let half = 0; half < 2; half++) {
       const behind = [ones];
       for (let k = 0; k < d; k++) {
-        G[k] = modes[k].fit(scaleRows(behind[k], part.roots), G[k], ahead[d - 1 - k], part.targets);
+        G[k] = modes[k].fit(
+          scaleRows(behind[k], samples.roots),
+          G[k],
+          ahead[d - 1 - k],
+          samples.targets,
+        );
         if (k === d - 1) break;
         moveCentreRight(G, k);
         behind.push(modes[k].advance(behind[k], G[k]));
@@ -82,8 +123,8 @@ function descend(part: Part, start: TensorTrain, gain: number, run: Run): Tensor
       [G, modes, ahead] = [mirror(G), modes.toReversed(), behind];
     }
     const previous = misfit;
-    misfit = norm2(residual(part, assemble(G)).data) / (norm2(part.targets.data) || 1);
-    if (misfit > (1 - gain) * previous || misfit < run.tolerance / 100) break;
+    misfit = norm2(residual(samples, assemble(G)).data) / (norm2(samples.targets.data) || 1);
+    if (misfit > (1 - gain) * previous || misfit < run.tolerance / trainingMargin) break;
   }
   return assemble(G);
 }
@@ -158,7 +199,7 @@ export function fitSamples<D extends DType>(
 
   const unit = norm2(values.data) / Math.sqrt(design.count) || 1;
   const cut = Math.min(order.length - 1, Math.max(3, Math.round(validation * order.length)));
-  const [held, training] = [order.slice(0, cut), order.slice(cut)].map((rows): Part => {
+  const [held, training] = [order.slice(0, cut), order.slice(cut)].map((rows): SampleSet => {
     const column = promote(
       { shape: [rows.length, 1], data: Float64Array.from(rows, (p) => roots[p]) },
       dtype,
@@ -172,9 +213,9 @@ export function fitSamples<D extends DType>(
   const size =
     Math.max(
       norm2(held.targets.data),
-      norm2(training.targets.data) * Math.sqrt(cut / (order.length - cut)) * 1e-3,
+      norm2(training.targets.data) * Math.sqrt(cut / (order.length - cut)) * leastHeldOutScale,
     ) || 1;
-  const judged = (train: TensorTrain): { train: TensorTrain; error: number } => ({
+  const validated = (train: TensorTrain): { train: TensorTrain; error: number } => ({
     train,
     error: norm2(residual(held, train).data) / size,
   });
@@ -193,47 +234,44 @@ export function fitSamples<D extends DType>(
       ),
     );
 
-  let current = judged(descend(training, guess(0.01), 0.01, run));
+  let current = validated(sweepAls(training, guess(firstNoise), rankOneGain, run));
   let best = current;
   let status: Status | undefined;
   for (;;) {
     if (current.error < best.error) best = current;
     run.record({ error: current.error, rank: maxRankOf(current.train) });
     const capped = maxRankOf(current.train) >= run.maxRank;
-    status =
-      best.error <= run.tolerance
-        ? 'converged'
-        : run.stagnant(capped ? 1 : 4, 0.95)
-          ? capped
-            ? 'max-rank'
-            : 'stalled'
-          : run.exhaustion();
+    if (best.error <= run.tolerance) status = 'converged';
+    else if (run.stagnant(capped ? 1 : patience, stagnationRatio))
+      status = capped ? 'max-rank' : 'stalled';
+    else status = run.exhaustion();
     if (status) break;
 
     // 1. Every rank grows by one, toward what is still unexplained.
-    const correction = descend(
+    const correction = sweepAls(
       { ...training, targets: residual(training, current.train) },
-      guess(0.5),
-      0.01,
+      guess(correctionNoise),
+      rankOneGain,
       run,
     );
     const grown = round(add(current.train, correction), {
       tolerance: 0,
       maxRank: run.maxRank,
     }).train;
-    current = judged(descend(training, grown, 0.02, run));
+    current = validated(sweepAls(training, grown, refitGain, run));
 
     // 2. Spare rank hides errors between the samples, so the hardest pruning that costs nothing is taken.
     let tried = current.train;
-    for (const power of [0.25, 0.5, 1]) {
+    for (const power of pruningPowers) {
       const pruned = round(current.train, {
-        tolerance: Math.min(0.1, current.error ** power),
+        tolerance: Math.min(coarsestPruning, current.error ** power),
       }).train;
       if ([tried, current.train].some(({ ranks }) => String(ranks) === String(pruned.ranks)))
         continue;
-      const rival = judged(descend(training, (tried = pruned), 0.02, run));
-      if (rival.error > Math.max(0.9 * current.error, run.tolerance)) continue;
-      current = rival;
+      tried = pruned;
+      const candidate = validated(sweepAls(training, pruned, refitGain, run));
+      if (candidate.error > Math.max(pruningGain * current.error, run.tolerance)) continue;
+      current = candidate;
       break;
     }
   }

@@ -13,6 +13,9 @@ import {
 import { hadamardCore } from '../algebra/arithmetic.js';
 import { leftUnfolding, rightUnfolding } from '../format/cores.js';
 
+/** Tikhonov's λ over a typical column norm: its square is just above rounding error. */
+const relativeDamping = 1e-7;
+
 /** One mode of m samples. An interface has a row for each sample: the product of its slices on one side. */
 export interface SampledMode {
   readonly size: number;
@@ -30,7 +33,7 @@ export function rowProducts(a: NdArray, b: NdArray): NdArray {
 /** Minimises ‖Ax − b‖² + λ²‖x − start‖², with λ just large enough to settle what A leaves open. */
 function dampedSolve(A: NdArray, b: NdArray, start: NdArray): NdArray {
   const n = A.shape[1];
-  const lambda = (1e-7 * norm2(A.data)) / Math.sqrt(n) || 1;
+  const lambda = (relativeDamping * norm2(A.data)) / Math.sqrt(n) || 1;
   const damping = scaled(concatenate([identity(n, dtypeOf(A)), view(start, [n, 1])], 1), lambda);
   const { R } = backend().qr(concatenate([concatenate([A, b], 1), damping], 0), {
     orthogonal: false,

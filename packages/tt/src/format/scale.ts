@@ -24,23 +24,23 @@ export interface ScaledColumns<D extends DType> {
   readonly exponents: Float64Array;
 }
 
-const isTame = (peak: number): boolean => peak > 1e-30 && peak < 1e30;
+const isInSafeRange = (peak: number): boolean => peak > 1e-30 && peak < 1e30;
 
 /** Whether each slice along `axis` is zero, or far from overflow and underflow. */
 export function isModerate(a: NdArray, axis: number): boolean {
-  return peaksAlong(a, axis).every((peak) => peak === 0 || isTame(peak));
+  return peaksAlong(a, axis).every((peak) => peak === 0 || isInSafeRange(peak));
 }
 
 /** Whether no column is near overflow or underflow. Its first or last entry mostly settles the latter. */
-function hasTameColumns(a: NdArray): boolean {
+function hasSafeColumns(a: NdArray): boolean {
   const { shape, data } = a;
   const width = widthOf(a);
   const length = shape[shape.length - 1] * width;
   for (let j = 0; j < length; j += width) {
-    if (!isTame(Math.abs(data[j]) + Math.abs(data[data.length - length + j])))
-      return peaksAlong(a, shape.length - 1).every(isTame);
+    if (!isInSafeRange(Math.abs(data[j]) + Math.abs(data[data.length - length + j])))
+      return peaksAlong(a, shape.length - 1).every(isInSafeRange);
   }
-  return isTame(norm2(data));
+  return isInSafeRange(norm2(data));
 }
 
 /** Columns within this many bits of the largest take its exponent, which spares the next core a copy. */
@@ -79,7 +79,7 @@ export function equilibrate<D extends DType>(
   incoming: Float64Array = new Float64Array(a.shape[0]),
 ): ScaledColumns<D> {
   const [s, w] = [a.shape[a.shape.length - 1], widthOf(a)];
-  if (incoming.every((e) => e === incoming[0]) && hasTameColumns(a)) {
+  if (incoming.every((e) => e === incoming[0]) && hasSafeColumns(a)) {
     return { array: a, exponents: new Float64Array(s).fill(incoming[0]) };
   }
   const array = copy(a);

@@ -33,6 +33,18 @@ import { absorbRight, leftUnfolding } from '../format/cores.js';
 import { assemble, checkTrain, maxRankOf, type RealTrain } from '../format/train.js';
 import { checkPoints } from './values.js';
 
+/** The step of the finite differences, relative to a law's spread. */
+const probeStep = 1e-4;
+
+/** The first guess is only linear, so finer detail in it would waste ranks. */
+const guessTolerance = 1e-3;
+
+/** The relative size of the noise in ranks that the guess leaves empty. */
+const guessNoise = 1e-3;
+
+/** Three sweeps that leave this share of the residual have stalled. */
+const stagnationRatio = 0.99;
+
 /** Vectors, such as fields on a mesh, at scattered values of independent variables. */
 export interface ReconstructionProblem {
   /** One for each variable. Uniform laws get Legendre polynomials, normal ones Hermite, others their own. */
@@ -91,7 +103,7 @@ export function probePoints(laws: readonly LawLike[]): Float64Array {
   const lines = basesOf(laws, 1);
   const centre = lines.map(({ law }) => gaussRule(law, 1).points[0]);
   const steps = lines.map(({ nodes }, k) =>
-    centre.with(k, centre[k] + 1e-4 * (nodes[1] - nodes[0])),
+    centre.with(k, centre[k] + probeStep * (nodes[1] - nodes[0])),
   );
   return Float64Array.from([centre, ...steps].flat());
 }
@@ -181,11 +193,14 @@ export function reconstruct(
   const guess = firstOrder(
     probes ? { features: featuresAt(bases, probePoints(problem.laws)), values: probes } : training,
   );
-  let x = round(guess, { tolerance: 1e-3, maxRank: rank ?? run.maxRank }).train;
+  let x = round(guess, { tolerance: guessTolerance, maxRank: rank ?? run.maxRank }).train;
   if (rank !== undefined || norm(x) === 0) {
     // A rank that starts at zero has no gradient.
     const noise = normalize(randomTrain(x.shape, rank ?? 1, { seed: run.seed }));
-    x = round(add(x, scale(noise, 1e-3 * typical)), { tolerance: 0, maxRank: rank ?? 1 }).train;
+    x = round(add(x, scale(noise, guessNoise * typical)), {
+      tolerance: 0,
+      maxRank: rank ?? 1,
+    }).train;
   }
 
   let best = { x, error: misfit(x, held) };
@@ -197,7 +212,7 @@ export function reconstruct(
     run.record({ error, rank: maxRankOf(x) });
     residuals.unshift(misfit(x, training));
     if (best.error <= run.tolerance) status = 'converged';
-    else status = residuals[0] >= 0.99 * residuals[3] ? 'stalled' : run.exhaustion();
+    else status = residuals[0] >= stagnationRatio * residuals[3] ? 'stalled' : run.exhaustion();
   }
   if (status === 'stalled')
     run.warn('The residual stopped falling. A higher rank or degree, or more samples, may help.');

@@ -14,7 +14,7 @@ import { balanceOperator } from './products.js';
 import { compactCore } from './sparse-core.js';
 
 /** The operator 2^exponent · operator. The exponent is −∞ for zero. */
-export interface TamedOperator {
+export interface NormalizedOperator {
   readonly operator: TrainOperator;
   readonly exponent: number;
 }
@@ -23,7 +23,7 @@ export interface TamedOperator {
  * `A` rescaled so that each run of leading cores acts on a unit vector with a gain near 1, however
  * many there are. Unlike orthogonalising, this keeps sparsity and every exact cancellation.
  */
-export function tame(A: TrainOperator): TamedOperator {
+export function normalizeOperator(A: TrainOperator): NormalizedOperator {
   const balanced = balanceOperator(assembleOperator(A.cores.map(compactCore)));
   let { exponent } = balanced;
   let gains = Float64Array.of(1);
@@ -59,7 +59,7 @@ export function hermitianPart(A: TrainOperator, sign: 1 | -1 = 1): TrainOperator
 /** Below this share of the whole, a part of an operator is taken for rounding error. */
 const negligible = 1e-13;
 
-/** Whether Aᴴ = sign · A to rounding error, for a tamed square A of the given typical gain. */
+/** Whether Aᴴ = sign · A to rounding error, for a normalized square A of the given typical gain. */
 export function isHermitian(A: TrainOperator, gain: number, sign: 1 | -1 = 1): boolean {
   const rest = typicalGain(hermitianPart(A, sign === 1 ? -1 : 1));
   return rest <= negligible * Math.sqrt(A.cores.length) * gain;

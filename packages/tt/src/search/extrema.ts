@@ -8,6 +8,15 @@ import { absorbLeft, absorbRight, leftUnfolding, mirror, rightUnfolding } from '
 import { entry } from '../format/entries.js';
 import { checkTrain, type RealTrain, type TensorTrain } from '../format/train.js';
 
+/** A bound on the passes of the local search, which mostly ends after a few. */
+const mostPasses = 20;
+
+/** A larger table of pairs gives way to its row and its column through the index. */
+const largestTable = 2 ** 16;
+
+/** A smaller relative gain is rounding error, on which the search could cycle. */
+const leastImprovement = 1e-13;
+
 /** Options of the searches for extreme entries. */
 export interface SearchOptions {
   /** The partial indices kept at each mode. A wider beam misses less. @defaultValue 256 */
@@ -23,10 +32,10 @@ export interface Found<D extends DType = 'float64'> {
 }
 
 /** How many of a beam's best ends are refined. */
-const finalists = 4;
+const refinedCount = 4;
 
 /** Only comparisons matter here, so each factor may be scaled freely. */
-const tamed = (a: NdArray): NdArray => scaled(a, 1 / (maxAbs(a.data) || 1));
+const normalized = (a: NdArray): NdArray => scaled(a, 1 / (maxAbs(a.data) || 1));
 
 /** The indices whose prefixes hold most of |x|², for right-orthogonal cores. */
 function beamSearch(cores: readonly NdArray[], width: number): number[][] {
@@ -37,10 +46,10 @@ function beamSearch(cores: readonly NdArray[], width: number): number[][] {
     const kept = range(0, masses.length)
       .sort((a, b) => masses[b] - masses[a])
       .slice(0, width);
-    state = tamed(take(branches, 0, kept));
+    state = normalized(take(branches, 0, kept));
     return kept;
   });
-  return range(0, Math.min(finalists, state.shape[0])).map((end) => {
+  return range(0, Math.min(refinedCount, state.shape[0])).map((end) => {
     const index = new Array<number>(cores.length);
     for (let k = cores.length - 1, p = end; k >= 0; k--) {
       const n = cores[k].shape[1];
@@ -50,38 +59,34 @@ function beamSearch(cores: readonly NdArray[], width: number): number[][] {
   });
 }
 
-/** Climbs |x| from `index`, in place, by changing two neighbouring modes at a time. */
+/** Local search: raises |x| from `index`, in place, by changing two neighbouring modes at a time. */
 function refine(cores: readonly NdArray[], index: number[]): void {
   const d = cores.length;
   const at = (k: number): NdArray => rightUnfolding(take(cores[k], 1, [index[k]]));
-  for (let pass = 0, moved = true; moved && pass < 20; pass++) {
+  for (let pass = 0, moved = true; moved && pass < mostPasses; pass++) {
     moved = false;
     const right = new Array<NdArray>(d + 1).fill(identity(1, cores[0].dtype));
-    for (let k = d - 1; k > 1; k--) right[k] = tamed(times(at(k), right[k + 1]));
-    for (let k = 0, left = right[d]; k < d - 1; left = tamed(times(left, at(k++)))) {
+    for (let k = d - 1; k > 1; k--) right[k] = normalized(times(at(k), right[k + 1]));
+    for (let k = 0, left = right[d]; k < d - 1; left = normalized(times(left, at(k++)))) {
       const rows = leftUnfolding(absorbLeft(left, cores[k]));
       const columns = rightUnfolding(absorbRight(cores[k + 1], right[k + 2]));
       const n = columns.shape[1];
-      // A table of pairs that is too large gives way to its row and its column through the index.
-      const wide = rows.shape[0] * n > 2 ** 16;
-      for (const [is, js] of wide
-        ? [
-            [null, [index[k + 1]]],
-            [[index[k]], null],
-          ]
-        : [[null, null]]) {
-        const [I, J] = [is ?? range(0, rows.shape[0]), js ?? range(0, n)];
+      const [allRows, allColumns] = [range(0, rows.shape[0]), range(0, n)];
+      const searches =
+        rows.shape[0] * n > largestTable
+          ? [
+              [allRows, [index[k + 1]]],
+              [[index[k]], allColumns],
+            ]
+          : [[allRows, allColumns]];
+      for (const [I, J] of searches) {
         const sizes = squaresAlong(view(times(take(rows, 0, I), take(columns, 1, J)), [-1]), 0);
-        const [best, here] = [
-          sizes.indexOf(maxAbs(sizes)),
-          I.indexOf(index[k]) * J.length + J.indexOf(index[k + 1]),
-        ];
-        if (here < 0 || !(sizes[best] > sizes[here] * (1 + 1e-13))) continue;
-        [index[k], index[k + 1], moved] = [
-          I[Math.floor(best / J.length)],
-          J[best % J.length],
-          true,
-        ];
+        const best = sizes.indexOf(maxAbs(sizes));
+        const here = I.indexOf(index[k]) * J.length + J.indexOf(index[k + 1]);
+        if (here < 0 || !(sizes[best] > sizes[here] * (1 + leastImprovement))) continue;
+        index[k] = I[Math.floor(best / J.length)];
+        index[k + 1] = J[best % J.length];
+        moved = true;
       }
     }
   }

@@ -8,10 +8,10 @@ import { withScale } from '../format/scale.js';
 import { assemble, maxRankOf, promoteTrain, type TensorTrain } from '../format/train.js';
 import { adjoint } from '../operators/algebra.js';
 import { apply, compose } from '../operators/products.js';
-import { alternate, type Ending, statusOf } from '../sweep/alternate.js';
+import { alternate, statusOf } from '../sweep/alternate.js';
 import { componentOf, componentsOf, joinComponents } from '../sweep/components.js';
 import type { Scheme } from '../sweep/pass.js';
-import { residualNorm } from '../unformed/norms.js';
+import { residualNorm } from '../lazy/norms.js';
 import { LinearEquation } from './linear-equation.js';
 import { type LocalOptions, LocalSolver } from './local.js';
 import {
@@ -21,6 +21,19 @@ import {
   type PreparedVector,
   prepareVector,
 } from './system.js';
+import type { StopReason } from '../sweep/accuracy.js';
+
+/** A first guess needs only the main directions of the right-hand side. */
+const startingTolerance = 1e-4;
+
+/** A start beyond 2 to this power, in a system scaled near 1, is no guess, and its squares could overflow. */
+const largestStartExponent = 300;
+
+/** The normal equations count as solved once their residual is this share of the system's. */
+const leastSquaresTolerance = 1e-8;
+
+/** A relative residual above this is a failure to converge, even if rounding error could explain it. */
+const noiseCeiling = 0.01;
 
 /** The components of a solution, with their true relative residual. */
 export interface Solved {
@@ -39,7 +52,10 @@ const largestSquaredRank = 24;
 function startingCores(x: readonly NdArray[], shift: number): NdArray[] {
   const { cores, exponent } = rightOrthogonal(x);
   const size = exponent + shift + exponentOf(norm2(cores[0].data));
-  return cores.with(0, size < 300 ? shifted(cores[0], exponent + shift) : scaled(cores[0], 0));
+  return cores.with(
+    0,
+    size < largestStartExponent ? shifted(cores[0], exponent + shift) : scaled(cores[0], 0),
+  );
 }
 
 function firstGuess(
@@ -63,9 +79,9 @@ function firstGuess(
       -Infinity,
     );
   }
-  // The bases of b, with nothing in them.
+  // The bases of b, with zero coefficients.
   const limits = {
-    tolerance: Math.max(run.tolerance, 1e-4),
+    tolerance: Math.max(run.tolerance, startingTolerance),
     maxRank: Math.min(run.maxRank, startingRank),
   };
   return startingCores(round(assemble(joinedCores(b)), limits).train.cores, -Infinity);
@@ -85,19 +101,19 @@ function byGalerkin(
   run: Run,
   errorOf: (iterate: Omit<Iterate, 'error'>) => number,
   cheap: boolean,
-): [Iterate, Ending] {
+): [Iterate, StopReason] {
   const current = (error: number): Iterate => ({
     ...componentsOf(equation.sweep, equation.components),
     error,
   });
   let [best, measured] = [current(Infinity), false];
-  const ending = alternate(equation, scheme, run, {
-    measure: cheap ? () => errorOf(current(NaN)) : undefined,
-    offer(error, exact) {
+  const reason = alternate(equation, scheme, run, {
+    exactResidual: cheap ? () => errorOf(current(NaN)) : undefined,
+    onIterate(error, exact) {
       if (error < best.error || error <= run.tolerance) [best, measured] = [current(error), exact];
     },
   });
-  return [{ ...best, error: measured ? best.error : errorOf(best) }, ending];
+  return [{ ...best, error: measured ? best.error : errorOf(best) }, reason];
 }
 
 /** Alternates on AᴴAx = Aᴴb, which always descends but squares the condition number. */
@@ -108,7 +124,7 @@ function byNormalEquations(
   scheme: Scheme,
   options: LocalOptions,
   run: Run,
-): [Iterate, Ending] {
+): [Iterate, StopReason] {
   const [AH, rhs, { dtype }] = [adjoint(A.operator), joinedCores(b), A.operator];
   const N = prepareMatrix([{ row: 0, column: 0, operator: compose(AH, A.operator) }], 1, dtype);
   const c = prepareVector([apply(AH, assemble(rhs))], dtype);
@@ -136,9 +152,9 @@ function byNormalEquations(
     return cores.with(centre, shifted(cores[centre], -shift));
   };
   let best = from;
-  const ending = alternate(equation, scheme, run, {
-    judge: () => residualNorm(A.operator.cores, current(), rhs) / b.norm,
-    offer(error) {
+  const reason = alternate(equation, scheme, run, {
+    trueError: () => residualNorm(A.operator.cores, current(), rhs) / b.norm,
+    onIterate(error) {
       if (error >= best.error && error > run.tolerance) return;
       const cores = current();
       const trains = from.trains.map((_, i) =>
@@ -148,20 +164,20 @@ function byNormalEquations(
     },
   });
   // A least-squares solution that leaves a residual shows that b is outside the range of A.
-  const settled = equation.estimate().norm < 1e-8 * best.error * c.norm;
-  return [best, ending !== 'converged' && settled ? 'singular' : ending];
+  const stationary = equation.estimate().norm < leastSquaresTolerance * best.error * c.norm;
+  return [best, reason !== 'converged' && stationary ? 'singular' : reason];
 }
 
 /**
- * Alternates on a system, such as normal equations, until `judge` finds an
+ * Alternates on a system, such as normal equations, until `errorOf` finds an
  * iterate within the tolerance. It is given each iterate, and returns the error that counts.
  */
-export function solveJudged(
+export function solveToError(
   N: PreparedMatrix,
   rhs: TensorTrain,
   start: TensorTrain,
   run: Run,
-  judge: (x: TensorTrain) => number,
+  errorOf: (x: TensorTrain) => number,
 ): Solved {
   const b = prepareVector([rhs], N.operator.dtype);
   const guess = firstGuess(N, b, [start], 'amen', run);
@@ -173,18 +189,17 @@ export function solveJudged(
     createRandom(run.seed, 'residual'),
   );
   let [latest, best] = [start, { solutions: [start], error: Infinity }];
-  const ending = alternate(equation, 'amen', run, {
-    judge() {
+  const reason = alternate(equation, 'amen', run, {
+    trueError() {
       const { trains, centre } = componentsOf(equation.sweep, 1);
-      return judge(
-        (latest = withScale({ cores: trains[0], exponent: b.exponent - N.exponent }, centre)),
-      );
+      latest = withScale({ cores: trains[0], exponent: b.exponent - N.exponent }, centre);
+      return errorOf(latest);
     },
-    offer(error) {
+    onIterate(error) {
       if (error < best.error || error <= run.tolerance) best = { solutions: [latest], error };
     },
   });
-  return { ...best, status: ending === 'noise' ? 'stalled' : ending };
+  return { ...best, status: reason === 'noise' ? 'stalled' : reason };
 }
 
 /**
@@ -204,8 +219,8 @@ export function solveAlternating(
   const { dtype } = A.operator;
   const b = prepareVector(rhs, dtype);
   const local = new LocalSolver(options, A.hermitian);
-  const nothing = rhs.map(({ shape }) => promoteTrain(zeros(shape), dtype));
-  if (b.norm === 0) return { solutions: nothing, status: 'converged', error: 0 };
+  const zero = rhs.map(({ shape }) => promoteTrain(zeros(shape), dtype));
+  if (b.norm === 0) return { solutions: zero, status: 'converged', error: 0 };
 
   const guess = firstGuess(A, b, start, scheme, run);
   const equation = new LinearEquation(A, b, guess, local, createRandom(run.seed, 'residual'));
@@ -214,21 +229,21 @@ export function solveAlternating(
   const errorOf = (iterate: Omit<Iterate, 'error'>): number =>
     residualOf?.(solutionsOf(iterate)) ??
     residualNorm(A.operator.cores, joinComponents(iterate.trains), joinedCores(b)) / b.norm;
-  let [best, ending] = byGalerkin(equation, scheme, run, errorOf, residualOf !== undefined);
-  if (!(best.error <= 1)) best = { trains: nothing.map(({ cores }) => cores), centre: 0, error: 1 };
+  let [best, reason] = byGalerkin(equation, scheme, run, errorOf, residualOf !== undefined);
+  if (!(best.error <= 1)) best = { trains: zero.map(({ cores }) => cores), centre: 0, error: 1 };
 
-  const isLost = (): boolean =>
-    ending === 'stalled' ||
-    ending === 'diverged' ||
-    (ending === 'noise' && best.error > 0.01) ||
-    (ending === 'max-rank' && local.singular);
-  if (isLost() && maxRankOf(A.operator) <= largestSquaredRank) {
+  const hasFailed = (): boolean =>
+    reason === 'stalled' ||
+    reason === 'diverged' ||
+    (reason === 'noise' && best.error > noiseCeiling) ||
+    (reason === 'max-rank' && local.singular);
+  if (hasFailed() && maxRankOf(A.operator) <= largestSquaredRank) {
     run.warn('The Galerkin iteration stalled, so the normal equations took over.');
-    [best, ending] = byNormalEquations(A, b, best, scheme, options, run);
+    [best, reason] = byNormalEquations(A, b, best, scheme, options, run);
   }
-  if (best.error <= run.tolerance) ending = 'converged';
-  else if (ending !== 'max-rank' && isLost() && local.singular) ending = 'singular';
-  if (ending === 'singular')
+  if (best.error <= run.tolerance) reason = 'converged';
+  else if (reason !== 'max-rank' && hasFailed() && local.singular) reason = 'singular';
+  if (reason === 'singular')
     run.warn('The operator is singular, or too ill-conditioned for double precision.');
-  return { solutions: solutionsOf(best), status: statusOf(ending, run), error: best.error };
+  return { solutions: solutionsOf(best), status: statusOf(reason, run), error: best.error };
 }

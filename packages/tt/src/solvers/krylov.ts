@@ -9,17 +9,32 @@ import { norm } from '../algebra/orthogonalize.js';
 import { round } from '../compression/round.js';
 import { withScale } from '../format/scale.js';
 import { assemble, maxRankOf, promoteTrain, type TensorTrain } from '../format/train.js';
-import { tame } from '../operators/measures.js';
+import { normalizeOperator } from '../operators/measures.js';
 import { checkOperand, checkSquareOperator, type TrainOperator } from '../operators/operator.js';
 import { apply } from '../operators/products.js';
 import { statusOf } from '../sweep/alternate.js';
-import { unitCores } from '../unformed/operands.js';
-import { roundApply, roundSum, type UnformedOptions } from '../unformed/rounding.js';
+import { unitCores } from '../lazy/operands.js';
+import { roundApply, roundSum, type UnformedOptions } from '../lazy/rounding.js';
 import type { Solved } from './alternating.js';
 import type { TrainSolverOptions } from './options.js';
 
+/** Krylov vectors are rounded to this share of a cycle's reduction, so that their errors do not add up to it. */
+const basisAccuracy = 0.01;
+
+/** They are rougher than the solution, so their ranks may be this many times its cap. */
+const basisRankFactor = 4;
+
+/** Sums that build a correction are rounded finely, since A magnifies what they lose. */
+const solutionTolerance = 1e-11;
+
+/** Rounding to this drops only dependent directions. */
+const losslessTolerance = 1e-15;
+
+/** Rounding an iterate may raise its residual by this factor. */
+const roundingLoss = 1.2;
+
 /** One cycle is asked to cut the residual by this much, so its vectors can be rounded coarsely. */
-const reach = 1e-3;
+const cycleReduction = 1e-3;
 
 function trainSpace(dtype: DType, limits: UnformedOptions): VectorSpace<TensorTrain> {
   const sumWithin =
@@ -38,7 +53,7 @@ function trainSpace(dtype: DType, limits: UnformedOptions): VectorSpace<TensorTr
       return typeof value === 'number' ? { re: value, im: 0 } : value;
     },
     combine: sumWithin(limits),
-    accumulate: sumWithin({ ...limits, tolerance: 1e-11 }),
+    accumulate: sumWithin({ ...limits, tolerance: solutionTolerance }),
   };
 }
 
@@ -80,7 +95,7 @@ export function solveWithRounding(
   run: Run,
 ): Solved {
   const dtype = commonType(given, rhs);
-  const [{ operator: A, exponent }, unit] = [tame(given), unitCores(rhs, dtype)];
+  const [{ operator: A, exponent }, unit] = [normalizeOperator(given), unitCores(rhs, dtype)];
   const b = assemble(unit.cores);
   const shift = Number.isFinite(unit.exponent - exponent) ? unit.exponent - exponent : 0;
   const rescale = (x: TensorTrain, e: number): TensorTrain => {
@@ -88,7 +103,11 @@ export function solveWithRounding(
     return withScale({ cores: own.cores, exponent: own.exponent + e });
   };
   const { maxRank, seed } = run;
-  const limits = { tolerance: 0.01 * reach, maxRank: 4 * maxRank, seed };
+  const limits = {
+    tolerance: basisAccuracy * cycleReduction,
+    maxRank: basisRankFactor * maxRank,
+    seed,
+  };
   const residualOf = (x: TensorTrain): TensorTrain => subtract(b, apply(A, x));
 
   const system: LinearSystem<TensorTrain> = {
@@ -97,16 +116,20 @@ export function solveWithRounding(
     precondition: inverseOf(options.precondition, given, b, limits),
     b,
     start: options.start && round(rescale(options.start, -shift), { tolerance: 0, maxRank }).train,
-    reach,
+    cycleReduction,
     residual(x) {
       const r = residualOf(x);
-      return { vector: round(r, { tolerance: reach }).train, norm: norm(r) };
+      return { vector: round(r, { tolerance: cycleReduction }).train, norm: norm(r) };
     },
     // The iterate is rounded as coarsely as it can be without spoiling what the cycle gained.
     update(x, c, correction) {
-      const sum = roundSum([x, correction], { coefficients: [1, c], tolerance: 1e-15, seed }).train;
+      const sum = roundSum([x, correction], {
+        coefficients: [1, c],
+        tolerance: losslessTolerance,
+        seed,
+      }).train;
       const gained = norm(residualOf(sum)) / norm(b);
-      const allowed = gained <= run.tolerance ? run.tolerance : 1.2 * gained;
+      const allowed = gained <= run.tolerance ? run.tolerance : roundingLoss * gained;
       for (let tolerance = allowed; ; tolerance /= 10) {
         const { train, status } = round(sum, { tolerance, maxRank });
         if (status !== 'converged' || norm(residualOf(train)) <= allowed * norm(b)) return train;

@@ -25,6 +25,27 @@ import {
   productCost,
 } from '../sweep/local-operator.js';
 
+/** Unknowns up to which LU is cheaper than setting up an iteration. */
+const alwaysDirect = 200;
+
+/** Unknowns up to which LU is the last resort; its matrix then takes 50 MB. */
+const largestDirect = 2500;
+
+/** The fixed cost of a Krylov step, in multiplications. */
+const stepOverhead = 3e5;
+
+/** Its cost for each unknown, in orthogonalising and preconditioning. */
+const stepCostPerUnknown = 400;
+
+/** The cost of forming an entry of the local matrix. */
+const assemblyCostPerEntry = 50;
+
+/** An iteration that misses its tolerance still serves the sweep if it cuts the residual to this. */
+const usefulReduction = 0.01;
+
+/** LU is stable, so a relative residual above this shows a singular matrix. */
+const singularResidual = 0.1;
+
 /** How the problem projected onto one core is solved. Naming either turns direct solves off. */
 export interface LocalOptions {
   /** @defaultValue 'cg' while the operator proves Hermitian positive definite, else 'gmres' */
@@ -32,9 +53,6 @@ export interface LocalOptions {
   /** Applied to blocks the size of one mode. @defaultValue their exact factorisation */
   readonly preconditioner?: string | Preconditioner;
 }
-
-/** Unknowns up to which LU comes first, and up to which it is the last resort. */
-const direct = { first: 200, last: 2500 };
 
 /** The most Krylov steps in one local solve. The next pass goes on from where they end. */
 const mostSteps = 200;
@@ -72,14 +90,14 @@ export class LocalSolver {
     const [gap, size] = [norm2(r.data), sizeOf(guess.shape)];
     this.inverse = undefined;
     if (gap <= 0.5 * accuracy) return guess;
-    const factorable = this.mayFactor && size <= direct.last;
-    if (factorable && size <= direct.first) return addScaled(guess, 1, this.byFactoring(B, r));
+    const factorable = this.mayFactor && size <= largestDirect;
+    if (factorable && size <= alwaysDirect) return addScaled(guess, 1, this.byFactoring(B, r));
 
     // Iterating gives way to LU once it has cost as much, so neither can lose by much.
-    const stepCost = 3e5 + 400 * size + productCost(B, guess.shape);
+    const stepCost = stepOverhead + stepCostPerUnknown * size + productCost(B, guess.shape);
     const steps = Math.min(
       mostSteps,
-      factorable ? (size ** 3 / 3 + 50 * size ** 2) / stepCost : Infinity,
+      factorable ? (size ** 3 / 3 + assemblyCostPerEntry * size ** 2) / stepCost : Infinity,
     );
     const model = norm2(guess.data) > 0 ? guess : f;
     const { solution, status, error } = this.byIterating(
@@ -90,7 +108,7 @@ export class LocalSolver {
       Math.ceil(steps),
     );
     this.singular ||= status === 'singular' && !factorable;
-    const failed = status !== 'converged' && error > 0.01;
+    const failed = status !== 'converged' && error > usefulReduction;
     return addScaled(guess, 1, failed && factorable ? this.byFactoring(B, r) : solution);
   }
 
@@ -133,7 +151,7 @@ export class LocalSolver {
     const [matrix, b] = [localMatrix(B), view(r, [-1, 1])];
     const factors = lu(matrix);
     const x = unlessSingular(() => solveDense(factors, b));
-    if (x && norm2(addScaled(b, -1, times(matrix, x)).data) < 0.1 * norm2(b.data)) {
+    if (x && norm2(addScaled(b, -1, times(matrix, x)).data) < singularResidual * norm2(b.data)) {
       this.inverse = (v) => view(solveDense(factors, view(v, [-1])), v.shape);
       return view(x, r.shape);
     }

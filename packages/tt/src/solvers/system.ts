@@ -6,7 +6,7 @@ import { shifted } from '@ranktrain/linalg/internal';
 import { sumOfCores } from '../algebra/arithmetic.js';
 import type { TensorTrain } from '../format/train.js';
 import { addOperators } from '../operators/algebra.js';
-import { isHermitian, tame, typicalGain } from '../operators/measures.js';
+import { isHermitian, normalizeOperator, typicalGain } from '../operators/measures.js';
 import {
   assembleOperator,
   type OperatorCore,
@@ -18,7 +18,7 @@ import {
 import { embedCore } from '../operators/sparse-core.js';
 import { embedSlices } from '../sweep/components.js';
 import { type AtSite, type Factor, operatorSites } from '../sweep/site.js';
-import { commonExponent, unitCores } from '../unformed/operands.js';
+import { commonExponent, unitCores } from '../lazy/operands.js';
 
 /** One block of a system's matrix. */
 export interface OperatorBlock {
@@ -47,9 +47,11 @@ export function prepareMatrix(
   components: number,
   dtype: DType,
 ): PreparedMatrix {
-  const tamed = blocks.map(({ operator }) => tame(promoteOperator(operator, dtype)));
-  const exponent = commonExponent(tamed);
-  const terms = tamed.map(({ operator: { cores }, exponent: own }) =>
+  const normalized = blocks.map(({ operator }) =>
+    normalizeOperator(promoteOperator(operator, dtype)),
+  );
+  const exponent = commonExponent(normalized);
+  const terms = normalized.map(({ operator: { cores }, exponent: own }) =>
     cores.with(0, withValues(cores[0], shifted(valuesOf(cores[0]), own - exponent))),
   );
   const sum = (place: (core: OperatorCore, block: OperatorBlock) => OperatorCore): OperatorCore[] =>

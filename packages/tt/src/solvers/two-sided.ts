@@ -7,11 +7,17 @@ import { norm, orthogonalize } from '../algebra/orthogonalize.js';
 import { assemble, type RealTrain } from '../format/train.js';
 import type { RealOperator } from '../operators/operator.js';
 import { alternate } from '../sweep/alternate.js';
-import type { Frame, Span } from '../sweep/equation.js';
+import type { Environment, Span } from '../sweep/equation.js';
 import { operatorSites } from '../sweep/site.js';
-import { type Opening, productOpening } from '../sweep/sweep.js';
+import { type Contraction, productContraction } from '../sweep/sweep.js';
 import { LinearEquation } from './linear-equation.js';
 import { LocalSolver } from './local.js';
+
+/** Stands for the norm of R⁻ᴴAR⁻¹, which is of order 1, in the estimate of rounding error. */
+const preconditionedGain = 10;
+
+/** The most CG steps in a local solve; a good R needs far fewer. */
+const mostLocalSteps = 500;
 
 /** R⁻¹ and R⁻ᴴ, on the columns of a matrix. */
 export interface Sides {
@@ -33,8 +39,8 @@ class TwoSidedEquation extends LinearEquation {
 
   constructor(A: RealOperator, sides: Sides, b: RealTrain, start: RealTrain, seed: number) {
     const sites = operatorSites(A.cores);
-    const plain = productOpening(sites);
-    const opening: Opening = (L, site, core) => {
+    const plain = productContraction(sites);
+    const contraction: Contraction = (L, site, core) => {
       if (site.mode > 0) return plain(L, site, core);
       const opened = plain(L, site, alongMode(core, sides.right));
       return view(
@@ -49,37 +55,37 @@ class TwoSidedEquation extends LinearEquation {
         operator: A,
         passing: sites,
         central: sites,
-        gain: 10,
+        gain: preconditionedGain,
         hermitian: true,
       },
       { exponent: 0, norm: norm(b), passing: b.cores, central: b.cores },
       orthogonalize(start, 0).cores,
       new LocalSolver({}, true),
       createRandom(seed, 'residual'),
-      opening,
+      contraction,
     );
     this.sides = sides;
   }
 
-  override image(span: Span, frame: Frame, change: NdArray): NdArray {
-    if (this.sweep.sites(span.k)[0].mode > 0) return super.image(span, frame, change);
+  override image(span: Span, environment: Environment, change: NdArray): NdArray {
+    if (this.sweep.sites(span.k)[0].mode > 0) return super.image(span, environment, change);
     return alongMode(
-      super.image(span, frame, alongMode(change, this.sides.right)),
+      super.image(span, environment, alongMode(change, this.sides.right)),
       this.sides.left,
     );
   }
 
   override solve(span: Span, accuracy: number): NdArray {
-    const [frame, guess] = [this.frame(span, 'projected'), this.sweep.centre(span.k)];
-    const r = this.residual(span, frame, guess);
+    const [environment, guess] = [this.environment(span, 'projected'), this.sweep.centre(span.k)];
+    const r = this.residual(span, environment, guess);
     const tolerance = (0.5 * accuracy) / norm2(r.data);
     if (!(tolerance < 1)) return guess;
-    const apply = (v: NdArray): NdArray => this.image(span, frame, v);
+    const apply = (v: NdArray): NdArray => this.image(span, environment, v);
     const system = { space: arraySpace(), apply, precondition: (v: NdArray) => v, b: r };
     const { solution, status } = refine(
       system,
       solverOf('cg'),
-      new Run({}, { tolerance, maxIterations: 500 }),
+      new Run({}, { tolerance, maxIterations: mostLocalSteps }),
     );
     this.indefinite ||= status === 'indefinite';
     return addScaled(guess, 1, solution);
@@ -99,15 +105,15 @@ export function solveTwoSided(
 ): { solution: RealTrain; status: Status } {
   const equation = new TwoSidedEquation(A, sides, b, start, run.seed);
   let best = { cores: equation.sweep.train, error: Infinity };
-  const ending = alternate(equation, 'amen', run, {
-    insist: true,
-    measure: () => equation.estimate().norm / equation.unit,
-    offer(error, _, swept) {
+  const reason = alternate(equation, 'amen', run, {
+    forcePass: true,
+    exactResidual: () => equation.estimate().norm / equation.referenceNorm,
+    onIterate(error, _, swept) {
       if (swept && (error < best.error || error <= run.tolerance))
         best = { cores: equation.sweep.train, error };
     },
   });
-  const status = ending === 'noise' ? 'stalled' : ending;
+  const status = reason === 'noise' ? 'stalled' : reason;
   return {
     solution: assemble(best.cores) as RealTrain,
     status: equation.indefinite ? 'indefinite' : status,

@@ -1,7 +1,8 @@
 import type { Controls, Status } from '@ranktrain/core';
 import { iterationControls, type Run } from '@ranktrain/core/internal';
 import { assemble, maxRankOf } from '../format/train.js';
-import type { Equation } from './equation.js';
+import { AccuracySchedule, type StopReason } from './accuracy.js';
+import type { Equation, Measured } from './equation.js';
 import { pass, type Scheme } from './pass.js';
 import { ResidualTruncation } from './split.js';
 
@@ -14,59 +15,69 @@ export const sweepControls = [...iterationControls, 'maxRank', 'seed'] as const;
 /** Without a `maxRank`, ranks stop here, so that a hopeless problem ends. */
 export const defaultMaxRank = 512;
 
+/** A sketch that puts the residual within this factor of the tolerance is checked exactly. */
+const confirmationMargin = 1.5;
+
+/** How many times larger a second sketch is, which halves its standard error. */
+const sketchEnlargement = 4;
+
+/** Passes that only truncate. One may undo the convergence that a sketch promised, so there is a second. */
+const mostTruncationPasses = 2;
+
+/** The share of the goal that such a pass may spend, which leaves room for the residual that it finds. */
+const truncationShare = 0.4;
+
 /** What a caller of `alternate` adds to the equation. */
-export interface Watcher {
+export interface SweepCallbacks {
   /** The relative error that counts, where that is not the equation's own residual. */
-  readonly judge?: () => number;
+  readonly trueError?: () => number;
   /** The exact relative residual, where the caller has a cheaper way to it than the equation. */
-  readonly measure?: () => number;
+  readonly exactResidual?: () => number;
   /** Whether to make a pass even if the start meets the tolerance. @defaultValue false */
-  readonly insist?: boolean;
+  readonly forcePass?: boolean;
   /** Called when the sweep holds a whole iterate, whose error may be an estimate: first the start, then after each pass. */
-  readonly offer: (error: number, exact: boolean, swept: boolean) => void;
+  readonly onIterate: (error: number, exact: boolean, swept: boolean) => void;
 }
 
-/** Why the passes ended. `'noise'` is a residual at the level of rounding error. */
-export type Ending = Status | 'noise';
+/** The residual of an iterate. */
+interface Residual extends Measured {
+  /** The relative error that counts. */
+  readonly error: number;
+  /** The norm at which that error would equal the tolerance. */
+  readonly goal: number;
+  readonly referenceNorm: number;
+  readonly noise: number;
+}
 
-/** Passes that may bring no gain before the iteration ends: when ranks are free, and when not. */
-const patience = { free: 6, bound: 2 };
-
-/** Chooses how accurate each pass is to be, and sees when passes no longer help. */
-class Pace {
-  private best = Infinity;
-  private previous = Infinity;
-  private aim = Infinity;
-  private caution = 0.5;
-  /** Passes in a row that brought no gain. */
-  idle = 0;
-
-  /** Whether a residual is so near the best one that a rough estimate could not tell them apart. */
-  isClose(norm: number): boolean {
-    return norm > 0.5 * this.best;
+/** A sketch guides the way, but only an exact norm can end it in success, and only with `mayFinish`. */
+function measureResidual(
+  equation: Equation,
+  schedule: AccuracySchedule,
+  { trueError, exactResidual }: SweepCallbacks,
+  tolerance: number,
+  mayFinish: boolean,
+): Residual {
+  const { referenceNorm, noise } = equation;
+  let measured = equation.estimate();
+  if (!measured.exact) {
+    const nearGoal = measured.norm < confirmationMargin * tolerance * referenceNorm;
+    if (nearGoal && mayFinish && !trueError) {
+      measured = exactResidual
+        ? { norm: referenceNorm * exactResidual(), exact: true }
+        : equation.measure(Infinity);
+    } else if (schedule.isClose(measured.norm)) measured = equation.measure(sketchEnlargement);
   }
-
-  /** Takes in the residual after a pass, and gives the reason to stop, if there is one. */
-  review(norm: number, noise: number, capped: boolean): Ending | undefined {
-    this.idle = norm > (capped ? 0.95 : 0.8) * this.best ? this.idle + 1 : 0;
-    this.best = Math.min(this.best, norm);
-    if (this.idle > 0) this.caution /= 2;
-    if (!Number.isFinite(norm)) return 'diverged';
-    if (this.idle < patience.bound) return undefined;
-    if (norm < 30 * noise) return 'noise';
-    return capped ? 'max-rank' : this.idle >= patience.free ? 'stalled' : undefined;
-  }
-
-  /** The residual that the next pass may leave: a little below the present one, or the goal. */
-  target(norm: number, unit: number, goal: number): number {
-    const hope =
-      this.previous < Infinity
-        ? Math.max(1e-4, Math.min(0.03, (norm / this.previous) ** 2 || 0))
-        : 0.03;
-    this.aim = Math.min(this.aim, hope * Math.min(norm, Math.max(unit, 1e-3 * norm)));
-    this.previous = norm;
-    return this.caution * Math.max(goal, this.aim);
-  }
+  const { norm } = measured;
+  const error = trueError ? trueError() : norm / referenceNorm;
+  const goal = tolerance * (trueError ? norm / error || 0 : referenceNorm);
+  return {
+    norm,
+    exact: measured.exact || trueError !== undefined,
+    error,
+    goal,
+    referenceNorm,
+    noise,
+  };
 }
 
 /**
@@ -81,55 +92,76 @@ export function alternate(
   equation: Equation,
   scheme: Scheme,
   run: Run,
-  { judge, measure, insist, offer }: Watcher,
-): Ending {
-  const [pace, truncation, { tolerance }] = [new Pace(), new ResidualTruncation(), run];
-  const share = 1 / Math.sqrt(equation.sweep.cores.length);
-  let [made, trims, met]: [Scheme | undefined, number, boolean] = [undefined, 0, false];
+  callbacks: SweepCallbacks,
+): StopReason {
+  const { tolerance } = run;
+  const schedule = new AccuracySchedule();
+  const truncation = new ResidualTruncation();
+  const siteShare = 1 / Math.sqrt(equation.sweep.cores.length);
+
+  const measure = (mayFinish: boolean): Residual =>
+    measureResidual(equation, schedule, callbacks, tolerance, mayFinish);
+  const isConverged = ({ exact, error }: Residual): boolean => exact && error <= tolerance;
+  const report = ({ error, exact }: Residual): void => {
+    callbacks.onIterate(error, exact, true);
+    run.record({ error, rank: maxRankOf(assemble(equation.sweep.cores)) });
+  };
+  const makePass = (
+    kind: Scheme,
+    { norm, referenceNorm, goal, noise }: Residual,
+  ): Status | undefined => {
+    const target =
+      kind === 'truncate' ? truncationShare * goal : schedule.nextTarget(norm, referenceNorm, goal);
+    truncation.capped = false;
+    const allowance = siteShare * Math.max(target, noise);
+    return run.exhaustion() ?? pass(equation, kind, allowance, truncation, run);
+  };
+
+  let residual = measure(true);
+  callbacks.onIterate(residual.error, residual.exact, false);
+  if (isConverged(residual) && !callbacks.forcePass) return 'converged';
+
+  let kind: Scheme = callbacks.forcePass ? 'truncate' : scheme;
+  let truncationPasses = 0;
   for (;;) {
-    const { unit, noise } = equation;
-    let { norm, exact } = equation.estimate();
-    const mayTrim: boolean = made === 'amen' && trims < 2 && !run.exhaustion();
-    // A sketch guides the way, but only the exact norm can end it in success.
-    if (!exact && !judge && norm < 1.5 * tolerance * unit && !mayTrim)
-      ({ norm, exact } = measure
-        ? { norm: unit * measure(), exact: true }
-        : equation.measure(Infinity));
-    else if (!exact && pace.isClose(norm)) ({ norm, exact } = equation.measure(4));
-    const error = judge ? judge() : norm / unit;
-    exact ||= judge !== undefined;
-    if (met && error > tolerance) return 'converged';
-    offer(error, exact, made !== undefined);
-    if (made) run.record({ error, rank: maxRankOf(assemble(equation.sweep.cores)) });
+    // 1. Sweep, and measure what is left.
+    const interruption = makePass(kind, residual);
+    if (interruption) return interruption;
+    const mayTruncate =
+      kind === 'amen' && truncationPasses < mostTruncationPasses && !run.exhaustion();
+    residual = measure(!mayTruncate);
+    report(residual);
 
-    const trimming: boolean = mayTrim && error <= tolerance;
-    met = exact && error <= tolerance && (made !== undefined || !insist);
-    if (met && !trimming) return 'converged';
-    const ending =
-      made && !trimming && pace.review(norm, noise, scheme === 'als' || truncation.capped);
-    if (ending) return ending;
+    // 2. Once the tolerance seems met, drop the enrichment. If that fails, a converged iterate stands.
+    if (mayTruncate && residual.error <= tolerance) {
+      const wasConverged = isConverged(residual);
+      truncationPasses++;
+      const stop = makePass('truncate', residual);
+      if (stop) return wasConverged ? 'converged' : stop;
+      residual = measure(true);
+      if (wasConverged && residual.error > tolerance) return 'converged';
+      report(residual);
+    }
 
-    const goal = tolerance * (judge ? norm / error || 0 : unit);
-    const checking: boolean = trimming || (made === undefined && insist === true);
-    const target = checking ? 0.4 * goal : pace.target(norm, unit, goal);
+    // 3. Stop, or choose the next pass.
+    if (isConverged(residual)) return 'converged';
+    const capped = scheme === 'als' || truncation.capped;
+    const failure = schedule.review(residual.norm, residual.noise, capped);
+    if (failure) return failure;
     // Two sites cannot see past a mode of size 1, or to a distant coupling; the residual can.
-    made = checking ? 'trim' : scheme === 'mals' && pace.idle > 0 ? 'amen' : scheme;
-    [trims, truncation.capped] = [trims + Number(trimming), false];
-    const stop =
-      run.exhaustion() ?? pass(equation, made, share * Math.max(target, noise), truncation, run);
-    if (stop) return met ? 'converged' : stop;
+    kind = scheme === 'mals' && schedule.stagnating ? 'amen' : scheme;
   }
 }
 
-/** The status of an ending, with a warning where the user can act on it. */
-export function statusOf(ending: Ending, run: Run): Status {
-  if (ending === 'noise') {
+/** The status of a reason to stop, with a warning where the user can act on it. */
+export function statusOf(reason: StopReason, run: Run): Status {
+  if (reason === 'noise') {
     run.warn(
       'The residual is at the level of rounding error, which the condition number sets; loosen the tolerance or precondition the operator.',
     );
     return 'stalled';
   }
-  if (ending === 'max-rank')
+  if (reason === 'max-rank')
     run.warn('The ranks were not allowed to grow enough to meet the tolerance; raise maxRank.');
-  return ending;
+  return reason;
 }

@@ -19,11 +19,11 @@ import {
 import { hadamardCore } from '../algebra/arithmetic.js';
 import { absorbLeft, absorbRight, leftUnfolding, transformMode } from '../format/cores.js';
 import type { BlockInverter, Inverse } from './block-inverse.js';
-import { families, type Family, solveFamily } from './families.js';
-import { type LocalOperator, type Middle, middleOf, stacked } from './local-operator.js';
+import { clusterBlocks, type Cluster, solveCluster } from './clusters.js';
+import { type LocalOperator, type LocalCore, localCoreOf, stacked } from './local-operator.js';
 
 /** An orthonormal basis Q in which an interface is nearly diagonal, and diag(QᴴL_αQ) as r × α. */
-interface Turn {
+interface Diagonalization {
   readonly Q: NdArray;
   readonly diagonals: NdArray;
 }
@@ -35,23 +35,23 @@ function hermitianBasis(M: NdArray): NdArray {
   return backend().hermitianEigen(addScaled(H, 1, adjoint(H)), true).vectors as NdArray;
 }
 
-function diagonalize(L: NdArray, weights: NdArray, triangular: boolean): Turn {
+function diagonalize(L: NdArray, weights: NdArray, triangular: boolean): Diagonalization {
   const [r, R] = L.shape;
   const sum = view(transformMode(L, view(weights, [1, R])), [r, r]);
   const Q = triangular ? schur(sum).Q : hermitianBasis(sum);
-  const turned = permuteAxes(absorbRight(absorbLeft(adjoint(Q), L), Q), [0, 2, 1]);
+  const rotated = permuteAxes(absorbRight(absorbLeft(adjoint(Q), L), Q), [0, 2, 1]);
   const onDiagonal = range(0, r).map((a) => a * (r + 1));
-  return { Q, diagonals: take(view(turned, [r * r, R]), 0, onDiagonal) };
+  return { Q, diagonals: take(view(rotated, [r * r, R]), 0, onDiagonal) };
 }
 
 /** The index of the slice of largest norm. */
-function heaviest(a: NdArray, axis: number): number {
+function largestSlice(a: NdArray, axis: number): number {
   const squares = squaresAlong(a, axis);
   return Math.max(0, squares.indexOf(maxAbs(squares)));
 }
 
 /** The weights on the positions that give vᴴBv / vᴴv for a block B. */
-function rayleighWeights({ core: { rows, columns } }: Middle, v: NdArray): NdArray {
+function rayleighWeights({ core: { rows, columns } }: LocalCore, v: NdArray): NdArray {
   const products = hadamardCore(conjugate(take(v, 1, rows)), take(v, 1, columns));
   return view(scaled(products, 1 / (squaresAlong(v, 0)[0] || 1)), [1, -1]);
 }
@@ -79,31 +79,31 @@ export function blockJacobi(
   guess: NdArray,
   { invert, shift = 0, triangular = false }: JacobiSettings,
 ): Inverse | undefined {
-  const [[r, n, s], dtype, middle] = [
+  const [[r, n, s], dtype, local] = [
     guess.shape,
     triangular ? 'complex128' : dtypeOf(guess),
-    middleOf(B),
+    localCoreOf(B),
   ];
   const [L, R, byPosition, eye] = [
     stacked(B.left),
     stacked(B.right),
-    middle.byPosition,
-    middle.identity,
+    local.byPosition,
+    local.identity,
   ].map((a) => promote(a, dtype));
   const coupling = (weights: NdArray): NdArray =>
     view(times(weights, byPosition), [L.shape[1], R.shape[1]]);
 
-  // 1. Change each basis to suit the operator as the heaviest fibre of the guess sees it.
-  const [a, b] = [heaviest(guess, 0), heaviest(guess, 2)];
-  const rayleigh = promote(rayleighWeights(middle, take(take(guess, 0, [a]), 2, [b])), dtype);
+  // 1. Change each basis to suit the operator as the largest fibre of the guess sees it.
+  const [a, b] = [largestSlice(guess, 0), largestSlice(guess, 2)];
+  const rayleigh = promote(rayleighWeights(local, take(take(guess, 0, [a]), 2, [b])), dtype);
   const seen = coupling(rayleigh);
   const entry = (side: NdArray, i: number): NdArray =>
     view(take(take(side, 0, [i]), 2, [i]), [1, -1]);
   const left = diagonalize(L, times(seen, entry(R, b), 'plain', 'transpose'), triangular);
   const right = diagonalize(R, times(entry(L, a), seen), triangular);
 
-  // 2. Describe each block by two numbers, and sort the blocks into families.
-  const meanOf = ({ pairs, sizes }: Family): NdArray => {
+  // 2. Describe each block by two numbers, and sort the blocks into clusters.
+  const meanOf = ({ pairs, sizes }: Cluster): NdArray => {
     const shares = allocate([r, s]);
     pairs.forEach((pair, t) => (shares.data[pair] = 1 / (sizes[t] * pairs.length)));
     const weights = times(
@@ -125,24 +125,24 @@ export function blockJacobi(
   };
   const mean = adjoint(meanOf({ pairs: range(0, r * s), sizes: new Array<number>(r * s).fill(1) }));
   const alongMean = scaled(mean, 1 / (squaresAlong(mean, 0)[0] || 1));
-  const sorted = families(weighAll(rayleigh), weighAll(alongMean));
+  const sorted = clusterBlocks(weighAll(rayleigh), weighAll(alongMean));
 
-  // 3. Factor the mean of each family.
+  // 3. Factor the mean of each cluster.
   const inverses: Inverse[] = [];
-  for (const family of sorted) {
+  for (const cluster of sorted) {
     const inverse = invert({
-      ...middle.core,
+      ...local.core,
       shape: [1, n, n, 1],
-      values: view(meanOf(family), [1, -1, 1]),
+      values: view(meanOf(cluster), [1, -1, 1]),
     });
     if (!inverse) return undefined;
     inverses.push(inverse);
   }
   const [intoLeft, intoRight] = [adjoint(left.Q), adjoint(right.Q)];
   return (v) => {
-    const turned = onBothSides(intoLeft, promote(v, dtype), intoRight);
-    sorted.forEach((family, f) => solveFamily(turned, family, inverses[f]));
-    const z = onBothSides(left.Q, turned, right.Q);
+    const rotated = onBothSides(intoLeft, promote(v, dtype), intoRight);
+    sorted.forEach((cluster, f) => solveCluster(rotated, cluster, inverses[f]));
+    const z = onBothSides(left.Q, rotated, right.Q);
     if (dtype === dtypeOf(v)) return z;
     // The inverse of a real operator is real, so the imaginary part is only error.
     return { ...v, data: take({ shape: [v.data.length, 2], data: z.data }, 1, [0]).data };

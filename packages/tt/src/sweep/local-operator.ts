@@ -7,6 +7,9 @@ import { mergeCores, mergeSparseCores } from '../operators/products.js';
 import { denseCore, onOnePattern, sparseCore } from '../operators/sparse-core.js';
 import type { Factor } from './site.js';
 
+/** A stored entry of a sparse matrix costs about this many dense multiplications. */
+const sparsePenalty = 3;
+
 /** Σ L_α ⊗ A_αβ ⊗ R_β: an operator as it acts on the centre, of no, one or two sites. */
 export interface LocalOperator {
   /** L[y, (α x)]. */
@@ -26,8 +29,8 @@ export function stacked(side: NdArray): NdArray {
   return view(side, [side.shape[0], -1, side.shape[0]]);
 }
 
-/** The middle of a square local operator, on a pattern that includes the diagonal. */
-export interface Middle {
+/** The operator core of a square local operator, on a pattern that includes the diagonal. */
+export interface LocalCore {
   readonly core: SparseCore;
   /** Its values as the matrix positions × (α β). */
   readonly byPosition: NdArray;
@@ -36,12 +39,12 @@ export interface Middle {
 }
 
 /** By the first factor, and then by the number of factors. */
-const middles = new WeakMap<Factor, Middle[]>();
+const localCores = new WeakMap<Factor, LocalCore[]>();
 
-/** The middle of a local operator of one or two sites. */
-export function middleOf({ factors }: LocalOperator): Middle {
-  const known = middles.get(factors[0]) ?? [];
-  middles.set(factors[0], known);
+/** The operator core of a local operator of one or two sites. */
+export function localCoreOf({ factors }: LocalOperator): LocalCore {
+  const known = localCores.get(factors[0]) ?? [];
+  localCores.set(factors[0], known);
   if (factors.length in known) return known[factors.length];
   const merged = factors.map(({ core }) => sparseCore(core)).reduce(mergeSparseCores);
   const [core, { values }] = onOnePattern([merged, identityCore(merged.shape[1])]) as SparseCore[];
@@ -66,7 +69,7 @@ export function productCost(
 ): number {
   const middle = factors.reduce(
     (total, { matrix, rows }) =>
-      total + ('data' in matrix ? matrix.data.length : 3 * matrix.values.length) / rows,
+      total + ('data' in matrix ? matrix.data.length : sparsePenalty * matrix.values.length) / rows,
     0,
   );
   return r * n * s * (left.shape[1] + middle + right.shape[1]);

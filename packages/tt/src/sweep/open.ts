@@ -3,7 +3,7 @@ import { dtypeOf, widthOf } from '@ranktrain/core/internal';
 import { times } from '@ranktrain/linalg/internal';
 
 /** An open interface M, (y n) × ρ′. It is mostly met in products, for which it need not be formed. */
-export interface Open {
+export interface OpenInterface {
   readonly shape: readonly number[];
   /** M itself. */
   readonly matrix: () => NdArray;
@@ -14,7 +14,7 @@ export interface Open {
 }
 
 /** A matrix as an open interface. */
-export function asOpen(M: NdArray): Open {
+export function asOpen(M: NdArray): OpenInterface {
   return {
     shape: M.shape,
     matrix: () => M,

@@ -1,10 +1,23 @@
 import type { NdArray, Status } from '@ranktrain/core';
 import { norm2, type Run } from '@ranktrain/core/internal';
 import type { Equation } from './equation.js';
-import { columnBasis, enrich, fold, moveOn, type ResidualTruncation, unfold } from './split.js';
+import {
+  columnBasis,
+  enrich,
+  fold,
+  shiftCentre,
+  type ResidualTruncation,
+  unfold,
+} from './split.js';
+
+/** Enrichment may add half the rank, or this many directions, so that low ranks grow quickly. */
+const leastEnrichment = 4;
+
+/** Directions from inverse iteration are kept to this share of the allowance, as later passes need them. */
+const inverseIterationShare = 0.01;
 
 /** How ranks change: by one site and the residual, by two sites, not at all, or only downward. */
-export type Scheme = 'amen' | 'mals' | 'als' | 'trim';
+export type Scheme = 'amen' | 'mals' | 'als' | 'truncate';
 
 /** One pass, in which each site may leave a residual of `allowance`. Returns why it broke off, if it did. */
 export function pass(
@@ -33,35 +46,44 @@ export function pass(
     const asCentre = (matrix: NdArray): NdArray => fold(matrix, components, n, centre.shape);
     const M = asMatrix(centre);
     if (scheme === 'als') {
-      moveOn(sweep, k, 1, columnBasis(M), M);
+      shiftCentre(sweep, k, 1, columnBasis(M), M);
       continue;
     }
 
     // 2. Discard what the residual does not miss, leaving room for every component.
-    const whole = equation.frame(span, 'whole');
-    const harm = (discarded: NdArray): number =>
-      norm2(equation.image(span, whole, asCentre(discarded)).data);
+    const sketched = equation.environment(span, 'sketched');
+    const residualIncrease = (discarded: NdArray): number =>
+      norm2(equation.image(span, sketched, asCentre(discarded)).data);
     const [, ahead, beyond] = sweep.cores[k + 1].shape;
     const least = Math.min(Math.ceil(components / (ahead * beyond)), ...M.shape);
-    const { U, kept } = truncation.apply(M, harm, allowance, [least, run.maxRank]);
+    const { U, kept } = truncation.apply(M, residualIncrease, allowance, [least, run.maxRank]);
     if (scheme !== 'amen') {
-      moveOn(sweep, k, span.sites, U, kept);
+      shiftCentre(sweep, k, span.sites, U, kept);
       continue;
     }
 
     // 3. Enrich the basis with the directions in which the residual is largest.
-    const Z = equation.residual(span, equation.frame(span, 'projected', 'whole'), asCentre(kept));
-    const most = Math.min(run.maxRank, U.shape[1] + Math.max(4, U.shape[1] >> 1));
+    const Z = equation.residual(
+      span,
+      equation.environment(span, 'projected', 'sketched'),
+      asCentre(kept),
+    );
+    const most = Math.min(run.maxRank, U.shape[1] + Math.max(leastEnrichment, U.shape[1] >> 1));
     let basis = enrich(U, asMatrix(Z), allowance, most);
 
     // 4. Fill what room is left by a step of inverse iteration. The residual of a Laplacian
     //    offers one new direction in two passes; this doubles its rational Krylov space in one.
     if (equation.inverse && basis.shape[1] < Math.min(most, M.shape[0])) {
       const W = asMatrix(equation.inverse(centre));
-      basis = enrich(basis, W, 0.01 * (allowance / equation.unit) * norm2(W.data), most);
+      basis = enrich(
+        basis,
+        W,
+        inverseIterationShare * (allowance / equation.referenceNorm) * norm2(W.data),
+        most,
+      );
     }
-    moveOn(sweep, k, 1, basis, kept);
+    shiftCentre(sweep, k, 1, basis, kept);
   }
-  sweep.turn();
+  sweep.reverse();
   return undefined;
 }

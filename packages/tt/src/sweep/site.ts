@@ -2,7 +2,7 @@
 // written once, and whatever it meets on the way is kept in both orientations.
 import type { NdArray } from '@ranktrain/core';
 import { dtypeOf, view, widthOf } from '@ranktrain/core/internal';
-import { type Filling, permuteAxes, times } from '@ranktrain/linalg/internal';
+import { type UnfoldedCore, permuteAxes, times } from '@ranktrain/linalg/internal';
 import { fromTriplets } from '@ranktrain/linalg/sparse';
 import { rightUnfolding } from '../format/cores.js';
 import { type OperatorCore, valuesOf, withValues } from '../operators/operator.js';
@@ -24,25 +24,25 @@ export function siteAt(k: number, d: number, backward: boolean): Site {
 
 /** `make`, called once for each site. */
 export function cached<T>(make: AtSite<T>): AtSite<T> {
-  const made: (T | undefined)[] = [];
-  return (site) => (made[2 * site.mode + Number(site.backward)] ??= make(site));
+  const cache: (T | undefined)[] = [];
+  return (site) => (cache[2 * site.mode + Number(site.backward)] ??= make(site));
 }
 
-const facing = (core: NdArray, { backward }: Site): NdArray =>
+const oriented = (core: NdArray, { backward }: Site): NdArray =>
   backward ? permuteAxes(core, [2, 1, 0]) : core;
 
 /** A train's cores. */
 export function trainSites(cores: readonly NdArray[]): AtSite<NdArray> {
-  return cached((site) => facing(cores[site.mode], site));
+  return cached((site) => oriented(cores[site.mode], site));
 }
 
 /** The interface L carried through a train's core, as the matrix y × (n r′). */
-export function through(L: NdArray, core: NdArray): NdArray {
+export function contractCore(L: NdArray, core: NdArray): NdArray {
   return times(L, rightUnfolding(core));
 }
 
 /** An operator's core, ready to be contracted. */
-export interface Factor extends Filling {
+export interface Factor extends UnfoldedCore {
   readonly core: OperatorCore;
 }
 
@@ -75,6 +75,6 @@ function factorOf(core: OperatorCore): Factor {
 export function operatorSites(cores: readonly OperatorCore[]): AtSite<Factor> {
   return cached((site) => {
     const core = cores[site.mode];
-    return factorOf(withValues(core, facing(valuesOf(core), site)));
+    return factorOf(withValues(core, oriented(valuesOf(core), site)));
   });
 }

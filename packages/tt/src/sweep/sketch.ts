@@ -1,7 +1,7 @@
 import type { NdArray, Random } from '@ranktrain/core';
 import { allocate } from '@ranktrain/core/internal';
 import { backend, concatenate, section } from '@ranktrain/linalg/internal';
-import { asOpen, type Open } from './open.js';
+import { asOpen, type OpenInterface } from './open.js';
 
 /** A matrix of independent entries ±1/√rows, which keeps squared norms on average. */
 function randomSigns(rows: number, columns: number, random: Random): NdArray {
@@ -30,7 +30,7 @@ export class Sketch {
   }
 
   /** Interfaces with as many rows, side by side as M, become S with SᴴS = MᴴM or with that as its mean. */
-  reduce(parts: readonly Open[]): NdArray[] {
+  reduce(parts: readonly OpenInterface[]): NdArray[] {
     const [[rows], columns] = [parts[0].shape, parts.reduce((sum, { shape }) => sum + shape[1], 0)];
     if (rows > this.size && columns > this.size) {
       this.exact = false;
@@ -44,6 +44,6 @@ export class Sketch {
     return parts.map(({ shape }) => section(R, 1, end, (end += shape[1])));
   }
 
-  /** The same as the closing of a sweep. */
-  readonly closing = (opened: NdArray[]): NdArray[] => this.reduce(opened.map(asOpen));
+  /** The same as the reduction of a sweep. */
+  readonly reduction = (opened: NdArray[]): NdArray[] => this.reduce(opened.map(asOpen));
 }

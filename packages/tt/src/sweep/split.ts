@@ -33,7 +33,7 @@ export function fold(matrix: NdArray, components: number, n: number, shape: numb
 }
 
 /** Moves the centre from k to k + 1, keeping what lies in the span of U of its unfolding M. */
-export function moveOn(sweep: Sweep, k: number, sites: number, U: NdArray, M: NdArray): void {
+export function shiftCentre(sweep: Sweep, k: number, sites: number, U: NdArray, M: NdArray): void {
   const [[r], next, [, rank]] = [sweep.cores[k].shape, sweep.cores[k + 1], U.shape];
   const carried = times(U, M, 'adjoint');
   const centre =
@@ -66,17 +66,17 @@ export function enrich(U: NdArray, Z: NdArray, allowance: number, rank: number):
   return columnBasis(concatenate([U, added], 1));
 }
 
-/** Truncates a centre by the harm that this does to the residual, not by the norm discarded. */
+/** Truncates a centre by what this adds to the residual, not by the norm discarded. */
 export class ResidualTruncation {
   /** Whether a rank has reached `most`, since this was last cleared. */
   capped = false;
-  /** The harm of a discarded unit at the last trial, which foretells the next. */
+  /** What a discarded unit added to the residual at the last trial, which predicts the next. */
   private gain = 1;
 
-  /** The basis of a rank from `least` to `most` that does at most `allowance` of harm, and M in it. */
+  /** The basis of a rank from `least` to `most` that adds at most `allowance` to the residual, and M in it. */
   apply(
     M: NdArray,
-    harm: (discarded: NdArray) => number,
+    residualIncrease: (discarded: NdArray) => number,
     allowance: number,
     [least, most]: readonly number[],
   ): { U: NdArray; kept: NdArray } {
@@ -89,9 +89,9 @@ export class ResidualTruncation {
     const wanted = (): number => rankWithin(values, allowance / this.gain);
     for (let rank = wanted(); rank < high && low + 1 < high; rank = wanted()) {
       const trial = Math.max(rank, low + 1);
-      const done = harm(part(trial, values.length));
-      this.gain = done / norm2(values.subarray(trial)) || this.gain;
-      if (done <= allowance) high = trial;
+      const increase = residualIncrease(part(trial, values.length));
+      this.gain = increase / norm2(values.subarray(trial)) || this.gain;
+      if (increase <= allowance) high = trial;
       else low = trial;
     }
     this.capped ||= high >= most;

@@ -9,10 +9,10 @@ import { type AtSite, type Factor, type Site, siteAt } from './site.js';
  * Carries the interface L (y × ρ) of some train of formal ranks ρ through one site, where the
  * unknown has the given core. The result, y × (n ρ′), still has the mode open.
  */
-export type Opening = (L: NdArray, site: Site, core: NdArray) => NdArray;
+export type Contraction = (L: NdArray, site: Site, core: NdArray) => NdArray;
 
 /** Reduces the rows of some open interfaces, each (y n) × ρ′, by one common matrix. */
-export type Closing = (opened: NdArray[], core: NdArray) => NdArray[];
+export type Reduction = (opened: NdArray[], core: NdArray) => NdArray[];
 
 /** For each bond, one matrix for each train: `left[k]` contracts the cores before k, `right[k]` the rest. */
 export interface Interfaces {
@@ -20,13 +20,13 @@ export interface Interfaces {
   right: NdArray[][];
 }
 
-/** The opening of Ax, for the unknown x. */
-export function productOpening(A: AtSite<Factor>): Opening {
+/** The contraction of Ax, for the unknown x. */
+export function productContraction(A: AtSite<Factor>): Contraction {
   return (L, site, core) => sandwich(L, core, [A(site)]);
 }
 
-/** Galerkin's closing: the projection onto the unknown's own basis. */
-export const onBasis: Closing = (opened, core) =>
+/** Galerkin's reduction: the projection onto the unknown's own basis. */
+export const galerkinProjection: Reduction = (opened, core) =>
   opened.map((M) => times(leftUnfolding(core), M, 'adjoint'));
 
 /** A train under change, orthogonal on both sides of its centre, with interfaces that follow it. */
@@ -34,8 +34,11 @@ export class Sweep {
   /** In the order of the present pass. */
   cores: NdArray[];
   private backward: boolean;
-  private readonly followers: { interfaces: Interfaces; openings: Opening[]; closing: Closing }[] =
-    [];
+  private readonly tracked: {
+    interfaces: Interfaces;
+    contractions: Contraction[];
+    reduction: Reduction;
+  }[] = [];
 
   /** All cores but the first are right-orthogonal. */
   constructor(cores: readonly NdArray[], backward = false) {
@@ -61,44 +64,50 @@ export class Sweep {
   }
 
   /** The interfaces on the right of each bond, from the far end up to the first core. */
-  *fromFarEnd(openings: Opening[], closing: Closing): Generator<NdArray[], void> {
+  *fromFarEnd(contractions: Contraction[], reduction: Reduction): Generator<NdArray[], void> {
     const d = this.cores.length;
-    let row: NdArray[] = openings.map(() => identity(1, dtypeOf(this.cores[0])));
+    let row: NdArray[] = contractions.map(() => identity(1, dtypeOf(this.cores[0])));
     yield row;
     for (let k = 0; k < d - 1; k++) {
       const core = permuteAxes(this.cores[d - 1 - k], [2, 1, 0]);
-      yield (row = cross(row, siteAt(k, d, !this.backward), core, openings, closing));
+      yield (row = extendInterfaces(
+        row,
+        siteAt(k, d, !this.backward),
+        core,
+        contractions,
+        reduction,
+      ));
     }
   }
 
   /** Interfaces that are kept up to date from now on. The centre must be first. */
-  follow(openings: Opening[], closing: Closing): Interfaces {
-    const rows = [...this.fromFarEnd(openings, closing)];
+  trackInterfaces(contractions: Contraction[], reduction: Reduction): Interfaces {
+    const rows = [...this.fromFarEnd(contractions, reduction)];
     const right = [[], ...rows.toReversed()];
     const interfaces = { left: right.map((_, k) => (k === 0 ? rows[0] : [])), right };
-    this.followers.push({ interfaces, openings, closing });
+    this.tracked.push({ interfaces, contractions, reduction });
     return interfaces;
   }
 
   /** Leaves the left-orthogonal `basis` at position k, and makes `centre` the next core. */
   advance(k: number, basis: NdArray, centre: NdArray): void {
     this.cores.splice(k, 2, basis, centre);
-    for (const { interfaces, openings, closing } of this.followers) {
-      interfaces.left[k + 1] = cross(
+    for (const { interfaces, contractions, reduction } of this.tracked) {
+      interfaces.left[k + 1] = extendInterfaces(
         interfaces.left[k],
         this.sites(k)[0],
         basis,
-        openings,
-        closing,
+        contractions,
+        reduction,
       );
     }
   }
 
   /** Mirrors everything, so that the centre, which has come last, is first again. */
-  turn(): void {
+  reverse(): void {
     this.cores = mirror(this.cores);
     this.backward = !this.backward;
-    for (const { interfaces } of this.followers) {
+    for (const { interfaces } of this.tracked) {
       const { left, right } = interfaces;
       interfaces.left = right.map((_, k) => (k === 0 ? left[0] : []));
       interfaces.right = left.toReversed();
@@ -106,15 +115,15 @@ export class Sweep {
   }
 }
 
-function cross(
+function extendInterfaces(
   row: NdArray[],
   site: Site,
   core: NdArray,
-  openings: Opening[],
-  closing: Closing,
+  contractions: Contraction[],
+  reduction: Reduction,
 ): NdArray[] {
-  const opened = openings.map((open, t) =>
+  const opened = contractions.map((open, t) =>
     view(open(row[t], site, core), [row[t].shape[0] * core.shape[1], -1]),
   );
-  return closing(opened, core);
+  return reduction(opened, core);
 }

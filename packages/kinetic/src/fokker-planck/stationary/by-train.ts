@@ -21,7 +21,7 @@ import {
   assemble,
   maxRankOf,
   prepareMatrix,
-  solveJudged,
+  solveToError,
   trainOfFactors,
 } from '@ranktrain/tt/internal';
 import { errorOf } from './balance.js';
@@ -99,7 +99,7 @@ export function byTrain(
     const matrix = prepareMatrix([{ row: 0, column: 0, operator: A }], 1, 'float64');
     return (from, { maxRank, maxIterations = Infinity }) => {
       const left = Math.min(maxIterations, run.maxIterations - run.history.length);
-      const { solutions, status, error } = solveJudged(
+      const { solutions, status, error } = solveToError(
         matrix,
         trainOfFactors(w),
         normalize(hadamard(S, from)),

@@ -1,6 +1,6 @@
 import { type DType, RanktrainError } from '@ranktrain/core';
 import { checkLength, checkOptions, dtypeOf, widthOf } from '@ranktrain/core/internal';
-import { loadRows, settle, withSparseArena } from '../kernels.js';
+import { loadRows, makeResident, withSparseArena } from '../kernels.js';
 import { checkSparseSquare, type SparseMatrix } from '../matrix.js';
 import { inverse } from '../ordering/graph.js';
 import { checkHermitian, realDiagonal } from '../symmetry.js';
@@ -56,7 +56,7 @@ export function eliminateFronts<D extends DType>(
       order,
       upper: { ...fronts, values: arena.take(values, stored * w) },
     };
-    settle(factor, arena, floor, [upper, upper] satisfies LoadedTriangles);
+    makeResident(factor, arena, floor, [upper, upper] satisfies LoadedTriangles);
     return { factor, updates: arena.take(updates, left * w) };
   });
 }

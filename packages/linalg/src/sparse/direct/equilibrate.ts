@@ -5,6 +5,12 @@ import { transposed } from '../layout.js';
 import { locate, type SparseMatrix } from '../matrix.js';
 import { type Scales, singular } from './factors.js';
 
+/** An entry this many times its mirror image shows that the matrix is not scaled symmetrically. */
+const unevenRatio = 100;
+
+/** A saddle point may have this share of them, as from boundary rows. */
+const unevenShare = 0.1;
+
 /** A matrix after its rows and columns were multiplied by `scales`. */
 export interface Equilibrated<D extends DType> {
   readonly matrix: SparseMatrix<D>;
@@ -35,10 +41,10 @@ function rowPeak(a: SparseMatrix, i: number, factors: Float64Array): number {
  */
 function symmetricFactors(a: SparseMatrix): Float64Array {
   const [aT, factors] = [transposed(a), new Float64Array(a.shape[0])];
-  for (const hollow of [false, true]) {
+  for (const zeroDiagonal of [false, true]) {
     for (let i = 0; i < factors.length; i++) {
       const root = Math.sqrt(sizeAt(a, locate(a, i, i)));
-      if ((root === 0) === hollow)
+      if ((root === 0) === zeroDiagonal)
         factors[i] = unitFactor(
           Math.max(root, rowPeak(a, i, factors), rowPeak(aT, i, factors)) || 1,
         );
@@ -81,10 +87,10 @@ function isSaddlePoint(a: SparseMatrix): boolean {
   for (let i = 0, p = 0; i < a.shape[0]; i++) {
     for (; p < a.rowStarts[i + 1]; p++) {
       if (a.columns[p] !== i) pairs++;
-      if (sizeAt(a, p) > 100 * sizeAt(a, locate(a, a.columns[p], i))) uneven++;
+      if (sizeAt(a, p) > unevenRatio * sizeAt(a, locate(a, a.columns[p], i))) uneven++;
     }
   }
-  return uneven <= 0.1 * pairs;
+  return uneven <= unevenShare * pairs;
 }
 
 /**

@@ -21,6 +21,9 @@ import { loadRecord, type SparseArena, withLoaded } from '../kernels.js';
 import type { SparseMatrix } from '../matrix.js';
 import type { Fronts } from './analysis.js';
 
+/** Rounding leaves a zero pivot below about √ε, so only a smaller one is worth two solves. */
+const suspectPivot = 1e-7;
+
 /** An upper triangular matrix, with a dense row-major panel for each front. */
 export interface Panels extends Fronts {
   readonly values: Float64Array;
@@ -262,7 +265,7 @@ export function refuseSingular(
 ): void {
   let weakest = 0;
   for (let j = 1; j < pivots.length; j++) if (!(pivots[j] >= pivots[weakest])) weakest = j;
-  if (pivots.length === 0 || pivots[weakest] > 1e-7) return;
+  if (pivots.length === 0 || pivots[weakest] > suspectPivot) return;
 
   const [random, balance] = [
     createRandom(1, 'singular'),

@@ -16,6 +16,9 @@ import {
   type SparseLu,
 } from './factors.js';
 
+/** Room for delayed pivots, over what the analysis plans. Running out costs a second elimination. */
+const firstSlack = 1.5;
+
 /** What the kernel returns when delayed pivots have outgrown its room. */
 const outOfRoom = -2;
 
@@ -56,7 +59,7 @@ function eliminate(
   const rooms = [fronts.indices.length, stored, stack].map((size) =>
     Math.ceil(slack * (size + 1000)),
   );
-  checkLength('the LU factorisation', (w * (2 * rooms[1] + rooms[2])) / 1.5);
+  checkLength('the LU factorisation', (w * (2 * rooms[1] + rooms[2])) / firstSlack);
   return withSparseArena((arena) => {
     const count = parents.length;
     const [pivotStarts, indexStarts] = [arena.reserve(count + 1), arena.reserve(count + 1)];
@@ -112,7 +115,8 @@ function factorScaled<D extends DType>(
 
   // 2. Eliminate, with more room each time that delayed pivots need it.
   let panels: Panels[] | undefined;
-  for (let slack = 1.5; !panels; slack *= 2) panels = eliminate(ordered, orderedT, analysis, slack);
+  for (let slack = firstSlack; !panels; slack *= 2)
+    panels = eliminate(ordered, orderedT, analysis, slack);
   const [lower, upper] = panels;
   const rowOrder = renumber(lower, n).map((i) => rows[i]);
   const columnOrder = renumber(upper, n).map((j) => columns[j]);

@@ -9,6 +9,9 @@ import { cholesky } from './cholesky.js';
 import { type Factorization, substitute } from './factors.js';
 import { lu } from './lu.js';
 
+/** Up to this many diagonals on a side, a band has no fill that an ordering could save. */
+const narrowBand = 4;
+
 /**
  * The cheapest factorisation that suits A: banded LU for a narrow band, Cholesky if A turns out
  * to be Hermitian positive definite, and otherwise LU.
@@ -17,7 +20,7 @@ import { lu } from './lu.js';
  */
 export function factorize<D extends DType>(a: SparseMatrix<D>): Factorization<D> {
   checkSparseSquare('a', a);
-  if (Math.max(...bandwidths(a)) <= 4) return bandedLu(a);
+  if (Math.max(...bandwidths(a)) <= narrowBand) return bandedLu(a);
   // The test of symmetry is strict, since Cholesky reads only one triangle.
   if (realDiagonal(a).every((value) => value > 0) && !findAsymmetry(a, 4 * Number.EPSILON)) {
     try {

@@ -70,18 +70,18 @@ export function eliminateSubtrees(
   const tree = small.map((s) => (parents[s] < 0 || isOpen[parents[s]] ? -1 : position[parents[s]]));
   const { factor, updates } = eliminateFronts(a, { order: moved, fronts, parents: tree });
 
-  const inboxes = new Map(Array.from(rest, (s) => [s, new Array<Update>()]));
+  const pendingUpdates = new Map(Array.from(rest, (s) => [s, new Array<Update>()]));
   let at = 0;
-  for (const s of small.filter((child) => inboxes.has(parents[child]))) {
+  for (const s of small.filter((child) => pendingUpdates.has(parents[child]))) {
     const unknowns = unknownsOf(s).subarray(pivots(s));
     const packed = updates.subarray(at, (at += (unknowns.length * (unknowns.length + 1)) / 2));
-    inboxes.get(parents[s])?.push({ unknowns, packed });
+    pendingUpdates.get(parents[s])?.push({ unknowns, packed });
   }
-  const open = [...inboxes].map(([s, inbox]) => ({
+  const open = [...pendingUpdates].map(([s, pending]) => ({
     unknowns: unknownsOf(s),
     pivots: pivots(s),
-    updates: inbox,
-    parent: inboxes.get(parents[s]),
+    updates: pending,
+    parent: pendingUpdates.get(parents[s]),
   }));
   return { factor, open };
 }

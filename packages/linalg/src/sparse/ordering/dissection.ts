@@ -2,8 +2,14 @@ import { type Graph, sequence, subgraph } from './graph.js';
 import { minimumDegree } from './minimum-degree.js';
 import { between, separate } from './separator.js';
 
-/** Below this size, or this part of the whole, minimum degree does as well in far less time. */
-const [leafSize, leafShare] = [200, 1 / 64];
+/** Below this size, minimum degree does as well in far less time. */
+const leafSize = 200;
+
+/** So it does below this part of the whole, whose separators make little of the fill. */
+const leafShare = 1 / 64;
+
+/** A cut that leaves a side under this share divides nothing. */
+const leastSide = 0.02;
 
 /** Nested dissection: each separator is eliminated after the two parts that it separates. */
 export function nestedDissection(whole: Graph): Int32Array {
@@ -15,7 +21,7 @@ export function nestedDissection(whole: Graph): Int32Array {
     const [labels, vertices] = [separate(graph), sequence(graph.size)];
     const labelled = (label: number): Int32Array => vertices.filter((v) => labels[v] === label);
     const sides = [labelled(0), labelled(1)];
-    if (sides.some((side) => side.length < 0.02 * graph.size)) return; // No useful cut exists.
+    if (sides.some((side) => side.length < leastSide * graph.size)) return;
     for (const v of labelled(between)) held[(order[--unplaced] = names[v])] = 1;
     for (const side of sides)
       dissect(

@@ -79,7 +79,7 @@ class QuotientGraph {
       this.formElement(p);
       this.measureElements(p);
       this.pruneLists(p);
-      this.mergeTwins(p);
+      this.mergeIndistinguishable(p);
       this.updateDegrees(p);
     }
     for (const v of dense) this.emit(v);
@@ -105,17 +105,17 @@ class QuotientGraph {
     this.memberStarts[p] = this.memberCount;
     for (let q = this.starts[p]; q < this.ends[p]; q++) {
       const e = this.lists[q];
-      if (q >= this.elementEnds[p]) this.enrol(e, p);
+      if (q >= this.elementEnds[p]) this.addMember(e, p);
       else if (this.sizes[e] > 0) {
         for (let m = this.memberStarts[e]; m < this.memberEnds[e]; m++)
-          this.enrol(this.members[m], p);
+          this.addMember(this.members[m], p);
         this.sizes[e] = 0;
       }
     }
     this.memberEnds[p] = this.memberCount;
   }
 
-  private enrol(v: number, p: number): void {
+  private addMember(v: number, p: number): void {
     if (this.weights[v] === 0 || this.touched[v] === p) return;
     this.touched[v] = p;
     this.members[this.memberCount++] = v;
@@ -177,7 +177,7 @@ class QuotientGraph {
   }
 
   /** Merges members of p whose lists are equal, since they will be eliminated together. */
-  private mergeTwins(p: number): void {
+  private mergeIndistinguishable(p: number): void {
     const { lists, starts, ends, weights, hashNext, listedBy, ring, held } = this;
     for (let m = this.memberStarts[p]; m < this.memberEnds[p]; m++) {
       const slot = this.hashes[this.members[m]];

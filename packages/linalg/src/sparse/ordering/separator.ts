@@ -4,10 +4,21 @@ import { mix } from '@ranktrain/core/internal';
 import { Buckets } from './buckets.js';
 import { breadthFirst, type Graph } from './graph.js';
 
+/** A graph this small is cut directly, from several roots. */
+const coarsestSize = 60;
+
+/** Coarsening ends when a level keeps more than this share of the vertices, as around a star. */
+const leastCoarsening = 0.9;
+
+/** Passes of refinement on a level; the first few bring nearly all the gain. */
+const mostPasses = 8;
+
+/** Moves without gain after which a pass is given up, however large the separator. */
+const mostUphillMoves = 300;
+
 /** The label of a separator's vertices; the two sides are 0 and 1. */
 export const between = 2;
 
-const coarsestSize = 60;
 /** The most that one side may weigh, as a part of the whole. */
 const balance = 0.62;
 
@@ -94,7 +105,7 @@ class Cut {
 
   refine(): this {
     let side = this.totals[0] < this.totals[1] ? 0 : 1;
-    for (let pass = 0, failures = 0; pass < 8 && failures < 2; pass++, side = 1 - side) {
+    for (let pass = 0, failures = 0; pass < mostPasses && failures < 2; pass++, side = 1 - side) {
       failures = this.grow(side) ? 0 : failures + 1;
     }
     return this;
@@ -133,7 +144,8 @@ class Cut {
     let best = before;
     for (let v = queue.first(), idle = 0; v >= 0; v = queue.first()) {
       queue.remove(v);
-      if (idle > Math.min(patience, 300) || this.totals[side] + weights[v] > this.limit) continue;
+      if (idle > Math.min(patience, mostUphillMoves) || this.totals[side] + weights[v] > this.limit)
+        continue;
       this.relabel(v, side);
       sinceBest.push(v);
       for (let p = starts[v]; p < starts[v + 1]; p++) {
@@ -182,7 +194,7 @@ const cheaper = (a: Cut, b: Cut): Cut => (b.cost() < a.cost() ? b : a);
 function multilevelCut(graph: WeightedGraph): Cut {
   const { size } = graph;
   const level = size > coarsestSize ? coarsen(graph) : undefined;
-  if (!level || level.coarse.size > 0.9 * size) {
+  if (!level || level.coarse.size > leastCoarsening * size) {
     return [0, 1, 2].map((k) => cutAround(graph, (k * (size - 1)) >> 1)).reduce(cheaper);
   }
   const [{ labels }, refined] = [multilevelCut(level.coarse), new Uint8Array(size)];

@@ -22,6 +22,12 @@ import { type Level, vCycle } from './cycle.js';
 import { gridProlongations } from './geometric.js';
 import { type ApproximateInverse, checkedInverse, inverseDiagonal } from './incomplete.js';
 
+/** A level that keeps more than this share of the unknowns costs more than it gains. */
+const leastCoarsening = 0.9;
+
+/** It outweighs rounding error, so a singular problem, as of pure fluxes, stays definite. */
+const coarsestShift = 1e-11;
+
 /**
  * Prepares to smooth on a level, of which 0 is the finest. Given a residual, the result returns a
  * correction; with `backward` it must apply the adjoint, for the cycle to be symmetric.
@@ -74,7 +80,7 @@ function coarsening(
     if (A.shape[0] <= coarsestSize) return undefined;
     inverseDiagonal(A); // It names the row if the diagonal has a zero.
     const P = algebraicProlongation(A);
-    return P.shape[1] < 0.9 * A.shape[0] ? P : undefined;
+    return P.shape[1] < leastCoarsening * A.shape[0] ? P : undefined;
   };
 }
 
@@ -107,12 +113,11 @@ export function multigrid<D extends DType>(
     levels.push({ A, P, R, smooth });
     A = timesSparse(R, timesSparse(A, P));
   }
-  // The shift outweighs rounding error, so a singular problem, as of pure fluxes, stays definite.
   const factor = factorize(
     add(
       A,
       select(A, (i, j) => i === j),
-      1e-11,
+      coarsestShift,
     ),
   );
   const solveCoarsest = (r: NdArray): NdArray => substitute(factor, r);

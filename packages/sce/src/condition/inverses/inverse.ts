@@ -35,7 +35,7 @@ export interface Inverse {
 /** A solver: a function, an {@link Inverse}, or a sparse or dense factorisation. */
 export type AnySolver = Solve | Inverse | sparse.Factorization | Lu<'float64' | 'complex128'>;
 
-/** A solver whose results are checked, and which remembers any doubts about them. */
+/** A solver whose results are checked, and which remembers any caveats about them. */
 export class CheckedSolver {
   readonly warnings = new Set<string>();
   private readonly inverse: Inverse;
@@ -52,7 +52,7 @@ export class CheckedSolver {
   }
 
   /** What an estimate should say about its solves. */
-  get doubts(): { likelyUnderestimate: boolean; warnings: string[] } {
+  get caveats(): { likelyUnderestimate: boolean; warnings: string[] } {
     return { likelyUnderestimate: this.warnings.size > 0, warnings: [...this.warnings] };
   }
 

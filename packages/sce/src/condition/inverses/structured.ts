@@ -179,16 +179,16 @@ export function compressedCholesky(
 
   // Subtrees are compact in space, so the first neighbour to be eliminated tells where a pivot lies.
   const [[n], diagonal] = [A.shape, realDiagonal(A)];
-  const [whereabouts, local] = [new Int32Array(n), new Int32Array(n).fill(-1)];
+  const [firstNeighbour, local] = [new Int32Array(n), new Int32Array(n).fill(-1)];
   for (let step = n - 1; step >= 0; step--) {
     const i = analysis.order[step];
-    for (let p = A.rowStarts[i]; p < A.rowStarts[i + 1]; p++) whereabouts[A.columns[p]] = step;
+    for (let p = A.rowStarts[i]; p < A.rowStarts[i + 1]; p++) firstNeighbour[A.columns[p]] = step;
   }
 
   const steps = open.flatMap((front) => {
     const pivots = front.unknowns
       .subarray(0, front.pivots)
-      .sort((i, j) => whereabouts[i] - whereabouts[j]);
+      .sort((i, j) => firstNeighbour[i] - firstNeighbour[j]);
     const boundary = front.unknowns.subarray(front.pivots);
     front.unknowns.forEach((unknown, place) => (local[unknown] = place));
     const { panel, packed } = assemble(A, front, local);

@@ -53,7 +53,7 @@ export interface LinearStructure extends Structure {
   readonly perturbation: (z: Float64Array) => SparseMatrix;
 }
 
-const misfit = (i: number, j: number, reason: string): RanktrainError =>
+const structureError = (i: number, j: number, reason: string): RanktrainError =>
   new RanktrainError('invalid-argument', `matrix at (${i}, ${j}): ${reason}`);
 
 /** A with every entry stored that may change, and no other. */
@@ -73,7 +73,7 @@ function onBand(A: SparseMatrix, { below, above, sparse }: Required<Band>): Spar
         result.columns[at] = j;
         for (let c = 0; c < w; c++) result.values[at * w + c] = A.values[p * w + c];
       } else if (A.values[p * w] !== 0 || A.values[p * w + w - 1] !== 0)
-        throw misfit(i, j, 'the structure has a zero there');
+        throw structureError(i, j, 'the structure has a zero there');
     }
   }
   return result;
@@ -94,7 +94,7 @@ function numberEntries(
       const diagonal = constant === 'band' ? 0 : symmetric ? Math.abs(j - i) : n + j - i;
       const mirror = symmetric ? locate(A, j, i) : p;
       if (mirror < 0)
-        throw misfit(i, j, 'the structure is symmetric, but its mirror image is missing');
+        throw structureError(i, j, 'the structure is symmetric, but its mirror image is missing');
       const shared = constant !== 'entry' ? ofDiagonal[diagonal] : mirror < p ? owners[mirror] : -1;
       const q = (ofDiagonal[diagonal] = owners[p] = shared < 0 ? count++ : shared);
       for (let c = 0; c < w; c++) {
@@ -104,7 +104,7 @@ function numberEntries(
           1e-10 * Math.abs(values[q * w + c])
         )
           continue;
-        throw misfit(
+        throw structureError(
           i,
           j,
           `the structure makes it equal to an earlier entry, ${values[q * w + c]}`,

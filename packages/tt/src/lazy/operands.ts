@@ -1,11 +1,11 @@
-// Users' trains and operators as unformed sums and products, with their scale set apart.
+// Users' trains and operators as lazy sums and products, with their scale set apart.
 import type { Complex, DType, NdArray } from '@ranktrain/core';
 import { exponentOf, norm2, promote, timesPowerOfTwo, view } from '@ranktrain/core/internal';
 import { scaled, shifted } from '@ranktrain/linalg/internal';
 import { rightOrthogonal } from '../algebra/orthogonalize.js';
 import type { ScaledCores } from '../format/scale.js';
 import { maxRankOf, promoteTrain, type TensorTrain } from '../format/train.js';
-import { tame } from '../operators/measures.js';
+import { normalizeOperator } from '../operators/measures.js';
 import {
   assembleOperator,
   operatorAsTrain,
@@ -13,9 +13,9 @@ import {
   type TrainOperator,
 } from '../operators/operator.js';
 import { denseCore } from '../operators/sparse-core.js';
-import { calibrated, type ScaledUnformed } from './norms.js';
+import { rescaledBySite, type ScaledLazyTrain } from './norms.js';
 import { sumOf, sumOfRankOne } from './sums.js';
-import { formed, hadamardProduct, operatorProduct, type Unformed } from './unformed.js';
+import { asLazy, hadamardProduct, operatorProduct, type LazyTrain } from './lazy-train.js';
 
 /** The train with right-orthogonal cores after the first, whose norm is from 1 to 2 unless it is zero. */
 export function unitCores(x: TensorTrain, dtype: DType): ScaledCores<DType> {
@@ -57,11 +57,11 @@ export function commonExponent(items: readonly { readonly exponent: number }[]):
 }
 
 /** Σ coefficients[t] · terms[t]. */
-export function unformedSum(
+export function lazySum(
   terms: readonly TensorTrain[],
   coefficients: readonly (number | Complex)[],
   dtype: DType,
-): ScaledUnformed {
+): ScaledLazyTrain {
   const units = terms.map((x, t) => {
     const rankOne = maxRankOf(x) === 1;
     const { cores, exponent } = (rankOne ? unitFactors : unitCores)(x, dtype);
@@ -77,40 +77,36 @@ export function unformedSum(
     };
   });
   const exponent = commonExponent(units);
-  const [simple, parts]: [NdArray[][], Unformed[]] = [[], []];
+  const [simple, parts]: [NdArray[][], LazyTrain[]] = [[], []];
   for (const { cores, exponent: own, factor, rankOne } of units) {
     const aligned = cores.with(0, shifted(scaled(cores[0], factor), own - exponent));
     if (rankOne) simple.push(aligned);
-    else parts.push(formed(aligned));
+    else parts.push(asLazy(aligned));
   }
   if (simple.length > 0) parts.push(sumOfRankOne(simple));
   return { z: parts.length === 1 ? parts[0] : sumOf(parts), exponent };
 }
 
 /** The entrywise product. */
-export function unformedHadamard(x: TensorTrain, y: TensorTrain, dtype: DType): ScaledUnformed {
+export function lazyHadamard(x: TensorTrain, y: TensorTrain, dtype: DType): ScaledLazyTrain {
   const [p, q] = [unitCores(x, dtype), unitCores(y, dtype)];
-  return calibrated(hadamardProduct(p.cores, q.cores), p.exponent + q.exponent);
+  return rescaledBySite(hadamardProduct(p.cores, q.cores), p.exponent + q.exponent);
 }
 
 /** Ax. */
-export function unformedProduct(A: TrainOperator, x: TensorTrain, dtype: DType): ScaledUnformed {
-  const [p, q] = [tame(promoteOperator(A, dtype)), unitCores(x, dtype)];
-  return calibrated(operatorProduct(p.operator.cores, q.cores), p.exponent + q.exponent);
+export function lazyProduct(A: TrainOperator, x: TensorTrain, dtype: DType): ScaledLazyTrain {
+  const [p, q] = [normalizeOperator(promoteOperator(A, dtype)), unitCores(x, dtype)];
+  return rescaledBySite(operatorProduct(p.operator.cores, q.cores), p.exponent + q.exponent);
 }
 
 /** AB, as a train whose modes join rows and columns. */
-export function unformedComposition(
-  A: TrainOperator,
-  B: TrainOperator,
-  dtype: DType,
-): ScaledUnformed {
+export function lazyComposition(A: TrainOperator, B: TrainOperator, dtype: DType): ScaledLazyTrain {
   const [p, q] = [
-    tame(promoteOperator(A, dtype)),
+    normalizeOperator(promoteOperator(A, dtype)),
     unitCores(operatorAsTrain(assembleOperator(B.cores.map(denseCore))), dtype),
   ];
   const cores = q.cores.map((core, k) =>
     view(core, [core.shape[0], B.rowShape[k], B.columnShape[k], core.shape[2]]),
   );
-  return calibrated(operatorProduct(p.operator.cores, cores), p.exponent + q.exponent);
+  return rescaledBySite(operatorProduct(p.operator.cores, cores), p.exponent + q.exponent);
 }

@@ -5,11 +5,14 @@ import { dtypeOf, view } from '@ranktrain/core/internal';
 import { concatenate, permuteAxes, range, sandwich, take } from '@ranktrain/linalg/internal';
 import { hadamardCore } from '../algebra/arithmetic.js';
 import type { OperatorCore } from '../operators/operator.js';
-import { asOpen, type Open } from '../sweep/open.js';
-import { cached, operatorSites, type Site, through, trainSites } from '../sweep/site.js';
+import { asOpen, type OpenInterface } from '../sweep/open.js';
+import { cached, operatorSites, type Site, contractCore, trainSites } from '../sweep/site.js';
+
+/** Past this many slices, a product for each is mostly overhead. */
+const longMode = 32;
 
 /** A train known only by its action on interfaces. */
-export interface Unformed {
+export interface LazyTrain {
   readonly shape: readonly number[];
   /** The d + 1 ranks that its cores would have. */
   readonly ranks: readonly number[];
@@ -17,16 +20,16 @@ export interface Unformed {
   /** The interface L (y × ρ) times the core at a site, as y · n · ρ′ values in that order. */
   readonly open: (L: NdArray, site: Site) => NdArray;
   /** The same, where its products can be had without forming it. */
-  readonly fuse?: (L: NdArray, site: Site) => Open | undefined;
+  readonly fuse?: (L: NdArray, site: Site) => OpenInterface | undefined;
 }
 
 /** The open interface as the matrix (y n) × ρ′. */
-export function opened(z: Unformed, L: NdArray, site: Site): NdArray {
+export function opened(z: LazyTrain, L: NdArray, site: Site): NdArray {
   return view(z.open(L, site), [L.shape[0] * z.shape[site.mode], -1]);
 }
 
 /** The open interface, formed only if it must be. */
-export function openLazily(z: Unformed, L: NdArray, site: Site): Open {
+export function openLazily(z: LazyTrain, L: NdArray, site: Site): OpenInterface {
   return z.fuse?.(L, site) ?? asOpen(opened(z, L, site));
 }
 
@@ -36,18 +39,18 @@ const ranksOf = (cores: readonly OperatorCore[]): number[] => [
 ];
 
 /** An ordinary train. */
-export function formed(cores: readonly NdArray[]): Unformed {
+export function asLazy(cores: readonly NdArray[]): LazyTrain {
   const at = trainSites(cores);
   return {
     shape: cores.map(({ shape }) => shape[1]),
     ranks: ranksOf(cores),
     dtype: dtypeOf(cores[0]),
-    open: (L, site) => through(L, at(site)),
+    open: (L, site) => contractCore(L, at(site)),
   };
 }
 
 /** Ax. If the cores of x are an operator's, this is the operator product, with its modes joined. */
-export function operatorProduct(A: readonly OperatorCore[], x: readonly NdArray[]): Unformed {
+export function operatorProduct(A: readonly OperatorCore[], x: readonly NdArray[]): LazyTrain {
   const extra = x.map(({ shape }) => (shape.length === 4 ? shape[2] : 1));
   const [factors, at] = [
     operatorSites(A),
@@ -68,28 +71,28 @@ export function operatorProduct(A: readonly OperatorCore[], x: readonly NdArray[
 }
 
 /** The entrywise product, one slice of the mode at a time. */
-export function hadamardProduct(x: readonly NdArray[], y: readonly NdArray[]): Unformed {
+export function hadamardProduct(x: readonly NdArray[], y: readonly NdArray[]): LazyTrain {
   const [first, second] = [trainSites(x), trainSites(y)];
   const slices = cached((site) => {
     const [P, Q] = [permuteAxes(first(site), [2, 1, 0]), second(site)];
     return range(0, Q.shape[1]).map((i) => ({
-      filling: { matrix: view(take(P, 1, [i]), [P.shape[0], -1]), rows: 1 },
+      unfolded: { matrix: view(take(P, 1, [i]), [P.shape[0], -1]), rows: 1 },
       X: take(Q, 1, [i]),
     }));
   });
   // A long mode at an end has many slices, and a core no larger than its open interface.
   const isLongEnd = ({ mode }: Site): boolean =>
-    (mode === 0 || mode === x.length - 1) && x[mode].shape[1] > 32;
+    (mode === 0 || mode === x.length - 1) && x[mode].shape[1] > longMode;
   const whole = cached((site) => hadamardCore(first(site), second(site)));
   const others = ranksOf(y);
   return {
-    ...formed(x),
+    ...asLazy(x),
     ranks: ranksOf(x).map((r, k) => r * others[k]),
     open: (L, site) =>
       isLongEnd(site)
-        ? through(L, whole(site))
+        ? contractCore(L, whole(site))
         : concatenate(
-            slices(site).map(({ X, filling }) => sandwich(L, X, [filling])),
+            slices(site).map(({ X, unfolded }) => sandwich(L, X, [unfolded])),
             1,
           ),
   };

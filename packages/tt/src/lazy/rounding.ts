@@ -28,8 +28,8 @@ import {
   type TrainOperator,
 } from '../operators/operator.js';
 import { compress, type CompressionMethod, compressionMethods } from './compress.js';
-import { unformedComposition, unformedHadamard, unformedProduct, unformedSum } from './operands.js';
-import type { ScaledUnformed } from './norms.js';
+import { lazyComposition, lazyHadamard, lazyProduct, lazySum } from './operands.js';
+import type { ScaledLazyTrain } from './norms.js';
 
 /** How to compress a sum or product without forming it. By default `tolerance` is 1e-12. */
 export interface UnformedOptions extends Omit<Controls, 'maxEvaluations'> {
@@ -46,7 +46,7 @@ export interface RoundSumOptions<C extends number | Complex = number> extends Un
 const known = [...iterationControls, 'maxRank', 'seed', 'method'];
 
 function finish<D extends DType>(
-  make: () => ScaledUnformed,
+  make: () => ScaledLazyTrain,
   options: UnformedOptions,
   expected: number,
   start?: TensorTrain,
@@ -104,7 +104,7 @@ export function roundSum(
   const complex = coefficients.some(isRecord) || terms.some(({ dtype }) => dtype === 'complex128');
   const expected = terms.reduce((most, x) => Math.max(most, maxRankOf(x)), 1);
   return finish(
-    () => unformedSum(terms, coefficients, complex ? 'complex128' : 'float64'),
+    () => lazySum(terms, coefficients, complex ? 'complex128' : 'float64'),
     options,
     expected,
   );
@@ -124,11 +124,7 @@ export function roundHadamard<A extends DType, B extends DType>(
 ): TrainResult<Promoted<A, B>> {
   checkOptions(options, known);
   const [p, q] = matched(x, y);
-  return finish(
-    () => unformedHadamard(p, q, p.dtype),
-    options,
-    Math.max(maxRankOf(p), maxRankOf(q)),
-  );
+  return finish(() => lazyHadamard(p, q, p.dtype), options, Math.max(maxRankOf(p), maxRankOf(q)));
 }
 
 /** Options of {@link roundApply}. */
@@ -153,12 +149,12 @@ export function roundApply<A extends DType, B extends DType>(
   checkOperator('A', A);
   checkOperand('x', x, A.columnShape);
   const [dtype, { start }] = [commonType(A, x), options];
-  if (start === undefined) return finish(() => unformedProduct(A, x, dtype), options, maxRankOf(x));
+  if (start === undefined) return finish(() => lazyProduct(A, x, dtype), options, maxRankOf(x));
   if (options.method !== 'variational')
     throw invalid('start', "nothing, unless the method is 'variational'", start);
   checkOperand('start', start, A.rowShape, dtype);
   return finish(
-    () => unformedProduct(A, x, dtype),
+    () => lazyProduct(A, x, dtype),
     options,
     maxRankOf(start),
     promoteTrain(start, dtype),
@@ -175,7 +171,7 @@ export function roundCompose<A extends DType, B extends DType>(
   checkOperator('A', A);
   checkOperator('B', B);
   checkSameShape(A.columnShape, B.rowShape, ["A's columns", "B's rows"]);
-  const make = (): ScaledUnformed => unformedComposition(A, B, commonType(A, B));
+  const make = (): ScaledLazyTrain => lazyComposition(A, B, commonType(A, B));
   const { train, ...outcome } = finish<Promoted<A, B>>(
     make,
     options,

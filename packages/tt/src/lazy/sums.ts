@@ -2,10 +2,10 @@ import type { NdArray } from '@ranktrain/core';
 import { allocate, dtypeOf, promote, widthOf } from '@ranktrain/core/internal';
 import { addScaled, concatenate, khatriRao, section, times } from '@ranktrain/linalg/internal';
 
-import { formed, opened, type Unformed } from './unformed.js';
+import { asLazy, opened, type LazyTrain } from './lazy-train.js';
 
 /** The sum of parts of one shape and type. */
-export function sumOf(parts: readonly Unformed[]): Unformed {
+export function sumOf(parts: readonly LazyTrain[]): LazyTrain {
   const [{ shape, ranks, dtype }] = parts;
   const isEnd = (bond: number): boolean => bond === 0 || bond === shape.length;
   return {
@@ -42,8 +42,8 @@ function factorsAt(terms: readonly (readonly NdArray[])[], k: number): NdArray {
 }
 
 /** The sum of many trains of rank 1, for which a matrix product each would be all overhead. */
-export function sumOfRankOne(terms: readonly (readonly NdArray[])[]): Unformed {
-  const [{ shape, ranks, dtype }, count] = [formed(terms[0]), terms.length];
+export function sumOfRankOne(terms: readonly (readonly NdArray[])[]): LazyTrain {
+  const [{ shape, ranks, dtype }, count] = [asLazy(terms[0]), terms.length];
   const last = shape.length - 1;
   const factors = shape.map((_, k) => factorsAt(terms, k));
   const ones = promote({ shape: [1, count], data: new Float64Array(count).fill(1) }, dtype);

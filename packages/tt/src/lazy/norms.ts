@@ -4,11 +4,11 @@ import { addScaled, identity, shifted } from '@ranktrain/linalg/internal';
 import type { OperatorCore } from '../operators/operator.js';
 import { siteAt } from '../sweep/site.js';
 import { Sketch } from '../sweep/sketch.js';
-import { formed, openLazily, operatorProduct, type Unformed } from './unformed.js';
+import { asLazy, openLazily, operatorProduct, type LazyTrain } from './lazy-train.js';
 
 /** The interfaces of some trains at each bond in turn, from one end to the other, as a sketch reduces them. */
 export function* sketched(
-  terms: readonly Unformed[],
+  terms: readonly LazyTrain[],
   sketch: Sketch,
   backward: boolean,
 ): Generator<NdArray[], void> {
@@ -22,9 +22,9 @@ export function* sketched(
 }
 
 /** ‖z − y‖, for an ordinary train y or for none. It is exact if the sketch stays so. */
-export function distance(z: Unformed, y: readonly NdArray[] | undefined, sketch: Sketch): number {
+export function distance(z: LazyTrain, y: readonly NdArray[] | undefined, sketch: Sketch): number {
   let last: NdArray[] = [];
-  for (const row of sketched(y ? [z, formed(y)] : [z], sketch, false)) last = row;
+  for (const row of sketched(y ? [z, asLazy(y)] : [z], sketch, false)) last = row;
   return norm2(last.reduce((first, second) => addScaled(first, -1, second)).data);
 }
 
@@ -38,8 +38,8 @@ export function residualNorm(
 }
 
 /** The train 2^exponent · z. */
-export interface ScaledUnformed {
-  readonly z: Unformed;
+export interface ScaledLazyTrain {
+  readonly z: LazyTrain;
   readonly exponent: number;
 }
 
@@ -47,7 +47,7 @@ export interface ScaledUnformed {
 const safeBits = 300;
 
 /** A product of trains of norm 1, rescaled at each site so that no interface underflows. */
-export function calibrated(z: Unformed, exponent: number): ScaledUnformed {
+export function rescaledBySite(z: LazyTrain, exponent: number): ScaledLazyTrain {
   if (z.shape.reduce((bits, n) => bits + Math.log2(n), 0) < safeBits) return { z, exponent };
   const sketch = new Sketch(Math.max(8, z.shape.length >> 6), createRandom(1, 'calibration'));
   let L: NdArray = identity(1, z.dtype);

@@ -6,8 +6,38 @@ import { zeros } from '../format/constructors.js';
 import { assemble, maxRankOf, promoteTrain, type TensorTrain } from '../format/train.js';
 import { Sketch } from '../sweep/sketch.js';
 import { randomized, variational, zipUp } from './candidates.js';
-import { distance, type ScaledUnformed } from './norms.js';
-import type { Unformed } from './unformed.js';
+import { distance, type ScaledLazyTrain } from './norms.js';
+import type { LazyTrain } from './lazy-train.js';
+
+/** Smaller sketches save no time, and their norms vary too much. */
+const leastSketchSize = 16;
+
+/** The first sketch exceeds the expected rank by this factor, so that one round mostly suffices. */
+const rankHeadroom = 1.25;
+
+/** And by this many ranks, for when that rank is low. */
+const extraRanks = 8;
+
+/** A candidate is this much finer than the tolerance, which leaves that to the optimal truncation. */
+const cutoffMargin = 30;
+
+/** One pass from a start is cheap enough to be made finer still, which spares a second. */
+const warmCutoffMargin = 200;
+
+/** A sketch within this factor of the formal rank is raised to it. */
+const fullRankMargin = 1.5;
+
+/** If the candidate misses less than this share of the error, the cap on ranks is to blame. */
+const cappedShare = 0.3;
+
+/** So it is, too, once the sketch is this many times the cap. */
+const mostOversize = 4;
+
+/** A miss within this many rounding errors for each mode, which no longer halves, is rounding error. */
+const noiseMargin = 100;
+
+/** A candidate is the start of the next if it cut the miss by this factor. */
+const warmStartGain = 4;
 
 const methods = { randomized, 'zip-up': zipUp, variational };
 
@@ -38,7 +68,7 @@ interface Candidate {
  * Measures `cores` against z through a fresh sketch, in which each site multiplies a squared norm
  * by an independent factor of mean 1 and variance at most 2/rows.
  */
-function measured(z: Unformed, cores: NdArray[], sketch: Sketch | undefined): Candidate {
+function measured(z: LazyTrain, cores: NdArray[], sketch: Sketch | undefined): Candidate {
   const norm = norm2(cores[cores.length - 1].data);
   const gap = sketch ? distance(z, cores, sketch) : 0;
   const missed = gap === 0 ? 0 : gap / (norm || gap);
@@ -80,7 +110,7 @@ const oversampling = 3;
  * @param start - For the first variational candidate. Each is the start of the next, while that helps.
  */
 export function compress(
-  { z, exponent }: ScaledUnformed,
+  { z, exponent }: ScaledLazyTrain,
   method: CompressionMethod,
   run: Run,
   expected = 1,
@@ -88,20 +118,21 @@ export function compress(
 ): Compressed {
   const [d, formal, { tolerance, maxRank }] = [z.shape.length, maxRankOf(z), run];
   const random = createRandom(run.seed, 'sketch');
-  const least = Math.max(16, Math.ceil(d / 2));
+  const least = Math.max(leastSketchSize, Math.ceil(d / 2));
   let guess = start;
-  let size = Math.max(start ? d : 0, least, Math.ceil(1.25 * Math.min(expected, maxRank)) + 8);
-  // One pass from a start is cheap enough to be made finer, which spares a second.
-  for (
-    let cutoff = tolerance / ((start ? 200 : 30) * Math.sqrt(d)), previous = Infinity;
-    ;
-    size *= 2
-  ) {
+  let size = Math.max(
+    start ? d : 0,
+    least,
+    Math.ceil(rankHeadroom * Math.min(expected, maxRank)) + extraRanks,
+  );
+  let cutoff = tolerance / ((start ? warmCutoffMargin : cutoffMargin) * Math.sqrt(d));
+  let previous = Infinity;
+  for (; ; size *= 2) {
     // Near the formal rank, a sketch of that size costs little more and is exact.
-    const whole = 1.5 * size >= formal;
-    if (whole) size = Math.max(size, formal);
-    const lossless = whole && method === 'randomized';
-    const check = new Sketch(whole ? Infinity : Math.max(least, Math.min(size, 2 * d)), random);
+    const fullRank = fullRankMargin * size >= formal;
+    if (fullRank) size = Math.max(size, formal);
+    const lossless = fullRank && method === 'randomized';
+    const check = new Sketch(fullRank ? Infinity : Math.max(least, Math.min(size, 2 * d)), random);
     const candidate = measured(
       z,
       methods[method](z, { size, cutoff, random, start: guess }),
@@ -112,15 +143,18 @@ export function compress(
     const rank = maxRankOf(result.train);
     run.record({ error: result.error, rank });
 
-    const roomy = whole || rank <= size - oversampling;
-    if (result.status === 'converged' && roomy && bound <= tolerance / 2) return result;
+    const oversampled = fullRank || rank <= size - oversampling;
+    if (result.status === 'converged' && oversampled && bound <= tolerance / 2) return result;
     const capped =
-      result.status === 'max-rank' && (missed < 0.3 * result.error || size > 4 * maxRank);
-    const noisy = missed > 0.5 * previous && missed * Math.min(1, norm) < 100 * d * Number.EPSILON;
-    if (capped || noisy || lossless || (whole && cutoff < Number.EPSILON)) return result;
+      result.status === 'max-rank' &&
+      (missed < cappedShare * result.error || size > mostOversize * maxRank);
+    const noisy =
+      missed > 0.5 * previous && missed * Math.min(1, norm) < noiseMargin * d * Number.EPSILON;
+    if (capped || noisy || lossless || (fullRank && cutoff < Number.EPSILON)) return result;
     const stop = run.exhaustion();
     if (stop) return result.status === 'converged' ? result : { ...result, status: stop };
-    if (roomy) cutoff /= 30;
-    [guess, previous] = [guess && missed < previous / 4 ? candidate.cores : undefined, missed];
+    if (oversampled) cutoff /= cutoffMargin;
+    guess = guess && missed < previous / warmStartGain ? candidate.cores : undefined;
+    previous = missed;
   }
 }

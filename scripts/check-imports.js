@@ -62,18 +62,22 @@ for (const { file, specifier } of imports) {
 }
 
 const { exportsOf, resolved } = loadProgram(published.flatMap(entriesOf).map(([, file]) => file));
-const publicSymbols = new Set(
-  published.flatMap(publicEntries).flatMap(([, file]) => exportsOf(file).map(resolved)),
-);
-for (const [entry, file] of published.flatMap(internalEntries)) {
-  if (/^export (type )?\*/m.test(readFileSync(file, 'utf8')))
-    problems.push(`${entry} must list its exports by name.`);
-  const used = imports.filter(({ specifier }) => specifier === entry).flatMap(({ names }) => names);
-  for (const symbol of exportsOf(file)) {
-    if (publicSymbols.has(resolved(symbol)))
-      problems.push(`${entry} lists ${symbol.name}, which is public.`);
-    else if (!used.includes(symbol.name))
-      problems.push(`${entry} lists ${symbol.name}, which no other workspace imports.`);
+for (const workspace of published) {
+  const publicSymbols = new Set(
+    publicEntries(workspace).flatMap(([, file]) => exportsOf(file).map(resolved)),
+  );
+  for (const [entry, file] of internalEntries(workspace)) {
+    if (/^export (type )?\*/m.test(readFileSync(file, 'utf8')))
+      problems.push(`${entry} must list its exports by name.`);
+    const used = imports
+      .filter(({ specifier }) => specifier === entry)
+      .flatMap(({ names }) => names);
+    for (const symbol of exportsOf(file)) {
+      if (publicSymbols.has(resolved(symbol)))
+        problems.push(`${entry} lists ${symbol.name}, which is public.`);
+      else if (!used.includes(symbol.name))
+        problems.push(`${entry} lists ${symbol.name}, which no other workspace imports.`);
+    }
   }
 }
 

@@ -8,7 +8,7 @@ import { gzipSync } from 'node:zlib';
 import { launchChromium, serveFolder } from '@ranktrain/testing/browser';
 import { buildSync } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { publicEntries, published } from '../../scripts/workspaces.js';
+import { entriesOf, publicEntries, published } from '../../scripts/workspaces.js';
 
 const checkout = resolve('.');
 const scratch = mkdtempSync(join(tmpdir(), 'ranktrain-install-'));
@@ -36,17 +36,26 @@ async function shell(command, cwd = checkout) {
   return stdout;
 }
 
-/** The README's line that holds `text`. */
+/** The README's line that holds `text`. The manual's install page must give the same. */
 function readmeLine(text) {
   const lines = readme.split('\n').filter((line) => line.startsWith('npm ') && line.includes(text));
   expect(lines).toHaveLength(1);
+  expect(readFileSync('apps/docs/install.md', 'utf8')).toContain(lines[0].split(' #')[0].trim());
   return lines[0];
 }
 
-async function project(name, line) {
+const tarballOf = ({ name, manifest }) =>
+  join(tarballs, `ranktrain-${name}-${manifest.version}.tgz`);
+
+function emptyProject(name) {
   const folder = join(scratch, name);
   mkdirSync(folder);
   writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
+  return folder;
+}
+
+async function project(name, line) {
+  const folder = emptyProject(name);
   await shell(readmeLine(line), folder);
   return folder;
 }
@@ -87,8 +96,8 @@ beforeAll(() => shell(readmeLine('run tarballs')));
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));
 
 describe('from tarballs, with install scripts off', () => {
-  it.each(published)('$name has sound exports and types', async ({ name, manifest }) => {
-    const tarball = join(tarballs, `ranktrain-${name}-${manifest.version}.tgz`);
+  it.each(published)('$name has sound exports and types', async (workspace) => {
+    const tarball = tarballOf(workspace);
     expect(await shell(`npx publint --strict ${tarball}`)).not.toMatch(/Errors|Warnings/);
     expect(await shell(`npx attw --profile esm-only --quiet ${tarball}`)).toBe('');
     expect(await shell(`tar tf ${tarball}`)).toMatch(/package\/README.md/);
@@ -97,6 +106,22 @@ describe('from tarballs, with install scripts off', () => {
   it('the command runs a study', async () => {
     await expectStudy(await project('command', '/*.tgz'));
   });
+
+  it.each(['blackbox', 'fem', 'regression'])(
+    '%s installs and imports with only what it declares',
+    async (name) => {
+      const needed = new Set(published.filter((workspace) => workspace.name === name));
+      for (const { manifest } of needed) {
+        const declared = { ...manifest.dependencies, ...manifest.peerDependencies };
+        for (const other of published) if (other.manifest.name in declared) needed.add(other);
+      }
+      const folder = emptyProject(name);
+      await shell(`npm install --ignore-scripts ${[...needed].map(tarballOf).join(' ')}`, folder);
+      const imports = entriesOf([...needed][0]).map(([entry]) => `import '${entry}';`);
+      writeFileSync(join(folder, 'main.js'), `${imports.join('')} console.log('imported');`);
+      expect(await shell('node main.js', folder)).toBe('imported\n');
+    },
+  );
 
   it('tt needs only three others, in Node and in a browser', async () => {
     const folder = await project('trains', 'bases,tt}');

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { defineConfig } from 'vitepress';
+import { apiLinks } from './api-links.js';
 import { collectPackages, licenceNotices } from '../src/licences.js';
 
 const read = (path: string): string => readFileSync(new URL(`../${path}`, import.meta.url), 'utf8');
@@ -24,11 +25,13 @@ function section(
 }
 
 const manual = [
+  { text: 'Install', link: '/install' },
   { text: 'My problem is…', link: '/choose' },
   section('Studies', 'studies'),
   section('Toolbox', 'toolbox'),
   section('Methods', 'methods'),
   section('Reference', 'reference'),
+  { text: 'Glossary', link: '/glossary' },
   { text: 'Benchmarks', link: '/benchmarks' },
 ];
 
@@ -36,9 +39,13 @@ const bundled = new Set<string>();
 
 export default defineConfig({
   title: 'ranktrain',
-  description: 'Tensor trains for problems with too many dimensions to tabulate',
+  description:
+    'Uncertainty quantification, sensitivity analysis and surrogate models with tensor trains (matrix product states)',
   vite: {
-    plugins: [{ ...collectPackages(bundled), apply: (_, { isSsrBuild }) => !isSsrBuild }],
+    plugins: [
+      apiLinks(),
+      { ...collectPackages(bundled), apply: (_, { isSsrBuild }) => !isSsrBuild },
+    ],
     worker: { format: 'es', plugins: () => [collectPackages(bundled)] },
     build: { target: 'es2022', chunkSizeWarningLimit: 2000 },
   },

@@ -25,3 +25,9 @@ it('a bundled package without a licence text stops the build', () => {
   const folder = folderWith({ 'package.json': '{ "name": "bare", "version": "1.0.0" }' });
   expect(() => licenceNotices([folder])).toThrow('bare is bundled, but has no licence text');
 });
+
+it('a package that only names its licence and author is credited by those', () => {
+  const manifest = { name: 'terse', version: '1.0.0', license: 'MIT', author: { name: 'A firm' } };
+  const folder = folderWith({ 'package.json': JSON.stringify(manifest) });
+  expect(licenceNotices([folder])).toContain('By A firm, under the MIT licence');
+});

@@ -6,6 +6,7 @@ interface Manifest {
   readonly name: string;
   readonly version: string;
   readonly license?: string;
+  readonly author?: string | { readonly name: string };
 }
 
 /** A bundler's plug-in that adds to `folders` each installed package with code in the output. */
@@ -28,10 +29,15 @@ export function collectPackages(folders: Set<string>): {
 
 function noticeOf(folder: string): string {
   const read = (name: string): string => readFileSync(join(folder, name), 'utf8').trim();
-  const { name, version, license } = JSON.parse(read('package.json')) as Manifest;
+  const { name, version, license, author } = JSON.parse(read('package.json')) as Manifest;
   const texts = readdirSync(folder, { withFileTypes: true })
     .filter((entry) => entry.isFile() && /^(licen[cs]e|copying|notice)/i.test(entry.name))
     .map((entry) => read(entry.name));
+  // Some packages, such as the search box's styles, ship no text but name a licence and an author.
+  if (texts.length === 0 && license && author) {
+    const holder = typeof author === 'string' ? author : author.name;
+    texts.push(`By ${holder}, under the ${license} licence. The package ships no text of it.`);
+  }
   if (texts.length === 0) throw new Error(`${name} is bundled, but has no licence text`);
   return [`${name} ${version} (${license ?? 'see below'})`, ...texts].join('\n\n');
 }

@@ -1,6 +1,9 @@
 import type { Status } from '@ranktrain/core';
 import type { LinearMap, Solver } from './solver.js';
 
+/** Lanczos vectors are normalised only beyond this, where zᴴAz, of the order of γ³, could leave the range of doubles. */
+const safeScale = 1e80;
+
 /** The state of MINRES after a step. Later steps overwrite its vectors, so copy what must last. */
 export interface MinresStep<V> {
   readonly iterate: V;
@@ -54,8 +57,8 @@ export function* minresSteps<V>(
     // 1. One Lanczos step.
     Az = apply(z, Az);
     const delta = space.dot(z, Az).re / gamma / gamma;
-    const vNew = space.combine([-gamma / gammaOld, 1 / gamma, -delta / gamma], [vOld, Az, v], true);
-    const above = alpha.length > 0 ? gamma : 0;
+    const above = beta.at(-1) ?? 0;
+    const vNew = space.combine([-above / gammaOld, 1 / gamma, -delta / gamma], [vOld, Az, v], true);
     const [epsilon, theta] = [sOld * above, s * delta + cOld * c * above];
     const wNew = space.combine([-epsilon, -theta, 1 / gamma], [wOld, w, z], true);
     z = precondition(vNew);
@@ -79,6 +82,10 @@ export function* minresSteps<V>(
     [vOld, v, gammaOld, gamma] = [v, vNew, gamma, gammaNew];
     alpha.push(delta);
     beta.push(gammaNew);
+    if (gamma > 0 && (gamma > safeScale || gamma < 1 / safeScale)) {
+      [v, z] = [v, z].map((vector) => space.combine([1 / gamma], [vector]));
+      gamma = 1;
+    }
   }
 }
 

@@ -25,6 +25,11 @@ function polynomial(powers: Float64Array): Reaction {
   };
 }
 
+/** The relative step of a first difference: near the cube root of the rounding unit. */
+const firstDifference = 1e-5;
+/** That of a second difference, which rounding harms more. */
+const secondDifference = 1e-3;
+
 /** Checks φ, and splits it into its value at 0 and the rest. */
 export function reactionOf(given: Nonlinearity): { reaction?: Reaction; offset: number } {
   if (typeof given !== 'function') {
@@ -42,7 +47,7 @@ export function reactionOf(given: Nonlinearity): { reaction?: Reaction; offset: 
   };
   const offset = φ(0);
   const derivative: Reaction['derivative'] = (order, size) => {
-    const h = (order === 1 ? 1e-5 : 1e-3) * (size || 1e-3);
+    const h = (order === 1 ? firstDifference : secondDifference) * (size || 1e-3);
     if (order === 0) return (y) => φ(y) - offset;
     return order === 1
       ? (y) => (φ(y + h) - φ(y - h)) / (2 * h)

@@ -45,7 +45,7 @@ export function solveSemilinear(
     run.record({ error, rank: maxRankOf(solved.x) });
 
     const limited = solved.status !== 'converged';
-    if (limited && isUsable(solved)) adaptivity.closeRanks();
+    if (limited && isUsable(solved)) adaptivity.exhaustRanks();
     const rough = !limited && error > run.tolerance;
     const stop = isUsable(solved) ? run.exhaustion() : solved.status;
     last = stop !== undefined || !adaptivity.refine(errors);

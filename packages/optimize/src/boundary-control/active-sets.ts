@@ -19,6 +19,15 @@ function heldBy({ lower, upper }: Box, u: Float64Array, λ: Float64Array, σ: nu
   );
 }
 
+/** The Krylov residual is in another norm, so it is asked to be this many times smaller. */
+const krylovMargin = 10;
+/** The first goal is no smaller than rounding error. */
+const firstFloor = 1e-15;
+/** Later ones may go to this, as a recurrence keeps falling. */
+const lastFloor = 1e-18;
+/** A projected iterate is only a fallback, so its state is no more accurate than this. */
+const projectedAccuracy = 1e-6;
+
 /** The primal-dual active set method, with σ = α. It ends when the sets repeat. */
 export function solveByActiveSets(
   system: ControlSystem,
@@ -32,7 +41,11 @@ export function solveByActiveSets(
   function solve(held: Held, from: typeof start): Attempt {
     const pinned = (none: number): Float64Array =>
       held.map((bound) => (Number.isNaN(bound) ? none : bound));
-    let [goal, steps, previous] = [reduction ?? Math.max(run.tolerance / 10, 1e-15), 0, Infinity];
+    let [goal, steps, previous] = [
+      reduction ?? Math.max(run.tolerance / krylovMargin, firstFloor),
+      0,
+      Infinity,
+    ];
     for (let x = newton.solve(held, from, goal, run); ; x = newton.solve(held, x, goal, run)) {
       steps += x.steps;
       if (reduction !== undefined) return x;
@@ -40,8 +53,8 @@ export function solveByActiveSets(
       if (error <= run.tolerance) return { ...x, steps, status: 'converged' };
       if (x.status !== 'converged') return { ...x, steps };
       if (error > previous / 2 && x.steps > 0) return { ...x, steps, status: 'stalled' };
-      [goal, previous] = [Math.max(1e-18, (0.1 * goal * run.tolerance) / error), error];
-      if (goal === 1e-18 && x.steps === 0) return { ...x, steps, status: 'stalled' };
+      [goal, previous] = [Math.max(lastFloor, (0.1 * goal * run.tolerance) / error), error];
+      if (goal === lastFloor && x.steps === 0) return { ...x, steps, status: 'stalled' };
     }
   }
 
@@ -56,7 +69,7 @@ export function solveByActiveSets(
     const clipped = u.some((value, i) => value !== x.u[i]);
     const now = system.measure(
       clipped || x.status !== 'converged'
-        ? system.respond({ ...x, u }, Math.max(run.tolerance, 1e-6), run)
+        ? system.respond({ ...x, u }, Math.max(run.tolerance, projectedAccuracy), run)
         : x,
     );
     best = cheaper(best ?? now, now);

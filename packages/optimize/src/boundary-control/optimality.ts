@@ -29,6 +29,7 @@ export interface Attempt extends Iterate {
   readonly steps: number;
 }
 
+/** A guard on one Krylov solve, far above what the block preconditioner needs. */
 const mostSteps = 5000;
 
 /** The optimality system with its block preconditioner. Neither is assembled. */

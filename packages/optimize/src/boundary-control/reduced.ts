@@ -5,6 +5,19 @@ import { minimizeQuadratic } from '../common/quadratic.js';
 import { activeCount, type BoundaryControlStep, type Ending } from './solution.js';
 import type { ControlSystem, Iterate, Measured } from './system.js';
 
+/** Products with the Hessian are this many times as accurate as the step, so that CG converges. */
+const hessianMargin = 100;
+/** A guard on the rounds of the model's minimisation. */
+const maxModelRounds = 200;
+/** The steps over which progress is measured. */
+const stallWindow = 5;
+/** An error that has not fallen to this share within them has stalled. */
+const stallRatio = 0.7;
+/** A step is poor if it leaves more than this share of the error. */
+const poorStep = 0.4;
+/** The mean model is cheap, so it is minimised far below its own error. */
+const meanModelTolerance = 1e-4;
+
 /** The minimum within the bounds of the cost's model at x, with the Hessian of `system`. */
 export function newtonPoint(
   system: ControlSystem,
@@ -13,9 +26,9 @@ export function newtonPoint(
   run: Run,
 ): Float64Array {
   const { spatial, metric } = system;
-  const hessian = system.hessian(tolerance / 100, run);
+  const hessian = system.hessian(tolerance / hessianMargin, run);
   const model = { at: x.u, box: spatial.box, derivative: x.derivative, hessian, metric };
-  return minimizeQuadratic(model, run.nested({ tolerance, maxIterations: 200 })).point;
+  return minimizeQuadratic(model, run.nested({ tolerance, maxIterations: maxModelRounds })).point;
 }
 
 /** What a step should gain. Solves are no more accurate than the next gradient needs. */
@@ -34,10 +47,14 @@ export function solveReduced(
   let [x, model, counted] = [start, mean, system.steps];
   // The gradient is a flux through the boundary, which magnifies a solve's error by about 1/h.
   const { interior, boundary } = system.spatial;
-  let [goal, caution, setbacks] = [gain, Math.min(1, (8 * boundary.length) / interior.length), 0];
+  let [goal, solveMargin, poorSteps] = [
+    gain,
+    Math.min(1, (8 * boundary.length) / interior.length),
+    0,
+  ];
   let best: Measured | undefined;
   for (let previous = Infinity; ;) {
-    const reached = system.respond(x, caution * Math.max(goal, run.tolerance / 2), run);
+    const reached = system.respond(x, solveMargin * Math.max(goal, run.tolerance / 2), run);
     const now = system.measure(reached);
     if (!best || now.error <= best.error) best = now;
     const { error, cost } = now;
@@ -51,7 +68,9 @@ export function solveReduced(
 
     // A solve that stalls at rounding error may still be good enough.
     const failure = ['converged', 'stalled'].includes(reached.status) ? undefined : reached.status;
-    const stalled: Status | undefined = run.stagnant(5, 0.7) ? 'stalled' : undefined;
+    const stalled: Status | undefined = run.stagnant(stallWindow, stallRatio)
+      ? 'stalled'
+      : undefined;
     const status = error <= run.tolerance ? 'converged' : (failure ?? run.exhaustion() ?? stalled);
     // Out of iterations, the control should at least come with its own state and cost.
     if (status === 'max-iterations' && !failure)
@@ -59,10 +78,10 @@ export function solveReduced(
     if (status) return { x: best, status };
 
     // A poor step is first blamed on the solves, and then on the Hessian.
-    setbacks = error > 0.4 * previous ? setbacks + 1 : 0;
-    if (setbacks > 0) caution /= 10;
-    if (setbacks > 1) model = system;
-    x = { ...now, u: newtonPoint(model, now, model === mean ? 1e-4 : gain, run) };
+    poorSteps = error > poorStep * previous ? poorSteps + 1 : 0;
+    if (poorSteps > 0) solveMargin /= 10;
+    if (poorSteps > 1) model = system;
+    x = { ...now, u: newtonPoint(model, now, model === mean ? meanModelTolerance : gain, run) };
     [previous, goal] = [error, Math.min(goal / 2, gain * error)];
   }
 }

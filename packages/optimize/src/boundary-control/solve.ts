@@ -58,6 +58,13 @@ const mostCoefficients = { reduced: 2 ** 26, minres: 2 ** 24, bicgstab: 2 ** 24 
 /** The most polynomials for which the dense Kronecker factor is made. */
 const largestFactor = 2 ** 12;
 
+/** Up to this many polynomials, the dense Kronecker factor saves more than it costs. */
+const kroneckerPaysOff = 100;
+/** The accuracy of first iterates, which the method then improves. */
+const startAccuracy = 1e-4;
+/** Solves of the objective are accurate enough for differences of its cost. */
+const objectiveAccuracy = 1e-9;
+
 function systemOf(
   problem: BoundaryControlProblem,
   options: BoundaryControlOptions,
@@ -71,7 +78,7 @@ function systemOf(
     const message = `${vertexCount} vertices times ${size} polynomials is past the limit of 2^${Math.log2(mostCoefficients[method])}; ${remedy}`;
     throw new RanktrainError('too-large', message);
   }
-  const { preconditioner = size <= 100 ? 'kronecker' : 'mean' } = options;
+  const { preconditioner = size <= kroneckerPaysOff ? 'kronecker' : 'mean' } = options;
   const kronecker =
     checkChoice('preconditioner', preconditioner, ['mean', 'kronecker']) === 'kronecker';
   if (kronecker && size > largestFactor)
@@ -153,7 +160,9 @@ export function solveBoundaryControl(
   // The problem with the mean data gives a first iterate, and one to fall back on.
   const mean = new ControlSystem(spatial, stochasticOf(laws, totalDegreeSet(laws.length, 0)));
   const forMean = (u: Float64Array): Measured => mean.measure(mean.respond(mean.bare(u), 0, run));
-  const guess = forMean(start === undefined ? newtonPoint(mean, forMean(given), 1e-4, run) : given);
+  const guess = forMean(
+    start === undefined ? newtonPoint(mean, forMean(given), startAccuracy, run) : given,
+  );
   const first = { u: guess.u, Y: system.certain(guess.Y.data), P: system.certain(guess.P.data) };
 
   function optimize(): Ending {
@@ -164,7 +173,10 @@ export function solveBoundaryControl(
     const zeros = new Float64Array(boundary.length);
     if (start === undefined)
       return solveByActiveSets(system, { ...system.bare(zeros), λ: zeros }, settings, run);
-    const [x, sides] = [system.measure(system.respond(first, 1e-4, run)), sidesOf(box, given)];
+    const [x, sides] = [
+      system.measure(system.respond(first, startAccuracy, run)),
+      sidesOf(box, given),
+    ];
     return solveByActiveSets(
       system,
       { ...x, λ: x.derivative.map((g, i) => (sides[i] ? -g : 0)) },
@@ -194,7 +206,7 @@ export function boundaryControlObjective(
   const { space, boundary } = system.spatial;
   const at = (control: Float64Array): Measured => {
     const u = gathered(vectorOf('control', control, space.size), boundary);
-    const x = system.respond(system.bare(u), 1e-9, new Run({}, { tolerance: 0 }));
+    const x = system.respond(system.bare(u), objectiveAccuracy, new Run({}, { tolerance: 0 }));
     if (x.status === 'converged') return system.measure(x);
     throw new RanktrainError(
       x.status === 'indefinite' ? x.status : 'no-convergence',

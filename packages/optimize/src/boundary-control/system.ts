@@ -51,6 +51,11 @@ const ratio = (part: number, whole: number): number => part && part / Math.max(w
 /** The most steps of conjugate gradients in one solve. */
 const mostSteps = 2000;
 
+/**
+ * The least scale of a load, as a share of what the boundary values would give without cancelling.
+ */
+const floorShare = 1e-3;
+
 /** The Galerkin equations of state, adjoint and gradient. Without data, they are those of increments. */
 export class ControlSystem {
   /** 𝒦_II, with the inverse of its approximation 𝒦̂. */
@@ -89,7 +94,7 @@ export class ControlSystem {
       BB: galerkin([M.BB]),
     };
     const floorOf = (A: sparse.RealSparseMatrix): number =>
-      (1e-3 * norm2(A.values)) / Math.sqrt(A.values.length);
+      (floorShare * norm2(A.values)) / Math.sqrt(A.values.length);
     this.floors = { K: floorOf(mean), M: floorOf(M.II) };
     const ones = new Float64Array(spatial.boundary.length).fill(1);
     this.metric = plus(

@@ -55,6 +55,9 @@ export function project({ lower, upper }: Box, x: Float64Array): Float64Array {
   return x.map((value, i) => Math.min(upper[i], Math.max(lower[i], value)));
 }
 
+/** A guard, enough for bisection alone to reach rounding error. */
+const maxShiftSteps = 200;
+
 /**
  * The point of the box with Σ weights·x = total that is nearest in the norm of those weights: the
  * projection of x + c for one constant c. The box must be finite, and hold such a point.
@@ -73,7 +76,7 @@ export function projectWithTotal(
   }
   // The total is piecewise linear in c, so Newton's method ends on the right piece; bisection guards it.
   const y = new Float64Array(x.length);
-  for (let step = 0, c = Math.min(high, Math.max(low, 0)); step < 200; step++) {
+  for (let step = 0, c = Math.min(high, Math.max(low, 0)); step < maxShiftSteps; step++) {
     let [excess, slope, size] = [-total, 0, 0];
     for (let i = 0; i < x.length; i++) {
       y[i] = Math.min(upper[i], Math.max(lower[i], x[i] + c));

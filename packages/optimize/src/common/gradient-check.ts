@@ -48,14 +48,14 @@ export interface GradientCheck {
 
 const lengths = [1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7];
 
-/** The points at which to evaluate the cost, and the verdict from their costs. */
+/** The points at which to evaluate the cost, and the comparison that their costs give. */
 function plan(
   objective: Objective<unknown, unknown>,
   point: ArrayLike<number>,
   options: GradientCheckOptions,
 ): {
   points: Float64Array[];
-  judge: (gradient: ArrayLike<number>, costs: number[]) => GradientCheck;
+  compare: (gradient: ArrayLike<number>, costs: number[]) => GradientCheck;
 } {
   checkOptions(options, ['tolerance', 'directions', 'scale', 'seed', 'lower', 'upper']);
   if (!isRecord(objective)) throw invalid('objective', '{ cost, gradient }', objective);
@@ -90,7 +90,7 @@ function plan(
   );
   return {
     points: [x, ...ends],
-    judge(gradient, costs) {
+    compare(gradient, costs) {
       const g = vectorOf('gradient', gradient, x.length);
       const [f, ...rest] = costs.map((cost, i) =>
         checkFinite(i === 0 ? 'the cost at the point' : 'the cost near the point', cost),
@@ -102,8 +102,8 @@ function plan(
           const [near, far] = rest.slice(2 * (k * directions.length + j));
           const difference = (4 * (near - f) - (far - f)) / (2 * step);
           // A step too short to change the cost confirms nothing, not even a gradient of zero.
-          const blur = (Number.EPSILON * Math.abs(f)) / step;
-          const gap = Math.abs(difference - inner(g, d)) + blur;
+          const rounding = (Number.EPSILON * Math.abs(f)) / step;
+          const gap = Math.abs(difference - inner(g, d)) + rounding;
           return gap && gap / Math.max(slope, Math.abs(difference), gap);
         });
         return { step, error: Math.max(...errors) };
@@ -126,8 +126,8 @@ export function checkGradient(
   point: ArrayLike<number>,
   options: GradientCheckOptions = {},
 ): GradientCheck {
-  const { points, judge } = plan(objective, point, options);
-  return judge(
+  const { points, compare } = plan(objective, point, options);
+  return compare(
     objective.gradient(points[0].slice()),
     points.map((x) => objective.cost(x)),
   );
@@ -139,8 +139,8 @@ export async function checkGradientAsync(
   point: ArrayLike<number>,
   options: GradientCheckOptions = {},
 ): Promise<GradientCheck> {
-  const { points, judge } = plan(objective, point, options);
+  const { points, compare } = plan(objective, point, options);
   const [gradient, costs] = [await objective.gradient(points[0].slice()), [] as number[]];
   for (const x of points) costs.push(await objective.cost(x));
-  return judge(gradient, costs);
+  return compare(gradient, costs);
 }

@@ -36,6 +36,15 @@ function after(
   return [{ point, change: from.change + gain, derivative: plus(from.derivative, 1, Hs) }, gain];
 }
 
+/** Armijo's share of the first-order decrease. */
+const armijoShare = 0.01;
+/** The metric may misjudge the Hessian's scale by many orders, and a trial is cheap. */
+const maxHalvings = 100;
+/** CG gains no more than this on one face, as the active set may still change. */
+const faceReduction = 0.01;
+/** A guard on its steps there. */
+const maxFaceSteps = 500;
+
 /** The first point on a projected ray that passes Armijo's test, and is one that `allows` takes. */
 function search(
   model: Quadratic,
@@ -45,7 +54,10 @@ function search(
 ): ModelPoint {
   const ray = { from: from.point, derivative: from.derivative, direction };
   const onto = (x: Float64Array): Float64Array => project(model.box, x);
-  for (const trial of backtrack({ ...ray, project: onto }, { share: 0.01, halvings: 100 })) {
+  for (const trial of backtrack(
+    { ...ray, project: onto },
+    { share: armijoShare, halvings: maxHalvings },
+  )) {
     if (!allows(trial.step)) continue;
     const [next, gain] = after(model, from, trial);
     if (trial.suffices(gain)) return next;
@@ -97,7 +109,9 @@ function faceStep(
     },
     vector(r.map((value) => value / size)),
     (residual) =>
-      residual <= Math.max(0.01, accuracy / size) || ++steps >= 500 || !!run.interruption(),
+      residual <= Math.max(faceReduction, accuracy / size) ||
+      ++steps >= maxFaceSteps ||
+      !!run.interruption(),
   );
   return { direction: scale(solution.data).map((d) => -size * d), indefinite: !!breakdown };
 }

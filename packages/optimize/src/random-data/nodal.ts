@@ -48,6 +48,11 @@ export function scattered(size: number, vertices: Int32Array, values: Float64Arr
 export const gathered = (whole: Float64Array, vertices: Int32Array): Float64Array =>
   Float64Array.from(vertices, (v) => whole[v]);
 
+/**
+ * Interpolation must not lift a value off its bound by rounding, so within this share it is on it.
+ */
+const boundTolerance = 1e-12;
+
 /** A first control within its bounds, from a coefficient or an earlier result. */
 export function firstControl(
   start: Coefficient | { readonly control: Field<'scalar'> },
@@ -57,9 +62,8 @@ export function firstControl(
 ): Float64Array {
   const given =
     isRecord(start) && 'status' in start && isField(start.control) ? start.control : start;
-  // Interpolation must not lift a value off its bound by rounding.
   return atVertices('start', given, mesh, vertices).map((u, i) => {
-    const blur = 1e-12 * Math.abs(u);
-    return u + blur >= upper[i] ? upper[i] : u - blur <= lower[i] ? lower[i] : u;
+    const margin = boundTolerance * Math.abs(u);
+    return u + margin >= upper[i] ? upper[i] : u - margin <= lower[i] ? lower[i] : u;
   });
 }

@@ -104,7 +104,7 @@ export function unassessed(structure: Structure, φ: Float64Array): AssessedDesi
 }
 
 /** Samples are solved this many at a time, which bounds the memory. */
-const portion = 256;
+const batchSize = 256;
 
 export function* assessed(
   structure: Structure,
@@ -121,8 +121,8 @@ export function* assessed(
   const result = unassessed(structure, φ);
   const [u, squares] = [result.displacement.values.fill(0), result.stress.values.fill(0)];
   const compliances = new Float64Array(total);
-  for (let first = 0; first < count; first += portion) {
-    const end = Math.min(count, first + portion);
+  for (let first = 0; first < count; first += batchSize) {
+    const end = Math.min(count, first + batchSize);
     const [from, to] = [first, end].map((s) => (s * total) / count);
     const part = { materials: rowsOf(materials, first, end), factors: rowsOf(factors, from, to) };
     const response = yield* respond(structure, part, φ);

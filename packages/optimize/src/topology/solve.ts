@@ -27,7 +27,12 @@ import { admissible, balancedWeight } from './mechanics/phase-field.js';
 import { type Solves, statusOfFailure } from './mechanics/response.js';
 import { type Structure, structureOf } from './mechanics/structure.js';
 import { descend } from './methods/descent.js';
-import { checkFlowOptions, type Clock, type FlowOptions, gradientFlow } from './methods/flow.js';
+import {
+  checkFlowOptions,
+  type FlowOptions,
+  type FlowState,
+  gradientFlow,
+} from './methods/flow.js';
 import { meshAround } from './methods/remesh.js';
 import type { Iterate, TopologyStep } from './methods/stage.js';
 import { cellWidthOf, checkShare, type TopologyProblem } from './problem.js';
@@ -71,7 +76,22 @@ function volumeFault({ box, masses, size, m }: Structure): string | undefined {
   return `The bounds allow volume fractions from ${least.toPrecision(4)} to ${most.toPrecision(4)}, not ${m}.`;
 }
 
-function review(
+/** With more than this share of the domain between the phases, a design is reported as unsharp. */
+const greyLimit = 0.5;
+/** Cells wider than this many ε pin the interface. */
+const maxCellWidth = 1.5;
+/** The reconstructions whose errors are averaged, since each is noisy. */
+const recentFits = 10;
+/** From this mean error on, they are reported. */
+const maxMisfit = 0.2;
+/** Fresh samples may raise the risk by this share before that is reported as overfitting. */
+const maxOptimism = 0.03;
+/** The samples of the mean displacement that guides a new mesh, which needs few digits. */
+const remeshSamples = 64;
+/** With a certain material, loads cost no solves, so the result is assessed on this many. */
+const finalLoadSamples = 2 ** 14;
+
+function warnOfDesign(
   structure: Structure,
   result: AssessedDesign,
   run: OptimizationRun<TopologyStep>,
@@ -82,28 +102,34 @@ function review(
       masses,
       result.design.values.map((φ) => +(φ > 0.1 && φ < 0.9)),
     ) / size;
-  if (grey > 0.5) {
+  if (grey > greyLimit) {
     run.warn(
       `${Math.round(100 * grey)}% of the domain is neither solid nor void. More iterations, or an interfaceWidth below ${ε.toPrecision(3)}, may sharpen the design.`,
     );
   }
   const width = cellWidthOf(mesh);
-  if (width > 1.5 * ε) {
+  if (width > maxCellWidth * ε) {
     run.warn(
       `Cells are ${(width / ε).toFixed(1)} times as wide as the interface, so the design sticks to the mesh and may be far from the best.`,
     );
   }
   const steps = run.history as TopologyStep[];
-  const fits = steps.slice(-10).flatMap(({ reconstructionError }) => reconstructionError ?? []);
+  const fits = steps
+    .slice(-recentFits)
+    .flatMap(({ reconstructionError }) => reconstructionError ?? []);
   const misfit = fits.reduce((sum, error) => sum + error / fits.length, 0);
-  if (misfit > 0.2) {
+  if (misfit > maxMisfit) {
     run.warn(
       `The last reconstructions missed unused samples by ${Math.round(100 * misfit)}%. Polynomials fit the jump at the threshold badly; the other methods do not need them.`,
     );
   }
   const last = steps.at(-1);
   const optimism = last ? result.conditionalValueAtRisk / last.compliance - 1 : 0;
-  if (last?.vertices === mesh.vertexCount && last.timeStep === undefined && optimism > 0.03) {
+  if (
+    last?.vertices === mesh.vertexCount &&
+    last.timeStep === undefined &&
+    optimism > maxOptimism
+  ) {
     run.warn(
       `Fresh samples give a risk ${Math.round(100 * optimism)}% above that of the samples designed for. Take more samples.`,
     );
@@ -147,47 +173,47 @@ export function* optimization(
     γ: structure.γ ?? (earlier?.interfaceWeight || undefined),
     error: Infinity,
   };
-  const clock: Clock = { threshold: earlier?.history.at(-1)?.threshold ?? 0 };
-  let status: Status;
-  let result: AssessedDesign;
-  try {
+  const carried: FlowState = { threshold: earlier?.history.at(-1)?.threshold ?? 0 };
+  /** Optimises, and rebuilds the mesh around the design, in turn. */
+  function* onEachMesh(): Solves<Status> {
     for (let level = 0; ; level++) {
       const fault = volumeFault(structure);
       if (fault) {
         run.warn(fault);
-        status = 'infeasible';
-        break;
+        return 'infeasible';
       }
       const spent = run.history.length;
       const until = spent + (run.maxIterations - spent) / (refinements + 1 - level);
       const stage = { structure, run, samples, until };
-      status = yield* method === 'descent'
+      const ending = yield* method === 'descent'
         ? descend(stage, x)
-        : gradientFlow(stage, x, { ...flow, clock, reconstructed: method === 'reconstruction' });
-      if (level === refinements || status === 'only-zeros') break;
+        : gradientFlow(stage, x, { ...flow, carried, reconstructed: method === 'reconstruction' });
+      if (level === refinements || ending === 'only-zeros') return ending;
       const stop = run.exhaustion();
-      if (stop) {
-        status = stop;
-        break;
-      }
+      if (stop) return stop;
 
-      const { design, displacement } = yield* assessed(
-        structure,
-        x.φ,
-        Math.min(samples, 64),
-        run.seed,
-      );
+      const few = Math.min(samples, remeshSamples);
+      const { design, displacement } = yield* assessed(structure, x.φ, few, run.seed);
       const mesh = meshAround(problem.mesh, design, displacement, 2 * design.space.size, marking);
       structure = structureOf(problem, solver, mesh);
       [x.φ, x.error] = [admissible(structure, designOn(structure, 'design', design)), Infinity];
     }
+  }
+
+  let status: Status;
+  let result: AssessedDesign;
+  try {
+    status = yield* onEachMesh();
   } catch (thrown) {
     status = statusOfFailure(thrown, run);
   }
   try {
-    const plenty = Math.max(4 * samples, structure.materialLaws.length > 0 ? 0 : 2 ** 14);
-    result = yield* assessed(structure, x.φ, plenty, run.seed);
-    review(structure, result, run);
+    const finalSamples = Math.max(
+      4 * samples,
+      structure.materialLaws.length > 0 ? 0 : finalLoadSamples,
+    );
+    result = yield* assessed(structure, x.φ, finalSamples, run.seed);
+    warnOfDesign(structure, result, run);
   } catch (thrown) {
     status = statusOfFailure(thrown, run);
     result = unassessed(structure, x.φ);

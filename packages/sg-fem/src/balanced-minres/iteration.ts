@@ -79,11 +79,8 @@ export function iterate(equation: Equation, rule: StoppingRule, run: Run): Itera
     algebraic: Infinity,
     estimated: false,
   };
-  let [η, estimatedAt, first] = [
-    balance && every === undefined ? rule.forecast() : Infinity,
-    0,
-    NaN,
-  ];
+  let η = balance && every === undefined ? rule.forecast() : Infinity;
+  let [estimatedAt, first] = [0, NaN];
   let status: Status | undefined;
 
   for (const { iterate: X, residual: r, residualNorm, alpha, beta, breakdown } of minresSteps(
@@ -116,11 +113,11 @@ export function iterate(equation: Equation, rule: StoppingRule, run: Run): Itera
       return Math.max(share && balance.safety * share * η, rounding * norm);
     };
     // An estimate is due when the last one says that the test may pass, or has grown old.
-    const estimateIsDue = (): boolean =>
-      (algebraic <= (balance?.safety ?? 0) * η && algebraic <= allowance()) ||
-      (balance !== undefined &&
-        k - estimatedAt >= refreshInterval &&
-        algebraic > nearlyBalanced * allowance());
+    const estimateIsDue = (): boolean => {
+      if (!balance) return false;
+      if (algebraic <= balance.safety * η && algebraic <= allowance()) return true;
+      return k - estimatedAt >= refreshInterval && algebraic > nearlyBalanced * allowance();
+    };
     const estimated = θ > 0 && (every === undefined ? estimateIsDue() : k % every === 0);
     if (estimated) [η, estimatedAt] = [rule.estimate(X), k];
 

@@ -18,11 +18,14 @@ export const boundSamplers = (problem: OptimalControlProblem, mesh: Mesh): Sampl
     return bound === undefined ? () => none[place] : samplerOf(place, bound, mesh);
   });
 
+/** The bounds are compared on a mesh of at least this many cells, which costs little. */
+const checkedCells = 1000;
+
 /** Refuses bounds that cross between the vertices of a coarse mesh, where refinement would find them later. */
 export function checkBoundsBetween(problem: OptimalControlProblem, mesh: Mesh): void {
   const given = [boundOf(problem, 'lower'), boundOf(problem, 'upper')];
   if (given.includes(undefined) || given.every((bound) => typeof bound === 'number')) return;
-  while (mesh.cellCount < 1000) mesh = refineUniformly(mesh);
+  while (mesh.cellCount < checkedCells) mesh = refineUniformly(mesh);
   const [iterator, [lower, upper]] = [
     new QuadratureIterator(mesh, {}),
     boundSamplers(problem, mesh),

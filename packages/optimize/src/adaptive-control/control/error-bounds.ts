@@ -13,8 +13,8 @@ import type { ControlPoint } from './point.js';
 
 /** The most that a state error of the given energy norm can change the cost. */
 export function costBound({ operators, misfit }: ControlPoint, energy: number): number {
-  const seen = operators.gains.sensor * operators.elements.poincare * energy;
-  return seen * (misfit + seen / 2);
+  const observed = operators.gains.sensor * operators.elements.poincare * energy;
+  return observed * (misfit + observed / 2);
 }
 
 /** An a priori bound on the state's energy norm, for all values of the variables. */
@@ -40,17 +40,24 @@ function stateBound({ space, operators, u }: ControlPoint, Λ: number): number {
   );
 }
 
+/** A side of zero is sampled only if the state reaches this share of its size there. */
+const leastReach = 0.1;
+/** The samples of φ″ on each such side. */
+const samplesPerSide = 16;
+
 /** An a and a c with |φ″(t)| ≤ a + c|t|, from samples over the range of the mean state. */
 function curvatureOf({ space, state }: ControlPoint): [number, number] {
   const mean = space.mean(state.x);
-  const bend = space.model.reaction?.derivative(2, maxAbs(mean));
-  if (!bend) return [0, 0];
+  const secondDerivative = space.model.reaction?.derivative(2, maxAbs(mean));
+  if (!secondDerivative) return [0, 0];
   const ends = [Math.min, Math.max].map((pick) => mean.reduce((end, t) => pick(end, t), 0));
   const samples = ends.flatMap((end) =>
-    Math.abs(end) > 0.1 * maxAbs(mean) ? range(1, 17).map((i) => (end * i) / 16) : [],
+    Math.abs(end) > leastReach * maxAbs(mean)
+      ? range(1, samplesPerSide + 1).map((i) => (end * i) / samplesPerSide)
+      : [],
   );
-  const a = Math.abs(bend(0));
-  return [a, Math.max(0, ...samples.map((t) => (Math.abs(bend(t)) - a) / Math.abs(t)))];
+  const a = Math.abs(secondDerivative(0));
+  return [a, Math.max(0, ...samples.map((t) => (Math.abs(secondDerivative(t)) - a) / Math.abs(t)))];
 }
 
 /** The most that errors of the given energy norms in state and adjoint can change the gradient, in L². */
@@ -69,8 +76,8 @@ function gradientBound(point: ControlPoint, Λ: number, ofState: number, ofAdjoi
     c4 *
     ofState *
     (a * volumes.reduce((sum, v) => sum + v) ** 0.25 + c * c4 * stateBound(point, Λ));
-  const seen = Q * C * ofState;
-  return D * C * (ofAdjoint + Λ * Q * C * (seen + Λ * c4 ** 2 * ofSlope * (misfit + seen)));
+  const observed = Q * C * ofState;
+  return D * C * (ofAdjoint + Λ * Q * C * (observed + Λ * c4 ** 2 * ofSlope * (misfit + observed)));
 }
 
 /** On each cell, the squared distance of P(D E[z]/γ) from the linear function through its nodal form. */

@@ -8,6 +8,13 @@ import type { Step } from './step.js';
 /** The iterations that set the unknown constants. One is too few, since the state of u = 0 often has no error. */
 const calibration = 2;
 
+/** Above 1, so that the cost's error falls faster than the decrease that it must show. */
+const costExponent = 1.1;
+/** The worst case overstates the effect of a residual about this many times. */
+const pessimism = 30;
+/** A difference of costs is trusted while their noise is within this share of the prediction. */
+const noiseShare = 0.2;
+
 /** Holds each error bound below a multiple of its goal. The multiples are those that the first mesh passes. */
 export class ErrorControl {
   private readonly multiples = { cost: 0, gradient: 0, projection: 0 };
@@ -30,7 +37,7 @@ export class ErrorControl {
     return this.admits(
       'cost',
       bound,
-      Math.min(predicted / this.firstDecrease, 1 / (this.run.history.length + 1)) ** 1.1,
+      Math.min(predicted / this.firstDecrease, 1 / (this.run.history.length + 1)) ** costExponent,
     );
   }
 
@@ -44,13 +51,14 @@ export class ErrorControl {
 /** The least relative residual that is asked of a solve. */
 export const finestAccuracy = 1e-13;
 
-/** A forecast of the relative residual that leaves a relative `error` in χ. The worst case overstates it some 30 times. */
+/** A forecast of the relative residual that leaves a relative `error` in χ. */
 export function accuracyFor(point: ControlPoint, error: number): number {
   const { gains, γ, elements } = point.operators;
   const [C, D, Q] = [elements.poincare, gains.actuator, gains.sensor];
   const response = (D * Q ** 2 * C ** 3 * point.state.norm) / γ;
   const share =
-    Math.min(2, (30 * point.size) / response || 2) / maxAbs(point.space.positivity.gains) ** 3;
+    Math.min(2, (pessimism * point.size) / response || 2) /
+    maxAbs(point.space.positivity.gains) ** 3;
   return Math.max(finestAccuracy, share * error);
 }
 
@@ -59,6 +67,6 @@ export function decrease(from: ControlPoint, to: ControlPoint, { predicted }: St
   const gain = maxAbs(from.space.positivity.gains) ** 2;
   const noiseAt = (end: ControlPoint): number =>
     costBound(end, gain * end.state.algebraic) + 1e-14 * end.operators.targetSquare;
-  if (noiseAt(from) + noiseAt(to) <= 0.2 * predicted) return from.cost - to.cost;
+  if (noiseAt(from) + noiseAt(to) <= noiseShare * predicted) return from.cost - to.cost;
   return -inner(plus(from.derivative(), 1, to.derivative()), plus(to.u, -1, from.u)) / 2;
 }

@@ -24,10 +24,10 @@ export class MeanProblem {
     const φ = (order: 1 | 2): Float64Array =>
       y.map(space.model.reaction?.derivative(order, maxAbs(y)) ?? (() => 0));
     const slopes = φ(1).map((slope, i) => lumped[i] * Math.max(0, slope));
-    const bends = φ(2).map((bend, i) => lumped[i] * bend * z[i]);
+    const curvatures = φ(2).map((curvature, i) => lumped[i] * curvature * z[i]);
     const factor = sparse.cholesky(sparse.add(referenceMatrix, sparse.fromDiagonal(slopes)));
     this.solve = (load) => sparse.solve(factor, load);
-    this.W = sparse.add(operators.sensor.load, sparse.fromDiagonal(bends));
+    this.W = sparse.add(operators.sensor.load, sparse.fromDiagonal(curvatures));
   }
 
   /** The product with the reduced Hessian, with or without its term in φ″. */
@@ -48,8 +48,8 @@ export class MeanProblem {
     const { adjointLoad, mass, γ } = this.operators;
     const { space } = this.state.equation;
     const ofAdjoint = (s: Float64Array): number => {
-      const pull = sparse.multiply(adjointLoad, this.solve(s)).map((g, i) => g / (γ * mass[i]));
-      return weightedNorm(pull, mass);
+      const change = sparse.multiply(adjointLoad, this.solve(s)).map((g, i) => g / (γ * mass[i]));
+      return weightedNorm(change, mass);
     };
     const ofState = (r: Float64Array): number => ofAdjoint(sparse.multiply(this.W, this.solve(r)));
     const effects = ({ x, densities, sketch }: Solved, effectOf: typeof ofState): number[] => {

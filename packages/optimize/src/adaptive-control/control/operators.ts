@@ -6,7 +6,7 @@ import * as sparse from '@ranktrain/linalg/sparse';
 import { atVertices, boxAt, gathered } from '../../random-data/nodal.js';
 import type { Box } from '../../common/bounds.js';
 import { type Elements, meanOfTerms } from '../discretization/elements.js';
-import { cornerMatrix, integralsOf, type Spread, spreadOf } from '../discretization/geometry.js';
+import { cornerMatrix, integralsOf, type LoadMap, loadMapOf } from '../discretization/geometry.js';
 import type { Model, OptimalControlProblem } from '../problem.js';
 import { boundOf } from './bounds.js';
 
@@ -20,11 +20,11 @@ export interface Operators {
   readonly mass: Float64Array;
   readonly box: Box;
   /** Du, with lumped mass, and the transpose of its load. */
-  readonly actuator: Spread;
+  readonly actuator: LoadMap;
   readonly adjointLoad: sparse.RealSparseMatrix;
   /** Q²y, and Q² times each term of the target. */
-  readonly sensor: Spread;
-  readonly target: Spread;
+  readonly sensor: LoadMap;
+  readonly target: LoadMap;
   /** E‖Q target‖². */
   readonly targetSquare: number;
   /** The largest |D| and |Q|. */
@@ -121,7 +121,7 @@ export function operatorsOf(
       load: sparse.submatrix(observed, interior),
       corners: cornerMatrix(mesh, interior, ofQ.means),
     },
-    target: spreadOf(elements, ofTarget),
+    target: loadMapOf(elements, ofTarget),
     targetSquare: meanSquare(model, elements, Q, terms),
     gains: { actuator: maxAbs(ofD.means), sensor: Math.sqrt(maxAbs(ofQ.means)) },
   };

@@ -26,6 +26,9 @@ function lazy<T>(make: () => T): () => T {
   return () => (made ??= make());
 }
 
+/** The size of a control is at least this share of the adjoint's fluctuation, in its units. */
+const leastSize = 1e-4;
+
 /** A control with its state and cost. The adjoint and the estimates follow when they are asked for. */
 export class ControlPoint {
   readonly state: Solved;
@@ -52,11 +55,11 @@ export class ControlPoint {
     private readonly run: Run,
   ) {
     const { actuator, sensor, target, targetSquare, adjointLoad, mass, γ } = operators;
-    const pushed = { spread: actuator, train: space.certain(u.map((value) => -value)) };
-    this.state = solveEquation(stateEquation(space, [pushed], run), guesses.y, accuracy, run);
+    const actuation = { loadMap: actuator, train: space.certain(u.map((value) => -value)) };
+    this.state = solveEquation(stateEquation(space, [actuation], run), guesses.y, accuracy, run);
 
     const [y, terms] = [this.state.x, space.model.target];
-    const wanted = { spread: target, train: space.factorTrain(terms, -1), terms };
+    const wanted = { loadMap: target, train: space.factorTrain(terms, -1), terms };
     const overlap = dot(
       y,
       mapSpace(wanted.train, (U) => sparse.multiply(target.load, U)),
@@ -66,7 +69,7 @@ export class ControlPoint {
     );
     this.cost = (this.misfit ** 2 + γ * weightedNorm(u, mass) ** 2) / 2;
 
-    const equation = adjointEquation(space, y, [{ spread: sensor, train: y }, wanted], run);
+    const equation = adjointEquation(space, y, [{ loadMap: sensor, train: y }, wanted], run);
     this.adjoint = lazy(() => solveEquation(equation, guesses.z, accuracy, run));
     this.stateError = lazy(() => estimate(this.state));
     this.adjointError = lazy(() => estimate(this.adjoint()));
@@ -133,11 +136,15 @@ export class ControlPoint {
     return weightedNorm(plus(this.u, -1, this.projected), this.operators.mass);
   }
 
-  /** The size of the control. One that is nearly 0 is measured by the pulls of the adjoint that cancel in the mean. */
+  /** The size of the control. One that is nearly 0 is measured by the part of the adjoint that cancels in the mean. */
   get size(): number {
     const [{ mass, γ, gains, elements }, { x }] = [this.operators, this.adjoint()];
-    const pull = (gains.actuator * this.space.norms(x, elements.nodal.load).fluctuation) / γ;
-    return Math.max(weightedNorm(this.u, mass), weightedNorm(this.projected, mass), 1e-4 * pull);
+    const fluctuating = (gains.actuator * this.space.norms(x, elements.nodal.load).fluctuation) / γ;
+    return Math.max(
+      weightedNorm(this.u, mass),
+      weightedNorm(this.projected, mass),
+      leastSize * fluctuating,
+    );
   }
 
   /** χ, with what the solves' residuals may hide of it, beside the control. */

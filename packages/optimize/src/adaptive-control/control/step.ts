@@ -12,6 +12,11 @@ export interface Step {
   readonly predicted: number;
 }
 
+/** The model is cheap, so it is minimised far below its own error. */
+const modelTolerance = 1e-4;
+/** A guard; any round already improves on the Cauchy point. */
+const maxModelRounds = 50;
+
 /** A step within the bounds and the radius, at least as good for the model as the projected Cauchy step. */
 export function trustRegionStep(
   point: ControlPoint,
@@ -31,7 +36,10 @@ export function trustRegionStep(
 
   // The mean Hessian may be indefinite; without its term in φ″ it is not.
   const minimize = (which: Quadratic): ReturnType<typeof minimizeQuadratic> =>
-    minimizeQuadratic(which, run.nested({ tolerance: 1e-4, maxIterations: 50 }));
+    minimizeQuadratic(
+      which,
+      run.nested({ tolerance: modelTolerance, maxIterations: maxModelRounds }),
+    );
   let newton = minimize(model);
   if (newton.status === 'indefinite')
     newton = minimize({ ...model, hessian: curvature.at(point, false) });
@@ -49,8 +57,9 @@ export function trustRegionStep(
       predicted: -inner(step, plus(model.derivative, 0.5, model.hessian(step))),
     };
   };
-  const [safe, bold] = [cauchy, t < 1 ? project(box, plus(cauchy, t, d)) : newton.point].map(
-    stepTo,
-  );
-  return bold.predicted > safe.predicted ? bold : safe;
+  const [cauchyStep, doglegStep] = [
+    cauchy,
+    t < 1 ? project(box, plus(cauchy, t, d)) : newton.point,
+  ].map(stepTo);
+  return doglegStep.predicted > cauchyStep.predicted ? doglegStep : cauchyStep;
 }

@@ -23,8 +23,36 @@ export interface OptimalControlStep extends OptimizationStep {
   readonly degrees: number[];
 }
 
-/** The rejections in a row after which a run gives up: with sound solves, and with solves at their limit. */
-const patience = { sound: 20, limited: 3 };
+/** The rejections in a row after which a run gives up. Each halves the radius. */
+const maxRejections = 20;
+/** The same if the solves are at their limit, when shorter steps are unlikely to help. */
+const maxLimitedRejections = 3;
+
+/** The solves' noise is kept this many times below χ. */
+const noiseMargin = 3;
+/** One renewal tightens the solves by at most this, as the noise is only an estimate. */
+const maxTightening = 100;
+/** The first radius is at least this. */
+const leastFirstRadius = 10;
+/** Or the Newton step over this, which two doublings undo. */
+const firstRadiusShare = 4;
+/** A step this small beside the control is rounding error. */
+const negligibleStep = 1e-13;
+/** A trial is solved for as if its step will cut the error this many times. */
+const expectedGain = 20;
+/** A step is taken if it gains this share of the predicted decrease. */
+const acceptedRatio = 0.1;
+/** From this share on the model is trusted further, and the radius doubles. */
+const enlargingRatio = 0.75;
+
+/** The relative residual at which the solves' noise is a small part of χ, or of the tolerance. */
+function neededAccuracy(point: ControlPoint, tolerance: number): number {
+  const { criticality: χ, size } = point;
+  const allowed = Math.max(tolerance, χ / size || 0) / noiseMargin;
+  const excess = point.noise() / (allowed * size);
+  if (!(excess > 1)) return accuracyFor(point, allowed);
+  return Math.max(finestAccuracy, point.accuracy / Math.min(maxTightening, 2 * excess));
+}
 
 /** The inexact trust-region method. The discretisation is refined only as fast as the steps need it. */
 export class TrustRegion {
@@ -53,7 +81,7 @@ export class TrustRegion {
     const { point, control, curvature, adaptivity, run } = this;
     const { criticality: χ, size, space } = point;
     const limited = point.status !== 'converged';
-    if (limited) adaptivity.closeRanks();
+    if (limited) adaptivity.exhaustRanks();
     const stationary = point.error <= run.tolerance || (limited && χ <= point.noise());
     // Λ cancels against the constants of the error control, so any will do where there is none.
     const Λ = space.positivity.Λ < Infinity ? space.positivity.Λ : 1;
@@ -62,27 +90,22 @@ export class TrustRegion {
 
     // 1. The gradient must be accurate enough, first in its discretisation and then in its solves.
     const admitted = !assessed || control.admitsGradient(assessed.bounds, χ, this.Δ ?? Infinity);
-    const coarse = (stationary || !admitted) && adaptivity.wants(parts);
-    const allowed = Math.max(run.tolerance, χ / size || 0) / 3;
-    const hidden = point.noise() / (allowed * size);
-    const needed =
-      hidden > 1
-        ? Math.max(finestAccuracy, point.accuracy / Math.min(100, 2 * hidden))
-        : accuracyFor(point, allowed);
-    const rough = !limited && point.accuracy > needed;
+    const needsRefinement = (stationary || !admitted) && adaptivity.wants(parts);
+    const needed = neededAccuracy(point, run.tolerance);
+    const needsTighterSolves = !limited && point.accuracy > needed;
     const stop = run.exhaustion();
-    if (stop && (coarse || rough || !stationary)) return stop;
-    if (coarse && adaptivity.refine(parts)) return this.renew(adaptivity.accuracy);
-    if (rough) return this.renew(Math.min(adaptivity.accuracy, needed / 2));
+    if (stop && (needsRefinement || needsTighterSolves || !stationary)) return stop;
+    if (needsRefinement && adaptivity.refine(parts)) return this.renew(adaptivity.accuracy);
+    if (needsTighterSolves) return this.renew(Math.min(adaptivity.accuracy, needed / 2));
     if (stationary) return point.status;
 
     // 2. A step for the model.
     const Δ = (this.Δ ??= Math.max(
-      10,
-      trustRegionStep(point, curvature, Infinity, run).length / 4,
+      leastFirstRadius,
+      trustRegionStep(point, curvature, Infinity, run).length / firstRadiusShare,
     ));
     const step = trustRegionStep(point, curvature, Δ, run);
-    if (!(step.predicted > 0) || step.length <= 1e-13 * size)
+    if (!(step.predicted > 0) || step.length <= negligibleStep * size)
       return run.interruption() ?? (limited ? point.status : 'stalled');
 
     // 3. The costs at both its ends must be accurate enough, in the same space.
@@ -91,10 +114,10 @@ export class TrustRegion {
       !control.admitsCost(costBound(end, Λ * end.stateError().sources.total), step) &&
       adaptivity.refine(parts);
     if (refinesFor(point)) return this.renew(adaptivity.accuracy);
-    const wanted = Math.max(run.tolerance, point.error / 20) / 4;
+    const wanted = Math.max(run.tolerance, point.error / expectedGain) / 4;
     const trial = point.movedTo(step.u, Math.min(point.accuracy, accuracyFor(point, wanted)));
     if (isUsable(trial.state) && refinesFor(trial)) return this.renew(adaptivity.accuracy);
-    return this.judge(trial, step, Δ);
+    return this.acceptOrReject(trial, step, Δ);
   }
 
   /** Solves again for the present control, in the present space. */
@@ -107,19 +130,22 @@ export class TrustRegion {
   }
 
   /** Takes or rejects a step, and sets the next radius. A failed solve counts against the step. */
-  private judge(trial: ControlPoint, step: Step, radius: number): Status | undefined {
+  private acceptOrReject(trial: ControlPoint, step: Step, radius: number): Status | undefined {
     const ratio = isUsable(trial.state)
       ? decrease(this.point, trial, step) / step.predicted
       : -Infinity;
-    const accepted = ratio >= 0.1 && trial.usable;
+    const accepted = ratio >= acceptedRatio && trial.usable;
     const interrupted = this.run.interruption();
     if (interrupted && !accepted) return interrupted;
     if (accepted) {
       this.curvature.learn(this.point, trial);
       this.point = trial;
+      this.Δ = ratio >= enlargingRatio ? 2 * radius : radius;
+      this.rejections = 0;
+    } else {
+      this.Δ = step.length / 2;
+      this.rejections++;
     }
-    this.Δ = !accepted ? step.length / 2 : ratio >= 0.75 ? 2 * radius : radius;
-    this.rejections = accepted ? 0 : this.rejections + 1;
 
     const { error, cost, criticality, space, guesses, status } = this.point;
     const [vertices, rank] = [
@@ -136,8 +162,8 @@ export class TrustRegion {
       degrees: space.degrees,
       rank,
     });
-    if (status !== 'converged') return this.rejections >= patience.limited ? status : undefined;
-    if (this.rejections < patience.sound) return undefined;
+    if (status !== 'converged') return this.rejections >= maxLimitedRejections ? status : undefined;
+    if (this.rejections < maxRejections) return undefined;
     return trial.usable ? 'stalled' : trial.status;
   }
 }

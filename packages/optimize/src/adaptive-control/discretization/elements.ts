@@ -12,8 +12,8 @@ import {
   geometryOf,
   type Integrals,
   integralsOf,
-  type Spread,
-  spreadOf,
+  type LoadMap,
+  loadMapOf,
 } from './geometry.js';
 
 /** An equation on one mesh, before any degrees are chosen. */
@@ -31,9 +31,9 @@ export interface Elements extends Geometry {
   readonly right: (X: RealArray) => RealArray;
   /** A C with ‖v‖ ≤ C‖v‖_ref. */
   readonly poincare: number;
-  readonly source: Spread;
-  /** The spread of values at the interior vertices, with lumped mass. */
-  readonly nodal: Spread;
+  readonly source: LoadMap;
+  /** The load map of values at the interior vertices, with lumped mass. */
+  readonly nodal: LoadMap;
 }
 
 /** E[g h] for the factors of two terms, or E[g] for one. */
@@ -61,12 +61,15 @@ const cellwiseStiffness = (
     { quadrature: 1 },
   ).map((K) => sparse.submatrix(K, interior));
 
+/** The first zero of J₀, rounded down so that the bound holds. */
+const besselZero = 2.404;
+
 /** The least eigenvalue of −Δ is at least that of the bounding box, and that of the ball of equal volume. */
 function leastEigenvalue({ mesh, volumes }: Geometry): number {
   const [{ min, max }, volume] = [boundingBox(mesh), volumes.reduce((sum, v) => sum + v)];
   const ofBall = [
     Math.PI ** 2,
-    Math.PI * 2.404 ** 2,
+    Math.PI * besselZero ** 2,
     Math.PI ** 2 * ((4 * Math.PI) / 3) ** (2 / 3),
   ][mesh.dimension - 1];
   return Math.max(
@@ -112,7 +115,7 @@ export function elementsOf(model: Model, mesh: Mesh): Elements {
     left: (X) => substituteHalf(factor, X, 'transpose'),
     right: (X) => substituteHalf(factor, X, 'plain'),
     poincare: (leastEigenvalue(geometry) * reference.reduce((a, b) => Math.min(a, b))) ** -0.5,
-    source: spreadOf(geometry, integrals.slice(terms.length)),
+    source: loadMapOf(geometry, integrals.slice(terms.length)),
     nodal: { load: sparse.fromDiagonal(geometry.lumped), corners: geometry.corners },
   };
 }

@@ -141,18 +141,18 @@ export function integralsOf(
 }
 
 /** How mode 0 of a train stands for a density in the equation. */
-export interface Spread {
+export interface LoadMap {
   /** To ∫ density · v, for each interior vertex. */
   readonly load: Matrix;
   /** To the density at the corners. */
   readonly corners: Matrix;
 }
 
-/** The spread of some functions, one for each index of the mode. At the corners stand their projections. */
-export function spreadOf(
+/** The load map of some functions, one for each index of the mode. At the corners stand their projections. */
+export function loadMapOf(
   { mesh, volumes, corners }: Geometry,
   functions: readonly Integrals[],
-): Spread {
+): LoadMap {
   const [n, k] = [mesh.dimension + 1, functions.length];
   const [loads, values]: RealArray[] = [0, 1].map(() => allocate([mesh.cells.length, k]));
   functions.forEach(({ moments, means }, t) =>

@@ -17,6 +17,11 @@ export interface Positivity {
   readonly gains: Float64Array;
 }
 
+/** Samples of variables that share a term: half at corners, and half anywhere. */
+const jointSamples = 256;
+/** A κ this small beside its mean counts as not positive. */
+const leastRatio = 1e-12;
+
 /**
  * In each cell, the least κ/κ_ref over the given values of each variable. It is exact if no term
  * joins two variables, and otherwise the least over a sample.
@@ -46,7 +51,7 @@ function weakestRatios(
   );
   const coupled = all.filter((t) => tables[t].every(({ k }) => joined.has(k)));
   const random = createRandom(1, 'weakest');
-  const samples = range(0, joined.size > 0 ? 256 : 1).map((i) => {
+  const samples = range(0, joined.size > 0 ? jointSamples : 1).map((i) => {
     const picks = values.map(({ length }) =>
       i % 2 ? random.integer(length) : random.integer(2) * (length - 1),
     );
@@ -96,7 +101,7 @@ export function positivityOf(
   const ratios = weakestRatios(model, elements, model.laws.map(probesOf));
   const least = ratios.reduce((a, b) => Math.min(a, b));
   const cell = ratios.indexOf(least);
-  if (least > 1e-12)
+  if (least > leastRatio)
     return { Λ: 1 / least, cell, definite: true, gains: gainsOf(model, elements, ratios) };
   const grid = model.laws.map((law, k) => pointsOf(law, points[k]));
   const definite = weakestRatios(model, elements, grid).every((ratio) => ratio > 0);

@@ -4,7 +4,7 @@ import * as sparse from '@ranktrain/linalg/sparse';
 import type { RealTrain } from '@ranktrain/tt';
 import type { Term } from '../../random-data/separable.js';
 import { plus } from '../../common/vectors.js';
-import type { Spread } from '../discretization/geometry.js';
+import type { LoadMap } from '../discretization/geometry.js';
 import type { TensorSpace } from '../discretization/space.js';
 import {
   chainOf,
@@ -19,7 +19,7 @@ import { type Approximate, product } from './product.js';
 
 /** A term of an equation that has no derivatives. */
 export interface Density {
-  readonly spread: Spread;
+  readonly loadMap: LoadMap;
   readonly train: RealTrain;
   /** The user's terms along mode 0, if the train is only their projection. */
   readonly terms?: readonly Term[];
@@ -43,21 +43,24 @@ export interface Equation {
 }
 
 /** Functions of states, each with the tolerance to which it was made. A new control starts from an old state. */
-type Memory = WeakMap<RealTrain, Approximate & { readonly tolerance: number }>;
+type Cache = WeakMap<RealTrain, Approximate & { readonly tolerance: number }>;
 
-function recalled(
-  memory: Memory,
+/** A value is reused if its tolerance is within this factor of the one asked for. */
+const reuseMargin = 1.5;
+
+function cachedValue(
+  cache: Cache,
   x: RealTrain,
   tolerance: number,
   make: () => Approximate,
 ): Approximate {
-  let known = memory.get(x);
-  if (!known || known.tolerance > 1.5 * tolerance)
-    memory.set(x, (known = { ...make(), tolerance }));
+  let known = cache.get(x);
+  if (!known || known.tolerance > reuseMargin * tolerance)
+    cache.set(x, (known = { ...make(), tolerance }));
   return known;
 }
 
-const values: Memory = /* @__PURE__ */ new WeakMap();
+const values: Cache = /* @__PURE__ */ new WeakMap();
 
 /** The state equation, with any further densities. */
 export function stateEquation(space: TensorSpace, further: readonly Density[], run: Run): Equation {
@@ -65,13 +68,13 @@ export function stateEquation(space: TensorSpace, further: readonly Density[], r
   return {
     space,
     densities: [
-      { spread: space.elements.source, train: space.factorTrain(source, -1), terms: source },
+      { loadMap: space.elements.source, train: space.factorTrain(source, -1), terms: source },
       ...further,
     ],
     pointwise: reaction && {
       plain: reaction.powers?.length === 1,
       value: (where, x, tolerance) =>
-        recalled(values, x, tolerance, () => compose(where, reaction, 0, x, tolerance, run)),
+        cachedValue(values, x, tolerance, () => compose(where, reaction, 0, x, tolerance, run)),
       about: (x) => x,
     },
   };
@@ -86,10 +89,12 @@ export function adjointEquation(
 ): Equation {
   const { reaction } = space.model;
   if (!reaction) return { space, densities };
-  const slopes: Memory = new WeakMap();
+  const slopes: Cache = new WeakMap();
   const slope = (where: TensorSpace, tolerance: number): Approximate => {
     const at = where === space ? y : where.from(space)(y);
-    return recalled(slopes, at, tolerance, () => compose(where, reaction, 1, at, tolerance, run));
+    return cachedValue(slopes, at, tolerance, () =>
+      compose(where, reaction, 1, at, tolerance, run),
+    );
   };
   const value: Pointwise['value'] = (where, z, tolerance) => {
     const factor = slope(where, tolerance / 2);
@@ -130,7 +135,7 @@ export function residualOf(
   ]);
   const loads = [
     ...stiffness.map((K) => sparse.multiply(K, U)),
-    ...densities.map(({ spread, train }) => sparse.multiply(spread.load, spatialOf(train))),
+    ...densities.map(({ loadMap, train }) => sparse.multiply(loadMap.load, spatialOf(train))),
   ];
   return {
     dual: left(combine(loads, coordinates)),
@@ -150,8 +155,8 @@ export function meanResidual(
       space.mean(mapVariables(x, (k) => space.multipliers(term).get(k)?.inside)),
     ),
   );
-  const ofDensities = densities.map(({ spread, train }) =>
-    sparse.multiply(spread.load, space.mean(train)),
+  const ofDensities = densities.map(({ loadMap, train }) =>
+    sparse.multiply(loadMap.load, space.mean(train)),
   );
   return [...ofTerms, ...ofDensities].reduce((sum, load) => plus(sum, 1, load));
 }

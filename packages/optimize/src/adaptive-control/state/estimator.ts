@@ -112,7 +112,7 @@ function meshIndicators({
   // 1. The residual within each cell, where linear functions have no second derivatives.
   const common = commonCoordinates(densities.map(({ train }) => chainOf(train)));
   const within = sumOfSquares(
-    densities.map(({ spread, train }, t) => [spread.corners, spatialOf(train), common[t]]),
+    densities.map(({ loadMap, train }, t) => [loadMap.corners, spatialOf(train), common[t]]),
     (block) => cellSquares(elements, block),
   ).map((square, cell) => (diameters[cell] ** 2 * square) / reference[cell]);
 
@@ -187,8 +187,8 @@ function degreeIndicators({ equation: { space }, x, densities }: Solved): Float6
       scaled(times(U, sparse.multiply(absolute[t], U), 'transpose'), largest);
     addTails(ζ, space, term, gram, chainOf(x));
   });
-  for (const { spread, terms: data } of densities) {
-    const duals = data && squaresAlong(left(sparse.toDense(spread.load)), 1);
+  for (const { loadMap, terms: data } of densities) {
+    const duals = data && squaresAlong(left(sparse.toDense(loadMap.load)), 1);
     data?.forEach((term, t) =>
       addTails(ζ, space, term, () => scaled(identity(1), duals?.[t] ?? 0), space.one),
     );
@@ -196,9 +196,14 @@ function degreeIndicators({ equation: { space }, x, densities }: Solved): Float6
   return ζ;
 }
 
+/** The comparison with interpolants keeps at least two digits. */
+const loosestComparison = 0.01;
+/** An interpolation error matters only from this share of the degrees' error on. */
+const interpolationResolution = 0.05;
+
 /** Compares N(x) on two more points, since one more misses an odd function, with its interpolants. */
 function interpolationErrors(
-  { equation: { space, pointwise }, x, densities, fineness }: Solved,
+  { equation: { space, pointwise }, x, densities, nonlinearTolerance }: Solved,
   resolution: number,
 ): Float64Array {
   const { model, elements, points } = space;
@@ -215,7 +220,7 @@ function interpolationErrors(
   const N: RealTrain = pointwise.value(
     finer,
     finer.from(space)(x),
-    Math.min(0.01, Math.max(fineness, resolution / size || 0)),
+    Math.min(loosestComparison, Math.max(nonlinearTolerance, resolution / size || 0)),
   ).train;
   const W = elements.left(sparse.multiply(elements.nodal.load, spatialOf(N)));
   const gram = times(W, W, 'transpose');
@@ -242,7 +247,7 @@ export function estimate(solved: Solved): Estimate {
     meshIndicators(solved),
     degreeIndicators(solved),
   ];
-  const interpolation = interpolationErrors(solved, 0.05 * norm2(variables));
+  const interpolation = interpolationErrors(solved, interpolationResolution * norm2(variables));
   const total = Math.hypot(ofMesh.mesh + norm2(variables) + norm2(interpolation), algebraic);
   return {
     sources: { ...equation.space.norms(x), algebraic, ...ofMesh, variables, interpolation, total },

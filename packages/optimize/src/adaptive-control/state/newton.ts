@@ -29,7 +29,7 @@ export interface Iterate {
   /** A few random mixtures of the columns of R⁻ᵀr, whose squares add up to about those of all. */
   readonly sketch: RealArray;
   /** The relative L² error to which N(x) was computed. */
-  readonly fineness: number;
+  readonly nonlinearTolerance: number;
 }
 
 /** The end of Newton's method. */
@@ -42,12 +42,34 @@ export interface Solved extends Iterate {
 export const relativeResidual = ({ algebraic, norm: size }: Iterate): number =>
   algebraic && algebraic / Math.max(size, algebraic);
 
+/** A solve that stalls below this relative residual has only met rounding error. */
+const usableResidual = 1e-4;
+/** N(x) aims for this share of the residual that is allowed. */
+const nonlinearShare = 0.3;
+/** If its error passes this share, it is computed once more. */
+const nonlinearLimit = 0.5;
+/**
+ * The change of the operator, beside A_ref, that rounding φ′ may cause; Newton's method bears it.
+ */
+const slopeAccuracy = 0.02;
+/** A slope more negative than this, beside A_ref, is no error of differencing. */
+const negativeSlope = 1e-3;
+/** AMEn's sweeps in one Newton step; the next step goes on from them. */
+const maxSweeps = 30;
+/** The forcing term: each linear solve cuts the residual at least to this share. */
+const weakestForcing = 0.3;
+/** And at most to this, since the slope is only rough. */
+const strongestForcing = 0.01;
+/** Below this relative residual, a full step that fails has met the limits of ranks or rounding. */
+const dampedResidual = 1e-3;
+
 /** Whether a solve converged, or was held back only by its ranks or by rounding error. */
 export const isUsable = (solved: Solved): boolean =>
   solved.status === 'converged' ||
   solved.status === 'max-rank' ||
-  (solved.status === 'stalled' && relativeResidual(solved) < 1e-4);
+  (solved.status === 'stalled' && relativeResidual(solved) < usableResidual);
 
+/** The columns of a residual's sketch, each of which costs solves when the noise is estimated. */
 const sketchWidth = 4;
 
 function sketchOf(M: RealArray): RealArray {
@@ -64,20 +86,21 @@ function measure(
   { space, densities: given, pointwise }: Equation,
   x: RealTrain,
   accuracy: number,
-  fineness: number,
+  nonlinearTolerance: number,
 ): Iterate {
   const [{ nodal, poincare }, size] = [space.elements, space.norms(x).norm];
   let [densities, unseen] = [given, 0];
   for (let tries = 0; pointwise && tries < 2; tries++) {
-    const { train, error } = pointwise.value(space, x, fineness);
-    [densities, unseen] = [[...given, { spread: nodal, train }], poincare * error];
-    const room = (0.3 * accuracy * size) / (poincare * space.norms(train, nodal.load).norm);
-    fineness = Math.max(1e-14, Math.min(3 * accuracy, room || Infinity));
-    if (unseen <= 0.5 * accuracy * size) break;
+    const { train, error } = pointwise.value(space, x, nonlinearTolerance);
+    [densities, unseen] = [[...given, { loadMap: nodal, train }], poincare * error];
+    const room =
+      (nonlinearShare * accuracy * size) / (poincare * space.norms(train, nodal.load).norm);
+    nonlinearTolerance = Math.max(1e-14, Math.min(3 * accuracy, room || Infinity));
+    if (unseen <= nonlinearLimit * accuracy * size) break;
   }
   const { dual } = residualOf(space, x, densities);
   const algebraic = Math.hypot(norm2(dual.data), unseen);
-  return { x, densities, norm: size, algebraic, sketch: sketchOf(dual), fineness };
+  return { x, densities, norm: size, algebraic, sketch: sketchOf(dual), nonlinearTolerance };
 }
 
 /** φ′ at so low a rank that the operator changes by only a few per cent of A_ref. */
@@ -89,11 +112,11 @@ function roughSlope({ space, pointwise }: Equation, x: RealTrain, run: Run): Rea
   const slopes = mean.map(reaction.derivative(1, maxAbs(mean)));
   const strength = space.elements.poincare ** 2 * maxAbs(slopes);
   const weakest = slopes.reduce((least, slope, i) => (slope < slopes[least] ? i : least), 0);
-  if (space.elements.poincare ** 2 * slopes[weakest] < -1e-3)
+  if (space.elements.poincare ** 2 * slopes[weakest] < -negativeSlope)
     run.warn(
       'The nonlinearity decreases somewhere in the range of the state, so the solution need not be unique, and the estimates may be too low.',
     );
-  const tolerance = 0.02 / Math.max(1, strength);
+  const tolerance = slopeAccuracy / Math.max(1, strength);
   const slope = compose(space, reaction, 1, compressed(space, y, tolerance).train, tolerance, run);
   return compressed(space, slope.train, tolerance).train;
 }
@@ -101,7 +124,7 @@ function roughSlope({ space, pointwise }: Equation, x: RealTrain, run: Run): Rea
 /** One Newton step, by AMEn on the new iterate itself, so that ranks stay those of the solution. */
 function newtonStep(
   equation: Equation,
-  { x, densities, fineness }: Iterate,
+  { x, densities, nonlinearTolerance }: Iterate,
   goal: number,
   run: Run,
 ): ReturnType<typeof solveTwoSided> {
@@ -114,11 +137,14 @@ function newtonStep(
     A = addOperators(A, assembleOperator(values.cores.map(diagonalCore)));
     parts = [
       ...parts,
-      { spread: nodal, train: scale(product(space, slope, x, fineness / 2, run).train, -1) },
+      {
+        loadMap: nodal,
+        train: scale(product(space, slope, x, nonlinearTolerance / 2, run).train, -1),
+      },
     ];
   }
-  const loads = parts.map(({ spread, train }) =>
-    mapSpace(train, (U) => sparse.multiply(spread.load, U)),
+  const loads = parts.map(({ loadMap, train }) =>
+    mapSpace(train, (U) => sparse.multiply(loadMap.load, U)),
   );
   const b = mapSpace(
     orthogonalize(
@@ -133,12 +159,18 @@ function newtonStep(
   const size = norm(b);
   if (size === 0) return { solution: space.zero, status: 'converged' };
   const start = mapSpace(x, (U: RealArray) => left(sparse.multiply(referenceMatrix, U)));
-  const sweeps = run.nested({ tolerance: goal / size, maxRank: run.maxRank, maxIterations: 30 });
+  const sweeps = run.nested({
+    tolerance: goal / size,
+    maxRank: run.maxRank,
+    maxIterations: maxSweeps,
+  });
   const { solution, status } = solveTwoSided(A, { left, right } as Sides, b, start, sweeps);
   return { solution: mapSpace(orthogonalize(solution, 0), right), status };
 }
 
+/** A guard, with room for many damped steps far from the solution. */
 const mostSteps = 60;
+/** A steep φ, such as an exponential, can need a very short first step. */
 const mostHalvings = 30;
 
 /** Damped Newton's method, until the residual's dual norm is `accuracy` times the solution's energy norm. */
@@ -154,7 +186,7 @@ export function solveEquation(
   let failure: string | undefined;
   const attempt = (x: RealTrain): Iterate | undefined => {
     try {
-      return measure(equation, x, accuracy, now.fineness);
+      return measure(equation, x, accuracy, now.nonlinearTolerance);
     } catch (error) {
       // A long step may leave the range in which φ is finite.
       if (!(error instanceof RanktrainError && error.code === 'not-finite')) throw error;
@@ -168,8 +200,8 @@ export function solveEquation(
     if (stop) return end(stop);
     const size = now.norm || now.algebraic;
     const goal = Math.min(
-      0.3 * now.algebraic,
-      Math.max(0.5 * accuracy * size, 0.01 * now.algebraic),
+      weakestForcing * now.algebraic,
+      Math.max(0.5 * accuracy * size, strongestForcing * now.algebraic),
     );
     const { solution, status } = newtonStep(equation, now, goal, run);
     if (status === 'indefinite' || run.interruption()) return end(run.interruption() ?? status);
@@ -177,9 +209,8 @@ export function solveEquation(
     let [next, t] = [attempt(solution), 1];
     const falls = (): boolean =>
       next !== undefined && next.algebraic <= (1 - t / 10) * now.algebraic;
-    // Near the solution, a full step that fails has met the limits of ranks or of rounding.
     const halvings =
-      equation.pointwise && relativeResidual(now) > 1e-3 && status !== 'max-rank'
+      equation.pointwise && relativeResidual(now) > dampedResidual && status !== 'max-rank'
         ? mostHalvings
         : 0;
     while (!falls() && t > 2 ** -halvings && !run.interruption()) {

@@ -27,6 +27,9 @@ function horner(
   return { train, error };
 }
 
+/** The noise of a first difference, which a cross should not chase. */
+const slopeNoise = 1e-9;
+
 /** φ(y) − φ(0) or φ′(y) at the vertices and Gauss points: by products for a polynomial, else by cross. */
 export function compose(
   space: TensorSpace,
@@ -54,7 +57,7 @@ export function compose(
   try {
     const values = space.byWeights(y, -1);
     const options = {
-      tolerance: Math.max(tolerance, order === 1 ? 1e-9 : 0),
+      tolerance: Math.max(tolerance, order === 1 ? slopeNoise : 0),
       seed: run.seed,
       maxRank: 2 * run.maxRank,
       start: values,

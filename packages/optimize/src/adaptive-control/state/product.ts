@@ -70,9 +70,10 @@ export function product(
       [a, b],
       [b, a],
     ].map(([own, other]) => {
-      const harm = Math.sqrt(inner(lumped, own.variance) * maxAbs(other.variance)) * peakFactor;
-      const { train, error } = compressed(space, own.rest, allowed / harm);
-      return { train, error: error * harm };
+      const amplification =
+        Math.sqrt(inner(lumped, own.variance) * maxAbs(other.variance)) * peakFactor;
+      const { train, error } = compressed(space, own.rest, allowed / amplification);
+      return { train, error: error * amplification };
     });
     const limits = {
       tolerance: Math.min(0.5, allowed / joint),

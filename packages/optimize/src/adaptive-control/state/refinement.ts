@@ -11,7 +11,7 @@ import * as fem from '@ranktrain/fem';
 import type { Laws } from '@ranktrain/sg-fem';
 import { elementsOf, showCell } from '../discretization/elements.js';
 import { TensorSpace } from '../discretization/space.js';
-import { resolveData, splitCells } from '../discretization/survey.js';
+import { resolveData, splitCells } from '../discretization/data-oscillation.js';
 import type { Model } from '../problem.js';
 import { errorOf, joined, meshPart, type Parts, worstOf } from './parts.js';
 
@@ -67,6 +67,7 @@ export interface Discretization {
   readonly refinements: Refinement[];
 }
 
+/** No variable is raised past this degree, so that one which cannot be resolved ends the run. */
 const maxDegree = 30;
 
 /** The fewest interior vertices with which adaptivity begins. */
@@ -75,15 +76,20 @@ const fewestVertices = 8;
 const interiorCount = (mesh: fem.Mesh): number =>
   mesh.vertexCount - fem.boundaryUnknowns(fem.scalarSpace(mesh)).length;
 
+/** The relative residual of the first solves, well below the default `energyTolerance`. */
+const firstAccuracy = 2e-3;
+/** Solves are tightened no further than this, which is near rounding error. */
+const tightestAccuracy = 1e-12;
+
 /** The present space of a run, and the means to change it. */
 export class Adaptivity {
   space: TensorSpace;
   /** The relative residual that keeps the algebraic error below the others. */
-  accuracy = 2e-3;
+  accuracy = firstAccuracy;
   readonly adapts: boolean;
   private readonly refinements: Refinement[] = [];
   /** The sources that have met a limit, each with its reason. */
-  private readonly closed = new Map<Refinement['source'], string>();
+  private readonly exhausted = new Map<Refinement['source'], string>();
   /** A datum that no mesh within the limit resolves. */
   private readonly unseen?: string;
   private readonly goal: number;
@@ -120,8 +126,8 @@ export class Adaptivity {
   }
 
   /** Records that the solves can be made no more accurate. */
-  closeRanks(): void {
-    this.closed.set('rank', 'the solves have met maxRank or rounding error');
+  exhaustRanks(): void {
+    this.exhausted.set('rank', 'the solves have met maxRank or rounding error');
   }
 
   /** Acts on the largest source that has met no limit, and says whether there was one worth it. */
@@ -131,7 +137,7 @@ export class Adaptivity {
     const sizes = { rank: joint.algebraic, degree: norm2(joint.variables), mesh: meshPart(joint) };
     // Of three parts that together miss the goal, one is above half of it.
     const open = (['rank', 'degree', 'mesh'] as const)
-      .filter((source) => !this.closed.has(source) && sizes[source] > this.goal / 2)
+      .filter((source) => !this.exhausted.has(source) && sizes[source] > this.goal / 2)
       .sort((a, b) => sizes[b] - sizes[a]);
     const act = {
       rank: () => this.tighten(),
@@ -153,9 +159,9 @@ export class Adaptivity {
   }
 
   private tighten(): boolean {
-    if (this.accuracy > 1e-12) this.accuracy /= 10;
-    else this.closeRanks();
-    return !this.closed.has('rank');
+    if (this.accuracy > tightestAccuracy) this.accuracy /= 10;
+    else this.exhaustRanks();
+    return !this.exhausted.has('rank');
   }
 
   /** One more degree for the variables that make the bulk of the error. */
@@ -164,7 +170,7 @@ export class Adaptivity {
     const marked = new Set(
       fem.markBulk(variables, this.fraction).filter((k) => points[k] <= maxDegree),
     );
-    if (marked.size === 0) this.closed.set('degree', `a degree has reached ${maxDegree}`);
+    if (marked.size === 0) this.exhausted.set('degree', `a degree has reached ${maxDegree}`);
     else
       this.space = new TensorSpace(
         model,
@@ -179,9 +185,9 @@ export class Adaptivity {
     const { model, elements, points } = this.space;
     const mesh = splitCells(elements.mesh, fem.markBulk(cells.map(Math.sqrt), this.fraction));
     if (mesh.vertexCount > this.maxVertices)
-      this.closed.set('mesh', 'the next mesh would pass maxVertices');
+      this.exhausted.set('mesh', 'the next mesh would pass maxVertices');
     else this.space = new TensorSpace(model, elementsOf(model, mesh), points);
-    return !this.closed.has('mesh');
+    return !this.exhausted.has('mesh');
   }
 
   /**
@@ -201,8 +207,8 @@ export class Adaptivity {
       );
       if (this.adapts && status === 'converged') status = 'indefinite';
     }
-    if (this.wants(errors) && this.closed.size > 0) {
-      const causes = [...this.closed.values()].join(', and ');
+    if (this.wants(errors) && this.exhausted.size > 0) {
+      const causes = [...this.exhausted.values()].join(', and ');
       this.run.warn(
         `The discretisation's error is about ${energyError.toPrecision(2)}, above energyTolerance: ${causes}.`,
       );

@@ -47,6 +47,11 @@ interface Facet {
   readonly pieces: { size: number; centre: Corner }[];
 }
 
+/** A vertex within this share of the diameter of a box's wall is on it, but for rounding. */
+const wallTolerance = 1e-9;
+/** A smaller eigenvalue of a Gram matrix, beside its largest, counts as zero. */
+const nullTolerance = 1e-12;
+
 function facetsOn(mesh: Mesh, patch: Patch | undefined): Facet[] {
   if (patch === undefined) throw invalid('on', 'a name, names, a test or a box', patch);
   const [{ sets, sides, perCell }, d] = [facetsOf(mesh), mesh.dimension];
@@ -54,9 +59,8 @@ function facetsOn(mesh: Mesh, patch: Patch | undefined): Facet[] {
   if (isBox(patch)) {
     checkOptions(patch, ['min', 'max'], 'field');
     const [min, max] = [vectorOf('on.min', patch.min, d), vectorOf('on.max', patch.max, d)];
-    // A vertex that rounding has put just outside is on the wall.
-    const blur = 1e-9 * diameterOf(mesh);
-    const snap = (gap: number): number => (Math.abs(gap) < blur ? 0 : gap);
+    const margin = wallTolerance * diameterOf(mesh);
+    const snap = (gap: number): number => (Math.abs(gap) < margin ? 0 : gap);
     min.forEach((low, a) =>
       walls.push(
         (p) => snap(p[a] - low),
@@ -131,7 +135,7 @@ function nullSpace(rows: readonly Corner[], n: number): number[][] {
     gram.data.forEach((_, at) => (gram.data[at] += row[Math.floor(at / n)] * row[at % n]));
   const { values, vectors } = hermitianEigen(gram);
   return range(0, n)
-    .filter((j) => values[j] <= 1e-12 * values[n - 1])
+    .filter((j) => values[j] <= nullTolerance * values[n - 1])
     .map((j) => range(0, n).map((i) => vectors.data[i * n + j]));
 }
 

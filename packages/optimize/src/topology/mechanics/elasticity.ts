@@ -125,10 +125,20 @@ function stiffness(
   return { ...pattern, values };
 }
 
+/** Small enough for a line search to compare compliances. */
+const cgTolerance = 1e-8;
+/** The contrast of solid and void slows CG, so its guard is generous. */
+const maxCgSteps = 20000;
+
 function solveByKrylov(K: sparse.RealSparseMatrix, b: RealArray): RealArray {
   const precondition = sparse.incompleteCholesky(K);
   const columns = range(0, b.shape[1]).map((c) => {
-    const options = { solver: 'cg', precondition, tolerance: 1e-8, maxIterations: 20000 };
+    const options = {
+      solver: 'cg',
+      precondition,
+      tolerance: cgTolerance,
+      maxIterations: maxCgSteps,
+    };
     const { solution, status } = solveIteratively(K, view(section(b, 1, c, c + 1), [-1]), options);
     if (status === 'converged') return view(solution, [-1, 1]);
     throw new RanktrainError('no-convergence', `conjugate gradients ended as ${status}`);

@@ -25,9 +25,12 @@ export function interfaceEnergy(
   };
 }
 
+/** The interface's default share of the compliance: it smooths the design, but does not rule it. */
+const interfaceShare = 0.1;
+
 /** The γ at which the interface costs a tenth of the compliance. A design without one keeps its γ. */
 export const balancedWeight = (compliance: number, energy: number, before = 0): number =>
-  energy > 1e-12 ? (0.1 * compliance) / energy : before;
+  energy > 1e-12 ? (interfaceShare * compliance) / energy : before;
 
 /** The nearest design within the bounds that has the right volume. Clipping alone would lose some. */
 export const admissible = ({ box, masses, m, size }: Structure, φ: Float64Array): Float64Array =>

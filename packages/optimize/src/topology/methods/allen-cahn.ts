@@ -33,6 +33,13 @@ export function gradientEquation(
   };
 }
 
+/** The exponents of a PID controller: on the last change of the error. */
+const proportionalGain = 0.075;
+/** On the error beside its target. */
+const integralGain = 0.175;
+/** On the change of its change. */
+const derivativeGain = 0.01;
+
 /**
  * The factor by which a flow's PID controller changes its step, between ½ and 2.
  *
@@ -45,8 +52,8 @@ export function timeStepRatio(changes: ArrayLike<number>, target: number): numbe
     (change) => Math.max(change, 1e-100),
   ).reverse() as (number | undefined)[];
   const ratio =
-    (e1 / e) ** 0.075 *
-    (checkPositive('target', target) / e) ** 0.175 *
-    ((e1 / e) * (e1 / e2)) ** 0.01;
+    (e1 / e) ** proportionalGain *
+    (checkPositive('target', target) / e) ** integralGain *
+    ((e1 / e) * (e1 / e2)) ** derivativeGain;
   return Math.min(2, Math.max(0.5, ratio));
 }

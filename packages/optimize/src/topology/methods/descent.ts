@@ -52,7 +52,7 @@ const memory = 12;
  * The first steps follow the gradient, as quasi-Newton steps would jump to a poorer topology. A weight
  * that was not given is balanced during them; after that the cost is one function.
  */
-const opening = 40;
+const gradientSteps = 40;
 
 /** A step, and the change of the derivative along it. */
 type Secant = readonly [step: Float64Array, change: Float64Array];
@@ -98,6 +98,15 @@ function directionAt(
   return direction;
 }
 
+/** A quasi-Newton step that needs more halvings gives way to the gradient. */
+const quasiNewtonHalvings = 4;
+/** A gradient step that needs more has stalled. */
+const gradientHalvings = 30;
+/** The longest spectral step, in units of the domain's size over the cost. */
+const maxLength = 100;
+/** The weight is balanced only this often, so that the design can follow it. */
+const balanceInterval = 4;
+
 export function* descend(stage: Stage, best: Iterate): Solves<Status> {
   const { structure, run, samples } = stage;
   const { masses, size, mesh } = structure;
@@ -127,14 +136,16 @@ export function* descend(stage: Stage, best: Iterate): Solves<Status> {
     if (stop) return stop;
 
     let next =
-      n < opening ? undefined : yield* search(directionAt(structure, x.φ, g, secants, length), 4);
+      n < gradientSteps
+        ? undefined
+        : yield* search(directionAt(structure, x.φ, g, secants, length), quasiNewtonHalvings);
     if (!next) {
-      if (n >= opening) secants = [];
+      if (n >= gradientSteps) secants = [];
       const steepest = plus(descended(structure, x.φ, g, length), -1, x.φ);
       const share = Math.min(1, moveLimit / maxAbs(steepest));
       next = yield* search(
         steepest.map((change) => share * change),
-        30,
+        gradientHalvings,
       );
     }
     if (!next) return 'stalled';
@@ -143,8 +154,11 @@ export function* descend(stage: Stage, best: Iterate): Solves<Status> {
     g = next.derivative(γ);
     const secant: Secant = [plus(next.φ, -1, x.φ), plus(g, -1, before)];
     [x, secants] = [next, [secant, ...secants.slice(0, memory - 1)]];
-    length = Math.min(spectralLength(...secant, masses, 2 * length), (100 * size) / x.cost(γ));
-    if (balancing && n < opening && n % 4 === 3) {
+    length = Math.min(
+      spectralLength(...secant, masses, 2 * length),
+      (maxLength * size) / x.cost(γ),
+    );
+    if (balancing && n < gradientSteps && (n + 1) % balanceInterval === 0) {
       γ = balancedWeight(x.compliance, x.energy, γ);
       g = x.derivative(γ);
     }

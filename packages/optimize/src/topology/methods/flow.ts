@@ -69,20 +69,31 @@ function derivativesOf({ weigh }: Response, shares: Float64Array, units: Float64
 }
 
 /** What a flow carries from one mesh to the next. */
-export interface Clock {
+export interface FlowState {
   τ?: number;
   threshold: number;
 }
+
+/** The default largest τ, over the flow's own time ε·size/cost. */
+const longestShare = 0.1;
+/** The default least τ, over the largest. */
+const shortestShare = 1e-7;
+/** The default first τ, over the largest; the controller soon raises it. */
+const firstShare = 1e-3;
+/** The reconstruction need not be better than its samples' own noise. */
+const fitTolerance = 1e-3;
+/** It is made anew in every step, so its sweeps are few. */
+const maxFitSweeps = 10;
 
 /** Algorithms 1 and 2 on one mesh. With `reconstructed`, the mean step is read from a train. */
 export function* gradientFlow(
   stage: Stage,
   x: Iterate,
-  options: FlowOptions & { readonly reconstructed: boolean; readonly clock: Clock },
+  options: FlowOptions & { readonly reconstructed: boolean; readonly carried: FlowState },
 ): Solves<Status> {
   const { structure, run } = stage;
   const { β, ε, size, masses, mesh } = structure;
-  const { change = 0.02, thresholdStep, degree = 2, rank, clock } = options;
+  const { change = 0.02, thresholdStep, degree = 2, rank, carried } = options;
   const laws = [...structure.loadLaws, ...structure.materialLaws];
   const count = laws.length > 0 ? stage.samples : 1;
   const published = options.scheme === 'published';
@@ -104,18 +115,18 @@ export function* gradientFlow(
     [x.γ, x.error] = [γ, stationarity(structure, φ, gradient, cost)];
     if (x.error <= run.tolerance) return 'converged';
     const natural = (ε * size) / cost;
-    const longest = options.maxStep ?? 0.1 * natural;
+    const longest = options.maxStep ?? longestShare * natural;
     const limited = (τ: number): number =>
-      Math.max(options.minStep ?? 1e-7 * longest, Math.min(longest, τ));
-    const τ = limited(clock.τ ?? options.firstStep ?? 1e-3 * longest);
+      Math.max(options.minStep ?? shortestShare * longest, Math.min(longest, τ));
+    const τ = limited(carried.τ ?? options.firstStep ?? firstShare * longest);
 
     // 1. The adjoint of a sample is its displacement over 1 − β past the threshold, and else zero.
-    const threshold = thresholdStep === undefined ? risk.valueAtRisk : clock.threshold;
+    const threshold = thresholdStep === undefined ? risk.valueAtRisk : carried.threshold;
     const weights =
       thresholdStep === undefined
         ? risk.tailWeights
         : response.compliances.map((c) => (c > threshold ? 1 / ((1 - β) * count) : 0));
-    clock.threshold += ((thresholdStep ?? 0) / ε) * weights.reduce((sum, w) => sum + w, -1);
+    carried.threshold += ((thresholdStep ?? 0) / ε) * weights.reduce((sum, w) => sum + w, -1);
 
     // 2. The step is linear in the derivative, so the mean of the steps is the step of the mean.
     let mean = thresholdStep ? plus(shared, 1, response.weigh(weights).derivative) : gradient;
@@ -136,7 +147,14 @@ export function* gradientFlow(
           ),
           probes: derivativesOf(probed, new Float64Array(laws.length + 1).fill(1), units),
         },
-        { degree, rank, maxRank: rank ?? 6, tolerance: 1e-3, maxIterations: 10, seed: run.seed },
+        {
+          degree,
+          rank,
+          maxRank: rank ?? 6,
+          tolerance: fitTolerance,
+          maxIterations: maxFitSweeps,
+          seed: run.seed,
+        },
       );
       mean = shared.map((g, v) => g + units[v] * train.mean[v]);
       fit = { reconstructionError: train.error };
@@ -149,11 +167,11 @@ export function* gradientFlow(
     // 3. Step and project, and set the next step by how much this one changed.
     x.φ = admissible(structure, equation(φ, mean, τ, γ));
     changes.push(relativeChange(structure, φ, x.φ));
-    clock.τ = limited(τ * timeStepRatio(changes, change));
+    carried.τ = limited(τ * timeStepRatio(changes, change));
     const [figures, vertices] = [{ cost, compliance, interfaceWeight: γ }, mesh.vertexCount];
     run.step({ error: x.error, ...figures, vertices, timeStep: τ, threshold, ...fit });
-    const resting = (changes[changes.length - 1] * natural) / τ < run.tolerance / 10;
-    stop = resting && laws.length === 0 ? 'stalled' : reasonToStop(stage);
+    const stationary = (changes[changes.length - 1] * natural) / τ < run.tolerance / 10;
+    stop = stationary && laws.length === 0 ? 'stalled' : reasonToStop(stage);
   }
   return stop;
 }

@@ -1,27 +1,29 @@
 // An estimator sees the data only at quadrature points, so a peak between them would leave no trace.
-// The first mesh is therefore checked against a far denser cloud.
+// The first mesh is therefore checked against far denser quasi-Monte Carlo points.
 import * as fem from '@ranktrain/fem';
 import { type Sampler, samplerOf } from '@ranktrain/fem/internal';
 import type { Datum } from '../problem.js';
 import { type Geometry, geometryOf, integralsOf } from './geometry.js';
 
-/** The points of the cloud in one, two and three dimensions, and the fewest in a cell. */
-const [cloudSizes, fewestPoints] = [[2 ** 16, 2 ** 18, 2 ** 20], 32];
+/** The quasi-Monte Carlo points in one, two and three dimensions. */
+const sampleSizes = [2 ** 16, 2 ** 18, 2 ** 20];
+/** The fewest in a cell, so that a small cell is still checked by more points than its rule has. */
+const fewestPoints = 32;
 
 /** The share of a datum's integral that the quadrature may miss. */
 const mostMissed = 0.02;
 
-/** Multiples of these, modulo 1, fill a cube evenly. */
+/** Kronecker sequences: multiples of these, modulo 1, fill a cube evenly. */
 const strides = [
   [0.6180339887],
   [0.7548776662, 0.569840291],
   [0.8191725134, 0.6710436067, 0.5497004779],
 ];
 
-/** On each cell, ∫f and ∫|f| from the cloud. */
-function cloudIntegrals({ mesh, volumes }: Geometry, f: Sampler): [Float64Array, Float64Array] {
+/** On each cell, ∫f and ∫|f| by quasi-Monte Carlo. */
+function sampledIntegrals({ mesh, volumes }: Geometry, f: Sampler): [Float64Array, Float64Array] {
   const { dimension: d, cells, points } = mesh;
-  const density = cloudSizes[d - 1] / volumes.reduce((sum, volume) => sum + volume);
+  const density = sampleSizes[d - 1] / volumes.reduce((sum, volume) => sum + volume);
   const [signed, absolute] = [0, 1].map(() => new Float64Array(volumes.length));
   const [x, cuts] = [new Array<number>(d).fill(0), new Float64Array(d + 2).fill(1, d + 1)];
   volumes.forEach((volume, cell) => {
@@ -46,12 +48,17 @@ function cloudIntegrals({ mesh, volumes }: Geometry, f: Sampler): [Float64Array,
   return [signed, absolute];
 }
 
+/** Dörfler's fraction. It is high, since a round is cheap beside a solve. */
+const markedShare = 0.9;
+/** Data that so many refinements do not resolve are singular. */
+const maxRounds = 40;
+
 /** The cells that hold most of what the quadrature misses of a datum, or none if that is little. */
-function blindCells(geometry: Geometry, { place, space }: Datum): Int32Array | undefined {
+function unresolvedCells(geometry: Geometry, { place, space }: Datum): Int32Array | undefined {
   const f = samplerOf(place, space, geometry.mesh);
   const [[{ means }], [signed, absolute]] = [
     integralsOf(geometry, [f]),
-    cloudIntegrals(geometry, f),
+    sampledIntegrals(geometry, f),
   ];
   const missed = signed.map((value, cell) =>
     Math.abs(value - means[cell] * geometry.volumes[cell]),
@@ -60,7 +67,7 @@ function blindCells(geometry: Geometry, { place, space }: Datum): Int32Array | u
     values.reduce((sum, value) => sum + value),
   );
   return whole > 0 && lost > mostMissed * whole
-    ? fem.markBulk(missed.map(Math.sqrt), 0.9)
+    ? fem.markBulk(missed.map(Math.sqrt), markedShare)
     : undefined;
 }
 
@@ -78,10 +85,11 @@ export function resolveData(
   for (const datum of data.filter(({ space }) => typeof space !== 'number')) {
     for (let round = 0; ; round++) {
       geometry = geometry?.mesh === mesh ? geometry : geometryOf(mesh);
-      const marked = blindCells(geometry, datum);
+      const marked = unresolvedCells(geometry, datum);
       if (!marked) break;
       const finer = splitCells(mesh, marked);
-      if (finer.vertexCount > maxVertices || round === 40) return { mesh, unseen: datum.place };
+      if (finer.vertexCount > maxVertices || round === maxRounds)
+        return { mesh, unseen: datum.place };
       mesh = finer;
     }
   }

@@ -7,7 +7,7 @@ import { costsOn, evaluate, expectedHessian } from './expectations/by-rule.js';
 import { type Cubature, fitCubature } from './expectations/cubature.js';
 import { anchoredHessian } from './methods/published.js';
 import { StateSolver } from './model/solver.js';
-import type { Site } from './model/samples.js';
+import type { PenalizedControl } from './model/samples.js';
 import { settingOf } from './model/setting.js';
 import {
   differenceStepOf,
@@ -47,7 +47,7 @@ export function penalizedObjective(
 
   const read = (place: string, u: ArrayLike<number>): Float64Array =>
     vectorOf(place, u, problem.controls);
-  const at = (u: ArrayLike<number>): Site => ({
+  const at = (u: ArrayLike<number>): PenalizedControl => ({
     setting,
     u: read('control', u),
     penalty: setting.penalty,
@@ -60,7 +60,8 @@ export function penalizedObjective(
     round: 0,
   };
   let rule: Cubature | undefined;
-  const ruleFor = (site: Site): Cubature => (rule ??= execute(fitCubature(solver, site, request)));
+  const ruleFor = (site: PenalizedControl): Cubature =>
+    (rule ??= execute(fitCubature(solver, site, request)));
   return {
     cost: (u) =>
       execute(

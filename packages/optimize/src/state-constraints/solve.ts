@@ -74,10 +74,18 @@ export interface StateConstrainedSolution
   readonly tangents: number;
 }
 
+/** Fewer samples give no standard error to speak of. */
+const leastFreshSamples = 32;
+/** A cost this many standard errors too high is not chance. */
+const standardErrors = 4;
+
 /** Whether fresh samples find a cost that the rule has missed, by more than chance or the tolerance allows. */
 function contradicts(fresh: Assessment, { best: { costs }, run }: Search): boolean {
-  if (!costs || fresh.samples < 32) return false;
-  return fresh.cost - costs.cost > 4 * fresh.uncertainty + run.tolerance * Math.abs(costs.cost);
+  if (!costs || fresh.samples < leastFreshSamples) return false;
+  return (
+    fresh.cost - costs.cost >
+    standardErrors * fresh.uncertainty + run.tolerance * Math.abs(costs.cost)
+  );
 }
 
 function prepare(

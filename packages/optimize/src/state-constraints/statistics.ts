@@ -8,7 +8,7 @@ import { inner } from '../common/vectors.js';
 import { type Costs, withControl } from './expectations/estimate.js';
 import type { StateSolver } from './model/solver.js';
 import { integrandAt } from './model/integrand.js';
-import type { Site } from './model/samples.js';
+import type { PenalizedControl } from './model/samples.js';
 
 /** Statistics of each entry of the state. */
 export interface StateStatistics {
@@ -73,7 +73,9 @@ export const unassessed = (): Assessment => ({
 });
 
 /** Quantiles come from as many of the states as fit in this many numbers, and at least one batch. */
-const [room, batch] = [2 ** 23, 256];
+const quantileStorage = 2 ** 23;
+/** The solves that are asked for together. */
+const batch = 256;
 
 function quantiles(states: readonly Float64Array[]): Pick<StateStatistics, 'low' | 'high'> {
   const [low, high, column] = [
@@ -90,7 +92,11 @@ function quantiles(states: readonly Float64Array[]): Pick<StateStatistics, 'low'
   return { low, high };
 }
 
-export function* assess(solver: StateSolver, site: Site, count: number): Algorithm<Assessment> {
+export function* assess(
+  solver: StateSolver,
+  site: PenalizedControl,
+  count: number,
+): Algorithm<Assessment> {
   const { setting, u, penalty } = site;
   const points = drawPoints(
     setting.laws,
@@ -110,7 +116,7 @@ export function* assess(solver: StateSolver, site: Site, count: number): Algorit
       if (totals.length === 0)
         [mean, squares, counts, limited] = range(0, 4).map(() => state.map(() => 0));
       const seen = totals.push(values.cost + values.penalty);
-      if (first === 0 || seen * state.length <= room) kept.push(state);
+      if (first === 0 || seen * state.length <= quantileStorage) kept.push(state);
       for (let i = 0; i < state.length; i++) {
         const deviation = state[i] - mean[i];
         mean[i] += deviation / seen;

@@ -6,9 +6,9 @@ import type { Values } from '../model/integrand.js';
 import {
   type Hessian,
   hessianAt,
+  type PenalizedControl,
   type Sample,
   sampleAt,
-  type Site,
   valuesAt,
 } from '../model/samples.js';
 import {
@@ -26,7 +26,7 @@ import {
 } from './estimate.js';
 
 /** A control's cost and gradient on one rule, for which they are exact. */
-export interface Evaluation extends Site, Costs {
+export interface Evaluation extends PenalizedControl, Costs {
   readonly gradient: Float64Array;
   /** √E‖(y − limit)₊‖². */
   readonly violation: number;
@@ -39,7 +39,11 @@ const meanOf = ({ weights }: Cubature, values: readonly Values[], name: keyof Va
     Float64Array.from(values, (one) => one[name]),
   );
 
-export function* costsOn(solver: StateSolver, rule: Cubature, site: Site): Algorithm<Costs> {
+export function* costsOn(
+  solver: StateSolver,
+  rule: Cubature,
+  site: PenalizedControl,
+): Algorithm<Costs> {
   const values = yield* solver.states(site.u, rule.points, valuesAt(site));
   return withControl(site, meanOf(rule, values, 'cost'), meanOf(rule, values, 'penalty'));
 }
@@ -47,7 +51,7 @@ export function* costsOn(solver: StateSolver, rule: Cubature, site: Site): Algor
 export function* evaluate(
   solver: StateSolver,
   rule: Cubature,
-  site: Site,
+  site: PenalizedControl,
   probe?: Float64Array,
 ): Algorithm<Evaluation> {
   const { setting, u, penalty } = site;
@@ -71,7 +75,7 @@ export function* evaluate(
 
 /** αM and a weighted sum of Hessians, unless one of those is missing. */
 export function sumOfHessians(
-  { setting }: Site,
+  { setting }: PenalizedControl,
   parts: readonly (Hessian | undefined)[],
   weights: ArrayLike<number>,
 ): Hessian | undefined {
@@ -84,20 +88,27 @@ export function sumOfHessians(
 export function* expectedHessian(
   solver: StateSolver,
   rule: Cubature,
-  site: Site,
+  site: PenalizedControl,
 ): Algorithm<Hessian | undefined> {
   const parts = yield* solver.linearized(site.u, rule.points, hessianAt(site, 'whole'));
   return sumOfHessians(site, parts, rule.weights);
 }
+
+/**
+ * A rule is kept while the control stays within this share of its size from where it was fitted.
+ */
+const maxDrift = 0.1;
+/** And within this many of its latest steps, so that a control that has settled gets its own. */
+const stepsAway = 100;
 
 /** Keeps a rule until the penalty changes, or the control has gone far, or has settled somewhere else. */
 export function byCubature(
   solver: StateSolver,
   request: Omit<CubatureRequest, 'round'>,
 ): Expectation {
-  let known: { rule: FittedCubature; site: Site } | undefined;
+  let known: { rule: FittedCubature; site: PenalizedControl } | undefined;
   let [round, before]: [number, Float64Array?] = [0];
-  function* fitAt(site: Site): Algorithm<FittedCubature> {
+  function* fitAt(site: PenalizedControl): Algorithm<FittedCubature> {
     const rule = yield* fitCubature(solver, site, {
       ...request,
       round: round++,
@@ -106,10 +117,16 @@ export function byCubature(
     known = { rule, site };
     return rule;
   }
-  function serves({ site: fitted }: { site: Site }, { u, penalty, setting }: Site): boolean {
+  function serves(
+    { site: fitted }: { site: PenalizedControl },
+    { u, penalty, setting }: PenalizedControl,
+  ): boolean {
     const from = (v: Float64Array): number => weightedNorm(plus(u, -1, v), setting.metric);
     const size = weightedNorm(u, setting.metric);
-    const reach = Math.max(request.accuracy * size, Math.min(0.1 * size, 100 * from(before ?? u)));
+    const reach = Math.max(
+      request.accuracy * size,
+      Math.min(maxDrift * size, stepsAway * from(before ?? u)),
+    );
     return penalty.γ === fitted.penalty.γ && from(fitted.u) <= reach;
   }
   return {

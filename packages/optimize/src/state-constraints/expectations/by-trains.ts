@@ -10,17 +10,22 @@ import { rowOf } from '../../random-data/draws.js';
 import { inner, plus } from '../../common/vectors.js';
 import {
   atOnce,
-  type StateSolver,
   cached,
   type Linearized,
   type Model,
+  type StateSolver,
   whenReady,
 } from '../model/solver.js';
-import { sampleAt, type Site, valuesAt } from '../model/samples.js';
+import { type PenalizedControl, sampleAt, valuesAt } from '../model/samples.js';
 import { type Expectation, gradientWithControl, withControl } from './estimate.js';
 
 /** A vector at each of some points. */
 type Vectors = (points: Float64Array[]) => Algorithm<ArrayLike<number>[]>;
+
+/** A guard on each cross, which starts from the pivots of the last. */
+const maxSweeps = 30;
+/** The operator's train is kept if it misses by at most this many tolerances. */
+const reuseMargin = 3;
 
 /** Crosses on one grid. Each starts from the pivots of the last of its name. */
 class Crosses {
@@ -51,7 +56,7 @@ class Crosses {
     const shape = grid.map(({ points }) => points.length);
     const { train, status, error } = yield* adaptiveCross(
       { shape, ask, hints: [], laws: shape.map((n) => new Float64Array(n).fill(1 / n)) },
-      run.nested({ tolerance, maxRank: run.maxRank, maxIterations: 30 }),
+      run.nested({ tolerance, maxRank: run.maxRank, maxIterations: maxSweeps }),
       { glance: 32, probes: 96, climbs: 1, patience: 3 },
       () => 0,
       { start: this.trains.get(name) },
@@ -124,7 +129,8 @@ function* surrogateOf(
     const gaps = points.map((ξ, p) =>
       norm2(plus(times(crosses.factorsAt(known, ξ), lastOf(known)).data, -1, exact[p])),
     );
-    if (norm2(gaps) > 3 * tolerance * norm2(exact.map((matrix) => norm2(matrix)))) S = undefined;
+    if (norm2(gaps) > reuseMargin * tolerance * norm2(exact.map((matrix) => norm2(matrix))))
+      S = undefined;
   }
   const operator = linearized ? (S ?? (yield* crosses.fit('operator', derivatives))) : y;
 
@@ -139,8 +145,8 @@ function* surrogateOf(
     },
   });
   // eslint-disable-next-line require-yield -- a surrogate needs no solves
-  const serve: Model['linearized'] = function* (_, points, digest) {
-    return points.map((ξ) => atOnce(digest(at(ξ), ξ)));
+  const serve: Model['linearized'] = function* (_, points, reducer) {
+    return points.map((ξ) => atOnce(reducer(at(ξ), ξ)));
   };
   return { states: serve, linearized: serve };
 }
@@ -156,7 +162,7 @@ export function byTrains(
   surrogates: boolean,
 ): Expectation {
   const crosses = new Crosses(grid, solver.budget.run, tolerance);
-  function* modelAt({ u }: Site, linearized: boolean): Algorithm<Model> {
+  function* modelAt({ u }: PenalizedControl, linearized: boolean): Algorithm<Model> {
     return surrogates ? yield* surrogateOf(solver, crosses, u, tolerance, linearized) : solver;
   }
   function* trainOf<T>(

@@ -5,18 +5,19 @@
 // is recombined to few points again. Those counts are the ranks, and the steps' errors only add up.
 import type { Rule } from '@ranktrain/bases';
 import type { Algorithm } from '@ranktrain/blackbox';
-import { createRandom, type Random } from '@ranktrain/core';
+import { createRandom } from '@ranktrain/core';
 import { norm2 } from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/internal';
 import { drawPoints, rowOf } from '../../random-data/draws.js';
-import { inner, plus, weightedNorm } from '../../common/vectors.js';
+import { plus } from '../../common/vectors.js';
 import { cached, type Model, whenReady } from '../model/solver.js';
-import { type Sample, sampleAt, type Site } from '../model/samples.js';
+import { type PenalizedControl, sampleAt } from '../model/samples.js';
 import { nearest } from '../model/setting.js';
-import { gradientWithControl, weightedSum, withControl } from './estimate.js';
+import { type Column, drawColumns, importanceOf } from './columns.js';
+import { weightedSum } from './estimate.js';
+import { columnWidth, costWeight, featuresFor, fold, fullWidth, scalarCount } from './features.js';
 import { leastRule } from './nodes.js';
 import { recombine, type Recombined } from './recombine.js';
-import { sketcher } from './sketch.js';
 
 /** Points with positive weights of sum 1. */
 export interface Cubature {
@@ -49,12 +50,6 @@ export interface CubatureRequest {
   readonly earlier?: Cubature;
 }
 
-/** A point that fixes the variables still to come, with the factor that makes columns comparable. */
-interface Column {
-  readonly point: Float64Array;
-  readonly factor: number;
-}
-
 /** The features of each point on all the columns, joined, and of at most `width` from each. */
 type Measure = (
   points: Float64Array[],
@@ -62,100 +57,37 @@ type Measure = (
   width: number,
 ) => Algorithm<Float64Array[]>;
 
-/** The cost's error is about the square of the control's, so fits magnify it. */
-const magnifier = (accuracy: number): number => Math.min(1e4, 1 / accuracy);
-
-/** The gradient's sketch; on one of several columns, a part of that is enough. */
-const [fullWidth, columnWidth] = [512, 128];
-
-/** Features in which an error of `accuracy` is that of the gradient, or a far smaller one of the cost. */
-function featuresFor(
-  site: Site,
-  pool: Cubature,
-  samples: Sample[],
-  accuracy: number,
-  random: Random,
-): { scale: number; of: (sample: Sample) => Float64Array } {
-  const dual = site.setting.metric.map((m) => 1 / m);
-  const mean = (f: (sample: Sample) => number): number =>
-    inner(pool.weights, Float64Array.from(samples, f));
-  const scale =
-    Math.sqrt(mean(({ gradient }) => weightedNorm(gradient, dual) ** 2)) +
-      weightedNorm(
-        gradientWithControl(
-          site,
-          dual.map(() => 0),
-        ),
-        dual,
-      ) || 1;
-  const size =
-    withControl(
-      site,
-      mean(({ cost }) => Math.abs(cost)),
-      mean(({ penalty }) => penalty),
-    ).cost || 1;
-  const excess = mean((sample) => sample.excess) || Infinity;
-  const sketch = sketcher(
-    dual.map((w) => Math.sqrt(w) / scale),
-    fullWidth,
-    random,
-  );
-  const of = (sample: Sample): Float64Array =>
-    Float64Array.of(
-      ((sample.cost + sample.penalty) / size) * magnifier(accuracy),
-      sample.penalty / size,
-      (sample.excess / excess) * Math.min(1, 300 * accuracy),
-      ...sketch(sample.gradient),
-    );
-  return { scale, of };
-}
-
-/** The three scalars, and the sketch folded to `width` numbers. */
-function fold(features: Float64Array, width: number, factor: number, out: Float64Array): void {
-  for (let i = 0; i < features.length; i++)
-    out[i < 3 ? i : 3 + ((i - 3) % width)] += factor * features[i];
-}
-
-/** How much likelier than its weight each point is to be a column: half by its penalty, a quarter by its gradient. */
-function boostsOf({ weights }: Cubature, features: readonly Float64Array[]): Float64Array {
-  const shares = (size: (f: Float64Array) => number): Float64Array => {
-    const sizes = Float64Array.from(features, size);
-    const mean = inner(weights, sizes);
-    return sizes.map((one) => (mean > 0 ? one / mean : 1));
-  };
-  const [gradients, penalties] = [shares((f) => norm2(f.subarray(3))), shares((f) => f[1])];
-  return penalties.map((share, p) => (2 * share + gradients[p] + 1) / 4);
-}
-
-/** Draws one column from each of `count` strata, the most violating first, so that a rare violation is seen. */
-function drawColumns(
-  pool: Cubature,
-  boosts: Float64Array,
-  count: number,
-  random: Random,
-): Column[] {
-  const columns: Column[] = [];
-  let next = random.uniform();
-  for (const p of range(0, boosts.length).sort((i, j) => boosts[j] - boosts[i])) {
-    for (next -= count * pool.weights[p] * boosts[p]; next < 0; next++)
-      columns.push({ point: pool.points[p], factor: 1 / boosts[p] });
-  }
-  return columns;
-}
+/**
+ * A rule that is more accurate than this starts from a pilot rule, which is at least this rough.
+ */
+const pilotAccuracy = 1e-3;
+/** Fresh points that tell the sizes of things. An earlier rule takes the place of half. */
+const poolSize = 32;
+/** The fibres along which a variable's nodes are chosen. */
+const fibreCount = 3;
+/**
+ * All nodes of the last variable replace the columns if they are at most this many times as many. */
+const exhaustiveFactor = 3;
+/** The most points that may come of that, since recombination is cubic in them. */
+const maxExhaustivePoints = 2000;
+/** On columns that it has not seen, a rule may be this many times worse than on its own. */
+const validationMargin = 3;
+/** Each column costs a solve for every point, so their number is capped. */
+const maxColumns = 40;
 
 /** A rule that takes the mean of the cost and its gradient at one control, and nearly so around it. */
 export function* fitCubature(
   model: Model,
-  site: Site,
+  site: PenalizedControl,
   request: CubatureRequest,
 ): Algorithm<FittedCubature> {
   const { accuracy, maxRank, round } = request;
   // Random points alone may hold no violation, and then no column would; a rough rule finds it.
-  const scouts = !request.earlier && accuracy < 1e-3 && site.penalty.γ > 0;
-  const earlier = scouts
+  const needsPilot = !request.earlier && accuracy < pilotAccuracy && site.penalty.γ > 0;
+  const earlier = needsPilot
     ? yield* fitCubature(model, site, {
         ...request,
-        accuracy: Math.max(1e-3, Math.sqrt(accuracy)),
+        accuracy: Math.max(pilotAccuracy, Math.sqrt(accuracy)),
         round: round + 0.5,
       })
     : request.earlier;
@@ -164,22 +96,22 @@ export function* fitCubature(
   const allowed = accuracy / Math.sqrt(laws.length);
 
   // 1. The earlier rule and fresh points tell the sizes of things, and where they matter.
-  const drawn = drawPoints(laws, earlier ? 16 : 32, random);
+  const drawn = drawPoints(laws, earlier ? poolSize / 2 : poolSize, random);
   const fresh = range(0, drawn.shape[0]).map((p) => rowOf(drawn, p));
   const pool = {
     points: [...fresh, ...(earlier?.points ?? [])],
     weights: Float64Array.of(
-      ...fresh.map(() => 1 / 32),
+      ...fresh.map(() => 1 / poolSize),
       ...(earlier?.weights.map((w) => w / 2) ?? []),
     ),
   };
   const pilot = yield* model.linearized(site.u, pool.points, sampleAt(site));
-  const features = featuresFor(site, pool, pilot, accuracy, random);
-  const boosts = boostsOf(pool, pilot.map(features.of));
+  const features = featuresFor(site, pool.weights, pilot, accuracy, random);
+  const importance = importanceOf(pool.weights, pilot.map(features.of));
 
-  const digest = sampleAt(site);
+  const reducer = sampleAt(site);
   const featuresAt = cached((points) =>
-    model.linearized(site.u, points, (solution, ξ) => whenReady(digest(solution, ξ), features.of)),
+    model.linearized(site.u, points, (solution, ξ) => whenReady(reducer(solution, ξ), features.of)),
   );
   /** NaN in a point stands for the column's value. */
   const measure: Measure = function* (points, columns, width) {
@@ -187,7 +119,7 @@ export function* fitCubature(
       columns.map(({ point }) => head.map((x, k) => (Number.isNaN(x) ? point[k] : x))),
     );
     const rows = yield* featuresAt(all);
-    const each = Math.min(width, site.u.length) + 3;
+    const each = Math.min(width, site.u.length) + scalarCount;
     return points.map((_, p) => {
       const joined = new Float64Array(columns.length * each);
       columns.forEach(({ factor }, c) => {
@@ -201,8 +133,8 @@ export function* fitCubature(
   /** The size of a change in joined features: with the cost at its true size, and without the kinked excess. */
   const errorOf = (change: Float64Array): number => {
     const [each, factors] = [
-      Math.min(columnWidth, site.u.length) + 3,
-      [1 / magnifier(accuracy), 1, 0],
+      Math.min(columnWidth, site.u.length) + scalarCount,
+      [1 / costWeight(accuracy), 1, 0],
     ];
     return norm2(change.map((value, i) => value * (factors.at(i % each) ?? 1)));
   };
@@ -210,7 +142,7 @@ export function* fitCubature(
   // 2. Fibres give each variable its nodes and its influence.
   const blank = new Float64Array(laws.length).fill(NaN);
   const grid: (Rule & { influence: number })[] = [];
-  const probes = drawColumns(pool, boosts, 3, random);
+  const probes = drawColumns(pool, importance, fibreCount, random);
   let nodeError = 0;
   for (const [k, law] of laws.entries()) {
     const fibres = (nodes: Float64Array, columns = probes): Algorithm<Float64Array[]> =>
@@ -237,15 +169,19 @@ export function* fitCubature(
     point: point.map((x, k) => nearest(grid[k].points, x)),
     factor,
   });
-  const draw = (count: number): Column[] => drawColumns(pool, boosts, count, random).map(onGrid);
+  const draw = (count: number): Column[] =>
+    drawColumns(pool, importance, count, random).map(onGrid);
   const first = draw(pilot.some(({ penalty }) => penalty > 0) ? 3 : 2);
   /** Recombines on more and more columns, until the result also holds on others. */
-  function* reduce({ points, weights }: Cubature, k: number): Algorithm<Recombined> {
+  function* reduceAfter({ points, weights }: Cubature, k: number): Algorithm<Recombined> {
     // The more digits a variable must give, the more columns it is tested on.
     const more = draw(Math.max(0, Math.round(Math.log10(grid[k].influence / allowed)) - 2));
     // If one variable is left, all its nodes may cost little more than those columns, and miss nothing.
     const rest = k === order.at(-2) ? grid[order[order.length - 1]].points.length : Infinity;
-    if (rest <= 3 * (first.length + more.length) && points.length <= Math.min(maxRank, 2000 / rest))
+    if (
+      rest <= exhaustiveFactor * (first.length + more.length) &&
+      points.length <= Math.min(maxRank, maxExhaustivePoints / rest)
+    )
       return { rows: range(0, points.length), weights, error: 0 };
     for (
       let columns = first.slice(0, 1), trial = [...first.slice(1), ...more];
@@ -269,7 +205,7 @@ export function* fitCubature(
         weightedSum(seen, weights),
       );
       const error = errorOf(change);
-      if (error <= 3 * Math.max(allowed, kept.error) || columns.length >= 40)
+      if (error <= validationMargin * Math.max(allowed, kept.error) || columns.length >= maxColumns)
         return { ...kept, error: Math.max(error, kept.error) };
       columns = [...columns, ...trial];
     }
@@ -292,7 +228,7 @@ export function* fitCubature(
           allowed,
           maxRank,
         )
-      : yield* reduce({ points, weights }, k);
+      : yield* reduceAfter({ points, weights }, k);
     rule = { points: kept.rows.map((p) => points[p]), weights: kept.weights };
     ranks[k] = kept.rows.length;
     errors.push(kept.error);

@@ -1,6 +1,6 @@
 import type { Algorithm } from '@ranktrain/blackbox';
 import { inner, plus } from '../../common/vectors.js';
-import type { Site } from '../model/samples.js';
+import type { PenalizedControl } from '../model/samples.js';
 
 /** The expected cost of a control. */
 export interface Costs {
@@ -23,19 +23,25 @@ export interface Estimate extends Costs {
 
 /** A way of taking expectations. `costs` is for points near that of the latest `estimate`. */
 export interface Expectation {
-  estimate(site: Site): Algorithm<Estimate>;
-  costs(site: Site): Algorithm<Costs>;
+  estimate(site: PenalizedControl): Algorithm<Estimate>;
+  costs(site: PenalizedControl): Algorithm<Costs>;
 }
 
 /** Adds ½α‖u‖² to the expectations over the states. */
-export function withControl({ setting, u }: Site, cost: number, penalty: number): Costs {
+export function withControl(
+  { setting, u }: PenalizedControl,
+  cost: number,
+  penalty: number,
+): Costs {
   const plain = cost + (setting.α / 2) * inner(u, setting.controlMass(u));
   return { plain, cost: plain + penalty };
 }
 
 /** Likewise for the gradient. */
-export const gradientWithControl = ({ setting, u }: Site, gradient: Float64Array): Float64Array =>
-  plus(gradient, setting.α, setting.controlMass(u));
+export const gradientWithControl = (
+  { setting, u }: PenalizedControl,
+  gradient: Float64Array,
+): Float64Array => plus(gradient, setting.α, setting.controlMass(u));
 
 /** Σ weights[p]·vectors[p]. */
 export function weightedSum(

@@ -5,7 +5,7 @@ import { plus } from '../../common/vectors.js';
 import { weightedSum } from './estimate.js';
 
 /** The counts to choose from. Only a uniform law has Gauss rules past 129. */
-const ladder = [1, 2, 3, 5, 9, 17, 33, 65, 129, 257, 513, 1025];
+const nodeCounts = [1, 2, 3, 5, 9, 17, 33, 65, 129, 257, 513, 1025];
 
 /** A reference with fewer nodes could miss a violation in a tail. */
 const coarsest = 17;
@@ -21,15 +21,15 @@ export function* leastRule(
     return weightedSum(yield* fibres(points), weights);
   }
   const most = law.spec.distribution === 'uniform' && !law.spec.truncate ? 1025 : 129;
-  for (let top = ladder.indexOf(coarsest); ; top++) {
-    const finest = gaussRule(law, ladder[top]);
+  for (let top = nodeCounts.indexOf(coarsest); ; top++) {
+    const finest = gaussRule(law, nodeCounts[top]);
     const reference = yield* meanBy(finest);
     let error = 0;
-    for (const count of ladder.slice(ladder[top] === coarsest ? 0 : top - 1, top)) {
+    for (const count of nodeCounts.slice(nodeCounts[top] === coarsest ? 0 : top - 1, top)) {
       const rule = gaussRule(law, count);
       error = norm(plus(yield* meanBy(rule), -1, reference));
       if (error <= allowed) return { rule, error };
     }
-    if (ladder[top] === most) return { rule: finest, error };
+    if (nodeCounts[top] === most) return { rule: finest, error };
   }
 }

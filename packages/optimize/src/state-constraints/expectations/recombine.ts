@@ -22,6 +22,13 @@ export interface Recombined {
   readonly error: number;
 }
 
+/** A smaller coefficient is rounding error, and no pivot. */
+const leastPivot = 1e-12;
+/** Singular values below this share of the largest are noise. */
+const rankTolerance = 1e-14;
+/** Each trial has this many times the rank: few trials, and few points too many. */
+const rankGrowth = 1.3;
+
 /**
  * Carathéodory's reduction: an x′ ≥ 0 with Aᵀx′ = Aᵀx and no more nonzeros than A has columns.
  * Each row in turn hands its weight to the rows of a basis, as in the simplex method; if one of those
@@ -37,7 +44,7 @@ function caratheodory(A: RealArray, start: Float64Array): Float64Array {
     const c = rowOf(C, j);
     let [t, leaving] = [x[j], -1];
     for (let b = 0; b < c.length; b++)
-      if (c[b] < -1e-12 && x[basis[b]] < -t * c[b]) [t, leaving] = [-x[basis[b]] / c[b], b];
+      if (c[b] < -leastPivot && x[basis[b]] < -t * c[b]) [t, leaving] = [-x[basis[b]] / c[b], b];
     for (let b = 0; b < c.length; b++) x[basis[b]] = Math.max(0, x[basis[b]] + t * c[b]);
     x[j] -= t;
     if (leaving < 0) continue;
@@ -69,7 +76,7 @@ export function recombine(
   features.forEach((f, p) => {
     for (let i = 0; i < f.length; i++) deviations.data[p * f.length + i] = f[i] - mean[i];
   });
-  const judged = (w: Float64Array): Recombined => ({
+  const withError = (w: Float64Array): Recombined => ({
     rows: range(0, count).filter((p) => w[p] > 0),
     weights: w.filter((weight) => weight > 0),
     error: norm2(times({ shape: [1, count], data: w }, deviations).data),
@@ -77,17 +84,17 @@ export function recombine(
 
   const distances = squaresAlong(deviations, 0);
   const nearest = distances.reduce((best, square, p) => (square < distances[best] ? p : best), 0);
-  let best = judged(new Float64Array(count).with(nearest, 1));
+  let best = withError(new Float64Array(count).with(nearest, 1));
   if (best.error <= allowed || most === 1) return best;
 
   const roots = weights.map(Math.sqrt);
   const keep = (values: Float64Array): number =>
-    Math.max(1, Math.min(most - 1, values.filter((σ) => σ > 1e-14 * values[0]).length));
+    Math.max(1, Math.min(most - 1, values.filter((σ) => σ > rankTolerance * values[0]).length));
   const { U } = svd(scaleAxis(deviations, 0, roots), { keep });
-  for (let r = 1; ; r = Math.min(U.shape[1], Math.ceil(1.3 * r))) {
-    if (r + 1 >= count) return { ...judged(weights), error: 0 };
+  for (let r = 1; ; r = Math.min(U.shape[1], Math.ceil(rankGrowth * r))) {
+    if (r + 1 >= count) return { ...withError(weights), error: 0 };
     const A = concatenate([{ shape: [count, 1], data: roots }, section(U, 1, 0, r)], 1);
-    const next = judged(caratheodory(A, roots).map((x, p) => x * roots[p]));
+    const next = withError(caratheodory(A, roots).map((x, p) => x * roots[p]));
     if (next.error < best.error) best = next;
     if (best.error <= allowed || r === U.shape[1]) return best;
   }

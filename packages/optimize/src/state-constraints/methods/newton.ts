@@ -11,7 +11,7 @@ import { weightedSum } from '../expectations/estimate.js';
 import { recombine } from '../expectations/recombine.js';
 import { sketcher } from '../expectations/sketch.js';
 import { isFailure } from '../model/solver.js';
-import type { Hessian, Site } from '../model/samples.js';
+import type { Hessian, PenalizedControl } from '../model/samples.js';
 import { meanPoint, product } from '../model/setting.js';
 import { changeOf, type Search } from './progress.js';
 import { differencedCurvature, type Secant, updated } from './second-order.js';
@@ -27,6 +27,33 @@ const hessianPoints = 32;
 
 /** Steps without a gain in cost or gradient, after which to give up. */
 const patience = 40;
+
+/** The length of the sketch by which the samples' curvatures are compared. */
+const sketchWidth = 128;
+/** A Hessian needs only one digit. */
+const hessianAccuracy = 0.1;
+/** Without α, the Hessian is shifted by at least this share of the least curvature met. */
+const leastShift = 1e-3;
+/** And by this share of the curvature that the last step met beyond the Hessian's. */
+const missingShare = 0.1;
+/** A solver that seemed linear is left alone this many times as long each time. */
+const pauseGrowth = 3;
+/** The secants that correct an expected Hessian, which lacks little. */
+const expectedSecants = 2;
+/** Those that correct the Hessian at the mean. */
+const meanSecants = 8;
+/** Those that are kept, for a model with no Hessian at all. */
+const maxSecants = 40;
+/** The model is only as good as its Hessian, so it is minimised roughly. */
+const modelTolerance = 0.01;
+/** And in few rounds, as each product costs solves. */
+const maxModelRounds = 10;
+/** A line search that needs more has failed. */
+const maxHalvings = 25;
+/** Progress is an error below this share of the least so far. */
+const errorGain = 0.9;
+/** Or a cost that is lower by this share. */
+const costGain = 1e-7;
 
 export class Newton {
   private secants: Secant[] = [];
@@ -58,8 +85,13 @@ export class Newton {
       rule.weights,
     );
     const scales = sizes.map((size) => size && 1 / (size * Math.sqrt(sizes.length)));
-    const sketch = sketcher(scales, 128, createRandom(run.seed, 'stiffness'));
-    const { rows, weights } = recombine(fields.map(sketch), rule.weights, 0.1, hessianPoints);
+    const sketch = sketcher(scales, sketchWidth, createRandom(run.seed, 'stiffness'));
+    const { rows, weights } = recombine(
+      fields.map(sketch),
+      rule.weights,
+      hessianAccuracy,
+      hessianPoints,
+    );
     return yield* expectedHessian(solver, { points: rows.map((p) => rule.points[p]), weights }, x);
   }
 
@@ -75,24 +107,30 @@ export class Newton {
       inner(s, y) / weightedNorm(s, metric) ** 2;
     const last = this.secants.at(-1);
     const size = weightedNorm(x.u, metric) || Math.sqrt(metric.reduce((sum, m) => sum + m));
-    const met = last ? along(...last) : Math.max(α, weightedNorm(steepest, metric) / size);
+    const observed = last ? along(...last) : Math.max(α, weightedNorm(steepest, metric) / size);
     const shifted = (H: Hessian, μ: number): Hessian =>
       μ > 0 ? (v) => plus(H(v), μ, product(metric, v)) : H;
 
     const H = yield* this.hessian(rule, x);
     if (!H)
-      return [updated((v) => product(metric, v).map((value) => met * value), this.secants), met];
+      return [
+        updated((v) => product(metric, v).map((value) => observed * value), this.secants),
+        observed,
+      ];
     // Without α a Hessian may be singular, or zero while no limit is near.
-    const floor = α > 0 ? 0 : 1e-3 * Math.min(met, this.search.curvatures.least);
+    const floor = α > 0 ? 0 : leastShift * Math.min(observed, this.search.curvatures.least);
     if (this.probe && !solver.curved && metric.length <= fewControls && this.linearFor-- <= 0) {
       const A = yield* differencedCurvature(solver, rule, x);
-      if (A) return [shifted((v) => plus(H(v), 1, A(v)), floor), met];
-      this.linearFor = (this.pause *= 3) - 2;
+      if (A) return [shifted((v) => plus(H(v), 1, A(v)), floor), observed];
+      this.linearFor = (this.pause *= pauseGrowth) - 2;
     }
-    const missing = last && α === 0 ? 0.1 * (met - along(last[0], H(last[0]))) : 0;
+    const missing = last && α === 0 ? missingShare * (observed - along(last[0], H(last[0]))) : 0;
     return [
-      updated(shifted(H, Math.max(floor, missing)), this.secants.slice(this.probe ? -2 : -8)),
-      met,
+      updated(
+        shifted(H, Math.max(floor, missing)),
+        this.secants.slice(this.probe ? -expectedSecants : -meanSecants),
+      ),
+      observed,
     ];
   }
 
@@ -103,11 +141,14 @@ export class Newton {
     const steepest = x.gradient.map((g, i) =>
       (g > 0 ? x.u[i] > box.lower[i] : x.u[i] < box.upper[i]) ? -g / metric[i] : 0,
     );
-    const [hessian, met] = yield* this.model(rule, x, steepest);
+    const [hessian, observed] = yield* this.model(rule, x, steepest);
     const size = inner(steepest, hessian(steepest)) / weightedNorm(steepest, metric) ** 2;
-    const diagonal = metric.map((m) => m * (size > 0 ? size : met));
+    const diagonal = metric.map((m) => m * (size > 0 ? size : observed));
     const model = { at: x.u, box, derivative: x.gradient, hessian, metric: diagonal };
-    const { point } = minimizeQuadratic(model, run.nested({ tolerance: 0.01, maxIterations: 10 }));
+    const { point } = minimizeQuadratic(
+      model,
+      run.nested({ tolerance: modelTolerance, maxIterations: maxModelRounds }),
+    );
     const step = plus(point, -1, x.u);
     return inner(step, x.gradient) < 0 ? step : projectedStep(box, x.u, x.gradient, diagonal);
   }
@@ -125,7 +166,7 @@ export class Newton {
       project: project.bind(null, x.setting.box),
     };
     let failure: Error | undefined;
-    for (const { point, step, suffices } of backtrack(ray, { halvings: 25 })) {
+    for (const { point, step, suffices } of backtrack(ray, { halvings: maxHalvings })) {
       try {
         const trial = yield* evaluate(this.search.solver, rule, { ...x, u: point }, this.probe);
         if (suffices(changeOf(x, trial, step))) return trial;
@@ -144,7 +185,7 @@ export class Newton {
    */
   *minimize(
     rule: FittedCubature,
-    site: Site,
+    site: PenalizedControl,
     tolerance: number,
     visit: (x: Evaluation, error: number, step: number) => Status | undefined,
   ): Algorithm<{ x: Evaluation; error: number; status: Status }> {
@@ -154,11 +195,11 @@ export class Newton {
     for (let step = 0; ; step++) {
       const error = this.search.curvatures.stationarity(x, x.gradient, rule.scale);
       // Noise in a solver lets a line search succeed for ever, by chance.
-      if (error < 0.9 * record.error || x.cost < record.cost - 1e-7 * Math.abs(x.cost))
+      if (error < errorGain * record.error || x.cost < record.cost - costGain * Math.abs(x.cost))
         record = { step, cost: x.cost, error: Math.min(error, record.error) };
       const stop = visit(x, error, step) ?? (step > record.step + patience ? 'stalled' : undefined);
-      if (error <= tolerance || stop)
-        return { x, error, status: error <= tolerance ? 'converged' : (stop as Status) };
+      if (error <= tolerance) return { x, error, status: 'converged' };
+      if (stop) return { x, error, status: stop };
       let next = yield* this.advance(rule, x, yield* this.direction(rule, x));
       if (!next && this.secants.length > 0) {
         this.secants = [];
@@ -167,7 +208,7 @@ export class Newton {
       if (!next) return { x, error, status: 'stalled' };
       const secant: Secant = [plus(next.u, -1, x.u), plus(next.gradient, -1, x.gradient)];
       this.search.curvatures.note(setting, ...secant);
-      if (inner(...secant) > 0) this.secants = [...this.secants.slice(-39), secant];
+      if (inner(...secant) > 0) this.secants = [...this.secants.slice(1 - maxSecants), secant];
       x = next;
     }
   }

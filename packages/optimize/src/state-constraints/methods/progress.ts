@@ -4,7 +4,7 @@ import type { OptimizationRun, OptimizationStep } from '../../common/history.js'
 import { inner, weightedNorm } from '../../common/vectors.js';
 import type { FittedCubature } from '../expectations/cubature.js';
 import type { StateSolver } from '../model/solver.js';
-import type { Site } from '../model/samples.js';
+import type { PenalizedControl } from '../model/samples.js';
 import type { Setting } from '../model/setting.js';
 
 /** One step of a state-constrained optimisation. Its `error` is the relative projected gradient. */
@@ -30,6 +30,15 @@ export interface Search {
   rule?: FittedCubature;
 }
 
+/**
+ * A control's size is at least this share of the step that a single sample's gradient would cause.
+ */
+const leastSize = 1e-3;
+/** Steps see few directions, so the least curvature is taken as this share of the least met. */
+const curvatureMargin = 0.01;
+/** A relative change of the cost below this may be noise. */
+const costNoise = 1e-10;
+
 /** The curvatures that steps have met, per unit of the control's squared norm. */
 export class Curvatures {
   least = Infinity;
@@ -41,18 +50,21 @@ export class Curvatures {
     [this.least, this.most] = [Math.min(this.least, quotient), Math.max(this.most, quotient)];
   }
 
-  /** The norm that errors are relative to. A control near zero is judged by how far single samples would pull it. */
-  sizeOf({ setting, u }: Site, pull: number): number {
-    return Math.max(weightedNorm(u, setting.metric), (1e-3 * pull) / (this.most || Infinity));
+  /** The norm that errors are relative to. A control near zero is measured by the gradients of single samples. */
+  sizeOf({ setting, u }: PenalizedControl, sampleGradient: number): number {
+    return Math.max(
+      weightedNorm(u, setting.metric),
+      (leastSize * sampleGradient) / (this.most || Infinity),
+    );
   }
 
   /**
    * The projected gradient step for the least curvature, over the control's norm. If that curvature
    * is α and the cost is convex, it is about a bound on the relative distance to the minimum.
    */
-  stationarity(site: Site, gradient: Float64Array, pull = 0): number {
+  stationarity(site: PenalizedControl, gradient: Float64Array, sampleGradient = 0): number {
     const { box, metric, α } = site.setting;
-    const μ = Math.max(α, this.least < Infinity ? 0.01 * this.least : 0) || 1e-100;
+    const μ = Math.max(α, this.least < Infinity ? curvatureMargin * this.least : 0) || 1e-100;
     const distance = weightedNorm(
       projectedStep(
         box,
@@ -62,7 +74,7 @@ export class Curvatures {
       ),
       metric,
     );
-    return distance && distance / Math.max(distance, this.sizeOf(site, pull));
+    return distance && distance / Math.max(distance, this.sizeOf(site, sampleGradient));
   }
 }
 
@@ -76,6 +88,6 @@ export function changeOf(
   step: Float64Array,
 ): number {
   const change = to.cost - from.cost;
-  if (Math.abs(change) > 1e-10 * Math.abs(from.cost)) return change;
+  if (Math.abs(change) > costNoise * Math.abs(from.cost)) return change;
   return (inner(from.gradient, step) + inner(to.gradient, step)) / 2;
 }

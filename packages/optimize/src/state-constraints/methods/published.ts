@@ -8,15 +8,15 @@ import { backtrack, spectralLength } from '../../common/line-search.js';
 import { inner, plus, weightedNorm } from '../../common/vectors.js';
 import { sumOfHessians } from '../expectations/by-rule.js';
 import type { Estimate, Expectation } from '../expectations/estimate.js';
-import { type StateSolver, isFailure } from '../model/solver.js';
-import { type Hessian, hessianAt, type Site } from '../model/samples.js';
+import { isFailure, type StateSolver } from '../model/solver.js';
+import { type Hessian, hessianAt, type PenalizedControl } from '../model/samples.js';
 import { attainable, meanPoint, reweighted } from '../model/setting.js';
 import type { Search } from './progress.js';
 
 /** The cost's Hessian at E ξ, plus γSᵀMS at the anchor ξ*, as if every limit were active. */
 export function* anchoredHessian(
   solver: StateSolver,
-  site: Site,
+  site: PenalizedControl,
   anchor: Float64Array,
 ): Algorithm<Hessian> {
   const [cost] = yield* solver.linearized(
@@ -24,18 +24,18 @@ export function* anchoredHessian(
     [meanPoint(site.setting)],
     hessianAt(site, 'cost'),
   );
-  const [wall] = yield* solver.linearized(
+  const [allActive] = yield* solver.linearized(
     site.u,
     [attainable(site.setting, anchor)],
-    hessianAt(site, 'wall'),
+    hessianAt(site, 'all-active'),
   );
-  const H = sumOfHessians(site, [cost, wall], [1, 1]);
+  const H = sumOfHessians(site, [cost, allActive], [1, 1]);
   if (!H) throw invalid('solve', 'a tangent beside its adjoint, for a Hessian', 'none');
   return H;
 }
 
 /** The penalised cost at a trial point, or NaN if a solve fails there. */
-function* costAt(expectation: Expectation, site: Site): Algorithm<number> {
+function* costAt(expectation: Expectation, site: PenalizedControl): Algorithm<number> {
   try {
     return (yield* expectation.costs(site)).cost;
   } catch (thrown) {
@@ -47,7 +47,7 @@ function* costAt(expectation: Expectation, site: Site): Algorithm<number> {
 /** Records an iterate, keeps it if it is the best, and gives the reason to stop there if there is one. */
 function visit(
   search: Search,
-  site: Site,
+  site: PenalizedControl,
   x: Estimate,
   stationarity: number,
   step: number,
@@ -66,8 +66,17 @@ function visit(
   return converged ? 'converged' : run.exhaustion();
 }
 
-/** Armijo's share θ, and the least step δ. */
-const [θ, shortest] = [1e-4, 1e-3];
+/** Armijo's share of the first-order decrease. */
+const θ = 1e-4;
+/** The least step δ, at which a line search ends. */
+const shortest = 1e-3;
+
+/** The anchored Hessian is cheap, so its system is solved well. */
+const cgTolerance = 1e-6;
+/** A guard on that solve. */
+const maxCgSteps = 2000;
+/** A gradient step that needs more has stalled. */
+const maxHalvings = 20;
 
 /** Algorithm 1, with the penalised cost in its line search: clipped Newton steps, while γ doubles from 1. */
 export function* anchoredNewton(
@@ -77,24 +86,30 @@ export function* anchoredNewton(
 ): Algorithm<Status> {
   const { setting, solver, run, curvatures } = search;
   const { box, metric, penalty: goal } = setting;
-  let [u, idle] = [search.best.u, false];
+  let [u, stagnant] = [search.best.u, false];
   for (let step = 0, γ = warm ? goal.γ : 1; ; step++, γ *= 2) {
     const penalty = γ < goal.γ ? reweighted(goal, γ / goal.γ) : goal;
     const site = { setting, u, penalty };
     const x = yield* expectation.estimate(site);
     const stop = visit(search, site, x, curvatures.stationarity(site, x.gradient), step);
-    if (stop || idle) return stop ?? 'stalled';
+    if (stop || stagnant) return stop ?? 'stalled';
 
     const H = yield* anchoredHessian(solver, site, x.anchor);
     const b = { shape: [u.length], data: x.gradient.map((g) => -g) };
     const { maxSeconds, signal } = run.forwarded();
-    const limits = { solver: 'cg', tolerance: 1e-6, maxIterations: 2000, maxSeconds, signal };
+    const limits = {
+      solver: 'cg',
+      tolerance: cgTolerance,
+      maxIterations: maxCgSteps,
+      maxSeconds,
+      signal,
+    };
     const v = solveIteratively((z: RealArray) => ({ ...z, data: H(z.data) }), b, limits).solution
       .data;
     curvatures.note(setting, v, b.data);
 
     let δ = 1;
-    const trial = (): Site => ({ ...site, u: project(box, plus(site.u, δ, v)) });
+    const trial = (): PenalizedControl => ({ ...site, u: project(box, plus(site.u, δ, v)) });
     while (
       δ > shortest &&
       !((yield* costAt(expectation, trial())) <= x.cost + δ * θ * inner(v, x.gradient))
@@ -103,7 +118,7 @@ export function* anchoredNewton(
     u = trial().u;
     const moved =
       weightedNorm(plus(u, -1, site.u), metric) > run.tolerance * weightedNorm(u, metric);
-    idle = penalty === goal && (δ <= shortest || !moved);
+    stagnant = penalty === goal && (δ <= shortest || !moved);
   }
 }
 
@@ -133,7 +148,7 @@ export function* projectedGradient(search: Search, expectation: Expectation): Al
     const [before, from] = [x, site];
     for (const { point, step, suffices, length: taken } of backtrack(ray, {
       first: length,
-      halvings: 20,
+      halvings: maxHalvings,
     })) {
       if (!suffices((yield* costAt(expectation, { ...from, u: point })) - before.cost)) continue;
       site = { ...from, u: point };

@@ -18,6 +18,23 @@ const continuation = [1e-2, 1e-1];
 /** The accuracy of the first rules. */
 const roughest = 1e-2;
 
+/** Minima on the way to γ are only starts, so they are found roughly. */
+const continuationTolerance = 1 / 3;
+/** A minimum is sought to this many times its rule's accuracy; more would fit the rule's error. */
+const ruleMargin = 3;
+/** Rules cannot be fitted more tightly than this, for rounding. */
+const finestAccuracy = 1e-12;
+/** The times that the penalty is raised, in the search for a control that keeps the limit. */
+const maxStages = 12;
+/** The factor by which it is raised. */
+const penaltyGrowth = 30;
+/** Only a halving is looked for, so each stage is minimised roughly. */
+const stageTolerance = 0.01;
+/** And in no more steps than this. */
+const maxStageSteps = 60;
+/** Once the penalty is this many times the cost, the cost is not what holds the control back. */
+const dominance = 100;
+
 /**
  * Minimises on a rule, fits a rule ten times as accurate there, and minimises again. The error is the
  * distance between those two minima, which is more nearly that of the first.
@@ -46,7 +63,7 @@ export function* refineUntilSettled(
     const site = { setting, u: search.best.u, penalty };
     const request = { grid: options.grid, accuracy, maxRank, seed, round, earlier: search.rule };
     const rule = (search.rule = yield* fitCubature(solver, site, request));
-    const aim = finer < 0 ? 1 / 3 : Math.max(tolerance / 2, 3 * accuracy);
+    const aim = finer < 0 ? continuationTolerance : Math.max(tolerance / 2, ruleMargin * accuracy);
     const { x, error, status } = yield* newton.minimize(
       rule,
       site,
@@ -73,7 +90,7 @@ export function* refineUntilSettled(
       run.warn('The finest Gauss rule does not resolve a variable. A wider smoothing needs fewer.');
       return 'max-size';
     }
-    if (accuracy < 1e-12) return 'stalled';
+    if (accuracy < finestAccuracy) return 'stalled';
   }
 }
 
@@ -91,15 +108,17 @@ export function* isUnreachable(
   const newton = new Newton(search, hessian);
   const halved = (x: Evaluation): boolean => x.violation < violation / 2;
   let site = { setting, u: best.u, penalty: setting.penalty };
-  for (let stage = 0; stage < 12 && violation > 0; stage++) {
-    site = { ...site, penalty: reweighted(site.penalty, 30) };
-    const { x, status } = yield* newton.minimize(rule, site, 0.01, (y, _, step) =>
-      halved(y) ? 'converged' : (run.interruption() ?? (step >= 60 ? 'max-iterations' : undefined)),
+  for (let stage = 0; stage < maxStages && violation > 0; stage++) {
+    site = { ...site, penalty: reweighted(site.penalty, penaltyGrowth) };
+    const { x, status } = yield* newton.minimize(rule, site, stageTolerance, (y, _, step) =>
+      halved(y)
+        ? 'converged'
+        : (run.interruption() ?? (step >= maxStageSteps ? 'max-iterations' : undefined)),
     );
     if (halved(x) || (status !== 'converged' && status !== 'stalled')) return false;
-    // Once the penalty outweighs the cost by far, the cost is not what holds the control back.
     if (
-      (x.penalty.γ / 2) * x.violation ** 2 > 100 * Math.max(Math.abs(x.plain), Math.abs(plain)) &&
+      (x.penalty.γ / 2) * x.violation ** 2 >
+        dominance * Math.max(Math.abs(x.plain), Math.abs(plain)) &&
       stage > 0
     )
       return true;

@@ -7,7 +7,7 @@ import { inner, plus } from '../../common/vectors.js';
 import type { Evaluation } from '../expectations/by-rule.js';
 import type { Cubature } from '../expectations/cubature.js';
 import { weightedSum } from '../expectations/estimate.js';
-import { type StateSolver, neighbours, whenReady } from '../model/solver.js';
+import { neighbours, type StateSolver, whenReady } from '../model/solver.js';
 import { ownPartials } from '../model/integrand.js';
 import type { Hessian } from '../model/samples.js';
 import { attainable } from '../model/setting.js';
@@ -28,6 +28,11 @@ export function updated(H: Hessian, secants: readonly Secant[]): Hessian {
   }
   return B;
 }
+
+/** A long relative step, since the gradients that are differenced carry the solver's noise. */
+const differenceStep = 1e-3;
+/** Changes below this share of the gradient are taken for that noise. */
+const gradientNoise = 1e-6;
 
 /**
  * The derivative of Sᵀ·E[load] by each control, from differences at the one point where the load is
@@ -51,11 +56,11 @@ export function* differencedCurvature(
     total > 0 ? sizes.map((size) => size / total) : rule.weights,
   );
   const ξ = attainable(setting, anchor);
-  const blind = setting.problem.cost && !setting.problem.costGradient;
+  const lacksGradient = setting.problem.cost && !setting.problem.costGradient;
   let shift: Float64Array | undefined;
   const gradientAt = (control: Float64Array): Algorithm<Float64Array[]> =>
     solver.linearized(control, [ξ], ({ state, adjoint }) => {
-      if (!blind) return adjoint(load);
+      if (!lacksGradient) return adjoint(load);
       const own = ownPartials(setting, state, control, ξ);
       shift ??= plus(load, -1, own.load);
       return whenReady(adjoint(plus(shift, 1, own.load)), (g) => plus(g, 1, own.direct));
@@ -63,12 +68,12 @@ export function* differencedCurvature(
 
   const [[base], A] = [yield* gradientAt(u), allocate([u.length, u.length])];
   let largest = 0;
-  for (const { i, moved } of neighbours(setting.box, u, 1e-3)) {
+  for (const { i, moved } of neighbours(setting.box, u, differenceStep)) {
     const change = plus((yield* gradientAt(moved))[0], -1, base);
     largest = Math.max(largest, maxAbs(change));
     rowOf(A, i).set(change.map((g) => g / (moved[i] - u[i])));
   }
-  if (largest < 1e-6 * maxAbs(base)) return undefined;
+  if (largest < gradientNoise * maxAbs(base)) return undefined;
   const symmetric = scaled(addScaled(A, 1, transpose(A)), 0.5);
   return (data) => times(symmetric, { shape: [data.length, 1], data }).data;
 }

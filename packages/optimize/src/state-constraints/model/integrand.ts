@@ -33,7 +33,7 @@ export interface Partials {
 }
 
 /** The whole Hessian, that of the cost alone, or γM on all entries that have a limit. */
-export type HessianPart = 'whole' | 'cost' | 'wall';
+export type HessianPart = 'whole' | 'cost' | 'all-active';
 
 export interface Integrand {
   readonly values: Values;
@@ -44,11 +44,18 @@ export interface Integrand {
   readonly hessian: (part: HessianPart) => (z: Float64Array, v: Float64Array) => Partials;
 }
 
+/** The relative step of a central difference: near the cube root of the rounding unit. */
+const centralStep = 1e-5;
+/** An entry near zero is stepped as if it were this share of the largest. */
+const leastEntry = 0.01;
+/** The relative step of a forward difference: near the square root of the rounding unit. */
+const forwardStep = 1e-7;
+
 /** Central differences, which cost no solves. */
 function differences(f: (x: Float64Array) => number, at: Float64Array): Float64Array {
-  const [x, typical] = [at.slice(), 0.01 * maxAbs(at) || 1];
+  const [x, typical] = [at.slice(), leastEntry * maxAbs(at) || 1];
   return at.map((value, i) => {
-    const h = 1e-5 * Math.max(Math.abs(value), typical);
+    const h = centralStep * Math.max(Math.abs(value), typical);
     const [above, below] = [value + h, value - h].map((end) => ((x[i] = end), f(x)));
     x[i] = value;
     return checkFinite('cost, near the state and control', (above - below) / (2 * h));
@@ -86,7 +93,7 @@ export function integrandAt(
 ): Integrand {
   const { mass, problem } = setting;
   const zeros = new Float64Array(y.length);
-  const miss = setting.target ? plus(y, -1, setting.target(ξ, y.length)) : zeros;
+  const misfit = setting.target ? plus(y, -1, setting.target(ξ, y.length)) : zeros;
   const gap = plus(y, -1, setting.limit(ξ, y.length));
   const { g, slope } = softplus(gap, ε);
   const excess = new Float64Array(y.length);
@@ -95,10 +102,10 @@ export function integrandAt(
     excess[i] = Math.max(gap[i], 0);
     activity += slope[i];
   }
-  const [Mmiss, Mg] = [mass(miss), mass(g)];
+  const [Mmisfit, Mg] = [mass(misfit), mass(g)];
   const own = problem.cost ? checkFinite('cost', problem.cost(y.slice(), u.slice(), ξ.slice())) : 0;
   const values = {
-    cost: inner(miss, Mmiss) / 2 + own,
+    cost: inner(misfit, Mmisfit) / 2 + own,
     penalty: (γ / 2) * inner(g, Mg),
     excess: inner(excess, mass(excess)),
     activity,
@@ -106,24 +113,25 @@ export function integrandAt(
   checkFinite('the penalised cost', values.cost + values.penalty);
 
   const partials = (): Partials => {
-    const load = plus(Mmiss, γ, product(slope, Mg));
+    const load = plus(Mmisfit, γ, product(slope, Mg));
     if (!problem.cost) return { load };
     const more = ownPartials(setting, y, u, ξ);
     return { load: plus(load, 1, more.load), direct: more.direct };
   };
 
   const hessian: Integrand['hessian'] = (part) => {
-    const sides = part === 'wall' ? gap.map((s) => +(s > -Infinity)) : slope;
-    const bend = slope.map((s, i) => (part === 'whole' ? (s * (1 - s) * Mg[i]) / ε : 0));
+    const sides = part === 'all-active' ? gap.map((s) => +(s > -Infinity)) : slope;
+    const curvature = slope.map((s, i) => (part === 'whole' ? (s * (1 - s) * Mg[i]) / ε : 0));
     const base =
-      problem.costGradient && part !== 'wall' ? ownPartials(setting, y, u, ξ) : undefined;
+      problem.costGradient && part !== 'all-active' ? ownPartials(setting, y, u, ξ) : undefined;
     return (z, v) => {
-      let load = setting.target && part !== 'wall' ? mass(z) : new Float64Array(z.length);
+      let load = setting.target && part !== 'all-active' ? mass(z) : new Float64Array(z.length);
       if (part !== 'cost') {
         const pushed = mass(product(sides, z));
-        for (let i = 0; i < z.length; i++) load[i] += γ * (sides[i] * pushed[i] + bend[i] * z[i]);
+        for (let i = 0; i < z.length; i++)
+          load[i] += γ * (sides[i] * pushed[i] + curvature[i] * z[i]);
       }
-      const h = 1e-7 / Math.max(maxAbs(z) / (maxAbs(y) || 1), maxAbs(v) / (maxAbs(u) || 1));
+      const h = forwardStep / Math.max(maxAbs(z) / (maxAbs(y) || 1), maxAbs(v) / (maxAbs(u) || 1));
       if (!base || h === Infinity) return { load };
       const moved = ownPartials(setting, plus(y, h, z), plus(u, h, v), ξ);
       load = plus(load, 1 / h, plus(moved.load, -1, base.load));

@@ -1,11 +1,11 @@
 // The cost and its derivatives by the control, at single values of the variables.
 import { plus } from '../../common/vectors.js';
-import { atOnce, type Digest, type Linearized, type Solution, whenReady } from './solver.js';
+import { atOnce, type Linearized, type Reducer, type Solution, whenReady } from './solver.js';
 import { type HessianPart, integrandAt, type Values } from './integrand.js';
 import { type Penalty, product, type Setting } from './setting.js';
 
 /** A control, and the penalty under which it is judged. */
-export interface Site {
+export interface PenalizedControl {
   readonly setting: Setting;
   readonly u: Float64Array;
   readonly penalty: Penalty;
@@ -24,13 +24,13 @@ export interface Sample extends Values {
 export type Hessian = (direction: Float64Array) => Float64Array;
 
 export const valuesAt =
-  ({ setting, u, penalty }: Site): Digest<Solution, Values> =>
+  ({ setting, u, penalty }: PenalizedControl): Reducer<Solution, Values> =>
   ({ state }, ξ) =>
     integrandAt(setting, penalty, state, u, ξ).values;
 
 /** The gradient is Sᵀ(∂J/∂y + γ g′∘Mg), for one adjoint solve. */
 export const sampleAt =
-  ({ setting, u, penalty }: Site, probe?: Float64Array): Digest<Linearized, Sample> =>
+  ({ setting, u, penalty }: PenalizedControl, probe?: Float64Array): Reducer<Linearized, Sample> =>
   ({ state, adjoint, tangent }, ξ) => {
     const { values, partials, hessian } = integrandAt(setting, penalty, state, u, ξ);
     const { load, direct } = partials();
@@ -47,7 +47,10 @@ export const sampleAt =
 
 /** Each product takes a tangent and an adjoint solve. There is none without a tangent. */
 export const hessianAt =
-  ({ setting, u, penalty }: Site, part: HessianPart): Digest<Linearized, Hessian | undefined> =>
+  (
+    { setting, u, penalty }: PenalizedControl,
+    part: HessianPart,
+  ): Reducer<Linearized, Hessian | undefined> =>
   ({ state, adjoint, tangent, curvature }, ξ) => {
     if (!tangent) return undefined;
     const { partials, hessian } = integrandAt(
@@ -59,7 +62,7 @@ export const hessianAt =
     );
     const [second, first] = [
       hessian(part),
-      curvature && part !== 'wall' ? partials().load : undefined,
+      curvature && part !== 'all-active' ? partials().load : undefined,
     ];
     return (v) => {
       const { load, direct } = second(tangent(v), v);

@@ -31,15 +31,15 @@ export interface Solution {
 export type Linearized = Solution & Required<Pick<Solution, 'adjoint'>>;
 
 /** What to keep of a solution, which may hold a whole factorisation. */
-export type Digest<Given, T> = (solution: Given, ξ: Float64Array) => Awaitable<T>;
+export type Reducer<Given, T> = (solution: Given, ξ: Float64Array) => Awaitable<T>;
 
 /** Anything that gives states: the user's solver, or a surrogate of it. */
 export interface Model {
-  states<T>(u: Float64Array, points: Float64Array[], digest: Digest<Solution, T>): Algorithm<T[]>;
+  states<T>(u: Float64Array, points: Float64Array[], reducer: Reducer<Solution, T>): Algorithm<T[]>;
   linearized<T>(
     u: Float64Array,
     points: Float64Array[],
-    digest: Digest<Linearized, T>,
+    reducer: Reducer<Linearized, T>,
   ): Algorithm<T[]>;
 }
 
@@ -90,7 +90,7 @@ interface Job<T> {
   readonly u: Float64Array;
   readonly ξ: Float64Array;
   readonly guess?: Float64Array;
-  readonly digest: Digest<Solution, T>;
+  readonly reducer: Reducer<Solution, T>;
 }
 
 export class StateSolver implements Model {
@@ -111,25 +111,31 @@ export class StateSolver implements Model {
     [this.setting, this.step, this.budget] = [setting, step, new Budget(run)];
   }
 
-  states<T>(u: Float64Array, points: Float64Array[], digest: Digest<Solution, T>): Algorithm<T[]> {
-    return this.perform(points.map((ξ) => ({ u, ξ, guess: this.guess, digest })));
+  states<T>(
+    u: Float64Array,
+    points: Float64Array[],
+    reducer: Reducer<Solution, T>,
+  ): Algorithm<T[]> {
+    return this.perform(points.map((ξ) => ({ u, ξ, guess: this.guess, reducer })));
   }
 
   *linearized<T>(
     u: Float64Array,
     points: Float64Array[],
-    digest: Digest<Linearized, T>,
+    reducer: Reducer<Linearized, T>,
   ): Algorithm<T[]> {
     const found = yield* this.states<{ done: T } | Solution>(u, points, (solution, ξ) =>
       solution.adjoint
-        ? whenReady(digest(solution as Linearized, ξ), (done) => ({ done }))
+        ? whenReady(reducer(solution as Linearized, ξ), (done) => ({ done }))
         : solution,
     );
     const results: T[] = [];
     for (const [p, one] of found.entries()) {
       if ('done' in one) results.push(one.done);
       else
-        results.push(atOnce(digest(yield* this.byDifferences(u, points[p], one.state), points[p])));
+        results.push(
+          atOnce(reducer(yield* this.byDifferences(u, points[p], one.state), points[p])),
+        );
     }
     return results;
   }
@@ -137,9 +143,9 @@ export class StateSolver implements Model {
   private *perform<T>(jobs: readonly Job<T>[]): Algorithm<T[]> {
     const { solve } = this.setting.problem;
     const source: ListSource<Job<T>, T> = {
-      f: ({ u, ξ, guess, digest }) =>
+      f: ({ u, ξ, guess, reducer }) =>
         whenReady(solve(u.slice(), ξ.slice(), guess?.slice()), (given) =>
-          digest(this.read(given), ξ),
+          reducer(this.read(given), ξ),
         ),
       place: ({ ξ }) => `solve at the variables ${showPoint(ξ)}`,
       budget: this.budget,
@@ -194,9 +200,9 @@ export class StateSolver implements Model {
     checkLength('differencing a solver without an adjoint', u.length * (u.length + state.length));
     const [n, Sᵀ] = [state.length, allocate([u.length, state.length])];
     const jobs = neighbours(this.setting.box, u, this.step).map(({ i, moved }) => {
-      const digest = ({ state: y }: Solution): void =>
+      const reducer = ({ state: y }: Solution): void =>
         y.forEach((value, j) => (Sᵀ.data[i * n + j] = (value - state[j]) / (moved[i] - u[i])));
-      return { u: moved, ξ, guess: state, digest };
+      return { u: moved, ξ, guess: state, reducer };
     });
     yield* this.perform(jobs);
     return {

@@ -2,8 +2,8 @@
 export { summarySteps } from './surrogate/summary/summarize.js';
 export { fittingSteps } from './surrogate/from-runs/fit.js';
 export { methods } from './surrogate/methods.js';
-export { entrywiseTarget } from './follow/entrywise.js';
-export { CrossFollower, type Followed, type Target } from './follow/follower.js';
+export { entrywiseTarget } from './warm-start/entrywise.js';
+export { WarmStartedCross, type CrossFit, type Target } from './warm-start/cross.js';
 export { Approximation } from './cross/approximation.js';
 export { Probes } from './cross/probes.js';
 export { packIndices } from './cross/problem.js';

@@ -1,5 +1,5 @@
 // For sibling packages only. Nothing here is a promise.
-export { pressedEdge } from './correction/edges.js';
+export { activeBound } from './correction/edges.js';
 export { weighted } from './correction/importance.js';
 export { resample } from './correction/weights.js';
 export { chartOf } from './maps/scores.js';

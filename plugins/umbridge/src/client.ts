@@ -16,7 +16,7 @@ const isSizes = (value: unknown): value is number[] =>
   Array.isArray(value) && value.every((size) => Number.isInteger(size) && size >= 0);
 
 /** Asks a question about the model, which a server that is still starting may not yet answer. */
-function inquirer(connection: Connection, model: Message, { signal }: ModelContext) {
+function retryingQuery(connection: Connection, model: Message, { signal }: ModelContext) {
   const setting = (key: 'retries' | 'backoff'): number =>
     Number(model[key]) >= 0 ? Number(model[key]) : patience[key];
   return async <T>(
@@ -66,9 +66,9 @@ async function connect(
   const { inputs } = context;
   if (!isMessage(config))
     throw refusal('config', `expected settings by name, got ${JSON.stringify(config)}`);
-  const inquire = inquirer(connection, model, context);
+  const query = retryingQuery(connection, model, context);
 
-  const [names, info] = await inquire('Info', undefined, 'models', Array.isArray);
+  const [names, info] = await query('Info', undefined, 'models', Array.isArray);
   if (info.protocolVersion !== protocolVersion)
     throw refusal(
       'url',
@@ -83,14 +83,14 @@ async function connect(
     );
 
   // Behind a cluster's balancer each question starts a job, so each is asked once.
-  const [inputSizes] = await inquire('InputSizes', { name, config }, 'inputSizes', isSizes);
+  const [inputSizes] = await query('InputSizes', { name, config }, 'inputSizes', isSizes);
   if (total(inputSizes) !== inputs.length)
     throw refusal(
       'url',
       `the server's model takes ${total(inputSizes)} inputs, and the study has ${inputs.length}, counting fixed ones`,
       'shape-mismatch',
     );
-  const [outputSizes] = await inquire('OutputSizes', { name, config }, 'outputSizes', isSizes);
+  const [outputSizes] = await query('OutputSizes', { name, config }, 'outputSizes', isSizes);
   const { outputs } = model;
   const named =
     Array.isArray(outputs) && outputs.every((output) => typeof output === 'string')

@@ -15,8 +15,10 @@ import { interruptSignal } from '../terminal/interrupt.js';
 import { print, printRaw, printTable, warn } from '../terminal/output.js';
 import { ProgressBar } from '../terminal/progress.js';
 
-/** The most outputs and inputs in the terminal's tables. */
-const [mostOutputs, mostInputs] = [6, 10];
+/** The most outputs in the terminal's tables, so that they fit one screen. */
+const mostOutputs = 6;
+/** The same for inputs. */
+const mostInputs = 10;
 
 function printIndices(result: StudyResult): void {
   const outputs = result.outputs.slice(0, 3);
@@ -27,7 +29,7 @@ function printIndices(result: StudyResult): void {
   const inputs = [...weights].sort((a, b) => b[1] - a[1]).map(([name]) => name);
   if (inputs.length === 0) return;
   printTable([
-    ['variance due to', ...varying.flatMap(({ name }) => [`${name}: alone`, 'in all'])],
+    ['Sobol index of', ...varying.flatMap(({ name }) => [`${name}: first-order`, 'total'])],
     ...inputs
       .slice(0, mostInputs)
       .map((input) => [
@@ -36,6 +38,7 @@ function printIndices(result: StudyResult): void {
       ]),
   ]);
   if (inputs.length > mostInputs) print(`and ${inputs.length - mostInputs} more inputs\n`);
+  print('Shares of the variance: first-order is the input alone; total adds its interactions.\n');
 }
 
 function present(result: StudyResult): void {

@@ -12,7 +12,7 @@ export function reserveStdout(): void {
 }
 
 /** Users' names and messages must not be able to steer the terminal. */
-const harmless = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, '�');
+const sanitized = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, '�');
 
 /** Writes text that is already in its final form. Returns false if the caller should wait for `flush`. */
 export function printRaw(text: string): boolean {
@@ -21,7 +21,7 @@ export function printRaw(text: string): boolean {
 
 /** Writes a line of the result. */
 export function print(line: string): void {
-  printRaw(`${harmless(line)}\n`);
+  printRaw(`${sanitized(line)}\n`);
 }
 
 /** Writes the result as JSON. */
@@ -43,7 +43,7 @@ export function printTable(rows: readonly (readonly string[])[]): void {
 
 /** Writes a line to stderr. */
 export function warn(line: string): void {
-  process.stderr.write(`${harmless(line)}\n`);
+  process.stderr.write(`${sanitized(line)}\n`);
 }
 
 /** Waits until all that was written has left the process. */

@@ -12,12 +12,12 @@ import { noPivots, sweep } from './sweep.js';
 import { type CrossMethod, variantOf } from './variants.js';
 
 /** How hard to look for errors. */
-export interface Scrutiny {
+export interface ValidationEffort {
   /** Fresh points after every iteration. */
   readonly glance: number;
   /** Fresh points in all, before convergence is declared. */
   readonly probes: number;
-  /** Climbs of the error, before convergence is declared. */
+  /** Local searches for the largest error, before convergence is declared. */
   readonly climbs: number;
   /** Iterations without real progress after which to give up. */
   readonly patience: number;
@@ -26,7 +26,7 @@ export interface Scrutiny {
 /** How boldly ranks grow. Bold growth costs more evaluations in each iteration, and saves iterations. */
 export interface Growth {
   /** Pivots to begin with. */
-  readonly opening: number;
+  readonly firstRank: number;
   /** How far below its share of the tolerance each block is truncated. */
   readonly margin: number;
   /** By how much interpolation coefficients may exceed 1 before a pivot is exchanged. */
@@ -34,10 +34,19 @@ export interface Growth {
 }
 
 /** For models whose ranks are often 2 or 3, and whose every run counts. */
-const cautious: Growth = { opening: 3, margin: 4, slack: 1 };
+const cautious: Growth = { firstRank: 3, margin: 4, slack: 1 };
 
 /** Singular values below this share of the largest are rounding noise. */
 const leastThreshold = 1e-15;
+
+/** When an iteration adds no rank, the threshold falls by about a digit, so that the next one does. */
+const thresholdCut = 8;
+/** Rounding takes only a part of the tolerance, and leaves the rest to interpolation. */
+const roundingMargin = 4;
+/** An error must fall to this share of the best to count as progress; less is sampling noise. */
+const progress = 0.9;
+/** Iterations without progress at `maxRank`, where only the pivots can still improve. */
+const cappedPatience = 2;
 
 /**
  * Rank-adaptive cross with global pivot search. Each iteration sweeps back and forth with the
@@ -47,7 +56,7 @@ const leastThreshold = 1e-15;
 export function* adaptiveCross<P>(
   problem: GridProblem<P>,
   run: Run,
-  scrutiny: Scrutiny,
+  effort: ValidationEffort,
   evaluations: () => number,
   {
     method = 'one-site',
@@ -78,50 +87,52 @@ export function* adaptiveCross<P>(
     );
     const grown = raw.ranks.reduce((a, b) => a + b);
     // If the worst points added nothing, what they show lies below the threshold.
-    if (grown <= storage) threshold = Math.max(leastThreshold, threshold / 8);
+    if (grown <= storage) threshold = Math.max(leastThreshold, threshold / thresholdCut);
     [storage, rank] = [grown, maxRankOf({ ranks: raw.ranks.slice(0, shape.length) })];
-    const rounded = round(raw, { tolerance: Math.max(tolerance / 4, leastThreshold) }).train;
+    const rounded = round(raw, {
+      tolerance: Math.max(tolerance / roundingMargin, leastThreshold),
+    }).train;
     return new Approximation(rounded.ranks.some((r, k) => r < raw.ranks[k]) ? rounded : raw);
   }
 
   /** Measures `x`, keeps it if it is the best so far, and says whether it meets the tolerance. */
-  function* examine(x: Approximation): Steps<P, boolean> {
+  function* validate(x: Approximation): Steps<P, boolean> {
     const [first, previous] = [probes.count, best];
-    const judge = (summit = 0): boolean => {
+    const meetsTolerance = (localMaximum = 0): boolean => {
       const { error, bound } = probes.measure(x, first);
-      const rival = {
+      const incumbent = {
         x: previous.x,
-        error: Math.max(previous.error, probes.measure(previous.x, Infinity).error, summit),
+        error: Math.max(previous.error, probes.measure(previous.x, Infinity).error, localMaximum),
       };
       best =
-        Math.max(error, summit) <= Math.max(rival.error, tolerance)
-          ? { x, error: Math.max(error, summit) }
-          : rival;
-      return Math.max(bound, summit) <= tolerance;
+        Math.max(error, localMaximum) <= Math.max(incumbent.error, tolerance)
+          ? { x, error: Math.max(error, localMaximum) }
+          : incumbent;
+      return Math.max(bound, localMaximum) <= tolerance;
     };
-    yield* probes.draw(scrutiny.glance, x);
-    if (!judge()) return false;
-    if (scrutiny.probes > scrutiny.glance) yield* probes.draw(scrutiny.probes - scrutiny.glance, x);
-    if (!judge()) return false;
-    let summit = 0;
-    for (const start of probes.worst(x, scrutiny.climbs).slice(0, scrutiny.climbs)) {
-      summit = Math.max(summit, yield* probes.climb(x, start, tolerance));
+    yield* probes.draw(effort.glance, x);
+    if (!meetsTolerance()) return false;
+    if (effort.probes > effort.glance) yield* probes.draw(effort.probes - effort.glance, x);
+    if (!meetsTolerance()) return false;
+    let localMaximum = 0;
+    for (const start of probes.worst(x, effort.climbs).slice(0, effort.climbs)) {
+      localMaximum = Math.max(localMaximum, yield* probes.maximizeError(x, start, tolerance));
     }
-    return judge(summit);
+    return meetsTolerance(localMaximum);
   }
 
   let status = run.exhaustion();
   try {
     if (hints.length > 0) yield* probes.add([...hints], false);
-    yield* probes.draw(Math.ceil(scrutiny.glance / 2));
-    let extra = [...hints, ...probes.worst(best.x, growth.opening)];
+    yield* probes.draw(Math.ceil(effort.glance / 2));
+    let extra = [...hints, ...probes.worst(best.x, growth.firstRank)];
     while (!status) {
       const x = (latest = yield* iterate(extra));
-      const met = yield* examine(x);
+      const met = yield* validate(x);
       run.record({ error: best.error, rank: maxRankOf(best.x.train), evaluations: evaluations() });
       if (met) status = x.logNorm === -Infinity ? 'only-zeros' : 'converged';
-      else if (rank >= maxRank && run.stagnant(2, 0.9)) status = 'max-rank';
-      else status = run.stagnant(scrutiny.patience, 0.9) ? 'stalled' : run.exhaustion();
+      else if (rank >= maxRank && run.stagnant(cappedPatience, progress)) status = 'max-rank';
+      else status = run.stagnant(effort.patience, progress) ? 'stalled' : run.exhaustion();
       extra = probes.worst(x, method === 'one-site' ? 2 * Math.max(2, Math.ceil(rank / 4)) : 2);
     }
   } catch (thrown) {

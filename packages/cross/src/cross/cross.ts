@@ -28,7 +28,7 @@ import {
   checkSameShape,
   checkTrain,
 } from '@ranktrain/tt/internal';
-import { adaptiveCross } from './algorithm.js';
+import { adaptiveCross, type Growth } from './algorithm.js';
 import { type CrossMethod, crossMethods } from './variants.js';
 
 /** Options of {@link cross}. By default the tolerance is 1e-10, with at most 10⁷ evaluations. */
@@ -60,6 +60,15 @@ export type RealValue = number | ArrayLike<number>;
 
 /** One complex value, or a list of them. */
 export type ComplexValue = Complex | readonly Complex[];
+
+/** Fresh points after each iteration: enough to supply pivots, and few beside a sweep. */
+const probesPerSweep = 96;
+/** Searches for the largest error before convergence; each costs a fibre in every mode. */
+const localSearches = 2;
+/** Iterations without progress before giving up, as the error may pause while ranks grow. */
+const patience = 6;
+/** Grid functions are mostly cheap and of higher rank, so fewer iterations are worth more evaluations in each. */
+const bold: Growth = { firstRank: 4, margin: 20, slack: 4 };
 
 const advice: Partial<Record<Status, string>> = {
   'only-zeros':
@@ -110,11 +119,16 @@ function prepare(
   };
 
   function* steps(): Steps<Int32Array, CrossResult> {
-    const scrutiny = { glance: Math.min(probes, 96), probes, climbs: 2, patience: 6 };
-    const result = yield* adaptiveCross(problem, run, scrutiny, () => oracle.evaluations, {
+    const effort = {
+      glance: Math.min(probes, probesPerSweep),
+      probes,
+      climbs: localSearches,
+      patience,
+    };
+    const result = yield* adaptiveCross(problem, run, effort, () => oracle.evaluations, {
       method,
       start,
-      growth: { opening: 4, margin: 20, slack: 4 },
+      growth: bold,
     });
     const { cores } = result.train;
     const [last, outputs] = cores.slice(-2);

@@ -5,6 +5,9 @@ import { backend, peaksAlong, scaleAxis, times } from '@ranktrain/linalg/interna
 import { rankWithin } from '@ranktrain/tt/internal';
 import { dominantRows } from '../pivoting/maxvol.js';
 
+/** A pivot that stays keeps all its fibres in the cache, which is worth a somewhat smaller volume. */
+const keptPivotWeight = 100;
+
 /** How one sweep picks its ranks. */
 export interface SweepLimits {
   /** What may be discarded from a block whose columns have equal size, relative to one column. */
@@ -56,9 +59,9 @@ export function interpolation(
     matrix.data[row * widthOf(block)] = 1;
     return { rows: [row], matrix };
   }
-  // A pivot that stays keeps all its fibres in the cache, which is worth a somewhat smaller volume.
+
   const favour = new Float64Array(rowSizes.length).fill(1);
-  for (const row of kept) favour[row] = 100;
+  for (const row of kept) favour[row] = keptPivotWeight;
   const { rows, coefficients } =
     limits.select?.(basis) ??
     dominantRows(basis, new Run({}, { tolerance: limits.slack ?? 1, maxIterations: 1000 }), favour);

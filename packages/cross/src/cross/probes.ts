@@ -51,7 +51,7 @@ export class Probes<P> {
   private readonly indices: Int32Array[] = [];
   /** log of each one's probability under the problem's laws. */
   private readonly logChances: number[] = [];
-  /** False for hints and the ends of climbs, which are no fair sample. */
+  /** False for hints and local maxima of the error, which are no fair sample. */
   private readonly drawn: boolean[] = [];
   private values: NdArray | undefined;
   /** Each train's values at as many of the points as it has been compared on. */
@@ -134,7 +134,7 @@ export class Probes<P> {
     return { error: Math.max(fresh.error, known), bound: Math.max(fresh.bound, known) };
   }
 
-  /** The `count` distinct points that say most against `x`. */
+  /** The `count` distinct points at which `x` errs most. */
   worst(x: Approximation, count: number): Int32Array[] {
     const { weighted } = this.compare(x);
     const chosen: Int32Array[] = [];
@@ -147,11 +147,11 @@ export class Probes<P> {
   }
 
   /**
-   * Climbs the error from `start`, one mode at a time, to find what random points are too
-   * rare to hit. Returns a lower estimate of the relative error; the summit is kept if that
+   * Maximises the error from `start`, one mode at a time, to find what random points are too
+   * rare to hit. Returns a lower estimate of the relative error; the maximum is kept if that
    * exceeds `tolerance`.
    */
-  *climb(x: Approximation, start: Int32Array, tolerance: number): Steps<P, number> {
+  *maximizeError(x: Approximation, start: Int32Array, tolerance: number): Steps<P, number> {
     const index = start.slice();
     const walk = x.walk(start);
     let [height, size, logBreadth] = [0, 0, 0];

@@ -19,6 +19,11 @@ export type CrossMethod = (typeof crossMethods)[number];
 /** The columns that random and residual enrichment add. */
 const kick = 2;
 
+/** A rook search mostly settles within these; each costs a row and a column. */
+const rookMoves = 3;
+/** The residual only suggests pivots, so it need not be accurate. */
+const residualThreshold = 1e-3;
+
 /** The columns of the two-site block. */
 function superblock<P>({ beyond, columns, next }: Site<P>, shape: readonly number[]): Int32Array[] {
   return [...beyond, ...columns.slice(-kick)].flatMap((tail) =>
@@ -41,7 +46,7 @@ function* rookSearch<P>(
   const flat = (block: NdArray): NdArray => view(block, [block.shape[0], -1]);
   const pivotRows = flat(yield* site.evaluate(candidates, rows));
   let column = random.integer(candidates.length);
-  for (let move = 0, previous = -1; move < 3 && column !== previous; move++) {
+  for (let move = 0, previous = -1; move < rookMoves && column !== previous; move++) {
     const down = yield* site.evaluate([candidates[column]]);
     const row = largestAlong(addScaled(down, -1, times(matrix, flat(take(down, 0, rows)))), 0);
     const across = yield* site.evaluate(candidates, [row]);
@@ -65,11 +70,11 @@ export function variantOf<P>(
   random: Random,
 ): Variant<P> {
   const { shape, laws } = problem;
-  const scouts = noPivots(shape.length);
+  const residualPivots = noPivots(shape.length);
   const enrichments: Record<CrossMethod, Enrichment<P>> = {
     'one-site': () => [],
     random: () => range(0, kick).map(() => Int32Array.from(laws, (law) => drawIndex(law, random))),
-    amen: ({ bond, forward }) => (forward ? scouts.right : scouts.left)[bond],
+    amen: ({ bond, forward }) => (forward ? residualPivots.right : residualPivots.left)[bond],
     'two-site': (site) => superblock(site, shape),
     greedy: (site) => rookSearch(site, superblock(site, shape), random),
   };
@@ -80,8 +85,8 @@ export function variantOf<P>(
         return addScaled(yield* problem.ask(indices), -1, x.at(indices));
       };
       for (const forward of [false, true])
-        yield* sweep({ ...problem, ask }, scouts, worst, forward, {
-          threshold: 1e-3,
+        yield* sweep({ ...problem, ask }, residualPivots, worst, forward, {
+          threshold: residualThreshold,
           maxRank: kick,
         });
     }

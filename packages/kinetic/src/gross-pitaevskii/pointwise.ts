@@ -1,7 +1,7 @@
 // The part of the equation that acts at each point by itself.
 import type { NdArray } from '@ranktrain/core';
 import { allocate } from '@ranktrain/core/internal';
-import { CrossFollower, entrywiseTarget } from '@ranktrain/cross/internal';
+import { entrywiseTarget, WarmStartedCross } from '@ranktrain/cross/internal';
 import { diagonalOperator, roundApply } from '@ranktrain/tt';
 import type { Model, Wave } from './model.js';
 
@@ -29,11 +29,11 @@ export function squares({ shape, data }: Values): Values {
 /** One function of trains that is needed again at every step, by cross from its last pivots. */
 export class Pointwise {
   private readonly model: Model;
-  private readonly follower: CrossFollower<'complex128'>;
+  private readonly cross: WarmStartedCross<'complex128'>;
 
   constructor(model: Model) {
     const { maxRank, seed } = model.run;
-    [this.model, this.follower] = [model, new CrossFollower({ maxRank: 4 * maxRank, seed })];
+    [this.model, this.cross] = [model, new WarmStartedCross({ maxRank: 4 * maxRank, seed })];
   }
 
   /** The train of f, and its relative error. */
@@ -44,7 +44,7 @@ export class Pointwise {
   ): { train: Wave; error: number } {
     return this.model.tracker.note(
       'The nonlinear step',
-      this.follower.follow(entrywiseTarget(f, trains), trains[0], tolerance),
+      this.cross.approximate(entrywiseTarget(f, trains), trains[0], tolerance),
     );
   }
 

@@ -66,6 +66,13 @@ export interface AlsCrossResult extends Outcome {
 /** Fresh solves that measure each iterate. They then join the spatial basis. */
 const checks = 12;
 
+/** So few solves measure the error only roughly, so it must be within this share of the tolerance. */
+const safety = 0.8;
+/** Sweeps without progress before giving up, as each costs full solves. */
+const patience = 2;
+/** An error must fall to this share of the best for a sweep to count as progress. */
+const progress = 0.8;
+
 /** Orthonormal columns that span those of `block` to within a share `tolerance` of its norm. */
 function rangeOf(block: RealArray, tolerance: number, maxRank: number): RealArray {
   const keep = (values: Float64Array): number =>
@@ -226,9 +233,9 @@ export function alsCross(system: ParametricSystem, options: Controls = {}): AlsC
     if (!best || error < best.error) best = { solution, error };
     run.record({ error, rank: maxRankOf(x), evaluations: snapshots.length });
 
-    // A dozen solves measure the error only roughly, so it must be met with a margin.
-    let status: Status | undefined = error <= 0.8 * run.tolerance ? 'converged' : run.exhaustion();
-    if (!status && run.stagnant(2, 0.8))
+    let status: Status | undefined =
+      error <= safety * run.tolerance ? 'converged' : run.exhaustion();
+    if (!status && run.stagnant(patience, progress))
       status = maxRankOf(raw) >= run.maxRank ? 'max-rank' : 'stalled';
     if (!status && snapshots.length + checks > run.maxEvaluations) status = 'max-evaluations';
     if (status === 'stalled')

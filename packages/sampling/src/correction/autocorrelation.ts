@@ -1,6 +1,9 @@
 import { finiteArray, invalid } from '@ranktrain/core/internal';
 import { fft } from '@ranktrain/linalg';
 
+/** The window in autocorrelation times: an exponential decay leaves e⁻¹⁰ outside it, and a longer one only adds noise. */
+const windowFactor = 5;
+
 /** Past this lag, one Fourier transform is quicker than further sums. */
 const directLags = 64;
 
@@ -34,7 +37,7 @@ export function autocorrelationTime(series: ArrayLike<number>): number {
   };
   const variance = covariance(0);
   let time = 1;
-  for (let lag = 1; lag <= 5 * time && lag <= n / 4; lag++)
+  for (let lag = 1; lag <= windowFactor * time && lag <= n / 4; lag++)
     time += (2 * covariance(lag)) / variance;
   return Math.max(time, 1 / n);
 }

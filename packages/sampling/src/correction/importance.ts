@@ -6,9 +6,14 @@ import { checkMap, move, type TransportMap } from '../maps/map.js';
 import { designOf, designOptions, type DesignOptions, groupError } from '../points/design.js';
 import { chunkSize } from '../points/random.js';
 import { CalledDensity, type Density, type LogDensity, logOf, type Target } from '../target.js';
-import { pressedEdge } from './edges.js';
+import { activeBound } from './edges.js';
 import type { WeightedSamples } from './samples.js';
 import { logRatios, weigh } from './weights.js';
+
+/** With fewer effective samples, their standard errors are themselves too uncertain. */
+const leastEffective = 50;
+/** Past this many samples for each effective one, weights larger than any seen are likely. */
+const mostInflation = 50;
 
 /** Options of {@link importanceSample}. */
 export interface ImportanceOptions extends DesignOptions, Pick<Controls, 'signal' | 'maxSeconds'> {}
@@ -43,7 +48,8 @@ export function weighted(
     totalVariation,
     chiSquared,
   } = weigh(logWeights);
-  const collapsed = effectiveSampleSize < Math.min(n / 2, Math.max(50, n / 50));
+  const collapsed =
+    effectiveSampleSize < Math.min(n / 2, Math.max(leastEffective, n / mostInflation));
   const status = effectiveSampleSize === 0 ? 'only-zeros' : collapsed ? 'collapsed' : 'converged';
   const warning =
     status === 'only-zeros'
@@ -126,7 +132,7 @@ function prepare(
   function* steps(): Algorithm<WeightedSamples> {
     const samples = yield* weighSamples(map, density, count, options);
     const edges = density.coordinates.flatMap(({ chart }, k) => {
-      const end = chart && pressedEdge(chart.law, samples, k);
+      const end = chart && activeBound(chart.law, samples, k);
       return end === undefined ? [] : [`variable ${k} at ${end}`];
     });
     if (edges.length > 0 && samples.status === 'converged')

@@ -11,6 +11,11 @@ import { type Fit, withoutOutputs } from '../single-train/cross.js';
 import { drawnIndices, type LogGrid } from '../single-train/grid.js';
 import { largest } from '../correction/weights.js';
 
+/** Fresh points from which each added column is the worst. */
+const probesPerColumn = 32;
+/** Nearly dominant rows, as no later pass improves the pivots. */
+const maxvolSlack = 0.05;
+
 /** The discrete empirical interpolation method: each column adds the row where the earlier ones miss it most. */
 function empiricalRows(basis: NdArray): { rows: number[]; coefficients: NdArray } {
   const [n, r] = basis.shape;
@@ -60,7 +65,7 @@ export interface FitSettings {
 
 /** The `count` of some fresh indices at which `fit` errs most. */
 function* worstOf(grid: LogGrid, fit: Fit, count: number, random: Random): Algorithm<Int32Array[]> {
-  const probes = drawnIndices(grid.laws, 32 * count, random);
+  const probes = drawnIndices(grid.laws, probesPerColumn * count, random);
   const indices = packIndices(probes);
   const logs = yield* grid.logs(indices);
   const errors = entries(assemble(fit.cores), indices).map((value, p) => {
@@ -114,7 +119,7 @@ export function* fitLayer(
     const limits = {
       threshold,
       maxRank: rank + pass * growth,
-      slack: 0.05,
+      slack: maxvolSlack,
       select: selections[settings.pivoting],
     };
     const all = (yield* sweep(

@@ -17,8 +17,14 @@ import type { Step } from '../maps/map.js';
 import type { Density } from '../target.js';
 import { largestPower, logNormals, type Pilot, pilotAt } from './pilot.js';
 
-/** Past the first number of variables the mixed terms come from differences, and past the second there are none. */
-const [mostCoupled, mostDifferenced] = [32, 256];
+/** Past this many variables a regression of the mixed terms costs too much, and they come from differences. */
+const mostCoupled = 32;
+/** Past this many, so do the d²/2 differences, and there are no mixed terms. */
+const mostDifferenced = 256;
+/** Effective samples for each coefficient, below which the fit is mostly noise. */
+const leastOversampling = 1.5;
+/** The fit says little about a law more than twice as wide as its samples. */
+const leastPrecision = 0.25;
 
 /** The pairs (i, j) of the quadratic terms zᵢzⱼ. */
 const pairsOf = (d: number): number[][] =>
@@ -85,7 +91,7 @@ function regress(
 ): { fits: RealArray; gram: Float64Array } | undefined {
   const [n, size, pairs] = [weights.length, fitSize(d), pairsOf(d)];
   const effective = 1 / weights.reduce((sum, w) => sum + w * w, 0);
-  if (!(effective > 1.5 * size)) return undefined;
+  if (!(effective > leastOversampling * size)) return undefined;
   const [X, Y] = [allocate([n, size]), allocate([n, 2])];
   const centre = rest[weights.indexOf(weights.reduce((a, b) => Math.max(a, b)))];
   weights.forEach((w, p) => {
@@ -99,9 +105,9 @@ function regress(
   const normal = addScaled(times(X, X, 'transpose'), 1e-15, identity(size));
   const fits = solveDense(normal, times(X, Y, 'transpose'));
   const residuals = addScaled(Y, -1, times(X, fits));
-  // A fit flatters itself, and carries its noise to new points.
-  const honesty = (1 - size / effective) ** -2;
-  return { fits, gram: times(residuals, residuals, 'transpose').data.map((g) => g * honesty) };
+  // Generalised cross-validation: residuals understate the error at new points.
+  const inflation = (1 - size / effective) ** -2;
+  return { fits, gram: times(residuals, residuals, 'transpose').data.map((g) => g * inflation) };
 }
 
 /**
@@ -132,8 +138,12 @@ export function gaussianLayer(
   });
   if (!precision.data.every(Number.isFinite)) return undefined;
   const { values, vectors } = hermitianEigen(precision);
-  // The fit says little about a law much wider than its samples.
-  if (!(values[0] > 0.25 && values[0] > 1e-13 * values[d - 1] && spreadAt(power) <= 1.01 * spread))
+
+  if (!(
+    values[0] > leastPrecision &&
+    values[0] > 1e-13 * values[d - 1] &&
+    spreadAt(power) <= 1.01 * spread
+  ))
     return undefined;
   const covariance = times(
     scaleAxis(

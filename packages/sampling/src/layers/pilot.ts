@@ -5,6 +5,11 @@ import { move, type Step } from '../maps/map.js';
 import { logNormal } from '../maps/scores.js';
 import { type Density, logOf, tempered } from '../target.js';
 
+/** About the logarithm of the least double, as a log-likelihood may have any size. */
+const leastLogStep = -700;
+/** The relative accuracy of a step in the power; the pilot's noise is larger. */
+const stepAccuracy = 0.02;
+
 /** The log weight of sample p for the power β is `base[p]` + β · `rest[p]`. */
 export interface Pilot {
   /** The samples in the reference's coordinates. */
@@ -54,8 +59,8 @@ export const logWeightsAt = ({ base, rest }: Pilot, power: number): Float64Array
 /** The largest power from `from` to 1 that `suits`, by bisection in the logarithm of the step. */
 export function largestPower(from: number, suits: (power: number) => boolean): number {
   if (suits(1)) return 1;
-  let [low, high] = [-700, Math.log(1 - from)];
-  while (high - low > 0.02) {
+  let [low, high] = [leastLogStep, Math.log(1 - from)];
+  while (high - low > stepAccuracy) {
     const middle = (low + high) / 2;
     if (suits(from + Math.exp(middle))) low = middle;
     else high = middle;

@@ -32,6 +32,13 @@ import { fitLayer, pivotings, startingPivots } from './fit.js';
 import type { BridgeStage, Layer, LayeredOptions, LayeredTransport } from './options.js';
 import { fromReference, layerFidelity, referenceOf } from './reference.js';
 
+/** Few nodes suffice, as each layer fits a mild ratio. */
+const defaultNodes = 17;
+/** The deviations that the first layer's nodes reach under an unbounded law. */
+const halfWidth = 4;
+/** The user sets the ranks, so only singular values that are all but noise are dropped. */
+const rankThreshold = 1e-9;
+
 type Model = LogDensity<unknown, unknown>;
 type Stage = BridgeStage<Model> & { readonly priorPower: number; readonly rank: number };
 
@@ -95,14 +102,18 @@ export function* scheduledLayers(
     checkChoice('ratio', options.ratio ?? 'approximate', ['approximate', 'exact']) === 'exact';
   const checkSize = checkInteger('pilot', options.pilot ?? 1024, 64, 2 ** 20);
   const settings = {
-    threshold: 1e-9,
+    threshold: rankThreshold,
     passes: checkInteger('passes', options.passes ?? 1, 1),
     growth: checkInteger('growth', options.growth ?? 0),
     enrichment: checkChoice('enrichment', options.enrichment ?? 'random', ['random', 'error']),
     pivoting: checkChoice('pivoting', options.pivoting ?? 'maxvol', pivotings),
   };
-  const reference = referenceOf(d, options.reference, options, 17);
-  const first = firstAxes(density, firstBases(density, unwrapped(options), 17, 4), layerFidelity);
+  const reference = referenceOf(d, options.reference, options, defaultNodes);
+  const first = firstAxes(
+    density,
+    firstBases(density, unwrapped(options), defaultNodes, halfWidth),
+    layerFidelity,
+  );
   const random = createRandom(run.seed, 'layers');
   const layers: Layer[] = [];
   // Before any layer, the map is that of the base measure.

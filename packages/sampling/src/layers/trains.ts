@@ -26,8 +26,39 @@ import { fitLayer, startingPivots } from './fit.js';
 import { logWeightsAt, logNormals, type Pilot } from './pilot.js';
 import { type Reference, referenceOf } from './reference.js';
 
+/** Enough for the mild ratio of two neighbouring stages. */
+const firstRank = 8;
+/** A layer costs the square of its rank, so past this a further layer is cheaper. */
+const mostRank = 48;
+/** After a layer that lacked rank; it raises the cost by about 70%. */
+const rankGrowth = 1.3;
+/** After a layer with accuracy to spare; slower than growth, as a miss costs an attempt. */
+const rankDecay = 0.85;
+/** An error above this share of the budget is too near it to leave the rank as it is. */
+const nearBudget = 0.85;
+/** After these, later layers repair the error more cheaply. */
+const mostAttempts = 3;
+/** Columns for each rank, so that one pass can choose among them. */
+const oversampling = 1.5;
+/** Interpolation magnifies what is truncated, so that gets only this share of a layer's budget. */
+const truncationShare = 0.2;
+/** The largest factor on the cells in one attempt, as the error estimate is rough. */
+const mostRefinement = 2;
+/** The smallest, which about doubles the error of interpolation. */
+const mostCoarsening = 0.7;
+/** A smaller relative change in the cells is not worth moving the pivots for. */
+const leastRegridding = 0.15;
+/** The nodes reach this many deviations, past which the reference has a mass of 6e-5. */
+const halfWidth = 4;
+/** cosh(1.3) ≈ 2, so nodes are twice as close in the middle as at the ends. */
+const grading = 1.3;
+/** A node's distance from the chord of its neighbours, over the root mean square error between nodes, roughly. */
+const chordRatio = 11;
+/** Caps the log ratio of one sample, so that a single one cannot decide the error. */
+const deepestHole = 4;
+
 /** What a layer is to do: lead from the map `outer` to the stage of power `to`. */
-export interface Task {
+export interface LayerTask {
   readonly outer: readonly Step[];
   readonly pilot: Pilot;
   readonly to: number;
@@ -43,7 +74,7 @@ export interface TrainLayer {
 }
 
 /** The logarithm of the task's ratio at the pilot's samples. */
-function wanted({ pilot, to, from }: Task): Float64Array {
+function wanted({ pilot, to, from }: LayerTask): Float64Array {
   return from === undefined
     ? logWeightsAt(pilot, to)
     : pilot.rest.map((log) => tempered(to - from, log));
@@ -53,7 +84,7 @@ function wanted({ pilot, to, from }: Task): Float64Array {
  * Measures a layer on the samples of the map before it. That costs no evaluation, and unlike the
  * layer's own samples it shows where the layer has left a hole.
  */
-function errorOf(step: Step, task: Task): number {
+function errorOf(step: Step, task: LayerTask): number {
   const { z, rest } = task.pilot;
   const d = z.length / rest.length;
   const logs = logNormals(z, d).map((log) => -log);
@@ -65,17 +96,17 @@ function errorOf(step: Step, task: Task): number {
   // Later layers cannot refill a hole, so its mass counts the more the deeper it is.
   const hole = want.weights.reduce(
     (sum, w, p) =>
-      w > 0 ? sum + w * Math.min(4, Math.max(0, Math.log(w / got.weights[p]) - 1)) : sum,
+      w > 0 ? sum + w * Math.min(deepestHole, Math.max(0, Math.log(w / got.weights[p]) - 1)) : sum,
     0,
   );
   return Math.sqrt(Math.min(1, Math.max(hole, 1 - overlap * Math.sqrt(seen))));
 }
 
-/** Nodes out to 4 deviations, twice as close in the middle as at the ends. */
+/** Nodes that are closest where the reference has its mass. */
 const gradedBasis = (nodes: number): BasisSpec => ({
   basis: 'lagrange',
   breaks: range(0, nodes).map(
-    (i) => (4 * Math.sinh(1.3 * ((2 * i) / (nodes - 1) - 1))) / Math.sinh(1.3),
+    (i) => (halfWidth * Math.sinh(grading * ((2 * i) / (nodes - 1) - 1))) / Math.sinh(grading),
   ),
 });
 
@@ -97,12 +128,10 @@ function interpolationErrors(train: RealTrain, axes: readonly AxisSpec[]): numbe
       );
     }
     const centre = absorbLeft(R, cores[k]);
-    // A node's distance from the chord of its neighbours is about 11 times the error between nodes.
-    return norm2(transformMode(centre, bends).data) / (11 * norm2(centre.data) || 1);
+
+    return norm2(transformMode(centre, bends).data) / (chordRatio * norm2(centre.data) || 1);
   });
 }
-
-const [firstRank, mostRank] = [8, 48];
 
 /** In few variables nodes are cheap, and one step can sharpen a density most. */
 const leastCells = (d: number): number => [128, 64, 24, 16].at(d - 1) ?? 12;
@@ -131,16 +160,16 @@ export class TrainLayers {
   }
 
   /** The best of a few attempts at a layer within `budget`. */
-  *build(task: Task, budget: number): Algorithm<TrainLayer> {
+  *build(task: LayerTask, budget: number): Algorithm<TrainLayer> {
     let best = yield* this.attempt(task, budget);
-    for (let tries = 1; best.error > budget && tries < 3; tries++) {
+    for (let tries = 1; best.error > budget && tries < mostAttempts; tries++) {
       const next = yield* this.attempt(task, budget / (1 + tries / 2));
       if (next.error < best.error) best = next;
     }
     return best;
   }
 
-  private *attempt(task: Task, budget: number): Algorithm<TrainLayer> {
+  private *attempt(task: LayerTask, budget: number): Algorithm<TrainLayer> {
     const { density, random, run } = this;
     const { axes, roots } = this.reference;
     const { outer, pilot, to, from } = task;
@@ -153,12 +182,12 @@ export class TrainLayers {
 
     // The columns are the last layer's pivots, and some samples of this ratio.
     const rank = Math.min(this.rank, run.maxRank);
-    const columns = Math.ceil(1.5 * rank);
+    const columns = Math.ceil(oversampling * rank);
     const nodes = axes.map((axis) => axisOf(axis).basis.nodes);
     const chosen = resample(weigh(wanted(task)).weights, columns, random);
     const samples = chosen.map((p) => nearestIndex(nodes, pilot.z.subarray(p * d)));
     const pivots = startingPivots(d, columns, samples, this.warm);
-    const threshold = (0.2 * budget) / Math.sqrt(d);
+    const threshold = (truncationShare * budget) / Math.sqrt(d);
     const settings = {
       rank,
       threshold,
@@ -187,17 +216,21 @@ export class TrainLayers {
 
   /** Gives the next attempt the nodes that this one lacked, and more rank if they do not explain its error. */
   private adapt({ error, rank }: TrainLayer, errors: number[], budget: number): void {
-    const unexplained = error ** 2 - norm2(errors) ** 2 > budget ** 2 / 2 && error > 0.85 * budget;
+    const unexplained =
+      error ** 2 - norm2(errors) ** 2 > budget ** 2 / 2 && error > nearBudget * budget;
     // With rank to spare, something has slipped between the nodes.
     const aliased = unexplained && rank < Math.min(this.rank, this.run.maxRank) - 2;
-    if (unexplained && !aliased) this.rank = Math.min(mostRank, Math.ceil(1.3 * this.rank));
+    if (unexplained && !aliased) this.rank = Math.min(mostRank, Math.ceil(rankGrowth * this.rank));
     else if (error < budget / 2)
-      this.rank = Math.max(firstRank, Math.min(rank + 2, Math.ceil(0.85 * this.rank)));
+      this.rank = Math.max(firstRank, Math.min(rank + 2, Math.ceil(rankDecay * this.rank)));
     const allowed = budget / (2 * Math.sqrt(errors.length));
     const nodes = this.nodes.map((n, k) => {
       // The error falls as the square of the spacing.
-      const factor = aliased ? 2 : Math.min(2, Math.max(0.7, Math.sqrt(errors[k] / allowed)));
-      const wanted = Math.abs(factor - 1) < 0.15 ? n : 1 + 4 * Math.ceil((factor * (n - 1)) / 4);
+      const factor = aliased
+        ? mostRefinement
+        : Math.min(mostRefinement, Math.max(mostCoarsening, Math.sqrt(errors[k] / allowed)));
+      const wanted =
+        Math.abs(factor - 1) < leastRegridding ? n : 1 + 4 * Math.ceil((factor * (n - 1)) / 4);
       return Math.min(1 + mostCells(errors.length), Math.max(this.leastNodes, wanted));
     });
     if (nodes.every((n, k) => n === this.nodes[k])) return;

@@ -23,6 +23,15 @@ import {
 } from './stepping.js';
 import { checkTableau, type Tableau, tableaux } from './tableaux.js';
 
+/** Fresh entries that measure the error; they cost no run of a user's function. */
+const probeCount = 1000;
+/** The exponential overflows a double near 709. */
+const largestExponent = 700;
+/** A finer attempt must cut the error to this share, or something else limits it. */
+const progress = 0.7;
+/** A train with this relative error is hardly better than zero. */
+const divergedError = 0.9;
+
 const names = [
   'squaring',
   'cross',
@@ -70,7 +79,7 @@ function errorOf(
   );
   const approximation = new Approximation(kronecker(W, ones([1])));
   probes.add([peak], false).next();
-  probes.draw(1000, approximation).next();
+  probes.draw(probeCount, approximation).next();
   return probes.measure(approximation, 0).error;
 }
 
@@ -137,7 +146,7 @@ export function exponential(
   checkOptions(options, [...iterationControls, 'maxRank', 'seed', ...schemeOptions]);
   const run = new Run(options, { tolerance: 1e-6, maxIterations: 4 });
   const { value, index } = extrema(V, { beam: 16 }).largest;
-  if (Math.abs(value) > 700)
+  if (Math.abs(value) > largestExponent)
     throw invalid('V', 'a largest entry within ±700; subtract it first', value, 'not-finite');
   const peak = Int32Array.from(index);
   const method = methodOf(V, options, run, peak);
@@ -150,8 +159,8 @@ export function exponential(
     let status: Status | undefined = error <= run.tolerance ? 'converged' : cut;
     if (!status && maxRankOf(train) >= run.maxRank) status = 'max-rank';
     if (!status && options.steps !== undefined)
-      status = error >= 0.9 ? 'diverged' : 'max-iterations';
-    status ??= run.stagnant(1, 0.7) ? 'stalled' : run.exhaustion();
+      status = error >= divergedError ? 'diverged' : 'max-iterations';
+    status ??= run.stagnant(1, progress) ? 'stalled' : run.exhaustion();
     if (status === 'diverged')
       run.warn("The steps are too long for V's range. Take more, or the scheme 'squaring'.");
     if (status) return { train, ...run.finish(status, error) };

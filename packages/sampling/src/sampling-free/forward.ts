@@ -1,6 +1,6 @@
 // From what the user has to the readings of the sensors, as an extended train.
 import { createBasis, type LawLike } from '@ranktrain/bases';
-import { createRandom, type Outcome, type RealArray } from '@ranktrain/core';
+import { createRandom, type Outcome, type RealArray, type Status } from '@ranktrain/core';
 import { invalid, isRecord, norm2, type Run, within } from '@ranktrain/core/internal';
 import type { Surrogate } from '@ranktrain/cross/surrogate';
 import { evaluationMatrix, type Point, type Space } from '@ranktrain/fem';
@@ -66,6 +66,13 @@ function fromSurrogate({ bases, coefficients, offsets, scales }: Surrogate): Ext
 /** Deterministic solves that measure the readings' error. */
 const checks = 6;
 
+/** About what a solve can reach in double precision. */
+const finestTolerance = 1e-11;
+/** Each round aims this far below what proportion suggests, so that one mostly suffices. */
+const overshoot = 1.5;
+/** If these do not meet the tolerance, something other than the solve limits the error. */
+const mostTightenings = 5;
+
 /** Adapt-SGFEM, tightened until deterministic solves show the readings within `allowed` deviations of the noise. */
 function fromDiffusion(
   { sensors, ...given }: DiffusionForward,
@@ -101,10 +108,20 @@ function fromDiffusion(
     const coefficient = { mean: realize(problem.coefficient, problem.mesh, y), modes: [] };
     return sparse.multiply(
       matrix,
-      solveDiffusionTrain({ ...problem, coefficient }, { tolerance: 1e-11 }).mean.values,
+      solveDiffusionTrain({ ...problem, coefficient }, { tolerance: finestTolerance }).mean.values,
     );
   });
   const column = (data: Float64Array): RealArray => ({ shape: [count, 1], data });
+  function statusAfter(
+    solved: AdaptiveTrainSolution,
+    error: number,
+    rounds: number,
+  ): Status | undefined {
+    if (first.status !== 'converged') return first.status;
+    if (error <= run.tolerance) return 'converged';
+    if (solved.status !== 'converged') return solved.status;
+    return run.interruption() ?? (rounds > mostTightenings ? 'stalled' : undefined);
+  }
   for (let solved = first, rounds = 1; ; rounds++) {
     const solution = { bases: basesOf(solved), coefficients: solved.coefficients };
     const readings = observe(solution, matrix);
@@ -112,18 +129,16 @@ function fromDiffusion(
       norm2(whiten(addScaled(column(truths[p]), -1, column(evaluateExtended(readings, y)))).data),
     );
     const error = norm2(misses) / Math.sqrt(checks);
-    const spent =
-      solved.status === 'converged'
-        ? (run.interruption() ?? (rounds > 5 ? 'stalled' : undefined))
-        : solved.status;
-    const status =
-      first.status === 'converged' ? (error <= run.tolerance ? 'converged' : spent) : first.status;
+    const status = statusAfter(solved, error, rounds);
     if (status) {
       for (const warning of solved.warnings) run.warn(warning);
       return { readings, solved, solution, status, error };
     }
     const { chaos, algebra } = solved.steps[solved.steps.length - 1];
-    const tolerance = Math.max(1e-11, (Math.hypot(chaos, algebra) * run.tolerance) / (1.5 * error));
+    const tolerance = Math.max(
+      finestTolerance,
+      (Math.hypot(chaos, algebra) * run.tolerance) / (overshoot * error),
+    );
     solved = adaptDiffusionTrain(problem, {
       ...limits,
       tolerance,

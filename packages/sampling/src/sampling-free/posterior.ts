@@ -61,6 +61,13 @@ export interface Posterior extends Outcome {
   readonly forward?: AdaptiveTrainSolution;
 }
 
+/** The forward solve's share of the tolerance: the largest, as it costs most. The three add in squares, to less than 1. */
+const forwardShare = 0.7;
+/** The exponential's share. */
+const exponentialShare = 0.5;
+/** The potential's share: the smallest, as rounding it finely is cheap. */
+const potentialShare = 0.25;
+
 /** The first two moments need only the coefficients of degree 1 and 2 of each marginal. */
 function momentsOf(density: Polynomial): Pick<Posterior, 'means' | 'deviations'> {
   const pairs = density.bases.map(
@@ -116,7 +123,7 @@ export function invert(problem: InverseProblem, options: InversionOptions = {}):
       maxRank: run.maxRank,
       maxIterations: run.maxIterations,
     });
-  const [solving, exponentiating] = [stage(0.7), stage(0.5)];
+  const [solving, exponentiating] = [stage(forwardShare), stage(exponentialShare)];
 
   // 1. The readings, in deviations of the noise.
   const { readings, solved, solution, ...forward } = readingsOf(
@@ -133,7 +140,7 @@ export function invert(problem: InverseProblem, options: InversionOptions = {}):
   const { potential, error: rounded } = potentialOf(
     G,
     whiten(δ),
-    { allowed: run.tolerance / 4, maxNodes, expanded },
+    { allowed: potentialShare * run.tolerance, maxNodes, expanded },
     run,
   );
   const capped = readings.bases.some(({ size }) => 2 * size - 1 > maxNodes);

@@ -115,10 +115,21 @@ export function byImplicitEuler(
 }
 
 /** The largest magnitude in V, as far as a search finds it. */
-function reachOf(V: RealTrain): number {
+function largestMagnitudeOf(V: RealTrain): number {
   const { smallest, largest } = extrema(V, { beam: 16 });
   return Math.max(-smallest.value, largest.value);
 }
+
+/** A step aims a little short, so that few are rejected. */
+const stepSafety = 0.9;
+/** The error estimate holds only near the present step, so the next is at most this multiple of it. */
+const mostStepGrowth = 4;
+/** For the same reason, it is at least this share of it. */
+const mostStepCut = 0.2;
+/** The rank cap rises by this factor when rounding loses too much, so that few steps are repeated. */
+const capGrowth = 1.25;
+/** It falls again only once rounding loses this many times less than it may, so that it does not oscillate. */
+const spareAccuracy = 100;
 
 /** The most steps, rejected ones included, before an adaptive scheme gives up. */
 const mostSteps = 100_000;
@@ -137,7 +148,7 @@ export function byAdaptiveSteps(
 ): Reached {
   const { b, embedded } = tableau;
   const q = embedded.order;
-  let [W, τ, cap, capped] = [ones(V.shape), Math.min(1, 0.5 / reachOf(V)), 4, false];
+  let [W, τ, cap, capped] = [ones(V.shape), Math.min(1, 0.5 / largestMagnitudeOf(V)), 4, false];
   for (let [left, tries] = [1, 0]; left > 1e-14; tries++) {
     const status = run.interruption() ?? (tries >= mostSteps ? 'max-iterations' : undefined);
     if (status) return { train: W, status };
@@ -147,7 +158,7 @@ export function byAdaptiveSteps(
     const rounding = new Rounding(control === 'rank' ? 0 : share / 2, { maxRank, seed: run.seed });
     const { next, k } = rungeKutta(V, W, τ, tableau, rounding);
     if (rounding.lost > share && maxRank < run.maxRank) {
-      cap = Math.ceil(1.25 * cap);
+      cap = Math.ceil(capGrowth * cap);
       continue;
     }
     capped ||= rounding.lost > share;
@@ -156,27 +167,32 @@ export function byAdaptiveSteps(
       .reduce((sum, term) => add(sum, term));
     const error = norm(difference) / norm(next);
     const bound = Math.max(share, rounding.lost);
-    if (error <= bound) [W, left] = [next, left - τ];
-    if (error <= bound && rounding.lost < share / 100)
-      cap = Math.max(2, Math.min(cap, maxRankOf(W) + 1) - 1);
-    τ *= Math.min(4, Math.max(0.2, 0.9 * (bound / error) ** (1 / (error > bound ? q : q + 1))));
+    if (error <= bound) {
+      [W, left] = [next, left - τ];
+      if (rounding.lost < share / spareAccuracy)
+        cap = Math.max(2, Math.min(cap, maxRankOf(W) + 1) - 1);
+    }
+    τ *= Math.min(
+      mostStepGrowth,
+      Math.max(mostStepCut, stepSafety * (bound / error) ** (1 / (error > bound ? q : q + 1))),
+    );
   }
   return { train: W, status: capped ? 'max-rank' : undefined };
 }
 
 /** A Taylor polynomial of exp(V/2ˢ), squared s times. Each squaring doubles the error, so the early ones round finer. */
 export function bySquaring(V: RealTrain, allowed: number, run: Run): Reached {
-  const reach = reachOf(V);
-  const s = Math.max(0, Math.ceil(Math.log2(2 * reach)));
+  const magnitude = largestMagnitudeOf(V);
+  const s = Math.max(0, Math.ceil(Math.log2(2 * magnitude)));
   const roundings = Array.from(
     { length: s + 1 },
     (_, i) => new Rounding((allowed * 2 ** (i - s)) / Math.sqrt(s + 1), run),
   );
   let degree = 1;
   for (
-    let term = reach / 2 ** s;
+    let term = magnitude / 2 ** s;
     term > roundings[0].limits.tolerance;
-    term *= reach / 2 ** s / degree
+    term *= magnitude / 2 ** s / degree
   )
     degree++;
   const one = ones(V.shape);
@@ -184,7 +200,7 @@ export function bySquaring(V: RealTrain, allowed: number, run: Run): Reached {
     // Horner's rule damps an inner error by each factor that follows it.
     const j = degree - 1 - i;
     const rounding = new Rounding(
-      Math.min(1e-3, roundings[0].limits.tolerance * (2 ** s / reach) ** (j - 1)),
+      Math.min(1e-3, roundings[0].limits.tolerance * (2 ** s / magnitude) ** (j - 1)),
       run,
     );
     return rounding.sum([one, rounding.product(V, W)], [1, 2 ** -s / j]);

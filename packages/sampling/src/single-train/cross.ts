@@ -30,6 +30,27 @@ import {
 import { largest, resample } from '../correction/weights.js';
 import { drawnIndices, type LogGrid } from './grid.js';
 
+/** Random entries from which the search for the maximum starts: cheap beside one pass. */
+const mostGuesses = 256;
+/** The best guesses are each maximised, as they may lie near different modes. */
+const ascents = 4;
+/** The maximum only sets a scale and a first pivot, so a few passes suffice. */
+const ascentPasses = 4;
+/** For the same reason, a pass that gains less than a factor e is the last. */
+const leastLogGain = 1;
+/** An entry this far above the shift, in the logarithm, makes all earlier ones negligible. */
+const mostLogExcess = 100;
+/** Interpolation magnifies what rounding discards, so that is this far below the tolerance. */
+const roundingMargin = 6;
+/** The fewest columns added at a bond: two beside its pivots, and two from elsewhere. */
+const leastKick = 4;
+/** Fresh points that measure each pass, unless the budget is small. */
+const probesPerPass = 512;
+/** Passes without progress before giving up, as enrichment is random. */
+const patience = 4;
+/** An error must fall to this share of the best for a pass to count as progress. */
+const progress = 0.9;
+
 /** The train exp(shift) · cores. */
 export interface Fit {
   readonly cores: RealArray[];
@@ -42,10 +63,13 @@ export function withoutOutputs(cores: readonly RealArray[]): RealArray[] {
   return [...cores.slice(0, -2), absorbRight(last, rightUnfolding(outputs))];
 }
 
-/** Climbs along one mode after another. */
-function* climb(grid: LogGrid, start: Int32Array): Algorithm<{ index: Int32Array; log: number }> {
+/** Maximises along one mode after another. */
+function* coordinateAscent(
+  grid: LogGrid,
+  start: Int32Array,
+): Algorithm<{ index: Int32Array; log: number }> {
   let [index, log] = [start, -Infinity];
-  for (let pass = 0, gain = Infinity; pass < 4 && gain > 1; pass++) {
+  for (let pass = 0, gain = Infinity; pass < ascentPasses && gain > leastLogGain; pass++) {
     const before = log;
     for (let k = 0; k < index.length; k++) {
       const from = index;
@@ -61,11 +85,11 @@ function* climb(grid: LogGrid, start: Int32Array): Algorithm<{ index: Int32Array
 }
 
 /** An entry so far above the shift that the cross must start again from it. */
-class Summit extends Error {
+class HigherMaximum extends Error {
   readonly index: Int32Array;
 
   constructor(index: Int32Array) {
-    super('a higher summit');
+    super('a higher maximum');
     this.index = index;
   }
 }
@@ -101,8 +125,8 @@ function* refine(
   const d = shape.length;
   const ask = function* (indices: Int32Array): Algorithm<RealArray> {
     const logs = yield* grid.logs(indices);
-    const at = logs.findIndex((log) => log > shift + 100);
-    if (at >= 0) throw new Summit(indices.slice(at * d, (at + 1) * d));
+    const at = logs.findIndex((log) => log > shift + mostLogExcess);
+    if (at >= 0) throw new HigherMaximum(indices.slice(at * d, (at + 1) * d));
     for (let p = 0; p < logs.length; p++)
       logs[p] = logs[p] === -Infinity ? 0 : Math.exp(logs[p] - shift);
     return { shape: [logs.length, 1], data: logs };
@@ -111,10 +135,10 @@ function* refine(
   const random = createRandom(run.seed, 'cross');
   const probes = new Probes(problem, random);
   yield* probes.add(hints, false);
-  // Interpolation magnifies what rounding discards, so that is only a part of the tolerance.
-  let discarded = tolerance / 6;
-  let [pivots, guides, previous] = [noPivots(d), hints, zeros([...shape, 1])];
-  let kicks = range(0, d + 1).map(() => Math.max(4, hints.length));
+
+  let discarded = tolerance / roundingMargin;
+  let [pivots, enrichmentPoints, previous] = [noPivots(d), hints, zeros([...shape, 1])];
+  let kickRanks = range(0, d + 1).map(() => Math.max(leastKick, hints.length));
   for (let k = 1; k < d; k++) pivots.right[k] = hints;
 
   for (;;) {
@@ -122,8 +146,11 @@ function* refine(
     if (status) return status;
     // 1. One pass, with more columns wherever the rank rose last time.
     const enrich = (site: Site<Batch>): Int32Array[] => {
-      const half = Math.ceil(kicks[site.bond] / 2);
-      return [...neighbours(site, laws[site.next], half, random), ...guides.slice(0, half)];
+      const half = Math.ceil(kickRanks[site.bond] / 2);
+      return [
+        ...neighbours(site, laws[site.next], half, random),
+        ...enrichmentPoints.slice(0, half),
+      ];
     };
     const limits = { threshold: Math.max(1e-15, discarded / (2 * Math.sqrt(d))), maxRank };
     const raw = assemble(yield* sweep(problem, pivots, [], true, limits, enrich)) as RealTrain;
@@ -132,7 +159,7 @@ function* refine(
     // 2. The error is the larger of the change and of what fresh points show.
     const approximation = new Approximation(raw);
     const first = probes.count;
-    yield* probes.draw(Math.min(512, Math.ceil(run.maxEvaluations / 20)), approximation);
+    yield* probes.draw(Math.min(probesPerPass, Math.ceil(run.maxEvaluations / 20)), approximation);
     const measured = probes.measure(approximation, first).error;
     if (approximation.logNorm === -Infinity && measured === 0) return 'only-zeros';
     const change = Math.exp(logNorm(subtract(x, previous)) - approximation.logNorm);
@@ -144,25 +171,26 @@ function* refine(
     const rose = x.ranks.map((r, k) => r - previous.ranks[k]);
     const settled = rose.every((by, k) => by <= x.ranks[k] / 10);
     if (settled) discarded /= 2;
-    if (settled && run.stagnant(4, 0.9)) return maxRankOf(raw) >= maxRank ? 'max-rank' : 'stalled';
+    if (settled && run.stagnant(patience, progress))
+      return maxRankOf(raw) >= maxRank ? 'max-rank' : 'stalled';
 
     // 3. The next pass starts from this train's own pivots.
-    kicks = kicks.map((kick, k) =>
-      Math.max(4, Math.ceil(x.ranks[k] * (rose[k] >= kick / 4 ? 1 : 0.5))),
+    kickRanks = kickRanks.map((kick, k) =>
+      Math.max(leastKick, Math.ceil(x.ranks[k] * (rose[k] >= kick / 4 ? 1 : 0.5))),
     );
-    const count = Math.ceil(largest(kicks) / 2);
+    const count = Math.ceil(largest(kickRanks) / 2);
     const drawn =
       enrichment === 'random' && approximation.logNorm > -Infinity
         ? sampleSquared(x, count, random)
         : undefined;
-    guides = drawn
+    enrichmentPoints = drawn
       ? range(0, count).map((p) => drawn.slice(p * (d + 1), p * (d + 1) + d))
       : probes.worst(approximation, count);
     [pivots, previous] = [pivotsOf(x, d), x];
   }
 }
 
-/** A train for a grid, from `given` indices and the summits above some guesses. The highest summit is the shift. */
+/** A train for a grid, from `given` indices and the local maxima above some guesses. The highest is the shift. */
 export function* densityCross(
   grid: LogGrid,
   given: Int32Array[],
@@ -176,22 +204,12 @@ export function* densityCross(
     ...best,
     ...run.finish(status, best.error),
   });
-  for (let starts: Int32Array[] | undefined; ;) {
+  let starts: Int32Array[] | undefined;
+  for (;;) {
     try {
-      if (!starts) {
-        const count = Math.min(256, Math.ceil(run.maxEvaluations / 10));
-        const guesses = [
-          ...given,
-          ...drawnIndices(grid.laws, count, createRandom(run.seed, 'guesses')),
-        ];
-        const logs = yield* grid.logs(packIndices(guesses));
-        starts = range(0, guesses.length)
-          .sort((a, b) => logs[b] - logs[a] || 0)
-          .slice(0, 4)
-          .map((p) => guesses[p]);
-      }
+      starts ??= yield* bestGuesses(grid, given, run);
       for (const start of starts) {
-        const { index, log } = yield* climb(grid, start);
+        const { index, log } = yield* coordinateAscent(grid, start);
         [hints, shift] = [[...hints, index], Math.max(shift, log)];
       }
       // The change says more about the train before than about this one, so the latest is kept.
@@ -199,8 +217,19 @@ export function* densityCross(
         void (best = { cores: withoutOutputs(x.cores), shift, error });
       return finish(yield* refine({ grid, run, enrichment, evaluations }, hints, shift, keep));
     } catch (thrown) {
-      if (!(thrown instanceof Summit)) return finish(statusOf(thrown));
+      if (!(thrown instanceof HigherMaximum)) return finish(statusOf(thrown));
       starts = [thrown.index];
     }
   }
+}
+
+/** The highest entries among `given` indices and some random ones. */
+function* bestGuesses(grid: LogGrid, given: Int32Array[], run: Run): Algorithm<Int32Array[]> {
+  const count = Math.min(mostGuesses, Math.ceil(run.maxEvaluations / 10));
+  const guesses = [...given, ...drawnIndices(grid.laws, count, createRandom(run.seed, 'guesses'))];
+  const logs = yield* grid.logs(packIndices(guesses));
+  return range(0, guesses.length)
+    .sort((a, b) => logs[b] - logs[a] || 0)
+    .slice(0, ascents)
+    .map((p) => guesses[p]);
 }

@@ -4,10 +4,16 @@ import { openModel } from '../models/open.js';
 import type { StudyOptions } from '../run.js';
 import { measurementsOf } from './data.js';
 import { calibrationKeys } from './keys.js';
-import { findPosterior } from './posterior.js';
+import { findPosterior, type PosteriorSamples } from './posterior.js';
 import { type Calibration, calibrationOf } from './result.js';
 import { isFileError, rethrowCause, Runs, Unknowns } from './runs.js';
-import { type Context, fitted, throughSurrogate, throughTable } from './surrogate.js';
+import {
+  type CheckedPosterior,
+  type Context,
+  fitTable,
+  throughSurrogate,
+  throughTable,
+} from './surrogate.js';
 
 /** Options of {@link calibrate}. `onProgress` follows the map's Hellinger distance from the posterior. */
 export interface CalibrateOptions extends StudyOptions {
@@ -17,6 +23,27 @@ export interface CalibrateOptions extends StudyOptions {
 
 /** With fewer runs than this, a map and its samples may not fit in the budget. */
 const directBudget = 20_000;
+
+/** The posterior from a model that can be run: through a surrogate where that may pay, and directly if need be. */
+async function throughModel(
+  context: Context,
+  runs: Runs,
+  surrogate: boolean | 'auto',
+): Promise<PosteriorSamples | CheckedPosterior> {
+  const {
+    study: { model },
+    search,
+  } = context;
+  const cheap = ('formula' in model || 'module' in model) && runs.budget.limit >= directBudget;
+  if (surrogate === true) return throughSurrogate(context, runs);
+  if (surrogate === 'auto' && !cheap) {
+    const found = await throughSurrogate(context, runs);
+    const exhausted =
+      runs.budget.remaining < directBudget || search.signal?.aborted || search.secondsLeft() === 0;
+    if (found.check.accurate || exhausted) return found;
+  }
+  return findPosterior({ one: runs.at }, search, runs.budget.remaining).catch(rethrowCause);
+}
 
 /**
  * The posterior of a study's inputs, given its `data`. The inputs' laws are the priors.
@@ -68,7 +95,7 @@ export async function calibrate(
     };
     return { study, unknowns, search };
   };
-  const blamed = (error: unknown): never => {
+  const locate = (error: unknown): never => {
     // A full disk is not the fault of the point that met it.
     throw [(error as Error).cause, error].find(isFileError) ?? located(study, '', error);
   };
@@ -81,7 +108,7 @@ export async function calibrate(
         'calibration',
         invalid('surrogate', 'true, as a table cannot be run at new points', surrogate),
       );
-    const fit = await fitted(opened, study, unknowns).catch(blamed);
+    const fit = await fitTable(opened, study, unknowns).catch(locate);
     const context = contextOf(fit.surrogate.outputs, true);
     const found = await throughTable(context, fit, opened);
     return calibrationOf(
@@ -94,26 +121,10 @@ export async function calibrate(
   try {
     // One run tells what the outputs are, so that data of the wrong length cost no more.
     const runs = new Runs(opened, unknowns, budget, onRun);
-    await runs.at().catch(blamed);
+    await runs.at().catch(locate);
     const { names, named } = runs.outputs;
     const context = contextOf(names, named);
-    const cheap = ('formula' in study.model || 'module' in study.model) && budget >= directBudget;
-    const first =
-      surrogate === true || (surrogate === 'auto' && !cheap)
-        ? await throughSurrogate(context, runs).catch(blamed)
-        : undefined;
-    const final =
-      first &&
-      (first.check.accurate ||
-        surrogate === true ||
-        runs.budget.remaining < directBudget ||
-        signal?.aborted ||
-        secondsLeft() === 0);
-    const found = final
-      ? first
-      : await findPosterior({ one: runs.at }, context.search, runs.budget.remaining)
-          .catch(rethrowCause)
-          .catch(blamed);
+    const found = await throughModel(context, runs, surrogate).catch(locate);
     return calibrationOf(context, found, names, runs.budget.evaluations);
   } finally {
     await opened.close();

@@ -35,7 +35,7 @@ export interface Search extends Pick<
 }
 
 /** Samples of a posterior, and how they came about. */
-export interface Found {
+export interface PosteriorSamples {
   readonly status: Status;
   /** The largest standard error, in the units of `accuracy`. */
   readonly error: number;
@@ -50,9 +50,29 @@ export interface Found {
 
 /** Independent lattices, whose spread gives the errors. */
 const shifts = 16;
-const [firstCount, mostCount] = [2 ** 12, 2 ** 18];
+/** The first samples, which mostly meet the default accuracy with a good map. */
+const firstCount = 2 ** 12;
+/** The most samples, which bounds their memory and their file. */
+const mostCount = 2 ** 18;
 /** The samples whose outputs are kept, to show the fit. */
 const mostKept = 2 ** 12;
+
+/** Ends the search for a map when the user sets no budget. */
+const mostMapRuns = 5e6;
+/** A map is worth nothing without the time to weigh its samples. */
+const mapTimeShare = 0.8;
+/** A larger pilot than the default notices smaller modes. */
+const largePilot = 2048;
+/** With this many runs, the larger pilot is a small part of the cost. */
+const ampleBudget = 100_000;
+/** Samples grow as this power of the gain in accuracy: between a lattice's 1 and Monte Carlo's 2. */
+const costExponent = 1.6;
+/** Caps that growth in one step, as the error is only an estimate. */
+const mostGrowth = 8;
+/** Within this Hellinger distance, the weights are even enough to trust their standard errors. */
+const usableDistance = 0.4;
+/** Samples that show an unfinished map. */
+const unweightedCount = 1024;
 
 /** The largest standard error of the log-evidence, the means and the deviations, the latter two in deviations. */
 function errorOf(samples: WeightedSamples): number {
@@ -83,28 +103,28 @@ function likelihood(
     priors.length,
     measurements.values.length,
   ];
-  const judge = (x: Float64Array, outputs: Float64Array): number => {
+  const logLikelihoodAt = (x: Float64Array, outputs: Float64Array): number => {
     const misfit = misfitOf(measurements, outputs);
     note?.(x, outputs, misfit);
     return ofMisfit(misfit);
   };
-  if ('one' in predictor) return async (x) => judge(x, await predictor.one(x));
+  if ('one' in predictor) return async (x) => logLikelihoodAt(x, await predictor.one(x));
   return {
     batch(points) {
       const outputs = predictor.many(points);
       return new Float64Array(points.length / d).map((_, p) =>
-        judge(points.subarray(p * d, (p + 1) * d), outputs.subarray(p * m, (p + 1) * m)),
+        logLikelihoodAt(points.subarray(p * d, (p + 1) * d), outputs.subarray(p * m, (p + 1) * m)),
       );
     },
   };
 }
 
-async function weighedBy(
+async function importanceSamples(
   map: TransportMap,
   predictor: Predictor,
   search: Search,
   count: number,
-): Promise<Pick<Found, 'samples' | 'outputs' | 'leastMisfit'>> {
+): Promise<Pick<PosteriorSamples, 'samples' | 'outputs' | 'leastMisfit'>> {
   const { priors: variables, seed, signal, concurrency } = search;
   // Runs finish in any order, so which outputs are kept must depend on the point alone.
   const isKept = (x: Float64Array): boolean =>
@@ -142,7 +162,7 @@ export async function findPosterior(
   predictor: Predictor,
   search: Search,
   budget: number,
-): Promise<Found> {
+): Promise<PosteriorSamples> {
   const {
     priors: variables,
     accuracy,
@@ -155,7 +175,7 @@ export async function findPosterior(
   } = search;
   const maxEvaluations = Math.max(
     1,
-    Math.min(5e6, budget - countWithin(Math.min(firstCount, budget / 2))),
+    Math.min(mostMapRuns, budget - countWithin(Math.min(firstCount, budget / 2))),
   );
   const controls = {
     seed,
@@ -165,9 +185,9 @@ export async function findPosterior(
     maxIterations,
     concurrency,
     maxEvaluations,
-    // A map is worth nothing without the time to weigh its samples.
-    maxSeconds: 0.8 * search.secondsLeft(),
-    pilot: budget >= 100_000 ? 2048 : undefined,
+
+    maxSeconds: mapTimeShare * search.secondsLeft(),
+    pilot: budget >= ampleBudget ? largePilot : undefined,
   };
   const transport = await layeredTransportAsync(
     { variables, logDensity: likelihood(predictor, search) },
@@ -175,23 +195,26 @@ export async function findPosterior(
   );
 
   let [left, error] = [budget - transport.evaluations, Infinity];
-  let best: Awaited<ReturnType<typeof weighedBy>> | undefined;
+  let best: Awaited<ReturnType<typeof importanceSamples>> | undefined;
   let cut: Status | undefined;
-  for (let wanted = firstCount; !cut && error > accuracy;) {
+  let wanted = firstCount;
+  while (!cut && error > accuracy) {
     const count = countWithin(Math.min(wanted, left, mostCount));
-    if (count <= (best?.samples.weights.length ?? 0))
+    if (count <= (best?.samples.weights.length ?? 0)) {
       cut = left < Math.min(wanted, mostCount) ? 'max-evaluations' : 'max-size';
-    if (cut) break;
-    const next = await weighedBy(transport.map, predictor, search, count);
+      break;
+    }
+    const next = await importanceSamples(transport.map, predictor, search, count);
     left -= count;
     if (next.samples.status !== 'converged') cut = next.samples.status;
     if (next.samples.weights.length > (best?.samples.weights.length ?? 0))
       [best, error] = [next, errorOf(next.samples)];
-    wanted = 2 * count * Math.min(8, Math.max(1, (error / accuracy) ** 1.6));
+    wanted = 2 * count * Math.min(mostGrowth, Math.max(1, (error / accuracy) ** costExponent));
   }
 
   // A map that is rough does no harm once its samples are accurate, unless it is known to have lost mass.
-  const sound = transport.error < 0.4 && transport.lostMass <= Math.max(0.01, 2 * accuracy);
+  const sound =
+    transport.error < usableDistance && transport.lostMass <= Math.max(0.01, 2 * accuracy);
   const fault = transport.status === 'converged' ? 'stalled' : transport.status;
   const status = sound ? (cut ?? 'converged') : fault;
   const warnings = [
@@ -200,9 +223,9 @@ export async function findPosterior(
   ];
   if (best && best.samples.effectiveSampleSize > 0)
     return { status, error, transport, ...best, warnings };
-  const { points } = sample(transport.map, 1024, { seed });
+  const { points } = sample(transport.map, unweightedCount, { seed });
   const samples = {
-    ...weighted(points, new Float64Array(1024), 1024, variables.length),
+    ...weighted(points, new Float64Array(unweightedCount), unweightedCount, variables.length),
     logEvidence: { value: transport.logEvidence, error: Infinity },
   };
   warnings.push(

@@ -7,13 +7,18 @@ import {
   type TransportMap,
   type WeightedSamples,
 } from '@ranktrain/sampling';
-import { isMisfit, misfitWarning, pressedEdge } from '@ranktrain/sampling/internal';
+import { isMisfit, misfitWarning, activeBound } from '@ranktrain/sampling/internal';
 import type { Study } from '../file/study.js';
 import { formatError } from '../report/numbers.js';
 import { distinctNames, toCsv } from '../table/write.js';
 import type { Measurements } from './data.js';
-import type { Found } from './posterior.js';
+import type { PosteriorSamples } from './posterior.js';
 import type { Context, SurrogateCheck } from './surrogate.js';
+
+/** A prior puts a mass of 6e-5 past this normal score, so a mean there contradicts it. */
+const farTail = 4;
+/** At this Hellinger distance, a map and the posterior hardly overlap. */
+const disjointDistance = 0.9;
 
 /** The posterior of one input. */
 export interface InputPosterior {
@@ -92,7 +97,7 @@ function correlationsOf({
 }
 
 function fitOf(
-  { outputs, samples: { weights } }: Found,
+  { outputs, samples: { weights } }: PosteriorSamples,
   names: readonly string[],
   { values, sd }: Measurements,
 ): OutputFit[] {
@@ -116,12 +121,12 @@ function fitOf(
 function conflicts({ unknowns }: Context, samples: WeightedSamples): string[] {
   return unknowns.priors.flatMap((law, i) => {
     const name = unknowns.names[unknowns.varying[i]];
-    const edge = pressedEdge(law, samples, i);
+    const edge = activeBound(law, samples, i);
     if (edge !== undefined)
       return [
         `The posterior of ${name} lies against the edge of its prior, at ${edge}. The data would take it further; widen the prior unless that edge is real.`,
       ];
-    const far = !law.atoms && Math.abs(toScore(law, samples.means[i])) > 4;
+    const far = !law.atoms && Math.abs(toScore(law, samples.means[i])) > farTail;
     return far
       ? [
           `The data pull ${name} far into the tail of its prior, so the two disagree. Check the prior, and the data's units.`,
@@ -133,7 +138,7 @@ function conflicts({ unknowns }: Context, samples: WeightedSamples): string[] {
 /** Everything that the user is told. */
 export function calibrationOf(
   context: Context,
-  found: Found & { readonly check?: SurrogateCheck },
+  found: PosteriorSamples & { readonly check?: SurrogateCheck },
   outputs: readonly string[],
   evaluations: number,
 ): Calibration {
@@ -155,14 +160,15 @@ export function calibrationOf(
         : 'The surrogate could not be checked against the model.',
     );
   }
-  // A map that never arrived says nothing about what the model can reach.
-  const arrived =
-    leastMisfit < Infinity && (transport.error < 0.9 || transport.status === 'stalled');
-  if (arrived && isMisfit(leastMisfit, outputs.length)) {
+  // A map that never reached the posterior says nothing about what the model can reach.
+  const reachedPosterior =
+    leastMisfit < Infinity &&
+    (transport.error < disjointDistance || transport.status === 'stalled');
+  if (reachedPosterior && isMisfit(leastMisfit, outputs.length)) {
     warnings.push(misfitWarning(leastMisfit, outputs.length));
     if (status === 'converged') status = 'misfit';
   }
-  if (arrived) warnings.push(...conflicts(context, samples));
+  if (reachedPosterior) warnings.push(...conflicts(context, samples));
 
   const inputs = unknowns.names.map((name, k): [string, InputPosterior] => {
     const [i, fixed] = [unknowns.varying.indexOf(k), unknowns.laws[k].support[0]];

@@ -15,7 +15,7 @@ import { chartOf, resample } from '@ranktrain/sampling/internal';
 import type { Study } from '../file/study.js';
 import type { Dataset } from '../models/model.js';
 import { withPauses } from '../run.js';
-import { findPosterior, type Found, type Search } from './posterior.js';
+import { findPosterior, type PosteriorSamples, type Search } from './posterior.js';
 import { misfitOf, rethrowCause, type Runs, type Unknowns } from './runs.js';
 
 /** Whether a surrogate can stand for the model where the posterior lies. */
@@ -38,7 +38,7 @@ export interface Context {
   readonly search: Search;
 }
 
-export type Checked = Found & { readonly check: SurrogateCheck };
+export type CheckedPosterior = PosteriorSamples & { readonly check: SurrogateCheck };
 
 /** Laws for the unknowns, and the box on which they lie. */
 interface Region {
@@ -52,10 +52,37 @@ interface Patch {
   readonly box: number[][];
 }
 
-const [mostChecks, mostWaves] = [32, 6];
+/** Runs at posterior samples, which give a root mean square to about an eighth. */
+const mostChecks = 32;
+/** Fewer cannot show that a surrogate is accurate. */
+const leastChecks = 4;
+/** The most of a budget that one check takes, as several waves may need one. */
+const checkShare = 1 / 8;
+/** The log-likelihood's error is only a bound on the effect, so it may be this multiple of the accuracy. */
+const accuracySlack = 3;
+/** Waves before a lack of progress ends the search, as the first are coarse on purpose. */
+const leastWaves = 4;
+/** By then the runs allowed have grown some hundredfold, and a surrogate saves little. */
+const mostWaves = 6;
+/** With `waveGrowth`, it allows the first wave enough for a train of low rank and degree. */
+const runsPerUnknown = 25;
+/** Each wave may cost this multiple of the last, so that all earlier ones add half at most. */
+const waveGrowth = 3;
+/** Each wave aims this far below the last, so that it makes a difference. */
+const tightening = 4;
+/** The accuracy of a posterior that only chooses the next region. */
+const coarseAccuracy = 0.1;
+/** The outermost quantiles that a few thousand samples show. */
+const regionLevels = [0.001, 0.999];
+/** The share of that range added on each side, as the posterior may still move. */
+const regionMargin = 0.3;
+/** In normal scores, where the prior's own range is 6.2: a wider one, with its margins, narrows nothing. */
+const widestRegion = 4.5;
+/** Points that give the spread of an output, which only sets a tolerance. */
+const spreadSamples = 256;
 
 /** The tolerance of a surrogate that only has to show where the posterior is not. */
-const roughly = 0.03;
+const coarseTolerance = 0.03;
 
 /** The outputs at the unknowns' points, each from the latest patch that holds it. */
 function predictions(
@@ -83,8 +110,8 @@ const inputsWith = ({ names, laws, varying }: Unknowns, own: readonly Law[]): Re
   Object.fromEntries(names.map((name, k) => [name, own[varying.indexOf(k)] ?? laws[k]]));
 
 /** Runs the model at posterior samples, and compares its log-likelihood with the surrogate's. */
-async function checked(
-  found: Found,
+async function checkAgainstModel(
+  found: PosteriorSamples,
   predict: (points: Float64Array) => Float64Array,
   runs: Runs,
   search: Search,
@@ -109,19 +136,23 @@ async function checked(
     .catch(rethrowCause);
   const gaps = finished.filter((gap) => gap !== undefined);
   const error = gaps.length > 0 ? norm2(gaps) / Math.sqrt(gaps.length) : Infinity;
-  return { accurate: error <= 3 * accuracy && gaps.length >= 4, error, checks: gaps.length };
+  return {
+    accurate: error <= accuracySlack * accuracy && gaps.length >= leastChecks,
+    error,
+    checks: gaps.length,
+  };
 }
 
 /** The part of the priors that holds the samples, with a margin. An unknown that they hardly narrow keeps its whole law. */
-function regionAround({ samples }: Found, priors: readonly Law[]): Region {
+function regionAround({ samples }: PosteriorSamples, priors: readonly Law[]): Region {
   const parts = priors.map((law, k) => {
     const whole = { law, ends: [-Infinity, Infinity] };
     if (law.atoms) return whole;
     const { score, value } = chartOf(law);
-    const [low, high] = quantiles(samples, k, [0.001, 0.999]).map(score);
-    const margin = 0.3 * (high - low);
+    const [low, high] = quantiles(samples, k, regionLevels).map(score);
+    const margin = regionMargin * (high - low);
     const [min, max] = [value(low - margin), value(high + margin)];
-    if (!(high - low < 4.5 && min < max)) return whole;
+    if (!(high - low < widestRegion && min < max)) return whole;
     const distribution = law.logarithmic === true && min > 0 ? 'log-uniform' : 'uniform';
     return { law: createLaw({ distribution, min, max }), ends: [min, max] };
   });
@@ -134,7 +165,7 @@ function spreadsOn(
   predict: (points: Float64Array) => Float64Array,
   seed?: number,
 ): Float64Array {
-  const [count, random] = [256, createRandom(seed, 'region')];
+  const [count, random] = [spreadSamples, createRandom(seed, 'region')];
   const points = new Float64Array(count * laws.length).map((_, at) =>
     laws[at % laws.length].quantile(random.uniform()),
   );
@@ -147,26 +178,26 @@ function spreadsOn(
 }
 
 /**
- * Builds surrogates in waves, each on the region that the last one left possible. Far from the
+ * Builds surrogates in waves, as history matching does, each on the region that the last one left possible. Far from the
  * posterior a model need be known only roughly, so while a surrogate's error exceeds the noise it
  * counts as noise. Once it does not, the posterior is held against the model.
  */
 export async function throughSurrogate(
   { study, unknowns, search }: Context,
   runs: Runs,
-): Promise<Checked> {
+): Promise<CheckedPosterior> {
   const { priors, seed, signal, concurrency, measurements, accuracy } = search;
   const { sd } = measurements;
-  const count = Math.min(mostChecks, Math.floor(runs.budget.remaining / 8));
+  const count = Math.min(mostChecks, Math.floor(runs.budget.remaining * checkShare));
   const patches: Patch[] = [];
   const predict = (points: Float64Array): Float64Array => predictions(patches, unknowns, points);
   const inNoise = (spreads: ArrayLike<number>): number => norm2(sd.map((σ, j) => spreads[j] / σ));
-  const misses: number[] = [];
+  const waveErrors: number[] = [];
   let region: Region = { laws: priors, box: [] };
-  let tolerance = study.tolerance ?? roughly;
+  let tolerance = study.tolerance ?? coarseTolerance;
   for (let wave = 1; ; wave++) {
     const allowance = Math.min(
-      25 * (priors.length + 1) * 3 ** wave,
+      runsPerUnknown * (priors.length + 1) * waveGrowth ** wave,
       (runs.budget.remaining - count) / 2,
     );
     const { surrogate, errors } = await buildSurrogateAsync(
@@ -184,8 +215,8 @@ export async function throughSurrogate(
     );
     patches.push({ surrogate, box: region.box });
     const absolute = errors.map((share, j) => share * surrogate.scales[j]);
-    misses.push(inNoise(absolute));
-    const stuck = wave >= 4 && misses[wave - 1] > misses[wave - 3] / 2;
+    waveErrors.push(inNoise(absolute));
+    const stuck = wave >= leastWaves && waveErrors[wave - 1] > waveErrors[wave - 3] / 2;
     const last =
       stuck ||
       wave === mostWaves ||
@@ -194,16 +225,16 @@ export async function throughSurrogate(
       search.secondsLeft() === 0;
 
     // The outputs' errors may all pull one way, which independent noise would not.
-    const doubts = absolute.map((error) => Math.max(2, Math.sqrt(sd.length)) * error);
-    const rough = !last && doubts.some((doubt, j) => doubt > sd[j]);
-    const blurred = { ...measurements, sd: sd.map((σ, j) => Math.hypot(σ, doubts[j])) };
+    const discrepancies = absolute.map((error) => Math.max(2, Math.sqrt(sd.length)) * error);
+    const rough = !last && discrepancies.some((discrepancy, j) => discrepancy > sd[j]);
+    const inflated = { ...measurements, sd: sd.map((σ, j) => Math.hypot(σ, discrepancies[j])) };
     const found = await findPosterior(
       { many: predict },
-      rough ? { ...search, measurements: blurred, accuracy: 0.1 } : search,
+      rough ? { ...search, measurements: inflated, accuracy: coarseAccuracy } : search,
       Infinity,
     );
     if (!rough) {
-      const check = await checked(
+      const check = await checkAgainstModel(
         found,
         predict,
         runs,
@@ -215,15 +246,15 @@ export async function throughSurrogate(
 
     // While the error counts as noise the region may shrink again, so full accuracy can wait.
     region = regionAround(found, priors);
-    const needed = Math.min(roughly, accuracy / inNoise(spreadsOn(region, predict, seed)));
+    const needed = Math.min(coarseTolerance, accuracy / inNoise(spreadsOn(region, predict, seed)));
     tolerance = rough
-      ? Math.max(needed, Math.min(roughly, maxAbs(errors) / 4))
-      : Math.min(needed, tolerance / 4);
+      ? Math.max(needed, Math.min(coarseTolerance, maxAbs(errors) / tightening))
+      : Math.min(needed, tolerance / tightening);
   }
 }
 
 /** Fits a surrogate to finished runs. */
-export function fitted(
+export function fitTable(
   { runs }: Dataset,
   study: Study,
   unknowns: Unknowns,
@@ -239,7 +270,7 @@ export async function throughTable(
   { unknowns, search }: Context,
   { surrogate, errors }: SurrogateResult,
   { runs: { points } }: Dataset,
-): Promise<Checked> {
+): Promise<CheckedPosterior> {
   const found = await findPosterior(
     { many: (some) => predictions([{ surrogate, box: [] }], unknowns, some) },
     search,
@@ -260,6 +291,10 @@ export async function throughTable(
   return {
     ...found,
     warnings: [...found.warnings, ...warnings],
-    check: { accurate: error <= 3 * search.accuracy && outside.length === 0, error, checks: 0 },
+    check: {
+      accurate: error <= accuracySlack * search.accuracy && outside.length === 0,
+      error,
+      checks: 0,
+    },
   };
 }

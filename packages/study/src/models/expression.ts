@@ -97,7 +97,7 @@ interface Name {
 }
 
 /** The formula with `x` for each name, and the names in order. */
-function disguise(text: string): { shape: string; names: Name[] } {
+function maskNames(text: string): { shape: string; names: Name[] } {
   const names: Name[] = [];
   const parts = Array.from(text.matchAll(lexeme), ({ 0: found, index: position, groups }) => {
     if (groups?.name) {
@@ -190,7 +190,7 @@ function call(name: Name | undefined, count: number): Step {
 
 /** Compiles a formula in the given inputs, whose names come before those of constants. */
 export function compile(text: string, inputs: readonly string[]): Expression {
-  const { shape, names } = disguise(text);
+  const { shape, names } = maskNames(text);
   const steps: Step[] = [];
   // Mirrors the stack of a run, with the name of each function that awaits its arguments.
   const pending: (Name | undefined)[] = [];

@@ -7,8 +7,10 @@ import { formatError, formatValue } from './numbers.js';
 import { describeLaw } from './page.js';
 import { causes } from './verdict.js';
 
-/** The most unknowns plotted one by one, and in pairs. */
-const [mostInputs, mostPaired] = [48, 6];
+/** The most unknowns plotted one by one, which keeps the page small. */
+const mostInputs = 48;
+/** The most plotted in pairs, as a larger grid is unreadable. */
+const mostPaired = 6;
 
 const ownCauses: Partial<Record<Status, string>> = {
   ...causes,

@@ -4,10 +4,12 @@ import type { StudyResult } from '../run.js';
 import { type Markup, markup, page, table } from './html.js';
 import { formatError, formatProbability, formatShare, formatValue } from './numbers.js';
 import type * as Plots from './plots.js';
-import { rankedInputs, story, verdict } from './verdict.js';
+import { rankedInputs, describeOutput, verdict } from './verdict.js';
 
-/** The most outputs with a section of their own, and the most inputs plotted for each. */
-const [mostOutputs, mostInputs] = [8, 24];
+/** The most outputs with a section of their own, which keeps the page small. */
+const mostOutputs = 8;
+/** The most inputs plotted for each. */
+const mostInputs = 24;
 
 function overview({ outputs }: StudyResult): Markup {
   const rows = outputs.map(({ name, mean, sd, quantiles, error }) => [
@@ -32,7 +34,7 @@ function exceedances({ outputs }: StudyResult): Markup | false {
 
 function section(result: StudyResult, j: number, plots: typeof Plots): Markup {
   const output = result.outputs[j];
-  const heading = markup`<h2>${output.name}</h2><p>${story(result, output)}</p>`;
+  const heading = markup`<h2>${output.name}</h2><p>${describeOutput(result, output)}</p>`;
   if (!output.sobol) return heading;
   const varying = rankedInputs(result, output);
   const shown = varying.slice(0, mostInputs);

@@ -75,7 +75,7 @@ export function indexPlot(shares: readonly Share[]): Markup {
   const y = (_: Share, i: number): number => i;
   const names = shares.map(({ name }) => shorten(name, 18));
   return figure(
-    'Shares of the variance: dark for the input alone, pale with its interactions too.',
+    'Sobol indices, as shares of the variance. Dark: first-order, the input alone. Pale: total, with its interactions.',
     {
       height: 66 + 26 * shares.length,
       marginLeft: 20 + 7 * Math.max(...names.map((name) => name.length)),

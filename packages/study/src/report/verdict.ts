@@ -41,7 +41,7 @@ export function rankedInputs({ surrogate }: StudyResult, { sobol }: StudyOutput)
 }
 
 /** One output's distribution and its causes, in plain words. */
-export function story(result: StudyResult, output: StudyOutput): string {
+export function describeOutput(result: StudyResult, output: StudyOutput): string {
   const { mean, sd, quantiles } = output;
   const ranked = rankedInputs(result, output);
   if (ranked.length === 0) return `It was ${mean} in every run.`;

@@ -5,7 +5,7 @@ import { readNumber } from './numbers.js';
 import type { Row, TableReader } from './reader.js';
 
 /** Why a column that is no input is no output either, if it is not. */
-function whyIdle(name: string, cells: string[]): string | undefined {
+function whyNoOutput(name: string, cells: string[]): string | undefined {
   const values = cells.map((cell) => readNumber(cell)?.value);
   if (values.every((value) => value === undefined)) return 'holds no numbers';
   if (name === '') return 'has no name';
@@ -29,7 +29,7 @@ export function runsIn(
   header.forEach((name, j) => {
     if (outputs.length > 0 || taken.has(j)) return;
     const cells = rows.map((row) => row.cells[j]);
-    const reason = whyIdle(name, cells);
+    const reason = whyNoOutput(name, cells);
     if (!reason && chosen.has(name)) throw refuse(`two columns are named ${describe(name)}`);
     if (!reason) chosen.set(name, j);
     else if (name || cells.some(Boolean))

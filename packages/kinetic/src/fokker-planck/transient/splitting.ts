@@ -1,6 +1,6 @@
 import type { Status } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/internal';
-import { CrossFollower } from '@ranktrain/cross/internal';
+import { WarmStartedCross } from '@ranktrain/cross/internal';
 import { type RealTrain, round } from '@ranktrain/tt';
 import type { Axis } from '../../box/axis.js';
 import { chebyshevCoefficients, seriesAt } from '../../box/series.js';
@@ -39,7 +39,7 @@ export function strangStepper(
   axes: readonly Axis[],
   { tolerance, maxRank, seed }: Run,
 ): (density: RealTrain, t: number, h: number) => Stepped {
-  const follower = new CrossFollower<'float64'>({ maxRank: 2 * maxRank, seed });
+  const cross = new WarmStartedCross<'float64'>({ maxRank: 2 * maxRank, seed });
   const cache = new Map<number, StepOperators>();
   function operatorsFor(h: number): StepOperators {
     const operators = cache.get(h) ?? {
@@ -64,7 +64,7 @@ export function strangStepper(
         if (factors[p] !== 0) factors[p] *= values[next++];
       return { shape: [factors.length, 1], data: factors };
     };
-    const carried = follower.follow({ at }, density, crossShare * tolerance);
+    const carried = cross.approximate({ at }, density, crossShare * tolerance);
     const { train, status, error } = round(diffuse(carried.train), {
       tolerance: roundingShare * tolerance,
       maxRank,

@@ -10,8 +10,10 @@ import { RanktrainError } from '@ranktrain/core';
 import { onDisk } from '../files.js';
 import { processFacts } from '../processes.js';
 
-/** Seconds between a holder's signs of life, and of silence after which one on another machine is dead. */
-const [pulse, silence] = [10, 120];
+/** The time between a holder's signs of life. */
+const heartbeatSeconds = 10;
+/** After this long without one, a holder on another machine is dead. It allows for slow file systems and unequal clocks. */
+const staleSeconds = 120;
 
 /** Names the space in which process numbers mean the same: one machine, or one container. */
 function machine(): string {
@@ -35,15 +37,15 @@ function isRunning(pid: number, start: string): boolean {
 }
 
 /** Describes a live holder of `folder` other than `own`, and clears away the dead. */
-async function rivalIn(folder: string, own: string): Promise<string | undefined> {
+async function otherHolder(folder: string, own: string): Promise<string | undefined> {
   for (const name of await readdir(folder)) {
     const parts = /^\.lock-([0-9a-f]{8})-(\d+)-(\d+)-\d+$/.exec(name);
     if (!parts || name === own) continue;
     const [, where, pid, start] = parts;
     const touched = (await stat(join(folder, name)).catch(() => undefined))?.mtimeMs ?? 0;
     if (where === machine() && isRunning(Number(pid), start)) return `process ${pid}`;
-    if (where !== machine() && Date.now() - touched < 1000 * silence)
-      return `process ${pid} on another machine; if that has died, wait ${silence} s`;
+    if (where !== machine() && Date.now() - touched < 1000 * staleSeconds)
+      return `process ${pid} on another machine; if that has died, wait ${staleSeconds} s`;
     await rm(join(folder, name), { force: true });
   }
   return undefined;
@@ -58,17 +60,17 @@ export async function lockFolder(folder: string): Promise<() => void> {
     // Two that arrive together both step back, and return after different pauses.
     for (let tries = 4; ; tries--) {
       await writeFile(path, '');
-      const rival = await rivalIn(folder, own);
-      if (!rival) return;
+      const holder = await otherHolder(folder, own);
+      if (!holder) return;
       await rm(path);
       if (tries === 0)
-        throw new RanktrainError('file-system', `${folder}: in use by another study (${rival})`);
+        throw new RanktrainError('file-system', `${folder}: in use by another study (${holder})`);
       await sleep(randomInt(10, 80));
     }
   });
 
   const beat = (): void => void utimes(path, new Date(), new Date()).catch(() => undefined);
-  const timer = setInterval(beat, 1000 * pulse).unref();
+  const timer = setInterval(beat, 1000 * heartbeatSeconds).unref();
   const release = (): void => {
     clearInterval(timer);
     process.off('exit', release);

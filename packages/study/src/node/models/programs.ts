@@ -4,8 +4,10 @@ import { RanktrainError } from '@ranktrain/core';
 import { messageOf } from '@ranktrain/core/internal';
 import { ProcessFamily } from '../processes.js';
 
-/** Characters kept from the end of stdout and of stderr. */
-const [mostOutput, mostErrors] = [2 ** 24, 2000];
+/** Characters kept from the end of stdout, where the result is; it bounds the memory of a run. */
+const mostOutput = 2 ** 24;
+/** Characters kept from the end of stderr: as much as a message can show. */
+const mostErrors = 2000;
 
 /** Milliseconds that a program has to end by itself once asked. `srun` uses them to cancel its job. */
 const grace = 2000;

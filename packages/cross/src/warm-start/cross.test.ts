@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { assertTrain } from '@ranktrain/testing';
 import { fromDense, norm, randomTrain, subtract, toDense } from '@ranktrain/tt';
-import { CrossFollower, entrywiseTarget } from '../internal.js';
+import { WarmStartedCross, entrywiseTarget } from '../internal.js';
 
 const shape = [3, 4, 2, 5, 3, 2];
 const x = randomTrain(shape, 2, { seed: 3 });
@@ -14,9 +14,9 @@ const errorOf = (train, t) => {
 };
 
 it('follows a changing function of a train to about the tolerance, which a sample estimates', () => {
-  const follower = new CrossFollower({ maxRank: Infinity, seed: 1 });
+  const cross = new WarmStartedCross({ maxRank: Infinity, seed: 1 });
   for (const t of [1, 2, 4, 8]) {
-    const { train, status } = follower.follow(entrywiseTarget(bent(t), [x]), x, 1e-7);
+    const { train, status } = cross.approximate(entrywiseTarget(bent(t), [x]), x, 1e-7);
     assertTrain(train);
     expect(status).toBe('converged');
     expect(errorOf(train, t)).toBeLessThan(2e-7);
@@ -24,7 +24,7 @@ it('follows a changing function of a train to about the tolerance, which a sampl
 });
 
 it('says when the rank cap binds', () => {
-  const { status, error } = new CrossFollower({ maxRank: 2, seed: 1 }).follow(
+  const { status, error } = new WarmStartedCross({ maxRank: 2, seed: 1 }).approximate(
     entrywiseTarget(bent(30), [x]),
     x,
     1e-7,

@@ -1,4 +1,4 @@
-// One ascent to the target, which chooses its own powers, ranks and kinds of layer.
+// One pass of adaptive tempering to the target, which chooses its own powers, ranks and kinds of layer.
 import type { Algorithm } from '@ranktrain/blackbox';
 import type { Status } from '@ranktrain/core';
 import { checkInteger, type Run } from '@ranktrain/core/internal';
@@ -8,21 +8,50 @@ import { type AffineStep, composeAffine } from '../maps/affine.js';
 import { move, type Step } from '../maps/map.js';
 import { randomPoints } from '../points/random.js';
 import type { Density } from '../target.js';
-import { fitSize, gaussianLayer, mixedTerms } from './gaussian.js';
+import { fitSize, type GaussianLayer, gaussianLayer, mixedTerms } from './gaussian.js';
 import type { Layer, LayeredOptions } from './options.js';
 import { logWeightsAt, nextPower, type Pilot, pilotAt } from './pilot.js';
 import { fromReference } from './reference.js';
 import { TrainLayers } from './trains.js';
-import { starvedShare, type Witness } from './witnesses.js';
+import { uncoveredShare, type SampledMap } from './coverage.js';
 
 /** The share of the effective sample size that one step in the power may cost. */
-const keptShare = 0.4;
+const essRatio = 0.4;
 /** The deviation of the log weights that a map which is wholly affine may leave. */
 const gaussianSpread = 0.5;
 /** How much wider such a map is made before a train takes over, which can thin tails but hardly fatten them. */
 const widening = 1.25;
 /** The share of its stage that an affine layer may leave without samples. */
-const mostStarved = 0.002;
+const mostUncovered = 0.002;
+
+/** With more variables each is widened less, so that the weights stay as even. */
+const widenedVariables = 4;
+/** Log weights of deviation s put a map at the Hellinger distance s/√8. */
+const spreadPerDistance = Math.sqrt(8);
+/** The pilot must overdetermine the quadratic fit, even with uneven weights. */
+const samplesPerCoefficient = 4;
+/** Pilot samples of positive density, below which their weights say too little. */
+const leastSupported = 64;
+/** The pilot stops growing here, so that a density which is zero everywhere costs little. */
+const mostPilot = 2 ** 14;
+/** A layer helps if it leaves at most this share of the distance; less is sampling noise. */
+const progress = 0.9;
+/** Layers at full power that may fail to help: one may be bad luck. */
+const mostFailures = 2;
+/** The quadratic fit looks a shorter step ahead than `essRatio`, to keep more effective samples. */
+const fitEssRatio = 0.7;
+/** The share of a train's step in the power that makes a cheap affine layer worth its pilot. */
+const leastAffineStep = 0.25;
+/** At full power, an affine layer must promise to leave at most this share of the distance. */
+const affineGain = 0.75;
+/** Fresh samples may show this much more spread than the fit allowed, by chance. */
+const freshSlack = 1.3;
+/** The share of the tolerance for an affine layer on top of trains, as errors add up. */
+const affineShare = 0.4;
+/** The same for a train's layer on the way. */
+const trainShare = 0.5;
+/** The same for a layer at full power, which no other need follow. */
+const repairShare = 0.7;
 
 /** A map, the power that it stands for, and its samples. */
 export interface State {
@@ -34,16 +63,16 @@ export interface State {
   readonly pilot: Pilot;
 }
 
-export const measure = ({ pilot }: State, power: number): Weighed =>
+export const weightsAt = ({ pilot }: State, power: number): Weighed =>
   weigh(logWeightsAt(pilot, power));
 
-/** The share of the stage of this power that `next` starves, by the samples of other maps. */
-export const starved = (witnesses: readonly Witness[], next: State, power: number): number =>
-  starvedShare(witnesses, next.steps, power, measure(next, power).logMean);
+/** The share of the stage of this power that `next` leaves uncovered, by the samples of other maps. */
+export const uncovered = (earlierMaps: readonly SampledMap[], next: State, power: number): number =>
+  uncoveredShare(earlierMaps, next.steps, power, weightsAt(next, power).logMean);
 
-export class Climb {
+export class Tempering {
   readonly layers: Layer[] = [];
-  readonly witnesses: Witness[] = [];
+  readonly earlierMaps: SampledMap[] = [];
   readonly trains: TrainLayers;
   state: State | undefined;
   private size: number;
@@ -67,33 +96,36 @@ export class Climb {
       effort *
       Math.max(
         checkInteger('pilot', options.pilot ?? 512, 64, 2 ** 20),
-        4 * fitSize(density.dimension),
+        samplesPerCoefficient * fitSize(density.dimension),
       );
   }
 
   /** Adds layers until the target is near enough, or nothing helps. */
-  *ascend(steps: Step[], power: number): Algorithm<Status> {
+  *temper(steps: Step[], power: number): Algorithm<Status> {
     const { run } = this;
     let state = (this.state = yield* this.sampled(steps, power));
     // Where the density is zero on most of its domain, more samples must find the rest.
-    while (state.pilot.rest.filter((log) => log > -Infinity).length < 64 && this.size < 2 ** 14) {
+    while (
+      state.pilot.rest.filter((log) => log > -Infinity).length < leastSupported &&
+      this.size < mostPilot
+    ) {
       this.size *= 4;
       state = this.state = yield* this.sampled(steps, power);
     }
     for (let failures = 0; ;) {
-      const target = measure(state, 1);
+      const target = weightsAt(state, 1);
       if (target.effectiveSampleSize === 0) return 'only-zeros';
       if (target.hellingerBound <= run.tolerance) return 'converged';
-      const status = failures >= 2 ? 'stalled' : run.exhaustion();
+      const status = failures >= mostFailures ? 'stalled' : run.exhaustion();
       if (status) return status;
 
-      const aim = nextPower(state.pilot, state.power, keptShare);
+      const aim = nextPower(state.pilot, state.power, essRatio);
       const next: State = (yield* this.affine(state, aim)) ?? (yield* this.train(state, aim));
       if (state.power === 1)
-        failures += Number(measure(next, 1).hellinger > 0.9 * target.hellinger);
+        failures += Number(weightsAt(next, 1).hellinger > progress * target.hellinger);
       state = next;
       run.record({
-        error: measure(state, 1).hellinger,
+        error: weightsAt(state, 1).hellinger,
         rank: this.layers.at(-1)?.rank,
         evaluations: this.density.evaluations,
       });
@@ -118,7 +150,7 @@ export class Climb {
 
   private accept(state: State, next: State, kind: Layer['kind'], rank: number): State {
     const { evaluations } = this.density;
-    this.witnesses.push(state);
+    this.earlierMaps.push(state);
     this.layers.push({ kind, power: next.power, rank, evaluations: evaluations - this.spent });
     this.spent = evaluations;
     return (this.state = next);
@@ -134,35 +166,34 @@ export class Climb {
 
   /** The state after an affine layer, if one gets far enough and holds on fresh samples. */
   private *affine(state: State, aim: number): Algorithm<State | undefined> {
-    const own = measure(state, state.power).hellinger;
+    const own = weightsAt(state, state.power).hellinger;
     // Errors add up from layer to layer, unless the new one takes the place of all the others.
-    // Log weights of deviation s put a map at the distance s/√8.
-    const spread = isAffine(state) ? gaussianSpread : Math.sqrt(8) * 0.4 * this.run.tolerance;
-    const { weights } = measure(state, nextPower(state.pilot, state.power, 0.7));
+
+    const spread = isAffine(state)
+      ? gaussianSpread
+      : spreadPerDistance * affineShare * this.run.tolerance;
+    const { weights } = weightsAt(state, nextPower(state.pilot, state.power, fitEssRatio));
     let found = gaussianLayer(state.pilot, weights, state.power, spread);
     const mixed =
       found?.power === 1 && state.power < 1
         ? undefined
         : yield* mixedTerms(this.density, state.outer);
     const coupled = mixed && gaussianLayer(state.pilot, weights, state.power, spread, mixed);
-    if (
-      coupled &&
-      (!found ||
-        coupled.power > found.power ||
-        (coupled.power === found.power && coupled.spread < found.spread))
-    )
-      found = coupled;
+    if (coupled && (!found || isBetter(coupled, found))) found = coupled;
     if (!found) return undefined;
     const { power } = found;
     const useful =
       state.power < 1
-        ? power - state.power >= (aim - state.power) / 4
-        : found.spread / Math.sqrt(8) < 0.75 * own;
+        ? power - state.power >= leastAffineStep * (aim - state.power)
+        : found.spread / spreadPerDistance < affineGain * own;
     if (!useful) return undefined;
     const next = yield* this.sampled(this.preceded(state, found.step), power);
-    const most = Math.min((1.3 * spread) / Math.sqrt(8), 0.9 * measure(state, power).hellinger);
+    const most = Math.min(
+      (freshSlack * spread) / spreadPerDistance,
+      progress * weightsAt(state, power).hellinger,
+    );
     const holds =
-      measure(next, power).hellinger <= most && starved([state], next, power) <= mostStarved;
+      weightsAt(next, power).hellinger <= most && uncovered([state], next, power) <= mostUncovered;
     return holds ? this.accept(state, next, 'affine', 0) : undefined;
   }
 
@@ -179,23 +210,29 @@ export class Climb {
     const wider = {
       kind: 'affine',
       shift: new Float64Array(d),
-      factor: scaled(identity(d), widening ** Math.min(1, Math.sqrt(4 / d))),
+      factor: scaled(identity(d), widening ** Math.min(1, Math.sqrt(widenedVariables / d))),
     } as const;
     const state = widen ? yield* this.sampled(this.preceded(given, wider), given.power) : given;
-    const own = measure(given, given.power).hellinger;
+    const own = weightsAt(given, given.power).hellinger;
     const repair = given.power === 1;
     const from = isAffine(given) || repair ? undefined : state.power;
-    const budget = repair ? Math.max(0.7 * run.tolerance, own / 2) : 0.5 * run.tolerance;
+    const budget = repair
+      ? Math.max(repairShare * run.tolerance, own / 2)
+      : trainShare * run.tolerance;
     const { step, rank } = yield* this.trains.build(
       { outer: state.outer, pilot: state.pilot, to: power, from },
       budget,
     );
     const next = yield* this.sampled([step, ...state.outer], power);
     const worse =
-      repair && (measure(next, 1).hellinger >= own || starved([given], next, 1) > mostStarved);
+      repair &&
+      (weightsAt(next, 1).hellinger >= own || uncovered([given], next, 1) > mostUncovered);
     return worse ? given : this.accept(given, next, 'train', rank);
   }
 }
+
+const isBetter = (a: GaussianLayer, b: GaussianLayer): boolean =>
+  a.power > b.power || (a.power === b.power && a.spread < b.spread);
 
 /** Whether no train has yet shaped the map. */
 const isAffine = ({ outer }: State): boolean =>

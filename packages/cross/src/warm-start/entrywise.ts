@@ -4,7 +4,7 @@ import { view } from '@ranktrain/core/internal';
 import { chainAtIndices, identity, take, times } from '@ranktrain/linalg/internal';
 import type { TensorTrain } from '@ranktrain/tt';
 import { absorbLeft, leftUnfolding, mirror } from '@ranktrain/tt/internal';
-import type { Target } from './follower.js';
+import type { Target } from './cross.js';
 
 /** For each child, its row among the (parent, i): the parents agree with it on modes `from` to `to`. */
 function lineage(

@@ -23,7 +23,7 @@ export interface Batch<Point = unknown> {
 }
 
 /** A computation that yields the batches it needs, and goes on when they have been run. */
-export type Algorithm<Result, Point = unknown> = Generator<Batch<Point>, Result, void>;
+export type Algorithm<Result, Point = unknown> = Generator<Batch<Point>, Result, undefined>;
 
 /** The error of a run that threw. `place` is the point as a message shows it. */
 export function failedRun(place: string, point: unknown, cause: unknown): RanktrainError {

@@ -13,7 +13,10 @@ export interface AsyncOptions {
 const pauseInterval = 50;
 
 function fill(batch: Batch): void {
-  if (batch.vectorized) return batch.vectorized.succeed(batch.vectorized.call());
+  if (batch.vectorized) {
+    batch.vectorized.succeed(batch.vectorized.call());
+    return;
+  }
   for (let p = 0; p < batch.size; p++) {
     const point = batch.begin(p);
     let value: unknown;
@@ -65,7 +68,8 @@ async function fillAsync(
 ): Promise<void> {
   if (batch.vectorized) {
     await pause();
-    return batch.vectorized.succeed(await batch.vectorized.call());
+    batch.vectorized.succeed(await batch.vectorized.call());
+    return;
   }
   // After an error no run is begun, but those in flight are finished and stored.
   const errors = new Map<number, unknown>();
@@ -90,7 +94,7 @@ async function fillAsync(
 }
 
 /** Waits for `work`, but not past an abort: a model that hangs must not hold back the result. */
-async function unlessAborted(work: Promise<void>, signal?: AbortSignal): Promise<void> {
+async function unlessAborted<T>(work: Promise<T>, signal?: AbortSignal): Promise<T> {
   if (!signal) return work;
   let onAbort = (): void => undefined;
   const aborted = new Promise<never>(

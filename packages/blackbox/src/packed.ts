@@ -13,7 +13,7 @@ export type Points = Int32Array | Float64Array;
  * A computation that yields packed points and receives their values, one row for each. Code that
  * only passes requests on leaves `P` open, and so also serves an `Algorithm`, with `P` a `Batch`.
  */
-export type Steps<P, Result> = Generator<P, Result, P extends Points ? NdArray : void>;
+export type Steps<P, Result> = Generator<P, Result, P extends Points ? NdArray : undefined>;
 
 /** The budget of a function of `dimension` coordinates. */
 type PackedBudget = Budget & { readonly dimension: number };
@@ -79,8 +79,10 @@ class PackedBatch<P extends Points> implements Batch<P> {
   succeed(p: number, value: unknown): void {
     const { reader, onFailure } = this.source;
     // A bare NaN says nothing about the form of the values, so it must not set it.
-    if (onFailure && typeof value === 'number' && !Number.isFinite(value))
-      return this.fail(p, new Error(`it gave ${value}`));
+    if (onFailure && typeof value === 'number' && !Number.isFinite(value)) {
+      this.fail(p, new Error(`it gave ${value}`));
+      return;
+    }
     this.values ??= reader.batchFor(this.size, value);
     try {
       reader.write(value, this.values, p, this.place);

@@ -14,7 +14,7 @@ export interface PendingRun<Point> {
  * Results may be told in any order. The algorithm goes on once its batch is whole.
  *
  * @example
- * const box = new BlackBox((x: number) => x * x);
+ * const box = new BlackBox((x) => x * x);
  * const session = new AskTell(box.ask([1, 2, 3]));
  * while (!session.done) for (const { id, point } of session.ask()) session.tell(id, point * point);
  * session.result; // [1, 4, 9]

@@ -20,15 +20,15 @@ export interface BlackBoxOptions<Point> extends Pick<
  * generator that gets its values by `yield*`, so that any driver can run it.
  *
  * @example
- * const box = new BlackBox((x: number) => x * x - 2, { key: (x) => x, maxEvaluations: 100 });
- * function* bisect(low: number, high: number): Algorithm<number> {
+ * const box = new BlackBox((x) => x * x - 2, { key: (x) => x, maxEvaluations: 100 });
+ * const bisect = function* (low, high) {
  *   while (high - low > 1e-9) {
  *     const middle = (low + high) / 2;
  *     const [y] = yield* box.ask([middle]);
  *     [low, high] = y < 0 ? [middle, high] : [low, middle];
  *   }
  *   return low;
- * }
+ * };
  * execute(bisect(0, 2)); // 1.41421356…
  */
 export class BlackBox<Point, Value> {

@@ -34,7 +34,7 @@ function fill(batch: Batch): void {
  * Runs an algorithm whose functions return at once. Whatever stops a batch is thrown into it.
  *
  * @example
- * const square = new BlackBox((x: number) => x * x);
+ * const square = new BlackBox((x) => x * x);
  * execute(square.ask([1, 2, 3])); // [1, 4, 9]
  */
 export function execute<Result>(algorithm: Algorithm<Result>): Result {
@@ -112,7 +112,7 @@ async function unlessAborted<T>(work: Promise<T>, signal?: AbortSignal): Promise
  * {@link execute} for functions that may return promises. It gives the same bits, whatever the concurrency.
  *
  * @example
- * const square = new BlackBox(async (x: number) => x * x);
+ * const square = new BlackBox(async (x) => x * x);
  * await executeAsync(square.ask([1, 2, 3]), { concurrency: 3 }); // [1, 4, 9]
  */
 export async function executeAsync<Result>(

@@ -43,7 +43,7 @@ export default defineConfig(
   js.configs.recommended,
   {
     plugins: { local: { rules: { 'no-import-cycle': noImportCycle } } },
-    rules: { 'local/no-import-cycle': 'off' },
+    rules: { 'local/no-import-cycle': 'error' },
   },
   {
     files: ['**/*.{js,mjs}'],

@@ -68,7 +68,7 @@ export function openLibrary(path: string | undefined): Library {
     const routine = routines.get(name) ?? library.func(`${name}_`, 'void', types);
     routines.set(name, routine);
     const addresses = operands.map(addressOf);
-    if (lock) lock(() => routine(...addresses, ...lengths));
+    if (lock) lock(() => void routine(...addresses, ...lengths));
     else routine(...addresses, ...lengths);
   };
 }

@@ -74,3 +74,12 @@ it('reduce adds sparse matrices, and a third operand is refused', () => {
   expect(() => sparse.add(I, I, I)).toThrow('c: expected a finite number');
   expect(() => sparse.kronecker(I, I, I)).toThrow('takes two operands');
 });
+
+it.each([NaN, Infinity])('%d is refused wherever it stands', (value) => {
+  for (const places of [[0], [1], [2], [3], [1, 2]]) {
+    const a = withUpper(2);
+    for (const place of places) a.data[place] = value;
+    for (const factorize of [cholesky, hermitianEigen])
+      expect(() => factorize(a)).toThrow('a finite number');
+  }
+});

@@ -7,7 +7,7 @@ import {
   invalid,
 } from '@ranktrain/core/internal';
 import { backend } from '../backend.js';
-import { triangleWarning } from './symmetry.js';
+import { checkTriangles } from './symmetry.js';
 
 /** Refuses anything but a matrix of finite numbers. */
 export function checkMatrix(place: string, a: NdArray): void {
@@ -15,11 +15,16 @@ export function checkMatrix(place: string, a: NdArray): void {
   checkValues(place, a);
 }
 
-/** Refuses anything but a square matrix of finite numbers. */
-export function checkSquare(place: string, a: NdArray): void {
-  checkMatrix(place, a);
+function checkSquareShape(place: string, a: NdArray): void {
+  checkArray(place, a, 2);
   if (a.shape[0] !== a.shape[1])
     throw invalid(`${place}.shape`, 'a square', a.shape, 'shape-mismatch');
+}
+
+/** Refuses anything but a square matrix of finite numbers. */
+export function checkSquare(place: string, a: NdArray): void {
+  checkSquareShape(place, a);
+  checkValues(place, a);
 }
 
 /** A = QR, with k = min(m, n). */
@@ -121,9 +126,9 @@ export interface HermitianEigen<D extends DType> {
  * hermitianEigen({ shape: [2, 2], data: Float64Array.of(2, 1, 1, 2) }).values; // [1, 3]
  */
 export function hermitianEigen<D extends DType = 'float64'>(a: NdArray<D>): HermitianEigen<D> {
-  checkSquare('a', a);
+  checkSquareShape('a', a);
+  const warning = checkTriangles(a);
   const pairs = backend().hermitianEigen(a, true) as HermitianEigen<D>;
-  const warning = triangleWarning(a);
   return warning ? { ...pairs, warnings: [warning] } : pairs;
 }
 
@@ -152,8 +157,8 @@ export function lu<D extends DType = 'float64'>(a: NdArray<D>): Lu<D> {
 export function cholesky<D extends DType = 'float64'>(
   a: NdArray<D>,
 ): NdArray<D> & { readonly warnings?: string[] } {
-  checkSquare('a', a);
-  const warning = triangleWarning(a);
+  checkSquareShape('a', a);
+  const warning = checkTriangles(a);
   const factor = backend().cholesky(a);
   if (typeof factor !== 'number') return warning ? { ...factor, warnings: [warning] } : factor;
   throw new RanktrainError(

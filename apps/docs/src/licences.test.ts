@@ -31,14 +31,3 @@ it('a package that only names its licence and author is credited by those', () =
   const folder = folderWith({ 'package.json': JSON.stringify(manifest) });
   expect(licenceNotices([folder])).toContain('By A firm, under the MIT licence');
 });
-
-it('a package that names only its licence and author is credited', () => {
-  const manifest = {
-    name: 'styles',
-    version: '1.0.0',
-    license: 'MIT',
-    author: { name: 'Its makers' },
-  };
-  const folder = folderWith({ 'package.json': JSON.stringify(manifest) });
-  expect(licenceNotices([folder])).toContain('By Its makers, under the MIT licence');
-});

@@ -90,6 +90,9 @@ function schurIn<D extends DType>(
  *
  * @throws RanktrainError with code `'singular'` if A and −B share an eigenvalue.
  * @see Bartels and Stewart, Comm. ACM 15 (1972).
+ * @example
+ * const scalar = (x) => ({ shape: [1, 1], data: Float64Array.of(x) });
+ * solveSylvester(scalar(1), scalar(2), scalar(6)).data; // [2]
  */
 export function solveSylvester<
   A extends DType = 'float64',

@@ -79,7 +79,16 @@ export function layeredTransport(target: Target, options: LayeredOptions = {}): 
   return execute(prepare(target, options));
 }
 
-/** {@link layeredTransport} for log-densities that may return promises. It gives the same bits, whatever the concurrency. */
+/**
+ * {@link layeredTransport} for log-densities that may return promises. It gives the same bits, whatever the concurrency.
+ *
+ * @example
+ * const prior = { distribution: 'normal', mean: 0, sd: 1 };
+ * const { map } = await layeredTransportAsync({
+ *   variables: [prior, prior],
+ *   logDensity: async ([x, y]) => -((y - x) ** 2),
+ * });
+ */
 export async function layeredTransportAsync(
   target: Target<AsyncLogDensity>,
   options: LayeredOptions<AsyncLogDensity> & AsyncOptions = {},

@@ -134,6 +134,8 @@ function assessSolution(
  * with probability 0.999. The data are taken to be right to their last bit.
  *
  * @throws RanktrainError with code `'singular'` if the matrix is so to working precision.
+ * @example
+ * diagnose({ matrix: fromBands(2, { 0: 3 }), b: Float64Array.of(1, 2) }).oneNorm; // 1
  */
 export function diagnose(
   system: DiagnosedSystem,

@@ -19,6 +19,11 @@ import { type CpTensor, trainOfFactors, weightedFactors } from './tensor.js';
  * An update costs O(n³R³) for R terms, and squares the condition number.
  *
  * @see Sun and Kumar (2014), doi:10.1016/j.camwa.2014.04.017.
+ * @example
+ * const T = fromBands(2, { 0: 2 });
+ * const v = { shape: [2, 1], data: Float64Array.of(4, 4) };
+ * const { cp } = solveCp([{ factors: { 0: T } }, { factors: { 1: T } }], cpFromFactors([v, v]));
+ * entry(cpToTrain(cp), [0, 0]); // 4.000…
  */
 export function solveCp(
   terms: readonly LocalTerm<'float64'>[],

@@ -19,6 +19,13 @@ export interface RegressionProblem<D extends DType> extends Observed<D> {
 /**
  * The function in the given bases that fits scattered values, by alternating least squares with
  * growing ranks. The result is itself a functional train, and `error` is from held-out points.
+ *
+ * @example
+ * const random = createRandom();
+ * const points = new Float64Array(2 * 100).map(() => random.uniform());
+ * const values = Array.from({ length: 100 }, (_, p) => points[2 * p] * points[2 * p + 1]);
+ * const basis = { basis: 'legendre', degree: 2, min: 0, max: 1 };
+ * evaluate(regress({ bases: [basis, basis], points, values }), [0.5, 0.2])[0]; // 0.1000…
  */
 export function regress<D extends DType = 'float64'>(
   problem: RegressionProblem<D>,

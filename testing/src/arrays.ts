@@ -1,5 +1,6 @@
 import { createRandom, type DType, type NdArray, type RealArray } from '@ranktrain/core';
-import { allocate, norm2, sizeOf, unravel } from '@ranktrain/core/internal';
+import { unravel } from '@ranktrain/core/internal';
+import { allocate, norm2, sizeOf } from '@ranktrain/core/ndarray';
 
 /** A real matrix from its rows. */
 export function matrix(rows: number[][]): RealArray {

@@ -1,5 +1,6 @@
 import type { DType, NdArray } from '@ranktrain/core';
-import { allocate, norm2, promote, sizeOf, unravel, widthOf } from '@ranktrain/core/internal';
+import { unravel } from '@ranktrain/core/internal';
+import { allocate, norm2, promote, sizeOf, widthOf } from '@ranktrain/core/ndarray';
 import { entries, fromCores, norm, round, type TensorTrain, toDense } from '@ranktrain/tt';
 import { fromNpz, toNpz } from '@ranktrain/tt/io';
 import fc from 'fast-check';

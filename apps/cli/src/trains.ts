@@ -2,7 +2,8 @@
 import { stat } from 'node:fs/promises';
 import { extname, join } from 'node:path';
 import { RanktrainError } from '@ranktrain/core';
-import { maxDenseLength, within } from '@ranktrain/core/internal';
+import { within } from '@ranktrain/core/authoring';
+import { maxDenseLength } from '@ranktrain/core/internal';
 import { type Surrogate, surrogateFromNpz } from '@ranktrain/cross/surrogate';
 import { readBytes } from '@ranktrain/study/node/internal';
 import type { TensorTrain } from '@ranktrain/tt';

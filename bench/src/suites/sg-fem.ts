@@ -1,5 +1,6 @@
 import { createRandom } from '@ranktrain/core';
-import { norm2, scrambledSobol } from '@ranktrain/core/internal';
+import { scrambledSobol } from '@ranktrain/core/internal';
+import { norm2 } from '@ranktrain/core/ndarray';
 import * as fem from '@ranktrain/fem';
 import * as sparse from '@ranktrain/linalg/sparse';
 import {

@@ -1,5 +1,5 @@
 import { multiply } from '@ranktrain/linalg';
-import { identity, scaleAxis } from '@ranktrain/linalg/internal';
+import { identity, scaleAxis } from '@ranktrain/linalg/ndarray';
 import { gap } from '@ranktrain/testing';
 import { describe, expect, test } from 'vitest';
 import { basisMatrix, createBasis, createLaw, gaussRule } from './index.js';

@@ -1,7 +1,8 @@
 import type { RealArray } from '@ranktrain/core';
-import { allocate } from '@ranktrain/core/internal';
+import { allocate } from '@ranktrain/core/ndarray';
 import { solveDense } from '@ranktrain/linalg';
-import { identity, scaleAxis, squaresAlong } from '@ranktrain/linalg/internal';
+import { squaresAlong } from '@ranktrain/linalg/internal';
+import { identity, scaleAxis } from '@ranktrain/linalg/ndarray';
 import type { Law } from './laws/law.js';
 import type { Rule } from './quadrature/recurrence.js';
 

@@ -3,8 +3,10 @@
  * @module @ranktrain/bases/conformance
  */
 import type { RealArray } from '@ranktrain/core';
-import { demand, failuresOf, maxAbs, norm2 } from '@ranktrain/core/internal';
-import { addScaled, scaleAxis, times } from '@ranktrain/linalg/internal';
+import { demand, failuresOf } from '@ranktrain/core/internal';
+import { maxAbs, norm2 } from '@ranktrain/core/ndarray';
+import { times } from '@ranktrain/linalg/internal';
+import { addScaled, scaleAxis } from '@ranktrain/linalg/ndarray';
 import { type Basis, type BasisFamily, basisMatrix, interpolationMatrix } from './basis.js';
 import { createBasis } from './families/create.js';
 import { createLaw } from './laws/create.js';

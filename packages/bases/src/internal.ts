@@ -1,4 +1,4 @@
-// For sibling packages only. Nothing here is a promise.
+// For sibling packages only. A change to api-internal.txt, but for an addition, is a breaking one.
 export { interpolationMatrix } from './basis.js';
 export {
   barycentricWeight,
@@ -16,5 +16,5 @@ export { maxDegree } from './families/polynomial.js';
 export { lawsPlugin } from './laws/create.js';
 export { fromScore, toScore } from './laws/law.js';
 export type { Coordinate } from './quadrature/coordinates.js';
-export { compositeRule, evenBreaks } from './quadrature/recurrence.js';
-export * from './special.js';
+export { evenBreaks } from './quadrature/recurrence.js';
+export { normalCdf, normalQuantile } from './special.js';

@@ -1,4 +1,4 @@
-import { invalid } from '@ranktrain/core/internal';
+import { invalid } from '@ranktrain/core/authoring';
 import { type Algorithm, type Batch, earliest } from './batch.js';
 
 /** A run that an algorithm waits for. */

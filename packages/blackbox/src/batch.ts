@@ -1,5 +1,5 @@
 import { RanktrainError } from '@ranktrain/core';
-import { messageOf } from '@ranktrain/core/internal';
+import { messageOf } from '@ranktrain/core/authoring';
 
 /**
  * Runs that may be made in any order, or all at once. A batch stores each value by its position,

@@ -1,5 +1,5 @@
 import type { Controls } from '@ranktrain/core';
-import { checkFunction, checkList, checkOptions, describe, Run } from '@ranktrain/core/internal';
+import { checkFunction, checkList, checkOptions, describe, Run } from '@ranktrain/core/authoring';
 import type { Algorithm } from './batch.js';
 import { Budget } from './budget.js';
 import { type ListSource, runEach, type RunResult, valueOf } from './list.js';

@@ -1,4 +1,4 @@
-import type { Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
 import { Interruption } from './interruption.js';
 
 /** Counts the runs of a user's function, and refuses those past the limits of a computation. */

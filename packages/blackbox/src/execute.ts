@@ -1,5 +1,6 @@
 // The driver, for functions that return at once and for those that return promises.
-import { checkLimit, checkOptions } from '@ranktrain/core/internal';
+import { checkOptions } from '@ranktrain/core/authoring';
+import { checkLimit } from '@ranktrain/core/internal';
 import { type Algorithm, type Batch, earliest } from './batch.js';
 import { Interruption } from './interruption.js';
 

@@ -1,18 +1,9 @@
-// For sibling packages only. Nothing here is a promise.
+// For sibling packages only. A change to api-internal.txt, but for an addition, is a breaking one.
 export { failedRun } from './batch.js';
 export { Budget } from './budget.js';
-export { type AsyncOptions, eventLoopYielder } from './execute.js';
-export { Interruption, statusOf } from './interruption.js';
+export { eventLoopYielder } from './execute.js';
 export { isPromise, type ListSource, valuesAt } from './list.js';
 export { Oracle, together } from './oracle.js';
 export { OutputReader } from './outputs.js';
-export {
-  type Batched,
-  drive,
-  driveAsync,
-  inBatches,
-  type Points,
-  type Source,
-  type Steps,
-} from './packed.js';
+export { drive, driveAsync, inBatches, type Source, type Steps } from './packed.js';
 export { PointTable } from './point-table.js';

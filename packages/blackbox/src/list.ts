@@ -1,6 +1,6 @@
 // Batches of any type of point and value.
 import type { RanktrainError } from '@ranktrain/core';
-import { invalid } from '@ranktrain/core/internal';
+import { invalid } from '@ranktrain/core/authoring';
 import { type Algorithm, type Batch, failedRun } from './batch.js';
 import type { Budget } from './budget.js';
 

@@ -1,6 +1,7 @@
 import type { DType, NdArray } from '@ranktrain/core';
-import { dtypeOf, type Run, widthOf } from '@ranktrain/core/internal';
-import { take } from '@ranktrain/linalg/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { dtypeOf, widthOf } from '@ranktrain/core/ndarray';
+import { take } from '@ranktrain/linalg/ndarray';
 import { Budget } from './budget.js';
 import type { Points, Steps } from './packed.js';
 import { PointTable } from './point-table.js';

@@ -1,5 +1,6 @@
 import type { DType, NdArray } from '@ranktrain/core';
-import { allocate, describe, invalid, isRecord } from '@ranktrain/core/internal';
+import { describe, invalid, isRecord } from '@ranktrain/core/authoring';
+import { allocate } from '@ranktrain/core/ndarray';
 
 const isList = (value: unknown): value is ArrayLike<unknown> =>
   Array.isArray(value) || ArrayBuffer.isView(value);

@@ -1,5 +1,5 @@
 import type { RanktrainError } from '@ranktrain/core';
-import { Run } from '@ranktrain/core/internal';
+import { Run } from '@ranktrain/core/authoring';
 import { expect, it } from 'vitest';
 import { AskTell, Interruption } from './index.js';
 import {

@@ -1,6 +1,7 @@
 // Batches of numeric points and values, each packed in one typed array: a cross asks for millions.
 import { type DType, type NdArray, RanktrainError } from '@ranktrain/core';
-import { invalid, norm2, widthOf } from '@ranktrain/core/internal';
+import { invalid } from '@ranktrain/core/authoring';
+import { norm2, widthOf } from '@ranktrain/core/ndarray';
 import { type Algorithm, type Batch, earliest, failedRun } from './batch.js';
 import type { Budget } from './budget.js';
 import { type AsyncOptions, execute, executeAsync } from './execute.js';

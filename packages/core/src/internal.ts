@@ -1,14 +1,20 @@
-// For sibling packages only. Nothing here is a promise.
-export * from './arrays.js';
-export * from './checks.js';
-export * from './claims.js';
-export * from './errors.js';
-export * from './markup.js';
-export * from './gamma.js';
-export * from './random/sobol.js';
+// For sibling packages only. A change to api-internal.txt, but for an addition, is a breaking one.
+export {
+  checkFilled,
+  checkLength,
+  finiteArray,
+  maxDenseLength,
+  scalarAt,
+  unravel,
+} from './arrays.js';
+export { checkLimit, checkTwoOperands } from './checks.js';
+export { demand, failuresOf } from './claims.js';
+export { incompleteBeta, incompleteGamma, logBeta, logGamma } from './gamma.js';
+export { type Content, Markup, markup } from './markup.js';
+export { scrambledSobol } from './random/sobol.js';
 export { drawIndex, mix } from './random/stream.js';
 export { misspeltKinds, plainName, resolve } from './registry.js';
-export * from './run.js';
-export * from './scaling.js';
-export * from './suggest.js';
-export * from './text.js';
+export { checkTolerance } from './run.js';
+export { exponentOf, timesPowerOfTwo } from './scaling.js';
+export { suggest } from './suggest.js';
+export { decodeText, encodingOf } from './text.js';

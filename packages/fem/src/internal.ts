@@ -1,9 +1,9 @@
-// For sibling packages only. Nothing here is a promise.
+// For sibling packages only. A change to api-internal.txt, but for an addition, is a breaking one.
 export { checkAnchored, type Condition, conditionsOf, fixedValues } from './assembly/boundary.js';
 export { type Sampler, samplerOf } from './assembly/coefficient.js';
 export { restrictAll } from './assembly/pattern.js';
-export { type CoefficientFamily, familyStiffness } from './assembly/stiffness.js';
 export { QuadratureIterator } from './assembly/quadrature-iterator.js';
+export { type CoefficientFamily, familyStiffness } from './assembly/stiffness.js';
 export { printable } from './io/vtu.js';
 export { checkBox } from './mesh/box.js';
 export { referenceCells } from './mesh/cells.js';

@@ -7,7 +7,7 @@ import {
   invalid,
   iterationControls,
   type Run,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
 
 /** How to step through time. One iteration is one step, and `tolerance` bounds what each one truncates. */
 export interface SteppingOptions<State> extends Omit<Controls, 'maxEvaluations'> {

@@ -1,5 +1,6 @@
 import type { Plugin } from '@ranktrain/core';
-import { checkFunction, resolve } from '@ranktrain/core/internal';
+import { checkFunction } from '@ranktrain/core/authoring';
+import { resolve } from '@ranktrain/core/internal';
 import type { Backend } from './backend-interface.js';
 import { wasmBackend } from './wasm/backend.js';
 

@@ -3,17 +3,9 @@
  * @module @ranktrain/linalg/conformance
  */
 import { createRandom, type DType, type NdArray } from '@ranktrain/core';
-import {
-  allocate,
-  copy,
-  demand,
-  dtypeOf,
-  maxAbs,
-  messageOf,
-  norm2,
-  promote,
-  widthOf,
-} from '@ranktrain/core/internal';
+import { messageOf } from '@ranktrain/core/authoring';
+import { demand } from '@ranktrain/core/internal';
+import { allocate, copy, dtypeOf, maxAbs, norm2, promote, widthOf } from '@ranktrain/core/ndarray';
 import type { Backend, Operation } from './backend-interface.js';
 import { addScaled, conjugate, scaleAxis, scaled, squaresAlong } from './dense/elementwise.js';
 import { adjoint, identity, range, take, transpose } from './dense/layout.js';

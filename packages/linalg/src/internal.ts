@@ -1,32 +1,54 @@
-// For sibling packages only. Nothing here is a promise.
+// For sibling packages only. A change to api-internal.txt, but for an addition, is a breaking one.
 export { backend, linalgPlugin } from './backend.js';
-export * from './dense/elementwise.js';
+export { conjugate, peaksAlong, shifted, squaresAlong } from './dense/elementwise.js';
 export { checkMatrix, checkSquare } from './dense/factorizations.js';
-export * from './dense/layout.js';
+export { adjoint, reverseAxes } from './dense/layout.js';
 export { times } from './dense/product.js';
-export * from './wasm/chain.js';
-export * from './wasm/pivoting.js';
-export * from './sparse/matrix.js';
-export { addRealProduct, mapColumns, timesDense, timesSparse } from './sparse/product.js';
-export { KrylovBasis } from './krylov/arnoldi.js';
 export { krylovExponential } from './krylov/exponential.js';
 export { krylovPlugin, preconditionerOf, solverOf } from './krylov/kinds.js';
 export { largestEigenvalueSteps } from './krylov/lanczos.js';
+export { extendBasis, lobpcg, type RitzPairs } from './krylov/lobpcg.js';
+export { minresSteps } from './krylov/minres.js';
 export { type LinearSystem, refine, type Refined } from './krylov/solver.js';
 export { arraySpace } from './krylov/space.js';
 export { checkIndices } from './sparse/build.js';
-export { type TwoSidedTerm, twoSidedProduct } from './sparse/two-sided.js';
 export { analysisFor } from './sparse/direct/analysis.js';
 export { recyclingInverse, substitute, substituteHalf } from './sparse/direct/factors.js';
-export * from './sparse/direct/subtrees.js';
+export { eliminateSubtrees, type OpenFront, substituteSubtrees } from './sparse/direct/subtrees.js';
 export { Lines } from './sparse/market/lines.js';
 export { maxTextBytes, unpackText } from './sparse/market/read.js';
-export * from './sparse/symmetry.js';
-export { type MinresStep, minresSteps } from './krylov/minres.js';
-export { extendBasis, lobpcg, type RitzPairs } from './krylov/lobpcg.js';
-export * from './wasm/sandwich.js';
-export * from './wasm/span.js';
-export { khatriRao } from './wasm/product.js';
+export {
+  accumulate,
+  allocateSparse,
+  checkEntryCount,
+  checkSparse,
+  checkSparseSquare,
+  isSparse,
+  locate,
+  type Pattern,
+  storedValues,
+  trimmed,
+} from './sparse/matrix.js';
 export { blockSweeps } from './sparse/preconditioners/block-sweeps.js';
-export * from './transport/conditionals.js';
-export * from './transport/indices.js';
+export { addRealProduct, timesDense } from './sparse/product.js';
+export { checkHermitian, findAsymmetry, realDiagonal } from './sparse/symmetry.js';
+export { twoSidedProduct } from './sparse/two-sided.js';
+export {
+  type CellTable,
+  moveLinear,
+  moveSquared,
+  type NodalCore,
+  type SquaredCore,
+} from './transport/conditionals.js';
+export { drawIndices, type Key, uniformPoints } from './transport/indices.js';
+export {
+  chainAtIndices,
+  chainWithTables,
+  chainWithWeights,
+  drawSquared,
+  type TabulatedWeights,
+} from './wasm/chain.js';
+export { type Pivot, type Tableau, withTableau } from './wasm/pivoting.js';
+export { khatriRao } from './wasm/product.js';
+export { sandwich, type UnfoldedCore } from './wasm/sandwich.js';
+export { rowSpan } from './wasm/span.js';

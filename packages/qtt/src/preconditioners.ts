@@ -1,5 +1,5 @@
 import type { Plugin, RealArray } from '@ranktrain/core';
-import { invalid } from '@ranktrain/core/internal';
+import { invalid } from '@ranktrain/core/authoring';
 import {
   apply,
   dot,

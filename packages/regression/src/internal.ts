@@ -1,5 +1,5 @@
-// For sibling packages only. Nothing here is a promise.
+// For sibling packages only. A change to api-internal.txt, but for an addition, is a breaking one.
 export { axesOf } from './features/axis.js';
 export { coordinatesOf } from './features/coordinates.js';
 export { trainRegression } from './train/fitter.js';
-export type { TrainPredictor } from './train/predictor.js';
+export { TrainPredictor } from './train/predictor.js';

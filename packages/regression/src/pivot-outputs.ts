@@ -1,16 +1,10 @@
 // Many outputs, such as the steps of a time series, are mostly mixtures of a few. This is an
 // interpolative decomposition: only the pivot columns get a fit of their own.
 import type { RealArray } from '@ranktrain/core';
-import { maxAbs } from '@ranktrain/core/internal';
+import { maxAbs } from '@ranktrain/core/ndarray';
 import { leastSquares } from '@ranktrain/linalg';
-import {
-  addScaled,
-  concatenate,
-  scaleAxis,
-  squaresAlong,
-  take,
-  times,
-} from '@ranktrain/linalg/internal';
+import { squaresAlong, times } from '@ranktrain/linalg/internal';
+import { addScaled, concatenate, scaleAxis, take } from '@ranktrain/linalg/ndarray';
 
 /** One output's own fit. */
 export interface Pivot<F> {

@@ -1,6 +1,7 @@
 import type { Basis } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
-import { checkArray, checkValues, invalid, isRecord, view } from '@ranktrain/core/internal';
+import { checkArray, checkValues, invalid, isRecord } from '@ranktrain/core/authoring';
+import { view } from '@ranktrain/core/ndarray';
 import { isSparse, times } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { type RealTrain, round } from '@ranktrain/tt';

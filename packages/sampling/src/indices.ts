@@ -1,5 +1,5 @@
 import { RanktrainError } from '@ranktrain/core';
-import { checkOptions, invalid } from '@ranktrain/core/internal';
+import { checkOptions, invalid } from '@ranktrain/core/authoring';
 import { drawIndices } from '@ranktrain/linalg/internal';
 import type { RealTrain, TensorTrain } from '@ranktrain/tt';
 import { checkTrain } from '@ranktrain/tt/internal';

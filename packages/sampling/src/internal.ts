@@ -1,4 +1,4 @@
-// For sibling packages only. Nothing here is a promise.
+// For sibling packages only. A change to api-internal.txt, but for an addition, is a breaking one.
 export { activeBound } from './correction/edges.js';
 export { weighted } from './correction/importance.js';
 export { resample } from './correction/weights.js';

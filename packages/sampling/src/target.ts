@@ -4,7 +4,6 @@ import type { Algorithm, Batched } from '@ranktrain/blackbox';
 import { inBatches, Oracle, OutputReader } from '@ranktrain/blackbox/internal';
 import type { NdArray } from '@ranktrain/core';
 import {
-  allocate,
   checkFunction,
   checkList,
   checkOptions,
@@ -12,7 +11,8 @@ import {
   isRecord,
   type Run,
   within,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
+import { allocate } from '@ranktrain/core/ndarray';
 
 import { type Chart, chartOf } from './maps/scores.js';
 

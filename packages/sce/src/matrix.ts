@@ -1,24 +1,10 @@
 // Dense and sparse matrices, treated alike.
 import type { DType, NdArray } from '@ranktrain/core';
-import {
-  allocate,
-  checkArray,
-  checkValues,
-  describe,
-  dtypeOf,
-  invalid,
-  norm2,
-  view,
-  widthOf,
-} from '@ranktrain/core/internal';
+import { checkArray, checkValues, describe, invalid } from '@ranktrain/core/authoring';
+import { allocate, dtypeOf, norm2, view, widthOf } from '@ranktrain/core/ndarray';
 import { multiply } from '@ranktrain/linalg';
-import {
-  checkSparseSquare,
-  checkSquare,
-  isSparse,
-  timesDense,
-  transpose,
-} from '@ranktrain/linalg/internal';
+import { checkSparseSquare, checkSquare, isSparse, timesDense } from '@ranktrain/linalg/internal';
+import { transpose } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 
 /** A dense or a sparse matrix. */

@@ -3,7 +3,8 @@
  * @module @ranktrain/sg-fem/conformance
  */
 import { createRandom, type RealArray } from '@ranktrain/core';
-import { copy, demand, failuresOf } from '@ranktrain/core/internal';
+import { demand, failuresOf } from '@ranktrain/core/internal';
+import { copy } from '@ranktrain/core/ndarray';
 import { boxMesh } from '@ranktrain/fem';
 import type { GalerkinOperator } from './galerkin/operator.js';
 import { type SaddlePreconditioner, solveDarcy } from './saddle-point/index.js';

@@ -1,13 +1,12 @@
-// For sibling packages only. Nothing here is a promise.
+// For sibling packages only. A change to api-internal.txt, but for an addition, is a breaking one.
 export { affineCouplings } from './chaos/chaos.js';
-export { highestDegrees, marginOf, membersOf, setOf, tableOf } from './chaos/index-sets.js';
-export { lawsOf, momentsOf, polynomialsOf, variableMatrix } from './chaos/variable.js';
-export { bindField, type BoundField } from './fields/random-field.js';
-export { kroneckerFactor } from './galerkin/kronecker-factor.js';
-export { saddlePlugin } from './saddle-point/preconditioners.js';
-export { checkSetSize, chosenSet, maxChaosDegree } from './chaos/index-sets.js';
+export { chosenSet, highestDegrees, membersOf, tableOf } from './chaos/index-sets.js';
+export { lawsOf, momentsOf, polynomialsOf } from './chaos/variable.js';
 export { isPlainlyDefinite } from './diffusion/corners.js';
 export { combination } from './diffusion/system.js';
+export { bindField } from './fields/random-field.js';
 export { negativityWarning } from './fields/range.js';
 export { termsOf } from './fields/terms.js';
-export { indefiniteWarning, probeDefiniteness } from './galerkin/spectrum.js';
+export { kroneckerFactor } from './galerkin/kronecker-factor.js';
+export { probeDefiniteness } from './galerkin/spectrum.js';
+export { saddlePlugin } from './saddle-point/preconditioners.js';

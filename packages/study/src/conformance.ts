@@ -3,7 +3,8 @@
  * @module @ranktrain/study/conformance
  */
 import { OutputReader } from '@ranktrain/blackbox/internal';
-import { demand, messageOf } from '@ranktrain/core/internal';
+import { messageOf } from '@ranktrain/core/authoring';
+import { demand } from '@ranktrain/core/internal';
 import type { Dataset, Model, ModelKind } from './models/model.js';
 
 /** What to try a kind of model on. */

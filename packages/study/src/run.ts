@@ -1,7 +1,8 @@
 import { createLaw } from '@ranktrain/bases';
 import { eventLoopYielder } from '@ranktrain/blackbox/internal';
 import { type Controls, RanktrainError } from '@ranktrain/core';
-import { checkFunction, checkOptions, invalid, isRecord, maxAbs } from '@ranktrain/core/internal';
+import { checkFunction, checkOptions, invalid, isRecord } from '@ranktrain/core/authoring';
+import { maxAbs } from '@ranktrain/core/ndarray';
 import {
   buildSurrogateAsync,
   type OutputSummary,

@@ -1,7 +1,7 @@
 // Stein variational Newton, and the covariances by which samplers are compared.
 import { createRandom, type RealArray } from '@ranktrain/core';
 import { cholesky, hermitianEigen, multiply, solveDense, solveTriangular } from '@ranktrain/linalg';
-import { addScaled, identity, scaled, transpose } from '@ranktrain/linalg/internal';
+import { addScaled, identity, scaled, transpose } from '@ranktrain/linalg/ndarray';
 
 /** The gradient of −½‖r‖² and its Gauss–Newton matrix, by differences. */
 function newtonParts(

@@ -1,6 +1,7 @@
 import { dirname } from 'node:path';
 import type { NdArray } from '@ranktrain/core';
-import { invalid, view, within } from '@ranktrain/core/internal';
+import { invalid, within } from '@ranktrain/core/authoring';
+import { view } from '@ranktrain/core/ndarray';
 import { formatError } from '@ranktrain/study/internal';
 import { prepareFolder, writeTogether } from '@ranktrain/study/node/internal';
 import { fromDense, reverse, round, type RoundOptions, type TrainResult } from '@ranktrain/tt';

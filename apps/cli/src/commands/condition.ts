@@ -1,5 +1,7 @@
 import { type NdArray, RanktrainError } from '@ranktrain/core';
-import { scalarAt, view, within } from '@ranktrain/core/internal';
+import { within } from '@ranktrain/core/authoring';
+import { scalarAt } from '@ranktrain/core/internal';
+import { view } from '@ranktrain/core/ndarray';
 import { Lines, maxTextBytes, unpackText } from '@ranktrain/linalg/internal';
 import {
   fromMatrixMarket,

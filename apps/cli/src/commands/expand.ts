@@ -1,5 +1,6 @@
 import { dirname } from 'node:path';
-import { invalid, sizeOf, view, within } from '@ranktrain/core/internal';
+import { invalid, within } from '@ranktrain/core/authoring';
+import { sizeOf, view } from '@ranktrain/core/ndarray';
 import { prepareFolder, writeTogether } from '@ranktrain/study/node/internal';
 import { toDense } from '@ranktrain/tt';
 import { toNpy } from '@ranktrain/tt/io';

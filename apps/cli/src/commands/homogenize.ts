@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { maxAbs } from '@ranktrain/core/internal';
+import { maxAbs } from '@ranktrain/core/ndarray';
 import {
   correctorArray,
   homogenize,

@@ -1,4 +1,4 @@
-import { within } from '@ranktrain/core/internal';
+import { within } from '@ranktrain/core/authoring';
 import { logNorm, norm } from '@ranktrain/tt';
 import { readMetadata, storageOf, storedArray } from '@ranktrain/tt/internal';
 import { print, printJson } from '../terminal/output.js';

@@ -2,14 +2,8 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { RanktrainError, type RealArray } from '@ranktrain/core';
-import {
-  allocate,
-  checkValues,
-  invalid,
-  messageOf,
-  sizeOf,
-  within,
-} from '@ranktrain/core/internal';
+import { checkValues, invalid, messageOf, within } from '@ranktrain/core/authoring';
+import { allocate, sizeOf } from '@ranktrain/core/ndarray';
 import { onDisk, readBytes } from '@ranktrain/study/node/internal';
 import { fromNpy } from '@ranktrain/tt/io';
 import { PNG } from 'pngjs';

@@ -1,8 +1,9 @@
 // Polynomials by their values at the Chebyshev–Lobatto points: the extrema of T_N, both ends included.
 import type { RealArray } from '@ranktrain/core';
-import { allocate } from '@ranktrain/core/internal';
+import { allocate } from '@ranktrain/core/ndarray';
 import { cosineTransform } from '@ranktrain/linalg';
-import { scaleAxis, times } from '@ranktrain/linalg/internal';
+import { times } from '@ranktrain/linalg/internal';
+import { scaleAxis } from '@ranktrain/linalg/ndarray';
 
 /** The N + 1 points of [−1, 1], rising, and exactly symmetric. For N = 0, the centre. */
 export function lobattoPoints(N: number): Float64Array {

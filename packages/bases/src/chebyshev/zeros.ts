@@ -1,7 +1,8 @@
 // Polynomials on [−1, 1] by their values at the zeros of a Chebyshev polynomial.
 import type { RealArray } from '@ranktrain/core';
-import { allocate } from '@ranktrain/core/internal';
-import { scaleAxis, times, transpose } from '@ranktrain/linalg/internal';
+import { allocate } from '@ranktrain/core/ndarray';
+import { times } from '@ranktrain/linalg/internal';
+import { scaleAxis, transpose } from '@ranktrain/linalg/ndarray';
 import { chebyshevAt } from './polynomials.js';
 
 /** The zeros of T_count. */

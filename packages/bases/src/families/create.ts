@@ -1,5 +1,6 @@
 import type { Plugin } from '@ranktrain/core';
-import { checkOptions, invalid, isRecord, resolve } from '@ranktrain/core/internal';
+import { checkOptions, invalid, isRecord } from '@ranktrain/core/authoring';
+import { resolve } from '@ranktrain/core/internal';
 import type { Basis, BasisFamily, BasisSpec } from '../basis.js';
 import { indicator, lagrange } from './piecewise.js';
 import { polynomialFamilies } from './polynomial.js';

@@ -1,4 +1,4 @@
-import { checkFinite, checkInteger, checkList, invalid, within } from '@ranktrain/core/internal';
+import { checkFinite, checkInteger, checkList, invalid, within } from '@ranktrain/core/authoring';
 import type { BasisFamily } from '../basis.js';
 import { unitLobattoPoints } from '../chebyshev/lobatto.js';
 import { createLaw } from '../laws/create.js';

@@ -1,4 +1,4 @@
-import { checkChoice, checkInteger, checkList, invalid, within } from '@ranktrain/core/internal';
+import { checkChoice, checkInteger, checkList, invalid, within } from '@ranktrain/core/authoring';
 import type { BasisDefinition, BasisFamily } from '../basis.js';
 import { createLaw } from '../laws/create.js';
 import type { Law, LawLike } from '../laws/law.js';

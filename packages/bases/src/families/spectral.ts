@@ -1,4 +1,4 @@
-import { checkInteger } from '@ranktrain/core/internal';
+import { checkInteger } from '@ranktrain/core/authoring';
 import type { BasisFamily } from '../basis.js';
 import { lobattoPoints } from '../chebyshev/lobatto.js';
 import { createLaw } from '../laws/create.js';

@@ -1,4 +1,4 @@
-import { checkFinite, checkPositive, invalid } from '@ranktrain/core/internal';
+import { checkFinite, checkPositive, invalid } from '@ranktrain/core/authoring';
 import {
   incompleteBeta,
   incompleteGamma,

@@ -5,9 +5,9 @@ import {
   checkOptions,
   invalid,
   isRecord,
-  resolve,
   within,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
+import { resolve } from '@ranktrain/core/internal';
 import { continuous } from './continuous.js';
 import { atomic, discrete } from './discrete.js';
 import type { Distribution, Law, LawDefinition, LawLike, LawSpec } from './law.js';

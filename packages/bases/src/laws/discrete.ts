@@ -1,4 +1,4 @@
-import { checkFinite, checkList, invalid } from '@ranktrain/core/internal';
+import { checkFinite, checkList, invalid } from '@ranktrain/core/authoring';
 import type { Distribution, LawDefinition } from './law.js';
 
 /** A cross runs the model at every value, and a basis is dense in them. */

@@ -1,5 +1,5 @@
 import { RanktrainError } from '@ranktrain/core';
-import { checkFinite, checkPositive, invalid } from '@ranktrain/core/internal';
+import { checkFinite, checkPositive, invalid } from '@ranktrain/core/authoring';
 
 /** Parameters as they arrive, unchecked. */
 export type Given = Readonly<Record<string, unknown>>;

@@ -1,4 +1,5 @@
-import { invalid, plainName } from '@ranktrain/core/internal';
+import { invalid } from '@ranktrain/core/authoring';
+import { plainName } from '@ranktrain/core/internal';
 import { fromScore, type Law, toScore } from '../laws/law.js';
 import { normalCdf, normalDensity } from '../special.js';
 import {

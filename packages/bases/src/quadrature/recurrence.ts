@@ -1,5 +1,5 @@
 import { RanktrainError } from '@ranktrain/core';
-import { allocate, norm2 } from '@ranktrain/core/internal';
+import { allocate, norm2 } from '@ranktrain/core/ndarray';
 import { backend } from '@ranktrain/linalg/internal';
 
 /** A quadrature rule: Σ weights[i]·f(points[i]) approximates the mean of f. */

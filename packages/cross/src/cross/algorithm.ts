@@ -1,7 +1,8 @@
 import { statusOf } from '@ranktrain/blackbox';
 import type { Steps } from '@ranktrain/blackbox/internal';
 import { createRandom, type NdArray } from '@ranktrain/core';
-import { dtypeOf, type Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { dtypeOf } from '@ranktrain/core/ndarray';
 import { round, type TensorTrain, type TrainResult, zeros } from '@ranktrain/tt';
 import { assemble, maxRankOf, promoteTrain } from '@ranktrain/tt/internal';
 import { Approximation } from './approximation.js';

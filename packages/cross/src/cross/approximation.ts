@@ -1,6 +1,8 @@
 import type { NdArray } from '@ranktrain/core';
-import { dtypeOf, exponentOf, maxAbs, view } from '@ranktrain/core/internal';
-import { chainAtIndices, identity, shifted, take, times } from '@ranktrain/linalg/internal';
+import { exponentOf } from '@ranktrain/core/internal';
+import { dtypeOf, maxAbs, view } from '@ranktrain/core/ndarray';
+import { chainAtIndices, shifted, times } from '@ranktrain/linalg/internal';
+import { identity, take } from '@ranktrain/linalg/ndarray';
 import { logNorm, type TensorTrain } from '@ranktrain/tt';
 import {
   absorbLeft,

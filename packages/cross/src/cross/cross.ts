@@ -18,7 +18,7 @@ import {
   checkShape,
   isRecord,
   Run,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
 import type { TensorTrain, TrainResult } from '@ranktrain/tt';
 import {
   absorbRight,

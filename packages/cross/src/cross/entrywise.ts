@@ -1,6 +1,7 @@
 import { failedRun } from '@ranktrain/blackbox/internal';
 import type { Complex, DType, Scalar } from '@ranktrain/core';
-import { checkFunction, checkList, isRecord, scalarAt } from '@ranktrain/core/internal';
+import { checkFunction, checkList, isRecord } from '@ranktrain/core/authoring';
+import { scalarAt } from '@ranktrain/core/internal';
 import { entries, largestMagnitude, type TensorTrain } from '@ranktrain/tt';
 import { checkSameShape, checkTrain } from '@ranktrain/tt/internal';
 import { cross, type CrossOptions, type CrossResult } from './cross.js';

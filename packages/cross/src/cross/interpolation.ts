@@ -1,7 +1,9 @@
 import type { NdArray } from '@ranktrain/core';
-import { allocate, dtypeOf, maxAbs, Run, view, widthOf } from '@ranktrain/core/internal';
+import { Run } from '@ranktrain/core/authoring';
+import { allocate, dtypeOf, maxAbs, view, widthOf } from '@ranktrain/core/ndarray';
 import type { Svd } from '@ranktrain/linalg';
-import { backend, peaksAlong, scaleAxis, times } from '@ranktrain/linalg/internal';
+import { backend, peaksAlong, times } from '@ranktrain/linalg/internal';
+import { scaleAxis } from '@ranktrain/linalg/ndarray';
 import { rankWithin } from '@ranktrain/tt/internal';
 import { dominantRows } from '../pivoting/maxvol.js';
 

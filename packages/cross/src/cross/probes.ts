@@ -1,8 +1,8 @@
 // The error of a cross is measured, never inferred from its pivots.
 import type { Steps } from '@ranktrain/blackbox/internal';
 import type { NdArray, Random } from '@ranktrain/core';
-import { maxAbs, norm2 } from '@ranktrain/core/internal';
-import { addScaled, concatenate, range } from '@ranktrain/linalg/internal';
+import { maxAbs, norm2 } from '@ranktrain/core/ndarray';
+import { addScaled, concatenate, range } from '@ranktrain/linalg/ndarray';
 import { sampleSquared } from '@ranktrain/tt/internal';
 import type { Approximation } from './approximation.js';
 import { type GridProblem, packIndices } from './problem.js';

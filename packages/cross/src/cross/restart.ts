@@ -1,6 +1,8 @@
 import type { NdArray } from '@ranktrain/core';
-import { dtypeOf, Run } from '@ranktrain/core/internal';
-import { backend, identity, take } from '@ranktrain/linalg/internal';
+import { Run } from '@ranktrain/core/authoring';
+import { dtypeOf } from '@ranktrain/core/ndarray';
+import { backend } from '@ranktrain/linalg/internal';
+import { identity, take } from '@ranktrain/linalg/ndarray';
 import type { TensorTrain } from '@ranktrain/tt';
 import { absorbLeft, leftOrthogonal, leftUnfolding, mirror } from '@ranktrain/tt/internal';
 import { nearOne } from '../pivoting/lu.js';

@@ -1,8 +1,9 @@
 import type { Steps } from '@ranktrain/blackbox/internal';
 import type { NdArray } from '@ranktrain/core';
-import { maxAbs, view } from '@ranktrain/core/internal';
+import { maxAbs, view } from '@ranktrain/core/ndarray';
 import { lq } from '@ranktrain/linalg';
-import { scaleAxis, squaresAlong } from '@ranktrain/linalg/internal';
+import { squaresAlong } from '@ranktrain/linalg/internal';
+import { scaleAxis } from '@ranktrain/linalg/ndarray';
 import { interpolation, type SweepLimits } from './interpolation.js';
 import { type GridProblem, packIndices } from './problem.js';
 

@@ -1,8 +1,10 @@
 // The ways to choose a block's columns. In all of them the worst probes are columns too.
 import type { Steps } from '@ranktrain/blackbox/internal';
 import type { NdArray, Random } from '@ranktrain/core';
-import { drawIndex, maxAbs, view } from '@ranktrain/core/internal';
-import { addScaled, peaksAlong, range, take, times } from '@ranktrain/linalg/internal';
+import { drawIndex } from '@ranktrain/core/internal';
+import { maxAbs, view } from '@ranktrain/core/ndarray';
+import { peaksAlong, times } from '@ranktrain/linalg/internal';
+import { addScaled, range, take } from '@ranktrain/linalg/ndarray';
 import type { Approximation } from './approximation.js';
 import type { GridProblem } from './problem.js';
 import { type Enrichment, noPivots, type Site, sweep } from './sweep.js';

@@ -1,20 +1,15 @@
 import type { DType, NdArray, Outcome } from '@ranktrain/core';
-import {
-  checkChoice,
-  checkOptions,
-  exponentOf,
-  maxAbs,
-  norm2,
-  Run,
-} from '@ranktrain/core/internal';
+import { checkChoice, checkOptions, Run } from '@ranktrain/core/authoring';
+import { exponentOf } from '@ranktrain/core/internal';
+import { maxAbs, norm2 } from '@ranktrain/core/ndarray';
 import {
   checkMatrix,
   type Pivot,
-  range,
   shifted,
   type Tableau,
   withTableau,
 } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 
 /** Options of {@link rankRevealingLu}. */
 export interface RankRevealingOptions {

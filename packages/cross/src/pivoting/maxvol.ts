@@ -1,21 +1,9 @@
 import type { Controls, DType, NdArray, Outcome } from '@ranktrain/core';
-import {
-  allocate,
-  checkOptions,
-  dtypeOf,
-  invalid,
-  iterationControls,
-  Run,
-} from '@ranktrain/core/internal';
+import { checkOptions, invalid, iterationControls, Run } from '@ranktrain/core/authoring';
+import { allocate, dtypeOf } from '@ranktrain/core/ndarray';
 import { qr, solveDense } from '@ranktrain/linalg';
-import {
-  checkMatrix,
-  peaksAlong,
-  scaleAxis,
-  take,
-  transpose,
-  withTableau,
-} from '@ranktrain/linalg/internal';
+import { checkMatrix, peaksAlong, withTableau } from '@ranktrain/linalg/internal';
+import { scaleAxis, take, transpose } from '@ranktrain/linalg/ndarray';
 import { nearOne, rankRevealingLu } from './lu.js';
 
 /** Options of {@link maxvol}. */

@@ -1,5 +1,6 @@
 import { multiply, solveDense } from '@ranktrain/linalg';
-import { squaresAlong, take } from '@ranktrain/linalg/internal';
+import { squaresAlong } from '@ranktrain/linalg/internal';
+import { take } from '@ranktrain/linalg/ndarray';
 import { gap, matrix, randomArray, tabulate } from '@ranktrain/testing';
 import { expect, it } from 'vitest';
 import { maxvol, rankRevealingLu, rectangularMaxvol } from '../index.js';

@@ -1,13 +1,8 @@
 import type { DType, NdArray } from '@ranktrain/core';
-import { checkInteger, checkOptions, checkPositive, maxAbs, Run } from '@ranktrain/core/internal';
-import {
-  addScaled,
-  concatenate,
-  scaled,
-  squaresAlong,
-  take,
-  times,
-} from '@ranktrain/linalg/internal';
+import { checkInteger, checkOptions, checkPositive, Run } from '@ranktrain/core/authoring';
+import { maxAbs } from '@ranktrain/core/ndarray';
+import { squaresAlong, times } from '@ranktrain/linalg/internal';
+import { addScaled, concatenate, scaled, take } from '@ranktrain/linalg/ndarray';
 import { type DominantRows, maxvol } from './maxvol.js';
 
 /** Options of {@link rectangularMaxvol}. */

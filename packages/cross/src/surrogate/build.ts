@@ -1,12 +1,11 @@
 import { createLaw, type Law, type LawLike } from '@ranktrain/bases';
+import { type AsyncOptions, statusOf } from '@ranktrain/blackbox';
 import {
-  type AsyncOptions,
   drive,
   driveAsync,
   Oracle,
   OutputReader,
   type Source,
-  statusOf,
   type Steps,
 } from '@ranktrain/blackbox/internal';
 import type { Controls, Outcome } from '@ranktrain/core';
@@ -19,7 +18,7 @@ import {
   isRecord,
   Run,
   within,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
 import type { Awaitable } from '../cross/cross.js';
 import { builders, type Method, methods } from './methods.js';
 import type { CheckRuns } from './validation/validation-set.js';

@@ -1,4 +1,5 @@
-import { statusOf, type Steps } from '@ranktrain/blackbox/internal';
+import { statusOf } from '@ranktrain/blackbox';
+import type { Steps } from '@ranktrain/blackbox/internal';
 import { createRandom, type Status } from '@ranktrain/core';
 import { type TrainPredictor, trainRegression } from '@ranktrain/regression/internal';
 import { maxRankOf } from '@ranktrain/tt/internal';

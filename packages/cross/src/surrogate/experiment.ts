@@ -1,7 +1,7 @@
 import { createBasis, type Law } from '@ranktrain/bases';
 import type { Oracle, OutputReader, Steps } from '@ranktrain/blackbox/internal';
 import type { RealArray } from '@ranktrain/core';
-import { type Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
 import { zeros } from '@ranktrain/tt';
 import type { Surrogate } from './surrogate.js';
 import { OutputScaling } from './scaling.js';

@@ -1,4 +1,4 @@
-import { checkFinite, checkList, invalid } from '@ranktrain/core/internal';
+import { checkFinite, checkList, invalid } from '@ranktrain/core/authoring';
 import {
   basesFromFile,
   basesToFile,

@@ -1,6 +1,6 @@
 import type { NdArray, RealArray } from '@ranktrain/core';
-import { norm2 } from '@ranktrain/core/internal';
-import { take } from '@ranktrain/linalg/internal';
+import { norm2 } from '@ranktrain/core/ndarray';
+import { take } from '@ranktrain/linalg/ndarray';
 import { moments } from '@ranktrain/tt/functional';
 import { standardFunction, type Surrogate } from './surrogate.js';
 

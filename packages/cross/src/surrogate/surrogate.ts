@@ -1,7 +1,9 @@
 import type { Basis, Law } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
-import { checkChoice, checkInteger, invalid, isRecord, view } from '@ranktrain/core/internal';
-import { take, times } from '@ranktrain/linalg/internal';
+import { checkChoice, checkInteger, invalid, isRecord } from '@ranktrain/core/authoring';
+import { view } from '@ranktrain/core/ndarray';
+import { times } from '@ranktrain/linalg/internal';
+import { take } from '@ranktrain/linalg/ndarray';
 import { add, rankOne, type RealTrain, scale } from '@ranktrain/tt';
 import type { FunctionalTrain } from '@ranktrain/tt/functional';
 import {

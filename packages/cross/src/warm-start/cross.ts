@@ -1,7 +1,7 @@
 import type { Steps } from '@ranktrain/blackbox/internal';
 import { createRandom, type DType, type NdArray, type Random, type Status } from '@ranktrain/core';
-import { view } from '@ranktrain/core/internal';
-import { identity } from '@ranktrain/linalg/internal';
+import { view } from '@ranktrain/core/ndarray';
+import { identity } from '@ranktrain/linalg/ndarray';
 import { round, type TensorTrain } from '@ranktrain/tt';
 import { absorbRight, assemble, maxRankOf, rightUnfolding } from '@ranktrain/tt/internal';
 import { Approximation } from '../cross/approximation.js';

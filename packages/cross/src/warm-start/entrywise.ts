@@ -1,7 +1,8 @@
 // Pivots are nested, so the entries of a train on a sweep's block cost one product, not a chain each.
 import type { DType, NdArray } from '@ranktrain/core';
-import { view } from '@ranktrain/core/internal';
-import { chainAtIndices, identity, take, times } from '@ranktrain/linalg/internal';
+import { view } from '@ranktrain/core/ndarray';
+import { chainAtIndices, times } from '@ranktrain/linalg/internal';
+import { identity, take } from '@ranktrain/linalg/ndarray';
 import type { TensorTrain } from '@ranktrain/tt';
 import { absorbLeft, leftUnfolding, mirror } from '@ranktrain/tt/internal';
 import type { Target } from './cross.js';

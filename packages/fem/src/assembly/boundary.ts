@@ -1,5 +1,5 @@
 import { RanktrainError } from '@ranktrain/core';
-import { describe, invalid, isRecord, within } from '@ranktrain/core/internal';
+import { describe, invalid, isRecord, within } from '@ranktrain/core/authoring';
 import { type Mesh, type Point, showPoint } from '../mesh/mesh.js';
 import { connectedPieces, facetsOf, namedPart, selectFacets } from '../mesh/topology.js';
 import {

@@ -1,5 +1,5 @@
 import { RanktrainError } from '@ranktrain/core';
-import { checkFinite, describe, invalid, isRecord, within } from '@ranktrain/core/internal';
+import { checkFinite, describe, invalid, isRecord, within } from '@ranktrain/core/authoring';
 import { ancestorsIn, locatorOf } from '../mesh/locate.js';
 import { centroid, cornersOf, type Mesh, type Point, showPoint } from '../mesh/mesh.js';
 import { namedPart } from '../mesh/topology.js';

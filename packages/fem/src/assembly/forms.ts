@@ -1,4 +1,4 @@
-import { checkFunction, checkOptions, invalid } from '@ranktrain/core/internal';
+import { checkFunction, checkOptions, invalid } from '@ranktrain/core/authoring';
 import type { RealSparseMatrix } from '@ranktrain/linalg/sparse';
 import { checkMesh, type Mesh, showPoint } from '../mesh/mesh.js';
 import type { ValueOf } from '../spaces/basis.js';

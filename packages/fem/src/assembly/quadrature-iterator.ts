@@ -1,5 +1,5 @@
-import { invalid } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { invalid } from '@ranktrain/core/authoring';
+import { range } from '@ranktrain/linalg/ndarray';
 import { type ReferenceCell, referenceCells } from '../mesh/cells.js';
 import { CellMapping, doubles } from '../mesh/cell-mapping.js';
 import type { Mesh, Point } from '../mesh/mesh.js';

@@ -1,5 +1,5 @@
 import { gaussRule } from '@ranktrain/bases';
-import { checkInteger } from '@ranktrain/core/internal';
+import { checkInteger } from '@ranktrain/core/authoring';
 import type { Point } from '../mesh/mesh.js';
 
 /** A point of the unit simplex or cube, with its share of the volume. */

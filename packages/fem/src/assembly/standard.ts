@@ -1,4 +1,4 @@
-import { checkList, checkOptions, invalid } from '@ranktrain/core/internal';
+import { checkList, checkOptions, invalid } from '@ranktrain/core/authoring';
 import type { RealSparseMatrix } from '@ranktrain/linalg/sparse';
 import { inner } from '../spaces/basis.js';
 import { checkSpace, type Space } from '../spaces/space.js';

@@ -1,6 +1,8 @@
 import type { RealArray } from '@ranktrain/core';
-import { allocate, checkLength } from '@ranktrain/core/internal';
-import { range, times } from '@ranktrain/linalg/internal';
+import { checkLength } from '@ranktrain/core/internal';
+import { allocate } from '@ranktrain/core/ndarray';
+import { times } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import type { RealSparseMatrix } from '@ranktrain/linalg/sparse';
 import type { Point } from '../mesh/mesh.js';
 import { shapesOf } from '../spaces/basis.js';

@@ -1,5 +1,5 @@
 import { RanktrainError } from '@ranktrain/core';
-import { describe } from '@ranktrain/core/internal';
+import { describe } from '@ranktrain/core/authoring';
 
 /** An element as the file has it. */
 export interface GmshElement {

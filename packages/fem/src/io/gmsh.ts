@@ -1,5 +1,6 @@
 import { RanktrainError } from '@ranktrain/core';
-import { decodeText, describe, invalid } from '@ranktrain/core/internal';
+import { describe, invalid } from '@ranktrain/core/authoring';
+import { decodeText } from '@ranktrain/core/internal';
 import { type CellType, referenceCells } from '../mesh/cells.js';
 import { buildMesh } from '../mesh/create.js';
 import type { Mesh } from '../mesh/mesh.js';

@@ -1,5 +1,6 @@
-import { checkFinite, checkOptions, invalid, type Markup, markup } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { checkFinite, checkOptions, invalid } from '@ranktrain/core/authoring';
+import { type Markup, markup } from '@ranktrain/core/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import { referenceCells } from '../mesh/cells.js';
 import { boundingBox, cornersOf, type Mesh, type Point } from '../mesh/mesh.js';
 import { numberEntities } from '../mesh/topology.js';

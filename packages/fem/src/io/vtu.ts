@@ -1,5 +1,6 @@
-import { invalid, isRecord, Markup, markup } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { invalid, isRecord } from '@ranktrain/core/authoring';
+import { Markup, markup } from '@ranktrain/core/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import type { CellType } from '../mesh/cells.js';
 import { checkMesh, type Mesh } from '../mesh/mesh.js';
 import { transfer, widthOfValues } from '../spaces/evaluation.js';

@@ -5,8 +5,8 @@ import {
   checkShape,
   describe,
   invalid,
-  sizeOf,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
+import { sizeOf } from '@ranktrain/core/ndarray';
 import { evenBreaks } from '@ranktrain/bases/internal';
 import { type CellType, cellTypes, type Entities, referenceCells } from './cells.js';
 import { createMesh } from './create.js';

@@ -7,8 +7,8 @@ import {
   describe,
   invalid,
   isRecord,
-} from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+} from '@ranktrain/core/authoring';
+import { range } from '@ranktrain/linalg/ndarray';
 import { type CellType, cellTypes, referenceCells } from './cells.js';
 import {
   centroid,

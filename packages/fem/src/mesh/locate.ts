@@ -1,5 +1,5 @@
 import { RanktrainError } from '@ranktrain/core';
-import { maxAbs } from '@ranktrain/core/internal';
+import { maxAbs } from '@ranktrain/core/ndarray';
 import { centreOf, referenceCells } from './cells.js';
 import { CellMapping } from './cell-mapping.js';
 import { cornersOf, memoized, type Mesh, type Point, showPoint } from './mesh.js';

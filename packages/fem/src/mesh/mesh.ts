@@ -1,5 +1,5 @@
 import { RanktrainError } from '@ranktrain/core';
-import { invalid, isRecord } from '@ranktrain/core/internal';
+import { invalid, isRecord } from '@ranktrain/core/authoring';
 import { type CellType, referenceCells } from './cells.js';
 
 /** One, two or three coordinates. A callback may read it, but must not keep it. */

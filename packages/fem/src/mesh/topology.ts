@@ -1,5 +1,6 @@
 import { RanktrainError } from '@ranktrain/core';
-import { describe, invalid, suggest } from '@ranktrain/core/internal';
+import { describe, invalid } from '@ranktrain/core/authoring';
+import { suggest } from '@ranktrain/core/internal';
 import { type Entities, referenceCells } from './cells.js';
 import { centroid, cornersOf, memoized, type Mesh, type Point } from './mesh.js';
 import { VertexSets } from './vertex-sets.js';

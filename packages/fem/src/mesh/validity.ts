@@ -1,5 +1,5 @@
 import { RanktrainError } from '@ranktrain/core';
-import { maxAbs } from '@ranktrain/core/internal';
+import { maxAbs } from '@ranktrain/core/ndarray';
 import { referenceCells } from './cells.js';
 import { CellMapping } from './cell-mapping.js';
 import { centroid, cornersOf, type Mesh, showPoint } from './mesh.js';

@@ -1,5 +1,5 @@
-import { invalid } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { invalid } from '@ranktrain/core/authoring';
+import { range } from '@ranktrain/linalg/ndarray';
 import { referenceCells } from '../mesh/cells.js';
 import { checkMesh, type Mesh } from '../mesh/mesh.js';
 import { flagsOf, type Piece, piecesOf, Refinement } from './refinement.js';

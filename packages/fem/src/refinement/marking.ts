@@ -1,4 +1,5 @@
-import { invalid, maxAbs } from '@ranktrain/core/internal';
+import { invalid } from '@ranktrain/core/authoring';
+import { maxAbs } from '@ranktrain/core/ndarray';
 
 /**
  * Dörfler marking: the fewest items whose squared indicators make up `fraction` of the sum of all

@@ -1,4 +1,4 @@
-import { invalid } from '@ranktrain/core/internal';
+import { invalid } from '@ranktrain/core/authoring';
 import { checkMesh, type Mesh } from '../mesh/mesh.js';
 import { flagsOf, type Piece, piecesOf, Refinement } from './refinement.js';
 

@@ -1,4 +1,4 @@
-import { checkInteger } from '@ranktrain/core/internal';
+import { checkInteger } from '@ranktrain/core/authoring';
 import {
   centreOf,
   type Entities,

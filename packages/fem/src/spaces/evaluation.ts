@@ -1,5 +1,5 @@
 import type { RealArray } from '@ranktrain/core';
-import { checkFinite, checkList, invalid } from '@ranktrain/core/internal';
+import { checkFinite, checkList, invalid } from '@ranktrain/core/authoring';
 import { timesDense } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { referenceCells } from '../mesh/cells.js';

@@ -1,5 +1,5 @@
-import { checkChoice, checkInteger, invalid, isRecord } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { checkChoice, checkInteger, invalid, isRecord } from '@ranktrain/core/authoring';
+import { range } from '@ranktrain/linalg/ndarray';
 import { type Entities, nodeEntities, referenceCells } from '../mesh/cells.js';
 import { centroid, checkMesh, cornersOf, memoized, type Mesh } from '../mesh/mesh.js';
 import { type BoundaryPart, facetsOf, numberEntities, selectFacets } from '../mesh/topology.js';

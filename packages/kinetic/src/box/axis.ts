@@ -6,7 +6,6 @@ import {
 } from '@ranktrain/bases/internal';
 import type { RealArray } from '@ranktrain/core';
 import {
-  allocate,
   checkChoice,
   checkFinite,
   checkInteger,
@@ -14,8 +13,9 @@ import {
   checkOptions,
   invalid,
   within,
-} from '@ranktrain/core/internal';
-import { concatenate, section } from '@ranktrain/linalg/internal';
+} from '@ranktrain/core/authoring';
+import { allocate } from '@ranktrain/core/ndarray';
+import { concatenate, section } from '@ranktrain/linalg/ndarray';
 
 /** One axis of a grid. Its nodes rise from `min` to `max`, and include both. */
 export interface Axis {

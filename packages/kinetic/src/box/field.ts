@@ -1,5 +1,6 @@
-import { checkFinite, checkInteger, checkList, invalid, isRecord } from '@ranktrain/core/internal';
-import { chainWithWeights, range } from '@ranktrain/linalg/internal';
+import { checkFinite, checkInteger, checkList, invalid, isRecord } from '@ranktrain/core/authoring';
+import { chainWithWeights } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import { type RealTrain, sumModes } from '@ranktrain/tt';
 import {
   balance,

@@ -1,7 +1,8 @@
 import type { Outcome, RealArray } from '@ranktrain/core';
-import { checkInteger, checkList, invalid } from '@ranktrain/core/internal';
+import { checkInteger, checkList, invalid } from '@ranktrain/core/authoring';
 import type { CrossOptions } from '@ranktrain/cross';
-import { range, scaleAxis, times } from '@ranktrain/linalg/internal';
+import { times } from '@ranktrain/linalg/internal';
+import { range, scaleAxis } from '@ranktrain/linalg/ndarray';
 import { dot, sumModes } from '@ranktrain/tt';
 import { assemble, contractMode } from '@ranktrain/tt/internal';
 import { nodesOf, weightsOf } from './axis.js';

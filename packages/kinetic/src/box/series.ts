@@ -1,8 +1,9 @@
 // A field on Chebyshev axes as a series in T₀, T₁, …, which is quicker to evaluate than its nodal form.
 import { lobattoCoefficients, writeChebyshev } from '@ranktrain/bases/internal';
 import type { RealArray } from '@ranktrain/core';
-import { norm2 } from '@ranktrain/core/internal';
-import { chainWithWeights, identity } from '@ranktrain/linalg/internal';
+import { norm2 } from '@ranktrain/core/ndarray';
+import { chainWithWeights } from '@ranktrain/linalg/internal';
+import { identity } from '@ranktrain/linalg/ndarray';
 import type { RealTrain } from '@ranktrain/tt';
 import { assemble, squaredMarginals, transformMode } from '@ranktrain/tt/internal';
 import type { BoxField } from './field.js';

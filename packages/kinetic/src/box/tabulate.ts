@@ -1,5 +1,5 @@
 import { RanktrainError } from '@ranktrain/core';
-import { checkFunction, checkList, invalid, messageOf, within } from '@ranktrain/core/internal';
+import { checkFunction, checkList, invalid, messageOf, within } from '@ranktrain/core/authoring';
 import { cross, type CrossOptions, type CrossResult } from '@ranktrain/cross';
 import type { RealTrain } from '@ranktrain/tt';
 import { assemble, transformMode } from '@ranktrain/tt/internal';

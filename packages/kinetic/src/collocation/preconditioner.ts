@@ -1,5 +1,5 @@
 import type { RealArray } from '@ranktrain/core';
-import { allocate, view } from '@ranktrain/core/internal';
+import { allocate, view } from '@ranktrain/core/ndarray';
 import { leastSquares, matrixExponential, schur, solveDense } from '@ranktrain/linalg';
 import {
   addScaled,
@@ -9,7 +9,7 @@ import {
   scaled,
   take,
   transpose,
-} from '@ranktrain/linalg/internal';
+} from '@ranktrain/linalg/ndarray';
 import { mean, type RealOperator, round } from '@ranktrain/tt';
 import { assembleOperator, trainOfFactors } from '@ranktrain/tt/internal';
 import { type Axis, derivativesOf, interior } from '../box/axis.js';

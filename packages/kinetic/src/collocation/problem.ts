@@ -1,4 +1,4 @@
-import { checkFinite, checkList, checkOptions, invalid, type Run } from '@ranktrain/core/internal';
+import { checkFinite, checkList, checkOptions, invalid, type Run } from '@ranktrain/core/authoring';
 import { ones, type RealTrain, scale } from '@ranktrain/tt';
 import type { Box } from '../box/axis.js';
 import { type BoxField, checkBoxField } from '../box/field.js';

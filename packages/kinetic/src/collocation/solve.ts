@@ -1,6 +1,7 @@
 import type { Outcome } from '@ranktrain/core';
-import { checkChoice, checkOptions, invalid, maxAbs, Run, sizeOf } from '@ranktrain/core/internal';
-import { section } from '@ranktrain/linalg/internal';
+import { checkChoice, checkOptions, invalid, Run } from '@ranktrain/core/authoring';
+import { maxAbs, sizeOf } from '@ranktrain/core/ndarray';
+import { section } from '@ranktrain/linalg/ndarray';
 import { add, type RealOperator, type RealTrain, round, solve } from '@ranktrain/tt';
 import { assemble, storageOf } from '@ranktrain/tt/internal';
 import { type Axis, boxAxes, checkAxis, nodesOf } from '../box/axis.js';

@@ -1,6 +1,6 @@
 import type { Status } from '@ranktrain/core';
-import type { Run } from '@ranktrain/core/internal';
-import { section, take } from '@ranktrain/linalg/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { section, take } from '@ranktrain/linalg/ndarray';
 import { add, type RealTrain, round, scale, solve, zeros } from '@ranktrain/tt';
 import { assemble, assembleOperator, denseCore, maxRankOf } from '@ranktrain/tt/internal';
 import { type Axis, padded } from '../box/axis.js';

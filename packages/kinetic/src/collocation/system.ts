@@ -1,6 +1,6 @@
 // The discrete equations. The unknowns are the values after the start and inside the box; the rest are data.
 import type { RealArray } from '@ranktrain/core';
-import { identity, range, scaled, section } from '@ranktrain/linalg/internal';
+import { identity, range, scaled, section } from '@ranktrain/linalg/ndarray';
 import {
   add,
   addOperators,

@@ -1,4 +1,5 @@
-import { maxAbs, type Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { maxAbs } from '@ranktrain/core/ndarray';
 import { extrema } from '@ranktrain/tt';
 import { type Axis, nodesOf, samplingMatrix, weightsOf } from '../box/axis.js';
 import type { BoxField } from '../box/field.js';

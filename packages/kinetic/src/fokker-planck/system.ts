@@ -6,9 +6,9 @@ import {
   checkList,
   checkOptions,
   invalid,
-  maxAbs,
   within,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
+import { maxAbs } from '@ranktrain/core/ndarray';
 import { hermitianEigen } from '@ranktrain/linalg';
 import type { Box } from '../box/axis.js';
 import { callOf, failure } from '../box/tabulate.js';

@@ -1,5 +1,5 @@
 import type { Outcome, Status } from '@ranktrain/core';
-import { checkInteger, checkOptions, invalid, Run } from '@ranktrain/core/internal';
+import { checkInteger, checkOptions, invalid, Run } from '@ranktrain/core/authoring';
 import type { Field } from '@ranktrain/qtt';
 import { round } from '@ranktrain/tt';
 import { maxRankOf } from '@ranktrain/tt/internal';

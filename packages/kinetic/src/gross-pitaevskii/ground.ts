@@ -1,5 +1,5 @@
 import type { Controls, Outcome, Status } from '@ranktrain/core';
-import { checkOptions, iterationControls, Run } from '@ranktrain/core/internal';
+import { checkOptions, iterationControls, Run } from '@ranktrain/core/authoring';
 import type { Field } from '@ranktrain/qtt';
 import {
   largestMagnitude,

@@ -1,4 +1,4 @@
-import { checkChoice } from '@ranktrain/core/internal';
+import { checkChoice } from '@ranktrain/core/authoring';
 import { roundApply, type TrainOperator } from '@ranktrain/tt';
 import { maxRankOf } from '@ranktrain/tt/internal';
 import type { Model, Wave } from './model.js';

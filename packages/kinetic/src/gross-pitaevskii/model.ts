@@ -9,8 +9,8 @@ import {
   isRecord,
   type Run,
   within,
-} from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+} from '@ranktrain/core/authoring';
+import { range } from '@ranktrain/linalg/ndarray';
 import {
   createGrid,
   type Field,

@@ -1,9 +1,10 @@
 // Operators that are diagonal in momentum. Frequencies are signed whole numbers k, of momentum 2πk/L,
 // and the Fourier operator leaves their least significant bit first.
 import type { Complex, NdArray } from '@ranktrain/core';
-import { checkList, invalid, promote } from '@ranktrain/core/internal';
+import { checkList, invalid } from '@ranktrain/core/authoring';
+import { promote } from '@ranktrain/core/ndarray';
 import { cross } from '@ranktrain/cross';
-import { range } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import { createGrid, fourierOperator, type Grid } from '@ranktrain/qtt';
 import { coreOf, embed, operatorOn, spacing, trainOn } from '@ranktrain/qtt/internal';
 import {

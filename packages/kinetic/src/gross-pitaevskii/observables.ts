@@ -1,12 +1,7 @@
 import { type Complex, RanktrainError, type RealArray } from '@ranktrain/core';
-import {
-  checkInteger,
-  checkList,
-  invalid,
-  sizeOf,
-  unravel,
-  widthOf,
-} from '@ranktrain/core/internal';
+import { checkInteger, checkList, invalid } from '@ranktrain/core/authoring';
+import { unravel } from '@ranktrain/core/internal';
+import { sizeOf, widthOf } from '@ranktrain/core/ndarray';
 import { type Field, polynomial, valuesAt } from '@ranktrain/qtt';
 import { checkField } from '@ranktrain/qtt/internal';
 import { diagonalOperator, dot, norm, normalize, type TrainOperator } from '@ranktrain/tt';

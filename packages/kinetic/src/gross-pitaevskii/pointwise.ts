@@ -1,6 +1,6 @@
 // The part of the equation that acts at each point by itself.
 import type { NdArray } from '@ranktrain/core';
-import { allocate } from '@ranktrain/core/internal';
+import { allocate } from '@ranktrain/core/ndarray';
 import { entrywiseTarget, WarmStartedCross } from '@ranktrain/cross/internal';
 import { diagonalOperator, roundApply } from '@ranktrain/tt';
 import type { Model, Wave } from './model.js';

@@ -1,5 +1,6 @@
 import type { Complex, DType, NdArray } from '@ranktrain/core';
-import { copy, promote, timesPowerOfTwo, widthOf } from '@ranktrain/core/internal';
+import { timesPowerOfTwo } from '@ranktrain/core/internal';
+import { copy, promote, widthOf } from '@ranktrain/core/ndarray';
 
 /** The complex conjugate; a real array comes back as it is. */
 export function conjugate<D extends DType>(a: NdArray<D>): NdArray<D> {

@@ -1,5 +1,5 @@
 import { type DType, type NdArray, RanktrainError } from '@ranktrain/core';
-import { dtypeOf, maxAbs, widthOf } from '@ranktrain/core/internal';
+import { dtypeOf, maxAbs, widthOf } from '@ranktrain/core/ndarray';
 import { addScaled, scaled, shifted } from './elementwise.js';
 import { checkSquare } from './factorizations.js';
 import { identity } from './layout.js';

@@ -5,7 +5,7 @@ import {
   checkOptions,
   checkValues,
   invalid,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
 import { backend } from '../backend.js';
 import { checkTriangles } from './symmetry.js';
 

@@ -1,5 +1,5 @@
 import type { DType, NdArray } from '@ranktrain/core';
-import { allocate, dtypeOf, widthOf } from '@ranktrain/core/internal';
+import { allocate, dtypeOf, widthOf } from '@ranktrain/core/ndarray';
 import { conjugate, strideOf } from './elementwise.js';
 
 /** The n × n identity. */

@@ -1,5 +1,6 @@
 import { type DType, type NdArray, type Promoted, RanktrainError } from '@ranktrain/core';
-import { checkArray, checkChoice, commonType, promote } from '@ranktrain/core/internal';
+import { checkArray, checkChoice } from '@ranktrain/core/authoring';
+import { commonType, promote } from '@ranktrain/core/ndarray';
 import type { Operation } from '../backend-interface.js';
 import { backend } from '../backend.js';
 import { transposes } from '../wasm/product.js';

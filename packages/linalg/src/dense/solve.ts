@@ -1,15 +1,6 @@
 import { type DType, type NdArray, type Promoted, RanktrainError } from '@ranktrain/core';
-import {
-  checkArray,
-  checkOptions,
-  checkValues,
-  commonType,
-  invalid,
-  norm2,
-  promote,
-  view,
-  widthOf,
-} from '@ranktrain/core/internal';
+import { checkArray, checkOptions, checkValues, invalid } from '@ranktrain/core/authoring';
+import { commonType, norm2, promote, view, widthOf } from '@ranktrain/core/ndarray';
 import type { Triangle } from '../backend-interface.js';
 import { backend } from '../backend.js';
 import { addScaled, scaleAxis } from './elementwise.js';

@@ -1,5 +1,6 @@
 import type { NdArray } from '@ranktrain/core';
-import { checkValues, maxAbs, widthOf } from '@ranktrain/core/internal';
+import { checkValues } from '@ranktrain/core/authoring';
+import { maxAbs, widthOf } from '@ranktrain/core/ndarray';
 
 /** The asymmetry, relative to the largest entry, that rounding in a product or an inverse may leave. */
 const roundingAsymmetry = 1e-8;

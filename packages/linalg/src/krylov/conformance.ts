@@ -1,5 +1,6 @@
 import { createRandom, type DType, type NdArray } from '@ranktrain/core';
-import { allocate, copy, demand, dtypeOf, failuresOf, norm2, view } from '@ranktrain/core/internal';
+import { demand, failuresOf } from '@ranktrain/core/internal';
+import { allocate, copy, dtypeOf, norm2, view } from '@ranktrain/core/ndarray';
 import { addScaled } from '../dense/elementwise.js';
 import { take } from '../dense/layout.js';
 import * as sparse from '../sparse/index.js';

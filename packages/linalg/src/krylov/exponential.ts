@@ -1,5 +1,6 @@
 import type { Complex, NdArray } from '@ranktrain/core';
-import { allocate, norm2, scalarAt, view } from '@ranktrain/core/internal';
+import { scalarAt } from '@ranktrain/core/internal';
+import { allocate, norm2, view } from '@ranktrain/core/ndarray';
 import { scaled } from '../dense/elementwise.js';
 import { matrixExponential } from '../dense/exponential.js';
 import { take } from '../dense/layout.js';

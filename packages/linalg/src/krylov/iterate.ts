@@ -3,15 +3,12 @@ import {
   checkArray,
   checkOptions,
   checkValues,
-  commonType,
-  copy,
   describe,
   invalid,
   iterationControls,
-  promote,
   Run,
-  view,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
+import { commonType, copy, promote, view } from '@ranktrain/core/ndarray';
 import { checkSquare } from '../dense/factorizations.js';
 import { times } from '../dense/product.js';
 import { promoteSparse } from '../sparse/algebra.js';

@@ -1,5 +1,6 @@
 import type { DType, NdArray, Plugin } from '@ranktrain/core';
-import { checkFunction, resolve } from '@ranktrain/core/internal';
+import { checkFunction } from '@ranktrain/core/authoring';
+import { resolve } from '@ranktrain/core/internal';
 import type { SparseMatrix } from '../sparse/matrix.js';
 import { incompleteCholesky, incompleteLu, jacobi } from '../sparse/preconditioners/incomplete.js';
 import { gridOf } from '../sparse/preconditioners/geometric.js';

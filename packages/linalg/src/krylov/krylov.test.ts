@@ -1,5 +1,5 @@
 import { use } from '@ranktrain/core';
-import { norm2, promote, view } from '@ranktrain/core/internal';
+import { norm2, promote, view } from '@ranktrain/core/ndarray';
 import { gap, matrix, randomArray } from '@ranktrain/testing';
 import { describe, expect, test } from 'vitest';
 import {

@@ -1,4 +1,4 @@
-import { allocate } from '@ranktrain/core/internal';
+import { allocate } from '@ranktrain/core/ndarray';
 import { hermitianEigen } from '../dense/factorizations.js';
 import { KrylovBasis } from './arnoldi.js';
 import type { VectorSpace } from './space.js';

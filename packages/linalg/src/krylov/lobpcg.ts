@@ -1,5 +1,6 @@
 import type { Complex, NdArray } from '@ranktrain/core';
-import { allocate, scalarAt } from '@ranktrain/core/internal';
+import { scalarAt } from '@ranktrain/core/internal';
+import { allocate } from '@ranktrain/core/ndarray';
 import { backend } from '../backend.js';
 import { range } from '../dense/layout.js';
 import { complex, conj, modulus, plus, product } from './complex.js';

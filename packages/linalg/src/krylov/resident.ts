@@ -1,5 +1,5 @@
 import type { DType, NdArray } from '@ranktrain/core';
-import { norm2, widthOf } from '@ranktrain/core/internal';
+import { norm2, widthOf } from '@ranktrain/core/ndarray';
 import { loadRows, withSparseArena } from '../sparse/kernels.js';
 import type { SparseMatrix } from '../sparse/matrix.js';
 import { timesDense } from '../sparse/product.js';

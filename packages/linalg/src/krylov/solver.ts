@@ -1,5 +1,5 @@
 import type { Status } from '@ranktrain/core';
-import type { Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
 import type { VectorSpace } from './space.js';
 
 /** A restart that leaves this share of the residual has gained nothing. */

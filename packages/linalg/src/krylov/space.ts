@@ -1,5 +1,5 @@
 import type { Complex, DType, NdArray } from '@ranktrain/core';
-import { norm2, widthOf } from '@ranktrain/core/internal';
+import { norm2, widthOf } from '@ranktrain/core/ndarray';
 import { complex } from './complex.js';
 
 /** All that a Krylov method needs to know about its vectors. */

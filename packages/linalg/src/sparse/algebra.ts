@@ -1,17 +1,7 @@
 import type { Complex, DType, NdArray, Promoted } from '@ranktrain/core';
-import {
-  allocate,
-  checkFinite,
-  checkList,
-  checkTwoOperands,
-  commonType,
-  describe,
-  dtypeOf,
-  invalid,
-  isRecord,
-  promote,
-  widthOf,
-} from '@ranktrain/core/internal';
+import { checkFinite, checkList, describe, invalid, isRecord } from '@ranktrain/core/authoring';
+import { checkTwoOperands } from '@ranktrain/core/internal';
+import { allocate, commonType, dtypeOf, promote, widthOf } from '@ranktrain/core/ndarray';
 import { scaled } from '../dense/elementwise.js';
 import { checkIndices } from './build.js';
 import { conjugated, takeRows, transposed } from './layout.js';

@@ -1,15 +1,13 @@
 import type { DType, NdArray } from '@ranktrain/core';
 import {
-  allocate,
   checkArray,
   checkChoice,
   checkInteger,
   checkOptions,
-  dtypeOf,
   invalid,
   isRecord,
-  widthOf,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
+import { allocate, dtypeOf, widthOf } from '@ranktrain/core/ndarray';
 import { transposed } from './layout.js';
 import {
   accumulate,

@@ -1,6 +1,6 @@
 // Moving entries about, without checks. The public forms are in algebra.ts.
 import type { DType } from '@ranktrain/core';
-import { dtypeOf, widthOf } from '@ranktrain/core/internal';
+import { dtypeOf, widthOf } from '@ranktrain/core/ndarray';
 import { conjugate } from '../dense/elementwise.js';
 import {
   accumulate,

@@ -1,13 +1,6 @@
 import { type DType, type NdArray, RanktrainError } from '@ranktrain/core';
-import {
-  checkChoice,
-  checkInteger,
-  describe,
-  dtypeOf,
-  invalid,
-  isRecord,
-  widthOf,
-} from '@ranktrain/core/internal';
+import { checkChoice, checkInteger, describe, invalid, isRecord } from '@ranktrain/core/authoring';
+import { dtypeOf, widthOf } from '@ranktrain/core/ndarray';
 
 /**
  * A matrix in compressed rows. Row i holds the entries from `rowStarts[i]` up to

@@ -1,12 +1,6 @@
 import type { DType, NdArray, Promoted } from '@ranktrain/core';
-import {
-  allocate,
-  checkArray,
-  commonType,
-  invalid,
-  promote,
-  widthOf,
-} from '@ranktrain/core/internal';
+import { checkArray, invalid } from '@ranktrain/core/authoring';
+import { allocate, commonType, promote, widthOf } from '@ranktrain/core/ndarray';
 import { promoteSparse } from './algebra.js';
 import { transposed } from './layout.js';
 import {

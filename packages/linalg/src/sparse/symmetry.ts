@@ -1,5 +1,5 @@
 import { RanktrainError } from '@ranktrain/core';
-import { widthOf } from '@ranktrain/core/internal';
+import { widthOf } from '@ranktrain/core/ndarray';
 import { locate, type SparseMatrix } from './matrix.js';
 
 /** The real parts of the diagonal. */

@@ -1,14 +1,6 @@
 import type { NdArray } from '@ranktrain/core';
-import {
-  allocate,
-  checkArray,
-  checkInteger,
-  checkOptions,
-  checkValues,
-  promote,
-  sizeOf,
-  view,
-} from '@ranktrain/core/internal';
+import { checkArray, checkInteger, checkOptions, checkValues } from '@ranktrain/core/authoring';
+import { allocate, promote, sizeOf, view } from '@ranktrain/core/ndarray';
 import { conjugate, scaled } from '../dense/elementwise.js';
 import { withSpectralArena } from './kernels.js';
 

@@ -1,17 +1,7 @@
 import { type DType, type NdArray, type Promoted, RanktrainError } from '@ranktrain/core';
-import {
-  allocate,
-  commonType,
-  describe,
-  dtypeOf,
-  exponentOf,
-  invalid,
-  isRecord,
-  maxAbs,
-  promote,
-  scalarAt,
-  widthOf,
-} from '@ranktrain/core/internal';
+import { describe, invalid, isRecord } from '@ranktrain/core/authoring';
+import { exponentOf, scalarAt } from '@ranktrain/core/internal';
+import { allocate, commonType, dtypeOf, maxAbs, promote, widthOf } from '@ranktrain/core/ndarray';
 import { shifted } from '../dense/elementwise.js';
 import { checkMatrix, checkSquare } from '../dense/factorizations.js';
 import { adjoint, identity, range, take } from '../dense/layout.js';

@@ -1,4 +1,4 @@
-import { allocate } from '@ranktrain/core/internal';
+import { allocate } from '@ranktrain/core/ndarray';
 import { gap, matrix, randomArray, tabulate } from '@ranktrain/testing';
 import { describe, expect, test } from 'vitest';
 import { cosineTransform, fft, multiply, schur, sineTransform, solveSylvester } from '../index.js';

@@ -1,13 +1,6 @@
 import type { DType, NdArray } from '@ranktrain/core';
-import {
-  allocate,
-  checkInteger,
-  checkOptions,
-  dtypeOf,
-  invalid,
-  promote,
-  widthOf,
-} from '@ranktrain/core/internal';
+import { checkInteger, checkOptions, invalid } from '@ranktrain/core/authoring';
+import { allocate, dtypeOf, promote, widthOf } from '@ranktrain/core/ndarray';
 import { aroundAxis, modulate, phases, transform, type TransformOptions } from './fft.js';
 
 /** Options of the sine and cosine transforms, which are numbered and scaled as in SciPy. */

@@ -1,5 +1,5 @@
 import { type DType, type NdArray, RanktrainError } from '@ranktrain/core';
-import { dtypeOf, sizeOf, widthOf } from '@ranktrain/core/internal';
+import { dtypeOf, sizeOf, widthOf } from '@ranktrain/core/ndarray';
 import { binary } from './binary.generated.js';
 
 /** Most kernels first take whether their scalars are complex. */

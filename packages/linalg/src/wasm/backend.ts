@@ -1,4 +1,4 @@
-import { widthOf } from '@ranktrain/core/internal';
+import { widthOf } from '@ranktrain/core/ndarray';
 import type { Backend } from '../backend-interface.js';
 import { withArena } from './arena.js';
 import { hermitianEigen, lq, pivotedQr, qr, svd } from './orthogonal.js';

@@ -1,5 +1,6 @@
 import type { DType, NdArray, Random, RealArray } from '@ranktrain/core';
-import { allocate, dtypeOf, timesPowerOfTwo, widthOf } from '@ranktrain/core/internal';
+import { timesPowerOfTwo } from '@ranktrain/core/internal';
+import { allocate, dtypeOf, widthOf } from '@ranktrain/core/ndarray';
 import { type Arena, withArena } from './arena.js';
 import { loadSlices, padded } from './slices.js';
 

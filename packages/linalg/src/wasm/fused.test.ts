@@ -1,6 +1,6 @@
 // The fused kernels, against the plain products that they stand for.
 import { createRandom } from '@ranktrain/core';
-import { view } from '@ranktrain/core/internal';
+import { view } from '@ranktrain/core/ndarray';
 import { gap, randomArray, tabulate } from '@ranktrain/testing';
 import { describe, expect, it } from 'vitest';
 import { addScaled } from '../dense/elementwise.js';

@@ -1,7 +1,7 @@
 // The Householder kernels are column-major. A wide row-major matrix is already the tall
 // column-major one that they want, so LQ copies straight in and QR goes through a transpose.
 import { type DType, type NdArray, RanktrainError } from '@ranktrain/core';
-import { widthOf } from '@ranktrain/core/internal';
+import { widthOf } from '@ranktrain/core/ndarray';
 import type { FactorRequest, SvdRequest } from '../backend-interface.js';
 import { conjugate } from '../dense/elementwise.js';
 import { type Arena, withArena } from './arena.js';

@@ -1,5 +1,5 @@
 import type { DType, NdArray } from '@ranktrain/core';
-import { widthOf } from '@ranktrain/core/internal';
+import { widthOf } from '@ranktrain/core/ndarray';
 import { withArena } from './arena.js';
 
 /** An entry of a matrix, with its magnitude. */

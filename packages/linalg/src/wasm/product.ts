@@ -1,5 +1,5 @@
 import type { DType, NdArray } from '@ranktrain/core';
-import { allocate, dtypeOf, widthOf } from '@ranktrain/core/internal';
+import { allocate, dtypeOf, widthOf } from '@ranktrain/core/ndarray';
 import type { Operation } from '../backend-interface.js';
 import { type Arena, withArena } from './arena.js';
 

@@ -1,7 +1,7 @@
 // The contraction that every sweep spends its time in. Its steps are ordered so that none needs
 // a permutation, and what lies between them never leaves the arena.
 import type { DType, NdArray } from '@ranktrain/core';
-import { allocate, dtypeOf, view, widthOf } from '@ranktrain/core/internal';
+import { allocate, dtypeOf, view, widthOf } from '@ranktrain/core/ndarray';
 import { backend } from '../backend.js';
 import { isSparse, type SparseMatrix } from '../sparse/matrix.js';
 import { type Arena, withArena } from './arena.js';

@@ -1,5 +1,5 @@
 import type { NdArray } from '@ranktrain/core';
-import { widthOf } from '@ranktrain/core/internal';
+import { widthOf } from '@ranktrain/core/ndarray';
 import type { Arena } from './arena.js';
 
 /** A row's doubles with the padding that tiles write. */

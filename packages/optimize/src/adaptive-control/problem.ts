@@ -1,5 +1,5 @@
 import type { Law } from '@ranktrain/bases';
-import { checkOptions, checkPositive, invalid, isRecord } from '@ranktrain/core/internal';
+import { checkOptions, checkPositive, invalid, isRecord } from '@ranktrain/core/authoring';
 import type { Coefficient, Mesh } from '@ranktrain/fem';
 import { checkMesh, referenceCells } from '@ranktrain/fem/internal';
 import { renumbered, type SeparableField, separate, type Term } from '../random-data/separable.js';

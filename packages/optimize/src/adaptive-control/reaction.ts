@@ -1,5 +1,5 @@
 // The nonlinearity φ as a function of one number.
-import { invalid } from '@ranktrain/core/internal';
+import { invalid } from '@ranktrain/core/authoring';
 import { vectorOf } from '../common/vectors.js';
 
 /** A polynomial by its coefficients from the constant on, as `[0, 0, 0, 1]` for y³, or any smooth function. */

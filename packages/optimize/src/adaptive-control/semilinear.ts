@@ -1,5 +1,5 @@
 import type { Outcome, Status } from '@ranktrain/core';
-import { checkOptions, iterationControls, Run } from '@ranktrain/core/internal';
+import { checkOptions, iterationControls, Run } from '@ranktrain/core/authoring';
 import { maxRankOf } from '@ranktrain/tt/internal';
 import { checkEquation, type SemilinearProblem } from './problem.js';
 import { stateEquation } from './state/equation.js';

@@ -6,7 +6,7 @@ import {
   isRecord,
   iterationControls,
   Run,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
 import type { Coefficient, Field } from '@ranktrain/fem';
 import { boundingBox } from '@ranktrain/fem/internal';
 import { firstControl, gathered, scattered } from '../random-data/nodal.js';

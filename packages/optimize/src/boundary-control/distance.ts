@@ -1,6 +1,6 @@
 import { createLaw, type LawLike } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
-import { invalid, isRecord } from '@ranktrain/core/internal';
+import { invalid, isRecord } from '@ranktrain/core/authoring';
 import { massMatrix, transferMatrix } from '@ranktrain/fem';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { membersOf, tableOf } from '@ranktrain/sg-fem/internal';

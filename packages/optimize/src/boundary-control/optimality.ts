@@ -1,17 +1,17 @@
 // One Newton system of the active set method, for all of (y, u, p, λ) at once.
 import type { RealArray, Status } from '@ranktrain/core';
-import { allocate, type Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { allocate } from '@ranktrain/core/ndarray';
 import type { LinearMap } from '@ranktrain/linalg';
 import {
-  addScaled,
   arraySpace,
   minresSteps,
   refine,
-  scaled,
   solverOf,
   substitute,
   twoSidedProduct,
 } from '@ranktrain/linalg/internal';
+import { addScaled, scaled } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { inner } from '../common/vectors.js';
 import type { ControlSystem, Iterate } from './system.js';

@@ -1,6 +1,7 @@
 import type { Law } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
-import { allocate, checkOptions, checkPositive, invalid, isRecord } from '@ranktrain/core/internal';
+import { checkOptions, checkPositive, invalid, isRecord } from '@ranktrain/core/authoring';
+import { allocate } from '@ranktrain/core/ndarray';
 import * as fem from '@ranktrain/fem';
 import {
   checkMesh,
@@ -9,7 +10,7 @@ import {
   restrictAll,
   samplerOf,
 } from '@ranktrain/fem/internal';
-import { transpose } from '@ranktrain/linalg/internal';
+import { transpose } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { type AffineField, type FieldRange, type Laws, totalDegreeSet } from '@ranktrain/sg-fem';
 import { bindField, combination, momentsOf, termsOf } from '@ranktrain/sg-fem/internal';

@@ -1,5 +1,5 @@
 import type { Status } from '@ranktrain/core';
-import type { Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
 import type { OptimizationRun } from '../common/history.js';
 import { minimizeQuadratic } from '../common/quadratic.js';
 import { activeCount, type BoundaryControlStep, type Ending } from './solution.js';

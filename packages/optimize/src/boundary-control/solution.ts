@@ -1,7 +1,8 @@
 import type { RealArray, Status } from '@ranktrain/core';
-import { allocate } from '@ranktrain/core/internal';
+import { allocate } from '@ranktrain/core/ndarray';
 import type { Field } from '@ranktrain/fem';
-import { addScaled, squaresAlong } from '@ranktrain/linalg/internal';
+import { squaresAlong } from '@ranktrain/linalg/internal';
+import { addScaled } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { scattered } from '../random-data/nodal.js';
 import { type Box, sidesOf } from '../common/bounds.js';

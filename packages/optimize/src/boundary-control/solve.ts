@@ -6,8 +6,8 @@ import {
   invalid,
   iterationControls,
   Run,
-  sizeOf,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
+import { sizeOf } from '@ranktrain/core/ndarray';
 import type { Coefficient } from '@ranktrain/fem';
 import { recyclingInverse } from '@ranktrain/linalg/internal';
 import { totalDegreeSet } from '@ranktrain/sg-fem';

@@ -1,7 +1,9 @@
 import { createLaw, type Law } from '@ranktrain/bases';
 import { RanktrainError, type RealArray } from '@ranktrain/core';
-import { allocate, checkInteger, invalid, sizeOf, unravel } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { checkInteger, invalid } from '@ranktrain/core/authoring';
+import { unravel } from '@ranktrain/core/internal';
+import { allocate, sizeOf } from '@ranktrain/core/ndarray';
+import { range } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { type Chaos, type IndexSet, tensorSet } from '@ranktrain/sg-fem';
 import { affineCouplings, chosenSet } from '@ranktrain/sg-fem/internal';

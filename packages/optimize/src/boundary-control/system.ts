@@ -1,10 +1,9 @@
 import type { RealArray, Status } from '@ranktrain/core';
-import { allocate, norm2, type Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { allocate, norm2 } from '@ranktrain/core/ndarray';
 import { type LinearMap, solveDense } from '@ranktrain/linalg';
 import {
-  addScaled,
   arraySpace,
-  identity,
   recyclingInverse,
   refine,
   solverOf,
@@ -12,6 +11,7 @@ import {
   times,
   twoSidedProduct,
 } from '@ranktrain/linalg/internal';
+import { addScaled, identity } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { kroneckerFactor } from '@ranktrain/sg-fem/internal';
 import { type Box, projectedStep } from '../common/bounds.js';

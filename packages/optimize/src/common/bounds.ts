@@ -1,5 +1,5 @@
 import { RanktrainError } from '@ranktrain/core';
-import { invalid } from '@ranktrain/core/internal';
+import { invalid } from '@ranktrain/core/authoring';
 
 /** Limits on the entries of a vector: one number for all, or one for each. They may be infinite. */
 export interface Bounds {

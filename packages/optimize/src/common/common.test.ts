@@ -1,5 +1,5 @@
 import { createRandom } from '@ranktrain/core';
-import { Run } from '@ranktrain/core/internal';
+import { Run } from '@ranktrain/core/authoring';
 import { describe, expect, it } from 'vitest';
 import { checkGradient, checkGradientAsync, measureRisk } from '../index.js';
 import { boxOf, project, projectWithTotal } from './bounds.js';

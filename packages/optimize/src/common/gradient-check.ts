@@ -5,11 +5,11 @@ import {
   checkInteger,
   checkOptions,
   checkPositive,
-  checkTolerance,
   invalid,
   isRecord,
-  norm2,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
+import { checkTolerance } from '@ranktrain/core/internal';
+import { norm2 } from '@ranktrain/core/ndarray';
 import { type Bounds, boxOf } from './bounds.js';
 import { inner, plus, vectorOf } from './vectors.js';
 

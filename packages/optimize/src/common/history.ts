@@ -1,5 +1,5 @@
 import type { Outcome, Progress, Status } from '@ranktrain/core';
-import { Run } from '@ranktrain/core/internal';
+import { Run } from '@ranktrain/core/authoring';
 
 /** The state of an optimisation after one iteration. Its `error` measures how far from stationary it is. */
 export interface OptimizationStep extends Progress {

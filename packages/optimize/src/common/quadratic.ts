@@ -1,5 +1,5 @@
 import type { RealArray, Status } from '@ranktrain/core';
-import type { Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
 import { arraySpace, solverOf } from '@ranktrain/linalg/internal';
 import { type Box, project, projectedStep, sidesOf } from './bounds.js';
 import { backtrack, type Trial } from './line-search.js';

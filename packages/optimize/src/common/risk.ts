@@ -1,4 +1,4 @@
-import { invalid } from '@ranktrain/core/internal';
+import { invalid } from '@ranktrain/core/authoring';
 import { inner, vectorOf } from './vectors.js';
 
 /** Measures of a random loss at a risk level β. */

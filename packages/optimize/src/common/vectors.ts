@@ -1,5 +1,5 @@
 // Controls and designs are plain Float64Arrays.
-import { checkFinite, invalid } from '@ranktrain/core/internal';
+import { checkFinite, invalid } from '@ranktrain/core/authoring';
 
 /** A copy of a user's list of finite numbers, of the given length if there is one. */
 export function vectorOf(place: string, list: ArrayLike<number>, length?: number): Float64Array {

@@ -1,6 +1,7 @@
 import type { Law } from '@ranktrain/bases';
 import type { Random, RealArray } from '@ranktrain/core';
-import { allocate, scrambledSobol } from '@ranktrain/core/internal';
+import { scrambledSobol } from '@ranktrain/core/internal';
+import { allocate } from '@ranktrain/core/ndarray';
 
 /** `count` values of independent variables, as rows: scrambled Sobol points, or plain random ones. */
 export function drawPoints(

@@ -1,5 +1,5 @@
 // Data at the vertices of a mesh: bounds, and first controls.
-import { isRecord } from '@ranktrain/core/internal';
+import { isRecord } from '@ranktrain/core/authoring';
 import type { Coefficient, Field, Mesh, Point } from '@ranktrain/fem';
 import { cornersOf, samplerOf, showPoint } from '@ranktrain/fem/internal';
 import { type Bounds, type Box, boxOf } from '../common/bounds.js';

@@ -7,7 +7,7 @@ import {
   invalid,
   isRecord,
   within,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
 import type { Coefficient } from '@ranktrain/fem';
 import type { Laws } from '@ranktrain/sg-fem';
 import { lawsOf } from '@ranktrain/sg-fem/internal';

@@ -1,7 +1,7 @@
 // Several random fields of one problem, and the variables that they share.
 import type { Law } from '@ranktrain/bases';
 import { RanktrainError } from '@ranktrain/core';
-import { checkOptions, invalid, isRecord, within } from '@ranktrain/core/internal';
+import { checkOptions, invalid, isRecord, within } from '@ranktrain/core/authoring';
 import type { Coefficient } from '@ranktrain/fem';
 import type { AffineField } from '@ranktrain/sg-fem';
 import { lawsOf } from '@ranktrain/sg-fem/internal';

@@ -1,6 +1,6 @@
 // A control's cost, derivatives and statistics, without optimising.
 import { execute } from '@ranktrain/blackbox';
-import { checkChoice, checkInteger, checkOptions, invalid, Run } from '@ranktrain/core/internal';
+import { checkChoice, checkInteger, checkOptions, invalid, Run } from '@ranktrain/core/authoring';
 import type { Objective } from '../common/gradient-check.js';
 import { vectorOf } from '../common/vectors.js';
 import { costsOn, evaluate, expectedHessian } from './expectations/by-rule.js';

@@ -6,7 +6,7 @@ import {
   checkPositive,
   invalid,
   within,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
 import { byCubature } from './expectations/by-rule.js';
 import { byTrains } from './expectations/by-trains.js';
 import type { Expectation } from './expectations/estimate.js';

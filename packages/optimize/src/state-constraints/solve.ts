@@ -7,7 +7,7 @@ import {
   checkOptions,
   invalid,
   isRecord,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
 import type { AsyncOptions } from '@ranktrain/cross';
 import { project } from '../common/bounds.js';
 import { type OptimizationOutcome, OptimizationRun } from '../common/history.js';

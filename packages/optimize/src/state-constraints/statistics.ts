@@ -1,8 +1,8 @@
 // What a control does to the state, on samples that it was not made for.
 import type { Algorithm } from '@ranktrain/blackbox';
 import { createRandom } from '@ranktrain/core';
-import { checkFinite, checkPositive, invalid, isRecord } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { checkFinite, checkPositive, invalid, isRecord } from '@ranktrain/core/authoring';
+import { range } from '@ranktrain/linalg/ndarray';
 import { drawPoints, rowOf } from '../random-data/draws.js';
 import { inner } from '../common/vectors.js';
 import { type Costs, withControl } from './expectations/estimate.js';

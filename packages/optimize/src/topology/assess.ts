@@ -6,10 +6,10 @@ import {
   checkOptions,
   checkPositive,
   invalid,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
 import { type Coefficient, type Field, scalarSpace, vectorSpace } from '@ranktrain/fem';
 import { showPoint } from '@ranktrain/fem/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import { rowsOf } from '../random-data/draws.js';
 import { atVertices, isField, vertexPoint } from '../random-data/nodal.js';
 import type { Objective } from '../common/gradient-check.js';

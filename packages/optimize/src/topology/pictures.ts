@@ -1,9 +1,10 @@
 // Designs as files.
-import { checkOptions, invalid, isRecord, markup } from '@ranktrain/core/internal';
+import { checkOptions, invalid, isRecord } from '@ranktrain/core/authoring';
+import { markup } from '@ranktrain/core/internal';
 import type { Field } from '@ranktrain/fem';
 import { checkField, facetsOf, printable, selectFacets } from '@ranktrain/fem/internal';
 import { type SvgOptions, toSvg, toVtu } from '@ranktrain/fem/io';
-import { range } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import { vertexPoint } from '../random-data/nodal.js';
 import type { AssessedDesign } from './assess.js';
 import { areaVector, between, clip, type Corner, dot } from './mechanics/polygons.js';

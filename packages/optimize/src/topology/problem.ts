@@ -1,5 +1,5 @@
 import { createLaw, type Law, type LawLike } from '@ranktrain/bases';
-import { checkList, checkOptions, checkPositive, invalid, within } from '@ranktrain/core/internal';
+import { checkList, checkOptions, checkPositive, invalid, within } from '@ranktrain/core/authoring';
 import {
   type BoundaryPart,
   type Box,

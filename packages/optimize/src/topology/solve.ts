@@ -7,7 +7,7 @@ import {
   isRecord,
   iterationControls,
   within,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
 import type { Coefficient } from '@ranktrain/fem';
 import { isField } from '../random-data/nodal.js';
 import { type OptimizationOutcome, OptimizationRun } from '../common/history.js';

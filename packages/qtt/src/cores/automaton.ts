@@ -1,7 +1,8 @@
 // Most exact QTT cores are a machine that reads digits from the most significant, with its states as the bond.
 import type { RealArray } from '@ranktrain/core';
-import { sizeOf, unravel } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { unravel } from '@ranktrain/core/internal';
+import { sizeOf } from '@ranktrain/core/ndarray';
+import { range } from '@ranktrain/linalg/ndarray';
 
 /** The array of the given shape with the given entries. */
 export function coreOf(shape: number[], entry: (...index: number[]) => number): RealArray {

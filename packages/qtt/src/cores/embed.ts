@@ -1,7 +1,8 @@
 // From cores for the bits of single axes to the cores of a grid. A core may have any number of digit axes.
 import type { DType, NdArray } from '@ranktrain/core';
-import { commonType, promote, view } from '@ranktrain/core/internal';
-import { identity, permuteAxes, range, times } from '@ranktrain/linalg/internal';
+import { commonType, promote, view } from '@ranktrain/core/ndarray';
+import { times } from '@ranktrain/linalg/internal';
+import { identity, permuteAxes, range } from '@ranktrain/linalg/ndarray';
 import type { TensorTrain, TrainOperator } from '@ranktrain/tt';
 import { absorbRight, assemble, assembleOperator, rightUnfolding } from '@ranktrain/tt/internal';
 import { bitsInOrder, type Grid, isBackwards, modesOf } from '../grid/grid.js';

@@ -1,7 +1,7 @@
 // Functions whose cores are known, because f(x + a) follows linearly from a few functions of x.
 import type { Complex, NdArray, RealArray } from '@ranktrain/core';
-import { checkFinite, checkList, checkOptions, invalid, isRecord } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { checkFinite, checkList, checkOptions, invalid, isRecord } from '@ranktrain/core/authoring';
+import { range } from '@ranktrain/linalg/ndarray';
 import { type RealTrain, scale, type TensorTrain } from '@ranktrain/tt';
 import { assemble } from '@ranktrain/tt/internal';
 import { automaton, coreOf } from '../cores/automaton.js';

@@ -1,5 +1,5 @@
 import { type Complex, RanktrainError } from '@ranktrain/core';
-import { checkFunction, checkList, isRecord, within } from '@ranktrain/core/internal';
+import { checkFunction, checkList, isRecord, within } from '@ranktrain/core/authoring';
 import { cross, type CrossOptions, type CrossResult } from '@ranktrain/cross';
 import type { Field } from '../grid/field.js';
 import { checkGrid, type Grid } from '../grid/grid.js';

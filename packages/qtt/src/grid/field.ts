@@ -1,6 +1,6 @@
 import type { DType } from '@ranktrain/core';
-import { checkFinite, invalid, isRecord, within } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { checkFinite, invalid, isRecord, within } from '@ranktrain/core/authoring';
+import { range } from '@ranktrain/linalg/ndarray';
 import { entries, type TensorTrain, type TrainResult } from '@ranktrain/tt';
 import {
   checkPoints,

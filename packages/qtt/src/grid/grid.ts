@@ -6,8 +6,8 @@ import {
   checkOptions,
   invalid,
   isRecord,
-} from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+} from '@ranktrain/core/authoring';
+import { range } from '@ranktrain/linalg/ndarray';
 
 const bitOrders: readonly BitOrder[] = ['grouped', 'interleaved', 'fused', 'mirrored'];
 

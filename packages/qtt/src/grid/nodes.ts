@@ -1,5 +1,5 @@
 // A node has three names: its number on each axis, its index into a train, and its point.
-import { checkFinite, invalid } from '@ranktrain/core/internal';
+import { checkFinite, invalid } from '@ranktrain/core/authoring';
 import { checkIndex } from '@ranktrain/tt/internal';
 import { checkGrid, firstNode, type Grid, modesOf, spacing } from './grid.js';
 

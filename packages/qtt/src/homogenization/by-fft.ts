@@ -1,7 +1,9 @@
 // The cell problems on the full grid, by CG with the inverse of a uniform material as preconditioner.
 import type { NdArray, RealArray, Status } from '@ranktrain/core';
-import { allocate, norm2, type Run } from '@ranktrain/core/internal';
-import { arraySpace, range, scaled, solverOf, take } from '@ranktrain/linalg/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { allocate, norm2 } from '@ranktrain/core/ndarray';
+import { arraySpace, solverOf } from '@ranktrain/linalg/internal';
+import { range, scaled, take } from '@ranktrain/linalg/ndarray';
 import { coreOf } from '../cores/automaton.js';
 import { Cell } from './cell.js';
 import { type CellSolution, type Material, relativeEigenvalues } from './material.js';

@@ -1,7 +1,9 @@
 // The cell problems in train form. The components of the corrector are the last mode.
 import { RanktrainError, type RealArray, type Status } from '@ranktrain/core';
-import { type Run, sizeOf, view } from '@ranktrain/core/internal';
-import { addScaled, identity, range, take, times } from '@ranktrain/linalg/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { sizeOf, view } from '@ranktrain/core/ndarray';
+import { times } from '@ranktrain/linalg/internal';
+import { addScaled, identity, range, take } from '@ranktrain/linalg/ndarray';
 import {
   add,
   addOperators,

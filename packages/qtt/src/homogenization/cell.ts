@@ -1,8 +1,8 @@
 // The cell problem's operators on the full grid.
 import type { NdArray, RealArray } from '@ranktrain/core';
-import { allocate, sizeOf, view } from '@ranktrain/core/internal';
+import { allocate, sizeOf, view } from '@ranktrain/core/ndarray';
 import { fft } from '@ranktrain/linalg';
-import { range } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import type { Material } from './material.js';
 
 /** Adds c times the periodic central difference of `u` along an axis to `out`. */

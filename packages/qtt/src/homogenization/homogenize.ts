@@ -2,15 +2,14 @@ import type { Controls, Outcome, RealArray } from '@ranktrain/core';
 import {
   checkChoice,
   checkOptions,
-  checkTolerance,
   invalid,
   isRecord,
   iterationControls,
   Run,
-  sizeOf,
-  view,
-} from '@ranktrain/core/internal';
-import { addScaled, range, transpose } from '@ranktrain/linalg/internal';
+} from '@ranktrain/core/authoring';
+import { checkTolerance } from '@ranktrain/core/internal';
+import { sizeOf, view } from '@ranktrain/core/ndarray';
+import { addScaled, range, transpose } from '@ranktrain/linalg/ndarray';
 import { mean, norm, type RealTrain, round, type TrainSolver } from '@ranktrain/tt';
 import { maxRankOf } from '@ranktrain/tt/internal';
 import { checkField, type Field, type FieldResult } from '../grid/field.js';

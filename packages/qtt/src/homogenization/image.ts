@@ -6,11 +6,10 @@ import {
   checkOptions,
   checkShape,
   invalid,
-  unravel,
-  view,
-  allocate,
-} from '@ranktrain/core/internal';
-import { permuteAxes, range } from '@ranktrain/linalg/internal';
+} from '@ranktrain/core/authoring';
+import { unravel } from '@ranktrain/core/internal';
+import { allocate, view } from '@ranktrain/core/ndarray';
+import { permuteAxes, range } from '@ranktrain/linalg/ndarray';
 import { fromDense, type RoundOptions, toDense } from '@ranktrain/tt';
 import type { Field, FieldResult } from '../grid/field.js';
 import { type BitOrder, bitsInOrder, createGrid, type Grid } from '../grid/grid.js';

@@ -1,8 +1,10 @@
 // Conduction and elasticity as one law: flux (i, a) = Σ C[(i, a), (j, b)] ∂ⱼ u_b, for u of one component or d.
 import type { RealArray, Status } from '@ranktrain/core';
-import { checkChoice, checkFinite, checkPositive, invalid, maxAbs } from '@ranktrain/core/internal';
+import { checkChoice, checkFinite, checkPositive, invalid } from '@ranktrain/core/authoring';
+import { maxAbs } from '@ranktrain/core/ndarray';
 import { cholesky, hermitianEigen, solveDense, solveTriangular } from '@ranktrain/linalg';
-import { addScaled, identity, range, scaled, times, transpose } from '@ranktrain/linalg/internal';
+import { times } from '@ranktrain/linalg/internal';
+import { addScaled, identity, range, scaled, transpose } from '@ranktrain/linalg/ndarray';
 import { coreOf } from '../cores/automaton.js';
 
 /** The constants of phase A and of phase B: conductivities, or Young's moduli and Poisson ratios. */

@@ -1,6 +1,6 @@
 // An alternating solver spends its early passes on finding the bases of the solution. A corrector is
 // smooth within each phase, and kinked between them, so most of its bases are known beforehand.
-import { scaled } from '@ranktrain/linalg/internal';
+import { scaled } from '@ranktrain/linalg/ndarray';
 import { add, hadamard, kronecker, norm, ones, type RealTrain, round, scale } from '@ranktrain/tt';
 import { assemble } from '@ranktrain/tt/internal';
 import { polynomial } from '../functions/elementary.js';

@@ -1,6 +1,6 @@
 import type { RealArray } from '@ranktrain/core';
-import { checkOptions } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { checkOptions } from '@ranktrain/core/authoring';
+import { range } from '@ranktrain/linalg/ndarray';
 import type { RealOperator } from '@ranktrain/tt';
 import { coreOf } from '../cores/automaton.js';
 import { closed, operatorOn } from '../cores/embed.js';

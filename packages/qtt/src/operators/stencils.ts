@@ -1,5 +1,5 @@
-import { checkChoice, checkOptions } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { checkChoice, checkOptions } from '@ranktrain/core/authoring';
+import { range } from '@ranktrain/linalg/ndarray';
 import { addOperators, type RealOperator } from '@ranktrain/tt';
 import { assembleOperator, denseCore } from '@ranktrain/tt/internal';
 import { automaton, carryMove } from '../cores/automaton.js';

@@ -1,6 +1,7 @@
 import type { DType, NdArray } from '@ranktrain/core';
-import { checkChoice, checkOptions, promote, view } from '@ranktrain/core/internal';
-import { permuteAxes, range } from '@ranktrain/linalg/internal';
+import { checkChoice, checkOptions } from '@ranktrain/core/authoring';
+import { promote, view } from '@ranktrain/core/ndarray';
+import { permuteAxes, range } from '@ranktrain/linalg/ndarray';
 import type { TensorTrain, TrainOperator } from '@ranktrain/tt';
 import {
   assembleOperator,

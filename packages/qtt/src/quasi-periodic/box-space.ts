@@ -1,7 +1,7 @@
 // Q1 elements on a box. Coefficients are trains on the Gauss points, with one mode for each axis.
 import type { RealArray } from '@ranktrain/core';
-import { view } from '@ranktrain/core/internal';
-import { permuteAxes, range, scaleAxis } from '@ranktrain/linalg/internal';
+import { view } from '@ranktrain/core/ndarray';
+import { permuteAxes, range, scaleAxis } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import {
   addOperators,
@@ -11,8 +11,9 @@ import {
   type RealTrain,
   round,
   solve,
+  type SparseCore,
 } from '@ranktrain/tt';
-import { assembleOperator, maxRankOf, type SparseCore } from '@ranktrain/tt/internal';
+import { assembleOperator, maxRankOf } from '@ranktrain/tt/internal';
 import { modesOf, separableInverse, uniformModes } from './inverse.js';
 import type { AxisRule } from './quadrature.js';
 

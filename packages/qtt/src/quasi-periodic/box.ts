@@ -1,5 +1,5 @@
 // Two and three dimensions, with a mode for each axis. No array has more than one axis of the mesh.
-import { range, scaleAxis } from '@ranktrain/linalg/internal';
+import { range, scaleAxis } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import {
   addOperators,

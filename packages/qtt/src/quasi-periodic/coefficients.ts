@@ -1,6 +1,6 @@
 // A problem's data at the Gauss points of a box, whichever modes number those points.
 import { entrywise } from '@ranktrain/cross';
-import { range } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import { add, type RealTrain, round, scale } from '@ranktrain/tt';
 import { assemble, maxRankOf } from '@ranktrain/tt/internal';
 import type { Setting } from './discretization.js';

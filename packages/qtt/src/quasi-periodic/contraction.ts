@@ -8,11 +8,11 @@ import {
   checkPositive,
   invalid,
   isRecord,
-  sizeOf,
-  unravel,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
+import { unravel } from '@ranktrain/core/internal';
+import { sizeOf } from '@ranktrain/core/ndarray';
 import { hermitianEigen } from '@ranktrain/linalg';
-import { range } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import { coreOf } from '../cores/automaton.js';
 import { type Coefficient, type Parts, partsOf, type Subdomains, valueOf } from './problem.js';
 

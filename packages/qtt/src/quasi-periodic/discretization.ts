@@ -1,5 +1,5 @@
 import type { Status } from '@ranktrain/core';
-import type { Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
 import { type RealOperator, type RealTrain, solve } from '@ranktrain/tt';
 import { type Step, stepFrom } from './iteration.js';
 import type { Parts } from './problem.js';

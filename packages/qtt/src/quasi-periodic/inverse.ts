@@ -1,8 +1,10 @@
 // The inverse of K₁ ⊗ M₂ + M₁ ⊗ K₂, and its like in three dimensions, by 1/λ ≈ Σ cₖ exp(−tₖλ).
 import type { RealArray } from '@ranktrain/core';
-import { checkInteger, maxAbs } from '@ranktrain/core/internal';
+import { checkInteger } from '@ranktrain/core/authoring';
+import { maxAbs } from '@ranktrain/core/ndarray';
 import { cholesky, hermitianEigen, solveTriangular } from '@ranktrain/linalg';
-import { identity, range, times, transpose } from '@ranktrain/linalg/internal';
+import { times } from '@ranktrain/linalg/internal';
+import { identity, range, transpose } from '@ranktrain/linalg/ndarray';
 import { type RealTrain, round } from '@ranktrain/tt';
 import { assemble, sumOfCores, transformMode } from '@ranktrain/tt/internal';
 import { coreOf } from '../cores/automaton.js';

@@ -1,5 +1,5 @@
 import type { Outcome, Status } from '@ranktrain/core';
-import { checkFunction, checkOptions, iterationControls, Run } from '@ranktrain/core/internal';
+import { checkFunction, checkOptions, iterationControls, Run } from '@ranktrain/core/authoring';
 import {
   apply,
   norm,

@@ -1,4 +1,4 @@
-import { range } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import { cutsOf } from './contraction.js';
 import { digitsFor } from './digits.js';
 import { type Parts, type QuasiPeriodicProblem, valueOf } from './problem.js';

@@ -5,8 +5,8 @@ import {
   checkPositive,
   invalid,
   isRecord,
-} from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+} from '@ranktrain/core/authoring';
+import { range } from '@ranktrain/linalg/ndarray';
 
 /** A function of one coordinate, or a constant. */
 export type Factor = number | ((x: number) => number);

@@ -1,8 +1,8 @@
 import { gaussRule, type Rule } from '@ranktrain/bases';
 import { cardinalPolynomial } from '@ranktrain/bases/internal';
 import { createRandom } from '@ranktrain/core';
-import { invalid } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { invalid } from '@ranktrain/core/authoring';
+import { range } from '@ranktrain/linalg/ndarray';
 
 import type { Jumps } from './problem.js';
 

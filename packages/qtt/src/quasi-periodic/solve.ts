@@ -8,9 +8,9 @@ import {
   invalid,
   iterationControls,
   Run,
-  unravel,
-} from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+} from '@ranktrain/core/authoring';
+import { unravel } from '@ranktrain/core/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import { entry, type RealTrain, zeros } from '@ranktrain/tt';
 import { onBox } from './box.js';
 import {

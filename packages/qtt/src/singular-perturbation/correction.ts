@@ -2,7 +2,7 @@
 // freely: rounding works in the Frobenius norm, where the coarse levels count for 2^(−L/2). So a
 // rounded B does the solving, and the exact factors correct its defect.
 import type { Status } from '@ranktrain/core';
-import type { Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
 import {
   add,
   addOperators,

@@ -1,4 +1,4 @@
-import { checkFinite, checkOptions, invalid, isRecord } from '@ranktrain/core/internal';
+import { checkFinite, checkOptions, invalid, isRecord } from '@ranktrain/core/authoring';
 import { entry } from '@ranktrain/tt';
 import { checkField } from '../grid/field.js';
 import { toDigits } from '../grid/nodes.js';

@@ -4,8 +4,9 @@
 // Down to level ℓ the bond tells whether row and column each mean the node itself or the one before (U).
 // Below it, the bond carries a function's values on an element to each of its halves (X).
 import type { RealArray } from '@ranktrain/core';
-import { checkChoice, view } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { checkChoice } from '@ranktrain/core/authoring';
+import { view } from '@ranktrain/core/ndarray';
+import { range } from '@ranktrain/linalg/ndarray';
 import type { RealOperator } from '@ranktrain/tt';
 import { assembleOperator } from '@ranktrain/tt/internal';
 import { coreOf } from '../cores/automaton.js';

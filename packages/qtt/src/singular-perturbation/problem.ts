@@ -6,7 +6,7 @@ import {
   invalid,
   isRecord,
   type Run,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
 import { cross } from '@ranktrain/cross';
 import type { RealTrain } from '@ranktrain/tt';
 import type { Grid } from '../grid/grid.js';

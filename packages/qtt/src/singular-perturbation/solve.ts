@@ -1,5 +1,5 @@
 import type { Controls, Outcome } from '@ranktrain/core';
-import { checkInteger, checkOptions, iterationControls, Run } from '@ranktrain/core/internal';
+import { checkInteger, checkOptions, iterationControls, Run } from '@ranktrain/core/authoring';
 import {
   add,
   apply,

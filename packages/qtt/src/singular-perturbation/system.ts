@@ -1,5 +1,6 @@
 import type { RealArray } from '@ranktrain/core';
-import { type Run, view } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { view } from '@ranktrain/core/ndarray';
 import {
   adjoint,
   apply,

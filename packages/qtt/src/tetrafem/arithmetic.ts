@@ -1,5 +1,5 @@
 // What a time step needs of its fields, so that it is written once for trains and for plain vectors.
-import { sizeOf, view } from '@ranktrain/core/internal';
+import { sizeOf, view } from '@ranktrain/core/ndarray';
 import {
   add,
   adjoint,

@@ -1,6 +1,6 @@
 // What the sides of a domain say about the flow.
-import { checkChoice, checkFinite, checkOptions, invalid } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { checkChoice, checkFinite, checkOptions, invalid } from '@ranktrain/core/authoring';
+import { range } from '@ranktrain/linalg/ndarray';
 import { dot, hadamard, type RealTrain, sum } from '@ranktrain/tt';
 import { type Domain, type Edge } from './domain.js';
 import { checked } from './fields.js';

@@ -1,7 +1,7 @@
 // A plane domain of curved quadrilaterals: which sides and corners coincide.
 import { RanktrainError } from '@ranktrain/core';
-import { checkList, invalid } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { checkList, invalid } from '@ranktrain/core/authoring';
+import { range } from '@ranktrain/linalg/ndarray';
 import {
   checkPatch,
   distance,

@@ -1,6 +1,6 @@
-import { checkFinite, checkFunction, checkInteger, invalid } from '@ranktrain/core/internal';
+import { checkFinite, checkFunction, checkInteger, invalid } from '@ranktrain/core/authoring';
 import { cross } from '@ranktrain/cross';
-import { range } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import { entry, type RealTrain } from '@ranktrain/tt';
 import { checkSameShape, checkTrain } from '@ranktrain/tt/internal';
 import { causeOf } from '../functions/quantize.js';

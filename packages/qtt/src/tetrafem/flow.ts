@@ -9,8 +9,8 @@ import {
   invalid,
   iterationControls,
   Run,
-  sizeOf,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
+import { sizeOf } from '@ranktrain/core/ndarray';
 import { apply, dot, norm, zeros } from '@ranktrain/tt';
 import { checkSameShape } from '@ranktrain/tt/internal';
 import { type Arithmetic, trainArithmetic } from './arithmetic.js';

@@ -1,7 +1,8 @@
 // Where a node's patch, and the bits of its numbers along s and t, lie among a train's modes.
 import type { RealArray } from '@ranktrain/core';
-import { checkChoice, invalid, view } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { checkChoice, invalid } from '@ranktrain/core/authoring';
+import { view } from '@ranktrain/core/ndarray';
+import { range } from '@ranktrain/linalg/ndarray';
 import { coreOf } from '../cores/automaton.js';
 import { embed } from '../cores/embed.js';
 import { createGrid, type Grid } from '../grid/grid.js';

@@ -1,5 +1,5 @@
 // One curved quadrilateral, as its user describes it.
-import { checkFinite, checkOptions, invalid } from '@ranktrain/core/internal';
+import { checkFinite, checkOptions, invalid } from '@ranktrain/core/authoring';
 
 /** x and y. */
 export type Point = readonly [number, number];

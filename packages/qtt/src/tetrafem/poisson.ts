@@ -1,5 +1,5 @@
 import type { Controls, Outcome } from '@ranktrain/core';
-import { checkOptions, iterationControls, Run } from '@ranktrain/core/internal';
+import { checkOptions, iterationControls, Run } from '@ranktrain/core/authoring';
 import { add, apply, type RealTrain, round, subtract } from '@ranktrain/tt';
 import { constrainedSolver, SolveTracker } from './constrained.js';
 import { domainOf } from './domain.js';

@@ -1,14 +1,9 @@
 // Q1 elements on all patches at once, assembled from trains of the Jacobian terms at the Gauss points.
-import {
-  checkInteger,
-  checkOptions,
-  checkTolerance,
-  invalid,
-  isRecord,
-  view,
-} from '@ranktrain/core/internal';
+import { checkInteger, checkOptions, invalid, isRecord } from '@ranktrain/core/authoring';
+import { checkTolerance } from '@ranktrain/core/internal';
+import { view } from '@ranktrain/core/ndarray';
 import { cross } from '@ranktrain/cross';
-import { identity, range } from '@ranktrain/linalg/internal';
+import { identity, range } from '@ranktrain/linalg/ndarray';
 import {
   addOperators,
   adjoint,

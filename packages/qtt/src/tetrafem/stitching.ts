@@ -1,7 +1,7 @@
 // Every patch keeps its own copy of a shared node.
 import type { RealArray } from '@ranktrain/core';
 import { cross } from '@ranktrain/cross';
-import { range } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import {
   addOperators,
   identityOperator,

@@ -1,7 +1,8 @@
 import { basisMatrix, createBasis } from '@ranktrain/bases';
 import { interpolationMatrix } from '@ranktrain/bases/internal';
 import { RanktrainError } from '@ranktrain/core';
-import { range, times } from '@ranktrain/linalg/internal';
+import { times } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import {
   checkPoint,
   distance,

@@ -1,14 +1,8 @@
 // The same finite elements with nothing compressed: the reference for the trains' results and times.
 import type { RealArray } from '@ranktrain/core';
-import { norm2, sizeOf, view } from '@ranktrain/core/internal';
-import {
-  addScaled,
-  scaleAxis,
-  scaled,
-  squaresAlong,
-  take,
-  times,
-} from '@ranktrain/linalg/internal';
+import { norm2, sizeOf, view } from '@ranktrain/core/ndarray';
+import { squaresAlong, times } from '@ranktrain/linalg/internal';
+import { addScaled, scaleAxis, scaled, take } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { fromDense, type RealOperator, type RealTrain, toDense } from '@ranktrain/tt';
 import { denseCore, rightOrthogonal, rightUnfolding } from '@ranktrain/tt/internal';

@@ -1,5 +1,5 @@
 import { type DType, type Promoted, RanktrainError } from '@ranktrain/core';
-import { checkChoice, checkOptions } from '@ranktrain/core/internal';
+import { checkChoice, checkOptions } from '@ranktrain/core/authoring';
 import { apply, round, type RoundOptions } from '@ranktrain/tt';
 import { checkField, type Field, type FieldResult } from '../grid/field.js';
 import { toeplitz } from '../operators/toeplitz.js';

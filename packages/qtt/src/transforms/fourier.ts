@@ -2,8 +2,10 @@
 // where yₗ = (σₗ + yₗ₊₁)/2 lies in [0, 1]. The bond interpolates in y (Chen and Lindsey, 2024).
 import { cardinalPolynomial } from '@ranktrain/bases/internal';
 import type { NdArray } from '@ranktrain/core';
-import { checkOptions, checkTolerance, promote } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { checkOptions } from '@ranktrain/core/authoring';
+import { checkTolerance } from '@ranktrain/core/internal';
+import { promote } from '@ranktrain/core/ndarray';
+import { range } from '@ranktrain/linalg/ndarray';
 import { apply, round, type TrainOperator, type TrainResult } from '@ranktrain/tt';
 import { coreOf } from '../cores/automaton.js';
 import { bondPoints } from '../cores/bond-points.js';

@@ -1,6 +1,7 @@
 import type { DType } from '@ranktrain/core';
-import { checkChoice, checkOptions, invalid, view } from '@ranktrain/core/internal';
-import { identity, range } from '@ranktrain/linalg/internal';
+import { checkChoice, checkOptions, invalid } from '@ranktrain/core/authoring';
+import { view } from '@ranktrain/core/ndarray';
+import { identity, range } from '@ranktrain/linalg/ndarray';
 import { apply } from '@ranktrain/tt';
 import { assemble, assembleOperator } from '@ranktrain/tt/internal';
 import { automaton } from '../cores/automaton.js';

@@ -1,5 +1,6 @@
 import type { Controls, DType } from '@ranktrain/core';
-import { checkOptions, checkTolerance } from '@ranktrain/core/internal';
+import { checkOptions } from '@ranktrain/core/authoring';
+import { checkTolerance } from '@ranktrain/core/internal';
 import { permute, reshape, type TensorTrain, type TrainResult } from '@ranktrain/tt';
 import { assemble } from '@ranktrain/tt/internal';
 import { fuse } from '../cores/embed.js';

@@ -1,9 +1,10 @@
 import { type Basis, basisMatrix, createBasis, type Law } from '@ranktrain/bases';
 import { type Coordinate, toScore } from '@ranktrain/bases/internal';
 import { RanktrainError, type RealArray } from '@ranktrain/core';
-import { allocate } from '@ranktrain/core/internal';
+import { allocate } from '@ranktrain/core/ndarray';
 import { qr } from '@ranktrain/linalg';
-import { range, scaleAxis, scaled, take, times, transpose } from '@ranktrain/linalg/internal';
+import { times } from '@ranktrain/linalg/internal';
+import { range, scaleAxis, scaled, take, transpose } from '@ranktrain/linalg/ndarray';
 import { transformMode } from '@ranktrain/tt/internal';
 import { coordinatesOf } from './coordinates.js';
 

@@ -1,18 +1,17 @@
 // Ranks grow by greedy enrichment: a term of rank 1 that shares the train's cores up to i and from j on.
 import type { RealArray } from '@ranktrain/core';
-import { maxAbs, norm2, view } from '@ranktrain/core/internal';
+import { maxAbs, norm2, view } from '@ranktrain/core/ndarray';
+import { squaresAlong, times } from '@ranktrain/linalg/internal';
 import {
   addScaled,
   concatenate,
+  identity,
   range,
-  transpose,
   scaleAxis,
   scaled,
-  identity,
   take,
-  squaresAlong,
-  times,
-} from '@ranktrain/linalg/internal';
+  transpose,
+} from '@ranktrain/linalg/ndarray';
 import { leftUnfolding, rightUnfolding, transformMode } from '@ranktrain/tt/internal';
 import { type Site, spectrumOf } from './extended-train.js';
 import type { Linearization } from './linearization.js';

@@ -2,20 +2,18 @@
 // few functions, and the cores mix those. With singular vectors at every bond and leaf, a smooth
 // model has few entries that are not negligible.
 import type { RealArray } from '@ranktrain/core';
-import { allocate, view } from '@ranktrain/core/internal';
+import { allocate, view } from '@ranktrain/core/ndarray';
 import type { Qr, Svd } from '@ranktrain/linalg';
+import { backend, squaresAlong, times } from '@ranktrain/linalg/internal';
 import {
   addScaled,
-  backend,
   concatenate,
   identity,
   permuteAxes,
   scaleAxis,
   scaled,
-  squaresAlong,
   take,
-  times,
-} from '@ranktrain/linalg/internal';
+} from '@ranktrain/linalg/ndarray';
 import {
   absorbLeft,
   absorbRight,

@@ -1,4 +1,4 @@
-import { take } from '@ranktrain/linalg/internal';
+import { take } from '@ranktrain/linalg/ndarray';
 import { transformMode } from '@ranktrain/tt/internal';
 import { axesOf, type Axis, featuresAt } from '../features/axis.js';
 import type { FitContext, Fitter, TrainingRuns } from '../fitter.js';

@@ -1,6 +1,6 @@
 import type { RealArray } from '@ranktrain/core';
-import { norm2 } from '@ranktrain/core/internal';
-import { scaled } from '@ranktrain/linalg/internal';
+import { norm2 } from '@ranktrain/core/ndarray';
+import { scaled } from '@ranktrain/linalg/ndarray';
 import { sumOfCores } from '@ranktrain/tt/internal';
 import { canonicalSites, type ExtendedTrain, resized, spectrumOf } from './extended-train.js';
 import { Linearization, type Sample, type Step } from './linearization.js';

@@ -1,6 +1,7 @@
 import type { RealArray } from '@ranktrain/core';
-import { allocate, norm2, view } from '@ranktrain/core/internal';
-import { addScaled, backend, range, squaresAlong, take, times } from '@ranktrain/linalg/internal';
+import { allocate, norm2, view } from '@ranktrain/core/ndarray';
+import { backend, squaresAlong, times } from '@ranktrain/linalg/internal';
+import { addScaled, range, take } from '@ranktrain/linalg/ndarray';
 import { leftUnfolding } from '@ranktrain/tt/internal';
 import type { ExtendedTrain } from './extended-train.js';
 import { priorsOf } from './prior.js';

@@ -1,7 +1,8 @@
 import type { Basis } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
-import { maxAbs, view } from '@ranktrain/core/internal';
-import { concatenate, peaksAlong, take, times } from '@ranktrain/linalg/internal';
+import { maxAbs, view } from '@ranktrain/core/ndarray';
+import { peaksAlong, times } from '@ranktrain/linalg/internal';
+import { concatenate, take } from '@ranktrain/linalg/ndarray';
 import { orthogonalize, type RealTrain, round } from '@ranktrain/tt';
 import { assemble, squaredMarginals, sumOfCores } from '@ranktrain/tt/internal';
 import { type Axis, featuresAt } from '../features/axis.js';

@@ -5,7 +5,8 @@
 // Allowances are in the squared standard error of one entry, and were tuned on the textbook models
 // of the benchmarks.
 import type { RealArray } from '@ranktrain/core';
-import { range, squaresAlong } from '@ranktrain/linalg/internal';
+import { squaresAlong } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import { leftUnfolding } from '@ranktrain/tt/internal';
 import type { Site } from './extended-train.js';
 

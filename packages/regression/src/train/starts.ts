@@ -1,8 +1,8 @@
 // Trains from which a fit can start afresh: a product for laws of physics, and a sum for small effects.
 import type { RealArray } from '@ranktrain/core';
-import { allocate } from '@ranktrain/core/internal';
+import { allocate } from '@ranktrain/core/ndarray';
 import { leastSquares } from '@ranktrain/linalg';
-import { take } from '@ranktrain/linalg/internal';
+import { take } from '@ranktrain/linalg/ndarray';
 import { resized, type ExtendedTrain, extendedTrainOf } from './extended-train.js';
 import type { Sample } from './linearization.js';
 

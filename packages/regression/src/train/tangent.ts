@@ -1,9 +1,10 @@
 // The directions in which an extended train can move, as functions on a set of points.
 // Throughout, functions are rows and points are columns.
 import type { RealArray } from '@ranktrain/core';
-import { allocate, view } from '@ranktrain/core/internal';
+import { allocate, view } from '@ranktrain/core/ndarray';
 import type { Lq } from '@ranktrain/linalg';
-import { addScaled, backend, concatenate, range, take, times } from '@ranktrain/linalg/internal';
+import { backend, times } from '@ranktrain/linalg/internal';
+import { addScaled, concatenate, range, take } from '@ranktrain/linalg/ndarray';
 import { leftUnfolding, rightUnfolding, transformMode } from '@ranktrain/tt/internal';
 import {
   type ExtendedTrain,

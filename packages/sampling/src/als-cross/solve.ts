@@ -10,30 +10,27 @@ import {
 } from '@ranktrain/core';
 import {
   allControls,
-  allocate,
   checkFunction,
   checkInteger,
   checkList,
   checkOptions,
-  norm2,
   Run,
-  view,
   within,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
+import { allocate, norm2, view } from '@ranktrain/core/ndarray';
 import { cross } from '@ranktrain/cross';
 import { packIndices, pivotsOf } from '@ranktrain/cross/internal';
 import type { Svd } from '@ranktrain/linalg';
+import { backend, chainAtIndices } from '@ranktrain/linalg/internal';
 import {
   addScaled,
-  backend,
-  chainAtIndices,
   concatenate,
   identity,
   permuteAxes,
   range,
   scaleAxis,
   transpose,
-} from '@ranktrain/linalg/internal';
+} from '@ranktrain/linalg/ndarray';
 import { ones, type RealTrain, round } from '@ranktrain/tt';
 import {
   absorbRight,

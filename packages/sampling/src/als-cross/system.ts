@@ -1,8 +1,10 @@
 import { type Basis, type BasisSpec } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
-import { allocate, checkValues, invalid, isRecord, view } from '@ranktrain/core/internal';
+import { checkValues, invalid, isRecord } from '@ranktrain/core/authoring';
+import { allocate, view } from '@ranktrain/core/ndarray';
 import { solveDense } from '@ranktrain/linalg';
-import { addScaled, isSparse, permuteAxes, range, take, times } from '@ranktrain/linalg/internal';
+import { isSparse, times } from '@ranktrain/linalg/internal';
+import { addScaled, permuteAxes, range, take } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 
 /** A(c) u = f(c), where the matrix and the load are affine in a vector c that depends on parameters in any smooth way. */

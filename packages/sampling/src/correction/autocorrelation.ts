@@ -1,4 +1,5 @@
-import { finiteArray, invalid } from '@ranktrain/core/internal';
+import { invalid } from '@ranktrain/core/authoring';
+import { finiteArray } from '@ranktrain/core/internal';
 import { fft } from '@ranktrain/linalg';
 
 /** The window in autocorrelation times: an exponential decay leaves e⁻¹⁰ outside it, and a longer one only adds noise. */

@@ -5,7 +5,7 @@ import {
   checkOptions,
   invalid,
   isRecord,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
 import { checkMap, moved, type TransportMap } from '../maps/map.js';
 import { designOf, designOptions, type DesignOptions, groupError } from '../points/design.js';
 import { chunkSize } from '../points/random.js';

@@ -1,6 +1,6 @@
 import { type Algorithm, execute, executeAsync, statusOf } from '@ranktrain/blackbox';
 import type { Controls } from '@ranktrain/core';
-import { checkOptions, invalid, Run } from '@ranktrain/core/internal';
+import { checkOptions, invalid, Run } from '@ranktrain/core/authoring';
 import type { AsyncOptions, Awaitable } from '@ranktrain/cross';
 import { checkMap, move, type TransportMap } from '../maps/map.js';
 import { designOf, designOptions, type DesignOptions, groupError } from '../points/design.js';

@@ -1,6 +1,7 @@
 import { type Controls, createRandom } from '@ranktrain/core';
-import { checkOptions, drawIndex, invalid, isRecord } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { checkOptions, invalid, isRecord } from '@ranktrain/core/authoring';
+import { drawIndex } from '@ranktrain/core/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import { autocorrelationTime } from './autocorrelation.js';
 import type { WeightedSamples } from './samples.js';
 

@@ -1,7 +1,7 @@
 // A layered transport that needs no bridge. If a pass of tempering loses mass on its way, a more careful one follows.
 import { type Algorithm, statusOf } from '@ranktrain/blackbox';
 import type { Status } from '@ranktrain/core';
-import type { Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
 import type { Step } from '../maps/map.js';
 import type { Density } from '../target.js';
 import { Tempering, weightsAt, uncovered } from './tempering.js';

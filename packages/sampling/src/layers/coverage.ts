@@ -1,5 +1,5 @@
 // A map's own samples cannot see where it has left a hole. Those of earlier, wider maps can.
-import { take } from '@ranktrain/linalg/internal';
+import { take } from '@ranktrain/linalg/ndarray';
 import { move, type Step } from '../maps/map.js';
 import { beforeLaws, logWeightsAt, type Pilot } from './pilot.js';
 

@@ -4,7 +4,7 @@ import type { NdArray, Random, RealArray } from '@ranktrain/core';
 import { rectangularMaxvol } from '@ranktrain/cross';
 import { noPivots, packIndices, type Pivots, sweep } from '@ranktrain/cross/internal';
 import { solveDense } from '@ranktrain/linalg';
-import { range, take, transpose } from '@ranktrain/linalg/internal';
+import { range, take, transpose } from '@ranktrain/linalg/ndarray';
 import { entries } from '@ranktrain/tt';
 import { assemble } from '@ranktrain/tt/internal';
 import { type Fit, withoutOutputs } from '../single-train/cross.js';

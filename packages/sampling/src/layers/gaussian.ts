@@ -2,16 +2,10 @@
 // would take a train of high rank. A weighted quadratic fit of the log weights finds it.
 import type { Algorithm } from '@ranktrain/blackbox';
 import type { RealArray } from '@ranktrain/core';
-import { allocate, view } from '@ranktrain/core/internal';
+import { allocate, view } from '@ranktrain/core/ndarray';
 import { cholesky, hermitianEigen, solveDense } from '@ranktrain/linalg';
-import {
-  addScaled,
-  identity,
-  range,
-  scaleAxis,
-  times,
-  transpose,
-} from '@ranktrain/linalg/internal';
+import { times } from '@ranktrain/linalg/internal';
+import { addScaled, identity, range, scaleAxis, transpose } from '@ranktrain/linalg/ndarray';
 import type { AffineStep } from '../maps/affine.js';
 import type { Step } from '../maps/map.js';
 import type { Density } from '../target.js';

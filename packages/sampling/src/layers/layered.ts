@@ -1,6 +1,6 @@
 import { type Algorithm, execute, executeAsync } from '@ranktrain/blackbox';
 import type { Status } from '@ranktrain/core';
-import { checkOptions, checkPositive, invalid, Run } from '@ranktrain/core/internal';
+import { checkOptions, checkPositive, invalid, Run } from '@ranktrain/core/authoring';
 import type { AsyncOptions } from '@ranktrain/cross';
 import { checkDefence } from '../single-train/single.js';
 import type { AsyncLogDensity } from '../correction/importance.js';

@@ -1,6 +1,6 @@
 import type { LawLike } from '@ranktrain/bases';
 import type { Controls } from '@ranktrain/core';
-import { allControls } from '@ranktrain/core/internal';
+import { allControls } from '@ranktrain/core/authoring';
 import type { BasisOptions } from '../single-train/bases.js';
 import type { TransportResult } from '../single-train/single.js';
 import type { TransportMap } from '../maps/map.js';

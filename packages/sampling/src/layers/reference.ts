@@ -1,8 +1,9 @@
 // The law of the coordinates between two layers.
 import { createLaw, type Law, type LawLike } from '@ranktrain/bases';
 import { fromScore } from '@ranktrain/bases/internal';
-import { invalid, maxAbs, within } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { invalid, within } from '@ranktrain/core/authoring';
+import { maxAbs } from '@ranktrain/core/ndarray';
+import { range } from '@ranktrain/linalg/ndarray';
 import { type BasisOptions, basisOn, forEach, standardNormal } from '../single-train/bases.js';
 import { axisOf, type AxisSpec, shared } from '../maps/axis.js';
 import type { Step } from '../maps/map.js';

@@ -11,7 +11,7 @@ import {
   invalid,
   isRecord,
   type Run,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
 import { noPivots, pivotsOf } from '@ranktrain/cross/internal';
 import { assemble, maxRankOf } from '@ranktrain/tt/internal';
 import { type BasisOptions, firstAxes, firstBases, firstOuter } from '../single-train/bases.js';

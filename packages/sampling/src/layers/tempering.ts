@@ -1,8 +1,8 @@
 // One pass of adaptive tempering to the target, which chooses its own powers, ranks and kinds of layer.
 import type { Algorithm } from '@ranktrain/blackbox';
 import type { Status } from '@ranktrain/core';
-import { checkInteger, type Run } from '@ranktrain/core/internal';
-import { identity, scaled } from '@ranktrain/linalg/internal';
+import { checkInteger, type Run } from '@ranktrain/core/authoring';
+import { identity, scaled } from '@ranktrain/linalg/ndarray';
 import { weigh, type Weighed } from '../correction/weights.js';
 import { type AffineStep, composeAffine } from '../maps/affine.js';
 import { move, type Step } from '../maps/map.js';

@@ -2,9 +2,10 @@
 import type { BasisSpec } from '@ranktrain/bases';
 import type { Algorithm } from '@ranktrain/blackbox';
 import { createRandom, type Random } from '@ranktrain/core';
-import { allocate, norm2, type Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { allocate, norm2 } from '@ranktrain/core/ndarray';
 import { noPivots, type Pivots, pivotsOf } from '@ranktrain/cross/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import type { RealTrain } from '@ranktrain/tt';
 import {
   absorbLeft,

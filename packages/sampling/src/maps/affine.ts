@@ -1,6 +1,7 @@
 import type { RealArray } from '@ranktrain/core';
 import { solveTriangular } from '@ranktrain/linalg';
-import { section, times, transpose } from '@ranktrain/linalg/internal';
+import { times } from '@ranktrain/linalg/internal';
+import { section, transpose } from '@ranktrain/linalg/ndarray';
 import type { StepKind } from './step.js';
 
 /** x = shift + factor · z, with a lower-triangular factor of positive diagonal. */

@@ -16,17 +16,11 @@ import {
   interpolationMatrix,
 } from '@ranktrain/bases/internal';
 import type { RealArray } from '@ranktrain/core';
-import { allocate, checkPositive, invalid, maxAbs, norm2 } from '@ranktrain/core/internal';
+import { checkPositive, invalid } from '@ranktrain/core/authoring';
+import { allocate, maxAbs, norm2 } from '@ranktrain/core/ndarray';
 import { cholesky, solveTriangular } from '@ranktrain/linalg';
-import {
-  type CellTable,
-  identity,
-  range,
-  section,
-  squaresAlong,
-  times,
-  transpose,
-} from '@ranktrain/linalg/internal';
+import { type CellTable, squaresAlong, times } from '@ranktrain/linalg/internal';
+import { identity, range, section, transpose } from '@ranktrain/linalg/ndarray';
 
 /** One variable of a squared map, as data. */
 export interface AxisSpec {

@@ -8,10 +8,10 @@ import {
   checkList,
   invalid,
   isRecord,
-  view,
   within,
-} from '@ranktrain/core/internal';
-import { identity } from '@ranktrain/linalg/internal';
+} from '@ranktrain/core/authoring';
+import { view } from '@ranktrain/core/ndarray';
+import { identity } from '@ranktrain/linalg/ndarray';
 import { assemble, basesToFile, packTrain, unpackTrain } from '@ranktrain/tt/internal';
 import { axisOf, type AxisSpec, shared } from './axis.js';
 import { checkMap, type Step, type TransportMap } from './map.js';

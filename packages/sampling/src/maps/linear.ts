@@ -1,7 +1,9 @@
 // The conditional distribution sampler of Dolgov, Anaya-Izquierdo, Fox and Scheichl.
 import type { RealArray } from '@ranktrain/core';
-import { maxAbs, timesPowerOfTwo } from '@ranktrain/core/internal';
-import { identity, moveLinear, range, scaled, times } from '@ranktrain/linalg/internal';
+import { timesPowerOfTwo } from '@ranktrain/core/internal';
+import { maxAbs } from '@ranktrain/core/ndarray';
+import { moveLinear, times } from '@ranktrain/linalg/internal';
+import { identity, range, scaled } from '@ranktrain/linalg/ndarray';
 import { absorbLeft, absorbRight, contractMode } from '@ranktrain/tt/internal';
 import { marginalize } from './nodal.js';
 import { memoized, type StepKind } from './step.js';

@@ -1,4 +1,4 @@
-import { checkOptions, invalid, isRecord } from '@ranktrain/core/internal';
+import { checkOptions, invalid, isRecord } from '@ranktrain/core/authoring';
 import { checkPoints } from '@ranktrain/tt/internal';
 import { checkDraw, chunkSize, type DrawOptions, randomPoints } from '../points/random.js';
 import { affineKind, type AffineStep } from './affine.js';

@@ -1,5 +1,5 @@
 import { RanktrainError } from '@ranktrain/core';
-import { checkInteger, checkList, checkValues, describe, invalid } from '@ranktrain/core/internal';
+import { checkInteger, checkList, checkValues, describe, invalid } from '@ranktrain/core/authoring';
 import { linearMarginal } from './linear.js';
 import { checkMap, kindOf, type Step, type TransportMap } from './map.js';
 import { squaredMarginal } from './squared.js';

@@ -1,6 +1,8 @@
 import type { RealArray } from '@ranktrain/core';
-import { exponentOf, maxAbs, view } from '@ranktrain/core/internal';
-import { identity, type NodalCore, shifted, times } from '@ranktrain/linalg/internal';
+import { exponentOf } from '@ranktrain/core/internal';
+import { maxAbs, view } from '@ranktrain/core/ndarray';
+import { type NodalCore, shifted, times } from '@ranktrain/linalg/internal';
+import { identity } from '@ranktrain/linalg/ndarray';
 import { balance, leftUnfolding } from '@ranktrain/tt/internal';
 
 /** A train ready for conditional sampling. Its weighted sum is `total` · 2^`exponent`. */

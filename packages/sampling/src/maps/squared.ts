@@ -1,18 +1,10 @@
 // The squared inverse Rosenblatt transport of Cui and Dolgov.
 import type { LawSpec } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
-import { allocate, norm2, view } from '@ranktrain/core/internal';
+import { allocate, norm2, view } from '@ranktrain/core/ndarray';
 import { qr } from '@ranktrain/linalg';
-import {
-  concatenate,
-  identity,
-  moveSquared,
-  permuteAxes,
-  scaled,
-  section,
-  type SquaredCore,
-  times,
-} from '@ranktrain/linalg/internal';
+import { moveSquared, type SquaredCore, times } from '@ranktrain/linalg/internal';
+import { concatenate, identity, permuteAxes, scaled, section } from '@ranktrain/linalg/ndarray';
 import {
   absorbLeft,
   contractMode,

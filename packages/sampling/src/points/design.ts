@@ -1,4 +1,4 @@
-import { checkChoice, checkInteger, invalid } from '@ranktrain/core/internal';
+import { checkChoice, checkInteger, invalid } from '@ranktrain/core/authoring';
 import { latticePoints } from './lattice.js';
 import { checkDraw, randomPoints, type UniformPoints } from './random.js';
 

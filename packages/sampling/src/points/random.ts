@@ -1,5 +1,6 @@
 import { createRandom } from '@ranktrain/core';
-import { checkInteger, checkLength } from '@ranktrain/core/internal';
+import { checkInteger } from '@ranktrain/core/authoring';
+import { checkLength } from '@ranktrain/core/internal';
 import { type Key, uniformPoints } from '@ranktrain/linalg/internal';
 
 /** Which of a seed's endless samples to draw. */

@@ -8,7 +8,7 @@ import {
   isRecord,
   iterationControls,
   Run,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
 import { entrywise } from '@ranktrain/cross';
 import { Approximation, Probes } from '@ranktrain/cross/internal';
 import { entries, extrema, kronecker, ones, type RealTrain, type TrainResult } from '@ranktrain/tt';

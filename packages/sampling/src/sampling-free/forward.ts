@@ -1,10 +1,11 @@
 // From what the user has to the readings of the sensors, as an extended train.
 import { createBasis, type LawLike } from '@ranktrain/bases';
 import { createRandom, type Outcome, type RealArray, type Status } from '@ranktrain/core';
-import { invalid, isRecord, norm2, type Run, within } from '@ranktrain/core/internal';
+import { invalid, isRecord, type Run, within } from '@ranktrain/core/authoring';
+import { norm2 } from '@ranktrain/core/ndarray';
 import type { Surrogate } from '@ranktrain/cross/surrogate';
 import { evaluationMatrix, type Point, type Space } from '@ranktrain/fem';
-import { addScaled, range, scaleAxis } from '@ranktrain/linalg/internal';
+import { addScaled, range, scaleAxis } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { type DiffusionProblem, realize } from '@ranktrain/sg-fem';
 import {

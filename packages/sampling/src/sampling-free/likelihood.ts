@@ -2,7 +2,8 @@
 import type { Basis } from '@ranktrain/bases';
 import { chebyshevFit } from '@ranktrain/bases/internal';
 import type { Outcome } from '@ranktrain/core';
-import { norm2, type Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { norm2 } from '@ranktrain/core/ndarray';
 import { times } from '@ranktrain/linalg/internal';
 import { add, extrema, ones, type RealTrain, scale } from '@ranktrain/tt';
 import { evaluate } from '@ranktrain/tt/functional';

@@ -2,9 +2,9 @@
 import { type Basis, basisMatrix, createBasis } from '@ranktrain/bases';
 import { chebyshevNodes, interpolationMatrix } from '@ranktrain/bases/internal';
 import type { Controls, Outcome, RealArray } from '@ranktrain/core';
-import { checkOptions, invalid, isRecord } from '@ranktrain/core/internal';
+import { checkOptions, invalid, isRecord } from '@ranktrain/core/authoring';
 import { solveDense } from '@ranktrain/linalg';
-import { identity } from '@ranktrain/linalg/internal';
+import { identity } from '@ranktrain/linalg/ndarray';
 import { type RealTrain, roundHadamard } from '@ranktrain/tt';
 import type { FunctionalTrain } from '@ranktrain/tt/functional';
 import { assemble, transformMode } from '@ranktrain/tt/internal';

@@ -1,5 +1,5 @@
 import type { Outcome } from '@ranktrain/core';
-import { checkInteger, checkOptions, iterationControls, Run } from '@ranktrain/core/internal';
+import { checkInteger, checkOptions, iterationControls, Run } from '@ranktrain/core/authoring';
 import type { Surrogate } from '@ranktrain/cross/surrogate';
 import type { AdaptiveTrainSolution } from '@ranktrain/sg-fem/tensor-train';
 import { entry, extrema, scale } from '@ranktrain/tt';

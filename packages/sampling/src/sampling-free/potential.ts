@@ -6,12 +6,13 @@ import {
   checkPositive,
   invalid,
   isRecord,
-  norm2,
   type Run,
   within,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
+import { norm2 } from '@ranktrain/core/ndarray';
 import { cholesky, qr, solveTriangular } from '@ranktrain/linalg';
-import { addScaled, scaleAxis, squaresAlong, transpose } from '@ranktrain/linalg/internal';
+import { squaresAlong } from '@ranktrain/linalg/internal';
+import { addScaled, scaleAxis, transpose } from '@ranktrain/linalg/ndarray';
 import {
   add,
   hadamard,

@@ -1,16 +1,11 @@
 // What can be asked of a posterior.
 import { basisMatrix } from '@ranktrain/bases';
 import type { Controls, Outcome } from '@ranktrain/core';
-import {
-  checkInteger,
-  checkLength,
-  checkOptions,
-  invalid,
-  isRecord,
-  Run,
-  view,
-} from '@ranktrain/core/internal';
-import { identity, scaleAxis, times } from '@ranktrain/linalg/internal';
+import { checkInteger, checkOptions, invalid, isRecord, Run } from '@ranktrain/core/authoring';
+import { checkLength } from '@ranktrain/core/internal';
+import { view } from '@ranktrain/core/ndarray';
+import { times } from '@ranktrain/linalg/internal';
+import { identity, scaleAxis } from '@ranktrain/linalg/ndarray';
 import { add, entry, scale } from '@ranktrain/tt';
 import type { FunctionalTrain } from '@ranktrain/tt/functional';
 import {

@@ -1,6 +1,6 @@
 // The ways to reach exp(V) = W(1), where W′ = V ∘ W and W(0) = 1.
 import type { Status } from '@ranktrain/core';
-import type { Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
 import {
   add,
   diagonalOperator,

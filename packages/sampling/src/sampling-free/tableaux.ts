@@ -4,7 +4,7 @@ import {
   checkList,
   checkOptions,
   invalid,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
 
 /** An explicit Runge–Kutta scheme. The equation does not depend on time, so it needs no nodes. */
 export interface Tableau {

@@ -1,7 +1,8 @@
 // From a user's variables and options to one basis for each variable.
 import { type BasisSpec, createBasis, type LawSpec } from '@ranktrain/bases';
 import { basesPlugin } from '@ranktrain/bases/internal';
-import { checkInteger, invalid, isRecord, resolve, within } from '@ranktrain/core/internal';
+import { checkInteger, invalid, isRecord, within } from '@ranktrain/core/authoring';
+import { resolve } from '@ranktrain/core/internal';
 import { type AxisSpec, shared } from '../maps/axis.js';
 import type { Step } from '../maps/map.js';
 import { chartOf } from '../maps/scores.js';

@@ -8,7 +8,7 @@ import {
   type RealArray,
   type Status,
 } from '@ranktrain/core';
-import type { Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
 import {
   Approximation,
   noPivots,
@@ -18,7 +18,7 @@ import {
   type Site,
   sweep,
 } from '@ranktrain/cross/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import { logNorm, type RealTrain, round, subtract, zeros } from '@ranktrain/tt';
 import {
   absorbRight,

@@ -2,7 +2,7 @@
 import type { Algorithm } from '@ranktrain/blackbox';
 import type { Random, RealArray } from '@ranktrain/core';
 import { drawIndex } from '@ranktrain/core/internal';
-import { scaleAxis } from '@ranktrain/linalg/internal';
+import { scaleAxis } from '@ranktrain/linalg/ndarray';
 import { transformMode } from '@ranktrain/tt/internal';
 import { axisOf, type AxisSpec } from '../maps/axis.js';
 import { move, type Step } from '../maps/map.js';

@@ -1,16 +1,10 @@
 // Densities whose square root is already a functional train.
 import { type Controls, createRandom, type RealArray } from '@ranktrain/core';
-import {
-  checkInteger,
-  checkLength,
-  checkOptions,
-  drawIndex,
-  invalid,
-  isRecord,
-  norm2,
-  view,
-} from '@ranktrain/core/internal';
-import { identity, range, scaled, times } from '@ranktrain/linalg/internal';
+import { checkInteger, checkOptions, invalid, isRecord } from '@ranktrain/core/authoring';
+import { checkLength, drawIndex } from '@ranktrain/core/internal';
+import { norm2, view } from '@ranktrain/core/ndarray';
+import { times } from '@ranktrain/linalg/internal';
+import { identity, range, scaled } from '@ranktrain/linalg/ndarray';
 import type { FunctionalTrain } from '@ranktrain/tt/functional';
 import { absorbLeft, checkTrain } from '@ranktrain/tt/internal';
 import { type Axis, axisOf, exactly, functionsAt, shared } from '../maps/axis.js';

@@ -3,15 +3,10 @@ import { type BasisSpec, basisMatrix, createBasis } from '@ranktrain/bases';
 import { evenBreaks, interpolationMatrix } from '@ranktrain/bases/internal';
 import { execute } from '@ranktrain/blackbox';
 import { type Controls, type Outcome, type RealArray } from '@ranktrain/core';
-import {
-  allControls,
-  checkChoice,
-  checkOptions,
-  invalid,
-  maxAbs,
-  Run,
-} from '@ranktrain/core/internal';
-import { range, times } from '@ranktrain/linalg/internal';
+import { allControls, checkChoice, checkOptions, invalid, Run } from '@ranktrain/core/authoring';
+import { maxAbs } from '@ranktrain/core/ndarray';
+import { times } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import { type RealTrain } from '@ranktrain/tt';
 import { assemble, checkPoints, transformMode } from '@ranktrain/tt/internal';
 import { logRatios } from '../correction/weights.js';

@@ -1,6 +1,6 @@
-import { norm2, view } from '@ranktrain/core/internal';
+import { norm2, view } from '@ranktrain/core/ndarray';
 import { hermitianEigen, multiply, solveDense, solveIteratively } from '@ranktrain/linalg';
-import { addScaled, identity, scaled, take, transpose } from '@ranktrain/linalg/internal';
+import { addScaled, identity, scaled, take, transpose } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { gap, gridMatrix, matrix, randomArray, tabulate } from '@ranktrain/testing';
 import { describe, expect, test } from 'vitest';

@@ -1,13 +1,8 @@
 import { type NdArray, RanktrainError } from '@ranktrain/core';
-import {
-  checkOptions,
-  invalid,
-  commonType,
-  maxAbs,
-  norm2,
-  promote,
-} from '@ranktrain/core/internal';
-import { addScaled, findAsymmetry, realDiagonal } from '@ranktrain/linalg/internal';
+import { checkOptions, invalid } from '@ranktrain/core/authoring';
+import { commonType, maxAbs, norm2, promote } from '@ranktrain/core/ndarray';
+import { findAsymmetry, realDiagonal } from '@ranktrain/linalg/internal';
+import { addScaled } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import {
   asSparse,

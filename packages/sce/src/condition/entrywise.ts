@@ -1,20 +1,16 @@
 // Condition numbers for the entries of the solution of L(p)x = b.
 import { type NdArray, RanktrainError, type RealArray } from '@ranktrain/core';
 import {
-  allocate,
   checkChoice,
   checkFunction,
   checkOptions,
-  commonType,
   invalid,
   isRecord,
-  norm2,
-  promote,
-  view,
-  widthOf,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
+import { allocate, commonType, norm2, promote, view, widthOf } from '@ranktrain/core/ndarray';
 import { multiply } from '@ranktrain/linalg';
-import { addScaled, checkIndices, range, scaleAxis } from '@ranktrain/linalg/internal';
+import { checkIndices } from '@ranktrain/linalg/internal';
+import { addScaled, range, scaleAxis } from '@ranktrain/linalg/ndarray';
 import { checkedArray, checkSameShape, magnitudes, unitColumns } from '../matrix.js';
 import { type AnySolver, checkedResult, CheckedSolver } from './inverses/inverse.js';
 import { type SamplingOptions, samplingOptions } from './sampling.js';

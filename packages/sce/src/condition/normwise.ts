@@ -1,18 +1,15 @@
 // Condition numbers of a matrix as a whole.
 import { createRandom, type DType, type NdArray } from '@ranktrain/core';
 import {
-  allocate,
   checkInteger,
   checkOptions,
   checkPositive,
   invalid,
   isRecord,
-  maxAbs,
-  norm2,
-  promote,
-  widthOf,
-} from '@ranktrain/core/internal';
-import { range, storedValues } from '@ranktrain/linalg/internal';
+} from '@ranktrain/core/authoring';
+import { allocate, maxAbs, norm2, promote, widthOf } from '@ranktrain/core/ndarray';
+import { storedValues } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import {
   asSparse,
   checkCoefficient,

@@ -1,17 +1,11 @@
 // Random directions, and what k of them in r dimensions can be trusted to show.
 import { createRandom, type Random, type RealArray } from '@ranktrain/core';
-import {
-  allocate,
-  checkFunction,
-  checkInteger,
-  checkLimit,
-  incompleteBeta,
-  invalid,
-  logGamma,
-  norm2,
-} from '@ranktrain/core/internal';
+import { checkFunction, checkInteger, invalid } from '@ranktrain/core/authoring';
+import { checkLimit, incompleteBeta, logGamma } from '@ranktrain/core/internal';
+import { allocate, norm2 } from '@ranktrain/core/ndarray';
 import { qr } from '@ranktrain/linalg';
-import { checkMatrix, range, take } from '@ranktrain/linalg/internal';
+import { checkMatrix } from '@ranktrain/linalg/internal';
+import { range, take } from '@ranktrain/linalg/ndarray';
 import { checkReal, unitColumns } from '../matrix.js';
 
 /** How to sample. Give at most one of `samples`, `probability` and `directions`. */

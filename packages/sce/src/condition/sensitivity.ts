@@ -1,5 +1,5 @@
 import type { NdArray, RealArray } from '@ranktrain/core';
-import { checkFunction, checkInteger, checkOptions } from '@ranktrain/core/internal';
+import { checkFunction, checkInteger, checkOptions } from '@ranktrain/core/authoring';
 import { magnitudes } from '../matrix.js';
 import { checkedResult } from './inverses/inverse.js';
 import { drawSample, type Sampled, type SamplingOptions, samplingOptions } from './sampling.js';

@@ -5,17 +5,11 @@
 //
 // so two thin SVDs invert it, and H is never formed.
 import type { Controls, Outcome, RealArray } from '@ranktrain/core';
-import {
-  allocate,
-  checkChoice,
-  checkOptions,
-  iterationControls,
-  maxAbs,
-  norm2,
-  Run,
-} from '@ranktrain/core/internal';
+import { checkChoice, checkOptions, iterationControls, Run } from '@ranktrain/core/authoring';
+import { allocate, maxAbs, norm2 } from '@ranktrain/core/ndarray';
 import { qr, svd } from '@ranktrain/linalg';
-import { concatenate, identity, scaled, times, transpose } from '@ranktrain/linalg/internal';
+import { times } from '@ranktrain/linalg/internal';
+import { concatenate, identity, scaled, transpose } from '@ranktrain/linalg/ndarray';
 import { leftProduct, rightProduct, transposeOf } from '../matrix.js';
 import {
   checkEquation,

@@ -1,6 +1,7 @@
 // What the residual says about the backward error. Numbers refer to Pranesh (2019).
 import type { RealArray } from '@ranktrain/core';
-import { checkFinite, maxAbs, norm2 } from '@ranktrain/core/internal';
+import { checkFinite } from '@ranktrain/core/authoring';
+import { maxAbs, norm2 } from '@ranktrain/core/ndarray';
 import { singularValues } from '@ranktrain/linalg';
 import {
   checkEquation,

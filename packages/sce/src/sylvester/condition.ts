@@ -1,14 +1,9 @@
 import { type Controls, type Outcome, RanktrainError, type RealArray } from '@ranktrain/core';
-import {
-  checkOptions,
-  invalid,
-  iterationControls,
-  norm2,
-  Run,
-  view,
-} from '@ranktrain/core/internal';
+import { checkOptions, invalid, iterationControls, Run } from '@ranktrain/core/authoring';
+import { norm2, view } from '@ranktrain/core/ndarray';
 import { lu, solveDense } from '@ranktrain/linalg';
-import { addScaled, identity, scaled, times } from '@ranktrain/linalg/internal';
+import { times } from '@ranktrain/linalg/internal';
+import { addScaled, identity, scaled } from '@ranktrain/linalg/ndarray';
 import { frobeniusCondition } from '../condition/normwise.js';
 import type { Confidence } from '../condition/sampling.js';
 import { leftProduct, rightProduct } from '../matrix.js';

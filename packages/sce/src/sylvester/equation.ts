@@ -1,19 +1,8 @@
 import type { RealArray } from '@ranktrain/core';
-import {
-  allocate,
-  checkChoice,
-  checkList,
-  checkOptions,
-  invalid,
-  norm2,
-} from '@ranktrain/core/internal';
-import {
-  addScaled,
-  checkMatrix,
-  isSparse,
-  scaled,
-  twoSidedProduct,
-} from '@ranktrain/linalg/internal';
+import { checkChoice, checkList, checkOptions, invalid } from '@ranktrain/core/authoring';
+import { allocate, norm2 } from '@ranktrain/core/ndarray';
+import { checkMatrix, isSparse, twoSidedProduct } from '@ranktrain/linalg/internal';
+import { addScaled, scaled } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import {
   checkCoefficient,

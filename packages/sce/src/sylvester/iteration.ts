@@ -1,6 +1,7 @@
 // Krylov iterations whose stopping test may look at the iterate, as the backward error's does.
 import type { RealArray, Status } from '@ranktrain/core';
-import { norm2, type Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { norm2 } from '@ranktrain/core/ndarray';
 import type { Solver } from '@ranktrain/linalg';
 import { arraySpace, refine, solverOf } from '@ranktrain/linalg/internal';
 

@@ -1,8 +1,10 @@
 // Norms of the coefficients, of their inverses, and of P, which is never formed.
 import { RanktrainError, type RealArray } from '@ranktrain/core';
-import { maxAbs, norm2, Run } from '@ranktrain/core/internal';
+import { Run } from '@ranktrain/core/authoring';
+import { maxAbs, norm2 } from '@ranktrain/core/ndarray';
 import { singularValues } from '@ranktrain/linalg';
-import { locate, range, realDiagonal, scaled } from '@ranktrain/linalg/internal';
+import { locate, realDiagonal } from '@ranktrain/linalg/internal';
+import { range, scaled } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { frobeniusCondition } from '../condition/normwise.js';
 import { asDense, asSparse, frobeniusNorm, leftProduct, transposeOf } from '../matrix.js';

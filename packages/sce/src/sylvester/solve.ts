@@ -1,22 +1,15 @@
 import { type Controls, type Outcome, RanktrainError, type RealArray } from '@ranktrain/core';
 import {
-  allocate,
   checkChoice,
   checkFunction,
   checkOptions,
   iterationControls,
-  norm2,
   Run,
-  view,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
+import { allocate, norm2, view } from '@ranktrain/core/ndarray';
 import { lu, schur, solveDense, solveSylvester } from '@ranktrain/linalg';
-import {
-  addScaled,
-  findAsymmetry,
-  scaled,
-  substitute,
-  transpose,
-} from '@ranktrain/linalg/internal';
+import { findAsymmetry, substitute } from '@ranktrain/linalg/internal';
+import { addScaled, scaled, transpose } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { asDense, asSparse } from '../matrix.js';
 import { galerkinBound, galerkinFloor } from './bounds.js';

@@ -1,5 +1,6 @@
 import { createRandom, type RealArray, type Status } from '@ranktrain/core';
-import { allocate, type Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { allocate } from '@ranktrain/core/ndarray';
 import { arraySpace, largestEigenvalueSteps } from '@ranktrain/linalg/internal';
 
 /** The vectors kept before Lanczos restarts, which bounds the memory. */

@@ -1,6 +1,6 @@
-import { norm2 } from '@ranktrain/core/internal';
+import { norm2 } from '@ranktrain/core/ndarray';
 import { leastSquares, multiply, singularValues, solveDense } from '@ranktrain/linalg';
-import { addScaled, concatenate, identity, scaled, transpose } from '@ranktrain/linalg/internal';
+import { addScaled, concatenate, identity, scaled, transpose } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { gap, gridMatrix, matrix, randomArray } from '@ranktrain/testing';
 import { describe, expect, test } from 'vitest';

@@ -1,5 +1,6 @@
 import { createRandom, RanktrainError, type RealArray } from '@ranktrain/core';
-import { allocate, checkInteger, invalid, Run } from '@ranktrain/core/internal';
+import { checkInteger, invalid, Run } from '@ranktrain/core/authoring';
+import { allocate } from '@ranktrain/core/ndarray';
 import type { VectorSpace } from '@ranktrain/linalg';
 import { arraySpace, largestEigenvalueSteps } from '@ranktrain/linalg/internal';
 import { type IndexSet, tensorSet } from '../chaos/index-sets.js';

@@ -1,14 +1,14 @@
 import type { Controls, Outcome, Progress, RealArray, Status } from '@ranktrain/core';
 import {
-  allocate,
   checkChoice,
   checkInteger,
   checkOptions,
   checkPositive,
   invalid,
   Run,
-} from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+} from '@ranktrain/core/authoring';
+import { allocate } from '@ranktrain/core/ndarray';
+import { range } from '@ranktrain/linalg/ndarray';
 import {
   highestDegrees,
   type IndexSet,

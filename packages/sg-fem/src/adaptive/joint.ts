@@ -1,5 +1,5 @@
 import type { Controls, Outcome, Progress, RealArray, Status } from '@ranktrain/core';
-import { checkInteger, checkOptions, checkPositive, invalid, Run } from '@ranktrain/core/internal';
+import { checkInteger, checkOptions, checkPositive, invalid, Run } from '@ranktrain/core/authoring';
 import {
   bisect,
   markBulk,

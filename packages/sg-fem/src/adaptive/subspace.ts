@@ -1,15 +1,10 @@
 import { RanktrainError, type RealArray, type Status } from '@ranktrain/core';
-import { allocate, type Run, sizeOf, unravel, view } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { unravel } from '@ranktrain/core/internal';
+import { allocate, sizeOf, view } from '@ranktrain/core/ndarray';
 import { hermitianEigen } from '@ranktrain/linalg';
-import {
-  arraySpace,
-  range,
-  refine,
-  solverOf,
-  take,
-  times,
-  transpose,
-} from '@ranktrain/linalg/internal';
+import { arraySpace, refine, solverOf, times } from '@ranktrain/linalg/internal';
+import { range, take, transpose } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { type IndexSet, membersOf, setOf, tableOf } from '../chaos/index-sets.js';
 import { variableMatrix } from '../chaos/variable.js';

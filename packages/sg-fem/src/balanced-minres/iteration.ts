@@ -1,7 +1,9 @@
 import { createRandom, type Progress, type RealArray, type Status } from '@ranktrain/core';
-import { norm2, type Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { norm2 } from '@ranktrain/core/ndarray';
 import type { LinearMap } from '@ranktrain/linalg';
-import { addScaled, minresSteps } from '@ranktrain/linalg/internal';
+import { minresSteps } from '@ranktrain/linalg/internal';
+import { addScaled } from '@ranktrain/linalg/ndarray';
 import type { SpatialInverse } from '../galerkin/inverse.js';
 import { columnProducts, energyNorms, rootOfSum, type System } from '../diffusion/system.js';
 import { extremeRitzValues, indefiniteWarning, probeDefiniteness } from '../galerkin/spectrum.js';

@@ -1,5 +1,6 @@
 import type { RealArray } from '@ranktrain/core';
-import { arraySpace, identity, times, twoSidedProduct } from '@ranktrain/linalg/internal';
+import { arraySpace, times, twoSidedProduct } from '@ranktrain/linalg/internal';
+import { identity } from '@ranktrain/linalg/ndarray';
 import { solveDense } from '@ranktrain/linalg';
 import { highestDegrees, type IndexSet } from '../chaos/index-sets.js';
 import { isPlainlyDefinite } from '../diffusion/corners.js';

@@ -3,7 +3,6 @@ import {
   checkArray,
   checkChoice,
   checkFunction,
-  checkLimit,
   checkOptions,
   checkPositive,
   checkValues,
@@ -11,7 +10,8 @@ import {
   invalid,
   iterationControls,
   Run,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
+import { checkLimit } from '@ranktrain/core/internal';
 import type { Preconditioner } from '@ranktrain/linalg';
 import { type ChaosOptions, chosenSet, type IndexSet, marginOf } from '../chaos/index-sets.js';
 import { chaosIndicators, spatialEstimator } from '../diffusion/estimator.js';

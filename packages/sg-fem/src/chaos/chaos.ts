@@ -1,14 +1,14 @@
 import { basisMatrix, type Law } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
 import {
-  allocate,
   checkArray,
   checkFinite,
   checkInteger,
   invalid,
   isRecord,
-} from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+} from '@ranktrain/core/authoring';
+import { allocate } from '@ranktrain/core/ndarray';
+import { range } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import {
   checkIndexSet,

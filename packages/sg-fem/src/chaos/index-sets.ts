@@ -1,15 +1,9 @@
 import { RanktrainError } from '@ranktrain/core';
-import {
-  checkInteger,
-  checkList,
-  invalid,
-  isRecord,
-  mix,
-  sizeOf,
-  unravel,
-} from '@ranktrain/core/internal';
+import { checkInteger, checkList, invalid, isRecord } from '@ranktrain/core/authoring';
+import { mix, unravel } from '@ranktrain/core/internal';
+import { sizeOf } from '@ranktrain/core/ndarray';
 import { memoized } from '@ranktrain/fem/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 
 /** Multi-indices α, each naming the polynomial of degree αₖ in variable k. */
 export interface IndexSet {

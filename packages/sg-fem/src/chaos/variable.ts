@@ -7,7 +7,8 @@ import {
   type LawLike,
 } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
-import { allocate, invalid, within } from '@ranktrain/core/internal';
+import { invalid, within } from '@ranktrain/core/authoring';
+import { allocate } from '@ranktrain/core/ndarray';
 import { memoized } from '@ranktrain/fem/internal';
 
 /** One law for all variables, or one for each. */

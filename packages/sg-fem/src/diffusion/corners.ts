@@ -1,6 +1,6 @@
 import { createRandom, RanktrainError } from '@ranktrain/core';
-import { norm2 } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { norm2 } from '@ranktrain/core/ndarray';
+import { range } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { momentsOf, polynomialsOf } from '../chaos/variable.js';
 import type { FieldRange } from '../fields/range.js';

@@ -19,7 +19,8 @@ import {
   unknownsPerCell,
 } from '@ranktrain/fem/internal';
 import { solveIteratively } from '@ranktrain/linalg';
-import { addScaled, scaleAxis, take, twoSidedProduct } from '@ranktrain/linalg/internal';
+import { twoSidedProduct } from '@ranktrain/linalg/internal';
+import { addScaled, scaleAxis, take } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { type IndexSet, membersOf, setOf, totalDegreeSet } from '../chaos/index-sets.js';
 import { inverseOf, type SpatialInverse } from '../galerkin/inverse.js';

@@ -1,5 +1,5 @@
 import type { RealArray } from '@ranktrain/core';
-import { checkOptions, invalid, isRecord } from '@ranktrain/core/internal';
+import { checkOptions, invalid, isRecord } from '@ranktrain/core/authoring';
 import type { BoundaryData, Coefficient, Field, LagrangeElement, Mesh } from '@ranktrain/fem';
 import { checkMesh } from '@ranktrain/fem/internal';
 import type { RealSparseMatrix } from '@ranktrain/linalg/sparse';

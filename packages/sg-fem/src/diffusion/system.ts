@@ -1,6 +1,7 @@
 import type { Law } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
-import { allocate, checkFinite, invalid, isRecord } from '@ranktrain/core/internal';
+import { checkFinite, invalid, isRecord } from '@ranktrain/core/authoring';
+import { allocate } from '@ranktrain/core/ndarray';
 import { freeUnknowns, loadVector, type Mesh, scalarSpace, type Space } from '@ranktrain/fem';
 import {
   checkAnchored,
@@ -11,12 +12,8 @@ import {
   restrictAll,
   samplerOf,
 } from '@ranktrain/fem/internal';
-import {
-  checkHermitian,
-  checkSparseSquare,
-  take,
-  twoSidedProduct,
-} from '@ranktrain/linalg/internal';
+import { checkHermitian, checkSparseSquare, twoSidedProduct } from '@ranktrain/linalg/internal';
+import { take } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { affineCouplings, chaosMoments } from '../chaos/chaos.js';
 import {

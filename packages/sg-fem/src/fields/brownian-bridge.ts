@@ -4,7 +4,7 @@ import {
   checkOptions,
   checkPositive,
   invalid,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
 import type { Mesh, Point } from '@ranktrain/fem';
 import {
   boundingBox,
@@ -13,7 +13,7 @@ import {
   facetsOf,
   selectFacets,
 } from '@ranktrain/fem/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import { checkCut, type Cut, type Expansion } from './expansion.js';
 
 /** Noise with the covariance sd² (min(s, t) − st) along a closed boundary, whose length counts as 1. */

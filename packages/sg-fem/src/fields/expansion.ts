@@ -1,5 +1,5 @@
 import type { LawLike } from '@ranktrain/bases';
-import { checkInteger, invalid, isRecord } from '@ranktrain/core/internal';
+import { checkInteger, invalid, isRecord } from '@ranktrain/core/authoring';
 import type { Coefficient, Point } from '@ranktrain/fem';
 import { lawsOf, momentsOf, uniformLaw } from '../chaos/variable.js';
 import type { AffineField } from './random-field.js';

@@ -1,5 +1,5 @@
 import { RanktrainError } from '@ranktrain/core';
-import { checkList, checkOptions, checkPositive, invalid } from '@ranktrain/core/internal';
+import { checkList, checkOptions, checkPositive, invalid } from '@ranktrain/core/authoring';
 import type { Box, Point } from '@ranktrain/fem';
 import { checkBox } from '@ranktrain/fem/internal';
 import { checkCut, type Cut, type Expansion } from './expansion.js';

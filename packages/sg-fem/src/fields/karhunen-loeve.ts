@@ -1,16 +1,11 @@
 import { type Controls, type Outcome, RanktrainError, type RealArray } from '@ranktrain/core';
-import {
-  allocate,
-  checkFunction,
-  checkOptions,
-  invalid,
-  norm2,
-  Run,
-} from '@ranktrain/core/internal';
+import { checkFunction, checkOptions, invalid, Run } from '@ranktrain/core/authoring';
+import { allocate, norm2 } from '@ranktrain/core/ndarray';
 import { bisect, integrateCells, type Mesh, type Point, refineUniformly } from '@ranktrain/fem';
 import { checkMesh, QuadratureIterator, referenceCells, showPoint } from '@ranktrain/fem/internal';
 import { hermitianEigen, solveTriangular } from '@ranktrain/linalg';
-import { addScaled, range, take, times, transpose } from '@ranktrain/linalg/internal';
+import { times } from '@ranktrain/linalg/internal';
+import { addScaled, range, take, transpose } from '@ranktrain/linalg/ndarray';
 import { checkCut, type Cut, type Expansion } from './expansion.js';
 import type { Covariance } from './matern.js';
 

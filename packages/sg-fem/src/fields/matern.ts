@@ -1,5 +1,5 @@
-import { logGamma } from '@ranktrain/bases/internal';
-import { checkOptions, checkPositive, invalid } from '@ranktrain/core/internal';
+import { checkOptions, checkPositive, invalid } from '@ranktrain/core/authoring';
+import { logGamma } from '@ranktrain/core/internal';
 import type { Point } from '@ranktrain/fem';
 
 /** The covariance of a field's values at two points. */

@@ -6,7 +6,7 @@ import {
   invalid,
   isRecord,
   within,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
 import type { Coefficient, Mesh, Point } from '@ranktrain/fem';
 import {
   checkMesh,

@@ -1,4 +1,4 @@
-import { invalid } from '@ranktrain/core/internal';
+import { invalid } from '@ranktrain/core/authoring';
 import type { Mesh, Point } from '@ranktrain/fem';
 import { checkMesh, QuadratureIterator, showPoint } from '@ranktrain/fem/internal';
 import { momentsOf } from '../chaos/variable.js';

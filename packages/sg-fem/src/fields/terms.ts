@@ -1,4 +1,4 @@
-import { invalid } from '@ranktrain/core/internal';
+import { invalid } from '@ranktrain/core/authoring';
 import type { Point } from '@ranktrain/fem';
 import { type CoefficientFamily, type Sampler, showPoint } from '@ranktrain/fem/internal';
 import type { RealSparseMatrix } from '@ranktrain/linalg/sparse';

@@ -1,5 +1,5 @@
 import type { RealArray } from '@ranktrain/core';
-import { within } from '@ranktrain/core/internal';
+import { within } from '@ranktrain/core/authoring';
 import { type Preconditioner, solveIteratively } from '@ranktrain/linalg';
 import { preconditionerOf, substitute } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';

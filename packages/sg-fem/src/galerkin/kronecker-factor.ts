@@ -1,5 +1,5 @@
 import type { RealArray } from '@ranktrain/core';
-import { allocate } from '@ranktrain/core/internal';
+import { allocate } from '@ranktrain/core/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 
 /** trace(AᵀB). */

@@ -1,5 +1,6 @@
 import type { RealArray } from '@ranktrain/core';
-import { checkArray, checkList, describe, dtypeOf, invalid } from '@ranktrain/core/internal';
+import { checkArray, checkList, describe, invalid } from '@ranktrain/core/authoring';
+import { dtypeOf } from '@ranktrain/core/ndarray';
 import { checkSparse, twoSidedProduct } from '@ranktrain/linalg/internal';
 import type { RealSparseMatrix } from '@ranktrain/linalg/sparse';
 

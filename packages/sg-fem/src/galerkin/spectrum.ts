@@ -1,5 +1,5 @@
 import type { Random, RealArray, Status } from '@ranktrain/core';
-import type { Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
 import type { LinearMap } from '@ranktrain/linalg';
 import { minresSteps } from '@ranktrain/linalg/internal';
 

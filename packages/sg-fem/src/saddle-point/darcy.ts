@@ -1,5 +1,6 @@
 import type { Outcome, RealArray } from '@ranktrain/core';
-import { allocate, checkInteger, checkOptions, invalid, isRecord } from '@ranktrain/core/internal';
+import { checkInteger, checkOptions, invalid, isRecord } from '@ranktrain/core/authoring';
+import { allocate } from '@ranktrain/core/ndarray';
 import {
   assembleMatrix,
   assembleVector,
@@ -26,7 +27,7 @@ import {
   samplerOf,
   selectFacets,
 } from '@ranktrain/fem/internal';
-import { concatenate, range, scaled } from '@ranktrain/linalg/internal';
+import { concatenate, range, scaled } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { type Chaos, chaosMoments } from '../chaos/chaos.js';
 import {

@@ -6,23 +6,22 @@ import {
   type Status,
 } from '@ranktrain/core';
 import {
-  allocate,
   checkChoice,
   checkPositive,
   invalid,
   iterationControls,
-  norm2,
   Run,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
+import { allocate, norm2 } from '@ranktrain/core/ndarray';
 import type { LinearMap } from '@ranktrain/linalg';
 import {
   addRealProduct,
-  addScaled,
   arraySpace,
   minresSteps,
   refine,
   solverOf,
 } from '@ranktrain/linalg/internal';
+import { addScaled } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { inverseOf } from '../galerkin/inverse.js';
 import type { GalerkinOperator } from '../galerkin/operator.js';

@@ -1,6 +1,5 @@
 import type { RealArray } from '@ranktrain/core';
 import {
-  allocate,
   checkArray,
   checkFinite,
   checkOptions,
@@ -8,8 +7,10 @@ import {
   checkValues,
   describe,
   invalid,
-} from '@ranktrain/core/internal';
-import { checkHermitian, checkSparseSquare, concatenate, locate } from '@ranktrain/linalg/internal';
+} from '@ranktrain/core/authoring';
+import { allocate } from '@ranktrain/core/ndarray';
+import { checkHermitian, checkSparseSquare, locate } from '@ranktrain/linalg/internal';
+import { concatenate } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { checkUnknowns } from '../chaos/index-sets.js';
 import { kroneckerFactor } from '../galerkin/kronecker-factor.js';

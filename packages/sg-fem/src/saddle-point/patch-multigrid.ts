@@ -1,6 +1,7 @@
 import { freeUnknowns, type Mesh, transferMatrix, vectorSpace } from '@ranktrain/fem';
 import { facetsOf } from '@ranktrain/fem/internal';
-import { blockSweeps, range } from '@ranktrain/linalg/internal';
+import { blockSweeps } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import type { GalerkinOperator } from '../galerkin/operator.js';
 

@@ -1,15 +1,9 @@
 import type { Plugin, RealArray } from '@ranktrain/core';
-import { checkFunction, invalid, resolve } from '@ranktrain/core/internal';
+import { checkFunction, invalid } from '@ranktrain/core/authoring';
+import { resolve } from '@ranktrain/core/internal';
 import { cholesky, solveDense } from '@ranktrain/linalg';
-import {
-  addScaled,
-  arraySpace,
-  checkSquare,
-  identity,
-  scaleAxis,
-  solverOf,
-  times,
-} from '@ranktrain/linalg/internal';
+import { arraySpace, checkSquare, solverOf, times } from '@ranktrain/linalg/internal';
+import { addScaled, identity, scaleAxis } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import type { GalerkinOperator } from '../galerkin/operator.js';
 

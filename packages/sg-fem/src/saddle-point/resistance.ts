@@ -1,5 +1,5 @@
 import type { RealArray } from '@ranktrain/core';
-import { allocate } from '@ranktrain/core/internal';
+import { allocate } from '@ranktrain/core/ndarray';
 import { cellwiseAssembler, inner, type Mesh, type Point, type Space } from '@ranktrain/fem';
 import {
   type CoefficientFamily,

@@ -1,19 +1,13 @@
 // Adaptive stochastic Galerkin in train form, after Eigel, Pfeffer and Schneider: each step refines
 // whichever of the mesh, the chaos and the ranks has the largest estimate.
 import type { Controls, Outcome, RealArray, Status } from '@ranktrain/core';
-import {
-  allControls,
-  checkLimit,
-  checkOptions,
-  invalid,
-  maxAbs,
-  norm2,
-  Run,
-  view,
-} from '@ranktrain/core/internal';
+import { allControls, checkOptions, invalid, Run } from '@ranktrain/core/authoring';
+import { checkLimit } from '@ranktrain/core/internal';
+import { maxAbs, norm2, view } from '@ranktrain/core/ndarray';
 import { bisect, markBulk, type Mesh, refineUniformly } from '@ranktrain/fem';
 import { referenceCells } from '@ranktrain/fem/internal';
-import { concatenate, identity, range, take, times } from '@ranktrain/linalg/internal';
+import { times } from '@ranktrain/linalg/internal';
+import { concatenate, identity, range, take } from '@ranktrain/linalg/ndarray';
 import { fromCores, type RealTrain } from '@ranktrain/tt';
 import { leftUnfolding, maxRankOf, rightUnfolding } from '@ranktrain/tt/internal';
 import { maxChaosDegree, membersOf, setOf, totalDegreeSet } from '../chaos/index-sets.js';

@@ -1,6 +1,7 @@
 import type { RealArray } from '@ranktrain/core';
-import { view } from '@ranktrain/core/internal';
-import { addScaled, concatenate, scaled, times, transpose } from '@ranktrain/linalg/internal';
+import { view } from '@ranktrain/core/ndarray';
+import { times } from '@ranktrain/linalg/internal';
+import { addScaled, concatenate, scaled, transpose } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { sumOfCores, transformMode } from '@ranktrain/tt/internal';
 import type { System } from '../diffusion/system.js';

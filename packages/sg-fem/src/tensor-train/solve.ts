@@ -1,15 +1,14 @@
 import { type Controls, type Outcome, type RealArray } from '@ranktrain/core';
 import {
-  allocate,
   checkInteger,
   checkOptions,
   invalid,
   iterationControls,
-  norm2,
   type Run,
-  view,
-} from '@ranktrain/core/internal';
-import { range, squaresAlong, take } from '@ranktrain/linalg/internal';
+} from '@ranktrain/core/authoring';
+import { allocate, norm2, view } from '@ranktrain/core/ndarray';
+import { squaresAlong } from '@ranktrain/linalg/internal';
+import { range, take } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import {
   add,

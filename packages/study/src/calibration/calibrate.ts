@@ -1,4 +1,4 @@
-import { checkFunction, checkOptions, invalid, isRecord } from '@ranktrain/core/internal';
+import { checkFunction, checkOptions, invalid, isRecord } from '@ranktrain/core/authoring';
 import { at, checkStudy, located, type Study } from '../file/study.js';
 import { openModel } from '../models/open.js';
 import type { StudyOptions } from '../run.js';

@@ -1,6 +1,6 @@
 // Measurements in a table, laid out in any of the ways that people use.
 import { RanktrainError } from '@ranktrain/core';
-import { describe } from '@ranktrain/core/internal';
+import { describe } from '@ranktrain/core/authoring';
 import { findHeading, headerDepth, splitRecords } from '../table/header.js';
 import { readNumber } from '../table/numbers.js';
 import { type Row, TableReader } from '../table/reader.js';

@@ -1,6 +1,6 @@
 // Measurements, from the study or from a table, matched to the model's outputs.
 import { RanktrainError } from '@ranktrain/core';
-import { describe, invalid, isRecord } from '@ranktrain/core/internal';
+import { describe, invalid, isRecord } from '@ranktrain/core/authoring';
 import { matchColumns } from '../table/header.js';
 import { inTable, type Readings } from './data-file.js';
 import type { ByOutput, Data } from '../file/calibration.js';

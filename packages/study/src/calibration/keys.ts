@@ -6,7 +6,7 @@ import {
   checkPositive,
   invalid,
   isRecord,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
 import type { CalibrationSettings, Data } from '../file/calibration.js';
 import { at, located, type Study } from '../file/study.js';
 import { decimalMarks } from '../table/numbers.js';

@@ -2,7 +2,7 @@
 // many samples as the accuracy needs.
 import type { Law } from '@ranktrain/bases';
 import type { Controls, Status } from '@ranktrain/core';
-import { maxAbs } from '@ranktrain/core/internal';
+import { maxAbs } from '@ranktrain/core/ndarray';
 import {
   type AsyncLogDensity,
   expectation,

@@ -2,7 +2,7 @@
 import { createLaw, type Law } from '@ranktrain/bases';
 import { Budget, failedRun, OutputReader } from '@ranktrain/blackbox/internal';
 import { RanktrainError } from '@ranktrain/core';
-import { invalid, Run } from '@ranktrain/core/internal';
+import { invalid, Run } from '@ranktrain/core/authoring';
 import type { ModelOutputs } from '@ranktrain/cross/surrogate';
 import { at, located, type Study } from '../file/study.js';
 import type { ReliableModel } from '../models/open.js';

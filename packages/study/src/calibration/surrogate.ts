@@ -2,7 +2,7 @@
 import { createLaw, type Law } from '@ranktrain/bases';
 import { BlackBox, executeAsync, statusOf } from '@ranktrain/blackbox';
 import { createRandom } from '@ranktrain/core';
-import { maxAbs, norm2 } from '@ranktrain/core/internal';
+import { maxAbs, norm2 } from '@ranktrain/core/ndarray';
 import { fittingSteps } from '@ranktrain/cross/internal';
 import {
   buildSurrogateAsync,

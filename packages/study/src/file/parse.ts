@@ -1,5 +1,6 @@
 import { RanktrainError } from '@ranktrain/core';
-import { decodeText, messageOf, within } from '@ranktrain/core/internal';
+import { messageOf, within } from '@ranktrain/core/authoring';
+import { decodeText } from '@ranktrain/core/internal';
 import { isMap, isScalar, LineCounter, parseDocument, type YAMLError } from 'yaml';
 import { checkStudy, type Study } from './study.js';
 

@@ -2,13 +2,13 @@ import type { LawLike } from '@ranktrain/bases';
 import { type Controls, RanktrainError } from '@ranktrain/core';
 import {
   checkChoice,
-  checkLimit,
   checkList,
   checkOptions,
   invalid,
   isRecord,
   Run,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
+import { checkLimit } from '@ranktrain/core/internal';
 import { methods } from '@ranktrain/cross/internal';
 import type { SummaryOptions, SurrogateOptions } from '@ranktrain/cross/surrogate';
 import type { CalibrationSettings, Data } from './calibration.js';

@@ -1,5 +1,5 @@
 import { RanktrainError } from '@ranktrain/core';
-import { checkInteger, checkPositive, invalid, messageOf } from '@ranktrain/core/internal';
+import { checkInteger, checkPositive, invalid, messageOf } from '@ranktrain/core/authoring';
 import type { ModelOutputs } from '@ranktrain/cross/surrogate';
 import type { Model, Patience } from './model.js';
 

@@ -1,7 +1,8 @@
 // A formula becomes a list of arithmetic steps from the tables below, and so can do nothing else.
 // The parser sees its shape alone: every name is first replaced by one placeholder.
 import { RanktrainError } from '@ranktrain/core';
-import { describe, suggest } from '@ranktrain/core/internal';
+import { describe } from '@ranktrain/core/authoring';
+import { suggest } from '@ranktrain/core/internal';
 import { Parser } from 'expr-eval-fork';
 
 /** A compiled formula. */

@@ -1,4 +1,4 @@
-import { invalid, isRecord, within } from '@ranktrain/core/internal';
+import { invalid, isRecord, within } from '@ranktrain/core/authoring';
 import { compile, type Expression } from './expression.js';
 import type { ModelKind } from './model.js';
 

@@ -1,6 +1,7 @@
 import { OutputReader } from '@ranktrain/blackbox/internal';
 import { type Plugin, RanktrainError, registered, use } from '@ranktrain/core';
-import { checkOptions, invalid, isRecord, misspeltKinds, resolve } from '@ranktrain/core/internal';
+import { checkOptions, invalid, isRecord } from '@ranktrain/core/authoring';
+import { misspeltKinds, resolve } from '@ranktrain/core/internal';
 import type { ModelOutputs } from '@ranktrain/cross/surrogate';
 import { at, located, type Study } from '../file/study.js';
 import { Attempts, patienceOf } from './attempts.js';

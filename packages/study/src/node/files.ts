@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { access, constants, mkdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { RanktrainError } from '@ranktrain/core';
-import { messageOf } from '@ranktrain/core/internal';
+import { messageOf } from '@ranktrain/core/authoring';
 
 const causes: Partial<Record<string, string>> = {
   ENOENT: 'no such file or folder',

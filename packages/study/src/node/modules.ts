@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type Plugin, RanktrainError, use } from '@ranktrain/core';
-import { messageOf, within } from '@ranktrain/core/internal';
+import { messageOf, within } from '@ranktrain/core/authoring';
 
 /** The URLs of the plug-ins loaded so far, which worker threads must load again. */
 export const loadedPlugins = new Set<string>();

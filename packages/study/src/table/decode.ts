@@ -1,4 +1,5 @@
-import { decodeText, encodingOf, within } from '@ranktrain/core/internal';
+import { within } from '@ranktrain/core/authoring';
+import { decodeText, encodingOf } from '@ranktrain/core/internal';
 
 /** Windows' code pages, the commonest first. */
 const codePages = [1252, 1250, 1251, 1253, 1254, 1257]

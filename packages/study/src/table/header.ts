@@ -1,5 +1,5 @@
 import { RanktrainError } from '@ranktrain/core';
-import { describe } from '@ranktrain/core/internal';
+import { describe } from '@ranktrain/core/authoring';
 import Papa from 'papaparse';
 
 /** What may separate cells. A space stands for any run of spaces and tabs. */

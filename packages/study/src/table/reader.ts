@@ -1,5 +1,5 @@
 import { RanktrainError } from '@ranktrain/core';
-import { describe } from '@ranktrain/core/internal';
+import { describe } from '@ranktrain/core/authoring';
 import { findHeading, headerDepth, matchColumns, splitRecords } from './header.js';
 import { type DecimalMark, readNumber } from './numbers.js';
 

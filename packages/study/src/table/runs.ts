@@ -1,5 +1,5 @@
 import { RanktrainError } from '@ranktrain/core';
-import { describe, within } from '@ranktrain/core/internal';
+import { describe, within } from '@ranktrain/core/authoring';
 import type { Dataset, ModelContext } from '../models/model.js';
 import { readNumber } from './numbers.js';
 import type { Row, TableReader } from './reader.js';

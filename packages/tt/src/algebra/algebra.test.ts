@@ -1,7 +1,7 @@
 import { test } from '@fast-check/vitest';
-import { norm2, promote } from '@ranktrain/core/internal';
+import { norm2, promote } from '@ranktrain/core/ndarray';
 import { multiply } from '@ranktrain/linalg';
-import { addScaled, identity, scaled } from '@ranktrain/linalg/internal';
+import { addScaled, identity, scaled } from '@ranktrain/linalg/ndarray';
 import { assertTrain, expand, gap, tabulate, trainPairs, trains } from '@ranktrain/testing';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';

@@ -1,16 +1,9 @@
 import type { Complex, DType, NdArray, Promoted } from '@ranktrain/core';
-import {
-  allocate,
-  checkFinite,
-  checkTwoOperands,
-  checkValues,
-  dtypeOf,
-  exponentOf,
-  isRecord,
-  timesPowerOfTwo,
-  widthOf,
-} from '@ranktrain/core/internal';
-import { addScaled, conjugate as conjugateArray, scaled } from '@ranktrain/linalg/internal';
+import { checkFinite, checkValues, isRecord } from '@ranktrain/core/authoring';
+import { checkTwoOperands, exponentOf, timesPowerOfTwo } from '@ranktrain/core/internal';
+import { allocate, dtypeOf, widthOf } from '@ranktrain/core/ndarray';
+import { conjugate as conjugateArray } from '@ranktrain/linalg/internal';
+import { addScaled, scaled } from '@ranktrain/linalg/ndarray';
 import { balance, withScale } from '../format/scale.js';
 import { assemble, checkTrain, matched, promoteTrain, type TensorTrain } from '../format/train.js';
 

@@ -1,6 +1,8 @@
 import type { DType, NdArray, Promoted, Scalar } from '@ranktrain/core';
-import { checkTwoOperands, dtypeOf, norm2, scalarAt, view } from '@ranktrain/core/internal';
-import { identity, shifted, times, transpose } from '@ranktrain/linalg/internal';
+import { checkTwoOperands, scalarAt } from '@ranktrain/core/internal';
+import { dtypeOf, norm2, view } from '@ranktrain/core/ndarray';
+import { shifted, times } from '@ranktrain/linalg/internal';
+import { identity, transpose } from '@ranktrain/linalg/ndarray';
 import { absorbLeft, leftUnfolding } from '../format/cores.js';
 import { equilibrate, renormalize } from '../format/scale.js';
 import { assemble, checkTrain, matched, type TensorTrain } from '../format/train.js';

@@ -1,6 +1,9 @@
 import type { DType, NdArray } from '@ranktrain/core';
-import { checkInteger, dtypeOf, norm2, timesPowerOfTwo, view } from '@ranktrain/core/internal';
-import { backend, identity, scaled } from '@ranktrain/linalg/internal';
+import { checkInteger } from '@ranktrain/core/authoring';
+import { timesPowerOfTwo } from '@ranktrain/core/internal';
+import { dtypeOf, norm2, view } from '@ranktrain/core/ndarray';
+import { backend } from '@ranktrain/linalg/internal';
+import { identity, scaled } from '@ranktrain/linalg/ndarray';
 import { absorbLeft, absorbRight, leftUnfolding, mirror, rightUnfolding } from '../format/cores.js';
 import {
   equilibrate,

@@ -1,7 +1,8 @@
 // |x|² as a probability law on the indices.
 import type { DType, NdArray, Random } from '@ranktrain/core';
-import { dtypeOf } from '@ranktrain/core/internal';
-import { backend, drawSquared, identity, squaresAlong } from '@ranktrain/linalg/internal';
+import { dtypeOf } from '@ranktrain/core/ndarray';
+import { backend, drawSquared, squaresAlong } from '@ranktrain/linalg/internal';
+import { identity } from '@ranktrain/linalg/ndarray';
 import { absorbLeft, leftUnfolding } from '../format/cores.js';
 import type { TensorTrain } from '../format/train.js';
 import { rightOrthogonal } from './orthogonalize.js';

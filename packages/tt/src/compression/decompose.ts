@@ -1,23 +1,9 @@
 import type { DType, NdArray, RealArray } from '@ranktrain/core';
-import {
-  checkArray,
-  checkValues,
-  copy,
-  exponentOf,
-  norm2,
-  sizeOf,
-  view,
-  widthOf,
-} from '@ranktrain/core/internal';
-import {
-  backend,
-  concatenate,
-  range,
-  rowSpan,
-  section,
-  shifted,
-  times,
-} from '@ranktrain/linalg/internal';
+import { checkArray, checkValues } from '@ranktrain/core/authoring';
+import { exponentOf } from '@ranktrain/core/internal';
+import { copy, norm2, sizeOf, view, widthOf } from '@ranktrain/core/ndarray';
+import { backend, rowSpan, shifted, times } from '@ranktrain/linalg/internal';
+import { concatenate, range, section } from '@ranktrain/linalg/ndarray';
 import { absorbLeft, leftUnfolding } from '../format/cores.js';
 import { withScale } from '../format/scale.js';
 import { assemble } from '../format/train.js';

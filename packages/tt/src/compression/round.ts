@@ -1,7 +1,8 @@
 import type { DType, NdArray } from '@ranktrain/core';
-import { dtypeOf, norm2, view } from '@ranktrain/core/internal';
+import { dtypeOf, norm2, view } from '@ranktrain/core/ndarray';
 import type { Lq, Svd } from '@ranktrain/linalg';
-import { backend, identity, scaleAxis } from '@ranktrain/linalg/internal';
+import { backend } from '@ranktrain/linalg/internal';
+import { identity, scaleAxis } from '@ranktrain/linalg/ndarray';
 import { leftOrthogonal } from '../algebra/orthogonalize.js';
 import { zeros } from '../format/constructors.js';
 import { absorbRight, rightUnfolding } from '../format/cores.js';

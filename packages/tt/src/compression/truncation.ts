@@ -1,5 +1,7 @@
 import type { DType, Outcome } from '@ranktrain/core';
-import { checkLimit, checkOptions, checkTolerance, invalid, norm2 } from '@ranktrain/core/internal';
+import { checkOptions, invalid } from '@ranktrain/core/authoring';
+import { checkLimit, checkTolerance } from '@ranktrain/core/internal';
+import { norm2 } from '@ranktrain/core/ndarray';
 import { maxRankOf, type TensorTrain } from '../format/train.js';
 
 /** How far to compress. */

@@ -1,15 +1,10 @@
 // Alternating least squares in the CP format: the sweeps, and the growth of the rank around them.
 import type { Controls, Outcome, Random, RealArray, Status } from '@ranktrain/core';
 import { createRandom } from '@ranktrain/core';
-import { allocate, checkOptions, copy, maxAbs, Run, view } from '@ranktrain/core/internal';
-import {
-  addScaled,
-  backend,
-  concatenate,
-  scaleAxis,
-  times,
-  transpose,
-} from '@ranktrain/linalg/internal';
+import { checkOptions, Run } from '@ranktrain/core/authoring';
+import { allocate, copy, maxAbs, view } from '@ranktrain/core/ndarray';
+import { backend, times } from '@ranktrain/linalg/internal';
+import { addScaled, concatenate, scaleAxis, transpose } from '@ranktrain/linalg/ndarray';
 import { sweepControls } from '../sweep/alternate.js';
 import { cpFromFactors, type CpTensor, unitColumns, weightedFactors } from './tensor.js';
 

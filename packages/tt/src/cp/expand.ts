@@ -1,15 +1,9 @@
 import { type RealArray, RanktrainError } from '@ranktrain/core';
-import { allocate, checkOptions, norm2, Run, view } from '@ranktrain/core/internal';
+import { checkOptions, Run } from '@ranktrain/core/authoring';
+import { allocate, norm2, view } from '@ranktrain/core/ndarray';
 import { svd } from '@ranktrain/linalg';
-import {
-  addScaled,
-  concatenate,
-  range,
-  scaleAxis,
-  shifted,
-  take,
-  times,
-} from '@ranktrain/linalg/internal';
+import { shifted, times } from '@ranktrain/linalg/internal';
+import { addScaled, concatenate, range, scaleAxis, take } from '@ranktrain/linalg/ndarray';
 import { subtract } from '../algebra/arithmetic.js';
 import { norm, rightOrthogonal } from '../algebra/orthogonalize.js';
 import { rankWithin } from '../compression/truncation.js';

@@ -1,6 +1,6 @@
 import type { RealArray } from '@ranktrain/core';
-import { allocate } from '@ranktrain/core/internal';
-import { identity, permuteAxes, take, transpose } from '@ranktrain/linalg/internal';
+import { allocate } from '@ranktrain/core/ndarray';
+import { identity, permuteAxes, take, transpose } from '@ranktrain/linalg/ndarray';
 import { subtract } from '../algebra/arithmetic.js';
 import { norm } from '../algebra/orthogonalize.js';
 import { absorbLeft } from '../format/cores.js';

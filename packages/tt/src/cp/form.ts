@@ -1,7 +1,9 @@
 import type { RealArray } from '@ranktrain/core';
 import { RanktrainError } from '@ranktrain/core';
-import { allocate, invalid, view } from '@ranktrain/core/internal';
-import { concatenate, identity, permuteAxes, times } from '@ranktrain/linalg/internal';
+import { invalid } from '@ranktrain/core/authoring';
+import { allocate, view } from '@ranktrain/core/ndarray';
+import { times } from '@ranktrain/linalg/internal';
+import { concatenate, identity, permuteAxes } from '@ranktrain/linalg/ndarray';
 import { subtract } from '../algebra/arithmetic.js';
 import { norm } from '../algebra/orthogonalize.js';
 import { round } from '../compression/round.js';

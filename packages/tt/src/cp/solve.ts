@@ -1,6 +1,6 @@
 import type { RealArray } from '@ranktrain/core';
-import { view } from '@ranktrain/core/internal';
-import { transpose } from '@ranktrain/linalg/internal';
+import { view } from '@ranktrain/core/ndarray';
+import { transpose } from '@ranktrain/linalg/ndarray';
 import { norm } from '../algebra/orthogonalize.js';
 import type { LocalTerm } from '../operators/terms.js';
 import {

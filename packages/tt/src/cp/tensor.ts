@@ -1,6 +1,8 @@
 import type { RealArray } from '@ranktrain/core';
-import { allocate, checkList, invalid, isRecord, norm2, view } from '@ranktrain/core/internal';
-import { checkMatrix, range, scaleAxis, take, times, transpose } from '@ranktrain/linalg/internal';
+import { checkList, invalid, isRecord } from '@ranktrain/core/authoring';
+import { allocate, norm2, view } from '@ranktrain/core/ndarray';
+import { checkMatrix, times } from '@ranktrain/linalg/internal';
+import { range, scaleAxis, take, transpose } from '@ranktrain/linalg/ndarray';
 import { hadamardCore } from '../algebra/arithmetic.js';
 import {
   assemble,

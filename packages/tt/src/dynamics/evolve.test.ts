@@ -1,6 +1,6 @@
-import { view } from '@ranktrain/core/internal';
+import { view } from '@ranktrain/core/ndarray';
 import { matrixExponential, multiply } from '@ranktrain/linalg';
-import { scaled } from '@ranktrain/linalg/internal';
+import { scaled } from '@ranktrain/linalg/ndarray';
 import { fromBands } from '@ranktrain/linalg/sparse';
 import { assertTrain, gap, matrix } from '@ranktrain/testing';
 import { describe, expect, test } from 'vitest';

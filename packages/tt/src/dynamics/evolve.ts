@@ -8,9 +8,9 @@ import {
   checkPositive,
   invalid,
   Run,
-  timesPowerOfTwo,
-} from '@ranktrain/core/internal';
-import { scaled } from '@ranktrain/linalg/internal';
+} from '@ranktrain/core/authoring';
+import { timesPowerOfTwo } from '@ranktrain/core/internal';
+import { scaled } from '@ranktrain/linalg/ndarray';
 import { mean } from '../algebra/contraction.js';
 import { round } from '../compression/round.js';
 import { withScale } from '../format/scale.js';

@@ -1,6 +1,7 @@
 import type { NdArray } from '@ranktrain/core';
-import { norm2 } from '@ranktrain/core/internal';
-import { concatenate, times } from '@ranktrain/linalg/internal';
+import { norm2 } from '@ranktrain/core/ndarray';
+import { times } from '@ranktrain/linalg/internal';
+import { concatenate } from '@ranktrain/linalg/ndarray';
 import { leftUnfolding } from '../format/cores.js';
 import { columnBasis, enrich, shiftCentre, outsideOf } from '../sweep/split.js';
 import { galerkinProjection, Sweep } from '../sweep/sweep.js';

@@ -2,7 +2,7 @@
 //   exp(hA) = Σⱼ Lⱼ(1/γ) (I − W)ʲ W.
 // Each term costs one solve with the same operator and raises the order by one, and every partial
 // sum damps the stiffest components to zero. So a step takes as many terms as it needs.
-import { Run } from '@ranktrain/core/internal';
+import { Run } from '@ranktrain/core/authoring';
 import { subtract } from '../algebra/arithmetic.js';
 import { norm } from '../algebra/orthogonalize.js';
 import { round } from '../compression/round.js';

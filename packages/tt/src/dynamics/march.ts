@@ -1,6 +1,7 @@
 import type { Status } from '@ranktrain/core';
-import { norm2, type Run } from '@ranktrain/core/internal';
-import { scaled } from '@ranktrain/linalg/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { norm2 } from '@ranktrain/core/ndarray';
+import { scaled } from '@ranktrain/linalg/ndarray';
 import { assemble, maxRankOf, type TensorTrain } from '../format/train.js';
 import { unitCores } from '../lazy/operands.js';
 import type { Stepper } from './stepper.js';

@@ -1,6 +1,9 @@
 import { createRandom, type NdArray } from '@ranktrain/core';
-import { norm2, Run, timesPowerOfTwo, view } from '@ranktrain/core/internal';
-import { arraySpace, krylovExponential, scaled, times } from '@ranktrain/linalg/internal';
+import { Run } from '@ranktrain/core/authoring';
+import { timesPowerOfTwo } from '@ranktrain/core/internal';
+import { norm2, view } from '@ranktrain/core/ndarray';
+import { arraySpace, krylovExponential, times } from '@ranktrain/linalg/internal';
+import { scaled } from '@ranktrain/linalg/ndarray';
 import { subtract } from '../algebra/arithmetic.js';
 import { norm } from '../algebra/orthogonalize.js';
 import { round } from '../compression/round.js';

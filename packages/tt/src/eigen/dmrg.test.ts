@@ -1,6 +1,7 @@
-import { view } from '@ranktrain/core/internal';
+import { view } from '@ranktrain/core/ndarray';
 import { hermitianEigen } from '@ranktrain/linalg';
-import { addScaled, adjoint } from '@ranktrain/linalg/internal';
+import { adjoint } from '@ranktrain/linalg/internal';
+import { addScaled } from '@ranktrain/linalg/ndarray';
 import { fromBands, fromDiagonal } from '@ranktrain/linalg/sparse';
 import { assertTrain, gap, matrix, randomArray } from '@ranktrain/testing';
 import { expect, test } from 'vitest';

@@ -5,16 +5,10 @@ import {
   type Outcome,
   RanktrainError,
 } from '@ranktrain/core';
-import {
-  checkInteger,
-  checkList,
-  checkOptions,
-  invalid,
-  Run,
-  sizeOf,
-  timesPowerOfTwo,
-} from '@ranktrain/core/internal';
-import { range, scaled } from '@ranktrain/linalg/internal';
+import { checkInteger, checkList, checkOptions, invalid, Run } from '@ranktrain/core/authoring';
+import { timesPowerOfTwo } from '@ranktrain/core/internal';
+import { sizeOf } from '@ranktrain/core/ndarray';
+import { range, scaled } from '@ranktrain/linalg/ndarray';
 import { add, scale } from '../algebra/arithmetic.js';
 import { normalize, rightOrthogonal } from '../algebra/orthogonalize.js';
 import { round } from '../compression/round.js';

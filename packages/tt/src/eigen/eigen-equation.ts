@@ -1,6 +1,7 @@
 import type { NdArray, Random } from '@ranktrain/core';
-import { maxAbs } from '@ranktrain/core/internal';
-import { addScaled, arraySpace, concatenate, range } from '@ranktrain/linalg/internal';
+import { maxAbs } from '@ranktrain/core/ndarray';
+import { arraySpace } from '@ranktrain/linalg/internal';
+import { addScaled, concatenate, range } from '@ranktrain/linalg/ndarray';
 import type { Inverse } from '../sweep/block-inverse.js';
 import { componentOf } from '../sweep/components.js';
 import { Equation, type Environment, type Span } from '../sweep/equation.js';

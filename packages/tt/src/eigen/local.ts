@@ -1,14 +1,13 @@
 import type { NdArray, Random } from '@ranktrain/core';
-import { allocate, dtypeOf, sizeOf, view } from '@ranktrain/core/internal';
+import { allocate, dtypeOf, sizeOf, view } from '@ranktrain/core/ndarray';
 import {
   arraySpace,
   backend,
   extendBasis,
   lobpcg,
-  range,
   type RitzPairs,
-  take,
 } from '@ranktrain/linalg/internal';
+import { range, take } from '@ranktrain/linalg/ndarray';
 import { exactInverter, type Inverse } from '../sweep/block-inverse.js';
 import { blockJacobi } from '../sweep/block-jacobi.js';
 import { applyLocal, localMatrix, type LocalOperator } from '../sweep/local-operator.js';

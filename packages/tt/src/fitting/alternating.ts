@@ -7,20 +7,16 @@ import {
   type Status,
 } from '@ranktrain/core';
 import {
-  allocate,
   checkArray,
   checkFinite,
   checkOptions,
   checkValues,
-  dtypeOf,
   invalid,
   iterationControls,
-  norm2,
-  promote,
   Run,
-  view,
-} from '@ranktrain/core/internal';
-import { addScaled, range, scaleAxis, scaled, take } from '@ranktrain/linalg/internal';
+} from '@ranktrain/core/authoring';
+import { allocate, dtypeOf, norm2, promote, view } from '@ranktrain/core/ndarray';
+import { addScaled, range, scaleAxis, scaled, take } from '@ranktrain/linalg/ndarray';
 import { add, scale } from '../algebra/arithmetic.js';
 import { moveCentreRight, orthogonalize } from '../algebra/orthogonalize.js';
 import { round } from '../compression/round.js';

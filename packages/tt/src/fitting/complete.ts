@@ -1,5 +1,5 @@
 import type { DType } from '@ranktrain/core';
-import { checkOptions, checkShape, invalid } from '@ranktrain/core/internal';
+import { checkOptions, checkShape, invalid } from '@ranktrain/core/authoring';
 import type { TrainResult } from '../compression/truncation.js';
 import { checkIndex } from '../format/entries.js';
 import { type FitOptions, fitSamples, type Observed } from './alternating.js';

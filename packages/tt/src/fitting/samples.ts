@@ -1,15 +1,8 @@
 // What a fit sees of its samples, one mode at a time: an index, or the values of a basis.
 import type { NdArray } from '@ranktrain/core';
-import { allocate, copy, dtypeOf, norm2, view, widthOf } from '@ranktrain/core/internal';
-import {
-  backend,
-  concatenate,
-  identity,
-  range,
-  scaled,
-  take,
-  times,
-} from '@ranktrain/linalg/internal';
+import { allocate, copy, dtypeOf, norm2, view, widthOf } from '@ranktrain/core/ndarray';
+import { backend, times } from '@ranktrain/linalg/internal';
+import { concatenate, identity, range, scaled, take } from '@ranktrain/linalg/ndarray';
 import { hadamardCore } from '../algebra/arithmetic.js';
 import { leftUnfolding, rightUnfolding } from '../format/cores.js';
 

@@ -1,8 +1,9 @@
 // Alternating steepest descent for a train whose first mode is seen whole in every sample.
 import type { RealArray } from '@ranktrain/core';
-import { allocate, norm2, view } from '@ranktrain/core/internal';
+import { allocate, norm2, view } from '@ranktrain/core/ndarray';
 import { qr } from '@ranktrain/linalg';
-import { addScaled, range, take, times } from '@ranktrain/linalg/internal';
+import { times } from '@ranktrain/linalg/internal';
+import { addScaled, range, take } from '@ranktrain/linalg/ndarray';
 import { moveCentreRight, orthogonalize } from '../algebra/orthogonalize.js';
 import { leftUnfolding, mirror } from '../format/cores.js';
 import { assemble, type RealTrain } from '../format/train.js';

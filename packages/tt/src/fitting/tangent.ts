@@ -1,6 +1,7 @@
 import type { DType, NdArray, Promoted } from '@ranktrain/core';
-import { allocate } from '@ranktrain/core/internal';
-import { addScaled, concatenate, identity, times } from '@ranktrain/linalg/internal';
+import { allocate } from '@ranktrain/core/ndarray';
+import { times } from '@ranktrain/linalg/internal';
+import { addScaled, concatenate, identity } from '@ranktrain/linalg/ndarray';
 import { add } from '../algebra/arithmetic.js';
 import { leftOrthogonal, moveCentreRight, rightOrthogonal } from '../algebra/orthogonalize.js';
 import { round } from '../compression/round.js';

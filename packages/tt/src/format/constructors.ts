@@ -1,15 +1,13 @@
 import { createRandom, type DType, type NdArray } from '@ranktrain/core';
 import {
-  allocate,
   checkArray,
   checkChoice,
   checkInteger,
   checkList,
   checkOptions,
   checkShape,
-  view,
-  widthOf,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
+import { allocate, view, widthOf } from '@ranktrain/core/ndarray';
 import { assemble, fromCores, type RealTrain, type TensorTrain } from './train.js';
 
 function filled(shape: readonly number[], value: number): RealTrain {

@@ -1,7 +1,8 @@
 import type { DType, NdArray } from '@ranktrain/core';
-import { view } from '@ranktrain/core/internal';
+import { view } from '@ranktrain/core/ndarray';
 import { multiply } from '@ranktrain/linalg';
-import { permuteAxes, times } from '@ranktrain/linalg/internal';
+import { times } from '@ranktrain/linalg/internal';
+import { permuteAxes } from '@ranktrain/linalg/ndarray';
 
 /** A core as the matrix (r·n) × r′. */
 export function leftUnfolding<D extends DType>(core: NdArray<D>): NdArray<D> {

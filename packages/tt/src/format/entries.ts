@@ -1,15 +1,9 @@
 import type { DType, NdArray, Scalar } from '@ranktrain/core';
-import {
-  checkInteger,
-  checkLength,
-  copy,
-  invalid,
-  scalarAt,
-  sizeOf,
-  view,
-  widthOf,
-} from '@ranktrain/core/internal';
-import { chainAtIndices, shifted, take, times } from '@ranktrain/linalg/internal';
+import { checkInteger, invalid } from '@ranktrain/core/authoring';
+import { checkLength, scalarAt } from '@ranktrain/core/internal';
+import { copy, sizeOf, view, widthOf } from '@ranktrain/core/ndarray';
+import { chainAtIndices, shifted, times } from '@ranktrain/linalg/internal';
+import { take } from '@ranktrain/linalg/ndarray';
 import { absorbLeft, absorbRight, leftUnfolding, rightUnfolding } from './cores.js';
 import { balance } from './scale.js';
 import { checkTrain, type TensorTrain } from './train.js';

@@ -1,15 +1,10 @@
 // Scale is kept apart from the cores as powers of two, which rounds nothing. Each index of a
 // bond has its own exponent, because the terms of a sum may hold their scales in different cores.
 import { type DType, type NdArray, RanktrainError } from '@ranktrain/core';
-import {
-  copy,
-  exponentOf,
-  maxAbs,
-  norm2,
-  timesPowerOfTwo,
-  widthOf,
-} from '@ranktrain/core/internal';
-import { peaksAlong, range, shifted } from '@ranktrain/linalg/internal';
+import { exponentOf, timesPowerOfTwo } from '@ranktrain/core/internal';
+import { copy, maxAbs, norm2, widthOf } from '@ranktrain/core/ndarray';
+import { peaksAlong, shifted } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import { assemble, type TensorTrain } from './train.js';
 
 /** The train 2^exponent · cores. The exponent may be −∞, for zero. */

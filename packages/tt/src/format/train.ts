@@ -1,16 +1,7 @@
 import { type DType, type NdArray, RanktrainError } from '@ranktrain/core';
-import {
-  checkArray,
-  checkFilled,
-  checkList,
-  checkValues,
-  commonType,
-  copy,
-  dtypeOf,
-  invalid,
-  isRecord,
-  promote,
-} from '@ranktrain/core/internal';
+import { checkArray, checkList, checkValues, invalid, isRecord } from '@ranktrain/core/authoring';
+import { checkFilled } from '@ranktrain/core/internal';
+import { commonType, copy, dtypeOf, promote } from '@ranktrain/core/ndarray';
 
 /**
  * The array x[i₀, …, i₍d₋₁₎] = G₀[:, i₀, :] ⋯ G₍d₋₁₎[:, i₍d₋₁₎, :]. It is a plain value,

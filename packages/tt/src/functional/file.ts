@@ -1,5 +1,5 @@
 import { type Basis, type BasisSpec, createBasis, type LawSpec } from '@ranktrain/bases';
-import { checkList, invalid, within } from '@ranktrain/core/internal';
+import { checkList, invalid, within } from '@ranktrain/core/authoring';
 import { packTrain, unpackTrain } from '../io/npz.js';
 import { checkFunctional, type FunctionalTrain, functionalTrain } from './functional-train.js';
 

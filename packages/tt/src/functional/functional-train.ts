@@ -1,7 +1,7 @@
 import { type Basis, type BasisSpec, createBasis } from '@ranktrain/bases';
 import { interpolationMatrix } from '@ranktrain/bases/internal';
 import type { DType } from '@ranktrain/core';
-import { checkList, invalid, isRecord, within } from '@ranktrain/core/internal';
+import { checkList, invalid, isRecord, within } from '@ranktrain/core/authoring';
 import { transformMode } from '../format/cores.js';
 import { assemble, checkSameShape, checkTrain, type TensorTrain } from '../format/train.js';
 

@@ -1,23 +1,10 @@
 import { basisMatrix } from '@ranktrain/bases';
 import type { DType, NdArray, Scalar } from '@ranktrain/core';
-import {
-  checkInteger,
-  checkList,
-  dtypeOf,
-  invalid,
-  norm2,
-  scalarAt,
-  timesPowerOfTwo,
-  view,
-} from '@ranktrain/core/internal';
-import {
-  addScaled,
-  identity,
-  scaleAxis,
-  shifted,
-  times,
-  transpose,
-} from '@ranktrain/linalg/internal';
+import { checkInteger, checkList, invalid } from '@ranktrain/core/authoring';
+import { scalarAt, timesPowerOfTwo } from '@ranktrain/core/internal';
+import { dtypeOf, norm2, view } from '@ranktrain/core/ndarray';
+import { shifted, times } from '@ranktrain/linalg/internal';
+import { addScaled, identity, scaleAxis, transpose } from '@ranktrain/linalg/ndarray';
 import { rightOrthogonal } from '../algebra/orthogonalize.js';
 import { absorbLeft, absorbRight, contractMode, transformMode } from '../format/cores.js';
 import { balance, withScale } from '../format/scale.js';

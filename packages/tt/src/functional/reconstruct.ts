@@ -8,7 +8,6 @@ import {
 } from '@ranktrain/bases';
 import { type Controls, createRandom, type Outcome, type RealArray } from '@ranktrain/core';
 import {
-  allocate,
   checkArray,
   checkChoice,
   checkInteger,
@@ -17,13 +16,13 @@ import {
   checkValues,
   invalid,
   iterationControls,
-  norm2,
   Run,
-  view,
   within,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
+import { allocate, norm2, view } from '@ranktrain/core/ndarray';
 import { leastSquares } from '@ranktrain/linalg';
-import { addScaled, range, squaresAlong, take, transpose } from '@ranktrain/linalg/internal';
+import { squaresAlong } from '@ranktrain/linalg/internal';
+import { addScaled, range, take, transpose } from '@ranktrain/linalg/ndarray';
 import { add, scale } from '../algebra/arithmetic.js';
 import { norm, normalize, orthogonalize } from '../algebra/orthogonalize.js';
 import { round } from '../compression/round.js';

@@ -1,7 +1,8 @@
 import { type Basis, basisMatrix, type BasisSpec, createBasis } from '@ranktrain/bases';
 import { interpolationMatrix } from '@ranktrain/bases/internal';
 import type { DType, Outcome } from '@ranktrain/core';
-import { checkList, checkOptions, promote, within } from '@ranktrain/core/internal';
+import { checkList, checkOptions, within } from '@ranktrain/core/authoring';
+import { promote } from '@ranktrain/core/ndarray';
 import { times } from '@ranktrain/linalg/internal';
 import { type Design, type FitOptions, fitSamples, type Observed } from '../fitting/alternating.js';
 import { blendedMode } from '../fitting/samples.js';

@@ -1,6 +1,7 @@
 import type { DType, NdArray } from '@ranktrain/core';
-import { dtypeOf, norm2, view } from '@ranktrain/core/internal';
-import { identity, times } from '@ranktrain/linalg/internal';
+import { dtypeOf, norm2, view } from '@ranktrain/core/ndarray';
+import { times } from '@ranktrain/linalg/internal';
+import { identity } from '@ranktrain/linalg/ndarray';
 import { norm } from '../algebra/orthogonalize.js';
 import { centreFactors } from '../algebra/squared.js';
 import { absorbLeft, absorbRight, leftUnfolding, rightUnfolding } from '../format/cores.js';

@@ -1,7 +1,9 @@
 import type { Basis } from '@ranktrain/bases';
 import type { DType, NdArray } from '@ranktrain/core';
-import { finiteArray, invalid } from '@ranktrain/core/internal';
-import { chainWithWeights, concatenate, range } from '@ranktrain/linalg/internal';
+import { invalid } from '@ranktrain/core/authoring';
+import { finiteArray } from '@ranktrain/core/internal';
+import { chainWithWeights } from '@ranktrain/linalg/internal';
+import { concatenate, range } from '@ranktrain/linalg/ndarray';
 import { balance, type ScaledCores } from '../format/scale.js';
 import { checkFunctional, type FunctionalTrain } from './functional-train.js';
 

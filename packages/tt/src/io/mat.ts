@@ -1,16 +1,8 @@
 // MATLAB's level 5 format (versions 6 and 7): a header, then elements, each a type, a length and bytes.
 import type { NdArray } from '@ranktrain/core';
-import {
-  allocate,
-  checkLength,
-  checkOptions,
-  describe,
-  invalid,
-  sizeOf,
-  suggest,
-  widthOf,
-  within,
-} from '@ranktrain/core/internal';
+import { checkOptions, describe, invalid, within } from '@ranktrain/core/authoring';
+import { checkLength, suggest } from '@ranktrain/core/internal';
+import { allocate, sizeOf, widthOf } from '@ranktrain/core/ndarray';
 import { reverseAxes } from '@ranktrain/linalg/internal';
 import { Unzlib, unzlibSync } from 'fflate';
 import { checkTrain, fromCores, type TensorTrain } from '../format/train.js';

@@ -1,5 +1,7 @@
 import type { NdArray } from '@ranktrain/core';
-import { checkArray, checkLength, copy, describe, sizeOf, widthOf } from '@ranktrain/core/internal';
+import { checkArray, describe } from '@ranktrain/core/authoring';
+import { checkLength } from '@ranktrain/core/internal';
+import { copy, sizeOf, widthOf } from '@ranktrain/core/ndarray';
 import { reverseAxes } from '@ranktrain/linalg/internal';
 import { isNumberType, readNumbers } from './numbers.js';
 import { checkBytes, damaged } from './zip.js';

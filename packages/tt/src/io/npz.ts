@@ -1,5 +1,5 @@
 import { RanktrainError } from '@ranktrain/core';
-import { describe, isRecord, within } from '@ranktrain/core/internal';
+import { describe, isRecord, within } from '@ranktrain/core/authoring';
 import { checkTrain, fromCores, type TensorTrain } from '../format/train.js';
 import { fromNpy, toNpy } from './npy.js';
 import { damaged, readZip, writeZip } from './zip.js';

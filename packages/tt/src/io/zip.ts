@@ -1,7 +1,8 @@
 // fflate writes and inflates. The directory is read here, so that sizes are checked before
 // anything is allocated and checksums after, neither of which fflate does.
 import { RanktrainError } from '@ranktrain/core';
-import { checkLength, describe, invalid } from '@ranktrain/core/internal';
+import { describe, invalid } from '@ranktrain/core/authoring';
+import { checkLength } from '@ranktrain/core/internal';
 import { inflateSync, zipSync } from 'fflate';
 
 /** The error for bytes that are not what they should be. */

@@ -1,7 +1,8 @@
 // Three ways to a left-orthogonal train near a lazy one. None is trusted: each is measured.
 import type { NdArray, Random } from '@ranktrain/core';
-import { norm2, view } from '@ranktrain/core/internal';
-import { adjoint, backend, identity, permuteAxes, times } from '@ranktrain/linalg/internal';
+import { norm2, view } from '@ranktrain/core/ndarray';
+import { adjoint, backend, times } from '@ranktrain/linalg/internal';
+import { identity, permuteAxes } from '@ranktrain/linalg/ndarray';
 import { leftOrthogonal, rightOrthogonal } from '../algebra/orthogonalize.js';
 import { rankWithin } from '../compression/truncation.js';
 import { rightUnfolding } from '../format/cores.js';

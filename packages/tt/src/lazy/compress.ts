@@ -1,5 +1,6 @@
 import { createRandom, type NdArray, type Status } from '@ranktrain/core';
-import { norm2, type Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { norm2 } from '@ranktrain/core/ndarray';
 import { truncateLeftward } from '../compression/round.js';
 import { Truncation } from '../compression/truncation.js';
 import { zeros } from '../format/constructors.js';

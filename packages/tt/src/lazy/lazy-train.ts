@@ -1,8 +1,9 @@
 // Sums and products whose cores are too large to form. All that is asked of one is to carry a
 // small interface through a site, which costs far less than the core would.
 import type { DType, NdArray } from '@ranktrain/core';
-import { dtypeOf, view } from '@ranktrain/core/internal';
-import { concatenate, permuteAxes, range, sandwich, take } from '@ranktrain/linalg/internal';
+import { dtypeOf, view } from '@ranktrain/core/ndarray';
+import { sandwich } from '@ranktrain/linalg/internal';
+import { concatenate, permuteAxes, range, take } from '@ranktrain/linalg/ndarray';
 import { hadamardCore } from '../algebra/arithmetic.js';
 import type { OperatorCore } from '../operators/operator.js';
 import { asOpen, type OpenInterface } from '../sweep/open.js';

@@ -1,6 +1,8 @@
 import { createRandom, type NdArray } from '@ranktrain/core';
-import { exponentOf, norm2 } from '@ranktrain/core/internal';
-import { addScaled, identity, shifted } from '@ranktrain/linalg/internal';
+import { exponentOf } from '@ranktrain/core/internal';
+import { norm2 } from '@ranktrain/core/ndarray';
+import { shifted } from '@ranktrain/linalg/internal';
+import { addScaled, identity } from '@ranktrain/linalg/ndarray';
 import type { OperatorCore } from '../operators/operator.js';
 import { siteAt } from '../sweep/site.js';
 import { Sketch } from '../sweep/sketch.js';

@@ -1,7 +1,9 @@
 // Users' trains and operators as lazy sums and products, with their scale set apart.
 import type { Complex, DType, NdArray } from '@ranktrain/core';
-import { exponentOf, norm2, promote, timesPowerOfTwo, view } from '@ranktrain/core/internal';
-import { scaled, shifted } from '@ranktrain/linalg/internal';
+import { exponentOf, timesPowerOfTwo } from '@ranktrain/core/internal';
+import { norm2, promote, view } from '@ranktrain/core/ndarray';
+import { shifted } from '@ranktrain/linalg/internal';
+import { scaled } from '@ranktrain/linalg/ndarray';
 import { rightOrthogonal } from '../algebra/orthogonalize.js';
 import type { ScaledCores } from '../format/scale.js';
 import { maxRankOf, promoteTrain, type TensorTrain } from '../format/train.js';

@@ -1,4 +1,4 @@
-import { view } from '@ranktrain/core/internal';
+import { view } from '@ranktrain/core/ndarray';
 import { fromBands } from '@ranktrain/linalg/sparse';
 import { assertTrain, gap, matrix, randomArray, trainPairs } from '@ranktrain/testing';
 import fc from 'fast-check';

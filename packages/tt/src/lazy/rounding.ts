@@ -4,13 +4,12 @@ import {
   checkFinite,
   checkList,
   checkOptions,
-  commonType,
   invalid,
   isRecord,
   iterationControls,
   Run,
-  view,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
+import { commonType, view } from '@ranktrain/core/ndarray';
 import type { TrainResult } from '../compression/truncation.js';
 import {
   checkSameShape,

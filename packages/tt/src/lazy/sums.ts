@@ -1,6 +1,7 @@
 import type { NdArray } from '@ranktrain/core';
-import { allocate, dtypeOf, promote, widthOf } from '@ranktrain/core/internal';
-import { addScaled, concatenate, khatriRao, section, times } from '@ranktrain/linalg/internal';
+import { allocate, dtypeOf, promote, widthOf } from '@ranktrain/core/ndarray';
+import { khatriRao, times } from '@ranktrain/linalg/internal';
+import { addScaled, concatenate, section } from '@ranktrain/linalg/ndarray';
 
 import { asLazy, opened, type LazyTrain } from './lazy-train.js';
 

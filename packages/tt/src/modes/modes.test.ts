@@ -1,5 +1,5 @@
 import { test } from '@fast-check/vitest';
-import { permuteAxes, take } from '@ranktrain/linalg/internal';
+import { permuteAxes, take } from '@ranktrain/linalg/ndarray';
 import { assertTrain, expand, gap, trainPairs, trains } from '@ranktrain/testing';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';

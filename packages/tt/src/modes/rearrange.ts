@@ -1,14 +1,10 @@
 import type { DType, NdArray } from '@ranktrain/core';
-import {
-  checkList,
-  checkShape,
-  checkTolerance,
-  invalid,
-  norm2,
-  view,
-} from '@ranktrain/core/internal';
+import { checkList, checkShape, invalid } from '@ranktrain/core/authoring';
+import { checkTolerance } from '@ranktrain/core/internal';
+import { norm2, view } from '@ranktrain/core/ndarray';
 import type { Svd } from '@ranktrain/linalg';
-import { backend, identity, permuteAxes, scaleAxis } from '@ranktrain/linalg/internal';
+import { backend } from '@ranktrain/linalg/internal';
+import { identity, permuteAxes, scaleAxis } from '@ranktrain/linalg/ndarray';
 import { leftOrthogonal, moveCentreRight, rightOrthogonal } from '../algebra/orthogonalize.js';
 import { truncateLeftward } from '../compression/round.js';
 import {

@@ -1,13 +1,8 @@
 import type { DType, NdArray, Promoted } from '@ranktrain/core';
-import {
-  checkFinite,
-  checkInteger,
-  checkList,
-  checkTwoOperands,
-  commonType,
-  invalid,
-} from '@ranktrain/core/internal';
-import { take } from '@ranktrain/linalg/internal';
+import { checkFinite, checkInteger, checkList, invalid } from '@ranktrain/core/authoring';
+import { checkTwoOperands } from '@ranktrain/core/internal';
+import { commonType } from '@ranktrain/core/ndarray';
+import { take } from '@ranktrain/linalg/ndarray';
 import { absorbLeft, absorbRight, contractMode, mirror, rightUnfolding } from '../format/cores.js';
 import { balance, equilibrate, withScale } from '../format/scale.js';
 import { assemble, checkTrain, promoteTrain, type TensorTrain } from '../format/train.js';

@@ -1,6 +1,8 @@
 import type { Complex, DType, Outcome } from '@ranktrain/core';
-import { checkList, commonType } from '@ranktrain/core/internal';
-import { conjugate, permuteAxes } from '@ranktrain/linalg/internal';
+import { checkList } from '@ranktrain/core/authoring';
+import { commonType } from '@ranktrain/core/ndarray';
+import { conjugate } from '@ranktrain/linalg/internal';
+import { permuteAxes } from '@ranktrain/linalg/ndarray';
 import { scale, sumOfCores } from '../algebra/arithmetic.js';
 import { round } from '../compression/round.js';
 import type { RoundOptions } from '../compression/truncation.js';

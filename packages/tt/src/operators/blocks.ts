@@ -1,14 +1,6 @@
 import { type DType, type NdArray, RanktrainError } from '@ranktrain/core';
-import {
-  allocate,
-  checkList,
-  checkShape,
-  commonType,
-  invalid,
-  promote,
-  view,
-  widthOf,
-} from '@ranktrain/core/internal';
+import { checkList, checkShape, invalid } from '@ranktrain/core/authoring';
+import { allocate, commonType, promote, view, widthOf } from '@ranktrain/core/ndarray';
 import { checkMatrix, checkSparse, isSparse } from '@ranktrain/linalg/internal';
 import { type SparseMatrix, toTriplets } from '@ranktrain/linalg/sparse';
 import { type OperatorCore, valuesOf, withValues } from './operator.js';

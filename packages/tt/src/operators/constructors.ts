@@ -1,14 +1,6 @@
 import type { DType, NdArray } from '@ranktrain/core';
-import {
-  checkArray,
-  checkList,
-  checkShape,
-  checkValues,
-  commonType,
-  copy,
-  invalid,
-  promote,
-} from '@ranktrain/core/internal';
+import { checkArray, checkList, checkShape, checkValues, invalid } from '@ranktrain/core/authoring';
+import { commonType, copy, promote } from '@ranktrain/core/ndarray';
 import { checkCores, checkTrain, type TensorTrain } from '../format/train.js';
 import {
   type Block,

@@ -1,6 +1,9 @@
 import type { DType, NdArray } from '@ranktrain/core';
-import { checkLength, checkShape, invalid, sizeOf, view, widthOf } from '@ranktrain/core/internal';
-import { checkMatrix, permuteAxes, range } from '@ranktrain/linalg/internal';
+import { checkShape, invalid } from '@ranktrain/core/authoring';
+import { checkLength } from '@ranktrain/core/internal';
+import { sizeOf, view, widthOf } from '@ranktrain/core/ndarray';
+import { checkMatrix } from '@ranktrain/linalg/internal';
+import { permuteAxes, range } from '@ranktrain/linalg/ndarray';
 import { fromDense } from '../compression/decompose.js';
 import type { RoundOptions } from '../compression/truncation.js';
 import { toDense } from '../format/entries.js';

@@ -1,5 +1,6 @@
 // What a solver learns about its operator before it begins.
-import { exponentOf, maxAbs, widthOf } from '@ranktrain/core/internal';
+import { exponentOf } from '@ranktrain/core/internal';
+import { maxAbs, widthOf } from '@ranktrain/core/ndarray';
 import { shifted } from '@ranktrain/linalg/internal';
 import { logNorm } from '../algebra/orthogonalize.js';
 import { addOperators, adjoint, scaleOperator } from './algebra.js';

@@ -1,5 +1,7 @@
 import { type DType, type NdArray, RanktrainError } from '@ranktrain/core';
-import { checkFilled, dtypeOf, invalid, isRecord, promote, view } from '@ranktrain/core/internal';
+import { invalid, isRecord } from '@ranktrain/core/authoring';
+import { checkFilled } from '@ranktrain/core/internal';
+import { dtypeOf, promote, view } from '@ranktrain/core/ndarray';
 import { assemble, checkSameShape, checkTrain, type TensorTrain } from '../format/train.js';
 
 /**

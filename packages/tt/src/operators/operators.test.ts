@@ -1,6 +1,7 @@
 import { multiply } from '@ranktrain/linalg';
-import { addScaled, adjoint as adjointMatrix, scaled } from '@ranktrain/linalg/internal';
-import { promote, view } from '@ranktrain/core/internal';
+import { adjoint as adjointMatrix } from '@ranktrain/linalg/internal';
+import { addScaled, scaled } from '@ranktrain/linalg/ndarray';
+import { promote, view } from '@ranktrain/core/ndarray';
 import { assertTrain, gap, matrix, randomArray } from '@ranktrain/testing';
 import { describe, expect, test } from 'vitest';
 import * as tt from '../index.js';

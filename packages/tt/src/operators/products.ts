@@ -1,16 +1,9 @@
 import type { DType, NdArray, Promoted } from '@ranktrain/core';
-import {
-  allocate,
-  checkLength,
-  checkTwoOperands,
-  commonType,
-  dtypeOf,
-  invalid,
-  promote,
-  view,
-  widthOf,
-} from '@ranktrain/core/internal';
-import { permuteAxes, take, times } from '@ranktrain/linalg/internal';
+import { invalid } from '@ranktrain/core/authoring';
+import { checkLength, checkTwoOperands } from '@ranktrain/core/internal';
+import { allocate, commonType, dtypeOf, promote, view, widthOf } from '@ranktrain/core/ndarray';
+import { times } from '@ranktrain/linalg/internal';
+import { permuteAxes, take } from '@ranktrain/linalg/ndarray';
 import { hadamardCore } from '../algebra/arithmetic.js';
 import { absorbRight, rightUnfolding } from '../format/cores.js';
 import { balance, withScale } from '../format/scale.js';

@@ -1,16 +1,9 @@
 // A sparse core is a train's core with a pattern beside it, so sums and rounding need no new code.
 import type { DType, NdArray } from '@ranktrain/core';
-import {
-  allocate,
-  checkArray,
-  checkShape,
-  checkValues,
-  dtypeOf,
-  invalid,
-  view,
-  widthOf,
-} from '@ranktrain/core/internal';
-import { peaksAlong, range, take } from '@ranktrain/linalg/internal';
+import { checkArray, checkShape, checkValues, invalid } from '@ranktrain/core/authoring';
+import { allocate, dtypeOf, view, widthOf } from '@ranktrain/core/ndarray';
+import { peaksAlong } from '@ranktrain/linalg/internal';
+import { range, take } from '@ranktrain/linalg/ndarray';
 import { isSparseCore, type OperatorCore, type SparseCore, valuesOf } from './operator.js';
 
 /** Identities and diagonals are stored sparsely in modes larger than this. */

@@ -1,4 +1,4 @@
-import { identity } from '@ranktrain/linalg/internal';
+import { identity } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { gap, matrix, randomArray } from '@ranktrain/testing';
 import fc from 'fast-check';

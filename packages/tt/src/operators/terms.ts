@@ -7,8 +7,8 @@ import {
   checkShape,
   invalid,
   isRecord,
-} from '@ranktrain/core/internal';
-import { scaled } from '@ranktrain/linalg/internal';
+} from '@ranktrain/core/authoring';
+import { scaled } from '@ranktrain/linalg/ndarray';
 import { type Block, coreOfBlocks, identityCore, matrixCore, type ModeMatrix } from './blocks.js';
 import { joinCores } from './constructors.js';
 import { type OperatorCore, type TrainOperator, valuesOf, withValues } from './operator.js';

@@ -1,6 +1,8 @@
 import type { DType, NdArray, Scalar } from '@ranktrain/core';
-import { checkInteger, checkOptions, invalid, maxAbs, view } from '@ranktrain/core/internal';
-import { identity, range, scaled, squaresAlong, take, times } from '@ranktrain/linalg/internal';
+import { checkInteger, checkOptions, invalid } from '@ranktrain/core/authoring';
+import { maxAbs, view } from '@ranktrain/core/ndarray';
+import { squaresAlong, times } from '@ranktrain/linalg/internal';
+import { identity, range, scaled, take } from '@ranktrain/linalg/ndarray';
 import { scale, subtract } from '../algebra/arithmetic.js';
 import { rightOrthogonal } from '../algebra/orthogonalize.js';
 import { ones } from '../format/constructors.js';

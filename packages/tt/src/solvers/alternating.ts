@@ -1,6 +1,9 @@
 import { createRandom, type NdArray, type Status } from '@ranktrain/core';
-import { exponentOf, norm2, type Run } from '@ranktrain/core/internal';
-import { scaled, shifted } from '@ranktrain/linalg/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { exponentOf } from '@ranktrain/core/internal';
+import { norm2 } from '@ranktrain/core/ndarray';
+import { shifted } from '@ranktrain/linalg/internal';
+import { scaled } from '@ranktrain/linalg/ndarray';
 import { rightOrthogonal } from '../algebra/orthogonalize.js';
 import { round } from '../compression/round.js';
 import { randomTrain, zeros } from '../format/constructors.js';

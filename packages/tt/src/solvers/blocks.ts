@@ -1,12 +1,7 @@
 import { type DType, type Outcome, RanktrainError } from '@ranktrain/core';
-import {
-  checkChoice,
-  checkList,
-  checkOptions,
-  commonType,
-  invalid,
-} from '@ranktrain/core/internal';
-import { range, section } from '@ranktrain/linalg/internal';
+import { checkChoice, checkList, checkOptions, invalid } from '@ranktrain/core/authoring';
+import { commonType } from '@ranktrain/core/ndarray';
+import { range, section } from '@ranktrain/linalg/ndarray';
 import { sumOfCores } from '../algebra/arithmetic.js';
 import {
   assemble,

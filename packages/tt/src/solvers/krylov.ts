@@ -1,6 +1,8 @@
 // CG and GMRES with rounding: the loops of linalg, on a space whose vectors are trains.
 import type { DType } from '@ranktrain/core';
-import { commonType, resolve, type Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { resolve } from '@ranktrain/core/internal';
+import { commonType } from '@ranktrain/core/ndarray';
 import type { VectorSpace } from '@ranktrain/linalg';
 import { type LinearSystem, refine, solverOf } from '@ranktrain/linalg/internal';
 import { subtract } from '../algebra/arithmetic.js';

@@ -1,6 +1,7 @@
 import type { NdArray, Random } from '@ranktrain/core';
-import { norm2, view } from '@ranktrain/core/internal';
-import { addScaled, times } from '@ranktrain/linalg/internal';
+import { norm2, view } from '@ranktrain/core/ndarray';
+import { times } from '@ranktrain/linalg/internal';
+import { addScaled } from '@ranktrain/linalg/ndarray';
 import type { Inverse } from '../sweep/block-inverse.js';
 import { Equation, type Environment, type Span } from '../sweep/equation.js';
 import { applyLocal, type LocalOperator } from '../sweep/local-operator.js';

@@ -1,8 +1,8 @@
 import type { NdArray } from '@ranktrain/core';
-import { norm2, Run, sizeOf, view } from '@ranktrain/core/internal';
+import { Run } from '@ranktrain/core/authoring';
+import { norm2, sizeOf, view } from '@ranktrain/core/ndarray';
 import { leastSquares, lu, type Preconditioner, solveDense, type Solver } from '@ranktrain/linalg';
 import {
-  addScaled,
   arraySpace,
   preconditionerOf,
   refine,
@@ -10,6 +10,7 @@ import {
   solverOf,
   times,
 } from '@ranktrain/linalg/internal';
+import { addScaled } from '@ranktrain/linalg/ndarray';
 import {
   type BlockInverter,
   exactInverter,

@@ -1,6 +1,7 @@
 // The plug-in kind `trainSolvers`, and the five methods that come with this package.
 import type { Outcome, Plugin } from '@ranktrain/core';
-import { commonType, invalid, Run } from '@ranktrain/core/internal';
+import { invalid, Run } from '@ranktrain/core/authoring';
+import { commonType } from '@ranktrain/core/ndarray';
 import type { TensorTrain } from '../format/train.js';
 import type { TrainOperator } from '../operators/operator.js';
 import { defaultMaxRank, type SweepControls } from '../sweep/alternate.js';

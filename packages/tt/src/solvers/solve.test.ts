@@ -1,5 +1,5 @@
 import { use } from '@ranktrain/core';
-import { promote, view } from '@ranktrain/core/internal';
+import { promote, view } from '@ranktrain/core/ndarray';
 import { multiply, solveDense } from '@ranktrain/linalg';
 import { solverOf } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';

@@ -1,11 +1,7 @@
 import type { DType, Outcome, Promoted } from '@ranktrain/core';
-import {
-  checkFunction,
-  checkOptions,
-  commonType,
-  isRecord,
-  resolve,
-} from '@ranktrain/core/internal';
+import { checkFunction, checkOptions, isRecord } from '@ranktrain/core/authoring';
+import { resolve } from '@ranktrain/core/internal';
+import { commonType } from '@ranktrain/core/ndarray';
 import { subtract } from '../algebra/arithmetic.js';
 import { logNorm } from '../algebra/orthogonalize.js';
 import { promoteTrain, type TensorTrain } from '../format/train.js';

@@ -1,7 +1,7 @@
 // A linear system as a sweep wants it: scaled near 1, and with the index of its components, if it
 // has several, ready to join whichever mode is the centre.
 import type { DType, NdArray } from '@ranktrain/core';
-import { norm2 } from '@ranktrain/core/internal';
+import { norm2 } from '@ranktrain/core/ndarray';
 import { shifted } from '@ranktrain/linalg/internal';
 import { sumOfCores } from '../algebra/arithmetic.js';
 import type { TensorTrain } from '../format/train.js';

@@ -1,8 +1,10 @@
 // AMEn on R⁻ᴴAR⁻¹, where R acts on mode 0 alone. Residuals and truncations are then measured in the
 // norms of RᴴR, and where that is like A, no local problem needs a preconditioner of its own.
 import { createRandom, type NdArray, type Status } from '@ranktrain/core';
-import { norm2, Run, view } from '@ranktrain/core/internal';
-import { addScaled, arraySpace, permuteAxes, refine, solverOf } from '@ranktrain/linalg/internal';
+import { Run } from '@ranktrain/core/authoring';
+import { norm2, view } from '@ranktrain/core/ndarray';
+import { arraySpace, refine, solverOf } from '@ranktrain/linalg/internal';
+import { addScaled, permuteAxes } from '@ranktrain/linalg/ndarray';
 import { norm, orthogonalize } from '../algebra/orthogonalize.js';
 import { assemble, type RealTrain } from '../format/train.js';
 import type { RealOperator } from '../operators/operator.js';

@@ -1,5 +1,5 @@
 import type { Controls, Status } from '@ranktrain/core';
-import { iterationControls, type Run } from '@ranktrain/core/internal';
+import { iterationControls, type Run } from '@ranktrain/core/authoring';
 import { assemble, maxRankOf } from '../format/train.js';
 import { AccuracySchedule, type StopReason } from './accuracy.js';
 import type { Equation, Measured } from './equation.js';

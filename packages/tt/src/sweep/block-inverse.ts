@@ -1,7 +1,8 @@
 import { type NdArray, RanktrainError } from '@ranktrain/core';
-import { dtypeOf, view } from '@ranktrain/core/internal';
+import { dtypeOf, view } from '@ranktrain/core/ndarray';
 import { type Preconditioner, solveDense } from '@ranktrain/linalg';
-import { backend, identity, substitute, times } from '@ranktrain/linalg/internal';
+import { backend, substitute, times } from '@ranktrain/linalg/internal';
+import { identity } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import type { SparseCore } from '../operators/operator.js';
 import { denseCore } from '../operators/sparse-core.js';

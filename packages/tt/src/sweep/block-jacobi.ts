@@ -2,20 +2,10 @@
 // nearly diagonal. What is then left is one n × n block for each pair of basis vectors, and for a
 // Kronecker sum or product that is the whole operator.
 import type { NdArray } from '@ranktrain/core';
-import { allocate, dtypeOf, maxAbs, promote, view, widthOf } from '@ranktrain/core/internal';
+import { allocate, dtypeOf, maxAbs, promote, view, widthOf } from '@ranktrain/core/ndarray';
 import { schur } from '@ranktrain/linalg';
-import {
-  addScaled,
-  adjoint,
-  backend,
-  conjugate,
-  permuteAxes,
-  range,
-  scaled,
-  squaresAlong,
-  take,
-  times,
-} from '@ranktrain/linalg/internal';
+import { adjoint, backend, conjugate, squaresAlong, times } from '@ranktrain/linalg/internal';
+import { addScaled, permuteAxes, range, scaled, take } from '@ranktrain/linalg/ndarray';
 import { hadamardCore } from '../algebra/arithmetic.js';
 import { absorbLeft, absorbRight, leftUnfolding, transformMode } from '../format/cores.js';
 import type { BlockInverter, Inverse } from './block-inverse.js';

@@ -1,7 +1,7 @@
 // Blocks of a preconditioner that are nearly multiples of each other share one factorisation,
 // so that a large sparse mode needs only a few.
 import type { NdArray } from '@ranktrain/core';
-import { allocate, dtypeOf, maxAbs, widthOf } from '@ranktrain/core/internal';
+import { allocate, dtypeOf, maxAbs, widthOf } from '@ranktrain/core/ndarray';
 import type { Inverse } from './block-inverse.js';
 
 /** Blocks below this share of the largest are rounding error, and count as that size. */

@@ -1,6 +1,6 @@
 // Several trains that share all cores but one, whose mode is joined with their index.
 import type { NdArray } from '@ranktrain/core';
-import { range, section } from '@ranktrain/linalg/internal';
+import { range, section } from '@ranktrain/linalg/ndarray';
 import { sumOfCores } from '../algebra/arithmetic.js';
 import { scatter } from '../operators/sparse-core.js';
 import type { Sweep } from './sweep.js';

@@ -1,5 +1,5 @@
 import type { NdArray, Random } from '@ranktrain/core';
-import { norm2 } from '@ranktrain/core/internal';
+import { norm2 } from '@ranktrain/core/ndarray';
 import type { Inverse } from './block-inverse.js';
 import { Sketch } from './sketch.js';
 import { type Interfaces, galerkinProjection, type Contraction, type Sweep } from './sweep.js';

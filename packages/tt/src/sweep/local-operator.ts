@@ -1,6 +1,7 @@
 import type { NdArray } from '@ranktrain/core';
-import { view } from '@ranktrain/core/internal';
-import { permuteAxes, sandwich, times } from '@ranktrain/linalg/internal';
+import { view } from '@ranktrain/core/ndarray';
+import { sandwich, times } from '@ranktrain/linalg/internal';
+import { permuteAxes } from '@ranktrain/linalg/ndarray';
 import { identityCore } from '../operators/blocks.js';
 import type { SparseCore } from '../operators/operator.js';
 import { mergeCores, mergeSparseCores } from '../operators/products.js';

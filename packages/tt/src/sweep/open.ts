@@ -1,5 +1,5 @@
 import type { NdArray } from '@ranktrain/core';
-import { dtypeOf, widthOf } from '@ranktrain/core/internal';
+import { dtypeOf, widthOf } from '@ranktrain/core/ndarray';
 import { times } from '@ranktrain/linalg/internal';
 
 /** An open interface M, (y n) × ρ′. It is mostly met in products, for which it need not be formed. */

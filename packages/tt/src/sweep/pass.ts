@@ -1,5 +1,6 @@
 import type { NdArray, Status } from '@ranktrain/core';
-import { norm2, type Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { norm2 } from '@ranktrain/core/ndarray';
 import type { Equation } from './equation.js';
 import {
   columnBasis,

@@ -1,6 +1,6 @@
 import type { NdArray } from '@ranktrain/core';
-import { view } from '@ranktrain/core/internal';
-import { identity } from '@ranktrain/linalg/internal';
+import { view } from '@ranktrain/core/ndarray';
+import { identity } from '@ranktrain/linalg/ndarray';
 import type { TensorTrain } from '../format/train.js';
 import { promoteOperator, type TrainOperator } from '../operators/operator.js';
 import { operatorSites, siteAt } from './site.js';

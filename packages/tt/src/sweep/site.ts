@@ -1,8 +1,9 @@
 // A sweep always moves rightward; to go back, it mirrors the train. So each contraction is
 // written once, and whatever it meets on the way is kept in both orientations.
 import type { NdArray } from '@ranktrain/core';
-import { dtypeOf, view, widthOf } from '@ranktrain/core/internal';
-import { type UnfoldedCore, permuteAxes, times } from '@ranktrain/linalg/internal';
+import { dtypeOf, view, widthOf } from '@ranktrain/core/ndarray';
+import { times, type UnfoldedCore } from '@ranktrain/linalg/internal';
+import { permuteAxes } from '@ranktrain/linalg/ndarray';
 import { fromTriplets } from '@ranktrain/linalg/sparse';
 import { rightUnfolding } from '../format/cores.js';
 import { type OperatorCore, valuesOf, withValues } from '../operators/operator.js';

@@ -1,6 +1,7 @@
 import type { NdArray, Random } from '@ranktrain/core';
-import { allocate } from '@ranktrain/core/internal';
-import { backend, concatenate, section } from '@ranktrain/linalg/internal';
+import { allocate } from '@ranktrain/core/ndarray';
+import { backend } from '@ranktrain/linalg/internal';
+import { concatenate, section } from '@ranktrain/linalg/ndarray';
 import { asOpen, type OpenInterface } from './open.js';
 
 /** A matrix of independent entries ±1/√rows, which keeps squared norms on average. */

@@ -1,16 +1,9 @@
 // Moving the centre on: what is kept of it, and what is added.
 import type { NdArray } from '@ranktrain/core';
-import { norm2, view } from '@ranktrain/core/internal';
+import { norm2, view } from '@ranktrain/core/ndarray';
 import type { Svd } from '@ranktrain/linalg';
-import {
-  addScaled,
-  backend,
-  concatenate,
-  permuteAxes,
-  scaleAxis,
-  section,
-  times,
-} from '@ranktrain/linalg/internal';
+import { backend, times } from '@ranktrain/linalg/internal';
+import { addScaled, concatenate, permuteAxes, scaleAxis, section } from '@ranktrain/linalg/ndarray';
 import { rankWithin } from '../compression/truncation.js';
 import { rightUnfolding } from '../format/cores.js';
 import type { Sweep } from './sweep.js';

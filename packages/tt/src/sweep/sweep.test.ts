@@ -1,5 +1,5 @@
 import { createRandom } from '@ranktrain/core';
-import { Run } from '@ranktrain/core/internal';
+import { Run } from '@ranktrain/core/authoring';
 import { multiply } from '@ranktrain/linalg';
 import { gap, tabulate } from '@ranktrain/testing';
 import { expect, it } from 'vitest';

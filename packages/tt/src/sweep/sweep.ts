@@ -1,7 +1,8 @@
 // The one sweep under ALS, MALS, AMEn, DMRG, TDVP and the variational product.
 import type { NdArray } from '@ranktrain/core';
-import { dtypeOf, view } from '@ranktrain/core/internal';
-import { identity, permuteAxes, sandwich, times } from '@ranktrain/linalg/internal';
+import { dtypeOf, view } from '@ranktrain/core/ndarray';
+import { sandwich, times } from '@ranktrain/linalg/internal';
+import { identity, permuteAxes } from '@ranktrain/linalg/ndarray';
 import { absorbRight, leftUnfolding, mirror, rightUnfolding } from '../format/cores.js';
 import { type AtSite, type Factor, type Site, siteAt } from './site.js';
 

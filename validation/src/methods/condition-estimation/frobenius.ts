@@ -1,7 +1,7 @@
 import type { NdArray, RealArray } from '@ranktrain/core';
-import { norm2 } from '@ranktrain/core/internal';
+import { norm2 } from '@ranktrain/core/ndarray';
 import { lu, schur, sineTransform } from '@ranktrain/linalg';
-import { addScaled, identity, scaleAxis } from '@ranktrain/linalg/internal';
+import { addScaled, identity, scaleAxis } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import {
   type AnySolver,

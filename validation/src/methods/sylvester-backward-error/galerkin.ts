@@ -1,6 +1,6 @@
 // The stochastic Galerkin equations behind Tables 6.2 and 6.3.
 import type { RealArray } from '@ranktrain/core';
-import { norm2 } from '@ranktrain/core/internal';
+import { norm2 } from '@ranktrain/core/ndarray';
 import {
   boundaryUnknowns,
   createMesh,

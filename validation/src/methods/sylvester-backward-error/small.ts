@@ -1,6 +1,6 @@
 import { createRandom, type Random, type RealArray } from '@ranktrain/core';
 import { multiply, qr } from '@ranktrain/linalg';
-import { addScaled, scaleAxis } from '@ranktrain/linalg/internal';
+import { addScaled, scaleAxis } from '@ranktrain/linalg/ndarray';
 import {
   backwardError,
   residualBounds,

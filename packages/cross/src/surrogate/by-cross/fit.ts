@@ -1,8 +1,8 @@
 import { type Basis, basisMatrix } from '@ranktrain/bases';
 import type { Steps } from '@ranktrain/blackbox/internal';
 import type { NdArray, Status } from '@ranktrain/core';
-import { Run } from '@ranktrain/core/internal';
-import { scaleAxis, transpose } from '@ranktrain/linalg/internal';
+import { Run } from '@ranktrain/core/authoring';
+import { scaleAxis, transpose } from '@ranktrain/linalg/ndarray';
 import { orthogonalize, type RealTrain } from '@ranktrain/tt';
 import { assemble, transformMode } from '@ranktrain/tt/internal';
 import { adaptiveCross } from '../../cross/algorithm.js';

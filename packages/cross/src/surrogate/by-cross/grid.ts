@@ -1,7 +1,7 @@
 import type { Basis } from '@ranktrain/bases';
 import { type Steps, together } from '@ranktrain/blackbox/internal';
 import type { RealArray } from '@ranktrain/core';
-import { maxAbs, norm2 } from '@ranktrain/core/internal';
+import { maxAbs, norm2 } from '@ranktrain/core/ndarray';
 import { reachFor } from '../design/proposal.js';
 import type { Experiment } from '../experiment.js';
 import type { Anchor } from '../validation/validation-set.js';

@@ -9,8 +9,9 @@ import {
 } from '@ranktrain/bases/internal';
 import type { Steps } from '@ranktrain/blackbox/internal';
 import { RanktrainError, type RealArray } from '@ranktrain/core';
-import { maxAbs, view } from '@ranktrain/core/internal';
-import { addScaled, range, scaleAxis, squaresAlong, take, times } from '@ranktrain/linalg/internal';
+import { maxAbs, view } from '@ranktrain/core/ndarray';
+import { squaresAlong, times } from '@ranktrain/linalg/internal';
+import { addScaled, range, scaleAxis, take } from '@ranktrain/linalg/ndarray';
 import type { Anchor } from '../validation/validation-set.js';
 import { coordinatesOf } from '@ranktrain/regression/internal';
 

@@ -1,6 +1,7 @@
-import { statusOf, type Steps } from '@ranktrain/blackbox/internal';
+import { statusOf } from '@ranktrain/blackbox';
+import type { Steps } from '@ranktrain/blackbox/internal';
 import type { Status } from '@ranktrain/core';
-import { range, take } from '@ranktrain/linalg/internal';
+import { range, take } from '@ranktrain/linalg/ndarray';
 import { type BuildOutcome, type Diagnosis, undiagnosed } from '../diagnosis.js';
 import type { Surrogate } from '../surrogate.js';
 import { atNoiseFloor, estimateNoise } from '../validation/noise.js';

@@ -1,5 +1,5 @@
 import type { Random } from '@ranktrain/core';
-import { range, take } from '@ranktrain/linalg/internal';
+import { range, take } from '@ranktrain/linalg/ndarray';
 import type { Predictor } from '@ranktrain/regression';
 import type { Surrogate } from '../surrogate.js';
 import { leastFresh, type ModelSelection } from '../validation/selection.js';

@@ -10,7 +10,8 @@ import {
 } from '@ranktrain/bases/internal';
 import type { Random, RealArray } from '@ranktrain/core';
 import { drawIndex } from '@ranktrain/core/internal';
-import { peaksAlong, range, scaleAxis, take } from '@ranktrain/linalg/internal';
+import { peaksAlong } from '@ranktrain/linalg/internal';
+import { range, scaleAxis, take } from '@ranktrain/linalg/ndarray';
 import { assemble, squaredMarginals, transformMode } from '@ranktrain/tt/internal';
 import { standardValues, type Surrogate } from '../surrogate.js';
 

@@ -1,5 +1,5 @@
 import type { Law } from '@ranktrain/bases';
-import { norm2 } from '@ranktrain/core/internal';
+import { norm2 } from '@ranktrain/core/ndarray';
 import { times } from '@ranktrain/linalg/internal';
 
 const short = (x: number): number => Number(x.toPrecision(4));

@@ -1,16 +1,9 @@
 import type { Law } from '@ranktrain/bases';
 import { type Controls, createRandom, type RealArray, type Status } from '@ranktrain/core';
-import {
-  allControls,
-  checkList,
-  checkOptions,
-  finiteArray,
-  invalid,
-  maxAbs,
-  mix,
-  Run,
-} from '@ranktrain/core/internal';
-import { addScaled, concatenate, range, scaleAxis, take } from '@ranktrain/linalg/internal';
+import { allControls, checkList, checkOptions, invalid, Run } from '@ranktrain/core/authoring';
+import { finiteArray, mix } from '@ranktrain/core/internal';
+import { maxAbs } from '@ranktrain/core/ndarray';
+import { addScaled, concatenate, range, scaleAxis, take } from '@ranktrain/linalg/ndarray';
 import { maxRankOf } from '@ranktrain/tt/internal';
 import { lawsOf, type SurrogateProblem, type SurrogateResult } from '../build.js';
 import { type TrainPredictor, trainRegression } from '@ranktrain/regression/internal';

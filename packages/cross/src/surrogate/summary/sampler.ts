@@ -1,13 +1,9 @@
 import { type Basis, basisMatrix } from '@ranktrain/bases';
 import { createRandom, type RealArray } from '@ranktrain/core';
-import { allocate, scrambledSobol } from '@ranktrain/core/internal';
-import {
-  chainWithTables,
-  permuteAxes,
-  range,
-  type TabulatedWeights,
-  take,
-} from '@ranktrain/linalg/internal';
+import { scrambledSobol } from '@ranktrain/core/internal';
+import { allocate } from '@ranktrain/core/ndarray';
+import { chainWithTables, type TabulatedWeights } from '@ranktrain/linalg/internal';
+import { permuteAxes, range, take } from '@ranktrain/linalg/ndarray';
 import { squaredMarginals } from '@ranktrain/tt/internal';
 import type { Surrogate } from '../surrogate.js';
 

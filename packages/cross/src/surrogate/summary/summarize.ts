@@ -8,8 +8,9 @@ import {
   invalid,
   isRecord,
   Run,
-} from '@ranktrain/core/internal';
-import { range, take, times } from '@ranktrain/linalg/internal';
+} from '@ranktrain/core/authoring';
+import { times } from '@ranktrain/linalg/internal';
+import { range, take } from '@ranktrain/linalg/ndarray';
 import { moments, sobolIndices } from '@ranktrain/tt/functional';
 import { rightUnfolding } from '@ranktrain/tt/internal';
 import { probabilities, Tally } from './tally.js';

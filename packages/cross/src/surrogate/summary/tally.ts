@@ -1,4 +1,4 @@
-import { maxAbs } from '@ranktrain/core/internal';
+import { maxAbs } from '@ranktrain/core/ndarray';
 import { Histogram } from './histogram.js';
 
 /** The quantiles that a summary gives. */

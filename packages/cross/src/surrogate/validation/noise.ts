@@ -1,6 +1,6 @@
 import type { Steps } from '@ranktrain/blackbox/internal';
-import { maxAbs } from '@ranktrain/core/internal';
-import { range, take } from '@ranktrain/linalg/internal';
+import { maxAbs } from '@ranktrain/core/ndarray';
+import { range, take } from '@ranktrain/linalg/ndarray';
 import type { ModelSelection } from './selection.js';
 
 /** What is known of a model's noise, in units of its standard deviation. */

@@ -1,7 +1,9 @@
-import { statusOf, type Steps } from '@ranktrain/blackbox/internal';
+import { statusOf } from '@ranktrain/blackbox';
+import type { Steps } from '@ranktrain/blackbox/internal';
 import { createRandom, RanktrainError, type RealArray } from '@ranktrain/core';
-import { allocate, scrambledSobol } from '@ranktrain/core/internal';
-import { range, take, transpose } from '@ranktrain/linalg/internal';
+import { scrambledSobol } from '@ranktrain/core/internal';
+import { allocate } from '@ranktrain/core/ndarray';
+import { range, take, transpose } from '@ranktrain/linalg/ndarray';
 import type { Experiment } from '../experiment.js';
 import type { CheckRuns } from './validation-set.js';
 

@@ -1,6 +1,6 @@
 import type { Steps } from '@ranktrain/blackbox/internal';
-import { maxAbs } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { maxAbs } from '@ranktrain/core/ndarray';
+import { range } from '@ranktrain/linalg/ndarray';
 import { maxRankOf } from '@ranktrain/tt/internal';
 import type { Draw } from '../design/proposal.js';
 import type { Experiment } from '../experiment.js';

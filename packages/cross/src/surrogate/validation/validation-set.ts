@@ -1,16 +1,9 @@
 import { basisMatrix } from '@ranktrain/bases';
 import type { Steps } from '@ranktrain/blackbox/internal';
 import { createRandom, type Random, type RealArray } from '@ranktrain/core';
-import { maxAbs, view } from '@ranktrain/core/internal';
-import {
-  concatenate,
-  identity,
-  peaksAlong,
-  range,
-  squaresAlong,
-  take,
-  times,
-} from '@ranktrain/linalg/internal';
+import { maxAbs, view } from '@ranktrain/core/ndarray';
+import { peaksAlong, squaresAlong, times } from '@ranktrain/linalg/internal';
+import { concatenate, identity, range, take } from '@ranktrain/linalg/ndarray';
 import { contractMode, rightUnfolding } from '@ranktrain/tt/internal';
 import { estimateFrom } from '../../cross/probes.js';
 import { type Draw, drawCheckPoints } from '../design/proposal.js';

@@ -1,6 +1,6 @@
 // In many dimensions, an error that is small in the 2-norm can cover enough of the box to spoil
 // every moment. So a density is also judged by how fast its covariance would still change.
-import { maxAbs } from '@ranktrain/core/internal';
+import { maxAbs } from '@ranktrain/core/ndarray';
 import type { RealTrain } from '@ranktrain/tt';
 import { centredIntegrals, integral, moments } from '../../box/integrals.js';
 import type { FokkerPlanckOperator } from './operator.js';

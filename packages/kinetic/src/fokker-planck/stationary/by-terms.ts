@@ -1,13 +1,8 @@
 import type { Random, RealArray } from '@ranktrain/core';
-import { norm2, type Run, view } from '@ranktrain/core/internal';
-import {
-  addScaled,
-  scaleAxis,
-  scaled,
-  squaresAlong,
-  times,
-  transpose,
-} from '@ranktrain/linalg/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { norm2, view } from '@ranktrain/core/ndarray';
+import { squaresAlong, times } from '@ranktrain/linalg/internal';
+import { addScaled, scaleAxis, scaled, transpose } from '@ranktrain/linalg/ndarray';
 import { apply, type LocalTerm, operatorFromTerms } from '@ranktrain/tt';
 import { cpToTrain } from '@ranktrain/tt/cp';
 import {

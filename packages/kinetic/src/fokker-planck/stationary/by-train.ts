@@ -1,6 +1,8 @@
 import type { RealArray, Status } from '@ranktrain/core';
-import { norm2, Run } from '@ranktrain/core/internal';
-import { scaleAxis, scaled, times } from '@ranktrain/linalg/internal';
+import { Run } from '@ranktrain/core/authoring';
+import { norm2 } from '@ranktrain/core/ndarray';
+import { times } from '@ranktrain/linalg/internal';
+import { scaleAxis, scaled } from '@ranktrain/linalg/ndarray';
 import {
   addOperators,
   adjoint,

@@ -1,16 +1,10 @@
 // The drift at the nodes, in the two low-rank forms from which operators are built.
 import { RanktrainError, type RealArray } from '@ranktrain/core';
-import { allocate, type Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { allocate } from '@ranktrain/core/ndarray';
 import { sineTransform } from '@ranktrain/linalg';
-import {
-  addScaled,
-  concatenate,
-  range,
-  scaled,
-  take,
-  times,
-  transpose,
-} from '@ranktrain/linalg/internal';
+import { times } from '@ranktrain/linalg/internal';
+import { addScaled, concatenate, range, scaled, take, transpose } from '@ranktrain/linalg/ndarray';
 import { type RealTrain, round } from '@ranktrain/tt';
 import { cpFromFactors, cpFromTrain, type CpTensor, cpToTrain, fitCp } from '@ranktrain/tt/cp';
 import { assemble, maxRankOf, transformMode } from '@ranktrain/tt/internal';

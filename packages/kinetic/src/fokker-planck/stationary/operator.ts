@@ -1,6 +1,7 @@
 // The Fokker–Planck operator on the inner nodes, which sets the density to zero on the walls.
 import type { RealArray, Status } from '@ranktrain/core';
-import { view } from '@ranktrain/core/internal';
+import { view } from '@ranktrain/core/ndarray';
+import { times } from '@ranktrain/linalg/internal';
 import {
   addScaled,
   concatenate,
@@ -8,8 +9,7 @@ import {
   permuteAxes,
   scaleAxis,
   scaled,
-  times,
-} from '@ranktrain/linalg/internal';
+} from '@ranktrain/linalg/ndarray';
 import {
   addOperators,
   diagonalOperator,

@@ -1,8 +1,9 @@
 // What a few paths of the system tell about its density, before any grid is used.
 import { createRandom, type Random } from '@ranktrain/core';
-import { invalid, maxAbs } from '@ranktrain/core/internal';
+import { invalid } from '@ranktrain/core/authoring';
+import { maxAbs } from '@ranktrain/core/ndarray';
 import { hermitianEigen } from '@ranktrain/linalg';
-import { scaleAxis } from '@ranktrain/linalg/internal';
+import { scaleAxis } from '@ranktrain/linalg/ndarray';
 import type { Axis } from '../../box/axis.js';
 import { callOf } from '../../box/tabulate.js';
 import type { Dynamics } from '../system.js';

@@ -5,10 +5,10 @@ import {
   checkOptions,
   invalid,
   iterationControls,
-  norm2,
   Run,
-} from '@ranktrain/core/internal';
-import { scaleAxis, scaled } from '@ranktrain/linalg/internal';
+} from '@ranktrain/core/authoring';
+import { norm2 } from '@ranktrain/core/ndarray';
+import { scaleAxis, scaled } from '@ranktrain/linalg/ndarray';
 import { logNorm, type RealTrain, round, scale } from '@ranktrain/tt';
 import { cpFromFactors, type CpTensor } from '@ranktrain/tt/cp';
 import { assemble } from '@ranktrain/tt/internal';

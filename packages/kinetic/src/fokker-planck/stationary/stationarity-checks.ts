@@ -1,6 +1,7 @@
 // A small residual does not make a stationary density. These are the other things that must hold.
 import type { Status } from '@ranktrain/core';
-import { maxAbs, type Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { maxAbs } from '@ranktrain/core/ndarray';
 import { type Axis, nodesOf, weightsOf } from '../../box/axis.js';
 import type { BoxField } from '../../box/field.js';
 import { marginal } from '../../box/integrals.js';

@@ -1,7 +1,7 @@
 import { gaussRule } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
 import { matrixExponential } from '@ranktrain/linalg';
-import { scaled } from '@ranktrain/linalg/internal';
+import { scaled } from '@ranktrain/linalg/ndarray';
 import { type RealTrain, roundSum } from '@ranktrain/tt';
 import { assemble, transformMode } from '@ranktrain/tt/internal';
 import {

@@ -1,5 +1,6 @@
 import { createRandom, type Outcome, type Status } from '@ranktrain/core';
-import { checkOptions, checkPositive, invalid, maxAbs, Run } from '@ranktrain/core/internal';
+import { checkOptions, checkPositive, invalid, Run } from '@ranktrain/core/authoring';
+import { maxAbs } from '@ranktrain/core/ndarray';
 import { norm, type RealTrain, round, subtract } from '@ranktrain/tt';
 import { maxRankOf } from '@ranktrain/tt/internal';
 import { type Axis, boxAxes } from '../../box/axis.js';

@@ -1,5 +1,5 @@
 import type { Status } from '@ranktrain/core';
-import type { Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
 import { WarmStartedCross } from '@ranktrain/cross/internal';
 import { type RealTrain, round } from '@ranktrain/tt';
 import type { Axis } from '../../box/axis.js';

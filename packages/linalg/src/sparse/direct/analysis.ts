@@ -1,5 +1,5 @@
 import { RanktrainError } from '@ranktrain/core';
-import { checkChoice, checkOptions, invalid, isRecord } from '@ranktrain/core/internal';
+import { checkChoice, checkOptions, invalid, isRecord } from '@ranktrain/core/authoring';
 import { checkIndices } from '../build.js';
 import { checkEntryCount, checkSparseSquare, type Pattern, type SparseMatrix } from '../matrix.js';
 import { nestedDissection } from '../ordering/dissection.js';

@@ -1,5 +1,6 @@
 import type { DType } from '@ranktrain/core';
-import { checkLength, dtypeOf, widthOf } from '@ranktrain/core/internal';
+import { checkLength } from '@ranktrain/core/internal';
+import { dtypeOf, widthOf } from '@ranktrain/core/ndarray';
 import { withSparseArena } from '../kernels.js';
 import { checkSparseSquare, type SparseMatrix } from '../matrix.js';
 import { type Equilibrated, withEquilibrated } from './equilibrate.js';

@@ -1,5 +1,7 @@
 import { type DType, RanktrainError } from '@ranktrain/core';
-import { checkLength, checkOptions, dtypeOf, widthOf } from '@ranktrain/core/internal';
+import { checkOptions } from '@ranktrain/core/authoring';
+import { checkLength } from '@ranktrain/core/internal';
+import { dtypeOf, widthOf } from '@ranktrain/core/ndarray';
 import { loadRows, makeResident, withSparseArena } from '../kernels.js';
 import { checkSparseSquare, type SparseMatrix } from '../matrix.js';
 import { inverse } from '../ordering/graph.js';

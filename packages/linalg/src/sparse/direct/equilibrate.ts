@@ -1,6 +1,7 @@
 // Scalings that bring a matrix's entries near 1. They are by powers of two, so nothing is rounded.
 import { type DType, RanktrainError } from '@ranktrain/core';
-import { exponentOf, widthOf } from '@ranktrain/core/internal';
+import { exponentOf } from '@ranktrain/core/internal';
+import { widthOf } from '@ranktrain/core/ndarray';
 import { transposed } from '../layout.js';
 import { locate, type SparseMatrix } from '../matrix.js';
 import { type Scales, singular } from './factors.js';

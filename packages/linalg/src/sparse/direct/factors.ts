@@ -14,7 +14,7 @@ import {
   promote,
   view,
   widthOf,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/ndarray';
 import type { Operation } from '../../backend-interface.js';
 import { conjugate, scaleAxis, scaled } from '../../dense/elementwise.js';
 import { loadRecord, type SparseArena, withLoaded } from '../kernels.js';

@@ -1,5 +1,7 @@
 import type { DType } from '@ranktrain/core';
-import { checkLength, checkOptions, dtypeOf, widthOf } from '@ranktrain/core/internal';
+import { checkOptions } from '@ranktrain/core/authoring';
+import { checkLength } from '@ranktrain/core/internal';
+import { dtypeOf, widthOf } from '@ranktrain/core/ndarray';
 import { loadRecord, loadRows, withSparseArena } from '../kernels.js';
 import { takeRows, transposed } from '../layout.js';
 import { checkSparseSquare, locate, type SparseMatrix } from '../matrix.js';

@@ -1,5 +1,5 @@
 import { type DType, type NdArray, type Promoted, RanktrainError } from '@ranktrain/core';
-import { checkChoice, checkValues, invalid, isRecord } from '@ranktrain/core/internal';
+import { checkChoice, checkValues, invalid, isRecord } from '@ranktrain/core/authoring';
 import type { Operation } from '../../backend-interface.js';
 import { checkSparseSquare, isSparse, type SparseMatrix } from '../matrix.js';
 import { mapColumns } from '../product.js';

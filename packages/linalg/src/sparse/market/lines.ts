@@ -1,5 +1,5 @@
 import { RanktrainError } from '@ranktrain/core';
-import { describe } from '@ranktrain/core/internal';
+import { describe } from '@ranktrain/core/authoring';
 
 /** A decimal number; Fortran marks the exponent with D, or with no letter if it has three digits. */
 const decimal = /^([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[ed]([+-]?\d+)|(?<=\.\d+)([+-]\d{3}))?$/i;

@@ -1,5 +1,6 @@
 import { RanktrainError } from '@ranktrain/core';
-import { decodeText, describe, invalid, within } from '@ranktrain/core/internal';
+import { describe, invalid, within } from '@ranktrain/core/authoring';
+import { decodeText } from '@ranktrain/core/internal';
 import { fromTriplets } from '../build.js';
 import { select } from '../layout.js';
 import { checkEntryCount, checkSparseShape, type SparseMatrix } from '../matrix.js';

@@ -1,5 +1,6 @@
 import type { NdArray } from '@ranktrain/core';
-import { checkArray, checkValues, invalid, widthOf } from '@ranktrain/core/internal';
+import { checkArray, checkValues, invalid } from '@ranktrain/core/authoring';
+import { widthOf } from '@ranktrain/core/ndarray';
 import { checkSparse, isSparse, type SparseMatrix, storedValues } from '../matrix.js';
 
 /**

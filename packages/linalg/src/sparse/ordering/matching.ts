@@ -1,4 +1,4 @@
-import { widthOf } from '@ranktrain/core/internal';
+import { widthOf } from '@ranktrain/core/ndarray';
 import type { SparseMatrix } from '../matrix.js';
 
 /**

@@ -1,5 +1,5 @@
 // Coarse spaces from the matrix alone: Ruge and Stüben, Algebraic multigrid (1987).
-import { widthOf } from '@ranktrain/core/internal';
+import { widthOf } from '@ranktrain/core/ndarray';
 import { select, transposed } from '../layout.js';
 import {
   allocateSparse,

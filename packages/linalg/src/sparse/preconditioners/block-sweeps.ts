@@ -1,5 +1,5 @@
 import type { RealArray } from '@ranktrain/core';
-import { allocate } from '@ranktrain/core/internal';
+import { allocate } from '@ranktrain/core/ndarray';
 import { solveDense } from '../../dense/solve.js';
 import { loadRows, reserveZeros, type SparseArena, withLoaded } from '../kernels.js';
 import { allocateSparse, type RealSparseMatrix } from '../matrix.js';

@@ -1,5 +1,5 @@
 import type { DType, NdArray } from '@ranktrain/core';
-import { checkArray, invalid } from '@ranktrain/core/internal';
+import { checkArray, invalid } from '@ranktrain/core/authoring';
 import { loadRows, reserveZeros, type SparseArena, withLoaded } from '../kernels.js';
 import type { SparseMatrix } from '../matrix.js';
 

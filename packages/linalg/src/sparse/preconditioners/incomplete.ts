@@ -1,6 +1,6 @@
 // Preconditioners that keep the pattern of the matrix, or only its diagonal.
 import { type DType, type NdArray, RanktrainError } from '@ranktrain/core';
-import { commonType, dtypeOf, promote, widthOf } from '@ranktrain/core/internal';
+import { commonType, dtypeOf, promote, widthOf } from '@ranktrain/core/ndarray';
 import { add, diagonal } from '../algebra.js';
 import { fromDiagonal } from '../build.js';
 import {

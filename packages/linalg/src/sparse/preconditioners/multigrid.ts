@@ -6,11 +6,9 @@ import {
   checkOptions,
   checkPositive,
   checkShape,
-  dtypeOf,
   invalid,
-  sizeOf,
-  widthOf,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
+import { dtypeOf, sizeOf, widthOf } from '@ranktrain/core/ndarray';
 import { add, promoteSparse } from '../algebra.js';
 import { substitute } from '../direct/factors.js';
 import { factorize } from '../direct/solve.js';

@@ -1,5 +1,5 @@
 import { createRandom } from '@ranktrain/core';
-import { norm2 } from '@ranktrain/core/internal';
+import { norm2 } from '@ranktrain/core/ndarray';
 import { gap, gridMatrix, randomArray } from '@ranktrain/testing';
 import { describe, expect, test } from 'vitest';
 import { hermitianEigen, solveIteratively } from '../../index.js';

@@ -1,7 +1,7 @@
 // How errors of state and adjoint reach the cost, the gradient and the projection.
-import { maxAbs } from '@ranktrain/core/internal';
+import { maxAbs } from '@ranktrain/core/ndarray';
 import { QuadratureIterator, samplerOf } from '@ranktrain/fem/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { scattered } from '../../random-data/nodal.js';
 import { weightedNorm } from '../../common/vectors.js';

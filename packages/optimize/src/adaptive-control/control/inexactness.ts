@@ -1,5 +1,6 @@
 // How inexact cost, gradient and projection may be, if the trust-region method is to converge.
-import { maxAbs, type Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { maxAbs } from '@ranktrain/core/ndarray';
 import { inner, plus } from '../../common/vectors.js';
 import { costBound, type ErrorBounds } from './error-bounds.js';
 import type { ControlPoint } from './point.js';

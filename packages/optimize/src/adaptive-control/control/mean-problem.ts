@@ -1,5 +1,5 @@
-import { maxAbs } from '@ranktrain/core/internal';
-import { range, take } from '@ranktrain/linalg/internal';
+import { maxAbs } from '@ranktrain/core/ndarray';
+import { range, take } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { weightedNorm } from '../../common/vectors.js';
 import { meanResidual } from '../state/equation.js';

@@ -1,5 +1,6 @@
 // The control and observation operators, the bounds and the target, on one mesh.
-import { invalid, maxAbs } from '@ranktrain/core/internal';
+import { invalid } from '@ranktrain/core/authoring';
+import { maxAbs } from '@ranktrain/core/ndarray';
 import { assembleMatrix } from '@ranktrain/fem';
 import { QuadratureIterator, type Sampler, samplerOf } from '@ranktrain/fem/internal';
 import * as sparse from '@ranktrain/linalg/sparse';

@@ -1,5 +1,5 @@
 import type { Status } from '@ranktrain/core';
-import type { Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
 import type { Field } from '@ranktrain/fem';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { dot, type RealTrain } from '@ranktrain/tt';

@@ -1,4 +1,4 @@
-import type { Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
 import { project } from '../../common/bounds.js';
 import { cauchyPoint, minimizeQuadratic, type Quadratic } from '../../common/quadratic.js';
 import { inner, plus, weightedNorm } from '../../common/vectors.js';

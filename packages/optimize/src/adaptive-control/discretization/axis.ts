@@ -2,7 +2,8 @@
 // root of its weight. That basis is orthonormal, and makes multiplication by the variable diagonal.
 import { basisMatrix, type Law } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
-import { addScaled, scaleAxis, times, transpose } from '@ranktrain/linalg/internal';
+import { times } from '@ranktrain/linalg/internal';
+import { addScaled, scaleAxis, transpose } from '@ranktrain/linalg/ndarray';
 import { polynomialsOf } from '@ranktrain/sg-fem/internal';
 import type { Factor } from '../../random-data/separable.js';
 

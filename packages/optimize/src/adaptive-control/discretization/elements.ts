@@ -1,5 +1,5 @@
 import type { RealArray } from '@ranktrain/core';
-import { invalid } from '@ranktrain/core/internal';
+import { invalid } from '@ranktrain/core/authoring';
 import { type Mesh, stiffnessMatrices } from '@ranktrain/fem';
 import { boundingBox, centroid, samplerOf, showPoint } from '@ranktrain/fem/internal';
 import { substituteHalf } from '@ranktrain/linalg/internal';

@@ -1,7 +1,7 @@
 // A simplex mesh as sparse matrices. A "corner" is a vertex of one cell, so values at the corners
 // describe a function that is linear on each cell, and may jump.
 import type { RealArray } from '@ranktrain/core';
-import { allocate } from '@ranktrain/core/internal';
+import { allocate } from '@ranktrain/core/ndarray';
 import * as fem from '@ranktrain/fem';
 import { facetsOf, QuadratureIterator, type Sampler } from '@ranktrain/fem/internal';
 import * as sparse from '@ranktrain/linalg/sparse';

@@ -1,6 +1,6 @@
 // How far κ can fall below its mean, which decides whether a residual bounds the error.
 import { createRandom } from '@ranktrain/core';
-import { range } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import type { Model } from '../problem.js';
 import { pointsOf, probesOf } from './axis.js';
 import { type Elements, meanOfTerms } from './elements.js';

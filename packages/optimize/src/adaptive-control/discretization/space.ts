@@ -1,6 +1,7 @@
-import { allocate } from '@ranktrain/core/internal';
+import { allocate } from '@ranktrain/core/ndarray';
 import { transferMatrix } from '@ranktrain/fem';
-import { identity, scaleAxis, times } from '@ranktrain/linalg/internal';
+import { times } from '@ranktrain/linalg/internal';
+import { identity, scaleAxis } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { add, operatorFromTerms, type RealOperator, type RealTrain } from '@ranktrain/tt';
 import { contractMode } from '@ranktrain/tt/internal';

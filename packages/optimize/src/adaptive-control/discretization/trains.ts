@@ -1,14 +1,8 @@
 // Trains whose mode 0 is space. The first core is then a matrix, and the others a chain of small cores.
 import type { RealArray } from '@ranktrain/core';
-import { view } from '@ranktrain/core/internal';
-import {
-  backend,
-  concatenate,
-  identity,
-  section,
-  times,
-  transpose,
-} from '@ranktrain/linalg/internal';
+import { view } from '@ranktrain/core/ndarray';
+import { backend, times } from '@ranktrain/linalg/internal';
+import { concatenate, identity, section, transpose } from '@ranktrain/linalg/ndarray';
 import type { RealTrain } from '@ranktrain/tt';
 import {
   absorbRight,

@@ -1,5 +1,5 @@
 import type { RealArray } from '@ranktrain/core';
-import type { Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
 import * as sparse from '@ranktrain/linalg/sparse';
 import type { RealTrain } from '@ranktrain/tt';
 import type { Term } from '../../random-data/separable.js';

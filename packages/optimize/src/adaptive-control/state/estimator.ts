@@ -1,14 +1,7 @@
 import type { RealArray } from '@ranktrain/core';
-import { maxAbs, norm2 } from '@ranktrain/core/internal';
-import {
-  addScaled,
-  identity,
-  range,
-  scaled,
-  section,
-  squaresAlong,
-  times,
-} from '@ranktrain/linalg/internal';
+import { maxAbs, norm2 } from '@ranktrain/core/ndarray';
+import { squaresAlong, times } from '@ranktrain/linalg/internal';
+import { addScaled, identity, range, scaled, section } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { orthogonalize, type RealTrain } from '@ranktrain/tt';
 import type { Term } from '../../random-data/separable.js';

@@ -1,6 +1,6 @@
-import { allocate } from '@ranktrain/core/internal';
+import { allocate } from '@ranktrain/core/ndarray';
 import type { Field } from '@ranktrain/fem';
-import { take, transpose } from '@ranktrain/linalg/internal';
+import { take, transpose } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import type { RealTrain } from '@ranktrain/tt';
 import { scattered } from '../../random-data/nodal.js';

@@ -1,6 +1,8 @@
 import { createRandom, RanktrainError, type RealArray, type Status } from '@ranktrain/core';
-import { maxAbs, norm2, type Run } from '@ranktrain/core/internal';
-import { scaleAxis, times } from '@ranktrain/linalg/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { maxAbs, norm2 } from '@ranktrain/core/ndarray';
+import { times } from '@ranktrain/linalg/internal';
+import { scaleAxis } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import {
   add,

@@ -1,5 +1,6 @@
 import { RanktrainError } from '@ranktrain/core';
-import { maxAbs, type Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { maxAbs } from '@ranktrain/core/ndarray';
 import { entrywise } from '@ranktrain/cross';
 import { add, norm, type RealTrain, scale } from '@ranktrain/tt';
 

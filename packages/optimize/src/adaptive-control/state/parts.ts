@@ -1,4 +1,4 @@
-import { maxAbs, norm2 } from '@ranktrain/core/internal';
+import { maxAbs, norm2 } from '@ranktrain/core/ndarray';
 import type { Estimate } from './estimator.js';
 
 /** An error, split into relative parts. */

@@ -1,5 +1,7 @@
-import { maxAbs, type Run } from '@ranktrain/core/internal';
-import { scaleAxis, squaresAlong } from '@ranktrain/linalg/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { maxAbs } from '@ranktrain/core/ndarray';
+import { squaresAlong } from '@ranktrain/linalg/internal';
+import { scaleAxis } from '@ranktrain/linalg/ndarray';
 import { add, orthogonalize, type RealTrain, round, roundHadamard, subtract } from '@ranktrain/tt';
 import { inner, weightedNorm } from '../../common/vectors.js';
 import type { TensorSpace } from '../discretization/space.js';

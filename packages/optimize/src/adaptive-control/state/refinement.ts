@@ -1,12 +1,7 @@
 import type { Controls, Status } from '@ranktrain/core';
-import {
-  checkInteger,
-  checkLimit,
-  checkPositive,
-  invalid,
-  norm2,
-  type Run,
-} from '@ranktrain/core/internal';
+import { checkInteger, checkPositive, invalid, type Run } from '@ranktrain/core/authoring';
+import { checkLimit } from '@ranktrain/core/internal';
+import { norm2 } from '@ranktrain/core/ndarray';
 import * as fem from '@ranktrain/fem';
 import type { Laws } from '@ranktrain/sg-fem';
 import { elementsOf, showCell } from '../discretization/elements.js';

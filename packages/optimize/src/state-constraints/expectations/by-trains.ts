@@ -2,9 +2,12 @@
 import type { Rule } from '@ranktrain/bases';
 import { type Algorithm, Interruption } from '@ranktrain/blackbox';
 import type { RealArray } from '@ranktrain/core';
-import { allocate, checkLength, norm2, type Run, view } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { checkLength } from '@ranktrain/core/internal';
+import { allocate, norm2, view } from '@ranktrain/core/ndarray';
 import { adaptiveCross } from '@ranktrain/cross/internal';
-import { chainAtIndices, range, times } from '@ranktrain/linalg/internal';
+import { chainAtIndices, times } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import { type RealTrain, sumModes, toDense } from '@ranktrain/tt';
 import { rowOf } from '../../random-data/draws.js';
 import { inner, plus } from '../../common/vectors.js';

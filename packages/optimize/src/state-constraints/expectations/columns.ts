@@ -1,7 +1,7 @@
 // The columns of a cross sweep, drawn by importance from weighted points.
 import type { Random } from '@ranktrain/core';
-import { norm2 } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { norm2 } from '@ranktrain/core/ndarray';
+import { range } from '@ranktrain/linalg/ndarray';
 import { inner } from '../../common/vectors.js';
 import { scalarCount } from './features.js';
 

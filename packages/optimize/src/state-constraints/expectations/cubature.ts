@@ -6,8 +6,8 @@
 import type { Rule } from '@ranktrain/bases';
 import type { Algorithm } from '@ranktrain/blackbox';
 import { createRandom } from '@ranktrain/core';
-import { norm2 } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { norm2 } from '@ranktrain/core/ndarray';
+import { range } from '@ranktrain/linalg/ndarray';
 import { drawPoints, rowOf } from '../../random-data/draws.js';
 import { plus } from '../../common/vectors.js';
 import { cached, type Model, whenReady } from '../model/solver.js';

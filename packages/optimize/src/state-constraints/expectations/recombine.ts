@@ -1,16 +1,10 @@
 // Fewer points, with positive weights, for nearly the same means.
 import type { RealArray } from '@ranktrain/core';
-import { allocate, norm2 } from '@ranktrain/core/internal';
+import { allocate, norm2 } from '@ranktrain/core/ndarray';
 import { maxvol } from '@ranktrain/cross';
 import { svd } from '@ranktrain/linalg';
-import {
-  concatenate,
-  range,
-  scaleAxis,
-  section,
-  squaresAlong,
-  times,
-} from '@ranktrain/linalg/internal';
+import { squaresAlong, times } from '@ranktrain/linalg/internal';
+import { concatenate, range, scaleAxis, section } from '@ranktrain/linalg/ndarray';
 import { rowOf } from '../../random-data/draws.js';
 import { weightedSum } from './estimate.js';
 

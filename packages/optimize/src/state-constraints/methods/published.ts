@@ -1,7 +1,7 @@
 // The two methods of Antil, Dolgov and Onwunta.
 import type { Algorithm } from '@ranktrain/blackbox';
 import type { RealArray, Status } from '@ranktrain/core';
-import { invalid } from '@ranktrain/core/internal';
+import { invalid } from '@ranktrain/core/authoring';
 import { solveIteratively } from '@ranktrain/linalg';
 import { project } from '../../common/bounds.js';
 import { backtrack, spectralLength } from '../../common/line-search.js';

@@ -1,7 +1,8 @@
 // What Gauss–Newton leaves out of the Hessian: the solver's own curvature, under the adjoint's load.
 import type { Algorithm } from '@ranktrain/blackbox';
-import { allocate, maxAbs, norm2 } from '@ranktrain/core/internal';
-import { addScaled, scaled, times, transpose } from '@ranktrain/linalg/internal';
+import { allocate, maxAbs, norm2 } from '@ranktrain/core/ndarray';
+import { times } from '@ranktrain/linalg/internal';
+import { addScaled, scaled, transpose } from '@ranktrain/linalg/ndarray';
 import { rowOf } from '../../random-data/draws.js';
 import { inner, plus } from '../../common/vectors.js';
 import type { Evaluation } from '../expectations/by-rule.js';

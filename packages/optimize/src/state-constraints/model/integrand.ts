@@ -1,5 +1,6 @@
 // The penalised cost at one value of the variables, as a function of the state.
-import { checkFinite, checkOptions, maxAbs, within } from '@ranktrain/core/internal';
+import { checkFinite, checkOptions, within } from '@ranktrain/core/authoring';
+import { maxAbs } from '@ranktrain/core/ndarray';
 import { inner, plus } from '../../common/vectors.js';
 import { type Penalty, product, readVector, type Setting } from './setting.js';
 

@@ -19,7 +19,7 @@ import {
   invalid,
   isRecord,
   within,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
 import { checkHermitian, checkSparseSquare, isSparse } from '@ranktrain/linalg/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { type Box, boxOf } from '../../common/bounds.js';

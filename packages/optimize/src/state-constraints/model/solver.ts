@@ -3,19 +3,19 @@ import { type Algorithm, statusOf } from '@ranktrain/blackbox';
 import { Budget, isPromise, type ListSource, valuesAt } from '@ranktrain/blackbox/internal';
 import { RanktrainError, type Status } from '@ranktrain/core';
 import {
-  allocate,
   checkFunction,
-  checkLength,
   checkOptions,
   invalid,
   isRecord,
-  maxAbs,
   type Run,
   within,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
+import { checkLength } from '@ranktrain/core/internal';
+import { allocate, maxAbs } from '@ranktrain/core/ndarray';
 import type { Awaitable } from '@ranktrain/cross';
 import { showPoint } from '@ranktrain/fem/internal';
-import { range, times } from '@ranktrain/linalg/internal';
+import { times } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import type { Box } from '../../common/bounds.js';
 import type { SolvedState } from '../problem.js';
 import { readVector, type Setting } from './setting.js';

@@ -1,13 +1,7 @@
 // Supports and loads on one mesh.
 import { RanktrainError } from '@ranktrain/core';
-import {
-  allocate,
-  checkChoice,
-  checkOptions,
-  invalid,
-  isRecord,
-  within,
-} from '@ranktrain/core/internal';
+import { checkChoice, checkOptions, invalid, isRecord, within } from '@ranktrain/core/authoring';
+import { allocate } from '@ranktrain/core/ndarray';
 import type { Box, Mesh } from '@ranktrain/fem';
 import {
   boundingBox,
@@ -18,7 +12,7 @@ import {
   showPoint,
 } from '@ranktrain/fem/internal';
 import { hermitianEigen } from '@ranktrain/linalg';
-import { range } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import { vertexPoint } from '../../random-data/nodal.js';
 import { vectorOf } from '../../common/vectors.js';
 import type { Patch, Support } from '../problem.js';

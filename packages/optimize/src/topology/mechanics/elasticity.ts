@@ -1,8 +1,9 @@
 // Linear elasticity on one mesh. All of it is plain data, so that samples can go to other threads.
 import { RanktrainError, type RealArray } from '@ranktrain/core';
-import { allocate, view } from '@ranktrain/core/internal';
+import { allocate, view } from '@ranktrain/core/ndarray';
 import { solveIteratively } from '@ranktrain/linalg';
-import { concatenate, range, section, times } from '@ranktrain/linalg/internal';
+import { times } from '@ranktrain/linalg/internal';
+import { concatenate, range, section } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { rowOf } from '../../random-data/draws.js';
 import type { Simplices } from './simplices.js';

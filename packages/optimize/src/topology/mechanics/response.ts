@@ -1,8 +1,11 @@
 // How one design carries many samples of load and material.
 import { type Random, RanktrainError, type RealArray, type Status } from '@ranktrain/core';
-import { allocate, checkLength, type Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
+import { checkLength } from '@ranktrain/core/internal';
+import { allocate } from '@ranktrain/core/ndarray';
 import { hermitianEigen } from '@ranktrain/linalg';
-import { range, scaleAxis, section, take, times } from '@ranktrain/linalg/internal';
+import { times } from '@ranktrain/linalg/internal';
+import { range, scaleAxis, section, take } from '@ranktrain/linalg/ndarray';
 import { drawPoints, rowOf } from '../../random-data/draws.js';
 import { type Batch, lameAt } from './elasticity.js';
 import { blendOf } from './phase-field.js';

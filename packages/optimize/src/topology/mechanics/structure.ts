@@ -1,7 +1,8 @@
 // A problem bound to one mesh: its own, or a refinement of that.
 import type { Law } from '@ranktrain/bases';
 import { RanktrainError, type RealArray } from '@ranktrain/core';
-import { allocate, checkOptions, invalid, isRecord, within } from '@ranktrain/core/internal';
+import { checkOptions, invalid, isRecord, within } from '@ranktrain/core/authoring';
+import { allocate } from '@ranktrain/core/ndarray';
 import {
   type Coefficient,
   loadVector,
@@ -11,7 +12,7 @@ import {
   stiffnessMatrices,
 } from '@ranktrain/fem';
 import { ancestorsIn, centroid, samplerOf, showPoint } from '@ranktrain/fem/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import type { RealSparseMatrix } from '@ranktrain/linalg/sparse';
 import type { RandomField } from '@ranktrain/sg-fem';
 import { bindField } from '@ranktrain/sg-fem/internal';

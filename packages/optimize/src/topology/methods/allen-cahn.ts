@@ -1,5 +1,5 @@
 // The semi-implicit step of the gradient flow, and the control of its length.
-import { checkPositive } from '@ranktrain/core/internal';
+import { checkPositive } from '@ranktrain/core/authoring';
 import { massMatrix } from '@ranktrain/fem';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { inner, plus, vectorOf } from '../../common/vectors.js';

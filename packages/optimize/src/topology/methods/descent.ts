@@ -1,6 +1,6 @@
 // The default method: a projected quasi-Newton descent, on one fixed set of scenarios.
 import { createRandom, type Status } from '@ranktrain/core';
-import { maxAbs } from '@ranktrain/core/internal';
+import { maxAbs } from '@ranktrain/core/ndarray';
 import { gathered } from '../../random-data/nodal.js';
 import { backtrack, spectralLength } from '../../common/line-search.js';
 import { measureRisk } from '../../common/risk.js';

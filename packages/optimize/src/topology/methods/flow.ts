@@ -1,13 +1,13 @@
 // The gradient flow of Eigel, Neumann, Schneider and Wolf, with fresh samples in every step.
 import { createRandom, type RealArray, type Status } from '@ranktrain/core';
 import {
-  allocate,
   checkChoice,
   checkInteger,
   checkOptions,
   checkPositive,
   invalid,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
+import { allocate } from '@ranktrain/core/ndarray';
 import { probePoints, reconstruct } from '@ranktrain/tt/functional';
 import { drawPoints, rowOf } from '../../random-data/draws.js';
 import { measureRisk } from '../../common/risk.js';

@@ -1,5 +1,5 @@
 // Meshes that follow the interface.
-import { norm2 } from '@ranktrain/core/internal';
+import { norm2 } from '@ranktrain/core/ndarray';
 import {
   bisect,
   type Field,

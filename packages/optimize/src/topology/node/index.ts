@@ -2,7 +2,7 @@
  * Topology optimisation with its samples on several threads. Node only.
  * @module @ranktrain/optimize/topology/node
  */
-import { checkInteger } from '@ranktrain/core/internal';
+import { checkInteger } from '@ranktrain/core/authoring';
 import { onThreads, type ThreadOptions } from '@ranktrain/core/node';
 import { rowsOf } from '../../random-data/draws.js';
 import { type Batch, solveBatch } from '../mechanics/elasticity.js';

@@ -1,7 +1,8 @@
 // Two and three dimensions with QTT factors: each axis has the digits of an element, then a mode for
 // its Gauss points. Nothing is as long as an axis.
-import { unravel, view } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { unravel } from '@ranktrain/core/internal';
+import { view } from '@ranktrain/core/ndarray';
+import { range } from '@ranktrain/linalg/ndarray';
 import {
   addOperators,
   compose,

@@ -1,7 +1,7 @@
 // CG that rounds more coarsely as the residual falls (Simoncini and Szyld, 2003). Late directions are
 // mostly the noise of earlier roundings, so at a fixed relative accuracy their ranks would explode.
 import type { Status } from '@ranktrain/core';
-import type { Run } from '@ranktrain/core/internal';
+import type { Run } from '@ranktrain/core/authoring';
 import type { Solver, VectorSpace } from '@ranktrain/linalg';
 import { refine, solverOf } from '@ranktrain/linalg/internal';
 import { dot, norm, type RealTrain, round, scale, subtract } from '@ranktrain/tt';

@@ -1,8 +1,8 @@
 // Q1 elements on a box whose axes are split into digits. The unknowns are the amplitudes of the
 // Laplacian's modes, scaled so that their 2-norm is that of the gradient. A rounding then costs the
 // same in energy on any mesh, which it would not among nodal values.
-import { Run } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { Run } from '@ranktrain/core/authoring';
+import { range } from '@ranktrain/linalg/ndarray';
 import {
   adjoint,
   kronecker,

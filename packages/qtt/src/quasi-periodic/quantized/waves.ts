@@ -2,7 +2,7 @@
 // a frequency's least: only in that order has the transform a low rank.
 import { cardinalPolynomial } from '@ranktrain/bases/internal';
 import type { RealArray } from '@ranktrain/core';
-import { sizeOf } from '@ranktrain/core/internal';
+import { sizeOf } from '@ranktrain/core/ndarray';
 import { type RealOperator, type RealTrain, round, roundOperator } from '@ranktrain/tt';
 import { assemble, assembleOperator } from '@ranktrain/tt/internal';
 import { coreOf } from '../../cores/automaton.js';

@@ -5,18 +5,17 @@
 // variables are then solved. Join neighbouring blocks, and repeat on what is kept. That is always
 // a principal submatrix of a positive definite matrix, so no pivot can fail, however much is dropped.
 import { RanktrainError, type RealArray } from '@ranktrain/core';
-import { allocate } from '@ranktrain/core/internal';
+import { allocate } from '@ranktrain/core/ndarray';
 import { hermitianEigen } from '@ranktrain/linalg';
+import { backend, times } from '@ranktrain/linalg/internal';
 import {
-  backend,
   concatenate,
   identity,
   range,
   scaleAxis,
   take,
-  times,
   transpose,
-} from '@ranktrain/linalg/internal';
+} from '@ranktrain/linalg/ndarray';
 
 /** How much of a block's coupling to keep. */
 export interface Truncation {

@@ -4,13 +4,13 @@ import {
   checkArray,
   checkFunction,
   checkValues,
-  dtypeOf,
   invalid,
   isRecord,
-  view,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
+import { dtypeOf, view } from '@ranktrain/core/ndarray';
 import { lu, type Lu, solveDense, solveTriangular } from '@ranktrain/linalg';
-import { adjoint, concatenate, isSparse, range, take } from '@ranktrain/linalg/internal';
+import { adjoint, isSparse } from '@ranktrain/linalg/internal';
+import { concatenate, range, take } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { checkSameShape, type Matrix } from '../../matrix.js';
 

@@ -3,23 +3,15 @@ import { type NdArray, RanktrainError } from '@ranktrain/core';
 import {
   checkChoice,
   checkInteger,
-  checkLimit,
   checkOptions,
   checkPositive,
-  checkTolerance,
-  commonType,
   invalid,
-  norm2,
-  promote,
-} from '@ranktrain/core/internal';
+} from '@ranktrain/core/authoring';
+import { checkLimit, checkTolerance } from '@ranktrain/core/internal';
+import { commonType, norm2, promote } from '@ranktrain/core/ndarray';
 import type { Preconditioner } from '@ranktrain/linalg';
-import {
-  arraySpace,
-  checkHermitian,
-  preconditionerOf,
-  scaled,
-  solverOf,
-} from '@ranktrain/linalg/internal';
+import { arraySpace, checkHermitian, preconditionerOf, solverOf } from '@ranktrain/linalg/internal';
+import { scaled } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { asSparse, checkCoefficient, leftProduct, type Matrix } from '../../matrix.js';
 import { checkedList } from '../structures/structure.js';

@@ -1,23 +1,18 @@
 // Cheap direct solvers, whose dense blocks are compressed.
 import { type NdArray, RanktrainError, type RealArray } from '@ranktrain/core';
-import {
-  allocate,
-  checkArray,
-  checkInteger,
-  checkLimit,
-  checkOptions,
-  checkTolerance,
-} from '@ranktrain/core/internal';
+import { checkArray, checkInteger, checkOptions } from '@ranktrain/core/authoring';
+import { checkLimit, checkTolerance } from '@ranktrain/core/internal';
+import { allocate } from '@ranktrain/core/ndarray';
 import {
   analysisFor,
   checkHermitian,
   eliminateSubtrees,
   type OpenFront,
-  range,
   realDiagonal,
   substituteSubtrees,
   times,
 } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
 import type { FactorOptions, RealSparseMatrix } from '@ranktrain/linalg/sparse';
 import {
   asDense,

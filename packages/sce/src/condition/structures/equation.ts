@@ -1,15 +1,10 @@
 // Matrix equations, whose coefficients each have a linear structure.
 import type { NdArray } from '@ranktrain/core';
-import {
-  checkFunction,
-  checkList,
-  commonType,
-  isRecord,
-  maxAbs,
-  promote,
-} from '@ranktrain/core/internal';
+import { checkFunction, checkList, isRecord } from '@ranktrain/core/authoring';
+import { commonType, maxAbs, promote } from '@ranktrain/core/ndarray';
 import { schur, solveSylvester } from '@ranktrain/linalg';
-import { addScaled, adjoint, isSparse, scaled } from '@ranktrain/linalg/internal';
+import { adjoint, isSparse } from '@ranktrain/linalg/internal';
+import { addScaled, scaled } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { asDense, checkSameShape, leftProduct, type Matrix, rightProduct } from '../../matrix.js';
 import { checkedResult, type Inverse } from '../inverses/inverse.js';

@@ -1,14 +1,9 @@
 // Matrices whose entries are the parameters, some of them shared.
 import { type NdArray, RanktrainError } from '@ranktrain/core';
-import {
-  checkChoice,
-  checkFinite,
-  checkInteger,
-  checkOptions,
-  dtypeOf,
-  widthOf,
-} from '@ranktrain/core/internal';
-import { allocateSparse, locate, scaled, timesDense, trimmed } from '@ranktrain/linalg/internal';
+import { checkChoice, checkFinite, checkInteger, checkOptions } from '@ranktrain/core/authoring';
+import { dtypeOf, widthOf } from '@ranktrain/core/ndarray';
+import { allocateSparse, locate, timesDense, trimmed } from '@ranktrain/linalg/internal';
+import { scaled } from '@ranktrain/linalg/ndarray';
 import type { SparseMatrix } from '@ranktrain/linalg/sparse';
 import { asSparse, checkCoefficient, type Matrix } from '../../matrix.js';
 import { directSolver } from '../inverses/inverse.js';

@@ -1,6 +1,7 @@
 // Vandermonde and Cauchy matrices, which are never formed to be differentiated.
 import { type NdArray, RanktrainError } from '@ranktrain/core';
-import { allocate, checkChoice, checkOptions, copy } from '@ranktrain/core/internal';
+import { checkChoice, checkOptions } from '@ranktrain/core/authoring';
+import { allocate, copy } from '@ranktrain/core/ndarray';
 import { directSolver } from '../inverses/inverse.js';
 import { checkedList, type Structure } from './structure.js';
 

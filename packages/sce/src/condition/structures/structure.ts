@@ -1,6 +1,8 @@
 import type { DType, NdArray, RealArray } from '@ranktrain/core';
-import { checkFunction, dtypeOf, finiteArray, invalid, maxAbs } from '@ranktrain/core/internal';
-import { addScaled, scaled } from '@ranktrain/linalg/internal';
+import { checkFunction, invalid } from '@ranktrain/core/authoring';
+import { finiteArray } from '@ranktrain/core/internal';
+import { dtypeOf, maxAbs } from '@ranktrain/core/ndarray';
+import { addScaled, scaled } from '@ranktrain/linalg/ndarray';
 import { checkCoefficient, leftProduct, type Matrix } from '../../matrix.js';
 import { type AnySolver, directSolver } from '../inverses/inverse.js';
 

@@ -2,7 +2,7 @@ import { appendFile, readdir, rename, rm, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { RanktrainError } from '@ranktrain/core';
-import { checkOptions } from '@ranktrain/core/internal';
+import { checkOptions } from '@ranktrain/core/authoring';
 import type { Journal, ModelIdentity } from '../../models/journal.js';
 import { onDisk, prepareFolder } from '../files.js';
 import {

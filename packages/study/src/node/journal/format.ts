@@ -2,7 +2,7 @@
 import { createReadStream } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { RanktrainError } from '@ranktrain/core';
-import { isRecord } from '@ranktrain/core/internal';
+import { isRecord } from '@ranktrain/core/authoring';
 import type { ModelOutputs } from '@ranktrain/cross/surrogate';
 import { fileError } from '../files.js';
 

@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { mkdir, mkdtemp, rm, rmdir } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { describe, invalid, messageOf } from '@ranktrain/core/internal';
+import { describe, invalid, messageOf } from '@ranktrain/core/authoring';
 import type { ModelOutputs } from '@ranktrain/cross/surrogate';
 import type { Model, ModelKind } from '../../models/model.js';
 import { onDisk } from '../files.js';

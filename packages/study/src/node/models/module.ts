@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { RanktrainError } from '@ranktrain/core';
-import { invalid, messageOf } from '@ranktrain/core/internal';
+import { invalid, messageOf } from '@ranktrain/core/authoring';
 import type { ModelOutputs } from '@ranktrain/cross/surrogate';
 import type { Model, ModelKind } from '../../models/model.js';
 import { loadedPlugins, locate } from '../modules.js';

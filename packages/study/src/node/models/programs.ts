@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import type { Readable } from 'node:stream';
 import { RanktrainError } from '@ranktrain/core';
-import { messageOf } from '@ranktrain/core/internal';
+import { messageOf } from '@ranktrain/core/authoring';
 import { ProcessFamily } from '../processes.js';
 
 /** Characters kept from the end of stdout, where the result is; it bounds the memory of a run. */

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { checkChoice, invalid } from '@ranktrain/core/internal';
+import { checkChoice, invalid } from '@ranktrain/core/authoring';
 import type { Dataset, ModelKind } from '../../models/model.js';
 import { decimalMarks } from '../../table/numbers.js';
 import { runsIn } from '../../table/runs.js';

@@ -3,8 +3,8 @@
  * @module @ranktrain/tt/hdf5
  */
 import { RanktrainError } from '@ranktrain/core';
-import { checkChoice, checkOptions, invalid, messageOf } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/internal';
+import { checkChoice, checkOptions, invalid, messageOf } from '@ranktrain/core/authoring';
+import { range } from '@ranktrain/linalg/ndarray';
 import type { Group } from 'h5wasm';
 import { checkTrain, fromCores, type TensorTrain } from '../../format/train.js';
 import { chooseName, type NameOption } from '../mat.js';

@@ -1,7 +1,9 @@
 // ITensor labels its axes, which may stand in any order. A bond is a label that two neighbours share.
 import type { NdArray } from '@ranktrain/core';
-import { describe, sizeOf, view, widthOf } from '@ranktrain/core/internal';
-import { permuteAxes, range, reverseAxes } from '@ranktrain/linalg/internal';
+import { describe } from '@ranktrain/core/authoring';
+import { sizeOf, view, widthOf } from '@ranktrain/core/ndarray';
+import { reverseAxes } from '@ranktrain/linalg/internal';
+import { permuteAxes, range } from '@ranktrain/linalg/ndarray';
 import type { Group } from 'h5wasm';
 import type { TensorTrain } from '../../format/train.js';
 import { damaged } from '../zip.js';

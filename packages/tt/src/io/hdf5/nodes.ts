@@ -1,6 +1,8 @@
 // Typed reading and writing of HDF5 groups, over h5wasm.
 import type { NdArray } from '@ranktrain/core';
-import { checkLength, describe, sizeOf, widthOf } from '@ranktrain/core/internal';
+import { describe } from '@ranktrain/core/authoring';
+import { checkLength } from '@ranktrain/core/internal';
+import { sizeOf, widthOf } from '@ranktrain/core/ndarray';
 import type { Dataset, Group } from 'h5wasm';
 import { damaged } from '../zip.js';
 

@@ -1,15 +1,8 @@
 import { expect, test } from 'vitest';
 import { createRandom, registered, use } from './index.js';
-import {
-  allocate,
-  checkArray,
-  checkOptions,
-  norm2,
-  resolve,
-  Run,
-  scrambledSobol,
-  timesPowerOfTwo,
-} from './internal.js';
+import { checkArray, checkOptions, Run } from './authoring.js';
+import { resolve, scrambledSobol, timesPowerOfTwo } from './internal.js';
+import { allocate, norm2 } from './ndarray.js';
 
 const average = (values) => values.reduce((a, b) => a + b) / values.length;
 

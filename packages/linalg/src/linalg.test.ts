@@ -13,7 +13,8 @@ import {
   svd,
   wasmBackend,
 } from './index.js';
-import { backend, identity, take } from './internal.js';
+import { backend } from './internal.js';
+import { identity, take } from './ndarray.js';
 
 afterEach(() => setBackend('wasm'));
 

@@ -9,7 +9,8 @@ import {
   solveDense,
   solveIteratively,
 } from '../index.js';
-import { addScaled, adjoint, identity, scaleAxis, scaled } from '../internal.js';
+import { adjoint } from '../internal.js';
+import { addScaled, identity, scaleAxis, scaled } from '../ndarray.js';
 import * as sparse from '../sparse/index.js';
 import { KrylovBasis } from './arnoldi.js';
 import { krylovExponential } from './exponential.js';

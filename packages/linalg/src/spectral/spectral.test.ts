@@ -2,7 +2,7 @@ import { allocate } from '@ranktrain/core/ndarray';
 import { gap, matrix, randomArray, tabulate } from '@ranktrain/testing';
 import { describe, expect, test } from 'vitest';
 import { cosineTransform, fft, multiply, schur, sineTransform, solveSylvester } from '../index.js';
-import { addScaled, identity, scaled, transpose } from '../internal.js';
+import { addScaled, identity, scaled, transpose } from '../ndarray.js';
 
 test.each([1, 2, 3, 8, 30, 37, 49, 64, 134, 155])(
   'the FFT of length %i is its defining sum',

@@ -3,7 +3,8 @@ import { norm2 } from '@ranktrain/core/ndarray';
 import { gap, gridMatrix, randomArray } from '@ranktrain/testing';
 import { describe, expect, test } from 'vitest';
 import { hermitianEigen, solveIteratively } from '../../index.js';
-import { arraySpace, minresSteps, scaled } from '../../internal.js';
+import { arraySpace, minresSteps } from '../../internal.js';
+import { scaled } from '../../ndarray.js';
 import * as sparse from '../index.js';
 import { gridOf } from './geometric.js';
 

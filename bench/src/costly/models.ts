@@ -3,22 +3,8 @@ import type { LawLike } from '@ranktrain/bases';
 import type { SurrogateProblem } from '@ranktrain/cross/surrogate';
 import { referenceModels } from '@ranktrain/validation/uncertainty-study';
 import { compile } from '@ranktrain/study/internal';
+import { gumbel, lognormal, normal, triangular, uniform, weibull } from '../laws.js';
 
-const uniform = (min: number, max: number): LawLike => ({ distribution: 'uniform', min, max });
-const normal = (mean: number, sd: number): LawLike => ({ distribution: 'normal', mean, sd });
-const lognormal = (mean: number, sd: number): LawLike => ({ distribution: 'lognormal', mean, sd });
-const gumbel = (mean: number, sd: number): LawLike => ({ distribution: 'gumbel', mean, sd });
-const weibull = (shape: number, scale: number): LawLike => ({
-  distribution: 'weibull',
-  shape,
-  scale,
-});
-const triangular = (min: number, mode: number, max: number): LawLike => ({
-  distribution: 'triangular',
-  min,
-  mode,
-  max,
-});
 const several = (count: number, law: LawLike): Record<string, LawLike> =>
   Object.fromEntries(Array.from({ length: count }, (_, k) => [`x${k}`, law]));
 

@@ -4,7 +4,7 @@ export default defineConfig({
   // Tests import the packages' sources, so that they need no build between edits.
   ssr: { resolve: { conditions: ['@ranktrain/source'] } },
   test: {
-    include: ['{packages,plugins,apps}/*/src/**/*.test.ts', 'validation/src/**/*.test.ts'],
+    include: ['{packages,plugins,apps}/*/src/**/*.test.ts', '{validation,bench}/src/**/*.test.ts'],
     setupFiles: ['testing/src/setup.ts'],
     testTimeout: 120_000,
     coverage: { exclude: ['**/*.generated.ts'], reporter: ['json-summary', 'html'] },

@@ -8,8 +8,8 @@ export interface Finding {
   readonly detail?: string;
 }
 
-/** Each file in `suites/` exports one of these as `run`. */
-export type Suite = () => Iterable<Finding> | AsyncIterable<Finding>;
+/** Each file in `suites/` exports one of these as `run`. One that has parts runs those named in `only`, or else all. */
+export type Suite = (only: string[]) => Iterable<Finding> | AsyncIterable<Finding>;
 
 /** Three digits, for a detail. */
 export function brief(value: number): string {

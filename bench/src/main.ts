@@ -1,4 +1,4 @@
-// npm run bench -- [SUITE...] [--json]
+// npm run bench -- [SUITE...] [--only PART]... [--json]
 import { readdirSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
@@ -6,7 +6,7 @@ import type { Finding, Suite } from './finding.js';
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { json: { type: 'boolean' } },
+  options: { json: { type: 'boolean' }, only: { type: 'string', multiple: true } },
 });
 const suites = readdirSync(new URL('suites', import.meta.url))
   .map((file) => file.replace(/\.ts$/, ''))
@@ -33,7 +33,7 @@ const findings: (Finding & { suite: string })[] = [];
 for (const suite of positionals.length > 0 ? positionals : suites) {
   if (!values.json) console.log(`\n${suite}`);
   const { run } = (await import(`./suites/${suite}.ts`)) as { run: Suite };
-  for await (const finding of run()) {
+  for await (const finding of run(values.only ?? [])) {
     if (!values.json) show(finding);
     findings.push({ suite, ...finding });
   }

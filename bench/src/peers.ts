@@ -18,21 +18,33 @@ export interface PeerRuns {
 /** The quickest peer's time. */
 export const secondsOf = ({ runs }: PeerRuns): number => runs.at(0)?.seconds ?? NaN;
 
-/** Runs one workload of a script in `peers/`, on one thread. Peers are found through PYTHONPATH. */
+/** Runs a script in `peers/` on one thread. Peers are found through PYTHONPATH. */
+export function runPython(
+  script: string,
+  words: string[],
+  input?: string,
+): { stdout: string } | { failure: string } {
+  const env = { ...process.env, OPENBLAS_NUM_THREADS: '1', OMP_NUM_THREADS: '1' };
+  const path = fileURLToPath(new URL(`../peers/${script}.py`, import.meta.url));
+  const { status, stdout, stderr, error } = spawnSync('python3', ['-B', path, ...words], {
+    env,
+    input,
+    encoding: 'utf8',
+    maxBuffer: Infinity,
+  });
+  return status === 0
+    ? { stdout }
+    : { failure: error?.message ?? stderr.trim().replace(/^[^]*\n/, '') };
+}
+
+/** Times the peers on one workload of a script. */
 export function runPeers(
   script: string,
   workload: string,
   ...parameters: (string | number)[]
 ): PeerRuns {
-  const env = { ...process.env, OPENBLAS_NUM_THREADS: '1', OMP_NUM_THREADS: '1' };
-  const path = fileURLToPath(new URL(`../peers/${script}.py`, import.meta.url));
-  const { status, stdout, stderr, error } = spawnSync(
-    'python3',
-    ['-B', path, workload, JSON.stringify(parameters)],
-    { env, encoding: 'utf8' },
-  );
-  if (status !== 0)
-    return { runs: [], absent: [error?.message ?? stderr.trim().replace(/^[^]*\n/, '')] };
-  const { runs, absent } = JSON.parse(stdout) as PeerRuns;
+  const answer = runPython(script, [workload, JSON.stringify(parameters)]);
+  if ('failure' in answer) return { runs: [], absent: [answer.failure] };
+  const { runs, absent } = JSON.parse(answer.stdout) as PeerRuns;
   return { runs: runs.sort((a, b) => a.seconds - b.seconds), absent };
 }

@@ -7,14 +7,17 @@ import {
   type SurrogateProblem,
 } from '@ranktrain/cross/surrogate';
 
-/**
- * The true error of any surrogate of `problem`, from many runs that no builder sees. Each input's
- * normal score is drawn from a mixture with a part of 2.2 times the spread, and weighted back.
- */
-export function trueErrorOf(
-  { inputs, model }: SurrogateProblem,
-  count = 20_000,
-): (surrogate: Surrogate) => number {
+/** Many runs that no builder sees. */
+export interface TestRuns {
+  /** A row for each run. */
+  readonly points: Float64Array;
+  readonly values: Float64Array;
+  /** The L² error of predictions at the points over the standard deviation, for the worst output. */
+  readonly errorOf: (predicted: ArrayLike<number>) => number;
+}
+
+/** Each input's normal score is drawn from a mixture with a part of 2.2 times the spread, and weighted back. */
+export function testRunsOf({ inputs, model }: SurrogateProblem, count: number): TestRuns {
   const random = createRandom(0, 'truth');
   const names = Object.keys(inputs);
   const laws = names.map((name) => createLaw(inputs[name]));
@@ -39,11 +42,20 @@ export function trueErrorOf(
   const points = Float64Array.from(runs.flatMap(({ point }) => point));
   const m = variances.length;
 
-  return (surrogate) => {
-    const found = evaluateSurrogate(surrogate, points);
+  const errorOf = (predicted: ArrayLike<number>): number => {
     const squares = variances.map(
-      (variance, j) => mean((y, p) => (y[j] - found[p * m + j]) ** 2) / variance,
+      (variance, j) => mean((y, p) => (y[j] - predicted[p * m + j]) ** 2) / variance,
     );
     return Math.sqrt(Math.max(...squares));
   };
+  return { points, values: Float64Array.from(runs.flatMap(({ values }) => values)), errorOf };
+}
+
+/** The true error of any surrogate of `problem`. */
+export function trueErrorOf(
+  problem: SurrogateProblem,
+  count = 20_000,
+): (surrogate: Surrogate) => number {
+  const { points, errorOf } = testRunsOf(problem, count);
+  return (surrogate) => errorOf(evaluateSurrogate(surrogate, points));
 }

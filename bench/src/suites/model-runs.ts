@@ -6,14 +6,10 @@ import { referenceProblems, wideSet } from '../costly/models.js';
 import { type Curve, runsPlot } from '../costly/plot.js';
 import { trueErrorOf } from '../costly/truth.js';
 import { brief, type Finding } from '../finding.js';
+import { geometricMean, median, seeds } from '../statistics.js';
 
 /** Runs that OpenTURNS' sparse chaos needed for an index error of 1e-5: medians of three seeds, with no check runs. */
 const sparseChaos: Record<string, number> = { ishigami: 140, borehole: 1600, circuit: 400 };
-
-const seeds = (count: number): number[] => Array.from({ length: count }, (_, i) => i + 1);
-const median = (list: number[]): number => list.toSorted((a, b) => a - b)[list.length >> 1];
-const geometricMean = (list: number[]): number =>
-  Math.exp(list.reduce((sum, x) => sum + Math.log(x), 0) / list.length);
 
 /** Whole studies at each tolerance, as medians over three seeds of their runs and of their worst index error. */
 function curveOf(name: string): Curve {

@@ -1,0 +1,118 @@
+import { testSet } from '../arena/held-out/index.js';
+import { findRivals, type Rival, rivalErrors, type Trial } from '../arena/rivals.js';
+import type { Simulator } from '../arena/simulator.js';
+import { studiesOf, type Study, trialsOf } from '../arena/studies.js';
+import { tuningSet } from '../arena/tuning-set.js';
+import { brief, type Finding } from '../finding.js';
+import { geometricMean, mean, median } from '../statistics.js';
+
+/** One model at one budget. */
+interface Comparison {
+  readonly name: string;
+  readonly trial: Trial;
+  readonly studies: Study[];
+  /** Our median error over the better rival's; NaN without rivals. */
+  readonly ratio: number;
+  readonly detail: string;
+}
+
+const sets: Record<string, Record<string, Simulator>> = { tuning: tuningSet, test: testSet };
+
+/** So that no one model decides the score. */
+const clipped = (ratio: number): number => Math.min(10, Math.max(0.1, ratio));
+
+function compare(model: string, trial: Trial, rivals: Rival[]): Comparison {
+  const studies = studiesOf(trial);
+  const ours = median(studies.map(({ trueError }) => trueError));
+  const reported = median(studies.map(({ result }) => result.error));
+  const theirs = rivals.map((rival) => median(rivalErrors(rival, trial)));
+  const detail = [
+    `true error ${brief(ours)}, reported ${brief(reported)}, in ${brief(median(studies.map(({ seconds }) => seconds)))} s`,
+    ...rivals.map(({ name }, r) => `${name.replace('_', ' ')} ${brief(theirs[r])}`),
+  ].join('; ');
+  const ratio = rivals.length > 0 ? ours / Math.min(...theirs) : NaN;
+  return { name: `${model}, ${trial.runs} runs`, trial, studies, ratio, detail };
+}
+
+function* accuracy(set: string, comparisons: Comparison[]): Iterable<Finding> {
+  const scoreOf = (list: Comparison[]): number =>
+    geometricMean(list.map(({ ratio }) => clipped(ratio)));
+  const budgets = [...new Set(comparisons.map(({ trial }) => trial.runs))];
+  const byBudget = budgets.map(
+    (runs) =>
+      `${brief(scoreOf(comparisons.filter(({ trial }) => trial.runs === runs)))} at ${runs} runs`,
+  );
+  const score = scoreOf(comparisons);
+  const detail = Number.isNaN(score)
+    ? undefined
+    : `${byBudget.join(', ')}; behind in ${comparisons.filter(({ ratio }) => ratio > 1).length} of ${comparisons.length}`;
+  yield { name: `${set}: true error over the better rival's`, value: score, unit: '×', detail };
+  yield {
+    name: `${set}: the worst single ratio`,
+    value: Math.max(...comparisons.map(({ ratio }) => ratio)),
+    unit: '×',
+  };
+}
+
+/** Whether what the studies say of themselves is true. */
+function* honesty(set: string, comparisons: Comparison[]): Iterable<Finding> {
+  const ratios = comparisons.flatMap(({ studies }) =>
+    studies.map(({ trueError, result }) => trueError / result.error),
+  );
+  yield {
+    name: `${set}: true error at most twice the reported`,
+    value: 100 * mean(ratios.map((ratio) => Number(ratio <= 2))),
+    unit: '%',
+    detail: `of ${ratios.length} studies; ${ratios.filter((ratio) => ratio < 0.5).length} report over twice the truth; true over reported runs from ${brief(Math.min(...ratios))} to ${brief(Math.max(...ratios))}, with median ${brief(median(ratios))}`,
+  };
+}
+
+function* cost(set: string, comparisons: Comparison[]): Iterable<Finding> {
+  const runs = Math.max(...comparisons.map(({ trial }) => trial.runs));
+  const seconds = comparisons
+    .filter(({ trial }) => trial.runs === runs)
+    .flatMap(({ studies }) => studies.map((study) => study.seconds));
+  yield {
+    name: `${set}: our own time for ${runs} runs`,
+    value: mean(seconds),
+    unit: 's',
+    detail: `the mean of ${seconds.length} studies; median ${brief(median(seconds))}, longest ${brief(Math.max(...seconds))}`,
+  };
+}
+
+/**
+ * Surrogates of simulator-like models, beside two stock tools at equal runs. `only` names sets, or
+ * models of the tuning set. The test set is reported whole, so that it cannot guide any tuning.
+ */
+export function* run(only: string[]): Iterable<Finding> {
+  const known = [...Object.keys(sets), ...Object.keys(tuningSet)];
+  const stray = only.find((name) => !known.includes(name));
+  if (stray !== undefined) throw new Error(`Unknown part "${stray}". Known: ${known.join(', ')}`);
+
+  const { rivals, missing } = findRivals();
+  const detail = [
+    ...rivals.map(({ versions }) => versions),
+    ...missing.map((name) => `${name} is missing`),
+  ];
+  yield { name: 'Rivals', value: rivals.length, unit: 'of 2', detail: detail.join('; ') };
+
+  for (const [set, models] of Object.entries(sets)) {
+    const comparisons: Comparison[] = [];
+    for (const [model, simulator] of Object.entries(models)) {
+      if (only.length > 0 && !only.includes(set) && !only.includes(model)) continue;
+      for (const trial of trialsOf(simulator)) {
+        const comparison = compare(model, trial, rivals);
+        comparisons.push(comparison);
+        if (models === tuningSet)
+          yield {
+            name: comparison.name,
+            value: comparison.ratio,
+            unit: '×',
+            detail: comparison.detail,
+          };
+      }
+    }
+    if (comparisons.length === 0) continue;
+    for (const report of [accuracy, honesty, cost]) yield* report(`The ${set} set`, comparisons);
+  }
+}

@@ -33,6 +33,8 @@ export interface Model {
 export interface Dataset {
   /** The runs. */
   readonly runs: Omit<FinishedRuns, 'inputs'>;
+  /** The points of the runs that failed, a row for each. Only under `failures: 'skip'`. */
+  readonly failed?: Float64Array;
   /** What the user should know about how they were read. */
   readonly warnings?: readonly string[];
 }
@@ -49,6 +51,8 @@ export interface ModelContext {
   readonly scratch?: string;
   /** The most runs that will be in flight at once. */
   readonly concurrency: number;
+  /** Whether a failed run ends the study, or is set aside. @defaultValue 'stop' */
+  readonly failures?: 'stop' | 'skip';
   /** Aborts if the study is interrupted. */
   readonly signal?: AbortSignal;
 }

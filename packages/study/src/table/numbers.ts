@@ -66,3 +66,13 @@ export function readNumber(text: string): Reading | undefined {
   const reading = readDigits(digits);
   return reading && { ...reading, value: sign === '-' ? -reading.value : reading.value };
 }
+
+/** NaN, infinity and "missing", as C, Fortran, Python, R and Julia print them. */
+const notFinite =
+  /^(?:[-+]?(?:nan[qs]?(?:\(\w*\))?|inf(?:inity)?|1\.#\w+)|n\/?a|<na>|null|none|missing)$/i;
+/** A spreadsheet's error value, in any of its languages. */
+const errorValue = /^(?:#(?:N\/[ABD]|NV|[¡¿]?[\p{Lu}/0]+[!?])|Err:\d{3})$/u;
+
+/** Whether a cell stands for a value that could not be had. */
+export const isMissing = (text: string): boolean =>
+  text === '' || notFinite.test(text) || errorValue.test(text);

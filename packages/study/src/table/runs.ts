@@ -1,7 +1,7 @@
 import { RanktrainError } from '@ranktrain/core';
 import { describe, within } from '@ranktrain/core/authoring';
 import type { Dataset, ModelContext } from '../models/model.js';
-import { readNumber } from './numbers.js';
+import { isMissing, readNumber } from './numbers.js';
 import type { Row, TableReader } from './reader.js';
 
 /** Why a column that is no input is no output either, if it is not. */
@@ -17,7 +17,12 @@ function whyNoOutput(name: string, cells: string[]): string | undefined {
 /** The finished runs in a table. Unless `outputs` are named, they are all other columns of numbers. */
 export function runsIn(
   { reader, rows }: { reader: TableReader; rows: Row[] },
-  { inputs, fixed, outputs }: Pick<ModelContext, 'inputs' | 'fixed'> & { outputs: string[] },
+  {
+    inputs,
+    fixed,
+    failures,
+    outputs,
+  }: Pick<ModelContext, 'inputs' | 'fixed' | 'failures'> & { outputs: string[] },
 ): Dataset {
   const { header, columns, options, warnings } = reader;
   const refuse = (cause: string): Error =>
@@ -55,14 +60,31 @@ export function runsIn(
       `the study fixes this input at ${fixed[name]}, but here it is ${value}`,
     );
   };
-  const points = Float64Array.from(rows.flatMap((row) => inputs.map((name) => input(row, name))));
-  const read = (): Float64Array =>
-    Float64Array.from(
-      rows.flatMap((row) => [...chosen.values()].map((j) => reader.number(row, j))),
+  const output = (row: Row, j: number): number => {
+    if (!isMissing(row.cells[j])) return reader.number(row, j);
+    if (failures === 'skip') return NaN;
+    throw reader.error(
+      row.number,
+      j,
+      `expected a finite number, got ${row.cells[j] ? describe(row.cells[j]) : 'an empty cell'}; to go on without failed runs, set "failures: skip"`,
     );
+  };
+  const points = rows.map((row) => inputs.map((name) => input(row, name)));
+  const read = (): number[][] => rows.map((row) => [...chosen.values()].map((j) => output(row, j)));
   const values =
     outputs.length > 0
       ? read()
       : within('every other column is an output, unless "outputs" lists them', read);
-  return { runs: { points, values, outputs: [...chosen.keys()] }, warnings };
+  const failed = values.map((row) => row.some(Number.isNaN));
+  const those = (list: number[][], fate: boolean): Float64Array =>
+    Float64Array.from(list.filter((_, p) => failed[p] === fate).flat());
+  return {
+    runs: {
+      points: those(points, false),
+      values: those(values, false),
+      outputs: [...chosen.keys()],
+    },
+    ...(failed.includes(true) && { failed: those(points, true) }),
+    warnings,
+  };
 }

@@ -10,10 +10,10 @@ import { readNumber } from './numbers.js';
 import { TableReader } from './reader.js';
 import { toCsv } from './write.js';
 
-const open = (content, settings = {}, inputs = ['L', 'l'], fixed = {}) =>
+const open = (content, settings = {}, inputs = ['L', 'l'], fixed = {}, failures = 'stop') =>
   tableModel.open(
     { table: 't.csv', ...settings },
-    { inputs, fixed, folder: folderWith({ 't.csv': content }) },
+    { inputs, fixed, failures, folder: folderWith({ 't.csv': content }) },
   );
 
 describe('a table', () => {
@@ -84,6 +84,25 @@ describe('a table', () => {
     ['PK\x03\x04\0\0\0\0\x08\0', /not text/],
   ])('refuses %j, naming the place', async (content, message) => {
     await expect(open(content)).rejects.toThrow(message);
+  });
+
+  it.each(['', 'NaN', '-nan(ind)', 'NA', '#N/A', '#DIV/0!', '#WERT!', 'Err:502', '-Inf'])(
+    'takes an output of %j for a failed run',
+    async (cell) => {
+      const content = `y,L,l,z\n5,1,2,6\n${cell},3,4,7\n8,5,6,9\n`;
+      expect(await open(content, {}, ['L', 'l'], {}, 'skip')).toMatchObject({
+        runs: { points: Float64Array.of(1, 2, 5, 6), values: Float64Array.of(5, 6, 8, 9) },
+        failed: Float64Array.of(3, 4),
+      });
+      await expect(open(content)).rejects.toThrow(/row 3, column 1.*"failures: skip"/);
+    },
+  );
+
+  it.each([
+    ['L,l,y\n1,2,3\nNaN,5,6', /row 3, column 1/],
+    ['L,l,y\n1,2,3\n4,5,6..', /row 3, column 3/],
+  ])('does not take %j for a failed run', async (content, message) => {
+    await expect(open(content, {}, ['L', 'l'], {}, 'skip')).rejects.toThrow(message);
   });
 
   it('takes the decimal mark from a setting', async () => {

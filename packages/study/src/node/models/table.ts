@@ -8,7 +8,10 @@ import { readTable } from '../tables.js';
 /** Finished runs in a CSV file. */
 export const tableModel: ModelKind = {
   settings: ['outputs', 'decimal'],
-  async open({ table: path, outputs = [], decimal }, { inputs, fixed, folder }): Promise<Dataset> {
+  async open(
+    { table: path, outputs = [], decimal },
+    { inputs, fixed, folder, failures },
+  ): Promise<Dataset> {
     if (typeof path !== 'string') throw invalid('table', 'a path', path);
     if (!Array.isArray(outputs) || !outputs.every((name) => typeof name === 'string'))
       throw invalid('outputs', 'a list of column names', outputs);
@@ -18,6 +21,6 @@ export const tableModel: ModelKind = {
       optional: Object.keys(fixed),
       decimal: decimal === undefined ? undefined : checkChoice('decimal', decimal, decimalMarks),
     });
-    return runsIn(table, { inputs, fixed, outputs });
+    return runsIn(table, { inputs, fixed, failures, outputs });
   },
 };

@@ -3,9 +3,9 @@ import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { RanktrainError } from '@ranktrain/core';
 import { type Cell, distinctNames } from '../../table/write.js';
-import { journalName, readEntries, readHeader } from './format.js';
+import { journalName, readHeader, readLines } from './format.js';
 
-/** A journal as rows: the names of inputs and outputs, and then each run. `given` may be its folder. */
+/** A journal as rows: the names of inputs and outputs, and then each run, a failed one with empty outputs. `given` may be its folder. */
 export async function* journalRows(given: string): AsyncGenerator<Cell[][]> {
   const isFolder = (await stat(given).catch(() => undefined))?.isDirectory();
   const path = isFolder ? join(given, journalName) : given;
@@ -13,12 +13,21 @@ export async function* journalRows(given: string): AsyncGenerator<Cell[][]> {
   if (!header) throw new RanktrainError('invalid-file', `${path}: not a journal`);
 
   const reader = new OutputReader('named');
+  /** Failed runs come last, as a later line may take a failure back. */
+  const failed = new Map<string, number[]>();
   let count = 0;
-  for await (const { x, y } of readEntries(path, header.inputs.length)) {
+  for await (const line of readLines(path, header.inputs.length)) {
+    if ('retry' in line) failed.clear();
+    if ('failed' in line) failed.set(String(line.x), line.x);
+    if (!('y' in line)) continue;
+    const { x, y } = line;
+    if (failed.size > 0) failed.delete(String(x));
     const values = reader.batchFor(1, y);
     reader.write(y, values, 0, () => `${path}, run ${count + 1}`);
     if (count++ === 0) yield [distinctNames(header.inputs, reader.names, 'output')];
     yield [[...x, ...values.data]];
   }
+  const blanks = count === 0 ? [] : reader.names.map(() => null);
   if (count === 0) yield [[...header.inputs]];
+  yield [...failed.values()].map((x) => [...x, ...blanks]);
 }

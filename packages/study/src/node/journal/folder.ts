@@ -5,14 +5,7 @@ import { RanktrainError } from '@ranktrain/core';
 import { checkOptions } from '@ranktrain/core/authoring';
 import type { Journal, ModelIdentity } from '../../models/journal.js';
 import { onDisk, prepareFolder } from '../files.js';
-import {
-  entryLine,
-  type Header,
-  headerLine,
-  journalName,
-  readEntries,
-  readHeader,
-} from './format.js';
+import { type Header, headerLine, journalName, lineText, readHeader, readLines } from './format.js';
 import { lockFolder } from './lock.js';
 import { FileLog } from './log.js';
 import { FileWatch } from './watch.js';
@@ -21,6 +14,8 @@ import { FileWatch } from './watch.js';
 export interface JournalOptions {
   /** Vouches that a change to the model alters none of its outputs, so that the journal's runs still count. */
   readonly sameModel?: boolean;
+  /** Tries the runs that the journal holds as failed again. */
+  readonly retryFailed?: boolean;
   /** Told, in plain words, when runs are resumed or set aside. */
   readonly onNote?: (note: string) => void;
 }
@@ -40,14 +35,14 @@ function difference(old: Header | undefined, now: Header): string | undefined {
   return path && `The model's file ${path} has changed`;
 }
 
-/** Copies a journal's runs under another header. */
+/** Copies a journal's lines under another header. */
 async function copyUnder(header: Header, from: string, to: string): Promise<void> {
   const draft = `${to}.tmp`;
   try {
     await writeFile(draft, '');
     let text = headerLine(header);
-    for await (const { x, y } of readEntries(from, header.inputs.length)) {
-      text += entryLine(x, y);
+    for await (const line of readLines(from, header.inputs.length)) {
+      text += lineText(line);
       if (text.length < 2 ** 20) continue;
       await appendFile(draft, text);
       text = '';
@@ -103,7 +98,7 @@ export async function openJournal(
   folder: string,
   options: JournalOptions = {},
 ): Promise<FolderJournal> {
-  checkOptions(options, ['sameModel', 'onNote']);
+  checkOptions(options, ['sameModel', 'retryFailed', 'onNote']);
   await prepareFolder(folder);
   const release = await lockFolder(folder);
   let log: FileLog | undefined;
@@ -118,9 +113,12 @@ export async function openJournal(
     const header = await onDisk(folder, () => arrange(folder, { inputs, model, files }, options));
     log = new FileLog(join(folder, journalName), identity, watch);
     if (header) await log.load(header);
-    if (log.loaded > 0)
+    if (options.retryFailed) log.forgetFailures();
+    const { successes, failures } = log.counts;
+    const failed = failures > 0 ? ` and ${failures.toLocaleString('en')} that failed` : '';
+    if (successes + failures > 0)
       options.onNote?.(
-        `The journal holds ${log.loaded.toLocaleString('en')} finished run${log.loaded > 1 ? 's' : ''}, which will not be repeated.`,
+        `The journal holds ${successes.toLocaleString('en')} finished run${successes === 1 ? '' : 's'}${failed}, which will not be repeated.`,
       );
     return log;
   }

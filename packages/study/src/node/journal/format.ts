@@ -1,4 +1,5 @@
 // A journal is lines of JSON: a header, and then one line for each run. It is only ever appended to.
+// Only a successful run has `y`, and a reader passes over any line that it does not know.
 import { createReadStream } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { RanktrainError } from '@ranktrain/core';
@@ -17,17 +18,26 @@ export interface Header {
   readonly files: Readonly<Record<string, string>>;
 }
 
-/** One finished run. */
-export interface Entry {
-  readonly x: number[];
-  readonly y: ModelOutputs;
+/** Where a study began. */
+export interface Mark {
+  /** Its fingerprint. */
+  readonly study: string;
+  /** The version of V8, on which the last bits of a design depend. */
+  readonly engine: string;
 }
+
+/** A successful run, a failed one, one that was asked for, a mark, or the end of all failures above. */
+export type Line =
+  | { readonly x: number[]; readonly y: ModelOutputs }
+  | { readonly x: number[]; readonly failed: string }
+  | { readonly x: number[]; readonly id: number }
+  | Mark
+  | { readonly retry: true };
 
 export const headerLine = (header: Header): string =>
   `${JSON.stringify({ format: 'journal', version: 1, ...header })}\n`;
 
-export const entryLine = (point: ArrayLike<number>, y: ModelOutputs): string =>
-  `${JSON.stringify({ x: Array.from(point), y })}\n`;
+export const lineText = (line: Line): string => `${JSON.stringify(line)}\n`;
 
 /** The lines of a file as objects. One that is torn or damaged comes as an empty object. */
 async function* objectsIn(path: string): AsyncGenerator<Record<string, unknown>> {
@@ -62,10 +72,16 @@ export async function readHeader(path: string): Promise<Header | undefined> {
   return undefined;
 }
 
-/** A journal's whole runs, in the order in which they finished. */
-export async function* readEntries(path: string, inputs: number): AsyncGenerator<Entry> {
-  for await (const { x, y } of objectsIn(path)) {
-    const whole = Array.isArray(x) && x.length === inputs && x.every(Number.isFinite);
-    if (whole && y !== undefined && y !== null) yield { x: x as number[], y: y as ModelOutputs };
+/** A journal's whole lines below its header. */
+export async function* readLines(path: string, inputs: number): AsyncGenerator<Line> {
+  for await (const { x: given, y, failed, id, study, engine, retry } of objectsIn(path)) {
+    if (typeof study === 'string') yield { study, engine: String(engine) };
+    else if (retry === true) yield { retry };
+    else if (Array.isArray(given) && given.length === inputs && given.every(Number.isFinite)) {
+      const x = given as number[];
+      if (y !== undefined && y !== null) yield { x, y: y as ModelOutputs };
+      else if (typeof failed === 'string') yield { x, failed };
+      else if (Number.isSafeInteger(id)) yield { x, id: id as number };
+    }
   }
 }

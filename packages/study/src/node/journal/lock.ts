@@ -12,7 +12,7 @@ import { processFacts } from '../processes.js';
 
 /** The time between a holder's signs of life. */
 const heartbeatSeconds = 10;
-/** After this long without one, a holder on another machine is dead. It allows for slow file systems and unequal clocks. */
+/** After this long without one, a holder that cannot be looked at is dead. It allows for slow file systems and unequal clocks. */
 const staleSeconds = 120;
 
 /** Names the space in which process numbers mean the same: one machine, or one container. */
@@ -26,9 +26,7 @@ function machine(): string {
   return createHash('sha256').update(hostname()).update(space).digest('hex').slice(0, 8);
 }
 
-function isRunning(pid: number, start: string): boolean {
-  const facts = processFacts(pid);
-  if (facts) return facts.start === start && !facts.ended;
+function exists(pid: number): boolean {
   try {
     return process.kill(pid, 0);
   } catch (error) {
@@ -43,9 +41,12 @@ async function otherHolder(folder: string, own: string): Promise<string | undefi
     if (!parts || name === own) continue;
     const [, where, pid, start] = parts;
     const touched = (await stat(join(folder, name)).catch(() => undefined))?.mtimeMs ?? 0;
-    if (where === machine() && isRunning(Number(pid), start)) return `process ${pid}`;
-    if (where !== machine() && Date.now() - touched < 1000 * staleSeconds)
-      return `process ${pid} on another machine; if that has died, wait ${staleSeconds} s`;
+    const here = where === machine();
+    const facts = here ? processFacts(Number(pid)) : undefined;
+    if (facts?.start === start && !facts.ended) return `process ${pid}`;
+    // Without the time of its start, a process with that number may be another one.
+    if (!facts && (!here || exists(Number(pid))) && Date.now() - touched < 1000 * staleSeconds)
+      return `process ${pid}${here ? '' : ' on another machine'}; if that has died, wait ${staleSeconds} s`;
     await rm(join(folder, name), { force: true });
   }
   return undefined;

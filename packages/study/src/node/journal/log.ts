@@ -1,10 +1,10 @@
-import { PointTable } from '@ranktrain/blackbox/internal';
 import { closeSync, fdatasyncSync, fstatSync, openSync, readSync, writeFileSync } from 'node:fs';
 import { RanktrainError } from '@ranktrain/core';
 import type { ModelOutputs } from '@ranktrain/cross/surrogate';
 import type { ModelIdentity, RunLog } from '../../models/journal.js';
 import { fileError } from '../files.js';
-import { entryLine, type Header, headerLine, readEntries } from './format.js';
+import { JournalContents } from './contents.js';
+import { type Header, headerLine, type Line, lineText, type Mark, readLines } from './format.js';
 import type { FileWatch } from './watch.js';
 
 /** The system has each run at once, which a kill cannot undo. The disk itself is waited for at most this share of the time. */
@@ -16,10 +16,9 @@ const mayBeOutput = (path: string): boolean =>
 
 /** The runs of one model, in one file. */
 export class FileLog implements RunLog {
-  /** The number of runs from earlier sessions. */
-  loaded = 0;
-  private readonly table = new PointTable();
-  private readonly outputs: ModelOutputs[] = [];
+  private readonly contents = new JournalContents();
+  /** A mark waits for the first line after it, as the header must wait for the first run. */
+  private unwritten: Mark | undefined;
   private readonly path: string;
   private readonly identity: ModelIdentity;
   private readonly watch: FileWatch;
@@ -37,18 +36,61 @@ export class FileLog implements RunLog {
   async load({ files }: Header): Promise<void> {
     for (const path of this.watch.digests.keys())
       if (!Object.hasOwn(files, path)) this.watch.digests.delete(path);
-    for await (const { x, y } of readEntries(this.path, this.identity.inputs.length))
-      this.outputs[this.table.identify(wordsOf(x), 2 * x.length)[0]] = y;
-    this.loaded = this.table.size;
+    for await (const line of readLines(this.path, this.identity.inputs.length))
+      this.contents.add(line);
+  }
+
+  get counts(): { successes: number; failures: number } {
+    return { successes: this.contents.points.length, failures: this.contents.failures.size };
   }
 
   recall(point: Float64Array): ModelOutputs | undefined {
-    if (this.loaded === 0) return undefined;
-    const number = this.table.find(wordsOf(point));
-    return number === undefined ? undefined : this.outputs[number];
+    return this.contents.outputs.get(this.contents.find(point));
   }
 
-  record(point: Float64Array, outputs: ModelOutputs): void {
+  record(point: Float64Array, y: ModelOutputs): void {
+    this.append([{ x: Array.from(point), y }]);
+  }
+
+  earlier(study: string): Float64Array[] {
+    const { contents } = this;
+    // Another engine would choose other points, so there the runs serve better as earlier ones.
+    const mark = { study, engine: process.versions.v8.split('.', 2).join('.') };
+    if (contents.mark?.study !== study || contents.mark.engine !== mark.engine) {
+      if (contents.points.length > 0) this.append([mark]);
+      else contents.add((this.unwritten = mark));
+    }
+    return contents.points.slice(0, contents.beforeMark).map((x) => x.slice());
+  }
+
+  recallFailure(point: Float64Array): string | undefined {
+    return this.contents.failures.get(this.contents.find(point));
+  }
+
+  recordFailure(point: Float64Array, failed: string): void {
+    this.append([{ x: Array.from(point), failed }]);
+  }
+
+  forgetFailures(): void {
+    if (this.contents.failures.size > 0) this.append([{ retry: true }]);
+  }
+
+  recordRequests(points: readonly Float64Array[]): number[] {
+    const { contents } = this;
+    const idOf = (point: Float64Array): number | undefined =>
+      contents.ids.get(contents.find(point));
+    const fresh = points.filter((point) => idOf(point) === undefined);
+    if (fresh.length > 0)
+      this.append(fresh.map((x, p) => ({ x: Array.from(x), id: contents.lastId + 1 + p })));
+    return points.map(idOf) as number[];
+  }
+
+  recallRequest(id: number): Float64Array | undefined {
+    const point = this.contents.requests.get(id);
+    return point && Float64Array.from(point);
+  }
+
+  private append(lines: readonly Line[]): void {
     try {
       this.file ??= openSync(this.path, 'a+');
       const lead = this.torn ? this.lead(this.file) : '';
@@ -58,8 +100,11 @@ export class FileLog implements RunLog {
         throw new RanktrainError('file-system', message);
       }
       this.torn = true;
-      writeFileSync(this.file, lead + entryLine(point, outputs));
-      this.torn = false;
+      const mark = this.unwritten ? lineText(this.unwritten) : '';
+      writeFileSync(this.file, lead + mark + lines.map(lineText).join(''));
+      [this.torn, this.unwritten] = [false, undefined];
+      // The driver caches this session's outputs, which may be millions.
+      for (const line of lines) if (!('y' in line)) this.contents.add(line);
       const wait = this.nextSync - performance.now();
       if (wait <= 0) this.sync();
       else this.timer ??= setTimeout(() => this.syncLater(), wait);
@@ -105,9 +150,4 @@ export class FileLog implements RunLog {
       this.nextSync = 0;
     }
   }
-}
-
-/** Adding zero makes −0 the same point as 0. */
-function wordsOf(point: ArrayLike<number>): Int32Array {
-  return new Int32Array(Float64Array.from(point, (x) => x + 0).buffer);
 }

@@ -15,7 +15,7 @@ import {
   within,
 } from '@ranktrain/core/authoring';
 import { allocate } from '@ranktrain/core/ndarray';
-import { concatenate, section } from '@ranktrain/linalg/ndarray';
+import { concatenate, range, section, transpose } from '@ranktrain/linalg/ndarray';
 
 /** One axis of a grid. Its nodes rise from `min` to `max`, and include both. */
 export interface Axis {
@@ -157,4 +157,10 @@ export function samplingMatrix(axis: Axis, points: ArrayLike<number>): RealArray
     for (let j = 0; j < n; j++) row[j] = onNode ? Number(!Number.isFinite(row[j])) : row[j] / total;
   }
   return M;
+}
+
+/** The columns of a matrix. */
+export function columnsOf(factor: RealArray): Float64Array[] {
+  const [[n, count], { data }] = [factor.shape, transpose(factor)];
+  return range(0, count).map((l) => data.subarray(l * n, (l + 1) * n));
 }

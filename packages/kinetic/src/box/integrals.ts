@@ -33,7 +33,7 @@ export function integral(field: BoxField): number {
 }
 
 /** The mass of a field that is to be divided by it. */
-function massOf(field: BoxField): number {
+export function massOf(field: BoxField): number {
   const mass = integral(field);
   if (mass === 0) throw invalid('field', 'a mass other than zero', mass);
   return mass;

@@ -11,7 +11,7 @@ import { percent } from '../stepping.js';
 export interface DensityHealth {
   /** The deepest negative value that a search finds, as a share of the peak. */
   readonly negative: number;
-  /** For each axis, the share of the mass within a twentieth of its width from either wall. */
+  /** For each axis, the share of the mass within a twentieth of its width from a wall through which it can leave. */
   readonly nearWalls: number[];
   /** For each Chebyshev axis, the share of the norm in its two highest degrees. */
   readonly unresolved: number[];
@@ -20,8 +20,8 @@ export interface DensityHealth {
 /** Each sign is reported from this share on. */
 export const noticeable = 1e-3;
 
-/** The share of a marginal's absolute mass in the strips along both walls. */
-function wallShare(axis: Axis, values: Float64Array): number {
+/** The share of a marginal's absolute mass in the strips along its open walls. */
+export function wallShare(axis: Axis, values: Float64Array, [low, high]: boolean[]): number {
   const massOn = (min: number, max: number): number => {
     const part = { ...axis, min, max };
     const [{ data }, n] = [samplingMatrix(axis, nodesOf(part)), axis.size];
@@ -31,16 +31,21 @@ function wallShare(axis: Axis, values: Float64Array): number {
   };
   const { min, max } = axis;
   const strip = (max - min) / 20;
-  return (massOn(min, min + strip) + massOn(max - strip, max)) / massOn(min, max) || 0;
+  return (
+    ((low ? massOn(min, min + strip) : 0) + (high ? massOn(max - strip, max) : 0)) /
+      massOn(min, max) || 0
+  );
 }
 
-/** The signs of trouble in a density. */
-export function diagnosticsOf(field: BoxField): DensityHealth {
+/** The signs of trouble in a density, whose mass may leave at the ends that are `open`. */
+export function diagnosticsOf(field: BoxField, open: boolean[][]): DensityHealth {
   const { axes, train } = field;
   const { smallest: min, largest: max } = extrema(train);
   return {
     negative: Math.max(0, -min.value) / maxAbs([min.value, max.value]) || 0,
-    nearWalls: axes.map((axis, k) => wallShare(axis, marginal(field, [k]).train.cores[0].data)),
+    nearWalls: axes.map((axis, k) =>
+      wallShare(axis, marginal(field, [k]).train.cores[0].data, open[k]),
+    ),
     unresolved: unresolvedShares(field),
   };
 }

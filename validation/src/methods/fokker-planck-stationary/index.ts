@@ -7,6 +7,7 @@ import {
 import { absolute, atLeast, atMost, between, type Figure, holds, relative } from '../../figures.js';
 import type { Problem } from '../../problem.js';
 import { asPublished, examples } from './examples.js';
+import { general } from './general.js';
 import { binned, milsteinHistogram } from './simulation.js';
 import {
   fromIdentity,
@@ -53,6 +54,7 @@ const routes: [name: string, layout: Layout, options: StationaryOptions][] = [
 
 export const problems: Problem[] = [
   ...examples,
+  ...general,
   ...[4.96e-7, 1.26e-8, 2.75e-10, 5.66e-12, 1.13e-13].map((residual, i): Problem => ({
     name: `3. Case I, ${2 * i + 2} states`,
     source: 'independent: closed form, and rank 1 from the exact start',

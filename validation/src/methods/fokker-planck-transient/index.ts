@@ -5,6 +5,7 @@ import { absolute, atMost, between, type Figure, holds, relative } from '../../f
 import { relativeGap } from '../../full-grid.js';
 import type { Problem } from '../../problem.js';
 import { denseSplitting } from './dense.js';
+import { general } from './general.js';
 import { distance, effectiveRank, relax, shear } from './runs.js';
 import { doubleWell, gaussian, linearDrifts, ornsteinUhlenbeck } from './systems.js';
 
@@ -173,4 +174,5 @@ export const problems: Problem[] = [
       ];
     },
   },
+  ...general,
 ];

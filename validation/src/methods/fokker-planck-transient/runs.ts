@@ -1,6 +1,6 @@
 import { boxAxes, type BoxField, expectation, integral, tabulate } from '@ranktrain/kinetic';
 import { type DensityEvolution, evolveDensity } from '@ranktrain/kinetic/fokker-planck';
-import { dot, type RealTrain } from '@ranktrain/tt';
+import { dot, norm, type RealTrain, scale, subtract } from '@ranktrain/tt';
 import { dumbbell, gaussian, linearDrifts, ornsteinUhlenbeck, stresses } from './systems.js';
 
 /** The one rank for all bonds that would store as many numbers. */
@@ -62,4 +62,11 @@ export function shear(): Recorded {
       ]),
   });
   return { result, records };
+}
+
+/** The relative distance from a density that is known up to a factor. */
+export function distanceFromShape(density: BoxField, shape: (x: number[]) => number): number {
+  const exact = tabulate(shape, density.axes, { tolerance: 1e-11 });
+  const unit = scale(exact.train, 1 / integral(exact));
+  return norm(subtract(density.train, unit)) / norm(unit);
 }

@@ -3,13 +3,13 @@
 import { maxAbs } from '@ranktrain/core/ndarray';
 import type { RealTrain } from '@ranktrain/tt';
 import { centredIntegrals, integral, moments } from '../../box/integrals.js';
-import type { FokkerPlanckOperator } from './operator.js';
+import type { Discretization } from './discretization.js';
 
 /** The imbalance may be this many times the tolerance. */
 const allowance = 10;
 
 /** The largest rate of change of a covariance Cᵢⱼ, over √(CᵢᵢCⱼⱼ) and the fastest rate Dₖₖ/Cₖₖ of the noise. */
-function imbalanceOf(operator: FokkerPlanckOperator, W: RealTrain, LW: RealTrain): number {
+function imbalanceOf(operator: Discretization, W: RealTrain, LW: RealTrain): number {
   const density = operator.whole(W);
   if (integral(density) === 0) return Infinity;
   const { mass, mean, covariance: C } = moments(density);
@@ -25,7 +25,7 @@ function imbalanceOf(operator: FokkerPlanckOperator, W: RealTrain, LW: RealTrain
 /** The error that counts: the relative residual, or a tenth of the imbalance if that is more. */
 export function errorOf(
   residual: number,
-  operator: FokkerPlanckOperator,
+  operator: Discretization,
   W: RealTrain,
   LW: RealTrain,
 ): number {

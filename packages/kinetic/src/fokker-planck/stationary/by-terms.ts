@@ -14,7 +14,12 @@ import {
   trainOfFactors,
 } from '@ranktrain/tt/internal';
 import { errorOf } from './balance.js';
-import type { FokkerPlanckOperator, InnerSolution } from './operator.js';
+import {
+  type Discretization,
+  type InnerSolution,
+  multipliers,
+  type Operators,
+} from './discretization.js';
 
 export const constraints = ['norm', 'mass'] as const;
 
@@ -41,12 +46,12 @@ function randomWithinEnvelope(factor: RealArray, random: Random): RealArray {
  * quadrature weights. For the norm, B is the last iterate, so an update is a step of inverse iteration.
  */
 export function byTerms(
-  L: FokkerPlanckOperator,
-  terms: readonly LocalTerm<'float64'>[],
+  L: Discretization,
+  { L: terms, diffusion: reference }: Operators<LocalTerm<'float64'>[]>,
   constraint: Constraint,
 ): (start: RealArray[], run: Run, random: Random) => InnerSolution {
   const { quadrature } = L;
-  const [form, diffusion] = [terms, L.diffusion].map((part) => new LeastSquaresForm(L.shape, part));
+  const [form, diffusion] = [terms, reference].map((part) => new LeastSquaresForm(L.shape, part));
   const operator = operatorFromTerms(L.shape, terms);
   const problemFor = (tolerance: number): Alternation => ({
     update(factors, k) {
@@ -79,7 +84,7 @@ export function byTerms(
     const { cp, status, error } = growTerms(problemFor(run.tolerance), start, run, random);
     const factors = cp.factors.with(0, scaleAxis(cp.factors[0], 1, cp.weights));
     function residualWith(k: number, g: Float64Array): number {
-      const V = factors.with(k, scaleAxis(factors[k], 0, g));
+      const V = factors.with(k, scaleAxis(factors[k], 0, multipliers(L, k, g)));
       return Math.sqrt(form.squaredNorm(V) / total(overlapsOf(V, V)));
     }
     const train = cpToTrain(cp);

@@ -13,7 +13,6 @@ import {
   kroneckerOperator,
   norm,
   normalize,
-  operatorFromTerms,
   type RealOperator,
   type RealTrain,
   roundOperator,
@@ -27,7 +26,12 @@ import {
   trainOfFactors,
 } from '@ranktrain/tt/internal';
 import { errorOf } from './balance.js';
-import type { FokkerPlanckOperator, InnerSolution } from './operator.js';
+import {
+  type Discretization,
+  type InnerSolution,
+  multipliers,
+  type Operators,
+} from './discretization.js';
 
 /** The largest rank of LᵀL before it is rounded, past which forming it is too slow. */
 const maxSquaredRank = 225;
@@ -46,10 +50,10 @@ const isSquarable = ({ ranks, rowShape }: RealOperator): boolean =>
       ranks[k] ** 2 <= maxSquaredRank && (ranks[k] * n * ranks[k + 1]) ** 2 <= maxSquaredCore,
   );
 
-const isNoisy = ({ D }: FokkerPlanckOperator): boolean => D.every((row, k) => row[k] > 0);
+const isNoisy = ({ D }: Discretization): boolean => D.every((row, k) => row[k] > 0);
 
 /** Whether one of the two methods of {@link byTrain} can be trusted to descend. */
-export const suitsTrain = (operator: FokkerPlanckOperator, L: RealOperator): boolean =>
+export const suitsTrain = (operator: Discretization, L: RealOperator): boolean =>
   isNoisy(operator) || isSquarable(L);
 
 /** What ends some passes. */
@@ -74,21 +78,22 @@ interface Attempt {
  * where Galerkin's method fails, unless LᵀL is too large, and doubles the rank only when passes stop gaining.
  */
 export function byTrain(
-  operator: FokkerPlanckOperator,
-  L: RealOperator,
+  operator: Discretization,
+  { L, diffusion }: Operators<RealOperator>,
   profiles: readonly RealArray[],
   start: RealTrain | undefined,
   run: Run,
 ): InnerSolution {
-  const { shape, quadrature } = operator;
-  const diffusion = operatorFromTerms(shape, operator.diffusion);
   const sigma = norm(apply(diffusion, normalize(trainOfFactors(profiles))));
   const unit = scaleOperator(L, -1 / sigma);
 
   /** Passes on the system with the matrix B, for unknowns that carry a power of the weights. */
   function passesOn(B: RealOperator, power: number): (from: RealTrain, limits: Limits) => Attempt {
     const [scales, inverses] = [power, -power].map((p) =>
-      quadrature.map(({ shape, data }) => ({ shape, data: data.map((weight) => weight ** p) })),
+      operator.metric.map(({ shape, data }) => ({
+        shape,
+        data: data.map((weight) => weight ** p),
+      })),
     );
     const [S, R] = [scales, inverses].map(trainOfFactors);
     const w = profiles
@@ -152,7 +157,7 @@ export function byTrain(
   const found = solve();
   function residualWith(k: number, g: Float64Array): number {
     const { cores } = found.train;
-    const W = assemble(cores.with(k, scaleAxis(cores[k], 1, g)));
+    const W = assemble(cores.with(k, scaleAxis(cores[k], 1, multipliers(operator, k, g))));
     return norm(apply(L, W)) / norm(W);
   }
   return { ...found, residual: apply(L, found.train), residualWith };

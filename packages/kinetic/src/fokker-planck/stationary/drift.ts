@@ -4,7 +4,7 @@ import type { Run } from '@ranktrain/core/authoring';
 import { allocate } from '@ranktrain/core/ndarray';
 import { sineTransform } from '@ranktrain/linalg';
 import { times } from '@ranktrain/linalg/internal';
-import { addScaled, concatenate, range, scaled, take, transpose } from '@ranktrain/linalg/ndarray';
+import { addScaled, concatenate, range, scaled, take } from '@ranktrain/linalg/ndarray';
 import { type RealTrain, round } from '@ranktrain/tt';
 import { cpFromFactors, cpFromTrain, type CpTensor, cpToTrain, fitCp } from '@ranktrain/tt/cp';
 import { assemble, maxRankOf, transformMode } from '@ranktrain/tt/internal';
@@ -71,7 +71,7 @@ export class GridDrift {
 
   constructor(dynamics: Dynamics, axes: readonly Axis[], run: Run, tracker: ErrorTracker) {
     [this.dynamics, this.axes, this.run, this.tracker] = [dynamics, axes, run, tracker];
-    this.tolerance = Math.max(leastTolerance, run.tolerance / 100);
+    this.tolerance = toleranceOf(run);
   }
 
   /** Each component as a train. */
@@ -89,14 +89,24 @@ export class GridDrift {
     const { dynamics, axes } = this;
     if (dynamics.terms) return dynamics.terms.map((terms, i) => ofTerms(terms, i, axes));
     if (separation !== 'sine')
-      return this.trains().map((train, i) => this.separated(train, i, separation === 'fit'));
+      return this.trains().map((train, i) =>
+        separated(
+          train,
+          `component ${i} of the drift`,
+          separation === 'fit',
+          this.run,
+          this.tracker,
+        ),
+      );
     const even = axes.map((axis): Axis => ({ ...axis, size: maxNodes, spacing: 'uniform' }));
     const series = axes.map((axis, k) => sineSeries(axis, even[k]));
     return axes.map((_, i) =>
-      this.separated(
+      separated(
         assemble(this.sampled(i, even).cores.map((core, k) => transformMode(core, series[k]))),
-        i,
+        `component ${i} of the drift`,
         false,
+        this.run,
+        this.tracker,
       ),
     );
   }
@@ -119,27 +129,30 @@ export class GridDrift {
     if (result.status !== 'only-zeros') this.tracker.note(`Component ${i} of the drift`, result);
     return result.train;
   }
-
-  /** By expansion if that is short, and otherwise by the shorter of it and a fit. */
-  private separated(train: RealTrain, i: number, fitOnly: boolean): CpTensor {
-    const { tolerance } = this;
-    let expansion: CpTensor | undefined;
-    try {
-      if (!fitOnly) expansion = cpFromTrain(train, { tolerance, maxRank: maxTerms }).cp;
-    } catch (error) {
-      if (!(error instanceof RanktrainError && error.code === 'too-large')) throw error;
-    }
-    const count = expansion?.weights.length ?? maxTerms + 1;
-    if (expansion && count <= 2 * maxRankOf(train) + train.shape.length) return expansion;
-    const fit = fitCp(train, { tolerance, maxRank: count - 1, seed: this.run.seed });
-    return expansion && fit.status !== 'converged'
-      ? expansion
-      : this.tracker.note(`The fit of component ${i} of the drift`, fit).cp;
-  }
 }
 
-/** The columns of a matrix. */
-export function columnsOf(factor: RealArray): Float64Array[] {
-  const [[n, count], { data }] = [factor.shape, transpose(factor)];
-  return range(0, count).map((l) => data.subarray(l * n, (l + 1) * n));
+/** The tolerance of a coefficient that is to become a sum of products. */
+const toleranceOf = (run: Run): number => Math.max(leastTolerance, run.tolerance / 100);
+
+/** A train as a sum of products: by expansion if that is short, and otherwise by the shorter of it and a fit. */
+export function separated(
+  train: RealTrain,
+  name: string,
+  fitOnly: boolean,
+  run: Run,
+  tracker: ErrorTracker,
+): CpTensor {
+  const tolerance = toleranceOf(run);
+  let expansion: CpTensor | undefined;
+  try {
+    if (!fitOnly) expansion = cpFromTrain(train, { tolerance, maxRank: maxTerms }).cp;
+  } catch (error) {
+    if (!(error instanceof RanktrainError && error.code === 'too-large')) throw error;
+  }
+  const count = expansion?.weights.length ?? maxTerms + 1;
+  if (expansion && count <= 2 * maxRankOf(train) + train.shape.length) return expansion;
+  const fit = fitCp(train, { tolerance, maxRank: count - 1, seed: run.seed });
+  return expansion && fit.status !== 'converged'
+    ? expansion
+    : tracker.note(`The fit of ${name}`, fit).cp;
 }

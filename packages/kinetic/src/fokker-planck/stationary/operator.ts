@@ -1,5 +1,5 @@
 // The Fokker–Planck operator on the inner nodes, which sets the density to zero on the walls.
-import type { RealArray, Status } from '@ranktrain/core';
+import type { RealArray } from '@ranktrain/core';
 import { view } from '@ranktrain/core/ndarray';
 import { times } from '@ranktrain/linalg/internal';
 import {
@@ -21,26 +21,20 @@ import {
 } from '@ranktrain/tt';
 import type { CpTensor } from '@ranktrain/tt/cp';
 import { assemble, assembleOperator } from '@ranktrain/tt/internal';
-import { type Axis, derivativesOf, interior, padded, weightsOf } from '../../box/axis.js';
+import {
+  type Axis,
+  columnsOf,
+  derivativesOf,
+  interior,
+  padded,
+  weightsOf,
+} from '../../box/axis.js';
 import type { BoxField } from '../../box/field.js';
-import { columnsOf } from './drift.js';
 
 export const driftForms = ['conservative', 'product-rule'] as const;
 
 /** Whether ∂(fW) differentiates the product, or is f′W + f ∂W. */
 export type DriftForm = (typeof driftForms)[number];
-
-/** A density on the inner nodes, of any scale. */
-export interface InnerSolution {
-  readonly train: RealTrain;
-  readonly cp?: CpTensor;
-  readonly status: Status;
-  readonly error: number;
-  /** LW. */
-  readonly residual: RealTrain;
-  /** ‖LV‖ / ‖V‖, for V the density times a function g of axis k. */
-  readonly residualWith: (k: number, g: Float64Array) => number;
-}
 
 type Terms = LocalTerm<'float64'>[];
 

@@ -1,11 +1,8 @@
 // What a few paths of the system tell about its density, before any grid is used.
 import { createRandom, type Random } from '@ranktrain/core';
-import { invalid } from '@ranktrain/core/authoring';
 import { maxAbs } from '@ranktrain/core/ndarray';
-import { hermitianEigen } from '@ranktrain/linalg';
-import { scaleAxis } from '@ranktrain/linalg/ndarray';
 import type { Axis } from '../../box/axis.js';
-import { callOf } from '../../box/tabulate.js';
+import { amplitudeOf } from '../noise.js';
 import type { Dynamics } from '../system.js';
 
 /** Paths of the simulation. It gives only a first guess, so a rough mean and variance will do. */
@@ -22,20 +19,13 @@ const pointIn = (axes: readonly Axis[], reach: number, random: Random): Float64A
     ({ min, max }) => (min + max) / 2 + reach * (max - min) * (random.uniform() - 0.5),
   );
 
-/** Refuses a drift that changes with time. */
+/** Refuses a drift or a noise that changes with time. */
 export function checkAutonomous(dynamics: Dynamics, axes: readonly Axis[]): void {
   const random = createRandom(1, 'autonomy');
-  const [f, g] = [0, 1].map(() => new Float64Array(axes.length));
   for (let t = 1e-3 / Math.PI; t < 1e4; t *= 7) {
-    const x = pointIn(axes, 1, random);
-    dynamics.drift(x, 0, f);
-    dynamics.drift(x, t, g);
-    if (f.some((value, k) => value !== g[k]))
-      throw invalid(
-        callOf('drift', x, t),
-        'its value at t = 0, as a stationary density needs a steady drift',
-        g,
-      );
+    const why = 'a stationary density needs a steady drift and noise';
+    const change = dynamics.changeBetween(pointIn(axes, 1, random), 0, t, why);
+    if (change) throw change;
   }
 }
 
@@ -62,15 +52,12 @@ export function simulate(
 ): { mean: number; variance: number }[] {
   const [{ d, D }, random] = [dynamics, createRandom(seed, 'simulation')];
   const widths = axes.map(({ min, max }) => max - min);
-  const { values, vectors } = hermitianEigen({ shape: [d, d], data: Float64Array.from(D.flat()) });
-  const root = scaleAxis(
-    vectors,
-    1,
-    values.map((value) => Math.sqrt(2 * Math.max(0, value))),
-  ).data;
+  const typical = amplitudeOf(D);
   const [f, g, y, increment, sums, squares] = [0, 1, 2, 3, 4, 5].map(() => new Float64Array(d));
-  const clamp = (value: number, k: number): number =>
-    Math.min(axes[k].max, Math.max(axes[k].min, value));
+  const clamp = (x: Float64Array): void => {
+    dynamics.confine(x);
+    for (let k = 0; k < d; k++) x[k] = Math.min(axes[k].max, Math.max(axes[k].min, x[k]));
+  };
 
   const rates = Array.from({ length: speedSamples }, () => {
     dynamics.drift(pointIn(axes, 0.6, random), 0, f);
@@ -87,15 +74,20 @@ export function simulate(
   for (let path = 0; path < paths; path++) {
     const x = pointIn(axes, 0.5, random);
     for (let step = 0; step < steps; step++) {
+      const sigma = dynamics.uniformNoise ? typical : amplitudeOf(dynamics.diffusion(x, 0));
       increment.fill(0);
       for (let j = 0; j < d; j++) {
-        const z = values[j] > 0 ? Math.sqrt(12 * h) * (random.uniform() - 0.5) : 0;
-        for (let k = 0; k < d; k++) increment[k] += root[k * d + j] * z;
+        const z = sigma.some((row) => row[j] !== 0)
+          ? Math.sqrt(12 * h) * (random.uniform() - 0.5)
+          : 0;
+        for (let k = 0; k < d; k++) increment[k] += sigma[k][j] * z;
       }
-      dynamics.drift(x, 0, f);
-      for (let k = 0; k < d; k++) y[k] = clamp(x[k] + h * f[k] + increment[k], k);
-      dynamics.drift(y, 0, g);
-      for (let k = 0; k < d; k++) x[k] = clamp(x[k] + (h * (f[k] + g[k])) / 2 + increment[k], k);
+      dynamics.itoDrift(x, 0, f);
+      for (let k = 0; k < d; k++) y[k] = x[k] + h * f[k] + increment[k];
+      clamp(y);
+      dynamics.itoDrift(y, 0, g);
+      for (let k = 0; k < d; k++) x[k] = x[k] + (h * (f[k] + g[k])) / 2 + increment[k];
+      clamp(x);
       if (step < burnIn) continue;
       count++;
       for (let k = 0; k < d; k++) {
@@ -112,9 +104,11 @@ export function simulate(
 
 /**
  * A point near the walls from which the drift alone carries a path a thousand widths away, if one
- * is found. A density in the box is then only metastable.
+ * is found. A density in the box is then only metastable. Noise that depends on the state can hold
+ * what the drift would lose, so there the search would show nothing.
  */
 export function escapingPoint(dynamics: Dynamics, axes: readonly Axis[]): Float64Array | undefined {
+  if (!dynamics.uniformNoise) return undefined;
   const [{ d }, random] = [dynamics, createRandom(1, 'runaway')];
   const distance = (x: Float64Array): number =>
     Math.hypot(...axes.map(({ min, max }, k) => (x[k] - (min + max) / 2) / (max - min)));
@@ -124,6 +118,7 @@ export function escapingPoint(dynamics: Dynamics, axes: readonly Axis[]): Float6
     dynamics.drift(at, 0, f);
     const speed = Math.hypot(...axes.map(({ min, max }, k) => f[k] / (max - min)));
     for (let k = 0; k < d; k++) out[k] = x[k] + (length * f[k]) / speed;
+    dynamics.confine(out);
   };
   for (let wall = 0; wall < 2 * d; wall++) {
     const start = pointIn(axes, 0.5, random).with(

@@ -8,11 +8,12 @@ import {
   Run,
 } from '@ranktrain/core/authoring';
 import { norm2 } from '@ranktrain/core/ndarray';
+import { times } from '@ranktrain/linalg/internal';
 import { scaleAxis, scaled } from '@ranktrain/linalg/ndarray';
 import { logNorm, type RealTrain, round, scale } from '@ranktrain/tt';
 import { cpFromFactors, type CpTensor } from '@ranktrain/tt/cp';
-import { assemble } from '@ranktrain/tt/internal';
-import { type Axis, boxAxes, interior, nodesOf, padded } from '../../box/axis.js';
+import { assemble, transformMode } from '@ranktrain/tt/internal';
+import { type Axis, boxAxes, nodesOf } from '../../box/axis.js';
 import type { BoxField } from '../../box/field.js';
 import { integral, marginal } from '../../box/integrals.js';
 import { resample } from '../../box/tabulate.js';
@@ -21,13 +22,14 @@ import { type DensityHealth, diagnosticsOf, warnOf } from '../diagnostics.js';
 import { Dynamics, type NoisySystem, systemFields } from '../system.js';
 import { byTerms, type Constraint, constraints } from './by-terms.js';
 import { byTrain, suitsTrain } from './by-train.js';
-import { GridDrift, type Separation, separations } from './drift.js';
 import {
-  type DriftForm,
-  driftForms,
-  FokkerPlanckOperator,
+  collocated,
+  type Discretization,
+  inFluxForm,
   type InnerSolution,
-} from './operator.js';
+} from './discretization.js';
+import { type Separation, separations } from './drift.js';
+import { type DriftForm, driftForms } from './operator.js';
 import { checkAutonomous, escapingPoint, simulate } from './pilot-simulation.js';
 import { stationaryStatus, undeterminedShares } from './stationarity-checks.js';
 
@@ -67,11 +69,12 @@ export interface StationaryDensity extends BoxField, DensityHealth, Outcome {
   readonly rmsResidual: number;
 }
 
-/** A rank-one start on the inner nodes, as a column of norm 1 for each axis. */
+/** A rank-one start in the unknowns, as a column of norm 1 for each axis. */
 function startOf(
   start: 'simulation' | 'random' | RealTrain,
   dynamics: Dynamics,
   axes: Axis[],
+  { fromAxis }: Discretization,
   seed: number,
 ): RealArray[] {
   const random = createRandom(seed, 'start');
@@ -92,16 +95,16 @@ function startOf(
             ? nodesOf(axis).map(() => random.uniform())
             : marginal({ axes, train: start }, [k]).train.cores[0].data,
         );
-  return profiles.map((values) => {
-    const inner = { shape: [values.length - 2, 1], data: values.slice(1, -1) };
+  return profiles.map((data, k) => {
+    const inner = times(fromAxis[k], { shape: [data.length, 1], data });
     if (!(norm2(inner.data) > 0)) throw invalid('start', 'a density with mass inside the box', 0);
     return scaled(inner, 1 / norm2(inner.data));
   });
 }
 
 /**
- * The long-run density of a noisy system: the solution of LW = Σ Dᵢⱼ∂ᵢ∂ⱼW − div(fW) = 0 that vanishes
- * on the walls. A system that has none, or whose density leans on a wall, is never `'converged'`.
+ * The long-run density of a noisy system: the solution of LW = Σ ∂ᵢ∂ⱼ(DᵢⱼW) − div(fW) = 0 of mass 1.
+ * A system that has none, or whose density leans on an absorbing wall, is never `'converged'`.
  *
  * @see Sun and Kumar (2014), doi:10.1016/j.camwa.2014.04.017, for the CP solver.
  * @example
@@ -139,8 +142,17 @@ export function stationaryDensity(
     throw invalid(
       'diffusion',
       'some noise, without which there is no smooth density',
-      system.diffusion,
+      system.diffusion ?? system.noise,
     );
+  const published = { spacing: 'uniform', form: 'product-rule', separation: 'sine' } as const;
+  for (const name of dynamics.general ? (['spacing', 'form', 'separation'] as const) : []) {
+    if (options[name] === published[name])
+      throw invalid(
+        name,
+        'its default, unless the noise is constant and all walls absorb',
+        options[name],
+      );
+  }
   checkAutonomous(dynamics, axes);
   const run = new Run(options, {
     tolerance: 1e-3,
@@ -153,22 +165,18 @@ export function stationaryDensity(
       ? checkChoice('start', given, ['simulation', 'random'])
       : resample('start', given, axes);
   const tracker = new ErrorTracker(run);
-  const drift = new GridDrift(dynamics, axes, run, tracker);
-  const L = new FokkerPlanckOperator(
-    axes,
-    dynamics.D,
-    checkChoice('form', options.form ?? 'conservative', driftForms),
-  );
+  const form = checkChoice('form', options.form ?? 'conservative', driftForms);
+  const L = dynamics.general
+    ? inFluxForm(dynamics, axes, run, tracker)
+    : collocated(dynamics, axes, form, run, tracker);
 
   function inTerms(): InnerSolution {
     const starts = checkInteger('starts', options.starts ?? 1, 1);
     const constraint = checkChoice('constraint', options.constraint ?? 'norm', constraints);
-    const terms = L.terms(
-      drift.sums(checkChoice('separation', options.separation ?? 'auto', separations)),
-    );
+    const terms = L.asTerms(checkChoice('separation', options.separation ?? 'auto', separations));
     const [solveFrom, random] = [byTerms(L, terms, constraint), createRandom(run.seed, 'terms')];
     const attempt = (): InnerSolution =>
-      solveFrom(startOf(start, dynamics, axes, random.integer(2 ** 30)), run, random);
+      solveFrom(startOf(start, dynamics, axes, L, random.integer(2 ** 30)), run, random);
     let best = attempt();
     for (
       let tried = 1;
@@ -182,8 +190,8 @@ export function stationaryDensity(
   }
 
   function asTrain(): InnerSolution {
-    const operator = L.train(drift.trains());
-    if (!suitsTrain(L, operator)) {
+    const operators = L.asTrains();
+    if (!suitsTrain(L, operators.L)) {
       if (options.format === undefined) return inTerms();
       run.warn(
         "The operator's ranks are too high for a train; put coupled states side by side, or use the format 'cp'.",
@@ -192,15 +200,18 @@ export function stationaryDensity(
     const guess =
       typeof start === 'string'
         ? undefined
-        : assemble(start.cores.map((core) => interior(core, [1])));
-    return byTrain(L, operator, startOf(start, dynamics, axes, run.seed), guess, run);
+        : assemble(start.cores.map((core, k) => transformMode(core, L.fromAxis[k])));
+    return byTrain(L, operators, startOf(start, dynamics, axes, L, run.seed), guess, run);
   }
 
   const found = format === 'cp' ? inTerms() : asTrain();
   const whole = L.whole(found.train);
   const factor = 1 / (integral(whole) || 1);
   const field = { axes, train: round(scale(whole.train, factor), { tolerance: 1e-14 }).train };
-  const diagnostics = { ...diagnosticsOf(field), slack: undeterminedShares(field, found) };
+  const diagnostics = {
+    ...diagnosticsOf(field, L.open),
+    slack: undeterminedShares(field, found, dynamics.ends),
+  };
   warnOf(diagnostics, run);
   const status = stationaryStatus(
     found.status === 'converged' ? tracker.status : found.status,
@@ -212,7 +223,8 @@ export function stationaryDensity(
   const logNodes = axes.reduce((sum, { size }) => sum + Math.log(size), 0);
   const { cp } = found;
   const factors = cp?.factors.map((U, k) =>
-    padded(
+    times(
+      L.toAxis[k],
       k > 0
         ? U
         : scaleAxis(
@@ -220,14 +232,13 @@ export function stationaryDensity(
             1,
             cp.weights.map((weight) => weight * factor),
           ),
-      0,
     ),
   );
   return {
     ...field,
     ...(factors && { cp: cpFromFactors(factors) }),
     ...diagnostics,
-    rmsResidual: Math.abs(factor) * Math.exp(logNorm(found.residual) - logNodes / 2),
+    rmsResidual: Math.abs(factor) * Math.exp(logNorm(L.whole(found.residual).train) - logNodes / 2),
     ...run.finish(status, found.error),
   };
 }

@@ -1,19 +1,12 @@
-import type { Status } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/authoring';
 import { WarmStartedCross } from '@ranktrain/cross/internal';
-import { type RealTrain, round } from '@ranktrain/tt';
+import { norm, type RealTrain, round, subtract } from '@ranktrain/tt';
 import type { Axis } from '../../box/axis.js';
 import { chebyshevCoefficients, seriesAt } from '../../box/series.js';
 import type { Dynamics } from '../system.js';
 import { diffusionStep } from './diffusion.js';
 import { Characteristics } from './characteristics.js';
-
-/** A density after a step, with the relative error of its cross and roundings. */
-export interface Stepped {
-  readonly train: RealTrain;
-  readonly status: Status;
-  readonly error: number;
-}
+import type { Scheme, Stepped } from './scheme.js';
 
 /** What depends on the length of a step. */
 interface StepOperators {
@@ -34,7 +27,7 @@ const crossShare = 0.7;
 const roundingShare = 0.25;
 
 /** Strang's splitting: half a step of diffusion, a step of convection by cross, and half again. */
-export function strangStepper(
+function strangStepper(
   dynamics: Dynamics,
   axes: readonly Axis[],
   { tolerance, maxRank, seed }: Run,
@@ -74,5 +67,28 @@ export function strangStepper(
       status: status === 'max-rank' ? status : carried.status,
       error: series.error + carried.error + error,
     };
+  };
+}
+
+/** Step control may halve the longest step this often. */
+const maxHalvings = 20;
+
+/** Splitting, whose error is estimated by comparing a step with two of half its length. */
+export function splittingScheme(dynamics: Dynamics, axes: Axis[], run: Run): Scheme {
+  const strang = strangStepper(dynamics, axes, run);
+  return {
+    order: 3,
+    maxHalvings,
+    open: axes.map(() => [true, true]),
+    whole: (train) => ({ axes, train }),
+    step(density, t, h, estimated) {
+      const coarse = strang(density, t, h);
+      if (!estimated) return { parts: [coarse], estimate: 0, truncation: coarse.error };
+      const half = strang(density, t, h / 2);
+      const fine = strang(half.train, t + h / 2, h / 2);
+      // Richardson's estimate, for a method of second order.
+      const estimate = norm(subtract(fine.train, coarse.train)) / (3 * norm(fine.train));
+      return { parts: [half, fine], estimate, truncation: half.error + fine.error };
+    },
   };
 }

@@ -59,17 +59,57 @@ export function createProgram(finish: (status: number) => void): Command {
         finish(await (await load()).run(...(parameters as never[]))),
       );
 
+  const out = [
+    '-o, --out <folder>',
+    'where to write the report and results (default: ranktrain-out/NAME)',
+  ] as const;
+  const sameModel = [
+    '--same-model',
+    "keep using the journal's runs: the model's changes alter no output",
+  ] as const;
+  const decimal = (): Option =>
+    new Option('--decimal <mark>', 'the decimal mark, if the table leaves it open').choices([
+      'point',
+      'comma',
+    ]);
+
   command(
     'study [file]',
     "find how a model's outputs are distributed, and which inputs matter",
     () => import('./commands/study.js'),
   )
-    .option(
-      '-o, --out <folder>',
-      'where to write the report and results (default: ranktrain-out/NAME)',
-    )
-    .option('--same-model', "keep using the journal's runs: the model's changes alter no output")
+    .option(...out)
+    .option('--retry-failed', 'try the runs that the journal holds as failed again')
+    .option(...sameModel)
     .addHelpText('after', '\nWithout a file, it studies a built-in example.');
+  command(
+    'check <file>',
+    'check a study, and show one run of its model',
+    () => import('./commands/check.js'),
+  );
+  command(
+    'ask <file>',
+    'print the next runs of an offline model as CSV',
+    () => import('./commands/ask.js'),
+  )
+    .option(...out)
+    .option(...sameModel)
+    .addHelpText(
+      'after',
+      '\nWhen no run is needed it prints the header alone, and writes the results.',
+    );
+  command(
+    'tell <file> <results>',
+    "take a table of those runs' ids and outputs; - is stdin",
+    () => import('./commands/tell.js'),
+  )
+    .option(...out)
+    .option(...sameModel)
+    .addOption(decimal())
+    .addHelpText(
+      'after',
+      '\nAn empty cell is a failed run. Leave out the rows that are not yet run.',
+    );
   command(
     'calibrate <file>',
     "find what measurements say about a model's inputs",
@@ -79,7 +119,7 @@ export function createProgram(finish: (status: number) => void): Command {
       '-o, --out <folder>',
       'where to write the report and results (default: ranktrain-out/NAME-calibrated)',
     )
-    .option('--same-model', "keep using the journal's runs: the model's changes alter no output")
+    .option(...sameModel)
     .addHelpText(
       'after',
       '\nThe file is a study with one more key:\n  data: { values: [1.2, 3.4] or a CSV file, sd: 0.1 or a list }',
@@ -98,12 +138,7 @@ export function createProgram(finish: (status: number) => void): Command {
     'evaluate <surrogate> <points>',
     "add a surrogate's outputs to a CSV table of points; - is stdin",
     () => import('./commands/evaluate.js'),
-  ).addOption(
-    new Option('--decimal <mark>', 'the decimal mark, if the table leaves it open').choices([
-      'point',
-      'comma',
-    ]),
-  );
+  ).addOption(decimal());
   command(
     'serve <surrogate>',
     'serve a surrogate as a UM-Bridge model',

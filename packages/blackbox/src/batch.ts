@@ -10,6 +10,8 @@ export interface Batch<Point = unknown> {
   readonly size: number;
   /** After this signal, runs in flight are not waited for. */
   readonly signal?: AbortSignal;
+  /** The time left. Soon after it, runs in flight are not waited for either. */
+  readonly seconds?: number;
   /** Counts run p and gives its point. Throws an {@link Interruption} if it must not be made. */
   begin(p: number): Point;
   /** Calls the user's function. */
@@ -24,6 +26,13 @@ export interface Batch<Point = unknown> {
 
 /** A computation that yields the batches it needs, and goes on when they have been run. */
 export type Algorithm<Result, Point = unknown> = Generator<Batch<Point>, Result, undefined>;
+
+/** Thrown for a failure that is not the fault of its point, so that no driver goes on around it. */
+export class FatalFailure extends Error {
+  constructor(cause: unknown) {
+    super(messageOf(cause), { cause });
+  }
+}
 
 /** The error of a run that threw. `place` is the point as a message shows it. */
 export function failedRun(place: string, point: unknown, cause: unknown): RanktrainError {

@@ -21,6 +21,11 @@ export class Budget {
     return this.limit - this.evaluations;
   }
 
+  /** Seconds until the deadline. */
+  get seconds(): number {
+    return this.run.forwarded().maxSeconds ?? Infinity;
+  }
+
   /** Refuses a batch that does not fit, before any of it is paid for. `reserve` runs must be left over. */
   admit(count: number, reserve = 0): void {
     const status = this.run.interruption();

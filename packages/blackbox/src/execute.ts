@@ -13,6 +13,12 @@ export interface AsyncOptions {
 /** Milliseconds between turns of the event loop: soon enough for Ctrl-C, rare enough to cost little. */
 const pauseInterval = 50;
 
+/** How long runs in flight may go on past the deadline, so that quick ones are not wasted. */
+const graceSeconds = 1;
+
+/** The longest delay that a timer can hold, in milliseconds. */
+export const longestDelay = 2 ** 31 - 1;
+
 function fill(batch: Batch): void {
   if (batch.vectorized) {
     batch.vectorized.succeed(batch.vectorized.call());
@@ -94,18 +100,25 @@ async function fillAsync(
   if (errors.size > 0) throw earliest(errors);
 }
 
-/** Waits for `work`, but not past an abort: a model that hangs must not hold back the result. */
-async function unlessAborted<T>(work: Promise<T>, signal?: AbortSignal): Promise<T> {
-  if (!signal) return work;
+/** Waits for `work`, but not past an abort or the deadline: a model that hangs must not hold back the result. */
+async function unlessStopped<T>(
+  work: Promise<T>,
+  { signal, seconds = Infinity }: Batch,
+): Promise<T> {
+  const delay = 1000 * (seconds + graceSeconds);
+  if (!signal && delay > longestDelay) return work;
   let onAbort = (): void => undefined;
-  const aborted = new Promise<never>(
-    (_, reject) => (onAbort = () => reject(new Interruption('aborted'))),
-  );
-  signal.addEventListener('abort', onAbort);
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const stopped = new Promise<never>((_, reject) => {
+    onAbort = () => reject(new Interruption('aborted'));
+    if (delay <= longestDelay) timer = setTimeout(reject, delay, new Interruption('max-time'));
+  });
+  signal?.addEventListener('abort', onAbort);
   try {
-    return await Promise.race([work, aborted]);
+    return await Promise.race([work, stopped]);
   } finally {
-    signal.removeEventListener('abort', onAbort);
+    clearTimeout(timer);
+    signal?.removeEventListener('abort', onAbort);
   }
 }
 
@@ -126,7 +139,7 @@ export async function executeAsync<Result>(
   let state = algorithm.next();
   while (!state.done) {
     const batch = state.value;
-    state = await unlessAborted(fillAsync(batch, concurrency, pause), batch.signal).then(
+    state = await unlessStopped(fillAsync(batch, concurrency, pause), batch).then(
       () => algorithm.next(),
       (error: unknown) => algorithm.throw(error),
     );

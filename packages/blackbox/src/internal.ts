@@ -1,7 +1,7 @@
 // For sibling packages only. A change to api-internal.txt, but for an addition, is a breaking one.
-export { failedRun } from './batch.js';
+export { failedRun, FatalFailure } from './batch.js';
 export { Budget } from './budget.js';
-export { eventLoopYielder } from './execute.js';
+export { eventLoopYielder, longestDelay } from './execute.js';
 export { isPromise, type ListSource, valuesAt } from './list.js';
 export { Oracle, together } from './oracle.js';
 export { OutputReader } from './outputs.js';

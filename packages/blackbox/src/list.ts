@@ -37,6 +37,7 @@ export function* runEach<Point, Value>(
   const batch: Batch<Point> = {
     size: points.length,
     signal: budget.signal,
+    seconds: budget.seconds,
     begin(p) {
       budget.charge();
       return points[p];

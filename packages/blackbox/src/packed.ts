@@ -2,7 +2,7 @@
 import { type DType, type NdArray, RanktrainError } from '@ranktrain/core';
 import { invalid } from '@ranktrain/core/authoring';
 import { norm2, widthOf } from '@ranktrain/core/ndarray';
-import { type Algorithm, type Batch, earliest, failedRun } from './batch.js';
+import { type Algorithm, type Batch, earliest, failedRun, FatalFailure } from './batch.js';
 import type { Budget } from './budget.js';
 import { type AsyncOptions, execute, executeAsync } from './execute.js';
 import type { OutputReader } from './outputs.js';
@@ -67,6 +67,10 @@ class PackedBatch<P extends Points> implements Batch<P> {
       };
   }
 
+  get seconds(): number {
+    return this.budget.seconds;
+  }
+
   begin(p: number): P {
     this.budget.charge();
     return this.row(this.given, p);
@@ -97,8 +101,10 @@ class PackedBatch<P extends Points> implements Batch<P> {
   }
 
   fail(p: number, cause: unknown): void {
-    const error = failedRun(this.place(p), this.row(this.points, p).slice(), cause);
-    if (!this.source.onFailure) throw error;
+    const fatal = cause instanceof FatalFailure;
+    const point = this.row(this.points, p).slice();
+    const error = failedRun(this.place(p), point, fatal ? cause.cause : cause);
+    if (fatal || !this.source.onFailure) throw error;
     this.failures.set(p, error);
   }
 

@@ -13,7 +13,7 @@ export { incompleteBeta, incompleteGamma, logBeta, logGamma } from './gamma.js';
 export { type Content, Markup, markup } from './markup.js';
 export { scrambledSobol } from './random/sobol.js';
 export { drawIndex, mix } from './random/stream.js';
-export { misspeltKinds, plainName, resolve } from './registry.js';
+export { misspeltKinds, overridable, plainName, resolve } from './registry.js';
 export { checkTolerance } from './run.js';
 export { exponentOf, timesPowerOfTwo } from './scaling.js';
 export { suggest } from './suggest.js';

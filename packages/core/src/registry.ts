@@ -28,6 +28,14 @@ export interface Registration {
 const entries = new Map<string, Registration & { readonly implementation: unknown }>();
 const installed = new WeakSet<Plugin>();
 
+const overridables = new WeakSet();
+
+/** Marks a built-in whose name a plug-in may have had first. The plug-in's then wins. */
+export function overridable<T extends object>(implementation: T): T {
+  overridables.add(implementation);
+  return implementation;
+}
+
 /** `Log-Normal`, `log_normal` and `lognormal` are one name. */
 export const plainName = (name: string): string => name.toLowerCase().replace(/[-_\s]/g, '');
 
@@ -56,7 +64,8 @@ export function use(plugin: Plugin): void {
     for (const [name, implementation] of Object.entries(table)) {
       const key = keyOf(kind, name);
       const existing = entries.get(key) ?? additions.get(key);
-      if (existing) {
+      if (existing && overridables.has(implementation as object)) continue;
+      if (existing && !overridables.has(existing.implementation as object)) {
         const message = `plug-ins "${existing.plugin}" and "${owner}" both define ${kind}.${name}`;
         throw new RanktrainError('name-clash', message);
       }

@@ -9,3 +9,6 @@ export { resultToJson } from './run.js';
 export { TableEvaluator } from './table/evaluate.js';
 export type { DecimalMark } from './table/numbers.js';
 export { type Cell, toCsv } from './table/write.js';
+export { tryStudy } from './check.js';
+export { askRuns } from './offline/ask.js';
+export { tellRuns } from './offline/tell.js';

@@ -89,7 +89,11 @@ async function surrogateOf(study: Study, options: StudyOptions): Promise<Surroga
     }
     let begun = 0;
     const model: ReliableModel['run'] = (x) => (onRun(++begun), opened.run(x));
-    return await buildSurrogateAsync({ inputs, model }, { ...controls, method, concurrency });
+    const built = await buildSurrogateAsync(
+      { inputs, model },
+      { ...controls, method, concurrency },
+    );
+    return { ...built, warnings: [...opened.warnings, ...built.warnings] };
   } catch (error) {
     // A full disk is not the fault of the point that met it.
     const { cause } = error as Error;

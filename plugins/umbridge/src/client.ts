@@ -132,7 +132,7 @@ async function connect(
 export const urlModel: ModelKind = {
   settings: ['name', 'config', 'outputs'],
   async open(model, context) {
-    const connection = new Connection(model.url, context.concurrency);
+    const connection = new Connection(model.url);
     try {
       return await connect(connection, model, context);
     } catch (error) {

@@ -9,8 +9,9 @@ import {
   startBalancer,
   startModelServer,
 } from '@ranktrain/testing/servers';
-import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
+import { afterAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import umbridge, { serveSurrogate } from './index.js';
+import { proxyFor } from './proxy.js';
 
 use(umbridge);
 const model = ({ x, y }) => Math.exp(x) * (1 + y * y);
@@ -79,6 +80,68 @@ describe('a url model', () => {
     expect(surrogateToNpz(surrogate)).toEqual(surrogateToNpz(direct.surrogate));
     expect(begun.length - evaluations).toBeLessThanOrEqual(1);
     await expect(fetch(`http://127.0.0.1:${servers[0].port}/Info`)).rejects.toThrow();
+  });
+
+  it('leaves no connection idle, which would hold a thread of the server', async () => {
+    const [sockets, kept] = [new Set(), []];
+    const port = await mock(
+      (_, { req, socket }) => void (sockets.add(socket), kept.push(req.headers.connection)),
+    );
+    await study(port);
+    expect(kept).toEqual([...sockets].map(() => 'close'));
+  });
+
+  it("gives the reason in the C++ server's header", async () => {
+    const port = await mock(
+      (route, response) =>
+        route === '/Evaluate' && response.writeHead(500, { EXCEPTION_WHAT: 'mesh folded' }).end(),
+    );
+    await expect(study(port, { retries: 0 })).rejects.toThrow(/status 500: "mesh folded"/);
+  });
+
+  it('goes through HTTP_PROXY, and asks HTTPS_PROXY for a tunnel', async () => {
+    const seen = [];
+    const port = await mock((route, { req, socket }) => {
+      seen.push([route, req.headers.host, req.headers['proxy-authorization']]);
+      if (seen.length === 1)
+        socket.server.on(
+          'connect',
+          ({ url }, client) => (seen.push(url), client.end('HTTP/1.1 403 No\r\n\r\n')),
+        );
+    });
+    onTestFinished(() => void vi.unstubAllEnvs());
+    for (const name of ['http_proxy', 'https_proxy', 'no_proxy', 'NO_PROXY']) vi.stubEnv(name, '');
+    for (const name of ['HTTP_PROXY', 'HTTPS_PROXY'])
+      vi.stubEnv(name, `http://me:a%40b@127.0.0.1:${port}`);
+    expect((await study(0, { url: 'http://model.invalid:4242' })).status).toBe('converged');
+    expect(seen[0]).toEqual([
+      'http://model.invalid:4242/Info',
+      'model.invalid:4242',
+      `Basic ${btoa('me:a@b')}`,
+    ]);
+    await expect(study(0, { url: 'https://model.invalid', retries: 0 })).rejects.toThrow(
+      `(through the proxy 127.0.0.1:${port}): the proxy answered with status 403`,
+    );
+    expect(seen.at(-1)).toBe('model.invalid:443');
+  });
+
+  it.each([
+    ['node.lab.test', 'lab.test', false],
+    ['node.lab.test', 'other, .LAB.test:4242', false],
+    ['node.lab.test', 'lab.test:80', true],
+    ['node.mylab.test', 'lab.test', true],
+    ['node', '*', false],
+    ['192.0.2.7', '192.0.2.0/24', false],
+    ['192.0.2.7', '192.0.2.70,2.7,192.0.2.0/99', true],
+    ['[2001:db8::1]', '2001:db8::1', false],
+    ['localhost', '', false],
+    ['[::1]', '', false],
+  ])('at %s with NO_PROXY=%s has a proxy: %s', (host, NO_PROXY, proxied) => {
+    const proxy = proxyFor(new URL(`http://${host}:4242`), {
+      HTTP_PROXY: 'proxy.test:3128',
+      NO_PROXY,
+    });
+    expect(proxy?.host).toBe(proxied ? 'proxy.test:3128' : undefined);
   });
 
   it('keeps to its concurrency, and sends its config', async () => {

@@ -1,4 +1,4 @@
-import { join, parse, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { parseStudy, runStudy, type StudyResult } from '@ranktrain/study';
 import {
   formatProbability,
@@ -10,7 +10,7 @@ import {
 } from '@ranktrain/study/internal';
 import { readStudy, saveResult } from '@ranktrain/study/node';
 import { example } from '../example.js';
-import { withJournal } from '../studies.js';
+import { folderOf, type FolderOptions, withJournal } from '../studies.js';
 import { interruptSignal } from '../terminal/interrupt.js';
 import { print, printRaw, printTable, warn } from '../terminal/output.js';
 import { ProgressBar } from '../terminal/progress.js';
@@ -63,13 +63,9 @@ function present(result: StudyResult): void {
 }
 
 /** `ranktrain study`. */
-export async function run(
-  file: string | undefined,
-  options: { out?: string; json?: boolean; sameModel?: boolean },
-): Promise<number> {
+export async function run(file: string | undefined, options: FolderOptions): Promise<number> {
   const study = file === undefined ? parseStudy(example, 'the example') : await readStudy(file);
-  const folder =
-    options.out ?? join('ranktrain-out', file === undefined ? 'example' : parse(file).name);
+  const folder = folderOf(file ?? 'example', options);
 
   const result = await withJournal(folder, options, async (journal) => {
     const bar = new ProgressBar(study.tolerance ?? 1e-4);

@@ -3,6 +3,7 @@ import { messageOf, within } from '@ranktrain/core/authoring';
 import { decodeText } from '@ranktrain/core/internal';
 import { isMap, isScalar, LineCounter, parseDocument, type YAMLError } from 'yaml';
 import { checkStudy, type Study } from './study.js';
+import { keepWordsAsTyped, unquotedBraces } from './words.js';
 
 /** The largest study file, in bytes. */
 export const maxStudySize = 2 ** 20;
@@ -53,9 +54,10 @@ export function parseStudy(content: Uint8Array | string, name = 'study'): Study 
     const { line, col } = lineCounter.linePos(fault.pos[0]);
     throw new RanktrainError(
       'invalid-file',
-      `${name}, line ${line}, column ${col}: ${causes[fault.code] ?? fault.message}`,
+      `${name}, line ${line}, column ${col}: ${unquotedBraces(fault, text) ?? causes[fault.code] ?? fault.message}`,
     );
   }
+  keepWordsAsTyped(document, text);
   let given: unknown;
   try {
     given = document.toJS({ maxAliasCount: 10_000 });

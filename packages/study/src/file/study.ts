@@ -2,6 +2,7 @@ import type { LawLike } from '@ranktrain/bases';
 import { type Controls, RanktrainError } from '@ranktrain/core';
 import {
   checkChoice,
+  checkInteger,
   checkList,
   checkOptions,
   invalid,
@@ -37,6 +38,12 @@ export interface Study extends Omit<Controls, 'signal' | 'onProgress'> {
   readonly method?: SurrogateOptions['method'];
   /** The most runs in flight at once. @defaultValue 1 */
   readonly concurrency?: number;
+  /** Whether a failed run ends the study, or the study goes on around it. @defaultValue 'stop' */
+  readonly failures?: 'stop' | 'skip';
+  /** The least runs in a round. @defaultValue 16 */
+  readonly batch?: number;
+  /** Chooses each round while the one before still runs, so that no slow run holds up the rest. @defaultValue false */
+  readonly overlap?: boolean;
   /** Measurements of the outputs, for a calibration. */
   readonly data?: Data;
   /** How to calibrate. */
@@ -46,6 +53,9 @@ export interface Study extends Omit<Controls, 'signal' | 'onProgress'> {
   /** Set by the reader, and no key of the file. */
   readonly source?: StudySource;
 }
+
+/** The most runs that a round can be told to have. */
+const largestBatch = 10_000;
 
 /** The keys that steer the computation. */
 export const controlKeys = [
@@ -65,6 +75,9 @@ export const studyKeys = [
   'thresholds',
   'method',
   'concurrency',
+  'failures',
+  'batch',
+  'overlap',
   'plugins',
   'data',
   'calibration',
@@ -114,6 +127,10 @@ export function checkStudy(given: unknown, source?: StudySource): Study {
     checkThresholds(thresholds);
     checkChoice('method', given.method ?? 'auto', methods);
     checkLimit('concurrency', concurrency);
+    checkChoice('failures', given.failures ?? 'stop', ['stop', 'skip']);
+    checkInteger('batch', given.batch ?? 1, 1, largestBatch);
+    if (typeof (given.overlap ?? false) !== 'boolean')
+      throw invalid('overlap', 'true or false', given.overlap);
     checkList('plugins', plugins);
     if ((plugins as unknown[]).some((name) => typeof name !== 'string'))
       throw invalid('plugins', 'paths or names of modules', plugins);

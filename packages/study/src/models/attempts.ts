@@ -1,10 +1,8 @@
+import { longestDelay } from '@ranktrain/blackbox/internal';
 import { RanktrainError } from '@ranktrain/core';
 import { checkInteger, checkPositive, invalid, messageOf } from '@ranktrain/core/authoring';
 import type { ModelOutputs } from '@ranktrain/cross/surrogate';
 import type { Model, Patience } from './model.js';
-
-/** The longest delay that a timer can hold, in milliseconds. */
-const longestDelay = 2 ** 31 - 1;
 
 /** The patience that a study asks for, over its model's defaults. */
 export function patienceOf(given: Readonly<Record<string, unknown>>, model: Model): Patience {
@@ -23,35 +21,52 @@ export function patienceOf(given: Readonly<Record<string, unknown>>, model: Mode
   };
 }
 
+/** Whether a failure says that the model could not be reached, and so nothing about the point. */
+export const isUnavailable = (cause: unknown): boolean =>
+  (cause as { unavailable?: unknown } | undefined)?.unavailable === true;
+
+const firstLine = (cause: unknown): string => messageOf(cause).split('\n')[0];
+
 /** Runs a model until an attempt succeeds, and can call off all attempts at once. */
 export class Attempts {
   private readonly model: Model;
   private readonly patience: Patience;
+  /** Whether a point is given up once it has failed twice running in the same way. */
+  private readonly brief: boolean;
   private readonly live = new Set<AbortController>();
-  private stopped = false;
+  private stopped: Error | undefined;
 
-  constructor(model: Model, patience: Patience) {
-    [this.model, this.patience] = [model, patience];
+  constructor(model: Model, patience: Patience, brief = false) {
+    [this.model, this.patience, this.brief] = [model, patience, brief];
   }
 
   /**
-   * The outputs at a point. If those of the last attempt are not `acceptable` they come back all
-   * the same, for the caller to refuse in its own words.
+   * The outputs at a point. If those of the last attempt have a fault they come back all the same,
+   * for the caller to refuse in its own words.
    */
   async run(
     inputs: Record<string, number>,
-    acceptable: (outputs: unknown) => boolean,
+    faultOf: (outputs: unknown) => string | undefined,
   ): Promise<ModelOutputs> {
     const { retries, backoff } = this.patience;
+    let previous: string | undefined;
     for (let attempt = 0; ; attempt++) {
+      const isLast = (fault?: string): boolean => {
+        const repeated = fault !== undefined && fault === previous;
+        previous = fault;
+        return attempt === retries || (this.brief && repeated);
+      };
       try {
         const outputs = await this.once(inputs);
-        if (attempt === retries || acceptable(outputs)) return outputs;
+        const fault = faultOf(outputs);
+        if (fault === undefined || isLast(fault)) return outputs;
       } catch (cause) {
-        if (cause instanceof RanktrainError || this.stopped || retries === 0) throw cause;
-        if (attempt === retries) {
-          const [first, ...rest] = messageOf(cause).split('\n');
-          throw new Error([`${first} (tried ${retries + 1} times)`, ...rest].join('\n'), { cause });
+        if (this.stopped) throw this.stopped instanceof RanktrainError ? this.stopped : cause;
+        if (cause instanceof RanktrainError || retries === 0) throw cause;
+        const unavailable = isUnavailable(cause);
+        if (isLast(unavailable ? undefined : firstLine(cause))) {
+          const message = messageOf(cause).replace(/$/m, ` (tried ${attempt + 1} times)`);
+          throw Object.assign(new Error(message, { cause }), { unavailable });
         }
       }
       await this.pause(Math.min(Math.max(60, backoff), backoff * 2 ** attempt));
@@ -59,13 +74,13 @@ export class Attempts {
   }
 
   /** Aborts every attempt in flight, and begins no more. */
-  stop(): void {
-    this.stopped = true;
-    for (const controller of this.live) controller.abort(new Error('the study has ended'));
+  stop(reason = new Error('the study has ended')): void {
+    this.stopped = reason;
+    for (const controller of this.live) controller.abort(reason);
   }
 
   private async once(inputs: Record<string, number>): Promise<ModelOutputs> {
-    if (this.stopped) throw new Error('the study has ended');
+    if (this.stopped) throw this.stopped;
     const { timeout } = this.patience;
     // Node makes a controller's signal on first use, which spares the models that never look.
     const controller = new AbortController();

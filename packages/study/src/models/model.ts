@@ -1,3 +1,4 @@
+import type { Law } from '@ranktrain/bases';
 import type { Awaitable } from '@ranktrain/cross';
 import type { FinishedRuns, ModelOutputs } from '@ranktrain/cross/surrogate';
 
@@ -15,7 +16,8 @@ export interface Patience {
 export interface Model {
   /**
    * From the inputs, by name, to the outputs. A `RanktrainError` ends the study at once; any other
-   * failure may be tried again. `attempt.signal` aborts when the result is no longer wanted.
+   * failure may be tried again. One whose error has `unavailable: true`, as when a server is down,
+   * is never put down to the point. `attempt.signal` aborts when the result is no longer wanted.
    */
   readonly run: (
     inputs: Record<string, number>,
@@ -27,6 +29,12 @@ export interface Model {
   readonly patience?: Partial<Patience>;
   /** Files whose content decides the outputs. If one changes, journalled runs are not used. */
   readonly files?: readonly string[];
+  /** Whatever else decides them, beside the study's `model`. */
+  readonly identity?: Readonly<Record<string, unknown>>;
+  /** The nearest inputs that the model can be given. Those are then run, and recorded. */
+  readonly round?: (inputs: Record<string, number>) => Record<string, number>;
+  /** What the user should know about it. */
+  readonly warnings?: readonly string[];
 }
 
 /** A model known only by runs that are already finished. */
@@ -55,6 +63,10 @@ export interface ModelContext {
   readonly failures?: 'stop' | 'skip';
   /** Aborts if the study is interrupted. */
   readonly signal?: AbortSignal;
+  /** An input's law. */
+  readonly lawOf?: (input: string) => Law;
+  /** Present in a trial run, to be told what goes to the model and what comes back. */
+  readonly show?: (title: string, text: string) => void;
 }
 
 /** A way to describe a model in a study: the plug-in kind `models`. */

@@ -1,15 +1,23 @@
-import { OutputReader } from '@ranktrain/blackbox/internal';
+import { createLaw, type Law } from '@ranktrain/bases';
 import { type Plugin, RanktrainError, registered, use } from '@ranktrain/core';
-import { checkOptions, invalid, isRecord } from '@ranktrain/core/authoring';
-import { misspeltKinds, resolve } from '@ranktrain/core/internal';
-import type { ModelOutputs } from '@ranktrain/cross/surrogate';
+import { checkOptions, invalid } from '@ranktrain/core/authoring';
+import { misspeltKinds, overridable, resolve } from '@ranktrain/core/internal';
 import { at, located, type Study } from '../file/study.js';
 import { Attempts, patienceOf } from './attempts.js';
 import { formula } from './formula.js';
 import type { Journal } from './journal.js';
-import type { Dataset, Model, ModelKind } from './model.js';
+import type { Dataset, Model, ModelContext, ModelKind } from './model.js';
+import { offline } from './offline.js';
+import { type ReliableModel, reliableRuns } from './reliable.js';
+import { roundingNotes } from './rounding.js';
+import { TimeLimit } from './time-limit.js';
 
-export const modelsPlugin: Plugin = { name: '@ranktrain/study', models: { formula } };
+export type { ReliableModel };
+
+export const modelsPlugin: Plugin = {
+  name: '@ranktrain/study',
+  models: { formula, offline: overridable(offline) },
+};
 
 /** Settings of every kind. The first list changes no output. */
 const [patienceKeys, identityKeys] = [
@@ -17,17 +25,13 @@ const [patienceKeys, identityKeys] = [
   ['version', 'files'],
 ];
 
-/** A study's model, with its retries and its journal. */
-export interface ReliableModel {
-  readonly run: (inputs: Record<string, number>) => Promise<ModelOutputs>;
-  /** Ends the runs in flight, and releases the model. */
-  readonly close: () => Promise<void>;
-}
-
 function kindOf(model: Study['model']): ModelKind {
   use(modelsPlugin);
   const known = registered().flatMap(({ kind, name }) => (kind === 'models' ? [name] : []));
-  const names = Object.keys(model).filter((key) => known.includes(key));
+  const named = Object.keys(model).filter((key) => known.includes(key));
+  // One kind's setting may have the name of another kind.
+  const settings = named.flatMap((name) => resolve('models', name, modelsPlugin).settings ?? []);
+  const names = named.filter((name) => named.length === 1 || !settings.includes(name));
   const misplaced = Object.keys(model).flatMap((key) => misspeltKinds('models', key));
   if (names.length === 0 && misplaced.length > 0)
     throw new RanktrainError('unknown-option', `unknown kind of model. ${misplaced[0]}`);
@@ -48,92 +52,84 @@ function listedFiles({ files = [] }: Study['model']): string[] {
   throw invalid('files', 'a list of paths', files);
 }
 
-/** Tells whether outputs are finite numbers, in the form of the first that were. */
-function formChecker(): (outputs: unknown) => boolean {
-  let settled: OutputReader | undefined;
-  return (outputs) => {
-    const reader = settled ?? new OutputReader('named');
-    try {
-      reader.write(outputs, reader.batchFor(1, outputs), 0, String);
-    } catch {
-      return false;
-    }
-    settled = reader;
-    return true;
-  };
+/** Options of {@link openModel}. */
+export interface OpenOptions extends Pick<ModelContext, 'signal' | 'show'> {
+  readonly journal?: Journal;
+  /** Whether the caller goes on around failed runs. */
+  readonly skip?: boolean;
 }
 
-/** Outputs as they come back from JSON, which has no typed arrays and no −0. */
-function plain(outputs: ModelOutputs): ModelOutputs {
-  if (typeof outputs === 'number') return outputs + 0;
-  if (ArrayBuffer.isView(outputs) || !isRecord(outputs))
-    return Array.from(outputs as ArrayLike<number>, (y) => y + 0);
-  return Object.fromEntries(Object.entries(outputs).map(([name, y]) => [name, y + 0]));
-}
-
-async function makeReliable(model: Model, study: Study, journal?: Journal): Promise<ReliableModel> {
-  const inputs = Object.keys(study.inputs);
-  const attempts = new Attempts(
-    model,
-    at(study, 'model', () => patienceOf(study.model, model)),
-  );
+async function makeReliable(
+  model: Model,
+  study: Study,
+  context: Required<Pick<ModelContext, 'inputs' | 'folder' | 'lawOf'>>,
+  { journal, signal, skip = false }: OpenOptions,
+): Promise<ReliableModel> {
+  const { inputs, folder, lawOf } = context;
+  const patience = at(study, 'model', () => patienceOf(study.model, model));
+  const settings = Object.entries(study.model).filter(([key]) => !patienceKeys.includes(key));
   const log = await journal?.logOf({
     inputs,
-    model: Object.fromEntries(
-      Object.entries(study.model).filter(([key]) => !patienceKeys.includes(key)),
-    ),
+    model: { ...Object.fromEntries(settings), ...model.identity },
     files: [...(model.files ?? []), ...at(study, 'model', () => listedFiles(study.model))],
-    folder: study.source?.folder ?? '.',
+    folder,
   });
-  const acceptable = formChecker();
-  let closed = false;
+  const attempts = new Attempts(model, patience, skip && study.model.retries === undefined);
+  const coarse = model.round ? roundingNotes(model.round, inputs, lawOf) : [];
   return {
-    async run(x) {
-      const point = new Float64Array(inputs.length);
-      for (let k = 0; k < point.length; k++) point[k] = x[inputs[k]];
-      const known = log?.recall(point);
-      if (known !== undefined && acceptable(known)) return known;
-      const found = await attempts.run(x, acceptable);
-      if (closed || !acceptable(found)) return found;
-      const outputs = plain(found);
-      log?.record(point, outputs);
-      return outputs;
-    },
-    async close() {
-      closed = true;
-      attempts.stop();
-      await model.close?.();
-    },
+    ...reliableRuns(model, attempts, {
+      inputs,
+      log,
+      signal,
+      skip,
+      offline: kindOf(study.model) === offline,
+    }),
+    warnings: [...(model.warnings ?? []), ...coarse],
   };
 }
 
 /** The study's model, by whichever registered kind it names. The caller must close it. */
 export async function openModel(
   study: Study,
-  { journal, signal }: { readonly journal?: Journal; readonly signal?: AbortSignal } = {},
+  options: OpenOptions = {},
 ): Promise<ReliableModel | Dataset> {
   const { inputs, source, concurrency = 1 } = study;
+  const laws = new Map<string, Law>();
+  const lawOf = (name: string): Law => {
+    if (!laws.has(name)) laws.set(name, createLaw(inputs[name]));
+    return laws.get(name) as Law;
+  };
+  const limit = new TimeLimit(study.maxSeconds, options.signal);
+  const context = {
+    inputs: Object.keys(inputs),
+    fixed: Object.fromEntries(
+      Object.entries(inputs).filter(
+        (entry): entry is [string, number] => typeof entry[1] === 'number',
+      ),
+    ),
+    folder: source?.folder ?? '.',
+    scratch: options.journal?.scratch,
+    concurrency,
+    signal: limit.signal,
+    show: options.show,
+    lawOf,
+  };
   let model: Model | Dataset;
   try {
-    model = await kindOf(study.model).open(study.model, {
-      inputs: Object.keys(inputs),
-      fixed: Object.fromEntries(
-        Object.entries(inputs).filter(
-          (entry): entry is [string, number] => typeof entry[1] === 'number',
-        ),
-      ),
-      folder: source?.folder ?? '.',
-      scratch: journal?.scratch,
-      concurrency,
-      signal,
-    });
+    model = await kindOf(study.model).open(study.model, context);
   } catch (error) {
-    throw located(study, 'model', error);
+    limit.clear();
+    throw located(study, 'model', limit.passed ?? error);
   }
-  if ('runs' in model) return model;
+  if ('runs' in model) return (limit.clear(), model);
   try {
-    return await makeReliable(model, study, journal);
+    const reliable = await makeReliable(model, study, context, {
+      ...options,
+      signal: limit.signal,
+    });
+    return { ...reliable, close: () => (limit.clear(), reliable.close()) };
   } catch (error) {
+    limit.clear();
     await model.close?.();
     throw error;
   }

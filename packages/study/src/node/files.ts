@@ -16,6 +16,10 @@ const causes: Partial<Record<string, string>> = {
   EROFS: 'the disk is read-only',
 };
 
+/** Whether a file is a program, as opposed to one that a run may well write to. */
+export const isScript = (path: string): boolean =>
+  /\.([cm]?[jt]s|py|sh|jl|[mRr]|rb|pl|lua|exe|jar|bat|cmd|ps1)$/.test(path);
+
 /** The error that names `path` and the cause, for whatever the file system threw. */
 export function fileError(path: string, cause: unknown): RanktrainError {
   if (cause instanceof RanktrainError) return cause;

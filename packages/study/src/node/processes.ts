@@ -1,4 +1,4 @@
-import { spawnSync } from 'node:child_process';
+import { type ChildProcess, spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 
 /** What Linux tells about a process. */
@@ -34,14 +34,18 @@ export class ProcessFamily {
   /** Members by number, with their start. A child that left the session is known only while its parent lives. */
   private readonly members = new Map<number, string>();
 
-  constructor(leader: number) {
-    this.leader = leader;
+  private readonly child: ChildProcess;
+
+  constructor(child: ChildProcess) {
+    [this.child, this.leader] = [child, child.pid as number];
   }
 
   /** Sends `signal` to every member. */
   signal(signal: NodeJS.Signals): void {
     if (process.platform === 'win32') {
-      spawnSync('taskkill', ['/pid', String(this.leader), '/t', '/f']);
+      // Once it has exited, its number may be another process's.
+      if (this.child.exitCode === null && this.child.signalCode === null)
+        spawnSync('taskkill', ['/pid', String(this.leader), '/t', '/f']);
       return;
     }
     for (const pid of existsSync('/proc/self/stat') ? this.living() : [-this.leader]) {

@@ -2,17 +2,13 @@ import { closeSync, fdatasyncSync, fstatSync, openSync, readSync, writeFileSync 
 import { RanktrainError } from '@ranktrain/core';
 import type { ModelOutputs } from '@ranktrain/cross/surrogate';
 import type { ModelIdentity, RunLog } from '../../models/journal.js';
-import { fileError } from '../files.js';
+import { fileError, isScript } from '../files.js';
 import { JournalContents } from './contents.js';
 import { type Header, headerLine, type Line, lineText, type Mark, readLines } from './format.js';
 import type { FileWatch } from './watch.js';
 
 /** The system has each run at once, which a kill cannot undo. The disk itself is waited for at most this share of the time. */
 const syncShare = 0.1;
-
-/** A file that a run may well write to, as opposed to a program. */
-const mayBeOutput = (path: string): boolean =>
-  !/\.([cm]?[jt]s|py|sh|jl|[mRr]|rb|pl|lua|exe|jar)$/.test(path);
 
 /** The runs of one model, in one file. */
 export class FileLog implements RunLog {
@@ -129,7 +125,8 @@ export class FileLog implements RunLog {
       return last[0] === 10 ? '' : '\n';
     }
     // A file that the first run changed, such as a log among the arguments, is no part of the model.
-    for (const path of this.watch.changed().filter(mayBeOutput)) this.watch.digests.delete(path);
+    for (const path of this.watch.changed().filter((name) => !isScript(name)))
+      this.watch.digests.delete(path);
     const { inputs, model } = this.identity;
     return headerLine({ inputs, model, files: Object.fromEntries(this.watch.digests) });
   }

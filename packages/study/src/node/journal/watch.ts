@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import { closeSync, openSync, readSync, statSync } from 'node:fs';
-import { isAbsolute, relative, resolve } from 'node:path';
+import { closeSync, openSync, readdirSync, readSync, statSync } from 'node:fs';
+import { isAbsolute, join, relative, resolve } from 'node:path';
 import { fileError } from '../files.js';
 
 function digestOf(path: string): string {
@@ -14,6 +14,16 @@ function digestOf(path: string): string {
   return hash.digest('hex');
 }
 
+/** `path`, or all files below it if it is a folder. */
+function filesAt(path: string, folder: string): string[] {
+  try {
+    const names = readdirSync(resolve(folder, path)).filter((name) => name !== '__pycache__');
+    return names.flatMap((name) => filesAt(join(path, name), folder));
+  } catch {
+    return [path];
+  }
+}
+
 /** Files that a model depends on, by their content when the watch began. */
 export class FileWatch {
   /** By path: relative to the study for those within its folder, so that the folder can move. */
@@ -23,7 +33,7 @@ export class FileWatch {
 
   constructor(paths: readonly string[], folder: string) {
     this.folder = folder;
-    for (const given of paths) {
+    for (const given of paths.flatMap((path) => filesAt(path, folder))) {
       const inner = relative(folder, resolve(folder, given));
       const path = inner.startsWith('..') && isAbsolute(given) ? given : inner;
       try {

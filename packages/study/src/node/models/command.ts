@@ -1,106 +1,95 @@
-import { statSync } from 'node:fs';
-import { mkdir, mkdtemp, rm, rmdir } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { RanktrainError } from '@ranktrain/core';
 import { describe, invalid, messageOf } from '@ranktrain/core/authoring';
 import type { ModelOutputs } from '@ranktrain/cross/surrogate';
-import type { Model, ModelKind } from '../../models/model.js';
-import { onDisk } from '../files.js';
-import { Programs } from './programs.js';
+import { type Extractor, extractorsOf } from '../../decks/extractors.js';
+import { jsonIn } from '../../decks/printed.js';
+import type { Model, ModelContext, ModelKind } from '../../models/model.js';
+import { readBytes } from '../files.js';
+import { wordsOf } from './programs.js';
+import { innerPath, isFile, readResult, RunFolder } from './run-folder.js';
+import { ScratchRuns } from './scratch.js';
 
-function wordsOf(command: unknown): string[] {
-  const isWord = (word: unknown): boolean =>
-    typeof word === 'number' || (typeof word === 'string' && !word.includes('\0'));
-  if (Array.isArray(command) && command[0] && command.every(isWord)) return command.map(String);
-  throw invalid('command', 'a list such as [python3, model.py], as no shell reads it', command);
-}
-
-function isFile(path: string): boolean {
-  try {
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
-}
-
-/** All of stdout if that is JSON, and otherwise its last line, since simulators print logs. */
-function resultIn(stdout: string): ModelOutputs {
-  const text = stdout.trim();
-  const last = text.slice(Math.max(text.lastIndexOf('\n'), text.lastIndexOf('\r')) + 1).trim();
-  for (const candidate of [text, last]) {
+/** Each output, from stdout or its file. */
+async function extract(
+  extractors: readonly Extractor[],
+  stdout: string,
+  own: string,
+  show: ModelContext['show'],
+): Promise<ModelOutputs> {
+  const texts = new Map<string | undefined, string>([[undefined, stdout.replace(/\r+\n?/g, '\n')]]);
+  const outputs: (readonly [string, number])[] = [];
+  const evidence: string[] = [];
+  for (const { name, file, read } of extractors) {
     try {
-      return JSON.parse(candidate) as ModelOutputs;
-    } catch {
-      continue;
+      if (file !== undefined && !texts.has(file)) texts.set(file, await readResult(own, file));
+      const found = read(texts.get(file) as string);
+      for (const entry of found.values) outputs.push(entry);
+      evidence.push(`${name}: ${found.evidence}`);
+    } catch (cause) {
+      if (cause instanceof RanktrainError && cause.code !== 'invalid-file') throw cause;
+      throw new Error(`the output ${describe(name)}: ${messageOf(cause)}`, { cause });
     }
   }
-  throw new Error(
-    text ? `the last line of stdout is not JSON: ${describe(last)}` : 'stdout was empty',
-  );
+  show?.('Read back', evidence.join('\n'));
+  return Object.fromEntries(outputs);
 }
 
-/** A program that reads the inputs as JSON on stdin, and prints the outputs as JSON. */
-export const commandModel: ModelKind = {
-  open({ command }, { folder, scratch }): Model {
-    const words = wordsOf(command);
-    const programs = new Programs();
-    const parent = scratch ?? tmpdir();
-    /** The folder of each point's last failure, which stays for the user to look into. */
-    const wrecks = new Map<string, string>();
-    const clear = async (path?: string): Promise<void> =>
-      path ? rm(path, { recursive: true, force: true }).catch(() => undefined) : undefined;
-    const running = new Set<string>();
+function statusesOf(given: unknown): number[] {
+  const list: unknown[] = Array.isArray(given) ? given : [given];
+  if (list.length > 0 && list.every(Number.isInteger)) return list as number[];
+  throw invalid('exitStatus', 'the statuses of a good run, such as [0, 1]', given);
+}
 
-    const run: Model['run'] = async (inputs, { signal }) => {
-      const stdin = `${JSON.stringify(inputs)}\n`;
-      await clear(wrecks.get(stdin));
-      wrecks.delete(stdin);
-      const own = await onDisk(parent, async () => {
-        await mkdir(parent, { recursive: true });
-        return mkdtemp(join(parent, 'run-'));
+/**
+ * A program. It gets the inputs as JSON on stdin and in its `templates`, and prints the outputs as
+ * JSON, unless `outputs` says where they are.
+ */
+export const commandModel: ModelKind = {
+  settings: ['templates', 'outputs', 'stdin', 'exitStatus'],
+  async open(model, context): Promise<Model> {
+    const { command, templates, outputs, exitStatus = 0 } = model;
+    const { folder, scratch, show } = context;
+    const words = wordsOf('command', command, '[python3, model.py]');
+    const statuses = statusesOf(exitStatus);
+    const extractors = outputs === undefined ? undefined : extractorsOf(outputs);
+    const results = (extractors ?? []).flatMap(({ name, file }) =>
+      file === undefined ? [] : [innerPath(`outputs.${name}.file`, file)],
+    );
+    const contents =
+      (templates ?? outputs) === undefined
+        ? undefined
+        : await RunFolder.open(model, words, results, context);
+    const stdin = model.stdin === undefined ? undefined : innerPath('stdin', model.stdin);
+    if (stdin !== undefined && !contents) throw invalid('stdin', 'one of the templates', stdin);
+    const runs = new ScratchRuns(scratch);
+
+    const run: Model['run'] = (inputs, { signal }) => {
+      const json = `${JSON.stringify(inputs)}\n`;
+      return runs.run({
+        key: json,
+        signal,
+        async prepare(own) {
+          if (!contents) return { words, cwd: folder, input: json };
+          const filled = await contents.prepare(own, inputs);
+          const input = stdin === undefined ? json : await readBytes(join(own, stdin), Infinity);
+          return { words: filled, cwd: own, input, env: { PWD: own } };
+        },
+        async collect({ status, account, stdout }, own) {
+          if (status === undefined || !statuses.includes(status)) throw new Error(account);
+          if (extractors) return extract(extractors, stdout, own, show);
+          return jsonIn(stdout, 'stdout') as ModelOutputs;
+        },
       });
-      running.add(own);
-      const { stdout, stderr, fault } = await programs
-        .run(
-          words.map((word) => word.replaceAll('{scratch}', () => own)),
-          { cwd: folder, env: { ...process.env, RANKTRAIN_SCRATCH: own }, stdin, signal },
-        )
-        .catch(async (error: unknown) => {
-          await clear(own);
-          throw error;
-        });
-      running.delete(own);
-      try {
-        if (fault) throw new Error(fault);
-        const result = resultIn(stdout);
-        await clear(own);
-        return result;
-      } catch (cause) {
-        // Only a folder that holds something is worth keeping.
-        const kept = await rmdir(own).then(
-          () => false,
-          () => true,
-        );
-        if (kept) wrecks.set(stdin, own);
-        const lines = [
-          messageOf(cause),
-          kept && `Its files are in ${own}`,
-          stderr && `Its stderr ended:\n${stderr}`,
-        ];
-        throw new Error(lines.filter(Boolean).join('\n'), { cause });
-      }
     };
 
     return {
       run,
+      round: contents?.round,
+      warnings: contents?.warnings,
       patience: { retries: 6, backoff: 0.05 },
-      files: words.filter((word) => isFile(resolve(folder, word))),
-      async close() {
-        const unfinished = [...running];
-        await programs.close();
-        await Promise.all(unfinished.map(clear));
-        if (scratch) await rmdir(scratch).catch(() => undefined);
-      },
+      files: contents?.files ?? words.filter((word) => isFile(resolve(folder, word))),
+      close: () => runs.close(),
     };
   },
 };

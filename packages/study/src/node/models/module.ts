@@ -104,7 +104,7 @@ function sourcesOf(path: string, found = new Set<string>()): Set<string> {
 
 /** A JavaScript module whose default export is the model. It runs on worker threads. */
 export const moduleModel: ModelKind = {
-  async open({ module: given }, { folder, concurrency }): Promise<Model> {
+  async open({ module: given }, { folder, concurrency, signal: opening }): Promise<Model> {
     if (typeof given !== 'string') throw invalid('module', 'a path', given);
     const path = locate(given, folder);
     const { href } = pathToFileURL(path);
@@ -115,6 +115,8 @@ export const moduleModel: ModelKind = {
       await Promise.all(threads.map((thread) => thread.end('the study has ended')));
     };
 
+    const giveUp = (): void => void close();
+    opening?.addEventListener('abort', giveUp);
     try {
       const type = await threads[0].ready.catch((cause: unknown) => {
         throw new RanktrainError(
@@ -131,6 +133,8 @@ export const moduleModel: ModelKind = {
     } catch (error) {
       await close();
       throw error;
+    } finally {
+      opening?.removeEventListener('abort', giveUp);
     }
 
     return {

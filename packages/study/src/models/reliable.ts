@@ -1,0 +1,107 @@
+// One run of a study's model: from the journal if it is there, and otherwise tried and recorded.
+import { FatalFailure, OutputReader } from '@ranktrain/blackbox/internal';
+import { RanktrainError } from '@ranktrain/core';
+import { isRecord, messageOf } from '@ranktrain/core/authoring';
+import type { ModelOutputs } from '@ranktrain/cross/surrogate';
+import { type Attempts, isUnavailable } from './attempts.js';
+import type { RunLog } from './journal.js';
+import type { Model } from './model.js';
+
+/** A study's model, with its retries and its journal. */
+export interface ReliableModel extends Pick<Model, 'round'> {
+  readonly run: (inputs: Record<string, number>) => Promise<ModelOutputs>;
+  /** Ends the runs in flight, and releases the model. */
+  readonly close: () => Promise<void>;
+  readonly log?: RunLog;
+  readonly warnings: readonly string[];
+  /** Whether its runs are made elsewhere. */
+  readonly offline: boolean;
+}
+
+interface Setting {
+  readonly inputs: readonly string[];
+  readonly log?: RunLog;
+  readonly signal?: AbortSignal;
+  /** Whether a failure is kept, and not tried again. */
+  readonly skip: boolean;
+  /** Whether the runs are made elsewhere, so that a failure cannot be tried again. */
+  readonly offline: boolean;
+}
+
+/** Says why outputs are not finite numbers, in the form of the first that were. */
+function formChecker(): (outputs: unknown) => string | undefined {
+  let settled: OutputReader | undefined;
+  return (outputs) => {
+    const reader = settled ?? new OutputReader('named');
+    try {
+      reader.write(outputs, reader.batchFor(1, outputs), 0, () => 'the result');
+    } catch (error) {
+      return messageOf(error);
+    }
+    settled = reader;
+    return undefined;
+  };
+}
+
+/** Outputs as they come back from JSON, which has no typed arrays and no −0. */
+function plain(outputs: ModelOutputs): ModelOutputs {
+  if (typeof outputs === 'number') return outputs + 0;
+  if (ArrayBuffer.isView(outputs) || !isRecord(outputs))
+    return Array.from(outputs as ArrayLike<number>, (y) => y + 0);
+  return Object.fromEntries(Object.entries(outputs).map(([name, y]) => [name, y + 0]));
+}
+
+export function reliableRuns(
+  model: Model,
+  attempts: Attempts,
+  { inputs, log, signal, skip, offline }: Setting,
+): Omit<ReliableModel, 'warnings'> {
+  const faultOf = formChecker();
+  let closed: Promise<void> | undefined;
+  const onAbort = (): void => {
+    if (signal?.reason instanceof RanktrainError) attempts.stop(signal.reason);
+  };
+  signal?.addEventListener('abort', onAbort);
+
+  async function run(given: Record<string, number>): Promise<ModelOutputs> {
+    const x = model.round?.(given) ?? given;
+    const point = new Float64Array(inputs.length);
+    for (let k = 0; k < point.length; k++) point[k] = x[inputs[k]];
+    const known = log?.recall(point);
+    if (known !== undefined && faultOf(known) === undefined) return known;
+    const failure = skip || offline ? log?.recallFailure?.(point) : undefined;
+    if (failure !== undefined) throw new Error(failure);
+
+    let found: ModelOutputs;
+    try {
+      found = await attempts.run(x, faultOf);
+      const fault = faultOf(found);
+      if (fault !== undefined && skip) throw new Error(fault);
+      if (fault !== undefined || closed) return found;
+    } catch (cause) {
+      if (!skip) throw cause;
+      // A run that was called off, or never reached the model, says nothing about its point.
+      if (closed || signal?.aborted || isUnavailable(cause)) throw new FatalFailure(cause);
+      if (!(cause instanceof RanktrainError)) log?.recordFailure?.(point, messageOf(cause));
+      throw cause;
+    }
+    const outputs = plain(found);
+    log?.record(point, outputs);
+    return outputs;
+  }
+
+  const fatal = (cause: unknown): never => {
+    throw cause instanceof RanktrainError ? new FatalFailure(cause) : cause;
+  };
+  return {
+    log,
+    offline,
+    round: model.round,
+    run: skip ? (x) => run(x).catch(fatal) : run,
+    close() {
+      signal?.removeEventListener('abort', onAbort);
+      attempts.stop();
+      return (closed ??= Promise.resolve().then(() => model.close?.()));
+    },
+  };
+}

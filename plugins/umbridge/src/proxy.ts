@@ -64,7 +64,10 @@ export function tunnel(proxy: URL, url: URL, signal?: AbortSignal): Promise<Sock
     transportOf(proxy)
       .request({ ...toProxy(proxy, url), method: 'CONNECT', path, agent: false, signal })
       .on('connect', ({ statusCode }: http.IncomingMessage, socket: Socket) => {
-        if (statusCode === 200) return resolve(socket);
+        if (statusCode === 200) {
+          resolve(socket);
+          return;
+        }
         socket.destroy();
         reject(
           Object.assign(new Error(`the proxy answered with status ${String(statusCode)}`), {

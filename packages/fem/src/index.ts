@@ -14,6 +14,7 @@ export {
   type Spaces,
 } from './assembly/forms.js';
 export { loadVector, massMatrix, stiffnessMatrices } from './assembly/standard.js';
+export type { Tensor, TensorCoefficient } from './assembly/tensor.js';
 export type { At, IntegralOptions } from './assembly/quadrature-iterator.js';
 export { type Box, boxMesh, type BoxMeshOptions } from './mesh/box.js';
 export type { CellType } from './mesh/cells.js';

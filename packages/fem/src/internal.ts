@@ -1,9 +1,23 @@
 // For sibling packages only. A change to api-internal.txt, but for an addition, is a breaking one.
 export { checkAnchored, type Condition, conditionsOf, fixedValues } from './assembly/boundary.js';
 export { type Sampler, samplerOf } from './assembly/coefficient.js';
-export { restrictAll } from './assembly/pattern.js';
+export { addWithin, restrictAll, zerosOn } from './assembly/pattern.js';
 export { QuadratureIterator } from './assembly/quadrature-iterator.js';
-export { type CoefficientFamily, familyStiffness } from './assembly/stiffness.js';
+export {
+  type CoefficientFamily,
+  familyLoad,
+  familyMass,
+  familyOf,
+  familyStiffness,
+  tensorFamilyOf,
+} from './assembly/families.js';
+export {
+  definiteSamplerOf,
+  hasTensors,
+  PrincipalAxes,
+  type TensorSampler,
+  tensorSamplerOf,
+} from './assembly/tensor.js';
 export { printable } from './io/vtu.js';
 export { checkBox } from './mesh/box.js';
 export { referenceCells } from './mesh/cells.js';

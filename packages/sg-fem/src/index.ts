@@ -15,6 +15,7 @@ export { brownianBridge, type BrownianBridge } from './fields/brownian-bridge.js
 export { affineField, type Cut, type Expansion } from './fields/expansion.js';
 export { type ExponentialCovariance, exponentialExpansion } from './fields/exponential.js';
 export { karhunenLoeve, type KarhunenLoeveOptions } from './fields/karhunen-loeve.js';
+export type { AffineTensorField, Anisotropy, Material } from './fields/material.js';
 export { type Covariance, maternCovariance, type MaternParameters } from './fields/matern.js';
 export {
   type AffineField,
@@ -27,8 +28,13 @@ export type { ChaosOptions } from './chaos/index-sets.js';
 export type {
   ChaosSolution,
   DiffusionProblem,
+  EllipticProblem,
+  LogAffineField,
   MatrixProblem,
   ParametricProblem,
+  RobinCondition,
+  SharedVariables,
   Statistic,
+  Uncertain,
 } from './diffusion/problem.js';
 export { type FieldRange, fieldRange } from './fields/range.js';

@@ -31,8 +31,16 @@ export function conditionsOf(place: string, data: BoundaryData, mesh: Mesh): Con
   });
 }
 
-/** Refuses conditions that miss a connected piece of the mesh, where a constant would stay free. */
-export function checkAnchored(place: string, conditions: readonly Condition[], mesh: Mesh): void {
+/**
+ * Refuses conditions that miss a connected piece of the mesh, where a constant would stay free.
+ * A piece is also held by any of the vertices `damped`, at which a reaction or a Robin condition acts.
+ */
+export function checkAnchored(
+  place: string,
+  conditions: readonly Pick<Condition, 'name'>[],
+  mesh: Mesh,
+  damped: Iterable<number> = [],
+): void {
   const [pieces, { vertices, width }, d] = [
     connectedPieces(mesh),
     facetsOf(mesh).sets,
@@ -43,6 +51,7 @@ export function checkAnchored(place: string, conditions: readonly Condition[], m
       Array.from(selectFacets(mesh, name), (f) => pieces[vertices[f * width]]),
     ),
   );
+  for (const vertex of damped) held.add(pieces[vertex]);
   const loose = pieces.findIndex((piece) => !held.has(piece));
   if (loose < 0) return;
   const where = showPoint(mesh.points.subarray(loose * d, (loose + 1) * d));

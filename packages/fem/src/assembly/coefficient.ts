@@ -19,7 +19,7 @@ export type Coefficient =
 /** A coefficient on one mesh, at a point of a cell. */
 export type Sampler = (x: Point, cell: number) => number;
 
-const isField = (c: object): c is Field<'scalar'> =>
+export const isField = (c: object): c is Field<'scalar'> =>
   'space' in c && isRecord(c.space) && 'mesh' in c.space;
 
 function fieldSampler(place: string, field: Field<'scalar'>, mesh: Mesh): Sampler {
@@ -39,11 +39,13 @@ function fieldSampler(place: string, field: Field<'scalar'>, mesh: Mesh): Sample
   };
 }
 
-function regionSampler(
+/** Binds each region's part to the mesh. The regions must cover every cell once. */
+export function byRegion<Part, Value>(
   place: string,
-  parts: Readonly<Record<string, Coefficient>>,
+  parts: Readonly<Record<string, Part>>,
   mesh: Mesh,
-): Sampler {
+  bind: (place: string, part: Part, mesh: Mesh) => (x: Point, cell: number) => Value,
+): (x: Point, cell: number) => Value {
   const names = Object.keys(parts);
   const owner = new Int32Array(mesh.cellCount).fill(-1);
   const fault = (cell: number, cause: string): RanktrainError => {
@@ -59,7 +61,7 @@ function regionSampler(
   });
   if (owner.includes(-1))
     throw fault(owner.indexOf(-1), `is in none of the regions ${describe(names)}`);
-  const samplers = names.map((name) => samplerOf(`${place}.${name}`, parts[name], mesh));
+  const samplers = names.map((name) => bind(`${place}.${name}`, parts[name], mesh));
   return (x, cell) => samplers[owner[cell]](x, cell);
 }
 
@@ -81,5 +83,5 @@ export function samplerOf(place: string, coefficient: Coefficient, mesh: Mesh): 
   }
   return isField(coefficient)
     ? fieldSampler(place, coefficient, mesh)
-    : regionSampler(place, coefficient, mesh);
+    : byRegion(place, coefficient, mesh, samplerOf);
 }

@@ -58,6 +58,16 @@ export function zerosOn({ shape, rowStarts, columns }: Pattern): RealSparseMatri
   return { shape, rowStarts, columns, values: new Float64Array(columns.length), dtype: 'float64' };
 }
 
+/** A += B in place, where the pattern of A holds that of B. */
+export function addWithin(A: RealSparseMatrix, B: RealSparseMatrix): void {
+  for (let i = 0; i < B.shape[0]; i++) {
+    for (let p = B.rowStarts[i], q = A.rowStarts[i]; p < B.rowStarts[i + 1]; p++) {
+      while (A.columns[q] < B.columns[p]) q++;
+      A.values[q] += B.values[p];
+    }
+  }
+}
+
 /** The same rows and rising columns of matrices that share a pattern, as they still do afterwards. */
 export function restrictAll(
   matrices: readonly RealSparseMatrix[],

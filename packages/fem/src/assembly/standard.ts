@@ -4,32 +4,32 @@ import { inner } from '../spaces/basis.js';
 import { checkSpace, type Space } from '../spaces/space.js';
 import { type Coefficient, samplerOf } from './coefficient.js';
 import { assembleMatrix } from './forms.js';
-import { type CoefficientFamily, familyStiffness } from './stiffness.js';
-import {
-  type IntegralOptions,
-  integralOptions,
-  QuadratureIterator,
-} from './quadrature-iterator.js';
+import { familyLoad, familyOf, familyStiffness, tensorFamilyOf } from './families.js';
+import { type IntegralOptions, integralOptions } from './quadrature-iterator.js';
+import { hasTensors, type TensorCoefficient, tensorSamplerOf } from './tensor.js';
 
 function checkScalarSpace(space: Space): void {
   checkSpace('space', space);
   if (space.kind !== 'scalar') throw invalid('space', 'a scalar space', space.kind);
 }
 
-/** The matrices of ∫ a ∇u·∇v for several coefficients a. They share one pattern. */
+/** The matrices of ∫ a ∇u·∇v for several coefficients a, scalars or tensors. They share one pattern. */
 export function stiffnessMatrices(
   space: Space<'scalar'>,
-  coefficients: readonly Coefficient[],
+  coefficients: readonly TensorCoefficient[],
   options: IntegralOptions = {},
 ): RealSparseMatrix[] {
   checkScalarSpace(space);
   checkList('coefficients', coefficients);
   checkOptions(options, integralOptions);
-  const samplers = coefficients.map((a, k) => samplerOf(`coefficients[${k}]`, a, space.mesh));
-  const sample: CoefficientFamily['sample'] = (x, cell, out) => {
-    for (let k = 0; k < out.length; k++) out[k] = samplers[k](x, cell);
-  };
-  return familyStiffness(space, { count: samplers.length, sample }, options);
+  const [{ mesh }, named] = [space, coefficients.map((a, k) => [`coefficients[${k}]`, a] as const)];
+  const family = hasTensors(named, mesh)
+    ? tensorFamilyOf(
+        named.map(([place, a]) => tensorSamplerOf(place, a, mesh)),
+        mesh.dimension,
+      )
+    : familyOf(named.map(([place, a]) => samplerOf(place, a as Coefficient, mesh)));
+  return familyStiffness(space, family, options);
 }
 
 /**
@@ -53,16 +53,5 @@ export function loadVector(
 ): Float64Array {
   checkScalarSpace(space);
   checkOptions(options, integralOptions);
-  const [iterator, sample] = [
-    new QuadratureIterator(space.mesh, options),
-    samplerOf('coefficient', f, space.mesh),
-  ];
-  const [V, b] = [iterator.track(space).functions, new Float64Array(space.size)];
-  if (f === 0) return b;
-  iterator.forEach(() => {
-    const weight = iterator.weight * sample(iterator.x, iterator.cell);
-    for (let i = 0; i < V.length; i++)
-      b[space.cellUnknowns[iterator.cell * V.length + i]] += weight * V[i].value;
-  });
-  return b;
+  return familyLoad(space, familyOf([samplerOf('coefficient', f, space.mesh)]), options)[0];
 }

@@ -26,7 +26,8 @@ const supportInset = 1e-9;
 
 /** Whether the problem is definite for all y; undefined if that is too costly to tell. */
 export function isPositive(system: System): boolean | undefined {
-  if (system.origin?.range) return system.origin.range.least >= 0;
+  const { range, lowerOrder = [] } = system.origin ?? {};
+  if (range) return [range, ...lowerOrder].every(({ least }) => least >= 0);
   if (system.laws.some(({ support }) => !support.every(Number.isFinite))) return false;
 
   return isDefiniteOn(

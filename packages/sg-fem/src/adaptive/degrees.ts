@@ -16,13 +16,16 @@ import {
   marginOf,
   maxChaosDegree,
   maxUnknowns,
+  tensorSet,
   totalDegreeSet,
 } from '../chaos/index-sets.js';
+import { boundaryVariables, dataOf } from '../diffusion/data.js';
 import { residualOn, spatialEstimator } from '../diffusion/estimator.js';
 import { inverseOf } from '../galerkin/inverse.js';
 import {
   type ChaosSolution,
   type DiffusionProblem,
+  isMatrixProblem,
   type ParametricProblem,
   variablesOf,
 } from '../diffusion/problem.js';
@@ -35,7 +38,6 @@ import {
   solutionOf,
   type System,
 } from '../diffusion/system.js';
-import { negativityWarning } from '../fields/range.js';
 import { checkDegrees, isPositive } from './bounds.js';
 import {
   byConjugateGradients,
@@ -55,7 +57,7 @@ export interface DegreeOptions extends Pick<
   readonly energyTolerance?: number;
   /** The most polynomials. If it binds, the status is `'max-size'`. @defaultValue 4096 */
   readonly maxSize?: number;
-  /** The first degree of all variables, or of each. @defaultValue 0 */
+  /** The first degree of all variables, or of each; 1 at least for those of Dirichlet data. @defaultValue 0 */
   readonly start?: number | readonly number[];
   /** `'total-degree'` raises the total degree instead, for comparison. @defaultValue 'tensor' */
   readonly scheme?: 'tensor' | 'total-degree';
@@ -126,18 +128,18 @@ function cbsBounds(system: System, run: Run): ((p: number) => number)[] {
     run.warn(
       'greatestGains assume that the matrix is positive definite for all y, which a search supports but does not prove',
     );
-  if (positive === false)
-    run.warn(
-      negativityWarning('coefficient', system.origin?.range) ??
-        'the matrix is not positive definite for all y',
-    );
-  return system.laws.map(
-    ({ spec }) =>
-      (p) =>
-        positive !== false && spec.distribution === 'uniform' && !spec.truncate
-          ? (p + 1) / (2 * p + 3)
-          : 1,
-  );
+  if (positive === false) {
+    for (const warning of system.origin?.warnings ?? [
+      'the matrix is not positive definite for all y',
+    ])
+      run.warn(warning);
+  }
+  return system.laws.map(({ spec }, k) => (p) => {
+    // The degrees of a variable of the load alone are not coupled.
+    if (system.matrices[k + 1].values.length === 0) return 0;
+    const proved = positive !== false && spec.distribution === 'uniform' && !spec.truncate;
+    return proved ? (p + 1) / (2 * p + 3) : 1;
+  });
 }
 
 /**
@@ -201,17 +203,21 @@ export function adaptDegrees<Problem extends ParametricProblem>(
     throw invalid('saturation', 'a number in [0, 1)', β);
 
   const N = variablesOf(problem);
-  const first = typeof start === 'number' ? range(0, N).map(() => start) : start;
-  const size = (
-    tensor ? checkDegrees('start', first, N) : totalDegreeSet(N, checkInteger('start', start))
-  ).size;
+  const given = typeof start === 'number' ? range(0, N).map(() => start) : start;
+  if (tensor) checkDegrees('start', given, N);
+  else checkInteger('start', start);
+  const needed = isMatrixProblem(problem) ? [] : boundaryVariables(dataOf(problem));
+  const first = given.map((p, k) => Math.max(p, Number(needed.includes(k))));
+  const q = Math.max(0, ...first);
+  const { size } = tensor ? tensorSet(first) : totalDegreeSet(N, q);
   if (size > maxSize)
     throw invalid('start', `at most maxSize = ${maxSize} polynomials`, size, 'too-large');
-  let stage = tensor ? tensorStage(first) : totalDegreeStage(N, start as number);
+  let stage = tensor ? tensorStage(first) : totalDegreeStage(N, q);
   const system = affineSystem(problem, stage.space.indices);
+  const inverse = inverseOf(system.mean);
   const solverOn =
     method === 'cg'
-      ? byConjugateGradients(system, inverseOf(system.mean), run)
+      ? byConjugateGradients(system, inverse, run)
       : byDoubleOrthogonalBasis(system, run);
   const [γSquared, n] = [cbsBounds(system, run), system.free.length];
 
@@ -239,7 +245,7 @@ export function adaptDegrees<Problem extends ParametricProblem>(
       tensor ? ηk && ηk / Math.sqrt(1 - γSquared[k](degrees[k])) : Infinity,
     );
     const energy = columnProducts(B, X).reduce((sum, part) => sum + part);
-    const error = Math.hypot(...η) && Math.hypot(...η) / energyNorms(system, X).norm;
+    const error = Math.hypot(...η) && Math.hypot(...η) / energyNorms(system, indices, X).norm;
     const step = { error, degrees, size: indices.size, energy, indicators: η, greatestGains };
     run.record(step);
 
@@ -263,7 +269,7 @@ export function adaptDegrees<Problem extends ParametricProblem>(
   const [estimate, { origin }] = [Math.hypot(...indicators), system];
   const spatialEstimate =
     origin && history.length > 0
-      ? spatialEstimator(system, origin, best.indices).estimate(best.X).η
+      ? spatialEstimator(system, origin, inverse, best.indices).estimate(best.X).η
       : undefined;
   if (spatialEstimate !== undefined && spatialEstimate > estimate) {
     run.warn(

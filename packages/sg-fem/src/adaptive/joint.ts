@@ -8,7 +8,7 @@ import {
   scalarSpace,
   transferMatrix,
 } from '@ranktrain/fem';
-import { fixedValues, referenceCells } from '@ranktrain/fem/internal';
+import { referenceCells } from '@ranktrain/fem/internal';
 import type { Preconditioner } from '@ranktrain/linalg';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { iterate } from '../balanced-minres/iteration.js';
@@ -24,22 +24,17 @@ import {
   membersOf,
   totalDegreeSet,
 } from '../chaos/index-sets.js';
+import { dataOf } from '../diffusion/data.js';
 import { chaosIndicators, spatialEstimator } from '../diffusion/estimator.js';
 import { inverseOf } from '../galerkin/inverse.js';
 import {
   type ChaosSolution,
-  type DiffusionProblem,
+  type EllipticProblem,
   isMatrixProblem,
   variablesOf,
 } from '../diffusion/problem.js';
-import {
-  dirichletOf,
-  rootOfSum,
-  solutionOf,
-  systemOf,
-  withoutBoundary,
-} from '../diffusion/system.js';
-import { negativityWarning } from '../fields/range.js';
+import { rootOfSum, solutionOf, systemOf, withoutBoundary } from '../diffusion/system.js';
+import { liftingOf } from '../diffusion/weak-form.js';
 import { embed } from './subspace.js';
 
 /** Options of {@link solveAdaptively}. */
@@ -95,7 +90,7 @@ const chaosMargin = 3;
 
 /** One balanced solve with all indicators, starting from the solution before. */
 function solveLevel(
-  problem: DiffusionProblem,
+  problem: EllipticProblem,
   indices: IndexSet,
   before: ChaosSolution | undefined,
   options: AdaptiveOptions,
@@ -103,8 +98,7 @@ function solveLevel(
 ): Level {
   const system = systemOf(problem, indices);
   const origin = system.origin as NonNullable<typeof system.origin>;
-  const warning = negativityWarning('coefficient', origin.range);
-  if (warning && !before) run.warn(warning);
+  for (const warning of before ? [] : origin.warnings) run.warn(warning);
   const start =
     before &&
     withoutBoundary(
@@ -116,7 +110,7 @@ function solveLevel(
     );
 
   const [inverse, margin] = [inverseOf(system.mean, options.preconditioner), marginOf(indices)];
-  const estimator = spatialEstimator(system, origin, indices, true);
+  const estimator = spatialEstimator(system, origin, inverse, indices, true);
   const indicatorsOf = (
     X: RealArray,
   ): { gains: Float64Array; space: ReturnType<typeof estimator.estimate> } => ({
@@ -131,7 +125,7 @@ function solveLevel(
   const inner = run.nested({ tolerance: 0, maxIterations: maxMinresSteps });
   const rule = {
     estimate,
-    forecast: () => estimator.forecast(inverse),
+    forecast: () => estimator.forecast(),
     balance: { of: 'variance', safety: warmStartSafety },
   } as const;
   const { X, status, algebraic, norm, estimated } = iterate(
@@ -151,7 +145,7 @@ function solveLevel(
     chaos,
   };
   return {
-    solution: solutionOf<DiffusionProblem>(system, indices, X),
+    solution: solutionOf<EllipticProblem>(system, indices, X),
     status,
     estimates,
     cells: () => space.cells(),
@@ -161,9 +155,9 @@ function solveLevel(
 }
 
 /** The mesh, refined until it has a free node. */
-function firstMesh(problem: DiffusionProblem): Mesh {
+function firstMesh(problem: EllipticProblem): Mesh {
   const space = scalarSpace(problem.mesh, problem.element);
-  const allFixed = fixedValues(space, dirichletOf(problem, problem.mesh)).size === space.size;
+  const allFixed = liftingOf(dataOf(problem), space).fixed.length === space.size;
   return allFixed ? firstMesh({ ...problem, mesh: refineUniformly(problem.mesh) }) : problem.mesh;
 }
 
@@ -178,7 +172,7 @@ function firstMesh(problem: DiffusionProblem): Mesh {
  * const { mean, variance, error } = solveAdaptively(problem, { energyTolerance: 0.02 });
  */
 export function solveAdaptively(
-  problem: DiffusionProblem,
+  problem: EllipticProblem,
   options: AdaptiveOptions = {},
 ): AdaptiveSolution {
   checkOptions(options, [

@@ -4,6 +4,7 @@ import { norm2 } from '@ranktrain/core/ndarray';
 import type { LinearMap } from '@ranktrain/linalg';
 import { minresSteps } from '@ranktrain/linalg/internal';
 import { addScaled } from '@ranktrain/linalg/ndarray';
+import type { IndexSet } from '../chaos/index-sets.js';
 import type { SpatialInverse } from '../galerkin/inverse.js';
 import { columnProducts, energyNorms, rootOfSum, type System } from '../diffusion/system.js';
 import { extremeRitzValues, indefiniteWarning, probeDefiniteness } from '../galerkin/spectrum.js';
@@ -25,6 +26,7 @@ export interface BalancedProgress extends Progress {
 /** A Galerkin system, ready to iterate on. */
 export interface Equation extends LinearMap<RealArray> {
   readonly system: System;
+  readonly indices: IndexSet;
   readonly inverse: SpatialInverse;
   readonly b: RealArray;
   readonly start?: RealArray;
@@ -70,7 +72,7 @@ const residualGap = 100;
 
 /** Preconditioned MINRES, stopped at a tolerance or once ‖r‖/√θ ≤ safety · η. */
 export function iterate(equation: Equation, rule: StoppingRule, run: Run): Iterate {
-  const { system, inverse, b, start } = equation;
+  const { system, indices, inverse, b, start } = equation;
   const { balance, every } = rule;
   const scale = norm2(b.data) || 1;
   const trueResidual = (X: RealArray): number =>
@@ -110,7 +112,7 @@ export function iterate(equation: Equation, rule: StoppingRule, run: Run): Itera
     let norms: ReturnType<typeof energyNorms> | undefined;
     const allowance = (): number => {
       if (!balance) return 0;
-      const { norm, fluctuation } = (norms ??= energyNorms(system, X));
+      const { norm, fluctuation } = (norms ??= energyNorms(system, indices, X));
       const share = balance.of === 'variance' && b.shape[1] > 1 ? fluctuation / norm : 1;
       return Math.max(share && balance.safety * share * η, rounding * norm);
     };
@@ -157,6 +159,6 @@ export function iterate(equation: Equation, rule: StoppingRule, run: Run): Itera
     run.warn(indefiniteWarning);
     last = { ...last, algebraic: Infinity };
   }
-  const norm = last.norm ?? energyNorms(system, last.X).norm;
+  const norm = last.norm ?? energyNorms(system, indices, last.X).norm;
   return { ...last, norm, status: status ?? 'stalled', residual: trueResidual(last.X) };
 }

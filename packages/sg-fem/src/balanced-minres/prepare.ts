@@ -1,9 +1,10 @@
 import type { RealArray } from '@ranktrain/core';
-import { arraySpace, times, twoSidedProduct } from '@ranktrain/linalg/internal';
+import { arraySpace, times } from '@ranktrain/linalg/internal';
 import { identity } from '@ranktrain/linalg/ndarray';
 import { solveDense } from '@ranktrain/linalg';
 import { highestDegrees, type IndexSet } from '../chaos/index-sets.js';
 import { isPlainlyDefinite } from '../diffusion/corners.js';
+import { productOf } from '../diffusion/estimator.js';
 import type { SpatialInverse } from '../galerkin/inverse.js';
 import { rightHandSide, type System } from '../diffusion/system.js';
 import { kroneckerFactor } from '../galerkin/kronecker-factor.js';
@@ -23,11 +24,12 @@ export function equationOf(
     solveDense(kroneckerFactor(system.matrices, G, system.mean), identity(indices.size));
   return {
     system,
+    indices,
     inverse,
     start,
     definite: isPlainlyDefinite(system, highestDegrees(indices)),
     space: arraySpace(),
-    apply: twoSidedProduct(system.matrices.map((A, k) => [A, G[k]])),
+    apply: productOf({ matrices: system.matrices, couplings: () => G }, indices, indices),
     precondition: factor ? (R) => times(inverse.precondition(R), factor) : inverse.precondition,
     b: rightHandSide(system, indices),
   };

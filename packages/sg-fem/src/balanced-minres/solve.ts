@@ -23,6 +23,7 @@ import {
   variablesOf,
 } from '../diffusion/problem.js';
 import {
+  checkLifting,
   rootOfSum,
   solutionOf,
   type System,
@@ -30,7 +31,7 @@ import {
   withBoundary,
   withoutBoundary,
 } from '../diffusion/system.js';
-import { type FieldRange, negativityWarning } from '../fields/range.js';
+import type { FieldRange } from '../fields/range.js';
 import { type BalancedProgress, iterate } from './iteration.js';
 import { equationOf } from './prepare.js';
 
@@ -57,7 +58,7 @@ export interface DiffusionOptions
   readonly kronecker?: boolean;
 }
 
-/** Estimates in the energy norm of the mean coefficient, √E∫ā|∇e|². They are not bounds. */
+/** Estimates in the energy norm of the mean operator, such as √E∫ā|∇e|². They are not bounds. */
 export interface ErrorEstimates {
   /** The norm of the solution, to compare them with. */
   readonly norm: number;
@@ -101,7 +102,7 @@ function estimatorOf(
   if (own) {
     checkFunction('estimator', own);
     const estimate = (X: RealArray): Discretization => {
-      const η = own(withBoundary(system, X));
+      const η = own(withBoundary(system, indices, X));
       if (typeof η === 'number' && η >= 0 && η < Infinity) return { discretization: η };
       throw invalid('estimator(coefficients)', 'a finite number of at least 0', η);
     };
@@ -111,9 +112,9 @@ function estimatorOf(
   const [{ origin }, rough] = [system, tolerance === undefined && estimateEvery === undefined];
   let spatial: ReturnType<typeof spatialEstimator> | undefined;
   const onMesh = (): typeof spatial =>
-    (spatial ??= origin && spatialEstimator(system, origin, indices, rough));
+    (spatial ??= origin && spatialEstimator(system, origin, inverse, indices, rough));
   return {
-    forecast: () => onMesh()?.forecast(inverse) ?? 0,
+    forecast: () => onMesh()?.forecast() ?? 0,
     estimate(X) {
       const chaos = rootOfSum(chaosIndicators(system, inverse, marginOf(indices), indices, X));
       const space = onMesh()?.estimate(X).η;
@@ -125,7 +126,7 @@ function estimatorOf(
 function checkStart(start: RealArray, system: System, indices: IndexSet): RealArray {
   checkArray('start', start, 2);
   checkValues('start', start);
-  const shape = [system.lifting.length, indices.size];
+  const shape = [system.size, indices.size];
   if (start.shape[0] === shape[0] && start.data.length === shape[0] * shape[1])
     return withoutBoundary(system, start);
   throw invalid('start', `real numbers of shape ${describe(shape)}`, start.shape, 'shape-mismatch');
@@ -182,8 +183,8 @@ export function solveDiffusion<Problem extends ParametricProblem>(
     throw invalid('kronecker', 'at most 4096 polynomials', indices.size, 'too-large');
   const system = systemOf(problem, indices);
   const range = system.origin?.range;
-  const warning = negativityWarning('coefficient', range);
-  if (warning) run.warn(warning);
+  checkLifting(system, options.indices ? 'indices' : 'degree', indices);
+  for (const warning of system.origin?.warnings ?? []) run.warn(warning);
   const inverse = inverseOf(system.mean, options.preconditioner);
   const equation = equationOf(
     system,

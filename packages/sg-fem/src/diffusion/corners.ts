@@ -62,17 +62,23 @@ export function gaussBox({ laws }: Pick<System, 'laws'>, degrees: readonly numbe
   });
 }
 
-/** Whether the range of the coefficient alone proves the Galerkin operator of these degrees definite. */
+/** Whether the ranges of the fields alone prove the Galerkin operator of these degrees definite. */
 export function isPlainlyDefinite(
-  system: Pick<System, 'laws'> & { readonly origin?: { readonly range?: FieldRange } },
+  system: Pick<System, 'laws'> & {
+    readonly origin?: { readonly range?: FieldRange; readonly lowerOrder?: readonly FieldRange[] };
+  },
   degrees: readonly number[],
 ): boolean {
   if (!system.origin) return false;
-  const { range: bounds } = system.origin;
-  if (!bounds || bounds.least > 0) return true;
+  const { range: bounds, lowerOrder = [] } = system.origin;
+  const doubtful = [
+    ...(bounds && bounds.least <= 0 ? [bounds] : []),
+    ...lowerOrder.filter(({ least }) => least < 0),
+  ];
+  if (doubtful.length === 0) return true;
   const shares = gaussBox(system, degrees).flatMap((ends, k) => {
     const [{ mean }, { support }] = [momentsOf(system.laws[k]), system.laws[k]];
     return ends.map((end, side) => (end - mean) / (support[side] - mean));
   });
-  return Math.max(...shares) * (1 - bounds.interval[0]) < 1;
+  return doubtful.every(({ interval }) => Math.max(...shares) * (1 - interval[0]) < 1);
 }

@@ -1,39 +1,38 @@
 import type { RealArray } from '@ranktrain/core';
+import { Run } from '@ranktrain/core/authoring';
 import {
   evaluationMatrix,
   freeUnknowns,
   markBulk,
   refineUniformly,
   scalarSpace,
-  stiffnessMatrices,
   transferMatrix,
 } from '@ranktrain/fem';
 import {
   bubblesOf,
   degreeOf,
-  familyStiffness,
-  fixedValues,
   lagrangeOn,
   nodePoint,
   restrictAll,
   unknownsPerCell,
 } from '@ranktrain/fem/internal';
 import { solveIteratively } from '@ranktrain/linalg';
-import { twoSidedProduct } from '@ranktrain/linalg/internal';
-import { addScaled, scaleAxis, take } from '@ranktrain/linalg/ndarray';
+import { arraySpace, refine, solverOf, twoSidedProduct } from '@ranktrain/linalg/internal';
+import { addScaled, range, scaleAxis, take } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { type IndexSet, membersOf, setOf, totalDegreeSet } from '../chaos/index-sets.js';
+import { columnsOf, entriesOf } from '../chaos/vectors.js';
 import { inverseOf, type SpatialInverse } from '../galerkin/inverse.js';
 import {
-  coefficientTerms,
   columnProducts,
-  dirichletOf,
-  loadOf,
+  meanOf,
+  type Origin,
   rightHandSide,
   rootOfSum,
   type System,
   withBoundary,
 } from './system.js';
+import { liftingOf, WeakForm } from './weak-form.js';
 
 /** The product Σ AₖXGₖᵀ of a system's terms, from the polynomials of `columns` to those of `rows`. */
 export function productOf(
@@ -41,7 +40,8 @@ export function productOf(
   rows: IndexSet,
   columns: IndexSet,
 ): (X: RealArray) => RealArray {
-  return twoSidedProduct(couplings(rows, columns).map((G, k) => [matrices[k], G]));
+  const terms = couplings(rows, columns).map((G, k) => [matrices[k], G] as const);
+  return twoSidedProduct(terms.filter(([A], k) => k === 0 || A.values.length > 0));
 }
 
 /** The residual of X, whose columns belong to `columns`, tested with the polynomials of `rows`. */
@@ -98,29 +98,44 @@ export interface SpatialEstimate {
 export interface SpatialEstimator {
   estimate(X: RealArray): SpatialEstimate;
   /** The same for the problem with the mean coefficient: one column's work, and a fair forecast. */
-  forecast(inverse: SpatialInverse): number;
+  forecast(): number;
 }
 
-/** √trace(RᵀK⁻¹R) for the bubbles' matrix K, which is well conditioned however fine the mesh. */
-function detailEnergy(K: sparse.RealSparseMatrix, rough: boolean): (R: RealArray) => number {
-  if (!rough) {
+/** A guard: the bubbles' condition number is bounded, except under strong anisotropy. */
+const maxDetailSteps = 300;
+/** The residual for an estimate that is not rough. */
+const fineTolerance = 1e-3;
+
+/**
+ * √trace(RᵀS⁻¹R). S is the bubbles' matrix K, which is well conditioned however fine the mesh, less
+ * the `overlap`, if there is one.
+ */
+function detailEnergy(
+  K: sparse.RealSparseMatrix,
+  rough: boolean,
+  overlap?: (E: RealArray) => RealArray,
+): (R: RealArray) => number {
+  if (!rough && !overlap) {
     const { solve } = inverseOf(K);
     return (R) => rootOfSum(columnProducts(R, solve(R)));
   }
-  // The diagonal shows the few columns that matter. Those are solved for, and calibrate the rest.
   const [precondition, inverse] = [sparse.jacobi(K), sparse.diagonal(K).data.map((k) => 1 / k)];
+  const tolerance = rough ? roughTolerance : fineTolerance;
+  const solve = (b: RealArray): RealArray => {
+    if (!overlap) return solveIteratively(K, b, { solver: 'cg', precondition, tolerance }).solution;
+    const apply = (E: RealArray): RealArray => addScaled(sparse.multiply(K, E), -1, overlap(E));
+    const run = new Run({}, { tolerance, maxIterations: maxDetailSteps });
+    return refine({ space: arraySpace<'float64'>(), apply, precondition, b }, solverOf('cg'), run)
+      .solution;
+  };
+  // The diagonal shows the few columns that matter. Those are solved for, and calibrate the rest.
   return (R) => {
     const guesses = columnProducts(R, scaleAxis(R, 0, inverse));
     const leading = markBulk(guesses.map(Math.sqrt), solvedShare);
     if (leading.length === 0) return 0;
     const part = take(R, 1, leading);
-    const { solution } = solveIteratively(K, part, {
-      solver: 'cg',
-      precondition,
-      tolerance: roughTolerance,
-    });
     const share = rootOfSum(Float64Array.from(leading, (j) => guesses[j])) / rootOfSum(guesses);
-    return rootOfSum(columnProducts(part, solution)) / share;
+    return rootOfSum(columnProducts(part, solve(part))) / share;
   };
 }
 
@@ -128,58 +143,90 @@ function detailEnergy(K: sparse.RealSparseMatrix, rough: boolean): (R: RealArray
  * The two-level estimator. Its detail space is that of the quadratic functions that vanish at all
  * vertices: of the mesh itself for linear elements, and of the halved mesh for quadratic ones.
  * A `rough` estimate is good to a few per cent, and costs half as much.
+ *
+ * Under reaction, Robin conditions or anisotropy those bubbles lie close to the solution's space in
+ * energy, and alone would show a fraction of the error. So they are then made orthogonal to it.
  */
 export function spatialEstimator(
   system: System,
-  { problem, space }: NonNullable<System['origin']>,
+  { data, space, quadrature: given }: Origin,
+  inverse: SpatialInverse,
   indices: IndexSet,
   rough = false,
 ): SpatialEstimator {
   const linear = degreeOf(space) === 1;
   const mesh = linear ? space.mesh : refineUniformly(space.mesh);
-  const [rich, terms] = [
-    scalarSpace(mesh, lagrangeOn(mesh, 2)),
-    coefficientTerms(problem, mesh, indices),
-  ];
+  const [rich, form] = [scalarSpace(mesh, lagrangeOn(mesh, 2)), new WeakForm(data, mesh, indices)];
   const [bubbles, offset] = [bubblesOf(rich), mesh.vertexCount];
   const embedding = linear ? undefined : transferMatrix(space, rich);
   // A rule below the default cannot tell the bubbles apart.
-  const exact = Math.max(5, problem.quadrature ?? 0);
+  const exact = Math.max(5, given ?? 0);
   // The least rule that is exact for linear elements and a constant coefficient.
-  const quadrature = rough && linear ? 2 : exact;
+  const quadrature = rough && linear && form.isLaplacian ? 2 : exact;
 
-  const fixed = [...fixedValues(rich, dirichletOf(problem, mesh))].filter(([i]) => i >= offset);
+  const lifting = liftingOf(data, rich);
+  const fixed = lifting.fixed.filter((i) => i >= offset);
   const free = freeUnknowns(
     bubbles,
-    fixed.map(([i]) => i - offset),
+    fixed.map((i) => i - offset),
   );
   const trial = linear ? space : rich;
-  const matrices = restrictAll(
-    familyStiffness(trial, terms, { quadrature }, bubbles),
-    free,
-    freeUnknowns(trial, []),
+  const matrices = form.spread(
+    restrictAll(form.matrices(trial, quadrature, bubbles), free, freeUnknowns(trial, [])),
   );
-  const [K] = stiffnessMatrices(bubbles, [terms.mean], { quadrature: exact });
-  const [detail, load] = [
-    restrictAll([K], free, free)[0],
-    loadOf({ ...problem, quadrature }, bubbles),
-  ];
+  const K = form.mean(bubbles, exact);
+  const [detail] = restrictAll([K], free, free);
+  const loads = entriesOf(form.forcing(bubbles, quadrature).terms, free);
+  const terms = { matrices, couplings: form.couplings };
+  const constant = totalDegreeSet(indices.variables, 0);
+
+  /** E ↦ C A⁻¹Cᵀ E, where C couples the bubbles to the free unknowns. */
+  const overlap = (): ((E: RealArray) => RealArray) => {
+    const whole = meanOf(terms, indices.variables);
+    const C = sparse.submatrix(
+      embedding ? sparse.multiply(whole, embedding) : whole,
+      range(0, free.length),
+      system.free,
+    );
+    const Ct = sparse.transpose(C);
+    return (E) => sparse.multiply(C, inverse.solve(sparse.multiply(Ct, E)));
+  };
   // In three dimensions the factor would be too large.
-  const energyOf = detailEnergy(detail, rough || mesh.dimension === 3);
+  const energyOf = detailEnergy(
+    detail,
+    rough || mesh.dimension === 3,
+    form.isLaplacian ? undefined : overlap(),
+  );
 
   // What the interpolant of the Dirichlet data misses counts with the energy of its bubbles.
-  const missed = new Float64Array(bubbles.size);
-  if (fixed.some(([, value]) => value !== 0) || system.lifting.some(Boolean)) {
-    const interpolant = sparse.multiply(
-      evaluationMatrix(
-        space,
-        fixed.map(([i]) => nodePoint(rich, i)),
-      ),
-      system.lifting,
+  const boundarySquares = new Float64Array(bubbles.size);
+  if (fixed.length > 0 && lifting.modes.length > 0) {
+    const linearSet = totalDegreeSet(indices.variables, 1);
+    const atNodes = evaluationMatrix(
+      space,
+      fixed.map((i) => nodePoint(rich, i)),
     );
-    fixed.forEach(([i, value], j) => (missed[i - offset] = value - interpolant[j]));
+    const gaps = addScaled(
+      columnsOf(
+        entriesOf(form.expansionOf(lifting), Int32Array.from(fixed)),
+        fixed.length,
+        linearSet,
+      ),
+      -1,
+      columnsOf(
+        system.lifting.map(({ α, vector }) => ({ α, vector: sparse.multiply(atNodes, vector) })),
+        fixed.length,
+        linearSet,
+      ),
+    );
+    const rows = fixed.map((i) => i - offset);
+    sparse
+      .multiply(sparse.submatrix(K, rows), gaps)
+      .data.forEach(
+        (value, at) =>
+          (boundarySquares[rows[Math.floor(at / linearSet.size)]] += value * gaps.data[at]),
+      );
   }
-  const boundarySquares = sparse.multiply(K, missed).map((value, i) => value * missed[i]);
   const boundaryPart = rootOfSum(boundarySquares);
 
   const cellIndicators = (R: RealArray): Float64Array => {
@@ -200,19 +247,17 @@ export function spatialEstimator(
     return sums.map(Math.sqrt);
   };
   const estimatorOn = (set: IndexSet): SpatialEstimator['estimate'] => {
-    const product = productOf({ matrices, couplings: terms.couplings }, set, set);
+    const product = productOf(terms, set, set);
     return (X) => {
-      const whole = withBoundary(system, X);
-      // The sign of a residual does not matter here.
-      const R = product(embedding ? sparse.multiply(embedding, whole) : whole);
-      free.forEach((i, row) => (R.data[row * set.size] -= load[i]));
+      const whole = withBoundary(system, set, X);
+      const AX = product(embedding ? sparse.multiply(embedding, whole) : whole);
+      const R = addScaled(columnsOf(loads, free.length, set), -1, AX);
       const η = Math.hypot(energyOf(R), boundaryPart);
       return { η, cells: () => cellIndicators(R) };
     };
   };
-  const constant = totalDegreeSet(indices.variables, 0);
   return {
     estimate: estimatorOn(indices),
-    forecast: (inverse) => estimatorOn(constant)(inverse.solve(rightHandSide(system, constant))).η,
+    forecast: () => estimatorOn(constant)(inverse.solve(rightHandSide(system, constant))).η,
   };
 }

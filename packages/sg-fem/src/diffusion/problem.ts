@@ -1,13 +1,62 @@
 import type { RealArray } from '@ranktrain/core';
 import { checkOptions, invalid, isRecord } from '@ranktrain/core/authoring';
 import type { BoundaryData, Coefficient, Field, LagrangeElement, Mesh } from '@ranktrain/fem';
-import { checkMesh } from '@ranktrain/fem/internal';
 import type { RealSparseMatrix } from '@ranktrain/linalg/sparse';
 import type { Chaos } from '../chaos/chaos.js';
 import type { Laws } from '../chaos/variable.js';
-import type { RandomField } from '../fields/random-field.js';
+import type { Anisotropy, Material } from '../fields/material.js';
+import type { LognormalField, RandomField } from '../fields/random-field.js';
+import { dataOf } from './data.js';
 
-/** −∇·(a∇u) = f for a random coefficient a. Where no condition is given, nothing flows. */
+/** How the modes of a random field find their variables. */
+export interface SharedVariables {
+  /**
+   * The number of each mode's variable: one that an earlier field brought, or the next new one, which
+   * takes the field's `law`. By default all are new.
+   */
+  readonly variables?: readonly number[];
+}
+
+/** The exponential of an affine field in variables of any law. Galerkin solvers need standard normal ones. */
+export interface LogAffineField extends LognormalField {
+  /** One law for all variables, or one for each. @defaultValue standard normal */
+  readonly law?: Laws;
+}
+
+/** A scalar that is certain or random. */
+export type Uncertain = Coefficient | ((RandomField | LogAffineField) & SharedVariables);
+
+/** The inflow a ∂u/∂n = transfer · (ambient − u), as in Newton's law of cooling. */
+export interface RobinCondition {
+  /** It must not be negative. */
+  readonly transfer: Uncertain;
+  /** Certain or affine. @defaultValue 0 */
+  readonly ambient?: Uncertain;
+}
+
+/**
+ * −∇·(a∇u) + cu = f, in which every field may be random. Where no condition is given, nothing flows.
+ * Each random field brings its own variables, numbered from 0 in the order of these fields.
+ */
+export interface EllipticProblem extends Pick<DiffusionProblem, 'mesh' | 'element' | 'quadrature'> {
+  /** a, a scalar or a tensor. */
+  readonly coefficient: Material | (LogAffineField & Anisotropy);
+  /** c, whose mean must not be negative. @defaultValue 0 */
+  readonly reaction?: Uncertain;
+  /** f. @defaultValue 0 */
+  readonly source?: Uncertain;
+  /**
+   * u on the whole boundary, or on each named part; certain or affine.
+   * @defaultValue 0 on the whole boundary, unless there is a Robin condition
+   */
+  readonly dirichlet?: Uncertain | Readonly<Record<string, Uncertain>>;
+  /** The inflow a ∂u/∂n on each named part. */
+  readonly inflow?: Readonly<Record<string, Uncertain>>;
+  /** The Robin condition on each named part. An inflow there adds to it. */
+  readonly robin?: Readonly<Record<string, RobinCondition>>;
+}
+
+/** The plainest {@link EllipticProblem}: −∇·(a∇u) = f, with a random scalar a and certain data. */
 export interface DiffusionProblem {
   /** The domain. */
   readonly mesh: Mesh;
@@ -25,21 +74,23 @@ export interface DiffusionProblem {
   readonly quadrature?: number;
 }
 
-/** (A₀ + Σ yₖAₖ) u = b for symmetric matrices, whose mean is positive definite. */
+/** (A₀ + Σ yₖAₖ) u = b + Σ yₖbₖ for symmetric matrices, whose mean is positive definite. */
 export interface MatrixProblem {
   /** A₀, …, Aₘ, without rows or columns for Dirichlet nodes. */
   readonly matrices: readonly RealSparseMatrix[];
   /** b. */
   readonly load: ArrayLike<number>;
+  /** b₁, …, bₘ, or the first few. @defaultValue none */
+  readonly loadModes?: readonly ArrayLike<number>[];
   /** One law for all variables, or one for each. @defaultValue uniform on [−1, 1] */
   readonly law?: Laws;
 }
 
 /** A problem as an equation, or as its matrices. */
-export type ParametricProblem = DiffusionProblem | MatrixProblem;
+export type ParametricProblem = EllipticProblem | MatrixProblem;
 
 /** A field if the problem has a mesh, and otherwise a number for each unknown. */
-export type Statistic<Problem extends ParametricProblem> = Problem extends DiffusionProblem
+export type Statistic<Problem extends ParametricProblem> = Problem extends EllipticProblem
   ? Field<'scalar'>
   : Float64Array;
 
@@ -63,22 +114,10 @@ export function variablesOf(problem: ParametricProblem): number {
   if (!isRecord(problem))
     throw invalid('problem', '{ mesh, coefficient } or { matrices, load }', problem);
   if (isMatrixProblem(problem)) {
-    checkOptions(problem, ['matrices', 'load', 'law'], 'field');
+    checkOptions(problem, ['matrices', 'load', 'loadModes', 'law'], 'field');
     if (Array.isArray(problem.matrices) && problem.matrices.length > 0)
       return problem.matrices.length - 1;
     throw invalid('matrices', 'a list of at least 1', problem.matrices);
   }
-  checkOptions(
-    problem,
-    ['mesh', 'coefficient', 'source', 'dirichlet', 'inflow', 'element', 'quadrature'],
-    'field',
-  );
-  checkMesh('mesh', problem.mesh);
-  if (isRecord(problem.coefficient) && Array.isArray(problem.coefficient.modes))
-    return problem.coefficient.modes.length;
-  throw invalid(
-    'coefficient',
-    'a random field { mean, modes } or { logMean, modes }',
-    problem.coefficient,
-  );
+  return dataOf(problem).laws.length;
 }

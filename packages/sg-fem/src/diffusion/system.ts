@@ -1,62 +1,58 @@
 import type { Law } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
-import { checkFinite, invalid, isRecord } from '@ranktrain/core/authoring';
-import { allocate } from '@ranktrain/core/ndarray';
-import { freeUnknowns, loadVector, type Mesh, scalarSpace, type Space } from '@ranktrain/fem';
-import {
-  checkAnchored,
-  type Condition,
-  conditionsOf,
-  familyStiffness,
-  fixedValues,
-  restrictAll,
-  samplerOf,
-} from '@ranktrain/fem/internal';
+import { checkFinite, checkList, invalid } from '@ranktrain/core/authoring';
+import { freeUnknowns, scalarSpace, type Space } from '@ranktrain/fem';
+import { checkAnchored, restrictAll } from '@ranktrain/fem/internal';
 import { checkHermitian, checkSparseSquare, twoSidedProduct } from '@ranktrain/linalg/internal';
-import { take } from '@ranktrain/linalg/ndarray';
+import { range, take } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { affineCouplings, chaosMoments } from '../chaos/chaos.js';
 import {
   checkUnknowns,
   type IndexSet,
-  joinSets,
-  marginOf,
+  membersOf,
+  tableOf,
   tooLarge,
   totalDegreeSet,
 } from '../chaos/index-sets.js';
 import { lawsOf } from '../chaos/variable.js';
-import { bindField, isLognormal } from '../fields/random-field.js';
-import type { FieldRange } from '../fields/range.js';
-import { type Couplings, type Terms, termsOf } from '../fields/terms.js';
+import { ChaosSum, type ChaosTerm, columnsOf, entriesOf } from '../chaos/vectors.js';
+import type { Couplings } from '../fields/terms.js';
 import { checkMatrices } from '../galerkin/operator.js';
+import { dataOf, type ProblemData } from './data.js';
 import {
   type ChaosSolution,
-  type DiffusionProblem,
+  type EllipticProblem,
   isMatrixProblem,
   type MatrixProblem,
   type ParametricProblem,
   type Statistic,
 } from './problem.js';
+import { liftingOf, type Ranges, WeakForm } from './weak-form.js';
 
-/** Σ gₖ(y) Aₖ u = Σ gₖ(y) bₖ on the free unknowns, with g₀ = 1. */
+/** What only a problem with a mesh has. */
+export interface Origin extends Ranges {
+  readonly data: ProblemData;
+  readonly space: Space<'scalar'>;
+  readonly quadrature?: number;
+}
+
+/** Σ gₖ(y) Aₖ u = b(y) on the free unknowns, with g₀ = 1 and the variables next. */
 export interface System {
   readonly laws: Law[];
   readonly matrices: readonly sparse.RealSparseMatrix[];
-  /** The first few bₖ. Those after b₀ come from Dirichlet data. */
-  readonly loads: readonly Float64Array[];
+  /** b, with what the Dirichlet data adds. */
+  readonly loads: readonly ChaosTerm[];
   readonly couplings: Couplings;
   /** The mean matrix on the free unknowns, and on all. */
   readonly mean: sparse.RealSparseMatrix;
   readonly wholeMean: sparse.RealSparseMatrix;
-  /** Which of all unknowns are free, and the values of all with zeros there. */
+  /** The number of all unknowns, and which are free. */
+  readonly size: number;
   readonly free: Int32Array;
-  readonly lifting: Float64Array;
-  /** What only a problem with a mesh has. */
-  readonly origin?: {
-    readonly problem: DiffusionProblem;
-    readonly space: Space<'scalar'>;
-    readonly range?: FieldRange;
-  };
+  /** The Dirichlet data on all unknowns. */
+  readonly lifting: readonly ChaosTerm[];
+  readonly origin?: Origin;
 }
 
 /** Σ weights[k] · matrices[k], for a first weight of 1. */
@@ -67,117 +63,110 @@ export function combination(
   return matrices.reduce((sum, A, k) => (weights[k] === 0 ? sum : sparse.add(sum, A, weights[k])));
 }
 
-/** The means of the gₖ. */
-function meansOf(couplings: Couplings, variables: number): number[] {
+/** The mean of Σ gₖ(y) Aₖ. */
+export function meanOf(
+  { matrices, couplings }: Pick<System, 'matrices' | 'couplings'>,
+  variables: number,
+): sparse.RealSparseMatrix {
   const constant = totalDegreeSet(variables, 0);
-  return couplings(constant, constant).map(({ values }) => values.at(0) ?? 0);
+  return combination(
+    matrices,
+    couplings(constant, constant).map(({ values }) => values.at(0) ?? 0),
+  );
 }
 
-function fromMatrices({ matrices, load, law }: MatrixProblem): System {
+function fromMatrices({ matrices, load, loadModes = [], law }: MatrixProblem): System {
   checkMatrices('matrices', matrices);
   matrices.forEach((A, k) => {
     checkSparseSquare(`matrices[${k}]`, A);
     checkHermitian(`matrices[${k}]`, A);
   });
   const [[n], laws] = [matrices[0].shape, lawsOf(matrices.length - 1, law)];
-  if (typeof load !== 'object' || load.length !== n || n === 0)
-    throw invalid('load', `${n} numbers`, load, 'shape-mismatch');
+  checkList('loadModes', loadModes);
+  if (loadModes.length > laws.length)
+    throw invalid(
+      'loadModes',
+      `at most ${laws.length}, one for each variable`,
+      loadModes.length,
+      'shape-mismatch',
+    );
+  const loads = new ChaosSum(laws);
+  [load, ...loadModes].forEach((b, k) => {
+    const place = k === 0 ? 'load' : `loadModes[${k - 1}]`;
+    if (typeof b !== 'object' || b.length !== n || n === 0)
+      throw invalid(place, `${n} numbers`, b, 'shape-mismatch');
+    const vector = Float64Array.from(b, (entry, i) => checkFinite(`${place}[${i}]`, entry));
+    loads.add(vector, new Int32Array(laws.length), k - 1);
+  });
   const couplings: Couplings = (rows, columns) => affineCouplings(laws, rows, columns);
-  const mean = combination(matrices, meansOf(couplings, laws.length));
-  const loads = [Float64Array.from(load, (b, i) => checkFinite(`load[${i}]`, b))];
+  const mean = meanOf({ matrices, couplings }, laws.length);
   const free = new Int32Array(n).map((_, i) => i);
   return {
     laws,
     matrices,
-    loads,
+    loads: loads.terms,
     couplings,
     mean,
     wholeMean: mean,
+    size: n,
     free,
-    lifting: new Float64Array(n),
+    lifting: [],
   };
 }
 
-/** The terms of the coefficient that couple a set to itself and to its margin. */
-export function coefficientTerms(
-  problem: DiffusionProblem,
-  mesh: Mesh,
-  indices: IndexSet,
-): Terms & { laws: Law[] } {
-  const field = bindField('coefficient', problem.coefficient, mesh);
-  return {
-    ...termsOf('coefficient', field, () => joinSets(indices, marginOf(indices)), indices),
-    laws: field.laws,
-  };
+/** The vertices at which a reaction or a Robin condition acts. */
+export function dampedVertices(masses: readonly sparse.RealSparseMatrix[], space: Space): number[] {
+  return masses.flatMap((M) => {
+    const { data } = sparse.diagonal(M);
+    return range(0, space.mesh.vertexCount).filter((vertex) => data[vertex] > 0);
+  });
 }
 
-export const dirichletOf = ({ dirichlet = 0 }: DiffusionProblem, mesh: Mesh): Condition[] =>
-  conditionsOf('dirichlet', dirichlet, mesh);
-
-/** ∫ f v, plus the inflow's ∫ h v. */
-export function loadOf(
-  { source = 0, inflow = {}, quadrature }: DiffusionProblem,
-  space: Space<'scalar'>,
-): Float64Array {
-  if (!isRecord(inflow)) throw invalid('inflow', 'values by the name of a boundary', inflow);
-  const parts = [
-    { value: samplerOf('source', source, space.mesh) },
-    ...conditionsOf('inflow', inflow, space.mesh),
-  ] as Condition[];
-  return parts
-    .map(({ name, value }) => loadVector(space, value, { quadrature, boundary: name }))
-    .reduce((sum, b) => sum.map((value, i) => value + b[i]));
-}
-
-function fromEquation(problem: DiffusionProblem, indices: IndexSet): System {
-  const { mesh, element, quadrature } = problem;
-  if ((element as string) === 'P0') throw invalid('element', 'a continuous element', element);
-  const [space, conditions] = [scalarSpace(mesh, element), dirichletOf(problem, mesh)];
+function fromEquation(problem: EllipticProblem, indices: IndexSet): System {
+  const [{ mesh, element, quadrature }, data] = [problem, dataOf(problem)];
+  const [space, { laws }] = [scalarSpace(mesh, element), data];
   checkUnknowns(space.size, indices.size);
-  checkAnchored('dirichlet', conditions, mesh);
-  const fixed = fixedValues(space, conditions);
-  const [free, lifting] = [freeUnknowns(space, fixed.keys()), new Float64Array(space.size)];
+  const form = new WeakForm(data, mesh, indices);
+  if (form.count * space.size > 2 ** 22)
+    throw tooLarge(
+      `a coefficient of ${form.count} terms on ${space.size} unknowns is past the limit of 2^22`,
+    );
+  checkAnchored(
+    'dirichlet',
+    data.dirichlet,
+    mesh,
+    dampedVertices(form.meanMasses(space, quadrature), space),
+  );
+  const lifting = liftingOf(data, space);
+  const free = freeUnknowns(space, lifting.fixed);
   if (free.length === 0)
     throw invalid('mesh', 'a node that is not on the Dirichlet boundary; refine it', mesh);
-  const [load, terms] = [loadOf(problem, space), coefficientTerms(problem, mesh, indices)];
-  for (const name of Object.keys(problem.inflow ?? {})) {
-    if (conditions.every((condition) => condition.name !== undefined && condition.name !== name))
-      continue;
-    throw invalid(
-      'inflow',
-      'a boundary on which dirichlet gives no value (by default it covers all)',
-      name,
-    );
-  }
-  if (terms.count * space.size > 2 ** 22)
-    throw tooLarge(
-      `a coefficient of ${terms.count} terms on ${space.size} unknowns is past the limit of 2^22`,
-    );
-  for (const [i, value] of fixed) lifting[i] = value;
 
-  const whole = familyStiffness(space, terms, { quadrature });
-  const loads = whole.slice(0, lifting.some(Boolean) ? undefined : 1).map((A, k) => {
-    const lifted = sparse.multiply(A, lifting);
-    return Float64Array.from(free, (i) => (k === 0 ? load[i] : 0) - lifted[i]);
-  });
-  const [matrices, { laws, couplings }] = [restrictAll(whole, free, free), terms];
+  const assembled = form.matrices(space, quadrature);
+  const [whole, loads] = [form.spread(assembled), form.forcing(space, quadrature)];
+  for (const { variable, vector } of lifting.modes) {
+    const opposite = vector.map((value) => -value);
+    whole.forEach((A, k) => loads.add(sparse.multiply(A, opposite), form.members[k], variable));
+  }
+  const [matrices, { couplings }] = [form.spread(restrictAll(assembled, free, free)), form];
   const [mean, wholeMean] = [matrices, whole].map((list) =>
-    combination(list, meansOf(couplings, laws.length)),
+    meanOf({ matrices: list, couplings }, laws.length),
   );
   return {
     laws,
     matrices,
-    loads,
+    loads: entriesOf(loads.terms, free),
     couplings,
     mean,
     wholeMean,
+    size: space.size,
     free,
-    lifting,
-    origin: { problem, space, range: terms.range() },
+    lifting: form.expansionOf(lifting),
+    origin: { data, space, quadrature, ...form.ranges() },
   };
 }
 
-/** The system of a checked problem. For a lognormal coefficient it serves `indices` and their margin only. */
+/** The system of a checked problem. With a lognormal field it serves `indices` and their margin only. */
 export function systemOf(problem: ParametricProblem, indices: IndexSet): System {
   if (!isMatrixProblem(problem)) return fromEquation(problem, indices);
   const system = fromMatrices(problem);
@@ -185,38 +174,61 @@ export function systemOf(problem: ParametricProblem, indices: IndexSet): System 
   return system;
 }
 
-/** The system of a problem, which must be affine. */
+/** The system of a problem, whose fields must be affine. */
 export function affineSystem(problem: ParametricProblem, indices: IndexSet): System {
-  if (isMatrixProblem(problem) || !isLognormal(problem.coefficient))
-    return systemOf(problem, indices);
-  throw invalid('coefficient', 'an affine field { mean, modes }', 'a lognormal one');
+  const other = isMatrixProblem(problem)
+    ? undefined
+    : dataOf(problem).all.find(({ logarithmic }) => logarithmic);
+  if (!other) return systemOf(problem, indices);
+  throw invalid(other.place, 'an affine field { mean, modes }', 'a lognormal one');
+}
+
+/** An affine system in some of its variables, with the others, of mean zero, at degree 0. */
+export function restrictedTo(system: System, active: readonly number[]): System {
+  const laws = active.map((k) => system.laws[k]);
+  const kept = (terms: readonly ChaosTerm[]): ChaosTerm[] =>
+    terms
+      .filter(({ α }) => α.every((p, k) => p === 0 || active.includes(k)))
+      .map(({ α, vector }) => ({ α: Int32Array.from(active, (k) => α[k]), vector }));
+  return {
+    ...system,
+    laws,
+    matrices: [0, ...active.map((k) => k + 1)].map((k) => system.matrices[k]),
+    loads: kept(system.loads),
+    lifting: kept(system.lifting),
+    couplings: (rows, columns) => affineCouplings(laws, rows, columns),
+  };
+}
+
+/** Refuses polynomials that cannot hold the Dirichlet data. */
+export function checkLifting({ laws, lifting }: System, place: string, indices: IndexSet): void {
+  const linear = membersOf(totalDegreeSet(laws.length, 1)).slice(1);
+  const lost = linear.findIndex(
+    (α, k) => tableOf(indices).find(α) < 0 && lifting.some((term) => term.α[k] > 0),
+  );
+  if (lost >= 0)
+    throw invalid(place, `at least degree 1 in variable ${lost}, of the Dirichlet data`, 0);
 }
 
 /** The right-hand side, tested with the polynomials of `rows`. */
-export function rightHandSide({ loads, couplings, laws, free }: System, rows: IndexSet): RealArray {
-  const [F, G] = [
-    allocate([free.length, rows.size]),
-    couplings(rows, totalDegreeSet(laws.length, 0)),
-  ];
-  loads.forEach((b, k) => {
-    const { rows: reached, values } = sparse.toTriplets(G[k]);
-    reached.forEach((j, p) =>
-      b.forEach((value, i) => (F.data[i * rows.size + j] += values[p] * value)),
-    );
-  });
-  return F;
+export const rightHandSide = ({ loads, free }: System, rows: IndexSet): RealArray =>
+  columnsOf(loads, free.length, rows);
+
+/** Writes the rows of the free unknowns among those of all. */
+export function placeFree(
+  { free }: System,
+  { shape: [, width], data }: RealArray,
+  whole: RealArray,
+): RealArray {
+  free.forEach((i, row) =>
+    whole.data.set(data.subarray(row * width, (row + 1) * width), i * width),
+  );
+  return whole;
 }
 
 /** The coefficients of all unknowns, from those of the free ones. */
-export function withBoundary(
-  { free, lifting }: System,
-  { shape: [, size], data }: RealArray,
-): RealArray {
-  const whole = allocate([lifting.length, size]);
-  lifting.forEach((value, i) => (whole.data[i * size] = value));
-  free.forEach((i, row) => whole.data.set(data.subarray(row * size, (row + 1) * size), i * size));
-  return whole;
-}
+export const withBoundary = (system: System, indices: IndexSet, X: RealArray): RealArray =>
+  placeFree(system, X, columnsOf(system.lifting, system.size, indices));
 
 /** The inverse of {@link withBoundary}. */
 export const withoutBoundary = ({ free }: System, whole: RealArray): RealArray =>
@@ -242,8 +254,12 @@ export const rootOfSum = (squares: Float64Array): number =>
   );
 
 /** The norms of u and of u − E[u] in the energy of the mean coefficient. */
-export function energyNorms(system: System, X: RealArray): { norm: number; fluctuation: number } {
-  const whole = withBoundary(system, X);
+export function energyNorms(
+  system: System,
+  indices: IndexSet,
+  X: RealArray,
+): { norm: number; fluctuation: number } {
+  const whole = withBoundary(system, indices, X);
   const product = twoSidedProduct([[system.wholeMean, sparse.identity(X.shape[1])]]);
   const squares = columnProducts(whole, product(whole));
   return { norm: rootOfSum(squares), fluctuation: rootOfSum(squares.subarray(1)) };
@@ -263,7 +279,7 @@ export function solutionOf<Problem extends ParametricProblem>(
   indices: IndexSet,
   X: RealArray,
 ): ChaosSolution<Problem> {
-  const coefficients = withBoundary(system, X);
+  const coefficients = withBoundary(system, indices, X);
   const { mean, variance } = chaosMoments(coefficients);
   return {
     chaos: { indices, law: system.laws.map(({ spec }) => spec) },

@@ -13,6 +13,7 @@ import {
   type CoefficientFamily,
   type Sampler,
   samplerOf,
+  type TensorSampler,
 } from '@ranktrain/fem/internal';
 import { type Laws, lawsOf, normalLaw } from '../chaos/variable.js';
 
@@ -49,8 +50,9 @@ export interface BoundField extends CoefficientFamily {
   /** Whether the family describes the logarithm. */
   readonly lognormal: boolean;
   readonly laws: Law[];
-  /** The field's terms one by one, as they were given. */
+  /** The field's terms one by one, as they were given: scalars, or else tensors. */
   readonly samplers: readonly Sampler[];
+  readonly tensors?: readonly TensorSampler[];
 }
 
 /**

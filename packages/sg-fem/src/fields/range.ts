@@ -1,3 +1,4 @@
+import type { Law } from '@ranktrain/bases';
 import { invalid } from '@ranktrain/core/authoring';
 import type { Mesh, Point } from '@ranktrain/fem';
 import { checkMesh, QuadratureIterator, showPoint } from '@ranktrain/fem/internal';
@@ -6,7 +7,10 @@ import { type AffineField, bindField, type BoundField } from './random-field.js'
 
 /** How far an affine field a can stray from its mean ā, over all values of its variables. */
 export interface FieldRange {
-  /** The least value of a. The problem is well posed if this is positive. */
+  /**
+   * The least value of a. The problem is well posed if this is positive. For a tensor it bounds the
+   * least eigenvalue, exactly if the modes have the same principal axes.
+   */
   readonly least: number;
   /** Where it is taken. */
   readonly where: Point;
@@ -16,6 +20,18 @@ export interface FieldRange {
   readonly tau: number;
 }
 
+/** The mean of a variable, and the ends of its support measured from there. */
+export interface Deviations {
+  readonly mean: number;
+  readonly below: number;
+  readonly above: number;
+}
+
+export function deviationsOf(law: Law): Deviations {
+  const { mean } = momentsOf(law);
+  return { mean, below: law.support[0] - mean, above: law.support[1] - mean };
+}
+
 /** Gathers the range of an affine field from the points at which it is sampled. */
 export class RangeAccumulator {
   private least = Infinity;
@@ -23,18 +39,15 @@ export class RangeAccumulator {
   private low = Infinity;
   private high = -Infinity;
   private readonly peaks: Float64Array;
-  /** The mean of each variable, and the ends of its support measured from there. */
-  private readonly variables: { mean: number; below: number; above: number }[];
+  private readonly variables: Deviations[];
 
   constructor(
     private readonly place: string,
     { laws }: BoundField,
+    private readonly mayVanish = false,
   ) {
     this.peaks = new Float64Array(laws.length);
-    this.variables = laws.map((law) => {
-      const { mean } = momentsOf(law);
-      return { mean, below: law.support[0] - mean, above: law.support[1] - mean };
-    });
+    this.variables = laws.map(deviationsOf);
   }
 
   /** Takes in the constant term and the modes at x. Refuses a mean that is not positive. */
@@ -42,7 +55,10 @@ export class RangeAccumulator {
     const { variables, peaks } = this;
     let [mean, down, up] = [terms[0], 0, 0];
     for (let k = 0; k < peaks.length; k++) mean += terms[k + 1] * variables[k].mean;
-    if (!(mean > 0)) throw invalid(`${this.place} at ${showPoint(x)}`, 'a positive mean', mean);
+    if (!(mean > 0 || (mean === 0 && this.mayVanish))) {
+      const expected = this.mayVanish ? 'a mean of at least 0' : 'a positive mean';
+      throw invalid(`${this.place} at ${showPoint(x)}`, expected, mean);
+    }
     for (let k = 0; k < peaks.length; k++) {
       const mode = terms[k + 1];
       if (mode === 0) continue;
@@ -53,8 +69,8 @@ export class RangeAccumulator {
       peaks[k] = Math.max(peaks[k], Math.max(rise, -fall) / mean);
     }
     if (mean + down < this.least) [this.least, this.where] = [mean + down, [...x]];
-    this.low = Math.min(this.low, 1 + down / mean);
-    this.high = Math.max(this.high, 1 + up / mean);
+    this.low = Math.min(this.low, down === 0 ? 1 : 1 + down / mean);
+    this.high = Math.max(this.high, up === 0 ? 1 : 1 + up / mean);
   }
 
   get range(): FieldRange {
@@ -63,12 +79,17 @@ export class RangeAccumulator {
   }
 }
 
-/** The warning for a field that can fail to be positive, if it can. */
-export function negativityWarning(place: string, range?: FieldRange): string | undefined {
+/** The warning for a field that can fail to be positive, if it can. A range that is `inconclusive` proves no harm. */
+export function negativityWarning(
+  place: string,
+  range?: FieldRange,
+  inconclusive = false,
+): string | undefined {
   if (!range || range.least > 0) return undefined;
+  const [falls, is] = inconclusive ? ['may fall', 'may not be'] : ['falls', 'is not'];
   const fall =
-    range.least === -Infinity ? 'has no lower bound' : `falls to ${range.least.toPrecision(3)}`;
-  return `the ${place} ${fall} at ${showPoint(range.where)} for some values of its variables, so the problem is not well posed, and higher degrees need not converge`;
+    range.least === -Infinity ? 'has no lower bound' : `${falls} to ${range.least.toPrecision(3)}`;
+  return `the ${place} ${fall} at ${showPoint(range.where)} for some values of its variables, so the problem ${is} well posed, and higher degrees need not converge`;
 }
 
 /**

@@ -1,12 +1,13 @@
 import { invalid } from '@ranktrain/core/authoring';
 import type { Point } from '@ranktrain/fem';
-import { type CoefficientFamily, type Sampler, showPoint } from '@ranktrain/fem/internal';
+import { type CoefficientFamily, familyOf, type Sampler, showPoint } from '@ranktrain/fem/internal';
 import type { RealSparseMatrix } from '@ranktrain/linalg/sparse';
 import { affineCouplings, tripleCouplings } from '../chaos/chaos.js';
-import { type IndexSet, membersOf, sumSet, tableOf } from '../chaos/index-sets.js';
+import { type IndexSet, membersOf, sumSet, tableOf, totalDegreeSet } from '../chaos/index-sets.js';
 import { momentsOf } from '../chaos/variable.js';
 import type { BoundField } from './random-field.js';
 import { type FieldRange, RangeAccumulator } from './range.js';
+import { TensorRangeAccumulator } from './tensor-range.js';
 
 /** The matrices E[gₖ ψ_β ψ_γ] of a field's terms, for β in `rows` and γ in `columns`. */
 export type Couplings = (rows: IndexSet, columns: IndexSet) => RealSparseMatrix[];
@@ -14,30 +15,62 @@ export type Couplings = (rows: IndexSet, columns: IndexSet) => RealSparseMatrix[
 /** A random field as a sum Σ tₖ(x) gₖ(y) with g₀ = 1. The family is that of the tₖ. */
 export interface Terms extends CoefficientFamily {
   readonly couplings: Couplings;
-  /** The field's mean. */
-  readonly mean: Sampler;
+  /** The degrees of each gₖ. */
+  readonly indices: IndexSet;
+  /** The field's mean, as a family of one. */
+  readonly meanFamily: CoefficientFamily;
   /** For an affine field, its range over the points that were sampled so far. */
   range(): FieldRange | undefined;
 }
 
-function affineTerms(place: string, field: BoundField): Terms {
-  const accumulator = new RangeAccumulator(place, field);
-  const means = [1, ...field.laws.map((law) => momentsOf(law).mean)];
-  const shifts = field.samplers.flatMap((sample, k) =>
-    means[k] === 0 ? [] : [{ sample, by: means[k] }],
-  );
+/** What the mean of a field must be. */
+export type Sign = 'positive' | 'nonnegative' | 'any';
+
+/** The mean of an affine field, for which the modes of centred variables are not evaluated. */
+function affineMean({
+  laws,
+  samplers,
+  tensors,
+  tensorial,
+  anisotropy,
+}: BoundField): CoefficientFamily {
+  const means = [1, ...laws.map((law) => momentsOf(law).mean)];
+  const shifts = [...means.keys()].filter((k) => means[k] !== 0);
+  const term = new Float64Array(9);
   return {
-    count: field.count,
+    count: 1,
+    tensorial,
+    anisotropy,
+    sample(x, cell, out) {
+      out.fill(0);
+      for (const k of shifts) {
+        if (tensors) tensors[k](x, cell, term, 0);
+        else term[0] = samplers[k](x, cell);
+        for (let at = 0; at < out.length; at++) out[at] += means[k] * term[at];
+      }
+    },
+  };
+}
+
+function affineTerms(place: string, field: BoundField, sign: Sign): Terms {
+  const { count, tensorial, anisotropy, laws } = field;
+  let accumulator: RangeAccumulator | TensorRangeAccumulator | undefined;
+  return {
+    count,
+    tensorial,
+    anisotropy,
     sample(x, cell, out) {
       field.sample(x, cell, out);
+      if (sign === 'any') return;
+      accumulator ??= tensorial
+        ? new TensorRangeAccumulator(place, field, x.length)
+        : new RangeAccumulator(place, field, sign === 'nonnegative');
       accumulator.add(x, out);
     },
-    couplings: (rows, columns) => affineCouplings(field.laws, rows, columns),
-    mean:
-      shifts.length === 1
-        ? field.samplers[0]
-        : (x, cell) => shifts.reduce((sum, { sample, by }) => sum + by * sample(x, cell), 0),
-    range: () => accumulator.range,
+    couplings: (rows, columns) => affineCouplings(laws, rows, columns),
+    indices: totalDegreeSet(laws.length, 1),
+    meanFamily: affineMean(field),
+    range: () => accumulator?.range,
   };
 }
 
@@ -76,7 +109,9 @@ export function lognormalTerms(place: string, field: BoundField, indices: IndexS
       for (const { i, k, lower, factor } of steps) out[i] = out[lower] * g[k + 1] * factor;
     },
     couplings: (rows, columns) => tripleCouplings(field.laws, members, rows, columns),
-    mean,
+    indices,
+    anisotropy: field.anisotropy,
+    meanFamily: { ...familyOf([mean]), anisotropy: field.anisotropy },
     range: () => undefined,
   };
 }
@@ -87,8 +122,9 @@ export function termsOf(
   field: BoundField,
   rows: () => IndexSet,
   columns: IndexSet,
+  sign: Sign = 'positive',
 ): Terms {
   return field.lognormal
     ? lognormalTerms(place, field, sumSet(rows(), columns))
-    : affineTerms(place, field);
+    : affineTerms(place, field, sign);
 }

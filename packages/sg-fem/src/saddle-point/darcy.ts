@@ -1,6 +1,5 @@
 import type { Outcome, RealArray } from '@ranktrain/core';
 import { checkInteger, checkOptions, invalid, isRecord } from '@ranktrain/core/authoring';
-import { allocate } from '@ranktrain/core/ndarray';
 import {
   assembleMatrix,
   assembleVector,
@@ -14,6 +13,7 @@ import {
   type Mesh,
   scalarSpace,
   type Space,
+  type TensorCoefficient,
   vectorSpace,
 } from '@ranktrain/fem';
 import {
@@ -27,7 +27,7 @@ import {
   samplerOf,
   selectFacets,
 } from '@ranktrain/fem/internal';
-import { concatenate, range, scaled } from '@ranktrain/linalg/ndarray';
+import { addScaled, concatenate, range, scaled, take } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { type Chaos, chaosMoments } from '../chaos/chaos.js';
 import {
@@ -36,30 +36,28 @@ import {
   chosenSet,
   highestDegrees,
 } from '../chaos/index-sets.js';
-import {
-  bindField,
-  type BoundField,
-  type LognormalField,
-  type RandomField,
-} from '../fields/random-field.js';
+import { type BoundField, type LognormalField } from '../fields/random-field.js';
+import { type Anisotropy, bindMaterial, isRandom, type Material } from '../fields/material.js';
 import { negativityWarning } from '../fields/range.js';
 import { type SaddleOptions, saddleOptions, solveSystem, startRun } from './iteration.js';
 import { loadCoefficients } from './matrices.js';
 import { hierarchyOf, patchMultigrid } from './patch-multigrid.js';
-import { resistanceByShifts, resistanceByTerms } from './resistance.js';
+import { type Resistance, resistanceByShifts, resistanceByTerms } from './resistance.js';
 
-/** q/T + ∇u = 0 and ∇·q = f on simplices. Where no pressure is given, nothing flows. */
+/** q/T + ∇u = 0 and ∇·q = f on simplices. Where no condition is given, nothing flows. */
 export interface DarcyProblem {
   /** The domain. */
   readonly mesh: Mesh;
-  /** T. Give this or `resistivity`. */
-  readonly permeability?: LognormalField;
-  /** 1/T, which may also be affine. */
-  readonly resistivity?: RandomField;
+  /** T, a scalar or a tensor that is certain or lognormal. Give this or `resistivity`. */
+  readonly permeability?: TensorCoefficient | (LognormalField & Anisotropy);
+  /** T⁻¹, which may also be affine. */
+  readonly resistivity?: Material;
   /** f. @defaultValue 0 */
   readonly source?: Coefficient;
   /** u on the whole boundary, or on each named part. @defaultValue 0 on the whole boundary */
   readonly pressure?: BoundaryData;
+  /** The inflow −q·n on each named part, which must have no pressure. */
+  readonly inflow?: Readonly<Record<string, Coefficient>>;
 }
 
 /** Options of {@link solveDarcy}. The default `gamma` is 1e-3 over the mean of 1/T and the squared size of the domain. */
@@ -94,14 +92,14 @@ export interface DarcySolution extends Outcome {
 /** 1/T, with the name under which it was given. */
 function resistivityOf({ mesh, permeability, resistivity }: DarcyProblem): [string, BoundField] {
   if (resistivity !== undefined && permeability === undefined)
-    return ['resistivity', bindField('resistivity', resistivity, mesh)];
+    return ['resistivity', bindMaterial('resistivity', resistivity, mesh)];
   if (resistivity !== undefined)
     throw invalid('resistivity', 'nothing, since a permeability is given', resistivity);
-  if (isRecord(permeability) && 'logMean' in permeability)
-    return ['permeability', bindField('permeability', permeability, mesh, -1)];
+  if (permeability !== undefined && (!isRandom(permeability, mesh) || 'logMean' in permeability))
+    return ['permeability', bindMaterial('permeability', permeability, mesh, -1)];
   throw invalid(
     'permeability',
-    'a lognormal field { logMean, modes }, or else a resistivity',
+    'a lognormal field { logMean, modes }, a certain one, or else a resistivity',
     permeability,
   );
 }
@@ -131,14 +129,42 @@ export function openFacets(
   return { free, load: Float64Array.from(free, (facet) => given.get(facet) ?? 0) };
 }
 
+/** The flux that the inflow prescribes: its mean over each facet, and 0 on the `free` ones. */
+function prescribedFlux(
+  space: Space<'vector'>,
+  inflow: DarcyProblem['inflow'],
+  free: Int32Array,
+): Float64Array {
+  if (!isRecord(inflow)) throw invalid('inflow', 'values by the name of a boundary', inflow);
+  const [{ mesh }, flux, open] = [space, new Float64Array(space.size), new Set(free)];
+  for (const { name, value } of conditionsOf('inflow', inflow, mesh)) {
+    const [total, size] = [value, 1].map((h) =>
+      assembleVector(space, (r, at) => at.coefficient(h) * inner(r.value, at.normal), {
+        boundary: name,
+      }),
+    );
+    for (const facet of selectFacets(mesh, name)) {
+      if (open.has(facet))
+        throw invalid(
+          'inflow',
+          'an outer boundary on which no pressure is given (by default it covers all)',
+          name,
+        );
+      flux[facet] -= total[facet] / size[facet];
+    }
+  }
+  return flux;
+}
+
 /** The flux's statistics from the coefficients of its free unknowns. */
 function fluxField(
   space: Space<'vector'>,
   free: Int32Array,
   { shape: [, P], data }: RealArray,
+  prescribed: Float64Array,
   volumes: Float64Array,
 ): DarcyField<'vector'> {
-  const coefficients = allocate([space.size, P]);
+  const coefficients = loadCoefficients('inflow', prescribed, [space.size, P]);
   free.forEach((i, row) => coefficients.data.set(data.subarray(row * P, (row + 1) * P), i * P));
   const [iterator, cells, d] = [
     new QuadratureIterator(space.mesh, { quadrature: 2 }),
@@ -181,9 +207,13 @@ function fluxField(
  * const { pressure, flux } = solveDarcy({ mesh, permeability, pressure: { left: 1, right: 0 } });
  */
 export function solveDarcy(problem: DarcyProblem, options: DarcyOptions = {}): DarcySolution {
-  checkOptions(problem, ['mesh', 'permeability', 'resistivity', 'source', 'pressure'], 'field');
+  checkOptions(
+    problem,
+    ['mesh', 'permeability', 'resistivity', 'source', 'pressure', 'inflow'],
+    'field',
+  );
   checkOptions(options, [...saddleOptions, 'degree', 'indices', 'sweeps']);
-  const [{ mesh, source = 0, pressure = 0 }, run] = [problem, startRun(options)];
+  const [{ mesh, source = 0, pressure = 0, inflow = {} }, run] = [problem, startRun(options)];
   checkMesh('mesh', mesh);
   if (!referenceCells[mesh.cellType].simplex)
     throw invalid('mesh', 'intervals, triangles or tetrahedra', mesh.cellType);
@@ -201,16 +231,15 @@ export function solveDarcy(problem: DarcyProblem, options: DarcyOptions = {}): D
   checkUnknowns(Q.size + U.size, indices.size);
 
   const { free, load } = openFacets(Q, pressure);
+  const prescribed = prescribedFlux(Q, inflow, free);
   const f = loadVector(U, samplerOf('source', source, mesh));
   const divergence = assembleMatrix({ trial: Q, test: U }, (q, v) => q.div * v.value, {
     quadrature: 1,
   });
-  const {
-    means,
-    range: bounds,
-    ...block
-  } = (field.lognormal ? resistanceByShifts : resistanceByTerms)(place, field, Q, free, indices);
-  const warning = negativityWarning(place, bounds);
+  const resistanceOn = (unknowns: Int32Array): Resistance =>
+    (field.lognormal ? resistanceByShifts : resistanceByTerms)(place, field, Q, unknowns, indices);
+  const { means, range: bounds, ...block } = resistanceOn(free);
+  const warning = negativityWarning(place, bounds, field.tensorial);
   if (warning) run.warn(warning);
 
   // With u = c u′ both equations have the same units.
@@ -222,9 +251,15 @@ export function solveDarcy(problem: DarcyProblem, options: DarcyOptions = {}): D
   const c =
     (length * volumes.reduce((sum, v, cell) => sum + v * means[cell], 0)) /
     volumes.reduce((sum, v) => sum + v);
-  const loads = [load, f.map((value) => -c * value)].map((b) =>
+  const balance = sparse
+    .multiply(divergence, prescribed)
+    .map((outflow, cell) => c * (outflow - f[cell]));
+  const [drive, conservation, lifting] = [load, balance, prescribed].map((b) =>
     loadCoefficients('load', b, [b.length, indices.size]),
   );
+  const driven = prescribed.some(Boolean)
+    ? addScaled(drive, -1, take(resistanceOn(freeUnknowns(Q, [])).apply(lifting), 0, free))
+    : drive;
   const solved = solveSystem(
     {
       ...block,
@@ -232,7 +267,7 @@ export function solveDarcy(problem: DarcyProblem, options: DarcyOptions = {}): D
       constraint: sparse.scale(sparse.submatrix(divergence, range(0, U.size), free), -c),
       weights: volumes.map((v) => c * c * v),
       gamma: options.gamma ?? 1e-3 / (c * length),
-      b: concatenate(loads, 0),
+      b: concatenate([driven, conservation], 0),
       definite: warning === undefined,
       cycleFor(H) {
         const meshes = hierarchyOf(mesh);
@@ -255,6 +290,6 @@ export function solveDarcy(problem: DarcyProblem, options: DarcyOptions = {}): D
       mean: { space: U, values: mean },
       variance: { space: U, values: variance },
     },
-    flux: fluxField(Q, free, solved.flux, volumes),
+    flux: fluxField(Q, free, solved.flux, prescribed, volumes),
   };
 }

@@ -1,10 +1,19 @@
 import type { RealArray } from '@ranktrain/core';
 import { allocate } from '@ranktrain/core/ndarray';
-import { cellwiseAssembler, inner, type Mesh, type Point, type Space } from '@ranktrain/fem';
+import {
+  type At,
+  cellwiseAssembler,
+  inner,
+  type Mesh,
+  type Point,
+  type Space,
+  type VectorValue,
+} from '@ranktrain/fem';
 import {
   type CoefficientFamily,
   QuadratureIterator,
   restrictAll,
+  type TensorSampler,
   unknownsPerCell,
 } from '@ranktrain/fem/internal';
 import { locate } from '@ranktrain/linalg/internal';
@@ -21,7 +30,7 @@ import { sumOfTerms } from './matrices.js';
 
 /** The block Â = E[ψψᵀ ⊗ ∫ φ·φᵀ/T] of Darcy's law, with 1/T taken at the centre of each cell. */
 export interface Resistance extends Pick<SaddleSystem, 'apply' | 'mean' | 'nearestFactor'> {
-  /** E[1/T] on each cell. */
+  /** E[1/T] on each cell; for a tensor, its mean eigenvalue. */
   readonly means: Float64Array;
   readonly range?: FieldRange;
 }
@@ -34,7 +43,7 @@ function atCentres(
 ): void {
   const [iterator, values] = [
     new QuadratureIterator(mesh, { quadrature: 1 }),
-    new Float64Array(family.count),
+    new Float64Array(family.count * (family.tensorial ? mesh.dimension ** 2 : 1)),
   ];
   iterator.forEach((cell) => {
     family.sample(iterator.x, cell, values);
@@ -42,18 +51,65 @@ function atCentres(
   });
 }
 
-/** The mass matrices on the free unknowns, for several weights of the cells. */
+/** The tensor of each cell in turn. */
+function anisotropyOn(mesh: Mesh, anisotropy?: TensorSampler): Float64Array | undefined {
+  if (!anisotropy) return undefined;
+  const [iterator, width] = [new QuadratureIterator(mesh, { quadrature: 1 }), mesh.dimension ** 2];
+  const tensors = new Float64Array(mesh.cellCount * width);
+  iterator.forEach((cell) => anisotropy(iterator.x, cell, tensors, cell * width));
+  return tensors;
+}
+
+/** The form r·Kq, for a tensor K on each cell or else the identity. */
+function massForm(
+  tensors?: Float64Array,
+): (q: VectorValue, r: VectorValue, at: Pick<At, 'cell'>) => number {
+  if (!tensors) return (q, r) => inner(q.value, r.value);
+  return ({ value: q }, { value: r }, { cell }) => {
+    let sum = 0;
+    for (let a = 0, at = cell * q.length ** 2; a < q.length; a++)
+      for (let b = 0; b < q.length; b++) sum += r[a] * tensors[at++] * q[b];
+    return sum;
+  };
+}
+
+/** The mean eigenvalue of each cell's tensor, times a factor for the cell. */
+function magnitudes(
+  tensors: Float64Array | undefined,
+  d: number,
+  factors: Float64Array,
+): Float64Array {
+  if (!tensors) return factors;
+  return factors.map((factor, cell) => {
+    let trace = 0;
+    for (let a = 0; a < d; a++) trace += tensors[cell * d * d + a * (d + 1)];
+    return (factor * trace) / d;
+  });
+}
+
+/** The mass matrices of one tensor, for several weights of the cells. */
 function weightedMasses(
   space: Space<'vector'>,
-  free: Int32Array,
+  tensors: Float64Array | undefined,
   weights: readonly Float64Array[],
 ): RealSparseMatrix[] {
-  const assemble = cellwiseAssembler(space, (q, r) => inner(q.value, r.value), { quadrature: 2 });
-  return restrictAll(
-    weights.map((t) => assemble(t)),
-    free,
-    free,
+  const assemble = cellwiseAssembler(space, massForm(tensors), { quadrature: 2 });
+  return weights.map((t) => assemble(t));
+}
+
+/** Each member of a family, on all cells in turn. */
+function tabulate(mesh: Mesh, family: CoefficientFamily): Float64Array[] {
+  const width = family.tensorial ? mesh.dimension ** 2 : 1;
+  const tables = Array.from(
+    { length: family.count },
+    () => new Float64Array(mesh.cellCount * width),
   );
+  atCentres(mesh, family, (cell, values) =>
+    values.forEach(
+      (value, at) => (tables[Math.floor(at / width)][cell * width + (at % width)] = value),
+    ),
+  );
+  return tables;
 }
 
 /** Â as a sum with one Kronecker product for each term of the field. */
@@ -65,15 +121,17 @@ export function resistanceByTerms(
   indices: IndexSet,
 ): Resistance {
   const terms = termsOf(place, field, () => indices, indices);
-  const means = new Float64Array(space.mesh.cellCount);
-  const t = Array.from({ length: terms.count }, () => means.slice());
-  atCentres(space.mesh, terms, (cell, values, x) => {
-    values.forEach((value, k) => (t[k][cell] = value));
-    means[cell] = terms.mean(x, cell);
-  });
+  const [{ mesh }, ones] = [space, new Float64Array(space.mesh.cellCount).fill(1)];
+  const [t, [mean]] = [tabulate(mesh, terms), tabulate(mesh, terms.meanFamily)];
+  const tensors = anisotropyOn(mesh, field.anisotropy);
+  const masses = terms.tensorial
+    ? t.flatMap((tensor) => weightedMasses(space, tensor, [ones]))
+    : weightedMasses(space, tensors, t);
   return {
-    ...sumOfTerms(weightedMasses(space, free, t), terms.couplings(indices, indices)),
-    means,
+    ...sumOfTerms(restrictAll(masses, free, free), terms.couplings(indices, indices)),
+    means: terms.tensorial
+      ? magnitudes(mean, mesh.dimension, ones)
+      : magnitudes(tensors, mesh.dimension, mean),
     range: terms.range(),
   };
 }
@@ -107,11 +165,12 @@ export function resistanceByShifts(
     new QuadratureIterator(mesh, { quadrature: 2 }),
     new Float64Array(mesh.cellCount * n * n),
   ];
-  const φ = iterator.track(space).functions;
+  const [φ, tensors] = [iterator.track(space).functions, anisotropyOn(mesh, field.anisotropy)];
+  const form = massForm(tensors);
   iterator.forEach((cell) => {
     let at = cell * n * n;
     for (const r of φ)
-      for (const q of φ) masses[at++] += iterator.weight * means[cell] * inner(q.value, r.value);
+      for (const q of φ) masses[at++] += iterator.weight * means[cell] * form(q, r, iterator);
   });
   const rowOf = new Int32Array(space.size).fill(-1);
   free.forEach((i, row) => (rowOf[i] = row));
@@ -163,5 +222,6 @@ export function resistanceByShifts(
     });
     return expansionMatrix(field.laws, indices, sumIndices, sums);
   };
-  return { apply, nearestFactor, means, mean: weightedMasses(space, free, [means])[0] };
+  const [mean] = restrictAll(weightedMasses(space, tensors, [means]), free, free);
+  return { apply, nearestFactor, mean, means: magnitudes(tensors, mesh.dimension, means) };
 }

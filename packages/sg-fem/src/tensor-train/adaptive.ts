@@ -1,7 +1,7 @@
 // Adaptive stochastic Galerkin in train form, after Eigel, Pfeffer and Schneider: each step refines
 // whichever of the mesh, the chaos and the ranks has the largest estimate.
 import type { Controls, Outcome, RealArray, Status } from '@ranktrain/core';
-import { allControls, checkOptions, invalid, Run } from '@ranktrain/core/authoring';
+import { allControls, checkInteger, checkOptions, invalid, Run } from '@ranktrain/core/authoring';
 import { checkLimit } from '@ranktrain/core/internal';
 import { maxAbs, norm2, view } from '@ranktrain/core/ndarray';
 import { bisect, markBulk, type Mesh, refineUniformly } from '@ranktrain/fem';
@@ -11,13 +11,13 @@ import { concatenate, identity, range, take } from '@ranktrain/linalg/ndarray';
 import { fromCores, type RealTrain } from '@ranktrain/tt';
 import { leftUnfolding, maxRankOf, rightUnfolding } from '@ranktrain/tt/internal';
 import { maxChaosDegree, membersOf, setOf, totalDegreeSet } from '../chaos/index-sets.js';
-import { lawsOf, momentsOf } from '../chaos/variable.js';
+import { momentsOf } from '../chaos/variable.js';
+import { boundaryVariables, dataOf } from '../diffusion/data.js';
 import { chaosIndicators, spatialEstimator } from '../diffusion/estimator.js';
-import { type DiffusionProblem, variablesOf } from '../diffusion/problem.js';
-import { affineSystem, type System, withoutBoundary } from '../diffusion/system.js';
-import type { AffineField } from '../fields/random-field.js';
-import { inverseOf } from '../galerkin/inverse.js';
-import { solveDiffusionTrain, type TrainSolution } from './solve.js';
+import { type EllipticProblem, variablesOf } from '../diffusion/problem.js';
+import { affineSystem, restrictedTo, type System, withoutBoundary } from '../diffusion/system.js';
+import { inverseOf, type SpatialInverse } from '../galerkin/inverse.js';
+import { solveInTrainForm, type TrainSolution } from './solve.js';
 
 /**
  * Options of {@link adaptDiffusionTrain}. The `tolerance`, 0.02 by default, is on the estimated
@@ -89,6 +89,7 @@ function padded({ cores }: RealTrain, degrees: readonly number[]): RealTrain {
 /** The indicators of the variables and the cells, from the system of all variables. */
 function indicators(
   system: System,
+  inverse: SpatialInverse,
   solved: TrainSolution,
   active: number[],
   withMesh: boolean,
@@ -99,7 +100,7 @@ function indicators(
   const margin = setOf(m, members.slice(1));
   const variables = chaosIndicators(
     system,
-    inverseOf(system.mean),
+    inverse,
     margin,
     totalDegreeSet(m, 0),
     take(X, 1, [0]),
@@ -107,7 +108,7 @@ function indicators(
   active.forEach((k, i) => (variables[k] = solved.estimates.variables[i]));
   if (!withMesh || !system.origin) return { variables, space: 0 };
   const indices = setOf(m, [members[0], ...active.map((k) => members[k + 1])]);
-  const estimate = spatialEstimator(system, system.origin, indices, true).estimate(X);
+  const estimate = spatialEstimator(system, system.origin, inverse, indices, true).estimate(X);
   return { variables, space: estimate.η, cells: () => estimate.cells() };
 }
 
@@ -132,7 +133,7 @@ const cellFraction = 0.5;
  * const { coefficients, mesh, degrees } = adaptDiffusionTrain({ mesh, coefficient, source: 1 });
  */
 export function adaptDiffusionTrain(
-  problem: DiffusionProblem,
+  problem: EllipticProblem,
   options: AdaptiveTrainOptions = {},
 ): AdaptiveTrainSolution {
   checkOptions(options, [
@@ -147,37 +148,39 @@ export function adaptDiffusionTrain(
   const maxSize = checkLimit('maxSize', options.maxSize ?? 1e6);
   const constant = totalDegreeSet(m, 0);
   let [mesh, system] = [problem.mesh, affineSystem(problem, constant)];
-  const field = problem.coefficient as AffineField;
-  const laws = lawsOf(m, field.law);
+  let inverse = inverseOf(system.mean);
+  const { laws } = system;
+  for (const p of options.degrees ?? []) checkInteger('degree', p, 0, maxChaosDegree);
   if (options.degrees && options.degrees.length !== m)
     throw invalid('degrees', `${m} numbers`, options.degrees, 'shape-mismatch');
-  // Only a variable of mean zero can be left out.
+  // Only a variable of mean zero, and not of the Dirichlet data, can be left out.
+  const needed = [0, ...boundaryVariables(dataOf(problem))];
   const degrees = laws
     .map(momentsOf)
     .map(({ mean, sd }, k) =>
-      Math.max(options.degrees?.[k] ?? 0, Number(k === 0 || Math.abs(mean) > 1e-12 * sd)),
+      Math.max(
+        options.degrees?.[k] ?? 0,
+        Number(needed.includes(k) || Math.abs(mean) > 1e-12 * sd),
+      ),
     );
   let residual = refineMesh ? Math.max(run.tolerance / 2, roughResidual) : run.tolerance / 2;
   const steps: TrainStep[] = [];
 
   for (;;) {
     const active = range(0, m).filter((k) => degrees[k] > 0);
-    const coefficient = {
-      mean: field.mean,
-      modes: active.map((k) => field.modes[k]),
-      law: active.map((k) => laws[k]),
-    };
     // While the chaos is far from the tolerance, so may the solver be.
     const tolerance = Math.max(
       residual,
       Math.min(roughResidual, (steps.at(-1)?.chaos ?? 1) / chaosOverResidual),
     );
-    const solved = solveDiffusionTrain(
-      { ...problem, mesh, coefficient },
-      { degree: active.map((k) => degrees[k]), tolerance, maxRank, seed, signal },
+    const solved = solveInTrainForm<EllipticProblem>(
+      restrictedTo(system, active),
+      inverse,
+      active.map((k) => degrees[k]),
+      { tolerance, maxRank, seed, signal },
     );
     const { cores, ranks } = solved.coefficients;
-    const found = indicators(system, solved, active, refineMesh);
+    const found = indicators(system, inverse, solved, active, refineMesh);
     const norm = solved.estimates.norm || 1;
     const size = cores.reduce(
       (sum, { data }, k) => sum + data.length - (k > 0 ? ranks[k] ** 2 : 0),
@@ -190,7 +193,7 @@ export function adaptDiffusionTrain(
     ];
     const error = Math.hypot(space, chaos, algebra);
     steps.push({
-      unknowns: system.lifting.length,
+      unknowns: system.size,
       variables: active.length,
       size,
       space,
@@ -237,6 +240,7 @@ export function adaptDiffusionTrain(
         ? bisect(mesh, markBulk(found.cells(), cellFraction))
         : refineUniformly(mesh);
       system = affineSystem({ ...problem, mesh }, constant);
+      inverse = inverseOf(system.mean);
     }
   }
 }

@@ -4,15 +4,35 @@ import { times } from '@ranktrain/linalg/internal';
 import { addScaled, concatenate, scaled, transpose } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { sumOfCores, transformMode } from '@ranktrain/tt/internal';
+import { momentsOf } from '../chaos/variable.js';
 import type { System } from '../diffusion/system.js';
 
 const asCore = (data: Float64Array): RealArray => ({ shape: [1, data.length, 1], data });
 
-/** The cores of v ⊗ 1 ⊗ … ⊗ 1 in the chaos, where 1 is the first polynomial. */
-export const deterministic = (v: Float64Array, sizes: readonly number[]): RealArray[] => [
+/** The cores of v ψ_α, by default of the certain vector v. */
+export const termCores = (
+  v: Float64Array,
+  sizes: readonly number[],
+  α?: Int32Array,
+): RealArray[] => [
   asCore(v),
-  ...sizes.map((n) => asCore(new Float64Array(n).fill(1, 0, 1))),
+  ...sizes.map((n, k) => asCore(new Float64Array(n).map((_, p) => Number(p === (α?.[k] ?? 0))))),
 ];
+
+/** The load as b₀ + Σ bₖyₖ, if it is affine. */
+export function affineLoads({ loads, laws, free }: System): Float64Array[] | undefined {
+  const b = [0, ...laws].map(() => new Float64Array(free.length));
+  for (const { α, vector } of loads) {
+    if (α.reduce((sum, p) => sum + p, 0) > 1) return undefined;
+    const k = α.indexOf(1);
+    const { mean, sd } = k < 0 ? { mean: 0, sd: 1 } : momentsOf(laws[k]);
+    vector.forEach((value, i) => {
+      b[k + 1][i] += value / sd;
+      b[0][i] -= (mean * value) / sd;
+    });
+  }
+  return b;
+}
 
 /** Σᵢ L[:, i, :]ᵀ S R[:, i, :]: a Gram matrix carried past one mode. */
 function carry(S: RealArray, L: RealArray, R: RealArray): RealArray {
@@ -25,15 +45,16 @@ function carry(S: RealArray, L: RealArray, R: RealArray): RealArray {
  * m³r³ where orthogonalising costs m⁴r³, but it resolves only half the digits.
  */
 export function residualNorm(
-  { matrices, loads }: System,
+  { matrices }: System,
+  loads: readonly Float64Array[],
   G: readonly RealArray[],
   x: readonly RealArray[],
 ): number {
   // One more channel carries the constant polynomial, which the loads multiply.
   const [n, sizes] = [x[0].shape[1], G.map(({ shape }) => shape[0])];
-  const cores = sumOfCores([x, deterministic(new Float64Array(n), sizes)]) as RealArray[];
+  const cores = sumOfCores([x, termCores(new Float64Array(n), sizes)]) as RealArray[];
   const U = matrices.map((A, k) => {
-    const b = scaled({ shape: [n, 1], data: loads.at(k) ?? new Float64Array(n) }, -1);
+    const b = scaled({ shape: [n, 1], data: loads[k] }, -1);
     return concatenate([sparse.multiply(A, view(x[0], [n, -1])), b], 1);
   });
 

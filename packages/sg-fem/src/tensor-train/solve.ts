@@ -8,7 +8,7 @@ import {
 } from '@ranktrain/core/authoring';
 import { allocate, norm2, view } from '@ranktrain/core/ndarray';
 import { squaresAlong } from '@ranktrain/linalg/internal';
-import { range, take } from '@ranktrain/linalg/ndarray';
+import { range, scaled, take } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import {
   add,
@@ -27,6 +27,7 @@ import {
 import { prepareMatrix, solveAlternating, startSolve } from '@ranktrain/tt/internal';
 import { maxChaosDegree, totalDegreeSet } from '../chaos/index-sets.js';
 import { type Laws, variableMatrix } from '../chaos/variable.js';
+import type { ChaosTerm } from '../chaos/vectors.js';
 import { gaussBox, isDefiniteOn, isPlainlyDefinite } from '../diffusion/corners.js';
 import { residualOn, spatialEstimator } from '../diffusion/estimator.js';
 import {
@@ -37,15 +38,14 @@ import {
 } from '../diffusion/problem.js';
 import {
   affineSystem,
+  placeFree,
   rightHandSide,
   statisticOf,
   type System,
-  withBoundary,
 } from '../diffusion/system.js';
-import { negativityWarning } from '../fields/range.js';
 import { indefiniteWarning } from '../galerkin/spectrum.js';
 import { inverseOf, type SpatialInverse } from '../galerkin/inverse.js';
-import { deterministic, residualNorm } from './residual.js';
+import { affineLoads, residualNorm, termCores } from './residual.js';
 
 /** Options of {@link solveDiffusionTrain}. The `tolerance` is on the true residual. */
 export interface TrainOptions extends Omit<Controls, 'maxEvaluations'> {
@@ -76,19 +76,20 @@ export interface TrainSolution<
   };
 }
 
-/** Σ bₖ ⊗ yₖ, with y₀ = 1. */
-function loadTrain({ loads }: System, G: readonly RealArray[]): RealTrain {
-  const sizes = G.map(({ shape }) => shape[0]);
-  const terms = loads.map((b, k) => {
-    const cores = deterministic(b, sizes);
-    return fromCores(k === 0 ? cores : cores.with(k, view(take(G[k - 1], 0, [0]), [1, -1, 1])));
-  });
-  return terms.length === 1
-    ? terms[0]
-    : round(
-        terms.reduce((sum, term) => add(sum, term)),
-        { tolerance: 1e-14 },
-      ).train;
+/** A random vector as a train, without its terms of higher degree than the shape holds. */
+function trainOf(terms: readonly ChaosTerm[], [length, ...sizes]: readonly number[]): RealTrain {
+  const trains = terms
+    .filter(({ α }) => α.every((p, k) => p < sizes[k]))
+    .map(({ α, vector }) => fromCores(termCores(vector, sizes, α)));
+  if (trains.length < 2) return trains.at(0) ?? zeros([length, ...sizes]);
+  // Summing in pairs keeps the ranks that are rounded small.
+  const sumOf = (list: RealTrain[]): RealTrain => {
+    if (list.length === 1) return list[0];
+    const half = list.length >> 1;
+    return round(add(sumOf(list.slice(0, half)), sumOf(list.slice(half))), { tolerance: 1e-14 })
+      .train;
+  };
+  return sumOf(trains);
 }
 
 /** The train whose spatial vectors, as the columns of a matrix, are changed by `map`. */
@@ -97,18 +98,22 @@ function mapSpace(x: RealTrain, map: (U: RealArray) => RealArray): RealTrain {
   return fromCores(x.cores.with(0, view(U, [1, ...U.shape])));
 }
 
-/** The residual one degree above the top of variable k is Aₖ times the top slice, and nothing else. */
+/** The residual one degree above the top of variable k is Aₖ times the top slice, less the load's part there. */
 function degreeIndicators(
-  { matrices, laws }: System,
+  { matrices, laws, loads }: System,
   inverse: SpatialInverse,
   x: RealTrain,
 ): Float64Array {
   return Float64Array.from(laws, (law, k) => {
     const n = x.shape[k + 1];
     const top = fromCores(x.cores.with(k + 1, take(x.cores[k + 1], 1, [n - 1])));
-    const r = mapSpace(top, (U) => sparse.multiply(matrices[k + 1], U));
     const coupling = variableMatrix(law, n).data[n * (n + 1) + n - 1];
-    return coupling * Math.sqrt(Math.max(0, dot(r, mapSpace(r, inverse.solve))));
+    const own = mapSpace(top, (U) => scaled(sparse.multiply(matrices[k + 1], U), coupling));
+    const above = loads.flatMap(({ α, vector }) =>
+      α[k] === n ? [{ α: α.with(k, 0), vector }] : [],
+    );
+    const r = above.length > 0 ? subtract(own, trainOf(above, top.shape)) : own;
+    return Math.sqrt(Math.max(0, dot(r, mapSpace(r, inverse.solve))));
   });
 }
 
@@ -135,7 +140,7 @@ function solveGalerkin(
   run: Run,
 ): ReturnType<typeof solveAlternating> {
   const G = system.laws.map((law, k) => variableMatrix(law, degrees[k]));
-  const b = loadTrain(system, G);
+  const b = trainOf(system.loads, [system.free.length, ...degrees.map((p) => p + 1)]);
   // On a tensor product the operator is A(y) at each Gauss point, in the double-orthogonal basis.
   if (
     !isPlainlyDefinite(system, degrees) &&
@@ -144,16 +149,19 @@ function solveGalerkin(
     run.warn(indefiniteWarning);
     return { solutions: [zeros(b.shape)], status: 'indefinite', error: 1 };
   }
-  const terms = system.matrices.map((A, k) => ({
-    factors: k === 0 ? { 0: A } : { 0: A, [k]: G[k - 1] },
-  }));
+  const terms = system.matrices
+    .map((A, k) => ({ factors: k === 0 ? { 0: A } : { 0: A, [k]: G[k - 1] } }))
+    .filter(({ factors }) => factors[0].values.length > 0);
   const A = prepareMatrix(
     [{ row: 0, column: 0, operator: operatorFromTerms(b.shape, terms) }],
     1,
     'float64',
   );
-  const measure = ([x]: TensorTrain[]): number =>
-    residualNorm(system, G, (x as RealTrain).cores) / norm(b);
+  const loads = affineLoads(system);
+  const measure =
+    loads &&
+    (([x]: TensorTrain[]): number =>
+      residualNorm(system, loads, G, (x as RealTrain).cores) / norm(b));
   return solveAlternating(
     A,
     [b],
@@ -188,11 +196,24 @@ export function solveDiffusionTrain<Problem extends ParametricProblem>(
     : range(0, m).map(() => degree as number);
   if (degrees.length !== m)
     throw invalid('degree', `one number, or ${m}`, degree, 'shape-mismatch');
-  const sizes = degrees.map((p) => checkInteger('degree', p, 1, maxChaosDegree) + 1);
+  for (const p of degrees) checkInteger('degree', p, 1, maxChaosDegree);
   const constant = totalDegreeSet(m, 0);
   const system = affineSystem(problem, constant);
-  const [{ laws, origin }, inverse] = [system, inverseOf(system.mean)];
+  const [{ origin }, inverse] = [system, inverseOf(system.mean)];
+  const solved = solveInTrainForm<Problem>(system, inverse, degrees, controls);
+  if (!origin) return solved;
+  const space = spatialEstimator(system, origin, inverse, constant, true).forecast();
+  return { ...solved, estimates: { ...solved.estimates, space } };
+}
 
+/** The same for an assembled system, without the mesh's error. */
+export function solveInTrainForm<Problem extends ParametricProblem>(
+  system: System,
+  inverse: SpatialInverse,
+  degrees: readonly number[],
+  controls: Omit<TrainOptions, 'degree'>,
+): TrainSolution<Problem> {
+  const [{ laws, origin }, sizes] = [system, degrees.map((p) => p + 1)];
   const meanResidual = meanSolutionResidual(system, inverse);
   const run = startSolve({
     ...controls,
@@ -200,8 +221,7 @@ export function solveDiffusionTrain<Problem extends ParametricProblem>(
       controls.tolerance ??
       Math.max(negligibleResidual, Math.min(loosestTolerance, meanResidual / varianceMargin)),
   });
-  const warning = negativityWarning('coefficient', origin?.range);
-  if (warning) run.warn(warning);
+  for (const warning of origin?.warnings ?? []) run.warn(warning);
   if (meanResidual > negligibleResidual && run.tolerance > meanResidual / 2) {
     run.warn(
       `the tolerance is too loose for the variance, since the mean alone leaves a residual of ${meanResidual.toPrecision(2)}`,
@@ -210,18 +230,14 @@ export function solveDiffusionTrain<Problem extends ParametricProblem>(
   const { solutions, status, error } = solveGalerkin(system, degrees, run);
   const x = solutions[0] as RealTrain;
 
-  const inside = mapSpace(x, (U) =>
-    withBoundary({ ...system, lifting: allocate([system.lifting.length]).data }, U),
-  );
-  const u = system.lifting.some(Boolean)
-    ? add(inside, fromCores(deterministic(system.lifting, sizes)))
-    : inside;
+  const inside = mapSpace(x, (U) => placeFree(system, U, allocate([system.size, U.shape[1]])));
+  const u = system.lifting.length > 0 ? add(inside, trainOf(system.lifting, inside.shape)) : inside;
   const mean = toDense(
     fromCores(u.cores.map((core, k) => (k === 0 ? core : take(core, 1, [0])))),
   ).data;
   // With all other cores orthonormal, each row of the first holds that node's fluctuation.
   const variance = squaresAlong(
-    orthogonalize(subtract(u, fromCores(deterministic(mean, sizes))), 0).cores[0],
+    orthogonalize(subtract(u, fromCores(termCores(mean, sizes))), 0).cores[0],
     1,
   );
 
@@ -242,7 +258,6 @@ export function solveDiffusionTrain<Problem extends ParametricProblem>(
         ),
       ),
       variables: degreeIndicators(system, inverse, x),
-      ...(origin && { space: spatialEstimator(system, origin, constant, true).forecast(inverse) }),
     },
   };
 }

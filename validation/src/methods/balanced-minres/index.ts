@@ -11,6 +11,7 @@ import {
 import { solveDiffusion } from '@ranktrain/sg-fem/balanced-minres';
 import { absolute, atMost, type Figure, holds, relative } from '../../figures.js';
 import type { Problem } from '../../problem.js';
+import { generalProblems } from './general.js';
 import { expansionOf, modelProblem } from './model.js';
 import { type Case, cases } from './reference.js';
 
@@ -187,4 +188,5 @@ export const problems: Problem[] = [
       ];
     },
   },
+  ...generalProblems,
 ];

@@ -7,6 +7,7 @@ import {
 } from '@ranktrain/sg-fem/saddle-point';
 import { absolute, atMost, type Figure, relative } from '../../figures.js';
 import type { Problem } from '../../problem.js';
+import { inflowProblems } from './inflow.js';
 import { besselExpansion, modelProblem, paperRule } from './model.js';
 
 /** The steps of a solve by the paper's rule; NaN if it did not converge. */
@@ -176,4 +177,5 @@ export const problems: Problem[] = [
         ];
       }),
   },
+  ...inflowProblems,
 ];

@@ -3,6 +3,8 @@ export { affineCouplings } from './chaos/chaos.js';
 export { chosenSet, highestDegrees, membersOf, tableOf } from './chaos/index-sets.js';
 export { lawsOf, momentsOf, polynomialsOf } from './chaos/variable.js';
 export { isPlainlyDefinite } from './diffusion/corners.js';
+export { dataOf } from './diffusion/data.js';
+export { type Influence, type PointwiseSystem, pointwiseSystem } from './diffusion/pointwise.js';
 export { combination } from './diffusion/system.js';
 export { bindField } from './fields/random-field.js';
 export { negativityWarning } from './fields/range.js';

@@ -1,4 +1,6 @@
+import { boxMesh, evaluate } from '@ranktrain/fem';
 import * as sparse from '@ranktrain/linalg/sparse';
+import { solveDiffusion } from '@ranktrain/sg-fem/balanced-minres';
 import { expect, test } from 'vitest';
 import { alsCross, evaluateExtended, observe } from './index.js';
 
@@ -75,4 +77,51 @@ test('bad input names its place', () => {
   expect(() => alsCross({ ...systemOf(2), coefficient: () => NaN })).toThrow(
     /coefficient: f\(\d+, .*NaN/,
   );
+});
+
+test('it takes the problem of the Galerkin solvers, with every field random', () => {
+  // Each field is a function of y, or with none the random field itself.
+  const problemAt = (y?: number[]) => {
+    const affine = (k, mean, mode) => (y ? mean + mode * y[k] : { mean, modes: [mode] });
+    const tensor = (t) => [
+      [2, 0.4 * t],
+      [0.4 * t, 1],
+    ];
+    return {
+      mesh: boxMesh([3, 3]),
+      coefficient: y
+        ? tensor(y[0])
+        : {
+            mean: tensor(0),
+            modes: [
+              [
+                [0, 0.4],
+                [0.4, 0],
+              ],
+            ],
+          },
+      source: y ? ([x]) => Math.exp(0.3 * x * y[1]) : { logMean: 0, modes: [([x]) => 0.3 * x] },
+      dirichlet: { left: affine(2, 1, 0.5) },
+      robin: { top: { transfer: affine(3, 2, 0.5), ambient: affine(4, 0, 1) } },
+      reaction: 1,
+    };
+  };
+  const [sensors, y] = [
+    [
+      [0.1, 0.2],
+      [0.8, 0.9],
+    ],
+    [0.7, -1.1, 0.4, -0.8, 0.5],
+  ];
+  const { readings, status } = alsCross({ ...problemAt(), sensors });
+  const direct = evaluate(solveDiffusion(problemAt(y), { tolerance: 1e-12 }).mean, sensors);
+  expect(status).toBe('converged');
+  evaluateExtended(readings, y).forEach((value, i) => expect(value).toBeCloseTo(direct[i], 3));
+});
+
+test('it names a sensor outside the mesh, and a problem with nothing random', () => {
+  const rod = { mesh: boxMesh([4]), coefficient: { mean: 1, modes: [0.1] }, source: 1 };
+  expect(() => alsCross({ ...rod, sensors: [[2]] })).toThrow('sensors: the point (2) is outside');
+  expect(() => alsCross({ ...rod, coefficient: 1 })).toThrow('a random field');
+  expect(() => alsCross({ ...rod, dirichlet: {} })).toThrow('not unique');
 });

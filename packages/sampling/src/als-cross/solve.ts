@@ -1,22 +1,13 @@
 // ALS-cross: Galerkin projection on the cores before, and collocation at pivots of those after.
 import { type Basis, createBasis } from '@ranktrain/bases';
 import {
-  type Controls,
   createRandom,
   type Outcome,
   type Random,
   type RealArray,
   type Status,
 } from '@ranktrain/core';
-import {
-  allControls,
-  checkFunction,
-  checkInteger,
-  checkList,
-  checkOptions,
-  Run,
-  within,
-} from '@ranktrain/core/authoring';
+import { type Run, within } from '@ranktrain/core/authoring';
 import { allocate, norm2, view } from '@ranktrain/core/ndarray';
 import { cross } from '@ranktrain/cross';
 import { packIndices, pivotsOf } from '@ranktrain/cross/internal';
@@ -152,29 +143,10 @@ function columnsOf(x: RealTrain, laws: Float64Array[], random: Random): Int32Arr
     ]);
 }
 
-/**
- * Solves a parametric linear system for all its parameters. The deterministic solves number about
- * the first rank; all else happens in small reduced systems. By default `tolerance` is 1e-4.
- * The status is `'stalled'` if the bases are too coarse for it.
- *
- * @see Dolgov and Scheichl, A hybrid alternating least squares–TT cross algorithm for parametric PDEs.
- * @example
- * // One unknown: (2 + y) u = 1.
- * const { solution } = alsCross({
- *   bases: [{ basis: 'legendre', degree: 12 }],
- *   size: 1,
- *   coefficient: (_, [y]) => 2 + y,
- *   assemble: ([c]) => ({ matrix: fromBands(1, { 0: c }), load: Float64Array.of(1) }),
- * });
- */
-export function alsCross(system: ParametricSystem, options: Controls = {}): AlsCrossResult {
-  checkOptions(system, ['bases', 'size', 'coefficient', 'assemble', 'solve'], 'field');
-  checkOptions(options, allControls);
-  checkList('bases', system.bases, 1);
-  checkInteger('size', system.size, 1);
-  checkFunction('coefficient', system.coefficient);
-  checkFunction('assemble', system.assemble);
-  const run = new Run(options, { tolerance: 1e-4, maxIterations: 20 });
+export const sweepDefaults = { tolerance: 1e-4, maxIterations: 20 };
+
+/** Sweeps over a checked system until fresh solves meet the tolerance. */
+export function solveParametric(system: ParametricSystem, run: Run): AlsCrossResult {
   const bases = system.bases.map((basis, k) => within(`bases[${k}]`, () => createBasis(basis)));
   const axes = shared(
     bases.map(({ spec, law }): AxisSpec => ({ basis: spec, weight: law.spec, fidelity: exactly })),

@@ -26,7 +26,7 @@ export interface ParametricSystem {
 
 /** What `assemble` gives, checked. */
 export function assembled(
-  system: ParametricSystem,
+  system: Pick<ParametricSystem, 'assemble'>,
   c: Float64Array,
 ): ReturnType<ParametricSystem['assemble']> {
   const made = system.assemble(c);
@@ -44,7 +44,7 @@ export function assembled(
 }
 
 /** One deterministic solve. */
-export function solveAt(system: ParametricSystem, y: Float64Array): RealArray {
+export function solveAt(system: Omit<ParametricSystem, 'bases'>, y: Float64Array): RealArray {
   const c = new Float64Array(system.size).map((_, i) => system.coefficient(i, y));
   checkValues(`coefficient at (${y.join(', ')})`, { shape: [c.length], data: c });
   const { matrix, load } = assembled(system, c);

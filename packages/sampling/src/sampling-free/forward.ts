@@ -1,21 +1,19 @@
 // From what the user has to the readings of the sensors, as an extended train.
-import { createBasis, type LawLike } from '@ranktrain/bases';
+import { createBasis, createLaw, type Law, type LawLike } from '@ranktrain/bases';
 import { createRandom, type Outcome, type RealArray, type Status } from '@ranktrain/core';
-import { invalid, isRecord, type Run, within } from '@ranktrain/core/authoring';
+import { checkList, invalid, isRecord, type Run, within } from '@ranktrain/core/authoring';
 import { norm2 } from '@ranktrain/core/ndarray';
-import type { Surrogate } from '@ranktrain/cross/surrogate';
-import { evaluationMatrix, type Point, type Space } from '@ranktrain/fem';
+import { buildSurrogate, type Surrogate } from '@ranktrain/cross/surrogate';
 import { addScaled, range, scaleAxis } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
-import { type DiffusionProblem, realize } from '@ranktrain/sg-fem';
-import {
-  adaptDiffusionTrain,
-  type AdaptiveTrainSolution,
-  solveDiffusionTrain,
-} from '@ranktrain/sg-fem/tensor-train';
+import type { DiffusionProblem } from '@ranktrain/sg-fem';
+import { dataOf, pointwiseSystem } from '@ranktrain/sg-fem/internal';
+import { adaptDiffusionTrain, type AdaptiveTrainSolution } from '@ranktrain/sg-fem/tensor-train';
 import { add, ones, permute } from '@ranktrain/tt';
 import { interpolate } from '@ranktrain/tt/functional';
 import { assemble, leftUnfolding } from '@ranktrain/tt/internal';
+import { solutionAt, solveElliptic } from '../als-cross/elliptic.js';
+import { sweepDefaults } from '../als-cross/solve.js';
 import {
   checkExtended,
   evaluateExtended,
@@ -23,20 +21,34 @@ import {
   observe,
   withFirstCore,
 } from '../extended.js';
+import { type ObservedProblem, sensorMatrix, type Sensors } from '../sensors.js';
 import type { Whitening } from './potential.js';
 
 /** A diffusion problem with an affine coefficient in uniform variables, and what is measured of its solution. */
 export interface DiffusionForward extends DiffusionProblem {
   /** Points anywhere in the domain, or the matrix of any linear functionals on a given space. */
-  readonly sensors: readonly Point[] | ((space: Space<'scalar'>) => sparse.RealSparseMatrix);
+  readonly sensors: Sensors;
 }
 
-/** How a {@link DiffusionForward} is solved. Variables, degrees and ranks always adapt. */
+/** From the parameters to the readings. It should be smooth. */
+export type ForwardFunction = (y: Float64Array) => number | ArrayLike<number>;
+
+/** What the sensors would read, in any of its forms. */
+export interface Forward {
+  /** As a function of the parameters. A train or surrogate must be polynomial. */
+  readonly forward: ObservedProblem | ForwardFunction | ExtendedTrain | Surrogate;
+  /** For a function: the interval of each parameter, or its uniform law. */
+  readonly variables?: readonly (readonly [number, number] | LawLike)[];
+}
+
+/** How the forward model is approximated. Variables, degrees and ranks always adapt. */
 export interface ForwardOptions {
   /** Refine the mesh first, until the solution's relative error in energy is below this. By default the mesh stays. */
   readonly meshTolerance?: number;
   /** A cap on the unknowns of the solution's train. @defaultValue 1e6 */
   readonly maxSize?: number;
+  /** A cap on the calls of a function, or on the deterministic solves for a logarithmic field. */
+  readonly maxEvaluations?: number;
 }
 
 /** The readings, and their root mean square error in deviations of the noise. */
@@ -44,6 +56,7 @@ export interface Readings extends Pick<Outcome, 'status' | 'error'> {
   readonly readings: ExtendedTrain;
   readonly solved?: AdaptiveTrainSolution;
   readonly solution?: ExtendedTrain;
+  readonly evaluations?: number;
 }
 
 /** A surrogate has its outputs last, and their offsets and scales apart. */
@@ -64,7 +77,7 @@ function fromSurrogate({ bases, coefficients, offsets, scales }: Surrogate): Ext
   };
 }
 
-/** Deterministic solves that measure the readings' error. */
+/** Exact readings that measure the error. */
 const checks = 6;
 
 /** About what a solve can reach in double precision. */
@@ -74,79 +87,205 @@ const overshoot = 1.5;
 /** If these do not meet the tolerance, something other than the solve limits the error. */
 const mostTightenings = 5;
 
-/** Adapt-SGFEM, tightened until deterministic solves show the readings within `allowed` deviations of the noise. */
-function fromDiffusion(
-  { sensors, ...given }: DiffusionForward,
+/** The first approximation is cheap, and shows how far there is to go. */
+const firstTolerance = 0.01;
+
+/** One approximation of the readings. Its `error` is relative, in the measure of its tolerance. */
+type Approximation = Readings & Pick<Outcome, 'warnings'>;
+
+/** A forward model that can be approximated to any tolerance. */
+interface Approximable {
+  readonly laws: readonly Law[];
+  readonly exact: (y: Float64Array) => Float64Array;
+  readonly approximate: (tolerance: number, before?: Approximation) => Approximation;
+}
+
+/** Tightens an approximation until exact readings show it within the tolerance, in deviations of the noise. */
+function tightened(
+  { laws, exact, approximate }: Approximable,
+  whiten: Whitening,
+  count: number,
+  run: Run,
+): Readings {
+  if (run.maxEvaluations < 2 * checks)
+    throw invalid(
+      'maxEvaluations',
+      `at least ${2 * checks}, as ${checks} go to checks`,
+      run.maxEvaluations,
+    );
+  const random = createRandom(run.seed, 'readings');
+  const points = range(0, checks).map(() =>
+    Float64Array.from(laws, (law) => law.quantile(random.uniform())),
+  );
+  const column = (data: Float64Array): RealArray => ({ shape: [count, 1], data });
+  const truths = points.map((y) => {
+    const values = exact(y);
+    checkCount(values.length, count);
+    return column(values);
+  });
+  let best: Approximation | undefined;
+  for (let [made, rounds] = [approximate(firstTolerance), 1]; ; rounds++) {
+    const misses = points.map((y, p) =>
+      norm2(whiten(addScaled(truths[p], -1, column(evaluateExtended(made.readings, y)))).data),
+    );
+    const error = norm2(misses) / Math.sqrt(checks);
+    if (!best || error <= best.error) best = { ...made, error };
+    const spent = (made.evaluations ?? 0) >= run.maxEvaluations ? 'max-evaluations' : undefined;
+    const failure = made.status === 'converged' ? (run.interruption() ?? spent) : made.status;
+    const status: Status | undefined =
+      error <= run.tolerance
+        ? 'converged'
+        : (failure ?? (rounds > mostTightenings ? 'stalled' : undefined));
+    if (status) {
+      for (const warning of made.warnings) run.warn(warning);
+      return { ...best, evaluations: made.evaluations, status };
+    }
+    made = approximate(
+      Math.max(finestTolerance, (made.error * run.tolerance) / (overshoot * error)),
+      made,
+    );
+  }
+}
+
+function checkUniform(place: string, laws: readonly Law[]): void {
+  const k = laws.findIndex(({ spec }) => spec.distribution !== 'uniform');
+  if (k >= 0) throw invalid(`${place}: variable ${k}`, 'a uniform law', laws[k].spec.distribution);
+}
+
+/** Adapt-SGFEM for affine fields, and ALS-cross if one is logarithmic. */
+function fromProblem(
+  { sensors, ...given }: ObservedProblem,
   whiten: Whitening,
   count: number,
   options: ForwardOptions,
   run: Run,
 ): Readings {
-  const { maxRank, seed } = run;
-  const limits = { maxRank, seed, maxSize: options.maxSize };
-  const first = adaptDiffusionTrain(given, {
-    ...limits,
-    tolerance: options.meshTolerance ?? 0.01,
-    refineMesh: options.meshTolerance !== undefined,
-  });
-  const problem = { ...given, mesh: first.mesh };
-  const { space } = first.mean;
-  const matrix =
-    typeof sensors === 'function'
-      ? sensors(space)
-      : within('sensors', () => evaluationMatrix(space, sensors));
-  checkCount(matrix.shape[0], count);
-  const basesOf = ({ degrees, law }: AdaptiveTrainSolution): ExtendedTrain['bases'] =>
-    degrees.map((degree, k) =>
-      createBasis({ basis: 'polynomial', degree, law: (law as LawLike[])[k] }),
-    );
+  const [{ laws, all }, { meshTolerance, maxSize }] = [dataOf(given), options];
+  checkUniform('forward', laws);
+  const affine = !all.some(({ logarithmic }) => logarithmic);
+  if (!affine && meshTolerance !== undefined)
+    throw invalid('meshTolerance', 'nothing, since a field is logarithmic', meshTolerance);
+  const limits = { maxRank: run.maxRank, seed: run.seed, maxSize };
+  const first = affine
+    ? adaptDiffusionTrain(given, {
+        ...limits,
+        tolerance: meshTolerance ?? firstTolerance,
+        refineMesh: meshTolerance !== undefined,
+      })
+    : undefined;
+  const problem = { ...given, mesh: first?.mesh ?? given.mesh };
+  const system = pointwiseSystem(problem);
+  const matrix = sensorMatrix(sensors, system.space);
 
-  const random = createRandom(seed, 'readings');
-  const points = range(0, checks).map(() =>
-    basesOf(first).map(({ law }) => law.quantile(random.uniform())),
+  const byCross: Approximable['approximate'] = (
+    tolerance,
+    { evaluations = checks } = {} as Approximation,
+  ) => {
+    const maxEvaluations = Math.max(1, run.maxEvaluations - evaluations);
+    const result = solveElliptic(
+      system,
+      undefined,
+      run.nested({ ...sweepDefaults, tolerance, maxRank: run.maxRank, maxEvaluations }),
+    );
+    const { solution, status, error, warnings } = result;
+    return {
+      readings: observe(solution, matrix),
+      solution,
+      status,
+      error: Math.min(error, tolerance),
+      warnings,
+      evaluations: evaluations + result.evaluations,
+    };
+  };
+  const byGalerkin: Approximable['approximate'] = (tolerance, before) => {
+    const solved =
+      before || !first
+        ? adaptDiffusionTrain(problem, {
+            ...limits,
+            tolerance,
+            refineMesh: false,
+            degrees: before?.solved?.degrees,
+          })
+        : first;
+    const bases = solved.degrees.map((degree, k) =>
+      createBasis({ basis: 'polynomial', degree, law: laws[k].spec }),
+    );
+    const [solution, { chaos, algebra }] = [
+      { bases, coefficients: solved.coefficients },
+      solved.steps[solved.steps.length - 1],
+    ];
+    return {
+      readings: observe(solution, matrix),
+      solved,
+      solution,
+      status: solved.status,
+      error: Math.hypot(chaos, algebra),
+      warnings: solved.warnings,
+    };
+  };
+  const exact = (y: Float64Array): Float64Array => sparse.multiply(matrix, solutionAt(system, y));
+  const found = tightened(
+    { laws, exact, approximate: affine ? byGalerkin : byCross },
+    whiten,
+    count,
+    run,
   );
-  const truths = points.map((y) => {
-    const coefficient = { mean: realize(problem.coefficient, problem.mesh, y), modes: [] };
-    return sparse.multiply(
-      matrix,
-      solveDiffusionTrain({ ...problem, coefficient }, { tolerance: finestTolerance }).mean.values,
+  return first && first.status !== 'converged' ? { ...found, status: first.status } : found;
+}
+
+/** A surrogate of a function. No point is paid for twice. */
+function fromFunction(
+  f: ForwardFunction,
+  variables: Forward['variables'] = [],
+  count: number,
+  run: Run,
+): Approximable {
+  checkList('variables', variables, 1);
+  const laws = variables.map((given, k) =>
+    within(`variables[${k}]`, () =>
+      createLaw(
+        Array.isArray(given)
+          ? { distribution: 'uniform', min: given[0] as number, max: given[1] as number }
+          : (given as LawLike),
+      ),
+    ),
+  );
+  checkUniform('variables', laws);
+  const known = new Map<string, Float64Array>();
+  const exact = (y: Float64Array): Float64Array => {
+    const key = y.join(', ');
+    let values = known.get(key);
+    if (values) return values;
+    const given = f(y.slice());
+    const list =
+      typeof given === 'number' ? [given] : Array.from(Object(given) as ArrayLike<number>);
+    if (list.length === 0 || !list.every(Number.isFinite))
+      throw invalid(`forward at (${key})`, 'finite numbers', given, 'not-finite');
+    checkCount(list.length, count);
+    known.set(key, (values = Float64Array.from(list)));
+    return values;
+  };
+  const inputs = Object.fromEntries(laws.map(({ spec }, k) => [`y${k}`, spec]));
+  const model = (named: Record<string, number>): Float64Array =>
+    exact(Float64Array.from(laws, (_, k) => named[`y${k}`]));
+  const approximate: Approximable['approximate'] = (tolerance) => {
+    const { maxRank, maxSeconds, seed, signal } = run.forwarded();
+    const budget = Number.isFinite(run.maxEvaluations)
+      ? { maxEvaluations: Math.max(1, run.maxEvaluations - known.size) }
+      : {};
+    const { surrogate, status, error, warnings } = buildSurrogate(
+      { inputs, model },
+      { maxRank, maxSeconds, seed, signal, tolerance, ...budget },
     );
-  });
-  const column = (data: Float64Array): RealArray => ({ shape: [count, 1], data });
-  function statusAfter(
-    solved: AdaptiveTrainSolution,
-    error: number,
-    rounds: number,
-  ): Status | undefined {
-    if (first.status !== 'converged') return first.status;
-    if (error <= run.tolerance) return 'converged';
-    if (solved.status !== 'converged') return solved.status;
-    return run.interruption() ?? (rounds > mostTightenings ? 'stalled' : undefined);
-  }
-  for (let solved = first, rounds = 1; ; rounds++) {
-    const solution = { bases: basesOf(solved), coefficients: solved.coefficients };
-    const readings = observe(solution, matrix);
-    const misses = points.map((y, p) =>
-      norm2(whiten(addScaled(column(truths[p]), -1, column(evaluateExtended(readings, y)))).data),
-    );
-    const error = norm2(misses) / Math.sqrt(checks);
-    const status = statusAfter(solved, error, rounds);
-    if (status) {
-      for (const warning of solved.warnings) run.warn(warning);
-      return { readings, solved, solution, status, error };
-    }
-    const { chaos, algebra } = solved.steps[solved.steps.length - 1];
-    const tolerance = Math.max(
-      finestTolerance,
-      (Math.hypot(chaos, algebra) * run.tolerance) / (overshoot * error),
-    );
-    solved = adaptDiffusionTrain(problem, {
-      ...limits,
-      tolerance,
-      refineMesh: false,
-      degrees: solved.degrees,
-    });
-  }
+    return {
+      readings: fromSurrogate(surrogate),
+      status,
+      error: Math.min(error, tolerance),
+      warnings,
+      evaluations: known.size,
+    };
+  };
+  return { laws, exact, approximate };
 }
 
 function checkCount(readings: number, data: number): void {
@@ -155,20 +294,24 @@ function checkCount(readings: number, data: number): void {
 }
 
 export function readingsOf(
-  forward: DiffusionForward | ExtendedTrain | Surrogate,
+  { forward, variables }: Forward,
   whiten: Whitening,
   count: number,
   options: ForwardOptions,
   run: Run,
 ): Readings {
+  if (typeof forward === 'function')
+    return tightened(fromFunction(forward, variables, count, run), whiten, count, run);
+  if (variables !== undefined)
+    throw invalid('variables', 'nothing, since forward is no function', variables);
   if (!isRecord(forward))
     throw invalid(
       'forward',
-      'a diffusion problem with sensors, an extended train or a surrogate',
+      'a diffusion problem with sensors, a function, an extended train or a surrogate',
       forward,
     );
   if ('mesh' in forward)
-    return fromDiffusion(forward as DiffusionForward, whiten, count, options, run);
+    return fromProblem(forward as ObservedProblem, whiten, count, options, run);
   const readings =
     'offsets' in forward ? fromSurrogate(forward as Surrogate) : (forward as ExtendedTrain);
   checkExtended('forward', readings);

@@ -7,7 +7,7 @@ import { type FunctionalTrain, marginal } from '@ranktrain/tt/functional';
 import type { ExtendedTrain } from '../extended.js';
 import { isMisfit, misfitWarning } from '../misfit.js';
 import { type ExponentialOptions, schemeOptions } from './exponential.js';
-import { type DiffusionForward, type ForwardOptions, readingsOf } from './forward.js';
+import { type DiffusionForward, type Forward, type ForwardOptions, readingsOf } from './forward.js';
 import { likelihoodOf } from './likelihood.js';
 import { checkPolynomial, type Polynomial } from './polynomials.js';
 import {
@@ -29,6 +29,9 @@ export interface InverseProblem {
   readonly noise: Noise;
 }
 
+/** An {@link InverseProblem} whose forward model may also be any elliptic problem, or a function. */
+export interface GeneralInverseProblem extends Forward, Omit<InverseProblem, 'forward'> {}
+
 /** Options of {@link invert}. The `tolerance`, 1e-4 by default, is the relative error of the density. */
 export interface InversionOptions extends ExponentialOptions, ForwardOptions {
   /** A cap on the potential's nodes in each variable. A degree p needs 2p + 1. @defaultValue 129 */
@@ -38,9 +41,9 @@ export interface InversionOptions extends ExponentialOptions, ForwardOptions {
 }
 
 /** The posterior as a function. `error` joins those of the forward solve, the potential and its exponential. */
-export interface Posterior extends Outcome {
+export interface Posterior<Problem extends GeneralInverseProblem = InverseProblem> extends Outcome {
   /** The problem that it belongs to. */
-  readonly problem: InverseProblem;
+  readonly problem: Problem;
   /** Its density over the prior's. `marginal` and `evaluate` of `@ranktrain/tt/functional` apply. */
   readonly density: FunctionalTrain<'float64'>;
   /** Φ = ½ rᵀΓ⁻¹r. */
@@ -57,8 +60,10 @@ export interface Posterior extends Outcome {
   readonly readings: ExtendedTrain;
   /** For a diffusion problem: its solution at the unknowns of the last mesh. */
   readonly solution?: ExtendedTrain;
-  /** For a diffusion problem: how that was reached. */
+  /** For a diffusion problem with affine fields: how that was reached. */
   readonly forward?: AdaptiveTrainSolution;
+  /** The calls of a function, or the deterministic solves for a logarithmic field. */
+  readonly evaluations?: number;
 }
 
 /** The forward solve's share of the tolerance: the largest, as it costs most. The three add in squares, to less than 1. */
@@ -100,8 +105,11 @@ function momentsOf(density: Polynomial): Pick<Posterior, 'means' | 'deviations'>
  * @example
  * invert({ forward: { mesh, coefficient, source: 1, sensors }, data, noise: 1e-6 }).means;
  */
-export function invert(problem: InverseProblem, options: InversionOptions = {}): Posterior {
-  checkOptions(problem, ['forward', 'data', 'noise'], 'field');
+export function invert<Problem extends GeneralInverseProblem = InverseProblem>(
+  problem: Problem,
+  options: InversionOptions = {},
+): Posterior<Problem> {
+  checkOptions(problem, ['forward', 'variables', 'data', 'noise'], 'field');
   checkOptions(options, [
     ...iterationControls,
     'maxRank',
@@ -109,6 +117,7 @@ export function invert(problem: InverseProblem, options: InversionOptions = {}):
     ...schemeOptions,
     'meshTolerance',
     'maxSize',
+    'maxEvaluations',
     'maxNodes',
     'expanded',
   ]);
@@ -121,13 +130,14 @@ export function invert(problem: InverseProblem, options: InversionOptions = {}):
     run.nested({
       tolerance: share * run.tolerance,
       maxRank: run.maxRank,
+      maxEvaluations: run.maxEvaluations,
       maxIterations: run.maxIterations,
     });
   const [solving, exponentiating] = [stage(forwardShare), stage(exponentialShare)];
 
   // 1. The readings, in deviations of the noise.
-  const { readings, solved, solution, ...forward } = readingsOf(
-    problem.forward,
+  const { readings, solved, solution, evaluations, ...forward } = readingsOf(
+    problem,
     whiten,
     δ.shape[0],
     options,
@@ -187,6 +197,7 @@ export function invert(problem: InverseProblem, options: InversionOptions = {}):
     readings,
     solution,
     forward: solved,
+    ...(evaluations !== undefined && { evaluations }),
     ...run.finish(status, error),
   };
 }

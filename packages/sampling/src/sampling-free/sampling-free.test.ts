@@ -5,7 +5,7 @@ import { solveDense } from '@ranktrain/linalg';
 import { fromDense as sparseFromDense } from '@ranktrain/linalg/sparse';
 import { fromDense, ones, randomTrain, scale, toDense } from '@ranktrain/tt';
 import { evaluate, functionalTrain, interpolate } from '@ranktrain/tt/functional';
-import { expect, test } from 'vitest';
+import { describe, expect, it, test } from 'vitest';
 import {
   exponential,
   hellingerDistance,
@@ -215,4 +215,36 @@ test('bad input names its place', () => {
       noise,
     }),
   ).toThrow('variable 1: expected a uniform law');
+});
+
+describe('a plain function', () => {
+  const problem = {
+    forward: ([a, b]) => [a * b, a + b],
+    variables: [
+      [0, 1],
+      [1, 2],
+    ],
+    data: [0.6, 2],
+    noise: 0.1,
+  };
+
+  it('has its calls counted, and capped', () => {
+    let calls = 0;
+    const forward = (y) => (calls++, [Math.exp(y[0] * y[1]), Math.sin(3 * y[0])]);
+    const short = invert({ ...problem, forward }, { maxEvaluations: 30 });
+    expect(short).toMatchObject({ status: 'max-evaluations', evaluations: calls });
+    expect(calls).toBeLessThanOrEqual(30);
+  });
+
+  it.each([
+    [{ variables: undefined }, 'variables: expected a list of at least 1'],
+    [
+      { variables: [[0, 1], { distribution: 'normal', mean: 0, sd: 1 }] },
+      'variable 1: expected a uniform law',
+    ],
+    [{ forward: () => [1, NaN] }, /^forward at \(.*finite numbers/],
+    [{ data: [1, 2, 3] }, 'data: expected 2 values, one for each reading, got 3'],
+  ])('refuses %j by name', (change, message) =>
+    expect(() => invert({ ...problem, ...change })).toThrow(message),
+  );
 });

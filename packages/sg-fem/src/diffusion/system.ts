@@ -28,7 +28,7 @@ import {
   type ParametricProblem,
   type Statistic,
 } from './problem.js';
-import { liftingOf, type Ranges, WeakForm } from './weak-form.js';
+import { type Lifting, liftingOf, type Ranges, WeakForm } from './weak-form.js';
 
 /** What only a problem with a mesh has. */
 export interface Origin extends Ranges {
@@ -118,8 +118,15 @@ function fromMatrices({ matrices, load, loadModes = [], law }: MatrixProblem): S
 export function dampedVertices(masses: readonly sparse.RealSparseMatrix[], space: Space): number[] {
   return masses.flatMap((M) => {
     const { data } = sparse.diagonal(M);
-    return range(0, space.mesh.vertexCount).filter((vertex) => data[vertex] > 0);
+    return range(0, space.mesh.vertexCount).filter((vertex) => data[vertex] !== 0);
   });
+}
+
+/** The unknowns that the Dirichlet data leave, of which there must be some. */
+export function freeOf({ fixed }: Lifting, space: Space): Int32Array {
+  const free = freeUnknowns(space, fixed);
+  if (free.length > 0) return free;
+  throw invalid('mesh', 'a node that is not on the Dirichlet boundary; refine it', space.mesh);
 }
 
 function fromEquation(problem: EllipticProblem, indices: IndexSet): System {
@@ -138,9 +145,7 @@ function fromEquation(problem: EllipticProblem, indices: IndexSet): System {
     dampedVertices(form.meanMasses(space, quadrature), space),
   );
   const lifting = liftingOf(data, space);
-  const free = freeUnknowns(space, lifting.fixed);
-  if (free.length === 0)
-    throw invalid('mesh', 'a node that is not on the Dirichlet boundary; refine it', mesh);
+  const free = freeOf(lifting, space);
 
   const assembled = form.matrices(space, quadrature);
   const [whole, loads] = [form.spread(assembled), form.forcing(space, quadrature)];

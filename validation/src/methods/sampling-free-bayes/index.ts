@@ -14,6 +14,7 @@ import { fromDense, kronecker, ones, rankOne, roundSum, toDense } from '@ranktra
 import { evaluate, marginal } from '@ranktrain/tt/functional';
 import { absolute, atLeast, atMost, type Figure, holds, relative } from '../../figures.js';
 import type { Problem } from '../../problem.js';
+import { forwardProblems } from './forwards.js';
 import { planarCosine } from '../tt-sampling/diffusion.js';
 import { withinErrors } from '../tt-sampling/figures.js';
 import {
@@ -207,4 +208,5 @@ export const problems: Problem[] = [
     tier: 'benchmark',
     run: adaptiveFigures,
   },
+  ...forwardProblems,
 ];

@@ -23,7 +23,7 @@ function givenValues(
   mesh: Mesh,
 ): (x: Point, cell: number) => unknown {
   if (typeof coefficient === 'function') return coefficient;
-  if (Array.isArray(coefficient)) return () => coefficient;
+  if (Array.isArray(coefficient)) return () => coefficient as Tensor;
   if (!isRecord(coefficient) || ArrayBuffer.isView(coefficient) || isField(coefficient))
     return samplerOf(place, coefficient as number, mesh);
   return byRegion(place, coefficient, mesh, givenValues);

@@ -7,7 +7,8 @@ import { type IndexSet, tensorSet } from '../chaos/index-sets.js';
 import { isDefiniteOn } from '../diffusion/corners.js';
 import { productOf } from '../diffusion/estimator.js';
 import { inverseOf } from '../galerkin/inverse.js';
-import { type ParametricProblem, variablesOf } from '../diffusion/problem.js';
+import { variablesOf } from '../diffusion/data.js';
+import type { ParametricProblem } from '../diffusion/problem.js';
 import { affineSystem, type System } from '../diffusion/system.js';
 import { byConjugateGradients, detailSpace, type SubspaceSolver, tensorSpace } from './subspace.js';
 

@@ -19,7 +19,7 @@ import {
   tensorSet,
   totalDegreeSet,
 } from '../chaos/index-sets.js';
-import { boundaryVariables, dataOf } from '../diffusion/data.js';
+import { boundaryVariables, dataOf, variablesOf } from '../diffusion/data.js';
 import { residualOn, spatialEstimator } from '../diffusion/estimator.js';
 import { inverseOf } from '../galerkin/inverse.js';
 import {
@@ -27,7 +27,6 @@ import {
   type DiffusionProblem,
   isMatrixProblem,
   type ParametricProblem,
-  variablesOf,
 } from '../diffusion/problem.js';
 import {
   affineSystem,

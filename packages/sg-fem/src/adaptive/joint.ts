@@ -24,15 +24,10 @@ import {
   membersOf,
   totalDegreeSet,
 } from '../chaos/index-sets.js';
-import { dataOf } from '../diffusion/data.js';
+import { dataOf, variablesOf } from '../diffusion/data.js';
 import { chaosIndicators, spatialEstimator } from '../diffusion/estimator.js';
 import { inverseOf } from '../galerkin/inverse.js';
-import {
-  type ChaosSolution,
-  type EllipticProblem,
-  isMatrixProblem,
-  variablesOf,
-} from '../diffusion/problem.js';
+import { type ChaosSolution, type EllipticProblem, isMatrixProblem } from '../diffusion/problem.js';
 import { rootOfSum, solutionOf, systemOf, withoutBoundary } from '../diffusion/system.js';
 import { liftingOf } from '../diffusion/weak-form.js';
 import { embed } from './subspace.js';

@@ -16,12 +16,8 @@ import type { Preconditioner } from '@ranktrain/linalg';
 import { type ChaosOptions, chosenSet, type IndexSet, marginOf } from '../chaos/index-sets.js';
 import { chaosIndicators, spatialEstimator } from '../diffusion/estimator.js';
 import { inverseOf, type SpatialInverse } from '../galerkin/inverse.js';
-import {
-  type ChaosSolution,
-  type DiffusionProblem,
-  type ParametricProblem,
-  variablesOf,
-} from '../diffusion/problem.js';
+import { variablesOf } from '../diffusion/data.js';
+import type { ChaosSolution, DiffusionProblem, ParametricProblem } from '../diffusion/problem.js';
 import {
   checkLifting,
   rootOfSum,

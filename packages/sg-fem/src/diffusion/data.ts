@@ -14,7 +14,12 @@ import { range } from '@ranktrain/linalg/ndarray';
 import { type Laws, lawsOf, normalLaw } from '../chaos/variable.js';
 import { bindMaterial, bindScalar, isRandom, type Material } from '../fields/material.js';
 import type { BoundField, RandomField } from '../fields/random-field.js';
-import type { EllipticProblem, Uncertain } from './problem.js';
+import {
+  type EllipticProblem,
+  isMatrixProblem,
+  type ParametricProblem,
+  type Uncertain,
+} from './problem.js';
 
 /** One field of a problem, certain or random. */
 export interface Datum {
@@ -61,7 +66,7 @@ class DataReader {
     }
     const bind = (mesh: Mesh): BoundField =>
       place === 'coefficient'
-        ? bindMaterial(place, value as Material, mesh)
+        ? bindMaterial(place, value, mesh)
         : bindScalar(place, value as Uncertain, mesh);
     return this.all[this.all.push({ place, variables, logarithmic, name, bind }) - 1];
   }
@@ -153,7 +158,7 @@ export function dataOf(problem: EllipticProblem): ProblemData {
         ? reader.byBoundary('dirichlet', values as Record<string, Uncertain>, (...entry) =>
             reader.readAffine(...entry),
           )
-        : [reader.readAffine('dirichlet', values as Uncertain)],
+        : [reader.readAffine('dirichlet', values)],
     inflow: reader.byBoundary('inflow', inflow, (...entry) => reader.read(...entry)),
     robin: reader.byBoundary('robin', robin, (place, condition, name) => {
       if (!isRecord(condition)) throw invalid(place, '{ transfer, ambient }', condition);
@@ -178,3 +183,16 @@ export function dataOf(problem: EllipticProblem): ProblemData {
 /** The variables of the Dirichlet data, in which every chaos must have degree 1 at least. */
 export const boundaryVariables = ({ dirichlet }: ProblemData): number[] =>
   dirichlet.flatMap(({ variables }) => variables);
+
+/** Checks the outline of a problem, and returns its number of variables. */
+export function variablesOf(problem: ParametricProblem): number {
+  if (!isRecord(problem))
+    throw invalid('problem', '{ mesh, coefficient } or { matrices, load }', problem);
+  if (isMatrixProblem(problem)) {
+    checkOptions(problem, ['matrices', 'load', 'loadModes', 'law'], 'field');
+    if (Array.isArray(problem.matrices) && problem.matrices.length > 0)
+      return problem.matrices.length - 1;
+    throw invalid('matrices', 'a list of at least 1', problem.matrices);
+  }
+  return dataOf(problem).laws.length;
+}

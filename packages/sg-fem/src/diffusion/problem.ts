@@ -1,12 +1,10 @@
 import type { RealArray } from '@ranktrain/core';
-import { checkOptions, invalid, isRecord } from '@ranktrain/core/authoring';
 import type { BoundaryData, Coefficient, Field, LagrangeElement, Mesh } from '@ranktrain/fem';
 import type { RealSparseMatrix } from '@ranktrain/linalg/sparse';
 import type { Chaos } from '../chaos/chaos.js';
 import type { Laws } from '../chaos/variable.js';
 import type { Anisotropy, Material } from '../fields/material.js';
 import type { LognormalField, RandomField } from '../fields/random-field.js';
-import { dataOf } from './data.js';
 
 /** How the modes of a random field find their variables. */
 export interface SharedVariables {
@@ -108,16 +106,3 @@ export interface ChaosSolution<Problem extends ParametricProblem = DiffusionProb
 
 export const isMatrixProblem = (problem: ParametricProblem): problem is MatrixProblem =>
   'matrices' in problem;
-
-/** Checks the outline of a problem, and returns its number of variables. */
-export function variablesOf(problem: ParametricProblem): number {
-  if (!isRecord(problem))
-    throw invalid('problem', '{ mesh, coefficient } or { matrices, load }', problem);
-  if (isMatrixProblem(problem)) {
-    checkOptions(problem, ['matrices', 'load', 'loadModes', 'law'], 'field');
-    if (Array.isArray(problem.matrices) && problem.matrices.length > 0)
-      return problem.matrices.length - 1;
-    throw invalid('matrices', 'a list of at least 1', problem.matrices);
-  }
-  return dataOf(problem).laws.length;
-}

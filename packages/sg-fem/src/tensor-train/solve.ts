@@ -30,12 +30,8 @@ import { type Laws, variableMatrix } from '../chaos/variable.js';
 import type { ChaosTerm } from '../chaos/vectors.js';
 import { gaussBox, isDefiniteOn, isPlainlyDefinite } from '../diffusion/corners.js';
 import { residualOn, spatialEstimator } from '../diffusion/estimator.js';
-import {
-  type DiffusionProblem,
-  type ParametricProblem,
-  type Statistic,
-  variablesOf,
-} from '../diffusion/problem.js';
+import { variablesOf } from '../diffusion/data.js';
+import type { DiffusionProblem, ParametricProblem, Statistic } from '../diffusion/problem.js';
 import {
   affineSystem,
   placeFree,

@@ -1,5 +1,5 @@
 // For sibling packages only. A change to api-internal.txt, but for an addition, is a breaking one.
-export { checkAnchored, type Condition, conditionsOf, fixedValues } from './assembly/boundary.js';
+export { checkAnchored, conditionsOf, fixedValues } from './assembly/boundary.js';
 export { type Sampler, samplerOf } from './assembly/coefficient.js';
 export { addWithin, restrictAll, zerosOn } from './assembly/pattern.js';
 export { QuadratureIterator } from './assembly/quadrature-iterator.js';

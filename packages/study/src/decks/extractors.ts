@@ -69,7 +69,7 @@ function jsonReader({ json: path }: Settings, { name, source, decimal }: Target)
   return (text) => {
     let value = jsonIn(text, source);
     for (const step of steps) {
-      const key = (step[1] as string | undefined) ?? step[2] ?? step[4];
+      const key = step.at(1) ?? step.at(2) ?? step[4];
       const holder = value;
       if (Array.isArray(holder)) value = /^-?\d+$/.test(key) ? holder.at(Number(key)) : undefined;
       else value = isRecord(holder) && Object.hasOwn(holder, key) ? holder[key] : undefined;

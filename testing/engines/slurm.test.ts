@@ -1,8 +1,9 @@
-import { execFileSync } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { chmodSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
+import { promisify } from 'node:util';
 import { expect, it, vi } from 'vitest';
 import { folderWith, ranktrain } from '../src/command.js';
 import { servedInputs } from '../src/servers.js';
@@ -91,4 +92,41 @@ it('a study runs each point as a Slurm job, and Ctrl-C leaves none behind', asyn
     child.kill('SIGINT');
   });
   await until('the queue is empty', () => ask('squeue', '-h') === '');
+});
+
+it('within a batch job, its runs are steps that go side by side', async () => {
+  const folder = folderWith({
+    // Until four have met, each run waits a while for the others.
+    'model.cjs': `const fs = require('node:fs');
+      const { x, y } = JSON.parse(fs.readFileSync(0, 'utf8'));
+      const own = 'live/' + process.env.SLURM_STEP_ID;
+      fs.writeFileSync(own, '');
+      fs.appendFileSync('jobs', process.env.SLURM_JOB_ID + '\\n');
+      for (let i = 0; i < 100 && !fs.existsSync('met'); i++) {
+        if (fs.readdirSync('live').length === 4) fs.writeFileSync('met', '');
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50);
+      }
+      fs.rmSync(own);
+      console.log(Math.exp(x) * (1 + y * y));`,
+    'study.json': JSON.stringify({
+      inputs: servedInputs,
+      model: {
+        command: ['srun', '--exact', '-N1', '-n1', '--quiet', process.execPath, 'model.cjs'],
+      },
+      concurrency: 4,
+    }),
+    'job.sh': `#!/bin/sh\n#SBATCH --ntasks=4\n"${process.execPath}" "${resolve('bin/ranktrain.js')}" study study.json --out out\n`,
+  });
+  mkdirSync(join(folder, 'live'));
+  await startCluster(folder);
+
+  const words = ['--wait', '--parsable', '--output=log', 'job.sh'];
+  const job = await promisify(execFile)('sbatch', words, { cwd: folder }).catch(() => undefined);
+  const read = (file) => readFileSync(join(folder, file), 'utf8');
+  expect(job, read('log')).toBeDefined();
+  const { status, outputs } = JSON.parse(read('out/result.json'));
+  expect(status).toBe('converged');
+  expect(outputs[0].mean).toBeCloseTo((4 / 3) * Math.exp(1 / 8), 4);
+  expect([...new Set(read('jobs').trim().split('\n'))]).toEqual([job.stdout.trim()]);
+  expect(existsSync(join(folder, 'met'))).toBe(true);
 });

@@ -99,6 +99,7 @@ describe('an output', () => {
     [{ pattern }, 'y = -0.5-101', { y: -0.5e-101 }],
     [{ pattern, decimal: 'comma' }, 'y = 1,234', { y: 1.234 }],
     [{ pattern: String.raw`(?i)^Y (?P<v>\S+)$` }, 'xy 1\ny 2\nxy 3', { y: 2 }],
+    [{ pattern: String.raw`^y (\S+)$` }, 'y 1\ny 2 \t \ny 3 4', { y: 2 }],
     [{ column: 'dB' }, 'Hz,dB\n10,1d0\n', { y: 1 }],
     [{ column: 'dB' }, 'Hz dB\n10 1\n20 2\n', { 'y[0]': 1, 'y[1]': 2 }],
     [{ column: 'dB', row: 'last' }, 'Hz,dB\n10,1\n20,2.125\n', { y: 2.125 }],

@@ -30,7 +30,11 @@ function compilePattern(pattern: unknown): RegExp {
   if (/[\u0007\u0008]/.test(pattern))
     throw invalid('pattern', 'single quotes around it, which keep backslashes', pattern);
   const [lead, flags = ''] = /^\(\?([ims]+)\)/.exec(pattern) ?? [''];
-  const source = pattern.slice(lead.length).replaceAll('(?P<', '(?<');
+  const source = pattern
+    .slice(lead.length)
+    .replaceAll('(?P<', '(?<')
+    // Fortran pads its lines with blanks, which whoever wrote `$` could not see.
+    .replace(/(?<!\\)\$$/, () => '(?=[ \\t]*$)');
   try {
     return new RegExp(source, [...new Set(`gm${flags}`)].join(''));
   } catch (cause) {

@@ -24,6 +24,15 @@ function number(text: string): number {
   return Number(text);
 }
 
+const sheetOption = (): Option =>
+  new Option('--sheet <name>', 'the sheet, if the table is in a workbook');
+
+const decimalOption = (): Option =>
+  new Option('--decimal <mark>', 'the decimal mark, if the table leaves it open').choices([
+    'point',
+    'comma',
+  ]);
+
 /** The `ranktrain` program, which hands its exit status to `finish`. */
 export function createProgram(finish: (status: number) => void): Command {
   const { version } = createRequire(import.meta.url)('../package.json') as { version: string };
@@ -67,11 +76,6 @@ export function createProgram(finish: (status: number) => void): Command {
     '--same-model',
     "keep using the journal's runs: the model's changes alter no output",
   ] as const;
-  const decimal = (): Option =>
-    new Option('--decimal <mark>', 'the decimal mark, if the table leaves it open').choices([
-      'point',
-      'comma',
-    ]);
 
   command(
     'study [file]',
@@ -105,7 +109,7 @@ export function createProgram(finish: (status: number) => void): Command {
   )
     .option(...out)
     .option(...sameModel)
-    .addOption(decimal())
+    .addOption(decimalOption())
     .addHelpText(
       'after',
       '\nAn empty cell is a failed run. Leave out the rows that are not yet run.',
@@ -136,9 +140,12 @@ export function createProgram(finish: (status: number) => void): Command {
   );
   command(
     'evaluate <surrogate> <points>',
-    "add a surrogate's outputs to a CSV table of points; - is stdin",
+    "add a surrogate's outputs to a table of points; - is stdin",
     () => import('./commands/evaluate.js'),
-  ).addOption(decimal());
+  )
+    .option('--columns <names>', 'its columns in order, such as a,b,c, if it has no header')
+    .addOption(sheetOption())
+    .addOption(decimalOption());
   command(
     'serve <surrogate>',
     'serve a surrogate as a UM-Bridge model',
@@ -185,6 +192,9 @@ export function createProgram(finish: (status: number) => void): Command {
   )
     .option('--solution <file>', 'judge this solution instead of computing one')
     .option('-o, --out <file>', 'write the solution, as Matrix Market')
+    .option('--column <name>', 'the column that holds a vector, in a table of several')
+    .addOption(sheetOption())
+    .addOption(decimalOption())
     .option(
       '--samples <count>',
       'random directions (default: enough for a factor 2 at 99.9%)',
@@ -193,7 +203,7 @@ export function createProgram(finish: (status: number) => void): Command {
     .option('--seed <number>', 'another seed for them (default: 1)', number)
     .addHelpText(
       'after',
-      '\nThe matrix is a Matrix Market file. A vector is one too, or .npy, or plain numbers.',
+      '\nThe matrix is a Matrix Market or .npy file. A vector is one too, or a row or column of a table.',
     );
   command('plugins', 'list what is registered', () => import('./commands/plugins.js'));
 

@@ -17,4 +17,5 @@ export { misspeltKinds, overridable, plainName, resolve } from './registry.js';
 export { checkTolerance } from './run.js';
 export { exponentOf, timesPowerOfTwo } from './scaling.js';
 export { suggest } from './suggest.js';
+export { binaryFormatOf, gunzip, signatureLength } from './binary.js';
 export { decodeText, encodingOf } from './text.js';

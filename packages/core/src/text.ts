@@ -1,3 +1,4 @@
+import { binaryFormatOf } from './binary.js';
 import { RanktrainError } from './errors.js';
 
 /** From the byte-order mark or, without one, from where the zero bytes of ASCII characters fall. */
@@ -12,10 +13,13 @@ export function encodingOf(bytes: Uint8Array): string {
 /** The text of a file as editors save it: UTF-8, UTF-16 or else Windows-1252, with any line ends. */
 export function decodeText(content: Uint8Array | string): string {
   const decode = (bytes: Uint8Array): string => {
+    const format = binaryFormatOf(bytes);
+    if (format) throw new RanktrainError('invalid-file', `this is ${format}, not text`);
     try {
       return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
     } catch {
-      return new TextDecoder('windows-1252').decode(bytes);
+      // As a stream, since some versions of Node otherwise take Windows-1252 for Latin-1.
+      return new TextDecoder('windows-1252').decode(bytes, { stream: true });
     }
   };
   const text = typeof content === 'string' ? content : decode(content);

@@ -16,7 +16,7 @@ export { analysisFor } from './sparse/direct/analysis.js';
 export { recyclingInverse, substitute, substituteHalf } from './sparse/direct/factors.js';
 export { eliminateSubtrees, type OpenFront, substituteSubtrees } from './sparse/direct/subtrees.js';
 export { Lines } from './sparse/market/lines.js';
-export { maxTextBytes, unpackText } from './sparse/market/read.js';
+export { maxTextBytes } from './sparse/market/read.js';
 export {
   accumulate,
   allocateSparse,

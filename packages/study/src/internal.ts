@@ -8,6 +8,7 @@ export { rankedInputs, verdict } from './report/verdict.js';
 export { resultToJson } from './run.js';
 export { TableEvaluator } from './table/evaluate.js';
 export type { DecimalMark } from './table/numbers.js';
+export { seriesIn } from './table/series.js';
 export { type Cell, toCsv } from './table/write.js';
 export { tryStudy } from './check.js';
 export { askRuns } from './offline/ask.js';

@@ -32,6 +32,11 @@ describe('a study file', () => {
     expect({ ...parseStudy(content), source }).toEqual({ ...clean, source });
   });
 
+  it('keeps the letters that Windows-1252 has and Latin-1 lacks', () => {
+    const { inputs } = parseStudy(Buffer.from(yaml.replaceAll('σ', '\x9a\xedrka'), 'latin1'));
+    expect(Object.keys(inputs)).toContain('šírka');
+  });
+
   it('gives the known answer', async () => {
     const { status, outputs } = await run(yaml);
     expect(status).toBe('converged');
@@ -46,7 +51,19 @@ describe('a study file', () => {
   it.each([
     ['model:', 'modle:', /^s.yaml, line 8: unknown key "modle"; did you mean "model"/],
     ['UNIFORM', 'unifrom', /^s.yaml, line 4: inputs.σ: .*did you mean "uniform"/],
-    ['max: 1', 'max: 0', /^s.yaml, line 7: inputs.σ: max: expected/],
+    ['max: 1', 'max: 0', /^s.yaml, line 7: inputs.σ: max: expected.*give a plain number/],
+    [
+      'N: 3',
+      'N: { distribution: discrete, values: [1,000, 2,000] }',
+      /line 3, column 41: the comma in "1,000"/,
+    ],
+    ['sd: 2', 'sd: 2,5', /line 2, column 46: the comma in "2,5"/],
+    ['N: 3', `N: ${'['.repeat(1e5)}`, /line 3, column \d+: this is nested more than 200 deep/],
+    [
+      'N: 3',
+      Array.from({ length: 2e4 }, (_, k) => `x${k}: 1`).join('\n  '),
+      /inputs: expected at most 10,000/,
+    ],
     ['min: 0', 'mim: 0', /^s.yaml, line 6: inputs.σ: unknown parameter "mim"/],
     ['sd: 2', 'sd: -2', /^s.yaml, line 2: inputs.y: sd: expected a positive number, got -2/],
     ['N: 3', 'y: 3', /^s.yaml, line 3, column 3: this key is given twice/],
@@ -56,7 +73,7 @@ describe('a study file', () => {
     ['model:', 'tolerance: tight\nmodel:', /^s.yaml, line 8: tolerance: expected/],
     ['model:', 'thresholds: 3\nmodel:', /^s.yaml, line 8: thresholds: expected a list/],
     [yaml, '', /expected the keys inputs and model, got nothing/],
-  ])('names the place when %j becomes %j', async (from, to, message) => {
+  ])('names the place of fault %#', async (from, to, message) => {
     await expect(run(yaml.replace(from, to))).rejects.toThrow(message);
   });
 });
@@ -72,6 +89,9 @@ describe('a formula', () => {
     ['8 / 4 / 2 - 1 - 1', -1],
     ['E * length + in + 面积 + μ + toString', 58],
     ['log(e^2) + log10(1E3) + cos(pi)^2', 6],
+    ['2 < 1.3 < 3', 0],
+    ['2 < x <= 3 < E + 2', 1],
+    ['(2 < 1.3) < 3', 1],
     ['max(1, x, min(E, 9)) − 2×x', -3],
     ['if(x >= 3, 1e-1, sqrt(-1)) + (x < 1)', 0.1],
   ])('%s is %d', (text, expected) => {

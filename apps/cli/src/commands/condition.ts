@@ -1,63 +1,18 @@
-import { type NdArray, RanktrainError } from '@ranktrain/core';
+import { RanktrainError } from '@ranktrain/core';
 import { within } from '@ranktrain/core/authoring';
 import { scalarAt } from '@ranktrain/core/internal';
-import { view } from '@ranktrain/core/ndarray';
-import { Lines, maxTextBytes, unpackText } from '@ranktrain/linalg/internal';
-import {
-  fromMatrixMarket,
-  type SparseMatrix,
-  toDense,
-  toMatrixMarket,
-} from '@ranktrain/linalg/sparse';
+import { type SparseMatrix, toMatrixMarket } from '@ranktrain/linalg/sparse';
 import { diagnose, type Diagnosis, type SolutionTrust } from '@ranktrain/sce';
-import { readBytes, writeTogether } from '@ranktrain/study/node/internal';
-import { fromNpy } from '@ranktrain/tt/io';
+import { writeTogether } from '@ranktrain/study/node/internal';
+import { readMatrix, readVector, type VectorOptions } from '../linear-systems.js';
 import { print, printJson, printTable, warn } from '../terminal/output.js';
 
-interface Options {
+interface Options extends VectorOptions {
   readonly solution?: string;
   readonly out?: string;
   readonly samples?: number;
   readonly seed?: number;
   readonly json?: boolean;
-}
-
-/** Parses a file, naming it in any error. */
-async function parsed<T>(path: string, parse: (bytes: Uint8Array) => Promise<T>): Promise<T> {
-  return parse(await readBytes(path, maxTextBytes)).catch((error: unknown) =>
-    within(path, () => {
-      throw error;
-    }),
-  );
-}
-
-const isNpy = (bytes: Uint8Array): boolean =>
-  String.fromCharCode(...bytes.subarray(0, 6)) === '\x93NUMPY';
-
-/** Numbers in one column or one row. A comma separates them only in a row, where it cannot be a decimal mark. */
-function plainVector(text: string): NdArray {
-  const [lines, values] = [new Lines(text), new Array<number>()];
-  const single = !text.trim().includes('\n');
-  for (let words = lines.next(single ? /\s*[,;\s]\s*/ : /\s+/); words; words = lines.next()) {
-    if (words.length > 1 && values.length > 0)
-      throw lines.fault(`expected one number, got ${words.length}`);
-    for (const word of words) values.push(lines.number(word));
-  }
-  return { shape: [values.length], data: Float64Array.from(values) };
-}
-
-function readVector(path: string, n: number): Promise<NdArray> {
-  const fitting = <T extends { shape: number[] }>(a: T): T => {
-    if (a.shape.includes(n) && a.shape.reduce((size, m) => size * m) === n) return a;
-    const message = `expected a vector of ${n} numbers, to fit the matrix, got ${a.shape.join(' × ')}`;
-    throw new RanktrainError('shape-mismatch', message);
-  };
-  return parsed(path, async (bytes) => {
-    if (isNpy(bytes)) return view(fitting(fromNpy(bytes)), [n]);
-    const text = await unpackText(bytes);
-    if (!/^\s*%+\s*matrixmarket/i.test(text)) return fitting(plainVector(text));
-    return view(toDense(fitting(await fromMatrixMarket(text))), [n]);
-  });
 }
 
 /** The entries with the fewest digits, numbered from 1 as in the files. */
@@ -137,7 +92,7 @@ export async function run(
   if (rhsPath === undefined && (options.solution ?? options.out) !== undefined) {
     throw new RanktrainError('invalid-argument', '--solution and --out need a right-hand side');
   }
-  const matrix = await parsed(path, fromMatrixMarket);
+  const matrix = await readMatrix(path);
   const [m, n] = matrix.shape;
   if (m !== n || n === 0)
     throw new RanktrainError(
@@ -146,7 +101,7 @@ export async function run(
     );
   const [b, x] = await Promise.all(
     [rhsPath, options.solution].map(async (file) =>
-      file === undefined ? undefined : readVector(file, n),
+      file === undefined ? undefined : readVector(file, n, options),
     ),
   );
   const result = within(path, () =>

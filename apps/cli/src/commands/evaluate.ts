@@ -5,6 +5,13 @@ import { warn } from '../terminal/output.js';
 import { printRows } from '../terminal/rows.js';
 import { readSurrogate } from '../trains.js';
 
+interface Options {
+  readonly json?: boolean;
+  readonly decimal?: DecimalMark;
+  readonly sheet?: string;
+  readonly columns?: string;
+}
+
 async function* evaluated(path: string, evaluator: TableEvaluator): AsyncGenerator<Cell[][]> {
   for await (const rows of streamRows(path, evaluator.reader)) yield evaluator.extend(rows);
 }
@@ -13,11 +20,14 @@ async function* evaluated(path: string, evaluator: TableEvaluator): AsyncGenerat
 export async function run(
   file: string,
   points: string,
-  { json, decimal }: { json?: boolean; decimal?: DecimalMark },
+  { json, decimal, sheet, columns }: Options,
 ): Promise<number> {
   const surrogate = await readSurrogate(file);
   const start = (): TableEvaluator =>
-    new TableEvaluator(surrogate, points === '-' ? 'stdin' : points, decimal);
+    new TableEvaluator(surrogate, points === '-' ? 'stdin' : points, decimal, {
+      sheet,
+      columns: columns?.split(',').map((name) => name.trim()),
+    });
   // Half a JSON value is of no use, so a file is first read through for faults.
   if (json && (await stat(points).catch(() => undefined))?.isFile()) {
     const rehearsal = evaluated(points, start());

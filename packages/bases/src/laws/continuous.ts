@@ -10,11 +10,11 @@ import {
   normalQuantile,
 } from '../special.js';
 import type { Distribution, LawDefinition } from './law.js';
-import { type Given, interval, shapeParameter, statedAs } from './parameters.js';
+import { checkSpread, type Given, interval, shapeParameter, statedAs } from './parameters.js';
 
 /** A law with both tails. */
 type Tails = Required<
-  Pick<LawDefinition, 'density' | 'cdf' | 'survival' | 'quantile' | 'upperQuantile'>
+  Pick<LawDefinition, 'density' | 'cdf' | 'survival' | 'quantile' | 'upperQuantile' | 'logDensity'>
 >;
 
 const clip = (x: number, low: number, high: number): number => Math.min(high, Math.max(low, x));
@@ -23,6 +23,7 @@ const clip = (x: number, low: number, high: number): number => Math.min(high, Ma
 function affine(law: Tails, location: number, scale: number): Tails {
   return {
     density: (x) => law.density((x - location) / scale) / scale,
+    logDensity: (x) => law.logDensity((x - location) / scale),
     cdf: (x) => law.cdf((x - location) / scale),
     survival: (x) => law.survival((x - location) / scale),
     quantile: (p) => location + scale * law.quantile(p),
@@ -34,6 +35,7 @@ function affine(law: Tails, location: number, scale: number): Tails {
 function exponentiated(law: Tails): LawDefinition {
   return {
     density: (x) => (x > 0 ? law.density(Math.log(x)) / x : 0),
+    logDensity: (x) => (x > 0 ? law.logDensity(Math.log(x)) - Math.log(x) : -Infinity),
     cdf: (x) => (x > 0 ? law.cdf(Math.log(x)) : 0),
     survival: (x) => (x > 0 ? law.survival(Math.log(x)) : 1),
     quantile: (p) => Math.exp(law.quantile(p)),
@@ -43,7 +45,7 @@ function exponentiated(law: Tails): LawDefinition {
 }
 
 /** The lower half of a law on [0, 1]. */
-type Lower = Pick<Tails, 'density' | 'cdf' | 'quantile'>;
+type Lower = Pick<Tails, 'density' | 'logDensity' | 'cdf' | 'quantile'>;
 
 /** A law on [min, max] from its shape seen from each end, so that both ends are exact. */
 function bounded([min, max]: [number, number], fromBelow: Lower, fromAbove: Lower): Tails {
@@ -52,6 +54,7 @@ function bounded([min, max]: [number, number], fromBelow: Lower, fromAbove: Lowe
   const high = (q: number): number => Math.max(min, max - width * fromAbove.quantile(q));
   return {
     density: (x) => (x >= min && x <= max ? fromBelow.density((x - min) / width) / width : 0),
+    logDensity: (x) => fromBelow.logDensity((x - min) / width),
     cdf: (x) => fromBelow.cdf(clip((x - min) / width, 0, 1)),
     survival: (x) => fromAbove.cdf(clip((max - x) / width, 0, 1)),
     quantile: (p) => (p <= 0.5 ? low(p) : high(1 - p)),
@@ -59,10 +62,11 @@ function bounded([min, max]: [number, number], fromBelow: Lower, fromAbove: Lowe
   };
 }
 
-const flat: Lower = { density: () => 1, cdf: (x) => x, quantile: (p) => p };
+const flat: Lower = { density: () => 1, logDensity: () => 0, cdf: (x) => x, quantile: (p) => p };
 
 const standardNormal: Tails = {
   density: normalDensity,
+  logDensity: (z) => (-z * z) / 2,
   cdf: normalCdf,
   survival: (z) => normalCdf(-z),
   quantile: normalQuantile,
@@ -71,15 +75,19 @@ const standardNormal: Tails = {
 
 const standardGumbel: Tails = {
   density: (x) => Math.exp(-x - Math.exp(-x)) || 0,
+  logDensity: (x) => (x > -Infinity ? -x - Math.exp(-x) : x),
   cdf: (x) => Math.exp(-Math.exp(-x)),
   survival: (x) => -Math.expm1(-Math.exp(-x)),
   quantile: (p) => -Math.log(-Math.log(p)),
   upperQuantile: (q) => -Math.log(-Math.log1p(-q)),
 };
 
+const logPower = (exponent: number, x: number): number => exponent && exponent * Math.log(x);
+
 function standardWeibull(k: number): Tails {
   return {
     density: (x) => (x < 0 ? 0 : k * x ** (k - 1) * Math.exp(-(x ** k)) || 0),
+    logDensity: (x) => logPower(k - 1, x) - x ** k,
     cdf: (x) => (x > 0 ? -Math.expm1(-(x ** k)) : 0),
     survival: (x) => (x > 0 ? Math.exp(-(x ** k)) : 1),
     quantile: (p) => (-Math.log1p(-p)) ** (1 / k),
@@ -95,6 +103,7 @@ function standardGamma(a: number): Tails {
   const survival = (x: number): number => incompleteGamma(a, x, true, logScale);
   return {
     density,
+    logDensity: (x) => logPower(a - 1, x) - x,
     cdf,
     survival,
     quantile: (p) => invertTail(cdf, density, p, a, Infinity),
@@ -104,16 +113,18 @@ function standardGamma(a: number): Tails {
 
 function standardBeta(a: number, b: number): Lower {
   const logScale = logBeta(a, b);
-  const logPower = (exponent: number, x: number): number => exponent && exponent * Math.log(x);
-  const density = (x: number): number =>
-    Math.exp(logPower(a - 1, x) + logPower(b - 1, 1 - x) - logScale);
+  const logDensity = (x: number): number => logPower(a - 1, x) + logPower(b - 1, 1 - x);
+  const density = (x: number): number => Math.exp(logDensity(x) - logScale);
   const cdf = (x: number): number => incompleteBeta(a, b, x);
-  return { density, cdf, quantile: (p) => invertTail(cdf, density, p, a / (a + b), 1) };
+  return { density, logDensity, cdf, quantile: (p) => invertTail(cdf, density, p, a / (a + b), 1) };
 }
 
 function standardTriangle(c: number): Lower {
+  const density = (x: number): number =>
+    x === c ? 2 : x < c ? (2 * x) / c : (2 * (1 - x)) / (1 - c);
   return {
-    density: (x) => (x === c ? 2 : x < c ? (2 * x) / c : (2 * (1 - x)) / (1 - c)),
+    density,
+    logDensity: (x) => Math.log(density(x)),
     cdf: (x) => (x <= c ? x && (x * x) / c : c + ((x - c) * (2 - x - c)) / (1 - c)),
     quantile: (p) =>
       p <= c ? Math.sqrt(p * c) : (p + c - p * c) / (1 + Math.sqrt((1 - p) * (1 - c))),
@@ -143,7 +154,7 @@ export const continuous: Record<string, Distribution> = {
   normal: {
     parameters: ['mean', 'sd'],
     create: ({ mean, sd }) =>
-      affine(standardNormal, checkFinite('mean', mean), checkPositive('sd', sd)),
+      affine(standardNormal, checkFinite('mean', mean), checkSpread('sd', sd)),
   },
 
   lognormal: {
@@ -151,11 +162,11 @@ export const continuous: Record<string, Distribution> = {
     create(given) {
       if (!statedAs(given, ['mean', 'sd'], ['mu', 'sigma'])) {
         return exponentiated(
-          affine(standardNormal, checkFinite('mu', given.mu), checkPositive('sigma', given.sigma)),
+          affine(standardNormal, checkFinite('mu', given.mu), checkSpread('sigma', given.sigma)),
         );
       }
       const mean = checkPositive('mean', given.mean);
-      const spread = Math.log1p((checkPositive('sd', given.sd) / mean) ** 2);
+      const spread = Math.log1p((checkSpread('sd', given.sd) / mean) ** 2);
       return exponentiated(affine(standardNormal, Math.log(mean) - spread / 2, Math.sqrt(spread)));
     },
   },
@@ -206,11 +217,11 @@ export const continuous: Record<string, Distribution> = {
         return affine(
           standardGumbel,
           checkFinite('location', given.location),
-          checkPositive('scale', given.scale),
+          checkSpread('scale', given.scale),
         );
       }
       const euler = 0.5772156649015329;
-      const scale = (checkPositive('sd', given.sd) * Math.sqrt(6)) / Math.PI;
+      const scale = (checkSpread('sd', given.sd) * Math.sqrt(6)) / Math.PI;
       return affine(standardGumbel, checkFinite('mean', given.mean) - euler * scale, scale);
     },
   },

@@ -10,8 +10,9 @@ import {
 import { resolve } from '@ranktrain/core/internal';
 import { continuous } from './continuous.js';
 import { atomic, discrete } from './discrete.js';
+import { farTail } from './far-tail.js';
 import type { Distribution, Law, LawDefinition, LawLike, LawSpec } from './law.js';
-import type { Given } from './parameters.js';
+import { checkOrder, type Given } from './parameters.js';
 
 declare module '@ranktrain/core' {
   interface PluginKinds {
@@ -45,7 +46,7 @@ function truncate(law: Law, bounds: Given): Law {
   if (bounds.min === undefined && bounds.max === undefined) return law;
   const low = bounds.min === undefined ? -Infinity : checkFinite('min', bounds.min);
   const high = bounds.max === undefined ? Infinity : checkFinite('max', bounds.max);
-  if (!(low < high)) throw invalid('max', `a number above min = ${low}`, high);
+  checkOrder(low, high);
   const empty = new RanktrainError(
     'invalid-argument',
     `the law has no mass from ${low} to ${high}`,
@@ -63,7 +64,11 @@ function truncate(law: Law, bounds: Given): Law {
   const between = (a: number, b: number): number =>
     law.cdf(a) <= 0.5 ? law.cdf(b) - law.cdf(a) : law.survival(a) - law.survival(b);
   const [below, above, mass] = [law.cdf(min), law.survival(max), between(min, max)];
-  if (!(mass > leastMass)) throw empty;
+  if (!(mass > leastMass)) {
+    const tail = law.logDensity && farTail(law.logDensity, min, max);
+    if (!tail) throw empty;
+    return { ...law, ...tail, support: [min, max] };
+  }
   const locate = (p: number, q: number): number => {
     if (p <= 0 || q <= 0) return p <= 0 ? min : max;
     const left = below + p * mass;

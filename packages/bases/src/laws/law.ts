@@ -33,6 +33,8 @@ export interface LawDefinition {
   readonly survival?: (x: number) => number;
   /** The x with P(X > x) = q. Supply it with `survival`. */
   readonly upperQuantile?: (q: number) => number;
+  /** The logarithm of the density, up to a constant. Supply it to allow truncation where the density underflows. */
+  readonly logDensity?: (x: number) => number;
   /** Whether polynomials should be in log x, as they must be for a lognormal law. */
   readonly logarithmic?: boolean;
   /** Points inside the support where the density is not smooth. */

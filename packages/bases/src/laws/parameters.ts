@@ -4,11 +4,25 @@ import { checkFinite, checkPositive, invalid } from '@ranktrain/core/authoring';
 /** Parameters as they arrive, unchecked. */
 export type Given = Readonly<Record<string, unknown>>;
 
+/** For whoever gives a law no width. */
+const fixing = '(to fix an input, give a plain number in place of its law)';
+
+export function checkOrder(min: number, max: number): void {
+  if (!(min < max))
+    throw invalid('max', `a number above min = ${min}${min === max ? ` ${fixing}` : ''}`, max);
+}
+
+/** A standard deviation, or a like measure of width. */
+export function checkSpread(name: string, value: unknown): number {
+  if (value === 0) throw invalid(name, `a positive number ${fixing}`, value);
+  return checkPositive(name, value);
+}
+
 /** The checked `min` and `max`. */
 export function interval(given: Given, defaults: readonly number[] = []): [number, number] {
   const min = checkFinite('min', given.min ?? defaults[0]);
   const max = checkFinite('max', given.max ?? defaults[1]);
-  if (!(min < max)) throw invalid('max', `a number above min = ${min}`, max);
+  checkOrder(min, max);
   return [min, max];
 }
 

@@ -227,6 +227,7 @@ describe('a data file', () => {
     'c,-3\na,1.5\nb,2\n',
     '"strain"\r\n"1.5"\r\n"2"\r\n"-3"\r\n',
     '"1.5"\n"2"\n"-3"',
+    '"","x"\n"1",1.5\n"2",2\n"3",-3\n',
     'Run 7\n\nstrain,remark\n1.5,checkAgainstModel\n2,\n-3,checkAgainstModel\n',
     ';strain\n;1,5\n;2\n;-3\n',
   ])('%j is read', (text) => expect(read(text).values).toEqual([1.5, 2, -3]));

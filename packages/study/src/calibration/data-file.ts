@@ -1,10 +1,8 @@
 // Measurements in a table, laid out in any of the ways that people use.
-import { RanktrainError } from '@ranktrain/core';
 import { describe } from '@ranktrain/core/authoring';
-import { findHeading, headerDepth, splitRecords } from '../table/header.js';
-import { readNumber } from '../table/numbers.js';
-import { type Row, TableReader } from '../table/reader.js';
 import type { ByOutput, Data } from '../file/calibration.js';
+import { hasHeader, parseTable, type Table } from '../table/reader.js';
+import { columnsOfNumbers, loneColumn, loneRow, numbersIn } from '../table/series.js';
 
 export interface Readings {
   readonly values: ByOutput;
@@ -26,7 +24,6 @@ const valueNames = [
 
 class DataFile {
   private readonly text: string;
-  private readonly lines: string[];
   private readonly name: string;
   private readonly decimal: Data['decimal'];
   private readonly names: Set<string>;
@@ -34,55 +31,64 @@ class DataFile {
   /** @param names - The outputs' names, if the model itself gives them. */
   constructor(text: string, { values, decimal }: Data, names: readonly string[]) {
     this.names = new Set(names.map((name) => name.toLowerCase()));
-    [this.text, this.lines, this.name, this.decimal] = [
-      text,
-      text.split('\n'),
-      values as string,
-      decimal,
-    ];
-  }
-
-  has(required: readonly string[]): boolean {
-    try {
-      findHeading(this.lines.slice(0, headerDepth), required, [], this.name);
-      return true;
-    } catch {
-      return false;
-    }
-  }
-
-  private read(
-    text: string,
-    required: readonly string[],
-    optional: string[] = [],
-  ): { reader: TableReader; rows: Row[] } {
-    const reader = new TableReader({ name: this.name, required, optional, decimal: this.decimal });
-    return { reader, rows: [...reader.push(text), ...reader.end()] };
+    [this.text, this.name, this.decimal] = [text, values as string, decimal];
   }
 
   /** One row under the outputs' names. */
   across(outputs: readonly string[]): Readings {
-    const { reader, rows } = this.read(this.text, outputs);
+    const table = this.read(outputs);
+    const { reader, rows } = table;
     if (rows.length !== 1)
       return { values: new Array<number>(rows.length * outputs.length).fill(0), warnings: [] };
-    reader.learnMark(rows, [...reader.columns.values()]);
     return {
-      values: outputs.map((name) => reader.number(rows[0], reader.columns.get(name) as number)),
+      values: numbersIn(table, rows, [...reader.columns.values()]),
       warnings: reader.warnings,
     };
   }
 
-  /** A row for each output: in order, or by name if a column holds the outputs' names. */
-  down(column: string, text = this.text, above = 0): Readings {
-    const { reader, rows } = this.read(
-      text,
+  /** @param guessed - Whether the column was taken for its name alone, so that a note must say so. */
+  under(column: string, guessed: boolean): Readings {
+    const table = this.read(
       [column],
       ['sd', 'output', 'name'].filter((name) => name !== column),
     );
-    const [own, noise] = [reader.columns.get(column) as number, reader.columns.get('sd')];
+    const { columns, header } = table.reader;
+    const own = columns.get(column) as number;
+    const readings = this.down(table, own);
+    const others = columnsOfNumbers(table).filter((j) => ![...columns.values()].includes(j));
+    if (guessed && others.length > 0)
+      readings.warnings.push(
+        `${this.name}: the measurements were taken from the column ${describe(header[own])}, and not from ${others
+          .slice(0, 5)
+          .map((j) => describe(header[j]))
+          .join(', ')}. To choose, set "column".`,
+      );
+    return readings;
+  }
+
+  /** A lone row or column of numbers, under any heading or none. */
+  lone(): Readings {
+    const table = this.read([], ['sd']);
+    const { reader, rows } = table;
+    const columns = loneRow(table);
+    if (!columns) return this.down(table, loneColumn(table, 'measurements'));
+    const [names, values] = [columns.map((j) => reader.header[j]), numbersIn(table, rows, columns)];
+    const named = names.some((name) => this.isOutput(name));
+    return {
+      values: named ? Object.fromEntries(names.map((name, j) => [name, values[j]])) : values,
+      warnings: reader.warnings,
+    };
+  }
+
+  private read(required: readonly string[], optional: string[] = []): Table {
+    return parseTable(this.text, { name: this.name, required, optional, decimal: this.decimal });
+  }
+
+  /** A row for each output: in order, or by name if a column holds the outputs' names. */
+  private down({ reader, rows }: Table, own: number): Readings {
+    const noise = reader.columns.get('sd');
     const labelled = reader.header.findIndex(
-      (_, j) =>
-        j !== own && j !== noise && rows.some(({ cells }) => this.isOutput(cells.at(j) ?? '')),
+      (_, j) => j !== own && j !== noise && rows.some(({ cells }) => this.isOutput(cells[j])),
     );
     const declared =
       this.names.size > 0
@@ -92,15 +98,14 @@ class DataFile {
     reader.learnMark(rows, noise === undefined ? [own] : [own, noise]);
     const numbers = (j: number): ByOutput => {
       const list = rows.map((row) => {
-        const value = reader.number({ ...row, number: row.number - above }, j);
+        const value = reader.number(row, j);
         if (j === noise && !(value > 0))
           throw reader.error(row.number, j, `expected a positive number, got ${value}`);
         return value;
       });
       if (label === undefined) return list;
-      const twice = rows.find(
-        (row, i) => rows.findIndex(({ cells }) => cells[label] === row.cells[label]) < i,
-      );
+      const seen = new Set<string>();
+      const twice = rows.find(({ cells }) => seen.size === seen.add(cells[label]).size);
       if (twice)
         throw reader.error(twice.number, label, `${describe(twice.cells[label])} is given twice`);
       return Object.fromEntries(rows.map(({ cells }, i) => [cells[label], list[i]]));
@@ -110,67 +115,6 @@ class DataFile {
       sd: noise === undefined ? undefined : numbers(noise),
       warnings: reader.warnings,
     };
-  }
-
-  /** A lone row or column of numbers, under any heading or none. Columns of text may stand beside it. */
-  lone(): Readings {
-    const lines = this.lines.map((line) => (/^\s*#|^[\s,;]*$/.test(line) ? '' : line.trimEnd()));
-    const marks = [';', '\t', '|', ...(this.decimal === 'comma' ? [] : [','])];
-    const delimiterOf = (line: string): string =>
-      marks.find((mark) => line.includes(mark)) ??
-      (line.trim().split(/ +/).every(readNumber) ? ' ' : ';');
-    const cellsOf = (line: string): string[] =>
-      splitRecords(`${line}\n`, delimiterOf(line)).records[0] ?? [];
-    const filled = (line: string): string[] => cellsOf(line).filter((cell) => cell !== '');
-    const numbered = (line: string): number[] =>
-      cellsOf(line).flatMap((cell, j) => (readNumber(cell) ? [j] : []));
-
-    // A title may hold a number too, but not in the same column as the line below it.
-    const used = lines.filter(Boolean);
-    const start = used.findIndex((line, i) => {
-      const own = numbered(line);
-      return (
-        own.length > 0 &&
-        (own.length === filled(line).length ||
-          own.join() === numbered(used.at(i + 1) ?? line).join())
-      );
-    });
-    const refuse = (cause: string): Error =>
-      new RanktrainError('invalid-file', `${this.name}: ${cause}`);
-    if (start < 0)
-      throw refuse(
-        'found no column of measurements; name it "value", or say which it is with "column"',
-      );
-    const [first, heading] = [used[start], used[start - 1] ?? ''];
-
-    if (start === used.length - 1 && numbered(first).length > 1) {
-      const found = this.down('value', `value;\n${filled(first).join('\n')}`, 1);
-      const [names, values] = [filled(heading), found.values as number[]];
-      if (!names.some((name) => this.isOutput(name))) return found;
-      return { ...found, values: Object.fromEntries(names.map((name, j) => [name, values[j]])) };
-    }
-    // Under a heading of one column, a comma can only be a decimal mark.
-    const single =
-      filled(heading).length === 1 && /^\s*-?\d+,\d+\S*$/.test(first) && !/,.*,/.test(first);
-    if (!single && numbered(first).length > 1)
-      throw refuse(
-        `it has several columns${heading ? ` (${describe(heading)})` : ''}; name the measurements "value", or say which they are with "column", or set "decimal: comma"`,
-      );
-    const header =
-      single || cellsOf(first).length === 1
-        ? 'value;'
-        : cellsOf(first)
-            .map((_, j) => (j === numbered(first)[0] ? 'value' : `column ${j + 1}`))
-            .join(delimiterOf(first));
-    // A first measurement that failed is no heading.
-    const from = lines.indexOf(
-      /^"?([-+]?(nan|inf(inity)?)|n\/?a|)"?$/i.test(heading) && heading ? heading : first,
-    );
-    return this.down(
-      'value',
-      [header, ...lines.map((line, i) => (i < from ? '' : line))].join('\n'),
-      1,
-    );
   }
 
   private isOutput(name: string): boolean {
@@ -185,10 +129,12 @@ export function inTable(
   named: boolean,
 ): Readings {
   const file = new DataFile(text, data, named ? outputs : []);
-  if (data.column !== undefined) return file.down(data.column);
-  if (outputs.length > 1 && file.has(outputs)) return file.across(outputs);
+  if (data.column !== undefined) return file.under(data.column, false);
+  if (outputs.length > 1 && hasHeader(text, outputs)) return file.across(outputs);
   const column = [...(outputs.length === 1 ? outputs : []), ...valueNames].find((name) =>
-    file.has([name]),
+    hasHeader(text, [name]),
   );
-  return column === undefined ? file.lone() : file.down(column);
+  return column === undefined
+    ? file.lone()
+    : file.under(column, !(named && outputs.includes(column)));
 }

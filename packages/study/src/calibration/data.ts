@@ -1,6 +1,7 @@
 // Measurements, from the study or from a table, matched to the model's outputs.
 import { RanktrainError } from '@ranktrain/core';
 import { describe, invalid, isRecord } from '@ranktrain/core/authoring';
+import { decodeText } from '@ranktrain/core/internal';
 import { matchColumns } from '../table/header.js';
 import { inTable, type Readings } from './data-file.js';
 import type { ByOutput, Data } from '../file/calibration.js';
@@ -52,7 +53,7 @@ export function measurementsOf(
     );
   const found: Readings =
     typeof data.values === 'string'
-      ? inTable(text ?? '', data, outputs, named)
+      ? inTable(decodeText(text ?? ''), data, outputs, named)
       : { values: data.values, warnings: [] };
   const values = ordered('values', found.values, outputs);
   const sd = data.sd ?? found.sd;

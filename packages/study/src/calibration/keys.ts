@@ -24,7 +24,7 @@ function checkByOutput(
   else
     throw invalid(
       place,
-      `a number, or one for each output${place === 'values' ? ', or the path of a CSV file' : ''}`,
+      `a number, or one for each output${place === 'values' ? ', or the path of a table' : ''}`,
       given,
     );
 }
@@ -39,12 +39,13 @@ export function calibrationKeys(study: Study): { data: Data } & Required<Calibra
       invalid('data', 'measurements, such as { values: [1.2, 3.4], sd: 0.1 }', data),
     );
   at(study, 'data', () => {
-    checkOptions(data, ['values', 'sd', 'column', 'decimal'], 'key');
+    checkOptions(data, ['values', 'sd', 'column', 'decimal', 'sheet'], 'key');
     const inFile = typeof data.values === 'string';
     if (!inFile) checkByOutput('values', data.values, checkFinite);
     if (!inFile || data.sd !== undefined) checkByOutput('sd', data.sd, checkPositive);
-    if (data.column !== undefined && typeof data.column !== 'string')
-      throw invalid('column', 'a name', data.column);
+    for (const key of ['column', 'sheet'] as const)
+      if (data[key] !== undefined && typeof data[key] !== 'string')
+        throw invalid(key, 'a name', data[key]);
     if (data.decimal !== undefined) checkChoice('decimal', data.decimal, decimalMarks);
   });
   return at(study, 'calibration', () => {

@@ -5,12 +5,14 @@ export type ByOutput = number | readonly number[] | Readonly<Record<string, numb
 
 /** One measurement of each output, with independent Gaussian noise. */
 export interface Data {
-  /** The measurements, or the path of a CSV file that holds them. */
+  /** The measurements, or the path of a table that holds them. */
   readonly values: ByOutput | string;
   /** The standard deviation of the noise. One number serves all. A file may have a column `sd` instead. */
   readonly sd?: ByOutput;
   /** Which column of the file holds the values, if that is not plain. */
   readonly column?: string;
+  /** Which sheet holds them, if the file is a workbook of several. */
+  readonly sheet?: string;
   /** The file's decimal mark, if its numbers leave that open. */
   readonly decimal?: 'point' | 'comma';
 }

@@ -106,6 +106,9 @@ export function at<T>(study: Pick<Study, 'source'>, key: string, action: () => T
   }
 }
 
+/** Far more than any budget of runs can explore. */
+const mostInputs = 10_000;
+
 function checkThresholds(thresholds: unknown): void {
   for (const list of isRecord(thresholds) ? Object.values(thresholds) : [thresholds]) {
     if (!(Array.isArray(list) && list.every(Number.isFinite)))
@@ -122,6 +125,13 @@ export function checkStudy(given: unknown, source?: StudySource): Study {
     if (typeof title !== 'string') throw invalid('title', 'text', title);
     if (!isRecord(inputs) || Object.keys(inputs).length === 0)
       throw invalid('inputs', 'a law for each input, by name', inputs);
+    if (Object.keys(inputs).length > mostInputs)
+      throw invalid(
+        'inputs',
+        `at most ${mostInputs.toLocaleString('en')}`,
+        Object.keys(inputs).length,
+        'too-large',
+      );
     if (!isRecord(model))
       throw invalid('model', 'a kind with its setting, such as "formula: a * b"', model);
     checkThresholds(thresholds);

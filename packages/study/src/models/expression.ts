@@ -63,6 +63,9 @@ const operators = new Map<unknown, Operation>([
   ['*', (a, b) => a * b],
   ['/', (a, b) => a / b],
   ['^', Math.pow],
+]);
+
+const comparisons = new Map<unknown, Operation>([
   ['<', comparison((a, b) => a < b)],
   ['>', comparison((a, b) => a > b)],
   ['<=', comparison((a, b) => a <= b)],
@@ -111,7 +114,10 @@ function maskNames(text: string): { shape: string; names: Name[] } {
     }
     const part = groups?.plain ?? spellings.get(found) ?? (found.trim() ? undefined : ' ');
     if (part === undefined)
-      throw refusal(position, `${describe(found)} has no meaning in a formula`);
+      throw refusal(
+        position,
+        `${describe(found)} has no meaning in a formula${found === '=' ? '; write only what stands right of it, or compare with ==' : ''}`,
+      );
     return part;
   });
   return { shape: parts.join(''), names };
@@ -119,6 +125,7 @@ function maskNames(text: string): { shape: string; names: Name[] } {
 
 /** What is wrong with a formula that the parser refused. Values and operators must alternate. */
 function syntaxFault(shape: string): string {
+  if (shape.trim() === '') return 'it is empty; write an expression in the inputs, such as a * b';
   const balance = shape.split('(').length - shape.split(')').length;
   if (balance !== 0) return `a "${balance > 0 ? ')' : '('}" is missing`;
   let [needsValue, depth] = [true, 0];
@@ -150,6 +157,44 @@ function postfix(shape: string): { type: string; value: unknown }[] {
     throw new RanktrainError('invalid-argument', cause, { cause: error });
   }
 }
+
+/** Comparisons in a row, such as `2 < a < 3`, which all must hold. */
+interface Chain {
+  /** The right side of the latest, which is the left side of the next. */
+  middle: number;
+}
+
+interface Link {
+  readonly chain: Chain;
+  readonly first: boolean;
+  readonly equality: boolean;
+}
+
+/** The chain of each comparison, in the order in which their right sides end. Postfix order has lost the parentheses that tell. */
+function linksOf(shape: string): Link[] {
+  const links: Link[] = [];
+  const open: (Link | undefined)[] = [undefined];
+  for (const [token] of `${shape})`.matchAll(/[<>=]=?|[(),]/g)) {
+    const last = token === '(' ? undefined : open.pop();
+    if (last) links.push(last);
+    const equality = token === '==';
+    // In a < b == 1, the first comparison is a value.
+    const chain = last?.equality === equality ? last.chain : undefined;
+    if (comparisons.has(token))
+      open.push({ chain: chain ?? { middle: NaN }, first: !chain, equality });
+    else if (token !== ')') open.push(undefined);
+  }
+  return links;
+}
+
+const comparing =
+  (holds: Operation, { chain, first }: Link): Step =>
+  (stack) => {
+    const [left, right] = stack.splice(-2);
+    const truth = first ? holds(left, right) : left * holds(chain.middle, right);
+    chain.middle = right;
+    return truth;
+  };
 
 function valueOf({ text, position }: Name, inputs: readonly string[]): Step {
   // A micro sign and a Greek mu look the same, as do the two ways to write an accent.
@@ -199,9 +244,10 @@ export function compile(text: string, inputs: readonly string[]): Expression {
     pending.splice(pending.length - operands, operands, undefined);
     steps.push(step);
   };
+  const links = linksOf(shape).reverse();
   let next = 0;
   for (const { type, value } of postfix(shape)) {
-    const operator = operators.get(value);
+    const [operator, holds] = [operators.get(value), comparisons.get(value)];
     if (type === 'INUMBER') push(0, () => value as number);
     else if (type === 'IVAR' && names[next].called) pending.push(names[next++]);
     else if (type === 'IVAR') push(0, valueOf(names[next++], inputs));
@@ -211,6 +257,7 @@ export function compile(text: string, inputs: readonly string[]): Expression {
         applying((a) => (value === '-' ? -a : a), 1),
       );
     else if (type === 'IOP2' && operator) push(2, applying(operator, 2));
+    else if (type === 'IOP2' && holds) push(2, comparing(holds, links.pop() as Link));
     else if (type === 'IFUNCALL')
       push(Number(value) + 1, call(pending.at(-1 - Number(value)), Number(value)));
     else throw new RanktrainError('invalid-argument', 'only arithmetic is allowed');

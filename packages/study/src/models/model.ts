@@ -43,6 +43,8 @@ export interface Dataset {
   readonly runs: Omit<FinishedRuns, 'inputs'>;
   /** The points of the runs that failed, a row for each. Only under `failures: 'skip'`. */
   readonly failed?: Float64Array;
+  /** The units of inputs and outputs, by name, where they are known. */
+  readonly units?: Readonly<Record<string, string>>;
   /** What the user should know about how they were read. */
   readonly warnings?: readonly string[];
 }

@@ -14,7 +14,7 @@ const mostText = 2 ** 24;
 
 /** Checks a study's `data`, and reads the file that it names, if any, for the option `table` of `calibrate`. */
 export async function readData(study: Study): Promise<string | undefined> {
-  const { values: path, column } = calibrationKeys(study).data;
+  const { values: path, column, sheet } = calibrationKeys(study).data;
   if (typeof path !== 'string') return undefined;
   let text = '';
   try {
@@ -22,6 +22,7 @@ export async function readData(study: Study): Promise<string | undefined> {
       createReadStream(resolve(study.source?.folder ?? '.', path)),
       path,
       column ? [column] : [],
+      { sheet },
     )) {
       text += part;
       if (text.length > mostText)

@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { RanktrainError } from '@ranktrain/core';
 import { decodeStream } from '../table/decode.js';
-import { type Row, type TableOptions, TableReader } from '../table/reader.js';
+import { type Row, type Table, type TableOptions, TableReader } from '../table/reader.js';
 import { fileError } from './files.js';
 
 /** The most cells of a table that is held whole. */
@@ -10,25 +10,24 @@ const mostCells = 2 ** 24;
 /** The rows of the table in a file, block by block. The path `-` means stdin. */
 export async function* streamRows(path: string, reader: TableReader): AsyncGenerator<Row[]> {
   const bytes = path === '-' ? process.stdin : createReadStream(path);
+  const { name, required, columns, sheet } = reader.options;
+  const note = (message: string): void => void reader.notes.push(message);
   try {
-    for await (const text of decodeStream(bytes, reader.options.name, reader.options.required))
+    for await (const text of decodeStream(bytes, name, columns ? [] : required, { sheet, note }))
       yield reader.push(text);
   } catch (cause) {
-    throw fileError(reader.options.name, cause);
+    throw fileError(name, cause);
   }
   yield reader.end();
 }
 
-/** A whole table. `reader` knows its columns, and reads its cells as numbers. */
-export async function readTable(
-  path: string,
-  options: TableOptions,
-): Promise<{ reader: TableReader; rows: Row[] }> {
+/** The whole table in a file. */
+export async function readTable(path: string, options: TableOptions): Promise<Table> {
   const reader = new TableReader(options);
   const rows: Row[] = [];
   for await (const block of streamRows(path, reader)) {
     for (const row of block) rows.push(row);
-    if (rows.length * reader.header.length > mostCells)
+    if (Math.max(rows.length * reader.header.length, reader.lastRow) > mostCells)
       throw new RanktrainError('too-large', `${options.name}: a table may hold at most 2^24 cells`);
   }
   return { reader, rows };

@@ -1,5 +1,6 @@
 import { within } from '@ranktrain/core/authoring';
 import { decodeText, encodingOf } from '@ranktrain/core/internal';
+import { joinBytes, type SheetChoice, unpacked } from './unpack.js';
 
 /** Windows' code pages, the commonest first. */
 const codePages = [1252, 1250, 1251, 1253, 1254, 1257]
@@ -25,18 +26,20 @@ function lineDecoder(names: readonly string[]): (bytes: Uint8Array) => string {
 }
 
 /**
- * {@link decodeText} for a file too large to hold.
+ * {@link decodeText} for a table that is packed, or too large to hold.
  *
- * @param names - Words that the file should contain, which tell code pages apart.
+ * @param names - Words that the file should contain, which tell code pages and sheets apart.
  */
 export async function* decodeStream(
   chunks: AsyncIterable<Uint8Array>,
   file: string,
   names: readonly string[],
+  choice: SheetChoice = {},
 ): AsyncGenerator<string> {
   const decodeLines = lineDecoder(names);
   let wide: InstanceType<typeof TextDecoder> | null | undefined;
-  let [bytes, returns] = [new Uint8Array(0), ''];
+  let bytes: Uint8Array = new Uint8Array(0);
+  let returns = '';
 
   const decode = (last: boolean): string => {
     if (wide === undefined)
@@ -55,15 +58,18 @@ export async function* decodeStream(
     returns = end < text.length ? '\r' : '';
     // Old Windows programs end a file with Ctrl-Z, and joined files have marks within.
     const bare = text.slice(0, end).replaceAll('\uFEFF', '').replaceAll('\x1a', '');
-    return within(file, () => decodeText(bare));
+    return decodeText(bare);
   };
 
-  for await (const chunk of chunks) {
-    const joined = new Uint8Array(bytes.length + chunk.length);
-    joined.set(bytes);
-    joined.set(chunk, bytes.length);
-    bytes = joined;
-    if (wide !== undefined || bytes.length >= 200) yield decode(false);
+  try {
+    for await (const chunk of unpacked(chunks, { names, ...choice })) {
+      bytes = joinBytes([bytes, chunk]);
+      if (wide !== undefined || bytes.length >= 200) yield decode(false);
+    }
+    yield decode(true);
+  } catch (error) {
+    within(file, () => {
+      throw error;
+    });
   }
-  yield decode(true);
 }

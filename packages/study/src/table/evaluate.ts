@@ -1,6 +1,6 @@
 import { evaluateSurrogate, inputRanges, type Surrogate } from '@ranktrain/cross/surrogate';
 import type { DecimalMark } from './numbers.js';
-import { type Row, TableReader } from './reader.js';
+import { type Row, type TableOptions, TableReader } from './reader.js';
 import { type Cell, distinctNames } from './write.js';
 
 /** Adds a surrogate's outputs to the rows of a table, block by block. */
@@ -13,13 +13,24 @@ export class TableEvaluator {
   private undefinedRows = 0;
   private begun = false;
 
-  constructor(surrogate: Surrogate, name: string, decimal?: DecimalMark) {
+  constructor(
+    surrogate: Surrogate,
+    name: string,
+    decimal?: DecimalMark,
+    where: Pick<TableOptions, 'sheet' | 'columns'> = {},
+  ) {
     this.surrogate = surrogate;
     this.ranges = inputRanges(surrogate);
     this.strays = this.ranges.map(() => ({ count: 0, first: 0 }));
     const named = (fixed: boolean): string[] =>
       surrogate.inputs.filter((_, k) => fixed === (this.ranges[k][0] === this.ranges[k][1]));
-    this.reader = new TableReader({ name, required: named(false), optional: named(true), decimal });
+    this.reader = new TableReader({
+      name,
+      required: named(false),
+      optional: named(true),
+      decimal,
+      ...where,
+    });
   }
 
   /** What the user should know about the rows so far. */

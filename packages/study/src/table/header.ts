@@ -1,102 +1,78 @@
-import { RanktrainError } from '@ranktrain/core';
-import { describe } from '@ranktrain/core/authoring';
-import Papa from 'papaparse';
+// What the cells of a header mean.
+import { readNumber } from './numbers.js';
 
-/** What may separate cells. A space stands for any run of spaces and tabs. */
-const delimiters = [',', ';', '\t', '|', ' '];
-
-/** Rows that a header is looked for in. */
-export const headerDepth = 200;
-
-/** The records of `text`, with cells trimmed, and the first whose quotes are broken. */
-export function splitRecords(
-  text: string,
-  delimiter: string,
-): { records: string[][]; broken?: number; open: boolean } {
-  if (delimiter === ' ')
-    return { records: text.split('\n').map((line) => line.trim().split(/[ \t]+/)), open: false };
-  // Spaces around a quoted cell would hide its quotes.
-  const padding = new RegExp(`(^|[${delimiter}]) +"`, 'gm');
-  const tight = text.includes(' "') ? text.replace(padding, '$1"').replace(/" +$/, '"') : text;
-  const { data, errors } = Papa.parse<string[]>(tight, { delimiter, newline: '\n' });
-  for (const cells of data) cells.forEach((cell, j) => (cells[j] = cell.trim()));
-  return {
-    records: text === '' ? [['']] : data,
-    broken: errors.at(0)?.row,
-    open: errors.length > 0 && errors.every(({ code }) => code === 'MissingQuotes'),
-  };
-}
-
-/** A name without what typing and saving change: letter case, spacing, Unicode form and a guarding apostrophe. */
+/** A name without what typing and saving change: letter case, spacing, Unicode form and guarding apostrophes. */
 const loosely = (name: string): string =>
   name
     .normalize('NFKC')
-    .replace(/^'|[\u200b-\u200d\ufeff]/g, '')
+    .replace(/(?<=^|[;\t\r\n])'|[\u200b-\u200d\ufeff]/g, '')
     .replace(/\s+/g, ' ')
     .trim()
     .toLowerCase();
 
-/** For each name, the columns that could be it. An exact match wins, as L and l may both be inputs. */
+/** A unit without its brackets. A dash or a one stands for none. */
+export function bareUnit(text: string): string {
+  const unit = text.replace(/^\[(.*)\]$|^\(([^()]*)\)$/s, '$1$2').trim();
+  return /^[-–—1]$/.test(unit) ? '' : unit;
+}
+
+/** `load [N]` or `load (N)` in its two parts. In `u[2]` the brackets are part of the name. */
+export function splitUnit(cell: string): { name: string; unit: string } {
+  const brackets = /\[[^[\]]*\]$|\((?:[^()]|\([^()]*\))*\)$/.exec(cell);
+  if (!brackets?.index || /\S[[(][\d, ]+.$/.test(cell)) return { name: cell, unit: '' };
+  return { name: cell.slice(0, brackets.index).trim(), unit: bareUnit(brackets[0].slice(1, -1)) };
+}
+
+/** For each name, the columns that could be it. The closest match wins, as L and l may both be inputs. */
 export function matchColumns(cells: readonly string[], names: readonly string[]): number[][] {
-  const group = (key: (text: string) => string, skip: Set<string>): Map<string, number[]> => {
+  const unitless = (cell: string): string => splitUnit(cell).name;
+  const stages: [ofCell: (cell: string) => string, ofName: (name: string) => string][] = [
+    [String, String],
+    [loosely, loosely],
+    [unitless, String],
+    [(cell) => loosely(unitless(cell)), loosely],
+  ];
+  let matches = names.map((): number[] => []);
+  for (const [ofCell, ofName] of stages) {
+    if (matches.every((found) => found.length > 0)) break;
+    const taken = new Set(matches.flat());
     const groups = new Map<string, number[]>();
     cells.forEach((cell, j) => {
-      if (!skip.has(cell)) groups.set(key(cell), [...(groups.get(key(cell)) ?? []), j]);
+      if (taken.has(j)) return;
+      const key = ofCell(cell);
+      if (!groups.get(key)?.push(j)) groups.set(key, [j]);
     });
-    return groups;
-  };
-  const [exact, loose] = [group(String, new Set()), group(loosely, new Set(names))];
-  return names.map((name) => exact.get(name) ?? loose.get(loosely(name)) ?? []);
-}
-
-/** Where a table's header is. */
-export interface Heading {
-  readonly delimiter: string;
-  /** The number of lines above it. */
-  readonly line: number;
-  readonly cells: string[];
-}
-
-/** The first line that names all of `required` (and perhaps `optional`), under any delimiter. */
-export function findHeading(
-  lines: string[],
-  required: readonly string[],
-  optional: readonly string[],
-  file: string,
-): Heading {
-  const candidates = lines.flatMap((text, line) =>
-    delimiters.map((delimiter) => {
-      // NumPy's savetxt writes its header as a comment.
-      const bare = required.some((name) => name.startsWith('#'))
-        ? text
-        : text.replace(/^\s*#+ *(?=[^\s,;|])/, '');
-      const [cells] = splitRecords(bare, delimiter).records;
-      const matches = matchColumns(cells, [...required, ...optional]);
-      const missing = required.filter((_, i) => matches[i].length === 0);
-      const below = lines.slice(line + 1).find((next) => /[^\s,;|]/.test(next));
-      return { delimiter, line, cells, missing, below };
-    }),
-  );
-  const whole = candidates.filter(
-    ({ missing, cells }) => missing.length === 0 && cells.some(Boolean),
-  );
-  // A title may mention every name, so a line with numbers under it goes first.
-  const fits = ({ below, delimiter, cells }: (typeof whole)[number]): boolean => {
-    const [next] = splitRecords(below ?? '', delimiter).records;
-    const numeric = matchColumns(cells, required).every(([j]) =>
-      /^[-+−.,]*\d/.test(next.at(j) ?? ''),
+    matches = matches.map((found, i) =>
+      found.length > 0 ? found : (groups.get(ofName(names[i])) ?? []),
     );
-    return numeric && (delimiter !== ' ' || next.length === cells.length);
-  };
-  const found = whole.find(fits) ?? whole.find(({ delimiter }) => delimiter !== ' ') ?? whole.at(0);
-  if (found) return found;
+  }
+  return matches;
+}
 
-  const near = candidates
-    .filter(({ cells }) => cells.some(Boolean))
-    .sort((a, b) => a.missing.length - b.missing.length)
-    .at(0);
-  const message = near
-    ? `${file}, row ${near.line + 1}: no column is named ${near.missing.slice(0, 5).map(describe).join(', ')}; the header has ${describe(near.cells)}`
-    : `${file}: the table is empty`;
-  throw new RanktrainError('invalid-file', message);
+/** Whether a column is named as `name` but for its unit. */
+export const addsUnit = (cell: string, name: string): boolean => loosely(cell) !== loosely(name);
+
+/** What pandas, R, Dakota and people call the column that numbers the rows. */
+const counterName =
+  /^[#%]?(?:|unnamed: \d+|index|level_\d|(?:eval|run|row|case|sample)[ _.]?(?:id|no\.?|number)?|id|no\.?|\.\.\.1)$/i;
+
+export const isCounterName = (name: string): boolean => counterName.test(name);
+
+/** Whether cells hold whole numbers, each one more than the last. */
+export function countsUp(cells: readonly string[]): boolean {
+  const values = cells.map((cell) => readNumber(cell)?.value);
+  const [first = NaN] = values;
+  return Number.isInteger(first) && values.every((value, p) => value === first + p);
+}
+
+/** With fewer rows, an output might take each of the values 1 to n by chance. */
+const leastShuffle = 10;
+
+/** Whether a column numbers the rows, in order or shuffled. */
+export function isCounter(name: string, cells: readonly string[]): boolean {
+  if (cells.length > 2 && (countsUp(cells) || countsUp(cells.toReversed()))) return true;
+  if (!cells.every((cell) => /^\d+(?:\.0+)?$/.test(cell))) return false;
+  if (isCounterName(name)) return true;
+  const sorted = cells.toSorted((a, b) => Number(a) - Number(b));
+  return cells.length >= leastShuffle && Number(sorted[0]) <= 1 && countsUp(sorted);
 }

@@ -1,18 +1,33 @@
 import { RanktrainError } from '@ranktrain/core';
 import { describe } from '@ranktrain/core/authoring';
-import { findHeading, headerDepth, matchColumns, splitRecords } from './header.js';
+import { bareUnit, matchColumns } from './header.js';
+import { namedLayout, namesAll } from './layout/named.js';
+import { isTextual, isValue, type Layout, Sample, sampleDepth } from './layout/sample.js';
+import { listedLayout, unnamedLayout } from './layout/unnamed.js';
 import { type DecimalMark, readNumber } from './numbers.js';
+import {
+  cellsOf,
+  filledWidth,
+  isBareMark,
+  isMarked,
+  leadingLines,
+  splitRecords,
+} from './records.js';
 
 /** What to look for in a table. */
 export interface TableOptions {
   /** What messages call the file. */
   readonly name: string;
-  /** Columns that it must have. The header is the first row that names them all. */
+  /** Columns that it must have. The header is the first row that names them all; with none, it may be absent. */
   readonly required: readonly string[];
   /** Columns that it may have. */
   readonly optional?: readonly string[];
   /** The decimal mark, for a table whose numbers leave it open. */
   readonly decimal?: DecimalMark;
+  /** The names of all columns in order, for a table without a header. */
+  readonly columns?: readonly string[];
+  /** Which sheet holds the table, if the file is a workbook. */
+  readonly sheet?: string;
 }
 
 /** A row under the header. */
@@ -23,6 +38,46 @@ export interface Row {
   readonly cells: string[];
 }
 
+/** A whole table. `reader` knows its columns, and reads its cells as numbers. */
+export interface Table {
+  readonly reader: TableReader;
+  readonly rows: Row[];
+}
+
+/** The rows that one note is about. */
+class RowList {
+  last = 0;
+  private count = 0;
+  private readonly first: number[] = [];
+
+  add(number: number): void {
+    if (this.count++ < 8) this.first.push(number);
+    this.last = number;
+  }
+
+  /** A sentence that ends with the rows, if there are any. */
+  after(opening: string): string[] {
+    const more = this.count > this.first.length ? `, … (${this.count} in all)` : '';
+    return this.count === 0 ? [] : [`${opening}: ${this.first.join(', ')}${more}.`];
+  }
+}
+
+function layoutOf(sample: Sample, { name, required, columns, decimal }: TableOptions): Layout {
+  if (columns) return listedLayout(sample, columns, name, decimal);
+  return required.length > 0 ? namedLayout(sample, required, name) : unnamedLayout(sample, decimal);
+}
+
+/** Whether some line of `text` names all of these columns. */
+export function hasHeader(text: string, required: readonly string[]): boolean {
+  return namesAll(new Sample(leadingLines(text, sampleDepth)), required);
+}
+
+/** The table in a text. */
+export function parseTable(text: string, options: TableOptions): Table {
+  const reader = new TableReader(options);
+  return { reader, rows: [...reader.push(text), ...reader.end()] };
+}
+
 /** The longest row, in characters. */
 const longestRow = 2 ** 22;
 
@@ -31,10 +86,22 @@ export class TableReader {
   readonly options: TableOptions;
   /** The columns' names as written. */
   header: string[] = [];
+  /** Whether the columns have names. If not, those in `header` are empty. */
+  headed = false;
+  /** The unit of each column, if the table has a row of them. */
+  units: string[] = [];
+  /** The number of the first row under the header and its units. */
+  firstRow = 1;
+  /** Remarks on the file around the table. */
+  readonly notes: string[] = [];
   /** The column of each required or optional name that has one. */
   readonly columns = new Map<string, number>();
-  private readonly skipped: number[] = [];
-  private skips = 0;
+  private readonly skipped = new RowList();
+  private readonly short = new RowList();
+  /** The header and its units as the file has them, which come again where files were joined. */
+  private headings: string[][] = [];
+  /** The fewest cells that reach the last column of numbers. */
+  private leastWidth = 0;
   private delimiter: string | undefined;
   private pending = '';
   private rowsRead = 0;
@@ -48,13 +115,26 @@ export class TableReader {
 
   /** What was passed over, in plain words. */
   get warnings(): string[] {
-    if (this.skips === 0) return [];
-    const list =
-      this.skipped.join(', ') +
-      (this.skips > this.skipped.length ? `, … (${this.skips} in all)` : '');
+    const { name } = this.options;
     return [
-      `${this.options.name}: rows that are comments, repeat the header or stand above it were not read: ${list}.`,
+      ...this.notes.map((note) => `${name}: ${note}`),
+      ...this.skipped.after(
+        `${name}: rows that are comments or units, repeat the header or stand above it were not read as data`,
+      ),
+      ...this.short.after(
+        `${name}: the last cells were taken to be empty in rows that are shorter than the header`,
+      ),
     ];
+  }
+
+  /** The number of the last row so far, which may be empty. */
+  get lastRow(): number {
+    return this.rowsRead;
+  }
+
+  /** The number of the last row that was passed over with a note, or 0. */
+  get lastSkipped(): number {
+    return this.skipped.last;
   }
 
   /** Takes more text, and returns the rows that it completes. */
@@ -64,7 +144,7 @@ export class TableReader {
     const early =
       !this.delimiter &&
       this.pending.length < longestRow &&
-      this.pending.split('\n', headerDepth).length < headerDepth;
+      this.pending.split('\n', sampleDepth + 1).length <= sampleDepth;
     const rows = cut < 0 || early ? [] : this.read(cut, false);
     if (this.pending.length > 2 * longestRow)
       throw this.error(
@@ -77,7 +157,8 @@ export class TableReader {
 
   /** The remaining rows. */
   end(): Row[] {
-    return this.read(this.pending.length, true);
+    if (this.delimiter && this.pending === '') return [];
+    return this.read(this.pending.length - Number(this.pending.endsWith('\n')), true);
   }
 
   /** The number in a cell. */
@@ -151,71 +232,115 @@ export class TableReader {
       );
     this.pending = this.pending.slice(cut + 1);
 
-    const { header } = this;
     const rows: Row[] = [];
     for (const cells of records) {
       const number = ++this.rowsRead;
       if (!cells.some(Boolean)) continue;
-      if (this.isAside(cells)) this.skip(number);
-      else if (cells.length > header.length && cells.slice(header.length).some(Boolean)) {
-        const hint =
-          this.delimiter === ',' ? '; decimal commas need quotes, or semicolons between cells' : '';
-        throw this.error(
-          number,
-          header.length,
-          `${cells.length} cells under a header of ${header.length}${hint}`,
-        );
-      } else
-        rows.push({
-          number,
-          cells: cells.length === header.length ? cells : header.map((_, j) => cells.at(j) ?? ''),
-        });
+      if (number < this.firstRow || this.isAside(cells)) this.skipped.add(number);
+      else rows.push({ number, cells: this.aligned(number, cells) });
     }
     return rows;
   }
 
-  /** Whether a record is a comment, or the header again, as where files were joined. */
-  private isAside(cells: string[]): boolean {
-    if (cells[0].startsWith('#') && !/^#(N\/A|[A-Z/0]+[!?])$/.test(cells[0]))
-      return ![...this.columns.values()].some((j) => readNumber(cells.at(j) ?? ''));
-    return this.header.every((name, j) => name === (cells.at(j) ?? ''));
+  /** A row's cells, one for each column. */
+  private aligned(number: number, cells: string[]): string[] {
+    const { header, delimiter } = this;
+    if (cells.length === header.length) return cells;
+    const count = `${cells.length} cell${cells.length === 1 ? '' : 's'} ${this.headed ? 'under a header' : 'in a table'} of ${header.length}`;
+    if (filledWidth(cells) > header.length) {
+      const hint =
+        delimiter === ',' ? '; decimal commas need quotes, or semicolons between cells' : '';
+      throw this.error(number, header.length, count + hint);
+    }
+    if (cells.length < this.leastWidth) {
+      if (delimiter === ' ')
+        throw this.error(
+          number,
+          undefined,
+          `${count}; between spaces, write NaN for a missing value`,
+        );
+      this.short.add(number);
+    }
+    return header.map((_, j) => cells.at(j) ?? '');
   }
 
-  private skip(number: number): void {
-    if (this.skips++ < 8) this.skipped.push(number);
+  /** Whether a record is a comment, or the header again. */
+  private isAside(cells: string[]): boolean {
+    if (this.headings.some((heading) => heading.every((name, j) => name === (cells.at(j) ?? ''))))
+      return true;
+    if (!isMarked(cells[0])) return false;
+    if (this.delimiter === ' ' && isBareMark(cells[0])) return true;
+    const columns = this.columns.size > 0 ? [...this.columns.values()] : [...cells.keys()];
+    return !columns.some((j) => readNumber(cells.at(j) ?? ''));
   }
 
   /** Finds the header in `text` and drops all up to it from what is pending. Returns how much that was. */
   private readHeader(text: string): number {
-    const { name: file, required, optional = [] } = this.options;
-    const lines = text.split('\n', headerDepth);
-    const { delimiter, line, cells } = findHeading(lines, required, optional, file);
-    [this.delimiter, this.header, this.rowsRead] = [delimiter, cells, line + 1];
-    // A title needs no remark, but a row of numbers might have been data.
-    lines.slice(0, line).forEach((above, i) => {
-      const filled = splitRecords(above, delimiter).records[0].filter(Boolean);
-      if (filled.length > 0 && filled.every(readNumber)) this.skip(i + 1);
-    });
+    const lines = leadingLines(text, sampleDepth);
+    const { delimiter, line, header, subheadings, rows } = layoutOf(
+      new Sample(lines),
+      this.options,
+    );
+    this.header =
+      header ??
+      new Array<string>(Math.max(0, ...rows.map(({ cells }) => filledWidth(cells)))).fill('');
+    [this.delimiter, this.headed, this.rowsRead] = [delimiter, header !== undefined, line + 1];
+    this.firstRow = (subheadings.at(-1)?.line ?? line) + 2;
+    this.findColumns(line + 1);
 
+    const texts = subheadings.filter(isTextual).map(({ cells }) => cells);
+    const written = header && line >= 0 ? [cellsOf(lines[line], delimiter), header] : [];
+    this.headings = [...written, ...texts].filter((cells) =>
+      cells.some((cell) => cell !== '' && !isValue(cell)),
+    );
+    // Between spaces, a row of units cannot leave a column out, but for R's row names.
+    const [units = []] = texts;
+    const lead = delimiter === ' ' ? this.header.length - units.length : 0;
+    if (lead === 0 || (lead === 1 && this.header[0] === ''))
+      this.units = [...new Array<string>(lead).fill(''), ...units.map(bareUnit)];
+    const reach = rows.map(({ cells }) => cells.findLastIndex(isValue));
+    this.leastWidth = Math.max(...reach, ...this.columns.values()) + 1;
+
+    // With no name to look for, a spoilt first number could pass for the header.
+    if (this.columns.size === 0 && this.header.some((name) => /\d[.,]\d/.test(name)))
+      this.notes.push(`row ${line + 1} was taken for the header.`);
+    // A title needs no remark, but a row of numbers might have been data.
+    lines.slice(0, Math.max(0, line)).forEach((above, i) => {
+      const filled = cellsOf(above, delimiter).filter(Boolean);
+      if (filled.length > 0 && filled.every(readNumber)) this.skipped.add(i + 1);
+    });
+    const length = lines.slice(0, line + 1).reduce((sum, above) => sum + above.length + 1, 0);
+    this.pending = this.pending.slice(length);
+    return length;
+  }
+
+  /** Finds the column of each name in the header, which is in row `number`. */
+  private findColumns(number: number): void {
+    const { name: file, required, optional = [] } = this.options;
     const names = [...required, ...optional];
-    matchColumns(cells, names).forEach((found, i) => {
+    const owners = new Map<number, string>();
+    matchColumns(this.header, names).forEach((found, i) => {
       if (found.length > 1)
         throw this.error(
-          line + 1,
+          number,
           found[1],
           `column ${found[0] + 1} could be ${describe(names[i])} as well`,
         );
-      const rival = [...this.columns].find(([, j]) => j === found[0]);
-      if (rival)
-        throw this.error(
-          line + 1,
-          found[0],
-          `this could be ${describe(rival[0])} or ${describe(names[i])}`,
+      if (found.length === 0 && i < required.length)
+        throw new RanktrainError(
+          'invalid-argument',
+          `${file}: "columns" does not name ${describe(names[i])}`,
         );
-      if (found.length === 1) this.columns.set(names[i], found[0]);
+      if (found.length === 0) return;
+      const rival = owners.get(found[0]);
+      if (rival !== undefined)
+        throw this.error(
+          number,
+          found[0],
+          `this could be ${describe(rival)} or ${describe(names[i])}`,
+        );
+      owners.set(found[0], names[i]);
+      this.columns.set(names[i], found[0]);
     });
-    const length = lines.slice(0, line + 1).join('\n').length + 1;
-    this.pending = this.pending.slice(length);
-    return length;
   }
 }

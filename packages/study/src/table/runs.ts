@@ -1,55 +1,58 @@
 import { RanktrainError } from '@ranktrain/core';
 import { describe, within } from '@ranktrain/core/authoring';
 import type { Dataset, ModelContext } from '../models/model.js';
+import { addsUnit, isCounter, splitUnit } from './header.js';
 import { isMissing, readNumber } from './numbers.js';
-import type { Row, TableReader } from './reader.js';
+import type { Row, Table } from './reader.js';
+import { alignedWith } from './side-by-side.js';
 
 /** Why a column that is no input is no output either, if it is not. */
 function whyNoOutput(name: string, cells: string[]): string | undefined {
-  const values = cells.map((cell) => readNumber(cell)?.value);
-  if (values.every((value) => value === undefined)) return 'holds no numbers';
+  if (!cells.some(readNumber)) return 'holds no numbers';
   if (name === '') return 'has no name';
-  const [first = NaN] = values;
-  const counts = Number.isInteger(first) && values.every((value, p) => value === first + p);
-  return counts && cells.length > 2 ? 'only counts the rows' : undefined;
+  return isCounter(name, cells) ? 'only counts the rows' : undefined;
 }
 
-/** The finished runs in a table. Unless `outputs` are named, they are all other columns of numbers. */
-export function runsIn(
-  { reader, rows }: { reader: TableReader; rows: Row[] },
-  {
-    inputs,
-    fixed,
-    failures,
-    outputs,
-  }: Pick<ModelContext, 'inputs' | 'fixed' | 'failures'> & { outputs: string[] },
-): Dataset {
-  const { header, columns, options, warnings } = reader;
-  const refuse = (cause: string): Error =>
-    new RanktrainError('invalid-file', `${options.name}: ${cause}`);
-  if (rows.length === 0) throw refuse('there are no rows under the header');
-
-  const chosen = new Map(outputs.map((name) => [name, columns.get(name) as number]));
+/**
+ * The columns of numbers that are not yet taken, by name. The others get a note.
+ *
+ * @param unitless - Whether a name loses its unit, where it stays distinct without it.
+ */
+function otherColumns(
+  { reader, rows }: Table,
+  unitless: boolean,
+  notes: string[],
+): Map<string, number> {
+  const { header, columns, options } = reader;
   const taken = new Set(columns.values());
-  header.forEach((name, j) => {
-    if (outputs.length > 0 || taken.has(j)) return;
+  const bare = header.map((name) => splitUnit(name).name);
+  const chosen = new Map<string, number>();
+  header.forEach((heading, j) => {
+    if (taken.has(j)) return;
+    const name =
+      unitless && bare.indexOf(bare[j]) === bare.lastIndexOf(bare[j]) ? bare[j] : heading;
     const cells = rows.map((row) => row.cells[j]);
     const reason = whyNoOutput(name, cells);
-    if (!reason && chosen.has(name)) throw refuse(`two columns are named ${describe(name)}`);
+    if (!reason && chosen.has(name))
+      throw new RanktrainError(
+        'invalid-file',
+        `${options.name}: two columns are named ${describe(name)}`,
+      );
     if (!reason) chosen.set(name, j);
     else if (name || cells.some(Boolean))
-      warnings.push(
+      notes.push(
         `${options.name}: column ${j + 1}${name && ` (${describe(name)})`} ${reason}, so it is not an output.`,
       );
   });
-  if (chosen.size === 0)
-    throw refuse(
-      `no column of numbers is left to be an output; the header has ${describe(header)}`,
-    );
-  reader.learnMark(rows, [...taken, ...chosen.values()]);
+  return chosen;
+}
 
+function pointsIn(
+  { reader, rows }: Table,
+  { inputs, fixed }: Pick<ModelContext, 'inputs' | 'fixed'>,
+): number[][] {
   const input = (row: Row, name: string): number => {
-    const j = columns.get(name);
+    const j = reader.columns.get(name);
     if (j === undefined) return fixed[name];
     const value = reader.number(row, j);
     if (!Object.hasOwn(fixed, name) || Math.abs(value - fixed[name]) <= 1e-6 * Math.abs(value))
@@ -60,17 +63,76 @@ export function runsIn(
       `the study fixes this input at ${fixed[name]}, but here it is ${value}`,
     );
   };
+  return rows.map((row) => inputs.map((name) => input(row, name)));
+}
+
+/** The outputs of each row, with NaN where a run failed. */
+function valuesIn(
+  { reader, rows }: Table,
+  columns: number[],
+  failures: ModelContext['failures'],
+): number[][] {
   const output = (row: Row, j: number): number => {
     if (!isMissing(row.cells[j])) return reader.number(row, j);
     if (failures === 'skip') return NaN;
+    const found = row.cells[j] ? describe(row.cells[j]) : 'an empty cell';
     throw reader.error(
       row.number,
       j,
-      `expected a finite number, got ${row.cells[j] ? describe(row.cells[j]) : 'an empty cell'}; to go on without failed runs, set "failures: skip"`,
+      `expected a finite number, got ${found}; to go on without failed runs, set "failures: skip"`,
     );
   };
-  const points = rows.map((row) => inputs.map((name) => input(row, name)));
-  const read = (): number[][] => rows.map((row) => [...chosen.values()].map((j) => output(row, j)));
+  return rows.map((row) => columns.map((j) => output(row, j)));
+}
+
+/** The units that a table gives for these columns, unless their names show them already. */
+function unitsIn({ reader }: Table, columns: ReadonlyMap<string, number>): [string, string][] {
+  return [...columns].flatMap(([name, j]): [string, string][] => {
+    const unit =
+      reader.units[j] || (addsUnit(reader.header[j], name) ? splitUnit(reader.header[j]).unit : '');
+    return unit ? [[name, unit]] : [];
+  });
+}
+
+/**
+ * The finished runs in a table, or in one of inputs and one of outputs. Unless `outputs` are named,
+ * they are all other columns of numbers.
+ */
+export function runsIn(
+  tables: readonly Table[],
+  {
+    outputs,
+    failures,
+    ...context
+  }: Pick<ModelContext, 'inputs' | 'fixed' | 'failures'> & { outputs: string[] },
+): Dataset {
+  const [first] = tables;
+  if (first.rows.length === 0)
+    throw new RanktrainError(
+      'invalid-file',
+      `${first.reader.options.name}: there are no rows under the header`,
+    );
+  const last = tables.length > 1 ? alignedWith(first, tables[1]) : first;
+  const warnings = tables.flatMap(({ reader }) => reader.warnings);
+
+  // Where only outputs have brackets, those may be part of their names.
+  const unitless = [...first.reader.columns].some(([name, j]) =>
+    addsUnit(first.reader.header[j], name),
+  );
+  const chosen =
+    outputs.length > 0
+      ? new Map(outputs.map((name) => [name, last.reader.columns.get(name) as number]))
+      : otherColumns(last, unitless, warnings);
+  if (chosen.size === 0)
+    throw new RanktrainError(
+      'invalid-file',
+      `${last.reader.options.name}: no column of numbers is left to be an output; the header has ${describe(last.reader.header)}, and the first row ${describe(last.rows[0].cells)}`,
+    );
+  first.reader.learnMark(first.rows, [...first.reader.columns.values()]);
+  last.reader.learnMark(last.rows, [...chosen.values()]);
+
+  const points = pointsIn(first, context);
+  const read = (): number[][] => valuesIn(last, [...chosen.values()], failures);
   const values =
     outputs.length > 0
       ? read()
@@ -78,6 +140,7 @@ export function runsIn(
   const failed = values.map((row) => row.some(Number.isNaN));
   const those = (list: number[][], fate: boolean): Float64Array =>
     Float64Array.from(list.filter((_, p) => failed[p] === fate).flat());
+  const units = [...unitsIn(first, first.reader.columns), ...unitsIn(last, chosen)];
   return {
     runs: {
       points: those(points, false),
@@ -85,6 +148,7 @@ export function runsIn(
       outputs: [...chosen.keys()],
     },
     ...(failed.includes(true) && { failed: those(points, true) }),
+    ...(units.length > 0 && { units: Object.fromEntries(units) }),
     warnings,
   };
 }

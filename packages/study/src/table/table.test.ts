@@ -70,7 +70,7 @@ describe('a table', () => {
       /row 4, column 2 \("l"\): expected a finite number, got an empty cell/,
     ],
     ['L,l,y\n1,2,3\n4,5,NaN', /row 3, column 3 \("y"\).*"NaN"/],
-    ['L,l,y\nm,m,Pa\n4,5,6', /row 2, column 1/],
+    ['L,l,y\nm,2,Pa\n4,5,6', /row 2, column 1/],
     ['L;l;y\n1,234;2;3', /row 2, column 1.*could be 1.234 or 1234/],
     ['L;l;y\n1.234;2,5;3', /row 2, column 1.*could be 1.234 or 1234/],
     ['L;l;y\n1.5;2,5;3', /row 2, column 2.*decimal comma, unlike "1.5"/],
@@ -81,7 +81,8 @@ describe('a table', () => {
     ['L,l,y\n', /no rows/],
     ['L,l,y', /no rows/],
     ['', /empty/],
-    ['PK\x03\x04\0\0\0\0\x08\0', /not text/],
+    ['PK\x03\x04\0\0\0\0\x08\0', /t.csv: the archive is truncated/],
+    ['L\0\0\0\0\x08\0', /t.csv: not text/],
   ])('refuses %j, naming the place', async (content, message) => {
     await expect(open(content)).rejects.toThrow(message);
   });

@@ -3,7 +3,7 @@
 import { RanktrainError } from '@ranktrain/core';
 import { describe, invalid } from '@ranktrain/core/authoring';
 import { checkLength } from '@ranktrain/core/internal';
-import { inflateSync, zipSync } from 'fflate';
+import { Inflate, zipSync } from 'fflate';
 
 /** The error for bytes that are not what they should be. */
 export function damaged(message: string): RanktrainError {
@@ -76,6 +76,22 @@ function listMembers(bytes: Uint8Array): Member[] {
   return members;
 }
 
+/** Deflated bytes that are taken at a time. They unpack to at most 17 MB. */
+const pieceLength = 2 ** 14;
+
+/** Stops as soon as the contents pass their declared size, however much more the stream would give. */
+function inflate(stored: Uint8Array, size: number): Uint8Array {
+  const contents = new Uint8Array(size);
+  let length = 0;
+  const stream = new Inflate((piece) => {
+    contents.set(piece, length);
+    length += piece.length;
+  });
+  for (let at = 0; at < stored.length; at += pieceLength)
+    stream.push(stored.subarray(at, at + pieceLength), at + pieceLength >= stored.length);
+  return contents.subarray(0, length);
+}
+
 function extract({ name, method, crc, size, stored }: Member): Uint8Array {
   const place = `member ${describe(name)}`;
   if (method !== 0 && method !== 8)
@@ -84,7 +100,7 @@ function extract({ name, method, crc, size, stored }: Member): Uint8Array {
   if (size > 1032 * stored.length) throw damaged(`${place} is truncated`);
   let contents = stored;
   try {
-    if (method === 8) contents = inflateSync(stored, { out: new Uint8Array(size) });
+    if (method === 8) contents = inflate(stored, size);
   } catch {
     throw damaged(`${place} is damaged`);
   }
@@ -93,11 +109,14 @@ function extract({ name, method, crc, size, stored }: Member): Uint8Array {
   return contents;
 }
 
-/** The members of a zip archive, by name. */
-export function readZip(bytes: Uint8Array): Map<string, Uint8Array> {
+/** The members of a zip archive, by name. If they hold more than `limit` bytes, none is unpacked. */
+export function readZip(bytes: Uint8Array, limit = Infinity): Map<string, Uint8Array> {
   checkBytes(bytes);
   const members = listMembers(bytes);
-  checkLength('this archive', members.reduce((total, { size }) => total + size, 0) / 8);
+  const total = members.reduce((sum, { size }) => sum + size, 0);
+  if (total > limit)
+    throw new RanktrainError('too-large', `it unpacks past the limit of ${limit / 2 ** 20} MiB`);
+  checkLength('this archive', total / 8);
   const contents = new Map(members.map((member) => [member.name, extract(member)]));
   if (contents.size < members.length) throw damaged('two members of the archive have one name');
   return contents;

@@ -1,6 +1,6 @@
 import { RanktrainError } from '@ranktrain/core';
 import { describe, invalid, within } from '@ranktrain/core/authoring';
-import { decodeText } from '@ranktrain/core/internal';
+import { binaryFormatOf, decodeText, gunzip } from '@ranktrain/core/internal';
 import { fromTriplets } from '../build.js';
 import { select } from '../layout.js';
 import { checkEntryCount, checkSparseShape, type SparseMatrix } from '../matrix.js';
@@ -137,26 +137,13 @@ function mirror(
 }
 
 /** The text of a file, which may be compressed by gzip. */
-export async function unpackText(content: Uint8Array | string): Promise<string> {
-  const tooLong = new RanktrainError('too-large', 'the text is past the limit of 500 MiB');
+async function unpackText(content: Uint8Array | string): Promise<string> {
   if (typeof content !== 'string' && !(content instanceof Uint8Array))
     throw invalid('content', 'text or bytes', content);
-  if (content.length > maxTextBytes) throw tooLong;
-  if (typeof content === 'string' || content[0] !== 0x1f || content[1] !== 0x8b)
-    return decodeText(content);
-
-  const stream = new Blob([content.slice()]).stream().pipeThrough(new DecompressionStream('gzip'));
-  const [reader, chunks] = [stream.getReader(), new Array<Uint8Array<ArrayBuffer>>()];
-  for (let length = 0; ;) {
-    const { done, value } = await reader.read().catch((cause: unknown) => {
-      throw new RanktrainError('invalid-file', 'the gzip data is damaged or cut short', { cause });
-    });
-    if (done) return decodeText(new Uint8Array(await new Blob(chunks).arrayBuffer()));
-    chunks.push(value);
-    if ((length += value.length) <= maxTextBytes) continue;
-    await reader.cancel();
-    throw tooLong;
-  }
+  if (content.length > maxTextBytes)
+    throw new RanktrainError('too-large', 'the text is past the limit of 500 MiB');
+  const packed = typeof content !== 'string' && binaryFormatOf(content) === 'gzip data';
+  return decodeText(packed ? await gunzip(content, maxTextBytes) : content);
 }
 
 /**

@@ -13,10 +13,11 @@ Exit status: 0 converged; 2 bad input; 3 a result was written, but the tolerance
 was not met; 1 anything else.`;
 
 const imageHelp = `
-The image is a PNG, a folder of PNG slices, or an .npy: one period, with square
-pixels. Phase A is the larger value or the lighter colour.
-Tensor index k is NumPy axis k. In a PNG, 0 runs down and 1 to the right. In a
-folder, 0 runs through the slices, 1 down and 2 to the right.`;
+The image is a PNG, a TIFF or TIFF stack, a folder of slices, or an .npy: one
+period, with square pixels. List the phases from the largest label or the
+lightest colour down. A constant of 0 makes a void.
+Tensor index k is NumPy axis k. In a picture, 0 runs down and 1 to the right. In
+a stack, 0 runs through the slices, 1 down and 2 to the right.`;
 
 function number(text: string): number {
   if (text.trim() === '' || Number.isNaN(Number(text)))
@@ -210,12 +211,17 @@ export function createProgram(finish: (status: number) => void): Command {
   const numbers = (text: string): number[] => text.split(',').map(number);
   command(
     'homogenize <image>',
-    'find the effective properties of a two-phase microstructure',
+    'find the effective properties of a microstructure',
     () => import('./commands/homogenize.js'),
   )
-    .option('--conductivity <A,B>', 'of the two phases', numbers)
-    .option('--young <A,B>', "their Young's moduli", numbers)
-    .option('--poisson <A,B>', 'their Poisson ratios', numbers)
+    .option('--conductivity <A,B,...>', 'of each phase; K0:K1:K2 gives one for each axis', (text) =>
+      text
+        .split(',')
+        .map((phase) => (phase.includes(':') ? phase.split(':').map(number) : number(phase))),
+    )
+    .option('--young <A,B,...>', "their Young's moduli", numbers)
+    .option('--poisson <A,B,...>', 'their Poisson ratios', numbers)
+    .option('--phases <file>', 'the constants as JSON instead, which may hold whole tensors')
     .addOption(
       new Option('--plane <kind>', 'for elasticity in 2-D (default: strain)').choices([
         'strain',
@@ -223,9 +229,9 @@ export function createProgram(finish: (status: number) => void): Command {
       ]),
     )
     .option(
-      '--threshold <level>',
-      'for a greyscale image: the level above which a pixel is A',
-      number,
+      '--threshold <level,...>',
+      'for a greyscale image: the levels that part the phases',
+      numbers,
     )
     .option(
       '--tolerance <error>',
@@ -233,7 +239,13 @@ export function createProgram(finish: (status: number) => void): Command {
       number,
     )
     .addOption(
-      new Option('--solver <name>', 'by default the quicker for the image').choices([
+      new Option(
+        '--scheme <name>',
+        'by default central differences, if within 3% of the other',
+      ).choices(['auto', 'central', 'volumes', 'elements']),
+    )
+    .addOption(
+      new Option('--solver <name>', 'for central differences; by default the quicker').choices([
         'auto',
         'train',
         'fft',

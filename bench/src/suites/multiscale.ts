@@ -59,7 +59,7 @@ export function laminate(N: number, solver: 'train' | 'fft'): Run {
     conductivity: [1, 0.5],
   };
   const { seconds, value } = timed(
-    () => homogenize(problem, { solver, tolerance: 1e-6 }),
+    () => homogenize(problem, { scheme: 'central', solver, tolerance: 1e-6 }),
     solver === 'train' ? 3 : 1,
   );
   return [

@@ -19,7 +19,7 @@ function png(colours, options = {}, { shape: [height, width], data } = layers) {
 }
 const greys = (...levels) => levels.map((level) => [level, level, level, 255]);
 const read = async (files, name, threshold) =>
-  phasesOf(name, await readLevels(join(folderWith(files), name)), threshold);
+  phasesOf(name, await readLevels(join(folderWith(files), name)), threshold, 2).image;
 
 describe('an image', () => {
   it.each([
@@ -83,8 +83,10 @@ describe('an image', () => {
       {},
       tabulate([1, 3], ([, j]) => j),
     );
-    await expect(read({ a: ramp }, 'a')).rejects.toThrow(/from 10 to 200; give --threshold/);
-    expect([...(await read({ a: ramp }, 'a', 150)).data]).toEqual([0, 0, 1]);
+    await expect(read({ a: ramp }, 'a')).rejects.toThrow(
+      /for 2 phases, but the image has 3 levels: 200, 100, 10.*--threshold/,
+    );
+    expect([...(await read({ a: ramp }, 'a', [150])).data]).toEqual([0, 0, 1]);
     ramp.writeUInt32BE(2 ** 30, 16);
     await expect(read({ a: ramp }, 'a')).rejects.toThrow('past the limit');
   });
@@ -111,5 +113,57 @@ it('layers conduct in series along axis 0 and in parallel along axis 1', async (
   ).toMatchObject({
     status: 2,
     stderr: expect.stringMatching(/phase B: expected a Poisson ratio/),
+  });
+});
+
+const sample = (name) => readFileSync(new URL(`../images/samples/${name}.tif`, import.meta.url));
+/** The labels of every sample, from which tifffile or Pillow wrote it. */
+const labelled = tabulate([5, 6, 7], ([k, i, j]) => (k + 2 * i + i * j) % 3);
+
+describe('a TIFF stack', () => {
+  it.each(['imagej', 'int64-deflate', 'big-tiled', 'palette-lzw', 'rgb-packbits', 'thumbnail'])(
+    'saved as %s gives the same phases',
+    async (name) => {
+      const levels = await readLevels(join(folderWith({ a: sample(name) }), 'a'));
+      expect(phasesOf('a', levels, undefined, 3).image).toEqual(labelled);
+    },
+  );
+
+  it('is refused undecoded if oversized, and named if cut short or circular', async () => {
+    const bytes = sample('imagej');
+    const [first, huge, circular] = [bytes.readUInt32LE(4), Buffer.from(bytes), Buffer.from(bytes)];
+    // The first two entries of a directory are the width and the height.
+    for (const entry of [0, 1]) huge.writeUInt32LE(60_000, first + 10 + 12 * entry);
+    circular.writeUInt32LE(first, first + 2 + 12 * bytes.readUInt16LE(first));
+    await expect(read({ a: huge }, 'a')).rejects.toThrow('60000 × 60000 pixels is past the limit');
+    await expect(read({ a: circular }, 'a')).rejects.toThrow('damaged');
+    await expect(read({ a: bytes.subarray(0, -200) }, 'a')).rejects.toThrow('damaged');
+  });
+});
+
+it('phases are listed from the largest label down, with voids and tensors', async () => {
+  const folder = folderWith({
+    'a.npy': toNpy(tabulate([4, 3], ([row]) => [7, 3, 3, 0][row])),
+    'p.json': '\ufeff{ "conductivity": [[[2, 0], [0, 8]], 4, 0] }',
+  });
+  const run = (...words) => ranktrain(folder, ['homogenize', 'a.npy', ...words]);
+  for (const words of [
+    ['--conductivity', '2:8,4,0'],
+    ['--phases', 'p.json'],
+  ])
+    expect(JSON.parse((await run(...words, '--json')).stdout)).toMatchObject({
+      status: 'converged',
+      scheme: 'volumes',
+      tensor: [
+        [0, 0],
+        [0, expect.closeTo(4, 9)],
+      ],
+      tortuosity: [null, expect.closeTo(1, 9)],
+      fractions: [0.25, 0.5, 0.25],
+      warnings: [expect.stringContaining('does not percolate along axis 0')],
+    });
+  expect(await run('--conductivity', '1,2,3,4')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('for 4 phases, but the image has 3 levels'),
   });
 });

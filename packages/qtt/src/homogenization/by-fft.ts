@@ -36,7 +36,8 @@ export class FullGrid {
 
   /** With C ≥ least·C_B everywhere, rᵀM⁻¹r/least bounds the energy of the error. */
   private bound(r: NdArray, z: NdArray): number {
-    const least = Math.min(1, relativeEigenvalues(...this.material.tensors)[0]);
+    const [A, B] = this.material.tensors;
+    const least = Math.min(1, relativeEigenvalues(A, B)[0]);
     return this.space.dot(r, z).re / least / this.size;
   }
 

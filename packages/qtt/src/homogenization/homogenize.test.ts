@@ -53,7 +53,7 @@ it('a uniform image gives its own constants, and bad constants are named', () =>
     expect(
       gap(homogenize({ image, conductivity: [5, 1] }, { solver }).tensor.flat(), [5, 0, 0, 5]),
     ).toBeLessThan(1e-12);
-  expect(() => homogenize({ image, conductivity: [1, 0] })).toThrow(
+  expect(() => homogenize({ image, conductivity: [1, -1] })).toThrow(
     'conductivity of phase B: expected a positive',
   );
   expect(() => homogenize({ image: tabulate([2, 2], () => 255), conductivity: [1, 2] })).toThrow(

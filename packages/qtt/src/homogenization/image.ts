@@ -14,8 +14,8 @@ import { fromDense, type RoundOptions, toDense } from '@ranktrain/tt';
 import type { Field, FieldResult } from '../grid/field.js';
 import { type BitOrder, bitsInOrder, createGrid, type Grid } from '../grid/grid.js';
 
-/** Refuses anything but a real array of two or three axes, with values from 0 to 1. */
-export function checkImage(image: RealArray): void {
+/** Refuses anything but a real array of two or three axes. */
+export function checkAxes(image: RealArray): void {
   checkArray('image', image);
   if (
     image.shape.length < 2 ||
@@ -28,6 +28,11 @@ export function checkImage(image: RealArray): void {
       image.shape,
       'shape-mismatch',
     );
+}
+
+/** Refuses anything but a real array of two or three axes, with values from 0 to 1. */
+export function checkImage(image: RealArray): void {
+  checkAxes(image);
   const at = image.data.findIndex((value) => !(value >= 0 && value <= 1));
   if (at >= 0)
     throw invalid(
@@ -36,6 +41,10 @@ export function checkImage(image: RealArray): void {
       image.data[at],
     );
 }
+
+/** The pixels along each axis. */
+export const shapeOf = (image: RealArray | Field): number[] =>
+  'grid' in image ? image.grid.bits.map((bits) => 2 ** bits) : image.shape;
 
 /** Whether an image has a train: each side is a power of two, and at least 4. */
 export const isQuantizable = ({ shape }: RealArray): boolean =>

@@ -1,5 +1,5 @@
 /**
- * Effective properties of periodic two-phase materials, from their images.
+ * Effective properties of periodic materials, from their images.
  * @module @ranktrain/qtt/homogenization
  */
 export {

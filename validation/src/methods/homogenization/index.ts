@@ -11,6 +11,7 @@ import {
 } from '@ranktrain/qtt/homogenization';
 import { absolute, atMost, type Figure } from '../../figures.js';
 import type { Problem } from '../../problem.js';
+import { micrographs } from './micrographs.js';
 import { conductivities, highContrast, laminateStiffness, stiffnesses } from './tensors.js';
 
 const thermal = { conductivity: [1, 0.5] };
@@ -40,7 +41,11 @@ function compared(
   expected: number[][],
   tolerance: number,
 ): Figure[] {
-  const { tensor, solver } = homogenize(problem, { tolerance: tolerance / 2, ...options });
+  const { tensor, solver } = homogenize(problem, {
+    scheme: 'central',
+    tolerance: tolerance / 2,
+    ...options,
+  });
   const entries = [
     [0, 0],
     [0, 1],
@@ -111,7 +116,7 @@ function rankFive(N: number, thresholds: number[], tier?: Problem['tier']): Prob
           distance(
             homogenize(
               { image: laminate(N), ...thermal },
-              { order: 'grouped', maxRank: 5, threshold },
+              { scheme: 'central', order: 'grouped', maxRank: 5, threshold },
             ).tensor,
             laminateConductivity,
           ),
@@ -215,4 +220,5 @@ export const problems: Problem[] = [
     [fft],
     'benchmark',
   ),
+  ...micrographs,
 ];

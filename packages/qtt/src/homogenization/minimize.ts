@@ -1,0 +1,149 @@
+// The cell problems of finite volumes and finite elements: each corrector minimises an energy, by CG.
+import type { RealArray, Status } from '@ranktrain/core';
+import type { Run } from '@ranktrain/core/authoring';
+import { allocate, norm2, sizeOf, view } from '@ranktrain/core/ndarray';
+import { arraySpace, solverOf } from '@ranktrain/linalg/internal';
+import { range } from '@ranktrain/linalg/ndarray';
+import { coreOf } from '../cores/automaton.js';
+import { type Effective, meanOf, solverShare, spectralNorm } from './material.js';
+import { fractionsOf, type Pixels } from './specimen.js';
+
+/** A scheme on pixels of side 1. Correctors have their components last, and energies are sums over pixels. */
+export interface Discretization {
+  readonly pixels: Pixels;
+  /** What the constants were divided by, to keep them near 1. */
+  readonly unit: number;
+  /** A first corrector for load case p. */
+  start(p: number): Float64Array;
+  /** Writes Aφ to `out`; with a load case, the residual b − Aφ. */
+  apply(phi: Float64Array, out: Float64Array, p?: number): void;
+  precondition(r: Float64Array, out: Float64Array): void;
+  /** The energy product of the whole gradients E − ∇φ of two load cases. */
+  energy(p: number, phi: Float64Array, q: number, psi: Float64Array): number;
+  /** An upper bound of rᵀA⁺r, if one is known. It may overwrite r. */
+  readonly bound?: (r: Float64Array) => number;
+}
+
+/** A step that gains this share of the first energy, or less, is rounding error. */
+const stallGain = 1e-28;
+/**
+ * Without a bound, the energy still to gain is taken as that of the last half of the steps, and of at
+ * least this many. CG can rest for a while before it finds the bending of a thin strut.
+ */
+const leastWindow = 10;
+/** Without a bound, a stiffness below this share of the Voigt mean is resolved only to that size. */
+export const negligibleShare = 1e-6;
+/** Both schemes are exact for layers, which take few steps, so those are always solved this well. */
+const layerTolerance = 1e-9;
+
+const space = arraySpace<'float64'>();
+const vector = (data: Float64Array): RealArray => ({ shape: [data.length], data });
+const total = (list: number[]): number => list.reduce((a, b) => a + b, 0);
+
+/** Whether the phase changes along one axis at most. */
+function isLayered({ shape, phases }: Pixels): boolean {
+  return shape.some((n, axis) => {
+    const stride = sizeOf(shape.slice(axis + 1));
+    return phases.every((phase, i) => phase === phases[(Math.floor(i / stride) % n) * stride]);
+  });
+}
+
+/** Improves φ in place until its energy is within `share` of itself, or of `floor`, from the least. */
+function minimize(
+  scheme: Discretization,
+  p: number,
+  phi: Float64Array,
+  [share, floor]: number[],
+  run: Run,
+): { excess: number; residual: number; stop?: Status } {
+  const [b, q, z] = [0, 1, 2].map(() => allocate([phi.length]));
+  scheme.apply(z.data, b.data, p);
+  const load = norm2(b.data) || 1;
+  scheme.apply(phi, b.data, p);
+  const first = scheme.energy(p, phi, p, phi);
+  if (b.data.every((value) => value === 0)) return { excess: 0, residual: 0 };
+
+  // A step lowers the energy by ρ²/pᵀAp (Hestenes and Stiefel).
+  const gains: number[] = [];
+  let [rho, energy, looseness, excess, residual] = [0, first, 1, Infinity, 1];
+  let stop: Status | undefined;
+  const allowance = (): number => share * Math.max(energy, floor);
+  const recentGain = (): number => total(gains.slice(-Math.max(leastWindow, gains.length >> 1)));
+  const stalled = (): boolean => rho <= stallGain * first;
+  /** Judges φ + x by its true residual. CG has no use for q and z between its steps. */
+  const assess = (x: Float64Array): void => {
+    for (let i = 0; i < x.length; i++) z.data[i] = phi[i] + x[i];
+    energy = scheme.energy(p, z.data, p, z.data);
+    scheme.apply(z.data, q.data, p);
+    residual = norm2(q.data) / load;
+    if (scheme.bound) excess = scheme.bound(q.data);
+    else excess = stalled() ? rho : gains.length < leastWindow ? energy : recentGain();
+    // The least energy is not negative.
+    excess = Math.min(excess, Math.max(0, energy));
+  };
+  let met = false as boolean;
+  const { solution } = solverOf('cg')(
+    {
+      space,
+      apply(x) {
+        scheme.apply(x.data, q.data);
+        const curvature = space.dot(x, q).re;
+        if (curvature > 0) gains.push((rho / curvature) * rho);
+        return q;
+      },
+      precondition(r) {
+        scheme.precondition(r.data, z.data);
+        rho = space.dot(r, z).re;
+        return z;
+      },
+    },
+    b,
+    (norm, x) => {
+      run.record({ error: norm / load });
+      stop = run.exhaustion();
+      if (stop ?? (stalled() || norm <= Math.sqrt(stallGain) * Number.EPSILON * load)) return true;
+      const gain = scheme.bound ? gains[gains.length - 1] : recentGain();
+      if (!x || looseness * gain > allowance()) return false;
+      assess(x.data);
+      // The next check is when the gains promise half of what is needed.
+      if (scheme.bound) looseness = excess / gain / 2;
+      return (met = excess <= allowance());
+    },
+  );
+  if (!met) assess(solution.data);
+  phi.set(z.data);
+  return { excess, residual, stop };
+}
+
+/** The effective tensor, from the energies of the best correctors. An earlier result's are improved in place. */
+export function solveCell(scheme: Discretization, run: Run, earlier?: Effective): Effective {
+  const { pixels, unit } = scheme;
+  const { shape, phases, material } = pixels;
+  const [size, count, side] = [phases.length, material.loads.shape[1], Math.max(...shape)];
+  const voigt = meanOf(material.tensors, fractionsOf(pixels));
+  const floor = scheme.bound ? 0 : negligibleShare * spectralNorm(voigt);
+  const tolerance = isLayered(pixels) ? Math.min(run.tolerance, layerTolerance) : run.tolerance;
+  const limits = [(solverShare * tolerance) / count, (floor / unit) * size];
+  const rescale = (phi: Float64Array, factor: number): Float64Array => {
+    for (let i = 0; i < phi.length; i++) phi[i] *= factor;
+    return phi;
+  };
+  const phis = range(0, count).map((p) =>
+    earlier ? rescale((earlier.correctors[p] as RealArray).data, side) : scheme.start(p),
+  );
+  const cases = phis.map((phi, p) => minimize(scheme, p, phi, limits, run));
+  const energies = phis.map((phi, p) =>
+    range(0, p + 1).map((q) => (scheme.energy(p, phi, q, phis[q]) / size) * unit),
+  );
+  const tensor = coreOf([count, count], (p, q) => energies[Math.max(p, q)][Math.min(p, q)]);
+  const excess = (total(cases.map((each) => each.excess)) / size) * unit;
+  const error = excess && excess / Math.max(spectralNorm(tensor), floor);
+  const stop = cases.find((each) => each.stop)?.stop;
+  return {
+    tensor,
+    correctors: phis.map((phi) => view(vector(rescale(phi, 1 / side)), [...shape, -1])),
+    residuals: cases.map(({ residual }) => residual),
+    status: error <= run.tolerance ? 'converged' : (stop ?? 'stalled'),
+    error,
+  };
+}

@@ -1,0 +1,117 @@
+// Conduction by cell-centred finite volumes: a face has the harmonic mean of its two pixels. The result
+// is a lower bound for the material of square pixels, and exact for layers across an axis.
+import { invalid } from '@ranktrain/core/authoring';
+import { sizeOf } from '@ranktrain/core/ndarray';
+import { aggregationCycle, type Graph } from './aggregation.js';
+import { isVoid, type Material } from './material.js';
+import type { Discretization } from './minimize.js';
+import { forEachRun, neighboursIn } from './neighbours.js';
+import { forEachCluster } from './percolation.js';
+import { forestBound } from './spanning-forest.js';
+import type { Pixels } from './specimen.js';
+
+/** Whether two-point fluxes are consistent: conduction, with every tensor diagonal. */
+export const suitsVolumes = ({ components, laws }: Material): boolean =>
+  components === 1 &&
+  laws.every(({ shape: [d], data }) =>
+    data.every((value, at) => value === 0 || at % (d + 1) === 0),
+  );
+
+/** The graph's weights have single precision, whose range this leaves room in. */
+const maxContrast = 1e50;
+
+function graphOf({ shape, phases }: Pixels, resistances: Float64Array[]): Graph {
+  const [size, neighbours] = [phases.length, neighboursIn(shape)];
+  const room = 2 * shape.length * size;
+  const [starts, ends, weights] = [
+    new Int32Array(size + 1),
+    new Int32Array(room),
+    new Float32Array(room),
+  ];
+  for (let i = 0, used = 0; i < size; starts[++i] = used) {
+    const around = neighbours(i);
+    for (let side = 0; side < around.length; side++) {
+      const j = around[side];
+      const half = resistances[side >> 1];
+      const weight = 1 / (half[phases[i]] + half[phases[j]]);
+      if (j === i || weight === 0) continue;
+      ends[used] = j;
+      weights[used++] = weight;
+    }
+  }
+  return { starts, ends, weights };
+}
+
+/** A cluster that does not percolate along axis p has one potential, so its corrector is the coordinate. */
+function exactInClosedClusters(pixels: Pixels): Float64Array[] {
+  const { shape, phases, material } = pixels;
+  const phis = shape.map(() => new Float64Array(phases.length));
+  const voids = material.laws.map((law) => Number(isVoid(law)));
+  if (!voids.includes(1)) return phis;
+  const strides = shape.map((_, p) => sizeOf(shape.slice(p + 1)));
+  forEachCluster(pixels, voids, (members, axes, periods) => {
+    if (voids[phases[members[0]]]) return;
+    shape.forEach((n, p) => {
+      if ((axes >> p) & 1) return;
+      const place = (i: number): number => (Math.floor(i / strides[p]) % n) + n * periods[p][i];
+      const centre = Math.round(members.reduce((sum, i) => sum + place(i), 0) / members.length);
+      for (const i of members) phis[p][i] = place(i) - centre;
+    });
+  });
+  return phis;
+}
+
+export function finiteVolumes(pixels: Pixels): Discretization {
+  const { shape, phases, material } = pixels;
+  const constants = material.laws.flatMap(({ data }) => [...data].filter((value) => value > 0));
+  const [least, largest] = [Math.min(...constants), Math.max(...constants)];
+  if (largest > maxContrast * least)
+    throw invalid('conductivity', `a contrast of at most ${maxContrast}; give 0 for a void`, least);
+  const unit = constants.length > 0 ? Math.sqrt(least) * Math.sqrt(largest) : 1;
+  // Of half a pixel, for each axis and phase.
+  const resistances = shape.map((_, k) =>
+    Float64Array.from(
+      material.laws,
+      ({ data }) => unit / 2 / Math.abs(data[k * (shape.length + 1)]),
+    ),
+  );
+  const starts = exactInClosedClusters(pixels);
+  const graph = graphOf(pixels, resistances);
+  const cycle = aggregationCycle(graph, shape);
+  return {
+    pixels,
+    unit,
+    start: (p) => starts[p],
+    apply(phi, out, p) {
+      out.fill(0);
+      resistances.forEach((half, k) => {
+        const [E, sign] = [Number(k === p), p === undefined ? 1 : -1];
+        forEachRun(shape, k, (start, end, shift) => {
+          for (let i = start, j = start + shift; i < end; i++, j++) {
+            const flux = (sign * (E + (phi[i] - phi[j]))) / (half[phases[i]] + half[phases[j]]);
+            if (i === j) continue;
+            out[i] += flux;
+            out[j] -= flux;
+          }
+        });
+      });
+    },
+    precondition: (r, out) => cycle(r, out.fill(0)),
+    energy(p, phi, q, psi) {
+      let energy = 0;
+      resistances.forEach((half, k) => {
+        const [E, F] = [Number(k === p), Number(k === q)];
+        forEachRun(shape, k, (start, end, shift) => {
+          let sum = 0;
+          for (let i = start, j = start + shift; i < end; i++, j++)
+            sum +=
+              ((E + (phi[i] - phi[j])) * (F + (psi[i] - psi[j]))) /
+              (half[phases[i]] + half[phases[j]]);
+          energy += sum;
+        });
+      });
+      return energy;
+    },
+    bound: forestBound(graph),
+  };
+}

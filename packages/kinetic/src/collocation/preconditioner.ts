@@ -12,7 +12,7 @@ import {
 } from '@ranktrain/linalg/ndarray';
 import { mean, type RealOperator, round } from '@ranktrain/tt';
 import { assembleOperator, trainOfFactors } from '@ranktrain/tt/internal';
-import { type Axis, derivativesOf, interior } from '../box/axis.js';
+import type { Axis } from '../box/axis.js';
 import { type System, timeDerivative } from './system.js';
 
 /** Exponentials for each factor e by which the largest eigenvalue exceeds the least. */
@@ -30,6 +30,8 @@ const samplesPerTerm = 4;
 const slowestDecay = 0.3;
 /** The largest sⱼ times the least eigenvalue: that one has nearly vanished on it. */
 const fastestDecay = 5;
+/** Between insulated sides λ can be 0. The fit starts at this share of the rate in time, below which λ hardly counts. */
+const negligibleRate = 1e-3;
 /** The rounding of the sum, in which the small entries of high frequencies must survive. */
 const inverseTolerance = 1e-7;
 
@@ -39,20 +41,18 @@ const inverseTolerance = 1e-7;
  * Each exponential is a product over the axes, so the sum has low rank.
  */
 export function constantInverse(
-  { diffusivity, reaction }: System,
-  [time, ...space]: readonly Axis[],
+  { stiffness, reaction }: System,
+  [time]: readonly Axis[],
 ): RealOperator {
-  const stiffness = space.map((axis) =>
-    scaled(interior(derivativesOf(axis)[1]), -mean(diffusivity)),
-  );
   const spectra = stiffness.map((K) => schur(K).values.data.filter((_, at) => at % 2 === 0));
-  const [least, largest] = [Math.min, Math.max].map((pick) =>
+  const [lowest, largest] = [Math.min, Math.max].map((pick) =>
     spectra.reduce((sum, values) => sum + pick(...values), 0),
   );
   const inner = range(1, time.size);
   const [S, I] = [take(take(timeDerivative(time), 0, inner), 1, inner), identity(inner.length)];
   // Where the time derivative is the larger term, the inverse hardly depends on λ.
   const rate = 1 / (time.max - time.min);
+  const least = Math.max(lowest, negligibleRate * Math.min(rate, largest));
   const [lambdas, rates] = [
     geometric(least, largest, samplesPerTerm * density),
     geometric(slowestDecay / (largest + rate), fastestDecay / (least + rate), density),

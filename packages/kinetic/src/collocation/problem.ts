@@ -1,14 +1,13 @@
-import { checkFinite, checkList, checkOptions, invalid, type Run } from '@ranktrain/core/authoring';
+import { checkList, checkOptions, invalid, type Run } from '@ranktrain/core/authoring';
 import { ones, type RealTrain, scale } from '@ranktrain/tt';
 import type { Box } from '../box/axis.js';
 import { type BoxField, checkBoxField } from '../box/field.js';
 import { callOf, crossOnNodes } from '../box/tabulate.js';
 import type { ErrorTracker } from '../stepping.js';
+import { checkCoefficient, type Coefficient } from './coefficient.js';
+import { checkSides, type Side } from './sides.js';
 
-/** A constant, or a function of place and time. */
-export type Coefficient = number | ((x: number[], t: number) => number);
-
-/** The equation uₜ − κΔu + b·∇u + cu = f on a box, with u = g on its boundary and u = h at the start. */
+/** The equation uₜ − κΔu + b·∇u + cu = f on a box, with u = g or a given flux on each side, and u = h at the start. */
 export interface SpaceTimeProblem {
   /** In any number of dimensions. */
   readonly box: Box;
@@ -20,22 +19,24 @@ export interface SpaceTimeProblem {
   readonly reaction?: Coefficient;
   /** f. @defaultValue 0 */
   readonly source?: Coefficient;
-  /** g, which is asked for only on the boundary. @defaultValue 0 */
+  /** g, which is asked for only on the sides that hold values. @defaultValue 0 */
   readonly boundary?: Coefficient;
+  /** For each axis, the side at both ends, or `[at min, at max]`. @defaultValue 'value' for all */
+  readonly sides?: readonly (Side | readonly Side[])[];
   /** h: a constant, a function, or a field of the space axes, such as an earlier result's `final`. @defaultValue 0 */
   readonly initial?: number | ((x: number[]) => number) | BoxField;
 }
 
-function checkCoefficient(place: string, value: unknown): void {
-  if (typeof value === 'number') checkFinite(place, value);
-  else if (typeof value !== 'function') throw invalid(place, 'a number or a function', value);
-}
+/** A problem with its defaults, and two sides for each axis. */
+export type CheckedProblem = Required<Omit<SpaceTimeProblem, 'sides'>> & {
+  readonly sides: Side[][];
+};
 
 /** The problem with its defaults, if all but its box is sound. */
-export function checkProblem(problem: SpaceTimeProblem): Required<SpaceTimeProblem> {
+export function checkProblem(problem: SpaceTimeProblem): CheckedProblem {
   checkOptions(
     problem,
-    ['box', 'diffusivity', 'velocity', 'reaction', 'source', 'boundary', 'initial'],
+    ['box', 'diffusivity', 'velocity', 'reaction', 'source', 'boundary', 'sides', 'initial'],
     'field',
   );
   const { box, diffusivity, reaction = 0, source = 0, boundary = 0, initial = 0 } = problem;
@@ -63,7 +64,10 @@ export function checkProblem(problem: SpaceTimeProblem): Required<SpaceTimeProbl
     typeof diffusivity === 'number'
       ? positive(diffusivity, () => 'diffusivity')
       : (x, t) => positive(diffusivity(x, t), () => callOf('diffusivity', x, t));
-  return { box, diffusivity: kappa, velocity, reaction, source, boundary, initial };
+  const sides = checkSides(problem.sides ?? box.map(() => 'value'), box.length);
+  if (boundary !== 0 && !sides.flat().includes('value'))
+    throw invalid('boundary', "nothing, as no side is 'value'", boundary);
+  return { box, diffusivity: kappa, velocity, reaction, source, boundary, sides, initial };
 }
 
 /** Gives the train of a coefficient on a product of lists of nodes, of which the first is in time. */

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { assertTrain } from '@ranktrain/testing';
 import { norm, subtract } from '@ranktrain/tt';
-import { boxFieldFromNpz, boxFieldToNpz, tabulate, valuesAt } from '../index.js';
+import { boxFieldFromNpz, boxFieldToNpz, integral, tabulate, valuesAt } from '../index.js';
 import { solveSpaceTime } from './index.js';
 
 const gap = (x, y) => norm(subtract(x.train, y.train)) / norm(y.train);
@@ -123,5 +123,51 @@ describe('solveSpaceTime', () => {
     fails({}, { method: 'steps' }).toThrow(/scheme: expected 'euler'/);
     fails({}, { to: 0 }).toThrow(/to: expected a time after 0/);
     expect(solveSpaceTime(plate, { to: 1, nodes: 8, maxRank: 2 }).status).toBe('max-rank');
+  });
+});
+
+describe('sides with a flux', () => {
+  const slope = (axis, sign) => (x, t) => sign * kappa(x, t) * x[1 - axis] * exact(x, t);
+  const sides = [
+    [{ inflow: slope(0, -1) }, 'value'],
+    [
+      { inflow: slope(1, -1), transfer: ([x], t) => 1 + x * t, ambient: exact },
+      { inflow: (x, t) => slope(1, 1)(x, t) + 3 * exact(x, t), transfer: 3 },
+    ],
+  ];
+  const mixed = { ...plate, sides, boundary: (x, t) => (x[0] === 1 ? exact(x, t) : NaN) };
+
+  it.each(['amen', 'gmres'])('are met to spectral accuracy by %s', (method) => {
+    const result = solveSpaceTime(mixed, { to: 0.5, nodes: [8, 10, 12], method, tolerance: 1e-9 });
+    expect(result.status).toBe('converged');
+    expect(errorOf(result)).toBeLessThan(1e-6);
+  });
+
+  it.each([{ method: 'gmres' }, { scheme: 'differences', method: 'steps' }])(
+    'keep exactly what flows in, with %o',
+    (options) => {
+      const problem = {
+        box,
+        diffusivity: 0.3,
+        sides: [{}, [{ inflow: 2 }, {}]],
+        initial: ([x]) => x,
+      };
+      const { final, status } = solveSpaceTime(problem, { to: 1, nodes: 6, ...options });
+      expect(status).toBe('converged');
+      expect(integral(final)).toBeCloseTo(1.5 + 2, 7);
+    },
+  );
+
+  it.each([
+    [{ sides: [{}] }, 'sides: expected an entry for each of 2 axes'],
+    [{ sides: ['value', [{}, 'neumann']] }, "sides[1][1]: expected 'value', or"],
+    [{ sides: ['value', { infow: 1 }] }, 'inflow'],
+    [{ sides: ['value', { ambient: 1 }] }, 'sides[1].transfer'],
+    [{ sides: ['value', [{ inflow: () => NaN }, {}]] }, 'sides[1][0].inflow'],
+    [{ sides: [{}, {}], boundary: 1 }, "no side is 'value'"],
+  ])('refuse %j', (fields, message) => {
+    expect(() => solveSpaceTime({ box, diffusivity: 1, ...fields }, { to: 1, nodes: 4 })).toThrow(
+      message,
+    );
   });
 });

@@ -122,7 +122,7 @@ export function solveSpaceTime(
     const reached = { ...time, size, max: nodesOf(time)[size - 1] };
     return {
       axes: axes.with(0, reached),
-      train: round(add(embedded(unknowns), data), lossless).train,
+      train: round(add(embedded(unknowns, system.margins), data), lossless).train,
     };
   }
   const lastOf = (field: BoxField): BoxField => ({

@@ -1,4 +1,4 @@
-// The discrete equations. The unknowns are the values after the start and inside the box; the rest are data.
+// The discrete equations. The unknowns are the values after the start, off the sides that hold values; the rest are data.
 import type { RealArray } from '@ranktrain/core';
 import { identity, range, scaled, section } from '@ranktrain/linalg/ndarray';
 import {
@@ -7,18 +7,30 @@ import {
   apply,
   compose,
   diagonalOperator,
+  hadamard,
   kroneckerOperator,
+  mean,
   operatorFromTerms,
   type RealOperator,
   type RealTrain,
   round,
   roundOperator,
+  scale,
   subtract,
 } from '@ranktrain/tt';
 import { assemble, assembleOperator, denseCore } from '@ranktrain/tt/internal';
-import { type Axis, derivativesOf, nodesOf, padded, stencilMatrix } from '../box/axis.js';
+import {
+  type Axis,
+  derivativesOf,
+  nodesOf,
+  padded,
+  stencilMatrix,
+  weightsOf,
+} from '../box/axis.js';
 import { resample } from '../box/tabulate.js';
-import type { Sampler, SpaceTimeProblem } from './problem.js';
+import type { Coefficient } from './coefficient.js';
+import type { CheckedProblem, Sampler } from './problem.js';
+import { derivativesWith } from './sides.js';
 
 /** Roundings that are meant to discard only noise. */
 export const lossless = { tolerance: 1e-14 };
@@ -31,14 +43,17 @@ export function timeDerivative(axis: Axis): RealArray {
     : stencilMatrix(axis.size, [-rate, rate, 0]);
 }
 
-/** The part of `a` along `axis` that belongs to the unknowns of mode k. Mode 0 is time, whose end is unknown. */
-export function unknownPart(a: RealArray, axis: number, k: number): RealArray {
-  return section(a, axis, 1, a.shape[axis] - Math.min(k, 1));
+/** How many nodes of a mode are data, at its start and at its end. */
+type Margins = [number, number];
+
+/** The part of `a` along `axis` that belongs to the unknowns. */
+function unknownPart(a: RealArray, axis: number, [before, after]: Margins): RealArray {
+  return section(a, axis, before, a.shape[axis] - after);
 }
 
 /** The unknowns among zeros at all other nodes. */
-export function embedded({ cores }: RealTrain): RealTrain {
-  return assemble(cores.map((core, k) => padded(core, 1, [1, Math.min(k, 1)])));
+export function embedded({ cores }: RealTrain, margins: readonly Margins[]): RealTrain {
+  return assemble(cores.map((core, k) => padded(core, 1, margins[k])));
 }
 
 /** The system Au = rhs, with what else is needed of the problem. */
@@ -47,35 +62,52 @@ export interface System {
   readonly rhs: RealTrain;
   /** Initial and boundary values on all nodes, with zeros at the unknowns. */
   readonly data: RealTrain;
-  /** κ and c at the unknowns. */
-  readonly diffusivity: RealTrain;
+  /** For each mode, of which the first is time. */
+  readonly margins: Margins[];
+  /** c at the unknowns. */
   readonly reaction: RealTrain;
+  /** For each axis, −κ∂² on its unknowns, with the means of κ and of the sides' transfer. */
+  readonly stiffness: RealArray[];
+}
+
+/** A coefficient on the face at node `at` of mode k, among zeros. Each other mode leaves out its `margins`. */
+function onFace(
+  sample: (nodes: Float64Array[]) => RealTrain,
+  nodes: Float64Array[],
+  [k, at]: number[],
+  margins: Margins[],
+): RealTrain {
+  const around = margins.with(k, [at, nodes[k].length - 1 - at]);
+  return embedded(
+    sample(nodes.map((list, m) => list.subarray(around[m][0], list.length - around[m][1]))),
+    around,
+  );
 }
 
 /** The sum of the faces, each crossed alone, as one cross could miss whole faces. An edge belongs to its first face. */
 function dataOf(
-  { initial, boundary }: Required<SpaceTimeProblem>,
+  { initial, boundary }: CheckedProblem,
   axes: Axis[],
+  margins: Margins[],
   sample: Sampler,
 ): RealTrain {
   const nodes = axes.map(nodesOf);
-  function face(name: string, g: typeof boundary, k: number, at: number): RealTrain {
-    const starts = axes.map((_, m) => (m === k ? at : Number(m < k)));
-    const ends = axes.map(({ size }, m) => (m === k ? at + 1 : m > 0 && m < k ? size - 1 : size));
-    const { cores } = sample(
-      name,
-      g,
-      nodes.map((list, m) => list.subarray(starts[m], ends[m])),
+  const face = (name: string, g: Coefficient, k: number, at: number): RealTrain =>
+    onFace(
+      (lists) => sample(name, g, lists),
+      nodes,
+      [k, at],
+      margins.map((own, m) => (m < k ? own : [0, 0])),
     );
-    return assemble(cores.map((core, m) => padded(core, 1, [starts[m], axes[m].size - ends[m]])));
-  }
   const atStart = padded({ shape: [1, 1, 1], data: Float64Array.of(1) }, 1, [0, axes[0].size - 1]);
   const start =
     typeof initial === 'object'
       ? assemble([atStart, ...resample('initial', initial, axes.slice(1)).cores])
       : face('initial', typeof initial === 'number' ? initial : (x) => initial(x), 0, 0);
   const walls = range(1, boundary === 0 ? 1 : axes.length).flatMap((k) =>
-    [0, axes[k].size - 1].map((at) => face('boundary', boundary, k, at)),
+    [0, axes[k].size - 1].flatMap((at, end) =>
+      margins[k][end] ? face('boundary', boundary, k, at) : [],
+    ),
   );
   return round(
     walls.reduce((sum, wall) => add(sum, wall), start),
@@ -83,16 +115,55 @@ function dataOf(
   ).train;
 }
 
-/** The equations of a problem on `axes`, of which the first is time. */
-export function systemOf(
-  problem: Required<SpaceTimeProblem>,
+/** The penalty of one side on the unknowns: it adds `transfer` to the reaction, and `load` to the source. */
+interface Penalty {
+  readonly mode: number;
+  readonly node: number;
+  readonly transfer: RealTrain;
+  readonly load: RealTrain;
+}
+
+function penaltiesOf(
+  { sides }: CheckedProblem,
   axes: Axis[],
+  unknown: Float64Array[],
   sample: Sampler,
-): System {
+): Penalty[] {
+  return sides.flatMap((ends, k) =>
+    ends.flatMap((side, end) => {
+      if (side === 'value') return [];
+      const [mode, node] = [k + 1, end * (unknown[k + 1].length - 1)];
+      const [inflow, transfer, ambient] = (['inflow', 'transfer', 'ambient'] as const).map((name) =>
+        onFace(
+          (lists) => sample(`sides[${k}][${end}].${name}`, side[name] ?? 0, lists),
+          unknown,
+          [mode, node],
+          axes.map(() => [0, 0]),
+        ),
+      );
+      const factor = 1 / weightsOf(axes[mode])[0];
+      const load = round(add(inflow, hadamard(transfer, ambient)), lossless).train;
+      return { mode, node, transfer: scale(transfer, factor), load: scale(load, factor) };
+    }),
+  );
+}
+
+/** The equations of a problem on `axes`, of which the first is time. */
+export function systemOf(problem: CheckedProblem, axes: Axis[], sample: Sampler): System {
   const shape = axes.map(({ size }) => size);
-  const unknown = axes.map((axis, k) => nodesOf(axis).subarray(1, axis.size - Math.min(k, 1)));
-  const derivatives = axes.map(derivativesOf);
-  const restriction = kroneckerOperator(shape.map((n, k) => unknownPart(identity(n), 0, k)));
+  const margins = [
+    [1, 0],
+    ...problem.sides.map((ends) => ends.map((side) => Number(side === 'value'))),
+  ] as Margins[];
+  const unknown = axes.map((axis, k) =>
+    nodesOf(axis).subarray(margins[k][0], axis.size - margins[k][1]),
+  );
+  const derivatives = axes.map((axis, k) =>
+    derivativesWith(axis, k > 0 ? problem.sides[k - 1] : []),
+  );
+  const restriction = kroneckerOperator(
+    shape.map((n, k) => unknownPart(identity(n), 0, margins[k])),
+  );
   /** A sum of matrices on one mode each, from all nodes to the unknowns. */
   const along = (...parts: [number, RealArray][]): RealOperator =>
     compose(
@@ -107,6 +178,7 @@ export function systemOf(
 
   const diffusivity = sample('diffusivity', problem.diffusivity, unknown);
   const reaction = sample('reaction', problem.reaction, unknown);
+  const penalties = penaltiesOf(problem, axes, unknown, sample);
   const terms = [
     along([0, timeDerivative(axes[0])]),
     times(
@@ -124,16 +196,28 @@ export function systemOf(
         : [times(sample(`velocity[${k}]`, b, unknown), along([k + 1, derivatives[k + 1][0]]))],
     ),
     times(reaction, restriction),
+    ...penalties.map(({ transfer }) => times(transfer, restriction)),
   ];
   const whole = roundOperator(addOperators(...terms), lossless).operator;
   const A = roundOperator(
-    assembleOperator(whole.cores.map((core, k) => unknownPart(denseCore(core), 2, k))),
+    assembleOperator(whole.cores.map((core, k) => unknownPart(denseCore(core), 2, margins[k]))),
     lossless,
   ).operator;
-  const data = dataOf(problem, axes, sample);
-  const rhs = round(
-    subtract(sample('source', problem.source, unknown), apply(whole, data)),
-    lossless,
-  ).train;
-  return { A, rhs, data, diffusivity, reaction };
+  const data = dataOf(problem, axes, margins, sample);
+  const source = penalties.reduce(
+    (sum, { load }) => add(sum, load),
+    sample('source', problem.source, unknown),
+  );
+  const rhs = round(subtract(source, apply(whole, data)), lossless).train;
+  const stiffness = range(1, axes.length).map((k) => {
+    const K = scaled(
+      unknownPart(unknownPart(derivatives[k][1], 0, margins[k]), 1, margins[k]),
+      -mean(diffusivity),
+    );
+    const [n] = K.shape;
+    for (const { mode, node, transfer } of penalties)
+      if (mode === k) K.data[node * (n + 1)] += Math.max(0, n * mean(transfer));
+    return K;
+  });
+  return { A, rhs, data, margins, reaction, stiffness };
 }

@@ -10,6 +10,7 @@ import { relativeGap } from '../../full-grid.js';
 import type { Problem } from '../../problem.js';
 import { errorOf, open, tests } from './cases.js';
 import { denseCollocation } from './dense.js';
+import { fluxSides } from './sides.js';
 
 const source = 'independent: full-grid solutions of the same discrete systems';
 
@@ -138,4 +139,5 @@ export const problems: Problem[] = [
     tier: 'benchmark',
     run: () => errorFigures(1, 64, 1.131e-3, { scheme: 'differences', tolerance: 1e-9 }),
   },
+  ...fluxSides,
 ];

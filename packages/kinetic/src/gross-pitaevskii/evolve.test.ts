@@ -45,6 +45,37 @@ describe('evolveCondensate', () => {
     expect(mean[1]).toBeCloseTo(fast - slow, 3);
   });
 
+  it("raises the cut-off too where a fine lattice's steady loss is the larger", () => {
+    // The lattice has a period of four nodes, and acts through its mean. The trap doubles the cut-off.
+    const grid = { bits: 12, min: -10, max: 10 };
+    const lattice = ([x]) => 12 * Math.sin(51.2 * Math.PI * x) ** 2;
+    const [smooth, fine] = [[], [lattice]].map((terms) =>
+      evolveCondensate(
+        { grid, initial: ([x]) => packet([x + 3]), potential: [([x]) => 4 * x * x, ...terms] },
+        { to: 0.3, step: 0.05, tolerance: 1e-6 },
+      ),
+    );
+    expect(fine.normLoss).toBeGreaterThan(0.1);
+    expect(spread(fine).width[0]).toBeCloseTo(spread(smooth).width[0], 7);
+  });
+
+  it('follows a drive from the time of its state, and counts its work', () => {
+    // A force 2t on a free packet: the momentum is t², and the centre t³/3.
+    const problem = { grid: line, initial: packet, drive: ([x], t) => -2 * t * x };
+    const options = { step: 0.1, tolerance: 1e-5, cutoff: 40 };
+    const half = evolveCondensate(problem, { ...options, to: 0.5 });
+    const whole = evolveCondensate({ ...problem, initial: half }, { ...options, to: 1 });
+    expect(whole).toMatchObject({ status: 'converged', warnings: [] });
+    expect(spread(whole).mean[0]).toBeCloseTo(1 / 3, 2);
+    expect(whole.energy.kinetic).toBeCloseTo(1 / 4 + 1 / 2, 3);
+    expect(whole.energy.potential).toBeCloseTo(-2 / 3, 2);
+    expect(() => groundState(problem)).toThrow('drive: expected nothing');
+    const run = (fields) => () =>
+      evolveCondensate({ grid: line, initial: packet, ...fields }, { ...options, to: 1 });
+    expect(run({ potential: problem.drive })).toThrow('as drive');
+    expect(run({ drive: (_, t) => (t > 0.1 ? NaN : 0) })).toThrow('drive at t = 0.15');
+  });
+
   it('raises the cut-off as a force speeds the packet up, and reports the loss if it may not', () => {
     const problem = { grid: line, initial: packet, potential: ([x]) => 24 * x };
     const options = { to: 0.5, step: 0.05, tolerance: 1e-5 };

@@ -11,6 +11,7 @@ import {
   steppingOptions,
   type SteppingOptions,
 } from '../stepping.js';
+import { Driving } from './driving.js';
 import { KineticStep } from './kinetic-step.js';
 import { type Condensate, Model, type Wave } from './model.js';
 import { Momentum } from './momentum.js';
@@ -23,7 +24,7 @@ export interface CondensateState extends Field<'complex128'> {
   readonly time: number;
   /** The share of the squared norm that the filter and truncation have removed since the run began. */
   readonly normLoss: number;
-  /** The exact equation conserves its total. */
+  /** The exact equation conserves its total, but for the work of a drive. */
   readonly energy: Energy;
   /** The cut-off on each axis. */
   readonly cutoffs: number[];
@@ -39,13 +40,13 @@ export interface CondensateOptions extends SteppingOptions<CondensateState> {
   readonly every?: number;
   /** How the kinetic operator is applied. The variational product starts from the last state. @defaultValue 'variational' */
   readonly product?: 'randomized' | 'variational';
-  /** Points where the initial state has peaks. @defaultValue the centre of the box */
+  /** Points where the initial state, or a drive, has narrow peaks. @defaultValue the centre of the box */
   readonly hints?: readonly ArrayLike<number>[];
 }
 
 /** An evolved condensate. Its `error` is the most that one cross or truncation added; `history` has the rank after each nonlinear step. */
 export interface CondensateEvolution extends CondensateState, Outcome {
-  /** The largest change of the total energy in any state seen, over the size of the initial energy's parts. */
+  /** The largest change of the total energy in any state seen, less the work of a drive, over the size of the initial energy's parts and that work. */
   readonly energyDrift: number;
   /** The largest rank of the kinetic operator. */
   readonly kineticRank: number;
@@ -88,17 +89,19 @@ export function evolveCondensate(
 
   // `psi` has had the kinetic part of `done` steps, and still lacks the last half of a phase.
   let [psi, done, kept, truncated] = [model.initial, 0, 1, 0];
-  const stateOf = (train: Wave): CondensateState => ({
-    grid: model.grid,
-    train,
-    time: done === count ? to : from + done * h,
-    normLoss: Math.max(0, 1 - kept),
-    energy: energyOf(train, model, momentum.energies(kinetic.cutoffs), density),
-    cutoffs: kinetic.cutoffs,
-  });
+  const driving = new Driving(model, from, h, options.hints ?? []);
+  /** The state, and the work that the drive has done on it. */
+  function stateOf(train: Wave): [CondensateState, number] {
+    const time = done === count ? to : from + done * h;
+    const own = energyOf(train, model, momentum.energies(kinetic.cutoffs), density);
+    const { potential, work } = driving.observe(train, time);
+    const energy = { ...own, potential: own.potential + potential, total: own.total + potential };
+    const normLoss = Math.max(0, 1 - kept);
+    return [{ grid: model.grid, train, time, normLoss, energy, cutoffs: kinetic.cutoffs }, work];
+  }
   // Under a cap on the rank, a cross need not be much better than the truncation that follows it.
   const crossTolerance = (): number => Math.max(run.tolerance / 2, truncated / 10);
-  const first = stateOf(psi);
+  const [first] = stateOf(psi);
   const size =
     Math.abs(first.energy.kinetic) +
     Math.abs(first.energy.potential) +
@@ -106,24 +109,31 @@ export function evolveCondensate(
   let [state, seen, energyDrift] = [first, 0, 0];
   function observe(): CondensateState {
     if (seen === done) return state;
-    const closed = closing.advance(psi, { phases: halves, tau: h / 2 }, crossTolerance()).train;
+    const closed = closing.advance(
+      psi,
+      { phases: [...halves, ...driving.halves], tau: h / 2 },
+      crossTolerance(),
+    ).train;
     const { train } = tracker.note(
       'The state',
       round(closed, { tolerance: run.tolerance / 2, maxRank: 4 * run.maxRank }),
     );
-    [state, seen] = [stateOf(model.normalized(train)[0]), done];
-    energyDrift = Math.max(
-      energyDrift,
-      Math.abs(state.energy.total - first.energy.total) / size || 0,
-    );
+    const [latest, work] = stateOf(model.normalized(train)[0]);
+    [state, seen] = [latest, done];
+    const change = state.energy.total - first.energy.total - work;
+    energyDrift = Math.max(energyDrift, Math.abs(change) / (size + Math.abs(work)) || 0);
     return state;
   }
 
   let stop: Status | undefined;
   while (done < count && !(stop ??= run.exhaustion())) {
     // The closing half of one step and the opening half of the next are one phase.
-    const part =
-      done === 0 ? { phases: halves, tau: h / 2 } : { phases: [...halves, ...halves], tau: h };
+    const closingHalves = done === 0 ? [] : [...halves, ...driving.halves];
+    driving.enter(done, psi);
+    const part = {
+      phases: [...closingHalves, ...halves, ...driving.halves],
+      tau: done === 0 ? h / 2 : h,
+    };
     const phased = inner.advance(psi, part, crossTolerance());
     const moved = kinetic.apply(model.normalized(phased.train)[0], psi);
     if (!(moved.kept > leastKept))
@@ -148,7 +158,7 @@ export function evolveCondensate(
   if (last.normLoss > noticeableLoss) {
     const advice =
       options.cutoff === undefined
-        ? 'these momenta are too high for the step, and were not evolved'
+        ? 'these momenta are too high for the step, and were not evolved. That is expected of a very fine lattice, which then acts through its mean; otherwise, shorten the step'
         : 'raise the cutoff, or leave it out';
     run.warn(
       `The filter and truncation removed ${percent(last.normLoss)} of the squared norm, which rescaling hides; ${advice}.`,

@@ -1,5 +1,5 @@
 import type { Controls, Outcome, Status } from '@ranktrain/core';
-import { checkOptions, iterationControls, Run } from '@ranktrain/core/authoring';
+import { checkOptions, invalid, iterationControls, Run } from '@ranktrain/core/authoring';
 import type { Field } from '@ranktrain/qtt';
 import {
   largestMagnitude,
@@ -85,6 +85,12 @@ export function groundState(problem: Condensate, options: GroundOptions = {}): G
   });
   const tracker = new ErrorTracker(run);
   const model = new Model(problem, options.hints ?? [], fine, tracker);
+  if (model.drives.length > 0)
+    throw invalid(
+      'drive',
+      'nothing, as a ground state has no time; add its value at one time to potential',
+      problem.drive,
+    );
   const { grid, coupling, mass } = model;
   const [momentum, root] = [new Momentum(model), Math.sqrt(cellOf(grid))];
   const [opening, closing, density, cubic] = [0, 1, 2, 3].map(() => new Pointwise(model));

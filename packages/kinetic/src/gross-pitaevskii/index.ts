@@ -9,5 +9,5 @@ export {
   evolveCondensate,
 } from './evolve.js';
 export { type GroundOptions, groundState, type GroundState } from './ground.js';
-export type { Condensate } from './model.js';
+export type { Condensate, Drive } from './model.js';
 export { densityIn, type Energy, overlap, spread } from './observables.js';

@@ -12,15 +12,11 @@ interface KineticOptions {
 
 /** The last state is the start only if its rank is this many times lower. */
 const startMargin = 1.5;
-/** Keeps rounding from making a known loss look like a new one. */
-const lossMargin = 1.001;
 
 /** The kinetic step, which raises its cut-offs when the state outgrows them. */
 export class KineticStep {
   cutoffs: number[];
   operators: TrainOperator<'complex128'>[];
-  /** The loss of a step that no higher cut-off would avoid. */
-  private unavoidableLoss = 0;
   private readonly model: Model;
   private readonly momentum: Momentum;
   private readonly h: number;
@@ -55,13 +51,11 @@ export class KineticStep {
     }
     const [train, kept] = model.normalized(state);
     const loss = 1 - kept - error ** 2;
-    if (!this.adaptive || loss <= lossMargin * this.unavoidableLoss + tolerance / 10)
-      return { train, kept, error };
+    if (!this.adaptive || loss <= tolerance / 10) return { train, kept, error };
+    // A fine lattice loses far more at every step than a packet that reaches the cut-off, so only the spectrum can tell.
     const cutoffs = this.needed(psi).map((cutoff, axis) => Math.max(cutoff, this.cutoffs[axis]));
-    if (cutoffs.every((cutoff, axis) => cutoff === this.cutoffs[axis])) {
-      this.unavoidableLoss = loss;
+    if (cutoffs.every((cutoff, axis) => cutoff === this.cutoffs[axis]))
       return { train, kept, error };
-    }
     [this.cutoffs, this.operators] = [cutoffs, this.momentum.propagator(cutoffs, this.h, false)];
     return this.apply(psi, previous);
   }

@@ -31,6 +31,9 @@ import {
 import { promoteTrain } from '@ranktrain/tt/internal';
 import type { ErrorTracker } from '../stepping.js';
 
+/** A term of the potential that depends on time. */
+export type Drive = (x: number[], t: number) => number;
+
 /** The equation iψₜ = (−Δ/2m + V + g|ψ|²)ψ on a periodic box, with ∫|ψ|² = 1. */
 export interface Condensate {
   /** One, two or three axes, with nodes at the left ends or the centres of their cells. */
@@ -39,6 +42,8 @@ export interface Condensate {
   readonly initial: ((x: number[]) => number | Complex) | Field;
   /** V, or terms that add up to it. Terms of unlike scales or directions have lower ranks apart. @defaultValue none */
   readonly potential?: ((x: number[]) => number) | readonly ((x: number[]) => number)[];
+  /** The part of V that depends on time, or terms that add up to it. @defaultValue none */
+  readonly drive?: Drive | readonly Drive[];
   /** g, of either sign. @defaultValue 0 */
   readonly coupling?: number;
   /** m. @defaultValue 1 */
@@ -62,7 +67,7 @@ export function checkSameGrid(place: string, grid: Grid, wanted: Grid): void {
 }
 
 /** Points at every scale and on every side of a peak, since a cross sees little across the edge of a binary cell. */
-function around(peak: ArrayLike<number>, { bits, min, max }: Grid): number[][] {
+export function around(peak: ArrayLike<number>, { bits, min, max }: Grid): number[][] {
   const scales = range(0, 8)
     .map((j) => 2 ** -(3 * j + 3))
     .filter((share) => share > 2 ** -(Math.max(...bits) + 3));
@@ -87,6 +92,8 @@ export class Model {
   readonly initial: Wave;
   /** Each term of V. */
   readonly potentials: RealTrain[];
+  /** Each term of V that depends on time. */
+  readonly drives: readonly Drive[];
   readonly run: Run;
   readonly tracker: ErrorTracker;
   private readonly terms: readonly ((x: number[]) => number)[];
@@ -99,7 +106,7 @@ export class Model {
     run: Run,
     tracker: ErrorTracker,
   ) {
-    checkOptions(problem, ['grid', 'initial', 'potential', 'coupling', 'mass'], 'field');
+    checkOptions(problem, ['grid', 'initial', 'potential', 'drive', 'coupling', 'mass'], 'field');
     const grid = (this.grid = within('grid', () => createGrid(problem.grid)));
     if (grid.bits.length > 3) throw invalid('grid.bits', 'at most three axes', grid.bits);
     if (grid.bits.some((count) => count < 2 || count > 50))
@@ -112,11 +119,21 @@ export class Model {
     this.terms = typeof potential === 'function' ? [potential] : potential;
     checkList('potential', this.terms);
     this.terms.forEach((term, t) => checkFunction(`potential[${t}]`, term));
+    const { drive = [] } = problem;
+    this.drives = typeof drive === 'function' ? [drive] : drive;
+    checkList('drive', this.drives);
+    this.drives.forEach((term, t) => checkFunction(`drive[${t}]`, term));
     [this.run, this.tracker] = [run, tracker];
+    const timed = this.terms.find(({ length }) => length > 1);
+    if (timed) {
+      const advice = 'potential gets no time; give a term that needs it as drive';
+      if (Number.isNaN(timed([...grid.min]))) throw new RanktrainError('invalid-argument', advice);
+      run.warn(`The ${advice}.`);
+    }
     this.initial = this.initialWave(problem.initial, hints);
     this.peak = pointAt(grid, largestMagnitude(this.initial, { beam: 4 }).index);
     this.potentials = this.terms.map((term, t) =>
-      this.quantized(t, () => quantize(term, grid, this.crossOptions())),
+      this.quantized(this.placeOf(t), (options) => quantize(term, grid, options)),
     );
   }
 
@@ -136,26 +153,36 @@ export class Model {
           ? { re: Math.exp((level - value) * tau), im: 0 }
           : { re: Math.cos(value * tau), im: -Math.sin(value * tau) };
       };
-      return this.quantized(t, () => quantize(phase, this.grid, this.crossOptions()));
+      return this.quantized(this.placeOf(t), (options) => quantize(phase, this.grid, options));
     });
   }
 
-  /** The state fills little of the box, so these functions need more digits than it does. */
-  private crossOptions(): { tolerance: number; seed: number; maxRank: number; hints: number[][] } {
-    return {
-      tolerance: Math.max(1e-12, this.run.tolerance / 100),
-      seed: this.run.seed,
-      maxRank: 256,
-      hints: [this.peak],
-    };
+  private placeOf(term: number): string {
+    return this.terms.length > 1 ? `potential[${term}]` : 'potential';
   }
 
-  private quantized<T extends TensorTrain>(
-    t: number,
-    make: () => { train: T } & Parameters<ErrorTracker['note']>[1],
+  /** The train of a function of the potential. The state fills little of the box, so it needs more digits than the state. */
+  quantized<T extends TensorTrain>(
+    place: string,
+    make: (options: {
+      tolerance: number;
+      seed: number;
+      maxRank: number;
+      hints: ArrayLike<number>[];
+    }) => { train: T } & Parameters<ErrorTracker['note']>[1],
+    { hints = [], time }: { hints?: readonly ArrayLike<number>[]; time?: number } = {},
   ): T {
-    const place = this.terms.length > 1 ? `potential[${t}]` : 'potential';
-    const result = within(place, make);
+    const { tolerance, seed } = this.run;
+    const result = within(
+      time === undefined ? place : `${place} at t = ${Number(time.toPrecision(6))}`,
+      () =>
+        make({
+          tolerance: Math.max(1e-12, tolerance / 100),
+          seed,
+          maxRank: 256,
+          hints: [this.peak, ...hints],
+        }),
+    );
     return (
       result.status === 'only-zeros' ? result : this.tracker.note(`The cross of ${place}`, result)
     ).train;

@@ -5,6 +5,7 @@ import { absolute, atMost, type Figure, relative } from '../../figures.js';
 import { relativeGap } from '../../full-grid.js';
 import type { Problem } from '../../problem.js';
 import { fineLattice, fineSettings, planar, soliton, solitonAt, trapped } from './condensates.js';
+import { driven } from './driven.js';
 import { denseSplitting } from './dense.js';
 import { evolved, returnError, stateFigures } from './figures.js';
 import { studies } from './studies.js';
@@ -144,4 +145,5 @@ export const problems: Problem[] = [
       ),
   },
   ...studies,
+  ...driven,
 ];

@@ -1,0 +1,75 @@
+// Potentials that depend on time, and a trap under a fine lattice.
+import { type Condensate, evolveCondensate, spread } from '@ranktrain/kinetic/gross-pitaevskii';
+import { absolute, atMost } from '../../figures.js';
+import type { Problem } from '../../problem.js';
+
+const grid = { bits: 16, min: -10, max: 10 };
+const initial = ([x]: number[]): number => Math.exp((-x * x) / 2);
+
+function stepped(
+  name: string,
+  source: string,
+  problem: Condensate,
+  of: 'mean' | 'width',
+  exact: number,
+): Problem {
+  return {
+    name,
+    source,
+    run() {
+      const runs = [0.1, 0.05].map((step) =>
+        evolveCondensate(problem, { to: 1, step, tolerance: 1e-6 }),
+      );
+      const [coarse, fine] = runs.map((state) => spread(state)[of][0]);
+      return [
+        absolute(`${of} at t = 1`, fine, exact, 1e-3),
+        absolute('rate', Math.log2((coarse - exact) / (fine - exact)), 2, 0.1),
+        atMost('drift of the energy, less the work', runs[1].energyDrift, 2e-3),
+      ];
+    },
+  };
+}
+
+export const driven: Problem[] = [
+  // Whatever the coupling, the centre obeys x″ + x = sin 2t.
+  stepped(
+    'Driven: a shaken trap',
+    "independent: Kohn's theorem",
+    {
+      grid,
+      initial,
+      coupling: 3,
+      potential: ([x]) => (x * x) / 2,
+      drive: ([x], t) => -x * Math.sin(2 * t),
+    },
+    'mean',
+    (2 * Math.sin(1) - Math.sin(2)) / 3,
+  ),
+  // The width is b/√2, where b″ + ω²b = 1/b³. Here ω² is chosen so that b = 1 + t²/4.
+  stepped(
+    'Driven: a trap that opens',
+    "independent: Ermakov's equation",
+    {
+      grid,
+      initial,
+      drive: ([x], t) => (((1 + (t * t) / 4) ** -4 - 0.5 / (1 + (t * t) / 4)) * x * x) / 2,
+    },
+    'width',
+    1.25 / Math.SQRT2,
+  ),
+  {
+    name: 'A packet that speeds up under a fine lattice',
+    source: 'independent: dense splitting in the trap alone',
+    run() {
+      const state = evolveCondensate(
+        {
+          grid: { ...grid, bits: 22 },
+          initial: ([x]) => initial([x + 3]),
+          potential: ([x]) => 4 * x * x + 60 * Math.sin(5000 * x) ** 2,
+        },
+        { to: 0.5, step: 0.01, tolerance: 1e-6 },
+      );
+      return [absolute('width', spread(state).width[0], 0.2704536, 1e-6)];
+    },
+  },
+];

@@ -96,7 +96,8 @@ function sweep(
       sum += weights[e] * x[ends[e]];
       degree += weights[e];
     }
-    if (degree > 0) x[i] = sum / degree;
+    // The next node waits for this one, but the division need not.
+    if (degree > 0) x[i] = sum * (1 / degree);
   }
 }
 

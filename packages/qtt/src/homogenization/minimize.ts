@@ -72,7 +72,8 @@ function minimize(
   const stalled = (): boolean => rho <= stallGain * first;
   /** Judges φ + x by its true residual. CG has no use for q and z between its steps. */
   const assess = (x: Float64Array): void => {
-    for (let i = 0; i < x.length; i++) z.data[i] = phi[i] + x[i];
+    z.data.set(phi);
+    space.combine([1, 1], [z, vector(x)], true);
     energy = scheme.energy(p, z.data, p, z.data);
     scheme.apply(z.data, q.data, p);
     residual = norm2(q.data) / load;
@@ -124,10 +125,8 @@ export function solveCell(scheme: Discretization, run: Run, earlier?: Effective)
   const floor = scheme.bound ? 0 : negligibleShare * spectralNorm(voigt);
   const tolerance = isLayered(pixels) ? Math.min(run.tolerance, layerTolerance) : run.tolerance;
   const limits = [(solverShare * tolerance) / count, (floor / unit) * size];
-  const rescale = (phi: Float64Array, factor: number): Float64Array => {
-    for (let i = 0; i < phi.length; i++) phi[i] *= factor;
-    return phi;
-  };
+  const rescale = (phi: Float64Array, factor: number): Float64Array =>
+    space.combine([factor], [vector(phi)], true).data;
   const phis = range(0, count).map((p) =>
     earlier ? rescale((earlier.correctors[p] as RealArray).data, side) : scheme.start(p),
   );

@@ -1,5 +1,4 @@
 // The neighbours of pixels in a periodic image.
-import { sizeOf } from '@ranktrain/core/ndarray';
 
 /** Gives the pixels that share a face with pixel i: the next along axis k at 2k, and the previous at 2k + 1. The list is reused. */
 export function neighboursIn(shape: readonly number[]): (i: number) => Int32Array {
@@ -16,18 +15,4 @@ export function neighboursIn(shape: readonly number[]): (i: number) => Int32Arra
     }
     return around;
   };
-}
-
-/** Calls `visit` on runs of pixels from `start` to `end`, whose next neighbours along `axis` lie `shift` further on. */
-export function forEachRun(
-  shape: readonly number[],
-  axis: number,
-  visit: (start: number, end: number, shift: number) => void,
-): void {
-  const [size, stride] = [sizeOf(shape), sizeOf(shape.slice(axis + 1))];
-  const inner = (shape[axis] - 1) * stride;
-  for (let base = 0; base < size; base += inner + stride) {
-    visit(base, base + inner, stride);
-    visit(base + inner, base + inner + stride, -inner);
-  }
 }

@@ -51,17 +51,32 @@ function heaviestForest({ starts, ends, weights }: Graph): Forest {
   return { order, links };
 }
 
+/** The energy of the flow that carries the sources r to the roots. */
+function flowEnergy(
+  order: Int32Array,
+  parents: Int32Array,
+  resistances: Float32Array,
+  r: Float64Array,
+): number {
+  let energy = 0;
+  for (let at = order.length - 1; at >= 0; at--) {
+    const flow = r[order[at]];
+    if (parents[at] < 0) continue;
+    energy += flow * flow * resistances[at];
+    r[parents[at]] += flow;
+  }
+  return energy;
+}
+
 /** Gives an upper bound of rᵀL⁺r for the Laplacian L of a graph. It overwrites r. */
 export function forestBound(graph: Graph): (r: Float64Array) => number {
-  const [{ order, links }, { ends, weights }] = [heaviestForest(graph), graph];
-  return (r) => {
-    let energy = 0;
-    for (let at = order.length - 1; at >= 0; at--) {
-      const i = order[at];
-      if (links[i] < 0) continue;
-      energy += (r[i] * r[i]) / weights[links[i]];
-      r[ends[links[i]]] += r[i];
-    }
-    return energy;
-  };
+  const { order, links } = heaviestForest(graph);
+  // In the forest's order, so that only r is read out of sequence.
+  const [parents, resistances] = [new Int32Array(order.length), new Float32Array(order.length)];
+  for (let at = 0; at < order.length; at++) {
+    const link = links[order[at]];
+    parents[at] = link < 0 ? -1 : graph.ends[link];
+    resistances[at] = link < 0 ? 0 : 1 / graph.weights[link];
+  }
+  return (r) => flowEnergy(order, parents, resistances, r);
 }

@@ -5,7 +5,7 @@ import { sizeOf } from '@ranktrain/core/ndarray';
 import { aggregationCycle, type Graph } from './aggregation.js';
 import { isVoid, type Material } from './material.js';
 import type { Discretization } from './minimize.js';
-import { forEachRun, neighboursIn } from './neighbours.js';
+import { neighboursIn } from './neighbours.js';
 import { forEachCluster } from './percolation.js';
 import { forestBound } from './spanning-forest.js';
 import type { Pixels } from './specimen.js';
@@ -61,6 +61,53 @@ function exactInClosedClusters(pixels: Pixels): Float64Array[] {
   return phis;
 }
 
+/** The faces across one axis, which has `count` pixels, `stride` apart. `half` is the resistance of half a pixel of each phase. */
+interface Faces {
+  readonly phases: Uint16Array;
+  readonly half: Float64Array;
+  readonly count: number;
+  readonly stride: number;
+}
+
+/** Adds `sign` times each pixel's outflow under the gradient E − ∇φ. */
+function addFluxes(
+  { phases, half, count, stride }: Faces,
+  E: number,
+  phi: Float64Array,
+  sign: number,
+  out: Float64Array,
+): void {
+  const inner = (count - 1) * stride;
+  for (let base = 0; count > 1 && base < phi.length; base += inner + stride) {
+    for (let i = base, last = base + inner; i < last + stride; i++) {
+      const j = i < last ? i + stride : i - inner;
+      const flux = (sign * (E + (phi[i] - phi[j]))) / (half[phases[i]] + half[phases[j]]);
+      out[i] += flux;
+      out[j] -= flux;
+    }
+  }
+}
+
+/** The energy product of the gradients E − ∇φ and F − ∇ψ. */
+function dissipation(
+  { phases, half, count, stride }: Faces,
+  E: number,
+  phi: Float64Array,
+  F: number,
+  psi: Float64Array,
+): number {
+  const inner = (count - 1) * stride;
+  let sum = 0;
+  for (let base = 0; base < phi.length; base += inner + stride) {
+    for (let i = base, last = base + inner; i < last + stride; i++) {
+      const j = i < last ? i + stride : i - inner;
+      sum +=
+        ((E + (phi[i] - phi[j])) * (F + (psi[i] - psi[j]))) / (half[phases[i]] + half[phases[j]]);
+    }
+  }
+  return sum;
+}
+
 export function finiteVolumes(pixels: Pixels): Discretization {
   const { shape, phases, material } = pixels;
   const constants = material.laws.flatMap(({ data }) => [...data].filter((value) => value > 0));
@@ -75,6 +122,12 @@ export function finiteVolumes(pixels: Pixels): Discretization {
       ({ data }) => unit / 2 / Math.abs(data[k * (shape.length + 1)]),
     ),
   );
+  const faces = resistances.map((half, k): Faces => ({
+    phases,
+    half,
+    count: shape[k],
+    stride: sizeOf(shape.slice(k + 1)),
+  }));
   const starts = exactInClosedClusters(pixels);
   const graph = graphOf(pixels, resistances);
   const cycle = aggregationCycle(graph, shape);
@@ -84,34 +137,16 @@ export function finiteVolumes(pixels: Pixels): Discretization {
     start: (p) => starts[p],
     apply(phi, out, p) {
       out.fill(0);
-      resistances.forEach((half, k) => {
-        const [E, sign] = [Number(k === p), p === undefined ? 1 : -1];
-        forEachRun(shape, k, (start, end, shift) => {
-          for (let i = start, j = start + shift; i < end; i++, j++) {
-            const flux = (sign * (E + (phi[i] - phi[j]))) / (half[phases[i]] + half[phases[j]]);
-            if (i === j) continue;
-            out[i] += flux;
-            out[j] -= flux;
-          }
-        });
-      });
+      faces.forEach((each, k) =>
+        addFluxes(each, Number(k === p), phi, p === undefined ? 1 : -1, out),
+      );
     },
     precondition: (r, out) => cycle(r, out.fill(0)),
-    energy(p, phi, q, psi) {
-      let energy = 0;
-      resistances.forEach((half, k) => {
-        const [E, F] = [Number(k === p), Number(k === q)];
-        forEachRun(shape, k, (start, end, shift) => {
-          let sum = 0;
-          for (let i = start, j = start + shift; i < end; i++, j++)
-            sum +=
-              ((E + (phi[i] - phi[j])) * (F + (psi[i] - psi[j]))) /
-              (half[phases[i]] + half[phases[j]]);
-          energy += sum;
-        });
-      });
-      return energy;
-    },
+    energy: (p, phi, q, psi) =>
+      faces.reduce(
+        (sum, each, k) => sum + dissipation(each, Number(k === p), phi, Number(k === q), psi),
+        0,
+      ),
     bound: forestBound(graph),
   };
 }

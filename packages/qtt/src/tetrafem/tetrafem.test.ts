@@ -7,6 +7,7 @@ import {
   profile,
   solveFlow,
   solvePoisson,
+  toVtu,
 } from './index.js';
 
 const box = (x0, x1, y0, y1) => [
@@ -40,6 +41,49 @@ it('three patches that meet at a point reproduce a linear function', () => {
     expect.closeTo(-4.5, 6),
   ]);
   expect(valuesAt(space, solution, [[0.3, 2.1]])[0]).toBeCloseTo(-0.5, 6);
+});
+
+it('sparse factors and AMEn solve the same Poisson problem, and a cap on ranks is kept', () => {
+  const space = createPatchSpace(triangle, { bits: 3 });
+  const problem = { space, f: (x, y) => Math.sin(x * y), boundary: (x, y) => x * x - y };
+  const [sparse, train] = [{}, { solver: 'train' }].map((options) =>
+    solvePoisson(problem, options),
+  );
+  expect([sparse.solver, sparse.status, train.status]).toEqual([
+    'sparse',
+    'converged',
+    'converged',
+  ]);
+  expect(norm(subtract(sparse.solution, train.solution)) / norm(train.solution)).toBeLessThan(1e-6);
+  expect(solvePoisson(problem, { solver: 'sparse', maxRank: 2 }).status).toBe('max-rank');
+  expect(solvePoisson(problem, { maxSeconds: 0 }).status).toBe('max-time');
+});
+
+it.each([3, 2])('a VTU file of %i bits has each node once, with its own values', (bits) => {
+  const space = createPatchSpace(triangle, { bits: 3 });
+  const [u, v] = [(x, y) => x * y, (x, y) => x - y].map((f) => nodalValues(space, f));
+  const text = toVtu(space, { 'a<b': u, flow: [v, u], none: undefined }, { bits });
+  const read = (name) =>
+    text
+      .split(`Name="${name}"`)[1]
+      .match(/>\n([^<]*)\n</)[1]
+      .split('\n')
+      .map((row) => row.split(' ').map(Number));
+  const [points, n] = [read('Points'), 2 ** bits];
+  expect(points.length).toBe(3 * n * n - 3 * n + 1);
+  expect(read('a&#60;b').flat()).toEqual(points.map(([x, y]) => expect.closeTo(x * y, 7)));
+  expect(read('flow').flat()).toEqual(
+    points.flatMap(([x, y]) => [x - y, x * y, 0].map((value) => expect.closeTo(value, 7))),
+  );
+  const corners = read('connectivity')
+    .flat()
+    .map((node) => points[node]);
+  const area = corners.reduce((sum, [x, y], at) => {
+    const [nextX, nextY] = corners[at % 4 === 3 ? at - 3 : at + 1];
+    return sum + (x * nextY - nextX * y) / 2;
+  }, 0);
+  expect(area).toBeCloseTo(4.5, 10);
+  expect(() => toVtu(space, { u: ones([2, 2]) })).toThrow('fields.u');
 });
 
 it('the error on a curved patch is of second order', () => {

@@ -85,11 +85,17 @@ export function uncompressedArithmetic(
   tolerance: number,
   tracker: SolveTracker,
 ): Arithmetic<RealArray> {
+  const known = new Map<RealOperator, sparse.RealSparseMatrix>();
+  const matrixOf = (A: RealOperator): sparse.RealSparseMatrix => {
+    const matrix = known.get(A) ?? expand(A);
+    known.set(A, matrix);
+    return matrix;
+  };
   return {
     fromTrain: vectorOf,
     toTrain: (x) => fromDense(view(x, shape), { tolerance }).train,
     operator(A) {
-      const matrix = expand(A);
+      const matrix = matrixOf(A);
       return (x) => sparse.multiply(matrix, x);
     },
     add: addScaled,
@@ -99,6 +105,6 @@ export function uncompressedArithmetic(
     round: (x) => x,
     rank: () => undefined,
     solver: (A, F, weights) =>
-      directSolver(expand(A), expand(F), weights && vectorOf(weights), tracker),
+      directSolver(matrixOf(A), matrixOf(F), weights && vectorOf(weights), tracker),
   };
 }

@@ -10,6 +10,7 @@ import {
 import { apply, dot, extrema, ones } from '@ranktrain/tt';
 import { relative } from '../../figures.js';
 import type { Problem } from '../../problem.js';
+import { onDisc } from './disc.js';
 import { channel, mixer, ring } from './domains.js';
 
 const source = 'independent: conforming sparse Q1 elements, with the same steps';
@@ -21,11 +22,18 @@ function poisson(bits: number, energy: number, peak: number, tier?: Problem['tie
     tier,
     run() {
       const space = createPatchSpace(ring, { bits });
-      const { solution: u } = solvePoisson({ space, f: (x) => 1 + x });
+      const { solution: u } = solvePoisson({ space, f: (x) => 1 + x }, { solver: 'train' });
+      const { solution: plain } = solvePoisson({ space, f: (x) => 1 + x }, { solver: 'sparse' });
       const one = ones(space.shape);
       return [
         relative('area', dot(one, apply(space.mass, one)), 7.06858347, 1e-7),
         relative('uᵀSu', dot(u, apply(space.stiffness, u)), energy, 1e-6),
+        relative(
+          'uᵀSu, by sparse factors',
+          dot(plain, apply(space.stiffness, plain)),
+          energy,
+          1e-6,
+        ),
         relative('max u', extrema(u).largest.value, peak, 1e-6),
       ];
     },
@@ -123,4 +131,5 @@ export const problems: Problem[] = [
   ),
   steadyMixer({ solver: 'sparse' }),
   steadyMixer({ tolerance: 1e-3 }),
+  onDisc,
 ];

@@ -8,6 +8,7 @@ const modules = {
   'assembly/sparse/index.ts': 'src/sparse/binary.generated.ts',
   'assembly/spectral/index.ts': 'src/spectral/binary.generated.ts',
   'assembly/transport/index.ts': 'src/transport/binary.generated.ts',
+  'assembly/radial/index.ts': 'src/radial/binary.generated.ts',
 };
 const flags = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--noAssert', '--use', 'abort='];
 flags.push('--disableWarning', '112'); // It concerns v128 at the boundary, which none crosses.

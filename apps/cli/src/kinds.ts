@@ -7,6 +7,7 @@ const kinds: readonly (keyof PluginKinds)[] = [
   'backends',
   'bases',
   'distributions',
+  'fitters',
   'models',
   'preconditioners',
   'saddlePreconditioners',

@@ -11,6 +11,14 @@ export { extendBasis, lobpcg, type RitzPairs } from './krylov/lobpcg.js';
 export { minresSteps } from './krylov/minres.js';
 export { type LinearSystem, refine, type Refined } from './krylov/solver.js';
 export { arraySpace } from './krylov/space.js';
+export { minimize } from './quasi-newton.js';
+export {
+  type Covariance,
+  type Likelihood,
+  radialLikelihood,
+  radialMatrix,
+  type RadialProfile,
+} from './radial/kernel.js';
 export { checkIndices } from './sparse/build.js';
 export { analysisFor } from './sparse/direct/analysis.js';
 export { recyclingInverse, substitute, substituteHalf } from './sparse/direct/factors.js';

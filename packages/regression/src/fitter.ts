@@ -1,4 +1,4 @@
-import type { Law } from '@ranktrain/bases';
+import type { Basis, Law } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
 
 /** Runs to fit. */
@@ -15,7 +15,7 @@ export interface TrainingRuns {
 export interface Predictor {
   /** The outputs at some points, with one row for each point. */
   predict(points: RealArray): RealArray;
-  /** How unsure it is at each point: a variance, up to a common factor. */
+  /** How unsure it is at each point: the variance of its prediction, summed over the outputs. */
   variance(points: RealArray): Float64Array;
   /** Its own estimate of its L² error. The same runs have shaped it, so this can be far too low. */
   readonly error: number;
@@ -29,13 +29,15 @@ export interface Predictor {
 export interface FitContext<P extends Predictor = Predictor> {
   /** The law of each input. */
   readonly laws: readonly Law[];
-  /** This fitter's fit to fewer of the runs, to start from. */
+  /** For each input, the basis that the user has chosen for it, if any. A fitter may pass over these. */
+  readonly bases?: readonly (Basis | undefined)[];
+  /** This fitter's fit to the first of these runs, to start from. */
   readonly previous?: P;
   /** An error that fresh runs have shown to be beyond any fit of these. @defaultValue 0 */
   readonly floor?: number;
 }
 
-/** A way to fit functions to runs. It changes none of its arguments, and keeps no state. */
+/** A way to fit functions to runs: the plug-in kind `fitters`. It changes none of its arguments, and keeps no state. */
 export interface Fitter<P extends Predictor = Predictor> {
   /** The same arguments give the same bits. */
   fit(runs: TrainingRuns, context: FitContext<P>): P;

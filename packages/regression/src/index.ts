@@ -3,3 +3,4 @@
  * @module @ranktrain/regression
  */
 export type { FitContext, Fitter, Predictor, TrainingRuns } from './fitter.js';
+export { fitterNamed } from './registry.js';

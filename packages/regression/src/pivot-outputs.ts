@@ -39,6 +39,7 @@ export function pivotOutputs<F extends { readonly score: number }>(
   roots: Float64Array,
   known: readonly Pivot<F>[],
   fitOutput: (output: number) => F,
+  most = Infinity,
 ): PivotedOutputs<F> {
   const N = roots.length;
   const Y = scaleAxis(values, 0, roots);
@@ -52,7 +53,7 @@ export function pivotOutputs<F extends { readonly score: number }>(
     const remainder = Math.sqrt(squares[output] * N) / Math.max(1, N - A.shape[1]);
     const scores = pivots.map(({ fit }) => fit.score);
     const enough = remainder <= Math.max(leastRemainder, maxAbs(scores) / remainderMargin);
-    if (enough || 2 * pivots.length >= N) {
+    if (enough || pivots.length >= Math.min(most, N / 2)) {
       const inherited = maxAbs(squaresAlong(scaleAxis(mixture, 0, [...scores, 0]), 1));
       return { pivots, mixture, error: Math.sqrt(remainder ** 2 + inherited) };
     }

@@ -10,6 +10,7 @@ import {
 } from '@ranktrain/cross/surrogate';
 import { fittingSteps, summarySteps } from '@ranktrain/cross/internal';
 import { at, checkStudy, controlKeys, located, type Study } from './file/study.js';
+import { earlierRuns } from './models/earlier.js';
 import type { Journal } from './models/journal.js';
 import { openModel, type ReliableModel } from './models/open.js';
 
@@ -67,7 +68,8 @@ function usableThresholds(
 async function surrogateOf(study: Study, options: StudyOptions): Promise<SurrogateResult> {
   const { onRun = () => undefined, journal, ...steering } = options;
   checkFunction('onRun', onRun);
-  const { method, concurrency } = study;
+  const { method, concurrency, bases } = study;
+  const budgetOnly = study.tolerance === undefined && Number.isFinite(study.maxEvaluations);
   const controls = {
     ...Object.fromEntries(controlKeys.map((key) => [key, study[key]])),
     ...steering,
@@ -91,7 +93,15 @@ async function surrogateOf(study: Study, options: StudyOptions): Promise<Surroga
     const model: ReliableModel['run'] = (x) => (onRun(++begun), opened.run(x));
     const built = await buildSurrogateAsync(
       { inputs, model },
-      { ...controls, method, concurrency },
+      {
+        ...controls,
+        method,
+        concurrency,
+        bases,
+        audit: study.audit ?? (budgetOnly ? 'rest' : undefined),
+        freeModel: opened.free,
+        earlier: earlierRuns(study, Object.values(inputs), opened.log),
+      },
     );
     return { ...built, warnings: [...opened.warnings, ...built.warnings] };
   } catch (error) {

@@ -15,7 +15,7 @@ import { type CrossMethod, variantOf } from './variants.js';
 /** How hard to look for errors. */
 export interface ValidationEffort {
   /** Fresh points after every iteration. */
-  readonly glance: number;
+  readonly probesPerSweep: number;
   /** Fresh points in all, before convergence is declared. */
   readonly probes: number;
   /** Local searches for the largest error, before convergence is declared. */
@@ -111,9 +111,10 @@ export function* adaptiveCross<P>(
           : incumbent;
       return Math.max(bound, localMaximum) <= tolerance;
     };
-    yield* probes.draw(effort.glance, x);
+    yield* probes.draw(effort.probesPerSweep, x);
     if (!meetsTolerance()) return false;
-    if (effort.probes > effort.glance) yield* probes.draw(effort.probes - effort.glance, x);
+    if (effort.probes > effort.probesPerSweep)
+      yield* probes.draw(effort.probes - effort.probesPerSweep, x);
     if (!meetsTolerance()) return false;
     let localMaximum = 0;
     for (const start of probes.worst(x, effort.climbs).slice(0, effort.climbs)) {
@@ -125,7 +126,7 @@ export function* adaptiveCross<P>(
   let status = run.exhaustion();
   try {
     if (hints.length > 0) yield* probes.add([...hints], false);
-    yield* probes.draw(Math.ceil(effort.glance / 2));
+    yield* probes.draw(Math.ceil(effort.probesPerSweep / 2));
     let extra = [...hints, ...probes.worst(best.x, growth.firstRank)];
     while (!status) {
       const x = (latest = yield* iterate(extra));

@@ -120,7 +120,7 @@ function prepare(
 
   function* steps(): Steps<Int32Array, CrossResult> {
     const effort = {
-      glance: Math.min(probes, probesPerSweep),
+      probesPerSweep: Math.min(probes, probesPerSweep),
       probes,
       climbs: localSearches,
       patience,

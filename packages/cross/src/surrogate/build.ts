@@ -1,5 +1,5 @@
 import { createLaw, type Law, type LawLike } from '@ranktrain/bases';
-import { type AsyncOptions, statusOf } from '@ranktrain/blackbox';
+import type { AsyncOptions } from '@ranktrain/blackbox';
 import {
   drive,
   driveAsync,
@@ -8,10 +8,9 @@ import {
   type Source,
   type Steps,
 } from '@ranktrain/blackbox/internal';
-import type { Controls, Outcome } from '@ranktrain/core';
+import type { Controls } from '@ranktrain/core';
 import {
   allControls,
-  checkChoice,
   checkFunction,
   checkOptions,
   invalid,
@@ -20,16 +19,18 @@ import {
   within,
 } from '@ranktrain/core/authoring';
 import type { Awaitable } from '../cross/cross.js';
-import { builders, type Method, methods } from './methods.js';
-import type { CheckRuns } from './validation/validation-set.js';
-import { adviceOn } from './diagnosis.js';
-import { runPilot } from './validation/pilot.js';
-import { fullCheck, ModelSelection } from './validation/selection.js';
+import { type AuditOptions, auditPlanOf } from './audit-options.js';
+import type { RegressionPlan } from './by-regression/sequential.js';
+import { type ChosenBases, chosenBases } from './chosen-bases.js';
+import { replayingPlan } from './earlier/replay.js';
+import { type EarlierRun, EarlierRuns, type ModelOutputs } from './earlier/runs.js';
 import { Experiment } from './experiment.js';
-import type { Surrogate } from './surrogate.js';
-
-/** What a model returns: a number, a list of them, or an object of named ones. */
-export type ModelOutputs = number | ArrayLike<number> | Readonly<Record<string, number>>;
+import { buildBy, fittersOf, type Method } from './methods.js';
+import type { SurrogateResult } from './result.js';
+import type { AuditPlan } from './validation/audit.js';
+import { runPilot } from './validation/pilot.js';
+import { ModelSelection } from './validation/selection.js';
+import { conclude } from './verdict/conclude.js';
 
 /** A model with the laws of its inputs, which are independent. */
 export interface SurrogateProblem<Result = ModelOutputs> {
@@ -44,22 +45,22 @@ export interface SurrogateProblem<Result = ModelOutputs> {
  * over its standard deviation. The default budget is 10,000 runs for each input, and at least 50,000.
  * Given `maxEvaluations` and no tolerance, it goes on until that is spent or the error is 1e-8.
  */
-export interface SurrogateOptions extends Controls {
-  /** Regression needs the fewest runs; cross reaches more inputs, ranks and digits. @defaultValue 'auto' */
+export interface SurrogateOptions extends Controls, AuditOptions {
+  /**
+   * Under `auto`, all fitters compete, and a cross takes over where that pays. `cross` reaches more
+   * inputs, ranks and digits, for many more runs. Any other name is that of one fitter. @defaultValue 'auto'
+   */
   readonly method?: Method;
+  /** Bases for some inputs, in place of polynomials of a degree that is learnt. */
+  readonly bases?: ChosenBases;
+  /** Runs of the same model that are already made, wherever they lie. They serve the fit, and are not made again. */
+  readonly earlier?: readonly EarlierRun[];
 }
 
-/** A surrogate, with how far to trust it. `error` is the largest of `errors`. */
-export interface SurrogateResult extends Outcome {
-  /** The best one found. */
-  readonly surrogate: Surrogate;
-  /** For each output, the L² error under the input laws, over the standard deviation. */
-  readonly errors: number[];
-  /** Model runs, checks included. */
-  readonly evaluations: number;
-  /** The fresh runs on which `errors` were measured. */
-  readonly checks: CheckRuns;
-}
+const optionKeys = [...allControls, 'method', 'bases', 'earlier', 'audit', 'freeModel'];
+
+/** The error to work towards when a budget stands in place of the tolerance. */
+const budgetTarget = 1e-8;
 
 /** The most inputs. Every run is stored and hashed whole, and indices come in pairs. */
 const maxInputs = 1000;
@@ -74,25 +75,19 @@ export function lawsOf(inputs: SurrogateProblem['inputs']): { names: string[]; l
   return { names, laws };
 }
 
-function* build(experiment: Experiment, method: Method): Steps<Float64Array, SurrogateResult> {
-  const { run, oracle } = experiment;
+function* build(
+  experiment: Experiment,
+  method: Method,
+  plan: RegressionPlan,
+  audit: AuditPlan,
+): Steps<Float64Array, SurrogateResult> {
   const pilot = yield* runPilot(experiment);
-  experiment.centreOnSample(pilot.values);
-  const selection = new ModelSelection(experiment, pilot);
-  const outcome = yield* builders[method](selection);
-  try {
-    // A few runs miss the narrow errors of a rough model, so what fell short is checked in full.
-    if (outcome.status !== 'converged')
-      yield* selection.confirm(fullCheck(oracle.evaluations) - selection.best.fresh.drawn);
-  } catch (thrown) {
-    statusOf(thrown);
-  }
-  const met = outcome.status !== 'aborted' && selection.reached(run.tolerance);
-  const status = met ? 'converged' : outcome.status;
-  for (const advice of adviceOn({ ...outcome, status }, selection)) run.warn(advice);
-  const { surrogate, error, errors, fresh } = selection.best;
-  const { evaluations } = oracle;
-  return { surrogate, errors, evaluations, checks: fresh, ...run.finish(status, error) };
+  const replay =
+    method === 'auto' && experiment.earlier.holds(pilot.points)
+      ? replayingPlan(experiment)
+      : undefined;
+  const selection = new ModelSelection(experiment, pilot, audit);
+  return yield* conclude(selection, yield* buildBy(method, selection, replay ?? plan));
 }
 
 function prepare(
@@ -102,6 +97,7 @@ function prepare(
   checkOptions(problem, ['inputs', 'model'], 'field');
   checkFunction('model', problem.model);
   const { names, laws } = lawsOf(problem.inputs);
+  const bases = chosenBases(options.bases, names, laws);
 
   const run = new Run(options, {
     tolerance: 1e-4,
@@ -109,19 +105,30 @@ function prepare(
   });
   const oracle = new Oracle<Float64Array>(names.length, run);
   const reader = new OutputReader('named');
+  const earlier = new EarlierRuns(options.earlier, names, reader);
   const template = Object.fromEntries(names.map((name) => [name, 0]));
-  const f = (point: Float64Array): unknown => {
-    const named = { ...template };
-    for (let k = 0; k < names.length; k++) named[names[k]] = point[k];
-    return problem.model(named);
+  const named = (point: Float64Array): Record<string, number> => {
+    const inputs = { ...template };
+    for (let k = 0; k < names.length; k++) inputs[names[k]] = point[k];
+    return inputs;
   };
+  const f = (point: Float64Array): unknown => earlier.recall(point) ?? problem.model(named(point));
   const place = (point: Float64Array): string =>
     `the model at ${names.map((name, k) => `${name} = ${point[k]}`).join(', ')}`;
-  const method = checkChoice('method', options.method ?? 'auto', methods);
-  const budgetOnly =
-    options.tolerance === undefined && run.maxEvaluations === options.maxEvaluations;
-  const experiment = new Experiment(names, laws, oracle, reader, budgetOnly ? 1e-8 : run.tolerance);
-  return [build(experiment, method), { f, reader, place }, oracle];
+
+  const method = options.method ?? 'auto';
+  const budgeted = run.maxEvaluations === options.maxEvaluations;
+  const target = budgeted && options.tolerance === undefined ? budgetTarget : run.tolerance;
+  const experiment = new Experiment(
+    { inputs: names, laws, bases },
+    reader,
+    oracle,
+    target,
+    earlier,
+  );
+  const plan = { fitters: fittersOf(method, run.maxRank), spend: budgeted, seekNoise: true };
+  const audit = auditPlanOf(options, budgeted ? run.maxEvaluations : Infinity, named, reader);
+  return [build(experiment, method, plan, audit), { f, reader, place }, oracle];
 }
 
 /**
@@ -139,7 +146,7 @@ export function buildSurrogate(
   problem: SurrogateProblem,
   options: SurrogateOptions = {},
 ): SurrogateResult {
-  checkOptions(options, [...allControls, 'method']);
+  checkOptions(options, optionKeys);
   return drive(...prepare(problem, options));
 }
 
@@ -148,6 +155,6 @@ export async function buildSurrogateAsync(
   problem: SurrogateProblem<Awaitable<ModelOutputs>>,
   options: SurrogateOptions & AsyncOptions = {},
 ): Promise<SurrogateResult> {
-  checkOptions(options, [...allControls, 'method', 'concurrency']);
+  checkOptions(options, [...optionKeys, 'concurrency']);
   return driveAsync(...prepare(problem, options), options);
 }

@@ -1,32 +1,44 @@
-import { createBasis, type Law } from '@ranktrain/bases';
-import type { Oracle, OutputReader, Steps } from '@ranktrain/blackbox/internal';
+import { type Basis, type Law } from '@ranktrain/bases';
+import type { Oracle, Steps } from '@ranktrain/blackbox/internal';
 import type { RealArray } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/authoring';
 import { zeros } from '@ranktrain/tt';
-import type { Surrogate } from './surrogate.js';
+import { EarlierRuns } from './earlier/runs.js';
 import { OutputScaling } from './scaling.js';
+import { constantBasis, type Surrogate } from './surrogate.js';
 
-/** What every builder works with: the laws, the model's runs, and the present units of its outputs. */
-export class Experiment extends OutputScaling {
+/** A model's inputs. */
+export interface InputSpace {
   readonly inputs: string[];
   readonly laws: Law[];
+  /** For each input, the basis that the user has chosen, if any. */
+  readonly bases: readonly (Basis | undefined)[];
+}
+
+/** What every builder works with: the laws, the model's runs, and the present units of its outputs. */
+export class Experiment extends OutputScaling implements InputSpace {
+  readonly inputs: string[];
+  readonly laws: Law[];
+  readonly bases: InputSpace['bases'];
   readonly oracle: Oracle<Float64Array>;
   readonly run: Run;
   /** The error to work towards: the tolerance, or far less if a budget stands in its place. */
   readonly target: number;
-  private readonly reader: OutputReader;
+  readonly outputs: { readonly names: string[] };
+  readonly earlier: EarlierRuns;
 
+  /** @param outputs - Their names, which are known after the first run. */
   constructor(
-    inputs: string[],
-    laws: Law[],
+    { inputs, laws, bases }: InputSpace,
+    outputs: { readonly names: string[] },
     oracle: Oracle<Float64Array>,
-    reader: OutputReader,
     target: number,
+    earlier = new EarlierRuns(),
   ) {
     super();
-    [this.inputs, this.laws, this.oracle, this.reader] = [inputs, laws, oracle, reader];
-    this.run = oracle.run;
-    this.target = target;
+    this.earlier = earlier;
+    [this.inputs, this.laws, this.bases] = [inputs, laws, bases];
+    [this.outputs, this.oracle, this.run, this.target] = [outputs, oracle, oracle.run, target];
   }
 
   /** The model's outputs at m × d points, unless that would leave fewer than `reserve` runs. */
@@ -38,18 +50,12 @@ export class Experiment extends OutputScaling {
 
   /** The surrogate with these parts, in the present offsets. */
   surrogate(parts: Pick<Surrogate, 'bases' | 'coefficients' | 'scales'>): Surrogate {
-    return { inputs: this.inputs, outputs: this.reader.names, offsets: this.offsets, ...parts };
+    return { inputs: this.inputs, outputs: this.outputs.names, offsets: this.offsets, ...parts };
   }
 
   /** The surrogate that is the offsets everywhere. */
   constant(): Surrogate {
-    const bases = this.laws.map((law) =>
-      createBasis(
-        law.atoms
-          ? { basis: 'indicator', law }
-          : { basis: 'polynomial', law, degree: 0, coordinate: 'normal' },
-      ),
-    );
+    const bases = this.laws.map(constantBasis);
     const coefficients = zeros([...bases.map((basis) => basis.size), this.offsets.length]);
     return this.surrogate({ bases, coefficients, scales: this.offsets.map(() => 0) });
   }

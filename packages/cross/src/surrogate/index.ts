@@ -5,11 +5,15 @@
 export {
   buildSurrogate,
   buildSurrogateAsync,
-  type ModelOutputs,
   type SurrogateOptions,
   type SurrogateProblem,
-  type SurrogateResult,
 } from './build.js';
+export type { AuditOptions } from './audit-options.js';
+export type { ChosenBases } from './chosen-bases.js';
+export type { EarlierRun, ModelOutputs } from './earlier/runs.js';
+export type { Forecast, NoiseShare, SurrogateResult } from './result.js';
+export type { AuditRuns } from './validation/audit.js';
+export type { FitterShare } from './validation/selection.js';
 export type { CheckRuns } from './validation/validation-set.js';
 export { surrogateFromNpz, surrogateToNpz } from './file.js';
 export { type FinishedRuns, fitSurrogate } from './from-runs/fit.js';

@@ -1,14 +1,29 @@
 // The choice between the builders. It rests on counts alone, so it is the same on every machine.
 import type { Steps } from '@ranktrain/blackbox/internal';
 import { buildByCross } from './by-cross/rounds.js';
-import { buildByRegression, type RegressionProgress } from './by-regression.js';
+import { checkChoice } from '@ranktrain/core/authoring';
+import { type Fitter, fitterNamed } from '@ranktrain/regression';
+import { fitterNames, trainRegression } from '@ranktrain/regression/internal';
+import { buildByRegression } from './by-regression/rounds.js';
+import type { RegressionPlan, RegressionProgress } from './by-regression/sequential.js';
 import type { BuildOutcome } from './diagnosis.js';
 import type { ModelSelection } from './validation/selection.js';
 
-/** The names of the ways to build a surrogate. */
-export const methods = ['auto', 'regression', 'cross'] as const;
-/** A way to build a surrogate. */
-export type Method = (typeof methods)[number];
+/** A way to build a surrogate: `auto`, `cross`, or the name of one fitter. */
+export type Method = 'auto' | 'regression' | 'cross' | (string & {});
+
+/** The fitters that compete under a method. Refuses one that is not known. */
+export function fittersOf(method: unknown, maxRank: number): Record<string, Fitter> {
+  const names = fitterNames();
+  const chosen = checkChoice('method', method, ['auto', 'cross', ...names]);
+  const competing = chosen === 'auto' ? names : chosen === 'cross' ? [] : [chosen];
+  return Object.fromEntries(
+    competing.map((name) => [
+      name,
+      name === 'regression' ? trainRegression({ maxRank }) : fitterNamed(name),
+    ]),
+  );
+}
 
 /** With more inputs than this a regression is slow, so a cross goes first if it can be paid for. */
 const manyInputs = 30;
@@ -23,9 +38,21 @@ const mostRuns = 1000;
 /** Multiplications that a regression may spend before it is judged: more, while it has few runs for each input. */
 const allowance = (runs: number): number => (runs < 16 ? 1.5e10 : runs < 64 ? 4e9 : 1e9);
 
+/** Where the train regression loses, ranks are high, and a cross needs this many times the runs so far. */
+const highRankRuns = 10;
+
+/** An audit that a surrogate misses by this factor has found a feature, and not just a little more error. */
+const grossMiss = 30;
+
 /** Regression while its work stays small or a cross is out of reach; and then a cross. */
-function* buildByEither(selection: ModelSelection): Steps<Float64Array, BuildOutcome> {
-  const { oracle, laws } = selection.experiment;
+function* buildByEither(
+  selection: ModelSelection,
+  plan: RegressionPlan,
+): Steps<Float64Array, BuildOutcome> {
+  const {
+    experiment: { oracle, laws },
+    audit,
+  } = selection;
   const d = laws.filter(({ atoms }) => atoms?.values.length !== 1).length;
   const affordable = (): boolean => {
     const entries = selection.best.surrogate.coefficients.cores
@@ -36,19 +63,29 @@ function* buildByEither(selection: ModelSelection): Steps<Float64Array, BuildOut
   if (d > manyInputs && affordable()) return yield* buildByCross(selection);
 
   // A regression often converges abruptly, once it has runs enough for the right ranks.
-  const handOver = ({ work, forecast }: RegressionProgress): boolean =>
-    work > allowance(oracle.evaluations / d) && forecast > mostRuns && affordable();
-  const outcome = yield* buildByRegression(selection, handOver);
+  const giveUp = ({ work, forecast, lowRank, noisy }: RegressionProgress): boolean => {
+    const { evaluations, remaining } = oracle;
+    if (noisy) return false;
+    // Where runs are free, fibres through a missed feature find it far sooner than scattered points.
+    if (audit.plan.free && audit.miss > grossMiss) return affordable();
+    const tried = lowRank
+      ? work > allowance(evaluations / d) && forecast > mostRuns
+      : evaluations > mostRuns / 2 &&
+        forecast > 2 * mostRuns &&
+        remaining > highRankRuns * evaluations;
+    return tried && affordable();
+  };
+  const outcome = yield* buildByRegression(selection, { ...plan, giveUp });
   const stuck = outcome.status === 'stalled' && outcome.noise.level === 0 && affordable();
   return outcome.givenUp || stuck ? yield* buildByCross(selection, outcome) : outcome;
 }
 
-/** Each builder offers surrogates to the selection until one passes, and says why it stopped. */
-export const builders: Record<
-  Method,
-  (selection: ModelSelection) => Steps<Float64Array, BuildOutcome>
-> = {
-  auto: buildByEither,
-  regression: buildByRegression,
-  cross: buildByCross,
-};
+/** Offers surrogates to the selection until one passes, and says why it stopped. */
+export function buildBy(
+  method: Method,
+  selection: ModelSelection,
+  plan: RegressionPlan,
+): Steps<Float64Array, BuildOutcome> {
+  if (method === 'cross') return buildByCross(selection);
+  return (method === 'auto' ? buildByEither : buildByRegression)(selection, plan);
+}

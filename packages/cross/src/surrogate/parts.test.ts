@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { afterMiss, firstSchedule, tightened } from './by-cross/schedule.js';
 import { drawCheckPoints } from './design/proposal.js';
 import { buildSurrogate } from './index.js';
-import { LearningCurve } from './learning-curve.js';
+import { LearningCurve } from './by-regression/learning-curve.js';
 import { Histogram } from './summary/histogram.js';
 
 it('check points reach far into the tails, and their weights restore the laws', () => {

@@ -1,4 +1,4 @@
-import type { Basis, Law } from '@ranktrain/bases';
+import { type Basis, createBasis, type Law } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
 import { checkChoice, checkInteger, invalid, isRecord } from '@ranktrain/core/authoring';
 import { view } from '@ranktrain/core/ndarray';
@@ -39,6 +39,15 @@ export function checkSurrogate(surrogate: Surrogate): void {
   if (isRecord(surrogate) && Array.isArray(surrogate.bases) && Array.isArray(surrogate.offsets))
     return;
   throw invalid('surrogate', "a surrogate, such as a result's .surrogate", surrogate);
+}
+
+/** The smallest basis of a law. */
+export function constantBasis(law: Law): Basis {
+  return createBasis(
+    law.atoms
+      ? { basis: 'indicator', law }
+      : { basis: 'polynomial', law, degree: 0, coordinate: 'normal' },
+  );
 }
 
 /** A law's support, ending on an unbounded side where one draw in three million lies beyond. */

@@ -4,9 +4,11 @@ import { RanktrainError, type RealArray } from '@ranktrain/core';
 import { allocate } from '@ranktrain/core/ndarray';
 import { qr } from '@ranktrain/linalg';
 import { times } from '@ranktrain/linalg/internal';
-import { range, scaleAxis, scaled, take, transpose } from '@ranktrain/linalg/ndarray';
+import { identity, range, scaleAxis, scaled, take, transpose } from '@ranktrain/linalg/ndarray';
 import { transformMode } from '@ranktrain/tt/internal';
+import type { FitContext } from '../fitter.js';
 import { coordinatesOf } from './coordinates.js';
+import { orthonormalized } from './orthonormal.js';
 
 /** The most functions of one input. */
 const mostFunctions = 48;
@@ -21,8 +23,10 @@ const leastLogRatio = 1.2;
 /** Orthonormal functions of one input, of rising degree. The first is 1. */
 export interface Axis {
   readonly size: number;
-  /** The functions (rows) at these values of the input (columns). */
-  features(x: ArrayLike<number>): RealArray;
+  /** Whether they are bounded where the law goes. */
+  readonly bounded: boolean;
+  /** The functions (rows), or the first `size`, at these values of the input (columns). */
+  features(x: ArrayLike<number>, size?: number): RealArray;
   /** A basis that a surrogate can hold, and a core of these functions in its terms. */
   express(core: RealArray): { basis: Basis; core: RealArray };
   /** The basis that spans the first `size` functions. */
@@ -46,8 +50,10 @@ function discreteAxis(law: Law): Axis {
   return {
     size,
     rule,
+    bounded: true,
     basis: () => basis,
-    features: (x) => times(change, basisMatrix(basis, x), 'transpose', 'transpose'),
+    features: (x, count = size) =>
+      times(take(change, 1, range(0, count)), basisMatrix(basis, x), 'transpose', 'transpose'),
     express: (core) => ({
       basis,
       core: transformMode(core, take(change, 1, range(0, core.shape[1]))),
@@ -89,7 +95,10 @@ function polynomialAxis(law: Law, coordinate: Coordinate): Axis | undefined {
       size: mostFunctions,
       rule: whole.rule,
       basis: basisOf,
-      features: (x) => transpose(basisMatrix(whole, x)),
+      bounded:
+        coordinate !== 'normal' &&
+        law.support.every((end) => Number.isFinite(coordinate === 'log' ? Math.log(end) : end)),
+      features: (x, size = mostFunctions) => transpose(basisMatrix(basisOf(size), x)),
       express: (core) => ({ basis: basisOf(core.shape[1]), core }),
     };
   } catch (error) {
@@ -99,8 +108,35 @@ function polynomialAxis(law: Law, coordinate: Coordinate): Axis | undefined {
   }
 }
 
-/** The families of functions worth trying for an input, its natural one first. */
-export function axesOf(law: Law): Axis[] {
+/** The functions of an orthonormal basis whose first is 1. */
+function givenAxis(basis: Basis): Axis {
+  return {
+    size: basis.size,
+    rule: basis.rule,
+    bounded: basis.law.support.every(Number.isFinite),
+    basis: () => basis,
+    features: (x, size = basis.size) => transpose(take(basisMatrix(basis, x), 1, range(0, size))),
+    express: (core) => ({
+      basis,
+      core: transformMode(core, take(identity(basis.size), 1, range(0, core.shape[1]))),
+    }),
+  };
+}
+
+const families = new WeakMap<Law | Basis, Axis[]>();
+
+/** For each input, the families of functions worth trying, its natural one first. Each is made once. */
+export function choicesOf({ laws, bases }: Pick<FitContext, 'laws' | 'bases'>): Axis[][] {
+  return laws.map((law, k) => {
+    const basis = bases?.[k];
+    const axes =
+      families.get(basis ?? law) ?? (basis ? [givenAxis(orthonormalized(basis))] : axesOf(law));
+    families.set(basis ?? law, axes);
+    return axes;
+  });
+}
+
+function axesOf(law: Law): Axis[] {
   if (law.atoms) return [discreteAxis(law)];
   const wide = law.support[0] >= 0 && law.quantile(0.999) > leastLogRatio * law.quantile(0.001);
   const all = new Set<Coordinate>([...coordinatesOf(law), ...(wide ? (['log'] as const) : [])]);

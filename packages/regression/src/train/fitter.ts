@@ -1,6 +1,6 @@
 import { take } from '@ranktrain/linalg/ndarray';
 import { transformMode } from '@ranktrain/tt/internal';
-import { axesOf, type Axis, featuresAt } from '../features/axis.js';
+import { type Axis, choicesOf, featuresAt } from '../features/axis.js';
 import type { FitContext, Fitter, TrainingRuns } from '../fitter.js';
 import { pivotOutputs, rootsOf } from '../pivot-outputs.js';
 import { chooseAxis } from './axis-choice.js';
@@ -75,11 +75,15 @@ function fitWithRestarts(
 }
 
 /** Moves each input to its best coordinate, and the fits with it. */
-function warmStarts(previous: TrainPredictor, runs: number): { axes: Axis[]; starts: WarmStart[] } {
+function warmStarts(
+  previous: TrainPredictor,
+  choices: Axis[][],
+  runs: number,
+): { axes: Axis[]; starts: WarmStart[] } {
   const fits = previous.outputs.pivots.map(({ fit }) => fit);
   let trains = fits.map(({ system }) => system.train);
   const axes = previous.axes.map((present, k) => {
-    const { axis, maps } = chooseAxis(fits, k, present, previous.choices[k], runs);
+    const { axis, maps } = chooseAxis(fits, k, present, choices[k], runs);
     if (axis === present) return axis;
     trains = trains.map((train, i) => {
       const cores = coresOf(train);
@@ -93,24 +97,17 @@ function warmStarts(previous: TrainPredictor, runs: number): { axes: Axis[]; sta
 /**
  * Sparse regression in the extended tensor-train format, with adaptive ranks and degrees.
  * It needs the fewest runs where the model nearly separates into sums and products.
- *
- * @example
- * const laws = [createLaw({ distribution: 'uniform', min: 0, max: 1 })];
- * const x = Float64Array.from({ length: 20 }, (_, p) => (p + 0.5) / 20);
- * const column = (data) => ({ shape: [data.length, 1], data });
- * const runs = { points: column(x), values: column(x.map(Math.exp)), weights: x.map(() => 1) };
- * trainRegression().fit(runs, { laws }).predict(column(Float64Array.of(0.3))); // near exp(0.3)
  */
 export function trainRegression({
   maxRank = Infinity,
 }: { readonly maxRank?: number } = {}): Fitter<TrainPredictor> {
   function fit(
     { points, values, weights }: TrainingRuns,
-    { laws, previous, floor = 0 }: FitContext<TrainPredictor>,
+    { laws, bases, previous, floor = 0 }: FitContext<TrainPredictor>,
   ): TrainPredictor {
-    const choices = previous?.choices ?? laws.map(axesOf);
+    const choices = choicesOf({ laws, bases });
     const { axes, starts } = previous
-      ? warmStarts(previous, weights.length)
+      ? warmStarts(previous, choices, weights.length)
       : { axes: choices.map(([natural]) => natural), starts: [] };
     const features = featuresAt(axes, points);
     const roots = rootsOf(weights);
@@ -126,7 +123,7 @@ export function trainRegression({
       fit: fitOutput(output, starts[i]),
     }));
     const outputs = pivotOutputs(values, roots, known, fitOutput);
-    return new TrainPredictor({ choices, axes, outputs, work });
+    return new TrainPredictor({ axes, outputs, work });
   }
   return { fit };
 }

@@ -2,11 +2,12 @@ import type { Basis } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
 import { maxAbs, view } from '@ranktrain/core/ndarray';
 import { peaksAlong, times } from '@ranktrain/linalg/internal';
-import { concatenate, take } from '@ranktrain/linalg/ndarray';
+import { take } from '@ranktrain/linalg/ndarray';
 import { orthogonalize, type RealTrain, round } from '@ranktrain/tt';
 import { assemble, squaredMarginals, sumOfCores } from '@ranktrain/tt/internal';
 import { type Axis, featuresAt } from '../features/axis.js';
 import type { Predictor } from '../fitter.js';
+import { mixed, mostVariances } from '../per-output.js';
 import type { PivotedOutputs } from '../pivot-outputs.js';
 import { coresOf, resized } from './extended-train.js';
 import { type Fit, mostUnknowns } from './gauss-newton.js';
@@ -20,9 +21,6 @@ export interface Expansion {
   readonly coefficients: RealTrain;
 }
 
-/** The variance costs a solve for each pivot, so only this many of the least sure count. */
-const mostVariances = 4;
-
 /** Rounding adds an error smaller than the fit's own by this factor. */
 const roundingMargin = 30;
 
@@ -35,15 +33,12 @@ export function sizeWithin(squares: Float64Array, share: number): number {
 
 /** An extended train for each pivot output, all in the same functions of each input. */
 export class TrainPredictor implements Predictor {
-  /** For each input, the families of functions worth trying. */
-  readonly choices: readonly Axis[][];
-  /** The family in use. */
+  /** For each input, the family of functions in use. */
   readonly axes: readonly Axis[];
   readonly outputs: PivotedOutputs<Fit>;
   readonly work: number;
 
-  constructor(parts: Pick<TrainPredictor, 'choices' | 'axes' | 'outputs' | 'work'>) {
-    this.choices = parts.choices;
+  constructor(parts: Pick<TrainPredictor, 'axes' | 'outputs' | 'work'>) {
     this.axes = parts.axes;
     this.outputs = parts.outputs;
     this.work = parts.work;
@@ -64,11 +59,8 @@ export class TrainPredictor implements Predictor {
 
   predict(points: RealArray): RealArray {
     const features = featuresAt(this.axes, points);
-    const rows = [
-      ...this.fits.map(({ system }) => sweepLeftward(system.train, features).values),
-      new Float64Array(points.shape[0]).fill(1),
-    ].map((data) => ({ shape: [1, data.length], data }));
-    return times(concatenate(rows, 0), this.outputs.mixture, 'transpose');
+    const rows = this.fits.map(({ system }) => sweepLeftward(system.train, features).values);
+    return mixed(rows, points.shape[0], this.outputs.mixture);
   }
 
   variance(points: RealArray): Float64Array {

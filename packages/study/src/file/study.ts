@@ -10,7 +10,7 @@ import {
   Run,
 } from '@ranktrain/core/authoring';
 import { checkLimit } from '@ranktrain/core/internal';
-import { methods } from '@ranktrain/cross/internal';
+import { fittersOf, mostAuditRuns } from '@ranktrain/cross/internal';
 import type { SummaryOptions, SurrogateOptions } from '@ranktrain/cross/surrogate';
 import type { CalibrationSettings, Data } from './calibration.js';
 
@@ -36,6 +36,10 @@ export interface Study extends Omit<Controls, 'signal' | 'onProgress'> {
   readonly thresholds?: SummaryOptions['thresholds'];
   /** How to build the surrogate. @defaultValue 'auto' */
   readonly method?: SurrogateOptions['method'];
+  /** Further fair runs that a surrogate must pass. @defaultValue 2¹⁶ for a formula, and otherwise 0 */
+  readonly audit?: number;
+  /** Bases for some inputs, by name. */
+  readonly bases?: SurrogateOptions['bases'];
   /** The most runs in flight at once. @defaultValue 1 */
   readonly concurrency?: number;
   /** Whether a failed run ends the study, or the study goes on around it. @defaultValue 'stop' */
@@ -74,6 +78,8 @@ export const studyKeys = [
   'model',
   'thresholds',
   'method',
+  'audit',
+  'bases',
   'concurrency',
   'failures',
   'batch',
@@ -135,7 +141,10 @@ export function checkStudy(given: unknown, source?: StudySource): Study {
     if (!isRecord(model))
       throw invalid('model', 'a kind with its setting, such as "formula: a * b"', model);
     checkThresholds(thresholds);
-    checkChoice('method', given.method ?? 'auto', methods);
+    // A plug-in's fitter has no name until the plug-in is loaded.
+    if (typeof given.method !== 'string' || !('plugins' in given))
+      fittersOf(given.method ?? 'auto', Infinity);
+    checkInteger('audit', given.audit ?? 0, 0, mostAuditRuns);
     checkLimit('concurrency', concurrency);
     checkChoice('failures', given.failures ?? 'stop', ['stop', 'skip']);
     checkInteger('batch', given.batch ?? 1, 1, largestBatch);

@@ -12,14 +12,14 @@ export const formula: ModelKind = {
     };
     if (Array.isArray(given) && given.length > 0) {
       const list = given.map((text, j) => read(`formula[${j}]`, text));
-      return { run: (x) => list.map((f) => f(x)) };
+      return { free: true, run: (x) => list.map((f) => f(x)) };
     }
     if (isRecord(given) && Object.keys(given).length > 0) {
       const named = Object.entries(given).map(
         ([name, text]) => [name, read(`formula.${name}`, text)] as const,
       );
-      return { run: (x) => Object.fromEntries(named.map(([name, f]) => [name, f(x)])) };
+      return { free: true, run: (x) => Object.fromEntries(named.map(([name, f]) => [name, f(x)])) };
     }
-    return { run: read('formula', given) };
+    return { free: true, run: read('formula', given) };
   },
 };

@@ -23,6 +23,8 @@ export interface Model {
     inputs: Record<string, number>,
     attempt: { readonly signal: AbortSignal },
   ) => Awaitable<ModelOutputs>;
+  /** Whether a run returns at once and costs next to nothing. A study then audits its surrogate on thousands. */
+  readonly free?: boolean;
   /** Releases whatever the model holds. Called once, however the study ends. */
   readonly close?: () => Awaitable<void>;
   /** The defaults for this model. Without them, there is one attempt and no time limit. */

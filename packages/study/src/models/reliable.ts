@@ -10,6 +10,8 @@ import type { Model } from './model.js';
 /** A study's model, with its retries and its journal. */
 export interface ReliableModel extends Pick<Model, 'round'> {
   readonly run: (inputs: Record<string, number>) => Promise<ModelOutputs>;
+  /** The model without retries or journal, if it is free. */
+  readonly free?: (inputs: Record<string, number>) => ModelOutputs;
   /** Ends the runs in flight, and releases the model. */
   readonly close: () => Promise<void>;
   readonly log?: RunLog;
@@ -90,6 +92,7 @@ export function reliableRuns(
     return outputs;
   }
 
+  const attempt = { signal: signal ?? new AbortController().signal };
   const fatal = (cause: unknown): never => {
     throw cause instanceof RanktrainError ? new FatalFailure(cause) : cause;
   };
@@ -97,6 +100,7 @@ export function reliableRuns(
     log,
     offline,
     round: model.round,
+    free: model.free ? (x) => model.run(x, attempt) as ModelOutputs : undefined,
     run: skip ? (x) => run(x).catch(fatal) : run,
     close() {
       signal?.removeEventListener('abort', onAbort);

@@ -33,7 +33,7 @@ export function* fitOnGrid(
     const factors = new Float64Array(indices.length / d).fill(1);
     for (let p = 0; p < factors.length; p++) {
       for (let k = 0; k < d; k++) {
-        points[p * d + k] = bases[k].nodes[indices[p * d + k]];
+        points[p * d + k] = bases[k].rule.points[indices[p * d + k]];
         factors[p] *= roots[k][indices[p * d + k]];
       }
     }
@@ -44,7 +44,7 @@ export function* fitOnGrid(
     );
   }
 
-  const nearest = ({ nodes }: Basis, x: number): number =>
+  const nearest = ({ rule: { points: nodes } }: Basis, x: number): number =>
     nodes.reduce((best, node, i) => (Math.abs(node - x) < Math.abs(nodes[best] - x) ? i : best), 0);
   const hints = anchors.map(({ point }) =>
     Int32Array.from(bases, (basis, k) => nearest(basis, point[k])),
@@ -54,7 +54,7 @@ export function* fitOnGrid(
     { tolerance, maxIterations: 50 },
   );
   // The surrogate's own check has the last word, so the cross checks lightly.
-  const scrutiny = { glance: 24, probes: 64, climbs: 0, patience: 3 };
+  const scrutiny = { probesPerSweep: 24, probes: 64, climbs: 0, patience: 3 };
   const { train, status } = yield* adaptiveCross(
     { shape: laws.map((w) => w.length), ask, hints, laws },
     run,
@@ -65,7 +65,7 @@ export function* fitOnGrid(
   const cores = (train as RealTrain).cores.map((core, k) => {
     if (k === d) return core;
     const V = scaleAxis(
-      basisMatrix(bases[k], bases[k].nodes),
+      basisMatrix(bases[k], bases[k].rule.points),
       0,
       roots[k].map((root) => root * typical[k]),
     );

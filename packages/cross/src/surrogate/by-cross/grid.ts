@@ -2,6 +2,7 @@ import type { Basis } from '@ranktrain/bases';
 import { type Steps, together } from '@ranktrain/blackbox/internal';
 import type { RealArray } from '@ranktrain/core';
 import { maxAbs, norm2 } from '@ranktrain/core/ndarray';
+import { choicesOf } from '@ranktrain/regression/internal';
 import { reachFor } from '../design/proposal.js';
 import type { Experiment } from '../experiment.js';
 import type { Anchor } from '../validation/validation-set.js';
@@ -26,7 +27,11 @@ export class Grid {
     const reach = reachFor(experiment.run.tolerance);
     this.experiment = experiment;
     this.reserve = reserve;
-    this.resolutions = experiment.laws.map((law, k) => new Resolution(law, k, reach));
+    this.resolutions = experiment.laws.map((law, k) => {
+      const given =
+        experiment.bases[k] && choicesOf({ laws: [law], bases: [experiment.bases[k]] })[0][0];
+      return new Resolution(law, k, reach, given?.basis(given.size));
+    });
   }
 
   get bases(): Basis[] {

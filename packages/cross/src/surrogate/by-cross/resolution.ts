@@ -12,6 +12,7 @@ import { RanktrainError, type RealArray } from '@ranktrain/core';
 import { maxAbs, view } from '@ranktrain/core/ndarray';
 import { squaresAlong, times } from '@ranktrain/linalg/internal';
 import { addScaled, range, scaleAxis, take } from '@ranktrain/linalg/ndarray';
+import { constantBasis } from '../surrogate.js';
 import type { Anchor } from '../validation/validation-set.js';
 import { coordinatesOf } from '@ranktrain/regression/internal';
 
@@ -47,6 +48,7 @@ export class Resolution {
   /** Its estimated error, where that is above the last target; otherwise 0. */
   shortfall = 0;
   private readonly law: Law;
+  private readonly fixed: boolean;
   private readonly mode: number;
   private readonly reach: [number, number];
   private coordinate: Coordinate;
@@ -54,18 +56,18 @@ export class Resolution {
   private untried: Coordinate[] = [];
   private level = 0;
 
-  constructor(law: Law, mode: number, reach: number) {
+  /** @param given - An orthonormal basis that is not to change. */
+  constructor(law: Law, mode: number, reach: number, given?: Basis) {
+    this.fixed = !!(given ?? law.atoms);
     [this.law, this.mode, this.reach] = [law, mode, [-reach, reach]];
     this.coordinate = law.logarithmic ? 'log' : 'linear';
     this.coordinates = law.atoms ? [] : coordinatesOf(law);
-    this.basis = law.atoms
-      ? createBasis({ basis: 'indicator', law })
-      : createBasis({ basis: 'polynomial', law, degree: 0, coordinate: 'normal' });
+    this.basis = given ?? constantBasis(law);
   }
 
   /** Adds nodes, up to `most`, until the fibres through `anchors` are resolved to `target`. */
   *refine(anchors: readonly Anchor[], target: number, most: number): Steps<Float64Array, void> {
-    if (this.law.atoms) return;
+    if (this.fixed) return;
     let trial = yield* this.attempt(this.coordinate, anchors);
     while (trial) {
       const open = [0, 1].filter(

@@ -62,7 +62,7 @@ export function* buildByCross(
   let schedule = firstSchedule(target, warm);
   let hints: Anchor[] = [];
   let { rough, noise } = known;
-  const ending = (status: Status): BuildOutcome => ({ slow: known.slow, rough, noise, status });
+  const ending = (status: Status): BuildOutcome => ({ ...known, rough, noise, status });
 
   /** Sets the next goal, and makes anchors of `count` points where `surrogate` does worst. */
   function* steerBy(surrogate: Surrogate, error: number, count: number): Steps<Float64Array, void> {
@@ -76,6 +76,8 @@ export function* buildByCross(
 
   try {
     if (warm) yield* steerBy(selection.best.surrogate, selection.best.error, 1);
+    else if (selection.audit.miss > 0)
+      anchors.push(...(hints = validation.worst(selection.best.surrogate, 2)));
     for (let round = Number(warm); round < mostRounds; round++) {
       // 1. Choose the bases. If even the finest can neither meet the target nor gain much, stop.
       const allowed = schedule.share * schedule.goal;
@@ -97,7 +99,7 @@ export function* buildByCross(
       // 3. Validate and select.
       const { error } = yield* selection.validate(fit.surrogate);
       rough = grid.roughInputs(error);
-      if (selection.reached(target)) return ending('converged');
+      if (yield* selection.accepts(target)) return ending('converged');
       if (fit.status === 'max-evaluations') return ending(fit.status);
       if (atNoiseFloor(selection, noise, 4)) return ending('stalled');
       const stall = stallOf(selection, round, fit.status, basisError);

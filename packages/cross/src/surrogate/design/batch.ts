@@ -14,6 +14,13 @@ const largeGrowth = 0.3;
 
 /** Multiplications after which rounds become fewer and larger. */
 const heavyWork = 2e10;
+/** Runs after which they do so for any other fit, and have smaller pools. */
+const manyRuns = 400;
+
+/** A fit whose error is this many times the tolerance will not meet it in the last runs of a budget, */
+const hopelessMargin = 100;
+/** and they may then make a batch of up to this many times the usual size. */
+const longestLast = 1.4;
 
 /** Points from which each run is picked. */
 const poolPerRun = 24;
@@ -70,19 +77,26 @@ function firstOf({ points, weights }: Draw, count: number): Draw {
 /** The points at which to validate `surrogate`, which was fitted to so many `runs`. */
 export function nextBatch(
   { experiment, validation }: ModelSelection,
-  surrogate: Surrogate,
+  surrogate: Surrogate | undefined,
   predictor: Predictor,
   { runs, slow, random }: { runs: number; slow: boolean; random: Random },
 ): Draw {
-  const growth = slow || predictor.work > heavyWork ? largeGrowth : smallGrowth;
-  const count = batchWidth * Math.ceil((growth * runs) / batchWidth);
+  // A kernel's variance costs the square of the runs at each point.
+  const dear = !surrogate && runs > manyRuns;
+  const growth = slow || dear || predictor.work > heavyWork ? largeGrowth : smallGrowth;
+  const { remaining, run } = experiment.oracle;
+  const usual = batchWidth * Math.ceil((growth * runs) / batchWidth);
+  // With no hope of convergence, a short last round would cost a fit and tell little.
+  const hopeless = predictor.error > hopelessMargin * run.tolerance;
+  const count = hopeless && remaining < longestLast * usual ? remaining : usual;
   const bounded = experiment.laws.every(({ support }) => support.every(Number.isFinite));
   const accuracy = Math.max(predictor.error, bounded ? 1e-6 : experiment.target);
-  const pool = validation.draw(surrogate, Math.min(poolPerRun * count, 2000 + 4 * count), accuracy);
+  const size = Math.min(poolPerRun * count, (dear ? 0 : 2000) + 4 * count);
+  const pool = validation.draw(surrogate ?? experiment.constant(), size, accuracy);
   const chosen = choosePoints(pool, predictor.variance(pool.points), count, random);
+  if (hopeless) return firstOf(chosen, remaining);
 
-  // The last runs of a budget can only check, so they are as few as will do.
-  const { remaining, run } = experiment.oracle;
+  // The last runs of a budget must check the fit before them, so they are as few as will do.
   const small = Math.min(count, Math.max(4, Math.ceil(run.maxEvaluations / 10)));
   const last = predictor.error <= run.tolerance ? Math.max(small, leastFresh) : small;
   return firstOf(chosen, remaining >= last + 4 ? remaining - last : remaining);

@@ -5,7 +5,7 @@ import { interpolationMatrix } from '@ranktrain/bases/internal';
 import { times } from '@ranktrain/linalg/internal';
 import { orthogonalize } from '@ranktrain/tt';
 import { assemble, transformMode } from '@ranktrain/tt/internal';
-import { axesOf } from '@ranktrain/regression/internal';
+import { choicesOf } from '@ranktrain/regression/internal';
 import { rangeOf, type Surrogate } from '../surrogate.js';
 
 /** `law`, or the uniform law on the span of `x` if some of `x` is outside it. */
@@ -27,7 +27,9 @@ export function restated(surrogate: Surrogate, laws: readonly Law[]): Surrogate 
     const polynomial = fitted.spec.coordinate === 'linear' && !law.logarithmic;
     const basis = law.atoms
       ? createBasis({ basis: 'indicator', law })
-      : axesOf(law)[0].basis(polynomial ? fitted.size : Math.min(48, fitted.size + 16));
+      : choicesOf({ laws: [law] })[0][0].basis(
+          polynomial ? fitted.size : Math.min(48, fitted.size + 16),
+        );
     const values = basisMatrix(fitted, basis.nodes);
     const finite = {
       ...values,

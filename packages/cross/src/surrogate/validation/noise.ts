@@ -1,12 +1,17 @@
 import type { Steps } from '@ranktrain/blackbox/internal';
 import { maxAbs } from '@ranktrain/core/ndarray';
 import { range, take } from '@ranktrain/linalg/ndarray';
+import type { NoiseShare } from '../result.js';
 import type { ModelSelection } from './selection.js';
 
 /** What is known of a model's noise, in units of its standard deviation. */
 export interface NoiseEstimate {
   /** Its size, to a factor of about 2; 0 if none has been found. */
   readonly level: number;
+  /** The same for each output, where that is known. */
+  readonly levels?: readonly number[];
+  /** The fit's own estimate of its error without the noise, where it has one. */
+  readonly fitError?: number;
   /** The size at which it was last looked for. */
   readonly soughtAt: number;
 }
@@ -64,4 +69,25 @@ export function atNoiseFloor(
   factor: number,
 ): boolean {
   return level > target && error > 1.5 * target && error <= factor * level;
+}
+
+/** Replicates give the noise to within this factor. */
+const levelMargin = 1.35;
+
+/** With no estimate of its own, a fit is taken to have at least this share of the error. */
+const leastFitShare = 0.3;
+
+/** Divides each output's measured error between noise and the fit, if any noise was found. */
+export function noiseShares(
+  { level, levels, fitError }: NoiseEstimate,
+  errors: readonly number[],
+): NoiseShare[] | undefined {
+  if (level === 0) return undefined;
+  return errors.map((error, j) => {
+    const own = levels?.[j] ?? level;
+    const unexplained = Math.sqrt(Math.max(0, error ** 2 - (levelMargin * own) ** 2));
+    const fit = Math.min(error, Math.max(unexplained, fitError ?? leastFitShare * error));
+    const share = Math.max(error ** 2 - fit ** 2, Math.min(error, own / levelMargin) ** 2);
+    return { share: own && share, fitError: fit };
+  });
 }

@@ -13,7 +13,7 @@ const pilotRuns = 16;
 /** The pilot runs anchor the fibres, so they keep out of this much of each tail. */
 const tail = 0.01;
 
-/** A small fair sample, from a scrambled Sobol sequence. */
+/** A small fair sample, from a scrambled Sobol sequence, which sets the outputs' first units. */
 export function* runPilot(experiment: Experiment): Steps<Float64Array, CheckRuns> {
   const { laws, run } = experiment;
   const count = Math.min(pilotRuns, Math.ceil(run.maxEvaluations / 2));
@@ -34,6 +34,7 @@ export function* runPilot(experiment: Experiment): Steps<Float64Array, CheckRuns
   }
   if (!values)
     throw new RanktrainError('no-convergence', 'stopped before any run of the model had finished');
+  experiment.centreOnSample(values);
   const [drawn] = values.shape;
   const weights = new Float64Array(drawn).fill(1);
   return { points: take(points, 0, range(0, drawn)), values, weights, drawn };

@@ -2,10 +2,10 @@ import type { Steps } from '@ranktrain/blackbox/internal';
 import { maxAbs } from '@ranktrain/core/ndarray';
 import { range } from '@ranktrain/linalg/ndarray';
 import { maxRankOf } from '@ranktrain/tt/internal';
-import type { Draw } from '../design/proposal.js';
 import type { Experiment } from '../experiment.js';
 import type { Surrogate } from '../surrogate.js';
-import { type CheckRuns, type ErrorEstimate, ValidationSet } from './validation-set.js';
+import { Audit, type AuditPlan, noAudit } from './audit.js';
+import { type CheckRuns, type ErrorEstimate, spreadsOf, ValidationSet } from './validation-set.js';
 
 /** Enough runs to reject a poor surrogate, before a full check is paid for. */
 const screeningRuns = 48;
@@ -32,41 +32,71 @@ const candidateMargin = 4;
 export const fullCheck = (spent: number): number =>
   Math.min(mostCheck, Math.max(leastCheck, Math.ceil(spent / 10)));
 
-/** A surrogate that may be selected. */
-interface Candidate {
+/** So many fresh runs say more than an estimate from earlier fits. */
+const decisiveRuns = 100;
+/** The same for an audit, whose runs are not sent where errors are likely. */
+const decisiveAudit = 1000;
+
+/** A fit to all runs gives way only to a surrogate that fewer runs have shown to be better by this factor. */
+const adoptionMargin = 2;
+
+/** A fitter's part in a surrogate. */
+export interface FitterShare {
+  /** The fitter's name; `cross`; or `mean`, for the share by which a poor fit is drawn towards a constant. */
+  readonly name: string;
+  /** Its weight, as a mean over the outputs. */
+  readonly weight: number;
+}
+
+/** A surrogate that a builder puts forward. */
+export interface Offer {
   readonly surrogate: Surrogate;
-  /** The first validation sample that it has not seen. */
-  readonly first: number;
   /** An error that its builder already knows it to have. */
   readonly knownError: number;
+  readonly fitters: readonly FitterShare[];
 }
+
+interface Candidate extends Offer {
+  /** The first validation sample that it has not seen. */
+  readonly first: number;
+  /** Its error as earlier fits suggest it, for as long as it has met few fresh runs. */
+  readonly prior?: ErrorEstimate;
+}
+
+/** The selected surrogate. */
+export interface Selected extends ErrorEstimate, Pick<Offer, 'fitters'> {}
 
 /** Validates a builder's surrogates, and keeps the best. No builder can declare itself converged. */
 export class ModelSelection {
   readonly experiment: Experiment;
   readonly validation: ValidationSet;
-  private selected: ErrorEstimate;
+  readonly audit: Audit;
+  private selected: Selected;
   /** The best few, best first. */
   private candidates: Candidate[] = [];
 
   /** Begins with a fair sample, whose mean is the surrogate to beat. */
-  constructor(experiment: Experiment, pilot: CheckRuns) {
+  constructor(experiment: Experiment, pilot: CheckRuns, audit: AuditPlan = noAudit) {
     this.experiment = experiment;
     this.validation = new ValidationSet(experiment);
-    this.validation.samples.push(pilot);
+    this.validation.add(pilot);
+    this.audit = new Audit(experiment, this.validation, audit);
     // A constant explains none of the variance, and a handful of equal runs proves nothing.
     const errors = experiment.offsets.map(() => 1);
     const surrogate = experiment.constant();
-    this.selected = { surrogate, errors, error: 1, bound: Infinity, fresh: pilot };
+    this.selected = { surrogate, errors, error: 1, bound: Infinity, fresh: pilot, fitters: [] };
   }
 
-  get best(): ErrorEstimate {
+  get best(): Selected {
     return this.selected;
   }
 
   /** The runs off any grid so far. */
   get seen(): number {
-    return this.validation.samples.reduce((count, { drawn }) => count + drawn, 0);
+    return this.validation.samples.reduce(
+      (count, { drawn }) => count + drawn,
+      this.validation.earlierSeen,
+    );
   }
 
   /** Whether the best surrogate has been shown to have an error of at most `level`. */
@@ -77,21 +107,64 @@ export class ModelSelection {
     return bound <= level && fresh.drawn >= leastFresh && this.seen >= needed;
   }
 
-  /** Validates a surrogate on fresh points of its builder's choice. Ends an iteration. */
-  *validateAt(
-    surrogate: Surrogate,
-    draw: Draw,
-    knownError: number,
-  ): Steps<Float64Array, ErrorEstimate> {
-    const candidate = { surrogate, first: this.validation.samples.length, knownError };
-    yield* this.validation.run(draw);
-    return this.record(this.select(candidate));
+  /** Whether it has reached `level`, and then passes the audit too. */
+  *accepts(level: number): Steps<Float64Array, boolean> {
+    if (!this.reached(level)) return false;
+    const { surrogate } = this.best;
+    try {
+      const passed = yield* this.audit.examine(surrogate, level);
+      this.reconsider();
+      // The audit may have put another candidate first, which must then pass it too.
+      return this.best.surrogate === surrogate
+        ? passed && this.reached(level)
+        : yield* this.accepts(level);
+    } finally {
+      this.reconsider();
+    }
   }
 
-  /** Validates a surrogate on fresh runs: a few, and many more if those look good. Ends an iteration. */
+  /** Measures all candidates anew, with `offers`, which have not seen the latest sample. Returns the best offer's error. */
+  consider(offers: readonly Offer[]): ErrorEstimate | undefined {
+    const first = this.validation.samples.length - 1;
+    const estimates = offers.map((offer) => this.select({ ...offer, first }));
+    if (offers.length === 0) this.reconsider();
+    return estimates.sort((a, b) => a.error - b.error).at(0);
+  }
+
+  /** Measures all candidates by what is now known. */
+  reconsider(): void {
+    if (this.candidates.length > 0) this.select(this.candidates[0]);
+  }
+
+  /**
+   * Selects a surrogate that has seen every run. Its predecessors left residuals of these `sizes` at
+   * the runs `fresh`, and making it a train has `added` to each output's error.
+   */
+  adopt(offer: Offer, fresh: CheckRuns, sizes: readonly number[], added: readonly number[]): void {
+    const { surrogate } = offer;
+    const { scales } = this.experiment;
+    const first = this.validation.samples.length;
+    const seen = this.validation.estimate(surrogate, 0).errors;
+    const errors = spreadsOf(surrogate).map((sd, j) => {
+      const error = scales[j] && Math.hypot(sizes[j] / (Math.hypot(sd, sizes[j]) || 1), added[j]);
+      return Math.min(1, Math.max(error, seen[j]));
+    });
+    const prior = { surrogate, errors, error: maxAbs(errors), bound: Infinity, fresh };
+    if (adoptionMargin * this.best.error < prior.error && this.best.fresh.drawn >= leastFresh)
+      return;
+    this.candidates = [{ ...offer, first, prior }];
+    this.selected = { ...prior, fitters: offer.fitters };
+  }
+
+  /** Validates a cross's surrogate on fresh runs: a few, and many more if those look good. Ends an iteration. */
   *validate(surrogate: Surrogate): Steps<Float64Array, ErrorEstimate> {
     const { oracle, target } = this.experiment;
-    const candidate = { surrogate, first: this.validation.samples.length, knownError: 0 };
+    const candidate = {
+      surrogate,
+      first: this.validation.samples.length,
+      knownError: 0,
+      fitters: [{ name: 'cross', weight: 1 }],
+    };
     const first = Math.max(2, Math.min(screeningRuns, oracle.remaining));
     let estimate = yield* this.extend(candidate, first);
     const more = Math.min(fullCheck(oracle.evaluations) - estimate.fresh.drawn, oracle.remaining);
@@ -119,8 +192,23 @@ export class ModelSelection {
     return this.select(candidate);
   }
 
-  private estimate({ surrogate, first, knownError }: Candidate): ErrorEstimate {
+  private estimate(candidate: Candidate): ErrorEstimate {
+    const { surrogate, prior } = candidate;
+    const own = this.estimateWithoutAudit(candidate);
+    const audited = this.validation.auditErrors(surrogate);
+    // A large audit says more than earlier fits do. It reaches less far into the tails than other checks.
+    const floor =
+      prior && own === prior && this.audit.drawn >= decisiveAudit
+        ? this.validation.estimate(surrogate, 0).errors
+        : own.errors;
+    const errors = floor.map((error, j) => Math.max(error, audited[j]));
+    return { ...own, errors, error: maxAbs(errors), bound: Math.max(own.bound, maxAbs(audited)) };
+  }
+
+  private estimateWithoutAudit({ surrogate, first, knownError, prior }: Candidate): ErrorEstimate {
+    if (prior && first === this.validation.samples.length) return prior;
     const measured = this.validation.estimate(surrogate, first);
+    if (prior && measured.fresh.drawn < decisiveRuns && measured.error < prior.error) return prior;
     const { scales } = this.experiment;
     const worst = measured.errors.indexOf(measured.error);
     const error = Math.max(measured.error, scales[worst] && Math.min(1, knownError));
@@ -140,7 +228,8 @@ export class ModelSelection {
       .filter((i) => estimates[i].error <= candidateMargin * least.error)
       .slice(0, mostCandidates)
       .map((i) => all[i]);
-    if (least.error < 1 || this.best.error < 1) this.selected = least;
+    if (least.error < 1 || this.best.error < 1)
+      this.selected = { ...least, fitters: all[order[0]].fitters };
     return estimates[0];
   }
 

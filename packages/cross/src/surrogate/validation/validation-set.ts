@@ -14,6 +14,8 @@ import { evaluateSurrogate, type Surrogate } from '../surrogate.js';
 export interface CheckRuns extends Draw {
   /** The model's outputs, one row for each run. */
   readonly values: RealArray;
+  /** Present if the surrogate was then fitted to these runs too: what was predicted before they were made. */
+  readonly predictions?: RealArray;
 }
 
 /** A surrogate, as measured against the model. */
@@ -52,7 +54,7 @@ export function join(parts: readonly CheckRuns[]): CheckRuns {
 }
 
 /** Each output's standard deviation, for a builder's surrogate: orthonormal bases, and the centre on the last core. */
-function spreadsOf({ bases, coefficients: { cores }, scales }: Surrogate): number[] {
+export function spreadsOf({ bases, coefficients: { cores }, scales }: Surrogate): number[] {
   const last = rightUnfolding(cores[bases.length]);
   const mean = bases.reduce((row, basis, k) => {
     const { points, weights } = basis.rule;
@@ -86,6 +88,12 @@ export function estimateError(
 export class ValidationSet {
   /** Every sample so far, oldest first. */
   readonly samples: CheckRuns[] = [];
+  /** Those, and runs that are no fair sample but serve a fit, in the order in which they came. */
+  readonly training: CheckRuns[] = [];
+  /** Weighted samples that stand for the audit's runs. The worst of them counts. */
+  audited: readonly CheckRuns[] = [];
+  /** The fair runs that earlier ones are worth, by the regions that they would have met. */
+  earlierSeen = 0;
   private readonly experiment: Experiment;
   private readonly random: Random;
 
@@ -100,8 +108,31 @@ export class ValidationSet {
   }
 
   /** Runs the model at fresh points. */
-  *run(draw: Draw): Steps<Float64Array, void> {
-    this.samples.push({ ...draw, values: yield* this.experiment.ask(draw.points.data) });
+  *run(draw: Draw): Steps<Float64Array, CheckRuns> {
+    const runs = { ...draw, values: yield* this.experiment.ask(draw.points.data) };
+    this.add(runs);
+    return runs;
+  }
+
+  /** Keeps a fair sample. */
+  add(runs: CheckRuns): void {
+    this.samples.push(runs);
+    this.training.push(runs);
+  }
+
+  /** Keeps runs for fits alone. */
+  include(runs: CheckRuns): void {
+    this.training.push(runs);
+  }
+
+  /** Each output's error on the audit's runs. */
+  auditErrors(surrogate: Surrogate): number[] {
+    if (this.audited.length === 0) return surrogate.outputs.map(() => 0);
+    const samples = this.audited.map((runs) => ({
+      residuals: this.residuals(surrogate, runs),
+      drawn: runs.drawn,
+    }));
+    return estimateError(surrogate, samples, this.audited[0]).errors;
   }
 
   /** The error from the samples from `first` on. Earlier ones have shaped the surrogate, so they can only raise its error. */
@@ -125,7 +156,10 @@ export class ValidationSet {
 
   /** The `count` runs that add most to the error of `surrogate`. */
   worst(surrogate: Surrogate, count: number): Anchor[] {
-    const runs = join(this.samples);
+    const runs = join([
+      ...this.samples,
+      ...this.audited.slice(0, 1).map((runs) => ({ ...runs, weights: runs.weights.map(() => 1) })),
+    ]);
     const { scales } = this.experiment;
     const { shape, data } = this.residuals(surrogate, runs);
     const sizes = peaksAlong(

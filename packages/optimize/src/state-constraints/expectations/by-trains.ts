@@ -60,7 +60,7 @@ class Crosses {
     const { train, status, error } = yield* adaptiveCross(
       { shape, ask, hints: [], laws: shape.map((n) => new Float64Array(n).fill(1 / n)) },
       run.nested({ tolerance, maxRank: run.maxRank, maxIterations: maxSweeps }),
-      { glance: 32, probes: 96, climbs: 1, patience: 3 },
+      { probesPerSweep: 32, probes: 96, climbs: 1, patience: 3 },
       () => 0,
       { start: this.trains.get(name) },
     );

@@ -1,0 +1,54 @@
+import type { OutputReader } from '@ranktrain/blackbox/internal';
+import type { RealArray } from '@ranktrain/core';
+import { checkFunction, checkInteger, invalid } from '@ranktrain/core/authoring';
+import type { ModelOutputs } from './earlier/runs.js';
+import type { AuditPlan } from './validation/audit.js';
+
+/** How a surrogate is audited. */
+export interface AuditOptions {
+  /**
+   * Further fair runs that a surrogate must pass before it is called converged. Those that contradict
+   * it join the fit. `'rest'` takes whatever is left of `maxEvaluations`. @defaultValue 0, or 2¹⁶ with `freeModel`
+   */
+  readonly audit?: number | 'rest';
+  /** The model again, if calling it costs next to nothing. The audit then calls this, and its runs count only if they join the fit. */
+  readonly freeModel?: (inputs: Record<string, number>) => ModelOutputs;
+}
+
+/** A free model's audit takes about a second, and meets a feature of probability 5e-5. */
+const freeRuns = 2 ** 16;
+
+/** The most runs of an audit, whose outputs are all kept. */
+export const mostAuditRuns = 2 ** 22;
+
+/** @param limit - The budget, if the user gave one. */
+export function auditPlanOf(
+  { freeModel, audit = freeModel ? freeRuns : 0 }: AuditOptions,
+  limit: number,
+  named: (point: Float64Array) => Record<string, number>,
+  reader: OutputReader,
+): AuditPlan {
+  if (audit === 'rest' && limit === Infinity)
+    throw invalid('audit', 'a number, as there is no maxEvaluations', audit);
+  const runs = audit === 'rest' ? audit : checkInteger('audit', audit, 0, mostAuditRuns);
+  if (freeModel === undefined || runs === 0) return { runs };
+  checkFunction('freeModel', freeModel);
+  const free = ({ shape: [count, d], data }: RealArray): RealArray => {
+    const values = reader.batchFor(count, undefined) as RealArray;
+    const m = values.shape[1];
+    for (let p = 0; p < count; p++) {
+      try {
+        reader.write(
+          freeModel(named(data.subarray(p * d, (p + 1) * d))),
+          values,
+          p,
+          () => 'the audit',
+        );
+      } catch {
+        values.data.fill(NaN, p * m, (p + 1) * m);
+      }
+    }
+    return values;
+  };
+  return { runs: runs === 'rest' ? freeRuns : runs, free, limit };
+}

@@ -1,0 +1,39 @@
+import { statusOf } from '@ranktrain/blackbox';
+import type { Steps } from '@ranktrain/blackbox/internal';
+import type { Status } from '@ranktrain/core';
+import type { BuildOutcome } from '../diagnosis.js';
+import type { ModelSelection } from '../validation/selection.js';
+import { type RegressionPlan, SequentialRegression } from './sequential.js';
+
+/**
+ * Each round fits all runs so far, and picks a batch that first validates the fit and then joins
+ * the runs. It ends by offering the best mixture of the fitters, unless a surrogate has passed.
+ */
+export function* buildByRegression(
+  selection: ModelSelection,
+  plan: RegressionPlan,
+): Steps<Float64Array, BuildOutcome & { givenUp?: boolean }> {
+  const { oracle, target } = selection.experiment;
+  const regression = new SequentialRegression(selection, plan);
+  let status: Status | undefined;
+  let givenUp = false;
+  try {
+    while (!status && oracle.remaining >= 1) {
+      const candidates = regression.fit();
+      const points = regression.choosePoints();
+      if (yield* regression.takeEarlierRuns(points)) continue;
+      const batch = yield* selection.validation.run(points);
+      regression.validate(batch, candidates);
+      yield* regression.confirm(batch);
+      if (yield* selection.accepts(target)) return { ...regression.diagnosis, status: 'converged' };
+
+      status = yield* regression.diagnose(batch);
+      givenUp = !status && (plan.giveUp?.(regression.progress) ?? false);
+      if (givenUp) status = 'stalled';
+    }
+  } catch (thrown) {
+    status = statusOf(thrown);
+  }
+  regression.finish(givenUp);
+  return { ...regression.diagnosis, status: status ?? 'max-evaluations', givenUp };
+}

@@ -1,0 +1,329 @@
+import type { Steps } from '@ranktrain/blackbox/internal';
+import { createRandom, type Random, type Status } from '@ranktrain/core';
+import { maxAbs } from '@ranktrain/core/ndarray';
+import type { Fitter } from '@ranktrain/regression';
+import { runsBetween } from '@ranktrain/regression/internal';
+import { maxRankOf } from '@ranktrain/tt/internal';
+import { batchWidth, nextBatch } from '../design/batch.js';
+import type { Draw } from '../design/proposal.js';
+import { type Diagnosis, undiagnosed } from '../diagnosis.js';
+import { gatherEarlier } from '../earlier/gather.js';
+import type { Surrogate } from '../surrogate.js';
+import { PrequentialRecord, residualSizes, sampleSpreads } from '../validation/prequential.js';
+import { replicateNoise, replicateRuns } from '../validation/replicates.js';
+import type { Offer, ModelSelection } from '../validation/selection.js';
+import { type CheckRuns, join } from '../validation/validation-set.js';
+import { Ensemble } from './ensemble.js';
+import { LearningCurve } from './learning-curve.js';
+
+/** Powers of the runs by which an error falls. Below each of these, */
+const rates = {
+  /** errors may be narrow, and a small batch can miss them; */
+  narrow: 2,
+  /** the model is taken to be rough; */
+  rough: 1.5,
+  /** a fit with all its parameters has stalled; */
+  saturated: 1,
+  /** noise or the cap on ranks is suspected; */
+  noisy: 0.5,
+  /** any fit has stalled. */
+  flat: 0.2,
+};
+
+/** A rate can raise a suspicion of noise after so many runs, say more after so many, and end a study after so many. */
+const runsForNoise = 80;
+const runsForRate = 128;
+const runsForStall = 1024;
+
+/** Residuals larger than this share of the spread are mostly what few runs cannot resolve. */
+const mostNoise = 0.7;
+
+/** A mixture is worth compressing once its error is within this factor of the tolerance. */
+const nearTolerance = 0.9;
+/** It is neither compressed nor believed to more than this factor below the tolerance. */
+const finestShare = 10;
+
+/** The train chooses the points while its error is within this factor of the best. */
+const designLag = 1.5;
+/** It also does up to this many runs, as it can still converge abruptly, and then gains most from its own points. */
+const earlyRuns = 100;
+
+/** Earlier runs are taken in batches of this share of the runs before them, */
+const earlierGrowth = 0.3;
+/** and have had importance weights of up to about this. */
+const earlierWeight = 3;
+
+/** The batch for this many runs is the smallest but one. */
+const runsForSmallBatch = 320;
+
+/** How a regression is doing. */
+export interface RegressionProgress {
+  /** Multiplications that the train regression has spent. */
+  readonly work: number;
+  /** The runs that reaching the target would take. */
+  readonly forecast: number;
+  /** Whether the train regression is among the best, as it is where ranks are low. */
+  readonly lowRank: boolean;
+  readonly noisy: boolean;
+}
+
+/** How to build by regression. */
+export interface RegressionPlan {
+  readonly fitters: Readonly<Record<string, Fitter>>;
+  /** Whether to go on averaging noise until the budget is spent. */
+  readonly spend: boolean;
+  /** Whether to spend runs on looking for noise. */
+  readonly seekNoise: boolean;
+  /** Says when another builder would do better. */
+  readonly giveUp?: (progress: RegressionProgress) => boolean;
+}
+
+/** The steps of a regression's rounds, and what they remember. */
+export class SequentialRegression {
+  private readonly selection: ModelSelection;
+  private readonly plan: RegressionPlan;
+  private ensemble: Ensemble;
+  private readonly random: Random;
+  private readonly curve = new LearningCurve();
+  private readonly record = new PrequentialRecord();
+  private known: Diagnosis = undiagnosed;
+  /** The runs in the latest fit. */
+  private runs = 0;
+  /** The train regression's latest surrogate. */
+  private train: Surrogate | undefined;
+  /** The stack's errors on the latest runs that it had not seen. */
+  private errors: number[] = [];
+  private resumed = false;
+
+  constructor(selection: ModelSelection, plan: RegressionPlan) {
+    const { experiment } = selection;
+    [this.selection, this.plan] = [selection, plan];
+    this.ensemble = new Ensemble(plan.fitters, experiment);
+    this.random = createRandom(experiment.run.seed, 'design');
+  }
+
+  get diagnosis(): Diagnosis {
+    return this.known;
+  }
+
+  get progress(): RegressionProgress {
+    const { oracle, target } = this.selection.experiment;
+    const forecast = oracle.evaluations * this.curve.growthFor(this.error, target);
+    return {
+      work: this.ensemble.train?.predictor.work ?? 0,
+      forecast,
+      lowRank: this.trainLeads,
+      noisy: this.known.noise.level > 0,
+    };
+  }
+
+  private get trainLeads(): boolean {
+    const { train, stack } = this.ensemble;
+    return !!train && (train.lag <= designLag || stack.members.length === 2);
+  }
+
+  /** The least error that fresh runs have shown. */
+  private get error(): number {
+    const { error } = this.selection.best;
+    return this.trainLeads || this.errors.length === 0
+      ? error
+      : Math.min(error, maxAbs(this.errors));
+  }
+
+  /** Fits all runs so far. Returns the trains that are worth validating. */
+  fit(): Offer[] {
+    const { ensemble, selection } = this;
+    this.refit(false);
+    const offers: Offer[] = [];
+    const { train } = ensemble;
+    if (train?.runs === ensemble.stack.runs) {
+      this.train = ensemble.trainSurrogate() as Surrogate;
+      offers.push({
+        surrogate: this.train,
+        knownError: train.predictor.error,
+        fitters: [{ name: train.name, weight: 1 }],
+      });
+    }
+    const { target, run, oracle } = selection.experiment;
+    // A budget that stands in for the tolerance can still meet the default one, in its last round.
+    const goal =
+      oracle.remaining <= 2 * batchWidth + this.runs / 3 ? Math.max(target, run.tolerance) : target;
+    const promise = Math.max(ensemble.stack.error, maxAbs(this.errors) / 3);
+    if (
+      !ensemble.trainAlone &&
+      this.errors.length > 0 &&
+      promise <= nearTolerance * goal &&
+      !selection.reached(goal)
+    ) {
+      const { surrogate } = ensemble.compressed(
+        this.errors.map(() => Math.max(promise, goal / finestShare)),
+      );
+      // Checks go no further into the tails than the goal needs, and a kernel does not extrapolate.
+      const knownError = Math.max(ensemble.stack.error, goal / finestShare);
+      offers.push({ surrogate, knownError, fitters: ensemble.shares });
+    }
+    return offers;
+  }
+
+  choosePoints(): Draw {
+    const { ensemble, selection, runs, random } = this;
+    const [surrogate, predictor] =
+      (this.trainLeads || runs < earlyRuns) && ensemble.train?.runs === ensemble.stack.runs
+        ? [this.train, ensemble.train.predictor]
+        : [undefined, ensemble.stack];
+    // Earlier runs may well be enough, so the batch after them is one that can show that cheaply.
+    const size = this.resumed ? Math.min(runs, runsForSmallBatch) : runs;
+    this.resumed = false;
+    return nextBatch(selection, surrogate, predictor, {
+      runs: size,
+      slow: this.known.slow,
+      random,
+    });
+  }
+
+  /**
+   * Before a run is paid for, takes in all earlier ones that are left. Returns whether there were any.
+   * Those of this same study count as its runs, and show its error as they would have when new.
+   */
+  *takeEarlierRuns(next: Draw): Steps<Float64Array, boolean> {
+    const { experiment, validation } = this.selection;
+    if (experiment.earlier.rest.length === 0 || experiment.earlier.holds(next.points)) return false;
+    const { inside, outside, sameStudy } = yield* gatherEarlier(
+      experiment,
+      validation.samples[0].points,
+    );
+    if (outside) this.ensemble = new Ensemble(this.plan.fitters, experiment, outside);
+    if (!sameStudy) validation.include(inside);
+    const count = sameStudy ? inside.weights.length : 0;
+    for (let first = 0, end: number; first < count && !experiment.run.interruption(); first = end) {
+      this.refit(false);
+      end = Math.min(count, first + Math.max(batchWidth, Math.ceil(earlierGrowth * this.runs)));
+      const part = runsBetween(inside, first, end);
+      const batch = { ...part, drawn: part.weights.reduce((a, b) => a + b) };
+      this.record.add(batch, this.ensemble.predict(batch.points), this.runs);
+      this.errors = this.relative(this.recentSizes());
+      validation.include(batch);
+      validation.earlierSeen += Math.floor(batch.drawn / earlierWeight);
+    }
+    this.resumed = true;
+    return true;
+  }
+
+  /** Measures the stack and the offered trains on a batch that none has seen, and selects. Ends an iteration. */
+  validate(batch: CheckRuns, offers: readonly Offer[]): void {
+    const { ensemble, selection, record } = this;
+    const { validation, experiment } = selection;
+    record.add(batch, ensemble.predict(batch.points), this.runs);
+    this.errors = this.relative(this.recentSizes());
+    ensemble.score(join(validation.training));
+    this.ensemble = ensemble.orWithoutOutside(validation.training);
+    const estimate = selection.consider(offers);
+    const error = this.trainLeads && estimate ? estimate.error : this.error;
+    const rank = maxRankOf((estimate ?? selection.best).surrogate.coefficients);
+    experiment.run.record({ error, rank, evaluations: experiment.oracle.evaluations });
+    this.curve.add(this.runs, this.error);
+  }
+
+  /** Slow convergence is the mark of narrow errors, so what has only just passed gets a second batch. */
+  *confirm({ drawn }: CheckRuns): Steps<Float64Array, void> {
+    const { selection } = this;
+    const { target } = selection.experiment;
+    if (
+      selection.reached(target) &&
+      this.curve.rateOver(2) < rates.narrow &&
+      selection.best.error > target / 10
+    )
+      yield* selection.confirm(Math.max(2 * drawn, 3 * batchWidth));
+  }
+
+  /** Learns from the rate of convergence. Returns why no further round can help, if so. */
+  *diagnose(batch: CheckRuns): Steps<Float64Array, Status | undefined> {
+    const { curve, runs, ensemble } = this;
+    const { run, target } = this.selection.experiment;
+    const rate = curve.rateOver(2);
+    const slow = runs >= runsForRate && rate < rates.rough;
+    this.known = { ...this.known, slow };
+    if (
+      slow &&
+      rate < rates.noisy &&
+      this.train &&
+      maxRankOf(this.train.coefficients) >= run.maxRank &&
+      this.trainLeads
+    )
+      return 'max-rank';
+    if (this.plan.seekNoise && runs >= runsForNoise && rate < rates.noisy)
+      yield* this.lookForNoise(batch);
+
+    const { level } = this.known.noise;
+    if (level > 0 && this.plan.spend) return run.exhaustion();
+    const flat = ensemble.stack.saturated
+      ? curve.rateOver(1.5) < rates.saturated
+      : runs >= runsForStall && curve.rateOver(4) < rates.flat;
+    const atFloor =
+      runs >= 2 * runsForRate &&
+      level > target &&
+      this.error > 1.5 * target &&
+      this.error <= 2 * level;
+    return flat || atFloor ? 'stalled' : run.exhaustion();
+  }
+
+  /** Fits the last runs too, and offers the stack as a train, unless a surrogate has met the tolerance. */
+  finish(handingOver: boolean): void {
+    const { ensemble, selection, record } = this;
+    const { run, scales } = selection.experiment;
+    if (record.empty || selection.reached(run.tolerance) || scales.every((scale) => scale === 0))
+      return;
+    const hurried = handingOver || run.interruption() !== undefined;
+    if (hurried && this.trainLeads) return;
+    if (!hurried) this.refit(true);
+    const runs = record.recent(scales);
+    const sizes = this.recentSizes();
+    const { noise } = this.known;
+    // Noise is part of every residual, but no part of what is compressed.
+    const { surrogate, errors } = ensemble.compressed(
+      this.errors.map((error, j) => (noise.levels?.[j] ? error / 3 : error)),
+    );
+    if (noise.level > 0) {
+      const variances = ensemble.stack.variance(runs.points);
+      const mean =
+        variances.reduce((sum, variance, p) => sum + variance * runs.weights[p], 0) / runs.drawn;
+      this.known = {
+        ...this.known,
+        noise: { ...noise, fitError: Math.sqrt(mean / scales.length + maxAbs(errors) ** 2) },
+      };
+    }
+    selection.adopt({ surrogate, knownError: 0, fitters: ensemble.shares }, runs, sizes, errors);
+  }
+
+  private refit(last: boolean): void {
+    const runs = join(this.selection.validation.training);
+    // On a rough model a fit believes itself far better than it is, and would chase its residuals.
+    const floor = this.known.slow ? this.error / 4 : 0;
+    Array.from(this.ensemble.fit(runs, floor, last));
+    this.runs = runs.weights.length;
+  }
+
+  private recentSizes(): number[] {
+    const runs = this.record.recent(this.selection.experiment.scales);
+    return residualSizes(runs, runs.predictions);
+  }
+
+  /** Sizes in the model's units, over each output's standard deviation. */
+  private relative(sizes: readonly number[]): number[] {
+    const { validation, experiment } = this.selection;
+    const [spreads, { scales }] = [sampleSpreads(join(validation.samples)), experiment];
+    return sizes.map((size, j) => scales[j] && size && size / Math.max(size, spreads[j]));
+  }
+
+  private *lookForNoise(batch: CheckRuns): Steps<Float64Array, void> {
+    const { selection, error } = this;
+    const { noise } = this.known;
+    const { oracle, laws } = selection.experiment;
+    const settled = noise.level > 0 || error > noise.soughtAt / 3 || error > mostNoise;
+    if (settled || oracle.remaining < replicateRuns || laws.every(({ atoms }) => atoms)) return;
+    const levels = this.relative(
+      yield* replicateNoise(selection, batch, this.ensemble.predict, this.recentSizes()),
+    );
+    this.known = { ...this.known, noise: { level: maxAbs(levels), levels, soughtAt: error } };
+  }
+}

@@ -1,0 +1,162 @@
+// Whatever wins, the result is a train: its indices are exact, and its file has one format.
+import type { Basis } from '@ranktrain/bases';
+import { drive, Oracle, OutputReader } from '@ranktrain/blackbox/internal';
+import { createRandom, type RealArray } from '@ranktrain/core';
+import { Run } from '@ranktrain/core/authoring';
+import { maxAbs } from '@ranktrain/core/ndarray';
+import { identity, range, scaleAxis, take } from '@ranktrain/linalg/ndarray';
+import { orthogonalize, round } from '@ranktrain/tt';
+import { assemble, transformMode } from '@ranktrain/tt/internal';
+import { Grid } from '../by-cross/grid.js';
+import { drawCheckPoints } from '../design/proposal.js';
+import { Experiment, type InputSpace } from '../experiment.js';
+import { standardValues, type Surrogate } from '../surrogate.js';
+import { runPilot } from '../validation/pilot.js';
+import { residualSizes } from '../validation/prequential.js';
+import { type CheapFunction, sampledSvd } from './sampled-svd.js';
+
+/** A rank r takes about this many times r² values for each node, */
+const valuesPerEntry = 2.5;
+/** and all ranks may take this many values, times the runs on which each costs a term. */
+const mostTerms = 5e8;
+const mostValues = 1_500_000;
+const leastRankCap = 8;
+
+/** The points through which fibres choose the bases, and the weight of each. The worst of them counts. */
+const anchorCount = 6;
+const anchorWeight = 0.4;
+const mostNodes = 54;
+
+/** The shares of the tolerance that the bases, the pass and the last rounding may each use. */
+const shares = { bases: 0.6, pass: 0.5, rounding: 0.4 };
+
+/** Points at which the train is compared with the function. */
+const checkCount = 512;
+
+/** A train that misses the tolerance by this factor is made once more, with a tolerance this much lower. */
+const mostMiss = 2.5;
+const secondTry = 3;
+
+/** How closely to compress. */
+export interface CompressionOptions {
+  /** The L² error that each output may have. */
+  readonly tolerances: readonly number[];
+  readonly maxRank: number;
+  /** The runs that f was fitted to, by which its cost is judged. */
+  readonly runs: number;
+  readonly seed: number;
+  /** Points at which the train must be as good as under the laws. */
+  readonly points?: RealArray;
+}
+
+/** f as a train, and each output's L² error against f as measured. */
+export interface Compressed extends Pick<Surrogate, 'bases' | 'coefficients'> {
+  readonly errors: number[];
+}
+
+/** Bases that resolve fibres of f, whose unit is the error allowed. */
+function basesFor(
+  f: CheapFunction,
+  space: InputSpace,
+  outputs: number,
+  tolerance: number,
+  { seed, points }: CompressionOptions,
+): Basis[] {
+  const d = space.laws.length;
+  const oracle = new Oracle<Float64Array>(d, new Run({ seed }, { tolerance }));
+  const experiment = new Experiment(space, { names: [] }, oracle, tolerance);
+  // The outputs already have their units.
+  experiment.standardize = (values) => values as RealArray;
+  const grid = new Grid(experiment, 0);
+  function* steps(): ReturnType<Grid['refine']> {
+    const sample = points ?? (yield* runPilot(experiment)).points;
+    const anchors = range(0, Math.min(anchorCount, sample.shape[0])).map((p) => ({
+      point: take(sample, 0, [p]).data,
+      weight: anchorWeight,
+    }));
+    return yield* grid.refine(anchors, shares.bases * tolerance, mostNodes);
+  }
+  const batch = (data: Float64Array): Float64Array => f({ shape: [data.length / d, d], data }).data;
+  drive(
+    steps(),
+    { f: { batch, outputs }, reader: new OutputReader('named'), place: () => 'the fit' },
+    oracle,
+  );
+  return grid.bases;
+}
+
+/** A train near f, whose outputs have about unit variance. */
+export function compress(
+  f: CheapFunction,
+  space: InputSpace,
+  options: CompressionOptions,
+): Compressed {
+  const { tolerances, seed, points } = options;
+  const [d, m] = [space.laws.length, tolerances.length];
+  const random = createRandom(seed, 'compression');
+  // In units in which all outputs have the largest tolerance.
+  const largest = maxAbs(tolerances);
+  const factors = tolerances.map((own) => largest / own);
+  const affordable = Math.min(mostValues, mostTerms / options.runs);
+  let count = 0;
+  const g: CheapFunction = (at) => {
+    count += at.shape[0];
+    return scaleAxis(f(at), 1, factors);
+  };
+
+  const attempt = (tolerance: number): Compressed => {
+    const bases = basesFor(g, space, m, tolerance, options);
+    const nodes = bases.slice(1, -1).reduce((sum, { rule }) => sum + rule.points.length, 1);
+    const maxRank = Math.min(
+      options.maxRank,
+      Math.max(leastRankCap, Math.floor(Math.sqrt(affordable / valuesPerEntry / nodes))),
+    );
+    const whole = tolerance * m ** 0.25;
+    const cores = sampledSvd(g, bases, {
+      allowance: (shares.pass * whole) / Math.sqrt(d),
+      maxRank,
+      random,
+      points,
+    });
+    const size = Math.hypot(...factors);
+    const rounded = round(assemble(cores), { tolerance: (shares.rounding * whole) / size }).train
+      .cores;
+    const last = transformMode(
+      rounded[d],
+      scaleAxis(
+        identity(m),
+        0,
+        factors.map((factor) => 1 / factor),
+      ),
+    );
+    const train = { bases, coefficients: orthogonalize(assemble(rounded.with(d, last))) };
+
+    const surrogate = train as Surrogate;
+    const drawn = drawCheckPoints(surrogate, tolerance, checkCount, random);
+    const given = points && take(points, 0, range(0, Math.min(checkCount, points.shape[0])));
+    const samples = given
+      ? [
+          drawn,
+          {
+            points: given,
+            weights: new Float64Array(given.shape[0]).fill(1),
+            drawn: given.shape[0],
+          },
+        ]
+      : [drawn];
+    const sizes = samples.map((sample) =>
+      residualSizes(
+        { ...sample, values: f(sample.points) },
+        standardValues(surrogate, sample.points.data),
+      ),
+    );
+    return { ...train, errors: range(0, m).map((j) => maxAbs(sizes.map((list) => list[j]))) };
+  };
+
+  const missOf = ({ errors }: Compressed): number =>
+    maxAbs(errors.map((error, j) => error / tolerances[j]));
+  const first = attempt(largest);
+  if (missOf(first) <= mostMiss || count > affordable / 4) return first;
+  const second = attempt(largest / secondTry);
+  return missOf(second) < missOf(first) ? second : first;
+}

@@ -1,0 +1,87 @@
+import type { Steps } from '@ranktrain/blackbox/internal';
+import type { RealArray } from '@ranktrain/core';
+import { maxAbs, norm2 } from '@ranktrain/core/ndarray';
+import { addScaled, concatenate, range, take } from '@ranktrain/linalg/ndarray';
+import type { CheapFunction } from '../compression/sampled-svd.js';
+import type { ModelSelection } from './selection.js';
+import type { CheckRuns } from './validation-set.js';
+
+/** Near-replicates for a first look, and then in all, which gives the noise to a fifth. */
+const firstPairs = 4;
+const allPairs = 16;
+
+/**
+ * A near-replicate lies some way towards another run: so many times the relative error, which is past
+ * a last printed digit that causes it, but at most this share, which is well within a fit's wiggles.
+ */
+const stepPerError = 3;
+const longestStep = 0.003;
+
+/** What is not noise changes by about a tenth of the fit's error over that step. Noise must be this share of it. */
+const leastShare = 0.3;
+
+/** The median size of a normal variable. A median is not moved by the few pairs that a jump divides. */
+const medianSize = 0.674;
+
+/** The runs that a search for noise may take. */
+export const replicateRuns = allPairs;
+
+/**
+ * Each output's noise, from the residuals of `predict` at pairs of nearly equal points, or 0 where
+ * that is not a large part of its error. The first of each pair is from `batch`, which the fit has
+ * not seen. Errors and noise are in the model's units. The new runs serve later fits.
+ */
+export function* replicateNoise(
+  { experiment, validation }: ModelSelection,
+  batch: CheckRuns,
+  predict: CheapFunction,
+  errors: readonly number[],
+): Steps<Float64Array, number[]> {
+  const { laws, scales } = experiment;
+  const [count, d] = batch.points.shape;
+  const likeliest = range(0, count).sort((a, b) => batch.weights[b] - batch.weights[a]);
+  const step = Math.min(
+    longestStep,
+    stepPerError * maxAbs(errors.map((error, j) => scales[j] && error / scales[j])),
+  );
+  const changes: RealArray[] = [];
+  let levels = errors.map(() => 0);
+  for (const [start, end] of [
+    [0, firstPairs],
+    [firstPairs, allPairs],
+  ]) {
+    const rows = range(start, end).map((i) => likeliest[i % count]);
+    const own = take(batch.points, 0, rows);
+    const towards = take(
+      batch.points,
+      0,
+      range(start, end).map((i) => likeliest[(i + 1 + Math.floor(i / count)) % count]),
+    );
+    const points = {
+      ...own,
+      data: own.data.map((x, at) => (laws[at % d].atoms ? x : x + step * (towards.data[at] - x))),
+    };
+    const values = yield* experiment.ask(points.data);
+    validation.include({
+      points,
+      values,
+      weights: Float64Array.from(rows, (p) => batch.weights[p]),
+      drawn: 0,
+    });
+    const expected = addScaled(
+      addScaled(take(batch.values, 0, rows), 1, predict(points)),
+      -1,
+      predict(own),
+    );
+    changes.push(addScaled(values, -1, expected));
+    const all = concatenate(changes, 0);
+    levels = errors.map((error, j) => {
+      const sizes = take(all, 1, [j])
+        .data.map((change) => Math.abs(change) * Math.SQRT1_2)
+        .sort();
+      return sizes[end / 2] / medianSize > leastShare * error ? norm2(sizes) / Math.sqrt(end) : 0;
+    });
+    if (levels.every((level) => level === 0)) break;
+  }
+  return levels;
+}

@@ -1,0 +1,154 @@
+// Radial kernels: the matrices of Gaussian processes, and the gradient of their likelihood.
+import type { RealArray } from '@ranktrain/core';
+import { allocate } from '@ranktrain/core/ndarray';
+import { squaresAlong } from '../dense/elementwise.js';
+import { arenaPool } from '../wasm/arena.js';
+import { binary } from './binary.generated.js';
+
+const withRadialArena = /* @__PURE__ */ arenaPool<
+  | 'addProfile'
+  | 'cholesky'
+  | 'invertFactored'
+  | 'lowerGram'
+  | 'multiply'
+  | 'profileGradient'
+  | 'radialRows'
+>(binary);
+
+/** At distance r, the kernel is gaussian·exp(−r²/2) + matern·(1 + t)·exp(−t), with t² = 3·stretch·r². */
+export interface RadialProfile {
+  readonly gaussian: number;
+  readonly matern: number;
+  readonly stretch: number;
+}
+
+/** The covariance K = k(points) + features·featuresᵀ + diag(noise). */
+export interface Covariance {
+  readonly points: RealArray;
+  readonly profile: RadialProfile;
+  readonly features: RealArray;
+  readonly noise: Float64Array;
+}
+
+/** The negative log-likelihood ½zᵀK⁻¹z + ½ log det K of a sample z, with its gradient. */
+export interface Likelihood {
+  readonly value: number;
+  /** K⁻¹z. */
+  readonly alpha: Float64Array;
+  /** The diagonal of K⁻¹. */
+  readonly precisions: Float64Array;
+  /** K⁻¹, if it was asked for. */
+  readonly inverse?: RealArray;
+  readonly byPoints: RealArray;
+  /** By the logarithm of each number of the profile. */
+  readonly byProfile: RadialProfile;
+  /** By the logarithm of a factor on each column of the features. */
+  readonly byFeatures: Float64Array;
+}
+
+const shapeOf = ({ gaussian, matern, stretch }: RadialProfile): Float64Array =>
+  Float64Array.of(gaussian, matern, stretch);
+
+/** The likelihood of z, in n³ flops; nothing if K is not positive definite to rounding error. */
+export function radialLikelihood(
+  { points, profile, features, noise }: Covariance,
+  z: Float64Array,
+  keepInverse = false,
+): Likelihood | undefined {
+  const [[n, q], p] = [points.shape, features.shape[1]];
+  return withRadialArena((arena) => {
+    const { kernels } = arena;
+    const [E, F] = [arena.load(points.data), arena.load(features.data)];
+    const [squares, shape] = [arena.load(squaresAlong(points, 0)), arena.load(shapeOf(profile))];
+    const [gram, K] = [arena.reserve(n * n), arena.reserve(n * n)];
+    kernels.lowerGram(n, q, E, gram);
+    kernels.lowerGram(n, p, F, K);
+    kernels.addProfile(n, gram, squares, shape, K);
+    const diagonal = (i: number): number => K / 8 + i * n + i;
+    for (let i = 0; i < n; i++) arena.doubles[diagonal(i)] += noise[i];
+    if (kernels.cholesky(n, K) < n) return undefined;
+    let value = 0;
+    for (let i = 0; i < n; i++) value += Math.log(arena.doubles[diagonal(i)]);
+    kernels.invertFactored(n, K);
+
+    const times = (A: number, B: number, columns: number): Float64Array => {
+      const C = arena.reserve(n * columns);
+      kernels.multiply(n, columns, n, A, B, C);
+      return arena.take(C, n * columns);
+    };
+    const alpha = times(K, arena.load(z), 1);
+    const precisions = alpha.map((_, i) => arena.doubles[diagonal(i)]);
+    const sums = arena.reserve(3);
+    kernels.profileGradient(n, gram, squares, shape, K, arena.load(alpha), sums);
+    const [byGaussian, byMatern, byStretch] = arena.take(sums, 3);
+
+    // With W = K⁻¹ − ααᵀ, the change of the value is ½ ΣW∘dK.
+    const byPoints = times(gram, E, q);
+    const rowSums = times(gram, arena.load(new Float64Array(n).fill(1)), 1);
+    const solved = times(K, F, p);
+    const [byFeatures, loads] = [new Float64Array(p), new Float64Array(p)];
+    const [x, f] = [points.data, features.data];
+    let trace = 0;
+    for (let i = 0; i < n; i++) {
+      value += (z[i] * alpha[i]) / 2;
+      trace += (precisions[i] - alpha[i] ** 2) / 2;
+      for (let at = i * q; at < (i + 1) * q; at++)
+        byPoints[at] = 2 * (rowSums[i] * x[at] - byPoints[at]);
+      for (let j = 0; j < p; j++) {
+        byFeatures[j] += f[i * p + j] * solved[i * p + j];
+        loads[j] += f[i * p + j] * alpha[i];
+      }
+    }
+    return {
+      value,
+      alpha,
+      precisions,
+      inverse: keepInverse ? { shape: [n, n], data: arena.take(K, n * n) } : undefined,
+      byPoints: { shape: [n, q], data: byPoints },
+      byProfile: {
+        gaussian: byGaussian + profile.gaussian * trace,
+        matern: byMatern + profile.matern * trace,
+        stretch: byStretch,
+      },
+      byFeatures: byFeatures.map((sum, j) => sum - loads[j] ** 2),
+    };
+  });
+}
+
+/** Entries of the kernel that are formed at once: few enough for the cache. */
+const blockLength = 2 ** 15;
+
+/** The kernel between points (rows) and centres (columns); or, given `weights`, that matrix times them. */
+export function radialMatrix(
+  points: RealArray,
+  centres: RealArray,
+  profile: RadialProfile,
+  weights?: RealArray,
+): RealArray {
+  const [[m, q], [n]] = [points.shape, centres.shape];
+  const [stride, width] = [n + (n % 2), weights?.shape[1] ?? n];
+  const step = 4 * Math.ceil(blockLength / stride / 4);
+  const result = allocate([m, width]);
+  withRadialArena((arena) => {
+    const padded = (data: Float64Array, length: number): number => {
+      const copy = new Float64Array(length);
+      copy.set(data);
+      return arena.load(copy);
+    };
+    const [Y, shape] = [arena.load(centres.data), arena.load(shapeOf(profile))];
+    const squares = padded(squaresAlong(centres, 0), stride);
+    const W = weights && padded(weights.data, stride * width);
+    const [X, rows, out] = [q, stride, width].map((length) => arena.reserve(step * length));
+    for (let first = 0; first < m; first += step) {
+      const count = Math.min(step, m - first);
+      arena.load(points.data.subarray(first * q, (first + count) * q), X);
+      arena.kernels.radialRows(count, n, q, X, Y, squares, shape, rows, stride);
+      if (W) arena.kernels.multiply(count, width, stride, rows, W, out);
+      const copy = (from: number, length: number, row: number): void =>
+        result.data.set(arena.doubles.subarray(from, from + length), row * width);
+      if (W) copy(out / 8, count * width, first);
+      else for (let i = 0; i < count; i++) copy(rows / 8 + i * stride, n, first + i);
+    }
+  });
+  return result;
+}

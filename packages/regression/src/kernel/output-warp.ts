@@ -1,0 +1,41 @@
+// A monotone map of the output with slope 1/√((1 + βy)² + γ²y²). It is the identity at β = γ = 0 and
+// a shifted logarithm at γ = 0, and γ > 0 draws in both tails. Unlike a power, it is onto the line.
+
+/** A map from an output to a variable that is nearer to normal. */
+export interface Warp {
+  forward(y: number): number;
+  backward(z: number): number;
+  logSlope(y: number): number;
+}
+
+export function warpOf(β: number, γ: number): Warp {
+  const κ = Math.hypot(β, γ);
+  const origin = Math.asinh(β / γ);
+  return {
+    forward: (y) => (Math.asinh((κ * κ * y + β) / γ) - origin) / κ,
+    backward: (z) => (γ * Math.sinh(κ * z + origin) - β) / (κ * κ),
+    logSlope: (y) => -Math.log((1 + β * y) ** 2 + (γ * y) ** 2) / 2,
+  };
+}
+
+/** A warp is trusted this share of the runs' warped range beyond them, and at most their whole range. */
+const reach = 0.25;
+
+/** `warp` near `values`, and its tangents further out, so that no prediction grows exponentially. */
+export function nearValues(warp: Warp, values: Float64Array): Warp {
+  const [least, most] = [Math.min(...values), Math.max(...values)];
+  const margin = reach * (warp.forward(most) - warp.forward(least));
+  const low = Math.max(2 * least - most, warp.backward(warp.forward(least) - margin));
+  const high = Math.min(2 * most - least, warp.backward(warp.forward(most) + margin));
+  const [bottom, top] = [warp.forward(low), warp.forward(high)];
+  const inside = (y: number): number => Math.min(high, Math.max(low, y));
+  const slope = (y: number): number => Math.exp(warp.logSlope(y));
+  return {
+    forward: (y) => warp.forward(inside(y)) + (y - inside(y)) * slope(inside(y)),
+    backward(z) {
+      if (z < bottom) return low + (z - bottom) / slope(low);
+      return z > top ? high + (z - top) / slope(high) : warp.backward(z);
+    },
+    logSlope: (y) => warp.logSlope(inside(y)),
+  };
+}

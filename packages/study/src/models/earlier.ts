@@ -1,0 +1,54 @@
+import type { Law } from '@ranktrain/bases';
+import { mix } from '@ranktrain/core/internal';
+import type { EarlierRun } from '@ranktrain/cross/surrogate';
+import type { Study } from '../file/study.js';
+import type { RunLog } from './journal.js';
+
+/** Keys that have no part in choosing points. Any other makes a changed study a new one. */
+const passiveKeys = [
+  '$schema',
+  'title',
+  'source',
+  'inputs',
+  'model',
+  'thresholds',
+  'concurrency',
+  'maxSeconds',
+  'plugins',
+];
+
+/** Raise this when the choice of points changes, so that a study of the version before is an earlier one. */
+const designVersion = 2;
+
+/** 64 bits that change with anything that decides a study's points. */
+function fingerprintOf(study: Study, laws: readonly Law[]): string {
+  const settings = Object.entries(study).filter(
+    ([key, value]) => value !== undefined && !passiveKeys.includes(key),
+  );
+  const text = JSON.stringify([
+    designVersion,
+    settings.sort(([a], [b]) => (a < b ? -1 : 1)),
+    laws.map(({ spec }) => spec),
+  ]);
+  return [1, 2]
+    .map((hash) => {
+      for (let i = 0; i < text.length; i++) hash = mix(hash ^ text.charCodeAt(i)) + i;
+      return (hash >>> 0).toString(16).padStart(8, '0');
+    })
+    .join('');
+}
+
+/** The journalled runs that came before this study. One that resumes gets the same again, and so the same bits. */
+export function earlierRuns(
+  study: Study,
+  laws: readonly Law[],
+  log: RunLog | undefined,
+): EarlierRun[] {
+  const names = Object.keys(study.inputs);
+  return (log?.earlier?.(fingerprintOf(study, laws)) ?? []).flatMap((point) => {
+    const outputs = log?.recall(point);
+    return outputs === undefined
+      ? []
+      : [{ inputs: Object.fromEntries(names.map((name, k) => [name, point[k]])), outputs }];
+  });
+}

@@ -6,6 +6,7 @@ import * as sparse from '@ranktrain/linalg/sparse';
 import { membersOf, tableOf } from '@ranktrain/sg-fem/internal';
 import { sameLaw } from '../random-data/variables.js';
 import { inner, plus } from '../common/vectors.js';
+import { controlledPart, namedSpace } from './boundary.js';
 import type { BoundaryControlSolution } from './solution.js';
 
 const lawsIn = ({ boxes }: BoundaryControlSolution): LawLike[] =>
@@ -34,7 +35,7 @@ function difference(
 }
 
 /**
- * The distances between two results, for a convergence study: of the controls in L² of the boundary,
+ * The distances between two results, for a convergence study: of the controls in L² of their boundary,
  * and of the states in mean square over the domain. They are exact if one mesh is nested in the other.
  * The degrees may differ, but not the variables or their boxes.
  */
@@ -56,6 +57,9 @@ export function solutionDistance(
   const [coarse, fine] = [a, b].sort((x, y) => x.control.space.size - y.control.space.size);
   const { space } = fine.control;
   const T = transferMatrix(coarse.control.space, space);
+  const boundaryMass = fine.controlled
+    ? massMatrix(namedSpace(space.mesh, fine.controlled), { boundary: controlledPart })
+    : massMatrix(space, { boundary: true });
   const du = plus(fine.control.values, -1, sparse.multiply(T, coarse.control.values));
   const dY = difference(
     fine,
@@ -64,7 +68,7 @@ export function solutionDistance(
     sparse.multiply(T, coarse.state.coefficients),
   );
   return {
-    control: Math.sqrt(inner(du, sparse.multiply(massMatrix(space, { boundary: true }), du))),
+    control: Math.sqrt(inner(du, sparse.multiply(boundaryMass, du))),
     state: Math.sqrt(inner(dY.data, sparse.multiply(massMatrix(space), dY).data) / a.boxes.length),
   };
 }

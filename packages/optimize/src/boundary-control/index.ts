@@ -3,6 +3,7 @@
  * @module @ranktrain/optimize/boundary-control
  */
 export type { RandomData } from '../random-data/variables.js';
+export type { BoundaryConditions, RobinSide } from './boundary.js';
 export { solutionDistance } from './distance.js';
 export type { BoundaryControlProblem, BoundaryNoise } from './problem.js';
 export type { BoundaryControlSolution, BoundaryControlStep, ChaosField } from './solution.js';

@@ -61,7 +61,7 @@ export function solveReduced(
     run.step({
       error,
       cost,
-      active: activeCount(system.spatial.box, now.u),
+      active: activeCount(system.spatial, now.u),
       steps: system.steps - counted,
     });
     counted = system.steps;

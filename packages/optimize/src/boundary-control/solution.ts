@@ -5,9 +5,10 @@ import { squaresAlong } from '@ranktrain/linalg/internal';
 import { addScaled } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { scattered } from '../random-data/nodal.js';
-import { type Box, sidesOf } from '../common/bounds.js';
+import { sidesOf } from '../common/bounds.js';
 import type { OptimizationOutcome, OptimizationStep } from '../common/history.js';
 import { plus } from '../common/vectors.js';
+import type { Spatial } from './problem.js';
 import type { ChaosBox } from './stochastic.js';
 import type { ControlSystem, Measured } from './system.js';
 
@@ -31,14 +32,16 @@ export interface ChaosField {
 
 /**
  * Its `error` is the largest relative residual of the state, the adjoint and the projected gradient.
- * The fields that belong to the boundary are zero at all other vertices.
+ * The fields that belong to the controlled boundary are zero at all other vertices.
  */
 export interface BoundaryControlSolution extends OptimizationOutcome<BoundaryControlStep> {
   /** u. */
   readonly control: Field<'scalar'>;
+  /** The vertices of each controlled facet in turn. */
+  readonly controlled?: Int32Array;
   /** y. */
   readonly state: ChaosField;
-  /** p, with −∇·(a∇p) = y − target, and p = 0 on the boundary. */
+  /** p, with −∇·(a∇p) = y − target, and p = 0 where y is controlled or given. */
   readonly adjoint: ChaosField;
   /** The polynomials of both. There is one box unless more were asked for. */
   readonly boxes: ChaosBox[];
@@ -56,8 +59,8 @@ export interface Ending {
   readonly status: Status;
 }
 
-export const activeCount = (box: Box, u: Float64Array): number =>
-  sidesOf(box, u).filter(Boolean).length;
+export const activeCount = ({ box, fixed }: Spatial, u: Float64Array): number =>
+  sidesOf(box, u).filter((side, i) => side && !fixed[i]).length;
 
 function chaosField(system: ControlSystem, inside: RealArray, along?: RealArray): ChaosField {
   const [{ space, interior, boundary }, { size, boxes }] = [system.spatial, system.stochastic];
@@ -85,11 +88,15 @@ export function fieldsOf(
   system: ControlSystem,
   { u, Y, P, derivative }: Measured,
 ): Omit<BoundaryControlSolution, keyof OptimizationOutcome> {
-  const { space, boundary, boundaryFactor, box, α } = system.spatial;
+  const { space, boundary, controlled, fixed, boundaryFactor, box, α } = system.spatial;
   const onBoundary = (values: Float64Array): Float64Array =>
-    scattered(space.size, boundary, values);
+    scattered(
+      space.size,
+      boundary,
+      values.map((value, i) => (fixed[i] ? 0 : value)),
+    );
   const sides = sidesOf(box, u).map((side, i) =>
-    box.lower[i] === box.upper[i] && derivative[i] > 0 ? -1 : side,
+    fixed[i] ? 0 : box.lower[i] === box.upper[i] && derivative[i] > 0 ? -1 : side,
   );
   const conormal = plus(
     u.map((value) => α * value),
@@ -98,6 +105,7 @@ export function fieldsOf(
   );
   return {
     control: { space, values: onBoundary(u) },
+    controlled,
     state: chaosField(system, Y, system.trace(u, true)),
     adjoint: chaosField(system, P),
     boxes: system.stochastic.boxes,

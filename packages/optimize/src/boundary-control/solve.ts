@@ -195,7 +195,7 @@ export function solveBoundaryControl(
 
 /**
  * The cost of any control, with its gradient by the adjoint. A control has a value at each vertex,
- * of which only those on the boundary count. Both functions throw if a solve fails.
+ * of which only those on the controlled boundary count. Both functions throw if a solve fails.
  */
 export function boundaryControlObjective(
   problem: BoundaryControlProblem,
@@ -203,9 +203,11 @@ export function boundaryControlObjective(
 ): Objective<number, Float64Array> {
   checkOptions(options, stochasticOptions);
   const system = systemOf(problem, options, 'reduced');
-  const { space, boundary } = system.spatial;
+  const { space, boundary, fixed } = system.spatial;
+  const withoutFixed = (values: Float64Array): Float64Array =>
+    values.map((value, i) => (fixed[i] ? 0 : value));
   const at = (control: Float64Array): Measured => {
-    const u = gathered(vectorOf('control', control, space.size), boundary);
+    const u = withoutFixed(gathered(vectorOf('control', control, space.size), boundary));
     const x = system.respond(system.bare(u), objectiveAccuracy, new Run({}, { tolerance: 0 }));
     if (x.status === 'converged') return system.measure(x);
     throw new RanktrainError(
@@ -215,6 +217,6 @@ export function boundaryControlObjective(
   };
   return {
     cost: (u) => at(u).cost,
-    gradient: (u) => scattered(space.size, boundary, at(u).derivative),
+    gradient: (u) => scattered(space.size, boundary, withoutFixed(at(u).derivative)),
   };
 }

@@ -37,6 +37,10 @@ export interface Term {
   readonly place: string;
   readonly space: Coefficient;
   readonly factors: ReadonlyMap<number, Factor>;
+  /** The boundary on which it acts, if it is a transfer or an inflow. */
+  readonly boundary?: string;
+  /** A transfer that multiplies it there. */
+  readonly transfer?: Pick<Term, 'place' | 'space'>;
 }
 
 const mostVariables = 1000;

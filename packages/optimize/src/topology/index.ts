@@ -14,5 +14,5 @@ export { timeStepRatio } from './methods/allen-cahn.js';
 export type { FlowOptions } from './methods/flow.js';
 export type { TopologyStep } from './methods/stage.js';
 export { designToSvg, designToVtu } from './pictures.js';
-export type { Load, Patch, Support, TopologyProblem } from './problem.js';
+export type { BodyForce, Load, Patch, Support, TopologyProblem } from './problem.js';
 export { optimizeTopology, type TopologyOptions, type TopologyResult } from './solve.js';

@@ -1,5 +1,12 @@
 import { createLaw, type Law, type LawLike } from '@ranktrain/bases';
-import { checkList, checkOptions, checkPositive, invalid, within } from '@ranktrain/core/authoring';
+import {
+  checkChoice,
+  checkList,
+  checkOptions,
+  checkPositive,
+  invalid,
+  within,
+} from '@ranktrain/core/authoring';
 import {
   type BoundaryPart,
   type Box,
@@ -32,15 +39,29 @@ export interface Load {
   readonly profile?: Coefficient;
 }
 
+/** A force throughout the domain, such as the structure's own weight. */
+export interface BodyForce {
+  /** The force on a unit of volume: a vector, or a function of the problem's `variables`. */
+  readonly force: Load['traction'];
+  /** Multiplies the force. @defaultValue 1 */
+  readonly profile?: Coefficient;
+  /** On the solid, it is multiplied by φ as a weight is. On the domain, it acts whatever the design. @defaultValue 'solid' */
+  readonly on?: 'solid' | 'domain';
+}
+
 /** Find the 0 ≤ φ ≤ 1 of given volume with the least CVaR(compliance) + γ·(interface energy). */
 export interface TopologyProblem {
-  /** Triangles, for plane strain, or tetrahedra. */
+  /** Triangles or tetrahedra. */
   readonly mesh: Mesh;
+  /** On triangles: a long prism, or a thin plate of unit thickness. λ and μ are those of the solid in space. @defaultValue 'strain' */
+  readonly plane?: 'strain' | 'stress';
   /** They must stop every rigid motion. */
   readonly supports: readonly Support[];
-  /** They act together. */
+  /** They act together. There may be none if there is a body force. */
   readonly loads: readonly Load[];
-  /** The laws of the variables that tractions depend on. They are independent of the material. */
+  /** They act together with the loads. */
+  readonly bodyForces?: readonly BodyForce[];
+  /** The laws of the variables that tractions and body forces depend on. They are independent of the material. */
   readonly variables?: readonly LawLike[];
   /** Lamé's first coefficient of the solid, taken at the centres of cells. */
   readonly lambda: Coefficient | RandomField;
@@ -77,6 +98,7 @@ export interface Parameters {
 const fields = [
   ...['mesh', 'supports', 'loads', 'variables', 'lambda', 'mu', 'independent', 'volumeFraction'],
   ...['riskLevel', 'interfaceWidth', 'interfaceWeight', 'voidStiffness', 'lower', 'upper'],
+  ...['plane', 'bodyForces'],
 ];
 
 /** `value`, if it lies strictly between 0 and 1. */
@@ -98,7 +120,11 @@ export function parametersOf(problem: TopologyProblem): Parameters {
   if (mesh.cellType !== 'triangle' && mesh.cellType !== 'tetrahedron')
     throw invalid('mesh', 'triangles or tetrahedra', mesh.cellType);
   checkList('supports', problem.supports, 1);
-  checkList('loads', problem.loads, 1);
+  checkList('bodyForces', problem.bodyForces ?? []);
+  checkList('loads', problem.loads, problem.bodyForces?.length ? 0 : 1);
+  if (problem.plane !== undefined && mesh.dimension === 3)
+    throw invalid('plane', 'nothing, as the mesh has three dimensions', problem.plane);
+  checkChoice('plane', problem.plane ?? 'strain', ['strain', 'stress']);
   checkList('variables', variables);
   const { min, max } = boundingBox(mesh);
   const shortest = Math.min(...max.map((end, a) => end - min[a]));

@@ -46,6 +46,19 @@ describe('the gradient', () => {
       { ...bracket(3), ...swinging, mu: weak, riskLevel: 0.7 },
     ],
     ['tetrahedra', block({ interfaceWeight: 0.5 })],
+    [
+      'a thin plate under its own random weight',
+      {
+        ...bracket(3),
+        plane: 'stress',
+        bodyForces: [
+          { force: ([g]) => [g, -2], profile: ([x]) => 1 + x },
+          { force: [0, 1], on: 'domain' },
+        ],
+        variables: [{ distribution: 'normal', mean: 0, sd: 1 }],
+        lambda: { mean: 2, modes: [0.5] },
+      },
+    ],
   ])('agrees with differences for %s', (_, problem) => {
     const random = createRandom(2);
     const φ = new Float64Array(problem.mesh.vertexCount).map(() => 0.2 + 0.6 * random.uniform());

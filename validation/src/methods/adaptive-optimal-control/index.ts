@@ -6,6 +6,7 @@ import {
 } from '@ranktrain/optimize/adaptive-control';
 import { absolute, atMost, type Figure, relative } from '../../figures.js';
 import type { Problem } from '../../problem.js';
+import { sideProblems } from './sides.js';
 import { benchmarkFigures, sectorFigures } from './benchmark.js';
 import { controlDistance, converged, energyDistance, lumpedNorm } from './measures.js';
 import { amplitudes, equation, modelProblem, type Noise } from './model.js';
@@ -116,4 +117,5 @@ export const problems: Problem[] = [
       return sectorFigures(gapOf('equal'), gapOf('increasing'));
     },
   },
+  ...sideProblems,
 ];

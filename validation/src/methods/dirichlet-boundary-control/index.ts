@@ -9,6 +9,7 @@ import {
 import { type AffineField, fieldRange } from '@ranktrain/sg-fem';
 import { absolute, atMost, type Figure, holds, relative } from '../../figures.js';
 import type { Problem } from '../../problem.js';
+import { sideProblems } from './sides.js';
 import { line, square } from './model.js';
 
 const methods = ['reduced', 'minres', 'bicgstab'] as const;
@@ -245,4 +246,5 @@ export const problems: Problem[] = [
       ];
     },
   },
+  ...sideProblems,
 ];

@@ -13,6 +13,7 @@ import { optimizeTopologyOnThreads } from '@ranktrain/optimize/topology/node';
 import { probePoints, reconstruct } from '@ranktrain/tt/functional';
 import { absolute, atLeast, atMost, type Figure, holds, relative } from '../../figures.js';
 import type { Problem } from '../../problem.js';
+import { forceProblems } from './forces.js';
 import { bridge, cantilever, leaningBridge, randomBridge, testDesign } from './models.js';
 
 const banded = 'independent: banded Cholesky';
@@ -299,4 +300,5 @@ export const problems: Problem[] = [
     run: () => randomBridges(10, 96, [0, 0.8]),
   },
   { name: 'Samples on threads', source: 'the same run on one thread', run: onThreads },
+  ...forceProblems,
 ];

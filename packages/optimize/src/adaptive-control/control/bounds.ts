@@ -27,7 +27,7 @@ export function checkBoundsBetween(problem: OptimalControlProblem, mesh: Mesh): 
   if (given.includes(undefined) || given.every((bound) => typeof bound === 'number')) return;
   while (mesh.cellCount < checkedCells) mesh = refineUniformly(mesh);
   const [iterator, [lower, upper]] = [
-    new QuadratureIterator(mesh, {}),
+    new QuadratureIterator(mesh, { boundary: problem.controlled }),
     boundSamplers(problem, mesh),
   ];
   const D = samplerOf('actuator', problem.actuator ?? 1, mesh);

@@ -1,5 +1,5 @@
 // How errors of state and adjoint reach the cost, the gradient and the projection.
-import { maxAbs } from '@ranktrain/core/ndarray';
+import { maxAbs, norm2 } from '@ranktrain/core/ndarray';
 import { QuadratureIterator, samplerOf } from '@ranktrain/fem/internal';
 import { range } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
@@ -20,7 +20,7 @@ export function costBound({ operators, misfit }: ControlPoint, energy: number): 
 /** An a priori bound on the state's energy norm, for all values of the variables. */
 function stateBound({ space, operators, u }: ControlPoint, Λ: number): number {
   const { elements, model } = space;
-  const sizes = model.source.map(({ factors }, t) => {
+  const sizes = model.source.map(({ factors, boundary }, t) => {
     const unit = {
       shape: [model.source.length, 1],
       data: new Float64Array(model.source.length).fill(1, t, t + 1),
@@ -30,7 +30,11 @@ function stateBound({ space, operators, u }: ControlPoint, Λ: number): number {
     );
     return [...factors].reduce(
       (size, [k, g]) => size * maxAbs(probesOf(model.laws[k]).map(g)),
-      Math.sqrt(square),
+      // An inflow counts by its dual norm, as the source of the same effect.
+      boundary === undefined
+        ? Math.sqrt(square)
+        : norm2(elements.left(sparse.multiply(elements.source.load, unit)).data) /
+            elements.poincare,
     );
   });
   return (
@@ -88,7 +92,7 @@ function projectionErrors(point: ControlPoint): Float64Array {
   const nodal = { space, values: scattered(space.size, vertices, point.projected) };
   const [lower, upper] = boundSamplers(problem, mesh);
   const [iterator, D, squares] = [
-    new QuadratureIterator(mesh, {}),
+    new QuadratureIterator(mesh, { boundary: problem.controlled }),
     samplerOf('actuator', problem.actuator ?? 1, mesh),
     new Float64Array(mesh.cellCount),
   ];

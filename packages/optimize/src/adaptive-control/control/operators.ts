@@ -8,6 +8,7 @@ import { atVertices, boxAt, gathered } from '../../random-data/nodal.js';
 import type { Box } from '../../common/bounds.js';
 import { type Elements, meanOfTerms } from '../discretization/elements.js';
 import { cornerMatrix, integralsOf, type LoadMap, loadMapOf } from '../discretization/geometry.js';
+import { columnsOf, columnSums, embeddingConstant, facetMoments } from '../discretization/sides.js';
 import type { Model, OptimalControlProblem } from '../problem.js';
 import { boundOf } from './bounds.js';
 
@@ -15,7 +16,7 @@ export interface Operators {
   readonly problem: OptimalControlProblem;
   readonly elements: Elements;
   readonly γ: number;
-  /** The cells on which D is not 0, their vertices, and the lumped mass of those. */
+  /** The cells in which the control may act, its vertices, and their lumped mass in the domain or on the boundary. */
   readonly reached: Uint8Array;
   readonly vertices: Int32Array;
   readonly mass: Float64Array;
@@ -52,12 +53,76 @@ function meanSquare(
   return total;
 }
 
+type Actuation = Pick<Operators, 'reached' | 'vertices' | 'mass' | 'actuator'> & {
+  readonly gain: number;
+};
+
+function inDomain(elements: Elements, D: Sampler): Actuation {
+  const { mesh, volumes, corners } = elements;
+  const [[{ means, variances, moments }], n] = [integralsOf(elements, [D]), mesh.dimension + 1];
+  const reached = Uint8Array.from(volumes, (_, cell) =>
+    Number(means[cell] !== 0 || variances[cell] > 0),
+  );
+  const whole = new Float64Array(mesh.vertexCount);
+  mesh.cells.forEach(
+    (v, corner) =>
+      (whole[v] += (reached[Math.floor(corner / n)] * volumes[Math.floor(corner / n)]) / n),
+  );
+  const vertices = Int32Array.from(whole.keys()).filter((v) => whole[v] > 0);
+  if (vertices.length === 0) throw unseen('actuator');
+  const load = sparse.multiply(
+    sparse.transpose(corners),
+    sparse.multiply(sparse.fromDiagonal(moments), cornerMatrix(mesh, vertices)),
+  );
+  return {
+    reached,
+    vertices,
+    mass: gathered(whole, vertices),
+    actuator: { load, corners: cornerMatrix(mesh, vertices, means) },
+    gain: maxAbs(means),
+  };
+}
+
+function onBoundary(
+  elements: Elements,
+  D: Sampler,
+  boundary: string | readonly string[],
+): Actuation {
+  const { mesh, interior, solve, poincare } = elements;
+  const moments = facetMoments(elements, boundary, D);
+  const [whole, weights] = [facetMoments(elements, boundary, () => 1), moments].map(columnSums);
+  const vertices = Int32Array.from(whole.keys()).filter((v) => whole[v] > 0);
+  const largest = maxAbs(Float64Array.from(vertices, (v) => weights[v] / whole[v]));
+  if (largest === 0) throw unseen('actuator');
+  const actuator = {
+    load: sparse.submatrix(sparse.fromDiagonal(weights), interior, vertices),
+    corners: sparse.fromTriplets([mesh.cells.length, vertices.length], {
+      rows: [],
+      columns: [],
+      values: [],
+    }),
+    facets: columnsOf(moments, vertices),
+  };
+  // The bounds multiply the gain by Poincaré's constant, whose place the trace's takes.
+  const gain = (largest * embeddingConstant(solve, gathered(whole, interior))) / poincare;
+  return {
+    reached: new Uint8Array(mesh.cellCount).fill(1),
+    vertices,
+    mass: gathered(whole, vertices),
+    actuator,
+    gain,
+  };
+}
+
+const unseen = (place: string): Error =>
+  invalid(place, 'a value other than 0 at some quadrature point of the mesh', 0);
+
 export function operatorsOf(
   problem: OptimalControlProblem,
   model: Model,
   elements: Elements,
 ): Operators {
-  const { mesh, space, interior, volumes, corners } = elements;
+  const { mesh, space, interior } = elements;
   const [D, Q] = (['actuator', 'sensor'] as const).map((place) =>
     samplerOf(place, problem[place] ?? 1, mesh),
   );
@@ -67,28 +132,13 @@ export function operatorsOf(
       (x, cell) =>
         Q(x, cell) ** 2 * c(x, cell),
   );
-  const [ofD, ofQ, ...ofTarget] = integralsOf(elements, [
-    D,
-    (x, cell) => Q(x, cell) ** 2,
-    ...weighted,
-  ]);
-
-  const n = mesh.dimension + 1;
-  const reached = Uint8Array.from(volumes, (_, cell) =>
-    Number(ofD.means[cell] !== 0 || ofD.variances[cell] > 0),
-  );
-  const whole = new Float64Array(mesh.vertexCount);
-  mesh.cells.forEach(
-    (v, corner) =>
-      (whole[v] += (reached[Math.floor(corner / n)] * volumes[Math.floor(corner / n)]) / n),
-  );
-  const vertices = Int32Array.from(whole.keys()).filter((v) => whole[v] > 0);
-  for (const [place, seen] of [
-    ['actuator', vertices.length > 0],
-    ['sensor', ofQ.means.some(Boolean)],
-  ] as const) {
-    if (!seen) throw invalid(place, 'a value other than 0 at some quadrature point of the mesh', 0);
-  }
+  const [ofQ, ...ofTarget] = integralsOf(elements, [(x, cell) => Q(x, cell) ** 2, ...weighted]);
+  const { gain, ...actuation } =
+    problem.controlled === undefined
+      ? inDomain(elements, D)
+      : onBoundary(elements, D, problem.controlled);
+  const { vertices, actuator } = actuation;
+  if (!ofQ.means.some(Boolean)) throw unseen('sensor');
   const [lower, upper] = (['lower', 'upper'] as const).map((place) => {
     const bound = boundOf(problem, place);
     return bound === undefined
@@ -96,10 +146,6 @@ export function operatorsOf(
       : atVertices(place, bound, mesh, vertices, place === 'lower' ? Math.max : Math.min);
   });
 
-  const load = sparse.multiply(
-    sparse.transpose(corners),
-    sparse.multiply(sparse.fromDiagonal(ofD.moments), cornerMatrix(mesh, vertices)),
-  );
   const quadrature = ofQ.variances.every(
     (variance, cell) => variance <= 1e-12 * ofQ.means[cell] ** 2,
   )
@@ -112,18 +158,15 @@ export function operatorsOf(
     problem,
     elements,
     γ: problem.weight,
-    reached,
-    vertices,
-    mass: gathered(whole, vertices),
+    ...actuation,
     box: boxAt({ lower, upper }, mesh, vertices),
-    actuator: { load, corners: cornerMatrix(mesh, vertices, ofD.means) },
-    adjointLoad: sparse.transpose(load),
+    adjointLoad: sparse.transpose(actuator.load),
     sensor: {
       load: sparse.submatrix(observed, interior),
       corners: cornerMatrix(mesh, interior, ofQ.means),
     },
     target: loadMapOf(elements, ofTarget),
     targetSquare: meanSquare(model, elements, Q, terms),
-    gains: { actuator: maxAbs(ofD.means), sensor: Math.sqrt(maxAbs(ofQ.means)) },
+    gains: { actuator: gain, sensor: Math.sqrt(maxAbs(ofQ.means)) },
   };
 }

@@ -3,7 +3,7 @@
 import type { RealArray } from '@ranktrain/core';
 import { allocate } from '@ranktrain/core/ndarray';
 import * as fem from '@ranktrain/fem';
-import { facetsOf, QuadratureIterator, type Sampler } from '@ranktrain/fem/internal';
+import { facetsOf, QuadratureIterator, type Sampler, selectFacets } from '@ranktrain/fem/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
 
 type Matrix = sparse.RealSparseMatrix;
@@ -11,7 +11,10 @@ type Matrix = sparse.RealSparseMatrix;
 export interface Geometry {
   readonly mesh: fem.Mesh;
   readonly space: fem.Space<'scalar'>;
+  /** The vertices at which y is free. */
   readonly interior: Int32Array;
+  /** The outer facets on which a flux is given. */
+  readonly natural: Int32Array;
   readonly volumes: Float64Array;
   readonly diameters: Float64Array;
   /** The lumped mass of each interior vertex. */
@@ -20,7 +23,7 @@ export interface Geometry {
   readonly corners: Matrix;
   /** From interior values of y to ∫ ∇y·∇λ over its cell, for the function λ of each corner. */
   readonly fluxes: Matrix;
-  /** From those to the jump of the normal flux across each inner facet, times the facet's size. */
+  /** From those to the jump of the normal flux across each inner facet, and then to that out of each natural one, times the facet's size. */
   readonly jumps: Matrix;
 }
 
@@ -56,9 +59,15 @@ function diametersOf({ cells, points, dimension: d, cellCount }: fem.Mesh): Floa
   });
 }
 
-export function geometryOf(mesh: fem.Mesh): Geometry {
+export function geometryOf(mesh: fem.Mesh, naturalNames: readonly string[] = []): Geometry {
   const [space, n] = [fem.scalarSpace(mesh), mesh.dimension + 1];
-  const interior = fem.freeUnknowns(space, fem.boundaryUnknowns(space));
+  const [natural, { sets, sides: both }] = [selectFacets(mesh, naturalNames), facetsOf(mesh)];
+  const free = new Set(natural);
+  const held = [...selectFacets(mesh)].filter((facet) => !free.has(facet));
+  const interior = fem.freeUnknowns(
+    space,
+    held.flatMap((facet) => sets.vertices.slice(facet * sets.width, (facet + 1) * sets.width)),
+  );
   const [iterator, volumes] = [
     new QuadratureIterator(mesh, { quadrature: 1 }),
     new Float64Array(mesh.cellCount),
@@ -81,12 +90,14 @@ export function geometryOf(mesh: fem.Mesh): Geometry {
   });
   const corners = cornerMatrix(mesh, interior);
   // A facet has the number of the corner opposite, whose gradient is its inward normal over the height.
-  const sides = facetsOf(mesh).sides.filter((_, at, all) => all[at | 1] >= 0);
+  const inner = both.filter((_, at) => both[at | 1] >= 0);
+  const sides = Int32Array.from([...inner, ...natural.map((facet) => both[2 * facet])]);
   const shares = Float64Array.from(mesh.cells, (_, corner) => volumes[Math.floor(corner / n)] / n);
   return {
     mesh,
     space,
     interior,
+    natural,
     volumes,
     diameters: diametersOf(mesh),
     lumped: sparse.multiply(sparse.transpose(corners), shares),
@@ -95,8 +106,8 @@ export function geometryOf(mesh: fem.Mesh): Geometry {
       sparse.fromTriplets([mesh.cells.length, mesh.cells.length], local),
       corners,
     ),
-    jumps: sparse.fromTriplets([sides.length / 2, mesh.cells.length], {
-      rows: sides.map((_, at) => at >> 1),
+    jumps: sparse.fromTriplets([inner.length / 2 + natural.length, mesh.cells.length], {
+      rows: sides.map((_, at) => (at < inner.length ? at >> 1 : at - inner.length / 2)),
       columns: sides,
       values: new Float64Array(sides.length).fill(n - 1),
     }),
@@ -146,6 +157,8 @@ export interface LoadMap {
   readonly load: Matrix;
   /** To the density at the corners. */
   readonly corners: Matrix;
+  /** To its integral over each row of `jumps`, if some of it lies on the boundary. */
+  readonly facets?: Matrix;
 }
 
 /** The load map of some functions, one for each index of the mode. At the corners stand their projections. */

@@ -115,7 +115,7 @@ export function adjointEquation(
 export interface Residual {
   /** R⁻ᵀr, whose 2-norm is the dual norm of r. */
   readonly dual: RealArray;
-  /** For each term of κ, the coordinates of its factors times the chain of x. */
+  /** For each term of κ, the coordinates of its factors times the chain of x; then those of each density. */
   readonly coordinates: RealArray[];
 }
 
@@ -139,7 +139,7 @@ export function residualOf(
   ];
   return {
     dual: left(combine(loads, coordinates)),
-    coordinates: coordinates.slice(0, chains.length),
+    coordinates,
   };
 }
 

@@ -7,7 +7,7 @@ import { orthogonalize, type RealTrain } from '@ranktrain/tt';
 import type { Term } from '../../random-data/separable.js';
 import { plus } from '../../common/vectors.js';
 import { resampling } from '../discretization/axis.js';
-import { meanOfTerms } from '../discretization/elements.js';
+import { type Elements, meanOfTerms } from '../discretization/elements.js';
 import { cellSquares } from '../discretization/geometry.js';
 import { TensorSpace } from '../discretization/space.js';
 import {
@@ -109,27 +109,43 @@ function meshIndicators({
     (block) => cellSquares(elements, block),
   ).map((square, cell) => (diameters[cell] ** 2 * square) / reference[cell]);
 
-  // 2. The jumps of κ∇x − κ_ref∇w, where w represents the discrete residual.
+  // 2. The jumps of κ∇x − κ_ref∇w, where w represents the discrete residual. Where a flux is given, its defect.
   const { dual, coordinates } = residualOf(space, x, densities);
-  const jumpOf = (κ: Float64Array): sparse.RealSparseMatrix => {
+  const jumpOf = (κ: Float64Array, transfers: Elements['transfers']): sparse.RealSparseMatrix => {
     const values = jumps.values.map((value, p) => value * κ[Math.floor(jumps.columns[p] / n)]);
-    return sparse.multiply({ ...jumps, values }, fluxes);
+    // Like the inward flux in `jumps`, what a transfer gives off counts negatively.
+    return transfers.reduce<sparse.RealSparseMatrix>(
+      (total, H) => (H ? sparse.add(total, H, -1) : total),
+      sparse.multiply({ ...jumps, values }, fluxes),
+    );
   };
-  const ofX = terms.map(({ means }, t): Summand => [jumpOf(means), U, coordinates[t]]);
+  const ofX = terms.map(({ means }, t): Summand => [
+    jumpOf(means, [elements.transfers[t]]),
+    U,
+    coordinates[t],
+  ]);
   const ofW: Summand = [
-    jumpOf(reference),
+    jumpOf(reference, elements.transfers),
     elements.right(dual),
     scaled(identity(dual.shape[1]), -1),
   ];
+  const ofInflows = densities.flatMap(({ loadMap: { facets }, train }, t): Summand[] =>
+    facets ? [[facets, spatialOf(train), scaled(coordinates[terms.length + t], -1)]] : [],
+  );
   const across = new Float64Array(mesh.cellCount);
-  sumOfSquares([...ofX, ofW], (block) => squaresAlong(block, 0)).forEach((square, facet) => {
-    const [a, b] = [0, 1].map((side) => Math.floor(jumps.columns[2 * facet + side] / n));
-    const half =
-      (square * Math.max(diameters[a], diameters[b]) ** (3 - n)) /
-      (2 * Math.max(reference[a], reference[b]));
-    across[a] += half;
-    across[b] += half;
-  });
+  sumOfSquares([...ofX, ofW, ...ofInflows], (block) => squaresAlong(block, 0)).forEach(
+    (square, facet) => {
+      // A facet on the boundary has one cell, which takes both halves.
+      const [a, b] = [jumps.rowStarts[facet], jumps.rowStarts[facet + 1] - 1].map((at) =>
+        Math.floor(jumps.columns[at] / n),
+      );
+      const half =
+        (square * Math.max(diameters[a], diameters[b]) ** (3 - n)) /
+        (2 * Math.max(reference[a], reference[b]));
+      across[a] += half;
+      across[b] += half;
+    },
+  );
 
   // 3. What the means on cells miss of κ.
   const V = spatialOf(orthogonalize(x, 0));

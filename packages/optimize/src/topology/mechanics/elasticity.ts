@@ -19,6 +19,7 @@ export interface Modulus {
 export interface Elasticity {
   readonly simplices: Simplices;
   readonly lame: readonly [Modulus, Modulus];
+  readonly planeStress: boolean;
   /** The first unknown of each vertex, and last their number. */
   readonly firsts: Int32Array;
   /** The direction of each unknown. */
@@ -35,7 +36,7 @@ export interface Elasticity {
 }
 
 export function elasticityOf(
-  given: Pick<Elasticity, 'simplices' | 'lame' | 'forces'>,
+  given: Pick<Elasticity, 'simplices' | 'lame' | 'planeStress' | 'forces'>,
   free: readonly number[][][],
   direct: boolean,
 ): Elasticity {
@@ -71,14 +72,24 @@ export function elasticityOf(
   return { ...given, firsts, directions, lift, pattern, offsets, analysis };
 }
 
-/** λ and μ on every cell, at one value of the material's variables. */
-export function lameAt({ lame }: Elasticity, ξ: Float64Array): Float64Array[] {
-  return lame.map(({ terms, first, lognormal }) => {
+/** λ and μ on every cell, at one value of the material's variables. In plane stress, λ is the plate's 2λμ/(λ + 2μ). */
+export function lameAt(
+  { lame, planeStress }: Pick<Elasticity, 'lame' | 'planeStress'>,
+  ξ: Float64Array,
+): Float64Array[] {
+  const [λ, μ] = lame.map(({ terms, first, lognormal }) => {
     const factors = Float64Array.of(1, ...ξ.subarray(first, first + terms.shape[1] - 1));
     const { data } = times(terms, { shape: [factors.length, 1], data: factors });
     if (lognormal) for (let cell = 0; cell < data.length; cell++) data[cell] = Math.exp(data[cell]);
     return data;
   });
+  // Below −2μ the formula would turn an unstable solid into a stable plate.
+  return [
+    planeStress
+      ? λ.map((l, cell) => (l + 2 * μ[cell] > 0 ? (2 * l * μ[cell]) / (l + 2 * μ[cell]) : l))
+      : λ,
+    μ,
+  ];
 }
 
 /** The first cell whose material is not stable, or −1. */

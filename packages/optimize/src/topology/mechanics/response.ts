@@ -75,14 +75,25 @@ export interface Response {
   readonly weigh: (weights: Float64Array) => Averages;
 }
 
+/** The nodal forces on a design, whose weight is lumped at the vertices. */
+function forcesOn({ elasticity: { forces }, selfWeight }: Structure, φ: Float64Array): RealArray {
+  if (!selfWeight) return forces;
+  const width = forces.data.length / φ.length;
+  return {
+    ...forces,
+    data: forces.data.map((f, at) => f + φ[Math.floor(at / width)] * selfWeight.data[at]),
+  };
+}
+
 /** Solves for a design in every scenario. The adjoint of the compliance is the displacement itself. */
 export function* respond(
   structure: Structure,
   { materials, factors }: Scenarios,
   φ: Float64Array,
 ): Solves<Response> {
-  const { elasticity } = structure;
-  const { simplices, forces } = elasticity;
+  const { selfWeight } = structure;
+  const elasticity = { ...structure.elasticity, forces: forcesOn(structure, φ) };
+  const { simplices, forces, planeStress } = elasticity;
   const [samples, cases] = [range(0, materials.shape[0]), forces.shape[1]];
   const each = factors.shape[0] / samples.length;
   checkLength(
@@ -105,7 +116,10 @@ export function* respond(
 
   const weigh = (weights: Float64Array): Averages => {
     const [energy, stressSquares] = [blend.map(() => 0), blend.map(() => 0)];
-    const displacement = new Float64Array(forces.shape[0]);
+    const [displacement, derivative] = [
+      new Float64Array(forces.shape[0]),
+      new Float64Array(φ.length),
+    ];
     for (const s of samples) {
       const w = weights.subarray(s * each, (s + 1) * each);
       if (w.every((weight) => weight === 0)) continue;
@@ -117,15 +131,25 @@ export function* respond(
       const { values, vectors } = hermitianEigen(times(scaleAxis(t, 0, w), t, 'transpose'));
       values.forEach((share, c) => {
         if (share <= 1e-15 * values[cases - 1]) return;
-        const { trace, whole } = strainSquares(simplices, times(U(s), take(vectors, 1, [c])).data);
+        const component = take(vectors, 1, [c]);
+        const u = times(U(s), component).data;
+        // The compliance fᵀK⁻¹f has the load twice.
+        if (selfWeight)
+          times(selfWeight, component).data.forEach(
+            (f, i) => (derivative[Math.floor(i / simplices.d)] += 2 * share * f * u[i]),
+          );
+        const { trace, whole } = strainSquares(simplices, u);
         for (let cell = 0; cell < blend.length; cell++) {
           const shear = blend[cell] * μ[cell];
           energy[cell] += share * (λ[cell] * trace[cell] + 2 * μ[cell] * whole[cell]);
-          stressSquares[cell] += share * shear * shear * (6 * whole[cell] - 2 * trace[cell]);
+          // The strain across a plate, over the trace of that in its plane.
+          const across = planeStress ? -λ[cell] / (2 * μ[cell]) : 0;
+          const deviator =
+            6 * whole[cell] + (6 * across ** 2 - 2 * (1 + across) ** 2) * trace[cell];
+          stressSquares[cell] += share * shear * shear * deviator;
         }
       });
     }
-    const derivative = new Float64Array(φ.length);
     const byBlend = energy.map((density, cell) => -density * simplices.volumes[cell]);
     polynomialMeans(simplices, blendOf(structure), φ, { weights: byBlend, derivative });
     return { derivative, stressSquares, displacement };

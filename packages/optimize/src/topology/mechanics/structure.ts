@@ -1,7 +1,7 @@
 // A problem bound to one mesh: its own, or a refinement of that.
 import type { Law } from '@ranktrain/bases';
 import { RanktrainError, type RealArray } from '@ranktrain/core';
-import { checkOptions, invalid, isRecord, within } from '@ranktrain/core/authoring';
+import { checkChoice, checkOptions, invalid, isRecord, within } from '@ranktrain/core/authoring';
 import { allocate } from '@ranktrain/core/ndarray';
 import {
   type Coefficient,
@@ -11,7 +11,7 @@ import {
   type Space,
   stiffnessMatrices,
 } from '@ranktrain/fem';
-import { ancestorsIn, centroid, samplerOf, showPoint } from '@ranktrain/fem/internal';
+import { ancestorsIn, centroid, type Sampler, samplerOf, showPoint } from '@ranktrain/fem/internal';
 import { range } from '@ranktrain/linalg/ndarray';
 import type { RealSparseMatrix } from '@ranktrain/linalg/sparse';
 import type { RandomField } from '@ranktrain/sg-fem';
@@ -34,6 +34,8 @@ export interface Structure extends Parameters {
   /** That of the design. */
   readonly space: Space<'scalar'>;
   readonly elasticity: Elasticity;
+  /** The nodal forces that φ multiplies, shaped like those of `elasticity`. Absent if there are none. */
+  readonly selfWeight?: RealArray;
   readonly materialLaws: Law[];
   /** The multiple of each load case at one value of the loads' variables. */
   readonly factorsAt: (ξ: Float64Array) => number[];
@@ -87,43 +89,54 @@ function materialOf(
 
 /** All certain loads make one case, and each random one a case for each axis. */
 function loadCasesOf(
-  { loads }: TopologyProblem,
+  { loads, bodyForces = [] }: TopologyProblem,
   mesh: Mesh,
   ancestors: Int32Array,
-): Pick<Structure, 'factorsAt'> & { forces: RealArray } {
+): Pick<Structure, 'factorsAt' | 'selfWeight'> & { forces: RealArray } {
   const d = mesh.dimension;
-  const weights = loads.map((load, l) =>
+  const profileOf = (profile: Coefficient = 1): Sampler =>
+    samplerOf('profile', inherited(profile, ancestors), mesh);
+  const onBoundary = loads.map((load, l) =>
     within(`loads[${l}]`, () => {
       checkOptions(load, ['on', 'traction', 'profile'], 'field');
-      const profile = samplerOf('profile', inherited(load.profile ?? 1, ancestors), mesh);
-      return patchWeights(mesh, load.on, profile);
+      const weights = patchWeights(mesh, load.on, profileOf(load.profile));
+      return { place: `loads[${l}].traction`, force: load.traction, weights, onSolid: false };
     }),
   );
-  const random = loads.flatMap(({ traction }, l) =>
-    typeof traction === 'function' ? [{ traction, l }] : [],
+  const inVolume = bodyForces.map((body, l) =>
+    within(`bodyForces[${l}]`, () => {
+      checkOptions(body, ['force', 'profile', 'on'], 'field');
+      const onSolid = checkChoice('on', body.on ?? 'solid', ['solid', 'domain']) === 'solid';
+      const weights = loadVector(scalarSpace(mesh), profileOf(body.profile));
+      return { place: `bodyForces[${l}].force`, force: body.force, weights, onSolid };
+    }),
   );
-  const certain = random.length < loads.length ? [1] : [];
+  const all = [...onBoundary, ...inVolume];
+  const random = all.flatMap(({ force, place }) =>
+    typeof force === 'function' ? [{ force, place }] : [],
+  );
+  const certain = random.length < all.length ? [1] : [];
   const cases = certain.length + d * random.length;
-  const forces = allocate([mesh.vertexCount * d, cases]);
+  const [forces, selfWeight] = [0, 1].map(() => allocate([mesh.vertexCount * d, cases]));
   let next = certain.length;
-  loads.forEach(({ traction }, l) => {
-    const given =
-      typeof traction === 'function' ? undefined : vectorOf(`loads[${l}].traction`, traction, d);
+  for (const { place, force, weights, onSolid } of all) {
+    const given = typeof force === 'function' ? undefined : vectorOf(place, force, d);
+    const { data } = onSolid ? selfWeight : forces;
     for (let a = 0; a < d; a++) {
       const [column, factor] = given ? [0, given[a]] : [next++, 1];
-      weights[l].forEach((w, v) => (forces.data[(v * d + a) * cases + column] += factor * w));
+      weights.forEach((w, v) => (data[(v * d + a) * cases + column] += factor * w));
     }
-  });
+  }
   const factorsAt = (ξ: Float64Array): number[] => [
     ...certain,
-    ...random.flatMap(({ traction, l }) => {
-      const value = Object(traction(ξ.slice())) as ArrayLike<number>;
+    ...random.flatMap(({ force, place }) => {
+      const value = Object(force(ξ.slice())) as ArrayLike<number>;
       const list = Array.from(value);
       if (list.length === d && list.every(Number.isFinite)) return list;
-      throw invalid(`loads[${l}].traction at ${showPoint(ξ)}`, `${d} finite numbers`, list);
+      throw invalid(`${place} at ${showPoint(ξ)}`, `${d} finite numbers`, list);
     }),
   ];
-  return { forces, factorsAt };
+  return { forces, factorsAt, ...(all.some(({ onSolid }) => onSolid) && { selfWeight }) };
 }
 
 function boundsOf(problem: TopologyProblem, mesh: Mesh, ancestors: Int32Array): Box {
@@ -154,24 +167,32 @@ export function structureOf(
   const mesh = refined ? given : problem.mesh;
   const [ancestors, d] = [ancestorsIn(problem.mesh, mesh) as Int32Array, mesh.dimension];
   const free = freeDirections(mesh, problem.supports);
-  const { forces, factorsAt } = loadCasesOf(problem, mesh, ancestors);
+  const { forces, factorsAt, selfWeight } = loadCasesOf(problem, mesh, ancestors);
   const { lame, laws } = materialOf(problem, mesh, ancestors);
   const box = boundsOf(problem, mesh, ancestors);
   const loaded = (v: number): boolean =>
-    range(v * d, (v + 1) * d).some((row) => rowOf(forces, row).some((f) => f !== 0));
+    range(v * d, (v + 1) * d).some((row) =>
+      [forces, selfWeight ?? forces].some((F) => rowOf(F, row).some((f) => f !== 0)),
+    );
   if (!free.some((directions, v) => directions.length > 0 && loaded(v)))
     throw new RanktrainError('invalid-argument', 'loads: no force acts on a vertex that can move');
 
   const direct = solver === 'auto' ? d === 2 || mesh.vertexCount <= directLimit : solver !== 'cg';
-  const elasticity = elasticityOf({ simplices: simplicesOf(mesh), lame, forces }, free, direct);
+  const planeStress = problem.plane === 'stress';
+  const elasticity = elasticityOf(
+    { simplices: simplicesOf(mesh), lame, planeStress, forces },
+    free,
+    direct,
+  );
   const [λ, μ] = lameAt(
-    elasticity,
+    { lame, planeStress: false },
     Float64Array.from(laws, (law) => law.quantile(0.5)),
   );
-  const cell = unstableCell([λ, μ], d);
+  const strains = planeStress ? 3 : d;
+  const cell = unstableCell([λ, μ], strains);
   if (cell >= 0) {
     const place = `lambda and mu at ${showPoint(centroid(mesh, mesh.cells, cell * (d + 1), d + 1))}`;
-    throw invalid(place, `mu > 0 and ${d} lambda + 2 mu > 0`, [λ[cell], μ[cell]]);
+    throw invalid(place, `mu > 0 and ${strains} lambda + 2 mu > 0`, [λ[cell], μ[cell]]);
   }
   const space = scalarSpace(mesh);
   const masses = loadVector(space, 1, { quadrature: 1 });
@@ -180,6 +201,7 @@ export function structureOf(
     mesh,
     space,
     elasticity,
+    selfWeight,
     materialLaws: laws,
     factorsAt,
     masses,

@@ -24,7 +24,7 @@ export interface Manual {
 export function manualIn(root: string): Manual {
   const docs = join(root, 'apps/docs');
   const pages = [
-    ...['', 'studies', 'toolbox', 'methods', 'reference'].flatMap((folder) =>
+    ...['', 'studies', 'equations', 'toolbox', 'methods', 'reference'].flatMap((folder) =>
       filesIn(join(docs, folder), '.md').map((file) => join(docs, folder, file)),
     ),
     ...publishedIn(root).map(({ folder }) => join(folder, 'README.md')),

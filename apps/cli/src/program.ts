@@ -130,9 +130,25 @@ export function createProgram(finish: (status: number) => void): Command {
       '\nThe file is a study with one more key:\n  data: { values: [1.2, 3.4] or a CSV file, sd: 0.1 or a list }',
     );
   command(
+    'solve <file>',
+    'solve diffusion, Darcy flow or a Fokker–Planck equation from a file',
+    () => import('./commands/solve.js'),
+  )
+    .option(
+      '-o, --out <folder>',
+      'where to write the report and results (default: ranktrain-out/NAME-solved)',
+    )
+    .addHelpText('after', '\nStart a file with: ranktrain init --equation diffusion');
+  command(
     'init [file]',
-    'write a commented study to start from',
+    'write a commented study or equation to start from',
     () => import('./commands/init.js'),
+  ).addOption(
+    new Option('--equation <kind>', 'start a file for solve, not a study').choices([
+      'diffusion',
+      'darcy',
+      'fokker-planck',
+    ]),
   );
   command(
     'runs <folder>',

@@ -24,7 +24,7 @@ function apiPage(entry: string): string {
 /** For the path of each page that has any, a line of links. */
 function linksByPage(): Map<string, string> {
   const [lines, guides] = [new Map<string, string>(), new Map<string, string[]>()];
-  for (const folder of ['studies', 'toolbox', 'methods', 'reference']) {
+  for (const folder of ['studies', 'equations', 'toolbox', 'methods', 'reference']) {
     for (const file of readdirSync(docs + folder).filter((name) => name.endsWith('.md'))) {
       const path = `${folder}/${file}`;
       const source = readFileSync(docs + path, 'utf8');

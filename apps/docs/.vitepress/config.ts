@@ -28,6 +28,7 @@ const manual = [
   { text: 'Install', link: '/install' },
   { text: 'My problem is…', link: '/choose' },
   section('Studies', 'studies'),
+  section('Equations', 'equations'),
   section('Toolbox', 'toolbox'),
   section('Methods', 'methods'),
   section('Reference', 'reference'),

@@ -21,7 +21,7 @@ export {
 export { printable } from './io/vtu.js';
 export { checkBox } from './mesh/box.js';
 export { referenceCells } from './mesh/cells.js';
-export { ancestorsIn } from './mesh/locate.js';
+export { ancestorsIn, locatorOf } from './mesh/locate.js';
 export { boundingBox, centroid, checkMesh, cornersOf, memoized, showPoint } from './mesh/mesh.js';
 export { facetNormal } from './mesh/normals.js';
 export { connectedPieces, facetsOf, selectFacets } from './mesh/topology.js';

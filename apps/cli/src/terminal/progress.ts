@@ -11,7 +11,11 @@ export class ProgressBar {
   private error = Infinity;
   private shown = process.stderr.isTTY ? -Infinity : performance.now();
 
-  constructor(tolerance: number) {
+  /** @param counted - What `evaluations` counts. */
+  constructor(
+    tolerance: number,
+    private readonly counted = 'runs',
+  ) {
     this.tolerance = Math.max(1e-16, Math.min(0.5, tolerance));
     if (!process.stderr.isTTY) return;
     this.bar = new SingleBar({
@@ -25,19 +29,19 @@ export class ProgressBar {
     });
   }
 
-  update({
-    evaluations = this.evaluations,
-    error = this.error,
-    iteration,
-  }: Partial<Progress>): void {
-    [this.evaluations, this.error] = [evaluations, Math.min(error, this.error)];
+  /** @param anew - Whether this error replaces a smaller one, as it does when a run goes on to another of its parts. */
+  update(
+    { evaluations = this.evaluations, error = this.error, iteration }: Partial<Progress>,
+    anew = false,
+  ): void {
+    [this.evaluations, this.error] = [evaluations, anew ? error : Math.min(error, this.error)];
     if (performance.now() - this.shown < (this.bar ? (iteration ? 0 : 80) : 10_000)) return;
     this.shown = performance.now();
     const measured =
       this.error < Infinity
         ? `, error ${formatError(this.error)} (tolerance ${formatError(this.tolerance)})`
         : '';
-    const state = `${evaluations.toLocaleString('en')} runs${measured}`;
+    const state = `${evaluations.toLocaleString('en')} ${this.counted}${measured}`;
     if (this.bar) {
       // Not before the first run, so that notes on the journal have the line to themselves.
       if (!this.bar.isActive) this.bar.start(1, 0, { state });

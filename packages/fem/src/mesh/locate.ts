@@ -38,10 +38,15 @@ export class Locator {
 
   /** @throws RanktrainError if x is outside the mesh. */
   locate(x: Point, likely = -1): Location {
-    this.root ??= this.branch(new Int32Array(this.mesh.cellCount).map((_, cell) => cell));
-    const found = (likely < 0 ? undefined : this.within(likely, x)) ?? this.search(this.root, x);
+    const found = this.find(x, likely);
     if (found) return found;
     throw new RanktrainError('invalid-argument', `the point ${showPoint(x)} is outside the mesh`);
+  }
+
+  /** The same, or nothing for a point outside. */
+  find(x: Point, likely = -1): Location | undefined {
+    this.root ??= this.branch(new Int32Array(this.mesh.cellCount).map((_, cell) => cell));
+    return (likely < 0 ? undefined : this.within(likely, x)) ?? this.search(this.root, x);
   }
 
   /** Inverts the map of one cell by Newton's method, which takes one step on a simplex. */

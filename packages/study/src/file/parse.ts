@@ -2,7 +2,7 @@ import { RanktrainError } from '@ranktrain/core';
 import { messageOf, within } from '@ranktrain/core/authoring';
 import { decodeText } from '@ranktrain/core/internal';
 import { isMap, isScalar, type LineCounter } from 'yaml';
-import { checkStudy, type Study } from './study.js';
+import { checkStudy, type Study, type StudySource } from './study.js';
 import { keepWordsAsTyped } from './words.js';
 import { readYaml } from './yaml.js';
 
@@ -30,6 +30,15 @@ function keyLines(node: unknown, counter: LineCounter, prefix = ''): [string, nu
  * (await runStudy(study)).outputs[0].mean; // 1
  */
 export function parseStudy(content: Uint8Array | string, name = 'study'): Study {
+  return parseKeys(content, name, checkStudy);
+}
+
+/** Reads a file in the study's style, and hands its keys and their lines to `check`. */
+export function parseKeys<T>(
+  content: Uint8Array | string,
+  name: string,
+  check: (given: unknown, source: StudySource) => T,
+): T {
   if (content.length > maxStudySize)
     throw new RanktrainError('too-large', `${name}: a study file may hold at most 1 MiB`);
   // Text copied from a web page is often indented with no-break spaces.
@@ -42,7 +51,7 @@ export function parseStudy(content: Uint8Array | string, name = 'study'): Study 
   } catch (cause) {
     throw new RanktrainError('invalid-file', `${name}: ${messageOf(cause)}`, { cause });
   }
-  return checkStudy(given ?? undefined, {
+  return check(given ?? undefined, {
     name,
     lines: Object.fromEntries(keyLines(document.contents, lines)),
   });

@@ -175,6 +175,8 @@ export function finiteElements(pixels: Pixels): Discretization {
   return {
     pixels,
     unit,
+    // An element matrix leaves a rotation free only to rounding.
+    rounding: m > 1 ? 4 * Number.EPSILON : 0,
     start: () => new Float64Array(m * phases.length),
     apply(phi, out, p) {
       out.fill(0);

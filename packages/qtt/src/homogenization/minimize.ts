@@ -13,6 +13,8 @@ export interface Discretization {
   readonly pixels: Pixels;
   /** What the constants were divided by, to keep them near 1. */
   readonly unit: number;
+  /** The rounding error of an energy, as a share of the Voigt mean. */
+  readonly rounding: number;
   /** A first corrector for load case p. */
   start(p: number): Float64Array;
   /** Writes Aφ to `out`; with a load case, the residual b − Aφ. */
@@ -24,8 +26,12 @@ export interface Discretization {
   readonly bound?: (r: Float64Array) => number;
 }
 
-/** A step that gains this share of the first energy, or less, is rounding error. */
+/** A preconditioned residual ρ below this share of the first energy is rounding error. */
 const stallGain = 1e-28;
+/** Once the energy has fallen to this share, CG starts again, as its recurrence holds the rounding of the first steps. */
+const restartShare = 1e-8;
+/** A ρ this many times its least value shows that rounding has taken over. */
+const divergence = 1e8;
 /**
  * Without a bound, the energy still to gain is taken as that of the last half of the steps, and of at
  * least this many. CG can rest for a while before it finds the bending of a thin strut.
@@ -48,14 +54,22 @@ function isLayered({ shape, phases }: Pixels): boolean {
   });
 }
 
+/** How far a corrector is from the best. `again` asks for another round of CG. */
+interface Round {
+  readonly excess: number;
+  readonly residual: number;
+  readonly stop?: Status;
+  readonly again?: boolean;
+}
+
 /** Improves φ in place until its energy is within `share` of itself, or of `floor`, from the least. */
-function minimize(
+function descend(
   scheme: Discretization,
   p: number,
   phi: Float64Array,
   [share, floor]: number[],
   run: Run,
-): { excess: number; residual: number; stop?: Status } {
+): Round {
   const [b, q, z] = [0, 1, 2].map(() => allocate([phi.length]));
   scheme.apply(z.data, b.data, p);
   const load = norm2(b.data) || 1;
@@ -69,7 +83,11 @@ function minimize(
   let stop: Status | undefined;
   const allowance = (): number => share * Math.max(energy, floor);
   const recentGain = (): number => total(gains.slice(-Math.max(leastWindow, gains.length >> 1)));
+  let [leastRho, gained] = [Infinity, 0];
   const stalled = (): boolean => rho <= stallGain * first;
+  const spent = (): boolean =>
+    rho > divergence * leastRho ||
+    (scheme.bound !== undefined && first - gained < restartShare * first);
   /** Judges φ + x by its true residual. CG has no use for q and z between its steps. */
   const assess = (x: Float64Array): void => {
     z.data.set(phi);
@@ -89,12 +107,13 @@ function minimize(
       apply(x) {
         scheme.apply(x.data, q.data);
         const curvature = space.dot(x, q).re;
-        if (curvature > 0) gains.push((rho / curvature) * rho);
+        if (curvature > 0) gained += gains[gains.push((rho / curvature) * rho) - 1];
         return q;
       },
       precondition(r) {
         scheme.precondition(r.data, z.data);
         rho = space.dot(r, z).re;
+        leastRho = Math.min(leastRho, rho);
         return z;
       },
     },
@@ -102,7 +121,7 @@ function minimize(
     (norm, x) => {
       run.record({ error: norm / load });
       stop = run.exhaustion();
-      if (stop ?? (stalled() || norm <= Math.sqrt(stallGain) * Number.EPSILON * load)) return true;
+      if (stop ?? (stalled() || spent() || norm === 0)) return true;
       const gain = scheme.bound ? gains[gains.length - 1] : recentGain();
       if (!x || looseness * gain > allowance()) return false;
       assess(x.data);
@@ -112,8 +131,21 @@ function minimize(
     },
   );
   if (!met) assess(solution.data);
+  if (!(energy <= first * (1 + restartShare))) {
+    // Rounding made it worse, so φ stays as it was.
+    assess(b.data.fill(0));
+    if (!scheme.bound) excess = first;
+  }
   phi.set(z.data);
-  return { excess, residual, stop };
+  const again = !stop && scheme.bound && excess > allowance() && energy < first / 2;
+  return { excess, residual, stop, again };
+}
+
+function minimize(...problem: Parameters<typeof descend>): Round {
+  for (;;) {
+    const round = descend(...problem);
+    if (!round.again) return round;
+  }
 }
 
 /** The effective tensor, from the energies of the best correctors. An earlier result's are improved in place. */
@@ -135,7 +167,8 @@ export function solveCell(scheme: Discretization, run: Run, earlier?: Effective)
     range(0, p + 1).map((q) => (scheme.energy(p, phi, q, phis[q]) / size) * unit),
   );
   const tensor = coreOf([count, count], (p, q) => energies[Math.max(p, q)][Math.min(p, q)]);
-  const excess = (total(cases.map((each) => each.excess)) / size) * unit;
+  const excess =
+    (total(cases.map((each) => each.excess)) / size) * unit + scheme.rounding * spectralNorm(voigt);
   const error = excess && excess / Math.max(spectralNorm(tensor), floor);
   const stop = cases.find((each) => each.stop)?.stop;
   return {

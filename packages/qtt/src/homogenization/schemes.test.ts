@@ -160,6 +160,20 @@ it('the error of finite elements covers the distance from a tight solve, with an
   }
 });
 
+it('an island conducts in proportion to its surroundings, however poor they are', () => {
+  const image = tabulate([8, 8], ([i, j]) => Number(i < 4 && j < 4));
+  const [mild, extreme] = [1e-7, 1e-20].map((poor) =>
+    homogenize({ image, conductivity: [1, poor] }),
+  );
+  expect(extreme.status).toBe('converged');
+  expect(extreme.tensor[0][0] / mild.tensor[0][0] / 1e-13).toBeCloseTo(1, 3);
+  const soft = homogenize(
+    { image, young: [1, 1e-14], poisson: [0.3, 0.3] },
+    { scheme: 'elements' },
+  );
+  expect(soft.status).toBe('stalled');
+});
+
 it('a solve that is cut short says so', () => {
   const problem = { image: speckled([20, 20], 2, 1), conductivity: [1000, 1] };
   expect(homogenize(problem, { scheme: 'volumes', maxIterations: 1 }).status).toBe(

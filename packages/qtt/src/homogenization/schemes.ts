@@ -80,6 +80,10 @@ export function solveBySchemes(specimen: Specimen, run: Run, choices: Choices): 
   /** The answer with the pixels' own error, which for central differences adds their distance from `judge`. */
   function estimated(scheme: Scheme, effective: Effective, judge: RealArray): Answer {
     const size = spectralNorm(effective.tensor);
+    if (effective.status === 'stalled' && scheme !== 'central')
+      run.warn(
+        'Rounding errors stopped the solve. Raise the tolerance, or give 0 for a phase that is all but a void.',
+      );
     // Loose particles have no tensor, on any grid.
     const zero = other === 'elements' && spectralNorm(reuss) === 0 ? negligibleShare : 0;
     if (size <= zero * spectralNorm(voigt)) return { effective, scheme, pixelError: 0 };

@@ -19,6 +19,8 @@ export const suitsVolumes = ({ components, laws }: Material): boolean =>
 
 /** The graph's weights have single precision, whose range this leaves room in. */
 const maxContrast = 1e50;
+/** Multigrid sees no more contrast than this, or rounding in an island of conductor would swamp its surroundings. */
+const maxCycleContrast = 1e12;
 
 function graphOf({ shape, phases }: Pixels, resistances: Float64Array[]): Graph {
   const [size, neighbours] = [phases.length, neighboursIn(shape)];
@@ -130,10 +132,19 @@ export function finiteVolumes(pixels: Pixels): Discretization {
   }));
   const starts = exactInClosedClusters(pixels);
   const graph = graphOf(pixels, resistances);
-  const cycle = aggregationCycle(graph, shape);
+  const cap = (maxCycleContrast * unit) / 2 / largest;
+  const capped = resistances.map((half) =>
+    half.map((each) => (each < Infinity ? Math.min(each, cap) : each)),
+  );
+  const cycle = aggregationCycle(
+    largest > maxCycleContrast * least ? graphOf(pixels, capped) : graph,
+    shape,
+  );
   return {
     pixels,
     unit,
+    // It sums positive terms.
+    rounding: 0,
     start: (p) => starts[p],
     apply(phi, out, p) {
       out.fill(0);

@@ -6,6 +6,7 @@ import { warn } from './terminal/output.js';
 const kinds: readonly (keyof PluginKinds)[] = [
   'backends',
   'bases',
+  'copulas',
   'distributions',
   'fitters',
   'models',

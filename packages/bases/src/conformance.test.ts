@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { checkBasis, checkDistribution } from './conformance.js';
-import { basesPlugin, lawsPlugin } from './internal.js';
+import { checkBasis, checkCopula, checkDistribution } from './conformance.js';
+import { basesPlugin, copulasPlugin, lawsPlugin } from './internal.js';
 
 const [laws, bases] = [lawsPlugin.distributions, basesPlugin.bases];
 const spoilt = (family, changes) => ({
@@ -13,6 +13,12 @@ it.each([
   ['beta', { alpha: 0.5, beta: 2 }],
   ['triangular', { min: 0, mode: 1, max: 3 }],
   ['discrete', { values: [1, 5] }],
+  ['student', { dof: 0.7 }],
+  ['gev', { shape: -0.3, shift: 2 }],
+  ['pareto', { shape: 1.5 }],
+  ['kernel', { values: [1, 2, 9], bandwidth: 0.3, coordinate: 'log' }],
+  ['binomial', { trials: 9, probability: 0.3 }],
+  ['categorical', { values: ['clay', 'sand'] }],
 ])('the law %s conforms', (name, parameters) =>
   expect(checkDistribution(laws[name], parameters)).toEqual([]),
 );
@@ -35,4 +41,11 @@ it('the checks name the part that is wrong', () => {
   expect(
     parts(checkBasis(spoilt(bases.legendre, { rule, derivatives: () => {} }), { degree: 1 })),
   ).toEqual(['rule', 'offsets', 'derivatives']);
+});
+
+it('the copulas conform, and a wrong density does not', () => {
+  const { gaussian, student } = copulasPlugin.copulas;
+  expect([checkCopula(gaussian), checkCopula(student, { dof: 3 })]).toEqual([[], []]);
+  const wrong = { parameters: [], create: (R) => ({ ...gaussian.create(R), logDensity: () => 0 }) };
+  expect(checkCopula(wrong)).toEqual([expect.stringMatching(/^logDensity/)]);
 });

@@ -1,5 +1,5 @@
 /**
- * The checks that every law and basis must pass.
+ * The checks that every law, copula and basis must pass.
  * @module @ranktrain/bases/conformance
  */
 import type { RealArray } from '@ranktrain/core';
@@ -9,10 +9,13 @@ import { times } from '@ranktrain/linalg/internal';
 import { addScaled, scaleAxis } from '@ranktrain/linalg/ndarray';
 import { type Basis, type BasisFamily, basisMatrix, interpolationMatrix } from './basis.js';
 import { createBasis } from './families/create.js';
+import { gaussRule } from './families/polynomial.js';
 import { createLaw } from './laws/create.js';
 import { type Distribution, fromScore, type Law } from './laws/law.js';
 import { compositeRule, evenBreaks, type Rule } from './quadrature/recurrence.js';
-import { normalDensity } from './special.js';
+import { normalCdf, normalDensity } from './special.js';
+import type { Copula, CopulaFamily } from './joint/copula.js';
+import { createCopula } from './joint/families.js';
 
 type Parameters = Readonly<Record<string, unknown>>;
 
@@ -67,6 +70,8 @@ function discreteChecks(
       values.forEach((x, i) => {
         const below = sum(probabilities.subarray(0, i + 1));
         demand(Math.abs(law.cdf(x) - below) < 1e-12, `it sums the probabilities up to ${x}`);
+        // Beside 1, doubles cannot tell a tiny probability from its neighbour's.
+        if (probabilities[i] < 1e-14 * below) return;
         demand(law.quantile(below - probabilities[i] / 2) === x, `quantile inverts it at ${x}`);
       });
     },
@@ -168,4 +173,71 @@ function basisChecks(basis: Basis): Record<string, () => void> {
  */
 export function checkBasis(basis: BasisFamily, parameters: Parameters = {}): string[] {
   return failuresOn(() => createBasis({ ...parameters, basis }), basisChecks);
+}
+
+function copulaChecks(copula: Copula): Record<string, () => void> {
+  const orders = [
+    [0, 1, 2],
+    [2, 0, 1],
+    [1, 2, 0],
+  ];
+  const u = Float64Array.of(0.3, -1.2, 0.8);
+  const scoresAt = (order: number[], normals: Float64Array): Float64Array => {
+    const z = new Float64Array(3);
+    copula.rosenblatt(order).toScores(normals, z);
+    return z;
+  };
+  const each =
+    (claim: string, holds: (order: number[], z: Float64Array) => boolean) => (): void => {
+      for (const order of orders)
+        demand(holds(order, scoresAt(order, u)), `${claim}, in the order ${order.join(', ')}`);
+    };
+  const step = 1e-5;
+  const { points, weights } = gaussRule({ distribution: 'normal', mean: 0, sd: 1 }, 20);
+  return {
+    toNormals: each('it inverts toScores', (order, z) => {
+      const back = new Float64Array(3);
+      copula.rosenblatt(order).toNormals(z, back);
+      return maxAbs(back.map((value, k) => value - u[k])) < 1e-6;
+    }),
+    order: each('no score depends on a later normal', (order, z) =>
+      [1, 2].every((j) =>
+        order.slice(0, j).every((k) => scoresAt(order, u.with(order[j], 2))[k] === z[k]),
+      ),
+    ),
+    logDensity: each('it is the density of the scores', (order, z) => {
+      const slopes = u.map((own, k) => (scoresAt(order, u.with(k, own + step))[k] - z[k]) / step);
+      const exact = sum(
+        slopes.map((slope, k) => Math.log(normalDensity(u[k]) / (slope * normalDensity(z[k])))),
+      );
+      return Math.abs(copula.logDensity(z) - exact) < 1e-3;
+    }),
+    marginals: each('each score is standard normal', (order) => {
+      const moments = new Float64Array(3);
+      for (const [a, wa] of weights.entries())
+        for (const [b, wb] of weights.entries())
+          for (const [c, wc] of weights.entries())
+            scoresAt(order, Float64Array.of(points[a], points[b], points[c])).forEach(
+              (z, k) => (moments[k] += wa * wb * wc * normalCdf(z) ** 2),
+            );
+      return moments.every((moment) => Math.abs(moment - 1 / 3) < 1e-3);
+    }),
+  };
+}
+
+/**
+ * Checks that a copula's transforms, in several orders, agree with each other and with its density.
+ *
+ * @returns One line for each failure; none if the copula conforms.
+ */
+export function checkCopula(family: CopulaFamily, parameters: Parameters = {}): string[] {
+  const correlation = [
+    [1, 0.5, 0.2],
+    [0.5, 1, -0.3],
+    [0.2, -0.3, 1],
+  ];
+  return failuresOn(
+    () => createCopula({ family, parameters, members: [0, 1, 2], correlation }),
+    copulaChecks,
+  );
 }

@@ -14,3 +14,4 @@ export { gaussRule } from './families/polynomial.js';
 export { createLaw } from './laws/create.js';
 export type { Atoms, Distribution, Law, LawDefinition, LawLike, LawSpec } from './laws/law.js';
 export type { Rule } from './quadrature/recurrence.js';
+export { type FittedLaw, fitLaw, type LawCandidate } from './fit/fit.js';

@@ -12,3 +12,4 @@ export { summarySteps } from './surrogate/summary/summarize.js';
 export { probabilities as quantileLevels } from './surrogate/summary/tally.js';
 export { WarmStartedCross } from './warm-start/cross.js';
 export { entrywiseTarget } from './warm-start/entrywise.js';
+export { conditionalMeans } from './surrogate/dependence/moments.js';

@@ -5,6 +5,8 @@ import { calibrationKeys } from './calibration/keys.js';
 import { at, located, type Study } from './file/study.js';
 import type { ModelContext } from './models/model.js';
 import { openModel } from './models/open.js';
+import { categoriesOf, resolveStudy } from './inputs/resolve.js';
+import { withNames } from './models/categories.js';
 
 /** What one run at the medians showed. */
 export interface Trial {
@@ -71,13 +73,18 @@ async function trialOf(
 
 /** Checks all of a study, and runs its model once, at the inputs' medians. It keeps no journal. */
 export async function tryStudy(
-  study: Study,
+  given: Study,
   options: Pick<ModelContext, 'signal' | 'show'> = {},
 ): Promise<Trial> {
+  const { study, warnings } = resolveStudy(given);
   if (study.data !== undefined) calibrationKeys(study);
   const trial = await trialOf(study, options);
   for (const name of isRecord(study.thresholds) ? Object.keys(study.thresholds) : [])
     if (!Object.hasOwn(trial.outputs, name))
       trial.warnings.push(`The thresholds name "${name}", which is no output.`);
-  return trial;
+  return {
+    ...trial,
+    inputs: withNames(trial.inputs, categoriesOf(study)),
+    warnings: [...warnings, ...trial.warnings],
+  };
 }

@@ -13,3 +13,5 @@ export { type Cell, toCsv } from './table/write.js';
 export { tryStudy } from './check.js';
 export { askRuns } from './offline/ask.js';
 export { tellRuns } from './offline/tell.js';
+export { describeLaw } from './report/inputs.js';
+export { dependentReading } from './report/shares.js';

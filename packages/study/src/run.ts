@@ -1,4 +1,4 @@
-import { createLaw } from '@ranktrain/bases';
+import { createLaw, type FittedLaw } from '@ranktrain/bases';
 import { eventLoopYielder } from '@ranktrain/blackbox/internal';
 import { type Controls, RanktrainError } from '@ranktrain/core';
 import { checkFunction, checkOptions, invalid, isRecord } from '@ranktrain/core/authoring';
@@ -9,10 +9,13 @@ import {
   type SurrogateResult,
 } from '@ranktrain/cross/surrogate';
 import { fittingSteps, summarySteps } from '@ranktrain/cross/internal';
-import { at, checkStudy, controlKeys, located, type Study } from './file/study.js';
+import { at, controlKeys, located, type Study } from './file/study.js';
 import { earlierRuns } from './models/earlier.js';
 import type { Journal } from './models/journal.js';
 import { openModel, type ReliableModel } from './models/open.js';
+import { type ResolvedStudy, resolveStudy } from './inputs/resolve.js';
+import { scarcityNotes } from './inputs/scarcity.js';
+import { inputsToJson } from './inputs/json.js';
 
 /** Options of {@link runStudy}. */
 export interface StudyOptions extends Pick<Controls, 'signal' | 'onProgress'> {
@@ -30,7 +33,11 @@ export interface StudyOutput extends OutputSummary {
 
 /** What a study found. */
 export interface StudyResult extends Omit<SurrogateResult, 'errors'> {
-  /** The study that was run. */
+  /** The units of inputs and outputs, by name, where they are known. */
+  readonly units?: Readonly<Record<string, string>>;
+  /** For each input that was given by samples. */
+  readonly fits?: Readonly<Record<string, FittedLaw>>;
+  /** The study that was run, with numbers for its constants and laws for its samples. */
   readonly study: Study;
   /** The tolerance that applied. */
   readonly tolerance: number;
@@ -65,7 +72,10 @@ function usableThresholds(
 }
 
 /** Builds the surrogate from the study's model, or fits it to the study's table. */
-async function surrogateOf(study: Study, options: StudyOptions): Promise<SurrogateResult> {
+async function surrogateOf(
+  { study, copula: correlations }: ResolvedStudy,
+  options: StudyOptions,
+): Promise<SurrogateResult & Pick<StudyResult, 'units'>> {
   const { onRun = () => undefined, journal, ...steering } = options;
   checkFunction('onRun', onRun);
   const { method, concurrency, bases } = study;
@@ -86,13 +96,19 @@ async function surrogateOf(study: Study, options: StudyOptions): Promise<Surroga
     if ('runs' in opened) {
       if (method === 'cross')
         throw invalid('method', 'regression, as a table cannot be run at new points', method);
-      const fitted = await withPauses(fittingSteps({ inputs, ...opened.runs }, controls));
-      return { ...fitted, warnings: [...(opened.warnings ?? []), ...fitted.warnings] };
+      const fitted = await withPauses(
+        fittingSteps({ inputs, correlations, ...opened.runs }, controls),
+      );
+      return {
+        ...fitted,
+        units: opened.units,
+        warnings: [...(opened.warnings ?? []), ...fitted.warnings],
+      };
     }
     let begun = 0;
     const model: ReliableModel['run'] = (x) => (onRun(++begun), opened.run(x));
     const built = await buildSurrogateAsync(
-      { inputs, model },
+      { inputs, correlations, model },
       {
         ...controls,
         method,
@@ -125,19 +141,19 @@ async function surrogateOf(study: Study, options: StudyOptions): Promise<Surroga
  *   model: { formula: 'exp(x)' },
  * });
  */
-export async function runStudy(study: Study, options: StudyOptions = {}): Promise<StudyResult> {
+export async function runStudy(given: Study, options: StudyOptions = {}): Promise<StudyResult> {
   checkOptions(options, ['signal', 'onProgress', 'onRun', 'journal']);
-  if (!isRecord(study)) throw invalid('study', 'an object with inputs and a model', study);
-  const { source, ...keys } = study;
-  checkStudy(keys, source);
-  const { errors, ...built } = await surrogateOf(study, options);
+  if (!isRecord(given)) throw invalid('study', 'an object with inputs and a model', given);
+  const resolved = resolveStudy(given);
+  const { study, fits } = resolved;
+  const { errors, ...built } = await surrogateOf(resolved, options);
 
-  const { tolerance = 1e-4, seed } = study;
-  const warnings = [...built.warnings];
+  const { tolerance = 1e-4, seed, groups } = study;
+  const warnings = [...resolved.warnings, ...built.warnings];
   const thresholds = usableThresholds(study, built.surrogate.outputs, warnings);
   // Whoever interrupts will not wait for fine quantiles.
   const summaries = await withPauses(
-    summarySteps(built.surrogate, { thresholds, seed }),
+    summarySteps(built.surrogate, { thresholds, groups, seed }),
     options.signal,
   );
   const coarsest = maxAbs(summaries.map(({ quantileError }) => quantileError));
@@ -149,7 +165,9 @@ export async function runStudy(study: Study, options: StudyOptions = {}): Promis
     ...built,
     study,
     tolerance,
-    warnings,
+    fits,
+    units: { ...built.units, ...resolved.units },
+    warnings: [...warnings, ...scarcityNotes(fits, summaries)],
     outputs: summaries.map((summary, j) => ({ ...summary, error: errors[j] })),
   };
 }
@@ -157,5 +175,5 @@ export async function runStudy(study: Study, options: StudyOptions = {}): Promis
 /** The content of `result.json`. */
 export function resultToJson(result: StudyResult): string {
   const { status, error, tolerance, evaluations, iterations, warnings, history, outputs } = result;
-  return `${JSON.stringify({ status, error, tolerance, evaluations, iterations, warnings, history, outputs }, null, 2)}\n`;
+  return `${JSON.stringify({ status, error, tolerance, evaluations, iterations, warnings, history, ...inputsToJson(result), outputs }, null, 2)}\n`;
 }

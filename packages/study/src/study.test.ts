@@ -144,7 +144,7 @@ describe('a report', () => {
     expect(result.outputs[0].exceedance[0].probability).toBeCloseTo(0.25, 4);
     expect(result.warnings.join()).toMatch(/thresholds for "other" were not used/);
     expect(html).not.toMatch(/<img|<script|<link|NaN/);
-    expect(html.match(/<svg/g)).toHaveLength(7);
+    expect(html.match(/<svg/g)).toHaveLength(9);
   });
 
   it.each([1, 5, 30])('says that a budget of %i fell short', async (maxEvaluations) => {

@@ -107,7 +107,10 @@ async function connect(
 
   return {
     async run(x, { signal }) {
-      const point = inputs.map((input) => x[input]);
+      // The protocol has only numbers, so a category is its position.
+      const point = inputs.map(
+        (input) => context.lawOf?.(input).categories?.indexOf(String(x[input])) ?? x[input],
+      );
       const input = inputSizes.map((size) => point.splice(0, size));
       const reply = await connection.ask('Evaluate', { name, input, config }, signal);
       const { output } = reply;

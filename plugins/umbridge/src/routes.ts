@@ -1,5 +1,6 @@
 import {
   evaluateSurrogate,
+  implausiblePoints,
   inputRanges,
   outputFunction,
   type Surrogate,
@@ -44,6 +45,10 @@ export function routesFor(
       if (nearest[k] !== point[k])
         warn(`${name} was asked for outside its range, where the surrogate cannot be trusted.`);
     });
+    if (implausiblePoints(surrogate, point).length > 0)
+      warn(
+        "A point was asked for that the inputs' correlations make implausible, where the surrogate cannot be trusted.",
+      );
     for (const x of [point, nearest]) {
       const result = compute(x);
       if (result.every(Number.isFinite)) return result;

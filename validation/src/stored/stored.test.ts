@@ -68,3 +68,15 @@ it('a study, with its journal', async () => {
   expect(outputs[1].mean).toBeCloseTo(7 / 3, 6);
   expect(notes).toEqual([expect.stringMatching(/holds 64 finished runs/)]);
 });
+
+it('a surrogate of version 2, with a copula, categories and a shift', () => {
+  const surrogate = surrogateFromNpz(readFileSync(pathOf('../version-2/surrogate.npz')));
+  expect(evaluateSurrogate(surrogate, [3.1, 0.5, 1])[0]).toBeCloseTo(4.1, 5);
+  expect(surrogate.bases[2].law.categories).toEqual(['clay', 'sand']);
+  expect(surrogate.copula.spec).toMatchObject({
+    family: 'student',
+    parameters: { dof: 5 },
+    members: [0, 1],
+  });
+  expect(surrogate.copula.spec.correlation[0][1]).toBe(0.9);
+});

@@ -1,4 +1,4 @@
-import { basesPlugin, lawsPlugin } from '@ranktrain/bases/internal';
+import { basesPlugin, copulasPlugin, lawsPlugin } from '@ranktrain/bases/internal';
 import { registered, use } from '@ranktrain/core';
 import { krylovPlugin, linalgPlugin } from '@ranktrain/linalg/internal';
 import { qttPlugin } from '@ranktrain/qtt';
@@ -13,6 +13,7 @@ import { print, printJson } from '../terminal/output.js';
 export function run({ json }: { json?: boolean }): Promise<number> {
   for (const plugin of [
     lawsPlugin,
+    copulasPlugin,
     basesPlugin,
     modelsPlugin,
     nodeModelsPlugin,

@@ -19,10 +19,19 @@ export async function run(
   const onWarning = (message: string): void => warn(`Warning: ${message}`);
   const interrupted = once(interruptSignal(), 'abort');
   const server = await serveSurrogate(surrogate, { host, port, name, onWarning });
-  if (json) printRaw(`${JSON.stringify({ url: server.url, name, inputs, outputs })}\n`);
+  const lists = surrogate.bases.map(({ law }) => law.categories);
+  const categories = lists.some(Boolean)
+    ? Object.fromEntries(inputs.map((input, k) => [input, lists[k]]))
+    : undefined;
+  const described = inputs.map((input, k) =>
+    lists[k]
+      ? `${input} (${lists[k].map((category, i) => `${i} = ${category}`).join(', ')})`
+      : input,
+  );
+  if (json) printRaw(`${JSON.stringify({ url: server.url, name, inputs, outputs, categories })}\n`);
   else
     print(
-      `Serving "${name}" at ${server.url}\ninputs:  ${inputs.join(', ')}\noutputs: ${outputs.join(', ')}`,
+      `Serving "${name}" at ${server.url}\ninputs:  ${described.join(', ')}\noutputs: ${outputs.join(', ')}`,
     );
   await interrupted;
   await server.close();

@@ -14,6 +14,8 @@ import { folderOf, type FolderOptions, withJournal } from '../studies.js';
 import { interruptSignal } from '../terminal/interrupt.js';
 import { print, printRaw, printTable, warn } from '../terminal/output.js';
 import { ProgressBar } from '../terminal/progress.js';
+import { printFits } from '../terminal/fits.js';
+import { printDependentShares, printGroups } from '../terminal/shares.js';
 
 /** The most outputs in the terminal's tables, so that they fit one screen. */
 const mostOutputs = 6;
@@ -28,13 +30,20 @@ function printIndices(result: StudyResult): void {
     weights.set(name, total + (weights.get(name) ?? 0));
   const inputs = [...weights].sort((a, b) => b[1] - a[1]).map(([name]) => name);
   if (inputs.length === 0) return;
+  // There is room for Shapley effects beside one output's indices.
+  const effects = outputs.length === 1 ? outputs[0].shapley : undefined;
   printTable([
-    ['Sobol index of', ...varying.flatMap(({ name }) => [`${name}: first-order`, 'total'])],
+    [
+      'Sobol index of',
+      ...varying.flatMap(({ name }) => [`${name}: first-order`, 'total']),
+      ...(effects ? ['Shapley'] : []),
+    ],
     ...inputs
       .slice(0, mostInputs)
       .map((input) => [
         input,
         ...varying.flatMap(({ first, total }) => [first[input], total[input]].map(formatShare)),
+        ...(effects ? [formatShare(effects[input])] : []),
       ]),
   ]);
   if (inputs.length > mostInputs) print(`and ${inputs.length - mostInputs} more inputs\n`);
@@ -55,7 +64,10 @@ function present(result: StudyResult): void {
   ]);
   if (result.outputs.length > mostOutputs)
     print(`and ${result.outputs.length - mostOutputs} more outputs\n`);
-  printIndices(result);
+  if (result.surrogate.copula) printDependentShares(result);
+  else printIndices(result);
+  printGroups(result);
+  printFits(result);
   const chances = outputs.flatMap(({ name, exceedance }) =>
     exceedance.map((chance) => [`${name} > ${chance.threshold}`, formatProbability(chance)]),
   );

@@ -5,19 +5,9 @@ import { createLaw } from '../laws/create.js';
 import type { LawLike } from '../laws/law.js';
 import { type Given, interval, statedAs } from '../laws/parameters.js';
 import { compositeRule, evenBreaks } from '../quadrature/recurrence.js';
+import { locate } from '../numerics/locate.js';
 
 const maxElements = 2 ** 16;
-
-/** The last i, up to `last`, with sorted[i] ≤ x; 0 if there is none. */
-function locate(sorted: Float64Array, x: number, last: number): number {
-  let low = 0;
-  for (let high = last; low < high;) {
-    const middle = (low + high + 1) >> 1;
-    if (sorted[middle] <= x) low = middle;
-    else high = middle - 1;
-  }
-  return low;
-}
 
 function breaksOf(given: Given): Float64Array {
   if (!statedAs(given, ['breaks'], ['elements', 'min', 'max'])) {

@@ -11,16 +11,17 @@ import {
 } from '../special.js';
 import type { Distribution, LawDefinition } from './law.js';
 import { checkSpread, type Given, interval, shapeParameter, statedAs } from './parameters.js';
+import { findRoot } from '../numerics/root.js';
 
 /** A law with both tails. */
-type Tails = Required<
+export type Tails = Required<
   Pick<LawDefinition, 'density' | 'cdf' | 'survival' | 'quantile' | 'upperQuantile' | 'logDensity'>
 >;
 
 const clip = (x: number, low: number, high: number): number => Math.min(high, Math.max(low, x));
 
 /** The law of location + scale·X. */
-function affine(law: Tails, location: number, scale: number): Tails {
+export function affine(law: Tails, location: number, scale: number): Tails {
   return {
     density: (x) => law.density((x - location) / scale) / scale,
     logDensity: (x) => law.logDensity((x - location) / scale),
@@ -32,7 +33,7 @@ function affine(law: Tails, location: number, scale: number): Tails {
 }
 
 /** The law of exp X. */
-function exponentiated(law: Tails): LawDefinition {
+export function exponentiated(law: Tails): LawDefinition {
   return {
     density: (x) => (x > 0 ? law.density(Math.log(x)) / x : 0),
     logDensity: (x) => (x > 0 ? law.logDensity(Math.log(x)) - Math.log(x) : -Infinity),
@@ -73,7 +74,7 @@ const standardNormal: Tails = {
   upperQuantile: (q) => -normalQuantile(q),
 };
 
-const standardGumbel: Tails = {
+export const standardGumbel: Tails = {
   density: (x) => Math.exp(-x - Math.exp(-x)) || 0,
   logDensity: (x) => (x > -Infinity ? -x - Math.exp(-x) : x),
   cdf: (x) => Math.exp(-Math.exp(-x)),
@@ -84,7 +85,7 @@ const standardGumbel: Tails = {
 
 const logPower = (exponent: number, x: number): number => exponent && exponent * Math.log(x);
 
-function standardWeibull(k: number): Tails {
+export function standardWeibull(k: number): Tails {
   return {
     density: (x) => (x < 0 ? 0 : k * x ** (k - 1) * Math.exp(-(x ** k)) || 0),
     logDensity: (x) => logPower(k - 1, x) - x ** k,
@@ -129,6 +130,14 @@ function standardTriangle(c: number): Lower {
     quantile: (p) =>
       p <= c ? Math.sqrt(p * c) : (p + c - p * c) / (1 + Math.sqrt((1 - p) * (1 - c))),
   };
+}
+
+/** The shape k whose coefficient of variation is `cv`: 1 + cv² = Γ(1 + 2/k)/Γ(1 + 1/k)². */
+function weibullShape(cv: number): number {
+  if (cv < 1e-4 || cv > 100) throw invalid('sd', 'from 1e-4 to 100 times the mean', `${cv} times`);
+  const excess = (t: number): number =>
+    logGamma(1 + 2 * t) - 2 * logGamma(1 + t) - Math.log1p(cv * cv);
+  return 1 / findRoot(excess, [1e-5, excess(1e-5)], [20, excess(20)]);
 }
 
 function scaleOf(given: Given, name: string): number {
@@ -180,9 +189,14 @@ export const continuous: Record<string, Distribution> = {
   },
 
   gamma: {
-    parameters: ['shape', 'scale', 'rate'],
-    create: (given) =>
-      affine(standardGamma(shapeParameter('shape', given)), 0, scaleOf(given, 'scale')),
+    parameters: ['shape', 'scale', 'rate', 'mean', 'sd'],
+    create(given) {
+      if (!statedAs(given, ['mean', 'sd'], ['shape', given.rate === undefined ? 'scale' : 'rate']))
+        return affine(standardGamma(shapeParameter('shape', given)), 0, scaleOf(given, 'scale'));
+      const mean = checkPositive('mean', given.mean);
+      const shape = shapeParameter('shape', { shape: (mean / checkSpread('sd', given.sd)) ** 2 });
+      return affine(standardGamma(shape), 0, mean / shape);
+    },
   },
 
   exponential: {
@@ -205,9 +219,18 @@ export const continuous: Record<string, Distribution> = {
   },
 
   weibull: {
-    parameters: ['shape', 'scale'],
-    create: ({ shape, scale }) =>
-      affine(standardWeibull(checkPositive('shape', shape)), 0, checkPositive('scale', scale)),
+    parameters: ['shape', 'scale', 'mean', 'sd'],
+    create(given) {
+      if (!statedAs(given, ['mean', 'sd'], ['shape', 'scale']))
+        return affine(
+          standardWeibull(checkPositive('shape', given.shape)),
+          0,
+          checkPositive('scale', given.scale),
+        );
+      const mean = checkPositive('mean', given.mean);
+      const shape = weibullShape(checkSpread('sd', given.sd) / mean);
+      return affine(standardWeibull(shape), 0, mean / Math.exp(logGamma(1 + 1 / shape)));
+    },
   },
 
   gumbel: {

@@ -7,12 +7,16 @@ import {
   isRecord,
   within,
 } from '@ranktrain/core/authoring';
-import { resolve } from '@ranktrain/core/internal';
+import { overridable, resolve } from '@ranktrain/core/internal';
+import { categorical } from './categorical.js';
 import { continuous } from './continuous.js';
+import { binomial, integer, poisson } from './counts.js';
 import { atomic, discrete } from './discrete.js';
 import { farTail } from './far-tail.js';
+import { gev, pareto, student } from './heavy-tailed.js';
+import { kernel } from './kernel.js';
 import type { Distribution, Law, LawDefinition, LawLike, LawSpec } from './law.js';
-import { checkOrder, type Given } from './parameters.js';
+import { checkOrder, checkSpread, type Given, statedAs } from './parameters.js';
 
 declare module '@ranktrain/core' {
   interface PluginKinds {
@@ -21,9 +25,18 @@ declare module '@ranktrain/core' {
   }
 }
 
+/** Laws that the first release lacked, so a plug-in may have their names. */
+const later = { student, gev, pareto, kernel, integer, poisson, binomial, categorical };
+
 export const lawsPlugin: Plugin = {
   name: '@ranktrain/bases',
-  distributions: { ...continuous, discrete },
+  distributions: {
+    ...continuous,
+    discrete,
+    ...Object.fromEntries(
+      Object.entries(later).map(([name, family]) => [name, overridable(family)]),
+    ),
+  },
 };
 
 function complete(definition: LawDefinition, spec: LawSpec): Law {
@@ -87,6 +100,67 @@ function truncate(law: Law, bounds: Given): Law {
   };
 }
 
+/** The law of X + `by`. */
+function shift(law: Law, by: number): Law {
+  if (by === 0) return law;
+  const { spec, atoms, logDensity } = law;
+  if (atoms)
+    return complete(
+      atomic(
+        atoms.values.map((x) => x + by),
+        atoms.probabilities,
+      ),
+      spec,
+    );
+  return {
+    spec,
+    support: [law.support[0] + by, law.support[1] + by],
+    kinks: law.kinks?.map((x) => x + by),
+    logDensity: logDensity && ((x) => logDensity(x - by)),
+    density: (x) => law.density(x - by),
+    cdf: (x) => law.cdf(x - by),
+    survival: (x) => law.survival(x - by),
+    quantile: (p) => law.quantile(p) + by,
+    upperQuantile: (q) => law.upperQuantile(q) + by,
+  };
+}
+
+/** The keys that a family takes beside its own parameters, which win over them. */
+function sharedKeys(family: Distribution): string[] {
+  if (family === categorical) return [];
+  const has = (key: string): boolean => family.parameters.includes(key);
+  return [
+    ...(has('min') ? [] : ['min', 'max']),
+    'truncate',
+    ...['shift', ...(has('mean') && has('sd') ? ['cv'] : [])].filter((key) => !has(key)),
+  ];
+}
+
+/** The parameters, with `sd` in place of `cv`. */
+function withSd({ cv, ...given }: Given): Given {
+  if (!statedAs({ ...given, cv }, ['cv'], ['sd'])) return given;
+  const mean = checkFinite('mean', given.mean);
+  if (mean === 0) throw invalid('cv', 'a mean other than 0, or else sd', cv);
+  return { ...given, sd: checkSpread('cv', cv) * Math.abs(mean) };
+}
+
+/** The family that a spec names. */
+export const familyOf = (distribution: LawSpec['distribution']): Distribution =>
+  resolve('distributions', distribution, lawsPlugin);
+
+/** Whether a family is one of this package's. */
+export const isBuiltIn = (family: Distribution): boolean =>
+  Object.values(lawsPlugin.distributions ?? {}).includes(family);
+
+/** Whether the first release, with the same plug-ins, could make a law from this spec. */
+export function isFirstReleaseLaw({ distribution, ...given }: LawSpec): boolean {
+  const family = familyOf(distribution);
+  const byMoments =
+    (family === continuous.gamma || family === continuous.weibull) && 'mean' in given;
+  const newKeys = ['shift', 'cv'].some((key) => key in given && !family.parameters.includes(key));
+  return !(Object.values(later).includes(family) || byMoments || newKeys);
+}
+
 const isLaw = (source: LawSpec | Law): source is Law => typeof source.quantile === 'function';
 
 /**
@@ -105,7 +179,7 @@ export function createLaw(source: LawLike): Law {
   if (isLaw(source)) return source;
 
   const { distribution, truncate: bounds = {}, ...given } = source;
-  const family = resolve('distributions', distribution, lawsPlugin);
+  const family = familyOf(distribution);
   if (!isRecord(family)) {
     checkOptions(
       source,
@@ -114,15 +188,17 @@ export function createLaw(source: LawLike): Law {
     );
     throw invalid('distribution', 'the name of a law', distribution);
   }
-  const ownsBounds = family.parameters.includes('min');
+  const shared = sharedKeys(family);
   checkOptions(
-    given,
-    [...family.parameters, ...(ownsBounds ? [] : ['min', 'max']), 'truncate'],
+    family === categorical && source.truncate ? { ...given, truncate: bounds } : given,
+    [...family.parameters, ...shared],
     'parameter',
   );
-  const law = truncate(complete(family.create(given), { ...source }), ownsBounds ? {} : given);
-  return within('truncate', () => {
+  const definition = family.create(shared.includes('cv') ? withSd(given) : given);
+  const whole = truncate(complete(definition, { ...source }), shared.includes('min') ? given : {});
+  const law = within('truncate', () => {
     checkOptions(bounds, ['min', 'max'], 'bound');
-    return truncate(law, bounds);
+    return truncate(whole, bounds);
   });
+  return shared.includes('shift') ? shift(law, checkFinite('shift', given.shift ?? 0)) : law;
 }

@@ -1,8 +1,9 @@
 import { checkFinite, checkList, invalid } from '@ranktrain/core/authoring';
 import type { Distribution, LawDefinition } from './law.js';
+import { locate } from '../numerics/locate.js';
 
 /** A cross runs the model at every value, and a basis is dense in them. */
-const maxAtoms = 1000;
+export const maxAtoms = 1000;
 
 /** The law of `values` with the given weights. Repeats merge, and weights of zero drop out. */
 export function atomic(given: ArrayLike<number>, weights: ArrayLike<number>): LawDefinition {
@@ -15,24 +16,22 @@ export function atomic(given: ArrayLike<number>, weights: ArrayLike<number>): La
   const values = Float64Array.from(masses.keys()).sort();
   const density = (x: number): number => (masses.get(x) ?? 0) / total;
   const probabilities = values.map(density);
+  let sum = 0;
+  const cumulative = probabilities.map((p) => (sum += p));
+  const last = values.length - 1;
   return {
     atoms: { values, probabilities },
     density,
-    cdf: (x) =>
-      Math.min(
-        1,
-        values.reduce((sum, value, i) => (value <= x ? sum + probabilities[i] : sum), 0),
-      ),
+    cdf: (x) => (x >= values[0] ? Math.min(1, cumulative[locate(values, x, last)]) : 0),
     quantile(p) {
-      let i = 0;
-      for (let below = probabilities[0]; below < p && i < values.length - 1;)
-        below += probabilities[++i];
-      return values[i];
+      let i = locate(cumulative, p, last);
+      while (i > 0 && cumulative[i - 1] >= p) i--;
+      return values[cumulative[i] < p && i < last ? i + 1 : i];
     },
   };
 }
 
-function numbers(place: string, list: unknown): number[] {
+export function numbers(place: string, list: unknown): number[] {
   checkList(place, list, 1);
   return (list as unknown[]).map((value, i) => checkFinite(`${place}[${i}]`, value));
 }

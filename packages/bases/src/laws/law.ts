@@ -2,14 +2,15 @@ import { normalCdf, normalQuantile } from '../special.js';
 
 /**
  * A law as data, such as `{ distribution: 'normal', mean: 0, sd: 1 }`.
- * A law that has no `min` and `max` of its own takes them as a truncation.
+ * A law that has no `min` and `max` of its own takes them as a truncation. Any law takes
+ * a `shift`, which is added last.
  */
 export interface LawSpec {
   /** A registered name, or an implementation. */
   readonly distribution: string | Distribution;
   /** Conditions the law on an interval. */
   readonly truncate?: { readonly min?: number; readonly max?: number };
-  /** The distribution's own parameters. */
+  /** The distribution's own parameters. Where they include `mean` and `sd`, `cv` may stand for sd/|mean|. */
   readonly [parameter: string]: unknown;
 }
 
@@ -41,6 +42,8 @@ export interface LawDefinition {
   readonly kinks?: readonly number[];
   /** Present if the law is discrete. */
   readonly atoms?: Atoms;
+  /** Present if the values are named categories, with no order: the name of 0, of 1, and so on. */
+  readonly categories?: readonly string[];
 }
 
 /** A probability law on the real line. */
@@ -64,6 +67,8 @@ export interface Distribution {
   readonly parameters: readonly string[];
   /** Checks the parameters and returns the law. */
   create(parameters: Readonly<Record<string, unknown>>): LawDefinition;
+  /** Rough parameters for rising samples, from which {@link fitLaw} maximises the likelihood. Supply it to allow that. */
+  readonly guess?: (samples: Float64Array) => Record<string, number>;
 }
 
 /** The normal score Φ⁻¹(F(x)): how many standard deviations out x would be, were the law normal. */

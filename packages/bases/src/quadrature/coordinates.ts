@@ -51,10 +51,10 @@ export function chartOf(law: Law, coordinate: Coordinate): Chart {
     throw invalid('coordinate', 'a law of positive values for "log"', law.support);
   const [u, inverse] = log ? [Math.log, Math.exp] : [Number, Number];
 
-  const { distribution, truncate } = law.spec;
+  const { distribution, truncate, shift } = law.spec;
   const ends = law.support.map((x) => u(x));
   const named =
-    typeof distribution === 'string' && !truncate
+    typeof distribution === 'string' && !truncate && !(log && shift)
       ? classicalLaws[`${plainName(distribution)}/${coordinate}`]
       : undefined;
   const classical = named === hermiteRecurrence && ends.some(Number.isFinite) ? undefined : named;

@@ -18,6 +18,7 @@ import {
   Run,
   within,
 } from '@ranktrain/core/authoring';
+import { type Copula, createJointLaw, type JointLawSpec } from '@ranktrain/bases/joint';
 import type { Awaitable } from '../cross/cross.js';
 import { type AuditOptions, auditPlanOf } from './audit-options.js';
 import type { RegressionPlan } from './by-regression/sequential.js';
@@ -32,11 +33,13 @@ import { runPilot } from './validation/pilot.js';
 import { ModelSelection } from './validation/selection.js';
 import { conclude } from './verdict/conclude.js';
 
-/** A model with the laws of its inputs, which are independent. */
+/** A model with the laws of its inputs. */
 export interface SurrogateProblem<Result = ModelOutputs> {
   /** A law for each input, by name. A number is a fixed input. */
   readonly inputs: Readonly<Record<string, LawLike>>;
-  /** From the inputs, by name, to the outputs. */
+  /** How the inputs depend on each other. Without this, they are independent. */
+  readonly correlations?: JointLawSpec['correlations'];
+  /** From the inputs, by name, to the outputs. A category comes as its text. */
   readonly model: (inputs: Record<string, number>) => Result;
 }
 
@@ -66,13 +69,18 @@ const budgetTarget = 1e-8;
 const maxInputs = 1000;
 
 /** The inputs' names and laws, checked. */
-export function lawsOf(inputs: SurrogateProblem['inputs']): { names: string[]; laws: Law[] } {
+export function lawsOf(
+  inputs: SurrogateProblem['inputs'],
+  correlations?: SurrogateProblem['correlations'],
+): { names: string[]; laws: Law[]; copula?: Copula } {
   const names = isRecord(inputs) ? Object.keys(inputs) : [];
   if (names.length === 0) throw invalid('inputs', 'a law for each input, by name', inputs);
   if (names.length > maxInputs)
     throw invalid('inputs', `at most ${maxInputs}`, names.length, 'too-large');
   const laws = names.map((name) => within(`inputs.${name}`, () => createLaw(inputs[name])));
-  return { names, laws };
+  const made = Object.fromEntries(names.map((name, k) => [name, laws[k]]));
+  const { copula } = within('correlations', () => createJointLaw({ inputs: made, correlations }));
+  return { names, laws, copula };
 }
 
 function* build(
@@ -94,9 +102,9 @@ function prepare(
   problem: SurrogateProblem<unknown>,
   options: SurrogateOptions,
 ): [Steps<Float64Array, SurrogateResult>, Source<Float64Array>, Oracle<Float64Array>] {
-  checkOptions(problem, ['inputs', 'model'], 'field');
+  checkOptions(problem, ['inputs', 'correlations', 'model'], 'field');
   checkFunction('model', problem.model);
-  const { names, laws } = lawsOf(problem.inputs);
+  const { names, laws, copula } = lawsOf(problem.inputs, problem.correlations);
   const bases = chosenBases(options.bases, names, laws);
 
   const run = new Run(options, {
@@ -107,20 +115,22 @@ function prepare(
   const reader = new OutputReader('named');
   const earlier = new EarlierRuns(options.earlier, names, reader);
   const template = Object.fromEntries(names.map((name) => [name, 0]));
+  const valueOf = (point: Float64Array, k: number): number | string =>
+    laws[k].categories?.[point[k]] ?? point[k];
   const named = (point: Float64Array): Record<string, number> => {
     const inputs = { ...template };
-    for (let k = 0; k < names.length; k++) inputs[names[k]] = point[k];
+    for (let k = 0; k < names.length; k++) inputs[names[k]] = valueOf(point, k) as number;
     return inputs;
   };
   const f = (point: Float64Array): unknown => earlier.recall(point) ?? problem.model(named(point));
   const place = (point: Float64Array): string =>
-    `the model at ${names.map((name, k) => `${name} = ${point[k]}`).join(', ')}`;
+    `the model at ${names.map((name, k) => `${name} = ${valueOf(point, k)}`).join(', ')}`;
 
   const method = options.method ?? 'auto';
   const budgeted = run.maxEvaluations === options.maxEvaluations;
   const target = budgeted && options.tolerance === undefined ? budgetTarget : run.tolerance;
   const experiment = new Experiment(
-    { inputs: names, laws, bases },
+    { inputs: names, laws, copula, bases },
     reader,
     oracle,
     target,

@@ -3,6 +3,7 @@ import type { Oracle, Steps } from '@ranktrain/blackbox/internal';
 import type { RealArray } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/authoring';
 import { zeros } from '@ranktrain/tt';
+import type { Copula } from '@ranktrain/bases/joint';
 import { EarlierRuns } from './earlier/runs.js';
 import { OutputScaling } from './scaling.js';
 import { constantBasis, type Surrogate } from './surrogate.js';
@@ -11,6 +12,8 @@ import { constantBasis, type Surrogate } from './surrogate.js';
 export interface InputSpace {
   readonly inputs: string[];
   readonly laws: Law[];
+  /** Absent if they are independent. */
+  readonly copula?: Copula;
   /** For each input, the basis that the user has chosen, if any. */
   readonly bases: readonly (Basis | undefined)[];
 }
@@ -19,6 +22,7 @@ export interface InputSpace {
 export class Experiment extends OutputScaling implements InputSpace {
   readonly inputs: string[];
   readonly laws: Law[];
+  readonly copula?: Copula;
   readonly bases: InputSpace['bases'];
   readonly oracle: Oracle<Float64Array>;
   readonly run: Run;
@@ -29,7 +33,7 @@ export class Experiment extends OutputScaling implements InputSpace {
 
   /** @param outputs - Their names, which are known after the first run. */
   constructor(
-    { inputs, laws, bases }: InputSpace,
+    { inputs, laws, copula, bases }: InputSpace,
     outputs: { readonly names: string[] },
     oracle: Oracle<Float64Array>,
     target: number,
@@ -37,7 +41,7 @@ export class Experiment extends OutputScaling implements InputSpace {
   ) {
     super();
     this.earlier = earlier;
-    [this.inputs, this.laws, this.bases] = [inputs, laws, bases];
+    [this.inputs, this.laws, this.copula, this.bases] = [inputs, laws, copula, bases];
     [this.outputs, this.oracle, this.run, this.target] = [outputs, oracle, oracle.run, target];
   }
 
@@ -50,7 +54,8 @@ export class Experiment extends OutputScaling implements InputSpace {
 
   /** The surrogate with these parts, in the present offsets. */
   surrogate(parts: Pick<Surrogate, 'bases' | 'coefficients' | 'scales'>): Surrogate {
-    return { inputs: this.inputs, outputs: this.outputs.names, offsets: this.offsets, ...parts };
+    const { inputs, offsets, copula } = this;
+    return { inputs, outputs: this.outputs.names, offsets, ...parts, ...(copula && { copula }) };
   }
 
   /** The surrogate that is the offsets everywhere. */

@@ -1,4 +1,4 @@
-import { checkFinite, checkList, invalid } from '@ranktrain/core/authoring';
+import { checkFinite, checkList, invalid, within } from '@ranktrain/core/authoring';
 import {
   basesFromFile,
   basesToFile,
@@ -7,21 +7,46 @@ import {
   promoteTrain,
   unpackTrain,
 } from '@ranktrain/tt/internal';
+import { isFirstReleaseLaw } from '@ranktrain/bases/internal';
+import { type CopulaSpec, createCopula } from '@ranktrain/bases/joint';
 import { checkSurrogate, type Surrogate } from './surrogate.js';
+
+/** What version 2 adds. Each member is optional, and a surrogate that has none is written as version 1, which older releases read. */
+function laterMembers({ copula }: Surrogate): Record<string, unknown> {
+  if (copula && typeof copula.spec.family !== 'string')
+    throw invalid('copula', 'a registered name, so that it can be saved', copula.spec.family);
+  return { ...(copula && { copula: copula.spec }) };
+}
+
+/** Those members, from a file with d inputs. */
+function laterParts(metadata: Record<string, unknown>, d: number): Partial<Surrogate> {
+  const copula =
+    metadata.copula === undefined
+      ? undefined
+      : within('copula', () => createCopula(metadata.copula as CopulaSpec));
+  if (copula?.spec.members.some((k) => k >= d))
+    throw invalid('copula.members', `positions below ${d}`, copula.spec.members, 'invalid-file');
+  return { ...(copula && { copula }) };
+}
 
 /** A surrogate as an `.npz` file of its cores, with all else in `ranktrain.json`. */
 export function surrogateToNpz(surrogate: Surrogate): Uint8Array {
   checkSurrogate(surrogate);
   const { inputs, outputs, offsets, scales } = surrogate;
   const bases = basesToFile(surrogate.bases);
+  const later = laterMembers(surrogate);
+  const plain =
+    Object.keys(later).length === 0 &&
+    surrogate.bases.every(({ law }) => isFirstReleaseLaw(law.spec));
   return packTrain(surrogate.coefficients, {
     format: 'surrogate',
-    version: 1,
+    version: plain ? 1 : 2,
     inputs,
     outputs,
     offsets,
     scales,
     bases,
+    ...later,
   });
 }
 
@@ -32,7 +57,7 @@ function checkName(place: string, value: unknown): string {
 
 /** Reads the file of {@link surrogateToNpz}. It runs no code; any plug-in that it names must be registered. */
 export function surrogateFromNpz(bytes: Uint8Array): Surrogate {
-  const { train, metadata } = unpackTrain(bytes, 'surrogate', 1);
+  const { train, metadata } = unpackTrain(bytes, 'surrogate', 2);
   const d = train.shape.length - 1;
   const list = <T>(
     key: string,
@@ -58,5 +83,6 @@ export function surrogateFromNpz(bytes: Uint8Array): Surrogate {
     coefficients: promoteTrain(train, 'float64'),
     offsets: list('offsets', train.shape[d], checkFinite),
     scales: list('scales', train.shape[d], checkFinite),
+    ...laterParts(metadata, d),
   };
 }

@@ -19,9 +19,16 @@ export { surrogateFromNpz, surrogateToNpz } from './file.js';
 export { type FinishedRuns, fitSurrogate } from './from-runs/fit.js';
 export {
   type Exceedance,
-  type NamedIndices,
   type OutputSummary,
   summarize,
   type SummaryOptions,
 } from './summary/summarize.js';
-export { evaluateSurrogate, inputRanges, outputFunction, type Surrogate } from './surrogate.js';
+export {
+  evaluateSurrogate,
+  implausiblePoints,
+  inputRanges,
+  jointLawOf,
+  outputFunction,
+  type Surrogate,
+} from './surrogate.js';
+export type { GroupIndices, NamedIndices, SamplingError, Shares } from './summary/shares.js';

@@ -8,6 +8,7 @@ import { buildByRegression } from './by-regression/rounds.js';
 import type { RegressionPlan, RegressionProgress } from './by-regression/sequential.js';
 import type { BuildOutcome } from './diagnosis.js';
 import type { ModelSelection } from './validation/selection.js';
+import { suitsGrid } from './dependence/draws.js';
 
 /** A way to build a surrogate: `auto`, `cross`, or the name of one fitter. */
 export type Method = 'auto' | 'regression' | 'cross' | (string & {});
@@ -54,11 +55,12 @@ function* buildByEither(
     audit,
   } = selection;
   const d = laws.filter(({ atoms }) => atoms?.values.length !== 1).length;
+  const allowed = suitsGrid(selection.experiment);
   const affordable = (): boolean => {
     const entries = selection.best.surrogate.coefficients.cores
       .slice(0, -1)
       .reduce((sum, { data }) => sum + data.length, 0);
-    return oracle.remaining >= Math.max(runsPerInput * d, runsPerEntry * entries);
+    return allowed && oracle.remaining >= Math.max(runsPerInput * d, runsPerEntry * entries);
   };
   if (d > manyInputs && affordable()) return yield* buildByCross(selection);
 

@@ -3,6 +3,7 @@ import { norm2 } from '@ranktrain/core/ndarray';
 import { take } from '@ranktrain/linalg/ndarray';
 import { moments } from '@ranktrain/tt/functional';
 import { standardFunction, type Surrogate } from './surrogate.js';
+import { roughMoments } from './dependence/moments.js';
 
 /** The offset and scale of each output, as far as the runs have shown them. */
 export class OutputScaling {
@@ -58,7 +59,12 @@ export class OutputScaling {
 
   /** Takes the units from a surrogate's moments. */
   centreOn(surrogate: Surrogate): void {
-    const found = surrogate.outputs.map((_, j) => moments(standardFunction(surrogate, j)));
+    const rough = surrogate.copula && roughMoments(surrogate);
+    const found = surrogate.outputs.map((_, j, { length }) =>
+      rough
+        ? { mean: rough[j], variance: rough[length + j] ** 2 }
+        : moments(standardFunction(surrogate, j)),
+    );
     this.offsets = found.map(({ mean }, j) => surrogate.offsets[j] + surrogate.scales[j] * mean);
     this.spreads = found.map(({ variance }, j) => surrogate.scales[j] * Math.sqrt(variance));
   }

@@ -14,6 +14,7 @@ import {
   valuesAt,
 } from '@ranktrain/tt/internal';
 import { fromScore, interpolationMatrix } from '@ranktrain/bases/internal';
+import { type Copula, type JointLaw, plausibility } from '@ranktrain/bases/joint';
 
 /**
  * A cheap stand-in for a model: output j is offsets[j] + scales[j]·gⱼ(x), for a functional train g.
@@ -32,6 +33,8 @@ export interface Surrogate {
   readonly offsets: number[];
   /** Near each output's standard deviation; 0 for a constant. */
   readonly scales: number[];
+  /** How the inputs depend on each other, if they do. The train takes the inputs themselves either way. */
+  readonly copula?: Copula;
 }
 
 /** Refuses anything but a surrogate. */
@@ -69,6 +72,30 @@ export function inputRanges(surrogate: Surrogate): [number, number][] {
   return surrogate.bases.map(({ law }) => rangeOf(law));
 }
 
+/** The law of a surrogate's inputs, for `fromNormals` and `toNormals` of `@ranktrain/bases/joint`. */
+export function jointLawOf(surrogate: Surrogate): JointLaw {
+  checkSurrogate(surrogate);
+  return { laws: surrogate.bases.map(({ law }) => law), copula: surrogate.copula };
+}
+
+/** About as rare as a value beyond an input's range. */
+const leastPlausible = 1e-6;
+
+/** The numbers of the points that lie within {@link inputRanges}, but go so far against the inputs' dependence that no check went there. */
+export function implausiblePoints(surrogate: Surrogate, points: ArrayLike<number>): number[] {
+  const joint = jointLawOf(surrogate);
+  if (!joint.copula) return [];
+  const ranges = inputRanges(surrogate);
+  const inRange = (p: number): boolean =>
+    ranges.every(
+      ([low, high], k) =>
+        points[p * ranges.length + k] >= low && points[p * ranges.length + k] <= high,
+    );
+  return Array.from(plausibility(joint, points)).flatMap((chance, p) =>
+    chance < leastPlausible && inRange(p) ? [p] : [],
+  );
+}
+
 /** The outputs without their offsets and scales, as an m × outputs array. */
 export function standardValues(
   { bases, coefficients: { cores } }: Surrogate,
@@ -102,7 +129,8 @@ export function standardFunction(
 }
 
 /**
- * One output as a functional train, for its gradient, marginals or further Sobol indices.
+ * One output as a functional train, for its gradient, marginals or further Sobol indices. It has
+ * no copula, so its own moments and indices are those of independent inputs.
  *
  * @param output - Its name or position.
  */

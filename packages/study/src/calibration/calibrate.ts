@@ -1,5 +1,5 @@
 import { checkFunction, checkOptions, invalid, isRecord } from '@ranktrain/core/authoring';
-import { at, checkStudy, located, type Study } from '../file/study.js';
+import { at, located, type Study } from '../file/study.js';
 import { openModel } from '../models/open.js';
 import type { StudyOptions } from '../run.js';
 import { measurementsOf } from './data.js';
@@ -14,6 +14,7 @@ import {
   throughSurrogate,
   throughTable,
 } from './surrogate.js';
+import { resolveStudy } from '../inputs/resolve.js';
 
 /** Options of {@link calibrate}. `onProgress` follows the map's Hellinger distance from the posterior. */
 export interface CalibrateOptions extends StudyOptions {
@@ -58,13 +59,12 @@ async function throughModel(
  * });
  */
 export async function calibrate(
-  study: Study,
+  given: Study,
   options: CalibrateOptions = {},
 ): Promise<Calibration> {
   checkOptions(options, ['signal', 'onProgress', 'onRun', 'journal', 'table']);
-  if (!isRecord(study)) throw invalid('study', 'an object with inputs, a model and data', study);
-  const { source, ...keys } = study;
-  checkStudy(keys, source);
+  if (!isRecord(given)) throw invalid('study', 'an object with inputs, a model and data', given);
+  const { study, copula, warnings: notes } = resolveStudy(given);
   const { data, accuracy, surrogate } = calibrationKeys(study);
   const { onRun = () => undefined, journal, signal, onProgress, table } = options;
   checkFunction('onRun', onRun);
@@ -78,11 +78,12 @@ export async function calibrate(
   } = study;
   const deadline = performance.now() + 1000 * maxSeconds;
   const secondsLeft = (): number => Math.max(0, (deadline - performance.now()) / 1000);
-  const unknowns = new Unknowns(study);
+  const unknowns = new Unknowns(study, copula);
   const contextOf = (outputs: string[], named: boolean): Context => {
     const measurements = at(study, 'data', () => measurementsOf(data, outputs, named, table));
     const search = {
       priors: unknowns.priors,
+      dependence: unknowns.dependence,
       measurements,
       accuracy,
       concurrency,
@@ -113,7 +114,7 @@ export async function calibrate(
     const found = await throughTable(context, fit, opened);
     return calibrationOf(
       context,
-      { ...found, warnings: [...(opened.warnings ?? []), ...found.warnings] },
+      { ...found, warnings: [...notes, ...(opened.warnings ?? []), ...found.warnings] },
       fit.surrogate.outputs,
       fit.evaluations,
     );
@@ -125,7 +126,12 @@ export async function calibrate(
     const { names, named } = runs.outputs;
     const context = contextOf(names, named);
     const found = await throughModel(context, runs, surrogate).catch(locate);
-    return calibrationOf(context, found, names, runs.budget.evaluations);
+    return calibrationOf(
+      context,
+      { ...found, warnings: [...notes, ...found.warnings] },
+      names,
+      runs.budget.evaluations,
+    );
   } finally {
     await opened.close();
   }

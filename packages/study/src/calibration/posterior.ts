@@ -27,6 +27,8 @@ export interface Search extends Pick<
   'seed' | 'signal' | 'onProgress' | 'maxRank' | 'maxIterations'
 > {
   readonly priors: Law[];
+  /** The logarithm of the joint prior over the product of `priors`, if they are dependent. */
+  readonly dependence?: (x: Float64Array) => number;
   readonly measurements: Measurements;
   readonly accuracy: number;
   readonly concurrency: number;
@@ -92,10 +94,10 @@ function errorOf(samples: WeightedSamples): number {
   return maxAbs([samples.logEvidence.error, ...errors]);
 }
 
-/** The log-likelihood. `note` sees every point with its outputs and misfit. */
+/** The log-likelihood, with the priors' dependence. `note` sees every point with its outputs and misfit. */
 function likelihood(
   predictor: Predictor,
-  { measurements, priors }: Search,
+  { measurements, priors, dependence }: Search,
   note?: (x: Float64Array, outputs: Float64Array, misfit: number) => void,
 ): AsyncLogDensity {
   const [ofMisfit, d, m] = [
@@ -106,7 +108,7 @@ function likelihood(
   const logLikelihoodAt = (x: Float64Array, outputs: Float64Array): number => {
     const misfit = misfitOf(measurements, outputs);
     note?.(x, outputs, misfit);
-    return ofMisfit(misfit);
+    return ofMisfit(misfit) + (dependence?.(x) ?? 0);
   };
   if ('one' in predictor) return async (x) => logLikelihoodAt(x, await predictor.one(x));
   return {

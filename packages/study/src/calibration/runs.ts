@@ -1,5 +1,7 @@
 // The study's model as a function of the inputs that vary.
 import { createLaw, type Law } from '@ranktrain/bases';
+import { dependenceLogDensity } from '@ranktrain/bases/internal';
+import type { Copula } from '@ranktrain/bases/joint';
 import { Budget, failedRun, OutputReader } from '@ranktrain/blackbox/internal';
 import { RanktrainError } from '@ranktrain/core';
 import { invalid, Run } from '@ranktrain/core/authoring';
@@ -14,15 +16,20 @@ export class Unknowns {
   readonly laws: Law[];
   /** The positions of the unknowns among the inputs. */
   readonly varying: number[];
+  readonly copula?: Copula;
+  /** At a point of the unknowns, the logarithm of their joint prior over the product of their own. */
+  readonly dependence?: (x: Float64Array) => number;
   private readonly medians: number[];
 
-  constructor(study: Study) {
+  constructor(study: Study, copula?: Copula) {
     this.names = Object.keys(study.inputs);
     this.laws = this.names.map((name) =>
       at(study, `inputs.${name}`, () => createLaw(study.inputs[name])),
     );
     this.varying = this.laws.flatMap(({ atoms }, k) => (atoms?.values.length === 1 ? [] : [k]));
     this.medians = this.laws.map((law) => law.quantile(0.5));
+    const logRatio = dependenceLogDensity({ laws: this.laws, copula });
+    [this.copula, this.dependence] = [copula, copula && ((x) => logRatio(this.whole(x)))];
     if (this.varying.length === 0)
       throw located(study, '', invalid('inputs', 'at least one that has a law', 'only fixed ones'));
   }

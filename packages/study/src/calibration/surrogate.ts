@@ -201,7 +201,12 @@ export async function throughSurrogate(
       (runs.budget.remaining - count) / 2,
     );
     const { surrogate, errors } = await buildSurrogateAsync(
-      { inputs: inputsWith(unknowns, region.laws), model: runs.byName },
+      // A later region has laws of its own, which the priors' copula does not join.
+      {
+        inputs: inputsWith(unknowns, region.laws),
+        correlations: wave === 1 ? unknowns.copula : undefined,
+        model: runs.byName,
+      },
       {
         tolerance,
         maxEvaluations: Math.max(1, Math.floor(allowance)),
@@ -261,7 +266,10 @@ export function fitTable(
 ): Promise<SurrogateResult> {
   const { tolerance, maxRank, seed } = study;
   return withPauses(
-    fittingSteps({ inputs: inputsWith(unknowns, []), ...runs }, { tolerance, maxRank, seed }),
+    fittingSteps(
+      { inputs: inputsWith(unknowns, []), correlations: unknowns.copula, ...runs },
+      { tolerance, maxRank, seed },
+    ),
   );
 }
 

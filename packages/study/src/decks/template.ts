@@ -1,8 +1,9 @@
-// Text with {{…}} placeholders. Each becomes one number, so no value can add a line or a word.
+// Text with {{…}} placeholders. Each becomes one number or one category, so no value can add a line.
 import { RanktrainError } from '@ranktrain/core';
 import { describe, messageOf, within } from '@ranktrain/core/authoring';
 import { compile, type Expression } from '../models/expression.js';
 import { type NumberFormat, numberFormat, roundToAll } from './number-format.js';
+import { type Categories, nameOf } from '../models/categories.js';
 
 type Inputs = Record<string, number>;
 
@@ -15,19 +16,61 @@ interface Placeholder {
   readonly uses: readonly string[];
   /** Whether it is one input alone. */
   readonly bare: boolean;
+  /** Present if it is an input with categories. */
+  readonly text?: (x: Inputs) => string;
 }
 
 /** A quoted `{{`, a placeholder, or an opening that nothing closes. Of three braces the first is text. */
 const token = /\{\{ *(['"])(\{\{|\}\})\1 *\}\}|\{\{(?!\{)(?:([^{}\r\n]*)\}\})?/g;
 
-function placeholderOf(content: string, inputs: readonly string[], place: string): Placeholder {
+/** A category's name, padded to any width that is asked for. */
+function categoryText(
+  input: string,
+  names: readonly string[],
+  format: string,
+): (x: Inputs) => string {
+  const parts = /^%?([<>-]?)(\d{0,2})s?$/.exec(format);
+  if (!parts)
+    throw new RanktrainError(
+      'invalid-argument',
+      `${input} has categories, so its format can only be a width, such as 8 or >8`,
+    );
+  const width = Number(parts[2]);
+  const long = width > 0 && names.find((name) => name.length > width);
+  if (long)
+    throw new RanktrainError(
+      'invalid-argument',
+      `the category ${describe(long)} is wider than ${width}`,
+    );
+  return (x) => nameOf(names, x[input])[parts[1] === '>' ? 'padStart' : 'padEnd'](width);
+}
+
+function placeholderOf(
+  content: string,
+  inputs: readonly string[],
+  categories: Categories,
+  place: string,
+): Placeholder {
   const colon = inputs.includes(content.trim()) ? -1 : content.lastIndexOf(':');
   const formula = (colon < 0 ? content : content.slice(0, colon)).trim();
-  const format = numberFormat(colon < 0 ? '' : content.slice(colon + 1).trim());
+  const [written, names] = [
+    colon < 0 ? '' : content.slice(colon + 1).trim(),
+    categories.get(formula),
+  ];
+  if (names)
+    return {
+      place,
+      format: String,
+      value: () => NaN,
+      uses: [formula],
+      bare: false,
+      text: categoryText(formula, names, written),
+    };
+  const format = numberFormat(written);
   const input = inputs.find((name) => name === formula);
   if (input !== undefined)
     return { place, format, value: (x) => x[input], uses: [input], bare: true };
-  const value = compile(formula, inputs);
+  const value = compile(formula, inputs, categories);
   // A formula takes no short cuts, so one evaluation reads all its inputs.
   const uses: string[] = [];
   value(new Proxy({}, { get: (_, name) => uses.push(name as string) }));
@@ -55,6 +98,7 @@ export class Template {
     inputs: readonly string[],
     placeOf: (line: number) => string,
     decode: (content: string) => string = String,
+    categories: Categories = new Map(),
   ) {
     const { texts } = this;
     let [end, line] = [0, 1];
@@ -72,16 +116,20 @@ export class Template {
         );
       const text = decode(content);
       const place = `${placeOf(line)}, ${describe(`{{${text}}}`)}`;
-      this.placeholders.push(within(place, () => placeholderOf(text, inputs, place)));
+      this.placeholders.push(within(place, () => placeholderOf(text, inputs, categories, place)));
       texts.push('');
     }
     texts[texts.length - 1] += source.slice(end);
   }
 
-  fill(x: Inputs): string {
+  /** @param encode - The inverse of `decode`. */
+  fill(x: Inputs, encode: (text: string) => string = String): string {
     let text = this.texts[0];
     for (const [i, placeholder] of this.placeholders.entries())
-      text += write(placeholder, placeholder.value(x)) + this.texts[i + 1];
+      text +=
+        (placeholder.text
+          ? encode(placeholder.text(x))
+          : write(placeholder, placeholder.value(x))) + this.texts[i + 1];
     return text;
   }
 }

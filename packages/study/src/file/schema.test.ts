@@ -8,7 +8,13 @@ import { studyKeys } from './study.js';
 const accepts = new Ajv({ allowUnionTypes: true, strictTypes: false }).compile(schema);
 const study = {
   $schema: './schema.json',
-  inputs: { x: { distribution: 'normal', mean: 0, sd: 1, min: 0 }, y: 2 },
+  inputs: {
+    x: { distribution: 'normal', mean: 0, sd: 1, min: 0 },
+    y: 2,
+    z: { samples: 'z.csv', unit: 'm' },
+    w: { distribution: 'lognormal', mean: '2*pi', cv: '10%' },
+  },
+  correlations: { kind: 'spearman', pairs: [['x', 'z', 0.4]] },
   model: { formula: 'x * y' },
 };
 
@@ -20,7 +26,12 @@ it('the schema has the keys and the laws that the reader has', () => {
   ]);
   const known = Object.entries(lawsPlugin.distributions).map(([name, { parameters }]) => [
     name,
-    new Set(['distribution', 'truncate', 'min', 'max', ...parameters]),
+    new Set([
+      'distribution',
+      ...parameters,
+      ...(name === 'categorical' ? [] : ['truncate', 'min', 'max', 'shift']),
+      ...(parameters.includes('sd') ? ['cv'] : []),
+    ]),
   ]);
   expect(Object.fromEntries(described)).toEqual(Object.fromEntries(known));
 });

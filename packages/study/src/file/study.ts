@@ -1,4 +1,5 @@
 import type { LawLike } from '@ranktrain/bases';
+import type { Correlations } from '@ranktrain/bases/joint';
 import { type Controls, RanktrainError } from '@ranktrain/core';
 import {
   checkChoice,
@@ -13,6 +14,7 @@ import { checkLimit } from '@ranktrain/core/internal';
 import { fittersOf, mostAuditRuns } from '@ranktrain/cross/internal';
 import type { SummaryOptions, SurrogateOptions } from '@ranktrain/cross/surrogate';
 import type { CalibrationSettings, Data } from './calibration.js';
+import { withConstantsAt } from '../inputs/constants.js';
 
 /** Where a study was read from. */
 export interface StudySource {
@@ -22,6 +24,8 @@ export interface StudySource {
   readonly lines: Readonly<Record<string, number>>;
   /** What paths in the study are relative to. */
   readonly folder?: string;
+  /** What the user should know about the files of samples and correlations. */
+  readonly warnings?: readonly string[];
 }
 
 /** A study, with the keys of its file. */
@@ -30,6 +34,10 @@ export interface Study extends Omit<Controls, 'signal' | 'onProgress'> {
   readonly title?: string;
   /** A law for each input, by name. A number is a fixed input. */
   readonly inputs: Readonly<Record<string, LawLike>>;
+  /** How the inputs depend on each other. Without this, they are independent. */
+  readonly correlations?: Correlations;
+  /** Lists of inputs, by name, whose Sobol indices are wanted as a whole. */
+  readonly groups?: Readonly<Record<string, readonly string[]>>;
   /** One kind of model with its settings, such as `{ formula: 'a * b' }`. */
   readonly model: Readonly<Record<string, unknown>>;
   /** Values whose chance of being exceeded is wanted: for all outputs, or by output's name. */
@@ -75,6 +83,8 @@ export const studyKeys = [
   '$schema',
   'title',
   'inputs',
+  'correlations',
+  'groups',
   'model',
   'thresholds',
   'method',
@@ -122,10 +132,24 @@ function checkThresholds(thresholds: unknown): void {
   }
 }
 
+/** A study with constant formulas as numbers, but for those of its laws, which wait for their plug-ins. */
+function withNumbers(study: Record<string, unknown>): Record<string, unknown> {
+  const { model, data, calibration } = study;
+  return {
+    ...withConstantsAt(study, [...controlKeys, 'thresholds', 'concurrency', 'batch', 'audit']),
+    model: withConstantsAt(model, ['retries', 'backoff', 'timeout'], true),
+    ...(data !== undefined && { data: withConstantsAt(data, ['values', 'sd'], true) }),
+    ...(calibration !== undefined && {
+      calibration: withConstantsAt(calibration, ['accuracy'], true),
+    }),
+  };
+}
+
 /** Checks all that needs no plug-in: the laws and the model wait until the study runs. */
-export function checkStudy(given: unknown, source?: StudySource): Study {
+export function checkStudy(written: unknown, source?: StudySource): Study {
   return at({ source }, '', () => {
-    if (!isRecord(given)) throw invalid('the study', 'the keys inputs and model', given);
+    if (!isRecord(written)) throw invalid('the study', 'the keys inputs and model', written);
+    const given = withNumbers(written);
     checkOptions(given, studyKeys, 'key');
     const { title = '', inputs, model, thresholds = [], concurrency = 1, plugins = [] } = given;
     if (typeof title !== 'string') throw invalid('title', 'text', title);

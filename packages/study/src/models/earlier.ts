@@ -12,6 +12,7 @@ const passiveKeys = [
   'inputs',
   'model',
   'thresholds',
+  'groups',
   'concurrency',
   'maxSeconds',
   'plugins',

@@ -1,9 +1,11 @@
 // A formula becomes a list of arithmetic steps from the tables below, and so can do nothing else.
 // The parser sees its shape alone: every name is first replaced by one placeholder.
+import { normalCdf, normalQuantile } from '@ranktrain/bases/internal';
 import { RanktrainError } from '@ranktrain/core';
 import { describe } from '@ranktrain/core/authoring';
-import { suggest } from '@ranktrain/core/internal';
+import { incompleteGamma, suggest } from '@ranktrain/core/internal';
 import { Parser } from 'expr-eval-fork';
+import { type Categories, categoryTest, type Operand, refuseText } from './categories.js';
 
 /** A compiled formula. */
 export type Expression = (inputs: Readonly<Record<string, number>>) => number;
@@ -39,10 +41,26 @@ const unary = [
   'atanh',
 ] as const;
 
+const Φ = (z: number): number => (Number.isNaN(z) ? NaN : normalCdf(z));
+const inverseΦ = (p: number): number => (p >= 0 && p <= 1 ? normalQuantile(p) : NaN);
+
 /** Each function with its number of arguments, if that is fixed. */
 const functions = new Map<string, [Operation, number?]>([
   ...unary.map((name): [string, [Operation, number]] => [name, [Math[name].bind(Math), 1]]),
   ['ln', [Math.log, 1]],
+  [
+    'erf',
+    [
+      (x) =>
+        x * x > 0
+          ? Math.sign(x) * incompleteGamma(0.5, x * x, false)
+          : (2 * x) / Math.sqrt(Math.PI),
+      1,
+    ],
+  ],
+  ['erfc', [(x) => 2 * Φ(-Math.SQRT2 * x), 1]],
+  ...['normcdf', 'Phi', 'Φ'].map((name): [string, [Operation, number]] => [name, [Φ, 1]]),
+  ...['norminv', 'Phiinv'].map((name): [string, [Operation, number]] => [name, [inverseΦ, 1]]),
   ['pow', [Math.pow, 2]],
   ['atan2', [Math.atan2, 2]],
   ['hypot', [Math.hypot]],
@@ -71,6 +89,7 @@ const comparisons = new Map<unknown, Operation>([
   ['<=', comparison((a, b) => a <= b)],
   ['>=', comparison((a, b) => a >= b)],
   ['==', comparison((a, b) => a === b)],
+  ['!=', comparison((a, b) => a !== b)],
 ]);
 
 const constants = new Map([
@@ -89,7 +108,7 @@ const spellings = new Map([
 ]);
 
 const lexeme =
-  /(?<plain>(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|[<>=]=|\*(?!\*|\/)|\/(?!\*)|[-+^(),<>])|(?<name>[\p{L}_][\p{L}\p{M}\p{N}_]*)|\*\*|./gisu;
+  /(?<plain>(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|[<>=!]=|\*(?!\*|\/)|\/(?!\*)|[-+^(),<>])|(?<name>[\p{L}_][\p{L}\p{M}\p{N}_]*|'[^']*'|"[^"]*")|\*\*|./gisu;
 
 const refusal = (position: number, cause: string): RanktrainError =>
   new RanktrainError('invalid-argument', `character ${position + 1}: ${cause}`);
@@ -174,10 +193,10 @@ interface Link {
 function linksOf(shape: string): Link[] {
   const links: Link[] = [];
   const open: (Link | undefined)[] = [undefined];
-  for (const [token] of `${shape})`.matchAll(/[<>=]=?|[(),]/g)) {
+  for (const [token] of `${shape})`.matchAll(/[<>=!]=?|[(),]/g)) {
     const last = token === '(' ? undefined : open.pop();
     if (last) links.push(last);
-    const equality = token === '==';
+    const equality = token === '==' || token === '!=';
     // In a < b == 1, the first comparison is a value.
     const chain = last?.equality === equality ? last.chain : undefined;
     if (comparisons.has(token))
@@ -234,34 +253,70 @@ function call(name: Name | undefined, count: number): Step {
   return applying(operation, count);
 }
 
+/** What a name stands for, if that is text: an input with categories, or one of those, in quotes or bare. */
+function textOf(
+  { text, position }: Name,
+  inputs: readonly string[],
+  categories: Categories,
+): Operand | undefined {
+  if (categories.has(text)) return { input: text };
+  if (/^['"]/.test(text)) {
+    if (categories.size === 0)
+      throw refusal(position, 'text has no meaning in a formula, unless an input has categories');
+    return { category: text.slice(1, -1) };
+  }
+  const free = !inputs.includes(text) && !constants.has(text);
+  return free && [...categories.values()].some((names) => names.includes(text))
+    ? { category: text }
+    : undefined;
+}
+
 /** Compiles a formula in the given inputs, whose names come before those of constants. */
-export function compile(text: string, inputs: readonly string[]): Expression {
+export function compile(
+  text: string,
+  inputs: readonly string[],
+  categories: Categories = new Map(),
+): Expression {
   const { shape, names } = maskNames(text);
   const steps: Step[] = [];
   // Mirrors the stack of a run, with the name of each function that awaits its arguments.
-  const pending: (Name | undefined)[] = [];
-  const push = (operands: number, step: Step): void => {
-    pending.splice(pending.length - operands, operands, undefined);
+  const pending: (Operand & { callee?: Name })[] = [];
+  const push = (operands: number, step: Step, result: Operand = {}): void => {
+    pending.splice(pending.length - operands, operands, result).forEach(refuseText);
     steps.push(step);
+  };
+  const pushName = (name: Name): void => {
+    const own = name.called ? undefined : textOf(name, inputs, categories);
+    if (name.called) pending.push({ callee: name });
+    else push(0, own ? () => NaN : valueOf(name, inputs), own);
+  };
+  const pushComparison = (holds: Operation, link: Link): void => {
+    const [left, right] = pending.slice(-2);
+    const same = link.equality && link.first ? categoryTest(left, right, categories) : undefined;
+    if (same) pending.splice(-2, 2, {}, {});
+    push(
+      2,
+      same ? (stack, x) => (stack.splice(-2), holds(1, Number(same(x)))) : comparing(holds, link),
+    );
   };
   const links = linksOf(shape).reverse();
   let next = 0;
   for (const { type, value } of postfix(shape)) {
     const [operator, holds] = [operators.get(value), comparisons.get(value)];
-    if (type === 'INUMBER') push(0, () => value as number);
-    else if (type === 'IVAR' && names[next].called) pending.push(names[next++]);
-    else if (type === 'IVAR') push(0, valueOf(names[next++], inputs));
+    if (type === 'INUMBER') push(0, () => value as number, { number: value as number });
+    else if (type === 'IVAR') pushName(names[next++]);
     else if (type === 'IOP1')
       push(
         1,
         applying((a) => (value === '-' ? -a : a), 1),
       );
     else if (type === 'IOP2' && operator) push(2, applying(operator, 2));
-    else if (type === 'IOP2' && holds) push(2, comparing(holds, links.pop() as Link));
+    else if (type === 'IOP2' && holds) pushComparison(holds, links.pop() as Link);
     else if (type === 'IFUNCALL')
-      push(Number(value) + 1, call(pending.at(-1 - Number(value)), Number(value)));
+      push(Number(value) + 1, call(pending.at(-1 - Number(value))?.callee, Number(value)));
     else throw new RanktrainError('invalid-argument', 'only arithmetic is allowed');
   }
+  pending.forEach(refuseText);
   return (x) => {
     const stack: number[] = [];
     for (const step of steps) stack.push(step(stack, x));

@@ -1,14 +1,16 @@
 import { invalid, isRecord, within } from '@ranktrain/core/authoring';
 import { compile, type Expression } from './expression.js';
 import type { ModelKind } from './model.js';
+import { categoriesIn } from './categories.js';
 
 /** One formula, a list of them, or named ones. */
 export const formula: ModelKind = {
-  open({ formula: given }, { inputs }) {
+  open({ formula: given }, context) {
+    const [{ inputs }, categories] = [context, categoriesIn(context)];
     const read = (place: string, text: unknown): Expression => {
       if (typeof text !== 'string' && typeof text !== 'number')
         throw invalid(place, 'a formula', text);
-      return within(place, () => compile(String(text), inputs));
+      return within(place, () => compile(String(text), inputs, categories));
     };
     if (Array.isArray(given) && given.length > 0) {
       const list = given.map((text, j) => read(`formula[${j}]`, text));

@@ -15,7 +15,7 @@ export interface Patience {
 /** A model that is ready to run. */
 export interface Model {
   /**
-   * From the inputs, by name, to the outputs. A `RanktrainError` ends the study at once; any other
+   * From the inputs, by name, to the outputs. A category comes as its text. A `RanktrainError` ends the study at once; any other
    * failure may be tried again. One whose error has `unavailable: true`, as when a server is down,
    * is never put down to the point. `attempt.signal` aborts when the result is no longer wanted.
    */

@@ -11,6 +11,7 @@ import { offline } from './offline.js';
 import { type ReliableModel, reliableRuns } from './reliable.js';
 import { roundingNotes } from './rounding.js';
 import { TimeLimit } from './time-limit.js';
+import { categoriesIn } from './categories.js';
 
 export type { ReliableModel };
 
@@ -68,9 +69,12 @@ async function makeReliable(
   const { inputs, folder, lawOf } = context;
   const patience = at(study, 'model', () => patienceOf(study.model, model));
   const settings = Object.entries(study.model).filter(([key]) => !patienceKeys.includes(key));
+  const categories = categoriesIn(context);
+  // A journal holds positions, which another list of categories would give another meaning.
+  const listed = categories.size > 0 && { categories: Object.fromEntries(categories) };
   const log = await journal?.logOf({
     inputs,
-    model: { ...Object.fromEntries(settings), ...model.identity },
+    model: { ...Object.fromEntries(settings), ...model.identity, ...listed },
     files: [...(model.files ?? []), ...at(study, 'model', () => listedFiles(study.model))],
     folder,
   });
@@ -79,6 +83,7 @@ async function makeReliable(
   return {
     ...reliableRuns(model, attempts, {
       inputs,
+      categories,
       log,
       signal,
       skip,

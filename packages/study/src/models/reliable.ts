@@ -6,6 +6,7 @@ import type { ModelOutputs } from '@ranktrain/cross/surrogate';
 import { type Attempts, isUnavailable } from './attempts.js';
 import type { RunLog } from './journal.js';
 import type { Model } from './model.js';
+import { type Categories, withNames, withPositions } from './categories.js';
 
 /** A study's model, with its retries and its journal. */
 export interface ReliableModel extends Pick<Model, 'round'> {
@@ -22,6 +23,7 @@ export interface ReliableModel extends Pick<Model, 'round'> {
 
 interface Setting {
   readonly inputs: readonly string[];
+  readonly categories: Categories;
   readonly log?: RunLog;
   readonly signal?: AbortSignal;
   /** Whether a failure is kept, and not tried again. */
@@ -56,7 +58,7 @@ function plain(outputs: ModelOutputs): ModelOutputs {
 export function reliableRuns(
   model: Model,
   attempts: Attempts,
-  { inputs, log, signal, skip, offline }: Setting,
+  { inputs, categories, log, signal, skip, offline }: Setting,
 ): Omit<ReliableModel, 'warnings'> {
   const faultOf = formChecker();
   let closed: Promise<void> | undefined;
@@ -66,7 +68,8 @@ export function reliableRuns(
   signal?.addEventListener('abort', onAbort);
 
   async function run(given: Record<string, number>): Promise<ModelOutputs> {
-    const x = model.round?.(given) ?? given;
+    const plainly = withPositions(given, categories);
+    const x = model.round?.(plainly) ?? plainly;
     const point = new Float64Array(inputs.length);
     for (let k = 0; k < point.length; k++) point[k] = x[inputs[k]];
     const known = log?.recall(point);
@@ -76,7 +79,7 @@ export function reliableRuns(
 
     let found: ModelOutputs;
     try {
-      found = await attempts.run(x, faultOf);
+      found = await attempts.run(withNames(x, categories), faultOf);
       const fault = faultOf(found);
       if (fault !== undefined && skip) throw new Error(fault);
       if (fault !== undefined || closed) return found;

@@ -5,9 +5,10 @@ import { located, type Study } from '../file/study.js';
 import { readBytes } from './files.js';
 import { nodeModelsPlugin } from './models/index.js';
 import { loadPlugin } from './modules.js';
+import { withInputFiles } from './input-files.js';
 
 /**
- * Reads a study file and loads its plug-ins, which runs their code.
+ * Reads a study file with its files of samples and correlations, and loads its plug-ins, which runs their code.
  * It also registers the kinds of model that need Node.
  *
  * @example
@@ -23,5 +24,5 @@ export async function readStudy(path: string): Promise<Study> {
       throw located(study, 'plugins', error);
     });
   }
-  return study;
+  return withInputFiles(study);
 }

@@ -4,6 +4,8 @@ import type { Journal, RunLog } from '../models/journal.js';
 import { runStudy, type StudyOptions, type StudyResult } from '../run.js';
 import type { Cell } from '../table/write.js';
 import { headerOf, outputsOf } from './columns.js';
+import { categoriesOf } from '../inputs/resolve.js';
+import { cellsAt } from '../models/categories.js';
 
 /** The next runs, as rows under a header: `id`, then the inputs. When none is needed, there is a result. */
 export async function askRuns(
@@ -35,7 +37,13 @@ export async function askRuns(
     return { rows: [headerOf(study)], result: { ...result, study } };
   } catch (error) {
     if (!log || missing.length === 0) throw error;
+    const [inputs, categories] = [Object.keys(study.inputs), categoriesOf(study)];
     const ids = log.recordRequests(missing);
-    return { rows: [headerOf(study), ...missing.map((point, p) => [ids[p], ...point])] };
+    return {
+      rows: [
+        headerOf(study),
+        ...missing.map((point, p) => [ids[p], ...cellsAt(point, inputs, categories)]),
+      ],
+    };
   }
 }

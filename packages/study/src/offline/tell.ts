@@ -6,6 +6,7 @@ import type { Journal, RunLog } from '../models/journal.js';
 import { openModel } from '../models/open.js';
 import type { Row, TableReader } from '../table/reader.js';
 import { headerOf, outputsOf } from './columns.js';
+import { resolveStudy } from '../inputs/resolve.js';
 
 /** Spreadsheets keep 15 digits, so a value that has been through one may differ by this share. */
 const spreadsheetRounding = 1e-14;
@@ -34,7 +35,12 @@ class Results {
   private readonly table: TableReader;
   private readonly log: Required<RunLog>;
   /** The input columns that came back. */
-  private readonly echoed: { k: number; column: number; slack: number }[];
+  private readonly echoed: {
+    k: number;
+    column: number;
+    slack: number;
+    categories?: readonly string[];
+  }[];
 
   constructor(table: TableReader, log: Required<RunLog>, study: Study, outputs: readonly string[]) {
     [this.table, this.log] = [table, log];
@@ -44,9 +50,9 @@ class Results {
       .flatMap((name, k) => {
         const column = table.columns.get(name);
         if (column === undefined || outputs.includes(name)) return [];
-        const { quantile } = createLaw(laws[k]);
+        const { quantile, categories } = createLaw(laws[k]);
         const spread = quantile(0.75) - quantile(0.25) || Math.abs(quantile(0.5));
-        return [{ k, column, slack: inputSlack * spread }];
+        return [{ k, column, categories, slack: categories ? 0 : inputSlack * spread }];
       });
   }
 
@@ -62,9 +68,9 @@ class Results {
         place,
         `no run has the id ${id}; is --out the folder that ask had?`,
       );
-    for (const { k, column, slack } of this.echoed) {
+    for (const { k, column, slack, categories } of this.echoed) {
       if (row.cells[column] === '') continue;
-      const given = table.number(row, column);
+      const given = table.input(row, column, categories);
       const rounded = Number(
         point[k].toPrecision(given.toExponential().replace(/e.*|\D/g, '').length),
       );
@@ -72,7 +78,7 @@ class Results {
       throw table.error(
         row.number,
         column,
-        `run ${id} was asked for at ${point[k]}, and not at ${given}; if the id is right, leave this column out`,
+        `run ${id} was asked for at ${categories?.[point[k]] ?? point[k]}, and not at ${row.cells[column]}; if the id is right, leave this column out`,
       );
     }
     return point;
@@ -110,7 +116,8 @@ function conflict(
  * Records the results in a table of `id` and the outputs: all of them or, after an error, none.
  * A failed run may later get a value, but no value ever changes.
  */
-export async function tellRuns(study: Study, read: TableSource, journal: Journal): Promise<Told> {
+export async function tellRuns(given: Study, read: TableSource, journal: Journal): Promise<Told> {
+  const { study } = resolveStudy(given);
   const outputs = outputsOf(study);
   const model = await openModel(study, { journal });
   if ('runs' in model) throw new RanktrainError('invalid-argument', 'a table cannot be told runs');

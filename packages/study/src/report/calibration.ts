@@ -4,7 +4,7 @@ import { stringify } from 'yaml';
 import type { Calibration } from '../calibration/result.js';
 import { type Markup, markup, page, table } from './html.js';
 import { formatError, formatValue } from './numbers.js';
-import { describeLaw } from './page.js';
+import { describeLaw } from './inputs.js';
 import { causes } from './verdict.js';
 
 /** The most unknowns plotted one by one, which keeps the page small. */

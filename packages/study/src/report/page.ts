@@ -1,10 +1,12 @@
-import type { Law } from '@ranktrain/bases';
 import { stringify } from 'yaml';
 import type { StudyResult } from '../run.js';
 import { type Markup, markup, page, table } from './html.js';
-import { formatError, formatProbability, formatShare, formatValue } from './numbers.js';
+import { formatError, formatProbability, formatValue } from './numbers.js';
 import type * as Plots from './plots.js';
 import { rankedInputs, describeOutput, verdict } from './verdict.js';
+import { describeLaw, inputsSection, withUnit } from './inputs.js';
+import type * as SharePlots from './share-plots.js';
+import { dependentReading, groupTable, rankedEffects } from './shares.js';
 
 /** The most outputs with a section of their own, which keeps the page small. */
 const mostOutputs = 8;
@@ -32,38 +34,27 @@ function exceedances({ outputs }: StudyResult): Markup | false {
   return rows.length > 0 && table(['Event', 'Probability, with its sampling error'], rows);
 }
 
-function section(result: StudyResult, j: number, plots: typeof Plots): Markup {
+function section(result: StudyResult, j: number, plots: typeof Plots & typeof SharePlots): Markup {
   const output = result.outputs[j];
-  const heading = markup`<h2>${output.name}</h2><p>${describeOutput(result, output)}</p>`;
+  const heading = markup`<h2>${withUnit(result, output.name)}</h2><p>${describeOutput(result, output)}</p>`;
   if (!output.sobol) return heading;
   const varying = rankedInputs(result, output);
   const shown = varying.slice(0, mostInputs);
-  const pairs = output.sobol.pairs.filter(({ index }) => index >= 0.001).slice(0, 8);
+  const dependent = result.surrogate.copula !== undefined;
+  const effects = plots.shapleyPlot(rankedEffects(result, output).slice(0, mostInputs));
   return markup`${heading}
-<div class="plots">${plots.distributionPlots(output)}${plots.indexPlot(shown)}${plots.agreementPlot(result, j)}</div>
-${
-  pairs.length > 0 &&
-  table(
-    ['Inputs acting together', 'Share of the variance'],
-    pairs.map((pair) => [pair.inputs.join(' and '), formatShare(pair.index)]),
-  )
-}
+${dependent && markup`<div class="plots">${effects}${plots.indexPlot(shown, true)}</div><p class="note">${dependentReading.join(' ')}</p>`}
+<div class="plots">${plots.distributionPlots(output)}${!dependent && [plots.indexPlot(shown), effects]}${plots.pairPlot(output.sobol)}${plots.agreementPlot(result, j)}</div>
+${groupTable(result, output)}
 <h3>Main effects</h3>
-<p class="note">The mean of ${output.name} as one input varies over the middle 99% of its law.
+<p class="note">The mean of ${output.name} as one input varies over the middle 99% of its law${dependent && ', and the others follow it'}.
 ${varying.length > shown.length && `These are the ${shown.length} inputs that matter most, of ${varying.length}.`}</p>
 <div class="plots small">${plots.effectPlots(
     result.surrogate,
     j,
     shown.map(({ name }) => name),
+    (name) => withUnit(result, name),
   )}</div>`;
-}
-
-export function describeLaw({ spec: { distribution, ...parameters }, atoms }: Law): string {
-  if (atoms?.values.length === 1) return `fixed at ${atoms.values[0]}`;
-  const given = Object.entries(parameters).map(
-    ([name, value]) => `${name} ${JSON.stringify(value)}`,
-  );
-  return [typeof distribution === 'string' ? distribution : 'custom', ...given].join(', ');
 }
 
 /**
@@ -78,7 +69,7 @@ export function describeLaw({ spec: { distribution, ...parameters }, atoms }: La
  */
 export async function renderReport(result: StudyResult): Promise<string> {
   // The plotting library takes longer to load than a small study takes to run.
-  const plots = await import('./plots.js');
+  const plots = { ...(await import('./plots.js')), ...(await import('./share-plots.js')) };
   const { study, status, warnings, outputs, surrogate } = result;
   const shown = outputs.slice(0, mostOutputs);
   return page(
@@ -89,14 +80,15 @@ ${overview(result)}
 ${exceedances(result)}
 ${outputs.length > shown.length && markup`<p class="note">The first ${shown.length} outputs follow in detail; result.json has them all.</p>`}
 ${shown.map((_, j) => section(result, j, plots))}
+${inputsSection(result, plots)}
 <h2>How this was computed</h2>
-<p>Every figure comes from a tensor-train surrogate of the model, with independent inputs. Its error is the
+<p>Every figure comes from a tensor-train surrogate of the model, with ${surrogate.copula ? 'dependent' : 'independent'} inputs. Its error is the
 root mean square of its distance from the model under the input laws, over the output's standard deviation,
 measured on runs that played no part in fitting it. Probabilities far in a tail need a small error.</p>
 <div class="plots">${plots.convergencePlot(result)}
 ${table(
   ['Input', 'Law'],
-  surrogate.inputs.map((name, k) => [name, describeLaw(surrogate.bases[k].law)]),
+  surrogate.inputs.map((name, k) => [withUnit(result, name), describeLaw(surrogate.bases[k].law)]),
 )}</div>
 <pre>${stringify({ model: JSON.parse(JSON.stringify(study.model)) as unknown }, { lineWidth: 0 })}</pre>`,
   );

@@ -1,5 +1,6 @@
 import { barX, dot, line, rectY, ruleX, ruleY, text } from '@observablehq/plot';
 import { evenBreaks } from '@ranktrain/bases/internal';
+import { conditionalMeans } from '@ranktrain/cross/internal';
 import { evaluateSurrogate, outputFunction, type Surrogate } from '@ranktrain/cross/surrogate';
 import { evaluate, marginal } from '@ranktrain/tt/functional';
 import type { StudyOutput, StudyResult } from '../run.js';
@@ -71,11 +72,13 @@ export function distributionPlots({
 }
 
 /** Bars of the Sobol indices. */
-export function indexPlot(shares: readonly Share[]): Markup {
+export function indexPlot(shares: readonly Share[], dependent = false): Markup {
   const y = (_: Share, i: number): number => i;
   const names = shares.map(({ name }) => shorten(name, 18));
   return figure(
-    'Sobol indices, as shares of the variance. Dark: first-order, the input alone. Pale: total, with its interactions.',
+    dependent
+      ? 'Sobol indices under dependence. Dark: first-order. Pale, with its figure: total.'
+      : 'Sobol indices, as shares of the variance. Dark: first-order, the input alone. Pale: total, with its interactions.',
     {
       height: 66 + 26 * shares.length,
       marginLeft: 20 + 7 * Math.max(...names.map((name) => name.length)),
@@ -84,9 +87,14 @@ export function indexPlot(shares: readonly Share[]): Markup {
       y: { type: 'band', label: null, tickFormat: (i: number) => names[i] },
       marks: [
         barX([...shares], { x: 'total', y, fill: colours.pale }),
-        barX([...shares], { x: 'first', y, fill: colours.main }),
+        barX([...shares], {
+          x: 'first',
+          y,
+          fill: colours.main,
+          ...(dependent && { insetTop: 8, insetBottom: 8 }),
+        }),
         text([...shares], {
-          x: 'total',
+          x: ({ first, total }: Share) => Math.max(first, total),
           y,
           text: ({ total }: Share) => formatShare(total),
           textAnchor: 'start',
@@ -98,7 +106,12 @@ export function indexPlot(shares: readonly Share[]): Markup {
 }
 
 /** The mean of output j as each of the named inputs varies, all on one vertical scale. */
-export function effectPlots(surrogate: Surrogate, j: number, names: readonly string[]): Markup[] {
+export function effectPlots(
+  surrogate: Surrogate,
+  j: number,
+  names: readonly string[],
+  label: (name: string) => string,
+): Markup[] {
   const f = outputFunction(surrogate, j);
   const curves = names.map((name) => {
     const k = surrogate.inputs.indexOf(name);
@@ -109,20 +122,30 @@ export function effectPlots(surrogate: Surrogate, j: number, names: readonly str
     return {
       name,
       xs,
-      ys: Array.from(evaluate(marginal(f, [k]), xs)),
+      ys: surrogate.copula
+        ? conditionalMeans(surrogate, j, k, xs)
+        : Array.from(evaluate(marginal(f, [k]), xs)),
+      categories: law.categories,
       mark: law.atoms ? dot : line,
     };
   });
   const [low, high] = extent(curves.flatMap(({ ys }) => extent(ys)));
   // Where no input has a main effect, rounding error must not fill the frame.
   const pad = Math.max(0, surrogate.scales[j] - (high - low)) / 2;
-  return curves.map(({ name, xs, ys, mark }) =>
+  return curves.map(({ name, xs, ys, mark, categories }) =>
     figure('', {
       width: 300,
       height: 180,
       marginTop: 10,
       marginLeft: marginFor(low - pad, high + pad),
-      x: { ...axis(name, ...extent(xs)), ticks: 3 },
+      x: categories
+        ? {
+            type: 'point',
+            label: shorten(name),
+            tickFormat: (i: number) =>
+              shorten(categories[i], Math.max(2, Math.floor(34 / xs.length))),
+          }
+        : { ...axis(label(name), ...extent(xs)), ticks: 3 },
       y: { ...axis(null, low - pad, high + pad), ticks: 4, grid: true },
       marks: [
         mark(

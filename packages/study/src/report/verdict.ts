@@ -30,14 +30,16 @@ export interface Share {
 }
 
 /** The inputs that are not fixed, most important first. */
-export function rankedInputs({ surrogate }: StudyResult, { sobol }: StudyOutput): Share[] {
+export function rankedInputs({ surrogate }: StudyResult, { sobol, shapley }: StudyOutput): Share[] {
   if (!sobol) return [];
   const varying = surrogate.inputs.filter(
     (_, k) => surrogate.bases[k].law.atoms?.values.length !== 1,
   );
+  // Inputs that stand in for each other have small total indices, however much they matter.
+  const weight = (name: string): number => ((surrogate.copula && shapley) ?? sobol.total)[name];
   return varying
     .map((name) => ({ name, total: sobol.total[name], first: sobol.first[name] }))
-    .sort((a, b) => b.total - a.total);
+    .sort((a, b) => weight(b.name) - weight(a.name));
 }
 
 /** One output's distribution and its causes, in plain words. */
@@ -46,12 +48,15 @@ export function describeOutput(result: StudyResult, output: StudyOutput): string
   const ranked = rankedInputs(result, output);
   if (ranked.length === 0) return `It was ${mean} in every run.`;
   const show = (value: number): string => formatValue(value, sd);
-  const idle = ranked.filter(({ total }) => total < 0.001).map(({ name }) => name);
+  const effects = result.surrogate.copula && output.shapley;
+  const idle = ranked
+    .filter(({ name, total }) => Math.max(total, effects?.[name] ?? 0) < 0.001)
+    .map(({ name }) => name);
   const together = 1 - ranked.reduce((sum, { first }) => sum + first, 0);
   return [
     `Its mean is ${show(mean)}, and nine times in ten it lies between ${show(quantiles['0.05'])} and ${show(quantiles['0.95'])}.`,
-    `The input that matters most is ${ranked[0].name}, which has a part in ${formatShare(ranked[0].total)} of the variance.`,
-    together > 0.01 && `Inputs acting together cause ${formatShare(together)}.`,
+    `The input that matters most is ${ranked[0].name}, ${effects ? `with a Shapley effect of ${formatShare(effects[ranked[0].name])}` : `which has a part in ${formatShare(ranked[0].total)} of the variance`}.`,
+    !effects && together > 0.01 && `Inputs acting together cause ${formatShare(together)}.`,
     idle.length > 0 &&
       `With a part in under 0.1%, ${idle.length > 8 ? `${idle.length} inputs` : idle.join(', ')} could be held fixed.`,
   ]

@@ -1,4 +1,9 @@
-import { evaluateSurrogate, inputRanges, type Surrogate } from '@ranktrain/cross/surrogate';
+import {
+  evaluateSurrogate,
+  implausiblePoints,
+  inputRanges,
+  type Surrogate,
+} from '@ranktrain/cross/surrogate';
 import type { DecimalMark } from './numbers.js';
 import { type Row, type TableOptions, TableReader } from './reader.js';
 import { type Cell, distinctNames } from './write.js';
@@ -10,6 +15,8 @@ export class TableEvaluator {
   private readonly ranges: [number, number][];
   /** For each input, how many rows fell outside its range, and the first that did. */
   private readonly strays: { count: number; first: number }[];
+  /** The same for rows within those ranges that go against the inputs' dependence. */
+  private readonly implausible = { count: 0, first: 0 };
   private undefinedRows = 0;
   private begun = false;
 
@@ -49,7 +56,14 @@ export class TableEvaluator {
     });
     const blank =
       this.undefinedRows > 0 ? [`The surrogate has no value in ${rows(this.undefinedRows)}.`] : [];
-    return [...this.reader.warnings, ...outside, ...blank];
+    const { count, first } = this.implausible;
+    const unlikely =
+      count > 0
+        ? [
+            `The inputs' correlations make the point implausible in ${rows(count)} (first in row ${first}). The surrogate cannot be trusted there.`,
+          ]
+        : [];
+    return [...this.reader.warnings, ...outside, ...unlikely, ...blank];
   }
 
   /** The rows with their outputs, after the names of all columns if those have not yet come. */
@@ -64,12 +78,16 @@ export class TableEvaluator {
     const extended = rows.map((row, p) => {
       const cells: Cell[] = [...row.cells];
       columns.forEach((j, k) => {
-        const x = j === undefined ? this.ranges[k][0] : (cells[j] = reader.number(row, j));
+        const { categories } = surrogate.bases[k].law;
+        const x = j === undefined ? this.ranges[k][0] : reader.input(row, j, categories);
+        if (j !== undefined && !categories) cells[j] = x;
         if (!this.covers(k, x) && this.strays[k].count++ === 0) this.strays[k].first = row.number;
         points[p * d + k] = x;
       });
       return cells;
     });
+    for (const p of implausiblePoints(surrogate, points))
+      if (this.implausible.count++ === 0) this.implausible.first = rows[p].number;
     const values = evaluateSurrogate(surrogate, points);
     extended.forEach((cells, p) => {
       for (let j = p * m; j < (p + 1) * m; j++)

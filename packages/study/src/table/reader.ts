@@ -1,5 +1,6 @@
+import { categoryIndex } from '@ranktrain/bases/internal';
 import { RanktrainError } from '@ranktrain/core';
-import { describe } from '@ranktrain/core/authoring';
+import { describe, messageOf } from '@ranktrain/core/authoring';
 import { bareUnit, matchColumns } from './header.js';
 import { namedLayout, namesAll } from './layout/named.js';
 import { isTextual, isValue, type Layout, Sample, sampleDepth } from './layout/sample.js';
@@ -193,6 +194,18 @@ export class TableReader {
       column,
       `${describe(text)} could be ${value} or ${otherwise}; set decimal to point or comma`,
     );
+  }
+
+  /** An input's value in a cell: a number, or else the position of one of its `categories`. */
+  input(row: Row, column: number, categories?: readonly string[]): number {
+    if (!categories) return this.number(row, column);
+    const text = row.cells[column];
+    try {
+      // An apostrophe keeps a spreadsheet from running a name such as "+x".
+      return categoryIndex(categories, categories.includes(text) ? text : text.replace(/^'/, ''));
+    } catch (error) {
+      throw this.error(row.number, column, messageOf(error));
+    }
   }
 
   /** Takes the decimal mark from the first of these cells that shows it beyond doubt. */

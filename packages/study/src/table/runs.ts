@@ -49,12 +49,12 @@ function otherColumns(
 
 function pointsIn(
   { reader, rows }: Table,
-  { inputs, fixed }: Pick<ModelContext, 'inputs' | 'fixed'>,
+  { inputs, fixed, lawOf }: Pick<ModelContext, 'inputs' | 'fixed' | 'lawOf'>,
 ): number[][] {
   const input = (row: Row, name: string): number => {
     const j = reader.columns.get(name);
     if (j === undefined) return fixed[name];
-    const value = reader.number(row, j);
+    const value = reader.input(row, j, lawOf?.(name).categories);
     if (!Object.hasOwn(fixed, name) || Math.abs(value - fixed[name]) <= 1e-6 * Math.abs(value))
       return value;
     throw reader.error(
@@ -104,7 +104,7 @@ export function runsIn(
     outputs,
     failures,
     ...context
-  }: Pick<ModelContext, 'inputs' | 'fixed' | 'failures'> & { outputs: string[] },
+  }: Pick<ModelContext, 'inputs' | 'fixed' | 'failures' | 'lawOf'> & { outputs: string[] },
 ): Dataset {
   const [first] = tables;
   if (first.rows.length === 0)

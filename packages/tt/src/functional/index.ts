@@ -5,6 +5,7 @@
 export { functionalFromNpz, functionalToNpz } from './file.js';
 export { type FunctionalTrain, functionalTrain, interpolate } from './functional-train.js';
 export { marginal, type Moments, moments } from './moments.js';
+export { shapleyEffects } from './shapley.js';
 export { type SobolIndices, sobolIndices, type SubsetIndices, subsetIndices } from './sobol.js';
 export { evaluate, gradient } from './values.js';
 export { regress, type RegressionProblem } from './regress.js';

@@ -131,7 +131,7 @@ export function compress(
     );
     const train = { bases, coefficients: orthogonalize(assemble(rounded.with(d, last))) };
 
-    const surrogate = train as Surrogate;
+    const surrogate = { ...train, copula: space.copula } as Surrogate;
     const drawn = drawCheckPoints(surrogate, tolerance, checkCount, random);
     const given = points && take(points, 0, range(0, Math.min(checkCount, points.shape[0])));
     const samples = given

@@ -14,6 +14,7 @@ import { peaksAlong } from '@ranktrain/linalg/internal';
 import { range, scaleAxis, take } from '@ranktrain/linalg/ndarray';
 import { assemble, squaredMarginals, transformMode } from '@ranktrain/tt/internal';
 import { standardValues, type Surrogate } from '../surrogate.js';
+import { drawWidened } from '../dependence/draws.js';
 
 /** Cells of an input's range. At the usual reach, each is about a quarter of a normal score wide. */
 const cellCount = 40;
@@ -105,12 +106,21 @@ export function drawCheckPoints(
   const { bases, coefficients } = surrogate;
   const d = bases.length;
   const shares = squaredMarginals(coefficients);
-  const cells = bases.map((basis, k) => {
-    if (basis.law.atoms) return cellsOf(basis.law, 0, 0);
+  const ranges = bases.map((basis, k): [number, number] => {
+    if (basis.law.atoms) return [-mostReach, mostReach];
     const total = shares[k].reduce((a, b) => a + b);
     const used = 2 + shares[k].findLastIndex((share) => share > total * (accuracy / 10) ** 2);
-    return cellsOf(basis.law, ...checkedRange(basis, Math.min(basis.size, used), reach));
+    return checkedRange(basis, Math.min(basis.size, used), reach);
   });
+  if (surrogate.copula) {
+    const joint = { laws: bases.map(({ law }) => law), copula: surrogate.copula };
+    return worthRunning(
+      surrogate,
+      accuracy,
+      drawWidened(joint, reach + pastNodes, ranges, count, random),
+    );
+  }
+  const cells = bases.map(({ law }, k) => cellsOf(law, ...ranges[k]));
   const onCells = coefficients.cores.map((core, k) => {
     if (k === d) return core;
     const { masses, point } = cells[k];
@@ -143,7 +153,16 @@ export function drawCheckPoints(
     return 2 / (ratios[0] + ratios[1]);
   });
 
-  // Where even an error as large as the output would not count, the model is not run.
+  return worthRunning(surrogate, accuracy, { points, weights });
+}
+
+/** Where even an error as large as the output would not count, the model is not run. */
+function worthRunning(
+  surrogate: Surrogate,
+  accuracy: number,
+  { points, weights }: { points: Float64Array; weights: Float64Array },
+): Draw {
+  const [count, d] = [weights.length, surrogate.bases.length];
   const sizes = peaksAlong(standardValues(surrogate, points), 0);
   const floor = Math.min(accuracy, 0.01) ** 2;
   const kept = range(0, count).filter((p) => p === 0 || weights[p] * (1 + sizes[p] ** 2) >= floor);

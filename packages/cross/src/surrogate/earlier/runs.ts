@@ -10,6 +10,7 @@ export type ModelOutputs = number | ArrayLike<number> | Readonly<Record<string, 
 
 /** One run of a model. */
 export interface EarlierRun {
+  /** A category is its position. */
   readonly inputs: Readonly<Record<string, number>>;
   /** As the model returned them. */
   readonly outputs: ModelOutputs;

@@ -1,6 +1,7 @@
 import type { Law } from '@ranktrain/bases';
 import { norm2 } from '@ranktrain/core/ndarray';
 import { times } from '@ranktrain/linalg/internal';
+import type { Copula } from '@ranktrain/bases/joint';
 
 const short = (x: number): number => Number(x.toPrecision(4));
 const percent = (share: number): string => `${Number((100 * share).toPrecision(2))}%`;
@@ -33,8 +34,8 @@ function gapIn(name: string, law: Law, x: Float64Array): string[] {
   return [`none has ${name} ${where}, which is ${percent(gaps[i])} of its law`];
 }
 
-/** Pairs of inputs that move together in the runs, although their laws are independent. */
-function tiesIn(names: string[], laws: Law[], columns: Float64Array[]): string[] {
+/** Pairs of inputs that move together in the runs, far more than their joint law has them. */
+function tiesIn(names: string[], laws: Law[], columns: Float64Array[], copula?: Copula): string[] {
   const [d, N] = [columns.length, columns[0].length];
   const Z = { shape: [d, N], data: new Float64Array(d * N) };
   columns.forEach((x, k) => {
@@ -49,7 +50,12 @@ function tiesIn(names: string[], laws: Law[], columns: Float64Array[]): string[]
   });
   return Array.from(times(Z, Z, 'plain', 'transpose').data).flatMap((correlation, at) => {
     const [a, b] = [Math.floor(at / d), at % d];
-    const tied = a < b && Math.abs(correlation) > Math.min(0.99, 0.5 + 3 / Math.sqrt(N));
+    const [i, j] = [a, b].map((k) => copula?.spec.members.indexOf(k) ?? -1);
+    const own = copula && i >= 0 && j >= 0 ? copula.spec.correlation[i][j] : 0;
+    // Their difference on Fisher's scale, as a correlation.
+    const excess = (Math.sign(correlation) * (correlation - own)) / (1 - correlation * own);
+    const tied =
+      a < b && Math.min(Math.abs(correlation), excess) > Math.min(0.99, 0.5 + 3 / Math.sqrt(N));
     return tied
       ? [`${names[a]} and ${names[b]} move together (correlation ${correlation.toFixed(2)})`]
       : [];
@@ -57,9 +63,14 @@ function tiesIn(names: string[], laws: Law[], columns: Float64Array[]): string[]
 }
 
 /** The ways in which runs with these inputs fail to cover the laws, in plain words. */
-export function gapsInCoverage(names: string[], laws: Law[], columns: Float64Array[]): string[] {
+export function gapsInCoverage(
+  names: string[],
+  laws: Law[],
+  columns: Float64Array[],
+  copula?: Copula,
+): string[] {
   return [
     ...laws.flatMap((law, k) => gapIn(names[k], law, columns[k])),
-    ...tiesIn(names, laws, columns),
+    ...tiesIn(names, laws, columns, copula),
   ];
 }

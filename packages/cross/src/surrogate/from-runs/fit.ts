@@ -16,7 +16,7 @@ import { gapsInCoverage } from './coverage.js';
 import { lawHolding, restated } from './support.js';
 
 /** Runs of a model that are already made. */
-export interface FinishedRuns extends Pick<SurrogateProblem, 'inputs'> {
+export interface FinishedRuns extends Pick<SurrogateProblem, 'inputs' | 'correlations'> {
   /** The inputs of each run, row by row, in the order of `inputs`. */
   readonly points: ArrayLike<number>;
   /** The outputs of each run, row by row. */
@@ -69,9 +69,9 @@ export function* fittingSteps(
   runs: FinishedRuns,
   options: Controls,
 ): Generator<void, SurrogateResult, unknown> {
-  checkOptions(runs, ['inputs', 'points', 'values', 'outputs'], 'field');
+  checkOptions(runs, ['inputs', 'correlations', 'points', 'values', 'outputs'], 'field');
   checkOptions(options, allControls);
-  const { names, laws } = lawsOf(runs.inputs);
+  const { names, laws, copula } = lawsOf(runs.inputs, runs.correlations);
   const { outputs = ['output'] } = runs;
   checkList('outputs', outputs, 1);
   const points = matrixOf(
@@ -128,6 +128,7 @@ export function* fittingSteps(
       run.warn('The fit reached its limit of work, so more rows might not lower the error.');
     return {
       inputs: names,
+      ...(copula && { copula }),
       outputs: [...outputs],
       offsets,
       scales,
@@ -191,7 +192,7 @@ export function* fittingSteps(
   );
   run.record({ error, rank: maxRankOf(surrogate.coefficients), evaluations: N });
 
-  const faults = gapsInCoverage(names, laws, columns);
+  const faults = gapsInCoverage(names, laws, columns, copula);
   if (faults.length > 0)
     run.warn(
       `The rows do not cover the input laws: ${faults.slice(0, 4).join('; ')}. The error there is unknown, so add runs or change the laws.`,

@@ -11,16 +11,20 @@ import {
 } from '@ranktrain/core/authoring';
 import { times } from '@ranktrain/linalg/internal';
 import { range, take } from '@ranktrain/linalg/ndarray';
-import { moments, sobolIndices } from '@ranktrain/tt/functional';
+import { moments } from '@ranktrain/tt/functional';
 import { rightUnfolding } from '@ranktrain/tt/internal';
 import { probabilities, Tally } from './tally.js';
 import { createSampler } from './sampler.js';
 import { checkSurrogate, standardFunction, type Surrogate } from '../surrogate.js';
+import { dependentSampler } from '../dependence/draws.js';
+import { exactShares, groupsOf, noShares, sampledOutputs, type Shares } from './shares.js';
 
 /** Options of {@link summarize}. */
 export interface SummaryOptions extends Pick<Controls, 'seed'> {
   /** Values whose chance of being exceeded is wanted: for all outputs, or by output's name. */
   readonly thresholds?: readonly number[] | Readonly<Record<string, readonly number[]>>;
+  /** Lists of inputs, by name, whose Sobol indices are wanted as a whole. */
+  readonly groups?: Readonly<Record<string, readonly string[]>>;
   /** A cap on the samples of the surrogate. @defaultValue 2²² */
   readonly maxSamples?: number;
 }
@@ -35,23 +39,13 @@ export interface Exceedance {
   readonly standardError: number;
 }
 
-/** Shares of an output's variance, by input's name. */
-export interface NamedIndices {
-  /** Due to each input alone. */
-  readonly first: Record<string, number>;
-  /** Due to each input, alone or together with others. */
-  readonly total: Record<string, number>;
-  /** Due to two inputs together, beyond each alone. Largest first, and only those above 1e-12. */
-  readonly pairs: { readonly inputs: [string, string]; readonly index: number }[];
-}
-
 /** What a surrogate says about one output. */
-export interface OutputSummary {
+export interface OutputSummary extends Shares {
   /** The output's name. */
   readonly name: string;
-  /** Exact for the surrogate, from its cores. */
+  /** Exact for the surrogate, from its cores, unless inputs are dependent. */
   readonly mean: number;
-  /** Exact for the surrogate, from its cores. */
+  /** Exact for the surrogate, from its cores, unless inputs are dependent. */
   readonly variance: number;
   /** The standard deviation, which is finite even where the variance overflows. */
   readonly sd: number;
@@ -61,8 +55,6 @@ export interface OutputSummary {
   readonly quantileError: number;
   /** One for each threshold. */
   readonly exceedance: Exceedance[];
-  /** `null` at zero variance. */
-  readonly sobol: NamedIndices | null;
   /** The distribution function, at even steps over all but the outer thousandths. */
   readonly cdf: { readonly values: number[]; readonly probabilities: number[] };
 }
@@ -70,24 +62,6 @@ export interface OutputSummary {
 const block = 2 ** 13;
 /** Outputs sampled together, which bounds the memory of their histograms. */
 const groupSize = 128;
-
-function namedIndices(surrogate: Surrogate, j: number): NamedIndices | null {
-  const { inputs } = surrogate;
-  const indices = sobolIndices(standardFunction(surrogate, j));
-  if (!indices) return null;
-  const byName = (list: number[]): Record<string, number> =>
-    Object.fromEntries(inputs.map((name, k) => [name, list[k]]));
-  const pairs = indices.pairs.flatMap((row, a) =>
-    row.flatMap((index, b) =>
-      a < b && index > 1e-12 ? [{ inputs: [inputs[a], inputs[b]] as [string, string], index }] : [],
-    ),
-  );
-  return {
-    first: byName(indices.first),
-    total: byName(indices.total),
-    pairs: pairs.sort((p, q) => q.index - p.index),
-  };
-}
 
 function thresholdsOf(
   { outputs }: Surrogate,
@@ -108,15 +82,18 @@ export function* summarySteps(
   options: SummaryOptions,
 ): Generator<void, OutputSummary[], boolean> {
   checkSurrogate(surrogate);
-  checkOptions(options, ['thresholds', 'maxSamples', 'seed']);
+  checkOptions(options, ['thresholds', 'groups', 'maxSamples', 'seed']);
   const { outputs, offsets, scales } = surrogate;
   const thresholds = thresholdsOf(surrogate, options.thresholds);
   const maxSamples = checkInteger('maxSamples', options.maxSamples ?? 2 ** 22, 1, 2 ** 30);
-  const sampler = createSampler(surrogate, new Run(options, { tolerance: 0 }).seed);
+  const [{ copula }, { seed }] = [surrogate, new Run(options, { tolerance: 0 })];
+  const sampler = (copula ? dependentSampler : createSampler)(surrogate, seed);
+  const inputGroups = groupsOf(surrogate, options.groups);
+  const sampled = copula && (yield* sampledOutputs(surrogate, copula, inputGroups, seed));
   const outputCore = rightUnfolding(surrogate.coefficients.cores[surrogate.bases.length]);
 
   function* summarizeGroup(group: number[]): ReturnType<typeof summarySteps> {
-    const found = group.map((j) => moments(standardFunction(surrogate, j)));
+    const found = group.map((j) => sampled?.[j] ?? moments(standardFunction(surrogate, j)));
     const tallies = group.map((j, i) => {
       const limits = thresholds[j].map((threshold) => (threshold - offsets[j]) / scales[j]);
       return found[i].variance > 0 && scales[j] > 0
@@ -170,7 +147,7 @@ export function* summarySteps(
           standardError: Math.sqrt(Math.max(probability * (1 - probability), 1 / count) / count),
         };
       }),
-      sobol: tally ? namedIndices(surrogate, j) : null,
+      ...(tally ? (sampled?.[j].shares ?? exactShares(surrogate, j, inputGroups)) : noShares),
       cdf: {
         values: steps.map(unscale),
         probabilities: steps.map((g) => tally?.histogram.cdf(g) ?? 1),
@@ -185,7 +162,7 @@ export function* summarySteps(
   return summaries;
 }
 
-/** Moments and Sobol indices from the cores; quantiles and exceedances from samples of the surrogate. */
+/** Moments, Sobol indices and Shapley effects from the cores, if inputs are independent; quantiles and exceedances from samples of the surrogate. */
 export function summarize(surrogate: Surrogate, options: SummaryOptions = {}): OutputSummary[] {
   const steps = summarySteps(surrogate, options);
   for (;;) {

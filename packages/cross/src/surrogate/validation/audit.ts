@@ -8,6 +8,7 @@ import { addScaled, concatenate, range, scaleAxis, take } from '@ranktrain/linal
 import type { Experiment } from '../experiment.js';
 import { evaluateSurrogate, type Surrogate } from '../surrogate.js';
 import { type CheckRuns, join, type ValidationSet } from './validation-set.js';
+import { fromUniforms } from '../dependence/draws.js';
 
 /** What audit to make. */
 export interface AuditPlan {
@@ -135,10 +136,8 @@ export class Audit {
     const random = createRandom(run.seed, `audit ${index}`);
     const u = new Float64Array(size * d).map(() => random.uniform());
     const points = allocate([some.length, d]);
-    some.forEach((row, p) => {
-      for (let k = 0; k < d; k++) points.data[p * d + k] = laws[k].quantile(u[row * d + k]);
-    });
-    return points;
+    some.forEach((row, p) => points.data.set(u.subarray(row * d, (row + 1) * d), p * d));
+    return { ...points, data: fromUniforms(this.experiment, points.data) };
   }
 
   private *extend(): Steps<Float64Array, void> {

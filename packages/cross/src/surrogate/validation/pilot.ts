@@ -6,6 +6,7 @@ import { allocate } from '@ranktrain/core/ndarray';
 import { range, take, transpose } from '@ranktrain/linalg/ndarray';
 import type { Experiment } from '../experiment.js';
 import type { CheckRuns } from './validation-set.js';
+import { fromUniforms } from '../dependence/draws.js';
 
 /** Enough for a first scale of each output, and one batch for a small cluster. */
 const pilotRuns = 16;
@@ -21,9 +22,12 @@ export function* runPilot(experiment: Experiment): Steps<Float64Array, CheckRuns
   scrambledSobol(laws.length, createRandom(run.seed, 'pilot')).forEach((axis, k) => {
     const column = columns.data.subarray(k * count, (k + 1) * count);
     axis(0, column);
-    column.set(column.map((u) => laws[k].quantile(tail + (1 - 2 * tail) * u)));
+    column.set(column.map((u) => tail + (1 - 2 * tail) * u));
   });
-  const points = transpose(columns);
+  const points = {
+    shape: [count, laws.length],
+    data: fromUniforms(experiment, transpose(columns).data),
+  };
   // One run goes alone, so that a model that cannot work fails once.
   let values: RealArray | undefined;
   try {

@@ -9,6 +9,7 @@ import { estimateFrom } from '../../cross/probes.js';
 import { type Draw, drawCheckPoints } from '../design/proposal.js';
 import type { Experiment } from '../experiment.js';
 import { evaluateSurrogate, type Surrogate } from '../surrogate.js';
+import { roughMoments } from '../dependence/moments.js';
 
 /** Model runs at points that were drawn to check a surrogate. */
 export interface CheckRuns extends Draw {
@@ -54,7 +55,14 @@ export function join(parts: readonly CheckRuns[]): CheckRuns {
 }
 
 /** Each output's standard deviation, for a builder's surrogate: orthonormal bases, and the centre on the last core. */
-export function spreadsOf({ bases, coefficients: { cores }, scales }: Surrogate): number[] {
+export function spreadsOf(surrogate: Surrogate): number[] {
+  const {
+    bases,
+    coefficients: { cores },
+    scales,
+  } = surrogate;
+  if (surrogate.copula)
+    return Array.from(roughMoments(surrogate).subarray(scales.length), (sd, j) => scales[j] * sd);
   const last = rightUnfolding(cores[bases.length]);
   const mean = bases.reduce((row, basis, k) => {
     const { points, weights } = basis.rule;

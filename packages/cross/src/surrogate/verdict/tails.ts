@@ -1,12 +1,12 @@
 // Whether an output has a variance at all. A surrogate always has one, and checks that stop a few
 // deviations out agree with it, so a pole at the end of a law goes unnoticed unless it is sought.
-import type { Law } from '@ranktrain/bases';
-import { fromScore, normalCdf } from '@ranktrain/bases/internal';
+import { normalCdf } from '@ranktrain/bases/internal';
 import type { Steps } from '@ranktrain/blackbox/internal';
 import { RanktrainError, type RealArray } from '@ranktrain/core';
 import { range, take } from '@ranktrain/linalg/ndarray';
 import { evaluateSurrogate } from '../surrogate.js';
 import type { ModelSelection } from '../validation/selection.js';
+import { along } from '../dependence/along.js';
 
 /** Normal scores at which the model is run. Past the last, doubles cannot resolve the end of a law. */
 const depths = [5.5, 6.5, 7.5];
@@ -28,11 +28,6 @@ const hillRuns = 16_384;
 
 /** A variance exists above an index of 2. The estimate scatters by 18%, so it must be below this. */
 const mostIndex = 1.35;
-
-/** Points along input k, at these normal scores of its law. */
-function along(base: Float64Array, k: number, law: Law, scores: readonly number[]): Float64Array {
-  return Float64Array.from(scores.flatMap((z) => [...base.with(k, fromScore(law, z))]));
-}
 
 /** The outputs whose squares, times the mass beyond each depth, do not fall. */
 function growing(
@@ -68,9 +63,9 @@ export function* probeTails({
     const g = evaluateSurrogate(
       best.surrogate,
       along(
+        experiment,
         base,
         k,
-        laws[k],
         [2, 1, 0].map((back) => side * (nearDepth - back)),
       ),
     );
@@ -87,9 +82,9 @@ export function* probeTails({
   for (const [k, law] of laws.entries()) {
     for (const side of law.atoms ? [] : [-1, 1]) {
       const points = along(
+        experiment,
         base,
         k,
-        law,
         depths.map((z) => side * z),
       );
       const last = points[(depths.length - 1) * laws.length + k];

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { RanktrainError } from '@ranktrain/core';
 import { type Cell, distinctNames } from '../../table/write.js';
 import { journalName, readHeader, readLines } from './format.js';
+import { cellsAt } from '../../models/categories.js';
 
 /** A journal as rows: the names of inputs and outputs, and then each run, a failed one with empty outputs. `given` may be its folder. */
 export async function* journalRows(given: string): AsyncGenerator<Cell[][]> {
@@ -12,6 +13,12 @@ export async function* journalRows(given: string): AsyncGenerator<Cell[][]> {
   const header = await readHeader(path);
   if (!header) throw new RanktrainError('invalid-file', `${path}: not a journal`);
 
+  const categories = new Map(
+    Object.entries(
+      (Object(header.model) as { categories?: Record<string, string[]> }).categories ?? {},
+    ),
+  );
+  const cells = (x: number[]): Cell[] => cellsAt(x, header.inputs, categories);
   const reader = new OutputReader('named');
   /** Failed runs come last, as a later line may take a failure back. */
   const failed = new Map<string, number[]>();
@@ -25,9 +32,9 @@ export async function* journalRows(given: string): AsyncGenerator<Cell[][]> {
     const values = reader.batchFor(1, y);
     reader.write(y, values, 0, () => `${path}, run ${count + 1}`);
     if (count++ === 0) yield [distinctNames(header.inputs, reader.names, 'output')];
-    yield [[...x, ...values.data]];
+    yield [[...cells(x), ...values.data]];
   }
   const blanks = count === 0 ? [] : reader.names.map(() => null);
   if (count === 0) yield [[...header.inputs]];
-  yield [...failed.values()].map((x) => [...x, ...blanks]);
+  yield [...failed.values()].map((x) => [...cells(x), ...blanks]);
 }

@@ -9,6 +9,7 @@ import { onDisk } from '../files.js';
 import { wordsOf } from './programs.js';
 import { innerPath, readResult, RunFolder } from './run-folder.js';
 import { ScratchRuns } from './scratch.js';
+import { categoriesIn } from '../../models/categories.js';
 
 /** Dakota heeds no other exit status of a driver. */
 const fatalStatus = 255;
@@ -35,6 +36,7 @@ export const dakotaModel: ModelKind = {
     const order = orderOf(model.order, context);
     checkTags('inputs', inputs);
     checkTags('outputs', outputs);
+    checkTags('categories', [...categoriesIn(context).values()].flat());
     const parameters = innerPath('parametersFile', model.parametersFile ?? 'params.in');
     const results = innerPath('resultsFile', model.resultsFile ?? 'results.out');
     const { verbatim = false } = model;

@@ -8,6 +8,7 @@ import { decodeText, encodingOf } from '@ranktrain/core/internal';
 import { rounderOf, Template, unusedInputs } from '../../decks/template.js';
 import type { ModelContext } from '../../models/model.js';
 import { isScript, onDisk, readBytes } from '../files.js';
+import { categoriesIn } from '../../models/categories.js';
 
 /** The largest template, and the largest file of results, in bytes. Each is held whole. */
 const mostBytes = 2 ** 28;
@@ -70,6 +71,7 @@ async function readDeck(source: string, target: string, context: ModelContext): 
     context.inputs,
     (line) => `${source}, line ${line}`,
     (content) => decodeText(Buffer.from(content, 'latin1')),
+    categoriesIn(context),
   );
   return { source, target, template, mode: statSync(path).mode | 0o200 };
 }
@@ -132,7 +134,13 @@ export class RunFolder {
 
     const templates = decks.map(({ template }) => template);
     this.words = words.map((word, i) => {
-      const template = new Template(word, inputs, () => `word ${i + 1} of the command`);
+      const template = new Template(
+        word,
+        inputs,
+        () => `word ${i + 1} of the command`,
+        String,
+        categoriesIn(context),
+      );
       templates.push(template);
       const fixed =
         template.placeholders.length === 0 && this.locate(template.fill({}), i, sources);
@@ -148,7 +156,12 @@ export class RunFolder {
 
   /** Fills `own` for a run at x, and returns its command. */
   async prepare(own: string, x: Inputs): Promise<string[]> {
-    const contents = this.decks.map(({ template }) => Buffer.from(template.fill(x), 'latin1'));
+    const contents = this.decks.map(({ template }) =>
+      Buffer.from(
+        template.fill(x, (text) => Buffer.from(text).toString('latin1')),
+        'latin1',
+      ),
+    );
     await onDisk(own, async () => {
       const options = { recursive: true, dereference: true, mode: constants.COPYFILE_FICLONE };
       for (const [target, source] of this.copies) await cp(source, join(own, target), options);

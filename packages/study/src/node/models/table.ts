@@ -33,7 +33,7 @@ export const tableModel: ModelKind = {
   settings: ['outputs', 'decimal', 'sheet', 'columns'],
   async open(
     { table, outputs = [], ...settings },
-    { inputs, fixed, folder, failures },
+    { inputs, fixed, folder, failures, lawOf },
   ): Promise<Dataset> {
     const paths = [table].flat();
     if (!isTexts(paths) || paths.length < 1 || paths.length > 2)
@@ -64,6 +64,6 @@ export const tableModel: ModelKind = {
         }),
       );
     }
-    return runsIn(tables, { inputs, fixed, failures, outputs });
+    return runsIn(tables, { inputs, fixed, failures, lawOf, outputs });
   },
 };

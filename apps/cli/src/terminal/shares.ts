@@ -1,0 +1,44 @@
+// Which inputs matter, as tables.
+import type { StudyOutput, StudyResult } from '@ranktrain/study';
+import { dependentReading, formatShare, rankedInputs } from '@ranktrain/study/internal';
+import { print, printTable } from './output.js';
+
+/** The most inputs and groups in a table, so that it fits one screen. */
+const mostRows = 10;
+
+/** Shapley effects lead, as the other indices of dependent inputs do not add up. */
+export function printDependentShares(result: StudyResult): void {
+  const outputs = result.outputs.filter(({ sobol }) => sobol).slice(0, 2);
+  if (outputs.length === 0) return;
+  const inputs = rankedInputs(result, outputs[0]).map(({ name }) => name);
+  const cells = ({ shapley, sobol }: StudyOutput, input: string): string[] =>
+    [shapley?.[input], sobol?.first[input], sobol?.total[input]].map((share = 0) =>
+      formatShare(share),
+    );
+  printTable([
+    ['Share of', ...outputs.flatMap(({ name }) => [`${name}: Shapley`, 'first-order', 'total'])],
+    ...inputs
+      .slice(0, mostRows)
+      .map((input) => [input, ...outputs.flatMap((output) => cells(output, input))]),
+  ]);
+  if (inputs.length > mostRows) print(`and ${inputs.length - mostRows} more inputs\n`);
+  print(`${dependentReading.join('\n')}\n`);
+}
+
+export function printGroups({ outputs, study }: StudyResult): void {
+  const shown = outputs
+    .slice(0, 3)
+    .flatMap(({ name, sobol }) => (sobol?.groups ? [{ name, groups: sobol.groups }] : []));
+  if (shown.length === 0) return;
+  printTable([
+    ['Group', ...shown.flatMap(({ name }) => [`${name}: first-order`, 'total'])],
+    ...Object.keys(study.groups ?? {})
+      .slice(0, mostRows)
+      .map((group) => [
+        group,
+        ...shown.flatMap(({ groups }) =>
+          [groups[group].first, groups[group].total].map(formatShare),
+        ),
+      ]),
+  ]);
+}

@@ -1,0 +1,29 @@
+// Which inputs matter, beyond the Sobol indices of single inputs.
+import type { StudyOutput, StudyResult } from '../run.js';
+import { type Markup, table } from './html.js';
+import { formatShare } from './numbers.js';
+import type { Effect } from './share-plots.js';
+import { rankedInputs } from './verdict.js';
+
+/** How to read the indices of dependent inputs. */
+export const dependentReading = [
+  'Shapley effects share out the variance, and sum to 100%.',
+  'First-order is what knowing the input explains, through its correlations too.',
+  'Total is what stays unexplained when all other inputs are known, so it can be the smaller.',
+];
+
+/** The Shapley effects of the inputs that vary, largest first. */
+export function rankedEffects(result: StudyResult, output: StudyOutput): Effect[] {
+  return rankedInputs(result, output)
+    .map(({ name }) => ({ name, effect: output.shapley?.[name] ?? 0 }))
+    .sort((a, b) => b.effect - a.effect);
+}
+
+export function groupTable({ study }: StudyResult, { sobol }: StudyOutput): Markup | false {
+  const rows = Object.entries(sobol?.groups ?? {}).map(([name, { first, total }]) => [
+    `${name}: ${study.groups?.[name].join(', ')}`,
+    formatShare(first),
+    formatShare(total),
+  ]);
+  return rows.length > 0 && table(['Group of inputs', 'First-order', 'Total'], rows);
+}

@@ -68,6 +68,22 @@ describe('on a mesh', () => {
     expect(() => solveEquation({ ...file, solver: 'galerkin' })).toThrow('no Galerkin solver');
   });
 
+  it('takes a discrete material, and waits for its rarest value', () => {
+    const run = (rare: number) =>
+      solve([
+        ...line,
+        `coefficient: { distribution: discrete, values: [1, 2], probabilities: [${1 - rare}, ${rare}] }`,
+        heated,
+        'probes: { end: 1 }',
+        'maxEvaluations: 300',
+      ]);
+    expect(run(0.25)).toMatchObject({
+      status: 'converged',
+      outputs: { 0: { mean: expect.closeTo(0.875, 8), sd: expect.closeTo(Math.sqrt(3) / 8, 8) } },
+    });
+    expect(run(1e-4)).toMatchObject({ status: 'max-evaluations', error: Infinity });
+  });
+
   it('does not miss a source that the first meshes all step over', () => {
     const { outputs, status } = solve([
       ...line,
@@ -149,6 +165,26 @@ describe('a density', () => {
     const { status, mass } = run('absorbing');
     expect(status).toBe('converged');
     expect(mass).toBeCloseTo((4 / Math.PI) * Math.exp(-(Math.PI ** 2) / 4), 4);
+  });
+
+  it('counts what an open wall does to the moments, which is far more than the mass beside it', () => {
+    const { status, error, states } = solve([
+      'equation: fokker-planck',
+      'states:',
+      '  x: { min: 0, max: 8, drift: -1, diffusion: 1, boundary: [reflecting, open] }',
+    ]);
+    // On the half line the law is exponential, with mean and sd 1.
+    expect(status).toBe('unresolved');
+    expect(error).toBeGreaterThan(Math.max(1 - states[0].mean, 1 - states[0].sd));
+  });
+
+  it('does not blame the walls for what a coarse grid does to a narrow density', () => {
+    const { status, states } = solve([
+      'equation: fokker-planck',
+      'states:',
+      '  x: { min: -4, max: 4, drift: -x, diffusion: 0.01 }',
+    ]);
+    expect([status, states[0].sd]).toEqual(['converged', expect.closeTo(0.1, 4)]);
   });
 
   it('is written with its first state along x', () => {

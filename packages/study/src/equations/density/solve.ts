@@ -1,5 +1,5 @@
 // Fokker–Planck on finer and finer grids, with shorter steps, until two results agree.
-import type { Outcome, Status } from '@ranktrain/core';
+import { type Outcome, RanktrainError, type Status } from '@ranktrain/core';
 import { type Run, within } from '@ranktrain/core/authoring';
 import { type Box, type BoxField, probability } from '@ranktrain/kinetic';
 import {
@@ -11,6 +11,7 @@ import {
 import { remainingError } from '../extrapolation.js';
 import type { EquationFile } from '../file.js';
 import type { DensityResult } from '../result.js';
+import { widened } from './open-walls.js';
 import { exitsOf, type Region, regionsOf } from './regions.js';
 import { densityChange, spreadOf, statesOf } from './statistics.js';
 import { type System, systemOf } from './system.js';
@@ -74,10 +75,8 @@ function solveLevel(
       words,
     };
   }
-  const [{ time, initial, hints }, stepTolerance] = [
-    start,
-    Math.max(finestTolerance, stepShare * accuracy),
-  ];
+  const initial = start.on(dynamics.box, nodes);
+  const [{ time, hints }, stepTolerance] = [start, Math.max(finestTolerance, stepShare * accuracy)];
   const [problem, options] = [
     { ...dynamics, initial },
     { to: time, nodes, hints, stepTolerance, tolerance: stepTolerance / 10 },
@@ -127,18 +126,30 @@ const curable: readonly Status[] = ['unresolved', 'stalled', 'diverged'];
 const failureOf = ({ outcomes }: Level): Status | undefined =>
   outcomes.map(({ status }) => status).find((status) => status !== 'converged');
 
-/** The share of the mass that open walls cut off or have near them, and the state most to blame. */
-function truncationOf(
-  { absorbs }: System,
-  { density, mass }: Level,
-): { share: number; state: number } {
-  const near = density.nearWalls.map((share, k) => (absorbs[k] ? 0 : share));
+/** The share of the mass that is seen at open walls or lost through them, and the state with most of it. */
+function wallMassOf({ walls }: System, { density, mass }: Level): { share: number; state: number } {
+  const absorbs = walls.map((ends) => ends.includes('absorbing'));
+  const near = density.nearWalls.map((share, k) =>
+    absorbs[k] || !walls[k].includes('open') ? 0 : share,
+  );
   const most = Math.max(...near);
+  const closed = absorbs.includes(true) || !walls.flat().includes('open');
   return {
-    share: Math.max(most, absorbs.includes(true) ? 0 : Math.abs(1 - mass)),
-    state: near.indexOf(most),
+    share: Math.max(most, closed ? 0 : Math.abs(1 - mass)),
+    state:
+      most > 0
+        ? near.indexOf(most)
+        : Math.max(
+            0,
+            walls.findIndex((ends) => ends.includes('open')),
+          ),
   };
 }
+
+/** A wider box shows most of what a wall costs, but not all. */
+const wideningMargin = 1.5;
+/** Below this change between grids, a failure that both share is the problem's and not theirs. */
+const roughlyResolved = 0.1;
 
 /** Refines until the density and all probabilities change by less than the tolerance. */
 export function solveDensity(file: EquationFile, run: Run): DensityResult {
@@ -164,63 +175,92 @@ export function solveDensity(file: EquationFile, run: Run): DensityResult {
       standardError: mass * standardError,
     };
   };
-  const chances = (level: Level): number[] =>
-    [
-      ...regions
-        .filter(({ shape }) => typeof shape !== 'function')
-        .map((region) => chanceOf(level, region)),
-      ...level.exits,
-    ].map(({ probability }) => probability);
+  const inBoxes = regions.filter(({ shape }) => typeof shape !== 'function');
+  /** From one result to another on the same box. */
+  const changeBetween = (from: Level, to: Level): number =>
+    from.time === to.time
+      ? Math.max(
+          densityChange(from.density, to.density),
+          ...inBoxes.map((region) =>
+            Math.abs(chanceOf(from, region).probability - chanceOf(to, region).probability),
+          ),
+          ...from.exits.map(({ probability }, k) =>
+            Math.abs(probability - to.exits[k].probability),
+          ),
+        )
+      : Infinity;
 
   const changes: number[] = [];
-  let nodes = system.nodes.map((count) => count ?? firstNodes);
-  let best = solveLevel(system, exits, nodes, run.tolerance, run);
+  let nodes = system.nodes.map(
+    (count, k) =>
+      count ??
+      Math.max(firstNodes, Math.min(system.start?.nodes?.[k] ?? 0, Math.floor(most / growth))),
+  );
+  let [best, accuracy] = [solveLevel(system, exits, nodes, run.tolerance, run), run.tolerance];
   let stop = run.interruption();
-  for (let round = 1; !stop; round++) {
+  while (!stop) {
     // The change between grids says nothing unless every axis is refined.
     const finer = nodes.map((count) => Math.round(growth * count));
-    if (
-      round > 1 &&
-      Math.max(...finer) > Math.max(most, ...system.nodes.map((count = 0) => growth ** 2 * count))
-    )
-      stop = failureOf(best) ?? 'max-size';
+    if (changes.length > 0 && Math.max(...finer) > most) stop = failureOf(best) ?? 'max-size';
     if (stop) break;
-    const level = solveLevel(
-      system,
-      exits,
-      (nodes = finer.map((count) => Math.min(count, maxNodes[0]))),
-      run.tolerance * tightening ** round,
-      run,
-    );
-    const failure = failureOf(level);
+    const level = solveLevel(system, exits, finer, tightening * accuracy, run);
+    const [failure, earlier, wasAtWalls] = [
+      failureOf(level),
+      failureOf(best),
+      wallMassOf(system, best).share,
+    ];
     if (failure === 'aborted' || failure === 'max-time') stop = failure;
     if (stop) break;
-    const [before, earlier] = [chances(best), failureOf(best)];
-    const ofChances = chances(level).map((p, k) => Math.abs(p - before[k]));
-    changes.push(
-      level.time === best.time
-        ? Math.max(densityChange(best.density, level.density), ...ofChances)
-        : Infinity,
-    );
-    best = level;
-    const error = remainingError(changes);
+    const change = changeBetween(best, level);
+    [best, nodes, accuracy] = [level, finer, tightening * accuracy];
+    changes.push(change);
+    const [error, atWalls] = [remainingError(changes), wallMassOf(system, level).share];
     run.record({ error });
-    // Where an open wall cuts off mass, no grid meets the tolerance.
-    const settled = error <= Math.max(run.tolerance, truncationOf(system, level).share / 2);
+    // No grid cures mass that is truly at an open wall. What a coarse grid puts there changes with the nodes.
+    const cutOff =
+      Math.abs(atWalls - wasAtWalls) < roughlyResolved * atWalls &&
+      change < Math.min(roughlyResolved, atWalls);
+    const settled =
+      (error <= run.tolerance && (atWalls <= run.tolerance || cutOff)) ||
+      (cutOff && atWalls > run.tolerance);
     if (settled && !failure) break;
     if (
       failure &&
-      (curable.includes(failure) ? settled && failure === earlier : failure === earlier)
+      failure === earlier &&
+      (settled || (change < roughlyResolved && !curable.includes(failure)))
     )
       stop = failure;
     stop ??= run.interruption();
   }
 
+  /** The change of the result when its open walls move out. */
+  function wallError(): number {
+    const wide = widened(system);
+    if (wide.factors.every((factor) => factor === 1)) return 0;
+    try {
+      const more = nodes.map((count, k) =>
+        Math.min(maxNodes[0], Math.round(count * wide.factors[k])),
+      );
+      const level = solveLevel(wide.system, [], more, accuracy, run);
+      stop = run.interruption();
+      if (!stop) return wideningMargin * changeBetween(level, best);
+    } catch (error) {
+      // The formulas need not be defined beyond the walls.
+      if (!(error instanceof RanktrainError)) throw error;
+      run.warn(
+        'The system could not be solved on a wider box, so what its open walls cost is known only from the mass near them.',
+      );
+    }
+    return 0;
+  }
+
   const { density, outcomes, words, ...found } = best;
-  const cut = truncationOf(system, best);
-  if (cut.share > run.tolerance)
+  const { share, state } = wallMassOf(system, best);
+  const ofWalls = stop || share > run.tolerance ? share : Math.max(share, wallError());
+  const error = Math.max(remainingError(changes), ofWalls);
+  if (ofWalls > run.tolerance && (!stop || stop === 'infeasible'))
     run.warn(
-      `${Number((100 * cut.share).toPrecision(2))}% of the mass lies at or beyond an open wall, most of it at ${names[cut.state]}; widen its min and max, or say what its boundary does.`,
+      `An open wall cuts off part of the density, most likely at ${names[state]}; widen its min and max, or say what its boundary does.`,
     );
   if (stop === 'max-size')
     run.warn(
@@ -241,9 +281,6 @@ export function solveDensity(file: EquationFile, run: Run): DensityResult {
     covariance: spreadOf(density).covariance,
     regions: regions.map((region) => chanceOf(best, region)),
     density: { axes, train, ...(time !== undefined && { time }) },
-    ...run.finish(
-      stop ?? (cut.share > run.tolerance ? 'unresolved' : 'converged'),
-      Math.max(remainingError(changes), cut.share),
-    ),
+    ...run.finish(stop ?? (error <= run.tolerance ? 'converged' : 'unresolved'), error),
   };
 }

@@ -42,7 +42,7 @@ export function statesOf(density: BoxField, names: readonly string[]): StateSumm
   });
 }
 
-/** The largest of the relative L² distance, and the changes of the means and standard deviations in units of the latter. */
+/** The largest of the relative L² distance on the second's grid, and the changes of the means and standard deviations in units of the latter. */
 export function densityChange(coarse: BoxField, fine: BoxField): number {
   const [before, after] = [coarse, fine].map(spreadOf);
   const ofMoments = after.sd.flatMap((sd, k) =>

@@ -1,5 +1,5 @@
 // A noisy system as its file gives it: state by state, each with its range, drift, noise and start.
-import type { Law } from '@ranktrain/bases';
+
 import { RanktrainError } from '@ranktrain/core';
 import {
   checkChoice,
@@ -10,15 +10,11 @@ import {
   within,
 } from '@ranktrain/core/authoring';
 import { showPoint } from '@ranktrain/fem/internal';
-import { boxAxes, integral, tabulate } from '@ranktrain/kinetic';
-import type {
-  Boundary,
-  DensityProblem,
-  NoiseMatrix,
-  NoisySystem,
-} from '@ranktrain/kinetic/fokker-planck';
+
+import type { Boundary, NoiseMatrix, NoisySystem } from '@ranktrain/kinetic/fokker-planck';
 import type { EquationFile } from '../file.js';
 import { checkName, entriesOf, type Formula, Formulas } from '../formulas.js';
+import { type Initial, initialOf, type State } from './initial.js';
 
 export const stateKeys = [
   'min',
@@ -41,20 +37,10 @@ export interface System {
   readonly dynamics: NoisySystem;
   /** The nodes to begin with, where the file gives them. */
   readonly nodes: (number | undefined)[];
-  /** For each state, whether a wall is meant to absorb, and does not merely cut off a tail. */
-  readonly absorbs: boolean[];
+  /** For each state, the kinds of its two ends as the file names them. */
+  readonly walls: unknown[][];
   /** Absent for the long run. */
-  readonly start?: {
-    readonly time: number;
-    readonly initial: DensityProblem['initial'];
-    readonly hints?: number[][];
-  };
-}
-
-interface State {
-  readonly place: string;
-  readonly keys: Record<string, unknown>;
-  readonly limits: number[];
+  readonly start?: Initial & { readonly time: number };
 }
 
 /** An `open` wall stands for an axis that goes on; to the solver it absorbs. */
@@ -119,85 +105,6 @@ function noiseOf(
   return { [key]: constant ? at([]) : (x: number[], t: number) => at([...x, t]) };
 }
 
-/** A formula for the density is normalised on this many nodes of each axis. */
-const normalizingNodes = 257;
-
-/** A point, a product of laws, or a formula for the density. */
-function initialOf(
-  file: EquationFile,
-  states: readonly State[],
-  names: string[],
-  formulas: Formulas,
-): Omit<NonNullable<System['start']>, 'time'> {
-  if (file.initial !== undefined) {
-    const own = states.find(({ keys }) => 'initial' in keys);
-    if (own)
-      throw invalid(
-        `${own.place}.initial`,
-        'nothing, as the file gives the whole density',
-        own.keys.initial,
-      );
-    const { at } = formulas.read('initial', file.initial, names);
-    const density = (x: number[]): number => {
-      const value = at(x);
-      if (value >= 0) return value;
-      throw invalid(`initial at ${showPoint(x)}`, 'a density of at least 0', value);
-    };
-    const mass = integral(
-      tabulate(
-        density,
-        boxAxes(
-          states.map(({ limits }) => limits),
-          normalizingNodes,
-        ),
-        { tolerance: 1e-9 },
-      ),
-    );
-    if (!(mass > 0))
-      throw invalid(
-        'initial',
-        'a density with some mass; for a narrow one, give each state a law or a point',
-        mass,
-      );
-    return { initial: (x) => density(x) / mass };
-  }
-  const starts = states.map(({ place, keys: { initial }, limits: [min, max] }): Law | number => {
-    const name = `${place}.initial`;
-    if (initial === undefined)
-      throw invalid(name, 'a number or a law, as the file has a time', initial);
-    const start = isRecord(initial)
-      ? formulas.law(name, { distribution: 'normal', ...initial })
-      : formulas.constant(name, initial);
-    if (typeof start !== 'number' && start.atoms)
-      throw invalid(name, 'a number or a continuous law', start.spec.distribution);
-    const middle = typeof start === 'number' ? start : start.quantile(0.5);
-    if (middle >= min && middle <= max) return start;
-    throw invalid(name, `a start from ${min} to ${max}`, middle);
-  });
-  if (starts.every((start) => typeof start === 'number')) return { initial: starts };
-  const laws = starts.map((start, k) => {
-    if (typeof start !== 'number') return start;
-    throw invalid(`${states[k].place}.initial`, 'a law, as another state has one', start);
-  });
-  const densities = laws.map((law, k) => {
-    const [min, max] = states[k].limits;
-    if (states[k].keys.boundary !== 'periodic') return law.density;
-    // The law is wrapped around the circle, as far as it has mass.
-    const [first, last] = [law.quantile(1e-12), law.upperQuantile(1e-12)].map((x) =>
-      Math.max(-64, Math.min(64, Math.floor((x - min) / (max - min)))),
-    );
-    return (x: number): number => {
-      let sum = 0;
-      for (let turn = first; turn <= last; turn++) sum += law.density(x + turn * (max - min));
-      return sum;
-    };
-  });
-  return {
-    initial: (x) => densities.reduce((product, density, k) => product * density(x[k]), 1),
-    hints: [laws.map((law) => law.quantile(0.5))],
-  };
-}
-
 /** Reads the states of a file. */
 export function systemOf(file: EquationFile): System {
   const entries = entriesOf(
@@ -245,21 +152,23 @@ export function systemOf(file: EquationFile): System {
     boundaries: states.map(boundaryOf),
     steady,
   };
-  const absorbs = states.map(({ keys }) => [keys.boundary].flat().includes('absorbing'));
+  const walls = states.map(({ keys: { boundary = 'open' } }): unknown[] =>
+    Array.isArray(boundary) ? boundary : [boundary, boundary],
+  );
   const nodes = states.map(({ place, keys }) =>
     keys.nodes === undefined ? undefined : checkInteger(`${place}.nodes`, keys.nodes, 8, 512),
   );
-  const system = { names, formulas, dynamics, nodes, absorbs };
+  const system = { names, formulas, dynamics, nodes, walls };
   if (file.time !== undefined) {
     const time = formulas.constant('time', file.time);
     if (!(time > 0))
       throw invalid('time', 'a positive number; leave it out for the long run', time);
-    return { ...system, start: { time, ...initialOf(file, states, names, formulas) } };
+    return { ...system, start: { time, ...initialOf(file.initial, states, names, formulas) } };
   }
 
   const [started, leaking] = [
     states.find(({ keys }) => 'initial' in keys),
-    states.find((_, k) => absorbs[k]),
+    states.find((_, k) => walls[k].includes('absorbing')),
   ];
   const place = started
     ? `${started.place}.initial`

@@ -12,12 +12,13 @@ import {
 import type { Mesh, Point, Tensor } from '@ranktrain/fem';
 import { samplerOf, showPoint } from '@ranktrain/fem/internal';
 import type { Expansion } from '@ranktrain/sg-fem';
-import { momentsOf } from '@ranktrain/sg-fem/internal';
+
 import type { Formula, Formulas } from '../formulas.js';
 import type { FieldExpansion } from '../result.js';
 import { covarianceKeys, expansionOf, firstTerms, isCut } from './covariance.js';
 import { Datum, type Part, type RandomPart, type Role, type Scalar } from './datum.js';
 import { coordinates } from './domain.js';
+import { lawMoments } from './moments.js';
 
 const standardNormal = { distribution: 'normal', mean: 0, sd: 1 };
 const standardUniform = { distribution: 'uniform', min: -Math.sqrt(3), max: Math.sqrt(3) };
@@ -139,7 +140,7 @@ export class DataReader {
     const standard = { place, ...this.numbered([createLaw(standardNormal)]) };
     if (role === 'load') {
       // The solution is linear in a load, so its mean and variance see only those of the law.
-      const { mean, sd } = within(place, () => momentsOf(law));
+      const { mean, sd } = within(place, () => lawMoments(law));
       return { ...standard, logarithmic: false, centre: mean, amplitude: sd };
     }
     const [least, greatest] = law.support;

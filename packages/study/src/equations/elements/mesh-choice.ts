@@ -13,7 +13,7 @@ import { sobolPoints } from './sampling.js';
 /** The values of the variables at which meshes are compared. */
 const pilotSamples = 8;
 /** The most unknowns of one solve, by dimension, which keeps it within seconds and a gigabyte. */
-const maxUnknowns = [2 ** 17, 2 ** 19, 2 ** 18];
+const maxUnknowns = [2 ** 19, 2 ** 19, 2 ** 18];
 /** Up to this many unknowns a third mesh is cheap, and shows how fast the changes fall. */
 const cheapUnknowns = 30_000;
 

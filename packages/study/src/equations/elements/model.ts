@@ -45,7 +45,7 @@ export const isSolved = ({ status, error }: Outcome): boolean =>
 /** A deterministic solve, if it succeeded. */
 export function solved<Result extends Outcome>(result: Result): Result {
   if (isSolved(result)) return result;
-  const message = `a linear solve ended as ${result.status}, at a residual of ${result.error.toPrecision(2)}; the material's contrast may be too large`;
+  const message = `a linear solve ended as ${result.status}, at a residual of ${result.error.toPrecision(2)}; the material's contrast, or the cells' aspect ratio, may be too large`;
   throw new RanktrainError('no-convergence', message);
 }
 

@@ -1,13 +1,25 @@
 // Means and standard deviations of a solution, and the one measure of their errors.
+import type { Law } from '@ranktrain/bases';
 import { massMatrix, type Space } from '@ranktrain/fem';
 import { memoized } from '@ranktrain/fem/internal';
 import * as sparse from '@ranktrain/linalg/sparse';
-import type { Model } from './model.js';
+import { momentsOf } from '@ranktrain/sg-fem/internal';
+import type { FieldOutput } from '../result.js';
 
 /** For each of the values of a discrete equation. */
 export interface Moments {
   readonly mean: Float64Array;
   readonly sd: Float64Array;
+}
+
+/** Those of a law, which may be discrete. */
+export function lawMoments(law: Law): { mean: number; sd: number } {
+  if (!law.atoms) return momentsOf(law);
+  const { values, probabilities } = law.atoms;
+  const expectation = (f: (value: number) => number): number =>
+    values.reduce((sum, value, i) => sum + probabilities[i] * f(value), 0);
+  const mean = expectation((value) => value);
+  return { mean, sd: Math.sqrt(expectation((value) => (value - mean) ** 2)) };
 }
 
 /** Those of a few samples. */
@@ -41,7 +53,7 @@ const leastDeviation = 1e-4;
  */
 export function relativeError(
   space: Space<'scalar'>,
-  outputs: Model['outputs'],
+  outputs: readonly Pick<FieldOutput, 'kind'>[],
   { mean, sd }: Moments,
   errors: Moments,
 ): number {

@@ -6,9 +6,9 @@ import { scrambledSobol } from '@ranktrain/core/internal';
 import { allocate } from '@ranktrain/core/ndarray';
 import { times } from '@ranktrain/linalg/internal';
 import { range } from '@ranktrain/linalg/ndarray';
-import { momentsOf } from '@ranktrain/sg-fem/internal';
+
 import type { Discrete, Model } from './model.js';
-import { type Moments, relativeError, sampleMoments } from './moments.js';
+import { lawMoments, type Moments, relativeError, sampleMoments } from './moments.js';
 
 /** Point p of a scrambled Sobol sequence under some laws. */
 export function sobolPoints(laws: readonly Law[], random: Random): (p: number) => Float64Array {
@@ -42,7 +42,7 @@ export interface Estimate extends Moments {
  * Doubles the samples until the error is within `goal`.
  *
  * @param halt - The reason to make no further solve, if there is one.
- * @returns Only that reason, if it came before any error could be measured.
+ * @returns Only that reason, if it came before the first samples.
  */
 export function bySampling(
   model: Model,
@@ -54,7 +54,7 @@ export function bySampling(
 ): Estimate | Status {
   const { laws } = model.reader;
   const [standard, medians] = [
-    laws.map(momentsOf),
+    laws.map(lawMoments),
     Float64Array.from(laws, (law) => law.quantile(0.5)),
   ];
   const centre = solveAt(medians);
@@ -101,7 +101,13 @@ export function bySampling(
     return { ...moments, error: relativeError(space, model.outputs, moments, errors), words };
   }
 
-  for (let count = 0, wanted = leastPoints; ; count++) {
+  // A value that no sample has taken leaves no trace in the spread.
+  const rarest = Math.min(
+    1,
+    ...laws.flatMap(({ atoms }) => Array.from(atoms?.probabilities ?? []).filter((p) => p > 0)),
+  );
+  const least = Math.max(leastPoints, 2 ** Math.ceil(-Math.log2(rarest)));
+  for (let count = 0, wanted = least; ; count++) {
     if (count === wanted) {
       const found = estimate(count);
       onError(found.error);
@@ -109,7 +115,10 @@ export function bySampling(
       wanted *= 2;
     }
     const stop = halt();
-    if (stop) return count < leastPoints ? stop : { ...estimate(count), stop };
+    if (stop)
+      return count < 2
+        ? stop
+        : { ...estimate(count), ...(count < least && { error: Infinity }), stop };
     for (const { point, first, second } of sequences) {
       const y = point(count);
       const linear = times(

@@ -11,7 +11,7 @@ const titles = {
 
 function explanation(result: EquationResult): string {
   if (result.equation === 'fokker-planck')
-    return 'The problem was solved on finer and finer grids. The error is estimated from the last changes of the density, in the root mean square, of its moments and of the probabilities. It is at least the share of the mass at open walls.';
+    return 'The problem was solved on finer and finer grids. The error is estimated from the last changes of the density, in the root mean square, of its moments and of the probabilities. It is at least what moving the open walls further out changes.';
   const { errors, variables, evaluations } = result;
   return [
     "The error is the largest relative one of the fields, in the root mean square, and of the outputs. A mean is measured against the solution's variation.",

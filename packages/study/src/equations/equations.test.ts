@@ -182,13 +182,18 @@ describe('a density', () => {
     const { status, states } = solve([
       'equation: fokker-planck',
       'states:',
-      '  x: { min: -4, max: 4, drift: -x, diffusion: 0.01 }',
+      '  x: { min: -4, max: 4, drift: -x, diffusion: 0.04 }',
+      'tolerance: 0.01',
     ]);
-    expect([status, states[0].sd]).toEqual(['converged', expect.closeTo(0.1, 4)]);
+    expect([status, states[0].sd]).toEqual(['converged', expect.closeTo(0.2, 4)]);
   });
 
   it('is written with its first state along x', () => {
-    const result = solve([...relaxing, '  y: { min: -3, max: 5, drift: 1 - y, noise: 1 }']);
+    const result = solve([
+      ...relaxing,
+      '  y: { min: -3, max: 5, drift: 1 - y, noise: 1 }',
+      'tolerance: 0.01',
+    ]);
     const [points, density] = ['Points', 'density'].map((name) =>
       new RegExp(`Name="${name}"[^>]*>\\n([^<]*)`)
         .exec(equationToVtu(result))[1]

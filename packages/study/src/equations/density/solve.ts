@@ -242,8 +242,8 @@ export function solveDensity(file: EquationFile, run: Run): DensityResult {
         Math.min(maxNodes[0], Math.round(count * wide.factors[k])),
       );
       const level = solveLevel(wide.system, [], more, accuracy, run);
-      stop = run.interruption();
-      if (!stop) return wideningMargin * changeBetween(level, best);
+      if (!run.interruption()) return wideningMargin * changeBetween(level, best);
+      stop ??= run.interruption();
     } catch (error) {
       // The formulas need not be defined beyond the walls.
       if (!(error instanceof RanktrainError)) throw error;
@@ -256,7 +256,10 @@ export function solveDensity(file: EquationFile, run: Run): DensityResult {
 
   const { density, outcomes, words, ...found } = best;
   const { share, state } = wallMassOf(system, best);
-  const ofWalls = stop || share > run.tolerance ? share : Math.max(share, wallError());
+  // In the long run, what leaks through a wall also keeps the residual from falling.
+  const ofWalls = stop && stop !== 'stalled' ? share : Math.max(share, wallError());
+  if (stop === 'stalled' && ofWalls > Math.max(run.tolerance, remainingError(changes)))
+    stop = undefined;
   const error = Math.max(remainingError(changes), ofWalls);
   if (ofWalls > run.tolerance && (!stop || stop === 'infeasible'))
     run.warn(

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { folderWith, ranktrain } from '@ranktrain/testing/command';
 import { expect, it } from 'vitest';
@@ -37,6 +37,31 @@ it("exits with 2 for a boundary that the mesh lacks, and spares another command'
     status: 2,
     stderr: expect.stringContaining('choose another folder'),
   });
+}, 60_000);
+
+it('ends at Ctrl-C with what it has, and keeps an earlier converged result', async () => {
+  const earlier = '{ "equation": "diffusion", "status": "converged" }';
+  const slow = file('hole').replace('coefficient: 3', 'coefficient: { mean: 1, sd: 1 }\nsource: 1');
+  const folder = folderWith({
+    'a.yaml': `${slow}solver: sampling\ntolerance: 1e-9\nmaxRefinements: 0\n`,
+    'meshes/plate.msh': plate,
+    'kept/result.json': earlier,
+  });
+  // The plug-in is loaded again on the solver's thread, by when the command listens for signals.
+  writeFileSync(
+    join(folder, 'ready.mjs'),
+    "import { isMainThread } from 'node:worker_threads';\nif (!isMainThread) console.error('ready');\nexport default { name: 'ready' };",
+  );
+  const { status, stdout } = await ranktrain(
+    folder,
+    ['solve', 'a.yaml', '-o', 'kept', '--plugin', './ready.mjs'],
+    (child) => child.stderr.once('data', () => child.kill('SIGINT')),
+  );
+  expect([status, stdout]).toEqual([3, expect.stringContaining('interrupted')]);
+  expect(readFileSync(join(folder, 'kept/result.json'), 'utf8')).toBe(earlier);
+  expect(
+    JSON.parse(readFileSync(join(folder, 'kept/interrupted/result.json'), 'utf8')),
+  ).toMatchObject({ status: 'aborted', error: null });
 }, 60_000);
 
 it('writes a result and exits with 3 when the time runs out', async () => {

@@ -191,7 +191,7 @@ describe('a density', () => {
   it('is written with its first state along x', () => {
     const result = solve([
       ...relaxing,
-      '  y: { min: -3, max: 5, drift: 1 - y, noise: 1 }',
+      '  y: { min: -3, max: 5, drift: 1 – y, noise: 1 }',
       'tolerance: 0.01',
     ]);
     const [points, density] = ['Points', 'density'].map((name) =>
@@ -287,6 +287,8 @@ it.each([
     /line 2: .*at most 1048576 cells/,
   ],
   [['inputs: { a: 1 }'], /this is a study/],
+  [['```yaml', ...line, '```'], /line 1, column 1: remove the lines of ```/],
+  [['// mine', '{ "equation": "darcy" }'], /line 1, column 1: a comment begins with #/],
   [
     [...relaxing, '  y: { min: -1, max: 1, drift: t }'],
     /line 4: states.y.drift: expected a formula without t/,

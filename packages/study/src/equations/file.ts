@@ -28,6 +28,7 @@ export interface EquationFile {
   readonly seed?: number;
   /** Set by the reader. No file has this key, since `source` there is the equation's own. */
   readonly origin?: StudySource;
+  /** The keys of its kind. */
   readonly [key: string]: unknown;
 }
 

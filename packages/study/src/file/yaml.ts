@@ -27,6 +27,13 @@ const causes: Partial<Record<YAMLError['code'], string>> = {
   TAB_AS_INDENT: 'indent with spaces, as YAML allows no tabs there',
 };
 
+/** What the parser takes for a key, in text that was copied from a page or a program. */
+function strayLine(text: string, offset: number): string | undefined {
+  if (text.startsWith('```', offset))
+    return 'remove the lines of ``` that were copied with the text';
+  return text.startsWith('//', offset) ? 'a comment begins with #, not with //' : undefined;
+}
+
 /** A fault, by its offset in the text. */
 type Refuse = (offset: number, cause: string) => RanktrainError;
 
@@ -125,7 +132,13 @@ export function readYaml(text: string, name: string): { document: Document; line
   const fault =
     document.errors.at(0) ?? document.warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
   if (fault)
-    throw refuse(fault.pos[0], unquotedBraces(fault, text) ?? causes[fault.code] ?? fault.message);
+    throw refuse(
+      fault.pos[0],
+      strayLine(text, fault.pos[0]) ??
+        unquotedBraces(fault, text) ??
+        causes[fault.code] ??
+        fault.message,
+    );
   if (second) throw refuse(second.range[0], 'a second study begins here, and a file holds one');
   checkNode(document.contents, text, refuse);
   return { document, lines };

@@ -102,6 +102,7 @@ const constants = new Map([
 const spellings = new Map([
   ['**', '^ '],
   ['−', '-'],
+  ['–', '-'],
   ['×', '*'],
   ['·', '*'],
   ['÷', '/'],

@@ -27,7 +27,8 @@ execFileSync(process.execPath, ['scripts/ready.js', 'build', 'types'], { stdio: 
 rmSync('dist', { recursive: true, force: true });
 for (const { name, folder } of published)
   cpSync(`${folder}/dist`, `dist/${name}`, { recursive: true });
-cpSync('packages/study/schema.json', 'dist/study/schema.json');
+for (const schema of ['schema.json', 'equation.schema.json'])
+  cpSync(`packages/study/${schema}`, `dist/study/${schema}`);
 for (const file of readdirSync('dist', { recursive: true }).filter((name) =>
   /\.[jt]s$/.test(name),
 )) {

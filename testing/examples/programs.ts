@@ -1,6 +1,6 @@
 // The programs of a manual, and how to run one on the built packages.
 import { execFile } from 'node:child_process';
-import { mkdtempSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { existsSync, mkdtempSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { expect } from 'vitest';
@@ -24,9 +24,12 @@ export interface Manual {
 export function manualIn(root: string): Manual {
   const docs = join(root, 'apps/docs');
   const pages = [
-    ...['', 'studies', 'equations', 'toolbox', 'methods', 'reference'].flatMap((folder) =>
-      filesIn(join(docs, folder), '.md').map((file) => join(docs, folder, file)),
-    ),
+    ...['', 'studies', 'equations', 'toolbox', 'methods', 'reference']
+      // An earlier release's manual has fewer sections.
+      .filter((folder) => existsSync(join(docs, folder)))
+      .flatMap((folder) =>
+        filesIn(join(docs, folder), '.md').map((file) => join(docs, folder, file)),
+      ),
     ...publishedIn(root).map(({ folder }) => join(folder, 'README.md')),
   ].map((file): [string, string] => [relative(root, file), readFileSync(file, 'utf8')]);
   const programs = pages

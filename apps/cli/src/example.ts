@@ -16,6 +16,7 @@ inputs:
 # One formula, or several with names. In its place you can write one of
 #   module: ./model.mjs          its default export maps { load, length, ... } to the outputs
 #   command: [python3, model.py] inputs as JSON on stdin, outputs as JSON on stdout
+#   python: model.py             its function model(load, length, ...) returns the outputs
 #   url: http://localhost:4242   a UM-Bridge server
 #   table: runs.csv              runs that are already made
 model:
@@ -32,6 +33,8 @@ thresholds:
 tolerance: 1e-4
 # A cap on model runs, checks included.
 maxEvaluations: 50000
+# Go on around runs that fail, and report where they lie. The default is to stop.
+failures: skip
 # The most runs at once.
 concurrency: 1
 `;

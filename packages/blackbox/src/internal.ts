@@ -3,6 +3,7 @@ export { failedRun, FatalFailure } from './batch.js';
 export { Budget } from './budget.js';
 export { eventLoopYielder, longestDelay } from './execute.js';
 export { isPromise, type ListSource, valuesAt } from './list.js';
+export { Lookahead } from './lookahead.js';
 export { Oracle, together } from './oracle.js';
 export { OutputReader } from './outputs.js';
 export { drive, driveAsync, inBatches, type Source, type Steps } from './packed.js';

@@ -53,6 +53,12 @@ export class Oracle<P extends Points> extends Budget {
     return take({ shape: [table.size, outputs], data: this.values, dtype }, 0, ids);
   }
 
+  /** Whether a point has been run. */
+  knows(point: P): boolean {
+    const words = new Int32Array(point.buffer, point.byteOffset, point.byteLength / 4);
+    return this.table.find(words) !== undefined;
+  }
+
   /** The values at points that will not recur, or of a function other than the cached one. */
   *askUncached(points: P): Generator<P, NdArray, NdArray> {
     this.admit(points.length / this.dimension);
@@ -60,6 +66,7 @@ export class Oracle<P extends Points> extends Budget {
   }
 
   private store(first: number, batch: NdArray): void {
+    const formless = this.form.outputs === 0;
     this.form = { outputs: batch.shape[1], dtype: dtypeOf(batch) };
     const start = first * batch.shape[1] * widthOf(batch);
     if (start + batch.data.length > this.values.length) {
@@ -67,6 +74,8 @@ export class Oracle<P extends Points> extends Budget {
       larger.set(this.values);
       this.values = larger;
     }
+    // The runs before the first that showed the form had all failed.
+    if (formless) this.values.fill(NaN, 0, start);
     this.values.set(batch.data, start);
   }
 }

@@ -87,14 +87,15 @@ it('skipped failures leave rows of NaN, are reported in order, and are not tried
   expect([failed, oracle.evaluations]).toEqual([['f(0)', 'f(1)', 'f(3)'], 5]);
 });
 
-it('failures cannot be skipped before any run has worked', () => {
-  expect(() =>
-    setUp(
-      () => NaN,
-      undefined,
-      () => undefined,
-    ).at(1, 2),
-  ).toThrow('f(1) failed: it gave NaN');
+it('failures before any run has worked take the form of the first that does', () => {
+  const failed: unknown[] = [];
+  const { oracle, at } = setUp(
+    ([x]) => (x < 3 ? NaN : [x, -x]),
+    undefined,
+    ({ place }) => failed.push(place),
+  );
+  expect([at(1, 2), at(2, 3, 1)]).toEqual([[], [NaN, NaN, 3, -3, NaN, NaN]]);
+  expect([failed, oracle.evaluations]).toEqual([['f(1)', 'f(2)'], 3]);
 });
 
 it('a value that is refused leaves its run pending', () => {

@@ -1,8 +1,8 @@
 // Batches of numeric points and values, each packed in one typed array: a cross asks for millions.
 import { type DType, type NdArray, RanktrainError } from '@ranktrain/core';
 import { invalid } from '@ranktrain/core/authoring';
-import { norm2, widthOf } from '@ranktrain/core/ndarray';
-import { type Algorithm, type Batch, earliest, failedRun, FatalFailure } from './batch.js';
+import { allocate, norm2, widthOf } from '@ranktrain/core/ndarray';
+import { type Algorithm, type Batch, failedRun, FatalFailure } from './batch.js';
 import type { Budget } from './budget.js';
 import { type AsyncOptions, execute, executeAsync } from './execute.js';
 import type { OutputReader } from './outputs.js';
@@ -37,7 +37,7 @@ export interface Source<P extends Points> {
   readonly place: (point: P) => string;
   /**
    * If present, a run that throws or is not finite does not stop its batch. Its row is NaN, and its
-   * error comes here, in the order of the points. Some run must first have shown the form of the rows.
+   * error comes here, in the order of the points. Until some run has shown the form of the rows, they are empty.
    */
   readonly onFailure?: (error: RanktrainError) => void;
 }
@@ -147,8 +147,9 @@ class PackedBatch<P extends Points> implements Batch<P> {
   finish(): NdArray {
     const { reader, onFailure } = this.source;
     if (this.failures.size === 0) return this.values as NdArray;
-    if (!this.values && !reader.kind) throw earliest(this.failures);
-    const values = this.values ?? reader.batchFor(this.size, undefined);
+    const values =
+      this.values ??
+      (reader.kind ? reader.batchFor(this.size, undefined) : allocate([this.size, 0]));
     const width = values.data.length / this.size;
     for (const [p, error] of [...this.failures].sort(([a], [b]) => a - b)) {
       values.data.fill(NaN, p * width, (p + 1) * width);

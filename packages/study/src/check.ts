@@ -7,6 +7,7 @@ import type { ModelContext } from './models/model.js';
 import { openModel } from './models/open.js';
 import { categoriesOf, resolveStudy } from './inputs/resolve.js';
 import { withNames } from './models/categories.js';
+import { starvationNote } from './models/starvation.js';
 
 /** What one run at the medians showed. */
 export interface Trial {
@@ -82,6 +83,8 @@ export async function tryStudy(
   for (const name of isRecord(study.thresholds) ? Object.keys(study.thresholds) : [])
     if (!Object.hasOwn(trial.outputs, name))
       trial.warnings.push(`The thresholds name "${name}", which is no output.`);
+  const starved = starvationNote(study);
+  if (starved) trial.warnings.push(starved);
   return {
     ...trial,
     inputs: withNames(trial.inputs, categoriesOf(study)),

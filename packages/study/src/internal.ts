@@ -2,6 +2,8 @@
 export { calibrationToJson } from './calibration/result.js';
 export { compile } from './models/expression.js';
 export { modelsPlugin } from './models/open.js';
+export { starvationNote } from './models/starvation.js';
+export { describeFailures } from './report/failures.js';
 export { calibrationVerdict, formatEvidence, posteriorRows } from './report/calibration.js';
 export { formatError, formatProbability, formatShare, formatValue } from './report/numbers.js';
 export { rankedInputs, verdict } from './report/verdict.js';

@@ -8,9 +8,15 @@ import {
   type OutputSummary,
   type SurrogateResult,
 } from '@ranktrain/cross/surrogate';
-import { fittingSteps, summarySteps } from '@ranktrain/cross/internal';
+import {
+  failureAdvice,
+  failuresAmong,
+  fittingSteps,
+  summarySteps,
+} from '@ranktrain/cross/internal';
 import { at, controlKeys, located, type Study } from './file/study.js';
 import { earlierRuns } from './models/earlier.js';
+import { withFailureAdvice } from './models/failure-advice.js';
 import type { Journal } from './models/journal.js';
 import { openModel, type ReliableModel } from './models/open.js';
 import { type ResolvedStudy, resolveStudy } from './inputs/resolve.js';
@@ -78,7 +84,8 @@ async function surrogateOf(
 ): Promise<SurrogateResult & Pick<StudyResult, 'units'>> {
   const { onRun = () => undefined, journal, ...steering } = options;
   checkFunction('onRun', onRun);
-  const { method, concurrency, bases } = study;
+  const { method, concurrency, bases, failures, batch, overlap } = study;
+  const skip = failures === 'skip';
   const budgetOnly = study.tolerance === undefined && Number.isFinite(study.maxEvaluations);
   const controls = {
     ...Object.fromEntries(controlKeys.map((key) => [key, study[key]])),
@@ -91,7 +98,7 @@ async function surrogateOf(
     ]),
   );
 
-  const opened = await openModel(study, { journal, signal: options.signal });
+  const opened = await openModel(study, { journal, signal: options.signal, skip });
   try {
     if ('runs' in opened) {
       if (method === 'cross')
@@ -99,10 +106,17 @@ async function surrogateOf(
       const fitted = await withPauses(
         fittingSteps({ inputs, correlations, ...opened.runs }, controls),
       );
+      const failed = skip
+        ? failuresAmong(inputs, opened.runs.points, opened.failed ?? [])
+        : undefined;
+      const warnings = [...(opened.warnings ?? []), ...fitted.warnings, ...failureAdvice(failed)];
+      const evaluations = fitted.evaluations + (failed?.count ?? 0);
       return {
         ...fitted,
         units: opened.units,
-        warnings: [...(opened.warnings ?? []), ...fitted.warnings],
+        ...(failed && { failures: failed }),
+        evaluations,
+        warnings,
       };
     }
     let begun = 0;
@@ -114,6 +128,9 @@ async function surrogateOf(
         method,
         concurrency,
         bases,
+        failures,
+        batch,
+        overlap,
         audit: study.audit ?? (budgetOnly ? 'rest' : undefined),
         freeModel: opened.free,
         earlier: earlierRuns(study, Object.values(inputs), opened.log),
@@ -125,7 +142,7 @@ async function surrogateOf(
     const { cause } = error as Error;
     throw cause instanceof RanktrainError && cause.code === 'file-system'
       ? cause
-      : located(study, '', error);
+      : located(study, '', withFailureAdvice(error, study, journal !== undefined));
   } finally {
     if ('close' in opened) await opened.close();
   }
@@ -175,5 +192,10 @@ export async function runStudy(given: Study, options: StudyOptions = {}): Promis
 /** The content of `result.json`. */
 export function resultToJson(result: StudyResult): string {
   const { status, error, tolerance, evaluations, iterations, warnings, history, outputs } = result;
-  return `${JSON.stringify({ status, error, tolerance, evaluations, iterations, warnings, history, ...inputsToJson(result), outputs }, null, 2)}\n`;
+  const failures = result.failures && {
+    ...result.failures,
+    points: undefined,
+    successes: undefined,
+  };
+  return `${JSON.stringify({ status, error, tolerance, evaluations, failures, iterations, warnings, history, ...inputsToJson(result), outputs }, null, 2)}\n`;
 }

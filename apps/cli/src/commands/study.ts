@@ -1,11 +1,13 @@
 import { resolve } from 'node:path';
 import { parseStudy, runStudy, type StudyResult } from '@ranktrain/study';
 import {
+  describeFailures,
   formatProbability,
   formatShare,
   formatValue,
   rankedInputs,
   resultToJson,
+  starvationNote,
   verdict,
 } from '@ranktrain/study/internal';
 import { readStudy, saveResult } from '@ranktrain/study/node';
@@ -53,6 +55,8 @@ function printIndices(result: StudyResult): void {
 function present(result: StudyResult): void {
   const outputs = result.outputs.slice(0, mostOutputs);
   print(`${verdict(result).replace('. ', '.\n')}\n`);
+  const failures = describeFailures(result.failures);
+  if (failures.length > 0) print(`${failures.join('\n')}\n`);
   printTable([
     ['output', 'mean', 'sd', '5%', 'median', '95%'],
     ...outputs.map(({ name, mean, sd, quantiles }) => [
@@ -78,6 +82,9 @@ function present(result: StudyResult): void {
 export async function run(file: string | undefined, options: FolderOptions): Promise<number> {
   const study = file === undefined ? parseStudy(example, 'the example') : await readStudy(file);
   const folder = folderOf(file ?? 'example', options);
+  // It comes first, while there is still time to act on it.
+  const starved = starvationNote(study);
+  if (starved) warn(`Note: ${starved}`);
 
   const result = await withJournal(folder, options, async (journal) => {
     const bar = new ProgressBar(study.tolerance ?? 1e-4);

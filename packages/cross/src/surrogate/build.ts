@@ -3,6 +3,7 @@ import type { AsyncOptions } from '@ranktrain/blackbox';
 import {
   drive,
   driveAsync,
+  Lookahead,
   Oracle,
   OutputReader,
   type Source,
@@ -19,6 +20,7 @@ import {
   within,
 } from '@ranktrain/core/authoring';
 import { type Copula, createJointLaw, type JointLawSpec } from '@ranktrain/bases/joint';
+import { checkLimit } from '@ranktrain/core/internal';
 import type { Awaitable } from '../cross/cross.js';
 import { type AuditOptions, auditPlanOf } from './audit-options.js';
 import type { RegressionPlan } from './by-regression/sequential.js';
@@ -28,6 +30,7 @@ import { type EarlierRun, EarlierRuns, type ModelOutputs } from './earlier/runs.
 import { Experiment } from './experiment.js';
 import { buildBy, fittersOf, type Method } from './methods.js';
 import type { SurrogateResult } from './result.js';
+import { type RunOptions, runOptionsOf } from './run-options.js';
 import type { AuditPlan } from './validation/audit.js';
 import { runPilot } from './validation/pilot.js';
 import { ModelSelection } from './validation/selection.js';
@@ -48,7 +51,7 @@ export interface SurrogateProblem<Result = ModelOutputs> {
  * over its standard deviation. The default budget is 10,000 runs for each input, and at least 50,000.
  * Given `maxEvaluations` and no tolerance, it goes on until that is spent or the error is 1e-8.
  */
-export interface SurrogateOptions extends Controls, AuditOptions {
+export interface SurrogateOptions extends Controls, AuditOptions, RunOptions {
   /**
    * Under `auto`, all fitters compete, and a cross takes over where that pays. `cross` reaches more
    * inputs, ranks and digits, for many more runs. Any other name is that of one fitter. @defaultValue 'auto'
@@ -60,7 +63,17 @@ export interface SurrogateOptions extends Controls, AuditOptions {
   readonly earlier?: readonly EarlierRun[];
 }
 
-const optionKeys = [...allControls, 'method', 'bases', 'earlier', 'audit', 'freeModel'];
+const optionKeys = [
+  ...allControls,
+  'method',
+  'bases',
+  'earlier',
+  'audit',
+  'freeModel',
+  'failures',
+  'batch',
+  'overlap',
+];
 
 /** The error to work towards when a budget stands in place of the tolerance. */
 const budgetTarget = 1e-8;
@@ -88,8 +101,9 @@ function* build(
   method: Method,
   plan: RegressionPlan,
   audit: AuditPlan,
+  firstAlone: boolean,
 ): Steps<Float64Array, SurrogateResult> {
-  const pilot = yield* runPilot(experiment);
+  const pilot = yield* runPilot(experiment, firstAlone);
   const replay =
     method === 'auto' && experiment.earlier.holds(pilot.points)
       ? replayingPlan(experiment)
@@ -98,10 +112,12 @@ function* build(
   return yield* conclude(selection, yield* buildBy(method, selection, replay ?? plan));
 }
 
+/** @param concurrency - Given if the model may return promises. */
 function prepare(
   problem: SurrogateProblem<unknown>,
   options: SurrogateOptions,
-): [Steps<Float64Array, SurrogateResult>, Source<Float64Array>, Oracle<Float64Array>] {
+  concurrency?: number,
+): [Steps<Float64Array, SurrogateResult>, Source<Float64Array>, Oracle<Float64Array>, Lookahead?] {
   checkOptions(problem, ['inputs', 'correlations', 'model'], 'field');
   checkFunction('model', problem.model);
   const { names, laws, copula } = lawsOf(problem.inputs, problem.correlations);
@@ -122,7 +138,14 @@ function prepare(
     for (let k = 0; k < names.length; k++) inputs[names[k]] = valueOf(point, k) as number;
     return inputs;
   };
-  const f = (point: Float64Array): unknown => earlier.recall(point) ?? problem.model(named(point));
+  const runOptions = runOptionsOf(options);
+  const model = (point: Float64Array): unknown => problem.model(named(point));
+  const lookahead =
+    runOptions.overlap && concurrency !== undefined
+      ? new Lookahead(model, concurrency, () => run.interruption() !== undefined)
+      : undefined;
+  const f = (point: Float64Array): unknown =>
+    earlier.recall(point) ?? (lookahead?.call ?? model)(point);
   const place = (point: Float64Array): string =>
     `the model at ${names.map((name, k) => `${name} = ${valueOf(point, k)}`).join(', ')}`;
 
@@ -135,10 +158,17 @@ function prepare(
     oracle,
     target,
     earlier,
+    runOptions,
   );
+  experiment.queue.begin = (point): void => {
+    if (earlier.recall(point) === undefined) lookahead?.announce(point);
+  };
+  const onFailure = experiment.failures.skipping ? experiment.failures.add : undefined;
   const plan = { fitters: fittersOf(method, run.maxRank), spend: budgeted, seekNoise: true };
   const audit = auditPlanOf(options, budgeted ? run.maxEvaluations : Infinity, named, reader);
-  return [build(experiment, method, plan, audit), { f, reader, place }, oracle];
+  // Whoever sets no limit, as for runs that are made elsewhere, wants whole rounds from the start.
+  const steps = build(experiment, method, plan, audit, concurrency !== Infinity);
+  return [steps, { f, reader, place, onFailure }, oracle, lookahead];
 }
 
 /**
@@ -157,7 +187,8 @@ export function buildSurrogate(
   options: SurrogateOptions = {},
 ): SurrogateResult {
   checkOptions(options, optionKeys);
-  return drive(...prepare(problem, options));
+  const [steps, source, oracle] = prepare(problem, options);
+  return drive(steps, source, oracle);
 }
 
 /** {@link buildSurrogate} for a model that may return promises. It gives the same bits, whatever the concurrency. */
@@ -166,5 +197,7 @@ export async function buildSurrogateAsync(
   options: SurrogateOptions & AsyncOptions = {},
 ): Promise<SurrogateResult> {
   checkOptions(options, [...optionKeys, 'concurrency']);
-  return driveAsync(...prepare(problem, options), options);
+  const concurrency = checkLimit('concurrency', options.concurrency ?? 1);
+  const [steps, source, oracle, lookahead] = prepare(problem, options, concurrency);
+  return driveAsync(steps, source, oracle, options).finally(() => lookahead?.close());
 }

@@ -2,9 +2,13 @@ import { type Basis, type Law } from '@ranktrain/bases';
 import type { Oracle, Steps } from '@ranktrain/blackbox/internal';
 import type { RealArray } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/authoring';
+import { take } from '@ranktrain/linalg/ndarray';
 import { zeros } from '@ranktrain/tt';
 import type { Copula } from '@ranktrain/bases/joint';
+import { RoundQueue } from './design/queue.js';
 import { EarlierRuns } from './earlier/runs.js';
+import { FailureRecord, finishedRows } from './failures/record.js';
+import { runOptionsOf } from './run-options.js';
 import { OutputScaling } from './scaling.js';
 import { constantBasis, type Surrogate } from './surrogate.js';
 
@@ -30,6 +34,10 @@ export class Experiment extends OutputScaling implements InputSpace {
   readonly target: number;
   readonly outputs: { readonly names: string[] };
   readonly earlier: EarlierRuns;
+  /** The least runs in a round. */
+  readonly batch: number;
+  readonly queue: RoundQueue;
+  readonly failures: FailureRecord;
 
   /** @param outputs - Their names, which are known after the first run. */
   constructor(
@@ -38,17 +46,32 @@ export class Experiment extends OutputScaling implements InputSpace {
     oracle: Oracle<Float64Array>,
     target: number,
     earlier = new EarlierRuns(),
+    options = runOptionsOf({}),
   ) {
     super();
-    this.earlier = earlier;
+    [this.earlier, this.batch] = [earlier, options.batch];
+    this.queue = new RoundQueue(oracle, options);
+    this.failures = new FailureRecord(
+      { laws, copula },
+      oracle.run.seed,
+      options.failures === 'skip',
+    );
     [this.inputs, this.laws, this.copula, this.bases] = [inputs, laws, copula, bases];
     [this.outputs, this.oracle, this.run, this.target] = [outputs, oracle, oracle.run, target];
   }
 
-  /** The model's outputs at m × d points, unless that would leave fewer than `reserve` runs. */
-  *ask(points: Float64Array, reserve = 0): Steps<Float64Array, RealArray> {
+  /** The model's outputs at m × d points, unless that would leave fewer than `reserve` runs. A skipped failure's row is NaN. */
+  *attempt(points: Float64Array, reserve = 0): Steps<Float64Array, RealArray> {
     const values = (yield* this.oracle.ask(points, reserve)) as RealArray;
-    this.note(values);
+    this.note(this.failures.count > 0 ? take(values, 0, finishedRows(values)) : values);
+    return values;
+  }
+
+  /** The same, for a caller that cannot go on around a failure. */
+  *ask(points: Float64Array, reserve = 0): Steps<Float64Array, RealArray> {
+    const values = yield* this.attempt(points, reserve);
+    if (this.failures.count > 0 && finishedRows(values).length < values.shape[0])
+      throw this.failures.reasons.ranked[0].first;
     return values;
   }
 

@@ -11,6 +11,9 @@ export {
 export type { AuditOptions } from './audit-options.js';
 export type { ChosenBases } from './chosen-bases.js';
 export type { EarlierRun, ModelOutputs } from './earlier/runs.js';
+export type { FailureReason } from './failures/reasons.js';
+export type { Failures } from './failures/record.js';
+export type { RunOptions } from './run-options.js';
 export type { Forecast, NoiseShare, SurrogateResult } from './result.js';
 export type { AuditRuns } from './validation/audit.js';
 export type { FitterShare } from './validation/selection.js';

@@ -7,6 +7,7 @@ import { fitterNames, trainRegression } from '@ranktrain/regression/internal';
 import { buildByRegression } from './by-regression/rounds.js';
 import type { RegressionPlan, RegressionProgress } from './by-regression/sequential.js';
 import type { BuildOutcome } from './diagnosis.js';
+import { FailingRegion, negligible } from './failures/imputation.js';
 import type { ModelSelection } from './validation/selection.js';
 import { suitsGrid } from './dependence/draws.js';
 
@@ -45,13 +46,33 @@ const highRankRuns = 10;
 /** An audit that a surrogate misses by this factor has found a feature, and not just a little more error. */
 const grossMiss = 30;
 
+/** A cross; and regression instead, if the model fails on a region whose values the cross needs. */
+function* crossOrRegression(
+  selection: ModelSelection,
+  plan: RegressionPlan,
+  known?: BuildOutcome & { givenUp?: boolean },
+): Steps<Float64Array, BuildOutcome> {
+  const { run, failures } = selection.experiment;
+  try {
+    if (negligible(selection, failures.region)) return yield* buildByCross(selection, known);
+  } catch (thrown) {
+    if (!(thrown instanceof FailingRegion)) throw thrown;
+  }
+  if (known && !known.givenUp) return known;
+  if (Object.keys(plan.fitters).length > 0) return yield* buildByRegression(selection, plan);
+  run.warn(
+    'The model fails on a whole region, where a cross needs values, so regression took over.',
+  );
+  return yield* buildByRegression(selection, { ...plan, fitters: fittersOf('auto', run.maxRank) });
+}
+
 /** Regression while its work stays small or a cross is out of reach; and then a cross. */
 function* buildByEither(
   selection: ModelSelection,
   plan: RegressionPlan,
 ): Steps<Float64Array, BuildOutcome> {
   const {
-    experiment: { oracle, laws },
+    experiment: { oracle, laws, failures },
     audit,
   } = selection;
   const d = laws.filter(({ atoms }) => atoms?.values.length !== 1).length;
@@ -62,12 +83,12 @@ function* buildByEither(
       .reduce((sum, { data }) => sum + data.length, 0);
     return allowed && oracle.remaining >= Math.max(runsPerInput * d, runsPerEntry * entries);
   };
-  if (d > manyInputs && affordable()) return yield* buildByCross(selection);
+  if (d > manyInputs && affordable()) return yield* crossOrRegression(selection, plan);
 
   // A regression often converges abruptly, once it has runs enough for the right ranks.
   const giveUp = ({ work, forecast, lowRank, noisy }: RegressionProgress): boolean => {
     const { evaluations, remaining } = oracle;
-    if (noisy) return false;
+    if (noisy || !negligible(selection, failures.region)) return false;
     // Where runs are free, fibres through a missed feature find it far sooner than scattered points.
     if (audit.plan.free && audit.miss > grossMiss) return affordable();
     const tried = lowRank
@@ -79,7 +100,7 @@ function* buildByEither(
   };
   const outcome = yield* buildByRegression(selection, { ...plan, giveUp });
   const stuck = outcome.status === 'stalled' && outcome.noise.level === 0 && affordable();
-  return outcome.givenUp || stuck ? yield* buildByCross(selection, outcome) : outcome;
+  return outcome.givenUp || stuck ? yield* crossOrRegression(selection, plan, outcome) : outcome;
 }
 
 /** Offers surrogates to the selection until one passes, and says why it stopped. */
@@ -88,6 +109,6 @@ export function buildBy(
   selection: ModelSelection,
   plan: RegressionPlan,
 ): Steps<Float64Array, BuildOutcome> {
-  if (method === 'cross') return buildByCross(selection);
+  if (method === 'cross') return crossOrRegression(selection, plan);
   return (method === 'auto' ? buildByEither : buildByRegression)(selection, plan);
 }

@@ -1,4 +1,5 @@
 import type { Outcome } from '@ranktrain/core';
+import type { Failures } from './failures/record.js';
 import type { Surrogate } from './surrogate.js';
 import type { AuditRuns } from './validation/audit.js';
 import type { FitterShare } from './validation/selection.js';
@@ -29,6 +30,8 @@ export interface SurrogateResult extends Outcome {
   readonly evaluations: number;
   /** The fresh runs on which `errors` were measured. */
   readonly checks: CheckRuns;
+  /** Present under `failures: 'skip'`. */
+  readonly failures?: Failures;
   /** The fitters that made it, heaviest first. None for a constant. */
   readonly fitters?: readonly FitterShare[];
   /** The probability that a region of the inputs can have and still have been missed, at 95%. */

@@ -2,7 +2,6 @@ import type { LawLike } from '@ranktrain/bases';
 import type { Correlations } from '@ranktrain/bases/joint';
 import { type Controls, RanktrainError } from '@ranktrain/core';
 import {
-  checkChoice,
   checkInteger,
   checkList,
   checkOptions,
@@ -11,7 +10,7 @@ import {
   Run,
 } from '@ranktrain/core/authoring';
 import { checkLimit } from '@ranktrain/core/internal';
-import { fittersOf, mostAuditRuns } from '@ranktrain/cross/internal';
+import { fittersOf, mostAuditRuns, runOptionsOf } from '@ranktrain/cross/internal';
 import type { SummaryOptions, SurrogateOptions } from '@ranktrain/cross/surrogate';
 import type { CalibrationSettings, Data } from './calibration.js';
 import { withConstantsAt } from '../inputs/constants.js';
@@ -65,9 +64,6 @@ export interface Study extends Omit<Controls, 'signal' | 'onProgress'> {
   /** Set by the reader, and no key of the file. */
   readonly source?: StudySource;
 }
-
-/** The most runs that a round can be told to have. */
-const largestBatch = 10_000;
 
 /** The keys that steer the computation. */
 export const controlKeys = [
@@ -170,10 +166,7 @@ export function checkStudy(written: unknown, source?: StudySource): Study {
       fittersOf(given.method ?? 'auto', Infinity);
     checkInteger('audit', given.audit ?? 0, 0, mostAuditRuns);
     checkLimit('concurrency', concurrency);
-    checkChoice('failures', given.failures ?? 'stop', ['stop', 'skip']);
-    checkInteger('batch', given.batch ?? 1, 1, largestBatch);
-    if (typeof (given.overlap ?? false) !== 'boolean')
-      throw invalid('overlap', 'true or false', given.overlap);
+    runOptionsOf(given);
     checkList('plugins', plugins);
     if ((plugins as unknown[]).some((name) => typeof name !== 'string'))
       throw invalid('plugins', 'paths or names of modules', plugins);

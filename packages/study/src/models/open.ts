@@ -115,6 +115,7 @@ export async function openModel(
     folder: source?.folder ?? '.',
     scratch: options.journal?.scratch,
     concurrency,
+    failures: study.failures,
     signal: limit.signal,
     show: options.show,
     lawOf,

@@ -1,5 +1,6 @@
 import { stringify } from 'yaml';
 import type { StudyResult } from '../run.js';
+import { failuresSection } from './failures.js';
 import { type Markup, markup, page, table } from './html.js';
 import { formatError, formatProbability, formatValue } from './numbers.js';
 import type * as Plots from './plots.js';
@@ -78,6 +79,7 @@ export async function renderReport(result: StudyResult): Promise<string> {
 ${warnings.length > 0 && markup`<ul>${warnings.map((warning) => markup`<li>${warning}</li>`)}</ul>`}</div>
 ${overview(result)}
 ${exceedances(result)}
+${await failuresSection(result)}
 ${outputs.length > shown.length && markup`<p class="note">The first ${shown.length} outputs follow in detail; result.json has them all.</p>`}
 ${shown.map((_, j) => section(result, j, plots))}
 ${inputsSection(result, plots)}

@@ -16,7 +16,7 @@ import type { Surrogate } from '../surrogate.js';
  */
 export function* fitOnGrid(
   experiment: Experiment,
-  reserve: number,
+  valuesAt: (points: Float64Array) => Steps<Float64Array, NdArray>,
   bases: Basis[],
   tolerance: number,
   anchors: readonly Anchor[],
@@ -37,11 +37,7 @@ export function* fitOnGrid(
         factors[p] *= roots[k][indices[p * d + k]];
       }
     }
-    return scaleAxis(
-      experiment.standardize(yield* experiment.ask(points, reserve), scales),
-      0,
-      factors,
-    );
+    return scaleAxis(experiment.standardize(yield* valuesAt(points), scales), 0, factors);
   }
 
   const nearest = ({ rule: { points: nodes } }: Basis, x: number): number =>

@@ -19,14 +19,14 @@ const roughMargin = 10;
 /** The bases of all inputs, whose nodes are the grid of a cross. */
 export class Grid {
   private readonly experiment: Experiment;
-  private readonly reserve: number;
+  private readonly valuesAt: (points: Float64Array) => Steps<Float64Array, RealArray>;
   private readonly resolutions: Resolution[];
 
-  /** @param reserve - Runs of the budget that it may not use. */
-  constructor(experiment: Experiment, reserve: number) {
+  /** @param valuesAt - Runs the model. */
+  constructor(experiment: Experiment, valuesAt: Grid['valuesAt']) {
     const reach = reachFor(experiment.run.tolerance);
     this.experiment = experiment;
-    this.reserve = reserve;
+    this.valuesAt = valuesAt;
     this.resolutions = experiment.laws.map((law, k) => {
       const given =
         experiment.bases[k] && choicesOf({ laws: [law], bases: [experiment.bases[k]] })[0][0];
@@ -49,10 +49,10 @@ export class Grid {
     tolerance: number,
     most: number,
   ): Steps<Float64Array, number> {
-    const { experiment, reserve, resolutions } = this;
+    const { experiment, valuesAt, resolutions } = this;
     const share = Math.max(1e-15, tolerance / Math.sqrt(resolutions.length));
     function* ask(points: Float64Array): Steps<Float64Array, RealArray> {
-      return experiment.standardize(yield* experiment.ask(points, reserve));
+      return experiment.standardize(yield* valuesAt(points));
     }
     yield* together(
       resolutions.map((resolution) => resolution.refine(anchors, share, most)),

@@ -1,8 +1,9 @@
 import { statusOf } from '@ranktrain/blackbox';
 import type { Steps } from '@ranktrain/blackbox/internal';
-import type { Status } from '@ranktrain/core';
+import type { RealArray, Status } from '@ranktrain/core';
 import { range, take } from '@ranktrain/linalg/ndarray';
 import { type BuildOutcome, type Diagnosis, undiagnosed } from '../diagnosis.js';
+import { askImputing } from '../failures/imputation.js';
 import type { Surrogate } from '../surrogate.js';
 import { atNoiseFloor, estimateNoise } from '../validation/noise.js';
 import { fullCheck, type ModelSelection } from '../validation/selection.js';
@@ -51,7 +52,9 @@ export function* buildByCross(
   const { experiment, validation } = selection;
   const { run, target } = experiment;
   const reserve = Math.min(fullCheck(run.maxEvaluations), Math.floor(run.maxEvaluations / 4));
-  const grid = new Grid(experiment, reserve);
+  const valuesAt = (points: Float64Array): Steps<Float64Array, RealArray> =>
+    askImputing(selection, points, reserve);
+  const grid = new Grid(experiment, valuesAt);
   const { points } = validation.samples[0];
   const unused: Anchor[] = range(0, Math.min(2, points.shape[0])).map((p) => ({
     point: take(points, 0, [p]).data,
@@ -75,6 +78,7 @@ export function* buildByCross(
   }
 
   try {
+    yield* selection.drain();
     if (warm) yield* steerBy(selection.best.surrogate, selection.best.error, 1);
     else if (selection.audit.miss > 0)
       anchors.push(...(hints = validation.worst(selection.best.surrogate, 2)));
@@ -94,7 +98,7 @@ export function* buildByCross(
       // 2. Fit. A cross far finer than its grid would waste runs.
       const step = !smooth && basisError > 0 ? selection.best.error / shortStep : 0;
       const tolerance = Math.max(allowed, basisError / 2, step) / experiment.offsets.length ** 0.25;
-      const fit = yield* fitOnGrid(experiment, reserve, grid.bases, tolerance, hints);
+      const fit = yield* fitOnGrid(experiment, valuesAt, grid.bases, tolerance, hints);
 
       // 3. Validate and select.
       const { error } = yield* selection.validate(fit.surrogate);

@@ -13,17 +13,22 @@ export function* buildByRegression(
   selection: ModelSelection,
   plan: RegressionPlan,
 ): Steps<Float64Array, BuildOutcome & { givenUp?: boolean }> {
-  const { oracle, target } = selection.experiment;
+  const { queue, target } = selection.experiment;
   const regression = new SequentialRegression(selection, plan);
   let status: Status | undefined;
   let givenUp = false;
   try {
-    while (!status && oracle.remaining >= 1) {
+    while (!status && (queue.open || !queue.empty)) {
       const candidates = regression.fit();
-      const points = regression.choosePoints();
-      if (yield* regression.takeEarlierRuns(points)) continue;
-      const batch = yield* selection.validation.run(points);
+      if (queue.open) {
+        const points = regression.choosePoints();
+        if (yield* regression.takeEarlierRuns(points)) continue;
+        queue.push(points);
+      }
+      while (queue.open) queue.push(regression.choosePoints());
+      const batch = yield* selection.validation.run(queue.shift());
       regression.validate(batch, candidates);
+      if (selection.reached(target)) yield* selection.drain();
       yield* regression.confirm(batch);
       if (yield* selection.accepts(target)) return { ...regression.diagnosis, status: 'converged' };
 
@@ -31,6 +36,7 @@ export function* buildByRegression(
       givenUp = !status && (plan.giveUp?.(regression.progress) ?? false);
       if (givenUp) status = 'stalled';
     }
+    yield* selection.drain();
   } catch (thrown) {
     status = statusOf(thrown);
   }

@@ -4,13 +4,15 @@ import { maxAbs } from '@ranktrain/core/ndarray';
 import type { Fitter } from '@ranktrain/regression';
 import { runsBetween } from '@ranktrain/regression/internal';
 import { maxRankOf } from '@ranktrain/tt/internal';
-import { batchWidth, nextBatch } from '../design/batch.js';
+import { nextBatch } from '../design/batch.js';
 import type { Draw } from '../design/proposal.js';
 import { type Diagnosis, undiagnosed } from '../diagnosis.js';
 import { gatherEarlier } from '../earlier/gather.js';
+import { defaultBatch } from '../run-options.js';
 import type { Surrogate } from '../surrogate.js';
-import { PrequentialRecord, residualSizes, sampleSpreads } from '../validation/prequential.js';
+import { PrequentialRecord, residualSizes } from '../validation/prequential.js';
 import { replicateNoise, replicateRuns } from '../validation/replicates.js';
+import { sampleSpreads } from '../validation/sample-spreads.js';
 import type { Offer, ModelSelection } from '../validation/selection.js';
 import { type CheckRuns, join } from '../validation/validation-set.js';
 import { Ensemble } from './ensemble.js';
@@ -147,7 +149,9 @@ export class SequentialRegression {
     const { target, run, oracle } = selection.experiment;
     // A budget that stands in for the tolerance can still meet the default one, in its last round.
     const goal =
-      oracle.remaining <= 2 * batchWidth + this.runs / 3 ? Math.max(target, run.tolerance) : target;
+      oracle.remaining <= 2 * selection.experiment.batch + this.runs / 3
+        ? Math.max(target, run.tolerance)
+        : target;
     const promise = Math.max(ensemble.stack.error, maxAbs(this.errors) / 3);
     if (
       !ensemble.trainAlone &&
@@ -197,7 +201,7 @@ export class SequentialRegression {
     const count = sameStudy ? inside.weights.length : 0;
     for (let first = 0, end: number; first < count && !experiment.run.interruption(); first = end) {
       this.refit(false);
-      end = Math.min(count, first + Math.max(batchWidth, Math.ceil(earlierGrowth * this.runs)));
+      end = Math.min(count, first + Math.max(defaultBatch, Math.ceil(earlierGrowth * this.runs)));
       const part = runsBetween(inside, first, end);
       const batch = { ...part, drawn: part.weights.reduce((a, b) => a + b) };
       this.record.add(batch, this.ensemble.predict(batch.points), this.runs);
@@ -233,7 +237,7 @@ export class SequentialRegression {
       this.curve.rateOver(2) < rates.narrow &&
       selection.best.error > target / 10
     )
-      yield* selection.confirm(Math.max(2 * drawn, 3 * batchWidth));
+      yield* selection.confirm(Math.max(2 * drawn, 3 * defaultBatch));
   }
 
   /** Learns from the rate of convergence. Returns why no further round can help, if so. */

@@ -5,9 +5,6 @@ import type { Surrogate } from '../surrogate.js';
 import { leastFresh, type ModelSelection } from '../validation/selection.js';
 import type { Draw } from './proposal.js';
 
-/** Batches come in multiples of this, so that many runs can be in flight. */
-export const batchWidth = 16;
-
 /** A batch, as a share of the runs so far: small while a fit may converge abruptly, and otherwise large. */
 const smallGrowth = 0.1;
 const largeGrowth = 0.3;
@@ -35,14 +32,24 @@ const mixture = { variance: 0.55, laws: 0.3, pool: 0.15 };
  * Picks `count` of the pool's points, mostly where the fit is unsure, with weights that keep the
  * sample fair. Errors are largest there too, so the same runs check the fit and then improve it.
  */
-function choosePoints(pool: Draw, variances: Float64Array, count: number, random: Random): Draw {
+function choosePoints(
+  pool: Draw,
+  variances: Float64Array,
+  count: number,
+  random: Random,
+  acceptance?: Float64Array,
+): Draw {
   const M = pool.weights.length;
   const shares = (list: Float64Array): Float64Array => {
     const total = list.reduce((a, b) => a + b);
     return list.map((value) => (total > 0 && total < Infinity ? value / total : 1 / M));
   };
-  const unsure = shares(pool.weights.map((weight, p) => weight * variances[p]));
-  const likely = shares(pool.weights);
+  // A fit is most unsure where runs fail, but no run there would help it.
+  const wanted = pool.weights.map((weight, p) => weight * (acceptance?.[p] ?? 1));
+  const unsure = shares(
+    wanted.map((weight, p) => (acceptance && acceptance[p] < 0.5 ? 0 : weight * variances[p])),
+  );
+  const likely = shares(wanted);
   const chances = unsure.map((share, p) =>
     Math.min(1, count * (mixture.variance * share + mixture.laws * likely[p] + mixture.pool / M)),
   );
@@ -85,7 +92,7 @@ export function nextBatch(
   const dear = !surrogate && runs > manyRuns;
   const growth = slow || dear || predictor.work > heavyWork ? largeGrowth : smallGrowth;
   const { remaining, run } = experiment.oracle;
-  const usual = batchWidth * Math.ceil((growth * runs) / batchWidth);
+  const usual = experiment.batch * Math.ceil((growth * runs) / experiment.batch);
   // With no hope of convergence, a short last round would cost a fit and tell little.
   const hopeless = predictor.error > hopelessMargin * run.tolerance;
   const count = hopeless && remaining < longestLast * usual ? remaining : usual;
@@ -93,7 +100,8 @@ export function nextBatch(
   const accuracy = Math.max(predictor.error, bounded ? 1e-6 : experiment.target);
   const size = Math.min(poolPerRun * count, (dear ? 0 : 2000) + 4 * count);
   const pool = validation.draw(surrogate ?? experiment.constant(), size, accuracy);
-  const chosen = choosePoints(pool, predictor.variance(pool.points), count, random);
+  const acceptance = experiment.failures.acceptance(pool.points);
+  const chosen = choosePoints(pool, predictor.variance(pool.points), count, random, acceptance);
   if (hopeless) return firstOf(chosen, remaining);
 
   // The last runs of a budget must check the fit before them, so they are as few as will do.

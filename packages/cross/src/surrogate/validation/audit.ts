@@ -158,10 +158,16 @@ export class Audit {
     let values: RealArray;
     try {
       oracle.admit(0);
-      values = free ? free(points) : yield* experiment.ask(points.data);
+      values = free ? free(points) : yield* experiment.attempt(points.data);
     } finally {
       this.evaluations += oracle.evaluations - before;
     }
+    experiment.failures.observe({
+      points,
+      values,
+      weights: new Float64Array(size).fill(1),
+      drawn: size,
+    });
     const m = values.shape[1];
     const ran = (p: number): boolean =>
       values.data.subarray(p * m, (p + 1) * m).every(Number.isFinite);

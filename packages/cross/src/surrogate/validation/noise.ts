@@ -2,6 +2,7 @@ import type { Steps } from '@ranktrain/blackbox/internal';
 import { maxAbs } from '@ranktrain/core/ndarray';
 import { range, take } from '@ranktrain/linalg/ndarray';
 import type { NoiseShare } from '../result.js';
+import { askImputing } from '../failures/imputation.js';
 import type { ModelSelection } from './selection.js';
 
 /** What is known of a model's noise, in units of its standard deviation. */
@@ -34,11 +35,12 @@ const leastRemaining = 16 * lines;
  * The steps are so short that a smooth model stays far below `level`, and the median ignores a kink.
  */
 export function* estimateNoise(
-  { experiment, validation }: ModelSelection,
+  selection: ModelSelection,
   known: NoiseEstimate,
   level: number,
   reserve = 0,
 ): Steps<Float64Array, NoiseEstimate> {
+  const { experiment, validation } = selection;
   const affordable = experiment.oracle.remaining - reserve >= leastRemaining;
   if (known.level > 0 || level > known.soughtAt / 10 || !affordable) return known;
   const [pilot] = validation.samples;
@@ -48,7 +50,7 @@ export function* estimateNoise(
     Array.from(row(p), (x, k) => (experiment.laws[k].atoms ? x : x + share * (row(p + 1)[k] - x)));
   const points = range(0, lines).flatMap((p) => stencil.flatMap((_, i) => along(p, i * step)));
   const { data } = experiment.standardize(
-    yield* experiment.ask(Float64Array.from(points), reserve),
+    yield* askImputing(selection, Float64Array.from(points), reserve),
   );
 
   const m = experiment.offsets.length;

@@ -31,19 +31,6 @@ export function residualSizes(
   );
 }
 
-/** Each output's standard deviation, from weighted runs. */
-export function sampleSpreads({
-  values,
-  weights,
-}: Pick<CheckRuns, 'values' | 'weights'>): number[] {
-  const total = weights.reduce((a, b) => a + b);
-  return range(0, values.shape[1]).map((j) => {
-    const y = take(values, 1, [j]).data;
-    const mean = y[0] + y.reduce((sum, value, p) => sum + ((value - y[0]) * weights[p]) / total, 0);
-    return norm2(y.map((value, p) => (value - mean) * Math.sqrt(weights[p] / total)));
-  });
-}
-
 /** Predictions that were made before their runs. */
 export class PrequentialRecord {
   private readonly batches: Batch[] = [];

@@ -3,6 +3,7 @@ import type { RealArray } from '@ranktrain/core';
 import { maxAbs, norm2 } from '@ranktrain/core/ndarray';
 import { addScaled, concatenate, range, take } from '@ranktrain/linalg/ndarray';
 import type { CheapFunction } from '../compression/sampled-svd.js';
+import { finishedRows } from '../failures/record.js';
 import type { ModelSelection } from './selection.js';
 import type { CheckRuns } from './validation-set.js';
 
@@ -50,18 +51,22 @@ export function* replicateNoise(
     [0, firstPairs],
     [firstPairs, allPairs],
   ]) {
-    const rows = range(start, end).map((i) => likeliest[i % count]);
-    const own = take(batch.points, 0, rows);
+    const chosen = range(start, end).map((i) => likeliest[i % count]);
+    const from = take(batch.points, 0, chosen);
     const towards = take(
       batch.points,
       0,
       range(start, end).map((i) => likeliest[(i + 1 + Math.floor(i / count)) % count]),
     );
-    const points = {
-      ...own,
-      data: own.data.map((x, at) => (laws[at % d].atoms ? x : x + step * (towards.data[at] - x))),
+    const near = {
+      ...from,
+      data: from.data.map((x, at) => (laws[at % d].atoms ? x : x + step * (towards.data[at] - x))),
     };
-    const values = yield* experiment.ask(points.data);
+    const found = yield* experiment.attempt(near.data);
+    const finished = finishedRows(found);
+    if (finished.length === 0) break;
+    const rows = finished.map((p) => chosen[p]);
+    const [own, points, values] = [from, near, found].map((each) => take(each, 0, finished));
     validation.include({
       points,
       values,
@@ -79,7 +84,9 @@ export function* replicateNoise(
       const sizes = take(all, 1, [j])
         .data.map((change) => Math.abs(change) * Math.SQRT1_2)
         .sort();
-      return sizes[end / 2] / medianSize > leastShare * error ? norm2(sizes) / Math.sqrt(end) : 0;
+      return sizes[sizes.length >> 1] / medianSize > leastShare * error
+        ? norm2(sizes) / Math.sqrt(sizes.length)
+        : 0;
     });
     if (levels.every((level) => level === 0)) break;
   }

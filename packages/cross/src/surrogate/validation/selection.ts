@@ -5,7 +5,7 @@ import { maxRankOf } from '@ranktrain/tt/internal';
 import type { Experiment } from '../experiment.js';
 import type { Surrogate } from '../surrogate.js';
 import { Audit, type AuditPlan, noAudit } from './audit.js';
-import { type CheckRuns, type ErrorEstimate, spreadsOf, ValidationSet } from './validation-set.js';
+import { type CheckRuns, type ErrorEstimate, ValidationSet } from './validation-set.js';
 
 /** Enough runs to reject a poor surrogate, before a full check is paid for. */
 const screeningRuns = 48;
@@ -145,7 +145,7 @@ export class ModelSelection {
     const { scales } = this.experiment;
     const first = this.validation.samples.length;
     const seen = this.validation.estimate(surrogate, 0).errors;
-    const errors = spreadsOf(surrogate).map((sd, j) => {
+    const errors = this.validation.unitsOf(surrogate).map((sd, j) => {
       const error = scales[j] && Math.hypot(sizes[j] / (Math.hypot(sd, sizes[j]) || 1), added[j]);
       return Math.min(1, Math.max(error, seen[j]));
     });
@@ -165,7 +165,10 @@ export class ModelSelection {
       knownError: 0,
       fitters: [{ name: 'cross', weight: 1 }],
     };
-    const first = Math.max(2, Math.min(screeningRuns, oracle.remaining));
+    const first = Math.max(
+      2,
+      Math.min(Math.max(screeningRuns, this.experiment.batch), oracle.remaining),
+    );
     let estimate = yield* this.extend(candidate, first);
     const more = Math.min(fullCheck(oracle.evaluations) - estimate.fresh.drawn, oracle.remaining);
     if (estimate.error <= target && more > 0) estimate = yield* this.extend(candidate, more);
@@ -185,6 +188,15 @@ export class ModelSelection {
     if (more < 1 || this.candidates.length === 0) return;
     yield* this.validation.run(this.validation.draw(this.best.surrogate, more));
     this.select(this.candidates[0]);
+  }
+
+  /** Validates on all rounds that are already running, so that none is wasted. */
+  *drain(): Steps<Float64Array, void> {
+    const { queue } = this.experiment;
+    while (!queue.empty) {
+      yield* this.validation.run(queue.shift());
+      this.reconsider();
+    }
   }
 
   private *extend(candidate: Candidate, count: number): Steps<Float64Array, ErrorEstimate> {

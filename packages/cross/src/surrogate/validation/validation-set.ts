@@ -10,6 +10,10 @@ import { type Draw, drawCheckPoints } from '../design/proposal.js';
 import type { Experiment } from '../experiment.js';
 import { evaluateSurrogate, type Surrogate } from '../surrogate.js';
 import { roughMoments } from '../dependence/moments.js';
+import { sampleSpreads } from './sample-spreads.js';
+
+/** A smooth continuation into where runs fail seldom widens an output's spread by more than this factor. */
+const mostExtrapolation = 2;
 
 /** Model runs at points that were drawn to check a surrogate. */
 export interface CheckRuns extends Draw {
@@ -78,8 +82,9 @@ export function estimateError(
   surrogate: Surrogate,
   samples: readonly { residuals: RealArray; drawn: number }[],
   fresh: CheckRuns,
+  units = spreadsOf(surrogate),
 ): ErrorEstimate {
-  const estimates = spreadsOf(surrogate).map((sd, j) => {
+  const estimates = units.map((sd, j) => {
     const found = samples.map(({ residuals, drawn }) =>
       estimateFrom(take(residuals, 1, [j]).data, drawn),
     );
@@ -112,14 +117,28 @@ export class ValidationSet {
 
   /** `count` fresh points at which to check `surrogate`, or somewhat fewer. */
   draw(surrogate: Surrogate, count: number, accuracy = this.experiment.run.tolerance): Draw {
-    return drawCheckPoints(surrogate, accuracy, count, this.random);
+    return this.experiment.failures.thin(drawCheckPoints(surrogate, accuracy, count, this.random));
   }
 
-  /** Runs the model at fresh points. */
+  /** Runs the model at fresh points, and returns the runs that finished. If none did, it draws others. */
   *run(draw: Draw): Steps<Float64Array, CheckRuns> {
-    const runs = { ...draw, values: yield* this.experiment.ask(draw.points.data) };
+    const { experiment } = this;
+    const { failures, queue, oracle, batch } = experiment;
+    const runs = failures.sift({ ...draw, values: yield* experiment.attempt(draw.points.data) });
+    if (runs.weights.length === 0) {
+      const count = Math.max(1, Math.min(batch, oracle.remaining));
+      return yield* this.run(queue.empty ? this.draw(experiment.constant(), count) : queue.shift());
+    }
     this.add(runs);
     return runs;
+  }
+
+  /** The standard deviations that errors are measured against. Swinging far where the model fails must not raise them. */
+  unitsOf(surrogate: Surrogate): number[] {
+    const spreads = spreadsOf(surrogate);
+    if (this.experiment.failures.count === 0) return spreads;
+    const seen = sampleSpreads(join([...this.samples, ...this.audited.slice(0, 1)]));
+    return spreads.map((sd, j) => Math.min(sd, mostExtrapolation * seen[j]));
   }
 
   /** Keeps a fair sample. */
@@ -140,7 +159,7 @@ export class ValidationSet {
       residuals: this.residuals(surrogate, runs),
       drawn: runs.drawn,
     }));
-    return estimateError(surrogate, samples, this.audited[0]).errors;
+    return estimateError(surrogate, samples, this.audited[0], this.unitsOf(surrogate)).errors;
   }
 
   /** The error from the samples from `first` on. Earlier ones have shaped the surrogate, so they can only raise its error. */
@@ -159,6 +178,7 @@ export class ValidationSet {
         { residuals, drawn: all.drawn },
       ],
       fresh,
+      this.unitsOf(surrogate),
     );
   }
 

@@ -41,12 +41,12 @@ function obstacle(
 /** What the user should know about how a build ended. */
 export function adviceOn(
   outcome: BuildOutcome,
-  { experiment: { run, scales, inputs }, best, seen, audit }: ModelSelection,
+  { experiment: { run, scales, inputs, failures }, best, seen, audit }: ModelSelection,
   { noise, infiniteVariance = [] }: Pick<SurrogateResult, 'noise' | 'infiniteVariance'>,
 ): string[] {
   const { status } = outcome;
   const advice: string[] = [];
-  if (audit.failures) {
+  if (audit.failures && !failures.skipping) {
     const { count, point } = audit.failures;
     const where = listed(
       inputs.map((name, k) => `${name} = ${Number(point[k].toPrecision(6))}`),

@@ -3,9 +3,11 @@ import type { Steps } from '@ranktrain/blackbox/internal';
 import type { Status } from '@ranktrain/core';
 import { inChosenBases } from '../chosen-bases.js';
 import type { BuildOutcome } from '../diagnosis.js';
+import { extrapolationAdvice, failureAdvice } from '../failures/advice.js';
 import type { SurrogateResult } from '../result.js';
 import { noiseShares } from '../validation/noise.js';
 import { fullCheck, type ModelSelection } from '../validation/selection.js';
+import { spreadsOf } from '../validation/validation-set.js';
 import { adviceOn } from './advice.js';
 import { forecastOf } from './forecast.js';
 import { heavyTailed, probeTails } from './tails.js';
@@ -62,6 +64,13 @@ export function* conclude(
   const noise = noiseShares(outcome.noise, errors);
   for (const advice of adviceOn({ ...outcome, status }, selection, { noise, infiniteVariance }))
     run.warn(advice);
+  const failures = experiment.failures.skipping
+    ? experiment.failures.summary(experiment.inputs)
+    : undefined;
+  const [spreads, units] = [spreadsOf(surrogate), validation.unitsOf(surrogate)];
+  const swinging = surrogate.outputs.filter((_, j) => units[j] < spreads[j]);
+  for (const advice of [...failureAdvice(failures), ...extrapolationAdvice(swinging)])
+    run.warn(advice);
 
   const { evaluations } = oracle;
   const open =
@@ -71,6 +80,7 @@ export function* conclude(
     errors,
     evaluations,
     checks: fresh,
+    ...(failures && { failures }),
     fitters,
     unseen: unseenBy(validation.samples, audit.drawn + validation.earlierSeen),
     auditEvaluations: audit.evaluations,

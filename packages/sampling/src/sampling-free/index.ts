@@ -9,6 +9,7 @@ export type { DiffusionForward, ForwardFunction, ForwardOptions } from './forwar
 export { productOf } from './polynomials.js';
 export {
   type GeneralInverseProblem,
+  type GeneralPosterior,
   type InverseProblem,
   type InversionOptions,
   invert,

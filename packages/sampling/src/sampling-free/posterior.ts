@@ -41,9 +41,9 @@ export interface InversionOptions extends ExponentialOptions, ForwardOptions {
 }
 
 /** The posterior as a function. `error` joins those of the forward solve, the potential and its exponential. */
-export interface Posterior<Problem extends GeneralInverseProblem = InverseProblem> extends Outcome {
+export interface Posterior extends Outcome {
   /** The problem that it belongs to. */
-  readonly problem: Problem;
+  readonly problem: InverseProblem;
   /** Its density over the prior's. `marginal` and `evaluate` of `@ranktrain/tt/functional` apply. */
   readonly density: FunctionalTrain<'float64'>;
   /** Φ = ½ rᵀΓ⁻¹r. */
@@ -64,6 +64,14 @@ export interface Posterior<Problem extends GeneralInverseProblem = InverseProble
   readonly forward?: AdaptiveTrainSolution;
   /** The calls of a function, or the deterministic solves for a logarithmic field. */
   readonly evaluations?: number;
+}
+
+/** The {@link Posterior} of a {@link GeneralInverseProblem}. */
+export interface GeneralPosterior<
+  Problem extends GeneralInverseProblem = GeneralInverseProblem,
+> extends Omit<Posterior, 'problem'> {
+  /** The problem that it belongs to. */
+  readonly problem: Problem;
 }
 
 /** The forward solve's share of the tolerance: the largest, as it costs most. The three add in squares, to less than 1. */
@@ -105,10 +113,16 @@ function momentsOf(density: Polynomial): Pick<Posterior, 'means' | 'deviations'>
  * @example
  * invert({ forward: { mesh, coefficient, source: 1, sensors }, data, noise: 1e-6 }).means;
  */
-export function invert<Problem extends GeneralInverseProblem = InverseProblem>(
+export function invert<Problem extends GeneralInverseProblem>(
   problem: Problem,
+  options?: InversionOptions,
+): GeneralPosterior<Problem>;
+/** The same for an affine coefficient under certain data, a train or a surrogate. */
+export function invert(problem: InverseProblem, options?: InversionOptions): Posterior;
+export function invert(
+  problem: GeneralInverseProblem,
   options: InversionOptions = {},
-): Posterior<Problem> {
+): GeneralPosterior {
   checkOptions(problem, ['forward', 'variables', 'data', 'noise'], 'field');
   checkOptions(options, [
     ...iterationControls,

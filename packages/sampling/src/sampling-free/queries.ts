@@ -22,19 +22,16 @@ import { checkExtended, type ExtendedTrain } from '../extended.js';
 import { chunkSize } from '../points/random.js';
 import { likelihoodOf } from './likelihood.js';
 import { checkPolynomial, checkSameBox, fromValues, legendre, valuesOn } from './polynomials.js';
-import type { GeneralInverseProblem, Posterior } from './posterior.js';
+import type { GeneralPosterior } from './posterior.js';
 import { dataColumn, priorPotentials, whitened, whiteningOf } from './potential.js';
 
-function checkPosterior(place: string, posterior: Posterior<GeneralInverseProblem>): void {
+function checkPosterior(place: string, posterior: GeneralPosterior): void {
   if (!isRecord(posterior) || !('potential' in posterior))
     throw invalid(place, 'the result of invert', posterior);
 }
 
 /** The posterior mean of a polynomial, by one contraction of the two trains. */
-export function posteriorMean(
-  posterior: Posterior<GeneralInverseProblem>,
-  f: FunctionalTrain<'float64'>,
-): number {
+export function posteriorMean(posterior: GeneralPosterior, f: FunctionalTrain<'float64'>): number {
   if (!isRecord(f) || !Array.isArray(f.bases)) throw invalid('f', 'a functional train', f);
   checkTrain('f.coefficients', f.coefficients);
   const coefficients = assemble([view(identity(1), [1, 1, 1]), ...f.coefficients.cores]);
@@ -42,10 +39,7 @@ export function posteriorMean(
 }
 
 /** The same for each entry of a vector, such as the posterior's own `solution` or `readings`. */
-export function posteriorMeans(
-  posterior: Posterior<GeneralInverseProblem>,
-  u: ExtendedTrain,
-): Float64Array {
+export function posteriorMeans(posterior: GeneralPosterior, u: ExtendedTrain): Float64Array {
   checkPosterior('posterior', posterior);
   const { bases, coefficients } = posterior.density;
   checkExtended('quantity', u);
@@ -71,8 +65,8 @@ export function posteriorMeans(
  * distance is resolved down to about the root of that. By default `tolerance` is 1e-6.
  */
 export function hellingerDistance(
-  a: Posterior<GeneralInverseProblem>,
-  b: Posterior<GeneralInverseProblem> | 'prior',
+  a: GeneralPosterior,
+  b: GeneralPosterior | 'prior',
   options: Pick<Controls, 'tolerance' | 'maxRank'> = {},
 ): Outcome & { distance: number } {
   checkOptions(options, ['tolerance', 'maxRank']);
@@ -113,7 +107,7 @@ export function hellingerDistance(
  * independent of the potential and its exponential.
  */
 export function monteCarloEvidence(
-  posterior: Posterior<GeneralInverseProblem>,
+  posterior: GeneralPosterior,
   count: number,
   options: Pick<Controls, 'seed'> = {},
 ): Estimate {

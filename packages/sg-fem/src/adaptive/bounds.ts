@@ -8,7 +8,7 @@ import { isDefiniteOn } from '../diffusion/corners.js';
 import { productOf } from '../diffusion/estimator.js';
 import { inverseOf } from '../galerkin/inverse.js';
 import { variablesOf } from '../diffusion/data.js';
-import type { ParametricProblem } from '../diffusion/problem.js';
+import type { EllipticProblem, MatrixProblem } from '../diffusion/problem.js';
 import { affineSystem, type System } from '../diffusion/system.js';
 import { byConjugateGradients, detailSpace, type SubspaceSolver, tensorSpace } from './subspace.js';
 
@@ -67,7 +67,7 @@ function solved(solve: ReturnType<SubspaceSolver>, F: RealArray): RealArray {
  * until ten steps change it by less than 1e-8, or for 300 steps.
  */
 export function cbsConstant(
-  problem: ParametricProblem,
+  problem: EllipticProblem | MatrixProblem,
   degrees: readonly number[],
   variable: number,
 ): number {

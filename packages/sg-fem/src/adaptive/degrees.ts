@@ -24,7 +24,9 @@ import { residualOn, spatialEstimator } from '../diffusion/estimator.js';
 import { inverseOf } from '../galerkin/inverse.js';
 import {
   type ChaosSolution,
+  type AnyProblem,
   type DiffusionProblem,
+  type EllipticProblem,
   isMatrixProblem,
   type ParametricProblem,
 } from '../diffusion/problem.js';
@@ -170,10 +172,16 @@ function jointGain(system: System, indices: IndexSet, X: RealArray, run: Run): n
  * @example
  * adaptDegrees({ mesh, coefficient, source: 1 }, { energyTolerance: 1e-2 }).degrees;
  */
+export function adaptDegrees(problem: EllipticProblem, options?: DegreeOptions): DegreeSolution;
+/** The same for matrices, whose statistics are arrays. */
 export function adaptDegrees<Problem extends ParametricProblem>(
   problem: Problem,
+  options?: DegreeOptions,
+): DegreeSolution<Problem>;
+export function adaptDegrees(
+  problem: AnyProblem,
   options: DegreeOptions = {},
-): DegreeSolution<Problem> {
+): DegreeSolution<ParametricProblem> {
   checkOptions(options, [
     'energyTolerance',
     'maxSize',
@@ -280,7 +288,7 @@ export function adaptDegrees<Problem extends ParametricProblem>(
       ? jointGain(system, best.indices, best.X, run) / Math.sqrt(1 - β * β)
       : Infinity;
   return {
-    ...solutionOf<Problem>(system, best.indices, best.X),
+    ...solutionOf<ParametricProblem>(system, best.indices, best.X),
     ...run.finish(status, error),
     history,
     degrees: highestDegrees(best.indices),

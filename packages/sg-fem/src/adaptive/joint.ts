@@ -27,7 +27,12 @@ import {
 import { dataOf, variablesOf } from '../diffusion/data.js';
 import { chaosIndicators, spatialEstimator } from '../diffusion/estimator.js';
 import { inverseOf } from '../galerkin/inverse.js';
-import { type ChaosSolution, type EllipticProblem, isMatrixProblem } from '../diffusion/problem.js';
+import {
+  type ChaosSolution,
+  type DiffusionProblem,
+  type EllipticProblem,
+  isMatrixProblem,
+} from '../diffusion/problem.js';
 import { rootOfSum, solutionOf, systemOf, withoutBoundary } from '../diffusion/system.js';
 import { liftingOf } from '../diffusion/weak-form.js';
 import { embed } from './subspace.js';
@@ -140,7 +145,7 @@ function solveLevel(
     chaos,
   };
   return {
-    solution: solutionOf<EllipticProblem>(system, indices, X),
+    solution: solutionOf<DiffusionProblem>(system, indices, X),
     status,
     estimates,
     cells: () => space.cells(),

@@ -17,7 +17,13 @@ import { type ChaosOptions, chosenSet, type IndexSet, marginOf } from '../chaos/
 import { chaosIndicators, spatialEstimator } from '../diffusion/estimator.js';
 import { inverseOf, type SpatialInverse } from '../galerkin/inverse.js';
 import { variablesOf } from '../diffusion/data.js';
-import type { ChaosSolution, DiffusionProblem, ParametricProblem } from '../diffusion/problem.js';
+import type {
+  ChaosSolution,
+  AnyProblem,
+  DiffusionProblem,
+  EllipticProblem,
+  ParametricProblem,
+} from '../diffusion/problem.js';
 import {
   checkLifting,
   rootOfSum,
@@ -144,10 +150,19 @@ const warmStartSafety = 0.3;
  * const coefficient = { mean: 1, modes: [([x]) => 0.3 * x, 0.2] };
  * const { mean, variance, estimates } = solveDiffusion({ mesh, coefficient, source: 1 });
  */
+export function solveDiffusion(
+  problem: EllipticProblem,
+  options?: DiffusionOptions,
+): DiffusionSolution;
+/** The same for matrices, whose statistics are arrays. */
 export function solveDiffusion<Problem extends ParametricProblem>(
   problem: Problem,
+  options?: DiffusionOptions,
+): DiffusionSolution<Problem>;
+export function solveDiffusion(
+  problem: AnyProblem,
   options: DiffusionOptions = {},
-): DiffusionSolution<Problem> {
+): DiffusionSolution<ParametricProblem> {
   checkOptions(options, [
     ...iterationControls,
     'seed',
@@ -204,7 +219,7 @@ export function solveDiffusion<Problem extends ParametricProblem>(
   const total = Math.hypot(algebraic, found?.discretization ?? 0);
   const outcome = run.finish(status, balance ? total && total / norm : residual);
   return {
-    ...solutionOf<Problem>(system, indices, X),
+    ...solutionOf<ParametricProblem>(system, indices, X),
     ...outcome,
     history: outcome.history as BalancedProgress[],
     estimates: { norm, algebraic, ...found },

@@ -17,7 +17,7 @@ import type { BoundField, RandomField } from '../fields/random-field.js';
 import {
   type EllipticProblem,
   isMatrixProblem,
-  type ParametricProblem,
+  type AnyProblem,
   type Uncertain,
 } from './problem.js';
 
@@ -185,7 +185,7 @@ export const boundaryVariables = ({ dirichlet }: ProblemData): number[] =>
   dirichlet.flatMap(({ variables }) => variables);
 
 /** Checks the outline of a problem, and returns its number of variables. */
-export function variablesOf(problem: ParametricProblem): number {
+export function variablesOf(problem: AnyProblem): number {
   if (!isRecord(problem))
     throw invalid('problem', '{ mesh, coefficient } or { matrices, load }', problem);
   if (isMatrixProblem(problem)) {

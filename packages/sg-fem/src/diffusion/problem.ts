@@ -85,10 +85,13 @@ export interface MatrixProblem {
 }
 
 /** A problem as an equation, or as its matrices. */
-export type ParametricProblem = EllipticProblem | MatrixProblem;
+export type ParametricProblem = DiffusionProblem | MatrixProblem;
+
+/** All that the solvers take. An {@link EllipticProblem} has the results of a {@link DiffusionProblem}. */
+export type AnyProblem = EllipticProblem | MatrixProblem;
 
 /** A field if the problem has a mesh, and otherwise a number for each unknown. */
-export type Statistic<Problem extends ParametricProblem> = Problem extends EllipticProblem
+export type Statistic<Problem extends ParametricProblem> = Problem extends DiffusionProblem
   ? Field<'scalar'>
   : Float64Array;
 
@@ -104,5 +107,5 @@ export interface ChaosSolution<Problem extends ParametricProblem = DiffusionProb
   readonly variance: Statistic<Problem>;
 }
 
-export const isMatrixProblem = (problem: ParametricProblem): problem is MatrixProblem =>
+export const isMatrixProblem = (problem: AnyProblem): problem is MatrixProblem =>
   'matrices' in problem;

@@ -25,6 +25,7 @@ import {
   type EllipticProblem,
   isMatrixProblem,
   type MatrixProblem,
+  type AnyProblem,
   type ParametricProblem,
   type Statistic,
 } from './problem.js';
@@ -172,7 +173,7 @@ function fromEquation(problem: EllipticProblem, indices: IndexSet): System {
 }
 
 /** The system of a checked problem. With a lognormal field it serves `indices` and their margin only. */
-export function systemOf(problem: ParametricProblem, indices: IndexSet): System {
+export function systemOf(problem: AnyProblem, indices: IndexSet): System {
   if (!isMatrixProblem(problem)) return fromEquation(problem, indices);
   const system = fromMatrices(problem);
   checkUnknowns(system.free.length, indices.size);
@@ -180,7 +181,7 @@ export function systemOf(problem: ParametricProblem, indices: IndexSet): System 
 }
 
 /** The system of a problem, whose fields must be affine. */
-export function affineSystem(problem: ParametricProblem, indices: IndexSet): System {
+export function affineSystem(problem: AnyProblem, indices: IndexSet): System {
   const other = isMatrixProblem(problem)
     ? undefined
     : dataOf(problem).all.find(({ logarithmic }) => logarithmic);

@@ -14,7 +14,7 @@ import { maxChaosDegree, membersOf, setOf, totalDegreeSet } from '../chaos/index
 import { momentsOf } from '../chaos/variable.js';
 import { boundaryVariables, dataOf, variablesOf } from '../diffusion/data.js';
 import { chaosIndicators, spatialEstimator } from '../diffusion/estimator.js';
-import type { EllipticProblem } from '../diffusion/problem.js';
+import type { DiffusionProblem, EllipticProblem } from '../diffusion/problem.js';
 import { affineSystem, restrictedTo, type System, withoutBoundary } from '../diffusion/system.js';
 import { inverseOf, type SpatialInverse } from '../galerkin/inverse.js';
 import { solveInTrainForm, type TrainSolution } from './solve.js';
@@ -173,7 +173,7 @@ export function adaptDiffusionTrain(
       residual,
       Math.min(roughResidual, (steps.at(-1)?.chaos ?? 1) / chaosOverResidual),
     );
-    const solved = solveInTrainForm<EllipticProblem>(
+    const solved = solveInTrainForm<DiffusionProblem>(
       restrictedTo(system, active),
       inverse,
       active.map((k) => degrees[k]),

@@ -31,7 +31,13 @@ import type { ChaosTerm } from '../chaos/vectors.js';
 import { gaussBox, isDefiniteOn, isPlainlyDefinite } from '../diffusion/corners.js';
 import { residualOn, spatialEstimator } from '../diffusion/estimator.js';
 import { variablesOf } from '../diffusion/data.js';
-import type { DiffusionProblem, ParametricProblem, Statistic } from '../diffusion/problem.js';
+import type {
+  AnyProblem,
+  DiffusionProblem,
+  EllipticProblem,
+  ParametricProblem,
+  Statistic,
+} from '../diffusion/problem.js';
 import {
   affineSystem,
   placeFree,
@@ -181,10 +187,19 @@ function solveGalerkin(
  * const coefficient = affineField(1, exponentialExpansion(covariance, { terms: 40 }));
  * const { mean, variance } = solveDiffusionTrain({ mesh, coefficient, source: 1 });
  */
+export function solveDiffusionTrain(
+  problem: EllipticProblem,
+  options?: TrainOptions,
+): TrainSolution;
+/** The same for matrices, whose statistics are arrays. */
 export function solveDiffusionTrain<Problem extends ParametricProblem>(
   problem: Problem,
+  options?: TrainOptions,
+): TrainSolution<Problem>;
+export function solveDiffusionTrain(
+  problem: AnyProblem,
   options: TrainOptions = {},
-): TrainSolution<Problem> {
+): TrainSolution<ParametricProblem> {
   checkOptions(options, [...iterationControls, 'maxRank', 'seed', 'degree']);
   const [{ degree = 3, ...controls }, m] = [options, variablesOf(problem)];
   const degrees = Array.isArray(degree)
@@ -196,7 +211,7 @@ export function solveDiffusionTrain<Problem extends ParametricProblem>(
   const constant = totalDegreeSet(m, 0);
   const system = affineSystem(problem, constant);
   const [{ origin }, inverse] = [system, inverseOf(system.mean)];
-  const solved = solveInTrainForm<Problem>(system, inverse, degrees, controls);
+  const solved = solveInTrainForm<ParametricProblem>(system, inverse, degrees, controls);
   if (!origin) return solved;
   const space = spatialEstimator(system, origin, inverse, constant, true).forecast();
   return { ...solved, estimates: { ...solved.estimates, space } };

@@ -2,9 +2,10 @@
 export const example = `# Run this with: ranktrain study FILE
 title: Steel cantilever under an end load
 
-# Independent inputs, each with its law. A plain number is a fixed input.
+# The inputs, each with its law. A plain number is a fixed input.
 # Laws: uniform, log-uniform, normal, lognormal, beta, gamma, exponential,
-# triangular, weibull, gumbel, discrete. Add min or max to truncate one.
+# triangular, weibull, gumbel, gev, student, pareto, integer, poisson, binomial,
+# discrete, categorical. Add min or max to truncate one. { samples: FILE } fits one.
 inputs:
   load: { distribution: gumbel, mean: 4000, sd: 450 } # N
   length: { distribution: normal, mean: 2, sd: 0.01 } # m
@@ -12,6 +13,9 @@ inputs:
   height: { distribution: triangular, min: 0.09, mode: 0.1, max: 0.11 } # m
   E: { distribution: lognormal, mean: 2.05e11, sd: 1e10 } # Pa
   density: 7850 # kg/m³
+
+# Optional: inputs that depend on each other.
+# correlations: { kind: spearman, pairs: [[width, height, 0.5]] }
 
 # One formula, or several with names. In its place you can write one of
 #   module: ./model.mjs          its default export maps { load, length, ... } to the outputs

@@ -18,7 +18,7 @@ function section(
       return {
         text: /^# (.*)/m.exec(source)?.[1] ?? file,
         link: `/${folder}/${file.slice(0, -3)}`,
-        order: Number(/^order: (\d+)/m.exec(source)?.[1] ?? 99),
+        order: Number(/^order: ([\d.]+)/m.exec(source)?.[1] ?? 99),
       };
     });
   return { text, items: pages.sort((a, b) => a.order - b.order) };

@@ -25,5 +25,4 @@ export { dependenceLogDensity } from './joint/density.js';
 export { scoreOf, transformRows } from './joint/joint-law.js';
 export { smallestEigenvalue } from './joint/matrix.js';
 export { observedCorrelations } from './joint/observed.js';
-export { tabulated } from './numerics/tabulated.js';
 export { locate } from './numerics/locate.js';

@@ -12,11 +12,13 @@ type Matrix = readonly (readonly number[])[];
  */
 class Mixing implements Rosenblatt {
   private readonly order: readonly number[];
-  private readonly L: Float64Array;
+  private readonly L: number[];
+  private readonly ordered: number[];
 
   constructor(R: Matrix, order: readonly number[]) {
     const m = order.length;
-    const L = new Float64Array(m * m);
+    // Small typed arrays are slow to allocate.
+    const L = new Array<number>(m * m).fill(NaN);
     for (let i = 0; i < m; i++) {
       for (let j = 0; j <= i; j++) {
         let rest = R[order[i]][order[j]];
@@ -24,7 +26,7 @@ class Mixing implements Rosenblatt {
         L[i * m + j] = i === j ? Math.sqrt(rest) : rest / L[j * m + j];
       }
     }
-    [this.order, this.L] = [order, L];
+    [this.order, this.L, this.ordered] = [order, L, L.slice(0, m)];
   }
 
   /** log det L. */
@@ -32,13 +34,21 @@ class Mixing implements Rosenblatt {
     return this.order.reduce((sum, _, i) => sum + Math.log(this.L[i * (this.order.length + 1)]), 0);
   }
 
-  /** It runs backwards, so that both vectors may be one. */
+  /** Both vectors may be one. */
   toScores(u: Float64Array, z: Float64Array): void {
     const { order, L } = this;
-    for (let m = order.length, i = m - 1; i >= 0; i--) {
-      let sum = 0;
-      for (let j = 0; j <= i; j++) sum += L[i * m + j] * u[order[j]];
-      z[order[i]] = sum;
+    const m = order.length;
+    const w = this.ordered;
+    for (let i = 0; i < m; i++) w[i] = u[order[i]];
+    for (let i = 0, row = 0; i < m; i++, row += m) {
+      // Two sums, so that neither waits for the other.
+      let even = 0;
+      let odd = 0;
+      for (let j = 0; j < i; j += 2) {
+        even += L[row + j] * w[j];
+        odd += L[row + j + 1] * w[j + 1];
+      }
+      z[order[i]] = even + odd + (i % 2 === 0 ? L[row + i] * w[i] : 0);
     }
   }
 

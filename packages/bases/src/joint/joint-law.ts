@@ -74,9 +74,9 @@ export function transformRows(
   const map = copula.rosenblatt([...members.keys()]);
   const [from, to] = [new Float64Array(members.length), new Float64Array(members.length)];
   for (let at = 0; at < rows.length; at += laws.length) {
-    members.forEach((k, i) => (from[i] = rows[at + k]));
+    for (let i = 0; i < members.length; i++) from[i] = rows[at + members[i]];
     map[direction](from, to);
-    members.forEach((k, i) => (rows[at + k] = to[i]));
+    for (let i = 0; i < members.length; i++) rows[at + members[i]] = to[i];
   }
   return rows;
 }

@@ -9,7 +9,7 @@ import type { RegressionPlan, RegressionProgress } from './by-regression/sequent
 import type { BuildOutcome } from './diagnosis.js';
 import { FailingRegion, negligible } from './failures/imputation.js';
 import type { ModelSelection } from './validation/selection.js';
-import { suitsGrid } from './dependence/draws.js';
+import { failedOffLaw, suitsGrid } from './dependence/draws.js';
 
 /** A way to build a surrogate: `auto`, `cross`, or the name of one fitter. */
 export type Method = 'auto' | 'regression' | 'cross' | (string & {});
@@ -56,7 +56,8 @@ function* crossOrRegression(
   try {
     if (negligible(selection, failures.region)) return yield* buildByCross(selection, known);
   } catch (thrown) {
-    if (!(thrown instanceof FailingRegion)) throw thrown;
+    // A grid also has points that dependent inputs never take.
+    if (!(thrown instanceof FailingRegion || failedOffLaw(selection.experiment, thrown))) throw thrown;
   }
   if (known && !known.givenUp) return known;
   if (Object.keys(plan.fitters).length > 0) return yield* buildByRegression(selection, plan);
@@ -76,14 +77,13 @@ function* buildByEither(
     audit,
   } = selection;
   const d = laws.filter(({ atoms }) => atoms?.values.length !== 1).length;
-  const allowed = suitsGrid(selection.experiment);
   const affordable = (): boolean => {
     const entries = selection.best.surrogate.coefficients.cores
       .slice(0, -1)
       .reduce((sum, { data }) => sum + data.length, 0);
-    return allowed && oracle.remaining >= Math.max(runsPerInput * d, runsPerEntry * entries);
+    return oracle.remaining >= Math.max(runsPerInput * d, runsPerEntry * entries);
   };
-  if (d > manyInputs && affordable()) return yield* crossOrRegression(selection, plan);
+  if (d > manyInputs && affordable() && suitsGrid(selection.experiment)) return yield* crossOrRegression(selection, plan);
 
   // A regression often converges abruptly, once it has runs enough for the right ranks.
   const giveUp = ({ work, forecast, lowRank, noisy }: RegressionProgress): boolean => {

@@ -79,7 +79,7 @@ export function jointLawOf(surrogate: Surrogate): JointLaw {
 }
 
 /** About as rare as a value beyond an input's range. */
-const leastPlausible = 1e-6;
+export const leastPlausible = 1e-6;
 
 /** The numbers of the points that lie within {@link inputRanges}, but go so far against the inputs' dependence that no check went there. */
 export function implausiblePoints(surrogate: Surrogate, points: ArrayLike<number>): number[] {

@@ -77,12 +77,12 @@ export function indexPlot(shares: readonly Share[], dependent = false): Markup {
   const names = shares.map(({ name }) => shorten(name, 18));
   return figure(
     dependent
-      ? 'Sobol indices under dependence. Dark: first-order. Pale, with its figure: total.'
+      ? 'Sobol indices under dependence. Dark, and the first figure: first-order. Pale, and the second: total.'
       : 'Sobol indices, as shares of the variance. Dark: first-order, the input alone. Pale: total, with its interactions.',
     {
       height: 66 + 26 * shares.length,
       marginLeft: 20 + 7 * Math.max(...names.map((name) => name.length)),
-      marginRight: 50,
+      marginRight: dependent ? 100 : 50,
       x: { label: 'Sobol index', domain: [0, 1], ticks: 5, grid: true },
       y: { type: 'band', label: null, tickFormat: (i: number) => names[i] },
       marks: [
@@ -96,7 +96,7 @@ export function indexPlot(shares: readonly Share[], dependent = false): Markup {
         text([...shares], {
           x: ({ first, total }: Share) => Math.max(first, total),
           y,
-          text: ({ total }: Share) => formatShare(total),
+          text: ({ first, total }: Share) => (dependent ? [first, total] : [total]).map(formatShare).join(', '),
           textAnchor: 'start',
           dx: 4,
         }),

@@ -3,6 +3,7 @@ import type { Copula, Rosenblatt } from '@ranktrain/bases/joint';
 import type { Random } from '@ranktrain/core';
 import type { Surrogate } from '../surrogate.js';
 import { cellFinder } from './score-function.js';
+import { quickScore } from './replicates.js';
 
 /** Each step of a slice sampler halves, about, what a score remembers of its start. */
 const sliceSteps = 10;
@@ -32,7 +33,7 @@ export class ConditionalDraws {
 
   /** By about what factor discrete members slow a draw. */
   get slowdown(): number {
-    return this.cells.some(Boolean) ? 4 : 1;
+    return this.cells.some(Boolean) ? 10 : 1;
   }
 
   /**
@@ -93,10 +94,14 @@ export class ConditionalDraws {
     const u = new Float64Array(base.length);
     map.toNormals(base, u);
     for (const i of free) u[i] = this.mixed[i];
-    const inside = (): boolean =>
-      discrete.every((i) => cells[i]?.(scores[i]) === cells[i]?.(base[i]));
+    const own = discrete.map((i) => cells[i]?.(base[i]));
+    const inside = (): boolean => discrete.every((i, c) => cells[i]?.(scores[i]) === own[c]);
+    const [from, towards] = [[...discrete], [...discrete]];
     for (let step = 0; step < sliceSteps; step++) {
-      const [from, towards] = [discrete.map((i) => u[i]), discrete.map(() => random.normal())];
+      for (let c = 0; c < from.length; c++) {
+        from[c] = u[discrete[c]];
+        towards[c] = quickScore(random.uniform());
+      }
       let angle = 2 * Math.PI * random.uniform();
       let [low, high] = [angle - 2 * Math.PI, angle];
       for (let shrinks = 0; shrinks < mostShrinks; shrinks++) {

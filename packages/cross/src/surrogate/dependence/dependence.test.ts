@@ -18,6 +18,11 @@ it('a model runs only where the joint law goes, and its error is measured there'
   expect(quantiles['0.05']).toBeCloseTo(Math.sqrt(2 - 1.64485 * Math.sqrt(0.02)), 2.7);
 });
 
+it('a cross that fails off the joint law gives way to regression', () => {
+  const problem = { inputs: { a: normal, b: normal }, correlations: joined(0.99), model: ({ a, b }) => Math.sqrt(2 + a - b) };
+  expect(buildSurrogate(problem, { tolerance: 0.01, method: 'cross' })).toMatchObject({ status: 'converged', warnings: [expect.stringMatching(/regression took over/)] });
+});
+
 it('to know a discrete input is to know only the sign of its score', () => {
   const r = 0.8;
   const inputs = { a: { distribution: 'categorical', values: ['low', 'high'] }, b: normal };

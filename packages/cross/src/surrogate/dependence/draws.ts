@@ -1,10 +1,10 @@
 // Points under a joint law, for the builder and the summary.
 import { fromScore, smallestEigenvalue, transformRows } from '@ranktrain/bases/internal';
-import { fromNormals, type JointLaw } from '@ranktrain/bases/joint';
-import { createRandom, type Random } from '@ranktrain/core';
+import { fromNormals, type JointLaw, plausibility } from '@ranktrain/bases/joint';
+import { createRandom, type Random, RanktrainError } from '@ranktrain/core';
 import { scrambledSobol } from '@ranktrain/core/internal';
 import type { Sampler } from '../summary/sampler.js';
-import { jointLawOf, type Surrogate } from '../surrogate.js';
+import { jointLawOf, leastPlausible, type Surrogate } from '../surrogate.js';
 import { quickScore } from './replicates.js';
 import { rowsAtScores } from './score-function.js';
 
@@ -55,6 +55,12 @@ const leastGridEigenvalue = 0.2;
 /** Whether a tensor grid of the inputs' own laws stays near where the model is meant to run. */
 export const suitsGrid = ({ copula }: JointLaw): boolean =>
   !copula || smallestEigenvalue(copula.spec.correlation) >= leastGridEigenvalue;
+
+/** Whether an error is the model's own failure, at a point that the inputs' dependence rules out. */
+export function failedOffLaw(joint: JointLaw, error: unknown): boolean {
+  if (!(error instanceof RanktrainError) || error.cause instanceof RanktrainError || !(error.point instanceof Float64Array)) return false;
+  return plausibility(joint, error.point)[0] < leastPlausible;
+}
 
 /** The summary's sampler for dependent inputs. */
 export function dependentSampler(surrogate: Surrogate, seed: number): Sampler {

@@ -8,11 +8,9 @@ import { ConditionalDraws } from './conditional.js';
 import { type Block, estimate, type Estimates } from './replicates.js';
 import { valuesAtScores, workPerPoint } from './score-function.js';
 
-/** The half-width wanted of each share. */
-const target = 0.002;
-/** The most work for the Shapley effects, and again for all other indices: a few seconds. */
-const mostWork = 1.6e10;
-const mostPoints = 2 ** 20;
+/** The half-widths wanted of a share. The work, for the Shapley effects and again for all other indices, is about one second and four. */
+const fine = { error: 0.002, work: 3e9 };
+const coarse = { error: 0.008, work: 1.2e10 };
 
 type Steps = Generator<void, Estimates, boolean>;
 
@@ -72,13 +70,7 @@ export function sampledShapley(surrogate: Surrogate, copula: Copula, seed: numbe
       add,
       figures: (sums) => overLast(sums, m),
     },
-    {
-      target,
-      mostPoints: Math.min(
-        mostPoints,
-        mostWork / (cuts.length * draws.slowdown * workPerPoint(surrogate)),
-      ),
-    },
+    { fine, coarse, cost: cuts.length * draws.slowdown * workPerPoint(surrogate) },
     random,
   );
 }
@@ -137,13 +129,7 @@ export function sampledSetIndices(
       add,
       figures: (sums) => overLast(sums, m),
     },
-    {
-      target,
-      mostPoints: Math.min(
-        mostPoints,
-        (share * mostWork) / (pointsPerSample * draws.slowdown * workPerPoint(surrogate)),
-      ),
-    },
+    { fine, coarse, cost: (pointsPerSample * draws.slowdown * workPerPoint(surrogate)) / share },
     random,
   );
 }

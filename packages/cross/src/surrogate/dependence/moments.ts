@@ -7,10 +7,9 @@ import { jointLawOf, standardValues, type Surrogate } from '../surrogate.js';
 import { type Block, blockSource, estimate, type Estimates } from './replicates.js';
 import { valuesAtScores, workPerPoint } from './score-function.js';
 
-/** The half-width wanted of a mean and a deviation, in the output's scale, and the most work for it: about a second. */
-const target = 1e-4;
-const mostWork = 3e9;
-const mostPoints = 2 ** 20;
+/** The half-widths wanted of a mean and a deviation, in the output's scale, and the work for each: a fraction of a second, and two. */
+const fine = { error: 1e-4, work: 6e8 };
+const coarse = { error: 2e-3, work: 4e9 };
 
 /** Adds the weight, and each output's first two powers. */
 function addPowers(values: Float64Array, weights: Float64Array, sums: Float64Array): void {
@@ -48,7 +47,7 @@ export function sampledMoments(
       add,
       figures: meansAndSds,
     },
-    { target, mostPoints: Math.min(mostPoints, mostWork / workPerPoint(surrogate)) },
+    { fine, coarse, cost: workPerPoint(surrogate) },
     createRandom(seed, 'moments'),
   );
 }

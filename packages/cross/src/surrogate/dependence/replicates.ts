@@ -1,5 +1,5 @@
 // Means over independent standard normals, by randomised quasi-Monte Carlo with measured errors.
-import { normalQuantile, tabulated } from '@ranktrain/bases/internal';
+import { normalQuantile } from '@ranktrain/bases/internal';
 import type { Random } from '@ranktrain/core';
 import { scrambledSobol } from '@ranktrain/core/internal';
 import { maxAbs } from '@ranktrain/core/ndarray';
@@ -9,7 +9,7 @@ const replicates = 16;
 const studentFactor = 2.131;
 
 /** Each replicate has at least this many points before its error is believed, if the work allows. */
-const leastPoints = 256;
+const leastPoints = 64;
 /** And this many whatever the work. */
 const fewestPoints = 8;
 
@@ -19,14 +19,19 @@ const widening = 0.4;
 /** Numbers in one block of points, which bounds the memory. */
 const blockSize = 2 ** 19;
 
-let tailScore: ((s: number) => number) | undefined;
+/** Between these many even probabilities Φ⁻¹ is straight to 3e-6, but for this many at each end. */
+const cells = 8192;
+const margin = 128;
 
-/** Φ⁻¹ to nine digits, some thirty times as fast as the exact one. It is nearly straight in √(−2 log p). */
+let middle: Float64Array | undefined;
+
+/** Φ⁻¹ to five digits, at a small part of the cost. */
 export function quickScore(p: number): number {
-  tailScore ??= tabulated((s) => normalQuantile(Math.exp((-s * s) / 2)));
-  return p < 0.5
-    ? tailScore(Math.sqrt(-2 * Math.log(p)))
-    : -tailScore(Math.sqrt(-2 * Math.log(1 - p)));
+  const position = p * cells;
+  if (position < margin || position >= cells - margin) return normalQuantile(p);
+  middle ??= new Float64Array(cells).map((_, i) => normalQuantile(i / cells));
+  const i = position | 0;
+  return middle[i] + (position - i) * (middle[i + 1] - middle[i]);
 }
 
 /** Weighted points, row by row. */
@@ -57,11 +62,19 @@ export interface Estimates {
   readonly errors: Float64Array;
 }
 
+interface Goal {
+  readonly error: number;
+  readonly work: number;
+}
+
 /** When to stop. */
 export interface Effort {
-  /** The largest half-width wanted. */
-  readonly target: number;
-  readonly mostPoints: number;
+  /** The largest half-width that is wanted, and the work allowed for it. */
+  readonly fine: Goal;
+  /** The same for a wider one, which is worth more work. */
+  readonly coarse: Goal;
+  /** The work of one point. */
+  readonly cost: number;
 }
 
 /** Blocks of a Sobol sequence under one random digital shift. */
@@ -98,7 +111,7 @@ export function blockSource(
 /** Doubles the points until the effort is met, pausing after each block. Resume it with `true` to make do with few. */
 export function* estimate(
   estimand: Estimand,
-  { target, mostPoints }: Effort,
+  { fine, coarse, cost }: Effort,
   random: Random,
 ): Generator<void, Estimates, boolean> {
   const axes = scrambledSobol(estimand.normals + (estimand.uniforms ?? 0), random);
@@ -106,7 +119,7 @@ export function* estimate(
     next: blockSource(axes, estimand.normals, random),
     sums: new Float64Array(estimand.size),
   }));
-  const most = Math.max(fewestPoints, 2 ** Math.floor(Math.log2(mostPoints / replicates)));
+  const most = Math.max(fewestPoints, 2 ** Math.floor(Math.log2(coarse.work / (cost * replicates))));
   const block = Math.max(1, Math.floor(blockSize / estimand.footprint));
   let hurried = false;
   for (let [done, goal] = [0, Math.min(most, leastPoints)]; ; goal *= 2) {
@@ -130,6 +143,7 @@ export function* estimate(
             (replicates * (replicates - 1)),
         ),
     );
-    if (hurried || goal >= most || maxAbs(errors) <= target) return { values, errors };
+    const { error } = 2 * goal * replicates * cost <= fine.work ? fine : coarse;
+    if (hurried || goal >= most || maxAbs(errors) <= error) return { values, errors };
   }
 }

@@ -1,6 +1,7 @@
 // Which inputs matter: exactly from the cores if they are independent, and by sampling if not.
 import type { Copula } from '@ranktrain/bases/joint';
 import { checkChoice, checkList, invalid, isRecord } from '@ranktrain/core/authoring';
+import { maxAbs } from '@ranktrain/core/ndarray';
 import { range } from '@ranktrain/linalg/ndarray';
 import { shapleyEffects, sobolIndices, subsetIndices } from '@ranktrain/tt/functional';
 import { sampledSetIndices, sampledShapley, varyingInputs } from '../dependence/indices.js';
@@ -119,6 +120,9 @@ export function* sampledOutputs(
   const moments = yield* sampledMoments(surrogate, seed);
   const effects = yield* sampledShapley(surrogate, copula, seed);
   const sets = [...varyingInputs(surrogate).map((k) => [k]), ...groups.map(([, set]) => set)];
+  // The more a set matters, the more its indices scatter, so half of the work follows the effects.
+  const weightOf = (set: number[]): number => 1 / sets.length + set.reduce((sum, k) => sum + maxAbs(effects.values.subarray(k * m, (k + 1) * m)), 0);
+  const weight = sets.reduce((sum, set) => sum + weightOf(set), 0);
   const indices = new Map<string, Estimates>();
   for (const set of sets)
     if (!indices.has(set.join()))
@@ -126,7 +130,7 @@ export function* sampledOutputs(
         set.join(),
         yield* sampledSetIndices(surrogate, copula, set, {
           means: moments.values,
-          share: 1 / sets.length,
+          share: weightOf(set) / weight,
           seed,
         }),
       );

@@ -12,7 +12,11 @@ export function findRoot(
   tolerance = 1e-14,
 ): number {
   const slack = tolerance * Math.min(Math.abs((fb - fa) / (b - a)), Math.abs(fa), Math.abs(fb));
-  for (let step = 0; step < mostSteps && Math.abs(fb) > slack && Math.abs(b - a) > tolerance; step++) {
+  for (
+    let step = 0;
+    step < mostSteps && Math.abs(fb) > slack && Math.abs(b - a) > tolerance;
+    step++
+  ) {
     const x = b - (fb * (b - a)) / (fb - fa);
     const value = f(x);
     if (value * fb < 0) [a, fa] = [b, fb];

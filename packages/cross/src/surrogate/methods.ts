@@ -57,7 +57,8 @@ function* crossOrRegression(
     if (negligible(selection, failures.region)) return yield* buildByCross(selection, known);
   } catch (thrown) {
     // A grid also has points that dependent inputs never take.
-    if (!(thrown instanceof FailingRegion || failedOffLaw(selection.experiment, thrown))) throw thrown;
+    if (!(thrown instanceof FailingRegion || failedOffLaw(selection.experiment, thrown)))
+      throw thrown;
   }
   if (known && !known.givenUp) return known;
   if (Object.keys(plan.fitters).length > 0) return yield* buildByRegression(selection, plan);
@@ -83,7 +84,8 @@ function* buildByEither(
       .reduce((sum, { data }) => sum + data.length, 0);
     return oracle.remaining >= Math.max(runsPerInput * d, runsPerEntry * entries);
   };
-  if (d > manyInputs && affordable() && suitsGrid(selection.experiment)) return yield* crossOrRegression(selection, plan);
+  if (d > manyInputs && affordable() && suitsGrid(selection.experiment))
+    return yield* crossOrRegression(selection, plan);
 
   // A regression often converges abruptly, once it has runs enough for the right ranks.
   const giveUp = ({ work, forecast, lowRank, noisy }: RegressionProgress): boolean => {

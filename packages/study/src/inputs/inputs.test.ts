@@ -178,7 +178,10 @@ describe('files of samples and correlations', () => {
 
   it('give laws, units and correlations', async () => {
     const { study, copula, units, warnings } = resolveStudy(
-      await read({ inputs, correlations: { kind: 'pearson', samples: 'm.csv' } }, { 'm.csv': csv }),
+      await read(
+        { inputs, correlations: { kind: 'pearson', samples: './m.csv' } },
+        { 'm.csv': csv },
+      ),
     );
     const mean = pairs.reduce((sum, [, b]) => sum + b, 0) / 202;
     expect(study.inputs).toMatchObject({
@@ -219,6 +222,7 @@ describe('files of samples and correlations', () => {
     ',a,b,c\nb,0.5,1,0\na,1,0.5,-0.25\nc,-0.25,0,1',
     '\ta\tb\tc\na\t1\t\t\nb\t0.5\t1\t\nc\t-0.25\t0\t1',
     ',a,b,c\na,1,0.5,-0.25\nb,,1,0\nc,,,1',
+    'b,a,c,name,source\n0.5,1,-0.25,a,lab\n1,0.5,0,b,lab\n0,-0.25,1,c,book',
     '"a" "b" "c"\n"a" 1 0.5 -0.25\n"b" 0.5 1 0\n"c" -0.25 0 1',
   ])('hold the same matrix as %j', async (text) => {
     const study = await read(

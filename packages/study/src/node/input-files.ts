@@ -1,5 +1,5 @@
 // The files of samples and of correlations that a study names.
-import { resolve } from 'node:path';
+import { normalize, resolve } from 'node:path';
 import type { LawLike } from '@ranktrain/bases';
 import { observedCorrelations } from '@ranktrain/bases/internal';
 import type { Correlations } from '@ranktrain/bases/joint';
@@ -24,10 +24,21 @@ const textOf = (place: string, given: unknown): string | undefined => {
   throw invalid(place, 'a name', given);
 };
 
+/** The samples that inputs have in one table. */
+interface Source {
+  readonly path: string;
+  readonly settings: Settings;
+  readonly columns: Map<string, Samples['values']>;
+}
+
+const numbersIn = ({ columns }: Source): [string, number[]][] =>
+  [...columns].filter((entry): entry is [string, number[]] =>
+    entry[1].every((value) => typeof value === 'number'),
+  );
+
 class InputFiles {
   readonly warnings = new Set<string>();
-  /** What was read, by file and then by input. */
-  readonly columns = new Map<string, Map<string, Samples['values']>>();
+  readonly sources: Source[] = [];
   private readonly folder: string;
 
   constructor(folder: string) {
@@ -67,60 +78,64 @@ class InputFiles {
       ));
     const { values, unit, warnings } = samplesIn(table, law.distribution);
     for (const warning of warnings) this.warnings.add(warning);
-    this.columns.set(
-      path,
-      (this.columns.get(path) ?? new Map<string, Samples['values']>()).set(name, values),
+    let source = this.sources.find(
+      (other) => other.path === normalize(path) && other.settings.sheet === sheet,
     );
+    if (!source)
+      this.sources.push(
+        (source = { path: normalize(path), settings: { sheet, decimal }, columns: new Map() }),
+      );
+    source.columns.set(name, values);
     return { ...(unit && { unit }), ...law, samples: values };
   }
 
-  /** The columns of numbers that inputs have in one file. */
-  numbersIn(path: string): [string, number[]][] {
-    return [...(this.columns.get(path) ?? [])].filter((entry): entry is [string, number[]] =>
-      entry[1].every((value) => typeof value === 'number'),
+  /** The inputs' columns in the table that `samples` names. One with a law of its own may have a column too. */
+  private async observations(
+    samples: string | true,
+    settings: Settings,
+    inputs: string[],
+  ): Promise<Record<string, number[]>> {
+    const named = ({ path, settings: { sheet } }: Source): boolean =>
+      path === normalize(String(samples)) && (settings.sheet ?? sheet) === sheet;
+    const sources = this.sources.filter((source) =>
+      samples === true ? numbersIn(source).length > 1 : named(source),
     );
-  }
-
-  async correlations({ sheet, decimal, ...given }: Settings, inputs: string[]): Promise<Settings> {
-    const found = { ...given };
-    if (typeof given.matrix === 'string') {
-      const read = matrixIn(await this.table(given.matrix, { sheet, decimal }, []), inputs);
-      Object.assign(found, read);
-    }
-    const paths =
-      given.samples === true
-        ? [...this.columns.keys()].filter((path) => this.numbersIn(path).length > 1)
-        : [];
-    if (paths.length > 1) throw invalid('samples', `one of the files ${paths.join(', ')}`, true);
-    const path = typeof given.samples === 'string' ? given.samples : paths.at(0);
-    if (path === undefined) {
-      if (given.samples === true && this.columns.size > 0)
-        throw new RanktrainError(
-          'invalid-argument',
-          'samples: no two inputs have theirs in one file',
-        );
-      return found;
-    }
-    const columns = new Map(this.numbersIn(path));
-    const others = inputs.filter((name) => !this.columns.get(path)?.has(name));
-    // An input with a law of its own may have a column too.
-    const table = await this.table(path, { sheet, decimal }, [], others).catch((error: unknown) =>
-      columns.size > 1 ? undefined : Promise.reject(error as Error),
-    );
-    for (const [name, j] of table?.reader.columns ?? [])
-      columns.set(name, samplesIn(table as Table, 'normal', j).values as number[]);
+    if (sources.length > 1 || (samples === true && sources.length === 0))
+      throw invalid(
+        'samples',
+        'the path, and any sheet, of one table that holds the inputs together',
+        samples,
+      );
+    const source = sources.at(0) ?? { path: String(samples), settings, columns: new Map() };
+    const columns = new Map(numbersIn(source));
+    const others = inputs.filter((name) => !source.columns.has(name));
+    const table = await this.table(source.path, source.settings, [], others);
+    for (const [name, j] of table.reader.columns)
+      columns.set(name, samplesIn(table, 'normal', j).values as number[]);
     if (columns.size < 2)
       throw new RanktrainError(
         'invalid-file',
-        `${path}: fewer than two inputs have a column in it`,
+        `${source.path}: fewer than two inputs have a column in it`,
       );
-    return { ...found, samples: Object.fromEntries(columns) };
+    return Object.fromEntries(columns);
+  }
+
+  /** The correlations with their tables as numbers. */
+  async correlations({ sheet, decimal, ...given }: Settings, inputs: string[]): Promise<Settings> {
+    const { matrix, samples } = given;
+    const inFile = typeof samples === 'string' || (samples === true && this.sources.length > 0);
+    return {
+      ...given,
+      ...(typeof matrix === 'string' &&
+        matrixIn(await this.table(matrix, { sheet, decimal }, []), inputs)),
+      ...(inFile && { samples: await this.observations(samples, { sheet, decimal }, inputs) }),
+    };
   }
 
   /** Columns that move together in their file, although the study takes them to be independent. */
   noteDependence(): void {
-    for (const path of this.columns.keys()) {
-      const columns = this.numbersIn(path);
+    for (const source of this.sources) {
+      const [{ path }, columns] = [source, numbersIn(source)];
       const complete = columns
         .at(0)?.[1]
         .filter((_, p) => columns.every(([, values]) => Number.isFinite(values[p])));
@@ -157,7 +172,7 @@ export async function withInputFiles(
       inputs[name] = (await files.input(name, given).catch(blaming(`inputs.${name}`))) as LawLike;
   }
   if (!isRecord(study.correlations)) {
-    if (files.columns.size === 0) return study;
+    if (files.sources.length === 0) return study;
     files.noteDependence();
   }
   const correlations =

@@ -34,7 +34,13 @@ export async function askRuns(
     // All runs of a round begin before the first can end it, and no clock may change the round.
     const replay = { ...study, concurrency: Infinity, maxSeconds: undefined };
     const result = await runStudy(replay, { ...options, journal: watched });
-    return { rows: [headerOf(study)], result: { ...result, study } };
+    return {
+      rows: [headerOf(study)],
+      result: {
+        ...result,
+        study: { ...result.study, concurrency: study.concurrency, maxSeconds: study.maxSeconds },
+      },
+    };
   } catch (error) {
     if (!log || missing.length === 0) throw error;
     const [inputs, categories] = [Object.keys(study.inputs), categoriesOf(study)];

@@ -96,7 +96,8 @@ export function indexPlot(shares: readonly Share[], dependent = false): Markup {
         text([...shares], {
           x: ({ first, total }: Share) => Math.max(first, total),
           y,
-          text: ({ first, total }: Share) => (dependent ? [first, total] : [total]).map(formatShare).join(', '),
+          text: ({ first, total }: Share) =>
+            (dependent ? [first, total] : [total]).map(formatShare).join(', '),
           textAnchor: 'start',
           dx: 4,
         }),

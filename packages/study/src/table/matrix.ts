@@ -10,20 +10,12 @@ export function matrixIn(
   inputs: readonly string[],
 ): { matrix: number[][]; inputs?: string[] } {
   const { header, options } = reader;
-  const m = rows.length;
-  const labelled = rows.every(({ cells }) => cells[0] !== '' && !isValue(cells[0]));
-  const first = Number(labelled);
-  const width =
-    Math.max(
-      header.findLastIndex(Boolean),
-      ...rows.map(({ cells }) => cells.findLastIndex(Boolean)),
-    ) +
-    1 -
-    first;
-  if (m < 2 || width !== m)
+  const cellsIn = (j: number): string[] => rows.map(({ cells }) => cells[j]);
+  const columns = [...header.keys()].filter((j) => cellsIn(j).some(isValue));
+  if (rows.length < 2 || columns.length !== rows.length)
     throw new RanktrainError(
       'shape-mismatch',
-      `${options.name}: expected a square matrix, got ${m} rows of ${width} numbers`,
+      `${options.name}: expected a square matrix, got ${rows.length} rows of ${columns.length} numbers`,
     );
 
   const inputsNamed = (cells: string[], place: (i: number) => [number, number]): string[] => {
@@ -42,27 +34,30 @@ export function matrixIn(
       return name;
     });
   };
+  const texts = [...header.keys()].filter((j) => !columns.includes(j) && cellsIn(j).every(Boolean));
+  const label =
+    texts.find((j) => matchColumns(cellsIn(j), inputs).flat().length > 0) ??
+    texts.find((j) => j === 0);
   const across = reader.headed
-    ? inputsNamed(header.slice(first, first + m), (j) => [reader.firstRow - 1, first + j])
-    : undefined;
-  const down = labelled
     ? inputsNamed(
-        rows.map(({ cells }) => cells[0]),
-        (i) => [rows[i].number, 0],
+        columns.map((j) => header[j]),
+        (i) => [reader.firstRow - 1, columns[i]],
       )
     : undefined;
-  const ordered = across && down ? across.map((name) => rows[down.indexOf(name)]) : rows;
+  const down =
+    label === undefined ? undefined : inputsNamed(cellsIn(label), (i) => [rows[i].number, label]);
   if (across && down && across.some((name) => !down.includes(name)))
     throw new RanktrainError(
       'invalid-file',
       `${options.name}: its rows and its columns name different inputs`,
     );
+  const ordered = across && down ? across.map((name) => rows[down.indexOf(name)]) : rows;
 
-  reader.learnMark(rows, [...header.keys()].slice(first));
+  reader.learnMark(rows, columns);
   const entry = (i: number, j: number): number =>
-    ordered[i].cells[first + j] === '' && i !== j
-      ? reader.number(ordered[j], first + i)
-      : reader.number(ordered[i], first + j);
+    ordered[i].cells[columns[j]] === ''
+      ? reader.number(ordered[j], columns[i])
+      : reader.number(ordered[i], columns[j]);
   const names = across ?? down;
   return {
     matrix: rows.map((_, i) => rows.map((__, j) => entry(i, j))),

@@ -23,8 +23,9 @@ export function samplesIn(table: Table, distribution: unknown, column?: number):
     typeof distribution === 'string'
       ? familyOf(distribution) === familyOf('categorical')
       : !rows.some(({ cells }) => readNumber(cells[j]));
-  // "None" and "NA" can be the names of categories.
-  const isAbsent = (cell: string): boolean => (asText ? cell === '' : isMissing(cell));
+  // "None" and "NA" can be the names of categories, and to leave out an infinity would bias the law.
+  const isAbsent = (cell: string): boolean =>
+    asText ? cell === '' : isMissing(cell) && !/inf/i.test(cell);
   reader.learnMark(rows, [j]);
   const values = rows.map((row) =>
     isAbsent(row.cells[j]) ? NaN : asText ? row.cells[j] : reader.number(row, j),

@@ -19,8 +19,15 @@ it('a model runs only where the joint law goes, and its error is measured there'
 });
 
 it('a cross that fails off the joint law gives way to regression', () => {
-  const problem = { inputs: { a: normal, b: normal }, correlations: joined(0.99), model: ({ a, b }) => Math.sqrt(2 + a - b) };
-  expect(buildSurrogate(problem, { tolerance: 0.01, method: 'cross' })).toMatchObject({ status: 'converged', warnings: [expect.stringMatching(/regression took over/)] });
+  const problem = {
+    inputs: { a: normal, b: normal },
+    correlations: joined(0.99),
+    model: ({ a, b }) => Math.sqrt(2 + a - b),
+  };
+  expect(buildSurrogate(problem, { tolerance: 0.01, method: 'cross' })).toMatchObject({
+    status: 'converged',
+    warnings: [expect.stringMatching(/regression took over/)],
+  });
 });
 
 it('to know a discrete input is to know only the sign of its score', () => {

@@ -58,7 +58,12 @@ export const suitsGrid = ({ copula }: JointLaw): boolean =>
 
 /** Whether an error is the model's own failure, at a point that the inputs' dependence rules out. */
 export function failedOffLaw(joint: JointLaw, error: unknown): boolean {
-  if (!(error instanceof RanktrainError) || error.cause instanceof RanktrainError || !(error.point instanceof Float64Array)) return false;
+  if (
+    !(error instanceof RanktrainError) ||
+    error.cause instanceof RanktrainError ||
+    !(error.point instanceof Float64Array)
+  )
+    return false;
   return plausibility(joint, error.point)[0] < leastPlausible;
 }
 

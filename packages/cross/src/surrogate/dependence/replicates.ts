@@ -119,7 +119,10 @@ export function* estimate(
     next: blockSource(axes, estimand.normals, random),
     sums: new Float64Array(estimand.size),
   }));
-  const most = Math.max(fewestPoints, 2 ** Math.floor(Math.log2(coarse.work / (cost * replicates))));
+  const most = Math.max(
+    fewestPoints,
+    2 ** Math.floor(Math.log2(coarse.work / (cost * replicates))),
+  );
   const block = Math.max(1, Math.floor(blockSize / estimand.footprint));
   let hurried = false;
   for (let [done, goal] = [0, Math.min(most, leastPoints)]; ; goal *= 2) {

@@ -121,7 +121,9 @@ export function* sampledOutputs(
   const effects = yield* sampledShapley(surrogate, copula, seed);
   const sets = [...varyingInputs(surrogate).map((k) => [k]), ...groups.map(([, set]) => set)];
   // The more a set matters, the more its indices scatter, so half of the work follows the effects.
-  const weightOf = (set: number[]): number => 1 / sets.length + set.reduce((sum, k) => sum + maxAbs(effects.values.subarray(k * m, (k + 1) * m)), 0);
+  const weightOf = (set: number[]): number =>
+    1 / sets.length +
+    set.reduce((sum, k) => sum + maxAbs(effects.values.subarray(k * m, (k + 1) * m)), 0);
   const weight = sets.reduce((sum, set) => sum + weightOf(set), 0);
   const indices = new Map<string, Estimates>();
   for (const set of sets)

@@ -22,7 +22,7 @@ export { evenBreaks } from './quadrature/recurrence.js';
 export { normalCdf, normalQuantile } from './special.js';
 export { statedPairs } from './joint/correlations.js';
 export { dependenceLogDensity } from './joint/density.js';
-export { scoreOf, transformRows } from './joint/joint-law.js';
+export { transformRows } from './joint/joint-law.js';
 export { smallestEigenvalue } from './joint/matrix.js';
 export { observedCorrelations } from './joint/observed.js';
 export { locate } from './numerics/locate.js';

@@ -7,6 +7,9 @@ import { entriesOf, publicEntries, publishedIn } from '../../scripts/workspaces.
 /** Unions that are documented to grow. A function may return a member that the release lacked. */
 const openUnions = /^export type (Status|ErrorCode) =\s*\|?/m;
 
+/** Packages and plug-ins add their kinds to this interface, and no value has it as its type. */
+const augmented = 'PluginKinds';
+
 export interface Comparison {
   /** For each released entry point, its exports that exist at run time. */
   readonly values: Record<string, string[]>;
@@ -129,7 +132,7 @@ export function compare(released: string, current: string): Comparison {
         // What a user wrote under this type must still have it: no new field may be required.
         const parameters = a.declarations[0].typeParameters ?? [];
         const list = parameters.length > 0 ? `<${parameters.map(() => 'any').join()}>` : '';
-        claim(before + list, after + list);
+        if (symbol.name !== augmented) claim(before + list, after + list);
         const [typeA, typeB] = [a, b].map((s) => checker.getDeclaredTypeOfSymbol(s));
         breaks.push(...walk(label, typeA, [typeB]));
       }

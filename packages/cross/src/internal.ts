@@ -10,6 +10,8 @@ export { failuresAmong } from './surrogate/failures/table.js';
 export { defaultBatch, runOptionsOf } from './surrogate/run-options.js';
 export { fittingSteps } from './surrogate/from-runs/fit.js';
 export { mostAuditRuns } from './surrogate/audit-options.js';
+export { isRowsLaw, rowsLaw } from './surrogate/from-runs/runs.js';
+export { rowSummarySteps, underRows } from './surrogate/from-runs/summary.js';
 export { fittersOf } from './surrogate/methods.js';
 export { summarySteps } from './surrogate/summary/summarize.js';
 export { probabilities as quantileLevels } from './surrogate/summary/tally.js';

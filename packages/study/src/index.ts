@@ -3,7 +3,7 @@
  * @module @ranktrain/study
  */
 export { parseStudy } from './file/parse.js';
-export type { Study, StudySource } from './file/study.js';
+export type { Study, WrittenStudy, StudySource } from './file/study.js';
 export type { Journal, ModelIdentity, RunLog } from './models/journal.js';
 export type { Dataset, Model, ModelContext, ModelKind, Patience } from './models/model.js';
 export { renderReport } from './report/page.js';

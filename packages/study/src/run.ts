@@ -4,7 +4,11 @@ import { type Controls, RanktrainError } from '@ranktrain/core';
 import { checkFunction, checkOptions, invalid, isRecord } from '@ranktrain/core/authoring';
 import { maxAbs } from '@ranktrain/core/ndarray';
 import {
+  assess,
+  type Assessment,
   buildSurrogateAsync,
+  type FixableInputs,
+  fixableInputs,
   type OutputSummary,
   type SurrogateResult,
 } from '@ranktrain/cross/surrogate';
@@ -12,9 +16,12 @@ import {
   failureAdvice,
   failuresAmong,
   fittingSteps,
+  rowsLaw,
+  rowSummarySteps,
   summarySteps,
+  underRows,
 } from '@ranktrain/cross/internal';
-import { at, controlKeys, located, type Study } from './file/study.js';
+import { at, controlKeys, located, type Study, type WrittenStudy } from './file/study.js';
 import { earlierRuns } from './models/earlier.js';
 import { withFailureAdvice } from './models/failure-advice.js';
 import type { Journal } from './models/journal.js';
@@ -32,7 +39,8 @@ export interface StudyOptions extends Pick<Controls, 'signal' | 'onProgress'> {
 }
 
 /** What a study found about one output. */
-export interface StudyOutput extends OutputSummary {
+export interface StudyOutput
+  extends OutputSummary, Partial<Pick<Assessment, 'intervals' | 'noise'>> {
   /** The surrogate's L² error under the input laws, over the standard deviation. */
   readonly error: number;
 }
@@ -47,6 +55,8 @@ export interface StudyResult extends Omit<SurrogateResult, 'errors'> {
   readonly study: Study;
   /** The tolerance that applied. */
   readonly tolerance: number;
+  /** Inputs that can be fixed at little cost, if there are any. */
+  readonly fixable?: FixableInputs;
   /** One for each of the model's outputs. */
   readonly outputs: StudyOutput[];
 }
@@ -79,7 +89,7 @@ function usableThresholds(
 
 /** Builds the surrogate from the study's model, or fits it to the study's table. */
 async function surrogateOf(
-  { study, copula: correlations }: ResolvedStudy,
+  { study, copula: correlations, byRows }: ResolvedStudy,
   options: StudyOptions,
 ): Promise<SurrogateResult & Pick<StudyResult, 'units'>> {
   const { onRun = () => undefined, journal, ...steering } = options;
@@ -101,13 +111,17 @@ async function surrogateOf(
   const opened = await openModel(study, { journal, signal: options.signal, skip });
   try {
     if ('runs' in opened) {
-      if (method === 'cross')
-        throw invalid('method', 'regression, as a table cannot be run at new points', method);
+      const laws = { ...inputs, ...Object.fromEntries(byRows.map((name) => [name, rowsLaw])) };
       const fitted = await withPauses(
-        fittingSteps({ inputs, correlations, ...opened.runs }, controls),
+        fittingSteps(
+          { inputs: laws, correlations, ...opened.runs },
+          { ...controls, method, bases },
+        ),
       );
+      const { inputs: names, bases: fittedBases } = fitted.surrogate;
+      const spans = Object.fromEntries(names.map((name, k) => [name, fittedBases[k].law]));
       const failed = skip
-        ? failuresAmong(inputs, opened.runs.points, opened.failed ?? [])
+        ? failuresAmong(spans, opened.runs.points, opened.failed ?? [])
         : undefined;
       const warnings = [...(opened.warnings ?? []), ...fitted.warnings, ...failureAdvice(failed)];
       const evaluations = fitted.evaluations + (failed?.count ?? 0);
@@ -119,6 +133,12 @@ async function surrogateOf(
         warnings,
       };
     }
+    if (byRows.length > 0)
+      throw invalid(
+        'inputs',
+        'a law for each input, as only the rows of a table can stand for them',
+        byRows,
+      );
     let begun = 0;
     const model: ReliableModel['run'] = (x) => (onRun(++begun), opened.run(x));
     const built = await buildSurrogateAsync(
@@ -158,21 +178,31 @@ async function surrogateOf(
  *   model: { formula: 'exp(x)' },
  * });
  */
-export async function runStudy(given: Study, options: StudyOptions = {}): Promise<StudyResult> {
+export async function runStudy(
+  given: WrittenStudy,
+  options: StudyOptions = {},
+): Promise<StudyResult> {
   checkOptions(options, ['signal', 'onProgress', 'onRun', 'journal']);
   if (!isRecord(given)) throw invalid('study', 'an object with inputs and a model', given);
-  const resolved = resolveStudy(given);
+  const resolved = resolveStudy(given as Study);
   const { study, fits } = resolved;
-  const { errors, ...built } = await surrogateOf(resolved, options);
+  const result = await surrogateOf(resolved, options);
+  const built: Omit<typeof result, 'errors'> = { ...result };
+  Reflect.deleteProperty(built, 'errors');
 
   const { tolerance = 1e-4, seed, groups } = study;
   const warnings = [...resolved.warnings, ...built.warnings];
   const thresholds = usableThresholds(study, built.surrogate.outputs, warnings);
   // Whoever interrupts will not wait for fine quantiles.
-  const summaries = await withPauses(
-    summarySteps(built.surrogate, { thresholds, groups, seed }),
-    options.signal,
-  );
+  const wanted = { thresholds, groups, seed };
+  const summaries = result.rows
+    ? await withPauses(rowSummarySteps(result, wanted), options.signal)
+    : assess(result, await withPauses(summarySteps(result.surrogate, wanted), options.signal));
+  if (result.rows && summaries.some(({ samplingError }) => samplingError))
+    warnings.push(
+      'The columns depend on each other. The shares of the variance take that as a Gaussian copula with the correlations of the rows.',
+    );
+  const fixable = fixableInputs(result.rows ? underRows(result) : result.surrogate, summaries);
   const coarsest = maxAbs(summaries.map(({ quantileError }) => quantileError));
   if (coarsest > 0.01)
     warnings.push(
@@ -185,7 +215,8 @@ export async function runStudy(given: Study, options: StudyOptions = {}): Promis
     fits,
     units: { ...built.units, ...resolved.units },
     warnings: [...warnings, ...scarcityNotes(fits, summaries)],
-    outputs: summaries.map((summary, j) => ({ ...summary, error: errors[j] })),
+    ...(fixable && { fixable }),
+    outputs: summaries,
   };
 }
 
@@ -197,5 +228,23 @@ export function resultToJson(result: StudyResult): string {
     points: undefined,
     successes: undefined,
   };
-  return `${JSON.stringify({ status, error, tolerance, evaluations, failures, iterations, warnings, history, ...inputsToJson(result), outputs }, null, 2)}\n`;
+  const {
+    fitters,
+    unseen,
+    auditEvaluations,
+    earlierEvaluations,
+    forecast,
+    fixable,
+    infiniteVariance,
+  } = result;
+  const verdict = {
+    fitters,
+    unseen,
+    auditEvaluations,
+    earlierEvaluations,
+    forecast,
+    fixable,
+    infiniteVariance,
+  };
+  return `${JSON.stringify({ status, error, tolerance, evaluations, ...verdict, failures, iterations, warnings, history, ...inputsToJson(result), outputs }, null, 2)}\n`;
 }

@@ -2,19 +2,24 @@ import { resolve } from 'node:path';
 import { parseStudy, runStudy, type StudyResult } from '@ranktrain/study';
 import {
   describeFailures,
+  established,
+  figureRows,
+  findings,
+  formatError,
   formatProbability,
   formatShare,
-  formatValue,
+  formatShareWithin,
   rankedInputs,
   resultToJson,
   starvationNote,
   verdict,
 } from '@ranktrain/study/internal';
 import { readStudy, saveResult } from '@ranktrain/study/node';
+import { betterStored } from '@ranktrain/study/node/internal';
 import { example } from '../example.js';
 import { folderOf, type FolderOptions, withJournal } from '../studies.js';
 import { interruptSignal } from '../terminal/interrupt.js';
-import { print, printRaw, printTable, warn } from '../terminal/output.js';
+import { print, printRaw, printTable, printWrapped, warn } from '../terminal/output.js';
 import { ProgressBar } from '../terminal/progress.js';
 import { printFits } from '../terminal/fits.js';
 import { printDependentShares, printGroups } from '../terminal/shares.js';
@@ -25,8 +30,11 @@ const mostOutputs = 6;
 const mostInputs = 10;
 
 function printIndices(result: StudyResult): void {
-  const outputs = result.outputs.slice(0, 3);
-  const varying = outputs.flatMap(({ name, sobol }) => (sobol ? [{ name, ...sobol }] : []));
+  // Intervals take the room of a third output.
+  const outputs = result.outputs.slice(0, result.status === 'converged' ? 3 : 2);
+  const varying = outputs.flatMap(({ name, sobol, intervals }) =>
+    sobol ? [{ name, intervals, ...sobol }] : [],
+  );
   const weights = new Map<string, number>();
   for (const { name, total } of outputs.flatMap((output) => rankedInputs(result, output)))
     weights.set(name, total + (weights.get(name) ?? 0));
@@ -44,31 +52,34 @@ function printIndices(result: StudyResult): void {
       .slice(0, mostInputs)
       .map((input) => [
         input,
-        ...varying.flatMap(({ first, total }) => [first[input], total[input]].map(formatShare)),
+        ...varying.flatMap(({ first, total, intervals }) => [
+          formatShareWithin(first[input], intervals?.first[input]),
+          formatShareWithin(total[input], intervals?.total[input]),
+        ]),
         ...(effects ? [formatShare(effects[input])] : []),
       ]),
   ]);
   if (inputs.length > mostInputs) print(`and ${inputs.length - mostInputs} more inputs\n`);
-  print('Shares of the variance: first-order is the input alone; total adds its interactions.\n');
+  print('Shares of the variance: first-order is the input alone; total adds its interactions.');
+  print("Each ± and each range is a 95% interval, with the surrogate's error.\n");
 }
 
 function present(result: StudyResult): void {
   const outputs = result.outputs.slice(0, mostOutputs);
-  print(`${verdict(result).replace('. ', '.\n')}\n`);
+  const lead = established(result);
+  if (lead) printWrapped(lead);
+  print(verdict(result).replace('. ', '.\n'));
+  for (const line of findings(result)) printWrapped(line);
+  print('');
   const failures = describeFailures(result.failures);
   if (failures.length > 0) print(`${failures.join('\n')}\n`);
   printTable([
     ['output', 'mean', 'sd', '5%', 'median', '95%'],
-    ...outputs.map(({ name, mean, sd, quantiles }) => [
-      name,
-      formatValue(mean, sd),
-      formatValue(sd),
-      ...['0.05', '0.5', '0.95'].map((p) => formatValue(quantiles[p], sd)),
-    ]),
+    ...outputs.flatMap((output) => figureRows(output, ['0.05', '0.5', '0.95'])),
   ]);
   if (result.outputs.length > mostOutputs)
     print(`and ${result.outputs.length - mostOutputs} more outputs\n`);
-  if (result.surrogate.copula) printDependentShares(result);
+  if (result.outputs.some(({ samplingError }) => samplingError)) printDependentShares(result);
   else printIndices(result);
   printGroups(result);
   printFits(result);
@@ -94,7 +105,12 @@ export async function run(file: string | undefined, options: FolderOptions): Pro
       onRun: (evaluations) => bar.update({ evaluations }),
       onProgress: (progress) => bar.update(progress),
     }).finally(() => bar.stop());
-    await saveResult(found, folder);
+    const better = await betterStored(found, folder);
+    if (better === undefined) await saveResult(found, folder);
+    else
+      found.warnings.push(
+        `The folder keeps its earlier result, whose error of ${formatError(better)} is smaller. The new runs are in the journal.`,
+      );
     return found;
   });
 

@@ -51,3 +51,11 @@ export async function flush(): Promise<void> {
   await new Promise((done) => writeResult('', done));
   await new Promise((done) => process.stderr.write('', done));
 }
+
+/** Sentences are broken at this width. */
+const lineWidth = 96;
+
+/** Prints a sentence, broken between its words. */
+export function printWrapped(text: string): void {
+  print(text.replace(new RegExp(`(?=.{${lineWidth + 1}})(.{1,${lineWidth}}) `, 'g'), '$1\n'));
+}

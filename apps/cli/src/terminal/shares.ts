@@ -1,6 +1,11 @@
 // Which inputs matter, as tables.
 import type { StudyOutput, StudyResult } from '@ranktrain/study';
-import { dependentReading, formatShare, rankedInputs } from '@ranktrain/study/internal';
+import {
+  dependentReading,
+  formatShare,
+  formatShareWithin,
+  rankedInputs,
+} from '@ranktrain/study/internal';
 import { print, printTable } from './output.js';
 
 /** The most inputs and groups in a table, so that it fits one screen. */
@@ -11,10 +16,11 @@ export function printDependentShares(result: StudyResult): void {
   const outputs = result.outputs.filter(({ sobol }) => sobol).slice(0, 2);
   if (outputs.length === 0) return;
   const inputs = rankedInputs(result, outputs[0]).map(({ name }) => name);
-  const cells = ({ shapley, sobol }: StudyOutput, input: string): string[] =>
-    [shapley?.[input], sobol?.first[input], sobol?.total[input]].map((share = 0) =>
-      formatShare(share),
-    );
+  const cells = ({ shapley, sobol, intervals }: StudyOutput, input: string): string[] => [
+    formatShare(shapley?.[input] ?? 0),
+    formatShareWithin(sobol?.first[input] ?? 0, intervals?.first[input]),
+    formatShareWithin(sobol?.total[input] ?? 0, intervals?.total[input]),
+  ];
   printTable([
     ['Share of', ...outputs.flatMap(({ name }) => [`${name}: Shapley`, 'first-order', 'total'])],
     ...inputs

@@ -9,7 +9,8 @@ import {
   type Source,
   type Steps,
 } from '@ranktrain/blackbox/internal';
-import type { Controls } from '@ranktrain/core';
+import { fromScore } from '@ranktrain/bases/internal';
+import { type Controls, RanktrainError } from '@ranktrain/core';
 import {
   allControls,
   checkFunction,
@@ -81,6 +82,22 @@ const budgetTarget = 1e-8;
 /** The most inputs. Every run is stored and hashed whole, and indices come in pairs. */
 const maxInputs = 1000;
 
+/** Checks may go this many normal scores into a tail. */
+const furthestScore = 8;
+
+/** Refuses a law whose tails overflow, for which the model would take the blame. */
+function withinDoubles(law: Law): Law {
+  if ([-furthestScore, furthestScore].every((z) => Number.isFinite(fromScore(law, z)))) return law;
+  const hint =
+    'mu' in law.spec
+      ? ' mu and sigma are those of the logarithm; for the value itself, write mean and sd.'
+      : '';
+  throw new RanktrainError(
+    'invalid-argument',
+    `this law reaches beyond the largest number, 1.8e308.${hint}`,
+  );
+}
+
 /** The inputs' names and laws, checked. */
 export function lawsOf(
   inputs: SurrogateProblem['inputs'],
@@ -90,7 +107,9 @@ export function lawsOf(
   if (names.length === 0) throw invalid('inputs', 'a law for each input, by name', inputs);
   if (names.length > maxInputs)
     throw invalid('inputs', `at most ${maxInputs}`, names.length, 'too-large');
-  const laws = names.map((name) => within(`inputs.${name}`, () => createLaw(inputs[name])));
+  const laws = names.map((name) =>
+    within(`inputs.${name}`, () => withinDoubles(createLaw(inputs[name]))),
+  );
   const made = Object.fromEntries(names.map((name, k) => [name, laws[k]]));
   const { copula } = within('correlations', () => createJointLaw({ inputs: made, correlations }));
   return { names, laws, copula };

@@ -16,10 +16,15 @@ export type { Failures } from './failures/record.js';
 export type { RunOptions } from './run-options.js';
 export type { Forecast, NoiseShare, SurrogateResult } from './result.js';
 export type { AuditRuns } from './validation/audit.js';
+export { assess, type Assessment, type Intervals } from './verdict/assess.js';
+export type { Interval } from './verdict/intervals.js';
 export type { FitterShare } from './validation/selection.js';
 export type { CheckRuns } from './validation/validation-set.js';
 export { surrogateFromNpz, surrogateToNpz } from './file.js';
-export { type FinishedRuns, fitSurrogate } from './from-runs/fit.js';
+export { type FitOptions, fitSurrogate } from './from-runs/fit.js';
+export type { FinishedRuns, RunsAsLaws } from './from-runs/runs.js';
+export { summarizeRows } from './from-runs/summary.js';
+export { type FixableInputs, fixableInputs } from './verdict/fixable.js';
 export {
   type Exceedance,
   type OutputSummary,

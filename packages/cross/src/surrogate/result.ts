@@ -1,4 +1,4 @@
-import type { Outcome } from '@ranktrain/core';
+import type { Outcome, RealArray } from '@ranktrain/core';
 import type { Failures } from './failures/record.js';
 import type { Surrogate } from './surrogate.js';
 import type { AuditRuns } from './validation/audit.js';
@@ -42,6 +42,8 @@ export interface SurrogateResult extends Outcome {
   readonly audit?: AuditRuns;
   /** Earlier runs that served the fit, beyond those in `evaluations`. */
   readonly earlierEvaluations?: number;
+  /** The runs of a table, if they stand for the laws. Each array has a row for each. */
+  readonly rows?: { readonly points: RealArray; readonly values: RealArray };
   /** For each output, if noise was found in any. */
   readonly noise?: readonly NoiseShare[];
   /** What more accuracy would take. Empty if it converged, or if the error shows no trend. */

@@ -74,10 +74,14 @@ export class Stack implements Predictor {
     members: readonly Member[],
     batches: readonly HeldOut[],
     [runs, outputs]: readonly number[],
+    barred: readonly string[] = [],
   ) {
     const k = members.length;
     const ownErrors = members.map(({ predictor }) => predictor.error);
     const products = range(0, outputs).map((j) => expectedProducts(batches, ownErrors, j));
+    members.forEach(({ name }, a) => {
+      if (barred.includes(name)) for (const G of products) G[a * k + a] = Infinity;
+    });
     const weights = products.map(convexWeights);
     const lags = products.map((G) => {
       const errors = members.map((_, a) => Math.sqrt(G[a * k + a]));
@@ -128,6 +132,16 @@ export class Stack implements Predictor {
 
   get saturated(): boolean {
     return this.leaders[0].predictor.saturated ?? false;
+  }
+
+  /** The stack in which the named members have no weight, until it is next scored. */
+  without(names: readonly string[]): Stack {
+    return new Stack(
+      this.members,
+      this.batches,
+      [this.runs, this.members[0].weights.length],
+      names,
+    );
   }
 
   /** The stack with its weights set by those of `runs` that it has not been shown. They come last. */

@@ -10,7 +10,7 @@ import {
   Run,
 } from '@ranktrain/core/authoring';
 import { checkLimit } from '@ranktrain/core/internal';
-import { fittersOf, mostAuditRuns, runOptionsOf } from '@ranktrain/cross/internal';
+import { fittersOf, mostAuditRuns, rowsLaw, runOptionsOf } from '@ranktrain/cross/internal';
 import type { SummaryOptions, SurrogateOptions } from '@ranktrain/cross/surrogate';
 import type { CalibrationSettings, Data } from './calibration.js';
 import { withConstantsAt } from '../inputs/constants.js';
@@ -41,8 +41,8 @@ export interface Study extends Omit<Controls, 'signal' | 'onProgress'> {
   readonly model: Readonly<Record<string, unknown>>;
   /** Values whose chance of being exceeded is wanted: for all outputs, or by output's name. */
   readonly thresholds?: SummaryOptions['thresholds'];
-  /** How to build the surrogate. @defaultValue 'auto' */
-  readonly method?: SurrogateOptions['method'];
+  /** How to build the surrogate. A {@link WrittenStudy} may name any fitter. @defaultValue 'auto' */
+  readonly method?: 'auto' | 'regression' | 'cross';
   /** Further fair runs that a surrogate must pass. @defaultValue 2¹⁶ for a formula, and otherwise 0 */
   readonly audit?: number;
   /** Bases for some inputs, by name. */
@@ -63,6 +63,23 @@ export interface Study extends Omit<Controls, 'signal' | 'onProgress'> {
   readonly plugins?: readonly string[];
   /** Set by the reader, and no key of the file. */
   readonly source?: StudySource;
+}
+
+/** A study, with the forms that its keys have gained since {@link Study} was released. */
+export interface WrittenStudy
+  extends Omit<Study, 'inputs' | 'method'>, Pick<SurrogateOptions, 'method'> {
+  /** For a table, a list of its columns may stand in place of the laws. */
+  readonly inputs: Study['inputs'] | readonly string[];
+}
+
+/** A list of columns as the inputs whose law is that of the rows. */
+function withListedInputs(study: Record<string, unknown>): Record<string, unknown> {
+  const { inputs } = study;
+  if (!Array.isArray(inputs)) return study;
+  const names = inputs.map((name: unknown) => (typeof name === 'number' ? String(name) : name));
+  if (names.some((name) => typeof name !== 'string') || new Set(names).size < names.length)
+    throw invalid('inputs', 'a law for each input, or the different names of columns', inputs);
+  return { ...study, inputs: Object.fromEntries(names.map((name) => [name as string, rowsLaw])) };
 }
 
 /** The keys that steer the computation. */
@@ -145,7 +162,7 @@ function withNumbers(study: Record<string, unknown>): Record<string, unknown> {
 export function checkStudy(written: unknown, source?: StudySource): Study {
   return at({ source }, '', () => {
     if (!isRecord(written)) throw invalid('the study', 'the keys inputs and model', written);
-    const given = withNumbers(written);
+    const given = withNumbers(withListedInputs(written));
     checkOptions(given, studyKeys, 'key');
     const { title = '', inputs, model, thresholds = [], concurrency = 1, plugins = [] } = given;
     if (typeof title !== 'string') throw invalid('title', 'text', title);

@@ -3,6 +3,7 @@ import { createLaw, type FittedLaw, fitLaw, type LawLike, type LawSpec } from '@
 import { familyOf, isBuiltIn } from '@ranktrain/bases/internal';
 import { RanktrainError } from '@ranktrain/core';
 import { checkFinite, checkOptions, invalid, isRecord } from '@ranktrain/core/authoring';
+import { isRowsLaw } from '@ranktrain/cross/internal';
 import { withConstants, withConstantsAt } from './constants.js';
 
 export interface ResolvedInput {
@@ -63,6 +64,7 @@ function fitted({
 }
 
 export function resolveInput(given: unknown): ResolvedInput {
+  if (isRowsLaw(given)) return { law: { distribution: 'uniform', min: 0, max: 1 }, warnings: [] };
   if (typeof given === 'string') {
     const value = withConstants('value', given);
     if (typeof value === 'string')

@@ -4,6 +4,7 @@ import { type Copula, type Correlations, createJointLaw } from '@ranktrain/bases
 import { RanktrainError } from '@ranktrain/core';
 import { checkList, describe, invalid, isRecord } from '@ranktrain/core/authoring';
 import { suggest } from '@ranktrain/core/internal';
+import { isRowsLaw } from '@ranktrain/cross/internal';
 import { at, checkStudy, type Study } from '../file/study.js';
 import { type Categories, categoriesIn } from '../models/categories.js';
 import { withConstants, withConstantsAt } from './constants.js';
@@ -14,6 +15,8 @@ export interface ResolvedStudy {
   /** Each of its inputs is a law or a number. */
   readonly study: Study;
   readonly copula?: Copula;
+  /** The inputs for whose laws a table's rows stand. `study` has a stand-in for each. */
+  readonly byRows: string[];
   readonly units: Record<string, string>;
   /** For the inputs that were given by samples. */
   readonly fits: Record<string, FittedLaw>;
@@ -60,6 +63,7 @@ function checkGroups(groups: unknown, inputs: string[]): void {
 /** Checks a study, computes its constants, fits its samples and finds its copula. Its plug-ins must be loaded. */
 export function resolveStudy({ source, ...keys }: Study): ResolvedStudy {
   const written = checkStudy(keys, source);
+  const byRows = Object.keys(written.inputs).filter((name) => isRowsLaw(written.inputs[name]));
   const entries = Object.entries(written.inputs).map(([name, given]) => ({
     name,
     ...at(written, `inputs.${name}`, () => resolveInput(given)),
@@ -76,6 +80,7 @@ export function resolveStudy({ source, ...keys }: Study): ResolvedStudy {
   return {
     study: { ...written, inputs, ...(correlations && { correlations }) },
     copula,
+    byRows,
     units: Object.fromEntries(entries.flatMap(({ name, unit }) => (unit ? [[name, unit]] : []))),
     fits: Object.fromEntries(entries.flatMap(({ name, fit }) => (fit ? [[name, fit]] : []))),
     warnings: [

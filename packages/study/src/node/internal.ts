@@ -2,3 +2,4 @@
 export { onDisk, prepareFolder, readBytes, writeTogether } from './files.js';
 export { journalRows } from './journal/export.js';
 export { readTable, streamRows } from './tables.js';
+export { betterStored } from './stored.js';

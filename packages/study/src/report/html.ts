@@ -16,6 +16,7 @@ body { font: 16px/1.5 system-ui, sans-serif; color: #1c2430; background: white; 
 h1 { margin-bottom: .5rem } h2 { margin-top: 2.5rem; border-bottom: 1px solid #d5dae1 }
 .verdict { padding: .75rem 1rem; border-left: 5px solid #b45309; background: #fef3e2 }
 .verdict.converged { border-color: #15803d; background: #ecf8f0 }
+.verdict p { margin: .4rem 0 }
 .verdict ul { margin: .5rem 0 0 }
 .plots { display: grid; gap: 1rem 1.5rem; grid-template-columns: repeat(auto-fill, minmax(min(100%, 24rem), 1fr)); margin: 1rem 0 }
 .plots.small { grid-template-columns: repeat(auto-fill, minmax(min(100%, 16rem), 1fr)) }

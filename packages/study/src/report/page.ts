@@ -1,8 +1,10 @@
+import { underRows } from '@ranktrain/cross/internal';
 import { stringify } from 'yaml';
 import type { StudyResult } from '../run.js';
 import { failuresSection } from './failures.js';
 import { type Markup, markup, page, table } from './html.js';
-import { formatError, formatProbability, formatValue } from './numbers.js';
+import { established, figureRows, findings } from './findings.js';
+import { formatError, formatProbability, formatShareWithin } from './numbers.js';
 import type * as Plots from './plots.js';
 import { rankedInputs, describeOutput, verdict } from './verdict.js';
 import { describeLaw, inputsSection, withUnit } from './inputs.js';
@@ -15,13 +17,12 @@ const mostOutputs = 8;
 const mostInputs = 24;
 
 function overview({ outputs }: StudyResult): Markup {
-  const rows = outputs.map(({ name, mean, sd, quantiles, error }) => [
-    name,
-    formatValue(mean, sd),
-    formatValue(sd),
-    ...['0.01', '0.05', '0.5', '0.95', '0.99'].map((p) => formatValue(quantiles[p], sd)),
-    formatError(error),
-  ]);
+  const rows = outputs.flatMap((output) =>
+    figureRows(output, ['0.01', '0.05', '0.5', '0.95', '0.99']).map((row, i) => [
+      ...row,
+      i === 0 ? formatError(output.error) : '',
+    ]),
+  );
   return table(
     ['Output', 'Mean', 'Standard deviation', '1%', '5%', 'Median', '95%', '99%', 'Error'],
     rows,
@@ -32,7 +33,7 @@ function exceedances({ outputs }: StudyResult): Markup | false {
   const rows = outputs.flatMap(({ name, exceedance }) =>
     exceedance.map((chance) => [`${name} > ${chance.threshold}`, formatProbability(chance)]),
   );
-  return rows.length > 0 && table(['Event', 'Probability, with its sampling error'], rows);
+  return rows.length > 0 && table(['Event', 'Probability, with its 95% interval'], rows);
 }
 
 function section(result: StudyResult, j: number, plots: typeof Plots & typeof SharePlots): Markup {
@@ -41,17 +42,25 @@ function section(result: StudyResult, j: number, plots: typeof Plots & typeof Sh
   if (!output.sobol) return heading;
   const varying = rankedInputs(result, output);
   const shown = varying.slice(0, mostInputs);
-  const dependent = result.surrogate.copula !== undefined;
+  const dependent = output.samplingError !== undefined;
   const effects = plots.shapleyPlot(rankedEffects(result, output).slice(0, mostInputs));
   return markup`${heading}
 ${dependent && markup`<div class="plots">${effects}${plots.indexPlot(shown, true)}</div><p class="note">${dependentReading.join(' ')}</p>`}
 <div class="plots">${plots.distributionPlots(output)}${!dependent && [plots.indexPlot(shown), effects]}${plots.pairPlot(output.sobol)}${plots.agreementPlot(result, j)}</div>
+${table(
+  ['Input', 'First-order index, with its 95% interval', 'Total index'],
+  shown.map(({ name, first, total }) => [
+    name,
+    formatShareWithin(first, output.intervals?.first[name]),
+    formatShareWithin(total, output.intervals?.total[name]),
+  ]),
+)}
 ${groupTable(result, output)}
 <h3>Main effects</h3>
 <p class="note">The mean of ${output.name} as one input varies over the middle 99% of its law${dependent && ', and the others follow it'}.
 ${varying.length > shown.length && `These are the ${shown.length} inputs that matter most, of ${varying.length}.`}</p>
 <div class="plots small">${plots.effectPlots(
-    result.surrogate,
+    result.rows ? underRows(result) : result.surrogate,
     j,
     shown.map(({ name }) => name),
     (name) => withUnit(result, name),
@@ -72,25 +81,30 @@ export async function renderReport(result: StudyResult): Promise<string> {
   // The plotting library takes longer to load than a small study takes to run.
   const plots = { ...(await import('./plots.js')), ...(await import('./share-plots.js')) };
   const { study, status, warnings, outputs, surrogate } = result;
-  const shown = outputs.slice(0, mostOutputs);
+  const [shown, lead] = [outputs.slice(0, mostOutputs), established(result)];
   return page(
     study.title ?? 'Uncertainty study',
-    markup`<div class="verdict ${status}"><strong>${verdict(result)}</strong>
+    markup`<div class="verdict ${status}">${lead !== undefined && markup`<p>${lead}</p>`}<strong>${verdict(result)}</strong>
+<p>${findings(result).join(' ')}</p>
 ${warnings.length > 0 && markup`<ul>${warnings.map((warning) => markup`<li>${warning}</li>`)}</ul>`}</div>
 ${overview(result)}
+<p class="note">Each ± reaches the further end of a 95% interval, which holds the surrogate's error.</p>
 ${exceedances(result)}
 ${await failuresSection(result)}
 ${outputs.length > shown.length && markup`<p class="note">The first ${shown.length} outputs follow in detail; result.json has them all.</p>`}
 ${shown.map((_, j) => section(result, j, plots))}
 ${inputsSection(result, plots)}
 <h2>How this was computed</h2>
-<p>Every figure comes from a tensor-train surrogate of the model, with ${surrogate.copula ? 'dependent' : 'independent'} inputs. Its error is the
+<p>Every figure comes from a tensor-train surrogate of the model, with ${result.rows ? 'the inputs distributed as in the rows, whose outputs give their own distribution' : `${surrogate.copula ? 'dependent' : 'independent'} inputs`}. Its error is the
 root mean square of its distance from the model under the input laws, over the output's standard deviation,
-measured on runs that played no part in fitting it. Probabilities far in a tail need a small error.</p>
+measured on runs before they joined the fit. Probabilities far in a tail need a small error.</p>
 <div class="plots">${plots.convergencePlot(result)}
 ${table(
   ['Input', 'Law'],
-  surrogate.inputs.map((name, k) => [withUnit(result, name), describeLaw(surrogate.bases[k].law)]),
+  surrogate.inputs.map((name, k) => [
+    withUnit(result, name),
+    result.rows ? 'as in the rows' : describeLaw(surrogate.bases[k].law),
+  ]),
 )}</div>
 <pre>${stringify({ model: JSON.parse(JSON.stringify(study.model)) as unknown }, { lineWidth: 0 })}</pre>`,
   );

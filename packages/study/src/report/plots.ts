@@ -161,7 +161,7 @@ export function effectPlots(
 /** The surrogate against the model, at check runs that are not far out in a tail. */
 export function agreementPlot({ surrogate, checks }: StudyResult, j: number): Markup {
   const m = surrogate.outputs.length;
-  const predicted = evaluateSurrogate(surrogate, checks.points.data);
+  const predicted = checks.predictions?.data ?? evaluateSurrogate(surrogate, checks.points.data);
   const usual = 0.02 * Math.max(...checks.weights);
   const pairs = Array.from(checks.weights)
     .flatMap((weight, p) =>
@@ -169,7 +169,7 @@ export function agreementPlot({ surrogate, checks }: StudyResult, j: number): Ma
     )
     .slice(0, 400);
   const [low, high] = extent(pairs.flat());
-  return figure(`Surrogate against model, at ${pairs.length} runs made to check it.`, {
+  return figure(`Surrogate against model, at ${pairs.length} runs that it had not seen.`, {
     marginLeft: marginFor(low, high),
     x: axis('model', low, high),
     y: axis('surrogate', low, high),

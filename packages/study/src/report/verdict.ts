@@ -17,6 +17,8 @@ export function verdict({ status, error, tolerance, evaluations, study }: StudyR
   const measured = `The surrogate's error is ${formatError(error)} standard deviations`;
   const cause =
     'table' in study.model && status === 'max-evaluations' ? 'the table ran out' : causes[status];
+  if (status === 'diverged')
+    return `Not converged: ${runs} show that the variance is infinite. The surrogate holds only away from the far tails.`;
   return status === 'converged'
     ? `Converged after ${runs}. ${measured}, within the tolerance of ${formatError(tolerance)}.`
     : `Not converged: ${cause ?? status} after ${runs}. ${measured}, and the tolerance was ${formatError(tolerance)}.`;
@@ -30,13 +32,16 @@ export interface Share {
 }
 
 /** The inputs that are not fixed, most important first. */
-export function rankedInputs({ surrogate }: StudyResult, { sobol, shapley }: StudyOutput): Share[] {
+export function rankedInputs(
+  { surrogate }: StudyResult,
+  { sobol, shapley, samplingError }: StudyOutput,
+): Share[] {
   if (!sobol) return [];
   const varying = surrogate.inputs.filter(
     (_, k) => surrogate.bases[k].law.atoms?.values.length !== 1,
   );
   // Inputs that stand in for each other have small total indices, however much they matter.
-  const weight = (name: string): number => ((surrogate.copula && shapley) ?? sobol.total)[name];
+  const weight = (name: string): number => ((samplingError && shapley) ?? sobol.total)[name];
   return varying
     .map((name) => ({ name, total: sobol.total[name], first: sobol.first[name] }))
     .sort((a, b) => weight(b.name) - weight(a.name));
@@ -46,11 +51,22 @@ export function rankedInputs({ surrogate }: StudyResult, { sobol, shapley }: Stu
 export function describeOutput(result: StudyResult, output: StudyOutput): string {
   const { mean, sd, quantiles } = output;
   const ranked = rankedInputs(result, output);
+  if (sd === Infinity) {
+    const [low, middle, high] = ['0.05', '0.5', '0.95'].map((p) =>
+      formatValue(quantiles[p], quantiles['0.75'] - quantiles['0.25']),
+    );
+    return `Its median is ${middle}, and nine times in ten it lies between ${low} and ${high}. Its variance is infinite.`;
+  }
+  if (ranked.length === 0 && output.error > 0)
+    return 'The runs were too few to show how it depends on the inputs.';
   if (ranked.length === 0) return `It was ${mean} in every run.`;
   const show = (value: number): string => formatValue(value, sd);
-  const effects = result.surrogate.copula && output.shapley;
+  const effects = output.samplingError && output.shapley;
   const idle = ranked
-    .filter(({ name, total }) => Math.max(total, effects?.[name] ?? 0) < 0.001)
+    .filter(
+      ({ name, total }) =>
+        Math.max(output.intervals?.total[name][1] ?? total, effects?.[name] ?? 0) < 0.001,
+    )
     .map(({ name }) => name);
   const together = 1 - ranked.reduce((sum, { first }) => sum + first, 0);
   return [

@@ -22,15 +22,18 @@ export class Grid {
   private readonly valuesAt: (points: Float64Array) => Steps<Float64Array, RealArray>;
   private readonly resolutions: Resolution[];
 
-  /** @param valuesAt - Runs the model. */
-  constructor(experiment: Experiment, valuesAt: Grid['valuesAt']) {
+  /**
+   * @param valuesAt - Runs the model.
+   * @param regular - Whether it is known to be regular at the ends of bounded laws.
+   */
+  constructor(experiment: Experiment, valuesAt: Grid['valuesAt'], regular = false) {
     const reach = reachFor(experiment.run.tolerance);
     this.experiment = experiment;
     this.valuesAt = valuesAt;
     this.resolutions = experiment.laws.map((law, k) => {
       const given =
         experiment.bases[k] && choicesOf({ laws: [law], bases: [experiment.bases[k]] })[0][0];
-      return new Resolution(law, k, reach, given?.basis(given.size));
+      return new Resolution(law, k, reach, given?.basis(given.size), regular);
     });
   }
 

@@ -56,12 +56,21 @@ export class Resolution {
   private untried: Coordinate[] = [];
   private level = 0;
 
-  /** @param given - An orthonormal basis that is not to change. */
-  constructor(law: Law, mode: number, reach: number, given?: Basis) {
+  /**
+   * @param given - An orthonormal basis that is not to change.
+   * @param regular - Whether the function is known to be regular at the ends of a bounded law.
+   */
+  constructor(law: Law, mode: number, reach: number, given?: Basis, regular = false) {
     this.fixed = !!(given ?? law.atoms);
     [this.law, this.mode, this.reach] = [law, mode, [-reach, reach]];
     this.coordinate = law.logarithmic ? 'log' : 'linear';
-    this.coordinates = law.atoms ? [] : coordinatesOf(law);
+    // A coordinate that stretches an end to infinity lets polynomials swing there, where rows of a table may lie.
+    const finite = (coordinate: Coordinate): boolean =>
+      coordinate !== 'normal' && (coordinate !== 'log' || law.support[0] > 0);
+    const closed = regular && law.support.every(Number.isFinite);
+    this.coordinates = law.atoms
+      ? []
+      : coordinatesOf(law).filter((coordinate) => !closed || finite(coordinate));
     this.basis = given ?? constantBasis(law);
   }
 

@@ -17,6 +17,7 @@ export type Setting = Pick<
   | 'inputs'
   | 'outputs'
   | 'laws'
+  | 'copula'
   | 'bases'
   | 'run'
   | 'offsets'
@@ -33,8 +34,9 @@ const schedule = [
   { lag: Infinity, growth: 4 },
 ];
 
-/** The train's error often falls abruptly. So it is fitted in every round while that is below this, */
+/** The train's error often falls abruptly. So it is fitted in every round while that is below this and lags by less than this, */
 const trainError = 0.03;
+const trainLag = 3;
 /** or it has spent fewer multiplications than this. */
 const trainWork = 1e9;
 
@@ -72,6 +74,8 @@ export interface Outside {
 export class Ensemble {
   /** The units of the latest fit. */
   scales: number[] = [];
+  /** The multiplications after which the train regression is left as it is. */
+  mostTrainWork = Infinity;
   private latest: Stack | undefined;
   private readonly fitters: Readonly<Record<string, Fitter>>;
   private readonly setting: Setting;
@@ -112,12 +116,12 @@ export class Ensemble {
   }
 
   /**
-   * Fits the members that are due, pausing after each stage.
+   * Fits the members that are due, pausing after each stage with the runs so far.
    *
    * @param floor - An error known to be beyond any fit.
    * @param last - Whether no more runs will come, so that every member near the best is due.
    */
-  *fit(given: CheckRuns, floor: number, last = false): Generator<void, void, unknown> {
+  *fit(given: CheckRuns, floor: number, last = false): Generator<number, void, unknown> {
     const { points, values, weights } = this.withOutside(given);
     const { scales, run, bases } = this.setting;
     // Residuals in other units cannot be compared.
@@ -129,7 +133,7 @@ export class Ensemble {
       bases: bases.map((basis, k) => (this.laws[k] === this.setting.laws[k] ? basis : undefined)),
       floor,
     };
-    for (let count = 0; count < weights.length; yield) {
+    for (let count = 0; count < weights.length; yield count) {
       const known = this.latest?.runs ?? 0;
       const step = Math.max(firstStage, Math.ceil(stageGrowth * known));
       count =
@@ -141,6 +145,18 @@ export class Ensemble {
         Stack.of(this.fitters, runs, context);
       if (run.interruption()) return;
     }
+  }
+
+  /** Takes all weight from the named members, until the next fit. */
+  bar(names: readonly string[]): void {
+    if (names.length > 0) this.latest = this.stack.without(names);
+  }
+
+  /** The present fit, which later ones of this leave as it is. */
+  copy(): Ensemble {
+    const copy = new Ensemble(this.fitters, this.setting, this.outside);
+    [copy.latest, copy.scales] = [this.latest, this.scales];
+    return copy;
   }
 
   /** Weighs the members by the runs that have come since their fit. */
@@ -178,9 +194,11 @@ export class Ensemble {
 
   private isDue(member: Standing, runs: number, last: boolean): boolean {
     const { predictor, weights } = member;
+    if (isTrain(member) && predictor.work > this.mostTrainWork) return false;
     if (Object.keys(this.fitters).length === 1) return true;
     const promising =
-      isTrain(member) && (predictor.error < trainError || predictor.work < trainWork);
+      isTrain(member) &&
+      ((predictor.error < trainError && member.lag < trainLag) || predictor.work < trainWork);
     const lag = isTrain(member) && !promising ? member.lag ** trainLagPower : member.lag;
     if (last) return lag <= finalLag || maxAbs(weights) > finalWeight;
     return (
@@ -198,11 +216,11 @@ export class Ensemble {
   };
 
   /** The train regression's own surrogate. */
-  trainSurrogate(): Surrogate | undefined {
-    const { setting, scales, train } = this;
-    const fitted =
-      train && setting.surrogate({ ...train.predictor.expansion(setting.run.maxRank), scales });
-    return fitted && (this.laws === setting.laws ? fitted : restated(fitted, setting.laws));
+  trainSurrogate(): Surrogate {
+    const { setting, scales } = this;
+    const { predictor } = this.train as NonNullable<Ensemble['train']>;
+    const fitted = setting.surrogate({ ...predictor.expansion(setting.run.maxRank), scales });
+    return this.laws === setting.laws ? fitted : restated(fitted, setting.laws);
   }
 
   /** The stack as a train, with the error that this adds to each output. `errors` are the stack's own. */
@@ -210,8 +228,7 @@ export class Ensemble {
     errors: readonly number[],
     points?: RealArray,
   ): { surrogate: Surrogate; errors: number[] } {
-    if (this.trainAlone)
-      return { surrogate: this.trainSurrogate() as Surrogate, errors: errors.map(() => 0) };
+    if (this.trainAlone) return { surrogate: this.trainSurrogate(), errors: errors.map(() => 0) };
     const { setting, scales } = this;
     const { maxRank, seed } = setting.run;
     const hurried = setting.run.interruption() !== undefined;

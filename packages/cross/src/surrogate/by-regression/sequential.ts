@@ -44,6 +44,12 @@ const mostNoise = 0.7;
 const nearTolerance = 0.9;
 /** It is neither compressed nor believed to more than this factor below the tolerance. */
 const finestShare = 10;
+/** A fit is expected to be at most this much better than those before it. */
+const mostGain = 3;
+
+/** After a compression that fails, the runs must grow by this factor. After so many, no train will do. */
+const retryGrowth = 1.5;
+const mostMisses = 2;
 
 /** The train chooses the points while its error is within this factor of the best. */
 const designLag = 1.5;
@@ -96,6 +102,8 @@ export class SequentialRegression {
   /** The stack's errors on the latest runs that it had not seen. */
   private errors: number[] = [];
   private resumed = false;
+  /** The runs at each compression that itself lost more than the tolerance. */
+  private readonly misses: number[] = [];
 
   constructor(selection: ModelSelection, plan: RegressionPlan) {
     const { experiment } = selection;
@@ -134,39 +142,14 @@ export class SequentialRegression {
 
   /** Fits all runs so far. Returns the trains that are worth validating. */
   fit(): Offer[] {
-    const { ensemble, selection } = this;
+    const { ensemble } = this;
     this.refit(false);
-    const offers: Offer[] = [];
     const { train } = ensemble;
-    if (train?.runs === ensemble.stack.runs) {
-      this.train = ensemble.trainSurrogate() as Surrogate;
-      offers.push({
-        surrogate: this.train,
-        knownError: train.predictor.error,
-        fitters: [{ name: train.name, weight: 1 }],
-      });
-    }
-    const { target, run, oracle } = selection.experiment;
-    // A budget that stands in for the tolerance can still meet the default one, in its last round.
-    const goal =
-      oracle.remaining <= 2 * selection.experiment.batch + this.runs / 3
-        ? Math.max(target, run.tolerance)
-        : target;
-    const promise = Math.max(ensemble.stack.error, maxAbs(this.errors) / 3);
-    if (
-      !ensemble.trainAlone &&
-      this.errors.length > 0 &&
-      promise <= nearTolerance * goal &&
-      !selection.reached(goal)
-    ) {
-      const { surrogate } = ensemble.compressed(
-        this.errors.map(() => Math.max(promise, goal / finestShare)),
-      );
-      // Checks go no further into the tails than the goal needs, and a kernel does not extrapolate.
-      const knownError = Math.max(ensemble.stack.error, goal / finestShare);
-      offers.push({ surrogate, knownError, fitters: ensemble.shares });
-    }
-    return offers;
+    const mixture = this.compressedMixture();
+    if (train?.runs !== ensemble.stack.runs) return mixture;
+    this.train = ensemble.trainSurrogate();
+    const fitters = [{ name: train.name, weight: 1 }];
+    return [{ surrogate: this.train, knownError: train.predictor.error, fitters }, ...mixture];
   }
 
   choosePoints(): Draw {
@@ -268,7 +251,7 @@ export class SequentialRegression {
       level > target &&
       this.error > 1.5 * target &&
       this.error <= 2 * level;
-    return flat || atFloor ? 'stalled' : run.exhaustion();
+    return flat || atFloor || this.misses.length >= mostMisses ? 'stalled' : run.exhaustion();
   }
 
   /** Fits the last runs too, and offers the stack as a train, unless a surrogate has met the tolerance. */
@@ -297,6 +280,36 @@ export class SequentialRegression {
       };
     }
     selection.adopt({ surrogate, knownError: 0, fitters: ensemble.shares }, runs, sizes, errors);
+  }
+
+  /** The stack as a train, if that may meet the tolerance. */
+  private compressedMixture(): Offer[] {
+    const { ensemble, selection, errors, runs, misses } = this;
+    const { target, run, oracle } = selection.experiment;
+    // A budget that stands in for the tolerance can still meet the default one, in its last round.
+    const goal =
+      oracle.remaining <= 2 * selection.experiment.batch + runs / 3
+        ? Math.max(target, run.tolerance)
+        : target;
+    const promise = Math.max(ensemble.stack.error, maxAbs(errors) / mostGain);
+    const early =
+      errors.length === 0 ||
+      promise > nearTolerance * goal ||
+      runs < retryGrowth * (misses.at(-1) ?? 0);
+    if (early || ensemble.trainAlone || selection.reached(goal)) return [];
+    // Checks go no further into the tails than the goal needs, and a kernel does not extrapolate.
+    const finest = goal / finestShare;
+    const { surrogate, errors: added } = ensemble.compressed(
+      errors.map(() => Math.max(promise, finest)),
+    );
+    if (maxAbs(added) > goal) misses.push(runs);
+    return [
+      {
+        surrogate,
+        knownError: Math.max(ensemble.stack.error, finest, maxAbs(added)),
+        fitters: ensemble.shares,
+      },
+    ];
   }
 
   private refit(last: boolean): void {

@@ -67,7 +67,7 @@ function basesFor(
   const experiment = new Experiment(space, { names: [] }, oracle, tolerance);
   // The outputs already have their units.
   experiment.standardize = (values) => values as RealArray;
-  const grid = new Grid(experiment, (points) => experiment.ask(points));
+  const grid = new Grid(experiment, (points) => experiment.ask(points), true);
   function* steps(): ReturnType<Grid['refine']> {
     const sample = points ?? (yield* runPilot(experiment)).points;
     const anchors = range(0, Math.min(anchorCount, sample.shape[0])).map((p) => ({

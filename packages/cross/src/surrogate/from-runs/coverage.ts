@@ -1,10 +1,66 @@
 import type { Law } from '@ranktrain/bases';
+import { choicesOf } from '@ranktrain/regression/internal';
+import { squaredMarginals } from '@ranktrain/tt/internal';
+import { standardFunction, type Surrogate } from '../surrogate.js';
 import { norm2 } from '@ranktrain/core/ndarray';
 import { times } from '@ranktrain/linalg/internal';
 import type { Copula } from '@ranktrain/bases/joint';
 
 const short = (x: number): number => Number(x.toPrecision(4));
 const percent = (share: number): string => `${Number((100 * share).toPrecision(2))}%`;
+
+/** A column with so many values, each of which recurs, is an axis of a grid. */
+const leastLevels = 3;
+const mostLevels = 48;
+
+/** A grid covers a law if its gaps are within this factor of those of the law's own Gauss rule. */
+const gridMargin = 1.3;
+
+/** The values of a column, if it is an axis of a grid. */
+function levelsOf(law: Law, x: Float64Array): number | undefined {
+  const { size } = new Set(x);
+  return !law.atoms && size >= leastLevels && size <= Math.min(mostLevels, x.length / 2)
+    ? size
+    : undefined;
+}
+
+/** The masses of a law below, between and above sorted values. */
+function gapsOf(law: Law, sorted: Float64Array): number[] {
+  const edges = [0, ...sorted.map((value) => law.cdf(value)), 1];
+  return edges.slice(1).map((edge, i) => edge - edges[i]);
+}
+
+/** The gaps that a grid may leave: at either end, and within. */
+function gridGaps(law: Law, levels?: number): [number, number] {
+  if (!levels) return [0, 0];
+  const gaps = gapsOf(law, choicesOf({ laws: [law] })[0][0].basis(levels).nodes);
+  return [Math.max(1 / (2 * levels), gaps[0], gaps[levels]), Math.max(...gaps)].map(
+    (gap) => gridMargin * gap,
+  ) as [number, number];
+}
+
+/**
+ * For each output, the error that rows on a grid cannot show, as leaving some out tests no new value
+ * of an input. n levels fix n coefficients, and the next is taken to fall as the last two do.
+ */
+export function aliasingErrors(surrogate: Surrogate, columns: readonly Float64Array[]): number[] {
+  const levels = surrogate.bases.map(({ law }, k) => levelsOf(law, columns[k]));
+  if (!levels.some(Boolean)) return [];
+  return surrogate.outputs.map((_, j) => {
+    const squares = squaredMarginals(standardFunction(surrogate, j).coefficients);
+    return norm2(
+      levels.map((n, k) => {
+        if (!n) return 0;
+        const [last, before] = [n - 1, n - 2].map(
+          (from) =>
+            squares[k].subarray(from).reduce((a, b) => a + b, 0) /
+              squares[k].reduce((a, b) => a + b) || 0,
+        );
+        return last && last / Math.sqrt(before);
+      }),
+    );
+  });
+}
 
 /** The largest part of a law that no run meets, if chance cannot explain it. */
 function gapIn(name: string, law: Law, x: Float64Array): string[] {
@@ -21,10 +77,12 @@ function gapIn(name: string, law: Law, x: Float64Array): string[] {
     return i < 0 || values.length === 1 ? [] : [`none has ${name} = ${values[i]}`];
   }
   const sorted = x.toSorted();
-  const edges = [0, ...sorted.map((value) => law.cdf(value)), 1];
-  const gaps = edges.slice(1).map((edge, i) => edge - edges[i]);
+  const [atEnd, within] = gridGaps(law, levelsOf(law, x));
+  const gaps = gapsOf(law, sorted).map((gap, at) =>
+    gap > Math.max(allowed, at % x.length === 0 ? atEnd : within) ? gap : 0,
+  );
   const i = gaps.reduce((widest, gap, at) => (gap > gaps[widest] ? at : widest), 0);
-  if (gaps[i] <= allowed) return [];
+  if (gaps[i] === 0) return [];
   const where =
     i === 0
       ? `below ${short(sorted[0])}`

@@ -1,89 +1,99 @@
-import type { Law } from '@ranktrain/bases';
 import { type Controls, createRandom, type RealArray, type Status } from '@ranktrain/core';
-import { allControls, checkList, checkOptions, invalid, Run } from '@ranktrain/core/authoring';
-import { finiteArray, mix } from '@ranktrain/core/internal';
-import { maxAbs } from '@ranktrain/core/ndarray';
-import { addScaled, concatenate, range, scaleAxis, take } from '@ranktrain/linalg/ndarray';
+import { allControls, checkOptions, invalid, Run } from '@ranktrain/core/authoring';
+import { addScaled, concatenate, scaleAxis, take } from '@ranktrain/linalg/ndarray';
 import { maxRankOf } from '@ranktrain/tt/internal';
-import { lawsOf, type SurrogateProblem } from '../build.js';
-import type { SurrogateResult } from '../result.js';
-import { type TrainPredictor, trainRegression } from '@ranktrain/regression/internal';
-import { estimateError } from '../validation/validation-set.js';
+import type { SurrogateOptions } from '../build.js';
+import { Ensemble, type Setting } from '../by-regression/ensemble.js';
+import { chosenBases, inChosenBases } from '../chosen-bases.js';
 import { drawCheckPoints } from '../design/proposal.js';
-import { evaluateSurrogate, type Surrogate } from '../surrogate.js';
+import { fittersOf } from '../methods.js';
+import type { SurrogateResult } from '../result.js';
 import { OutputScaling } from '../scaling.js';
-import { gapsInCoverage } from './coverage.js';
-import { lawHolding, restated } from './support.js';
+import { evaluateSurrogate } from '../surrogate.js';
+import { residualSizes } from '../validation/prequential.js';
+import { sampleSpreads } from '../validation/sample-spreads.js';
+import { type CheckRuns, estimateError } from '../validation/validation-set.js';
+import { listed } from '../verdict/advice.js';
+import { unseenBy } from '../verdict/unseen.js';
+import { aliasingErrors, gapsInCoverage } from './coverage.js';
+import { folds, shuffled } from './folds.js';
+import { type FinishedRuns, type Rows, rowsOf, type RunsAsLaws } from './runs.js';
+import { lawHolding } from './support.js';
+import { wildMembers } from './wild.js';
 
-/** Runs of a model that are already made. */
-export interface FinishedRuns extends Pick<SurrogateProblem, 'inputs' | 'correlations'> {
-  /** The inputs of each run, row by row, in the order of `inputs`. */
-  readonly points: ArrayLike<number>;
-  /** The outputs of each run, row by row. */
-  readonly values: ArrayLike<number>;
-  /** The outputs' names. @defaultValue ['output'] */
-  readonly outputs?: readonly string[];
+/** Options of {@link fitSurrogate}. The tolerance only decides the status. */
+export interface FitOptions extends Controls, Pick<SurrogateOptions, 'method' | 'bases'> {}
+
+/** The fewest runs that can be fitted, */
+const leastRuns = 5;
+/** and that can show convergence. */
+const leastToConverge = 20;
+
+/** Further folds are left out only until this many runs have been tested. */
+const enoughTests = 100;
+
+/** The most runs for one fit. */
+const mostRuns = 2 ** 14;
+/** The most multiplications for the train regression, as each of its steps grows with the rows. */
+const mostWork = 2e10;
+
+/** Past so many runs, a fit with an error this small takes no more. */
+const ampleRuns = 256;
+const ampleError = 1e-9;
+
+/** Points at which two fits are compared under the laws. */
+const probeCount = 1000;
+
+function settingOf(
+  { inputs, laws, copula, outputs, values }: Rows,
+  order: number[],
+  run: Run,
+  options: FitOptions,
+): Setting {
+  const scaling = new OutputScaling();
+  scaling.note(values);
+  scaling.centreOnSample(take(values, 0, order));
+  const { offsets, scales } = scaling;
+  return {
+    inputs,
+    laws,
+    copula,
+    run,
+    offsets,
+    scales,
+    outputs: { names: outputs },
+    bases: chosenBases(options.bases, inputs, laws),
+    standardize: (given) => scaling.standardize(given),
+    surrogate: (parts) => ({ inputs, outputs, offsets, ...parts, ...(copula && { copula }) }),
+  };
 }
 
-/** The fewest runs that can be fitted, and that can show convergence. */
-const [leastRuns, leastToConverge] = [5, 20];
-
-/** Parts into which the runs are split. Leaving parts out stops once this many runs have been tested. */
-const [folds, enoughTests] = [5, 400];
-
-/** The most runs, and multiplications, for one fit. */
-const [mostRuns, mostWork] = [2 ** 14, 2e10];
-
-function matrixOf(
-  place: string,
-  given: ArrayLike<number>,
-  rows: number,
-  columns: number,
-): RealArray {
-  const { length } = Object(given) as ArrayLike<number>;
-  if (!Number.isInteger(rows) || length !== rows * columns)
-    throw invalid(`${place}.length`, `${columns} numbers for each run`, length, 'shape-mismatch');
-  return finiteArray(place, given, [rows, columns]);
-}
-
-/** The runs in an order that looks random and depends only on their points, each with its fold. Repeats share one. */
-function shuffled(
-  { shape: [N, d], data }: RealArray,
-  seed: number,
-): { run: number; fold: number }[] {
-  const words = new Int32Array(data.map((x) => x + 0).buffer);
-  const keys = range(0, N).map((p) =>
-    words.subarray(2 * p * d, 2 * (p + 1) * d).reduce((h, word) => mix(h ^ word), mix(seed)),
-  );
-  let distinct = 0;
-  return range(0, N)
-    .sort((a, b) => keys[a] - keys[b])
-    .map((run, i, order) => ({
-      run,
-      fold: (i > 0 && keys[run] !== keys[order[i - 1]] ? ++distinct : distinct) % folds,
-    }));
+/** Why a table's result is not what was asked for. */
+function shortfall(status: Status, rows: number, error: number): string {
+  if (status === 'aborted' || status === 'max-time')
+    return `The fit was ${status === 'aborted' ? 'interrupted' : 'out of time'} before it had used all ${rows} rows, so it is not the best that they allow.`;
+  return `${rows} rows are too few for this tolerance${error > 0.5 ? ', and the figures mean little' : ''}. Add runs or, if the model is noisy or has kinks, loosen the tolerance.`;
 }
 
 /** {@link fitSurrogate}, pausing after each stage. */
 export function* fittingSteps(
-  runs: FinishedRuns,
-  options: Controls,
+  runs: FinishedRuns | RunsAsLaws,
+  options: FitOptions,
 ): Generator<void, SurrogateResult, unknown> {
-  checkOptions(runs, ['inputs', 'correlations', 'points', 'values', 'outputs'], 'field');
-  checkOptions(options, allControls);
-  const { names, laws, copula } = lawsOf(runs.inputs, runs.correlations);
-  const { outputs = ['output'] } = runs;
-  checkList('outputs', outputs, 1);
-  const points = matrixOf(
-    'points',
-    runs.points,
-    (Object(runs.points) as number[]).length / names.length,
-    names.length,
-  );
+  const rows = rowsOf(runs);
+  checkOptions(options, [...allControls, 'method', 'bases']);
+  const { inputs, laws, copula, points, values, ownLaws } = rows;
   const [N] = points.shape;
-  const values = matrixOf('values', runs.values, N, outputs.length);
   const run = new Run(options, { tolerance: 1e-4 });
-  const order = shuffled(points, run.seed);
+  const { method = 'auto' } = options;
+  if (method === 'cross')
+    throw invalid(
+      'method',
+      'a fitter such as regression, as a table cannot be run at new points',
+      method,
+    );
+  const fitters = fittersOf(method, run.maxRank);
+  const order = shuffled(points, run.seed).slice(0, mostRuns);
   if (N < leastRuns || !order.some(({ fold }) => fold === folds - 1))
     throw invalid(
       'too few rows',
@@ -92,136 +102,147 @@ export function* fittingSteps(
     );
 
   const columns = laws.map((_, k) => take(points, 1, [k]).data);
-  const holding: Law[] = laws.map((law, k) => lawHolding(law, columns[k]));
-  const scaling = new OutputScaling();
-  scaling.note(values);
-  scaling.centreOnSample(
+  const holding = laws.map((law, k) => lawHolding(law, columns[k]));
+  const setting = settingOf(
+    rows,
+    order.map((entry) => entry.run),
+    run,
+    options,
+  );
+  const outside = holding.some((law, k) => law !== laws[k]) ? { laws: holding } : undefined;
+  const runsAt = (some: number[]): CheckRuns => ({
+    points: take(points, 0, some),
+    values: take(values, 0, some),
+    weights: new Float64Array(some.length).fill(1),
+    drawn: some.length,
+  });
+  const rowsIn = (fold: number, left: boolean): number[] =>
+    order.flatMap((entry) => (left === (entry.fold === fold) ? [entry.run] : []));
+
+  function* fit(ensemble: Ensemble, some: number[]): Generator<void, void, unknown> {
+    ensemble.mostTrainWork = mostWork;
+    for (const fitted of ensemble.fit(runsAt(some), 0, true)) {
+      yield;
+      if (fitted >= ampleRuns && ensemble.stack.error < ampleError) break;
+    }
+    ensemble.bar(wildMembers(ensemble.stack, points, holding, createRandom(run.seed, 'between')));
+  }
+
+  // 1. Judge fits on the runs that they left out. The first then takes those too, and is the result.
+  const whole = new Ensemble(fitters, setting, outside);
+  const [tested, predicted, partials]: [number[], RealArray[], Ensemble[]] = [[], [], []];
+  for (
+    let fold = 0;
+    fold < folds && (fold === 0 || (tested.length < enoughTests && !run.interruption()));
+    fold++
+  ) {
+    const partial = fold === 0 ? whole : new Ensemble(fitters, setting, outside);
+    yield* fit(partial, rowsIn(fold, false));
+    for (const row of rowsIn(fold, true)) tested.push(row);
+    predicted.push(partial.predict(take(points, 0, rowsIn(fold, true))));
+    partials.push(partial.copy());
+  }
+  if (!run.interruption()) yield* fit(whole, [...rowsIn(0, false), ...rowsIn(0, true)]);
+  const interruption = run.interruption();
+  const checks = { ...runsAt(tested), predictions: concatenate(predicted, 0) };
+
+  // 2. Make it a train, which must be as good at the rows as across the laws.
+  const sizes = residualSizes(checks, checks.predictions).map(
+    (size, j) => setting.scales[j] && size / setting.scales[j],
+  );
+  const { surrogate } = whole.compressed(
+    sizes.map((size) => size / 2),
     take(
-      values,
+      points,
       0,
       order.map((entry) => entry.run),
     ),
   );
-  const { offsets, scales } = scaling;
-  const standard = scaling.standardize(values);
+  yield;
 
-  /** Fits ever more of `rows`, as a study would, until more could not matter. */
-  function* fit(rows: number[]): Generator<void, Surrogate> {
-    const fitter = trainRegression({ maxRank: run.maxRank });
-    let regression: TrainPredictor | undefined;
-    const most = Math.min(rows.length, mostRuns);
-    for (let n = Math.min(most, 32); ; n = Math.min(most, Math.ceil(1.3 * n))) {
-      const some = rows.slice(0, n);
-      regression = fitter.fit(
-        {
-          points: take(points, 0, some),
-          values: take(standard, 0, some),
-          weights: new Float64Array(n).fill(1),
-        },
-        { laws: holding, previous: regression },
-      );
-      yield;
-      const ample = n >= 256 && regression.error < run.tolerance / 100;
-      if (n === most || ample || regression.work > mostWork || run.interruption()) break;
-    }
-    if (regression.work > mostWork)
-      run.warn('The fit reached its limit of work, so more rows might not lower the error.');
-    return {
-      inputs: names,
-      ...(copula && { copula }),
-      outputs: [...outputs],
-      offsets,
-      scales,
-      ...regression.expansion(run.maxRank),
-    };
-  }
-  const predictions = (surrogate: Surrogate, at: RealArray): RealArray => ({
-    shape: [at.shape[0], outputs.length],
+  // 3. Under the laws, the fits differ wherever the rows leave the model open.
+  const ofTrain = (at: RealArray): RealArray => ({
+    shape: [at.shape[0], sizes.length],
     data: evaluateSurrogate(surrogate, at.data),
   });
-  const residualsOf = (surrogate: Surrogate, rows: number[]): RealArray =>
-    scaleAxis(
-      addScaled(take(values, 0, rows), -1, predictions(surrogate, take(points, 0, rows))),
-      1,
-      scales.map(Math.sign),
+  const varying = (residuals: RealArray): RealArray =>
+    scaleAxis(residuals, 1, setting.scales.map(Math.sign));
+  // Outside the laws the train means nothing.
+  const loss = outside
+    ? checks.predictions
+    : addScaled(
+        addScaled(checks.predictions, 1, ofTrain(checks.points)),
+        -1,
+        whole.predict(checks.points),
+      );
+  const samples = [{ residuals: varying(addScaled(checks.values, -1, loss)), drawn: checks.drawn }];
+  if (!outside)
+    samples.push({ residuals: varying(addScaled(values, -1, ofTrain(points))), drawn: N });
+  if (!ownLaws) {
+    const probes = drawCheckPoints(
+      surrogate,
+      Math.max(run.tolerance, 1e-4),
+      probeCount,
+      createRandom(run.seed, 'check'),
     );
-
-  // Each fold's fit is judged on the runs that it left out. Under the laws it is also compared with
-  // the whole fit, from which it differs wherever the runs leave the model open.
-  const all = order.map((entry) => entry.run);
-  const whole = yield* fit(all);
-  const surrogate = restated(whole, laws);
-  const probes = drawCheckPoints(
-    surrogate,
-    Math.max(run.tolerance, 1e-4),
-    1000,
-    createRandom(run.seed, 'check'),
-  );
-  const [tested, residuals, gaps]: [number[], RealArray[], RealArray[]] = [[], [], []];
-  for (
-    let fold = 0;
-    fold < folds && (fold < 2 || (tested.length < enoughTests && !run.interruption()));
-    fold++
-  ) {
-    const rows = (left: boolean): number[] =>
-      order.flatMap((entry) => (left === (entry.fold === fold) ? [entry.run] : []));
-    const partial = yield* fit(rows(false));
-    for (const row of rows(true)) tested.push(row);
-    residuals.push(residualsOf(partial, rows(true)));
-    const gap = addScaled(
-      predictions(surrogate, probes.points),
-      -1,
-      predictions(restated(partial, laws), probes.points),
+    const gaps = partials.map(({ predict }) =>
+      scaleAxis(
+        addScaled(ofTrain(probes.points), -1, predict(probes.points)),
+        0,
+        probes.weights.map(Math.sqrt),
+      ),
     );
-    gaps.push(scaleAxis(gap, 0, probes.weights.map(Math.sqrt)));
+    samples.push({ residuals: varying(concatenate(gaps, 0)), drawn: gaps.length * probes.drawn });
   }
-  const checks = {
-    points: take(points, 0, tested),
-    values: take(values, 0, tested),
-    weights: new Float64Array(tested.length).fill(1),
-    drawn: tested.length,
-  };
-  const { error, errors, bound } = estimateError(
-    surrogate,
-    [
-      { residuals: concatenate(residuals, 0), drawn: tested.length },
-      { residuals: concatenate(gaps, 0), drawn: gaps.length * probes.drawn },
-      { residuals: residualsOf(whole, all), drawn: N },
-    ],
-    checks,
-  );
+  const spreads = ownLaws
+    ? sampleSpreads({ values, weights: new Float64Array(N).fill(1) })
+    : undefined;
+  const estimate = estimateError(surrogate, samples, checks, spreads);
+  const aliased = ownLaws ? [] : aliasingErrors(surrogate, columns);
+  const errors = estimate.errors.map((error, j) => Math.max(error, aliased.at(j) ?? 0));
+  const error = Math.max(...errors);
   run.record({ error, rank: maxRankOf(surrogate.coefficients), evaluations: N });
 
-  const faults = gapsInCoverage(names, laws, columns, copula);
+  const faults = ownLaws ? [] : gapsInCoverage(inputs, laws, columns, copula);
   if (faults.length > 0)
     run.warn(
-      `The rows do not cover the input laws: ${faults.slice(0, 4).join('; ')}. The error there is unknown, so add runs or change the laws.`,
+      `The rows do not cover the input laws: ${faults.slice(0, 4).join('; ')}. The error there is unknown, so add runs, change the laws, or list the inputs without laws.`,
     );
-  const outside = names.filter(
+  const strays = inputs.filter(
     (_, k) => holding[k] !== laws[k] && laws[k].atoms?.values.length !== 1,
   );
-  if (outside.length > 0)
-    run.warn(
-      `Some rows lie outside the law of ${outside.slice(0, 5).join(', ')}. They were fitted too.`,
-    );
-  const met = bound <= run.tolerance && N >= leastToConverge;
-  if (!met)
-    run.warn(
-      `${N} rows are too few for this tolerance${maxAbs(errors) > 0.3 ? ', and the figures mean little' : ''}. Add runs or, if the model is noisy or has kinks, loosen the tolerance.`,
-    );
-  const status: Status =
-    met && faults.length === 0 ? 'converged' : (run.interruption() ?? 'max-evaluations');
-  return { surrogate, errors, evaluations: N, checks, ...run.finish(status, error) };
+  if (strays.length > 0)
+    run.warn(`Some rows lie outside the law of ${listed(strays)}. They were fitted too.`);
+  if (N > mostRuns)
+    run.warn(`The fit took ${mostRuns} of the rows, and the others only checked it.`);
+  const met = Math.max(error, estimate.bound) <= run.tolerance && N >= leastToConverge;
+  const status = met && faults.length === 0 ? 'converged' : (interruption ?? 'max-evaluations');
+  if (!met) run.warn(shortfall(status, N, error));
+  return {
+    surrogate: inChosenBases(surrogate, setting.bases),
+    errors,
+    evaluations: N,
+    checks,
+    fitters: whole.shares,
+    unseen: faults.length > 0 ? 1 : unseenBy([], N),
+    auditEvaluations: 0,
+    ...(ownLaws && { rows: { points, values } }),
+    ...run.finish(status, error),
+  };
 }
 
 /**
- * A surrogate of runs that are already made, by regression. Its error is cross-validated. It is not
- * called converged unless the runs cover the laws.
+ * A surrogate of runs that are already made, by the fitters that predict best. Its error is
+ * cross-validated. It is not called converged unless the runs cover the laws. If `inputs` is a list of
+ * names, the rows stand for the laws, and {@link summarizeRows} gives their figures.
  *
  * @example
  * fitSurrogate({ inputs: { x: { distribution: 'uniform', min: 0, max: 1 } }, points, values });
  */
-export function fitSurrogate(runs: FinishedRuns, options: Controls = {}): SurrogateResult {
+export function fitSurrogate(
+  runs: FinishedRuns | RunsAsLaws,
+  options: FitOptions = {},
+): SurrogateResult {
   const steps = fittingSteps(runs, options);
   for (;;) {
     const step = steps.next();

@@ -1,6 +1,6 @@
 // Runs may lie where a law does not go. They are fitted under a law that holds them all, and the
 // result is then restated under the true one.
-import { basisMatrix, createBasis, createLaw, type Law } from '@ranktrain/bases';
+import { basisMatrix, createBasis, createLaw, type Law, type LawLike } from '@ranktrain/bases';
 import { interpolationMatrix } from '@ranktrain/bases/internal';
 import { times } from '@ranktrain/linalg/internal';
 import { orthogonalize } from '@ranktrain/tt';
@@ -39,4 +39,36 @@ export function restated(surrogate: Surrogate, laws: readonly Law[]): Surrogate 
     return basis;
   });
   return { ...surrogate, bases, coefficients: orthogonalize(assemble(cores)) };
+}
+
+/** A surrogate of a table is defined this share of each column's range beyond it, where a later row may well lie. */
+const margin = 0.05;
+
+/** A positive column is taken by its logarithm if that leaves its largest departure from evenness below this share. */
+const logAdvantage = 0.7;
+
+/** The largest distance of a sorted sample's distribution from the even one on its range. */
+function unevenness(sorted: Float64Array): number {
+  const [n, width] = [sorted.length, sorted[sorted.length - 1] - sorted[0]];
+  return sorted.reduce(
+    (most, x, i) => Math.max(most, Math.abs((x - sorted[0]) / width - (i + 0.5) / n)),
+    0,
+  );
+}
+
+/** A law that is spread evenly over a column's values, or over their logarithms. */
+export function spanOf(column: Float64Array): LawLike {
+  const x = column.toSorted();
+  const [low = 0, high = 0] = [x.at(0), x.at(-1)];
+  if (low === high) return low;
+  if (low > 0 && unevenness(x.map(Math.log)) < logAdvantage * unevenness(x)) {
+    const factor = (high / low) ** margin;
+    return { distribution: 'log-uniform', min: low / factor, max: high * factor };
+  }
+  const min = low - margin * (high - low);
+  return {
+    distribution: 'uniform',
+    min: low >= 0 ? Math.max(min, low / 2) : min,
+    max: high + margin * (high - low),
+  };
 }

@@ -35,8 +35,10 @@ export interface Exceedance {
   readonly threshold: number;
   /** The share of samples above it. */
   readonly probability: number;
-  /** The standard error of that many independent samples. The surrogate's error comes on top. */
+  /** The standard error of that many independent samples. After {@link assess}, it holds the surrogate's error too. */
   readonly standardError: number;
+  /** After {@link assess}, a 95% interval for the model's own chance. */
+  readonly interval?: [low: number, high: number];
 }
 
 /** What a surrogate says about one output. */

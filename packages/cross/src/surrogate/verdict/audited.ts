@@ -1,0 +1,73 @@
+// A large fair sample corrects a surrogate's figures. The surrogate serves as its control variate,
+// so the correction scatters only as much as the two differ.
+import type { Interval } from './intervals.js';
+
+/** One output at an audit's runs. */
+export interface Paired {
+  readonly values: Float64Array;
+  readonly predictions: Float64Array;
+}
+
+/** A figure of the model, from the sample. */
+export interface Corrected {
+  readonly value: number;
+  readonly standardError: number;
+  readonly interval: Interval;
+}
+
+const normalReach = 1.96;
+
+function averageOf(terms: Float64Array): { mean: number; standardError: number } {
+  const n = terms.length;
+  const mean = terms[0] + terms.reduce((sum, term) => sum + (term - terms[0]), 0) / n;
+  return {
+    mean,
+    standardError: Math.sqrt(terms.reduce((sum, term) => sum + (term - mean) ** 2, 0)) / n,
+  };
+}
+
+const withInterval = (value: number, standardError: number): Corrected => ({
+  value,
+  standardError,
+  interval: [value - normalReach * standardError, value + normalReach * standardError],
+});
+
+/** The mean of independent terms. */
+export function sampleMean(terms: Float64Array): Corrected {
+  const { mean, standardError } = averageOf(terms);
+  return withInterval(mean, standardError);
+}
+
+/** E f(model), given E f(surrogate): by their difference, or from the model alone where that scatters less. */
+export function corrected(
+  { values, predictions }: Paired,
+  f: (y: number) => number,
+  known: number,
+): Corrected {
+  const own = values.map(f);
+  const [plain, change] = [
+    averageOf(own),
+    averageOf(own.map((term, p) => term - f(predictions[p]))),
+  ];
+  return plain.standardError < change.standardError
+    ? withInterval(plain.mean, plain.standardError)
+    : withInterval(known + change.mean, change.standardError);
+}
+
+/** Wilson's interval of a probability, from its share of n fair runs. */
+export function binomialInterval(share: number, n: number): Interval {
+  const c = normalReach ** 2 / n;
+  const half = Math.sqrt(c * share * (1 - share) + c ** 2 / 4);
+  return [
+    share === 0 ? 0 : (share + c / 2 - half) / (1 + c),
+    share === 1 ? 1 : (share + c / 2 + half) / (1 + c),
+  ];
+}
+
+/** A quantile of sorted fair runs, between the order statistics that hold it at 95%. */
+export function sampleQuantile(sorted: Float64Array, p: number): Omit<Corrected, 'standardError'> {
+  const n = sorted.length;
+  const at = (rank: number): number => sorted[Math.max(0, Math.min(n - 1, Math.round(rank - 0.5)))];
+  const spread = normalReach * Math.sqrt(n * p * (1 - p)) + 0.5;
+  return { value: at(n * p), interval: [at(n * p - spread), at(n * p + spread)] };
+}

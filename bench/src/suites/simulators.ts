@@ -78,7 +78,7 @@ function* failures(): Iterable<Finding> {
   }
 }
 
-/** The speed of 16 at once over one at a time, and the true error, of a study of 400 runs. */
+/** The speed of 16 at once over one at a time, and the result, of a study of 400 runs. */
 async function onCluster(
   { inputs, model }: SurrogateProblem,
   options: SurrogateOptions & { seed: number },
@@ -93,26 +93,29 @@ async function onCluster(
 }
 
 async function* fullCluster(): AsyncIterable<Finding> {
-  for (const name of ['borehole', 'wing', 'piston']) {
-    const problem = wideSet[name];
+  const ratios = [];
+  for (const [i, name] of ['piston', 'borehole', 'wing'].entries()) {
+    const [problem, seed] = [wideSet[name], i + 1];
     const trueError = trueErrorOf(problem);
-    const studies = [];
-    for (const seed of seeds(3)) {
-      const plain = await onCluster(problem, { seed });
-      const overlapped = await onCluster(problem, { seed, overlap: true });
-      const [before, after] = [plain, overlapped].map(({ result }) => trueError(result.surrogate));
-      studies.push({ plain: plain.speed, ...overlapped, ratio: after / before });
-    }
+    const overlapped = await onCluster(problem, { seed, overlap: true });
+    const plain = await onCluster(problem, { seed });
+    const [after, before] = [overlapped, plain].map(({ result }) => trueError(result.surrogate));
+    ratios.push(after / before);
     yield {
       name: `16 at once with overlap, over one: ${name}`,
-      value: median(studies.map(({ speed }) => speed)),
+      value: overlapped.speed,
       unit: '×',
       detail:
-        `${brief(median(studies.map(({ plain }) => plain)))}× without overlap; ` +
-        `the error is ${brief(geometricMean(studies.map(({ ratio }) => ratio)))} times that without; ` +
-        `${brief(median(studies.map(({ own }) => own)))} s of the study's own work`,
+        `${brief(plain.speed)}× without overlap; error ${brief(after)} against ${brief(before)}; ` +
+        `${brief(overlapped.own)} s of the study's own work, in ${overlapped.result.evaluations} runs`,
     };
   }
+  yield {
+    name: 'The error with overlap, over that without',
+    value: geometricMean(ratios),
+    unit: '×',
+    detail: 'the geometric mean of those',
+  };
 }
 
 async function* python(): AsyncIterable<Finding> {
@@ -128,7 +131,8 @@ async function* python(): AsyncIterable<Finding> {
     const onRun = (): void => void begun.push(performance.now());
     await runStudy({ inputs, model: { python: file }, method: 'cross' }, { journal, onRun });
     const value = (begun[begun.length - 1] - begun[0]) / (begun.length - 1);
-    const detail = `by the clock, over a cross of ${begun.length} runs in 30 inputs, whose own work is included`;
+    const gaps = begun.slice(1).map((time, p) => time - begun[p]);
+    const detail = `the mean by the clock, over a cross of ${begun.length} runs in 30 inputs with its own work; the median is ${brief(median(gaps))} ms`;
     yield { name, value, unit: 'ms', detail };
   } catch (error) {
     if (!(error instanceof RanktrainError && error.code === 'missing-dependency')) throw error;
@@ -141,6 +145,6 @@ async function* python(): AsyncIterable<Finding> {
 
 /** What failed runs, uneven run times and Python cost a study. */
 export async function* run(only: string[]): AsyncIterable<Finding> {
-  for (const [part, measure] of Object.entries({ failures, cluster: fullCluster, python }))
+  for (const [part, measure] of Object.entries({ python, cluster: fullCluster, failures }))
     if (only.length === 0 || only.includes(part)) yield* measure();
 }

@@ -72,6 +72,8 @@ function present(result: StudyResult): void {
   for (const line of findings(result)) printWrapped(line);
   print('');
   const failures = describeFailures(result.failures);
+  const commonest = result.failures?.reasons.at(0);
+  if (commonest) failures.push(`The commonest reason: ${commonest.reason}`);
   if (failures.length > 0) print(`${failures.join('\n')}\n`);
   printTable([
     ['output', 'mean', 'sd', '5%', 'median', '95%'],

@@ -11,7 +11,7 @@ export interface RunOptions {
   readonly batch?: number;
   /**
    * Chooses rounds while earlier ones still run, so that no slow run holds up the rest. The result
-   * still depends on neither timing nor concurrency. @defaultValue false
+   * still depends on neither timing nor concurrency, but a budget buys less accuracy. @defaultValue false
    */
   readonly overlap?: boolean;
 }

@@ -20,7 +20,7 @@ export function withFailureAdvice(
     failures !== 'skip'
       ? 'To go on around runs that fail, add "failures: skip" to the study.'
       : journalled &&
-        !('offline' in model) &&
+        !('offline' in model || 'formula' in model) &&
         "The journal holds these runs as failed. If the cause lies outside the model's files, mend it and add --retry-failed.";
   if (!own || !advice) return error;
   return new RanktrainError(code, `${error.message}\n${advice}`, { cause, place, point });

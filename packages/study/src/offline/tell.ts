@@ -4,6 +4,7 @@ import { describe } from '@ranktrain/core/authoring';
 import type { Study } from '../file/study.js';
 import type { Journal, RunLog } from '../models/journal.js';
 import { openModel } from '../models/open.js';
+import { isMissing } from '../table/numbers.js';
 import type { Row, TableReader } from '../table/reader.js';
 import { headerOf, outputsOf } from './columns.js';
 import { resolveStudy } from '../inputs/resolve.js';
@@ -87,7 +88,7 @@ class Results {
   /** A row's outputs, or why the run failed. */
   valuesOf(row: Row, outputs: readonly string[]): Record<string, number> | string {
     const columns = outputs.map((name) => this.table.columns.get(name) as number);
-    const blank = columns.findIndex((j) => marksFailure(row.cells[j]));
+    const blank = columns.findIndex((j) => isMissing(row.cells[j]));
     if (blank >= 0) {
       const cell = row.cells[columns[blank]];
       return `it was told with ${cell ? describe(cell) : 'an empty cell'} for ${outputs[blank]}`;
@@ -97,8 +98,6 @@ class Results {
     );
   }
 }
-
-const marksFailure = (cell: string): boolean => /^(|nan|na|n\/a|#.*)$/i.test(cell);
 
 /** How `values` contradict those already told, if they do. */
 function conflict(

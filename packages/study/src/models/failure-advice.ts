@@ -23,5 +23,7 @@ export function withFailureAdvice(
         !('offline' in model || 'formula' in model) &&
         "The journal holds these runs as failed. If the cause lies outside the model's files, mend it and add --retry-failed.";
   if (!own || !advice) return error;
-  return new RanktrainError(code, `${error.message}\n${advice}`, { cause, place, point });
+  // A message of one line stays one.
+  const gap = error.message.includes('\n') ? '\n' : error.message.endsWith('.') ? ' ' : '. ';
+  return new RanktrainError(code, error.message + gap + advice, { cause, place, point });
 }

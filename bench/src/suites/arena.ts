@@ -1,4 +1,12 @@
+import { assess, summarize } from '@ranktrain/cross/surrogate';
 import { testSet } from '../arena/held-out/index.js';
+import {
+  coveredBy,
+  type Figures,
+  type Reference,
+  referenceOf,
+  truthOf,
+} from '../arena/coverage.js';
 import { findRivals, type Rival, rivalErrors, type Trial } from '../arena/rivals.js';
 import type { Simulator } from '../arena/simulator.js';
 import { studiesOf, type Study, trialsOf } from '../arena/studies.js';
@@ -11,6 +19,8 @@ interface Comparison {
   readonly name: string;
   readonly trial: Trial;
   readonly studies: Study[];
+  /** For each study, which of its intervals hold the model's figures. */
+  readonly covered: Figures[];
   /** Our median error over the better rival's; NaN without rivals. */
   readonly ratio: number;
   readonly detail: string;
@@ -21,8 +31,15 @@ const sets: Record<string, Record<string, Simulator>> = { tuning: tuningSet, tes
 /** So that no one model decides the score. */
 const clipped = (ratio: number): number => Math.min(10, Math.max(0.1, ratio));
 
-function compare(model: string, trial: Trial, rivals: Rival[]): Comparison {
+function compare(model: string, trial: Trial, rivals: Rival[], reference: Reference): Comparison {
   const studies = studiesOf(trial);
+  const covered = studies.map(({ result }) => {
+    const summaries = summarize(result.surrogate);
+    return coveredBy(
+      assess(result, summaries)[0],
+      truthOf(reference, result.surrogate, summaries[0]),
+    );
+  });
   const ours = median(studies.map(({ trueError }) => trueError));
   const reported = median(studies.map(({ result }) => result.error));
   const theirs = rivals.map((rival) => median(rivalErrors(rival, trial)));
@@ -31,7 +48,7 @@ function compare(model: string, trial: Trial, rivals: Rival[]): Comparison {
     ...rivals.map(({ name }, r) => `${name.replace('_', ' ')} ${brief(theirs[r])}`),
   ].join('; ');
   const ratio = rivals.length > 0 ? ours / Math.min(...theirs) : NaN;
-  return { name: `${model}, ${trial.runs} runs`, trial, studies, ratio, detail };
+  return { name: `${model}, ${trial.runs} runs`, trial, studies, covered, ratio, detail };
 }
 
 function* accuracy(set: string, comparisons: Comparison[]): Iterable<Finding> {
@@ -64,6 +81,16 @@ function* honesty(set: string, comparisons: Comparison[]): Iterable<Finding> {
     value: 100 * mean(ratios.map((ratio) => Number(ratio <= 2))),
     unit: '%',
     detail: `of ${ratios.length} studies; ${ratios.filter((ratio) => ratio < 0.5).length} report over twice the truth; true over reported runs from ${brief(Math.min(...ratios))} to ${brief(Math.max(...ratios))}, with median ${brief(median(ratios))}`,
+  };
+  // Each study counts alike, however many inputs it has.
+  const covered = comparisons.flatMap((comparison) => comparison.covered);
+  const kinds = Object.keys(covered[0]) as (keyof Figures)[];
+  const shares = kinds.map((kind) => 100 * mean(covered.map((figures) => mean(figures[kind]))));
+  yield {
+    name: `${set}: 95% intervals that cover`,
+    value: mean(shares),
+    unit: '%',
+    detail: kinds.map((kind, i) => `${kind} ${shares[i].toFixed(1)}%`).join(', '),
   };
 }
 
@@ -100,8 +127,9 @@ export function* run(only: string[]): Iterable<Finding> {
     const comparisons: Comparison[] = [];
     for (const [model, simulator] of Object.entries(models)) {
       if (only.length > 0 && !only.includes(set) && !only.includes(model)) continue;
+      const reference = referenceOf(simulator);
       for (const trial of trialsOf(simulator)) {
-        const comparison = compare(model, trial, rivals);
+        const comparison = compare(model, trial, rivals, reference);
         comparisons.push(comparison);
         if (models === tuningSet)
           yield {

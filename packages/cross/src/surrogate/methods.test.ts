@@ -1,5 +1,12 @@
+import { use } from '@ranktrain/core';
 import { expect, it } from 'vitest';
-import { buildSurrogate, summarize } from './index.js';
+import {
+  buildSurrogate,
+  evaluateSurrogate,
+  summarize,
+  surrogateFromNpz,
+  surrogateToNpz,
+} from './index.js';
 
 const several = (count, law) =>
   Object.fromEntries(Array.from({ length: count }, (_, k) => [`x${k}`, law]));
@@ -41,4 +48,46 @@ it('a budget in place of a tolerance is spent on more digits', () => {
 
 it('an unknown method is refused', () => {
   expect(() => buildSurrogate(product, { method: 'chaos' })).toThrow(/method.*regression/);
+});
+
+it.each(['regression', 'sparse-chaos', 'cross'])(
+  'a chosen basis reaches the file, by %s',
+  (method) => {
+    const model = ({ x0, x1 }) => x1 * Math.abs(x0 - 0.5);
+    const bases = { x0: { basis: 'lagrange', breaks: [0, 0.5, 1], degree: 1 } };
+    const { status, surrogate } = buildSurrogate(
+      { inputs: several(2, unit), model },
+      { method, bases },
+    );
+    const opened = surrogateFromNpz(surrogateToNpz(surrogate));
+    expect([status, opened.bases[0].spec.basis]).toEqual(['converged', 'lagrange']);
+    expect(evaluateSurrogate(opened, [0.45, 0.8])[0]).toBeCloseTo(0.04, 5);
+  },
+);
+
+it("a plug-in's fitter can be named, and wins where it knows best", () => {
+  const ridge = ({ shape: [m], data }) => ({
+    shape: [m, 1],
+    data: new Float64Array(m).map((_, p) => Math.cos(9 * (data[2 * p] - data[2 * p + 1]))),
+  });
+  const fit = ({ points, values: { data: y } }) => {
+    const x = ridge(points).data;
+    const slope = (y[1] - y[0]) / (x[1] - x[0]);
+    const predict = (at) => ({
+      ...ridge(at),
+      data: ridge(at).data.map((u) => y[0] + slope * (u - x[0])),
+    });
+    return { predict, variance: ({ shape: [m] }) => new Float64Array(m), error: 0, work: 0 };
+  };
+  const problem = { inputs: several(2, unit), model: ({ x0, x1 }) => 5 * Math.cos(9 * (x0 - x1)) };
+  use({ name: 'knows-best', fitters: { wave: { fit } } });
+  for (const method of ['wave', 'auto']) {
+    const found = buildSurrogate(problem, { method });
+    expect([found.status, found.evaluations, found.fitters]).toEqual([
+      'converged',
+      64,
+      [{ name: 'wave', weight: 1 }],
+    ]);
+    expect(momentsOf(found).mean).toBeCloseTo((10 * (1 - Math.cos(9))) / 81, 3);
+  }
 });

@@ -173,9 +173,9 @@ describe('rough models end with a true error and advice', () => {
     ['a jump', ({ a, b }) => b + Number(a > 0.3), /not smooth/],
     ['noise', ({ a, b }) => a + b + 0.01 * noise.normal(), /noise|budget/],
   ])('%s', (_, model, advice) => {
-    const found = study({ a: unit, b: unit }, model, { maxEvaluations: 6000 });
+    const found = study({ a: unit, b: unit }, model, { maxEvaluations: 260 });
     expect(found.status).not.toBe('converged');
-    expect(found.evaluations).toBeLessThanOrEqual(6000);
+    expect(found.evaluations).toBeLessThanOrEqual(260);
     expect(found.warnings.join()).toMatch(advice);
     expect(Math.abs(Math.log(found.error / trueError(found, model)))).toBeLessThan(Math.log(3));
   });

@@ -16,6 +16,9 @@ function moved(term: Term, k: number, change: number): Term {
 
 const inputsOf = (term: Term): number[] => term.filter((_, at) => at % 2 === 0);
 
+/** All products of two among this many leading inputs are tried. */
+const pairedInputs = 32;
+
 /** Orders and degrees from this one on are of one kind. */
 const mostDistinct = 3;
 
@@ -72,6 +75,10 @@ export function neighboursOf(
   for (const term of terms)
     for (const k of inputsOf(term)) for (const change of [1, 2, -1]) offer(moved(term, k, change));
 
+  // Two weak inputs rank low by promise, but a product of two is the commonest interaction.
+  const leaders = varying.slice(0, pairedInputs);
+  for (const a of leaders) for (const b of leaders) if (a < b) offer([a, 1, b, 1]);
+
   // An input that has no effect alone may have one with another, so every input counts as a small term.
   const parents = [
     ...terms
@@ -88,7 +95,7 @@ export function neighboursOf(
   const order: number[] = [];
   promises.forEach((promise, at) => promise >= least && order.push(at));
   order.sort((a, b) => promises[b] - promises[a]);
-  // An input most likely joins a product with the degrees that it has alone.
+  // An input most likely joins a product with the degrees that it has alone. If it has none, its effect may be even.
   const leading = sizes.map((): number[] => []);
   for (const { term } of parents.slice(0, -varying.length).sort((a, b) => b.size - a.size))
     if (term.length === 2 && leading[term[0]].length < 2) leading[term[0]].push(term[1]);
@@ -98,7 +105,7 @@ export function neighboursOf(
     const [{ term }, k] = [parents[at % parents.length], varying[Math.floor(at / parents.length)]];
     offer(moved(term, k, 1));
     if (inputsOf(term).includes(k)) continue;
-    for (const degree of leading[k]) offer(moved(term, k, degree));
+    for (const degree of leading[k].length > 0 ? leading[k] : [2]) offer(moved(term, k, degree));
   }
   return found;
 }

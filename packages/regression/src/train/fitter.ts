@@ -19,7 +19,7 @@ const startingNoise = 0.3;
 /** The constants from which products of either sign grow: large, so that each factor starts near 1. */
 const productLevels = [5, -5];
 
-/** A fit that gains little from new runs also starts afresh, until this many multiplications are spent. */
+/** A fit that gains little from new runs also starts afresh, until this many multiplications are spent; or twice as many, if it explains little. */
 const restartWork = 2e9;
 
 /** A score this small is rounding error, on which no restart can improve. */
@@ -58,7 +58,7 @@ function fitWithRestarts(
     const { score } = attempt(last.train, Math.max(last.noise, residual));
     // Terms that only cancel each other's errors hold each other in place.
     const stuck = work < restartWork && score > Math.max(exactScore, last.score / 2);
-    restart = N <= fewRuns || score > startingNoise || stuck;
+    restart = N <= fewRuns || (score > startingNoise && work < 2 * restartWork) || stuck;
   }
   if (restart)
     for (const level of productLevels) attempt(productStart(sample, level), startingNoise);

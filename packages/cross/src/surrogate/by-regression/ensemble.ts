@@ -36,7 +36,7 @@ const schedule = [
 
 /** The train's error often falls abruptly. So it is fitted in every round while that is below this and lags by less than this, */
 const trainError = 0.03;
-const trainLag = 3;
+const trainLag = 1.2;
 /** or it has spent fewer multiplications than this. */
 const trainWork = 1e9;
 

@@ -42,7 +42,7 @@ const mostNoise = 0.7;
 
 /** A mixture is worth compressing once its error is within this factor of the tolerance. */
 const nearTolerance = 0.9;
-/** It is neither compressed nor believed to more than this factor below the tolerance. */
+/** It is not believed to more than this factor below the tolerance. */
 const finestShare = 10;
 /** A fit is expected to be at most this much better than those before it. */
 const mostGain = 3;
@@ -53,8 +53,9 @@ const mostMisses = 2;
 
 /** The train chooses the points while its error is within this factor of the best. */
 const designLag = 1.5;
-/** It also does up to this many runs, as it can still converge abruptly, and then gains most from its own points. */
+/** Up to this many runs it may lag by this much, as it can still converge abruptly, and then gains most from its own points. */
 const earlyRuns = 100;
+const earlyLag = 6;
 
 /** Earlier runs are taken in batches of this share of the runs before them, */
 const earlierGrowth = 0.3;
@@ -63,6 +64,12 @@ const earlierWeight = 3;
 
 /** The batch for this many runs is the smallest but one. */
 const runsForSmallBatch = 320;
+
+/** The stack's doubt is averaged over so many points, which reach as far as this accuracy needs. */
+const doubtPoints = 512;
+const doubtAccuracy = 0.01;
+/** The last fit's error is taken to be at least this share of it. */
+const doubtShare = 0.7;
 
 /** How a regression is doing. */
 export interface RegressionProgress {
@@ -155,7 +162,8 @@ export class SequentialRegression {
   choosePoints(): Draw {
     const { ensemble, selection, runs, random } = this;
     const [surrogate, predictor] =
-      (this.trainLeads || runs < earlyRuns) && ensemble.train?.runs === ensemble.stack.runs
+      (this.trainLeads || (runs < earlyRuns && (ensemble.train?.lag ?? Infinity) < earlyLag)) &&
+      ensemble.train?.runs === ensemble.stack.runs
         ? [this.train, ensemble.train.predictor]
         : [undefined, ensemble.stack];
     // Earlier runs may well be enough, so the batch after them is one that can show that cheaply.
@@ -258,28 +266,58 @@ export class SequentialRegression {
   finish(handingOver: boolean): void {
     const { ensemble, selection, record } = this;
     const { run, scales } = selection.experiment;
-    if (record.empty || selection.reached(run.tolerance) || scales.every((scale) => scale === 0))
-      return;
+    if (record.empty || scales.every((scale) => scale === 0)) return;
     const hurried = handingOver || run.interruption() !== undefined;
+    if (selection.reached(run.tolerance)) {
+      if (!hurried && ensemble.trainAlone) this.refine();
+      return;
+    }
     if (hurried && this.trainLeads) return;
     if (!hurried) this.refit(true);
     const runs = record.recent(scales);
-    const sizes = this.recentSizes();
     const { noise } = this.known;
     // Noise is part of every residual, but no part of what is compressed.
     const { surrogate, errors } = ensemble.compressed(
       this.errors.map((error, j) => (noise.levels?.[j] ? error / 3 : error)),
     );
-    if (noise.level > 0) {
-      const variances = ensemble.stack.variance(runs.points);
-      const mean =
-        variances.reduce((sum, variance, p) => sum + variance * runs.weights[p], 0) / runs.drawn;
+    const doubt = this.doubt();
+    if (noise.level > 0)
       this.known = {
         ...this.known,
-        noise: { ...noise, fitError: Math.sqrt(mean / scales.length + maxAbs(errors) ** 2) },
+        noise: { ...noise, fitError: Math.hypot(doubt, maxAbs(errors)) },
       };
-    }
+    const sizes = this.recentSizes().map((size, j) =>
+      Math.max(size, doubtShare * doubt * scales[j]),
+    );
     selection.adopt({ surrogate, knownError: 0, fitters: ensemble.shares }, runs, sizes, errors);
+  }
+
+  /** A budget was spent for accuracy, so its last runs join the fit even though a surrogate has passed. */
+  private refine(): void {
+    const { ensemble, selection } = this;
+    this.refit(true);
+    if (ensemble.trainAlone)
+      selection.replaceByNear({
+        surrogate: ensemble.trainSurrogate(),
+        knownError: 0,
+        fitters: ensemble.shares,
+      });
+  }
+
+  /** The stack's own doubt across the laws, which knows of tails that no run has met. */
+  private doubt(): number {
+    const { experiment, validation } = this.selection;
+    const { points, weights, drawn } = validation.draw(
+      experiment.constant(),
+      doubtPoints,
+      doubtAccuracy,
+    );
+    const variances = this.ensemble.stack.variance(points);
+    return Math.sqrt(
+      variances.reduce((sum, variance, p) => sum + variance * weights[p], 0) /
+        drawn /
+        experiment.scales.length,
+    );
   }
 
   /** The stack as a train, if that may meet the tolerance. */
@@ -300,7 +338,7 @@ export class SequentialRegression {
     // Checks go no further into the tails than the goal needs, and a kernel does not extrapolate.
     const finest = goal / finestShare;
     const { surrogate, errors: added } = ensemble.compressed(
-      errors.map(() => Math.max(promise, finest)),
+      errors.map(() => Math.max(promise, goal / 2)),
     );
     if (maxAbs(added) > goal) misses.push(runs);
     return [

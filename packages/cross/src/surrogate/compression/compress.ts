@@ -18,7 +18,7 @@ import { type CheapFunction, sampledSvd } from './sampled-svd.js';
 /** A rank r takes about this many times r² values for each node, */
 const valuesPerEntry = 2.5;
 /** and all ranks may take this many values, times the runs on which each costs a term. */
-const mostTerms = 5e8;
+const mostTerms = 2e8;
 const mostValues = 1_500_000;
 const leastRankCap = 8;
 

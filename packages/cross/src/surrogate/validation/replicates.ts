@@ -20,6 +20,8 @@ const longestStep = 0.003;
 
 /** What is not noise changes by about a tenth of the fit's error over that step. Noise must be this share of it. */
 const leastShare = 0.3;
+/** The first few pairs can be small by chance, so they need only show this share. */
+const firstShare = 0.1;
 
 /** The median size of a normal variable. A median is not moved by the few pairs that a jump divides. */
 const medianSize = 0.674;
@@ -84,7 +86,8 @@ export function* replicateNoise(
       const sizes = take(all, 1, [j])
         .data.map((change) => Math.abs(change) * Math.SQRT1_2)
         .sort();
-      return sizes[sizes.length >> 1] / medianSize > leastShare * error
+      return sizes[sizes.length >> 1] / medianSize >
+        (end === firstPairs ? firstShare : leastShare) * error
         ? norm2(sizes) / Math.sqrt(sizes.length)
         : 0;
     });

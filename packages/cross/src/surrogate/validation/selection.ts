@@ -1,9 +1,11 @@
 import type { Steps } from '@ranktrain/blackbox/internal';
+import type { RealArray } from '@ranktrain/core';
 import { maxAbs } from '@ranktrain/core/ndarray';
 import { range } from '@ranktrain/linalg/ndarray';
 import { maxRankOf } from '@ranktrain/tt/internal';
 import type { Experiment } from '../experiment.js';
-import type { Surrogate } from '../surrogate.js';
+import { evaluateSurrogate, type Surrogate } from '../surrogate.js';
+import { residualSizes } from './prequential.js';
 import { Audit, type AuditPlan, noAudit } from './audit.js';
 import { type CheckRuns, type ErrorEstimate, ValidationSet } from './validation-set.js';
 
@@ -39,6 +41,10 @@ const decisiveAudit = 1000;
 
 /** A fit to all runs gives way only to a surrogate that fewer runs have shown to be better by this factor. */
 const adoptionMargin = 2;
+
+/** The distance between two surrogates is measured at so many points, and may be this much larger. */
+const nearPoints = 2000;
+const nearMargin = 1.5;
 
 /** A fitter's part in a surrogate. */
 export interface FitterShare {
@@ -153,6 +159,37 @@ export class ModelSelection {
     if (adoptionMargin * this.best.error < prior.error && this.best.fresh.drawn >= leastFresh)
       return;
     this.candidates = [{ ...offer, first, prior }];
+    this.selected = { ...prior, fitters: offer.fitters };
+  }
+
+  /** Selects a later fit of all runs, if it is so near the best that the triangle inequality keeps it within the tolerance. */
+  replaceByNear(offer: Offer): void {
+    const { best, validation, experiment } = this;
+    const { surrogate } = offer;
+    const draw = validation.draw(surrogate, nearPoints);
+    const at = (own: Surrogate): RealArray => ({
+      shape: [draw.weights.length, own.outputs.length],
+      data: evaluateSurrogate(own, draw.points.data),
+    });
+    const spreads = spreadsOf(surrogate);
+    const distances = residualSizes({ ...draw, values: at(surrogate) }, at(best.surrogate)).map(
+      (size, j) => size && size / spreads[j],
+    );
+    const bound = best.bound + nearMargin * maxAbs(distances);
+    if (!(bound <= experiment.run.tolerance)) return;
+    const errors = best.errors.map((error, j) => Math.max(error, distances[j]));
+    const predictions = {
+      ...best.fresh.values,
+      data: evaluateSurrogate(best.surrogate, best.fresh.points.data),
+    };
+    const prior = {
+      surrogate,
+      errors,
+      error: maxAbs(errors),
+      bound,
+      fresh: { ...best.fresh, predictions },
+    };
+    this.candidates = [{ ...offer, first: validation.samples.length, prior }];
     this.selected = { ...prior, fitters: offer.fitters };
   }
 

@@ -26,7 +26,7 @@ function* lastChecks(
   if (ending === 'aborted') return { status, heavy };
   try {
     // A few runs miss the narrow errors of a rough model, so what fell short is checked in full.
-    if (ending !== 'converged')
+    if (ending !== 'converged' && !selection.reached(run.tolerance))
       yield* selection.confirm(fullCheck(oracle.evaluations) - selection.best.fresh.drawn);
   } catch (thrown) {
     statusOf(thrown);

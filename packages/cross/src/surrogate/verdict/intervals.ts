@@ -9,17 +9,24 @@ import type { Residuals } from './residuals.js';
 export type Interval = [low: number, high: number];
 
 /** The normal quantile of 95%, raised since the residuals' size is itself estimated from few runs. */
-const reach = 2.2;
+const reach = 2.1;
 
 /** The share of the residuals' variance that may be missing from the surrogate's, or be too much in it. */
 const missingShare = 1;
 const excessShare = 0.3;
 
 /** An input's first-order index can hide this many runs' worth of the residuals' variance. */
-const hiddenTerms = 4;
+const hiddenTerms = 6;
 
-/** The share of that variance in which an idle input may have a part. One with a total index S may have √S more. */
-const idleShare = 0.05;
+/** The share of that variance in which an idle input may have a part. */
+const idleShare = 0.04;
+/** One with a total index S may have this many times √S more of it, or have been given this many times √S too much. */
+const gainPerRoot = 0.75;
+const lossPerRoot = 0.1;
+
+/** Residuals of size s move a quantile outwards by up to this times its normal score times s², and any way by this times s². */
+const outwardShift = 0.7;
+const anyShift = 0.2;
 
 /** Residuals near a quantile are those within about this many normal scores, together with so many runs' worth of all others. */
 const bandwidth = 0.6;
@@ -61,12 +68,12 @@ export function quantileInterval(residuals: Residuals, p: number): Interval {
   const local = Math.sqrt(sum / total);
   const [low, high] = around(
     0,
-    leastWidth + (reach * local) / Math.sqrt(1 * runs * Math.min(p, 1 - p)),
+    leastWidth + (reach * local) / Math.sqrt(runs * Math.min(p, 1 - p)),
   );
   // Residuals spread the law, and so move its quantiles outwards.
   const spread = size && (local * fitSize) / size;
-  const outwards = Math.abs(z) * Math.min(spread, missingShare * 0.7 * spread ** 2);
-  const inwards = excessShare * outwards + 0.2 * spread ** 2;
+  const outwards = Math.abs(z) * Math.min(spread, outwardShift * spread ** 2);
+  const inwards = excessShare * outwards + anyShift * spread ** 2;
   return z < 0
     ? [low - Math.max(outwards, inwards), high + inwards]
     : [low - inwards, high + Math.max(outwards, inwards)];
@@ -89,8 +96,8 @@ export function shareInterval(
     Math.hypot(2 * reach * Math.sqrt(S * (1 - S)) * scatterOf(residuals), samplingError) +
     leastWidth;
   const own = (hiddenTerms * residuals.size ** 2) / residuals.runs;
-  const gain = own + interactions * added * Math.min(1, idleShare + 1 * Math.sqrt(S));
-  const loss = own + 0.1 * interactions * added * Math.sqrt(S);
+  const gain = own + interactions * added * Math.min(1, idleShare + gainPerRoot * Math.sqrt(S));
+  const loss = own + lossPerRoot * interactions * added * Math.sqrt(S);
   return [
     Math.max(0, S / (1 + missingShare * added) - width - loss),
     Math.min(1, (S + gain) / Math.max(0.5, 1 - excessShare * added) + width),

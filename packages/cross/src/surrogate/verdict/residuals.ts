@@ -22,6 +22,9 @@ const mostError = 0.95;
 /** Runs on a grid fix a figure no better than this many scattered ones. */
 const mostRuns = 1000;
 
+/** In a corner where smooth test models were made to fail, the error was 10 to 30 times the measured one. */
+const extrapolationFactor = 20;
+
 /** The probability that a summary gives to values up to y, within its outer thousandths. */
 export function levelOf({ cdf: { values, probabilities } }: OutputSummary, y: number): number {
   const i = values.findIndex((value) => value > y);
@@ -48,7 +51,12 @@ export function residualsOf(
   const [{ mean, sd }, m] = [summary, errors.length];
   // An error is relative to the model's deviation, of which a poor surrogate has only a part.
   const error = Math.min(mostError, errors[j]);
-  const size = error / Math.sqrt(1 - error ** 2);
+  const measuredSize = error / Math.sqrt(1 - error ** 2);
+  // Where the model fails the surrogate extrapolates, and errs far more, and all in one direction.
+  const failing = result.failures?.probability ?? 0;
+  const beyond = Math.min(extrapolationFactor * measuredSize, Math.max(1, measuredSize));
+  const size = Math.sqrt((1 - failing) * measuredSize ** 2 + failing * beyond ** 2);
+  const runs = Math.min(mostRuns, result.evaluations + (result.earlierEvaluations ?? 0));
   const predicted = weights.map((_, p) => predictions[p * m + j]);
   const raw = predicted.map((y, p) => ((values.data[p * m + j] - y) / sd) ** 2);
   const measured = raw.reduce((sum, square, p) => sum + weights[p] * square, 0) / drawn;
@@ -61,7 +69,10 @@ export function residualsOf(
     tailSize:
       Math.sqrt(leverages.reduce((sum, leverage, p) => sum + leverage * squares[p], 0) / total) ||
       0,
-    runs: Math.min(mostRuns, result.evaluations + (result.earlierEvaluations ?? 0)),
+    runs:
+      failing > 0 && size > 0
+        ? Math.min(runs, size ** 2 / (measuredSize ** 2 / runs + ((failing * beyond) / 2) ** 2))
+        : runs,
     scores: predicted.map((y) => normalQuantile(levelOf(summary, y))),
     squares,
     weights,

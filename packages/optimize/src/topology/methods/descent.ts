@@ -1,4 +1,5 @@
 // The default method: a projected quasi-Newton descent, on one fixed set of scenarios.
+import { twoLoop } from '@ranktrain/linalg/internal';
 import { createRandom, type Status } from '@ranktrain/core';
 import { maxAbs } from '@ranktrain/core/ndarray';
 import { gathered } from '../../random-data/nodal.js';
@@ -82,16 +83,11 @@ function directionAt(
       y[i] = power > 0 ? x[free[i]] * roots[i] : x[free[i]] / roots[i];
     return plus(y, -inner(y, roots) / inner(roots, roots), roots);
   };
-  const pairs = secants
-    .map(([step, change]) => ({ s: tangential(step, 1), y: tangential(change, -1) }))
-    .map(({ s, y }) => ({ s, y, ρ: 1 / inner(s, y), α: 0 }))
-    .filter(({ ρ }) => ρ > 0 && ρ < Infinity);
-
-  let q = tangential(g, -1);
-  for (const pair of pairs) q = plus(q, -(pair.α = pair.ρ * inner(pair.s, q)), pair.y);
-  const scale = pairs.length > 0 ? 1 / (pairs[0].ρ * inner(pairs[0].y, pairs[0].y)) : length;
-  q = q.map((value) => scale * value);
-  for (const { s, y, ρ, α } of pairs.toReversed()) q = plus(q, α - ρ * inner(y, q), s);
+  const pairs = secants.map(([step, change]) => ({
+    s: tangential(step, 1),
+    y: tangential(change, -1),
+  }));
+  const q = twoLoop(pairs, tangential(g, -1), length);
   free.forEach(
     (v, i) => (direction[v] = Math.max(-moveLimit, Math.min(moveLimit, -q[i] / roots[i]))),
   );

@@ -1,0 +1,50 @@
+import { createBasis } from '@ranktrain/bases';
+import { createRandom } from '@ranktrain/core';
+import { expect, it } from 'vitest';
+import { evaluateSurrogate, fitSurrogate, summarizeRows } from '../index.js';
+
+const law = { distribution: 'uniform', min: -1, max: 1 };
+const tableOf = (rows, f) => ({ points: rows.flat(), values: rows.map(f) });
+const { nodes } = createBasis({ basis: 'polynomial', law, degree: 6 });
+const grid = [...nodes].flatMap((a) => [...nodes].flatMap((b) => [...nodes].map((c) => [a, b, c])));
+
+it('a Gauss grid covers its laws, and is converged only if its levels resolve the model', () => {
+  const fit = (f) =>
+    fitSurrogate(
+      { inputs: { a: law, b: law, c: law }, ...tableOf(grid, f) },
+      { method: 'regression' },
+    );
+  expect(fit(([a, b, c]) => a * b + c ** 3)).toMatchObject({ status: 'converged', warnings: [] });
+  const aliased = fit(([a, b, c]) => Math.exp(6 * a) + b + c);
+  expect(aliased.error).toBeGreaterThan(1e-3);
+  expect(aliased.warnings.join()).not.toMatch(/cover/);
+});
+
+it('rows stand for the laws, dependence included, and the fit is tame between them', () => {
+  const random = createRandom(1);
+  const rows = Array.from({ length: 120 }, () => {
+    const [u, v] = [random.normal(), random.normal()];
+    return [u, 0.9 * u + Math.sqrt(0.19) * v, random.integer(3)];
+  });
+  const table = tableOf(rows, ([a, , level]) => a + 0.2 * level);
+  const result = fitSurrogate({ inputs: ['a', 'b', 'level'], ...table });
+  const [{ mean, sobol }] = summarizeRows(result);
+  expect(mean).toBeCloseTo(table.values.reduce((a, b) => a + b) / 120, 12);
+  expect([sobol.first.b, sobol.total.b, sobol.total.a]).toEqual([
+    expect.closeTo(0.8, 0.7),
+    expect.closeTo(0, 3),
+    expect.closeTo(0.19, 0.7),
+  ]);
+  expect(evaluateSurrogate(result.surrogate, [0.5, -1, 1.5])[0]).toBeCloseTo(0.8, 2);
+});
+
+it('an interrupted fit says so, and does not blame the rows', () => {
+  const result = fitSurrogate(
+    { inputs: { a: law, b: law, c: law }, ...tableOf(grid, ([a, b, c]) => Math.abs(a + b * c)) },
+    { signal: AbortSignal.abort() },
+  );
+  expect([result.status, result.warnings.join()]).toEqual([
+    'aborted',
+    expect.stringMatching(/^The fit was interrupted/),
+  ]);
+});

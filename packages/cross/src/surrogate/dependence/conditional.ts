@@ -1,20 +1,33 @@
 // Pairs of points that share some inputs, and are otherwise independent under the joint law.
 import type { Copula, Rosenblatt } from '@ranktrain/bases/joint';
 import type { Random } from '@ranktrain/core';
+import type { Law } from '@ranktrain/bases';
+import { toScore } from '@ranktrain/bases/internal';
 import type { Surrogate } from '../surrogate.js';
 import { cellFinder } from './score-function.js';
 import { quickScore } from './replicates.js';
 
-/** Each step of a slice sampler halves, about, what a score remembers of its start. */
-const sliceSteps = 10;
+/** Each sweep of a slice sampler halves, about, what a score remembers of its start. */
+const sweeps = 8;
 /** A guard: the bracket of angles has then shrunk to nothing. */
 const mostShrinks = 40;
+
+/** A discrete value that leaves less than this of its score's variance open counts as telling the score. A share moves by less. */
+const leastOpen = 0.01;
+
+/** Whether a law's values are so few that each covers a notable interval of scores. */
+function isCoarse(law: Law): boolean {
+  if (!law.atoms) return false;
+  const { values, probabilities } = law.atoms;
+  const heights = [0, ...values.map((x) => Math.exp(-(toScore(law, x) ** 2) / 2) / Math.sqrt(2 * Math.PI))];
+  return 1 - probabilities.reduce((sum, p, i) => sum + (heights[i] - heights[i + 1]) ** 2 / p, 0) > leastOpen;
+}
 
 export class ConditionalDraws {
   private readonly copula: Copula;
   /** For each input, its place among the copula's members, or −1. */
   private readonly places: number[];
-  /** For each member that is discrete, the value that a score gives. */
+  /** For each member that is discrete and coarse, the value that a score gives. */
   private readonly cells: (((z: number) => number) | undefined)[];
   private readonly random: Random;
   /** Over the members: mixed normals, the first point's scores, and those of another. */
@@ -27,13 +40,13 @@ export class ConditionalDraws {
     const { members } = copula.spec;
     [this.copula, this.random] = [copula, random];
     this.places = bases.map((_, k) => members.indexOf(k));
-    this.cells = members.map((k) => bases[k].law.atoms && cellFinder(bases[k].law));
+    this.cells = members.map((k) => (isCoarse(bases[k].law) ? cellFinder(bases[k].law) : undefined));
     [this.mixed, this.base, this.scores] = [0, 1, 2].map(() => new Float64Array(members.length));
   }
 
   /** By about what factor discrete members slow a draw. */
   get slowdown(): number {
-    return this.cells.some(Boolean) ? 10 : 1;
+    return 1 + (sweeps / 2) * this.cells.filter(Boolean).length;
   }
 
   /**
@@ -84,7 +97,7 @@ export class ConditionalDraws {
 
   /**
    * To know a discrete input is to know only an interval of its score. So those scores are drawn
-   * anew within their intervals, by elliptical slice sampling, before the free inputs follow.
+   * anew within their intervals, one at a time by elliptical slice sampling, before the free inputs follow.
    */
   private givenCells(order: readonly number[], cut: number): void {
     const { cells, base, scores, random } = this;
@@ -96,17 +109,13 @@ export class ConditionalDraws {
     for (const i of free) u[i] = this.mixed[i];
     const own = discrete.map((i) => cells[i]?.(base[i]));
     const inside = (): boolean => discrete.every((i, c) => cells[i]?.(scores[i]) === own[c]);
-    const [from, towards] = [[...discrete], [...discrete]];
-    for (let step = 0; step < sliceSteps; step++) {
-      for (let c = 0; c < from.length; c++) {
-        from[c] = u[discrete[c]];
-        towards[c] = quickScore(random.uniform());
-      }
+    for (let step = 0; step < sweeps * discrete.length; step++) {
+      const i = discrete[step % discrete.length];
+      const [from, towards] = [u[i], quickScore(random.uniform())];
       let angle = 2 * Math.PI * random.uniform();
       let [low, high] = [angle - 2 * Math.PI, angle];
       for (let shrinks = 0; shrinks < mostShrinks; shrinks++) {
-        for (let c = 0; c < from.length; c++)
-          u[discrete[c]] = from[c] * Math.cos(angle) + towards[c] * Math.sin(angle);
+        u[i] = from * Math.cos(angle) + towards * Math.sin(angle);
         map.toScores(u, scores);
         if (inside()) break;
         if (angle < 0) low = angle;

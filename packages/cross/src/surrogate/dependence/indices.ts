@@ -10,7 +10,7 @@ import { valuesAtScores, workPerPoint } from './score-function.js';
 
 /** The half-widths wanted of a share. The work, for the Shapley effects and again for all other indices, is about one second and four. */
 const fine = { error: 0.002, work: 3e9 };
-const coarse = { error: 0.008, work: 1.2e10 };
+const coarse = { error: 0.004, work: 1.2e10 };
 
 type Steps = Generator<void, Estimates, boolean>;
 

@@ -7,7 +7,6 @@ import {
   findings,
   formatError,
   formatProbability,
-  formatShare,
   formatShareWithin,
   rankedInputs,
   resultToJson,
@@ -56,7 +55,7 @@ function printIndices(result: StudyResult): void {
           formatShareWithin(first[input], intervals?.first[input]),
           formatShareWithin(total[input], intervals?.total[input]),
         ]),
-        ...(effects ? [formatShare(effects[input])] : []),
+        ...(effects ? [formatShareWithin(effects[input], outputs[0].intervals?.shapley[input])] : []),
       ]),
   ]);
   if (inputs.length > mostInputs) print(`and ${inputs.length - mostInputs} more inputs\n`);

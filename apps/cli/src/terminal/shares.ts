@@ -2,7 +2,6 @@
 import type { StudyOutput, StudyResult } from '@ranktrain/study';
 import {
   dependentReading,
-  formatShare,
   formatShareWithin,
   rankedInputs,
 } from '@ranktrain/study/internal';
@@ -17,7 +16,7 @@ export function printDependentShares(result: StudyResult): void {
   if (outputs.length === 0) return;
   const inputs = rankedInputs(result, outputs[0]).map(({ name }) => name);
   const cells = ({ shapley, sobol, intervals }: StudyOutput, input: string): string[] => [
-    formatShare(shapley?.[input] ?? 0),
+    formatShareWithin(shapley?.[input] ?? 0, intervals?.shapley[input]),
     formatShareWithin(sobol?.first[input] ?? 0, intervals?.first[input]),
     formatShareWithin(sobol?.total[input] ?? 0, intervals?.total[input]),
   ];
@@ -28,13 +27,13 @@ export function printDependentShares(result: StudyResult): void {
       .map((input) => [input, ...outputs.flatMap((output) => cells(output, input))]),
   ]);
   if (inputs.length > mostRows) print(`and ${inputs.length - mostRows} more inputs\n`);
-  print(`${dependentReading.join('\n')}\n`);
+  print(`${dependentReading.join('\n')}\nEach ± and each range is a 95% interval, with the surrogate's error.\n`);
 }
 
 export function printGroups({ outputs, study }: StudyResult): void {
   const shown = outputs
     .slice(0, 3)
-    .flatMap(({ name, sobol }) => (sobol?.groups ? [{ name, groups: sobol.groups }] : []));
+    .flatMap(({ name, sobol, intervals }) => (sobol?.groups ? [{ name, groups: sobol.groups, ranges: intervals?.groups }] : []));
   if (shown.length === 0) return;
   printTable([
     ['Group', ...shown.flatMap(({ name }) => [`${name}: first-order`, 'total'])],
@@ -42,8 +41,7 @@ export function printGroups({ outputs, study }: StudyResult): void {
       .slice(0, mostRows)
       .map((group) => [
         group,
-        ...shown.flatMap(({ groups }) =>
-          [groups[group].first, groups[group].total].map(formatShare),
+        ...shown.flatMap(({ groups, ranges }) => (['first', 'total'] as const).map((kind) => formatShareWithin(groups[group][kind], ranges?.[group][kind])),
         ),
       ]),
   ]);

@@ -48,9 +48,10 @@ function section(result: StudyResult, j: number, plots: typeof Plots & typeof Sh
 ${dependent && markup`<div class="plots">${effects}${plots.indexPlot(shown, true)}</div><p class="note">${dependentReading.join(' ')}</p>`}
 <div class="plots">${plots.distributionPlots(output)}${!dependent && [plots.indexPlot(shown), effects]}${plots.pairPlot(output.sobol)}${plots.agreementPlot(result, j)}</div>
 ${table(
-  ['Input', 'First-order index, with its 95% interval', 'Total index'],
+  ['Input', 'Shapley effect, with its 95% interval', 'First-order index', 'Total index'],
   shown.map(({ name, first, total }) => [
     name,
+    formatShareWithin(output.shapley?.[name] ?? 0, output.intervals?.shapley[name]),
     formatShareWithin(first, output.intervals?.first[name]),
     formatShareWithin(total, output.intervals?.total[name]),
   ]),

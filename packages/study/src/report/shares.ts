@@ -1,7 +1,7 @@
 // Which inputs matter, beyond the Sobol indices of single inputs.
 import type { StudyOutput, StudyResult } from '../run.js';
 import { type Markup, table } from './html.js';
-import { formatShare } from './numbers.js';
+import { formatShareWithin } from './numbers.js';
 import type { Effect } from './share-plots.js';
 import { rankedInputs } from './verdict.js';
 
@@ -15,15 +15,15 @@ export const dependentReading = [
 /** The Shapley effects of the inputs that vary, largest first. */
 export function rankedEffects(result: StudyResult, output: StudyOutput): Effect[] {
   return rankedInputs(result, output)
-    .map(({ name }) => ({ name, effect: output.shapley?.[name] ?? 0 }))
+    .map(({ name }) => ({ name, effect: output.shapley?.[name] ?? 0, interval: output.intervals?.shapley[name] }))
     .sort((a, b) => b.effect - a.effect);
 }
 
-export function groupTable({ study }: StudyResult, { sobol }: StudyOutput): Markup | false {
+export function groupTable({ study }: StudyResult, { sobol, intervals }: StudyOutput): Markup | false {
   const rows = Object.entries(sobol?.groups ?? {}).map(([name, { first, total }]) => [
     `${name}: ${study.groups?.[name].join(', ')}`,
-    formatShare(first),
-    formatShare(total),
+    formatShareWithin(first, intervals?.groups?.[name].first),
+    formatShareWithin(total, intervals?.groups?.[name].total),
   ]);
   return rows.length > 0 && table(['Group of inputs', 'First-order', 'Total'], rows);
 }

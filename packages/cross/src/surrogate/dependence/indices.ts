@@ -8,9 +8,12 @@ import { ConditionalDraws } from './conditional.js';
 import { type Block, estimate, type Estimates } from './replicates.js';
 import { valuesAtScores, workPerPoint } from './score-function.js';
 
-/** The half-widths wanted of a share. The work, for the Shapley effects and again for all other indices, is about one second and four. */
-const fine = { error: 0.002, work: 3e9 };
-const coarse = { error: 0.004, work: 1.2e10 };
+/** For the Shapley effects, and again for all other indices together. A second is about 4e9 of work. */
+const goals = [
+  { error: 0.002, work: 2e9 },
+  { error: 0.004, work: 5e9 },
+  { error: 0.01, work: 1.6e10 },
+];
 
 type Steps = Generator<void, Estimates, boolean>;
 
@@ -70,7 +73,7 @@ export function sampledShapley(surrogate: Surrogate, copula: Copula, seed: numbe
       add,
       figures: (sums) => overLast(sums, m),
     },
-    { fine, coarse, cost: cuts.length * draws.slowdown * workPerPoint(surrogate) },
+    { goals, cost: cuts.length * draws.slowdown * workPerPoint(surrogate) },
     random,
   );
 }
@@ -129,7 +132,7 @@ export function sampledSetIndices(
       add,
       figures: (sums) => overLast(sums, m),
     },
-    { fine, coarse, cost: (pointsPerSample * draws.slowdown * workPerPoint(surrogate)) / share },
+    { goals, cost: (pointsPerSample * draws.slowdown * workPerPoint(surrogate)) / share },
     random,
   );
 }

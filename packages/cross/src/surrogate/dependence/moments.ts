@@ -7,9 +7,11 @@ import { jointLawOf, standardValues, type Surrogate } from '../surrogate.js';
 import { type Block, blockSource, estimate, type Estimates } from './replicates.js';
 import { valuesAtScores, workPerPoint } from './score-function.js';
 
-/** The half-widths wanted of a mean and a deviation, in the output's scale, and the work for each: a fraction of a second, and two. */
-const fine = { error: 1e-4, work: 6e8 };
-const coarse = { error: 2e-3, work: 4e9 };
+/** For a mean and a deviation, in the output's scale. A second is about 4e9 of work. */
+const goals = [
+  { error: 1e-4, work: 6e8 },
+  { error: 2e-3, work: 4e9 },
+];
 
 /** Adds the weight, and each output's first two powers. */
 function addPowers(values: Float64Array, weights: Float64Array, sums: Float64Array): void {
@@ -47,7 +49,7 @@ export function sampledMoments(
       add,
       figures: meansAndSds,
     },
-    { fine, coarse, cost: workPerPoint(surrogate) },
+    { goals, cost: workPerPoint(surrogate) },
     createRandom(seed, 'moments'),
   );
 }

@@ -62,17 +62,10 @@ export interface Estimates {
   readonly errors: Float64Array;
 }
 
-interface Goal {
-  readonly error: number;
-  readonly work: number;
-}
-
 /** When to stop. */
 export interface Effort {
-  /** The largest half-width that is wanted, and the work allowed for it. */
-  readonly fine: Goal;
-  /** The same for a wider one, which is worth more work. */
-  readonly coarse: Goal;
+  /** Ever wider half-widths, each with the greater work that it is worth. */
+  readonly goals: readonly { readonly error: number; readonly work: number }[];
   /** The work of one point. */
   readonly cost: number;
 }
@@ -111,7 +104,7 @@ export function blockSource(
 /** Doubles the points until the effort is met, pausing after each block. Resume it with `true` to make do with few. */
 export function* estimate(
   estimand: Estimand,
-  { fine, coarse, cost }: Effort,
+  { goals, cost }: Effort,
   random: Random,
 ): Generator<void, Estimates, boolean> {
   const axes = scrambledSobol(estimand.normals + (estimand.uniforms ?? 0), random);
@@ -121,7 +114,7 @@ export function* estimate(
   }));
   const most = Math.max(
     fewestPoints,
-    2 ** Math.floor(Math.log2(coarse.work / (cost * replicates))),
+    2 ** Math.floor(Math.log2(goals[goals.length - 1].work / (cost * replicates))),
   );
   const block = Math.max(1, Math.floor(blockSize / estimand.footprint));
   let hurried = false;
@@ -146,7 +139,7 @@ export function* estimate(
             (replicates * (replicates - 1)),
         ),
     );
-    const { error } = 2 * goal * replicates * cost <= fine.work ? fine : coarse;
+    const { error = Infinity } = goals.find(({ work }) => 2 * goal * replicates * cost <= work) ?? {};
     if (hurried || goal >= most || maxAbs(errors) <= error) return { values, errors };
   }
 }

@@ -22,6 +22,9 @@ export interface Intervals {
   /** By input's name. They are empty where there are no indices. */
   readonly first: Record<string, Interval>;
   readonly total: Record<string, Interval>;
+  readonly shapley: Record<string, Interval>;
+  /** By name, if groups were asked for. */
+  readonly groups?: Record<string, { readonly first: Interval; readonly total: Interval }>;
 }
 
 /** What the runs establish about one output of the model. */
@@ -48,7 +51,7 @@ export const mapValues = <A, B>(
 const widthOf = ([low, high]: Interval): number => high - low;
 
 function intervalsOf(
-  { mean, sd, quantiles, quantileError, sobol, samplingError }: OutputSummary,
+  { mean, sd, quantiles, quantileError, sobol, shapley, samplingError }: OutputSummary,
   residuals: Residuals,
 ): Intervals {
   const from = (value: number, [low, high]: Interval, slack = 0): Interval => {
@@ -73,6 +76,15 @@ function intervalsOf(
     total: mapValues(sobol?.total ?? {}, (share, name) =>
       shareInterval(residuals, share, 1, samplingError?.total[name]),
     ),
+    // An effect holds half of each interaction of two, and less of any larger one.
+    shapley: mapValues(shapley ?? {}, (share, name) => shareInterval(residuals, share, 0.5, samplingError?.shapley[name])),
+    // Even its first-order index holds the interactions within a group.
+    ...(sobol?.groups && {
+      groups: mapValues(sobol.groups, ({ first, total }, name) => ({
+        first: shareInterval(residuals, first, 1, samplingError?.groups?.[name].first),
+        total: shareInterval(residuals, total, 1, samplingError?.groups?.[name].total),
+      })),
+    }),
   };
 }
 
@@ -99,6 +111,7 @@ function intervalsFromRuns(
     ]),
     first: unknown,
     total: unknown,
+    shapley: unknown,
   };
 }
 
@@ -260,6 +273,8 @@ export function assess(result: SurrogateResult, summaries: readonly OutputSummar
       sd: [Infinity, Infinity],
       first: {},
       total: {},
+      shapley: {},
+      groups: undefined,
     };
     return { ...found, variance: Infinity, sd: Infinity, sobol: null, shapley: null, intervals };
   });

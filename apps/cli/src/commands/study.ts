@@ -55,7 +55,9 @@ function printIndices(result: StudyResult): void {
           formatShareWithin(first[input], intervals?.first[input]),
           formatShareWithin(total[input], intervals?.total[input]),
         ]),
-        ...(effects ? [formatShareWithin(effects[input], outputs[0].intervals?.shapley[input])] : []),
+        ...(effects
+          ? [formatShareWithin(effects[input], outputs[0].intervals?.shapley[input])]
+          : []),
       ]),
   ]);
   if (inputs.length > mostInputs) print(`and ${inputs.length - mostInputs} more inputs\n`);

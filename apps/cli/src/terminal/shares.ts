@@ -1,10 +1,6 @@
 // Which inputs matter, as tables.
 import type { StudyOutput, StudyResult } from '@ranktrain/study';
-import {
-  dependentReading,
-  formatShareWithin,
-  rankedInputs,
-} from '@ranktrain/study/internal';
+import { dependentReading, formatShareWithin, rankedInputs } from '@ranktrain/study/internal';
 import { print, printTable } from './output.js';
 
 /** The most inputs and groups in a table, so that it fits one screen. */
@@ -27,13 +23,17 @@ export function printDependentShares(result: StudyResult): void {
       .map((input) => [input, ...outputs.flatMap((output) => cells(output, input))]),
   ]);
   if (inputs.length > mostRows) print(`and ${inputs.length - mostRows} more inputs\n`);
-  print(`${dependentReading.join('\n')}\nEach ± and each range is a 95% interval, with the surrogate's error.\n`);
+  print(
+    `${dependentReading.join('\n')}\nEach ± and each range is a 95% interval, with the surrogate's error.\n`,
+  );
 }
 
 export function printGroups({ outputs, study }: StudyResult): void {
   const shown = outputs
     .slice(0, 3)
-    .flatMap(({ name, sobol, intervals }) => (sobol?.groups ? [{ name, groups: sobol.groups, ranges: intervals?.groups }] : []));
+    .flatMap(({ name, sobol, intervals }) =>
+      sobol?.groups ? [{ name, groups: sobol.groups, ranges: intervals?.groups }] : [],
+    );
   if (shown.length === 0) return;
   printTable([
     ['Group', ...shown.flatMap(({ name }) => [`${name}: first-order`, 'total'])],
@@ -41,7 +41,10 @@ export function printGroups({ outputs, study }: StudyResult): void {
       .slice(0, mostRows)
       .map((group) => [
         group,
-        ...shown.flatMap(({ groups, ranges }) => (['first', 'total'] as const).map((kind) => formatShareWithin(groups[group][kind], ranges?.[group][kind])),
+        ...shown.flatMap(({ groups, ranges }) =>
+          (['first', 'total'] as const).map((kind) =>
+            formatShareWithin(groups[group][kind], ranges?.[group][kind]),
+          ),
         ),
       ]),
   ]);

@@ -15,11 +15,18 @@ export const dependentReading = [
 /** The Shapley effects of the inputs that vary, largest first. */
 export function rankedEffects(result: StudyResult, output: StudyOutput): Effect[] {
   return rankedInputs(result, output)
-    .map(({ name }) => ({ name, effect: output.shapley?.[name] ?? 0, interval: output.intervals?.shapley[name] }))
+    .map(({ name }) => ({
+      name,
+      effect: output.shapley?.[name] ?? 0,
+      interval: output.intervals?.shapley[name],
+    }))
     .sort((a, b) => b.effect - a.effect);
 }
 
-export function groupTable({ study }: StudyResult, { sobol, intervals }: StudyOutput): Markup | false {
+export function groupTable(
+  { study }: StudyResult,
+  { sobol, intervals }: StudyOutput,
+): Markup | false {
   const rows = Object.entries(sobol?.groups ?? {}).map(([name, { first, total }]) => [
     `${name}: ${study.groups?.[name].join(', ')}`,
     formatShareWithin(first, intervals?.groups?.[name].first),

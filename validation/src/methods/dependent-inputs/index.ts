@@ -140,7 +140,7 @@ export const problems: Problem[] = [
     linear('linear Gaussian, one pair at 0.9', onePair(0.9), [1, 1, 2], 'quick'),
     linear('linear Gaussian, a pair that nearly cancels', onePair(-0.99), [0.2, 1, 1.1]),
     linear('linear Gaussian, a chain of eight', chain(8, 0.6), [1, 2, 0.5, 1, 3, 1, 0.2, 2]),
-    product('lognormal product, one pair at 0.5', onePair(0.5), [0.2, 0.3, 0.4], 'quick'),
+    product('lognormal product, one pair at 0.5', onePair(0.5), [0.2, 0.3, 0.4]),
     product('lognormal product, a chain of five', chain(5, -0.5), [0.5, 0.3, 0.6, 0.2, 0.4]),
     product('lognormal product, independent', onePair(0), [0.5, 0.3, 0.6]),
     student('linear, multivariate Student', chain(3, 0.5), [1, 2, 1], 8),

@@ -14,6 +14,7 @@ import { standardValues, type Surrogate } from '../surrogate.js';
 import { runPilot } from '../validation/pilot.js';
 import { residualSizes } from '../validation/prequential.js';
 import { type CheapFunction, sampledSvd } from './sampled-svd.js';
+import { refits } from './refit.js';
 
 /** A rank r takes about this many times r² values for each node, */
 const valuesPerEntry = 2.5;
@@ -129,8 +130,13 @@ export function compress(
         factors.map((factor) => 1 / factor),
       ),
     );
-    const train = { bases, coefficients: orthogonalize(assemble(rounded.with(d, last))) };
+    return measured(
+      { bases, coefficients: orthogonalize(assemble(rounded.with(d, last))) },
+      tolerance,
+    );
+  };
 
+  const measured = (train: Omit<Compressed, 'errors'>, tolerance: number): Compressed => {
     const surrogate = { ...train, copula: space.copula } as Surrogate;
     const drawn = drawCheckPoints(surrogate, tolerance, checkCount, random);
     const given = points && take(points, 0, range(0, Math.min(checkCount, points.shape[0])));
@@ -155,8 +161,18 @@ export function compress(
 
   const missOf = ({ errors }: Compressed): number =>
     maxAbs(errors.map((error, j) => error / tolerances[j]));
-  const first = attempt(largest);
-  if (missOf(first) <= mostMiss || count > affordable / 4) return first;
-  const second = attempt(largest / secondTry);
-  return missOf(second) < missOf(first) ? second : first;
+  let best = attempt(largest);
+  const keep = (other: Compressed): Compressed =>
+    (best = missOf(other) < missOf(best) ? other : best);
+  if (missOf(best) > mostMiss && count <= affordable / 4) keep(attempt(largest / secondTry));
+  if (missOf(best) <= mostMiss || !space.copula) return best;
+
+  const rough = { ...best, copula: space.copula } as Surrogate & Compressed;
+  for (const train of refits(f, space, rough, {
+    tolerance: largest,
+    maxRank: options.maxRank,
+    random,
+  }))
+    if (missOf(keep(measured(train, largest))) <= 1) break;
+  return best;
 }

@@ -19,8 +19,14 @@ const leastOpen = 0.01;
 function isCoarse(law: Law): boolean {
   if (!law.atoms) return false;
   const { values, probabilities } = law.atoms;
-  const heights = [0, ...values.map((x) => Math.exp(-(toScore(law, x) ** 2) / 2) / Math.sqrt(2 * Math.PI))];
-  return 1 - probabilities.reduce((sum, p, i) => sum + (heights[i] - heights[i + 1]) ** 2 / p, 0) > leastOpen;
+  const heights = [
+    0,
+    ...values.map((x) => Math.exp(-(toScore(law, x) ** 2) / 2) / Math.sqrt(2 * Math.PI)),
+  ];
+  return (
+    1 - probabilities.reduce((sum, p, i) => sum + (heights[i] - heights[i + 1]) ** 2 / p, 0) >
+    leastOpen
+  );
 }
 
 export class ConditionalDraws {
@@ -40,7 +46,9 @@ export class ConditionalDraws {
     const { members } = copula.spec;
     [this.copula, this.random] = [copula, random];
     this.places = bases.map((_, k) => members.indexOf(k));
-    this.cells = members.map((k) => (isCoarse(bases[k].law) ? cellFinder(bases[k].law) : undefined));
+    this.cells = members.map((k) =>
+      isCoarse(bases[k].law) ? cellFinder(bases[k].law) : undefined,
+    );
     [this.mixed, this.base, this.scores] = [0, 1, 2].map(() => new Float64Array(members.length));
   }
 

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { buildSurrogate, summarize, surrogateToNpz } from '../index.js';
+import { assess, buildSurrogate, summarize, surrogateToNpz } from '../index.js';
 import { conditionalMeans } from './moments.js';
 
 const normal = { distribution: 'normal', mean: 0, sd: 1 };
@@ -57,4 +57,16 @@ it('independent inputs have exact groups and Shapley effects, and a file of vers
     [2 / 3, 1, 1 / 2, 1 / 3, 1 / 6].map((share) => expect.closeTo(share, 7)),
   );
   expect(Buffer.from(surrogateToNpz(surrogate)).toString('latin1')).toMatch(/"version": ?1\b/);
+});
+
+it("a rough surrogate's intervals hold the model's Shapley effects", () => {
+  // Var |a| = 1 − 2/π, and the two terms do not interact.
+  const result = buildSurrogate(
+    { inputs: { a: normal, b: normal }, model: ({ a, b }) => Math.abs(a) + b },
+    { maxEvaluations: 40 },
+  );
+  const [{ intervals }] = assess(result, summarize(result.surrogate, { groups: { g: ['a'] } }));
+  const exact = (1 - 2 / Math.PI) / (2 - 2 / Math.PI);
+  for (const [low, high] of [intervals.shapley.a, intervals.groups.g.total])
+    expect([low < exact, exact < high, high - low < 0.3]).toEqual([true, true, true]);
 });

@@ -4,9 +4,10 @@ import type { Random } from '@ranktrain/core';
 import { scrambledSobol } from '@ranktrain/core/internal';
 import { maxAbs } from '@ranktrain/core/ndarray';
 
-/** Independent digital shifts of one Sobol sequence, and Student's 97.5% point for so many. */
+/** Independent digital shifts of one Sobol sequence. */
 const replicates = 16;
-const studentFactor = 2.131;
+/** Student's 97.5% point for so many is 2.13. That covered only 91%, as the replicates are skewed and sampling stops when they agree. */
+const studentFactor = 2.6;
 
 /** Each replicate has at least this many points before its error is believed, if the work allows. */
 const leastPoints = 64;
@@ -139,7 +140,8 @@ export function* estimate(
             (replicates * (replicates - 1)),
         ),
     );
-    const { error = Infinity } = goals.find(({ work }) => 2 * goal * replicates * cost <= work) ?? {};
+    const { error = Infinity } =
+      goals.find(({ work }) => 2 * goal * replicates * cost <= work) ?? {};
     if (hurried || goal >= most || maxAbs(errors) <= error) return { values, errors };
   }
 }

@@ -77,7 +77,9 @@ function intervalsOf(
       shareInterval(residuals, share, 1, samplingError?.total[name]),
     ),
     // An effect holds half of each interaction of two, and less of any larger one.
-    shapley: mapValues(shapley ?? {}, (share, name) => shareInterval(residuals, share, 0.5, samplingError?.shapley[name])),
+    shapley: mapValues(shapley ?? {}, (share, name) =>
+      shareInterval(residuals, share, 0.5, samplingError?.shapley[name]),
+    ),
     // Even its first-order index holds the interactions within a group.
     ...(sobol?.groups && {
       groups: mapValues(sobol.groups, ({ first, total }, name) => ({

@@ -2,6 +2,7 @@
 
 Coordinates have unit variance: each is uniform on (-√3, √3), or standard normal.
 """
+import functools
 import importlib.metadata
 import json
 import math
@@ -51,14 +52,12 @@ def sparse_chaos(x, y, bounded, at):
         return min(result.getErrorHistory()), result
 
     for norm in (0.5, 0.75, 1.0):
-        order = ot.HyperbolicAnisotropicEnumerateFunction(len(laws), norm)
-        if norm == 1:
-            order = ot.LinearEnumerateFunction(len(laws))
+        order = enumeration(len(laws), norm)
         basis = ot.OrthogonalProductPolynomialFactory(families, order)
         least, idle, degree = math.inf, 0, 0
         while idle < 2:
             degree += 1
-            indices = hyperbolic_set(order, norm, degree)
+            indices = hyperbolic_set(len(laws), norm, degree)
             if indices is None:
                 break
             # Low degrees give the same set under several norms.
@@ -70,15 +69,32 @@ def sparse_chaos(x, y, bounded, at):
     return list(best.getMetaModel()(ot.Sample(at)).asPoint())
 
 
-def hyperbolic_set(order, norm, degree):
+@functools.cache
+def enumeration(dimension, norm):
+    """Multi-indices by rising norm. It remembers those that it has found, which are dear in many inputs."""
+    import openturns as ot
+
+    if norm == 1:
+        return ot.LinearEnumerateFunction(dimension)
+    return ot.HyperbolicAnisotropicEnumerateFunction(dimension, norm)
+
+
+def hyperbolic_set(dimension, norm, degree):
     """The multi-indices whose norm is at most `degree`, or None if they are too many."""
-    indices = []
-    while len(indices) <= MAX_TERMS:
-        index = tuple(order(len(indices)))
-        if sum(power**norm for power in index) > degree**norm + 1e-9:
-            return frozenset(indices)
-        indices.append(index)
-    return None
+
+    def count(inputs, room, power):
+        """The ways to give some of `inputs` inputs a power of at most `power`."""
+        if power == 0 or inputs == 0:
+            return 1
+        most = min(inputs, math.floor(room / power**norm + 1e-9))
+        return sum(
+            math.comb(inputs, n) * count(inputs - n, room - n * power**norm, power - 1)
+            for n in range(most + 1)
+        )
+
+    size = count(dimension, degree**norm, degree)
+    order = enumeration(dimension, norm)
+    return frozenset(tuple(order(i)) for i in range(size)) if size <= MAX_TERMS else None
 
 
 def gaussian_process(x, y, bounded, at):

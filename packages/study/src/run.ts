@@ -152,6 +152,7 @@ async function surrogateOf(
         batch,
         overlap,
         audit: study.audit ?? (budgetOnly ? 'rest' : undefined),
+        round: opened.round,
         freeModel: opened.free,
         earlier: earlierRuns(study, Object.values(inputs), opened.log),
       },

@@ -26,6 +26,7 @@ import type { Awaitable } from '../cross/cross.js';
 import { type AuditOptions, auditPlanOf } from './audit-options.js';
 import type { RegressionPlan } from './by-regression/sequential.js';
 import { type ChosenBases, chosenBases } from './chosen-bases.js';
+import { type Rounding, roundingOf } from './design/rounding.js';
 import { replayingPlan } from './earlier/replay.js';
 import { type EarlierRun, EarlierRuns, type ModelOutputs } from './earlier/runs.js';
 import { Experiment } from './experiment.js';
@@ -58,6 +59,8 @@ export interface SurrogateOptions extends Controls, AuditOptions, RunOptions {
    * inputs, ranks and digits, for many more runs. Any other name is that of one fitter. @defaultValue 'auto'
    */
   readonly method?: Method;
+  /** For a model that rounds its inputs, as an input deck does: the values that it would use. The fitters then use them too. */
+  readonly round?: Rounding;
   /** Bases for some inputs, in place of polynomials of a degree that is learnt. */
   readonly bases?: ChosenBases;
   /** Runs of the same model that are already made, wherever they lie. They serve the fit, and are not made again. */
@@ -68,6 +71,7 @@ const optionKeys = [
   ...allControls,
   'method',
   'bases',
+  'round',
   'earlier',
   'audit',
   'freeModel',
@@ -179,6 +183,10 @@ function prepare(
     earlier,
     runOptions,
   );
+  if (options.round !== undefined) {
+    checkFunction('round', options.round);
+    experiment.rounded = roundingOf(options.round, names, laws);
+  }
   experiment.queue.begin = (point): void => {
     if (earlier.recall(point) === undefined) lookahead?.announce(point);
   };

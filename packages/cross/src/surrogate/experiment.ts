@@ -38,6 +38,8 @@ export class Experiment extends OutputScaling implements InputSpace {
   readonly batch: number;
   readonly queue: RoundQueue;
   readonly failures: FailureRecord;
+  /** The points at which the model would really run, if it rounds its inputs. A cross's nodes cannot follow. */
+  rounded = (points: RealArray): RealArray => points;
 
   /** @param outputs - Their names, which are known after the first run. */
   constructor(

@@ -18,6 +18,7 @@ export type { Forecast, NoiseShare, SurrogateResult } from './result.js';
 export type { AuditRuns } from './validation/audit.js';
 export { assess, type Assessment, type Intervals } from './verdict/assess.js';
 export type { Interval } from './verdict/intervals.js';
+export type { Rounding } from './design/rounding.js';
 export type { FitterShare } from './validation/selection.js';
 export type { CheckRuns } from './validation/validation-set.js';
 export { surrogateFromNpz, surrogateToNpz } from './file.js';

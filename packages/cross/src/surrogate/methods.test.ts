@@ -46,6 +46,17 @@ it('a budget in place of a tolerance is spent on more digits', () => {
   expect(momentsOf(bought).mean).toBeCloseTo(Math.log(27 / 16), 6);
 });
 
+it('inputs that the model rounds are fitted as rounded, and so are no noise', () => {
+  const round = ({ x0, x1 }) => ({ x0: Number(x0.toFixed(3)), x1: Number(x1.toFixed(3)) });
+  const model = (x) => (1 + round(x).x0) * round(x).x1;
+  const found = buildSurrogate(
+    { inputs: several(2, unit), model },
+    { round, tolerance: 1e-6, maxEvaluations: 96 },
+  );
+  expect(found.status).toBe('converged');
+  expect(momentsOf(found).mean).toBeCloseTo(0.75, 6);
+});
+
 it('an unknown method is refused', () => {
   expect(() => buildSurrogate(product, { method: 'chaos' })).toThrow(/method.*regression/);
 });

@@ -9,7 +9,8 @@ import type { SurrogateResult } from '../result.js';
 import { type SummaryOptions, summarySteps } from '../summary/summarize.js';
 import type { Surrogate } from '../surrogate.js';
 import { assess, type Assessment, mapValues } from '../verdict/assess.js';
-import { binomialInterval, sampleMean, sampleQuantile } from '../verdict/audited.js';
+import { binomialInterval } from '../failures/probability.js';
+import { sampleMean, sampleQuantile } from '../verdict/audited.js';
 import type { Interval } from '../verdict/intervals.js';
 import { restated } from './support.js';
 

@@ -137,7 +137,7 @@ export class Audit {
     const u = new Float64Array(size * d).map(() => random.uniform());
     const points = allocate([some.length, d]);
     some.forEach((row, p) => points.data.set(u.subarray(row * d, (row + 1) * d), p * d));
-    return { ...points, data: fromUniforms(this.experiment, points.data) };
+    return this.experiment.rounded({ ...points, data: fromUniforms(this.experiment, points.data) });
   }
 
   private *extend(): Steps<Float64Array, void> {

@@ -38,7 +38,15 @@ export function* runPilot(
   const count = Math.min(Math.max(pilotRuns, batch), Math.ceil(run.maxEvaluations / 2));
   let made = 0;
   const next = (size: number, trimmed: number): RealArray =>
-    sobolPoints(experiment, createRandom(run.seed, 'pilot'), (made += size) - size, size, trimmed);
+    experiment.rounded(
+      sobolPoints(
+        experiment,
+        createRandom(run.seed, 'pilot'),
+        (made += size) - size,
+        size,
+        trimmed,
+      ),
+    );
   let points = next(count, tail);
   let values: RealArray | undefined;
   try {

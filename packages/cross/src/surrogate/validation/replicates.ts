@@ -60,10 +60,10 @@ export function* replicateNoise(
       0,
       range(start, end).map((i) => likeliest[(i + 1 + Math.floor(i / count)) % count]),
     );
-    const near = {
+    const near = experiment.rounded({
       ...from,
       data: from.data.map((x, at) => (laws[at % d].atoms ? x : x + step * (towards.data[at] - x))),
-    };
+    });
     const found = yield* experiment.attempt(near.data);
     const finished = finishedRows(found);
     if (finished.length === 0) break;

@@ -117,7 +117,9 @@ export class ValidationSet {
 
   /** `count` fresh points at which to check `surrogate`, or somewhat fewer. */
   draw(surrogate: Surrogate, count: number, accuracy = this.experiment.run.tolerance): Draw {
-    return this.experiment.failures.thin(drawCheckPoints(surrogate, accuracy, count, this.random));
+    const { failures, rounded } = this.experiment;
+    const draw = failures.thin(drawCheckPoints(surrogate, accuracy, count, this.random));
+    return { ...draw, points: rounded(draw.points) };
   }
 
   /** Runs the model at fresh points, and returns the runs that finished. If none did, it draws others. */

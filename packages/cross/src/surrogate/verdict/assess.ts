@@ -3,7 +3,8 @@ import { take } from '@ranktrain/linalg/ndarray';
 import type { NoiseShare, SurrogateResult } from '../result.js';
 import type { Exceedance, OutputSummary } from '../summary/summarize.js';
 import { evaluateSurrogate } from '../surrogate.js';
-import { binomialInterval, corrected, type Paired, sampleQuantile } from './audited.js';
+import { binomialInterval } from '../failures/probability.js';
+import { corrected, type Paired, sampleQuantile } from './audited.js';
 import {
   deviationInterval,
   type Interval,

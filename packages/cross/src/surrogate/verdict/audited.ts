@@ -54,16 +54,6 @@ export function corrected(
     : withInterval(known + change.mean, change.standardError);
 }
 
-/** Wilson's interval of a probability, from its share of n fair runs. */
-export function binomialInterval(share: number, n: number): Interval {
-  const c = normalReach ** 2 / n;
-  const half = Math.sqrt(c * share * (1 - share) + c ** 2 / 4);
-  return [
-    share === 0 ? 0 : (share + c / 2 - half) / (1 + c),
-    share === 1 ? 1 : (share + c / 2 + half) / (1 + c),
-  ];
-}
-
 /** A quantile of sorted fair runs, between the order statistics that hold it at 95%. */
 export function sampleQuantile(sorted: Float64Array, p: number): Omit<Corrected, 'standardError'> {
   const n = sorted.length;

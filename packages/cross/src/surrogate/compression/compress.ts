@@ -8,6 +8,7 @@ import { identity, range, scaleAxis, take } from '@ranktrain/linalg/ndarray';
 import { orthogonalize, round } from '@ranktrain/tt';
 import { assemble, transformMode } from '@ranktrain/tt/internal';
 import { Grid } from '../by-cross/grid.js';
+import { suitsGrid } from '../dependence/draws.js';
 import { drawCheckPoints } from '../design/proposal.js';
 import { Experiment, type InputSpace } from '../experiment.js';
 import { standardValues, type Surrogate } from '../surrogate.js';
@@ -165,7 +166,7 @@ export function compress(
   const keep = (other: Compressed): Compressed =>
     (best = missOf(other) < missOf(best) ? other : best);
   if (missOf(best) > mostMiss && count <= affordable / 4) keep(attempt(largest / secondTry));
-  if (missOf(best) <= mostMiss || !space.copula) return best;
+  if (missOf(best) <= mostMiss || suitsGrid(space)) return best;
 
   const rough = { ...best, copula: space.copula } as Surrogate & Compressed;
   for (const train of refits(f, space, rough, {

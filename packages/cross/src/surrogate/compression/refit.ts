@@ -1,4 +1,4 @@
-// A fit to dependent inputs is arbitrary where their joint law never goes, and may need a high rank
+// A fit to strongly dependent inputs is arbitrary where their joint law never goes, and may need a high rank
 // there. A grid must follow it all the same, while a regression on draws from that law need not.
 import type { Random } from '@ranktrain/core';
 import { range, take } from '@ranktrain/linalg/ndarray';
@@ -13,8 +13,8 @@ const firstDraws = 48;
 const mostDraws = 2000;
 const growth = 1.4;
 
-/** Multiplications after which no further fit begins: a few seconds. */
-const mostWork = 1e10;
+/** Multiplications after which no further fit begins. A model of low rank needs far fewer, and others gain little. */
+const mostWork = 2e9;
 
 /**
  * Trains that are fitted to f at ever more points of the joint law.

@@ -7,7 +7,7 @@ import type { Experiment } from '../experiment.js';
 import { evaluateSurrogate, type Surrogate } from '../surrogate.js';
 import { residualSizes } from './prequential.js';
 import { Audit, type AuditPlan, noAudit } from './audit.js';
-import { type CheckRuns, type ErrorEstimate, ValidationSet } from './validation-set.js';
+import { type CheckRuns, type ErrorEstimate, spreadsOf, ValidationSet } from './validation-set.js';
 
 /** Enough runs to reject a poor surrogate, before a full check is paid for. */
 const screeningRuns = 48;

@@ -15,9 +15,9 @@ export function roundingOf(
     const moved = data.slice();
     for (let first = 0; first < data.length; first += d) {
       const rounded = round(Object.fromEntries(names.map((name, k) => [name, data[first + k]])));
-      laws.forEach(({ atoms, support: [low, high] }, k) => {
+      laws.forEach(({ atoms, logarithmic, support: [low, high] }, k) => {
         const x = rounded[names[k]];
-        if (!atoms && x > low && x < high) moved[first + k] = x;
+        if (!atoms && x >= low && x <= high && !(logarithmic && x <= 0)) moved[first + k] = x;
       });
     }
     return { shape, data: moved };

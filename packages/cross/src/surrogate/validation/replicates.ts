@@ -23,8 +23,10 @@ const leastShare = 0.3;
 /** The first few pairs can be small by chance, so they need only show this share. */
 const firstShare = 0.1;
 
-/** The median size of a normal variable. A median is not moved by the few pairs that a jump divides. */
-const medianSize = 0.674;
+/** Noise is judged by this quantile of the changes, which the few pairs that a jump divides cannot move, */
+const level = 0.66;
+/** and which is this for a normal variable. */
+const normalSize = 0.954;
 
 /** The runs that a search for noise may take. */
 export const replicateRuns = allPairs;
@@ -86,7 +88,7 @@ export function* replicateNoise(
       const sizes = take(all, 1, [j])
         .data.map((change) => Math.abs(change) * Math.SQRT1_2)
         .sort();
-      return sizes[sizes.length >> 1] / medianSize >
+      return sizes[Math.floor(level * sizes.length)] / normalSize >
         (end === firstPairs ? firstShare : leastShare) * error
         ? norm2(sizes) / Math.sqrt(sizes.length)
         : 0;

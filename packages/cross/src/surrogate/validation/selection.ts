@@ -7,7 +7,7 @@ import type { Experiment } from '../experiment.js';
 import { evaluateSurrogate, type Surrogate } from '../surrogate.js';
 import { residualSizes } from './prequential.js';
 import { Audit, type AuditPlan, noAudit } from './audit.js';
-import { type CheckRuns, type ErrorEstimate, spreadsOf, ValidationSet } from './validation-set.js';
+import { type CheckRuns, type ErrorEstimate, ValidationSet } from './validation-set.js';
 
 /** Enough runs to reject a poor surrogate, before a full check is paid for. */
 const screeningRuns = 48;
@@ -171,7 +171,7 @@ export class ModelSelection {
       shape: [draw.weights.length, own.outputs.length],
       data: evaluateSurrogate(own, draw.points.data),
     });
-    const spreads = spreadsOf(surrogate);
+    const spreads = validation.unitsOf(surrogate);
     const distances = residualSizes({ ...draw, values: at(surrogate) }, at(best.surrogate)).map(
       (size, j) => size && size / spreads[j],
     );

@@ -18,6 +18,7 @@ const layers = [
   'kinetic',
   'sg-fem',
   'sampling',
+  'reliability',
   'optimize',
   'study',
 ];

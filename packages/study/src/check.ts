@@ -1,7 +1,8 @@
-import { createLaw } from '@ranktrain/bases';
+import { createLaw, type Law } from '@ranktrain/bases';
 import { failedRun, OutputReader } from '@ranktrain/blackbox/internal';
 import { isRecord } from '@ranktrain/core/authoring';
 import { calibrationKeys } from './calibration/keys.js';
+import { conditionsOf } from './events/rows.js';
 import { at, located, type Study } from './file/study.js';
 import type { ModelContext } from './models/model.js';
 import { openModel } from './models/open.js';
@@ -79,7 +80,10 @@ export async function tryStudy(
 ): Promise<Trial> {
   const { study, warnings } = resolveStudy(given);
   if (study.data !== undefined) calibrationKeys(study);
+  const laws = (): Record<string, Law> =>
+    Object.fromEntries(Object.entries(study.inputs).map(([name, law]) => [name, createLaw(law)]));
   const trial = await trialOf(study, options);
+  if (study.events) conditionsOf(study, laws(), Object.keys(trial.outputs));
   for (const name of isRecord(study.thresholds) ? Object.keys(study.thresholds) : [])
     if (!Object.hasOwn(trial.outputs, name))
       trial.warnings.push(`The thresholds name "${name}", which is no output.`);

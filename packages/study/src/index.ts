@@ -13,3 +13,6 @@ export type { ByOutput, CalibrationSettings, Data } from './file/calibration.js'
 export type { Calibration, InputPosterior, OutputFit } from './calibration/result.js';
 export type { SurrogateCheck } from './calibration/surrogate.js';
 export { renderCalibration } from './report/calibration.js';
+export type { EventKeys } from './events/keys.js';
+export type { EventHit, StudyEvent, StudyEvents } from './events/result.js';
+export type { TailQuantile } from './events/tails.js';

@@ -19,3 +19,12 @@ export { describeLaw } from './report/inputs.js';
 export { dependentReading } from './report/shares.js';
 export { established, figureRows, findings } from './report/findings.js';
 export { formatShareWithin } from './report/numbers.js';
+export {
+  driverNote,
+  driverRows,
+  drivers,
+  eventRows,
+  eventsAlone,
+  quantileRows,
+  sideNote,
+} from './report/events.js';

@@ -1,5 +1,4 @@
 import { createLaw, type FittedLaw } from '@ranktrain/bases';
-import { eventLoopYielder } from '@ranktrain/blackbox/internal';
 import { type Controls, RanktrainError } from '@ranktrain/core';
 import { checkFunction, checkOptions, invalid, isRecord } from '@ranktrain/core/authoring';
 import { maxAbs } from '@ranktrain/core/ndarray';
@@ -21,6 +20,11 @@ import {
   summarySteps,
   underRows,
 } from '@ranktrain/cross/internal';
+import { defaultEventTolerance } from './events/keys.js';
+import type { StudyEvents } from './events/result.js';
+import { buildWithEvents } from './events/spend.js';
+import { eventsOfTable, type TailQuantile, tailSteps } from './events/tails.js';
+import { withPauses } from './pauses.js';
 import { at, controlKeys, located, type Study, type WrittenStudy } from './file/study.js';
 import { earlierRuns } from './models/earlier.js';
 import { withFailureAdvice } from './models/failure-advice.js';
@@ -43,35 +47,24 @@ export interface StudyOutput
   extends OutputSummary, Partial<Pick<Assessment, 'intervals' | 'noise'>> {
   /** The surrogate's L² error under the input laws, over the standard deviation. */
   readonly error: number;
+  /** One for each of the study's `extremeQuantiles`. */
+  readonly extremeQuantiles?: TailQuantile[];
 }
 
 /** What a study found. */
-export interface StudyResult extends Omit<SurrogateResult, 'errors'> {
+export interface StudyResult extends Omit<SurrogateResult, 'errors'>, StudyEvents {
   /** The units of inputs and outputs, by name, where they are known. */
   readonly units?: Readonly<Record<string, string>>;
   /** For each input that was given by samples. */
   readonly fits?: Readonly<Record<string, FittedLaw>>;
   /** The study that was run, with numbers for its constants and laws for its samples. */
   readonly study: Study;
-  /** The tolerance that applied. */
+  /** The tolerance that applied. With `events` and no `tolerance`, this and `error` are those of the events. */
   readonly tolerance: number;
   /** Inputs that can be fixed at little cost, if there are any. */
   readonly fixable?: FixableInputs;
   /** One for each of the model's outputs. */
   readonly outputs: StudyOutput[];
-}
-
-/** Runs a long computation, letting signals through at its pauses. Each tells it whether to hurry. */
-export async function withPauses<T>(
-  steps: Generator<void, T, boolean>,
-  signal?: AbortSignal,
-): Promise<T> {
-  const pause = eventLoopYielder();
-  for (;;) {
-    const step = steps.next(signal?.aborted ?? false);
-    if (step.done) return step.value;
-    await pause();
-  }
 }
 
 /** The study's thresholds for the outputs that exist. A misspelt name must not cost the runs already made. */
@@ -91,7 +84,7 @@ function usableThresholds(
 async function surrogateOf(
   { study, copula: correlations, byRows }: ResolvedStudy,
   options: StudyOptions,
-): Promise<SurrogateResult & Pick<StudyResult, 'units'>> {
+): Promise<SurrogateResult & Pick<StudyResult, 'units' | 'events'> & Pick<ReliableModel, 'free'>> {
   const { onRun = () => undefined, journal, ...steering } = options;
   checkFunction('onRun', onRun);
   const { method, concurrency, bases, failures, batch, overlap } = study;
@@ -112,12 +105,13 @@ async function surrogateOf(
   try {
     if ('runs' in opened) {
       const laws = { ...inputs, ...Object.fromEntries(byRows.map((name) => [name, rowsLaw])) };
-      const fitted = await withPauses(
+      const table = await withPauses(
         fittingSteps(
           { inputs: laws, correlations, ...opened.runs },
           { ...controls, method, bases },
         ),
       );
+      const fitted = study.events ? eventsOfTable(study, table, options.signal) : table;
       const { inputs: names, bases: fittedBases } = fitted.surrogate;
       const spans = Object.fromEntries(names.map((name, k) => [name, fittedBases[k].law]));
       const failed = skip
@@ -141,7 +135,8 @@ async function surrogateOf(
       );
     let begun = 0;
     const model: ReliableModel['run'] = (x) => (onRun(++begun), opened.run(x));
-    const built = await buildSurrogateAsync(
+    const build = study.events ? buildWithEvents.bind(undefined, study) : buildSurrogateAsync;
+    const built = await build(
       { inputs, correlations, model },
       {
         ...controls,
@@ -157,7 +152,7 @@ async function surrogateOf(
         earlier: earlierRuns(study, Object.values(inputs), opened.log),
       },
     );
-    return { ...built, warnings: [...opened.warnings, ...built.warnings] };
+    return { ...built, free: opened.free, warnings: [...opened.warnings, ...built.warnings] };
   } catch (error) {
     // A full disk is not the fault of the point that met it.
     const { cause } = error as Error;
@@ -187,11 +182,15 @@ export async function runStudy(
   if (!isRecord(given)) throw invalid('study', 'an object with inputs and a model', given);
   const resolved = resolveStudy(given as Study);
   const { study, fits } = resolved;
-  const result = await surrogateOf(resolved, options);
+  const { free, ...result } = await surrogateOf(resolved, options);
   const built: Omit<typeof result, 'errors'> = { ...result };
   Reflect.deleteProperty(built, 'errors');
 
-  const { tolerance = 1e-4, seed, groups } = study;
+  const {
+    tolerance = study.events ? (study.eventTolerance ?? defaultEventTolerance) : 1e-4,
+    seed,
+    groups,
+  } = study;
   const warnings = [...resolved.warnings, ...built.warnings];
   const thresholds = usableThresholds(study, built.surrogate.outputs, warnings);
   // Whoever interrupts will not wait for fine quantiles.
@@ -209,15 +208,22 @@ export async function runStudy(
     warnings.push(
       `A quantile may be off by ${coarsest.toPrecision(2)} standard deviations, as few samples fell near it.`,
     );
+  const tails = await withPauses(
+    tailSteps<StudyOutput>(study, result, summaries, { free, signal: options.signal }),
+    options.signal,
+  );
   return {
     ...built,
+    ...(tails.auditEvaluations > 0 && {
+      auditEvaluations: tails.auditEvaluations + (built.auditEvaluations ?? 0),
+    }),
     study,
     tolerance,
     fits,
     units: { ...built.units, ...resolved.units },
-    warnings: [...warnings, ...scarcityNotes(fits, summaries)],
+    warnings: [...warnings, ...tails.warnings, ...scarcityNotes(fits, summaries)],
     ...(fixable && { fixable }),
-    outputs: summaries,
+    outputs: tails.outputs,
   };
 }
 
@@ -247,5 +253,5 @@ export function resultToJson(result: StudyResult): string {
     fixable,
     infiniteVariance,
   };
-  return `${JSON.stringify({ status, error, tolerance, evaluations, ...verdict, failures, iterations, warnings, history, ...inputsToJson(result), outputs }, null, 2)}\n`;
+  return `${JSON.stringify({ status, error, tolerance, evaluations, ...verdict, events: result.events, failures, iterations, warnings, history, ...inputsToJson(result), outputs }, null, 2)}\n`;
 }

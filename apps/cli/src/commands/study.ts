@@ -20,6 +20,7 @@ import { folderOf, type FolderOptions, withJournal } from '../studies.js';
 import { interruptSignal } from '../terminal/interrupt.js';
 import { print, printRaw, printTable, printWrapped, warn } from '../terminal/output.js';
 import { ProgressBar } from '../terminal/progress.js';
+import { printEvents, printQuantiles } from '../terminal/events.js';
 import { printFits } from '../terminal/fits.js';
 import { printDependentShares, printGroups } from '../terminal/shares.js';
 
@@ -76,6 +77,7 @@ function present(result: StudyResult): void {
   const commonest = result.failures?.reasons.at(0);
   if (commonest) failures.push(`The commonest reason: ${commonest.reason}`);
   if (failures.length > 0) print(`${failures.join('\n')}\n`);
+  printEvents(result);
   printTable([
     ['output', 'mean', 'sd', '5%', 'median', '95%'],
     ...outputs.flatMap((output) => figureRows(output, ['0.05', '0.5', '0.95'])),
@@ -90,6 +92,7 @@ function present(result: StudyResult): void {
     exceedance.map((chance) => [`${name} > ${chance.threshold}`, formatProbability(chance)]),
   );
   if (chances.length > 0) printTable([['event', 'probability'], ...chances]);
+  printQuantiles(result);
 }
 
 /** `ranktrain study`. */
@@ -101,7 +104,9 @@ export async function run(file: string | undefined, options: FolderOptions): Pro
   if (starved) warn(`Note: ${starved}`);
 
   const result = await withJournal(folder, options, async (journal) => {
-    const bar = new ProgressBar(study.tolerance ?? 1e-4);
+    const bar = new ProgressBar(
+      study.tolerance ?? (study.events ? (study.eventTolerance ?? 0.1) : 1e-4),
+    );
     const found = await runStudy(study, {
       journal,
       signal: interruptSignal(),

@@ -14,7 +14,7 @@ import { quantiles } from '@ranktrain/sampling';
 import { chartOf, resample } from '@ranktrain/sampling/internal';
 import type { Study } from '../file/study.js';
 import type { Dataset } from '../models/model.js';
-import { withPauses } from '../run.js';
+import { withPauses } from '../pauses.js';
 import { findPosterior, type PosteriorSamples, type Search } from './posterior.js';
 import { misfitOf, rethrowCause, type Runs, type Unknowns } from './runs.js';
 

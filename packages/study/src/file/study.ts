@@ -12,6 +12,7 @@ import {
 import { checkLimit } from '@ranktrain/core/internal';
 import { fittersOf, mostAuditRuns, rowsLaw, runOptionsOf } from '@ranktrain/cross/internal';
 import type { SummaryOptions, SurrogateOptions } from '@ranktrain/cross/surrogate';
+import { checkEventKeys, type EventKeys, eventKeys } from '../events/keys.js';
 import type { CalibrationSettings, Data } from './calibration.js';
 import { withConstantsAt } from '../inputs/constants.js';
 
@@ -28,7 +29,7 @@ export interface StudySource {
 }
 
 /** A study, with the keys of its file. */
-export interface Study extends Omit<Controls, 'signal' | 'onProgress'> {
+export interface Study extends Omit<Controls, 'signal' | 'onProgress'>, EventKeys {
   /** Heads the report. */
   readonly title?: string;
   /** A law for each input, by name. A number is a fixed input. */
@@ -100,6 +101,7 @@ export const studyKeys = [
   'groups',
   'model',
   'thresholds',
+  ...eventKeys,
   'method',
   'audit',
   'bases',
@@ -149,7 +151,15 @@ function checkThresholds(thresholds: unknown): void {
 function withNumbers(study: Record<string, unknown>): Record<string, unknown> {
   const { model, data, calibration } = study;
   return {
-    ...withConstantsAt(study, [...controlKeys, 'thresholds', 'concurrency', 'batch', 'audit']),
+    ...withConstantsAt(study, [
+      ...controlKeys,
+      'thresholds',
+      'eventTolerance',
+      'extremeQuantiles',
+      'concurrency',
+      'batch',
+      'audit',
+    ]),
     model: withConstantsAt(model, ['retries', 'backoff', 'timeout'], true),
     ...(data !== undefined && { data: withConstantsAt(data, ['values', 'sd'], true) }),
     ...(calibration !== undefined && {
@@ -178,6 +188,7 @@ export function checkStudy(written: unknown, source?: StudySource): Study {
     if (!isRecord(model))
       throw invalid('model', 'a kind with its setting, such as "formula: a * b"', model);
     checkThresholds(thresholds);
+    checkEventKeys(given);
     // A plug-in's fitter has no name until the plug-in is loaded.
     if (typeof given.method !== 'string' || !('plugins' in given))
       fittersOf(given.method ?? 'auto', Infinity);

@@ -12,6 +12,7 @@ const passiveKeys = [
   'inputs',
   'model',
   'thresholds',
+  'extremeQuantiles',
   'groups',
   'concurrency',
   'maxSeconds',

@@ -9,6 +9,7 @@ import {
   formatShareWithin,
   formatValue,
 } from './numbers.js';
+import { eventsAlone, eventsDecide, searchNote } from './events.js';
 import { rankedInputs } from './verdict.js';
 
 const fitterNames: Readonly<Record<string, string>> = {
@@ -37,7 +38,7 @@ export const spreadOf = ({ sd, quantiles }: StudyOutput): number =>
 /** What an unconverged study still shows about its first output that varies. */
 export function established(result: StudyResult): string | undefined {
   const output = result.outputs.find(({ sobol, sd }) => sobol ?? sd === Infinity);
-  if (result.status === 'converged' || !output?.intervals) return undefined;
+  if (result.status === 'converged' || eventsDecide(result) || !output?.intervals) return undefined;
   const { name, mean, sd, quantiles, intervals } = output;
   const lead = `At 95%, the runs establish that ${name} has`;
   if (sd === Infinity)
@@ -110,6 +111,7 @@ function forecastIn({ forecast = [] }: StudyResult): string | undefined {
 
 /** All else that bears on trust, a sentence for each. */
 export function findings(result: StudyResult): string[] {
+  if (eventsAlone(result) && !('table' in result.study.model)) return [searchNote(result)];
   return [
     madeBy(result),
     ...unseenIn(result),

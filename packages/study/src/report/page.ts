@@ -1,6 +1,7 @@
 import { underRows } from '@ranktrain/cross/internal';
 import { stringify } from 'yaml';
 import type { StudyResult } from '../run.js';
+import { eventSections, quantileTable } from './event-sections.js';
 import { failuresSection } from './failures.js';
 import { type Markup, markup, page, table } from './html.js';
 import { established, figureRows, findings } from './findings.js';
@@ -80,7 +81,11 @@ ${varying.length > shown.length && `These are the ${shown.length} inputs that ma
  */
 export async function renderReport(result: StudyResult): Promise<string> {
   // The plotting library takes longer to load than a small study takes to run.
-  const plots = { ...(await import('./plots.js')), ...(await import('./share-plots.js')) };
+  const plots = {
+    ...(await import('./plots.js')),
+    ...(await import('./share-plots.js')),
+    ...(await import('./event-plots.js')),
+  };
   const { study, status, warnings, outputs, surrogate } = result;
   const [shown, lead] = [outputs.slice(0, mostOutputs), established(result)];
   return page(
@@ -88,15 +93,17 @@ export async function renderReport(result: StudyResult): Promise<string> {
     markup`<div class="verdict ${status}">${lead !== undefined && markup`<p>${lead}</p>`}<strong>${verdict(result)}</strong>
 <p>${findings(result).join(' ')}</p>
 ${warnings.length > 0 && markup`<ul>${warnings.map((warning) => markup`<li>${warning}</li>`)}</ul>`}</div>
+${eventSections(result, plots)}
 ${overview(result)}
 <p class="note">Each ± reaches the further end of a 95% interval, which holds the surrogate's error.</p>
 ${exceedances(result)}
+${quantileTable(result)}
 ${await failuresSection(result)}
 ${outputs.length > shown.length && markup`<p class="note">The first ${shown.length} outputs follow in detail; result.json has them all.</p>`}
 ${shown.map((_, j) => section(result, j, plots))}
 ${inputsSection(result, plots)}
 <h2>How this was computed</h2>
-<p>Every figure comes from a tensor-train surrogate of the model, with ${result.rows ? 'the inputs distributed as in the rows, whose outputs give their own distribution' : `${surrogate.copula ? 'dependent' : 'independent'} inputs`}. Its error is the
+<p>Every figure${result.events && ' of the outputs'} comes from a tensor-train surrogate of the model, with ${result.rows ? 'the inputs distributed as in the rows, whose outputs give their own distribution' : `${surrogate.copula ? 'dependent' : 'independent'} inputs`}. Its error is the
 root mean square of its distance from the model under the input laws, over the output's standard deviation,
 measured on runs before they joined the fit. Probabilities far in a tail need a small error.</p>
 <div class="plots">${plots.convergencePlot(result)}

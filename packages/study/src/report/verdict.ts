@@ -1,5 +1,6 @@
 import type { Status } from '@ranktrain/core';
 import type { StudyOutput, StudyResult } from '../run.js';
+import { eventsDecide, eventVerdict } from './events.js';
 import { formatError, formatShare, formatValue } from './numbers.js';
 
 export const causes: Partial<Record<Status, string>> = {
@@ -12,11 +13,13 @@ export const causes: Partial<Record<Status, string>> = {
 };
 
 /** Whether the result can be trusted, in plain words. */
-export function verdict({ status, error, tolerance, evaluations, study }: StudyResult): string {
+export function verdict(result: StudyResult): string {
+  const { status, error, tolerance, evaluations, study } = result;
   const runs = `${evaluations.toLocaleString('en')} model run${evaluations === 1 ? '' : 's'}`;
   const measured = `The surrogate's error is ${formatError(error)} standard deviations`;
   const cause =
     'table' in study.model && status === 'max-evaluations' ? 'the table ran out' : causes[status];
+  if (eventsDecide(result)) return eventVerdict(result, cause ?? status);
   if (status === 'diverged')
     return `Not converged: ${runs} show that the variance is infinite. The surrogate holds only away from the far tails.`;
   return status === 'converged'

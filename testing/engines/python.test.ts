@@ -44,10 +44,11 @@ if __name__ == "__main__":
       Object.fromEntries(JSON.parse(stdout).outputs.map(({ name, mean }) => [name, mean])),
     ).toEqual({
       sum: expect.closeTo(factor / 2 + 1 / 2, 4),
-      'powers[0]': expect.closeTo(1 / 2, 4),
-      'powers[1]': expect.closeTo(1 / 3, 4),
       one: expect.closeTo(1 / 2, 4),
     });
+    expect(JSON.parse(stdout).curves).toMatchObject([
+      { name: 'powers', mean: [expect.closeTo(1 / 2, 4), expect.closeTo(1 / 3, 4)] },
+    ]);
   }
   expect(readFileSync(join(folder, 'imports'), 'utf8')).toBe('....');
 });

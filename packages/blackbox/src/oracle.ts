@@ -26,6 +26,7 @@ export class Oracle<P extends Points> extends Budget {
   private readonly table = new PointTable();
   private values = new Float64Array(0);
   private form: { outputs: number; dtype: DType } = { outputs: 1, dtype: 'float64' };
+  private coding: { encode: (values: NdArray) => NdArray; most: number } | undefined;
 
   constructor(dimension: number, run: Run) {
     super(run);
@@ -43,7 +44,12 @@ export class Oracle<P extends Points> extends Budget {
       const count = table.size - known;
       // The first run is always made, as without it even the form of the result is unknown.
       if (known > 0 || count > 1) this.admit(count, reserve);
-      if (count > 0) this.store(known, yield newcomers(points, ids, known, count));
+      const fresh = count > 0 ? newcomers(points, ids, known, count) : points;
+      const { encode, most = count } = this.coding ?? {};
+      for (let done = 0; done < count; done += most) {
+        const batch = yield count > most ? (fresh.slice(done * d, (done + most) * d) as P) : fresh;
+        this.store(known + done, encode?.(batch) ?? batch);
+      }
     } catch (error) {
       table.truncate(known);
       throw error;
@@ -51,6 +57,14 @@ export class Oracle<P extends Points> extends Budget {
 
     const { outputs, dtype } = this.form;
     return take({ shape: [table.size, outputs], data: this.values, dtype }, 0, ids);
+  }
+
+  /** Keeps and answers with `encode` of the values, past ones too. It asks for at most `most` points at once. */
+  recode(encode: (values: NdArray) => NdArray, most: number): void {
+    const [{ size }, { outputs }] = [this.table, this.form];
+    const past = { shape: [size, outputs], data: this.values.subarray(0, size * outputs) };
+    [this.coding, this.values] = [{ encode, most }, new Float64Array(0)];
+    this.store(0, encode(past));
   }
 
   /** Whether a point has been run. */

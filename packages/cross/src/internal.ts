@@ -18,3 +18,14 @@ export { probabilities as quantileLevels } from './surrogate/summary/tally.js';
 export { WarmStartedCross } from './warm-start/cross.js';
 export { entrywiseTarget } from './warm-start/entrywise.js';
 export { conditionalMeans } from './surrogate/dependence/moments.js';
+export { checkAxis, curvesWith, indexAxis, valueNames } from './surrogate/curves/curve.js';
+export {
+  numberPositions,
+  numbersIn,
+  numbersOf,
+  positionsOf,
+  someOutputs,
+  withAxes,
+} from './surrogate/curves/parts.js';
+export { bandError, curveSteps } from './surrogate/curves/summary.js';
+export { rowCurveSteps } from './surrogate/curves/rows.js';

@@ -35,6 +35,8 @@ export interface FitContext<P extends Predictor = Predictor> {
   readonly previous?: P;
   /** An error that fresh runs have shown to be beyond any fit of these. @defaultValue 0 */
   readonly floor?: number;
+  /** Columns from a start up to an end that are the modes of one curve. Their variances sum to 1, and only their whole error counts. */
+  readonly spans?: readonly (readonly [start: number, end: number])[];
 }
 
 /** A way to fit functions to runs: the plug-in kind `fitters`. It changes none of its arguments, and keeps no state. */

@@ -16,3 +16,5 @@ export { renderCalibration } from './report/calibration.js';
 export type { EventKeys } from './events/keys.js';
 export type { EventHit, StudyEvent, StudyEvents } from './events/result.js';
 export type { TailQuantile } from './events/tails.js';
+export type { WrittenAxis } from './curves/axes.js';
+export type { StudyCurve } from './curves/result.js';

@@ -28,3 +28,4 @@ export {
   quantileRows,
   sideNote,
 } from './report/events.js';
+export { curveRows } from './report/curves.js';

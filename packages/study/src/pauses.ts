@@ -4,10 +4,11 @@ import { eventLoopYielder } from '@ranktrain/blackbox/internal';
 export async function withPauses<T>(
   steps: Generator<void, T, boolean>,
   signal?: AbortSignal,
+  deadline = Infinity,
 ): Promise<T> {
   const pause = eventLoopYielder();
   for (;;) {
-    const step = steps.next(signal?.aborted ?? false);
+    const step = steps.next(signal?.aborted === true || performance.now() > deadline);
     if (step.done) return step.value;
     await pause();
   }

@@ -15,11 +15,14 @@ import {
   failureAdvice,
   failuresAmong,
   fittingSteps,
+  numbersOf,
   rowsLaw,
   rowSummarySteps,
   summarySteps,
   underRows,
+  withAxes,
 } from '@ranktrain/cross/internal';
+import { curveToJson, curveWarnings, type StudyCurve, studyCurves } from './curves/result.js';
 import { defaultEventTolerance } from './events/keys.js';
 import type { StudyEvents } from './events/result.js';
 import { buildWithEvents } from './events/spend.js';
@@ -38,6 +41,8 @@ import { inputsToJson } from './inputs/json.js';
 export interface StudyOptions extends Pick<Controls, 'signal' | 'onProgress'> {
   /** Called as each run of the model begins, with the number begun. */
   readonly onRun?: (evaluations: number) => void;
+  /** Called while the surrogate is summarised, with the share of that work that is done. */
+  readonly onSummary?: (share: number) => void;
   /** Keeps each run before it is used, and answers for those already made. */
   readonly journal?: Journal;
 }
@@ -63,9 +68,14 @@ export interface StudyResult extends Omit<SurrogateResult, 'errors'>, StudyEvent
   readonly tolerance: number;
   /** Inputs that can be fixed at little cost, if there are any. */
   readonly fixable?: FixableInputs;
-  /** One for each of the model's outputs. */
+  /** One for each of the model's outputs, but for named curves. */
   readonly outputs: StudyOutput[];
+  /** One for each named curve, if there are any. */
+  readonly curves?: StudyCurve[];
 }
+
+/** Milliseconds that a summary may take after the time is up. Most need no more. */
+const summaryGrace = 1000;
 
 /** The study's thresholds for the outputs that exist. A misspelt name must not cost the runs already made. */
 function usableThresholds(
@@ -76,7 +86,9 @@ function usableThresholds(
   if (!isRecord(thresholds)) return thresholds;
   const strays = Object.keys(thresholds).filter((name) => !outputs.includes(name));
   for (const name of strays)
-    warnings.push(`The thresholds for "${name}" were not used, as no output has that name.`);
+    warnings.push(
+      `The thresholds for "${name}" were not used, as no output that is a number has that name.`,
+    );
   return Object.fromEntries(Object.entries(thresholds).filter(([name]) => outputs.includes(name)));
 }
 
@@ -101,7 +113,7 @@ async function surrogateOf(
     ]),
   );
 
-  const opened = await openModel(study, { journal, signal: options.signal, skip });
+  const opened = await openModel(study, { journal, signal: options.signal, skip, curves: true });
   try {
     if ('runs' in opened) {
       const laws = { ...inputs, ...Object.fromEntries(byRows.map((name) => [name, rowsLaw])) };
@@ -149,10 +161,16 @@ async function surrogateOf(
         audit: study.audit ?? (budgetOnly ? 'rest' : undefined),
         round: opened.round,
         freeModel: opened.free,
-        earlier: earlierRuns(study, Object.values(inputs), opened.log),
+        earlier: earlierRuns(study, Object.values(inputs), opened),
       },
     );
-    return { ...built, free: opened.free, warnings: [...opened.warnings, ...built.warnings] };
+    const { axes, warnings } = opened.alignment;
+    return {
+      ...built,
+      free: opened.free,
+      surrogate: withAxes(built.surrogate, axes),
+      warnings: [...opened.warnings, ...warnings, ...built.warnings],
+    };
   } catch (error) {
     // A full disk is not the fault of the point that met it.
     const { cause } = error as Error;
@@ -178,11 +196,14 @@ export async function runStudy(
   given: WrittenStudy,
   options: StudyOptions = {},
 ): Promise<StudyResult> {
-  checkOptions(options, ['signal', 'onProgress', 'onRun', 'journal']);
+  checkOptions(options, ['signal', 'onProgress', 'onRun', 'onSummary', 'journal']);
+  const { onSummary = () => undefined, ...building } = options;
+  checkFunction('onSummary', onSummary);
+  const start = performance.now();
   if (!isRecord(given)) throw invalid('study', 'an object with inputs and a model', given);
   const resolved = resolveStudy(given as Study);
   const { study, fits } = resolved;
-  const { free, ...result } = await surrogateOf(resolved, options);
+  const { free, ...result } = await surrogateOf(resolved, building);
   const built: Omit<typeof result, 'errors'> = { ...result };
   Reflect.deleteProperty(built, 'errors');
 
@@ -192,17 +213,39 @@ export async function runStudy(
     groups,
   } = study;
   const warnings = [...resolved.warnings, ...built.warnings];
-  const thresholds = usableThresholds(study, built.surrogate.outputs, warnings);
+  const thresholds = usableThresholds(study, numbersOf(built.surrogate).outputs, warnings);
   // Whoever interrupts will not wait for fine quantiles.
   const wanted = { thresholds, groups, seed };
+  const deadline = Math.max(
+    start + 1000 * (study.maxSeconds ?? Infinity),
+    performance.now() + summaryGrace,
+  );
+  const paced = <T>(steps: Generator<void, T, boolean>): Promise<T> =>
+    withPauses(steps, options.signal, deadline);
+  const part = result.surrogate.curves ? 0.5 : 1;
+  onSummary(0);
   const summaries = result.rows
-    ? await withPauses(rowSummarySteps(result, wanted), options.signal)
-    : assess(result, await withPauses(summarySteps(result.surrogate, wanted), options.signal));
-  if (result.rows && summaries.some(({ samplingError }) => samplingError))
+    ? await paced(rowSummarySteps(result, wanted))
+    : assess(
+        result,
+        await paced(summarySteps(result.surrogate, wanted, (share) => onSummary(part * share))),
+      );
+  const curves = await paced(
+    studyCurves(result, { groups, seed }, (share) => onSummary(part + (1 - part) * share)),
+  );
+  if (
+    result.rows &&
+    (summaries.some(({ samplingError }) => samplingError) ||
+      curves.some(({ shareError }) => shareError))
+  )
     warnings.push(
       'The columns depend on each other. The shares of the variance take that as a Gaussian copula with the correlations of the rows.',
     );
-  const fixable = fixableInputs(result.rows ? underRows(result) : result.surrogate, summaries);
+  // An input that no number needs may still shape a curve.
+  const fixable =
+    curves.length > 0
+      ? undefined
+      : fixableInputs(result.rows ? underRows(result) : result.surrogate, summaries);
   const coarsest = maxAbs(summaries.map(({ quantileError }) => quantileError));
   if (coarsest > 0.01)
     warnings.push(
@@ -221,9 +264,15 @@ export async function runStudy(
     tolerance,
     fits,
     units: { ...built.units, ...resolved.units },
-    warnings: [...warnings, ...tails.warnings, ...scarcityNotes(fits, summaries)],
+    warnings: [
+      ...warnings,
+      ...tails.warnings,
+      ...curveWarnings(curves),
+      ...scarcityNotes(fits, summaries),
+    ],
     ...(fixable && { fixable }),
     outputs: tails.outputs,
+    ...(curves.length > 0 && { curves }),
   };
 }
 
@@ -253,5 +302,5 @@ export function resultToJson(result: StudyResult): string {
     fixable,
     infiniteVariance,
   };
-  return `${JSON.stringify({ status, error, tolerance, evaluations, ...verdict, events: result.events, failures, iterations, warnings, history, ...inputsToJson(result), outputs }, null, 2)}\n`;
+  return `${JSON.stringify({ status, error, tolerance, evaluations, ...verdict, events: result.events, failures, iterations, warnings, history, ...inputsToJson(result), outputs, curves: result.curves?.map(curveToJson) }, null, 2)}\n`;
 }

@@ -96,13 +96,16 @@ async function connect(
     Array.isArray(outputs) && outputs.every((output) => typeof output === 'string')
       ? outputs
       : undefined;
-  if (
-    outputs !== undefined &&
-    (named?.length !== total(outputSizes) || new Set(named).size < named.length)
-  )
+  // A name stands for one number, for a whole vector, or for as many numbers as its axis has.
+  const lengths = [
+    named?.map(() => 1),
+    outputSizes,
+    named?.map((key) => context.axes?.get(key)?.values?.length ?? 1),
+  ].find((sizes) => sizes && sizes.length === named?.length && total(sizes) === total(outputSizes));
+  if (outputs !== undefined && (!lengths || new Set(named).size < lengths.length))
     throw refusal(
       'outputs',
-      `expected ${total(outputSizes)} different names, got ${JSON.stringify(outputs)}`,
+      `expected ${total(outputSizes)} different names, or ${outputSizes.length} for whole vectors, got ${JSON.stringify(outputs)}`,
     );
 
   return {
@@ -123,7 +126,11 @@ async function connect(
           `expected finite outputs of sizes ${outputSizes.join(', ')}, got ${excerpt(JSON.stringify(reply))}`,
         );
       const values = output.flat();
-      if (named) return Object.fromEntries(named.map((key, j) => [key, values[j]]));
+      if (named && lengths) {
+        const parts = lengths.map((length) => values.splice(0, length));
+        const entries = named.map((key, j) => [key, lengths[j] === 1 ? parts[j][0] : parts[j]]);
+        return Object.fromEntries(entries) as Record<string, number>;
+      }
       return values.length === 1 ? values[0] : values;
     },
     close: () => connection.close(),

@@ -13,7 +13,12 @@ interface Options {
 }
 
 async function* evaluated(path: string, evaluator: TableEvaluator): AsyncGenerator<Cell[][]> {
-  for await (const rows of streamRows(path, evaluator.reader)) yield evaluator.extend(rows);
+  for await (const rows of streamRows(path, evaluator.reader)) {
+    // A long curve makes each row wide.
+    const { rowsAtOnce: size } = evaluator;
+    for (let p = 0; p === 0 || p < rows.length; p += size)
+      yield evaluator.extend(rows.slice(p, p + size), rows);
+  }
 }
 
 /** `ranktrain evaluate`. */

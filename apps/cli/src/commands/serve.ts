@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { serveSurrogate } from '@ranktrain/umbridge';
+import { briefOutputs } from '../terminal/curves.js';
 import { interruptSignal } from '../terminal/interrupt.js';
 import { print, printRaw, warn } from '../terminal/output.js';
 import { readSurrogate } from '../trains.js';
@@ -15,7 +16,7 @@ export async function run(
   }: { json?: boolean; host?: string; port?: number; name?: string },
 ): Promise<number> {
   const surrogate = await readSurrogate(file);
-  const { inputs, outputs } = surrogate;
+  const { inputs, outputs, curves } = surrogate;
   const onWarning = (message: string): void => warn(`Warning: ${message}`);
   const interrupted = once(interruptSignal(), 'abort');
   const server = await serveSurrogate(surrogate, { host, port, name, onWarning });
@@ -28,10 +29,11 @@ export async function run(
       ? `${input} (${lists[k].map((category, i) => `${i} = ${category}`).join(', ')})`
       : input,
   );
-  if (json) printRaw(`${JSON.stringify({ url: server.url, name, inputs, outputs, categories })}\n`);
+  if (json)
+    printRaw(`${JSON.stringify({ url: server.url, name, inputs, outputs, curves, categories })}\n`);
   else
     print(
-      `Serving "${name}" at ${server.url}\ninputs:  ${described.join(', ')}\noutputs: ${outputs.join(', ')}`,
+      `Serving "${name}" at ${server.url}\ninputs:  ${described.join(', ')}\noutputs: ${briefOutputs(surrogate).join(', ')}`,
     );
   await interrupted;
   await server.close();

@@ -20,6 +20,7 @@ import { folderOf, type FolderOptions, withJournal } from '../studies.js';
 import { interruptSignal } from '../terminal/interrupt.js';
 import { print, printRaw, printTable, printWrapped, warn } from '../terminal/output.js';
 import { ProgressBar } from '../terminal/progress.js';
+import { printCurves } from '../terminal/curves.js';
 import { printEvents, printQuantiles } from '../terminal/events.js';
 import { printFits } from '../terminal/fits.js';
 import { printDependentShares, printGroups } from '../terminal/shares.js';
@@ -78,14 +79,16 @@ function present(result: StudyResult): void {
   if (commonest) failures.push(`The commonest reason: ${commonest.reason}`);
   if (failures.length > 0) print(`${failures.join('\n')}\n`);
   printEvents(result);
-  printTable([
-    ['output', 'mean', 'sd', '5%', 'median', '95%'],
-    ...outputs.flatMap((output) => figureRows(output, ['0.05', '0.5', '0.95'])),
-  ]);
+  if (outputs.length > 0)
+    printTable([
+      ['output', 'mean', 'sd', '5%', 'median', '95%'],
+      ...outputs.flatMap((output) => figureRows(output, ['0.05', '0.5', '0.95'])),
+    ]);
   if (result.outputs.length > mostOutputs)
     print(`and ${result.outputs.length - mostOutputs} more outputs\n`);
   if (result.outputs.some(({ samplingError }) => samplingError)) printDependentShares(result);
   else printIndices(result);
+  printCurves(result);
   printGroups(result);
   printFits(result);
   const chances = outputs.flatMap(({ name, exceedance }) =>
@@ -111,6 +114,7 @@ export async function run(file: string | undefined, options: FolderOptions): Pro
       journal,
       signal: interruptSignal(),
       onRun: (evaluations) => bar.update({ evaluations }),
+      onSummary: (share) => bar.summarise(share),
       onProgress: (progress) => bar.update(progress),
     }).finally(() => bar.stop());
     const better = await betterStored(found, folder);

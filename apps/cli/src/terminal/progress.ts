@@ -52,6 +52,16 @@ export class ProgressBar {
     } else warn(state);
   }
 
+  /** Shows how much of the summary is done, once the runs are over. */
+  summarise(share: number): void {
+    if (performance.now() - this.shown < (this.bar ? 80 : 10_000)) return;
+    this.shown = performance.now();
+    const state = `summarising, ${Math.floor(100 * share)}%`;
+    if (!this.bar) warn(state);
+    else if (this.bar.isActive) this.bar.update(share, { state });
+    this.bar?.render();
+  }
+
   stop(): void {
     this.bar?.stop();
   }

@@ -1,7 +1,10 @@
 import type { OutputReader } from '@ranktrain/blackbox/internal';
 import type { RealArray } from '@ranktrain/core';
 import { checkFunction, checkInteger, invalid } from '@ranktrain/core/authoring';
+import { section } from '@ranktrain/linalg/ndarray';
+import type { CurveOutputs } from './curves/curve.js';
 import type { ModelOutputs } from './earlier/runs.js';
+import type { Experiment } from './experiment.js';
 import type { AuditPlan } from './validation/audit.js';
 
 /** How a surrogate is audited. */
@@ -12,7 +15,7 @@ export interface AuditOptions {
    */
   readonly audit?: number | 'rest';
   /** The model again, if calling it costs next to nothing. The audit then calls this, and its runs count only if they join the fit. */
-  readonly freeModel?: (inputs: Record<string, number>) => ModelOutputs;
+  readonly freeModel?: (inputs: Record<string, number>) => ModelOutputs | CurveOutputs;
 }
 
 /** A free model's audit takes about a second, and meets a feature of probability 5e-5. */
@@ -27,13 +30,14 @@ export function auditPlanOf(
   limit: number,
   named: (point: Float64Array) => Record<string, number>,
   reader: OutputReader,
+  experiment: Experiment,
 ): AuditPlan {
   if (audit === 'rest' && limit === Infinity)
     throw invalid('audit', 'a number, as there is no maxEvaluations', audit);
   const runs = audit === 'rest' ? audit : checkInteger('audit', audit, 0, mostAuditRuns);
   if (freeModel === undefined || runs === 0) return { runs };
   checkFunction('freeModel', freeModel);
-  const free = ({ shape: [count, d], data }: RealArray): RealArray => {
+  const whole = ({ shape: [count, d], data }: RealArray): RealArray => {
     const values = reader.batchFor(count, undefined) as RealArray;
     const m = values.shape[1];
     for (let p = 0; p < count; p++) {
@@ -50,5 +54,7 @@ export function auditPlanOf(
     }
     return values;
   };
+  const free = (points: RealArray): RealArray =>
+    experiment.gather(points.shape[0], (start, end) => whole(section(points, 0, start, end)));
   return { runs: runs === 'rest' ? freeRuns : runs, free, limit };
 }

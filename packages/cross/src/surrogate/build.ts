@@ -26,6 +26,8 @@ import type { Awaitable } from '../cross/cross.js';
 import { type AuditOptions, auditPlanOf } from './audit-options.js';
 import type { RegressionPlan } from './by-regression/sequential.js';
 import { type ChosenBases, chosenBases } from './chosen-bases.js';
+import { type Axis, checkAxes, type CurveOutputs, curvesWith } from './curves/curve.js';
+import { expand } from './curves/expand.js';
 import { type Rounding, roundingOf } from './design/rounding.js';
 import { replayingPlan } from './earlier/replay.js';
 import { type EarlierRun, EarlierRuns, type ModelOutputs } from './earlier/runs.js';
@@ -44,7 +46,9 @@ export interface SurrogateProblem<Result = ModelOutputs> {
   readonly inputs: Readonly<Record<string, LawLike>>;
   /** How the inputs depend on each other. Without this, they are independent. */
   readonly correlations?: JointLawSpec['correlations'];
-  /** From the inputs, by name, to the outputs. A category comes as its text. */
+  /** For the model's curves, by name. A curve without one runs along its index. */
+  readonly axes?: Readonly<Record<string, Axis>>;
+  /** From the inputs, by name, to the outputs. A category comes as its text, and a list under a name is a curve. */
   readonly model: (inputs: Record<string, number>) => Result;
 }
 
@@ -128,11 +132,12 @@ function* build(
 ): Steps<Float64Array, SurrogateResult> {
   const pilot = yield* runPilot(experiment, firstAlone);
   const replay =
-    method === 'auto' && experiment.earlier.holds(pilot.points)
+    method === 'auto' && !experiment.reduction && experiment.earlier.holds(pilot.points)
       ? replayingPlan(experiment)
       : undefined;
   const selection = new ModelSelection(experiment, pilot, audit);
-  return yield* conclude(selection, yield* buildBy(method, selection, replay ?? plan));
+  const result = yield* conclude(selection, yield* buildBy(method, selection, replay ?? plan));
+  return experiment.reduction ? expand(experiment.reduction, result) : result;
 }
 
 /** @param concurrency - Given if the model may return promises. */
@@ -141,7 +146,8 @@ function prepare(
   options: SurrogateOptions,
   concurrency?: number,
 ): [Steps<Float64Array, SurrogateResult>, Source<Float64Array>, Oracle<Float64Array>, Lookahead?] {
-  checkOptions(problem, ['inputs', 'correlations', 'model'], 'field');
+  checkOptions(problem, ['inputs', 'correlations', 'axes', 'model'], 'field');
+  const axes = checkAxes(problem.axes);
   checkFunction('model', problem.model);
   const { names, laws, copula } = lawsOf(problem.inputs, problem.correlations);
   const bases = chosenBases(options.bases, names, laws);
@@ -183,6 +189,7 @@ function prepare(
     earlier,
     runOptions,
   );
+  experiment.curves = () => curvesWith(reader.lists, axes);
   if (options.round !== undefined) {
     checkFunction('round', options.round);
     experiment.rounded = roundingOf(options.round, names, laws);
@@ -192,7 +199,13 @@ function prepare(
   };
   const onFailure = experiment.failures.skipping ? experiment.failures.add : undefined;
   const plan = { fitters: fittersOf(method, run.maxRank), spend: budgeted, seekNoise: true };
-  const audit = auditPlanOf(options, budgeted ? run.maxEvaluations : Infinity, named, reader);
+  const audit = auditPlanOf(
+    options,
+    budgeted ? run.maxEvaluations : Infinity,
+    named,
+    reader,
+    experiment,
+  );
   // Whoever sets no limit, as for runs that are made elsewhere, wants whole rounds from the start.
   const steps = build(experiment, method, plan, audit, concurrency !== Infinity);
   return [steps, { f, reader, place, onFailure }, oracle, lookahead];
@@ -210,7 +223,7 @@ function prepare(
  * });
  */
 export function buildSurrogate(
-  problem: SurrogateProblem,
+  problem: SurrogateProblem<ModelOutputs | CurveOutputs>,
   options: SurrogateOptions = {},
 ): SurrogateResult {
   checkOptions(options, optionKeys);
@@ -220,7 +233,7 @@ export function buildSurrogate(
 
 /** {@link buildSurrogate} for a model that may return promises. It gives the same bits, whatever the concurrency. */
 export async function buildSurrogateAsync(
-  problem: SurrogateProblem<Awaitable<ModelOutputs>>,
+  problem: SurrogateProblem<Awaitable<ModelOutputs | CurveOutputs>>,
   options: SurrogateOptions & AsyncOptions = {},
 ): Promise<SurrogateResult> {
   checkOptions(options, [...optionKeys, 'concurrency']);

@@ -5,6 +5,8 @@ import type { Run } from '@ranktrain/core/authoring';
 import { take } from '@ranktrain/linalg/ndarray';
 import { zeros } from '@ranktrain/tt';
 import type { Copula } from '@ranktrain/bases/joint';
+import type { Curve } from './curves/curve.js';
+import { Reduction } from './curves/reduction.js';
 import { RoundQueue } from './design/queue.js';
 import { EarlierRuns } from './earlier/runs.js';
 import { FailureRecord, finishedRows } from './failures/record.js';
@@ -32,7 +34,11 @@ export class Experiment extends OutputScaling implements InputSpace {
   readonly run: Run;
   /** The error to work towards: the tolerance, or far less if a budget stands in its place. */
   readonly target: number;
-  readonly outputs: { readonly names: string[] };
+  outputs: { readonly names: string[] };
+  /** The model's curves, which are known after the first run. */
+  curves: () => readonly Curve[] = () => [];
+  /** Present once the pilot runs have shown curves. Values are then in its columns. */
+  reduction: Reduction | undefined;
   readonly earlier: EarlierRuns;
   /** The least runs in a round. */
   readonly batch: number;
@@ -75,6 +81,27 @@ export class Experiment extends OutputScaling implements InputSpace {
     if (this.failures.count > 0 && finishedRows(values).length < values.shape[0])
       throw this.failures.reasons.ranked[0].first;
     return values;
+  }
+
+  /** Turns from the values of any curves to their modes. Returns the first runs, which are a fair sample, in that form. */
+  reduce(first: RealArray): RealArray {
+    const curves = this.curves();
+    if (curves.length === 0) return first;
+    const reduction = new Reduction(this.outputs.names, curves, first, this.target);
+    [this.reduction, this.outputs] = [reduction, reduction];
+    const values = reduction.encode(first);
+    this.oracle.recode(
+      (all) => reduction.encode(all as RealArray),
+      Math.max(this.batch, reduction.runsAtOnce),
+    );
+    this.restart(reduction.spans);
+    this.note(values);
+    return values;
+  }
+
+  /** The values of `count` runs that the oracle has not made, from a way to get some of them. */
+  gather(count: number, fetch: (start: number, end: number) => RealArray): RealArray {
+    return this.reduction?.encodeAll(count, fetch) ?? fetch(0, count);
   }
 
   /** The surrogate with these parts, in the present offsets. */

@@ -9,24 +9,26 @@ import {
 } from '@ranktrain/tt/internal';
 import { isFirstReleaseLaw } from '@ranktrain/bases/internal';
 import { type CopulaSpec, createCopula } from '@ranktrain/bases/joint';
+import { checkCurves } from './curves/curve.js';
 import { checkSurrogate, type Surrogate } from './surrogate.js';
 
 /** What version 2 adds. Each member is optional, and a surrogate that has none is written as version 1, which older releases read. */
-function laterMembers({ copula }: Surrogate): Record<string, unknown> {
+function laterMembers({ copula, curves }: Surrogate): Record<string, unknown> {
   if (copula && typeof copula.spec.family !== 'string')
     throw invalid('copula', 'a registered name, so that it can be saved', copula.spec.family);
-  return { ...(copula && { copula: copula.spec }) };
+  return { ...(copula && { copula: copula.spec }), ...(curves && { curves }) };
 }
 
-/** Those members, from a file with d inputs. */
-function laterParts(metadata: Record<string, unknown>, d: number): Partial<Surrogate> {
+/** Those members, from a file with d inputs and m outputs. */
+function laterParts(metadata: Record<string, unknown>, d: number, m: number): Partial<Surrogate> {
   const copula =
     metadata.copula === undefined
       ? undefined
       : within('copula', () => createCopula(metadata.copula as CopulaSpec));
   if (copula?.spec.members.some((k) => k >= d))
     throw invalid('copula.members', `positions below ${d}`, copula.spec.members, 'invalid-file');
-  return { ...(copula && { copula }) };
+  const curves = metadata.curves === undefined ? undefined : checkCurves(metadata.curves, m);
+  return { ...(copula && { copula }), ...(curves && { curves }) };
 }
 
 /** A surrogate as an `.npz` file of its cores, with all else in `ranktrain.json`. */
@@ -83,6 +85,6 @@ export function surrogateFromNpz(bytes: Uint8Array): Surrogate {
     coefficients: promoteTrain(train, 'float64'),
     offsets: list('offsets', train.shape[d], checkFinite),
     scales: list('scales', train.shape[d], checkFinite),
-    ...laterParts(metadata, d),
+    ...laterParts(metadata, d, train.shape[d]),
   };
 }

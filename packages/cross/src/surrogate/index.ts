@@ -10,6 +10,8 @@ export {
 } from './build.js';
 export type { AuditOptions } from './audit-options.js';
 export type { ChosenBases } from './chosen-bases.js';
+export type { Axis, Curve, CurveOutputs } from './curves/curve.js';
+export { type CurveSummary, type IndicesAlong, summarizeCurves } from './curves/summary.js';
 export type { EarlierRun, ModelOutputs } from './earlier/runs.js';
 export type { FailureReason } from './failures/reasons.js';
 export type { Failures } from './failures/record.js';

@@ -24,12 +24,14 @@ export interface Forecast {
 export interface SurrogateResult extends Outcome {
   /** The best one found. */
   readonly surrogate: Surrogate;
-  /** For each output, the L² error under the input laws, over the standard deviation. */
+  /** For each output, the L² error under the input laws, over the standard deviation. A curve's values all have that of the whole curve. */
   readonly errors: number[];
   /** Model runs, checks included. */
   readonly evaluations: number;
-  /** The fresh runs on which `errors` were measured. */
+  /** The fresh runs on which `errors` were measured. Like `audit` and `rows`, they have no columns for curves. */
   readonly checks: CheckRuns;
+  /** Their values and predictions with those columns, for finished runs that have curves. */
+  readonly wholeChecks?: { readonly values: RealArray; readonly predictions: RealArray };
   /** Present under `failures: 'skip'`. */
   readonly failures?: Failures;
   /** The fitters that made it, heaviest first. None for a constant. */
@@ -43,7 +45,12 @@ export interface SurrogateResult extends Outcome {
   /** Earlier runs that served the fit, beyond those in `evaluations`. */
   readonly earlierEvaluations?: number;
   /** The runs of a table, if they stand for the laws. Each array has a row for each. */
-  readonly rows?: { readonly points: RealArray; readonly values: RealArray };
+  readonly rows?: {
+    readonly points: RealArray;
+    readonly values: RealArray;
+    /** The values with those of curves, if there are any. */
+    readonly whole?: RealArray;
+  };
   /** For each output, if noise was found in any. */
   readonly noise?: readonly NoiseShare[];
   /** What more accuracy would take. Empty if it converged, or if the error shows no trend. */

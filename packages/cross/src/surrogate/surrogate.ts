@@ -15,6 +15,7 @@ import {
 } from '@ranktrain/tt/internal';
 import { fromScore, interpolationMatrix } from '@ranktrain/bases/internal';
 import { type Copula, type JointLaw, plausibility } from '@ranktrain/bases/joint';
+import type { Curve } from './curves/curve.js';
 
 /**
  * A cheap stand-in for a model: output j is offsets[j] + scales[j]·gⱼ(x), for a functional train g.
@@ -35,6 +36,8 @@ export interface Surrogate {
   readonly scales: number[];
   /** How the inputs depend on each other, if they do. The train takes the inputs themselves either way. */
   readonly copula?: Copula;
+  /** The curves among the outputs, if there are any. A curve's values share one scale. */
+  readonly curves?: readonly Curve[];
 }
 
 /** Refuses anything but a surrogate. */

@@ -1,6 +1,6 @@
 // What runs that they had not seen say about the members of a stack.
 import type { RealArray } from '@ranktrain/core';
-import type { TrainingRuns } from '../fitter.js';
+import type { FitContext, TrainingRuns } from '../fitter.js';
 
 /** The members' residuals on one batch. */
 export interface HeldOut {
@@ -33,6 +33,7 @@ export function heldOut(
   ownErrors: readonly number[],
   { values, weights }: TrainingRuns,
   before: number,
+  spans: FitContext['spans'] = [],
 ): HeldOut {
   const [[count, m], k] = [values.shape, predictions.length];
   const products = Array.from({ length: m }, (_, j) => {
@@ -49,6 +50,11 @@ export function heldOut(
     for (let a = 0; a < k; a++) G[a * k + a] += leastResidual ** 2;
     return G;
   });
+  // The modes of a curve share their weights, or the least of them would have a say in which fits go on.
+  for (const [start, end] of spans) {
+    const sum = products.slice(start, end).reduce((G, other) => G.map((x, at) => x + other[at]));
+    products.fill(sum, start, end);
+  }
   return { before, count, products, ownErrors };
 }
 

@@ -69,16 +69,21 @@ export class Stack implements Predictor {
   /** The runs that it has been shown. */
   readonly runs: number;
   private readonly batches: readonly HeldOut[];
+  private readonly spans: FitContext['spans'];
 
   private constructor(
     members: readonly Member[],
     batches: readonly HeldOut[],
     [runs, outputs]: readonly number[],
+    spans: FitContext['spans'],
     barred: readonly string[] = [],
   ) {
     const k = members.length;
     const ownErrors = members.map(({ predictor }) => predictor.error);
-    const products = range(0, outputs).map((j) => expectedProducts(batches, ownErrors, j));
+    const leads = range(0, outputs).map((j) => spans?.find(([a, b]) => j >= a && j < b)?.[0] ?? j);
+    const distinct = [...new Set(leads)];
+    const places = new Map(distinct.map((j, i) => [j, i]));
+    const products = distinct.map((j) => expectedProducts(batches, ownErrors, j));
     members.forEach(({ name }, a) => {
       if (barred.includes(name)) for (const G of products) G[a * k + a] = Infinity;
     });
@@ -89,10 +94,10 @@ export class Stack implements Predictor {
     });
     this.members = members.map((member, a) => ({
       ...member,
-      weights: Float64Array.from(weights, (w) => w[a]),
+      weights: Float64Array.from(leads, (j) => weights[places.get(j) as number][a]),
       lag: Math.min(...lags.map((lag) => lag[a])),
     }));
-    [this.batches, this.runs] = [batches, runs];
+    [this.batches, this.runs, this.spans] = [batches, runs, spans];
   }
 
   /** Fits each of `fitters` to the first runs. */
@@ -109,7 +114,7 @@ export class Stack implements Predictor {
         runs: runs.weights.length,
       }),
     );
-    return new Stack(members, [], runs.values.shape);
+    return new Stack(members, [], runs.values.shape, context.spans);
   }
 
   /** The members with some weight, heaviest first. */
@@ -140,6 +145,7 @@ export class Stack implements Predictor {
       this.members,
       this.batches,
       [this.runs, this.members[0].weights.length],
+      this.spans,
       names,
     );
   }
@@ -155,8 +161,9 @@ export class Stack implements Predictor {
       predictors.map(({ error }) => error),
       fresh,
       this.runs,
+      this.spans,
     );
-    return new Stack(this.members, [...this.batches, batch], runs.values.shape);
+    return new Stack(this.members, [...this.batches, batch], runs.values.shape, this.spans);
   }
 
   /** The stack after scoring the new runs, with those members that are `due` fitted to all of them. */
@@ -168,7 +175,7 @@ export class Stack implements Predictor {
       if (member.runs === count || !(name === meanName || due(member))) return member;
       return { name, fitter, predictor: fitter.fit(runs, { ...context, previous }), runs: count };
     });
-    return new Stack(next, batches, runs.values.shape);
+    return new Stack(next, batches, runs.values.shape, this.spans);
   }
 
   predict(points: RealArray): RealArray {

@@ -1,4 +1,5 @@
 import { describe, invalid, messageOf } from '@ranktrain/core/authoring';
+import { writtenTrace } from '../curves/forms.js';
 import { type Row, TableReader } from '../table/reader.js';
 import { printedNumber } from './printed.js';
 import type { Reader, Settings, Target } from './reader.js';
@@ -15,9 +16,9 @@ function positionOf(row: unknown): number {
   throw invalid('row', 'first, last, or a number from 1 (from the end if negative)', row);
 }
 
-/** A column of a table: one of its rows, or all, named by their position or by the column `axis`. */
+/** A column of a table: one of its rows, or all as a curve, which may run along the column `axis`. */
 export function columnReader({ column, axis, row }: Settings, target: Target): Reader {
-  const { name, source, decimal } = target;
+  const { source, decimal } = target;
   const required = [checkName('column', column)];
   if (axis !== undefined) required.push(checkName('axis', axis));
   const position = row === undefined ? undefined : positionOf(row);
@@ -36,13 +37,9 @@ export function columnReader({ column, axis, row }: Settings, target: Target): R
     const single = rows.at(position ?? 0);
     if (!single) throw new Error(`${evidence} has ${rows.length} rows, which is too few`);
     if (position !== undefined || (rows.length === 1 && axis === undefined))
-      return { values: [[name, numberAt(single, required[0])]], evidence };
-    const values = rows.map((each, j): [string, number] => [
-      `${name}[${axis === undefined ? j : `${required[1]}=${numberAt(each, required[1])}`}]`,
-      numberAt(each, required[0]),
-    ]);
-    if (new Set(values.map(([label]) => label)).size < values.length)
-      throw new Error(`the column ${describe(axis)} of ${source} holds a value twice`);
-    return { values, evidence };
+      return { value: numberAt(single, required[0]), evidence };
+    const [values, places] = required.map((heading) => rows.map((each) => numberAt(each, heading)));
+    const own = axis === undefined ? undefined : { name: required[1], values: places };
+    return { value: writtenTrace({ values, axis: own }), evidence };
   };
 }

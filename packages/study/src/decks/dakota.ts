@@ -81,7 +81,8 @@ export function resultsIn(
     throw new Error(
       `${file} holds ${found.length} values, for the ${outputs.length} of ${describe(outputs)}`,
     );
-  const labelled = outputs.map((name) => found.find(({ label }) => label === name));
+  const byLabel = new Map(found.toReversed().map((entry) => [entry.label, entry]));
+  const labelled = outputs.map((name) => byLabel.get(name));
   const ordered = labelled.every((entry) => entry !== undefined) ? labelled : found;
   return Object.fromEntries(outputs.map((name, j) => [name, ordered[j].value]));
 }

@@ -89,8 +89,7 @@ describe('a placeholder', () => {
 });
 
 describe('an output', () => {
-  const read = (settings, text) =>
-    Object.fromEntries(extractorsOf({ y: settings })[0].read(text).values);
+  const read = (settings, text) => ({ y: extractorsOf({ y: settings })[0].read(text).value });
   const pattern = String.raw`y\s*=\s*(\S+)`;
 
   it.each([
@@ -101,11 +100,11 @@ describe('an output', () => {
     [{ pattern: String.raw`(?i)^Y (?P<v>\S+)$` }, 'xy 1\ny 2\nxy 3', { y: 2 }],
     [{ pattern: String.raw`^y (\S+)$` }, 'y 1\ny 2 \t \ny 3 4', { y: 2 }],
     [{ column: 'dB' }, 'Hz,dB\n10,1d0\n', { y: 1 }],
-    [{ column: 'dB' }, 'Hz dB\n10 1\n20 2\n', { 'y[0]': 1, 'y[1]': 2 }],
+    [{ column: 'dB' }, 'Hz dB\n10 1\n20 2\n', { y: [1, 2] }],
     [{ column: 'dB', row: 'last' }, 'Hz,dB\n10,1\n20,2.125\n', { y: 2.125 }],
-    [{ column: 'dB', axis: 'Hz' }, 'Hz,dB\n1e1,1\n20,2\n', { 'y[Hz=10]': 1, 'y[Hz=20]': 2 }],
+    [{ column: 'dB', axis: 'Hz' }, 'Hz,dB\n1e1,1\n20,2\n', { y: { Hz: [10, 20], values: [1, 2] } }],
     [{ json: '$.a["b.c"][-1].d' }, 'log\n{"a": {"b.c": [0, {"d": 4}]}, "e": NaN}', { y: 4 }],
-    [{ json: 'a' }, '{"a": [1, 2]}', { 'y[0]': 1, 'y[1]': 2 }],
+    [{ json: 'a' }, '{"a": [1, 2]}', { y: [1, 2] }],
     [{ file: 'f' }, ' 1.5E+00\n', { y: 1.5 }],
   ])('%j is read from %j', (settings, text, values) => {
     expect(read(settings, text)).toEqual(values);

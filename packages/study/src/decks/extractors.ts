@@ -9,9 +9,10 @@ import {
   messageOf,
   within,
 } from '@ranktrain/core/authoring';
+import { isCurve } from '../curves/forms.js';
 import { decimalMarks } from '../table/numbers.js';
 import { columnReader } from './column.js';
-import { jsonIn, printedNumber, spreadLists } from './printed.js';
+import { jsonIn, printedNumber } from './printed.js';
 import type { Reader, Settings, Target } from './reader.js';
 
 /** How to find one output. */
@@ -46,7 +47,7 @@ function compilePattern(pattern: unknown): RegExp {
 function patternReader({ pattern, match = 'last' }: Settings, target: Target): Reader {
   const expression = compilePattern(pattern);
   const first = checkChoice('match', match, ['first', 'last']) === 'first';
-  const { name, source, decimal } = target;
+  const { source, decimal } = target;
   return (text) => {
     let found: RegExpExecArray | undefined;
     for (found of text.matchAll(expression)) if (first) break;
@@ -55,7 +56,7 @@ function patternReader({ pattern, match = 'last' }: Settings, target: Target): R
     const word = groups.find((group) => group !== undefined) ?? found[0];
     try {
       const evidence = `${describe(found[0].trim())} in ${source}`;
-      return { values: [[name, printedNumber(word, decimal)]], evidence };
+      return { value: printedNumber(word, decimal), evidence };
     } catch (cause) {
       throw new Error(`where ${source} matches ${String(pattern)}, ${messageOf(cause)}`, { cause });
     }
@@ -64,7 +65,7 @@ function patternReader({ pattern, match = 'last' }: Settings, target: Target): R
 
 const pathStep = /\.?([^.[\]]+)|\[(-?\d+)\]|\[(['"])(.*?)\3\]/gy;
 
-function jsonReader({ json: path }: Settings, { name, source, decimal }: Target): Reader {
+function jsonReader({ json: path }: Settings, { source, decimal }: Target): Reader {
   const bare = typeof path === 'string' ? path.replace(/^\$(?=[.[]|$)/, '') : '[';
   const steps = [...bare.matchAll(pathStep)];
   if (steps.map(([step]) => step).join('') !== bare)
@@ -83,23 +84,25 @@ function jsonReader({ json: path }: Settings, { name, source, decimal }: Target)
         : describe(holder);
       throw new Error(`${source} has no ${String(path)}: for ${describe(key)} it has ${there}`);
     }
-    const values = spreadLists([[name, value]]).map(([label, item]): [string, number] => {
+    const numbersIn = (item: unknown): unknown => {
+      if (Array.isArray(item) && item.length > 0) return item.map(numbersIn);
+      if (isRecord(item) && isCurve(item)) return item;
       if (typeof item !== 'number' && typeof item !== 'string')
         throw new Error(`${evidence} is ${describe(item)}, and not a number`);
       try {
-        return [label, printedNumber(String(item), decimal)];
+        return printedNumber(String(item), decimal);
       } catch (cause) {
         throw new Error(`at ${evidence}, ${messageOf(cause)}`, { cause });
       }
-    });
-    return { values, evidence };
+    };
+    return { value: numbersIn(value), evidence };
   };
 }
 
-function wholeReader(_: Settings, { name, source, decimal }: Target): Reader {
+function wholeReader(_: Settings, { source, decimal }: Target): Reader {
   return (text) => {
     try {
-      return { values: [[name, printedNumber(text, decimal)]], evidence: `all of ${source}` };
+      return { value: printedNumber(text, decimal), evidence: `all of ${source}` };
     } catch (cause) {
       throw new Error(`${source} should hold one number, and ${messageOf(cause)}`, { cause });
     }

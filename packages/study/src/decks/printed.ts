@@ -50,12 +50,3 @@ export function jsonIn(output: string, source: string): unknown {
     text ? `the last line of ${source} is not JSON: ${describe(last)}` : `${source} was empty`,
   );
 }
-
-/** Named values as named numbers: the items of a list `y` become `y[0]`, `y[1]`, … */
-export function spreadLists(entries: readonly (readonly [string, unknown])[]): [string, unknown][] {
-  return entries.flatMap(([name, value]): [string, unknown][] =>
-    Array.isArray(value) && value.length > 0
-      ? spreadLists(value.map((item, j) => [`${name}[${j}]`, item]))
-      : [[name, value]],
-  );
-}

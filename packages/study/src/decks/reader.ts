@@ -2,7 +2,8 @@ import type { DecimalMark } from '../table/numbers.js';
 
 /** What was read for one output. */
 export interface Extract {
-  readonly values: readonly (readonly [name: string, value: number])[];
+  /** A number, or a curve in a form that any model may return. */
+  readonly value: unknown;
   /** Where it stood, for a person to check. */
   readonly evidence: string;
 }

@@ -1,5 +1,7 @@
 import type { Law } from '@ranktrain/bases';
 import { OutputReader } from '@ranktrain/blackbox/internal';
+import { curvesWith } from '@ranktrain/cross/internal';
+import type { Curve } from '@ranktrain/cross/surrogate';
 import type { Condition } from '@ranktrain/reliability';
 import { at, type Study } from '../file/study.js';
 import { type Categories, categoriesIn } from '../models/categories.js';
@@ -11,6 +13,11 @@ export class RowReader {
 
   get names(): string[] {
     return this.reader.names;
+  }
+
+  /** The named lists among them, each along its index. */
+  get curves(): Curve[] {
+    return curvesWith(this.reader.lists, new Map());
   }
 
   /** @throws RanktrainError unless they are finite, and of that form. */

@@ -153,10 +153,11 @@ async function sideSurrogate(
     );
     return { ...constant, errors: constant.errors.map(() => Infinity) };
   }
+  const { names, curves } = kept.reader;
   const values = used.flatMap(({ outputs = [] }) => [...outputs]);
   return withPauses(
     fittingSteps(
-      { inputs, correlations, points: pointsOf(used), values, outputs: kept.reader.names },
+      { inputs, correlations, points: pointsOf(used), values, outputs: names, curves },
       { tolerance: sideTolerance, seed, maxRank, signal, bases },
     ),
   );

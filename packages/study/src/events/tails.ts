@@ -1,7 +1,7 @@
 // What a study says of its tails without runs of their own: rare thresholds, extreme quantiles, and a table's events.
 import type { Law } from '@ranktrain/bases';
 
-import { underRows } from '@ranktrain/cross/internal';
+import { numberPositions, numbersIn, underRows } from '@ranktrain/cross/internal';
 import {
   evaluateSurrogate,
   type Surrogate,
@@ -79,13 +79,16 @@ class Tails {
     free: ReliableModel['free'],
     signal?: AbortSignal,
   ) {
-    this.fitted = approximationOf(result);
+    this.fitted = approximationOf(numbersIn(result));
+    const positions = numberPositions(result.surrogate);
     const { space, outputs } = this.fitted;
     const model = free && asRows(free);
     const predict = (x: Float64Array): Float64Array => {
       const rows = new Float64Array((x.length / space.names.length) * outputs);
-      for (let p = 0; p * outputs < rows.length; p++)
-        rows.set(model?.(space.named(x, p)) ?? [], p * outputs);
+      for (let p = 0; model && p * outputs < rows.length; p++) {
+        const row = model(space.named(x, p));
+        for (let j = 0; j < outputs; j++) rows[p * outputs + j] = row[positions[j]];
+      }
       return rows;
     };
     this.exact = model && { space, outputs, predict, unseen: 0 };
@@ -191,8 +194,9 @@ export function eventsOfTable(
   result: SurrogateResult,
   signal?: AbortSignal,
 ): SurrogateResult & StudyEvents {
+  const checks = { ...result.checks, ...result.wholeChecks };
   const [source, laws, { outputs }] = [
-    approximationOf(result),
+    approximationOf({ ...result, checks }),
     lawsOf(underLaws(result)),
     result.surrogate,
   ];
@@ -238,7 +242,7 @@ export function eventsOfTable(
       ];
     },
   );
-  const { points, values } = result.checks;
+  const { points, values } = checks;
   const runs = Array.from(result.checks.weights, (_, p) => ({
     inputs: source.space.named(points.data, p),
     outputs: values.data.subarray(p * outputs.length, (p + 1) * outputs.length),

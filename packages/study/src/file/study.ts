@@ -14,6 +14,7 @@ import { fittersOf, mostAuditRuns, rowsLaw, runOptionsOf } from '@ranktrain/cros
 import type { SummaryOptions, SurrogateOptions } from '@ranktrain/cross/surrogate';
 import { checkEventKeys, type EventKeys, eventKeys } from '../events/keys.js';
 import type { CalibrationSettings, Data } from './calibration.js';
+import { axesOf, type WrittenAxis } from '../curves/axes.js';
 import { withConstantsAt } from '../inputs/constants.js';
 
 /** Where a study was read from. */
@@ -40,6 +41,8 @@ export interface Study extends Omit<Controls, 'signal' | 'onProgress'>, EventKey
   readonly groups?: Readonly<Record<string, readonly string[]>>;
   /** One kind of model with its settings, such as `{ formula: 'a * b' }`. */
   readonly model: Readonly<Record<string, unknown>>;
+  /** What the model's curves run along, by the curve's name. */
+  readonly axes?: Readonly<Record<string, WrittenAxis>>;
   /** Values whose chance of being exceeded is wanted: for all outputs, or by output's name. */
   readonly thresholds?: SummaryOptions['thresholds'];
   /** How to build the surrogate. A {@link WrittenStudy} may name any fitter. @defaultValue 'auto' */
@@ -100,6 +103,7 @@ export const studyKeys = [
   'correlations',
   'groups',
   'model',
+  'axes',
   'thresholds',
   ...eventKeys,
   'method',
@@ -189,6 +193,7 @@ export function checkStudy(written: unknown, source?: StudySource): Study {
       throw invalid('model', 'a kind with its setting, such as "formula: a * b"', model);
     checkThresholds(thresholds);
     checkEventKeys(given);
+    axesOf(given);
     // A plug-in's fitter has no name until the plug-in is loaded.
     if (typeof given.method !== 'string' || !('plugins' in given))
       fittersOf(given.method ?? 'auto', Infinity);

@@ -2,7 +2,7 @@ import type { Law } from '@ranktrain/bases';
 import { mix } from '@ranktrain/core/internal';
 import type { EarlierRun } from '@ranktrain/cross/surrogate';
 import type { Study } from '../file/study.js';
-import type { RunLog } from './journal.js';
+import type { ReliableModel } from './reliable.js';
 
 /** Keys that have no part in choosing points. Any other makes a changed study a new one. */
 const passiveKeys = [
@@ -44,11 +44,17 @@ function fingerprintOf(study: Study, laws: readonly Law[]): string {
 export function earlierRuns(
   study: Study,
   laws: readonly Law[],
-  log: RunLog | undefined,
+  { log, alignment }: Pick<ReliableModel, 'log' | 'alignment'>,
 ): EarlierRun[] {
   const names = Object.keys(study.inputs);
   return (log?.earlier?.(fingerprintOf(study, laws)) ?? []).flatMap((point) => {
-    const outputs = log?.recall(point);
+    let outputs = log?.recall(point);
+    try {
+      if (outputs !== undefined) outputs = alignment.align(outputs);
+    } catch {
+      // Its curves do not fit this study's axes. If the study asks for its point, it is told why.
+      return [];
+    }
     return outputs === undefined
       ? []
       : [{ inputs: Object.fromEntries(names.map((name, k) => [name, point[k]])), outputs }];

@@ -1,6 +1,6 @@
 import type { Law } from '@ranktrain/bases';
 import type { Awaitable } from '@ranktrain/cross';
-import type { FinishedRuns, ModelOutputs } from '@ranktrain/cross/surrogate';
+import type { Axis, FinishedRuns, ModelOutputs } from '@ranktrain/cross/surrogate';
 
 /** How a failed run is tried again. A study's `model` may set each of these. */
 export interface Patience {
@@ -15,7 +15,7 @@ export interface Patience {
 /** A model that is ready to run. */
 export interface Model {
   /**
-   * From the inputs, by name, to the outputs. A category comes as its text. A `RanktrainError` ends the study at once; any other
+   * From the inputs, by name, to the outputs. A category comes as its text, and a list under a name is a curve. A `RanktrainError` ends the study at once; any other
    * failure may be tried again. One whose error has `unavailable: true`, as when a server is down,
    * is never put down to the point. `attempt.signal` aborts when the result is no longer wanted.
    */
@@ -69,6 +69,8 @@ export interface ModelContext {
   readonly signal?: AbortSignal;
   /** An input's law. */
   readonly lawOf?: (input: string) => Law;
+  /** The study's `axes`, by curve, with any range written out. */
+  readonly axes?: ReadonlyMap<string, Partial<Axis>>;
   /** Present in a trial run, to be told what goes to the model and what comes back. */
   readonly show?: (title: string, text: string) => void;
 }

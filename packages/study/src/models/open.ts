@@ -2,6 +2,9 @@ import { createLaw, type Law } from '@ranktrain/bases';
 import { type Plugin, RanktrainError, registered, use } from '@ranktrain/core';
 import { checkOptions, invalid } from '@ranktrain/core/authoring';
 import { misspeltKinds, overridable, resolve } from '@ranktrain/core/internal';
+import { Alignment } from '../curves/alignment.js';
+import { axesOf } from '../curves/axes.js';
+import { runsWithCurves } from '../curves/columns.js';
 import { at, located, type Study } from '../file/study.js';
 import { Attempts, patienceOf } from './attempts.js';
 import { formula } from './formula.js';
@@ -58,13 +61,15 @@ export interface OpenOptions extends Pick<ModelContext, 'signal' | 'show'> {
   readonly journal?: Journal;
   /** Whether the caller goes on around failed runs. */
   readonly skip?: boolean;
+  /** Whether the caller takes a curve as one list. Otherwise each value is a number, such as `u[t=0.5]`. */
+  readonly curves?: boolean;
 }
 
 async function makeReliable(
   model: Model,
   study: Study,
-  context: Required<Pick<ModelContext, 'inputs' | 'folder' | 'lawOf'>>,
-  { journal, signal, skip = false }: OpenOptions,
+  context: Required<Pick<ModelContext, 'inputs' | 'folder' | 'lawOf' | 'axes'>>,
+  { journal, signal, skip = false, curves = false }: OpenOptions,
 ): Promise<ReliableModel> {
   const { inputs, folder, lawOf } = context;
   const patience = at(study, 'model', () => patienceOf(study.model, model));
@@ -87,6 +92,8 @@ async function makeReliable(
       log,
       signal,
       skip,
+      alignment: new Alignment(context.axes),
+      curves,
       offline: kindOf(study.model) === offline,
     }),
     warnings: [...(model.warnings ?? []), ...coarse],
@@ -119,6 +126,7 @@ export async function openModel(
     signal: limit.signal,
     show: options.show,
     lawOf,
+    axes: at(study, '', () => axesOf(study)),
   };
   let model: Model | Dataset;
   try {
@@ -127,7 +135,13 @@ export async function openModel(
     limit.clear();
     throw located(study, 'model', limit.passed ?? error);
   }
-  if ('runs' in model) return (limit.clear(), model);
+  if ('runs' in model) {
+    limit.clear();
+    const { runs } = model;
+    return options.curves
+      ? { ...model, runs: at(study, '', () => runsWithCurves(runs, context.axes)) }
+      : model;
+  }
   try {
     const reliable = await makeReliable(model, study, context, {
       ...options,

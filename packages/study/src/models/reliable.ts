@@ -3,6 +3,8 @@ import { FatalFailure, OutputReader } from '@ranktrain/blackbox/internal';
 import { RanktrainError } from '@ranktrain/core';
 import { isRecord, messageOf } from '@ranktrain/core/authoring';
 import type { ModelOutputs } from '@ranktrain/cross/surrogate';
+import type { Alignment } from '../curves/alignment.js';
+import { hasCurves, isCurve, traceOf, writtenTrace } from '../curves/forms.js';
 import { type Attempts, isUnavailable } from './attempts.js';
 import type { RunLog } from './journal.js';
 import type { Model } from './model.js';
@@ -16,6 +18,8 @@ export interface ReliableModel extends Pick<Model, 'round'> {
   /** Ends the runs in flight, and releases the model. */
   readonly close: () => Promise<void>;
   readonly log?: RunLog;
+  /** Brings runs onto the curves' axes. Those in `log` are as the model gave them. */
+  readonly alignment: Alignment;
   readonly warnings: readonly string[];
   /** Whether its runs are made elsewhere. */
   readonly offline: boolean;
@@ -30,7 +34,18 @@ interface Setting {
   readonly skip: boolean;
   /** Whether the runs are made elsewhere, so that a failure cannot be tried again. */
   readonly offline: boolean;
+  readonly alignment: Alignment;
+  /** Whether a curve comes as one list. */
+  readonly curves: boolean;
 }
+
+/** The outputs with 0 for each curve, whose length may change. It throws if a curve is not finite. */
+const withoutCurves = (outputs: unknown): unknown =>
+  hasCurves(outputs)
+    ? Object.fromEntries(
+        Object.entries(outputs).map(([name, y]) => [name, isCurve(y) ? (traceOf(name, y), 0) : y]),
+      )
+    : outputs;
 
 /** Says why outputs are not finite numbers, in the form of the first that were. */
 function formChecker(): (outputs: unknown) => string | undefined {
@@ -38,7 +53,8 @@ function formChecker(): (outputs: unknown) => string | undefined {
   return (outputs) => {
     const reader = settled ?? new OutputReader('named');
     try {
-      reader.write(outputs, reader.batchFor(1, outputs), 0, () => 'the result');
+      const numbers = withoutCurves(outputs);
+      reader.write(numbers, reader.batchFor(1, numbers), 0, () => 'the result');
     } catch (error) {
       return messageOf(error);
     }
@@ -52,13 +68,18 @@ function plain(outputs: ModelOutputs): ModelOutputs {
   if (typeof outputs === 'number') return outputs + 0;
   if (ArrayBuffer.isView(outputs) || !isRecord(outputs))
     return Array.from(outputs as ArrayLike<number>, (y) => y + 0);
-  return Object.fromEntries(Object.entries(outputs).map(([name, y]) => [name, y + 0]));
+  return Object.fromEntries(
+    Object.entries(outputs).map(([name, y]) => [
+      name,
+      isCurve(y) ? (writtenTrace(traceOf(name, y)) as number) : y + 0,
+    ]),
+  );
 }
 
 export function reliableRuns(
   model: Model,
   attempts: Attempts,
-  { inputs, categories, log, signal, skip, offline }: Setting,
+  { inputs, categories, log, signal, skip, offline, alignment, curves }: Setting,
 ): Omit<ReliableModel, 'warnings'> {
   const faultOf = formChecker();
   let closed: Promise<void> | undefined;
@@ -67,7 +88,7 @@ export function reliableRuns(
   };
   signal?.addEventListener('abort', onAbort);
 
-  async function run(given: Record<string, number>): Promise<ModelOutputs> {
+  async function asGiven(given: Record<string, number>): Promise<ModelOutputs> {
     const plainly = withPositions(given, categories);
     const x = model.round?.(plainly) ?? plainly;
     const point = new Float64Array(inputs.length);
@@ -81,7 +102,7 @@ export function reliableRuns(
     try {
       found = await attempts.run(withNames(x, categories), faultOf);
       const fault = faultOf(found);
-      if (fault !== undefined && skip) throw new Error(fault);
+      if (fault !== undefined && (skip || hasCurves(found))) throw new Error(fault);
       if (fault !== undefined || closed) return found;
     } catch (cause) {
       if (!skip) throw cause;
@@ -95,6 +116,19 @@ export function reliableRuns(
     return outputs;
   }
 
+  const finish = curves ? alignment.align : alignment.spread;
+  let earlier: Promise<unknown> = Promise.resolve();
+  function run(given: Record<string, number>): Promise<ModelOutputs> {
+    if (alignment.begun) return asGiven(given).then(finish);
+    // The first run to begin sets the axes, and not the first to end, so that no timing changes a result.
+    const before = earlier;
+    const own = asGiven(given).then(
+      async (found) => (hasCurves(found) && (await before), finish(found)),
+    );
+    earlier = Promise.allSettled([before, own]);
+    return own;
+  }
+
   const attempt = { signal: signal ?? new AbortController().signal };
   const fatal = (cause: unknown): never => {
     throw cause instanceof RanktrainError ? new FatalFailure(cause) : cause;
@@ -102,8 +136,9 @@ export function reliableRuns(
   return {
     log,
     offline,
+    alignment,
     round: model.round,
-    free: model.free ? (x) => model.run(x, attempt) as ModelOutputs : undefined,
+    free: model.free ? (x) => finish(model.run(x, attempt) as ModelOutputs) : undefined,
     run: skip ? (x) => run(x).catch(fatal) : run,
     close() {
       signal?.removeEventListener('abort', onAbort);

@@ -67,8 +67,8 @@ export const searchNote = ({
       : 'The runs ended before they had looked in all directions for a further mode.';
 
 /** What the other figures of such a study are worth. */
-export const sideNote = ({ outputs }: StudyResult): string =>
-  `The runs went to the events. The outputs' figures come from a fit to them, with an error of ${formatError(Math.max(...outputs.map(({ error }) => error)))} standard deviations; set "tolerance" to spend runs on those too.`;
+export const sideNote = ({ outputs, curves = [] }: StudyResult): string =>
+  `The runs went to the events. The outputs' figures come from a fit to them, with an error of ${formatError(Math.max(...[...outputs, ...curves].map(({ error }) => error)))} standard deviations; set "tolerance" to spend runs on those too.`;
 
 /** A header, and a row for each event. */
 export function eventRows({ events = {} }: StudyResult): string[][] {

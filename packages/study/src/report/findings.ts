@@ -77,8 +77,8 @@ function unseenIn({ unseen, auditEvaluations = 0, earlierEvaluations = 0 }: Stud
   ];
 }
 
-function noiseIn({ outputs }: StudyResult): string[] {
-  return outputs
+function noiseIn({ outputs, curves = [] }: StudyResult): string[] {
+  return [...outputs, ...curves]
     .flatMap(({ name, noise }) =>
       noise?.share
         ? [

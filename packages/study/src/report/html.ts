@@ -22,6 +22,7 @@ h1 { margin-bottom: .5rem } h2 { margin-top: 2.5rem; border-bottom: 1px solid #d
 .plots.small { grid-template-columns: repeat(auto-fill, minmax(min(100%, 16rem), 1fr)) }
 .corner { display: grid; gap: 0; margin: 1rem 0 } .corner figcaption { display: none }
 figure { margin: 0; break-inside: avoid } figcaption, .note { color: #525c6b; font-size: .875rem }
+.key { white-space: nowrap; margin-right: .75rem } .plots .note { margin: 0 }
 svg { width: 100%; height: auto }
 .scroll { overflow-x: auto; margin: 1rem 0 }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; overflow-wrap: normal }

@@ -1,6 +1,7 @@
-import { underRows } from '@ranktrain/cross/internal';
+import { numbersOf, underRows } from '@ranktrain/cross/internal';
 import { stringify } from 'yaml';
 import type { StudyResult } from '../run.js';
+import { curveRows } from './curves.js';
 import { eventSections, quantileTable } from './event-sections.js';
 import { failuresSection } from './failures.js';
 import { type Markup, markup, page, table } from './html.js';
@@ -86,7 +87,10 @@ export async function renderReport(result: StudyResult): Promise<string> {
     ...(await import('./share-plots.js')),
     ...(await import('./event-plots.js')),
   };
-  const { study, status, warnings, outputs, surrogate } = result;
+  const { curveSection } = await import('./curve-plots.js');
+  const { study, status, warnings, outputs, curves = [], surrogate } = result;
+  const numbers = { ...result, surrogate: numbersOf(surrogate) };
+  const [curveHead, ...curveLines] = curveRows(result, curves);
   const [shown, lead] = [outputs.slice(0, mostOutputs), established(result)];
   return page(
     study.title ?? 'Uncertainty study',
@@ -94,13 +98,25 @@ export async function renderReport(result: StudyResult): Promise<string> {
 <p>${findings(result).join(' ')}</p>
 ${warnings.length > 0 && markup`<ul>${warnings.map((warning) => markup`<li>${warning}</li>`)}</ul>`}</div>
 ${eventSections(result, plots)}
-${overview(result)}
-<p class="note">Each ± reaches the further end of a 95% interval, which holds the surrogate's error.</p>
+${
+  outputs.length > 0 &&
+  markup`${overview(result)}
+<p class="note">Each ± reaches the further end of a 95% interval, which holds the surrogate's error.</p>`
+}
+${
+  curves.length > 0 &&
+  table(
+    curveHead.map((name) => name[0].toUpperCase() + name.slice(1)),
+    curveLines,
+  )
+}
 ${exceedances(result)}
 ${quantileTable(result)}
 ${await failuresSection(result)}
 ${outputs.length > shown.length && markup`<p class="note">The first ${shown.length} outputs follow in detail; result.json has them all.</p>`}
-${shown.map((_, j) => section(result, j, plots))}
+${shown.map((_, j) => section(numbers, j, plots))}
+${curves.length > mostOutputs && markup`<p class="note">The first ${mostOutputs} curves follow in detail; each has its CSV file.</p>`}
+${curves.slice(0, mostOutputs).map((_, c) => curveSection(result, c))}
 ${inputsSection(result, plots)}
 <h2>How this was computed</h2>
 <p>Every figure${result.events && ' of the outputs'} comes from a tensor-train surrogate of the model, with ${result.rows ? 'the inputs distributed as in the rows, whose outputs give their own distribution' : `${surrogate.copula ? 'dependent' : 'independent'} inputs`}. Its error is the

@@ -25,7 +25,7 @@ export function rankedEffects(result: StudyResult, output: StudyOutput): Effect[
 
 export function groupTable(
   { study }: StudyResult,
-  { sobol, intervals }: StudyOutput,
+  { sobol, intervals }: Pick<StudyOutput, 'sobol' | 'intervals'>,
 ): Markup | false {
   const rows = Object.entries(sobol?.groups ?? {}).map(([name, { first, total }]) => [
     `${name}: ${study.groups?.[name].join(', ')}`,

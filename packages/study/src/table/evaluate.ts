@@ -8,6 +8,9 @@ import type { DecimalMark } from './numbers.js';
 import { type Row, type TableOptions, TableReader } from './reader.js';
 import { type Cell, distinctNames } from './write.js';
 
+/** The outputs that are held as cells at one time. */
+const mostCells = 2 ** 19;
+
 /** Adds a surrogate's outputs to the rows of a table, block by block. */
 export class TableEvaluator {
   readonly reader: TableReader;
@@ -40,6 +43,11 @@ export class TableEvaluator {
     });
   }
 
+  /** The rows whose outputs fit the memory together. */
+  get rowsAtOnce(): number {
+    return Math.ceil(mostCells / this.surrogate.outputs.length);
+  }
+
   /** What the user should know about the rows so far. */
   get warnings(): string[] {
     const { inputs, bases } = this.surrogate;
@@ -66,13 +74,13 @@ export class TableEvaluator {
     return [...this.reader.warnings, ...outside, ...unlikely, ...blank];
   }
 
-  /** The rows with their outputs, after the names of all columns if those have not yet come. */
-  extend(rows: readonly Row[]): Cell[][] {
+  /** The rows with their outputs, after the names of all columns if those have not yet come. `block` holds them, and shows the decimal mark. */
+  extend(rows: readonly Row[], block = rows): Cell[][] {
     const { reader, surrogate } = this;
     const { inputs, outputs } = surrogate;
     const [d, m] = [inputs.length, outputs.length];
     const columns = inputs.map((name) => reader.columns.get(name));
-    reader.learnMark(rows, [...reader.columns.values()]);
+    reader.learnMark(block, [...reader.columns.values()]);
 
     const points = new Float64Array(rows.length * d);
     const extended = rows.map((row, p) => {

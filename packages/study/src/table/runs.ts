@@ -1,5 +1,6 @@
 import { RanktrainError } from '@ranktrain/core';
 import { describe, within } from '@ranktrain/core/authoring';
+import { labelIn } from '../curves/forms.js';
 import type { Dataset, ModelContext } from '../models/model.js';
 import { addsUnit, isCounter, splitUnit } from './header.js';
 import { isMissing, readNumber } from './numbers.js';
@@ -103,8 +104,9 @@ export function runsIn(
   {
     outputs,
     failures,
+    axes,
     ...context
-  }: Pick<ModelContext, 'inputs' | 'fixed' | 'failures' | 'lawOf'> & { outputs: string[] },
+  }: Pick<ModelContext, 'inputs' | 'fixed' | 'failures' | 'lawOf' | 'axes'> & { outputs: string[] },
 ): Dataset {
   const [first] = tables;
   if (first.rows.length === 0)
@@ -119,9 +121,15 @@ export function runsIn(
   const unitless = [...first.reader.columns].some(([name, j]) =>
     addsUnit(first.reader.header[j], name),
   );
+  const columnsOf = (name: string): [string, number][] =>
+    axes?.has(name)
+      ? last.reader.header.flatMap((heading, j): [string, number][] =>
+          labelIn(name, heading) ? [[heading, j]] : [],
+        )
+      : [[name, last.reader.columns.get(name) as number]];
   const chosen =
     outputs.length > 0
-      ? new Map(outputs.map((name) => [name, last.reader.columns.get(name) as number]))
+      ? new Map(outputs.flatMap(columnsOf))
       : otherColumns(last, unitless, warnings);
   if (chosen.size === 0)
     throw new RanktrainError(

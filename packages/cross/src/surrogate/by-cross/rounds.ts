@@ -3,6 +3,7 @@ import type { Steps } from '@ranktrain/blackbox/internal';
 import type { RealArray, Status } from '@ranktrain/core';
 import { range, take } from '@ranktrain/linalg/ndarray';
 import { type BuildOutcome, type Diagnosis, undiagnosed } from '../diagnosis.js';
+import { quantitiesIn } from '../curves/pooling.js';
 import { askImputing } from '../failures/imputation.js';
 import type { Surrogate } from '../surrogate.js';
 import { atNoiseFloor, estimateNoise } from '../validation/noise.js';
@@ -97,7 +98,9 @@ export function* buildByCross(
 
       // 2. Fit. A cross far finer than its grid would waste runs.
       const step = !smooth && basisError > 0 ? selection.best.error / shortStep : 0;
-      const tolerance = Math.max(allowed, basisError / 2, step) / experiment.offsets.length ** 0.25;
+      const tolerance =
+        Math.max(allowed, basisError / 2, step) /
+        quantitiesIn(experiment.offsets.length, experiment.spans) ** 0.25;
       const fit = yield* fitOnGrid(experiment, valuesAt, grid.bases, tolerance, hints);
 
       // 3. Validate and select.

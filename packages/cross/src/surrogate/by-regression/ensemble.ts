@@ -4,6 +4,7 @@ import { maxAbs } from '@ranktrain/core/ndarray';
 import type { Fitter, TrainingRuns } from '@ranktrain/regression';
 import { runsBetween, Stack, type Standing, TrainPredictor } from '@ranktrain/regression/internal';
 import { compress } from '../compression/compress.js';
+import { spanAt } from '../curves/pooling.js';
 import type { Experiment } from '../experiment.js';
 import { restated } from '../from-runs/support.js';
 import type { Surrogate } from '../surrogate.js';
@@ -22,6 +23,7 @@ export type Setting = Pick<
   | 'run'
   | 'offsets'
   | 'scales'
+  | 'spans'
   | 'standardize'
   | 'surrogate'
 >;
@@ -132,6 +134,7 @@ export class Ensemble {
       laws: this.laws,
       bases: bases.map((basis, k) => (this.laws[k] === this.setting.laws[k] ? basis : undefined)),
       floor,
+      spans: this.setting.spans,
     };
     for (let count = 0; count < weights.length; yield count) {
       const known = this.latest?.runs ?? 0;
@@ -233,9 +236,14 @@ export class Ensemble {
     const { maxRank, seed } = setting.run;
     const hurried = setting.run.interruption() !== undefined;
     const { errors: added, ...train } = compress((at) => this.stack.predict(at), setting, {
-      tolerances: errors.map((error) =>
-        Math.max(leastTolerance, Math.min(1, error || 1) / compressionMargin),
-      ),
+      tolerances: errors.map((error, j) => {
+        // A curve's modes share one tolerance, in the way that compression pools its outputs.
+        const [start, end] = spanAt(setting.spans, j) ?? [0, 1];
+        return Math.max(
+          leastTolerance,
+          Math.min(1, error || 1) / compressionMargin / (end - start) ** 0.25,
+        );
+      }),
       maxRank: hurried ? Math.min(maxRank, hurriedRank) : maxRank,
       runs: this.stack.runs,
       seed,

@@ -4,6 +4,7 @@ import { maxAbs } from '@ranktrain/core/ndarray';
 import type { Fitter } from '@ranktrain/regression';
 import { runsBetween } from '@ranktrain/regression/internal';
 import { maxRankOf } from '@ranktrain/tt/internal';
+import { pooled, quantitiesIn } from '../curves/pooling.js';
 import { nextBatch } from '../design/batch.js';
 import type { Draw } from '../design/proposal.js';
 import { type Diagnosis, undiagnosed } from '../diagnosis.js';
@@ -281,10 +282,14 @@ export class SequentialRegression {
       this.errors.map((error, j) => (noise.levels?.[j] ? error / 3 : error)),
     );
     const doubt = this.doubt();
+    // The doubt is a mean over the columns, of which a curve has many.
+    const widening = Math.sqrt(
+      scales.length / quantitiesIn(scales.length, selection.experiment.spans),
+    );
     if (noise.level > 0)
       this.known = {
         ...this.known,
-        noise: { ...noise, fitError: Math.hypot(doubt, maxAbs(errors)) },
+        noise: { ...noise, fitError: Math.hypot(doubt * widening, maxAbs(errors)) },
       };
     const sizes = this.recentSizes().map((size, j) =>
       Math.max(size, doubtShare * doubt * scales[j]),
@@ -366,8 +371,11 @@ export class SequentialRegression {
   /** Sizes in the model's units, over each output's standard deviation. */
   private relative(sizes: readonly number[]): number[] {
     const { validation, experiment } = this.selection;
-    const [spreads, { scales }] = [sampleSpreads(join(validation.samples)), experiment];
-    return sizes.map((size, j) => scales[j] && size && size / Math.max(size, spreads[j]));
+    const { scales, spans } = experiment;
+    const spreads = pooled(sampleSpreads(join(validation.samples)), spans);
+    return pooled(sizes, spans).map(
+      (size, j) => scales[j] && size && size / Math.max(size, spreads[j]),
+    );
   }
 
   private *lookForNoise(batch: CheckRuns): Steps<Float64Array, void> {

@@ -75,7 +75,13 @@ export function valuesAtScores(surrogate: Surrogate, scores: Float64Array): Floa
 const workPerScore = 150;
 
 /** The cost of one point, in such multiplications. The copula's run outside the kernels, at a quarter of the speed. */
-export function workPerPoint({ bases, coefficients, copula }: Surrogate): number {
-  const entries = coefficients.cores.reduce((sum, { data }) => sum + data.length, 0);
+export function workPerPoint(
+  { bases, coefficients, copula, scales }: Surrogate,
+  outputs = scales.length,
+): number {
+  const { cores } = coefficients;
+  const entries = cores
+    .slice(0, -1)
+    .reduce((sum, { data }) => sum + data.length, outputs * cores[bases.length].shape[0]);
   return entries + workPerScore * bases.length + 4 * (copula?.spec.members.length ?? 0) ** 2;
 }

@@ -23,7 +23,9 @@ export function* gatherEarlier(
   const { rest } = earlier;
   const points = take(earlier.points, 0, rest);
   const { inside, outside, laws, weights } = placeRuns(points, experiment.laws);
-  const values = earlier.takeValues(rest);
+  const values = experiment.gather(rest.length, (start, end) =>
+    earlier.takeValues(rest.slice(start, end)),
+  );
   const runsAt = (rows: number[]): CheckRuns => ({
     points: take(points, 0, rows),
     values: take(values, 0, rows),

@@ -1,3 +1,4 @@
+import { listed } from '../verdict/advice.js';
 import type { Failures } from './record.js';
 
 /** What the figures assume, if any run has failed. */
@@ -12,6 +13,6 @@ export function failureAdvice(failures: Failures | undefined): string[] {
 export function extrapolationAdvice(names: readonly string[]): string[] {
   if (names.length === 0) return [];
   return [
-    `The surrogate of ${names.slice(0, 5).join(', ')} varies over twice as much as the finished runs do, so its figures mostly come from where the model fails. Do not trust them: narrow the laws, or mend the model.`,
+    `The surrogate of ${listed(names)} varies over twice as much as the finished runs do, so its figures mostly come from where the model fails. Do not trust them: narrow the laws, or mend the model.`,
   ];
 }

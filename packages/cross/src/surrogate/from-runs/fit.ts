@@ -5,6 +5,9 @@ import { maxRankOf } from '@ranktrain/tt/internal';
 import type { SurrogateOptions } from '../build.js';
 import { Ensemble, type Setting } from '../by-regression/ensemble.js';
 import { chosenBases, inChosenBases } from '../chosen-bases.js';
+import { expand } from '../curves/expand.js';
+import { pooled, pooledRows, type Span } from '../curves/pooling.js';
+import { Reduction } from '../curves/reduction.js';
 import { drawCheckPoints } from '../design/proposal.js';
 import { fittersOf } from '../methods.js';
 import type { SurrogateResult } from '../result.js';
@@ -12,7 +15,7 @@ import { OutputScaling } from '../scaling.js';
 import { evaluateSurrogate } from '../surrogate.js';
 import { residualSizes } from '../validation/prequential.js';
 import { sampleSpreads } from '../validation/sample-spreads.js';
-import { type CheckRuns, estimateError } from '../validation/validation-set.js';
+import { type CheckRuns, estimateError, spreadsOf } from '../validation/validation-set.js';
 import { listed } from '../verdict/advice.js';
 import { unseenBy } from '../verdict/unseen.js';
 import { aliasingErrors, gapsInCoverage } from './coverage.js';
@@ -46,11 +49,13 @@ const probeCount = 1000;
 
 function settingOf(
   { inputs, laws, copula, outputs, values }: Rows,
+  spans: readonly Span[],
   order: number[],
   run: Run,
   options: FitOptions,
 ): Setting {
   const scaling = new OutputScaling();
+  scaling.restart(spans);
   scaling.note(values);
   scaling.centreOnSample(take(values, 0, order));
   const { offsets, scales } = scaling;
@@ -61,6 +66,7 @@ function settingOf(
     run,
     offsets,
     scales,
+    spans,
     outputs: { names: outputs },
     bases: chosenBases(options.bases, inputs, laws),
     standardize: (given) => scaling.standardize(given),
@@ -82,6 +88,34 @@ export function* fittingSteps(
 ): Generator<void, SurrogateResult, unknown> {
   const rows = rowsOf(runs);
   checkOptions(options, [...allControls, 'method', 'bases']);
+  const { outputs, curves, values } = rows;
+  if (curves.length === 0 || values.shape[0] < leastRuns) return yield* fitRows(rows, [], options);
+  const reduction = new Reduction(outputs, curves, values, ampleError);
+  const reduced = { ...rows, outputs: reduction.names, values: reduction.encode(values) };
+  const tested: number[] = [];
+  const fitted = yield* fitRows(reduced, reduction.spans, options, tested);
+  const result = expand(reduction, fitted);
+  const wholeChecks = {
+    values: take(values, 0, tested),
+    predictions: reduction.decode(fitted.checks.predictions as RealArray),
+  };
+  return {
+    ...result,
+    wholeChecks,
+    ...(result.rows && { rows: { ...result.rows, whole: values } }),
+  };
+}
+
+/**
+ * @param spans - The columns of each curve's modes.
+ * @param tested - Receives the numbers of the rows that become the checks.
+ */
+function* fitRows(
+  rows: Rows,
+  spans: readonly Span[],
+  options: FitOptions,
+  tested: number[] = [],
+): Generator<void, SurrogateResult, unknown> {
   const { inputs, laws, copula, points, values, ownLaws } = rows;
   const [N] = points.shape;
   const run = new Run(options, { tolerance: 1e-4 });
@@ -105,6 +139,7 @@ export function* fittingSteps(
   const holding = laws.map((law, k) => lawHolding(law, columns[k]));
   const setting = settingOf(
     rows,
+    spans,
     order.map((entry) => entry.run),
     run,
     options,
@@ -130,7 +165,7 @@ export function* fittingSteps(
 
   // 1. Judge fits on the runs that they left out. The first then takes those too, and is the result.
   const whole = new Ensemble(fitters, setting, outside);
-  const [tested, predicted, partials]: [number[], RealArray[], Ensemble[]] = [[], [], []];
+  const [predicted, partials]: [RealArray[], Ensemble[]] = [[], []];
   for (
     let fold = 0;
     fold < folds && (fold === 0 || (tested.length < enoughTests && !run.interruption()));
@@ -147,7 +182,7 @@ export function* fittingSteps(
   const checks = { ...runsAt(tested), predictions: concatenate(predicted, 0) };
 
   // 2. Make it a train, which must be as good at the rows as across the laws.
-  const sizes = residualSizes(checks, checks.predictions).map(
+  const sizes = pooled(residualSizes(checks, checks.predictions), spans).map(
     (size, j) => setting.scales[j] && size / setting.scales[j],
   );
   const { surrogate } = whole.compressed(
@@ -166,7 +201,7 @@ export function* fittingSteps(
     data: evaluateSurrogate(surrogate, at.data),
   });
   const varying = (residuals: RealArray): RealArray =>
-    scaleAxis(residuals, 1, setting.scales.map(Math.sign));
+    pooledRows(scaleAxis(residuals, 1, setting.scales.map(Math.sign)), spans);
   // Outside the laws the train means nothing.
   const loss = outside
     ? checks.predictions
@@ -196,10 +231,18 @@ export function* fittingSteps(
   }
   const spreads = ownLaws
     ? sampleSpreads({ values, weights: new Float64Array(N).fill(1) })
-    : undefined;
-  const estimate = estimateError(surrogate, samples, checks, spreads);
-  const aliased = ownLaws ? [] : aliasingErrors(surrogate, columns);
-  const errors = estimate.errors.map((error, j) => Math.max(error, aliased.at(j) ?? 0));
+    : spreadsOf(surrogate);
+  const estimate = estimateError(surrogate, samples, checks, pooled(spreads, spans));
+  // Each mode of a curve counts by its part in the whole.
+  const parts = pooled(spreads, spans).map((whole, j) =>
+    whole > spreads[j] ? spreads[j] / whole : 1,
+  );
+  const own = ownLaws ? [] : aliasingErrors(surrogate, columns);
+  const aliased = pooled(
+    parts.map((part, j) => part * (own.at(j) ?? 0)),
+    spans,
+  );
+  const errors = estimate.errors.map((error, j) => Math.max(error, aliased[j]));
   const error = Math.max(...errors);
   run.record({ error, rank: maxRankOf(surrogate.coefficients), evaluations: N });
 

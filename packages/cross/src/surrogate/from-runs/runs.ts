@@ -5,6 +5,7 @@ import { checkList, checkOptions, invalid, isRecord } from '@ranktrain/core/auth
 import { finiteArray } from '@ranktrain/core/internal';
 import { take } from '@ranktrain/linalg/ndarray';
 import { lawsOf, type SurrogateProblem } from '../build.js';
+import { checkCurves, type Curve } from '../curves/curve.js';
 import { spanOf } from './support.js';
 
 /** Runs of a model that are already made. */
@@ -15,6 +16,8 @@ export interface FinishedRuns extends Pick<SurrogateProblem, 'inputs' | 'correla
   readonly values: ArrayLike<number>;
   /** The outputs' names. @defaultValue ['output'] */
   readonly outputs?: readonly string[];
+  /** The curves among them. */
+  readonly curves?: readonly Curve[];
 }
 
 /** Runs whose own rows stand for the laws of their inputs. */
@@ -35,6 +38,7 @@ export interface Rows {
   readonly laws: Law[];
   readonly copula?: Copula;
   readonly outputs: string[];
+  readonly curves: Curve[];
   readonly points: RealArray;
   readonly values: RealArray;
   /** Whether they stand for the laws, which then only say where the surrogate is defined. */
@@ -54,7 +58,7 @@ function matrixOf(
 }
 
 export function rowsOf(runs: FinishedRuns | RunsAsLaws): Rows {
-  checkOptions(runs, ['inputs', 'correlations', 'points', 'values', 'outputs'], 'field');
+  checkOptions(runs, ['inputs', 'correlations', 'points', 'values', 'outputs', 'curves'], 'field');
   const { outputs = ['output'], correlations } = runs as FinishedRuns;
   checkList('outputs', outputs, 1);
   const list: unknown = runs.inputs;
@@ -77,5 +81,6 @@ export function rowsOf(runs: FinishedRuns | RunsAsLaws): Rows {
     ([name, law], k) => [name, isRowsLaw(law) ? spanOf(take(points, 1, [k]).data) : law] as const,
   );
   const { names, laws, copula } = lawsOf(Object.fromEntries(spans), correlations);
-  return { inputs: names, laws, copula, outputs: [...outputs], points, values, ownLaws };
+  const curves = checkCurves(runs.curves ?? [], outputs.length);
+  return { inputs: names, laws, copula, outputs: [...outputs], curves, points, values, ownLaws };
 }

@@ -1,26 +1,44 @@
 /** By Chebyshev's inequality, all but 1% of any law lies within 10 standard deviations. */
 const halfWidth = 10.24;
-const bins = 8192;
 
 /**
- * The distribution of a stream of values in constant memory, resolved to 0.0025 standard
- * deviations. Each bin also keeps its extremes, so a value that repeats comes back exactly.
+ * The distribution of a stream of values in constant memory, by default resolved to 0.0025
+ * standard deviations. Each bin also keeps its extremes, so a value that repeats comes back exactly.
  */
 export class Histogram {
   count = 0;
-  private readonly counts = new Float64Array(bins + 2);
-  private readonly least = new Float64Array(bins + 2).fill(Infinity);
-  private readonly most = new Float64Array(bins + 2).fill(-Infinity);
+  private readonly bins: number;
+  private readonly counts: Float64Array;
+  private readonly least: Float64Array;
+  private readonly most: Float64Array;
+  /** The counts before each bin, when there were `summed` in all. */
+  private readonly before: Float64Array;
+  private summed = 0;
   private readonly start: number;
   private readonly perUnit: number;
 
-  constructor(mean: number, sd: number) {
+  constructor(mean: number, sd: number, bins = 8192) {
+    this.bins = bins;
+    [this.counts, this.before] = [new Float64Array(bins + 2), new Float64Array(bins + 2)];
+    this.least = new Float64Array(bins + 2).fill(Infinity);
+    this.most = new Float64Array(bins + 2).fill(-Infinity);
     this.start = mean - halfWidth * sd;
     this.perUnit = bins / (2 * halfWidth * sd);
   }
 
   private binOf(value: number): number {
-    return Math.max(0, Math.min(bins + 1, Math.floor((value - this.start) * this.perUnit) + 1));
+    return Math.max(
+      0,
+      Math.min(this.bins + 1, Math.floor((value - this.start) * this.perUnit) + 1),
+    );
+  }
+
+  private get cumulative(): Float64Array {
+    const { before, counts } = this;
+    if (this.summed !== this.count)
+      for (let bin = 1; bin < before.length; bin++) before[bin] = before[bin - 1] + counts[bin - 1];
+    this.summed = this.count;
+    return before;
   }
 
   add(value: number): void {
@@ -32,9 +50,15 @@ export class Histogram {
   }
 
   quantile(p: number): number {
-    let rest = Math.max(0.5, Math.min(this.count - 0.5, p * this.count));
+    const rank = Math.max(0.5, Math.min(this.count - 0.5, p * this.count));
+    const { cumulative } = this;
     let bin = 0;
-    for (; rest > this.counts[bin]; bin++) rest -= this.counts[bin];
+    for (let end = cumulative.length; end - bin > 1;) {
+      const middle = (bin + end) >> 1;
+      if (cumulative[middle] < rank) bin = middle;
+      else end = middle;
+    }
+    const rest = rank - cumulative[bin];
     return this.least[bin] + (rest / this.counts[bin]) * (this.most[bin] - this.least[bin]);
   }
 
@@ -46,8 +70,6 @@ export class Histogram {
         : value <= this.least[bin]
           ? 0
           : (value - this.least[bin]) / (this.most[bin] - this.least[bin]);
-    return (
-      this.counts.subarray(0, bin).reduce((a, b) => a + b, share * this.counts[bin]) / this.count
-    );
+    return (this.cumulative[bin] + share * this.counts[bin]) / this.count;
   }
 }

@@ -63,16 +63,21 @@ export function groupsOf({ inputs }: Surrogate, given: unknown = {}): Groups {
   });
 }
 
-const byInput = ({ inputs }: Surrogate, of: (k: number) => number): Record<string, number> =>
-  Object.fromEntries(inputs.map((name, k) => [name, of(k)]));
+export const byInput = <T>(
+  { inputs }: Surrogate,
+  of: (k: number, name: string) => T,
+): Record<string, T> => Object.fromEntries(inputs.map((name, k) => [name, of(k, name)]));
 
-const byGroup = (
+export const byGroup = (
   groups: Groups,
-  of: (set: number[]) => GroupIndices,
+  of: (set: number[], name: string) => GroupIndices,
 ): Pick<NamedIndices, 'groups'> =>
   groups.length === 0
     ? {}
-    : { groups: Object.fromEntries(groups.map(([name, set]) => [name, of(set)])) };
+    : { groups: Object.fromEntries(groups.map(([name, set]) => [name, of(set, name)])) };
+
+/** A smaller index of a pair is rounding error. */
+export const leastPairIndex = 1e-12;
 
 export const noShares: Shares = { sobol: null, shapley: null };
 
@@ -84,7 +89,9 @@ export function exactShares(surrogate: Surrogate, j: number, groups: Groups): Sh
   if (!indices || !effects) return noShares;
   const pairs = indices.pairs.flatMap((row, a) =>
     row.flatMap((index, b) =>
-      a < b && index > 1e-12 ? [{ inputs: [inputs[a], inputs[b]] as [string, string], index }] : [],
+      a < b && index > leastPairIndex
+        ? [{ inputs: [inputs[a], inputs[b]] as [string, string], index }]
+        : [],
     ),
   );
   const ofGroup = (set: number[]): GroupIndices => {

@@ -13,11 +13,14 @@ import { times } from '@ranktrain/linalg/internal';
 import { range, take } from '@ranktrain/linalg/ndarray';
 import { moments } from '@ranktrain/tt/functional';
 import { rightUnfolding } from '@ranktrain/tt/internal';
+import { numbersOf, someOutputs } from '../curves/parts.js';
+import { listSummaries } from './bare-list.js';
+import type { OutputSummary } from './output-summary.js';
 import { probabilities, Tally } from './tally.js';
 import { createSampler } from './sampler.js';
 import { checkSurrogate, standardFunction, type Surrogate } from '../surrogate.js';
 import { dependentSampler } from '../dependence/draws.js';
-import { exactShares, groupsOf, noShares, sampledOutputs, type Shares } from './shares.js';
+import { exactShares, type Groups, groupsOf, noShares, sampledOutputs } from './shares.js';
 
 /** Options of {@link summarize}. */
 export interface SummaryOptions extends Pick<Controls, 'seed'> {
@@ -29,41 +32,17 @@ export interface SummaryOptions extends Pick<Controls, 'seed'> {
   readonly maxSamples?: number;
 }
 
-/** The chance that an output exceeds a value. */
-export interface Exceedance {
-  /** The value. */
-  readonly threshold: number;
-  /** The share of samples above it. */
-  readonly probability: number;
-  /** The standard error of that many independent samples. After {@link assess}, it holds the surrogate's error too. */
-  readonly standardError: number;
-  /** After {@link assess}, a 95% interval for the model's own chance. */
-  readonly interval?: [low: number, high: number];
-}
-
-/** What a surrogate says about one output. */
-export interface OutputSummary extends Shares {
-  /** The output's name. */
-  readonly name: string;
-  /** Exact for the surrogate, from its cores, unless inputs are dependent. */
-  readonly mean: number;
-  /** Exact for the surrogate, from its cores, unless inputs are dependent. */
-  readonly variance: number;
-  /** The standard deviation, which is finite even where the variance overflows. */
-  readonly sd: number;
-  /** By probability: 0.01, 0.05, 0.25, 0.5, 0.75, 0.95 and 0.99. */
-  readonly quantiles: Record<string, number>;
-  /** A 99% bound on the sampling error of each quantile, in standard deviations. Sampling stops at 0.01. */
-  readonly quantileError: number;
-  /** One for each threshold. */
-  readonly exceedance: Exceedance[];
-  /** The distribution function, at even steps over all but the outer thousandths. */
-  readonly cdf: { readonly values: number[]; readonly probabilities: number[] };
-}
+export type { Exceedance, OutputSummary } from './output-summary.js';
 
 const block = 2 ** 13;
 /** Outputs sampled together, which bounds the memory of their histograms. */
 const groupSize = 128;
+/** More outputs than this are summarised through their modes. */
+const manyOutputs = 32;
+
+/** The quantiles' error at which sampling stops, and the steps of a distribution function. */
+const quantileTarget = 0.01;
+const cdfSteps = 100;
 
 function thresholdsOf(
   { outputs }: Surrogate,
@@ -80,17 +59,54 @@ function thresholdsOf(
 
 /** {@link summarize}, pausing after each block of samples. Resume it with `true` to make do with few. */
 export function* summarySteps(
-  surrogate: Surrogate,
+  whole: Surrogate,
   options: SummaryOptions,
+  report?: (share: number) => void,
 ): Generator<void, OutputSummary[], boolean> {
-  checkSurrogate(surrogate);
+  checkSurrogate(whole);
   checkOptions(options, ['thresholds', 'groups', 'maxSamples', 'seed']);
-  const { outputs, offsets, scales } = surrogate;
+  const surrogate = numbersOf(whole);
   const thresholds = thresholdsOf(surrogate, options.thresholds);
   const maxSamples = checkInteger('maxSamples', options.maxSamples ?? 2 ** 22, 1, 2 ** 30);
-  const [{ copula }, { seed }] = [surrogate, new Run(options, { tolerance: 0 })];
-  const sampler = (copula ? dependentSampler : createSampler)(surrogate, seed);
+  const { seed } = new Run(options, { tolerance: 0 });
   const inputGroups = groupsOf(surrogate, options.groups);
+  const all = range(0, thresholds.length);
+  const listed = all.filter((j) => thresholds[j].length === 0);
+  const each = (some: number[]): ReturnType<typeof summarySteps> =>
+    summarizeEach(
+      some.length === all.length ? surrogate : someOutputs(surrogate, some),
+      some.map((j) => thresholds[j]),
+      { maxSamples, seed, inputGroups, onShare: report },
+    );
+  if (listed.length <= manyOutputs) return all.length > 0 ? yield* each(all) : [];
+
+  // A small probability needs samples of the output itself.
+  const others = all.filter((j) => thresholds[j].length > 0);
+  const sampling = { target: quantileTarget, most: maxSamples, steps: cdfSteps, report };
+  const found = [
+    ...(yield* listSummaries(someOutputs(surrogate, listed), inputGroups, seed, sampling)),
+    ...(others.length > 0 ? yield* each(others) : []),
+  ];
+  const summaries = new Array<OutputSummary>(all.length);
+  [...listed, ...others].forEach((j, i) => (summaries[j] = found[i]));
+  return summaries;
+}
+
+interface Settings {
+  readonly maxSamples: number;
+  readonly seed: number;
+  readonly inputGroups: Groups;
+  readonly onShare?: (share: number) => void;
+}
+
+/** Summaries from each output's own train and its own samples. */
+function* summarizeEach(
+  surrogate: Surrogate,
+  thresholds: number[][],
+  { maxSamples, seed, inputGroups, onShare }: Settings,
+): Generator<void, OutputSummary[], boolean> {
+  const { outputs, offsets, scales, copula } = surrogate;
+  const sampler = (copula ? dependentSampler : createSampler)(surrogate, seed);
   const sampled = copula && (yield* sampledOutputs(surrogate, copula, inputGroups, seed));
   const outputCore = rightUnfolding(surrogate.coefficients.cores[surrogate.bases.length]);
 
@@ -105,7 +121,7 @@ export function* summarySteps(
     // Small probabilities need more samples than quantiles do.
     const least = group.some((j) => thresholds[j].length > 0) ? 2 ** 20 : 1;
     const unfinished = (first: number): boolean =>
-      tallies.some((tally) => tally && (first < least || tally.quantileError > 0.01));
+      tallies.some((tally) => tally && (first < least || tally.quantileError > quantileTarget));
     for (let first = 0; first < maxSamples && unfinished(first); first += block) {
       const count = Math.min(block, maxSamples - first);
       const { data } = times(
@@ -130,7 +146,7 @@ export function* summarySteps(
     const unscale = (g: number): number => offsets[j] + scales[j] * g;
     const [mean, sd] = [unscale(standardMean), scales[j] * standardSd];
     const quantile = (p: number): number => tally?.histogram.quantile(p) ?? standardMean;
-    const steps = Array.from(evenBreaks(quantile(0.001), quantile(0.999), 100));
+    const steps = Array.from(evenBreaks(quantile(0.001), quantile(0.999), cdfSteps));
     const count = tally?.points ?? Infinity;
     return {
       name: outputs[j],
@@ -160,11 +176,12 @@ export function* summarySteps(
   const summaries: OutputSummary[] = [];
   for (let j = 0; j < outputs.length; j += groupSize) {
     summaries.push(...(yield* summarizeGroup(range(j, Math.min(outputs.length, j + groupSize)))));
+    onShare?.(summaries.length / outputs.length);
   }
   return summaries;
 }
 
-/** Moments, Sobol indices and Shapley effects from the cores, if inputs are independent; quantiles and exceedances from samples of the surrogate. */
+/** Moments, Sobol indices and Shapley effects from the cores, if inputs are independent; quantiles and exceedances from samples of the surrogate. Curves are left to {@link summarizeCurves}. */
 export function summarize(surrogate: Surrogate, options: SummaryOptions = {}): OutputSummary[] {
   const steps = summarySteps(surrogate, options);
   for (;;) {

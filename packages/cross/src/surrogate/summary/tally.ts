@@ -19,9 +19,9 @@ export class Tally {
   private marks: { readonly value: number; readonly shares: number[] }[] = [];
 
   /** @param pairings - The values that come from each point of the sequence. */
-  constructor(mean: number, sd: number, limits: number[], pairings: number) {
+  constructor(mean: number, sd: number, limits: number[], pairings: number, bins?: number) {
     this.pairings = pairings;
-    this.histogram = new Histogram(mean, sd);
+    this.histogram = new Histogram(mean, sd, bins);
     [this.sd, this.limits, this.above] = [sd, limits, limits.map(() => 0)];
   }
 

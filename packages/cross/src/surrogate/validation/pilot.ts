@@ -76,6 +76,7 @@ export function* runPilot(
   if (!values || finished === 0)
     throw new RanktrainError('no-convergence', 'stopped before any run of the model had finished');
   const runs = failures.sift({ ...evenly(take(points, 0, range(0, drawn))), values });
-  experiment.centreOnSample(runs.values);
-  return runs;
+  const reduced = experiment.reduce(runs.values);
+  experiment.centreOnSample(reduced);
+  return { ...runs, values: reduced };
 }

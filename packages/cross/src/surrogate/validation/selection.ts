@@ -3,6 +3,7 @@ import type { RealArray } from '@ranktrain/core';
 import { maxAbs } from '@ranktrain/core/ndarray';
 import { range } from '@ranktrain/linalg/ndarray';
 import { maxRankOf } from '@ranktrain/tt/internal';
+import { pooled, spanAt } from '../curves/pooling.js';
 import type { Experiment } from '../experiment.js';
 import { evaluateSurrogate, type Surrogate } from '../surrogate.js';
 import { residualSizes } from './prequential.js';
@@ -148,7 +149,8 @@ export class ModelSelection {
    */
   adopt(offer: Offer, fresh: CheckRuns, sizes: readonly number[], added: readonly number[]): void {
     const { surrogate } = offer;
-    const { scales } = this.experiment;
+    const { scales, spans } = this.experiment;
+    [sizes, added] = [pooled(sizes, spans), pooled(added, spans)];
     const first = this.validation.samples.length;
     const seen = this.validation.estimate(surrogate, 0).errors;
     const errors = this.validation.unitsOf(surrogate).map((sd, j) => {
@@ -258,10 +260,12 @@ export class ModelSelection {
     if (prior && first === this.validation.samples.length) return prior;
     const measured = this.validation.estimate(surrogate, first);
     if (prior && measured.fresh.drawn < decisiveRuns && measured.error < prior.error) return prior;
-    const { scales } = this.experiment;
+    const { scales, spans } = this.experiment;
     const worst = measured.errors.indexOf(measured.error);
     const error = Math.max(measured.error, scales[worst] && Math.min(1, knownError));
-    const errors = measured.errors.with(worst, error);
+    const errors = measured.errors
+      .with(worst, error)
+      .fill(error, ...(spanAt(spans, worst) ?? [0, 0]));
     const margin = 1 + smallSample / measured.fresh.drawn;
     const bound = Math.max(error, margin * measured.bound);
     return { ...measured, errors, error: maxAbs(errors), bound };

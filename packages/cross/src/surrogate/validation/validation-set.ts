@@ -6,6 +6,7 @@ import { peaksAlong, squaresAlong, times } from '@ranktrain/linalg/internal';
 import { concatenate, identity, range, take } from '@ranktrain/linalg/ndarray';
 import { contractMode, rightUnfolding } from '@ranktrain/tt/internal';
 import { estimateFrom } from '../../cross/probes.js';
+import { pooled, pooledRows } from '../curves/pooling.js';
 import { type Draw, drawCheckPoints } from '../design/proposal.js';
 import type { Experiment } from '../experiment.js';
 import { evaluateSurrogate, type Surrogate } from '../surrogate.js';
@@ -137,9 +138,10 @@ export class ValidationSet {
 
   /** The standard deviations that errors are measured against. Swinging far where the model fails must not raise them. */
   unitsOf(surrogate: Surrogate): number[] {
-    const spreads = spreadsOf(surrogate);
+    const { spans } = this.experiment;
+    const spreads = pooled(spreadsOf(surrogate), spans);
     if (this.experiment.failures.count === 0) return spreads;
-    const seen = sampleSpreads(join([...this.samples, ...this.audited.slice(0, 1)]));
+    const seen = pooled(sampleSpreads(join([...this.samples, ...this.audited.slice(0, 1)])), spans);
     return spreads.map((sd, j) => Math.min(sd, mostExtrapolation * seen[j]));
   }
 
@@ -214,6 +216,6 @@ export class ValidationSet {
       (predicted, at) =>
         scales[at % m] && (values.data[at] - predicted) * Math.sqrt(weights[Math.floor(at / m)]),
     );
-    return view({ ...values, data }, [-1, m]);
+    return pooledRows(view({ ...values, data }, [-1, m]), this.experiment.spans);
   }
 }

@@ -3,8 +3,11 @@ import type { SurrogateResult } from '../result.js';
 import { leastSeen, type ModelSelection } from '../validation/selection.js';
 
 /** The first few names of a list. */
-export const listed = (names: readonly string[], most = 5): string =>
-  `${names.slice(0, most).join(', ')}${names.length > most ? ', …' : ''}`;
+export function listed(given: readonly string[], most = 5): string {
+  // All of a curve's modes have its name.
+  const names = [...new Set(given)];
+  return `${names.slice(0, most).join(', ')}${names.length > most ? ', …' : ''}`;
+}
 
 const percent = (share: number): string => `${Number((100 * share).toPrecision(2))}%`;
 

@@ -1,5 +1,6 @@
 import { invalid, isRecord } from '@ranktrain/core/authoring';
 import { take } from '@ranktrain/linalg/ndarray';
+import { numbersIn } from '../curves/parts.js';
 import type { NoiseShare, SurrogateResult } from '../result.js';
 import type { Exceedance, OutputSummary } from '../summary/summarize.js';
 import { evaluateSurrogate } from '../surrogate.js';
@@ -247,9 +248,11 @@ const exactError = 1e-3;
 export function assess(result: SurrogateResult, summaries: readonly OutputSummary[]): Assessment[] {
   if (!isRecord(result) || !isRecord(result.checks))
     throw invalid('result', "a surrogate's result", result);
+  result = numbersIn(result);
   const { surrogate, checks, errors, noise, audit, unseen = 1, infiniteVariance = [] } = result;
   if (!Array.isArray(summaries) || summaries.length !== errors.length)
     throw invalid('summaries', `one for each of the ${errors.length} outputs`, summaries);
+  if (errors.length === 0) return [];
   const predictions = checks.predictions?.data ?? evaluateSurrogate(surrogate, checks.points.data);
   return (summaries as readonly OutputSummary[]).map((summary, j) => {
     const residuals = summary.sd > 0 ? residualsOf(result, predictions, summary, j) : undefined;

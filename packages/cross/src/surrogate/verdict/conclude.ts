@@ -2,6 +2,7 @@ import { statusOf } from '@ranktrain/blackbox';
 import type { Steps } from '@ranktrain/blackbox/internal';
 import type { Status } from '@ranktrain/core';
 import { inChosenBases } from '../chosen-bases.js';
+import { spanAt } from '../curves/pooling.js';
 import type { BuildOutcome } from '../diagnosis.js';
 import { extrapolationAdvice, failureAdvice } from '../failures/advice.js';
 import type { SurrogateResult } from '../result.js';
@@ -58,7 +59,10 @@ export function* conclude(
   const audited = audit.runsOf(surrogate);
   const suspects = audited && checked.status !== 'converged' ? heavyTailed(audited.values) : [];
   const infiniteVariance = surrogate.outputs.filter(
-    (_, j) => checked.heavy.includes(j) || suspects.includes(j),
+    // A curve's later modes are high powers of its inputs, whose tails say nothing of its variance.
+    (_, j) =>
+      checked.heavy.includes(j) ||
+      (suspects.includes(j) && (spanAt(experiment.spans, j)?.[0] ?? j) === j),
   );
   const status = infiniteVariance.length > 0 ? 'diverged' : checked.status;
   const noise = noiseShares(outcome.noise, errors);

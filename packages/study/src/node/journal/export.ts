@@ -2,6 +2,8 @@ import { OutputReader } from '@ranktrain/blackbox/internal';
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { RanktrainError } from '@ranktrain/core';
+import type { ModelOutputs } from '@ranktrain/cross/surrogate';
+import { Alignment } from '../../curves/alignment.js';
 import { type Cell, distinctNames } from '../../table/write.js';
 import { journalName, readHeader, readLines } from './format.js';
 import { cellsAt } from '../../models/categories.js';
@@ -19,7 +21,7 @@ export async function* journalRows(given: string): AsyncGenerator<Cell[][]> {
     ),
   );
   const cells = (x: number[]): Cell[] => cellsAt(x, header.inputs, categories);
-  const reader = new OutputReader('named');
+  const [reader, alignment] = [new OutputReader('named'), new Alignment(new Map())];
   /** Failed runs come last, as a later line may take a failure back. */
   const failed = new Map<string, number[]>();
   let count = 0;
@@ -27,8 +29,16 @@ export async function* journalRows(given: string): AsyncGenerator<Cell[][]> {
     if ('retry' in line) failed.clear();
     if ('failed' in line) failed.set(String(line.x), line.x);
     if (!('y' in line)) continue;
-    const { x, y } = line;
+    const { x } = line;
     if (failed.size > 0) failed.delete(String(x));
+    let y: ModelOutputs;
+    try {
+      y = alignment.spread(line.y);
+    } catch {
+      // Its curves do not fit the first run's columns, so a study took it as failed.
+      failed.set(String(x), x);
+      continue;
+    }
     const values = reader.batchFor(1, y);
     reader.write(y, values, 0, () => `${path}, run ${count + 1}`);
     if (count++ === 0) yield [distinctNames(header.inputs, reader.names, 'output')];

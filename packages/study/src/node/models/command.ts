@@ -18,13 +18,13 @@ async function extract(
   show: ModelContext['show'],
 ): Promise<ModelOutputs> {
   const texts = new Map<string | undefined, string>([[undefined, stdout.replace(/\r+\n?/g, '\n')]]);
-  const outputs: (readonly [string, number])[] = [];
+  const outputs: (readonly [string, unknown])[] = [];
   const evidence: string[] = [];
   for (const { name, file, read } of extractors) {
     try {
       if (file !== undefined && !texts.has(file)) texts.set(file, await readResult(own, file));
       const found = read(texts.get(file) as string);
-      for (const entry of found.values) outputs.push(entry);
+      outputs.push([name, found.value]);
       evidence.push(`${name}: ${found.evidence}`);
     } catch (cause) {
       if (cause instanceof RanktrainError && cause.code !== 'invalid-file') throw cause;
@@ -32,7 +32,7 @@ async function extract(
     }
   }
   show?.('Read back', evidence.join('\n'));
-  return Object.fromEntries(outputs);
+  return Object.fromEntries(outputs) as ModelOutputs;
 }
 
 function statusesOf(given: unknown): number[] {

@@ -1,6 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import { delimiter, join, resolve } from 'node:path';
 import { describe, invalid } from '@ranktrain/core/authoring';
+import { columnsFor } from '../../curves/columns.js';
 import { dakotaOrder, dakotaReal, parametersFile, resultsIn } from '../../decks/dakota.js';
 import { valueOf } from '../../decks/number-format.js';
 import { checkNames, wholeInputs } from '../../models/names.js';
@@ -32,7 +33,11 @@ export const dakotaModel: ModelKind = {
   settings: ['outputs', 'order', 'templates', 'parametersFile', 'resultsFile', 'verbatim'],
   async open(model, context): Promise<Model> {
     const { inputs, folder, scratch, show } = context;
-    const outputs = checkNames('outputs', model.outputs ?? ['output']);
+    const named = checkNames('outputs', model.outputs ?? ['output']);
+    // Dakota numbers the values of a field from 1.
+    const outputs = columnsFor(named, context.axes, (curve, { values }) =>
+      values.map((_, j) => `${curve}_${j + 1}`),
+    );
     const order = orderOf(model.order, context);
     checkTags('inputs', inputs);
     checkTags('outputs', outputs);
@@ -95,7 +100,7 @@ export const dakotaModel: ModelKind = {
             `${parameters} lists the inputs by type, as Dakota does: ${describe(order).slice(1, -1)}. The key order sets another.`,
           ]
         : [],
-      identity: { order },
+      identity: { order, ...(outputs.length > named.length && { functions: outputs.length }) },
       patience: { retries: 6, backoff: 0.05 },
       files: contents.files,
       close: () => runs.close(),

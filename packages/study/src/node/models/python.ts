@@ -2,9 +2,9 @@ import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { RanktrainError } from '@ranktrain/core';
-import { invalid, isRecord, messageOf } from '@ranktrain/core/authoring';
+import { invalid, messageOf } from '@ranktrain/core/authoring';
 import type { ModelOutputs } from '@ranktrain/cross/surrogate';
-import { printedJson, spreadLists } from '../../decks/printed.js';
+import { printedJson } from '../../decks/printed.js';
 import type { Model, ModelKind } from '../../models/model.js';
 import { wholeInputs } from '../../models/names.js';
 import { onDisk } from '../files.js';
@@ -143,11 +143,7 @@ export const pythonModel: ModelKind = {
         while (interpreter?.ended) interpreter = idle.pop();
         interpreter ??= (await load(signal))[0];
         try {
-          const value = await interpreter.ask(x, signal);
-          const outputs = isRecord(value)
-            ? Object.fromEntries(spreadLists(Object.entries(value)))
-            : value;
-          return outputs as ModelOutputs;
+          return (await interpreter.ask(x, signal)) as ModelOutputs;
         } finally {
           idle.push(interpreter);
         }

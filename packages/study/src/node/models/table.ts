@@ -33,7 +33,7 @@ export const tableModel: ModelKind = {
   settings: ['outputs', 'decimal', 'sheet', 'columns'],
   async open(
     { table, outputs = [], ...settings },
-    { inputs, fixed, folder, failures, lawOf },
+    { inputs, fixed, folder, failures, lawOf, axes },
   ): Promise<Dataset> {
     const paths = [table].flat();
     if (!isTexts(paths) || paths.length < 1 || paths.length > 2)
@@ -49,9 +49,10 @@ export const tableModel: ModelKind = {
     const columns = forEachFile('columns', settings.columns, paths.length).map(columnsIn);
 
     const varying = inputs.filter((name) => !Object.hasOwn(fixed, name));
+    const numbers = outputs.filter((name) => !axes?.has(name));
     const tables = [];
     for (const [i, path] of paths.entries()) {
-      const required = [...(i === 0 ? varying : []), ...(i === paths.length - 1 ? outputs : [])];
+      const required = [...(i === 0 ? varying : []), ...(i === paths.length - 1 ? numbers : [])];
       const optional = i === 0 ? Object.keys(fixed) : inputs;
       tables.push(
         await readTable(resolve(folder, path), {
@@ -64,6 +65,6 @@ export const tableModel: ModelKind = {
         }),
       );
     }
-    return runsIn(tables, { inputs, fixed, failures, lawOf, outputs });
+    return runsIn(tables, { inputs, fixed, failures, lawOf, axes, outputs });
   },
 };

@@ -1,5 +1,3 @@
-import { readFile } from 'node:fs/promises';
-import { evaluateSurrogate, surrogateFromNpz } from '@ranktrain/cross/surrogate';
 import { launchChromium, serveFolder } from '@ranktrain/testing/browser';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { jobs } from '../../apps/docs/src/playground/jobs.js';
@@ -39,48 +37,6 @@ async function submit(id) {
   await page.keyboard.press('Enter');
 }
 
-async function download(name) {
-  const [file] = await Promise.all([
-    page.waitForEvent('download'),
-    page.getByRole('link', { name }).press('Enter'),
-  ]);
-  return readFile(await file.path());
-}
-
-it("a study converges, and its files hold Node's numbers", async () => {
-  await submit('study');
-  expect(await ending('study')).toMatch(/^converged/);
-  const { files } = await jobs.study(await fieldsOf('study'), {});
-  const [ours, nodes] = [await download('result.json'), files['result.json']].map(
-    (text) => JSON.parse(text).outputs[0],
-  );
-  expect(ours.mean / nodes.mean).toBeCloseTo(1, 4);
-  expect(ours.sobol.total.width).toBeCloseTo(nodes.sobol.total.width, 4);
-  const surrogate = surrogateFromNpz(await download('surrogate.npz'));
-  const [value] = evaluateSurrogate(surrogate, Float64Array.of(1000, 0.15, 7e10));
-  expect((value * 7e10 * 0.15 ** 4) / 1000).toBeCloseTo(1, 3);
-  expect(await page.frameLocator('iframe').locator('body').textContent()).toMatch(/Main effects/);
-});
-
-it('a fault names its line, and stays text', async () => {
-  await page.fill('#study textarea', 'inputs: { x: 1 }\nmodel: { formula: x }\n<img src=x>: 1');
-  await submit('study');
-  expect(await ending('study')).toMatch(/line 3: unknown key "<img src=x>"/);
-  expect(await page.locator('#study img').count()).toBe(0);
-});
-
-it('a hopeless study can be cancelled', async () => {
-  const inputs = [...'abcdef'].map((name) => `${name}: { distribution: uniform, min: 0, max: 1 }`);
-  const study = `inputs: { ${inputs} }\nmodel: { formula: abs(a+b+c-d-e-f) }\ntolerance: 1e-12`;
-  await page.fill('#study textarea', study);
-  await submit('study');
-  await page.waitForSelector('#study figure svg');
-  await page.keyboard.press('Tab');
-  await page.keyboard.press('Enter');
-  await ending('study');
-  expect(await page.getAttribute('#study', 'data-state')).toBe('aborted');
-});
-
 it("the layer has Node's integral, and zooms by keyboard", async () => {
   await submit('layer');
   const integral = numbersIn(await ending('layer')).at(-1);
@@ -97,6 +53,18 @@ it("the density has Node's integral, which is the exact one", async () => {
   expect(Math.abs(found - nodes)).toBeLessThan(0.05);
   expect(Math.abs(found - Math.log(Math.PI * Math.sqrt(0.1)))).toBeLessThan(0.05);
   expect(await page.locator('#density circle').count()).toBe(2000);
+});
+
+it('a fault leaves the last picture, and a new run replaces one under way', async () => {
+  await page.fill('#density [name=formula]', '-x^2 - z');
+  await submit('density');
+  expect(await ending('density')).toMatch(/unknown name "z"/);
+  expect(await page.locator('#density circle').count()).toBe(2000);
+  await page.fill('#density [name=formula]', '-1e4 * sin(40 * x * y)^2');
+  await submit('density');
+  await page.fill('#density [name=formula]', '-2 * (x^2 + y^2)');
+  await submit('density');
+  expect(numbersIn(await ending('density')).at(-1)).toBeCloseTo(Math.log(Math.PI / 2), 1);
 });
 
 it('all of that fitted a phone, and asked nothing of the outside', async () => {

@@ -1,5 +1,10 @@
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
-  test: { include: ['testing/browser/*.test.ts'], testTimeout: 300_000, hookTimeout: 60_000 },
+  test: {
+    include: ['testing/browser/*.test.ts'],
+    fileParallelism: false,
+    testTimeout: 300_000,
+    hookTimeout: 60_000,
+  },
 });

@@ -36,6 +36,12 @@ const manual = [
   { text: 'Benchmarks', link: '/benchmarks' },
 ];
 
+/**
+ * The API's many short sections would otherwise fill the hits, and hide the pages that teach.
+ * VitePress sends this function's source to the browser, so it may use nothing outside itself.
+ */
+const boostDocument = (id: string): number => (id.includes('/api/') ? 0.25 : 1);
+
 const bundled = new Set<string>();
 
 export default defineConfig({
@@ -59,7 +65,7 @@ export default defineConfig({
       { text: 'API', link: '/api/' },
     ],
     sidebar: { '/api/': JSON.parse(read('api/typedoc-sidebar.json')), '/': manual },
-    search: { provider: 'local' },
+    search: { provider: 'local', options: { miniSearch: { searchOptions: { boostDocument } } } },
     footer: { message: '<a href="licences.txt" target="_self">Licences of bundled packages</a>' },
     outline: [2, 3],
   },

@@ -95,3 +95,9 @@ export async function tryStudy(
     warnings: [...warnings, ...trial.warnings],
   };
 }
+
+/** Checks a study's laws and opens its model, without a run. */
+export async function tryOpening(given: Study): Promise<void> {
+  const model = await openModel(resolveStudy(given).study, { curves: true });
+  if ('close' in model) await model.close();
+}

@@ -29,3 +29,12 @@ export {
   sideNote,
 } from './report/events.js';
 export { curveRows } from './report/curves.js';
+export { faultRange } from './file/place.js';
+export { functionNames } from './models/expression.js';
+export { tableKind } from './models/table.js';
+export { draftStudy } from './table/draft.js';
+export { tableFrom } from './table/read.js';
+export { samplesToCsv } from './calibration/result.js';
+export { tryOpening } from './check.js';
+export { located } from './file/study.js';
+export { curveFiles } from './curves/result.js';

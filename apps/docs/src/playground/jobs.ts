@@ -1,42 +1,10 @@
 // What the playground computes. None of it knows of the page, so tests run the same in Node.
-import type { Progress, Status } from '@ranktrain/core';
-import { surrogateToNpz } from '@ranktrain/cross/surrogate';
 import { type LayerSolution, solveLayers, valueAt } from '@ranktrain/qtt/singular-perturbation';
 import { importanceSample, layeredTransport, type Target } from '@ranktrain/sampling';
-import { parseStudy, renderReport, runStudy } from '@ranktrain/study';
-import { compile, resultToJson } from '@ranktrain/study/internal';
-
-/** How a job is watched and stopped. */
-export interface Steering {
-  readonly signal?: AbortSignal;
-  readonly onProgress?: (progress: Progress) => void;
-}
-
-/** What every job gives: a status, and a line or more about it. */
-export interface Verdict {
-  readonly status: Status;
-  readonly summary: string;
-  readonly warnings: string[];
-}
-
-export interface Studied extends Verdict {
-  readonly files: { 'report.html': string; 'result.json': string; 'surrogate.npz': Uint8Array };
-}
-
-async function study({ text }: Record<string, string>, steering: Steering): Promise<Studied> {
-  const result = await runStudy(parseStudy(text), steering);
-  const { status, warnings, error, evaluations } = result;
-  return {
-    status,
-    warnings,
-    summary: `error ${error.toExponential(1)} from ${evaluations} runs of the model`,
-    files: {
-      'report.html': await renderReport(result),
-      'result.json': resultToJson(result),
-      'surrogate.npz': surrogateToNpz(result.surrogate),
-    },
-  };
-}
+import { compile } from '@ranktrain/study/internal';
+import { complete } from './study/completion.js';
+import { check, draft, study } from './study/jobs.js';
+import type { Steering, Verdict } from './verdict.js';
 
 export interface Layered extends Verdict {
   /** Pairs of a distance from the right end and the value there. */
@@ -87,7 +55,8 @@ function density({ formula }: Record<string, string>, { onProgress }: Steering):
   };
 }
 
-export const jobs = { study, layer, density };
+export const jobs = { study, check, draft, complete, layer, density };
 
 export type JobName = keyof typeof jobs;
+export type ArgumentOf<Name extends JobName> = Parameters<(typeof jobs)[Name]>[0];
 export type ResultOf<Name extends JobName> = Awaited<ReturnType<(typeof jobs)[Name]>>;

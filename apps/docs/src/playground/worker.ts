@@ -1,11 +1,21 @@
 import type { Progress } from '@ranktrain/core';
-import { type JobName, jobs, type Verdict } from './jobs.js';
+import { messageOf } from '@ranktrain/core/authoring';
+import { faultRange } from '@ranktrain/study/internal';
+import { type JobName, jobs } from './jobs.js';
 
-/** From the page: a job with its form's fields, or a request to stop. */
-export type Order = { name: JobName; fields: Record<string, string> } | 'stop';
+/** From the page: a job with its argument, or a request to stop. */
+export type Order = { id: number; name: JobName; argument: object } | 'stop';
+
+export interface Fault {
+  readonly message: string;
+  /** The part of a study's text that is at fault. */
+  readonly range?: [from: number, to: number];
+}
 
 /** To the page. */
-export type News = { progress: Progress } | { result: Verdict } | { fault: string };
+export type News = { id: number } & (
+  { progress: Progress } | { result: unknown } | { fault: Fault }
+);
 
 const tell = (news: News): void => postMessage(news);
 let controller = new AbortController();
@@ -13,15 +23,17 @@ let controller = new AbortController();
 async function obey(order: Order): Promise<void> {
   if (order === 'stop') {
     controller.abort();
+    controller = new AbortController();
     return;
   }
-  controller = new AbortController();
-  const { signal } = controller;
-  const onProgress = (progress: Progress): void => tell({ progress });
+  const { id, name, argument } = order;
+  const onProgress = (progress: Progress): void => tell({ id, progress });
   try {
-    tell({ result: await jobs[order.name](order.fields, { signal, onProgress }) });
+    const steering = { signal: controller.signal, onProgress };
+    tell({ id, result: await jobs[name](argument as never, steering) });
   } catch (error) {
-    tell({ fault: error instanceof Error ? error.message : String(error) });
+    const range = 'text' in argument ? faultRange(error, String(argument.text)) : undefined;
+    tell({ id, fault: { message: messageOf(error), range } });
   }
 }
 

@@ -53,6 +53,7 @@ export function parseKeys<T>(
   }
   return check(given ?? undefined, {
     name,
+    text,
     lines: Object.fromEntries(keyLines(document.contents, lines)),
   });
 }

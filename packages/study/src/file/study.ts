@@ -15,6 +15,7 @@ import type { SummaryOptions, SurrogateOptions } from '@ranktrain/cross/surrogat
 import { checkEventKeys, type EventKeys, eventKeys } from '../events/keys.js';
 import type { CalibrationSettings, Data } from './calibration.js';
 import { axesOf, type WrittenAxis } from '../curves/axes.js';
+import { placed } from './place.js';
 import { withConstantsAt } from '../inputs/constants.js';
 
 /** Where a study was read from. */
@@ -23,6 +24,8 @@ export interface StudySource {
   readonly name: string;
   /** The line of each key, such as `inputs.load.sd`. */
   readonly lines: Readonly<Record<string, number>>;
+  /** The file as it was written, with which a report ends. */
+  readonly text?: string;
   /** What paths in the study are relative to. */
   readonly folder?: string;
   /** What the user should know about the files of samples and correlations. */
@@ -127,9 +130,9 @@ export function located({ source }: Pick<Study, 'source'>, key: string, error: u
   const keys = [[key, inner].filter(Boolean).join('.'), key];
   const line = keys.map((name) => source?.lines[name]).find((found) => typeof found === 'number');
   const file = source && (line ? `${source.name}, line ${line}` : source.name);
-  return new RanktrainError(error.code, [file, key, error.message].filter(Boolean).join(': '), {
-    cause: error,
-  });
+  const message = [file, key, error.message].filter(Boolean).join(': ');
+  const whole = [key, error.place].filter(Boolean).join('.');
+  return placed(new RanktrainError(error.code, message, { cause: error }), { key: whole });
 }
 
 /** Runs `action`, blaming `key` of the study for any `RanktrainError`. */

@@ -18,6 +18,8 @@ import {
   type YAMLMap,
   type YAMLSeq,
 } from 'yaml';
+import { unclosedBracket } from './brackets.js';
+import { placed } from './place.js';
 import { unquotedBraces } from './words.js';
 
 /** A study nests 5 deep. The parser recurses, and overflows its stack at some thousands. */
@@ -114,7 +116,8 @@ export function readYaml(text: string, name: string): { document: Document; line
   const lines = new LineCounter();
   const refuse: Refuse = (offset, cause) => {
     const { line, col } = lines.linePos(offset);
-    return new RanktrainError('invalid-file', `${name}, line ${line}, column ${col}: ${cause}`);
+    const message = `${name}, line ${line}, column ${col}: ${cause}`;
+    return placed(new RanktrainError('invalid-file', message), { offset });
   };
   // The library's own search for repeated keys takes quadratic time.
   const composer = new Composer({
@@ -131,14 +134,12 @@ export function readYaml(text: string, name: string): { document: Document; line
   ) as Iterable<Document.Parsed, void> as [Document.Parsed, Document.Parsed?];
   const fault =
     document.errors.at(0) ?? document.warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
-  if (fault)
-    throw refuse(
-      fault.pos[0],
-      strayLine(text, fault.pos[0]) ??
-        unquotedBraces(fault, text) ??
-        causes[fault.code] ??
-        fault.message,
-    );
+  if (fault) {
+    const [at] = fault.pos;
+    const known = strayLine(text, at) ?? unquotedBraces(fault, text) ?? causes[fault.code];
+    const open = known === undefined ? unclosedBracket(text, at) : undefined;
+    throw refuse(open?.offset ?? at, known ?? open?.cause ?? fault.message);
+  }
   if (second) throw refuse(second.range[0], 'a second study begins here, and a file holds one');
   checkNode(document.contents, text, refuse);
   return { document, lines };

@@ -5,6 +5,7 @@ import { RanktrainError } from '@ranktrain/core';
 import { describe } from '@ranktrain/core/authoring';
 import { incompleteGamma, suggest } from '@ranktrain/core/internal';
 import { Parser } from 'expr-eval-fork';
+import { placed } from '../file/place.js';
 import { type Categories, categoryTest, type Operand, refuseText } from './categories.js';
 
 /** A compiled formula. */
@@ -69,6 +70,8 @@ const functions = new Map<string, [Operation, number?]>([
   ['if', [(test, yes, no) => (Number.isNaN(test) ? NaN : test ? yes : no), 3]],
 ]);
 
+export const functionNames = (): string[] => [...functions.keys()];
+
 /** A comparison with NaN stays NaN, so that a failed run cannot pass for a false one. */
 const comparison =
   (holds: (a: number, b: number) => boolean): Operation =>
@@ -112,7 +115,9 @@ const lexeme =
   /(?<plain>(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|[<>=!]=|\*(?!\*|\/)|\/(?!\*)|[-+^(),<>])|(?<name>[\p{L}_][\p{L}\p{M}\p{N}_]*|'[^']*'|"[^"]*")|\*\*|./gisu;
 
 const refusal = (position: number, cause: string): RanktrainError =>
-  new RanktrainError('invalid-argument', `character ${position + 1}: ${cause}`);
+  placed(new RanktrainError('invalid-argument', `character ${position + 1}: ${cause}`), {
+    character: position,
+  });
 
 interface Name {
   readonly text: string;

@@ -9,9 +9,10 @@ export const formula: ModelKind = {
   open({ formula: given }, context) {
     const [{ inputs }, categories] = [context, categoriesIn(context)];
     const read = (place: string, text: unknown, names = inputs): Expression => {
-      if (typeof text !== 'string' && typeof text !== 'number')
+      // YAML reads an empty formula as null.
+      if (text !== null && typeof text !== 'string' && typeof text !== 'number')
         throw invalid(place, 'a formula', text);
-      return within(place, () => compile(String(text), names, categories));
+      return within(place, () => compile(String(text ?? ''), names, categories));
     };
     const axes = [...(context.axes ?? [])];
     const output = (

@@ -172,6 +172,21 @@ export function createProgram(finish: (status: number) => void): Command {
     .option('--port <port>', '0 takes any free one (default: 4242)', number)
     .option('--name <name>', "the model's name (default: forward)");
 
+  command(
+    'export <surrogate>',
+    'write a surrogate as one file of Python, C or JavaScript, or as an FMU',
+    () => import('./commands/export.js'),
+  )
+    .addOption(
+      new Option('--to <kind>', "what to write (default: by the file's extension)").choices([
+        'python',
+        'c',
+        'js',
+        'fmu',
+      ]),
+    )
+    .requiredOption('-o, --out <file>', 'the file');
+
   const named = ['--name <name>', 'which train, in a MAT or HDF5 file with several'] as const;
   command(
     'compress <file>',

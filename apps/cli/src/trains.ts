@@ -78,5 +78,5 @@ export function writerFor(
 }
 
 /** A list for the terminal, with a long one cut in the middle. */
-export const listed = (list: readonly (number | string)[]): string =>
-  (list.length > 40 ? [...list.slice(0, 20), '…', ...list.slice(-10)] : list).join(' ');
+export const listed = (list: readonly (number | string)[], separator = ' '): string =>
+  (list.length > 40 ? [...list.slice(0, 20), '…', ...list.slice(-10)] : list).join(separator);

@@ -12,6 +12,7 @@ export {
 export { chebyshevAt, writeChebyshev } from './chebyshev/polynomials.js';
 export { chebyshevFit, chebyshevIntegrator, chebyshevNodes } from './chebyshev/zeros.js';
 export { basesPlugin } from './families/create.js';
+export { type BasisForm, formOf, type PolynomialForm } from './families/form.js';
 export { maxDegree } from './families/polynomial.js';
 export { copulasPlugin } from './joint/families.js';
 export { categoryIndex } from './laws/categorical.js';

@@ -9,6 +9,7 @@ import {
   type FixableInputs,
   fixableInputs,
   type OutputSummary,
+  type Surrogate,
   type SurrogateResult,
 } from '@ranktrain/cross/surrogate';
 import {
@@ -90,6 +91,19 @@ function usableThresholds(
       `The thresholds for "${name}" were not used, as no output that is a number has that name.`,
     );
   return Object.fromEntries(Object.entries(thresholds).filter(([name]) => outputs.includes(name)));
+}
+
+/** The surrogate with what its file and its exports say about it. Over an infinite variance an error means nothing. */
+function annotated(
+  { surrogate, errors, infiniteVariance = [] }: SurrogateResult,
+  units: Record<string, string>,
+): Surrogate {
+  const known = errors.map((error, j) =>
+    infiniteVariance.includes(surrogate.outputs[j]) ? Infinity : error,
+  );
+  for (const { name, first, axis } of surrogate.curves ?? [])
+    if (infiniteVariance.includes(name)) known.fill(Infinity, first, first + axis.values.length);
+  return { ...surrogate, errors: known, ...(Object.keys(units).length > 0 && { units }) };
 }
 
 /** Builds the surrogate from the study's model, or fits it to the study's table. */
@@ -255,15 +269,17 @@ export async function runStudy(
     tailSteps<StudyOutput>(study, result, summaries, { free, signal: options.signal }),
     options.signal,
   );
+  const units = { ...built.units, ...resolved.units };
   return {
     ...built,
+    surrogate: annotated(result, units),
     ...(tails.auditEvaluations > 0 && {
       auditEvaluations: tails.auditEvaluations + (built.auditEvaluations ?? 0),
     }),
     study,
     tolerance,
     fits,
-    units: { ...built.units, ...resolved.units },
+    units,
     warnings: [
       ...warnings,
       ...tails.warnings,

@@ -29,7 +29,7 @@ export { basesFromFile, basesToFile } from './functional/file.js';
 export { checkPoints, valuesAt } from './functional/values.js';
 export { storedArray } from './io/npy.js';
 export { packTrain, readMetadata, unpackTrain } from './io/npz.js';
-export { readZip } from './io/zip.js';
+export { readZip, writeZip } from './io/zip.js';
 export { assembleOperator } from './operators/operator.js';
 export { denseCore, diagonalCore } from './operators/sparse-core.js';
 export { solveAlternating, solveToError } from './solvers/alternating.js';

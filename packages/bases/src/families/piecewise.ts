@@ -6,6 +6,7 @@ import type { LawLike } from '../laws/law.js';
 import { type Given, interval, statedAs } from '../laws/parameters.js';
 import { compositeRule, evenBreaks } from '../quadrature/recurrence.js';
 import { locate } from '../numerics/locate.js';
+import { type BasisForm, withForm } from './form.js';
 
 const maxElements = 2 ** 16;
 
@@ -53,14 +54,15 @@ export const lagrange: BasisFamily = {
           out[offset + i] = order ? slope : value;
         }
       };
-    return {
+    const form: BasisForm = { kind: 'elements', breaks, degree };
+    return withForm(form, {
       size,
       law: createLaw({ distribution: 'uniform', min: breaks[0], max: breaks[elements] }),
       nodes,
       rule: compositeRule(breaks, degree + 1),
       values: write(0),
       derivatives: write(1),
-    };
+    });
   },
 };
 
@@ -73,7 +75,8 @@ export const indicator: BasisFamily = {
     const { values: nodes, probabilities } = law.atoms;
     const size = nodes.length;
     const starts = nodes.map((x, i) => (i > 0 ? (nodes[i - 1] + x) / 2 : x));
-    return {
+    const form: BasisForm = { kind: 'steps', starts, factor: (i) => probabilities[i] ** -0.5 };
+    return withForm(form, {
       size,
       law,
       nodes,
@@ -83,6 +86,6 @@ export const indicator: BasisFamily = {
         out.fill(0, offset, offset + size)[offset + i] = probabilities[i] ** -0.5;
       },
       derivatives: (_, out, offset) => void out.fill(0, offset, offset + size),
-    };
+    });
   },
 };

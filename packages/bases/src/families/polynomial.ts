@@ -12,6 +12,7 @@ import {
   writeSlopes,
   writeValues,
 } from '../quadrature/recurrence.js';
+import { withForm } from './form.js';
 
 /** Past this, an exponential tail's polynomials live where its density underflows. */
 export const maxDegree = 128;
@@ -43,7 +44,10 @@ function orthonormal(
   const nodes = gauss.points.map((t) =>
     Math.min(law.support[1], Math.max(law.support[0], chart.backward(t))),
   );
-  return {
+  const { centre, radius } = chart;
+  const limits = reach && ([low, high] as const);
+  const form = { kind: 'polynomials', coordinate, centre, radius, limits, recurrence } as const;
+  return withForm(form, {
     size,
     law,
     nodes,
@@ -53,7 +57,7 @@ function orthonormal(
       const t = clamp(x);
       writeSlopes(recurrence, t, t === low || t === high ? 0 : chart.slope(x), out, offset);
     },
-  };
+  });
 }
 
 /**

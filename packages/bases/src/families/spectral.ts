@@ -4,6 +4,7 @@ import { lobattoPoints } from '../chebyshev/lobatto.js';
 import { createLaw } from '../laws/create.js';
 import { interval } from '../laws/parameters.js';
 import { compositeRule, evenBreaks, writeSlopes, writeValues } from '../quadrature/recurrence.js';
+import { type BasisForm, withForm } from './form.js';
 import { maxBoundedDegree } from './polynomial.js';
 
 /** T₀, …, T_degree, with nodes at the extrema of the last, under the uniform law. */
@@ -19,7 +20,16 @@ export const chebyshev: BasisFamily = {
     const rescale = (out: Float64Array, offset: number): void => {
       for (let k = 1; k <= degree; k++) out[offset + k] *= Math.SQRT1_2;
     };
-    return {
+    const factor = (k: number): number => (k > 0 ? Math.SQRT1_2 : 1);
+    const form: BasisForm = {
+      kind: 'polynomials',
+      coordinate: 'linear',
+      centre,
+      radius,
+      recurrence,
+      factor,
+    };
+    return withForm(form, {
       size: degree + 1,
       law: createLaw({ distribution: 'uniform', min, max }),
       nodes: lobattoPoints(degree).map((t) => centre + radius * t),
@@ -32,7 +42,7 @@ export const chebyshev: BasisFamily = {
         writeSlopes(recurrence, (x - centre) / radius, 1 / radius, out, offset);
         rescale(out, offset);
       },
-    };
+    });
   },
 };
 
@@ -55,13 +65,19 @@ export const fourier: BasisFamily = {
           out[offset + 2 * k] = Math.SQRT2 * frequency ** order * Math.sin(angle);
         }
       };
-    return {
+    const form: BasisForm = {
+      kind: 'harmonics',
+      origin: min,
+      frequency: (2 * Math.PI) / (max - min),
+      factor: (k) => (k > 0 ? Math.SQRT2 : 1),
+    };
+    return withForm(form, {
       size,
       law: createLaw({ distribution: 'uniform', min, max }),
       nodes,
       rule: { points: nodes, weights: nodes.map(() => 1 / size) },
       values: write(0),
       derivatives: write(1),
-    };
+    });
   },
 };

@@ -19,6 +19,9 @@ export type Coordinate = 'linear' | 'log' | 'normal';
 export interface Chart {
   readonly forward: (x: number) => number;
   readonly backward: (t: number) => number;
+  /** t = (u − centre)/radius, for u in the coordinate. */
+  readonly centre: number;
+  readonly radius: number;
   /** dt/dx. */
   readonly slope: (x: number) => number;
   /** The t of a normal score. */
@@ -42,6 +45,8 @@ export function chartOf(law: Law, coordinate: Coordinate): Chart {
       forward: (x) => toScore(law, x),
       backward: (z) => fromScore(law, z),
       slope: (x) => law.density(x) / normalDensity(toScore(law, x)),
+      centre: 0,
+      radius: 1,
       ofScore: (z) => z,
       classical: hermiteRecurrence,
     };
@@ -65,6 +70,8 @@ export function chartOf(law: Law, coordinate: Coordinate): Chart {
   return {
     forward,
     backward: (t) => inverse(centre + radius * t),
+    centre,
+    radius,
     slope: (x) => 1 / (log ? radius * x : radius),
     ofScore: (z) => forward(fromScore(law, z)),
     classical,

@@ -1,4 +1,4 @@
-import { checkFinite, checkList, invalid, within } from '@ranktrain/core/authoring';
+import { checkFinite, checkList, invalid, isRecord, within } from '@ranktrain/core/authoring';
 import {
   basesFromFile,
   basesToFile,
@@ -34,7 +34,7 @@ function laterParts(metadata: Record<string, unknown>, d: number, m: number): Pa
 /** A surrogate as an `.npz` file of its cores, with all else in `ranktrain.json`. */
 export function surrogateToNpz(surrogate: Surrogate): Uint8Array {
   checkSurrogate(surrogate);
-  const { inputs, outputs, offsets, scales } = surrogate;
+  const { inputs, outputs, offsets, scales, units, errors } = surrogate;
   const bases = basesToFile(surrogate.bases);
   const later = laterMembers(surrogate);
   const plain =
@@ -49,7 +49,28 @@ export function surrogateToNpz(surrogate: Surrogate): Uint8Array {
     scales,
     bases,
     ...later,
+    ...(units && { units }),
+    ...(errors && { errors }),
   });
+}
+
+/** Units and errors change no value, and the first release passes over them, so they need no version. */
+function notesIn({ units, errors }: Record<string, unknown>, m: number): Partial<Surrogate> {
+  if (
+    units !== undefined &&
+    !(isRecord(units) && Object.values(units).every((unit) => typeof unit === 'string'))
+  )
+    throw invalid('units', 'text by name', units, 'invalid-file');
+  if (errors !== undefined && !(Array.isArray(errors) && errors.length === m))
+    throw invalid('errors', `${m} numbers`, errors, 'invalid-file');
+  // JSON has null for infinity.
+  const measured = errors?.map((error: unknown, j) =>
+    error === null ? Infinity : checkFinite(`errors[${j}]`, error),
+  );
+  return {
+    ...(units && { units: units as Surrogate['units'] }),
+    ...(measured && { errors: measured }),
+  };
 }
 
 function checkName(place: string, value: unknown): string {
@@ -86,5 +107,6 @@ export function surrogateFromNpz(bytes: Uint8Array): Surrogate {
     offsets: list('offsets', train.shape[d], checkFinite),
     scales: list('scales', train.shape[d], checkFinite),
     ...laterParts(metadata, d, train.shape[d]),
+    ...notesIn(metadata, train.shape[d]),
   };
 }

@@ -38,6 +38,10 @@ export interface Surrogate {
   readonly copula?: Copula;
   /** The curves among the outputs, if there are any. A curve's values share one scale. */
   readonly curves?: readonly Curve[];
+  /** The units of inputs, outputs and curves, by name, if a study gave any. */
+  readonly units?: Readonly<Record<string, string>>;
+  /** If a study measured them, its result's `errors`: one for each output, and infinite where unknown. */
+  readonly errors?: readonly number[];
 }
 
 /** Refuses anything but a surrogate. */

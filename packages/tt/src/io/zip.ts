@@ -123,8 +123,8 @@ export function readZip(bytes: Uint8Array, limit = Infinity): Map<string, Uint8A
 }
 
 /** An archive without compression. Its dates are fixed, so that equal contents give equal bytes. */
-export function writeZip(members: Record<string, Uint8Array>): Uint8Array {
+export function writeZip(members: Record<string, Uint8Array>, deflate = false): Uint8Array {
   if (Object.keys(members).length >= 0xffff)
     throw invalid('cores', 'fewer than 65,534', 'more', 'too-large');
-  return zipSync(members, { level: 0, mtime: new Date(2000, 0, 1, 12) });
+  return zipSync(members, { level: deflate ? 6 : 0, mtime: new Date(2000, 0, 1, 12) });
 }

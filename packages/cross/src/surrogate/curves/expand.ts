@@ -2,7 +2,7 @@
 import type { RealArray } from '@ranktrain/core';
 import { allocate, norm2, view } from '@ranktrain/core/ndarray';
 import { times } from '@ranktrain/linalg/internal';
-import { scaled, section, take } from '@ranktrain/linalg/ndarray';
+import { scaleAxis, scaled, section, take } from '@ranktrain/linalg/ndarray';
 import { assemble, rightUnfolding } from '@ranktrain/tt/internal';
 import type { SurrogateResult } from '../result.js';
 import type { Surrogate } from '../surrogate.js';
@@ -73,12 +73,17 @@ function surrogateOf(reduction: Reduction, reduced: Surrogate): Surrogate {
     for (let a = 0; a < r; a++) core.data[a * m + j] = last.data[a * k + i];
   });
   reduction.curves.forEach(({ first }, c) => {
-    const [[start], { basis, centre, count }] = [reduction.spans[c], reduction.modes[c]];
+    const [[start], { basis: modes, centre, count, varied }] = [
+      reduction.spans[c],
+      reduction.modes[c],
+    ];
     const length = centre.length;
     // The root of the mean variance along the axis.
     scales.fill(reduced.scales[start] / Math.sqrt(length), first, first + length);
     centre.forEach((y, j) => (offsets[first + j] = y));
     if (count === 0) return;
+    // Rounding in the modes must not move a value that no run has moved, such as an initial one.
+    const basis = scaleAxis(modes, 1, Float64Array.from(varied));
     const shift = Float64Array.from(reduced.offsets.slice(start, start + count));
     times({ shape: [1, count], data: shift }, basis).data.forEach(
       (y, j) => (offsets[first + j] += y),

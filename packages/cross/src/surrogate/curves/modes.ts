@@ -43,6 +43,8 @@ export class Modes {
   readonly centre: Float64Array;
   /** One orthonormal row for each mode. */
   basis: RealArray;
+  /** For each value, whether any run has differed from the centre there. */
+  readonly varied: Uint8Array;
   /** The root of the first runs' whole variance, if they had any. Rows are divided by it, so that no square overflows. */
   private readonly unit: number;
   /** In that unit: what may be left out, and what is rounding error. */
@@ -57,6 +59,7 @@ export class Modes {
       for (let p = 1; p < n; p++) change += (data[p * length + j] - y) / n;
       return y + change;
     });
+    this.varied = new Uint8Array(length);
     const spread = norm2(this.centred(first, 1).data) / Math.sqrt(n);
     const noise = 4 * Number.EPSILON * norm2(this.centre);
     const varies = spread > noise;
@@ -107,9 +110,12 @@ export class Modes {
   }
 
   private centred({ shape, data }: RealArray, unit: number): RealArray {
-    const [{ centre }, result] = [this, allocate(shape)];
+    const [{ centre, varied }, result] = [this, allocate(shape)];
     for (let at = 0; at < data.length;)
-      for (let j = 0; j < centre.length; j++, at++) result.data[at] = (data[at] - centre[j]) / unit;
+      for (let j = 0; j < centre.length; j++, at++) {
+        result.data[at] = (data[at] - centre[j]) / unit;
+        if (data[at] !== centre[j]) varied[j] = 1;
+      }
     return result;
   }
 

@@ -38,6 +38,7 @@ export default defineConfig(
     '**/dist',
     '**/*.generated.ts',
     'apps/docs/api',
+    'bench/.cache',
     'coverage',
     '**/.vitepress/cache',
   ]),

@@ -6,6 +6,11 @@ export interface Finding {
   readonly unit: string;
   /** The times, accuracy and memory behind it. */
   readonly detail?: string;
+  /** Under `--against`, the same figure at that commit, and its ratio to this one. */
+  readonly earlier?: Pick<Finding, 'value' | 'detail'> & {
+    readonly commit: string;
+    readonly ratio: number;
+  };
 }
 
 /** Each file in `suites/` exports one of these as `run`. One that has parts runs those named in `only`, or else all. */

@@ -1,11 +1,11 @@
 // The errors of OpenTURNS' sparse chaos and scikit-learn's Gaussian process. They take minutes, so
-// they are kept in the folder that RANKTRAIN_BENCH_CACHE names, or else in bench/.cache.
+// they are cached.
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { createLaw, type Law } from '@ranktrain/bases';
 import { toScore } from '@ranktrain/bases/internal';
+import { cache } from '../cache.js';
 import type { TestRuns } from '../costly/truth.js';
 import { runPython } from '../peers.js';
 import { pointOf, type Simulator } from './simulator.js';
@@ -30,8 +30,6 @@ const needs = {
   gaussian_process: ['scikit-learn', 'scipy'],
 };
 
-const cache =
-  process.env.RANKTRAIN_BENCH_CACHE ?? fileURLToPath(new URL('../../.cache', import.meta.url));
 const script = new URL('../../peers/surrogates.py', import.meta.url);
 
 function call(name: string, parameters: object): unknown {

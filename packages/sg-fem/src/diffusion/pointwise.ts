@@ -268,14 +268,12 @@ export function pointwiseSystem(problem: EllipticProblem): PointwiseSystem {
     const load = Float64Array.from(free, (i) => parts.reduce((sum, part) => sum + part[i], 0));
     return { matrix: restrictAll([A[0]], free, free)[0], load };
   };
-  const ofLifting = multipliers
-    .slice(1)
-    .map(({ variable, size }) => ({
-      variable,
-      rate: 1 / size,
-      logarithmic: false,
-      inOperator: false,
-    }));
+  const ofLifting = multipliers.slice(1).map(({ variable, size }) => ({
+    variable,
+    rate: 1 / size,
+    logarithmic: false,
+    inOperator: false,
+  }));
   return {
     laws,
     space,

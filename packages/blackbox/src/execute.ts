@@ -20,6 +20,7 @@ const graceSeconds = 1;
 export const longestDelay = 2 ** 31 - 1;
 
 function fill(batch: Batch): void {
+  if (batch.size === 0) return;
   if (batch.vectorized) {
     batch.vectorized.succeed(batch.vectorized.call());
     return;
@@ -73,6 +74,8 @@ async function fillAsync(
   concurrency: number,
   pause: () => Promise<void> | undefined,
 ): Promise<void> {
+  // An empty batch is a pause in a long computation.
+  if (batch.size === 0) return pause();
   if (batch.vectorized) {
     await pause();
     batch.vectorized.succeed(await batch.vectorized.call());

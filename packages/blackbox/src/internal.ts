@@ -6,5 +6,5 @@ export { isPromise, type ListSource, valuesAt } from './list.js';
 export { Lookahead } from './lookahead.js';
 export { Oracle, together } from './oracle.js';
 export { OutputReader } from './outputs.js';
-export { drive, driveAsync, inBatches, type Source, type Steps } from './packed.js';
+export { drive, driveAsync, inBatches, type Source, type Steps, withSignals } from './packed.js';
 export { PointTable } from './point-table.js';

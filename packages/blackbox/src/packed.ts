@@ -1,10 +1,12 @@
 // Batches of numeric points and values, each packed in one typed array: a cross asks for millions.
 import { type DType, type NdArray, RanktrainError } from '@ranktrain/core';
 import { invalid } from '@ranktrain/core/authoring';
+import type { Pausing } from '@ranktrain/core/internal';
 import { allocate, norm2, widthOf } from '@ranktrain/core/ndarray';
 import { type Algorithm, type Batch, failedRun, FatalFailure } from './batch.js';
 import type { Budget } from './budget.js';
 import { type AsyncOptions, execute, executeAsync } from './execute.js';
+import { statusOf } from './interruption.js';
 import type { OutputReader } from './outputs.js';
 
 /** m points of d coordinates, row by row. */
@@ -198,4 +200,17 @@ export function driveAsync<P extends Points, Result>(
   { concurrency }: AsyncOptions,
 ): Promise<Result> {
   return executeAsync(inBatches(steps, source, budget), { concurrency });
+}
+
+/** Lets signals through at the pauses of a long computation, which must itself see whether to stop. */
+export function* withSignals<T>(computation: Pausing<T>): Steps<Float64Array, T> {
+  for (;;) {
+    const step = computation.next();
+    if (step.done) return step.value;
+    try {
+      yield new Float64Array(0);
+    } catch (thrown) {
+      statusOf(thrown);
+    }
+  }
 }

@@ -11,6 +11,7 @@ export { checkLimit, checkTwoOperands } from './checks.js';
 export { demand, failuresOf } from './claims.js';
 export { incompleteBeta, incompleteGamma, logBeta, logGamma } from './gamma.js';
 export { type Content, Markup, markup } from './markup.js';
+export { completed, type Pausing, unless } from './pausing.js';
 export { scrambledSobol } from './random/sobol.js';
 export { drawIndex, mix } from './random/stream.js';
 export { misspeltKinds, overridable, plainName, resolve } from './registry.js';

@@ -3,7 +3,7 @@ export { backend, linalgPlugin } from './backend.js';
 export { conjugate, peaksAlong, shifted, squaresAlong } from './dense/elementwise.js';
 export { checkMatrix, checkSquare } from './dense/factorizations.js';
 export { adjoint, reverseAxes } from './dense/layout.js';
-export { times } from './dense/product.js';
+export { gram, times } from './dense/product.js';
 export { krylovExponential } from './krylov/exponential.js';
 export { krylovPlugin, preconditionerOf, solverOf } from './krylov/kinds.js';
 export { largestEigenvalueSteps } from './krylov/lanczos.js';
@@ -11,7 +11,7 @@ export { extendBasis, lobpcg, type RitzPairs } from './krylov/lobpcg.js';
 export { minresSteps } from './krylov/minres.js';
 export { type LinearSystem, refine, type Refined } from './krylov/solver.js';
 export { arraySpace } from './krylov/space.js';
-export { minimize, twoLoop } from './quasi-newton.js';
+export { minimize, minimizing, twoLoop } from './quasi-newton.js';
 export {
   type Covariance,
   type Likelihood,

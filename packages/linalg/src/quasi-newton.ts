@@ -1,4 +1,5 @@
 // Limited-memory BFGS (Nocedal, 1980).
+import { completed, type Pausing } from '@ranktrain/core/internal';
 
 /** A step, and the change of the gradient along it. */
 export interface Secant {
@@ -58,8 +59,17 @@ const sufficientDecrease = 1e-4;
 export function minimize<S extends Slope>(
   f: (x: Float64Array) => S | undefined,
   start: Float64Array,
-  { maxEvaluations, leastGain }: MinimizeLimits,
+  limits: MinimizeLimits,
 ): { x: Float64Array; slope: S; evaluations: number } | undefined {
+  return completed(minimizing(f, start, limits));
+}
+
+/** {@link minimize}, pausing before each trial. */
+export function* minimizing<S extends Slope>(
+  f: (x: Float64Array) => S | undefined,
+  start: Float64Array,
+  { maxEvaluations, leastGain }: MinimizeLimits,
+): Pausing<{ x: Float64Array; slope: S; evaluations: number } | undefined> {
   let [x, slope, evaluations] = [start, f(start), 1];
   if (!slope) return undefined;
   let secants: Secant[] = [];
@@ -72,6 +82,7 @@ export function minimize<S extends Slope>(
     let accepted: S | undefined;
     let next = x;
     while (!accepted && evaluations < maxEvaluations && share * rate > leastGain / 100) {
+      yield;
       next = x.map((v, i) => v - share * direction[i]);
       const trial = f(next);
       evaluations++;

@@ -1,5 +1,6 @@
 import type { Basis, Law } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
+import { completed, type Pausing } from '@ranktrain/core/internal';
 
 /** Runs to fit. */
 export interface TrainingRuns {
@@ -43,4 +44,21 @@ export interface FitContext<P extends Predictor = Predictor> {
 export interface Fitter<P extends Predictor = Predictor> {
   /** The same arguments give the same bits. */
   fit(runs: TrainingRuns, context: FitContext<P>): P;
+  /** The same fit, with a `yield` every few milliseconds. A study then meets Ctrl-C and its deadline during it. */
+  steps?(runs: TrainingRuns, context: FitContext<P>): Generator<void, P, unknown>;
+}
+
+/** The fitter that takes these steps. */
+export function fitterOf<P extends Predictor>(steps: NonNullable<Fitter<P>['steps']>): Fitter<P> {
+  return { steps, fit: (runs, context) => completed(steps(runs, context)) };
+}
+
+/** A fitter's steps, or its whole fit as one. */
+export function* stepsOf<P extends Predictor>(
+  fitter: Fitter<P>,
+  runs: TrainingRuns,
+  context: FitContext<P>,
+): Pausing<P> {
+  yield;
+  return fitter.steps ? yield* fitter.steps(runs, context) : fitter.fit(runs, context);
 }

@@ -1,3 +1,4 @@
+import { completed } from '@ranktrain/core/internal';
 import { createLaw } from '@ranktrain/bases';
 import { createRandom } from '@ranktrain/core';
 import { expect, it } from 'vitest';
@@ -111,10 +112,10 @@ it('a stack trusts fresh runs over what a member claims', () => {
     }),
   });
   const runs = runsOf(([x]) => x, 1, 60);
-  const first = Stack.of(
-    { boastful: member(3, 1e-9), right: member(1.01, 0.5) },
-    runsBetween(runs, 0, 20),
-    { laws: lawsOf(1) },
+  const first = completed(
+    Stack.of({ boastful: member(3, 1e-9), right: member(1.01, 0.5) }, runsBetween(runs, 0, 20), {
+      laws: lawsOf(1),
+    }),
   );
   expect(first.leaders[0].name).toBe('boastful');
   expect(first.scored(runs).leaders[0].name).toBe('right');

@@ -5,3 +5,4 @@ export { trainRegression } from './train/fitter.js';
 export { TrainPredictor } from './train/predictor.js';
 export { fitterNames } from './registry.js';
 export { runsBetween, Stack, type Standing } from './stacking/stack.js';
+export { stepsOf } from './fitter.js';

@@ -1,8 +1,9 @@
 import type { RealArray } from '@ranktrain/core';
+import type { Pausing } from '@ranktrain/core/internal';
 import { squaresAlong, times } from '@ranktrain/linalg/internal';
 import { concatenate, range, take } from '@ranktrain/linalg/ndarray';
 import { type Axis, choicesOf } from './features/axis.js';
-import type { Fitter, Predictor } from './fitter.js';
+import { type Fitter, fitterOf, type Predictor } from './fitter.js';
 import { type PivotedOutputs, pivotOutputs, rootsOf } from './pivot-outputs.js';
 
 /** One output's runs. */
@@ -47,40 +48,35 @@ export interface PivotPredictor<F> extends Predictor {
 
 /** A fitter of many outputs, from a way to fit one. */
 export function perOutput<F extends OutputFit>(
-  fitOutput: (runs: OutputRuns, previous?: F) => F,
+  fitOutput: (runs: OutputRuns, previous?: F) => Pausing<F>,
 ): Fitter<PivotPredictor<F>> {
-  return {
-    fit({ points, values, weights }, context) {
-      const [roots, choices] = [rootsOf(weights), choicesOf(context)];
-      const fitAt = (output: number, last?: F): F =>
-        fitOutput({ choices, points, roots, values: take(values, 1, [output]).data }, last);
-      const known = (context.previous?.outputs.pivots ?? []).map(({ output, fit }) => ({
-        output,
-        fit: fitAt(output, fit),
-      }));
-      const outputs = pivotOutputs(values, roots, known, fitAt, mostPivots);
-      const fits = outputs.pivots.map(({ fit }) => fit);
-      const loadings = squaresAlong(outputs.mixture, 0);
-      const doubt = (i: number): number => loadings[i] * fits[i].score ** 2;
-      const leastSure = range(0, fits.length).sort((a, b) => doubt(b) - doubt(a));
-      return {
-        outputs,
-        error: outputs.error,
-        work: fits.reduce((sum, { work }) => sum + work, context.previous?.work ?? 0),
-        saturated: fits.some(({ saturated }) => saturated),
-        predict: (at) =>
-          mixed(
-            fits.map((fit) => fit.predict(at)),
-            at.shape[0],
-            outputs.mixture,
-          ),
-        variance(at) {
-          const total = new Float64Array(at.shape[0]);
-          for (const i of leastSure.slice(0, mostVariances))
-            fits[i].variance(at).forEach((variance, p) => (total[p] += loadings[i] * variance));
-          return total;
-        },
-      };
-    },
-  };
+  return fitterOf<PivotPredictor<F>>(function* ({ points, values, weights }, context) {
+    const [roots, choices] = [rootsOf(weights), choicesOf(context)];
+    const fitAt = (output: number, last?: F): Pausing<F> =>
+      fitOutput({ choices, points, roots, values: take(values, 1, [output]).data }, last);
+    const known = context.previous?.outputs.pivots ?? [];
+    const outputs = yield* pivotOutputs(values, roots, known, fitAt, mostPivots);
+    const fits = outputs.pivots.map(({ fit }) => fit);
+    const loadings = squaresAlong(outputs.mixture, 0);
+    const doubt = (i: number): number => loadings[i] * fits[i].score ** 2;
+    const leastSure = range(0, fits.length).sort((a, b) => doubt(b) - doubt(a));
+    return {
+      outputs,
+      error: outputs.error,
+      work: fits.reduce((sum, { work }) => sum + work, context.previous?.work ?? 0),
+      saturated: fits.some(({ saturated }) => saturated),
+      predict: (at) =>
+        mixed(
+          fits.map((fit) => fit.predict(at)),
+          at.shape[0],
+          outputs.mixture,
+        ),
+      variance(at) {
+        const total = new Float64Array(at.shape[0]);
+        for (const i of leastSure.slice(0, mostVariances))
+          fits[i].variance(at).forEach((variance, p) => (total[p] += loadings[i] * variance));
+        return total;
+      },
+    };
+  });
 }

@@ -1,6 +1,7 @@
 // Many outputs, such as the steps of a time series, are mostly mixtures of a few. This is an
 // interpolative decomposition: only the pivot columns get a fit of their own.
 import type { RealArray } from '@ranktrain/core';
+import type { Pausing } from '@ranktrain/core/internal';
 import { maxAbs } from '@ranktrain/core/ndarray';
 import { leastSquares } from '@ranktrain/linalg';
 import { squaresAlong, times } from '@ranktrain/linalg/internal';
@@ -33,17 +34,18 @@ export function rootsOf(weights: Float64Array): Float64Array {
   return weights.map((weight) => Math.sqrt(weight / mean));
 }
 
-/** Adds pivots to `known`, until they make up every output about as well as they themselves are fitted. */
-export function pivotOutputs<F extends { readonly score: number }>(
+/** Fits the `known` pivots again, from their fits, and adds more until they make up every output about as well as they themselves are fitted. */
+export function* pivotOutputs<F extends { readonly score: number }, Start = F>(
   values: RealArray,
   roots: Float64Array,
-  known: readonly Pivot<F>[],
-  fitOutput: (output: number) => F,
+  known: readonly Pivot<Start>[],
+  fitOutput: (output: number, start?: Start) => Pausing<F>,
   most = Infinity,
-): PivotedOutputs<F> {
+): Pausing<PivotedOutputs<F>> {
   const N = roots.length;
   const Y = scaleAxis(values, 0, roots);
-  const pivots = [...known];
+  const pivots: Pivot<F>[] = [];
+  for (const { output, fit } of known) pivots.push({ output, fit: yield* fitOutput(output, fit) });
   for (;;) {
     const columns = pivots.map(({ output }) => take(Y, 1, [output]));
     const A = concatenate([...columns, { shape: [N, 1], data: roots }], 1);
@@ -57,6 +59,6 @@ export function pivotOutputs<F extends { readonly score: number }>(
       const inherited = maxAbs(squaresAlong(scaleAxis(mixture, 0, [...scores, 0]), 1));
       return { pivots, mixture, error: Math.sqrt(remainder ** 2 + inherited) };
     }
-    pivots.push({ output, fit: fitOutput(output) });
+    pivots.push({ output, fit: yield* fitOutput(output) });
   }
 }

@@ -69,6 +69,20 @@ it('a study, with its journal', async () => {
   expect(notes).toEqual([expect.stringMatching(/holds 64 finished runs/)]);
 });
 
+it('a journal that had converged is enough to converge again', async () => {
+  const folder = mkdtempSync(join(tmpdir(), 'ranktrain-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const file = join(folder, 'journal.jsonl');
+  copyFileSync(pathOf('wave.jsonl'), file);
+  const runs = () => readFileSync(file, 'utf8').split('\n').length;
+  const [before, journal] = [runs(), await openJournal(folder)];
+  const study = { ...(await readStudy(pathOf('wave.yaml'))), audit: 0 };
+  const { status } = await runStudy(study, { journal }).finally(() => journal.close());
+  expect(status).toBe('converged');
+  // Its fits are made again to the bit, unless this Node's elementary functions round otherwise.
+  expect(runs() - before).toBeLessThanOrEqual(process.versions.node.startsWith('20.') ? 1 : 49);
+});
+
 it('a surrogate of version 2, with a copula, categories and a shift', () => {
   const surrogate = surrogateFromNpz(readFileSync(pathOf('../version-2/surrogate.npz')));
   expect(evaluateSurrogate(surrogate, [3.1, 0.5, 1])[0]).toBeCloseTo(4.1, 5);

@@ -3,13 +3,25 @@ import { formatError } from '@ranktrain/study/internal';
 import { SingleBar } from 'cli-progress';
 import { warn } from './output.js';
 
-/** Digits of accuracy gained, as a bar on a terminal, and otherwise as a line each ten seconds. */
+/** Milliseconds between redrawings of the bar, at least and at most. */
+const leastPause = 80;
+const tick = 500;
+
+/** Without a terminal: milliseconds before the first line, and between lines. */
+const firstLine = 1500;
+const linePause = 10_000;
+
+/** Digits of accuracy gained, as a bar on a terminal, and otherwise as a line now and then. */
 export class ProgressBar {
   private readonly bar: SingleBar | undefined;
   private readonly tolerance: number;
+  private readonly start = performance.now();
+  private readonly timer = setInterval(() => this.show(), tick).unref();
   private evaluations = 0;
   private error = Infinity;
-  private shown = process.stderr.isTTY ? -Infinity : performance.now();
+  /** The share of the summary that is done, once the runs are over. */
+  private summarised: number | undefined;
+  private shown = process.stderr.isTTY ? -Infinity : this.start + firstLine - linePause;
 
   /** @param counted - What `evaluations` counts. */
   constructor(
@@ -35,34 +47,44 @@ export class ProgressBar {
     anew = false,
   ): void {
     [this.evaluations, this.error] = [evaluations, anew ? error : Math.min(error, this.error)];
-    if (performance.now() - this.shown < (this.bar ? (iteration ? 0 : 80) : 10_000)) return;
-    this.shown = performance.now();
-    const measured =
-      this.error < Infinity
-        ? `, error ${formatError(this.error)} (tolerance ${formatError(this.tolerance)})`
-        : '';
-    const state = `${evaluations.toLocaleString('en')} ${this.counted}${measured}`;
-    if (this.bar) {
-      // Not before the first run, so that notes on the journal have the line to themselves.
-      if (!this.bar.isActive) this.bar.start(1, 0, { state });
-      this.bar.update(Math.max(0, Math.min(1, Math.log(this.error) / Math.log(this.tolerance))), {
-        state,
-      });
-      this.bar.render();
-    } else warn(state);
+    this.show(iteration ? 0 : leastPause);
   }
 
-  /** Shows how much of the summary is done, once the runs are over. */
+  /** Shows how much of the summary is done. */
   summarise(share: number): void {
-    if (performance.now() - this.shown < (this.bar ? 80 : 10_000)) return;
-    this.shown = performance.now();
-    const state = `summarising, ${Math.floor(100 * share)}%`;
-    if (!this.bar) warn(state);
-    else if (this.bar.isActive) this.bar.update(share, { state });
-    this.bar?.render();
+    this.summarised = share;
+    this.show();
   }
 
   stop(): void {
+    clearInterval(this.timer);
     this.bar?.stop();
+  }
+
+  private get state(): string {
+    const { evaluations, error, tolerance, summarised } = this;
+    if (summarised !== undefined) return `summarising, ${Math.floor(100 * summarised)}%`;
+    const done =
+      evaluations > 0 ? `${evaluations.toLocaleString('en')} ${this.counted}` : 'working';
+    return error < Infinity
+      ? `${done}, error ${formatError(error)} (tolerance ${formatError(tolerance)})`
+      : done;
+  }
+
+  private show(pause = leastPause): void {
+    const { bar, error, tolerance } = this;
+    if (performance.now() - this.shown < (bar ? pause : linePause)) return;
+    this.shown = performance.now();
+    const seconds = Math.floor((this.shown - this.start) / 1000);
+    const state = seconds > 0 ? `${this.state}, ${seconds} s` : this.state;
+    if (!bar) {
+      warn(state);
+      return;
+    }
+    // Not at once, so that notes on the journal have the line to themselves.
+    if (!bar.isActive) bar.start(1, 0, { state });
+    const digits = Math.max(0, Math.min(1, Math.log(error) / Math.log(tolerance)));
+    bar.update(this.summarised ?? digits, { state });
+    bar.render();
   }
 }

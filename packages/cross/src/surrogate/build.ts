@@ -198,7 +198,12 @@ function prepare(
     if (earlier.recall(point) === undefined) lookahead?.announce(point);
   };
   const onFailure = experiment.failures.skipping ? experiment.failures.add : undefined;
-  const plan = { fitters: fittersOf(method, run.maxRank), spend: budgeted, seekNoise: true };
+  const plan = {
+    fitters: fittersOf(method, run.maxRank),
+    spend: budgeted,
+    seekNoise: true,
+    seekSum: true,
+  };
   const audit = auditPlanOf(
     options,
     budgeted ? run.maxEvaluations : Infinity,

@@ -1,7 +1,9 @@
 import { use } from '@ranktrain/core';
+import { fitterNamed } from '@ranktrain/regression';
 import { expect, it } from 'vitest';
 import {
   buildSurrogate,
+  buildSurrogateAsync,
   evaluateSurrogate,
   summarize,
   surrogateFromNpz,
@@ -101,4 +103,39 @@ it("a plug-in's fitter can be named, and wins where it knows best", () => {
     ]);
     expect(momentsOf(found).mean).toBeCloseTo((10 * (1 - Math.cos(9))) / 81, 3);
   }
+});
+
+it('a sum of many inputs is read off one fibre for each, and a near-sum is not taken for one', () => {
+  const inputs = { ...several(220, unit), n: { distribution: 'discrete', values: [0, 1, 5] } };
+  const sum = (x) => Object.values(x).reduce((y, u) => y + u * u, 0);
+  const found = buildSurrogate(
+    { inputs, model: (x) => [sum(x), x.x3 - x.x7] },
+    { maxEvaluations: 1200, tolerance: 1e-6 },
+  );
+  expect(found.status).toBe('converged');
+  const [first, second] = summarize(found.surrogate, { maxSamples: 10 });
+  expect(first.mean).toBeCloseTo(220 / 3 + 26 / 3, 8);
+  expect(second.variance).toBeCloseTo(1 / 6, 8);
+
+  const coupled = buildSurrogate(
+    { inputs: several(32, unit), model: (x) => sum(x) + (x.x0 - 0.5) * (x.x1 - 0.5) },
+    { tolerance: 1e-6 },
+  );
+  expect(coupled.status).toBe('converged');
+  const { first: alone, total } = momentsOf(coupled).sobol;
+  expect(total.x0 - alone.x0).toBeCloseTo(1 / 144 / ((32 * 4) / 45 + 1 / 144), 6);
+});
+
+it('a fit that takes steps is dropped at a signal, and the one before it stands', async () => {
+  const stop = new AbortController();
+  const chaos = fitterNamed('sparse-chaos');
+  function* steps(runs, context) {
+    if (runs.weights.length < 40) return chaos.fit(runs, context);
+    setTimeout(() => stop.abort());
+    for (;;) yield;
+  }
+  use({ name: 'endless', fitters: { endless: { fit: chaos.fit, steps } } });
+  const found = await buildSurrogateAsync(product, { method: 'endless', signal: stop.signal });
+  expect(found.status).toBe('aborted');
+  expect(momentsOf(found).mean / mean).toBeCloseTo(1, 1);
 });

@@ -1,5 +1,6 @@
 // The choice between the builders. It rests on counts alone, so it is the same on every machine.
 import type { Steps } from '@ranktrain/blackbox/internal';
+import { buildBySum, runsForSum, seemsAdditive } from './by-cross/anchored-sum.js';
 import { buildByCross } from './by-cross/rounds.js';
 import { checkChoice } from '@ranktrain/core/authoring';
 import { type Fitter, fitterNamed } from '@ranktrain/regression';
@@ -14,21 +15,38 @@ import { failedOffLaw, suitsGrid } from './dependence/draws.js';
 /** A way to build a surrogate: `auto`, `cross`, or the name of one fitter. */
 export type Method = 'auto' | 'regression' | 'cross' | (string & {});
 
-/** The fitters that compete under a method. Refuses one that is not known. */
-export function fittersOf(method: unknown, maxRank: number): Record<string, Fitter> {
+/** With fewer runs for each input, the train regression is the dearest fitter and never the best. */
+const trainRunsPerInput = 0.5;
+
+/**
+ * The fitters that compete under a method. Refuses one that is not known.
+ *
+ * @param mostWork - The multiplications after which the train regression leaves its ranks as they are.
+ */
+export function fittersOf(
+  method: unknown,
+  maxRank: number,
+  mostWork?: number,
+): Record<string, Fitter> {
   const names = fitterNames();
   const chosen = checkChoice('method', method, ['auto', 'cross', ...names]);
   const competing = chosen === 'auto' ? names : chosen === 'cross' ? [] : [chosen];
+  const leastRunsPerInput = chosen === 'auto' ? trainRunsPerInput : 0;
   return Object.fromEntries(
     competing.map((name) => [
       name,
-      name === 'regression' ? trainRegression({ maxRank }) : fitterNamed(name),
+      name === 'regression'
+        ? trainRegression({ maxRank, mostWork, leastRunsPerInput })
+        : fitterNamed(name),
     ]),
   );
 }
 
 /** With more inputs than this a regression is slow, so a cross goes first if it can be paid for. */
 const manyInputs = 30;
+
+/** With more than this, no fitter has terms enough for a sum of them all. */
+const mostFitted = 200;
 
 /** The runs that a cross needs at least: for each input, and for each number in the train to improve on. */
 const runsPerInput = 100;
@@ -51,10 +69,11 @@ function* crossOrRegression(
   selection: ModelSelection,
   plan: RegressionPlan,
   known?: BuildOutcome & { givenUp?: boolean },
+  build = buildByCross,
 ): Steps<Float64Array, BuildOutcome> {
   const { run, failures } = selection.experiment;
   try {
-    if (negligible(selection, failures.region)) return yield* buildByCross(selection, known);
+    if (negligible(selection, failures.region)) return yield* build(selection, known);
   } catch (thrown) {
     // A grid also has points that dependent inputs never take.
     if (!(thrown instanceof FailingRegion || failedOffLaw(selection.experiment, thrown)))
@@ -84,8 +103,14 @@ function* buildByEither(
       .reduce((sum, { data }) => sum + data.length, 0);
     return oracle.remaining >= Math.max(runsPerInput * d, runsPerEntry * entries);
   };
-  if (d > manyInputs && affordable() && suitsGrid(selection.experiment))
-    return yield* crossOrRegression(selection, plan);
+  if (d > manyInputs && suitsGrid(selection.experiment)) {
+    const worthTesting = affordable() || (d > mostFitted && oracle.remaining >= runsForSum(d));
+    if (plan.seekSum && worthTesting && (yield* seemsAdditive(selection))) {
+      const outcome = yield* crossOrRegression(selection, plan, undefined, buildBySum);
+      if (outcome.status !== 'stalled') return outcome;
+    }
+    if (affordable()) return yield* crossOrRegression(selection, plan);
+  }
 
   // A regression often converges abruptly, once it has runs enough for the right ranks.
   const giveUp = ({ work, forecast, lowRank, noisy }: RegressionProgress): boolean => {

@@ -1,4 +1,10 @@
-import { type DType, type NdArray, type Promoted, RanktrainError } from '@ranktrain/core';
+import {
+  type DType,
+  type NdArray,
+  type Promoted,
+  RanktrainError,
+  type RealArray,
+} from '@ranktrain/core';
 import { checkArray, checkChoice } from '@ranktrain/core/authoring';
 import { commonType, promote } from '@ranktrain/core/ndarray';
 import type { Operation } from '../backend-interface.js';
@@ -39,4 +45,26 @@ export function times<D extends DType>(
   opB: Operation = 'plain',
 ): NdArray<D> {
   return backend().multiply(a, b, opA, opB);
+}
+
+/** Rows to a band of a Gram matrix: wide enough for the product's full speed, and narrow beside the whole. */
+const gramBand = 96;
+
+/** AAᵀ of a real matrix, in little over half the work of the product. */
+export function gram(a: RealArray): RealArray {
+  const [m, n] = a.shape;
+  if (m <= 2 * gramBand) return times(a, a, 'plain', 'transpose');
+  const rows = (start: number, end: number): RealArray => ({
+    shape: [end - start, n],
+    data: a.data.subarray(start * n, end * n),
+  });
+  const G = new Float64Array(m * m);
+  for (let start = 0; start < m; start += gramBand) {
+    const end = Math.min(m, start + gramBand);
+    const { data: band } = times(rows(start, end), rows(0, end), 'plain', 'transpose');
+    for (let j = 0; j < end; j++)
+      for (let i = Math.max(start, j); i < end; i++)
+        G[i * m + j] = G[j * m + i] = band[(i - start) * end + j];
+  }
+  return { shape: [m, m], data: G };
 }

@@ -1,25 +1,25 @@
 // Sparse polynomial chaos, on a set of candidates that follows the terms already found.
 import type { RealArray } from '@ranktrain/core';
-import { allocate, norm2 } from '@ranktrain/core/ndarray';
-import { squaresAlong, times } from '@ranktrain/linalg/internal';
+import type { Pausing } from '@ranktrain/core/internal';
+import { norm2 } from '@ranktrain/core/ndarray';
+import { gram as gramOf, squaresAlong, times } from '@ranktrain/linalg/internal';
 import { range, take } from '@ranktrain/linalg/ndarray';
 import type { Axis } from '../features/axis.js';
-import { atColumn } from '../features/distinct.js';
 import type { Fitter } from '../fitter.js';
 import { type OutputFit, type OutputRuns, perOutput } from '../per-output.js';
+import { condensedDesign, type Design, plainDesign, termsAt } from './design.js';
 import { evidenceGain, forwardSelection, type LinearFit, ridgeFit } from './sparse-bayes.js';
-import { kindsOf, neighboursOf, type Term } from './terms.js';
-
-/** The most functions of one input. Where the law has a tail, a high degree would swing in it. */
-const mostFunctions = 25;
-const mostUnboundedFunctions = 9;
+import { kindsOf, type Term } from './terms.js';
 
 /** The most terms: as a share of the runs, whose rest must reveal the error, and in all, for the work. */
 const mostShare = 0.65;
 const mostTerms = 600;
 
-/** Products of inputs that are tried in each pass. */
-const candidateCount = 700;
+/** Up to this many runs are held as they are. Any more are condensed, */
+const mostPlainRuns = 2000;
+/** and that again, up to so many times, while the terms grow by this factor. */
+const mostCondensings = 3;
+const notableGrowth = 1.25;
 
 /** Terms that the fit has chosen for itself count for more than one degree of freedom each. */
 const selectionFactor = 1.3;
@@ -41,6 +41,8 @@ const reweightings = 3;
 /** Passes end after two that leave more than this share of the score. */
 const leastProgress = 0.98;
 const mostPasses = 24;
+/** They also end after so many multiplications, as the next fit goes on from there. */
+const mostWork = 3e9;
 
 /** A set of terms with their prior. */
 interface Selection {
@@ -57,47 +59,15 @@ interface Solved extends Selection {
   readonly score: number;
 }
 
-interface Chaos extends OutputFit, Selection {}
-
-/** The terms (rows) at some points (columns), each column times its factor. */
-function rowsOf(
-  terms: readonly Term[],
-  features: readonly RealArray[],
-  factors: Float64Array,
-): RealArray {
-  const n = factors.length;
-  const Φ = allocate([terms.length, n]);
-  const out = Φ.data;
-  terms.forEach((term, t) => {
-    out.set(factors, t * n);
-    for (let at = 0; at < term.length; at += 2) {
-      const f = features[term[at]].data;
-      for (let p = t * n, q = term[at + 1] * n; p < (t + 1) * n;) out[p++] *= f[q++];
-    }
-  });
-  return Φ;
-}
-
-function featuresAt(
-  axes: readonly Axis[],
-  sizes: readonly number[],
-  points: RealArray,
-): RealArray[] {
-  return axes.map((axis, k) =>
-    sizes[k] > 1 ? atColumn(points, k, (x) => axis.features(x, sizes[k])) : allocate([0, 0]),
-  );
+interface Chaos extends OutputFit, Selection {
+  readonly coefficients: Float64Array;
 }
 
 /** Re-estimates the noise and each term's prior variance, and drops terms that do not earn their penalty. */
-function reweighted(
-  start: Selection,
-  rows: RealArray,
-  y: Float64Array,
-  penalties: readonly number[],
-): Solved {
-  const n = y.length;
-  let [{ terms, variances, noise }, Φ] = [start, rows];
-  let gram = times(Φ, Φ, 'plain', 'transpose');
+function reweighted(start: Selection, design: Design, penalties: readonly number[]): Solved {
+  const { y, runs: n } = design;
+  let [{ terms, variances, noise }, Φ] = [start, design.rows(start.terms)];
+  let gram = gramOf(Φ);
   for (let update = 0; ; update++) {
     const ridges = Float64Array.from(variances, (variance) => noise ** 2 / variance);
     const fit = ridgeFit(Φ, gram, ridges, y);
@@ -144,17 +114,13 @@ function chaosOf(
   axes: readonly Axis[],
   work: number,
 ): Chaos {
-  const sizes = axes.map(() => 1);
-  for (const term of terms)
-    for (let at = 0; at < term.length; at += 2)
-      sizes[term[at]] = Math.max(sizes[term[at]], term[at + 1] + 1);
-  const rowsAt = (points: RealArray): RealArray =>
-    rowsOf(terms, featuresAt(axes, sizes, points), new Float64Array(points.shape[0]).fill(1));
+  const rowsAt = (points: RealArray): RealArray => termsAt(terms, axes, points);
   const coefficients = { shape: [1, terms.length], data: fit.coefficients };
   return {
     terms,
     variances,
     noise,
+    coefficients: fit.coefficients,
     score,
     work,
     saturated: terms.length > 0.9 * mostTerms,
@@ -164,14 +130,8 @@ function chaosOf(
   };
 }
 
-function fitChaos({ choices, points, values, roots }: OutputRuns, previous?: Chaos): Chaos {
-  const n = values.length;
-  const axes = choices.map(([natural]) => natural);
-  const sizes = axes.map(({ size, bounded }) =>
-    Math.min(size, bounded ? mostFunctions : mostUnboundedFunctions),
-  );
-  const features = featuresAt(axes, sizes, points);
-  const y = values.map((value, p) => value * roots[p]);
+function* selectTerms(design: Design, axes: readonly Axis[], previous?: Chaos): Pausing<Chaos> {
+  const n = design.runs;
   let selection: Selection = previous ?? { terms: [[]], variances: [constantVariance], noise: 1 };
   let [left, idle, work]: [number[], number, number] = [[], 0, 0];
   let best: Solved | undefined;
@@ -179,31 +139,25 @@ function fitChaos({ choices, points, values, roots }: OutputRuns, previous?: Cha
   for (let pass = 0; pass < mostPasses; pass++) {
     // 1. Fit the terms, and drop those that are not needed.
     const kinds = kindsOf(selection.terms, selection.terms);
-    const solved = reweighted(
-      selection,
-      rowsOf(selection.terms, features, roots),
-      y,
-      penaltiesOf(kinds, kinds, left),
-    );
+    const solved = reweighted(selection, design, penaltiesOf(kinds, kinds, left));
+    yield;
     const { terms, variances, noise, fit } = solved;
     idle = best && solved.score > leastProgress * best.score ? idle + 1 : 0;
     if (!best || solved.score < best.score) best = solved;
     const room = Math.min(mostTerms, Math.floor(mostShare * n)) - terms.length;
-    if (idle === 2 || room < 1 || solved.score < 10 * leastNoise) break;
+    if (idle === 2 || room < 1 || work > mostWork || solved.score < 10 * leastNoise) break;
 
     // 2. Add the best of their neighbours, up to half as many again.
-    const near = neighboursOf(terms, fit.coefficients, sizes, candidateCount);
-    left = kindsOf(near, terms);
-    const penalties = penaltiesOf(left, kindsOf(terms, terms), left);
-    const most = Math.min(room, 8 + Math.ceil(terms.length / 2));
-    const picked = forwardSelection(
-      solved.Φ,
-      fit,
-      rowsOf(near, features, roots),
-      penalties,
-      noise,
-      most,
+    const { near, tried } = design.candidates(terms, fit.coefficients);
+    if (near.length === 0) break;
+    left = kindsOf(tried, terms);
+    const penalties = penaltiesOf(
+      near === tried ? left : kindsOf(near, terms),
+      kindsOf(terms, terms),
+      left,
     );
+    const most = Math.min(room, 8 + Math.ceil(terms.length / 2));
+    const picked = forwardSelection({ ...solved, runs: n }, design.rows(near), penalties, most);
     work += (near.length * n + 3 * terms.length ** 2) * (terms.length + 50);
     if (picked.length === 0) break;
     selection = {
@@ -213,6 +167,21 @@ function fitChaos({ choices, points, values, roots }: OutputRuns, previous?: Cha
     };
   }
   return chaosOf(best as Solved, axes, work);
+}
+
+function* fitChaos(runs: OutputRuns, previous?: Chaos): Pausing<Chaos> {
+  const n = runs.values.length;
+  const axes = runs.choices.map(([natural]) => natural);
+  if (n <= mostPlainRuns) return yield* selectTerms(plainDesign(runs, axes, n), axes, previous);
+  let chaos = previous ?? (yield* selectTerms(plainDesign(runs, axes, mostPlainRuns), axes));
+  let work = 0;
+  for (let pass = 0, before = 0; pass < mostCondensings; pass++) {
+    if (chaos.terms.length < notableGrowth * before) break;
+    before = chaos.terms.length;
+    chaos = yield* selectTerms(yield* condensedDesign(runs, axes, chaos), axes, chaos);
+    work += n * chaos.terms.length ** 2;
+  }
+  return { ...chaos, work };
 }
 
 /** Sparse polynomial chaos. It needs the fewest runs where the model is a sum of many small terms. */

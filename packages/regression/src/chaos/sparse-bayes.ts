@@ -4,6 +4,7 @@ import type { RealArray } from '@ranktrain/core';
 import { norm2 } from '@ranktrain/core/ndarray';
 import { backend, squaresAlong, times } from '@ranktrain/linalg/internal';
 import { addScaled, identity } from '@ranktrain/linalg/ndarray';
+import { liftedCholesky } from '../condensed.js';
 
 const column = (data: Float64Array): RealArray => ({ shape: [data.length, 1], data });
 
@@ -26,13 +27,9 @@ export function ridgeFit(
   y: Float64Array,
 ): LinearFit {
   const K = ridges.length;
-  let L: RealArray | number = 0;
-  for (let lift = 1e-15; typeof L === 'number'; lift *= 100) {
-    if (lift > 1e3) throw new Error('the normal matrix is not finite');
-    const H = { shape: gram.shape, data: gram.data.slice() };
-    ridges.forEach((ridge, t) => (H.data[t * K + t] += ridge + lift * H.data[t * K + t]));
-    L = backend().cholesky(H);
-  }
+  const H = { shape: gram.shape, data: gram.data.slice() };
+  ridges.forEach((ridge, t) => (H.data[t * K + t] += ridge));
+  const { L } = liftedCholesky(H, 1e-15);
   const whitening = backend().solveTriangular(L, identity(K), { lower: true });
   const c = times(whitening, times(whitening, times(Φ, column(y))), 'transpose');
   const variances = squaresAlong(whitening, 1);
@@ -63,11 +60,9 @@ const shortlistPerStep = 6;
 
 /** Greedily picks up to `most` rows of `candidates` whose gain exceeds their penalty, each with its ridge. */
 export function forwardSelection(
-  Φ: RealArray,
-  fit: LinearFit,
+  { Φ, fit, noise, runs }: { Φ: RealArray; fit: LinearFit; noise: number; runs: number },
   candidates: RealArray,
   penalties: readonly number[],
-  noise: number,
   most: number,
 ): { row: number; ridge: number }[] {
   const [M, n] = candidates.shape;
@@ -114,7 +109,7 @@ export function forwardSelection(
     s[row] = 0;
     picked.push({ row, ridge });
     const left = Math.max(squares / 100, squares - step ** 2);
-    const spare = n - fit.degreesOfFreedom - picked.length;
+    const spare = runs - fit.degreesOfFreedom - picked.length;
     variance *= Math.min(1, ((left / squares) * (spare + 2)) / spare);
     squares = left;
   }

@@ -127,10 +127,17 @@ const families = new WeakMap<Law | Basis, Axis[]>();
 
 /** For each input, the families of functions worth trying, its natural one first. Each is made once. */
 export function choicesOf({ laws, bases }: Pick<FitContext, 'laws' | 'bases'>): Axis[][] {
+  // Many inputs often have one law.
+  const bySpec = new Map<unknown, Axis[]>();
+  const sharedAxes = (law: Law): Axis[] => {
+    const plain = Object.values(law.spec).every((value) => Object(value) !== value);
+    const key = plain ? JSON.stringify(law.spec) : law;
+    return bySpec.set(key, bySpec.get(key) ?? axesOf(law)).get(key) as Axis[];
+  };
   return laws.map((law, k) => {
     const basis = bases?.[k];
     const axes =
-      families.get(basis ?? law) ?? (basis ? [givenAxis(orthonormalized(basis))] : axesOf(law));
+      families.get(basis ?? law) ?? (basis ? [givenAxis(orthonormalized(basis))] : sharedAxes(law));
     families.set(basis ?? law, axes);
     return axes;
   });

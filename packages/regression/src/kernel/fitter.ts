@@ -1,6 +1,7 @@
 // Gaussian processes, with the hyperparameters at the mode of their posterior.
+import type { Pausing } from '@ranktrain/core/internal';
 import { norm2 } from '@ranktrain/core/ndarray';
-import { minimize } from '@ranktrain/linalg/internal';
+import { minimizing } from '@ranktrain/linalg/internal';
 import { range, take } from '@ranktrain/linalg/ndarray';
 import type { Fitter } from '../fitter.js';
 import { type OutputRuns, perOutput } from '../per-output.js';
@@ -11,13 +12,21 @@ import {
   type KernelFamily,
   scalar,
 } from './hyperparameters.js';
-import { type KernelSample, type Posterior, posteriorAt } from './posterior.js';
-import { type Effort, mostKernelRuns, Process } from './process.js';
+import { type KernelSample, noiseFactor, type Posterior, posteriorAt } from './posterior.js';
+import { type Effort, exactlyOn, Process } from './process.js';
+import { projectedOn } from './projected.js';
 import { screenInputs } from './screening.js';
 import { neutralStart, startFrom } from './starts.js';
 
-/** The hyperparameters are chosen on at most this many runs. */
+/** The hyperparameters are chosen on at most this many runs, */
 const mostTuningRuns = 900;
+/** or this many, if the process will be a projected one. */
+const projectedTuningRuns = 600;
+
+/** The work grows as the cube of the runs, so past this many the kernel is centred on only some, */
+const mostExactRuns = 1600;
+/** and on no more than these. */
+const mostCentres = 800;
 
 /** A search may take this many multiplications, but no fewer and no more likelihoods than these. */
 const searchWork = 2e9;
@@ -37,9 +46,8 @@ const restartRuns = 150;
 
 /** Directions that have shrunk to nothing cannot grow back, so they are sought afresh whenever the runs have grown by this factor. */
 const restartGrowth = 1.8;
-
-/** A run of less weight than this is taken as noisier, so that a far tail does not set the lengths. */
-const lightWeight = 0.1;
+/** Past this many runs that is dear, and any that matter have shown. */
+const mostRestartRuns = 400;
 
 /** Each learnt direction needs this many runs for each input. */
 const runsPerDirection = 6;
@@ -65,7 +73,7 @@ function sampleOf(
     centre,
     spread,
     weights,
-    noise: weights.map((weight) => Math.max(1, lightWeight / weight)),
+    noise: weights.map(noiseFactor),
   };
 }
 
@@ -86,23 +94,47 @@ function conditioned(
   for (let attempt = 0; attempt < 40; attempt++, own.scalars[scalar.noise]++) {
     const posterior = posteriorAt(own, family, sample, true);
     if (posterior)
-      return new Process(own, sample, posterior, { ...effort, work: effort.work + costOf(sample) });
+      return new Process(own, sample, exactlyOn(own, sample, posterior), {
+        ...effort,
+        work: effort.work + costOf(sample),
+      });
   }
   throw new Error('the covariance is not finite');
 }
 
-function fitProcess(
+/** The process at θ, given all runs. */
+function* processOn(
+  runs: OutputRuns,
+  θ: Hyperparameters,
+  chart: Chart,
+  effort: Effort,
+): Pausing<Process> {
+  const n = runs.values.length;
+  const family = { directions: θ.directions.length / chart.inputs.length };
+  if (n <= mostExactRuns) return conditioned(θ, family, sampleOf(runs, chart, n), effort);
+  const sample = sampleOf(runs, chart, mostCentres);
+  const law = yield* projectedOn(θ, sample, runs);
+  const [m] = law.centres.shape;
+  return new Process(
+    θ,
+    sample,
+    law,
+    { ...effort, work: effort.work + n * m * m },
+    m === mostCentres,
+  );
+}
+
+function* fitProcess(
   runs: OutputRuns,
   directionsFor: (ratio: number) => number,
   previous?: Process,
-): Process {
+): Pausing<Process> {
   const n = runs.values.length;
   const columns = screenInputs(runs);
   const same = previous?.chart.inputs.every(({ column }, k) => column === columns[k]);
   const last = same ? previous : undefined;
-  if (last?.saturated) return last;
   const chart = last?.chart ?? new Chart(runs.choices, columns);
-  const sample = sampleOf(runs, chart, mostTuningRuns);
+  const sample = sampleOf(runs, chart, n > mostExactRuns ? projectedTuningRuns : mostTuningRuns);
   const family = { directions: Math.min(columns.length, directionsFor(n / columns.length)) };
   const affordable = Math.max(
     leastEvaluations,
@@ -110,50 +142,50 @@ function fitProcess(
   );
   let work = 0;
 
-  const search = (
+  function* search(
     start: Hyperparameters,
     kind: KernelFamily,
     maxEvaluations: number,
-  ): { θ: Hyperparameters; value: number } => {
+  ): Pausing<{ θ: Hyperparameters; value: number }> {
     const f = (x: Float64Array): Posterior | undefined =>
       posteriorAt(hyperparametersOf(chart, kind, x), kind, sample);
-    const found = minimize(f, start.all, { maxEvaluations, leastGain });
+    const found = yield* minimizing(f, start.all, { maxEvaluations, leastGain });
     work += (found?.evaluations ?? 1) * costOf(sample);
     return {
       θ: found ? hyperparametersOf(chart, kind, found.x) : start,
       value: found?.slope.value ?? Infinity,
     };
-  };
-  const coldStart = (): Hyperparameters => {
+  }
+  function* coldStart(): Pausing<Hyperparameters> {
     const plain = { ...family, directions: 0 };
     if (family.directions === 0) return neutralStart(chart, plain);
-    const { θ } = search(neutralStart(chart, plain), plain, pilotEvaluations);
+    const { θ } = yield* search(neutralStart(chart, plain), plain, pilotEvaluations);
     return startFrom(
-      conditioned(θ, plain, sample, { work: 0, searchedAt: n, restartedAt: n }),
+      conditioned(θ, plain, sample, { work: 0, runs: n, searchedAt: n, restartedAt: n }),
       family,
       sample.coordinates,
     );
-  };
+  }
 
-  const all = n > mostTuningRuns ? sampleOf(runs, chart, mostKernelRuns) : sample;
   if (last && last.effort.searchedAt >= mostTuningRuns)
-    return conditioned(last.θ, { directions: last.θ.directions.length / columns.length }, all, {
-      ...last.effort,
-      work: 0,
-    });
+    return (
+      (yield* last.extended(runs)) ??
+      (yield* processOn(runs, last.θ, chart, { ...last.effort, work: 0, runs: n }))
+    );
 
   const optima = last
-    ? [search(startFrom(last, family, sample.coordinates), family, affordable)]
+    ? [yield* search(startFrom(last, family, sample.coordinates), family, affordable)]
     : [];
-  const stale = family.directions > 0 && n >= restartGrowth * (last?.effort.restartedAt ?? 0);
+  const stale =
+    family.directions > 0 &&
+    n <= mostRestartRuns &&
+    n >= restartGrowth * (last?.effort.restartedAt ?? 0);
   const afresh = !last || n <= restartRuns || stale || optima[0].value === Infinity;
-  if (afresh) optima.push(search(coldStart(), family, Math.max(affordable, coldEvaluations)));
+  if (afresh)
+    optima.push(yield* search(yield* coldStart(), family, Math.max(affordable, coldEvaluations)));
   const { θ } = optima.reduce((best, other) => (other.value < best.value ? other : best));
-  return conditioned(θ, family, all, {
-    work,
-    searchedAt: n,
-    restartedAt: afresh ? n : last.effort.restartedAt,
-  });
+  const restartedAt = afresh ? n : last.effort.restartedAt;
+  return yield* processOn(runs, θ, chart, { work, runs: n, searchedAt: n, restartedAt });
 }
 
 /**

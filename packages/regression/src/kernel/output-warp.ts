@@ -23,7 +23,7 @@ const reach = 0.25;
 
 /** `warp` near `values`, and its tangents further out, so that no prediction grows exponentially. */
 export function nearValues(warp: Warp, values: Float64Array): Warp {
-  const [least, most] = [Math.min(...values), Math.max(...values)];
+  const [least, most] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b)));
   const margin = reach * (warp.forward(most) - warp.forward(least));
   const low = Math.max(2 * least - most, warp.backward(warp.forward(least) - margin));
   const high = Math.min(2 * most - least, warp.backward(warp.forward(most) + margin));

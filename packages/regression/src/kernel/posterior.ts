@@ -36,6 +36,12 @@ export interface KernelSample {
   readonly noise: Float64Array;
 }
 
+/** A run of less weight than this is taken as noisier, so that a far tail does not set the lengths. */
+const lightWeight = 0.1;
+
+/** The factor on the noise's variance at a run of this weight. */
+export const noiseFactor = (weight: number): number => Math.max(1, lightWeight / weight);
+
 /** The negative log-posterior of the hyperparameters, with what it took to find it. */
 export interface Posterior {
   readonly value: number;

@@ -1,8 +1,15 @@
 // Stacked regression (Breiman, 1996), with weights from runs that came after each fit.
 import type { RealArray } from '@ranktrain/core';
+import type { Pausing } from '@ranktrain/core/internal';
 import { allocate, maxAbs } from '@ranktrain/core/ndarray';
 import { addScaled, range, scaleAxis, section } from '@ranktrain/linalg/ndarray';
-import type { FitContext, Fitter, Predictor, TrainingRuns } from '../fitter.js';
+import {
+  type FitContext,
+  type Fitter,
+  type Predictor,
+  stepsOf,
+  type TrainingRuns,
+} from '../fitter.js';
 import { expectedProducts, type HeldOut, heldOut } from './held-out.js';
 import { convexWeights } from './weights.js';
 
@@ -101,19 +108,16 @@ export class Stack implements Predictor {
   }
 
   /** Fits each of `fitters` to the first runs. */
-  static of(
+  static *of(
     fitters: Readonly<Record<string, Fitter>>,
     runs: TrainingRuns,
     context: FitContext,
-  ): Stack {
-    const members = [...Object.entries(fitters), [meanName, meanFitter] as const].map(
-      ([name, fitter]) => ({
-        name,
-        fitter,
-        predictor: fitter.fit(runs, context),
-        runs: runs.weights.length,
-      }),
-    );
+  ): Pausing<Stack> {
+    const members: Member[] = [];
+    for (const [name, fitter] of [...Object.entries(fitters), [meanName, meanFitter] as const]) {
+      const predictor = yield* stepsOf(fitter, runs, context);
+      members.push({ name, fitter, predictor, runs: runs.weights.length });
+    }
     return new Stack(members, [], runs.values.shape, context.spans);
   }
 
@@ -167,14 +171,20 @@ export class Stack implements Predictor {
   }
 
   /** The stack after scoring the new runs, with those members that are `due` fitted to all of them. */
-  refitted(runs: TrainingRuns, context: FitContext, due: (member: Standing) => boolean): Stack {
+  *refitted(
+    runs: TrainingRuns,
+    context: FitContext,
+    due: (member: Standing) => boolean,
+  ): Pausing<Stack> {
     const { members, batches } = this.scored(runs);
     const count = runs.weights.length;
-    const next = members.map((member) => {
+    const next: Member[] = [...members];
+    for (const [at, member] of members.entries()) {
       const { name, fitter, predictor: previous } = member;
-      if (member.runs === count || !(name === meanName || due(member))) return member;
-      return { name, fitter, predictor: fitter.fit(runs, { ...context, previous }), runs: count };
-    });
+      if (member.runs === count || !(name === meanName || due(member))) continue;
+      const predictor = yield* stepsOf(fitter, runs, { ...context, previous });
+      next[at] = { name, fitter, predictor, runs: count };
+    }
     return new Stack(next, batches, runs.values.shape, this.spans);
   }
 

@@ -1,10 +1,12 @@
 import type { RealArray } from '@ranktrain/core';
+import type { Pausing } from '@ranktrain/core/internal';
 import { norm2 } from '@ranktrain/core/ndarray';
 import { scaled } from '@ranktrain/linalg/ndarray';
 import { sumOfCores } from '@ranktrain/tt/internal';
 import { canonicalSites, type ExtendedTrain, resized, spectrumOf } from './extended-train.js';
-import { Linearization, type Sample, type Step } from './linearization.js';
+import { Linearization, type LongSample, type Sample, type Step } from './linearization.js';
 import { bestEnrichment, type Enrichment } from './enrichment.js';
+import type { Factorize } from './normal-equations.js';
 import { displaced, sweepLeftward } from './tangent.js';
 
 /** One output's regression. */
@@ -15,15 +17,20 @@ export interface Fit {
   readonly noise: number;
   /** Its error by generalised cross-validation. Having chosen the train, it is too low. */
   readonly score: number;
+  /** The runs that it was fitted to. */
+  readonly runs: number;
   /** The multiplications that each iteration cost, roughly. */
   readonly costs: readonly number[];
 }
 
-/** What bounds a fit. */
+/** What bounds a fit, and how it solves its steps. */
 export interface FitLimits {
   readonly maxRank: number;
   /** Residuals that are known to be beyond any fit of these runs. */
   readonly floor: number;
+  readonly factorize: Factorize;
+  /** The multiplications after which it ends. @defaultValue Infinity */
+  readonly work?: number;
 }
 
 /** Below this, in units of the output's spread, residuals are rounding error. */
@@ -60,6 +67,9 @@ const allowedRise = 5;
 
 /** A fit is warm-started in the next round, so it need not be carried to the end. */
 const mostIterations = 20;
+
+/** Steps that take in further runs. The train is near its optimum, and each is dear. */
+const polishingSteps = 1;
 
 /** The norm of a train's weighted residuals. */
 export function residualNorm(train: ExtendedTrain, { features, values, roots }: Sample): number {
@@ -104,14 +114,17 @@ function advance(
  * clearly call for it, and shrink where the prior wins.
  *
  * @param noise - A first guess of the residuals that will be left.
+ * @param whole - All runs, if `sample` holds only some. A few steps are then taken, and ranks do not grow.
  */
-export function gaussNewton(
+export function* gaussNewton(
   start: ExtendedTrain,
   sample: Sample,
   noise: number,
   limits: FitLimits,
-): Fit {
-  const N = sample.values.length;
+  whole?: LongSample,
+): Pausing<Fit> {
+  const N = whole?.count ?? sample.values.length;
+  const last = whole ? polishingSteps : mostIterations;
   let [train, idle] = [start, 0];
   let enrichment: Enrichment | undefined;
   let best: Fit | undefined;
@@ -119,7 +132,7 @@ export function gaussNewton(
 
   for (let iteration = 0; ; iteration++) {
     // 1. Linearise, and see how much the runs can still tell.
-    const system = new Linearization(train, sample, noise);
+    const system = yield* Linearization.at(train, sample, noise, limits.factorize, whole);
     const [residual, left] = [norm2(system.residual), norm2(system.remainder)];
     const spare = Math.max(1, N - selectionFactor * system.degreesOfFreedom);
     const score = (residual * Math.sqrt(N)) / spare;
@@ -128,12 +141,14 @@ export function gaussNewton(
 
     // An enrichment needs a few steps to pay off.
     idle = best && score > leastProgress * best.score ? idle + (enrichment ? 0.5 : 1) : 0;
-    if (!best || score < best.score) best = { system, noise, score, costs };
-    if (idle >= 2 || iteration === mostIterations || score < 10 * leastNoise) return best;
+    if (!best || score < best.score) best = { system, noise, score, costs, runs: N };
+    const spent = costs.reduce((a, b) => a + b) > (limits.work ?? Infinity);
+    if (idle >= 2 || iteration === last || spent || score < 10 * leastNoise) return best;
 
     // 2. Once the steps have little left to gain, look for an enrichment.
     const standardError = noise / Math.sqrt(N);
     const ready =
+      !whole &&
       residual < 2 * left &&
       system.degreesOfFreedom < mostFreedom * N &&
       system.size < mostUnknowns;
@@ -147,7 +162,7 @@ export function gaussNewton(
     const acceptable = Math.hypot(Math.max(residual, left), allowedRise * noise);
     for (let share = 1; ; share /= 3) {
       train = advance(system.train, sample, standardError, step, share, enrichment);
-      if (share < 0.1 || residualNorm(train, sample) <= acceptable) break;
+      if (whole || share < 0.1 || residualNorm(train, sample) <= acceptable) break;
     }
   }
 }

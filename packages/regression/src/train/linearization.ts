@@ -1,11 +1,14 @@
 import type { RealArray } from '@ranktrain/core';
-import { allocate, norm2, view } from '@ranktrain/core/ndarray';
-import { backend, squaresAlong, times } from '@ranktrain/linalg/internal';
-import { addScaled, range, take } from '@ranktrain/linalg/ndarray';
+import type { Pausing } from '@ranktrain/core/internal';
+import { allocate } from '@ranktrain/core/ndarray';
+import { squaresAlong, times } from '@ranktrain/linalg/internal';
+import { range, take } from '@ranktrain/linalg/ndarray';
 import { leftUnfolding } from '@ranktrain/tt/internal';
+import { condensed } from '../condensed.js';
 import type { ExtendedTrain } from './extended-train.js';
-import { priorsOf } from './prior.js';
-import { type Block, type Tangent, tangentAt } from './tangent.js';
+import type { Factorize, NormalEquations, Penalty, PenaltyBlock } from './normal-equations.js';
+import { type Prior, priorsOf } from './prior.js';
+import { type Block, firstRows, type Tangent, tangentAt } from './tangent.js';
 
 /** Runs of one output. */
 export interface Sample {
@@ -23,13 +26,16 @@ export interface Step {
   readonly shift: number;
 }
 
-const column = (data: Float64Array): RealArray => ({ shape: [data.length, 1], data });
 const blocksOf = ({ cores, leaves }: Tangent): Block[] => [...cores, ...leaves];
 
-/** One row for each chosen entry of each block, and a last one for the shift. */
-function jacobian(tangent: Tangent, chosen: readonly number[][], roots: Float64Array): RealArray {
+/** The Jacobian, with a row for each chosen entry of each block and one for the shift; and last the residuals. */
+function linearized(
+  tangent: Tangent,
+  chosen: readonly number[][],
+  { values, roots }: Omit<Sample, 'features'>,
+): RealArray {
   const N = roots.length;
-  const J = allocate([chosen.reduce((count, list) => count + list.length, 1), N]);
+  const J = allocate([chosen.reduce((count, list) => count + list.length, 2), N]);
   const out = J.data;
   let at = 0;
   blocksOf(tangent).forEach(({ entries, rows: { data: x }, columns: { data: y } }, b) => {
@@ -39,7 +45,59 @@ function jacobian(tangent: Tangent, chosen: readonly number[][], roots: Float64A
     }
   });
   out.set(roots, at);
+  for (let p = 0; p < N; p++) out[at + N + p] = (values[p] - tangent.values[p]) * roots[p];
   return J;
+}
+
+/** The priors as a quadratic penalty on a step, with its downhill gradient. */
+function penaltyOf(
+  { sites, shift }: ExtendedTrain,
+  tangent: Tangent,
+  priors: readonly Prior[],
+  noise: number,
+  runs: number,
+): Penalty {
+  // A change within a block's own span could as well be made by its neighbour, so it is barred.
+  const spans = [
+    ...sites.map(({ left }, k) => (k < sites.length - 1 ? leftUnfolding(left) : null)),
+    ...sites.map(({ leaf, width }) => take(leaf, 1, range(0, width))),
+  ];
+  const blocks: PenaltyBlock[] = [];
+  const [diagonal, gradient]: number[][] = [[], []];
+  blocksOf(tangent).forEach(({ entries }, b) => {
+    const [[m, n], span, first] = [entries.shape, spans[b], gradient.length];
+    const { chosen, penalties, precisions } = priors[b];
+    const projector = span && times(span, span, 'plain', 'transpose').data;
+    const rowOf = (i: number): number => Math.floor(chosen[i] / n);
+    // Only the entries of one column are coupled.
+    const columns = range(0, n).map((): number[] => []);
+    chosen.forEach((entry, i) => {
+      columns[entry % n].push(i);
+      diagonal.push(noise ** 2 * precisions[entry]);
+      gradient.push(-(noise ** 2) * penalties[entry] * entries.data[entry]);
+    });
+    for (const list of columns) {
+      const matrix = new Float64Array(list.length ** 2);
+      list.forEach((i, a) => {
+        for (let c = 0; projector && c <= a; c++)
+          matrix[a * list.length + c] = runs * projector[rowOf(i) * m + rowOf(list[c])];
+      });
+      blocks.push({ unknowns: list.map((i) => first + i), matrix });
+    }
+  });
+  // The shift can trade places with the train, so it may move by only half its size at a time.
+  blocks.push({ unknowns: [diagonal.length], matrix: Float64Array.of(0) });
+  return {
+    blocks,
+    diagonal: Float64Array.from([...diagonal, (4 * noise ** 2) / (1 + shift ** 2)]),
+    gradient: Float64Array.from([...gradient, 0]),
+  };
+}
+
+/** Runs that are too many to hold with their features. */
+export interface LongSample {
+  readonly count: number;
+  between(start: number, end: number): Sample;
 }
 
 /** The least-squares problem for all cores and leaves at once, linearised at a train. */
@@ -56,77 +114,59 @@ export class Linearization {
   readonly size: number;
   /** For each block, the entries that are unknowns. */
   private readonly chosen: number[][];
-  /** The Cholesky factor of the normal matrix. */
-  private readonly L: RealArray;
-  /** L⁻¹J. */
-  private readonly Y: RealArray;
-  /** Lᵀ times the step. */
-  private readonly target: RealArray;
+  private readonly equations: NormalEquations;
 
-  /** @param noise - The size of the residuals that no step is expected to remove. */
-  constructor(train: ExtendedTrain, { features, values, roots }: Sample, noise: number) {
-    const N = values.length;
-    const standardError = noise / Math.sqrt(N);
-    const tangent = tangentAt(train, features);
-    const priors = priorsOf(
-      train.sites,
-      tangent.leaves.map(({ entries }) => entries),
-      standardError,
-    );
+  /**
+   * @param noise - The size of the residuals that no step is expected to remove.
+   * @param whole - The runs to fit, if `sample` is only some. They are condensed, so the residuals are right in norm alone.
+   */
+  static *at(
+    train: ExtendedTrain,
+    sample: Sample,
+    noise: number,
+    factorize: Factorize,
+    whole?: LongSample,
+  ): Pausing<Linearization> {
+    const N = whole?.count ?? sample.values.length;
+    const tangent = tangentAt(train, sample.features);
+    const leaves = tangent.leaves.map(({ entries }) => entries);
+    const priors = priorsOf(train.sites, leaves, noise / Math.sqrt(N));
     const chosen = priors.map((prior) => prior.chosen);
-    const residual = values.map((y, p) => (y - tangent.values[p]) * roots[p]);
-    const J = jacobian(tangent, chosen, roots);
-    const P = J.shape[0];
-    const H = times(J, J, 'plain', 'transpose');
-    const gradient = times(J, column(residual));
+    const rows = whole
+      ? yield* condensed(N, (start, end) => {
+          const part = whole.between(start, end);
+          return linearized(tangentAt(train, part.features), chosen, part);
+        })
+      : linearized(tangent, chosen, sample);
+    yield;
+    const penalty = penaltyOf(train, tangent, priors, noise, N);
+    const J = firstRows(rows, penalty.gradient.length);
+    const residual = rows.data.slice(J.data.length);
+    return new Linearization(train, tangent, chosen, residual, factorize(J, residual, penalty));
+  }
 
-    // A change within a block's own span could as well be made by its neighbour, so it is barred.
-    const spans = [
-      ...train.sites.map(({ left }, k) =>
-        k < train.sites.length - 1 ? leftUnfolding(left) : null,
-      ),
-      ...train.sites.map(({ leaf, width }) => take(leaf, 1, range(0, width))),
-    ];
-    let first = 0;
-    blocksOf(tangent).forEach(({ entries }, b) => {
-      const [[m, n], span, list] = [entries.shape, spans[b], chosen[b]];
-      const projector = span && times(span, span, 'plain', 'transpose').data;
-      for (let i = 0; i < list.length; i++) {
-        const row = (first + i) * P + first;
-        H.data[row + i] += noise ** 2 * priors[b].precisions[list[i]];
-        gradient.data[first + i] -=
-          noise ** 2 * priors[b].penalties[list[i]] * entries.data[list[i]];
-        for (let j = 0; projector && j <= i; j++) {
-          if ((list[i] - list[j]) % n !== 0) continue;
-          H.data[row + j] += N * projector[Math.floor(list[i] / n) * m + Math.floor(list[j] / n)];
-        }
-      }
-      first += list.length;
-    });
-    // The shift can trade places with the train, so it may move by only half its size at a time.
-    H.data[P * P - 1] += (4 * noise ** 2) / (1 + train.shift ** 2);
-
-    this.L = factorize(H);
-    this.Y = this.whiten(J);
-    this.target = this.whiten(gradient);
-    this.remainder = addScaled(column(residual), -1, times(this.Y, this.target, 'transpose')).data;
-    this.degreesOfFreedom = norm2(this.Y.data) ** 2;
+  private constructor(
+    train: ExtendedTrain,
+    tangent: Tangent,
+    chosen: number[][],
+    residual: Float64Array,
+    equations: NormalEquations,
+  ) {
     [this.train, this.tangent, this.residual] = [train, tangent, residual];
-    [this.chosen, this.size] = [chosen, P];
+    [this.chosen, this.size] = [chosen, chosen.reduce((count, list) => count + list.length, 1)];
+    [this.equations, this.remainder] = [equations, equations.remainder];
+    this.degreesOfFreedom = equations.degreesOfFreedom;
   }
 
   /** For each row of weighted values at the runs, the squared norm of what no step can explain. */
   unexplained(rows: RealArray): Float64Array {
-    const explained = squaresAlong(times(this.Y, rows, 'plain', 'transpose'), 1);
-    return squaresAlong(rows, 0).map((squares, i) =>
-      Math.max(1e-8 * squares, squares - explained[i]),
-    );
+    const left = this.equations.unexplained(rows);
+    return squaresAlong(rows, 0).map((squares, i) => Math.max(1e-8 * squares, left[i]));
   }
 
   /** The Gauss–Newton step, given that the weighted values `added` join the train as well. */
   step(added?: Float64Array): Step {
-    const target = added ? addScaled(this.target, -1, times(this.Y, column(added))) : this.target;
-    const data = backSubstitute(this.L, target.data);
+    const data = this.equations.solve(added);
     let at = 0;
     const changes = blocksOf(this.tangent).map(({ entries }, b) => {
       const change = allocate(entries.shape);
@@ -140,32 +180,8 @@ export class Linearization {
   /** The variance of the fit at other points, in units of the squared noise. */
   variance(features: readonly RealArray[]): Float64Array {
     const ones = new Float64Array(features[0].shape[1]).fill(1);
-    const J = jacobian(tangentAt(this.train, features), this.chosen, ones);
-    return squaresAlong(this.whiten(J), 1);
+    const tangent = tangentAt(this.train, features);
+    const rows = linearized(tangent, this.chosen, { values: ones, roots: ones });
+    return this.equations.variances(firstRows(rows, this.size));
   }
-
-  private whiten(a: RealArray): RealArray {
-    return backend().solveTriangular(this.L, a, { lower: true });
-  }
-}
-
-/** L⁻ᵀb, without the cost of transposing L. */
-function backSubstitute({ shape: [P], data: L }: RealArray, b: Float64Array): Float64Array {
-  const x = b.slice();
-  for (let i = P - 1; i >= 0; i--) {
-    const value = (x[i] /= L[i * P + i]);
-    for (let j = 0; j < i; j++) x[j] -= L[i * P + j] * value;
-  }
-  return x;
-}
-
-/** The Cholesky factor of H, whose diagonal is raised as far as rounding error demands. */
-function factorize(H: RealArray): RealArray {
-  const P = H.shape[0];
-  for (let lift = 1e-12; lift < 1e3; lift *= 100) {
-    for (let i = 0; i < P; i++) H.data[i * P + i] *= 1 + lift;
-    const L = backend().cholesky(view(H, [P, P]));
-    if (typeof L !== 'number') return L;
-  }
-  throw new Error('the normal matrix is not finite');
 }

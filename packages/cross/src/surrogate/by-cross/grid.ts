@@ -6,7 +6,7 @@ import { choicesOf } from '@ranktrain/regression/internal';
 import { reachFor } from '../design/proposal.js';
 import type { Experiment } from '../experiment.js';
 import type { Anchor } from '../validation/validation-set.js';
-import { Resolution } from './resolution.js';
+import { type Fibre, Resolution } from './resolution.js';
 
 /** Fibres cannot measure a larger error. */
 const mostError = 0.3;
@@ -52,16 +52,25 @@ export class Grid {
     tolerance: number,
     most: number,
   ): Steps<Float64Array, number> {
-    const { experiment, valuesAt, resolutions } = this;
+    const { resolutions } = this;
     const share = Math.max(1e-15, tolerance / Math.sqrt(resolutions.length));
-    function* ask(points: Float64Array): Steps<Float64Array, RealArray> {
-      return experiment.standardize(yield* valuesAt(points));
-    }
     yield* together(
       resolutions.map((resolution) => resolution.refine(anchors, share, most)),
-      ask,
+      (points) => this.ask(points),
     );
     return Math.min(mostError, norm2(resolutions.map(({ shortfall }) => shortfall)));
+  }
+
+  /** The model along each input, in its present units. */
+  fibresThrough(anchor: Float64Array): Steps<Float64Array, Fibre[]> {
+    return together(
+      this.resolutions.map((resolution) => resolution.fibreThrough(anchor)),
+      (points) => this.ask(points),
+    );
+  }
+
+  private *ask(points: Float64Array): Steps<Float64Array, RealArray> {
+    return this.experiment.standardize(yield* this.valuesAt(points));
   }
 
   /** The inputs that many nodes have failed to resolve, beside a whole error of this size. */

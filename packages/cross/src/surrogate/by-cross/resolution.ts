@@ -41,6 +41,15 @@ interface Trial {
   readonly clamping: number[];
 }
 
+/** The model along one input. */
+export interface Fibre {
+  readonly basis: Basis;
+  /** A column for each output. */
+  readonly coefficients: RealArray;
+  /** Those of the function 1. */
+  readonly one: Float64Array;
+}
+
 /** The choice of one input's basis, which only ever gets finer. */
 export class Resolution {
   /** The basis chosen so far. */
@@ -110,6 +119,27 @@ export class Resolution {
       trial.basis;
   }
 
+  /** The interpolant through `anchor` on the finest nodes tried, which need no new runs. */
+  *fibreThrough(anchor: Float64Array): Steps<Float64Array, Fibre> {
+    const finest = this.fixed ? undefined : this.make(this.coordinate, nodeCounts[this.level]);
+    const basis = finest ?? this.basis;
+    const values = (yield this.along(basis.nodes, [anchor])) as RealArray;
+    const interpolate = interpolationMatrix(basis);
+    const ones = { shape: [basis.size, 1], data: new Float64Array(basis.size).fill(1) };
+    return { basis, coefficients: times(interpolate, values), one: times(interpolate, ones).data };
+  }
+
+  /** For each node, the anchors with this input moved there. */
+  private along(nodes: Float64Array, anchors: readonly Float64Array[]): Float64Array {
+    const d = anchors[0].length;
+    const points = new Float64Array(nodes.length * anchors.length * d);
+    for (let p = 0; p * d < points.length; p++) {
+      points.set(anchors[p % anchors.length], p * d);
+      points[p * d + this.mode] = nodes[Math.floor(p / anchors.length)];
+    }
+    return points;
+  }
+
   /** Plain polynomials if their nodes stay within reach, and otherwise clamped ones; none if doubles cannot tell the nodes apart. */
   private make(coordinate: Coordinate, size: number): Basis | undefined {
     const { law } = this;
@@ -149,14 +179,10 @@ export class Resolution {
     const { mode } = this;
 
     // A last row holds the anchors themselves, which the interpolants have not seen.
-    const points = range(0, n + 1).flatMap((i) =>
-      anchors.flatMap(({ point }) => [...(i < n ? point.with(mode, basis.nodes[i]) : point)]),
-    );
-    const values = view((yield Float64Array.from(points)) as RealArray, [
-      n + 1,
-      anchors.length,
-      -1,
-    ]);
+    const own = anchors.map(({ point }) => point);
+    const points = this.along(Float64Array.of(...basis.nodes, 0), own);
+    own.forEach((point, a) => points.set(point, (n * own.length + a) * point.length));
+    const values = view((yield points) as RealArray, [n + 1, anchors.length, -1]);
     const weighted = scaleAxis(
       values,
       1,

@@ -1,5 +1,6 @@
 import type { Law } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
+import { type Pausing, unless } from '@ranktrain/core/internal';
 import { maxAbs } from '@ranktrain/core/ndarray';
 import type { Fitter, TrainingRuns } from '@ranktrain/regression';
 import { runsBetween, Stack, type Standing, TrainPredictor } from '@ranktrain/regression/internal';
@@ -53,6 +54,21 @@ const finalWeight = 0.15;
 const firstStage = 32;
 const stageGrowth = 1.3;
 
+/** With more runs than this in all, the stages are these, and then all the rest. */
+const longTable = 3000;
+const longStages = [48, 144, 432, 2000];
+
+/** The last of them sorts the fitters that lag by less than this. After it, only those with weight go on, or those that have spent little. */
+const sortingLag = 4;
+const cheapWork = 5e8;
+
+/** The runs in the stage after one of `known`. */
+function nextStage(known: number, total: number): number {
+  if (total > longTable) return longStages.find((runs) => runs > known) ?? total;
+  const step = Math.max(firstStage, Math.ceil(stageGrowth * known));
+  return total <= Math.max(known + firstStage, stageGrowth * step) ? total : step;
+}
+
 /** With this much weight in every output, the train stands alone, and needs no compression. */
 const soleWeight = 0.85;
 
@@ -60,9 +76,6 @@ const soleWeight = 0.85;
 const compressionMargin = 4;
 
 const leastTolerance = 1e-12;
-
-/** After an interruption, compression is kept this small. */
-const hurriedRank = 10;
 
 const isTrain = ({ predictor }: Standing): boolean => predictor instanceof TrainPredictor;
 
@@ -76,8 +89,6 @@ export interface Outside {
 export class Ensemble {
   /** The units of the latest fit. */
   scales: number[] = [];
-  /** The multiplications after which the train regression is left as it is. */
-  mostTrainWork = Infinity;
   private latest: Stack | undefined;
   private readonly fitters: Readonly<Record<string, Fitter>>;
   private readonly setting: Setting;
@@ -118,17 +129,22 @@ export class Ensemble {
   }
 
   /**
-   * Fits the members that are due, pausing after each stage with the runs so far.
+   * Fits the members that are due, in stages. After an interruption the last whole stage stands.
    *
    * @param floor - An error known to be beyond any fit.
    * @param last - Whether no more runs will come, so that every member near the best is due.
+   * @param enough - Says after a stage that the other runs are not needed.
    */
-  *fit(given: CheckRuns, floor: number, last = false): Generator<number, void, unknown> {
+  *fit(
+    given: CheckRuns,
+    floor: number,
+    last = false,
+    enough?: (stack: Stack) => boolean,
+  ): Pausing<void> {
     const { points, values, weights } = this.withOutside(given);
     const { scales, run, bases } = this.setting;
     // Residuals in other units cannot be compared.
-    if (scales.some((scale, j) => scale !== this.scales[j])) this.latest = undefined;
-    this.scales = scales;
+    let stack = scales.every((scale, j) => scale === this.scales[j]) ? this.latest : undefined;
     const all: TrainingRuns = { points, values: this.setting.standardize(values, scales), weights };
     const context = {
       laws: this.laws,
@@ -136,17 +152,21 @@ export class Ensemble {
       floor,
       spans: this.setting.spans,
     };
-    for (let count = 0; count < weights.length; yield count) {
-      const known = this.latest?.runs ?? 0;
-      const step = Math.max(firstStage, Math.ceil(stageGrowth * known));
-      count =
-        weights.length <= Math.max(known + firstStage, stageGrowth * step) ? weights.length : step;
+    const interrupted = (): unknown => this.latest && run.interruption();
+    for (let count = 0; count < weights.length;) {
+      count = nextStage(stack?.runs ?? 0, weights.length);
       const runs = runsBetween(all, 0, count);
+      const late = weights.length > longTable && count >= longStages[longStages.length - 1];
       const final = last && count === weights.length;
-      this.latest =
-        this.latest?.refitted(runs, context, (member) => this.isDue(member, count, final)) ??
-        Stack.of(this.fitters, runs, context);
-      if (run.interruption()) return;
+      stack = yield* unless(
+        interrupted,
+        stack?.refitted(runs, context, (member) =>
+          late ? this.staysOn(member, count) : this.isDue(member, count, final),
+        ) ?? Stack.of(this.fitters, runs, context),
+      );
+      if (!stack) return;
+      [this.latest, this.scales] = [stack, scales];
+      if (interrupted() || enough?.(stack)) return;
     }
   }
 
@@ -176,11 +196,11 @@ export class Ensemble {
    * Runs outside the laws can do harm, as when the laws were narrowed to avoid a kink. So now and then
    * this is set against a fit without them, on the last of `batches`, and the better one comes back.
    */
-  orWithoutOutside(batches: readonly CheckRuns[]): Ensemble {
+  *orWithoutOutside(batches: readonly CheckRuns[]): Pausing<Ensemble> {
     if (!this.outside?.runs || batches.length < this.nextTrial) return this;
     this.nextTrial = batches.length + Math.ceil(batches.length / 2);
     const [rival, last] = [new Ensemble(this.fitters, this.setting), batches[batches.length - 1]];
-    Array.from(rival.fit(join(batches.slice(0, -1)), 0));
+    yield* rival.fit(join(batches.slice(0, -1)), 0);
     const [own, other] = [this, rival].map(({ predict }) =>
       maxAbs(
         residualSizes(last, predict(last.points)).map(
@@ -195,9 +215,15 @@ export class Ensemble {
     return this.outside?.runs ? join([this.outside.runs, runs]) : runs;
   }
 
+  private staysOn(member: Standing, runs: number): boolean {
+    const { weights, lag, predictor } = member;
+    if (Object.keys(this.fitters).length === 1 || maxAbs(weights) > finalWeight) return true;
+    const sorting = longStages.includes(runs) && !isTrain(member);
+    return lag <= sortingLag && (sorting || predictor.work < cheapWork);
+  }
+
   private isDue(member: Standing, runs: number, last: boolean): boolean {
     const { predictor, weights } = member;
-    if (isTrain(member) && predictor.work > this.mostTrainWork) return false;
     if (Object.keys(this.fitters).length === 1) return true;
     const promising =
       isTrain(member) &&
@@ -227,15 +253,14 @@ export class Ensemble {
   }
 
   /** The stack as a train, with the error that this adds to each output. `errors` are the stack's own. */
-  compressed(
+  *compressed(
     errors: readonly number[],
     points?: RealArray,
-  ): { surrogate: Surrogate; errors: number[] } {
+  ): Pausing<{ surrogate: Surrogate; errors: number[] }> {
     if (this.trainAlone) return { surrogate: this.trainSurrogate(), errors: errors.map(() => 0) };
     const { setting, scales } = this;
     const { maxRank, seed } = setting.run;
-    const hurried = setting.run.interruption() !== undefined;
-    const { errors: added, ...train } = compress((at) => this.stack.predict(at), setting, {
+    const { errors: added, ...train } = yield* compress((at) => this.stack.predict(at), setting, {
       tolerances: errors.map((error, j) => {
         // A curve's modes share one tolerance, in the way that compression pools its outputs.
         const [start, end] = spanAt(setting.spans, j) ?? [0, 1];
@@ -244,7 +269,8 @@ export class Ensemble {
           Math.min(1, error || 1) / compressionMargin / (end - start) ** 0.25,
         );
       }),
-      maxRank: hurried ? Math.min(maxRank, hurriedRank) : maxRank,
+      maxRank,
+      hurried: () => setting.run.interruption() !== undefined,
       runs: this.stack.runs,
       seed,
       points,

@@ -1,5 +1,5 @@
 import { statusOf } from '@ranktrain/blackbox';
-import type { Steps } from '@ranktrain/blackbox/internal';
+import { type Steps, withSignals } from '@ranktrain/blackbox/internal';
 import type { Status } from '@ranktrain/core';
 import type { BuildOutcome } from '../diagnosis.js';
 import type { ModelSelection } from '../validation/selection.js';
@@ -13,13 +13,14 @@ export function* buildByRegression(
   selection: ModelSelection,
   plan: RegressionPlan,
 ): Steps<Float64Array, BuildOutcome & { givenUp?: boolean }> {
-  const { queue, target } = selection.experiment;
+  const { queue, target, oracle } = selection.experiment;
   const regression = new SequentialRegression(selection, plan);
   let status: Status | undefined;
   let givenUp = false;
   try {
     while (!status && (queue.open || !queue.empty)) {
-      const candidates = regression.fit();
+      const candidates = yield* withSignals(regression.fit());
+      oracle.admit(0);
       if (queue.open) {
         const points = regression.choosePoints();
         if (yield* regression.takeEarlierRuns(points)) continue;
@@ -27,7 +28,7 @@ export function* buildByRegression(
       }
       while (queue.open) queue.push(regression.choosePoints());
       const batch = yield* selection.validation.run(queue.shift());
-      regression.validate(batch, candidates);
+      yield* withSignals(regression.validate(batch, candidates));
       if (selection.reached(target)) yield* selection.drain();
       yield* regression.confirm(batch);
       if (yield* selection.accepts(target)) return { ...regression.diagnosis, status: 'converged' };
@@ -40,6 +41,6 @@ export function* buildByRegression(
   } catch (thrown) {
     status = statusOf(thrown);
   }
-  regression.finish(givenUp);
+  yield* withSignals(regression.finish(givenUp));
   return { ...regression.diagnosis, status: status ?? 'max-evaluations', givenUp };
 }

@@ -1,5 +1,6 @@
-import type { Steps } from '@ranktrain/blackbox/internal';
+import { type Steps, withSignals } from '@ranktrain/blackbox/internal';
 import { createRandom, type Random, type Status } from '@ranktrain/core';
+import type { Pausing } from '@ranktrain/core/internal';
 import { maxAbs } from '@ranktrain/core/ndarray';
 import type { Fitter } from '@ranktrain/regression';
 import { runsBetween } from '@ranktrain/regression/internal';
@@ -90,6 +91,8 @@ export interface RegressionPlan {
   readonly spend: boolean;
   /** Whether to spend runs on looking for noise. */
   readonly seekNoise: boolean;
+  /** Whether to spend runs on seeing if a model of many inputs is a sum. */
+  readonly seekSum?: boolean;
   /** Says when another builder would do better. */
   readonly giveUp?: (progress: RegressionProgress) => boolean;
 }
@@ -149,11 +152,11 @@ export class SequentialRegression {
   }
 
   /** Fits all runs so far. Returns the trains that are worth validating. */
-  fit(): Offer[] {
+  *fit(): Pausing<Offer[]> {
     const { ensemble } = this;
-    this.refit(false);
+    yield* this.refit(false);
     const { train } = ensemble;
-    const mixture = this.compressedMixture();
+    const mixture = yield* this.compressedMixture();
     if (train?.runs !== ensemble.stack.runs) return mixture;
     this.train = ensemble.trainSurrogate();
     const fitters = [{ name: train.name, weight: 1 }];
@@ -192,7 +195,7 @@ export class SequentialRegression {
     if (!sameStudy) validation.include(inside);
     const count = sameStudy ? inside.weights.length : 0;
     for (let first = 0, end: number; first < count && !experiment.run.interruption(); first = end) {
-      this.refit(false);
+      yield* withSignals(this.refit(false));
       end = Math.min(count, first + Math.max(defaultBatch, Math.ceil(earlierGrowth * this.runs)));
       const part = runsBetween(inside, first, end);
       const batch = { ...part, drawn: part.weights.reduce((a, b) => a + b) };
@@ -206,13 +209,13 @@ export class SequentialRegression {
   }
 
   /** Measures the stack and the offered trains on a batch that none has seen, and selects. Ends an iteration. */
-  validate(batch: CheckRuns, offers: readonly Offer[]): void {
+  *validate(batch: CheckRuns, offers: readonly Offer[]): Pausing<void> {
     const { ensemble, selection, record } = this;
     const { validation, experiment } = selection;
     record.add(batch, ensemble.predict(batch.points), this.runs);
     this.errors = this.relative(this.recentSizes());
     ensemble.score(join(validation.training));
-    this.ensemble = ensemble.orWithoutOutside(validation.training);
+    this.ensemble = yield* ensemble.orWithoutOutside(validation.training);
     const estimate = selection.consider(offers);
     const error = this.trainLeads && estimate ? estimate.error : this.error;
     const rank = maxRankOf((estimate ?? selection.best).surrogate.coefficients);
@@ -264,21 +267,21 @@ export class SequentialRegression {
   }
 
   /** Fits the last runs too, and offers the stack as a train, unless a surrogate has met the tolerance. */
-  finish(handingOver: boolean): void {
+  *finish(handingOver: boolean): Pausing<void> {
     const { ensemble, selection, record } = this;
     const { run, scales } = selection.experiment;
     if (record.empty || scales.every((scale) => scale === 0)) return;
     const hurried = handingOver || run.interruption() !== undefined;
     if (selection.reached(run.tolerance)) {
-      if (!hurried && ensemble.trainAlone) this.refine();
+      if (!hurried && ensemble.trainAlone) yield* this.refine();
       return;
     }
     if (hurried && this.trainLeads) return;
-    if (!hurried) this.refit(true);
+    if (!hurried) yield* this.refit(true);
     const runs = record.recent(scales);
     const { noise } = this.known;
     // Noise is part of every residual, but no part of what is compressed.
-    const { surrogate, errors } = ensemble.compressed(
+    const { surrogate, errors } = yield* ensemble.compressed(
       this.errors.map((error, j) => (noise.levels?.[j] ? error / 3 : error)),
     );
     const doubt = this.doubt();
@@ -298,9 +301,9 @@ export class SequentialRegression {
   }
 
   /** A budget was spent for accuracy, so its last runs join the fit even though a surrogate has passed. */
-  private refine(): void {
+  private *refine(): Pausing<void> {
     const { ensemble, selection } = this;
-    this.refit(true);
+    yield* this.refit(true);
     if (ensemble.trainAlone)
       selection.replaceByNear({
         surrogate: ensemble.trainSurrogate(),
@@ -326,7 +329,7 @@ export class SequentialRegression {
   }
 
   /** The stack as a train, if that may meet the tolerance. */
-  private compressedMixture(): Offer[] {
+  private *compressedMixture(): Pausing<Offer[]> {
     const { ensemble, selection, errors, runs, misses } = this;
     const { target, run, oracle } = selection.experiment;
     // A budget that stands in for the tolerance can still meet the default one, in its last round.
@@ -339,10 +342,10 @@ export class SequentialRegression {
       errors.length === 0 ||
       promise > nearTolerance * goal ||
       runs < retryGrowth * (misses.at(-1) ?? 0);
-    if (early || ensemble.trainAlone || selection.reached(goal)) return [];
+    if (early || run.interruption() || ensemble.trainAlone || selection.reached(goal)) return [];
     // Checks go no further into the tails than the goal needs, and a kernel does not extrapolate.
     const finest = goal / finestShare;
-    const { surrogate, errors: added } = ensemble.compressed(
+    const { surrogate, errors: added } = yield* ensemble.compressed(
       errors.map(() => Math.max(promise, goal / 2)),
     );
     if (maxAbs(added) > goal) misses.push(runs);
@@ -355,11 +358,11 @@ export class SequentialRegression {
     ];
   }
 
-  private refit(last: boolean): void {
+  private *refit(last: boolean): Pausing<void> {
     const runs = join(this.selection.validation.training);
     // On a rough model a fit believes itself far better than it is, and would chase its residuals.
     const floor = this.known.slow ? this.error / 4 : 0;
-    Array.from(this.ensemble.fit(runs, floor, last));
+    yield* this.ensemble.fit(runs, floor, last);
     this.runs = runs.weights.length;
   }
 

@@ -3,6 +3,7 @@ import type { Basis } from '@ranktrain/bases';
 import { drive, Oracle, OutputReader } from '@ranktrain/blackbox/internal';
 import { createRandom, type RealArray } from '@ranktrain/core';
 import { Run } from '@ranktrain/core/authoring';
+import type { Pausing } from '@ranktrain/core/internal';
 import { maxAbs } from '@ranktrain/core/ndarray';
 import { identity, range, scaleAxis, take } from '@ranktrain/linalg/ndarray';
 import { orthogonalize, round } from '@ranktrain/tt';
@@ -24,6 +25,10 @@ const mostTerms = 2e8;
 const mostValues = 1_500_000;
 const leastRankCap = 8;
 
+/** After an interruption, the rest of the train may take this share of those values, with any rank from this. */
+const hurriedShare = 0.03;
+const leastHurriedRank = 2;
+
 /** The points through which fibres choose the bases, and the weight of each. The worst of them counts. */
 const anchorCount = 6;
 const anchorWeight = 0.4;
@@ -44,6 +49,8 @@ export interface CompressionOptions {
   /** The L² error that each output may have. */
   readonly tolerances: readonly number[];
   readonly maxRank: number;
+  /** Whether to finish quickly, which may become so at any pause. */
+  readonly hurried: () => boolean;
   /** The runs that f was fitted to, by which its cost is judged. */
   readonly runs: number;
   readonly seed: number;
@@ -88,12 +95,12 @@ function basesFor(
 }
 
 /** A train near f, whose outputs have about unit variance. */
-export function compress(
+export function* compress(
   f: CheapFunction,
   space: InputSpace,
   options: CompressionOptions,
-): Compressed {
-  const { tolerances, seed, points } = options;
+): Pausing<Compressed> {
+  const { tolerances, seed, points, hurried } = options;
   const [d, m] = [space.laws.length, tolerances.length];
   const random = createRandom(seed, 'compression');
   // In units in which all outputs have the largest tolerance.
@@ -106,15 +113,18 @@ export function compress(
     return scaleAxis(f(at), 1, factors);
   };
 
-  const attempt = (tolerance: number): Compressed => {
+  function* attempt(tolerance: number): Pausing<Compressed> {
     const bases = basesFor(g, space, m, tolerance, options);
     const nodes = bases.slice(1, -1).reduce((sum, { rule }) => sum + rule.points.length, 1);
-    const maxRank = Math.min(
-      options.maxRank,
-      Math.max(leastRankCap, Math.floor(Math.sqrt(affordable / valuesPerEntry / nodes))),
-    );
+    const rankWithin = (share: number, least: number): number =>
+      Math.max(least, Math.floor(Math.sqrt((share * affordable) / valuesPerEntry / nodes)));
+    const maxRank = (): number =>
+      Math.min(
+        options.maxRank,
+        hurried() ? rankWithin(hurriedShare, leastHurriedRank) : rankWithin(1, leastRankCap),
+      );
     const whole = tolerance * m ** 0.25;
-    const cores = sampledSvd(g, bases, {
+    const cores = yield* sampledSvd(g, bases, {
       allowance: (shares.pass * whole) / Math.sqrt(d),
       maxRank,
       random,
@@ -135,7 +145,7 @@ export function compress(
       { bases, coefficients: orthogonalize(assemble(rounded.with(d, last))) },
       tolerance,
     );
-  };
+  }
 
   const measured = (train: Omit<Compressed, 'errors'>, tolerance: number): Compressed => {
     const surrogate = { ...train, copula: space.copula } as Surrogate;
@@ -162,10 +172,11 @@ export function compress(
 
   const missOf = ({ errors }: Compressed): number =>
     maxAbs(errors.map((error, j) => error / tolerances[j]));
-  let best = attempt(largest);
+  let best = yield* attempt(largest);
+  if (hurried()) return best;
   const keep = (other: Compressed): Compressed =>
     (best = missOf(other) < missOf(best) ? other : best);
-  if (missOf(best) > mostMiss && count <= affordable / 4) keep(attempt(largest / secondTry));
+  if (missOf(best) > mostMiss && count <= affordable / 4) keep(yield* attempt(largest / secondTry));
   if (missOf(best) <= mostMiss || suitsGrid(space)) return best;
 
   const rough = { ...best, copula: space.copula } as Surrogate & Compressed;
@@ -173,7 +184,9 @@ export function compress(
     tolerance: largest,
     maxRank: options.maxRank,
     random,
-  }))
-    if (missOf(keep(measured(train, largest))) <= 1) break;
+  })) {
+    if (hurried() || (train && missOf(keep(measured(train, largest))) <= 1)) break;
+    yield;
+  }
   return best;
 }

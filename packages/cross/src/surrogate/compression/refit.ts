@@ -1,8 +1,9 @@
 // A fit to strongly dependent inputs is arbitrary where their joint law never goes, and may need a high rank
 // there. A grid must follow it all the same, while a regression on draws from that law need not.
 import type { Random } from '@ranktrain/core';
+import type { Pausing } from '@ranktrain/core/internal';
 import { range, take } from '@ranktrain/linalg/ndarray';
-import { type TrainPredictor, trainRegression } from '@ranktrain/regression/internal';
+import { stepsOf, type TrainPredictor, trainRegression } from '@ranktrain/regression/internal';
 import { drawCheckPoints } from '../design/proposal.js';
 import type { InputSpace } from '../experiment.js';
 import type { Surrogate } from '../surrogate.js';
@@ -17,7 +18,7 @@ const growth = 1.4;
 const mostWork = 2e9;
 
 /**
- * Trains that are fitted to f at ever more points of the joint law.
+ * Trains that are fitted to f at ever more points of the joint law, with nothing at the pauses between.
  *
  * @param rough - A surrogate of f, which shows where to draw.
  */
@@ -26,7 +27,7 @@ export function* refits(
   { laws, bases }: InputSpace,
   rough: Surrogate,
   { tolerance, maxRank, random }: { tolerance: number; maxRank: number; random: Random },
-): Generator<Pick<Surrogate, 'bases' | 'coefficients'>> {
+): Generator<Pick<Surrogate, 'bases' | 'coefficients'> | undefined> {
   const { points, weights } = drawCheckPoints(rough, tolerance, mostDraws, random);
   const [values, fitter] = [f(points), trainRegression({ maxRank })];
   let previous: TrainPredictor | undefined;
@@ -36,7 +37,8 @@ export function* refits(
     n = Math.ceil(growth * n)
   ) {
     const some = range(0, n);
-    previous = fitter.fit(
+    const steps: Pausing<TrainPredictor> = stepsOf(
+      fitter,
       {
         points: take(points, 0, some),
         values: take(values, 0, some),
@@ -44,6 +46,9 @@ export function* refits(
       },
       { laws, bases, previous },
     );
+    let step = steps.next();
+    for (; !step.done; step = steps.next()) yield undefined;
+    previous = step.value;
     yield previous.expansion(maxRank);
   }
 }

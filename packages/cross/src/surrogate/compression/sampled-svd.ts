@@ -2,14 +2,13 @@
 // a cross would take, and so gets nearly the least ranks without the sweeps that grow them.
 import { type Basis, basisMatrix } from '@ranktrain/bases';
 import type { Random, RealArray } from '@ranktrain/core';
-import { drawIndex } from '@ranktrain/core/internal';
+import { drawIndex, type Pausing } from '@ranktrain/core/internal';
 import { allocate, maxAbs, view } from '@ranktrain/core/ndarray';
 import { leastSquares } from '@ranktrain/linalg';
 import { backend, times } from '@ranktrain/linalg/internal';
 import {
   concatenate,
   identity,
-  range,
   scaleAxis,
   scaled,
   take,
@@ -32,23 +31,24 @@ const blockSize = 2048;
 export interface SampledSvdOptions {
   /** The L² norm that each bond may discard, summed over the outputs. */
   readonly allowance: number;
-  readonly maxRank: number;
+  /** The cap on the next rank. */
+  readonly maxRank: () => number;
   readonly random: Random;
   /** Points at which accuracy matters too, which give half of the columns. */
   readonly points?: RealArray;
 }
 
 /** f at every (row, node, column): a row gives the inputs before k, and a column those after it. */
-function fibres(
+function* fibres(
   f: CheapFunction,
   rows: number[][],
   nodes: Float64Array,
   columns: RealArray,
-): RealArray {
+): Pausing<RealArray> {
   const [[m, d], k, n] = [columns.shape, rows[0].length, nodes.length];
   const count = rows.length * n * m;
-  const blocks = range(0, Math.ceil(count / blockSize)).map((block) => {
-    const first = block * blockSize;
+  const blocks: RealArray[] = [];
+  for (let first = 0; first < count; first += blockSize) {
     const points = allocate([Math.min(blockSize, count - first), d]);
     const [out, from] = [points.data, columns.data];
     for (let p = first, at = 0; at < out.length; p++) {
@@ -57,8 +57,9 @@ function fibres(
       out[at++] = nodes[fibre % n];
       for (let j = column * d + k + 1; j < (column + 1) * d; j++) out[at++] = from[j];
     }
-    return f(points);
-  });
+    blocks.push(f(points));
+    yield;
+  }
   return view(concatenate(blocks, 0), [rows.length, n, m, -1]);
 }
 
@@ -92,11 +93,11 @@ function drawColumns(
 }
 
 /** The cores of f in orthonormal `bases`, with a last one for its outputs. All others are left-orthogonal. */
-export function sampledSvd(
+export function* sampledSvd(
   f: CheapFunction,
   bases: readonly Basis[],
   options: SampledSvdOptions,
-): RealArray[] {
+): Pausing<RealArray[]> {
   const d = bases.length;
   const cores: RealArray[] = [];
   // Φ holds the functions of the cores so far at the rows, each times the root ω of its weight.
@@ -119,7 +120,7 @@ export function sampledSvd(
     ) {
       const count = k === d - 1 ? 1 : Math.max(8, columnsFor(rank) - drawn);
       const { columns, roots } = drawColumns(bases, k, count, options);
-      const F = view(scaleAxis(fibres(f, rows, nodes, columns), 2, roots), [
+      const F = view(scaleAxis(yield* fibres(f, rows, nodes, columns), 2, roots), [
         rows.length,
         nodes.length,
         -1,
@@ -128,7 +129,7 @@ export function sampledSvd(
       drawn += count;
       const keep = (values: Float64Array): number =>
         Math.min(
-          options.maxRank,
+          options.maxRank(),
           rankWithin(values, k === d - 1 ? 0 : options.allowance * Math.sqrt(drawn)),
         );
       U = backend().svd(concatenate(blocks, 1), { left: true, right: false, keep }).U as RealArray;

@@ -2,9 +2,10 @@
 // again with that fitter alone, its study finds every run that it asks for, and pays for none.
 import { drive, Oracle, OutputReader, type Steps } from '@ranktrain/blackbox/internal';
 import { RanktrainError } from '@ranktrain/core';
+import { trainRegression } from '@ranktrain/regression/internal';
 import type { RegressionPlan } from '../by-regression/sequential.js';
 import { Experiment } from '../experiment.js';
-import { buildBy, fittersOf } from '../methods.js';
+import { buildBy } from '../methods.js';
 import { runPilot } from '../validation/pilot.js';
 import { ModelSelection } from '../validation/selection.js';
 
@@ -12,7 +13,8 @@ import { ModelSelection } from '../validation/selection.js';
 export function replayingPlan(experiment: Experiment): RegressionPlan | undefined {
   const { laws, earlier, target } = experiment;
   const { tolerance, maxEvaluations, maxRank } = experiment.run;
-  const plan = { fitters: fittersOf('regression', maxRank), spend: false, seekNoise: false };
+  const fitters = { regression: trainRegression({ maxRank, released: true }) };
+  const plan = { fitters, spend: false, seekNoise: false };
   const oracle = new Oracle<Float64Array>(
     laws.length,
     experiment.run.nested({ tolerance, maxEvaluations, maxRank }),

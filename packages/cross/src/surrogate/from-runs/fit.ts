@@ -1,5 +1,6 @@
 import { type Controls, createRandom, type RealArray, type Status } from '@ranktrain/core';
 import { allControls, checkOptions, invalid, Run } from '@ranktrain/core/authoring';
+import { completed, type Pausing } from '@ranktrain/core/internal';
 import { addScaled, concatenate, scaleAxis, take } from '@ranktrain/linalg/ndarray';
 import { maxRankOf } from '@ranktrain/tt/internal';
 import type { SurrogateOptions } from '../build.js';
@@ -35,10 +36,8 @@ const leastToConverge = 20;
 /** Further folds are left out only until this many runs have been tested. */
 const enoughTests = 100;
 
-/** The most runs for one fit. */
-const mostRuns = 2 ** 14;
-/** The most multiplications for the train regression, as each of its steps grows with the rows. */
-const mostWork = 2e10;
+/** The multiplications after which the train regression leaves its ranks as they are, as each of its steps grows with the rows. */
+const mostWork = 2e9;
 
 /** Past so many runs, a fit with an error this small takes no more. */
 const ampleRuns = 256;
@@ -126,8 +125,8 @@ function* fitRows(
       'a fitter such as regression, as a table cannot be run at new points',
       method,
     );
-  const fitters = fittersOf(method, run.maxRank);
-  const order = shuffled(points, run.seed).slice(0, mostRuns);
+  const fitters = fittersOf(method, run.maxRank, mostWork);
+  const order = shuffled(points, run.seed);
   if (N < leastRuns || !order.some(({ fold }) => fold === folds - 1))
     throw invalid(
       'too few rows',
@@ -154,12 +153,10 @@ function* fitRows(
   const rowsIn = (fold: number, left: boolean): number[] =>
     order.flatMap((entry) => (left === (entry.fold === fold) ? [entry.run] : []));
 
-  function* fit(ensemble: Ensemble, some: number[]): Generator<void, void, unknown> {
-    ensemble.mostTrainWork = mostWork;
-    for (const fitted of ensemble.fit(runsAt(some), 0, true)) {
-      yield;
-      if (fitted >= ampleRuns && ensemble.stack.error < ampleError) break;
-    }
+  function* fit(ensemble: Ensemble, some: number[]): Pausing<void> {
+    const ample = ({ runs, error }: Ensemble['stack']): boolean =>
+      runs >= ampleRuns && error < ampleError;
+    yield* ensemble.fit(runsAt(some), 0, true, ample);
     ensemble.bar(wildMembers(ensemble.stack, points, holding, createRandom(run.seed, 'between')));
   }
 
@@ -185,7 +182,7 @@ function* fitRows(
   const sizes = pooled(residualSizes(checks, checks.predictions), spans).map(
     (size, j) => setting.scales[j] && size / setting.scales[j],
   );
-  const { surrogate } = whole.compressed(
+  const { surrogate } = yield* whole.compressed(
     sizes.map((size) => size / 2),
     take(
       points,
@@ -256,8 +253,6 @@ function* fitRows(
   );
   if (strays.length > 0)
     run.warn(`Some rows lie outside the law of ${listed(strays)}. They were fitted too.`);
-  if (N > mostRuns)
-    run.warn(`The fit took ${mostRuns} of the rows, and the others only checked it.`);
   const met = Math.max(error, estimate.bound) <= run.tolerance && N >= leastToConverge;
   const status = met && faults.length === 0 ? 'converged' : (interruption ?? 'max-evaluations');
   if (!met) run.warn(shortfall(status, N, error));
@@ -286,9 +281,5 @@ export function fitSurrogate(
   runs: FinishedRuns | RunsAsLaws,
   options: FitOptions = {},
 ): SurrogateResult {
-  const steps = fittingSteps(runs, options);
-  for (;;) {
-    const step = steps.next();
-    if (step.done) return step.value;
-  }
+  return completed(fittingSteps(runs, options));
 }

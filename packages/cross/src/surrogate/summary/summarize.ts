@@ -34,7 +34,9 @@ export interface SummaryOptions extends Pick<Controls, 'seed'> {
 
 export type { Exceedance, OutputSummary } from './output-summary.js';
 
-const block = 2 ** 13;
+/** Points that are sampled at once. With many inputs each is dear, and gives many values. */
+const blockFor = (inputs: number): number => (inputs > 96 ? 2 ** 11 : 2 ** 13);
+
 /** Outputs sampled together, which bounds the memory of their histograms. */
 const groupSize = 128;
 /** More outputs than this are summarised through their modes. */
@@ -106,6 +108,7 @@ function* summarizeEach(
   { maxSamples, seed, inputGroups, onShare }: Settings,
 ): Generator<void, OutputSummary[], boolean> {
   const { outputs, offsets, scales, copula } = surrogate;
+  const block = blockFor(copula ? 0 : surrogate.bases.length);
   const sampler = (copula ? dependentSampler : createSampler)(surrogate, seed);
   const sampled = copula && (yield* sampledOutputs(surrogate, copula, inputGroups, seed));
   const outputCore = rightUnfolding(surrogate.coefficients.cores[surrogate.bases.length]);

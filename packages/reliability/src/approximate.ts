@@ -2,7 +2,12 @@
 import type { Controls } from '@ranktrain/core';
 import { Run } from '@ranktrain/core/authoring';
 import { CountedLimitState } from './counted.js';
-import { adaptiveImportance, estimateWith, type Reliability } from './estimate.js';
+import {
+  adaptiveImportance,
+  auditedImportance,
+  estimateWith,
+  type Reliability,
+} from './estimate.js';
 import { type Condition, type Leaf, systemOf } from './learning/condition.js';
 import { relativeError } from './measures/measures.js';
 import { type ExtremeQuantile, quantileOf } from './quantile.js';
@@ -97,7 +102,7 @@ export function estimateOn(
       );
     };
     return estimateWith(
-      adaptiveImportance,
+      checks ? adaptiveImportance : auditedImportance,
       budgetFor(space, limitState, steering),
       measured && side === 0,
     );

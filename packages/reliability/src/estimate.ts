@@ -3,6 +3,7 @@ import { statusOf } from '@ranktrain/blackbox';
 import { createRandom, type Outcome, type Random, type Status } from '@ranktrain/core';
 import type { CountedLimitState } from './counted.js';
 import { drawFrom, sampleUntil, searchEvent } from './estimators/importance.js';
+import { balanced, fairSample } from './estimators/fair-sample.js';
 import type { Mixture, Proposal } from './estimators/mixture.js';
 import { chainLength } from './estimators/subset.js';
 import {
@@ -45,7 +46,7 @@ export type Estimator = (margin: Margin, budget: CountedLimitState, random: Rand
 export const resolution = 1e-12;
 
 /** n samples that all miss a region leave it a probability of this over n, at 95%. */
-export const ruleOfThree = 3;
+const ruleOfThree = 3;
 
 /** Samples in each level of a search, and the least share of a budget that allows so many. */
 const levelSamples = 1000;
@@ -56,6 +57,10 @@ const orientationSamples = 64;
 
 /** The share of what is left that sampling may take. Design points and sensitivities get the rest. */
 const samplingShare = 0.75;
+
+/** An audit keeps this many calls for the search and its samples. Of the others, up to the second number are fair, or half of all if that is more. */
+const searchCalls = 40_000;
+const usualFairCalls = 2 ** 16;
 
 export const centresOf = ({ components }: Mixture): Float64Array[] =>
   components.toSorted((a, b) => b.share - a.share).map(({ mean }) => mean);
@@ -73,6 +78,19 @@ export function weigh(
   budget: CountedLimitState,
   random: Random,
 ): Omit<Sampled, 'centres'> {
+  const samples = sampleToTolerance(proposal, margin, budget, random);
+  const { probability, standardError } = estimateOf(samples);
+  return probability > 0
+    ? { samples, probability, halfWidth: z95 * standardError }
+    : { probability, halfWidth: 1 };
+}
+
+function sampleToTolerance(
+  proposal: Proposal,
+  margin: Margin,
+  budget: CountedLimitState,
+  random: Random,
+): Samples {
   const { run } = budget;
   const goal = (samples: Samples): number => {
     const { probability, standardError } = estimateOf(samples);
@@ -80,24 +98,31 @@ export function weigh(
     return run.tolerance / z95;
   };
   const most = Math.max(2, Math.floor(samplingShare * budget.remaining));
-  const samples = sampleUntil((count) => drawFrom(proposal, margin, count, random), goal, most);
-  const { probability, standardError } = estimateOf(samples);
-  return probability > 0
-    ? { samples, probability, halfWidth: z95 * standardError }
-    : { probability, halfWidth: 1 };
+  return sampleUntil((count) => drawFrom(proposal, margin, count, random), goal, most);
 }
 
-/** Subset simulation and widened laws find the modes, and a Gaussian mixture weighs them. */
-export const adaptiveImportance: Estimator = (margin, budget, random) => {
+/**
+ * Subset simulation and widened laws find the modes, and a Gaussian mixture weighs them.
+ *
+ * @param fairCount - Points from the laws themselves that join both the search and the estimate.
+ */
+export function adaptiveImportance(
+  margin: Margin,
+  budget: CountedLimitState,
+  random: Random,
+  fairCount = 0,
+): Sampled {
+  const d = budget.space.dimension;
+  const fair = fairSample(margin, d, fairCount, random);
   const countFor = (wanted: number, parts: number): number =>
     2 *
     chainLength *
     Math.max(2, Math.floor(Math.min(wanted, budget.remaining / parts) / (2 * chainLength)));
   let count = countFor(levelSamples, levelsPerBudget);
-  let search = searchEvent(margin, budget.space.dimension, count, random);
+  let search = searchEvent(margin, d, count, random, fair.hits.points);
   if (!search.proposal) {
     count = countFor(10 * levelSamples, levelsPerBudget / 3);
-    search = searchEvent(margin, budget.space.dimension, count, random);
+    search = searchEvent(margin, d, count, random);
   }
   const { proposal, samples, depth } = search;
   if (!proposal)
@@ -109,19 +134,31 @@ export const adaptiveImportance: Estimator = (margin, budget, random) => {
       ),
       centres: [],
     };
+  const place = { centres: centresOf(proposal), outside: outsideOf(samples) };
+  if (fair.hits.values.length === 0)
+    return { ...weigh(proposal, margin, budget, random), ...place };
+  const drawn = sampleToTolerance(proposal, margin, budget, random);
   return {
-    ...weigh(proposal, margin, budget, random),
-    centres: centresOf(proposal),
-    outside: outsideOf(samples),
+    ...balanced(fair, drawn, proposal),
+    ...place,
+    samples: drawn.values.some((value) => value < 0) ? drawn : fair.hits,
   };
-};
+}
+
+/** Of the calls that an audit may make of a free model, those that are fair. */
+export const fairCalls = (calls: number): number =>
+  Math.max(0, Math.min(Math.max(usualFairCalls, Math.floor(calls / 2)), calls - searchCalls));
+
+/** {@link adaptiveImportance} as the audit of a free model. */
+export const auditedImportance: Estimator = (margin, budget, random) =>
+  adaptiveImportance(margin, budget, random, fairCalls(budget.run.maxEvaluations));
 
 /** What is said of an event that was never met, or that never failed to hold. */
 export function neverMet(opposite: boolean, bound: number): string {
-  const size = bound.toExponential(1);
+  const size = `a probability below ${bound.toExponential(1)}, unless a small region was missed`;
   return opposite
-    ? `The event held at every point: it is certain, or fails to hold with a probability below ${size}.`
-    : `The event held at no point: it is impossible, or has a probability below ${size}.`;
+    ? `The event held at every point: it is certain, or fails to hold with ${size}.`
+    : `The event held at no point: it is impossible, or has ${size}.`;
 }
 
 /** The probability of the inputs where the limit state is NaN, at the most. */

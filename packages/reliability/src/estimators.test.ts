@@ -72,6 +72,16 @@ it('finds a mode to which no slope leads, and gives each its share', () => {
   expect(found.modes[0].share).toBeCloseTo(Φ(-4) / (Φ(-4) + Φ(-4.3)), 1);
 });
 
+it('lists no saddle, and a corner once, among the modes', () => {
+  const modesOf = (limitState) => failureProbability({ inputs: pair, limitState }).modes;
+  // The nearest points of 5 − y − x²/2 have x² = 8 and y = 1; the one at x = 0 is a saddle.
+  expect(modesOf(({ x, y }) => 5 - y - (x * x) / 2).map(({ beta }) => beta)).toEqual([
+    expect.closeTo(3, 2),
+    expect.closeTo(3, 2),
+  ]);
+  expect(modesOf(({ x, y }) => Math.max(x * x - 8 * y + 16, y + 32 - 16 * x))).toHaveLength(1);
+});
+
 it('honours dependence', () => {
   const correlations = { kind: 'copula', pairs: [['x', 'y', 0.6]] };
   expectAgreement(

@@ -318,5 +318,5 @@ export function resultToJson(result: StudyResult): string {
     fixable,
     infiniteVariance,
   };
-  return `${JSON.stringify({ status, error, tolerance, evaluations, ...verdict, events: result.events, failures, iterations, warnings, history, ...inputsToJson(result), outputs, curves: result.curves?.map(curveToJson) }, null, 2)}\n`;
+  return `${JSON.stringify({ status, error, tolerance, evaluations, ...verdict, unseenMode: result.unseenMode, events: result.events, failures, iterations, warnings, history, ...inputsToJson(result), outputs, curves: result.curves?.map(curveToJson) }, null, 2)}\n`;
 }

@@ -35,8 +35,17 @@ export function drawFrom(
   return { ...drawn, values: margin(drawn.points) };
 }
 
-/** @param count - Samples in each level. */
-export function searchEvent(margin: Margin, d: number, count: number, random: Random): Search {
+/**
+ * @param count - Samples in each level.
+ * @param known - Points that are known to lie in the event.
+ */
+export function searchEvent(
+  margin: Margin,
+  d: number,
+  count: number,
+  random: Random,
+  known: Float64Array = new Float64Array(0),
+): Search {
   const subsets = simulateSubsets(margin, d, count, random);
   const { points, values } = subsets.samples;
   const seeds = stacked([
@@ -46,6 +55,7 @@ export function searchEvent(margin: Margin, d: number, count: number, random: Ra
       where(values, (value) => value < 0),
     ),
     searchWidely(margin, d, count / 2, random),
+    known.subarray(0, count * d),
   ]);
   if (seeds.length === 0) return subsets;
   let proposal = Mixture.around(seeds, d, random);

@@ -128,6 +128,16 @@ export class Mixture implements Proposal {
     return logs;
   }
 
+  /** The mixture's density over the standard normal one, at each point. */
+  densityRatios(points: Float64Array): Float64Array {
+    const [sums, K] = [new Float64Array(points.length / this.d), this.halves.length];
+    if (sums.length === 0) return sums;
+    const ratios = this.ratios(points);
+    for (let p = 0, at = 0; p < sums.length; p++)
+      for (let c = 0; c < K; c++) sums[p] += ratios[at++];
+    return sums;
+  }
+
   draw(count: number, random: Random): Omit<Samples, 'values'> {
     const { d, halves } = this;
     const points = normals(count * d, random);
@@ -140,14 +150,7 @@ export class Mixture implements Proposal {
       const [{ mean }, sd] = [halves[c], deviations[c]];
       for (let k = 0; k < d; k++) points[p * d + k] = mean[k] + sd[k] * points[p * d + k];
     });
-    const [ratios, K] = [this.ratios(points), halves.length];
-    const weights = new Float64Array(count);
-    for (let p = 0; p < count; p++) {
-      let sum = 0;
-      for (let at = p * K; at < (p + 1) * K; at++) sum += ratios[at];
-      weights[p] = 1 / (count * sum);
-    }
-    return { points, weights };
+    return { points, weights: this.densityRatios(points).map((ratio) => 1 / (count * ratio)) };
   }
 
   /** One step of expectation–maximisation towards the law within the event. What few samples speak of stays as it was. */

@@ -3,7 +3,7 @@ import type { Algorithm } from '@ranktrain/blackbox';
 import type { Random } from '@ranktrain/core';
 import { Run } from '@ranktrain/core/authoring';
 import { CountedLimitState } from '../counted.js';
-import { adaptiveImportance, estimateWith } from '../estimate.js';
+import { auditedImportance, estimateWith } from '../estimate.js';
 import { normals } from '../samples.js';
 import { type Margin, stacked } from '../space.js';
 import type { EventResult } from './conclude.js';
@@ -44,13 +44,17 @@ export function auditFreely(
     { tolerance: freeShare * run.tolerance, maxEvaluations: calls },
   );
   const { evaluations, ...found } = estimateWith(
-    adaptiveImportance,
+    auditedImportance,
     new CountedLimitState(space, limitState, own),
   );
   if (found.interval[0] === 0 && found.interval[1] === 1) return { event: learnt, evaluations };
   Reflect.deleteProperty(found, 'iterations');
   const status =
     found.status !== 'only-zeros' && found.error <= run.tolerance ? 'converged' : found.status;
+  if (status === 'max-evaluations')
+    found.warnings.push(
+      `The audit's samples were too few to narrow the interval. Raise "audit" above ${calls * rounds.learners.length}.`,
+    );
   return { event: { ...found, status, hits: learnt.hits, history: learnt.history }, evaluations };
 }
 
@@ -67,9 +71,9 @@ export function* auditByRuns(
   const proposals = learners.flatMap(({ band }) => band?.search.proposal ?? []);
   const each = Math.floor(count / 2 / (proposals.length || 1));
   const around = each > 0 ? proposals.map((proposal) => proposal.draw(each, random).points) : [];
-  const made = yield* runs.at(
-    stacked([normals((count - each * around.length) * space.dimension, random), ...around]),
-  );
+  const fair = count - each * around.length;
+  const made = yield* runs.at(stacked([normals(fair * space.dimension, random), ...around]));
+  runs.markFair(made.slice(0, fair));
   const wrong = learners.map((learner) => learner.contradictions(made));
   runs.setAside(made.filter((run) => !wrong.some((list) => list.includes(run))));
   return learners.filter((_, e) => wrong[e].length > 0);

@@ -99,7 +99,7 @@ export class Band {
 
   /** The surrogate's own probability. */
   get probability(): number {
-    return this.mean((t) => Number(t < 0)).probability;
+    return this.within(0);
   }
 
   /** The same, with each point counted by its chance. Errors of both signs add to a tail, which this includes. */
@@ -110,12 +110,29 @@ export class Band {
   /** From the surrogate's own deviations. */
   get interval(): Interval {
     const { probability: p, standardError } = this.mean((t) => Number(t < 0));
-    const low = this.mean((t) => Number(t < -innerBand)).probability;
+    const low = this.within(-innerBand);
     const high = this.mean((t) => (t < innerBand ? 1 : chance(0, 1)(t))).probability;
     return [
       Math.max(0, p - Math.hypot(p - low, z95 * standardError)),
       p + Math.hypot(high - p, z95 * standardError),
     ];
+  }
+
+  /** The probability if the boundary lay this many standard deviations further out. */
+  within(distance: number): number {
+    return this.mean((t) => Number(t < distance)).probability;
+  }
+
+  /** Points that the surrogate puts in the event, by their probability. */
+  inside(count: number, random: Random): Float64Array {
+    if (!this.samples) return new Float64Array(0);
+    const { points, weights, values } = this.samples;
+    const rows = resample(
+      weights.map((weight, p) => (values[p] < 0 ? weight : 0)),
+      count,
+      random,
+    );
+    return rowsAt(points, this.model.space.dimension, rows);
   }
 
   /**

@@ -1,6 +1,7 @@
 // What the rounds establish about one event.
 import type { Random, Status } from '@ranktrain/core';
-import { centresOf, neverMet, outsideOf, resolution, ruleOfThree } from '../estimate.js';
+import { centresOf, neverMet, outsideOf, resolution } from '../estimate.js';
+import { unseenBy } from '../estimators/fair-sample.js';
 import { drawFrom, searchEvent } from '../estimators/importance.js';
 import {
   complementOf,
@@ -39,8 +40,8 @@ export interface EventResult extends Probability, Measures {
 /** Samples for the probability of failed runs. */
 const failureSamples = 4000;
 
-/** The least number of fair runs in the first design. */
-const fairRuns = 8;
+/** The fit to failed runs (−1) and finished ones (1) cannot tell where between them runs begin to fail. An interval takes that to be here. */
+const doubtfulBelow = 0.5;
 
 /** The probability that runs fail, within the event and outside it. */
 function failureMasses(
@@ -99,13 +100,9 @@ export function conclude(
   // Only as much may be claimed as real runs support.
   const met = learner.hits(runs.finished).length > 0;
   const level = new Set(values.filter(Number.isFinite)).size <= 2;
-  const unseen = level && !met ? ruleOfThree / fairRuns : exploration.unseen;
+  const unseen = Math.min(unseenBy(runs.fair.size), level && !met ? 1 : exploration.unseen);
   if (!met) low = 0;
-  if (status !== 'converged' || !met)
-    high = Math.max(
-      high,
-      learner.probability + Math.min(unseen, ruleOfThree / Math.min(fairRuns, runs.all.length)),
-    );
+  if (status !== 'converged' || !met) high = Math.max(high, learner.probability + unseen);
   if (status !== 'converged' && (!learner.checked || learner.unexplained.length > 0))
     [low, high] = [low / 4, high * 4];
   if (learner.absent && status === 'converged') {
@@ -122,14 +119,16 @@ export function conclude(
     );
 
   const masses = band && failing && failureMasses(band, failing, random);
-  if (masses) {
-    const { inside, outside } = masses;
+  const failureProbability = masses && masses.inside + masses.outside;
+  if (band && failing && failureProbability !== undefined) {
+    const doubtful: Margin = (x) => failing(x).map((value) => value - doubtfulBelow);
+    const { inside, outside } = failureMasses(band, doubtful, random);
     [low, high] = [Math.min(low, low * (1 - inside / (band.probability || 1))), high + outside];
     const own = sign > 0 ? learner.probability : 1 - learner.probability;
     if (status === 'converged' && (high - low) / 2 > run.tolerance * own) status = 'unresolved';
     if (inside + outside > 0.01 * learner.probability)
       warnings.push(
-        `Runs fail with a probability of about ${(inside + outside).toExponential(1)}. The interval counts them both ways, and the estimate assumes that the model continues smoothly there.`,
+        `Runs fail with a probability of up to about ${(inside + outside).toExponential(1)}. The interval counts them both ways, and the estimate assumes that the model continues smoothly there.`,
       );
   }
 
@@ -143,7 +142,7 @@ export function conclude(
     hits,
     history,
     warnings,
-    ...(masses && { failureProbability: masses.inside + masses.outside }),
+    ...(masses && { failureProbability }),
   };
   const { samples, search } = band ?? {};
   if (

@@ -13,6 +13,8 @@ export type Condition<Outputs = number> =
 
 /** One function of a condition, with every `not` above it applied. It is never zero, so its sign decides. */
 export interface Leaf {
+  /** Names its event in a message. */
+  readonly place: string;
   /** Whether it needs no run of the model. */
   readonly known: boolean;
   readonly value: (outputs: unknown, inputs: Record<string, number>) => number;
@@ -47,7 +49,7 @@ export function systemOf(place: string, condition: Condition<never>): System {
         );
       return sign * (own === 0 ? tie : own);
     };
-    const j = leaves.push({ known, value }) - 1;
+    const j = leaves.push({ place, known, value }) - 1;
     return (values) => values[j];
   };
   const read = (part: Condition<never>, sign: number): System['combine'] => {

@@ -16,6 +16,18 @@ const leastCheck = 3;
 /** The share of the estimate's latest change that joins its interval. */
 const driftShare = 0.5;
 
+/** Unless the fits are exact, an interval narrows by at most this factor in a round. One batch can miss a jump by luck. */
+const mostNarrowing = 4;
+
+/** Misplaced runs lean to one side if their count does so by this many standard errors. */
+const signTest = 2;
+
+/** The boundary may then move by this many times their median distance. They were drawn near the fit's, and so fall short. */
+const stepReach = 5;
+
+/** A margin that only tends to zero, as exp(x) does, leaves a fit in doubt for ever. The search ends after this many runs. */
+const fruitlessRuns = (d: number): number => 192 + 4 * d;
+
 /** Fair samples that give the size of a leaf that needs no runs. */
 const scaleSamples = 64;
 
@@ -46,7 +58,10 @@ export class EventLearner {
   checked = false;
   /** Runs of the event that the fit takes to be far outside it. */
   unexplained: Observation[] = [];
+  private fruitless = false;
   private fromCheck: Interval | undefined;
+  /** The last interval's half-width over its probability, up to 1. */
+  private lastError = 1;
   private readonly fits: (MarginFit | Belief)[];
   private readonly space: NormalSpace;
   private readonly tolerance: number;
@@ -63,9 +78,9 @@ export class EventLearner {
     return this.band?.model.sign ?? 1;
   }
 
-  /** Whether the fit leaves no room for the rare side. */
+  /** Whether the fit leaves no room for the rare side, or many runs have sought it in vain. */
   get absent(): boolean {
-    return this.interval[1] < resolution / 100;
+    return this.fruitless || this.interval[1] < resolution / 100;
   }
 
   /** How far out a mode could still matter. */
@@ -140,6 +155,33 @@ export class EventLearner {
     this.checked = true;
   }
 
+  /**
+   * A fit that smooths over a step, as of a rounded output, leaves runs on the wrong side of its own
+   * boundary, and all on the same one. The true boundary then lies beyond them.
+   */
+  private allowForSteps(band: Band, runs: readonly Observation[]): void {
+    const values = this.limitStateAt(runs);
+    const distances = band.model.distances(inputsOf(runs));
+    const wrong = distances.filter((t, p) => this.sign * values[p] * t < 0);
+    const excess = sumOf(wrong.map(Math.sign));
+    if (Math.abs(excess) < signTest * Math.sqrt(wrong.length) || excess === 0) return;
+    const sizes = wrong
+      .filter((t) => t * excess > 0)
+      .map(Math.abs)
+      .sort();
+    const end = band.within(Math.sign(excess) * stepReach * sizes[sizes.length >> 1]);
+    const [[low, high], change] = [this.interval, end - band.probability];
+    this.interval = change < 0 ? [Math.max(0, low + change), high] : [low, high + change];
+  }
+
+  private limitNarrowing(): void {
+    const [[low, high], { probability: p }] = [this.interval, this];
+    const exact = this.fits.every((fit) => !(fit instanceof MarginFit) || fit.exact);
+    const least = exact ? 0 : (p * this.lastError) / mostNarrowing;
+    this.lastError = Math.min(1, (high - low) / 2 / p || 0);
+    this.interval = [Math.min(low, p - least), Math.max(high, p + least)];
+  }
+
   /** Fits all finished runs, and estimates the probability anew. */
   update(runs: readonly Observation[], failing: Margin | undefined, random: Random): void {
     const x = inputsOf(runs);
@@ -172,6 +214,13 @@ export class EventLearner {
         p + Math.hypot(high - p, drift),
       ];
     }
+    this.allowForSteps(band, runs);
+    this.limitNarrowing();
+    this.fruitless =
+      runs.length >= fruitlessRuns(this.space.dimension) &&
+      !failing &&
+      this.hits(runs).length === 0;
+    if (this.fruitless) this.probability = 0;
     this.fromCheck = undefined;
     this.unexplained = this.surprises(runs, outerBand + 1);
   }

@@ -83,7 +83,7 @@ export class EventModel {
     const { mean, sd } = parts[leaf];
     return {
       leaf,
-      z: sd > 0 ? (this.sign * residualOf(this.beliefs[leaf], margins[leaf], mean)) / sd : 0,
+      z: sd > 0 ? (this.sign * residualOf(this.beliefs[leaf], margins[leaf], mean, sd)) / sd : 0,
     };
   }
 }

@@ -5,7 +5,7 @@ import { incompleteBeta } from '@ranktrain/core/internal';
 import { norm2 } from '@ranktrain/core/ndarray';
 import { resolution } from '../estimate.js';
 import { dot, normals } from '../samples.js';
-import { stacked } from '../space.js';
+import { type Margin, stacked } from '../space.js';
 
 /** Each run has this chance to lie beyond any given plane at the distance sought. */
 const hitChance = 0.12;
@@ -73,11 +73,16 @@ export class Exploration {
     return reach === undefined ? 1 : normalCdf(-reach);
   }
 
-  /** Up to `most` points. They count once they are passed to `record`. */
+  /**
+   * Up to `most` points. They count once they are passed to `record`.
+   *
+   * @param known - Negative in the modes that are known. A run in one of those would hide another that it also meets.
+   */
   propose(
     wanted: number,
     most: number,
     random: Random,
+    known?: Margin,
   ): { points: Float64Array; record: () => void } {
     const { d } = this;
     const reach = Math.min(
@@ -90,17 +95,22 @@ export class Exploration {
       this.missing(wanted),
       reach < wanted ? Math.ceil(this.quota / 4) : Infinity,
     );
+    const [radius, limit] = [reach / capHeight(d), reach + overshoot];
+    const pointsAlong = (units: readonly Float64Array[]): Float64Array =>
+      stacked(units).map((x) => Math.max(-limit, Math.min(limit, radius * x)));
     const directions = Array.from({ length: count }, () => {
-      const options = Array.from({ length: trials }, () => normals(d, random)).map((u) =>
+      const drawn = Array.from({ length: trials }, () => normals(d, random)).map((u) =>
         ((length) => u.map((x) => x / length))(norm2(u)),
       );
+      const margins = known?.(pointsAlong(drawn));
+      const outside = drawn.filter((_, i) => margins && margins[i] > 0);
+      const options = outside.length > 0 ? outside : drawn;
       const nearness = options.map((u) => Math.max(-1, ...taken.map((v) => dot(u, v))));
       taken.push(options[nearness.indexOf(Math.min(...nearness))]);
       return taken[taken.length - 1];
     });
-    const [radius, limit] = [reach / capHeight(d), reach + overshoot];
     return {
-      points: stacked(directions).map((x) => Math.max(-limit, Math.min(limit, radius * x))),
+      points: pointsAlong(directions),
       record: () => this.made.push(...directions.map((direction) => ({ direction, reach }))),
     };
   }

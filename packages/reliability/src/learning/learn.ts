@@ -19,7 +19,8 @@ import {
   isRecord,
   Run,
 } from '@ranktrain/core/authoring';
-import { resolution } from '../estimate.js';
+import { fairCalls, resolution } from '../estimate.js';
+import { unseenBy } from '../estimators/fair-sample.js';
 import { NormalSpace } from '../space.js';
 import { auditByRuns, auditFreely, leastFreeAudit } from './audit.js';
 import { conclude, type EventResult } from './conclude.js';
@@ -48,7 +49,7 @@ export interface LearningOptions<Outputs = number> extends Omit<Controls, 'toler
     readonly inputs: Readonly<Record<string, number>>;
     readonly outputs: Outputs;
   }[];
-  /** Further runs that the fits must pass, within `maxEvaluations`. @defaultValue 0, or 2¹⁶ for each event with a `freeModel` */
+  /** Further runs that the fits must pass, within `maxEvaluations`. @defaultValue 0, or 2¹⁷ for each event with a `freeModel` */
   readonly audit?: number;
   /** The model again, if it is so cheap that the audit may sample it. The audit's estimates then replace those of the fits. */
   readonly freeModel?: (inputs: Record<string, number>) => Outputs;
@@ -61,8 +62,10 @@ export interface EventsResult<Outputs = number> extends Outcome {
   readonly evaluations: number;
   /** The runs of the audit. Those of a `freeModel` are not in `evaluations`. */
   readonly auditEvaluations: number;
-  /** The probability that a mode with a plane boundary can have and still have been missed, at 95%. */
+  /** The probability that a region of any shape can have and still have been missed by the fair runs, at 95%. */
   readonly unseen: number;
+  /** The same for a mode with a plane boundary, which runs far out have looked for. */
+  readonly unseenMode: number;
   /** The earlier runs, and then the new ones in order. */
   readonly runs: EventRun<Outputs>[];
 }
@@ -84,7 +87,7 @@ const optionKeys = [
 
 const mostEvents = 100;
 const largestBatch = 10_000;
-const defaultFreeAudit = 2 ** 16;
+const defaultFreeAudit = 2 ** 17;
 
 /** Before a free audit, the rounds need only leave runs for a user to look at. */
 const runsBeforeFreeAudit = 48;
@@ -156,16 +159,19 @@ function* steps(
   }
 
   const calls = callsLeft();
+  let sampled = free !== undefined;
   const results = learners.map((learner) => {
     const learnt = conclude(rounds, learner, ending, !free);
     if (!free) return learnt;
     const { event, evaluations } = auditFreely(rounds, learner, free, calls, learnt);
     auditEvaluations += evaluations;
+    sampled &&= event !== learnt;
     return event;
   });
   results.forEach(({ warnings }, e) =>
     warnings.forEach((warning) => run.warn(`${names[e]}: ${warning}`)),
   );
+  const unseen = unseenBy(runs.fair.size + (sampled ? fairCalls(calls) : 0));
   const open = results.filter(({ status }) => status !== 'converged');
   const status =
     (open.find((event) => event.status !== 'only-zeros') ?? open.at(0))?.status ?? 'converged';
@@ -174,11 +180,14 @@ function* steps(
     events: Object.fromEntries(names.map((name, e) => [name, results[e]])),
     evaluations: runs.box.evaluations,
     auditEvaluations,
+    unseen,
     // A free audit's widened laws reach further than any probability that is reported.
-    unseen: free ? resolution : rounds.exploration.unseen,
-    runs: runs.all.map(({ inputs, outputs, error }) =>
-      error ? { inputs, error } : { inputs, outputs },
-    ),
+    unseenMode: sampled ? resolution : Math.min(unseen, rounds.exploration.unseen),
+    runs: runs.all.map((own) => ({
+      inputs: own.inputs,
+      ...(own.error ? { error: own.error } : { outputs: own.outputs }),
+      fair: runs.fair.has(own),
+    })),
   };
 }
 

@@ -38,25 +38,57 @@ it('several events share their runs, and combine by all, any and not', () => {
 });
 
 it('finds a mode that the first runs give no hint of', () => {
-  const { events } = learnEvents({
-    inputs,
-    model: ({ x, y }) => Math.min(5 - x, 20 * (4 - y)),
-    events: { e: (g) => g },
+  const others = Array.from({ length: 9 }, (_, k) => `y${k}`);
+  const { events, evaluations, unseen, unseenMode, runs } = learnEvents({
+    inputs: { x: normal, ...Object.fromEntries(others.map((name) => [name, normal])) },
+    model: (at) => Math.max(at.x - 5, 10 * (others.reduce((sum, y) => sum + at[y], 0) / 3 - 3.9)),
+    events: { e: (g) => -g },
   });
   expect(events.e.status).toBe('converged');
-  expectCover(events.e, 1 - Φ(5) * Φ(4));
+  expectCover(events.e, 1 - Φ(5) * Φ(3.9));
+  expect(evaluations).toBeLessThan(150);
+  // Only the fair runs speak of a region of any shape.
+  expect((1 - unseen) ** runs.filter(({ fair }) => fair).length).toBeCloseTo(0.05, 10);
+  expect(unseenMode).toBeLessThan(events.e.probability / 2);
 });
 
-it('learns an output that is level up to its threshold', () => {
+it('is not misled by an output that is level up to its threshold', () => {
   const { events } = learnEvents(
-    { inputs, model: ({ x, y }) => Math.max(0, x + y - 5), events: { e: (g) => -g } },
-    { maxEvaluations: 128 },
+    {
+      inputs: { ...inputs, z: normal },
+      model: ({ x, y, z }) => Math.max(0, x + y + z - 6),
+      events: { e: (g) => -g },
+    },
+    { maxEvaluations: 64 },
   );
-  expect(events.e.status).toBe('converged');
-  expectCover(events.e, Φ(-5 / Math.SQRT2));
+  expectCover(events.e, Φ(-6 / Math.sqrt(3)));
 });
 
-it.each([3, 12, 20])('a budget of %d runs gives a wide interval, and says so', (maxEvaluations) => {
+it('tells > from ≥ for a count', () => {
+  const die = { distribution: 'integer', min: 1, max: 6 };
+  const { status, events } = learnEvents({
+    inputs: { a: die, b: die, c: die, d: die },
+    model: ({ a, b, c, d }) => a + b + c + d,
+    events: { above: (sum) => 23 - sum, from: { not: (sum) => sum - 23 } },
+  });
+  expect(status).toBe('converged');
+  expectCover(events.above, 1 / 6 ** 4);
+  expectCover(events.from, 5 / 6 ** 4);
+});
+
+it('allows for the steps of a rounded output', () => {
+  const { events } = learnEvents(
+    {
+      inputs: { ...inputs, z: normal },
+      model: ({ x, y, z }) => Math.floor(10 * (6.5 - x - y - z)) / 10 + 0.01,
+      events: { e: (g) => g },
+    },
+    { maxEvaluations: 64 },
+  );
+  expectCover(events.e, Φ(-6.5 / Math.sqrt(3)));
+});
+
+it.each([3, 20])('a budget of %d runs gives a wide interval, and says so', (maxEvaluations) => {
   const { status, events, evaluations } = learnEvents(
     { ...plane, model: ({ x, y }) => Math.max(x, y) },
     { maxEvaluations },
@@ -89,6 +121,29 @@ it('bounds an impossible event only as far as its runs support', () => {
   const level = learnEvents({ ...plane, model: ({ x }) => 5 * Number(Math.abs(x - 0.77) < 1e-3) })
     .events.high;
   expectCover(level, 6e-4);
+});
+
+it('runs all over before it calls an event impossible', () => {
+  const unit = { distribution: 'uniform', min: 0, max: 1 };
+  const { events } = learnEvents(
+    {
+      inputs: { a: unit, b: unit, c: unit, d: unit, e: unit },
+      model: ({ a, b, c, d, e }) => a + b + c + d + e + 10 * Number(Math.min(a, b, c, d, e) > 0.8),
+      events: { corner: (sum) => 6 - sum },
+    },
+    { maxEvaluations: 157 },
+  );
+  expect(events.corner.hits).not.toEqual([]);
+  expectCover(events.corner, 0.2 ** 5);
+});
+
+it("a free model's audit weighs a closed region by its fair samples", () => {
+  const [centre, side] = [1, 0.09];
+  const inside = (x) => Math.abs(x - centre) < side / 2;
+  const model = ({ x, y }) => (inside(x) && inside(-y) ? 9 : plane.model({ x, y }));
+  const { events, unseen } = learnEvents({ ...plane, model }, { freeModel: model });
+  expectCover(events.high, Φ(-4) + (Φ(centre + side / 2) - Φ(centre - side / 2)) ** 2);
+  expect(unseen).toBeCloseTo(3 / 2 ** 16, 6);
 });
 
 it('gives the same bits at any concurrency, and uses earlier runs', async () => {

@@ -8,7 +8,7 @@ import { exactError, fitValues } from './fit-values.js';
 /** The fewest runs off the plateau that can show a slope. */
 const leastRuns = 4;
 
-/** The margins, with those on a plateau replaced by a fit to the others wherever that has their sign. */
+/** The margins, with those on a plateau replaced by a fit to the others, mirrored where it has the wrong sign. */
 export function withPlateauFilled(
   laws: readonly Law[],
   x: Float64Array,
@@ -25,6 +25,6 @@ export function withPlateauFilled(
   const guesses = predictor.predict({ shape: [margins.length, laws.length], data: x }).data;
   return margins.map((margin, p) => {
     const guess = centre + spread * guesses[p];
-    return Math.abs(margin) === tie && Math.sign(guess) === Math.sign(margin) ? guess : margin;
+    return Math.abs(margin) === tie ? Math.sign(margin) * (Math.abs(guess) + 2 * tie) : margin;
   });
 }

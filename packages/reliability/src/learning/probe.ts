@@ -8,7 +8,7 @@ import type { EventLearner } from './event-learner.js';
 import type { Observation, Runs } from './runs.js';
 
 /** With fewer inputs, the fit's own doubt around such a run leads to the mode. */
-const leastInputs = 4;
+export const leastInputs = 4;
 
 /** A run is followed up if the fit took it to be this many standard deviations outside the event. */
 const leastSurprise = 1.5;

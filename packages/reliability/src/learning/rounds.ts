@@ -5,11 +5,11 @@ import type { Run } from '@ranktrain/core/authoring';
 import { relativeError } from '../measures/measures.js';
 import { normals } from '../samples.js';
 import { type Margin, type NormalSpace, stacked } from '../space.js';
-import { firstDesign, firstRuns } from './design.js';
+import { fairAmong, firstDesign, firstRuns, scatteredDesign, scatteredRuns } from './design.js';
 import type { EventLearner } from './event-learner.js';
 import { Exploration } from './exploration.js';
 import { MarginFit } from './margin-fit.js';
-import { Prober } from './probe.js';
+import { leastInputs, Prober } from './probe.js';
 import type { Observation, Runs } from './runs.js';
 
 /** A round is at least this share of the runs so far, so that their cost bounds that of the fits. */
@@ -31,6 +31,16 @@ export interface EventProgress {
   readonly interval: [low: number, high: number];
 }
 
+/** Negative wherever a fit expects one of these events. */
+function knownModes(learners: readonly EventLearner[], space: NormalSpace): Margin {
+  return (u) => {
+    const x = space.inputs(u);
+    return learners
+      .flatMap(({ band }) => (band ? [band.model.limitState()(x)] : []))
+      .reduce((a, b) => a.map((value, p) => Math.min(value, b[p])));
+  };
+}
+
 export class Rounds {
   readonly exploration: Exploration;
   readonly histories: EventProgress[][];
@@ -40,6 +50,8 @@ export class Rounds {
   readonly runs: Runs;
   readonly learners: readonly EventLearner[];
   readonly run: Run;
+  /** Whether runs all over the space have looked for an event of which the fits show no sign. */
+  private scattered = false;
   private readonly batch: number;
   private readonly failures: MarginFit;
   private readonly prober: Prober;
@@ -79,7 +91,8 @@ export class Rounds {
     return (
       learner.band !== undefined &&
       this.refined(learner) &&
-      this.exploration.missing(learner.reach) === 0
+      this.exploration.missing(learner.reach) === 0 &&
+      (this.scattered || !learner.absent)
     );
   }
 
@@ -93,7 +106,7 @@ export class Rounds {
     );
     const design = firstDesign(d, count, this.randomFor('design'));
     if (alone) yield* runs.at(design.subarray(0, d));
-    yield* runs.at(design);
+    runs.markFair((yield* runs.at(design)).slice(1, 1 + fairAmong(count)));
     while (runs.finished.length < 2 && runs.all.length < mostFailures && runs.box.remaining > 0) {
       const before = runs.all.length;
       yield* runs.at(
@@ -132,6 +145,19 @@ export class Rounds {
     this.run.record({ error: Math.max(...errors), evaluations: box.evaluations });
   }
 
+  /** A fit says nothing of a region that no run has met. So before an event is called impossible, runs go all over. */
+  private *scatter(open: readonly EventLearner[]): Algorithm<void> {
+    const [{ runs, batch, learners }, random] = [this, this.randomFor('scatter')];
+    const wanted = batch * Math.ceil(scatteredRuns / batch);
+    const count = Math.min(wanted, runs.box.remaining);
+    const { points, fair } = scatteredDesign(this.space.dimension, count, random);
+    const made = yield* runs.at(points);
+    runs.markFair(made.slice(0, fair));
+    this.scattered = count === wanted;
+    const surprised = learners.filter((learner) => learner.surprises(made).length > 0);
+    this.update([...open, ...surprised]);
+  }
+
   /** One round. Returns whether it found a point that had not been run. */
   private *round(open: readonly EventLearner[]): Algorithm<boolean> {
     const [{ runs, batch, learners }, d] = [this, this.space.dimension];
@@ -148,9 +174,16 @@ export class Rounds {
       Math.max(...open.map(({ reach }) => reach)),
       Math.max(0, spare),
       random,
+      d >= leastInputs ? knownModes(open, this.space) : undefined,
     );
     const takers = unsure.length > 0 ? unsure : open.filter(({ absent }) => !absent);
-    const rest = size - far.points.length / d;
+    // An exact fit leaves nothing in doubt, yet a real run must confirm the event.
+    const unmet = takers.filter((learner) => learner.hits(runs.finished).length === 0);
+    const others = stacked([
+      far.points,
+      ...unmet.flatMap(({ band }) => band?.inside(1, random) ?? []),
+    ]).subarray(0, size * d);
+    const rest = size - others.length / d;
     const choices = takers.map(
       (learner, i) =>
         learner.band?.choose(Math.floor((rest + i) / takers.length), random) ?? {
@@ -159,7 +192,7 @@ export class Rounds {
         },
     );
     const made: Observation[] = yield* runs.at(
-      stacked([...choices.map(({ points }) => points), far.points]),
+      stacked([...choices.map(({ points }) => points), others]),
     );
     far.record();
     let at = 0;
@@ -195,7 +228,11 @@ export class Rounds {
           run.exhaustion() ??
           (spent ? 'max-evaluations' : runs.fitted.length >= mostRuns ? 'max-size' : undefined);
         if (cause) return cause;
-        if (!(yield* this.round(open))) return 'stalled';
+        if (open.every(({ absent, reach }) => absent && this.exploration.missing(reach) === 0)) {
+          const before = runs.all.length;
+          yield* this.scatter(open);
+          if (runs.all.length === before && !this.scattered) return 'stalled';
+        } else if (!(yield* this.round(open))) return 'stalled';
       }
     } catch (thrown) {
       return statusOf(thrown);

@@ -13,6 +13,8 @@ export interface EventRun<Outputs = unknown> {
   readonly outputs?: Outputs;
   /** Why it failed. */
   readonly error?: RanktrainError;
+  /** Whether it was drawn from the laws themselves, and not chosen. */
+  readonly fair?: boolean;
 }
 
 /** The same, as the learner sees it. */
@@ -27,6 +29,8 @@ export interface Observation extends EventRun {
 export class Runs {
   readonly all: Observation[] = [];
   readonly box: BlackBox<Inputs, unknown>;
+  /** Those that were drawn from the laws themselves. */
+  readonly fair = new Set<Observation>();
   private readonly byKey = new Map<string, Observation>();
   private readonly aside = new Set<Observation>();
   private readonly space: NormalSpace;
@@ -65,6 +69,10 @@ export class Runs {
     for (const run of runs) this.aside.add(run);
   }
 
+  markFair(runs: readonly Observation[]): void {
+    for (const run of runs) this.fair.add(run);
+  }
+
   private keyOf(inputs: Inputs): string {
     return this.space.names.map((name) => inputs[name]).join();
   }
@@ -80,11 +88,16 @@ export class Runs {
     const x = Float64Array.from(this.space.names, (name) => inputs[name]);
     const place = { inputs, x, u: u ?? this.space.normals(x) };
     const values = result.ok ? this.leaves.map((leaf) => leaf.value(result.value, inputs)) : [];
-    const stray = values.find((value) => !Number.isFinite(value));
+    const stray = values.findIndex((value) => !Number.isFinite(value));
     const error = result.ok
-      ? stray === undefined
+      ? stray < 0
         ? undefined
-        : invalid(`an event of ${this.placeOf(inputs)}`, 'a finite number', stray, 'not-finite')
+        : invalid(
+            `${this.leaves[stray].place}, for ${this.placeOf(inputs)}`,
+            'a finite number on each side of a comparison',
+            values[stray],
+            'not-finite',
+          )
       : result.error;
     if (error && !this.skip) throw error;
     const run: Observation =
@@ -109,8 +122,9 @@ export class Runs {
     const results = this.skip
       ? yield* this.box.attempt(fresh)
       : (yield* this.box.ask(fresh)).map((value) => ({ ok: true, value }) as const);
+    let next = 0;
     return points.map((inputs, p) =>
-      this.add(inputs, results[fresh.indexOf(inputs)], u.slice(p * d, (p + 1) * d)),
+      this.add(inputs, results[inputs === fresh[next] ? next++ : -1], u.slice(p * d, (p + 1) * d)),
     );
   }
 }

@@ -24,6 +24,21 @@ const sameDirection = 0.95;
 /** Each start costs gradients, so there are at most this many. */
 const mostStarts = 10;
 
+/** A design point is tested by turning it this share of the way towards a nearer one. */
+const turn = 0.25;
+
+/** Drops saddles, and points at which the iteration has stalled: a small turn from those leads into the event. */
+function localMinima(margin: Margin, nearestFirst: readonly Float64Array[]): Float64Array[] {
+  return nearestFirst.filter((u, i) =>
+    nearestFirst.slice(0, i).every((v) => {
+      const turned = u.map((x, k) => x + turn * (v[k] - x));
+      // Just inside the sphere through u, so that a boundary along that sphere keeps its points.
+      const factor = (0.999 * norm2(u)) / norm2(turned);
+      return !(margin(turned.map((x) => x * factor))[0] < 0);
+    }),
+  );
+}
+
 /**
  * The modes of an event, largest first.
  *
@@ -43,10 +58,8 @@ export function modesOf(
       kept.some((v) => dot(u, v) > sameDirection * norm2(u) * norm2(v)) ? kept : [...kept, u],
     [],
   );
-  const found = designPoints(
-    (u) => margin(u).map((value) => side * value),
-    starts.slice(0, mostStarts),
-  );
+  const outward: Margin = (u) => margin(u).map((value) => side * value);
+  const found = localMinima(outward, designPoints(outward, starts.slice(0, mostStarts)));
   if (found.length === 0) {
     const radii = inside.weights.map((_, p) => norm2(inside.points.subarray(p * d, (p + 1) * d)));
     found.push(rowsAt(inside.points, d, [radii.indexOf(radii.reduce((a, b) => Math.min(a, b)))]));

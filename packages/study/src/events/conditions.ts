@@ -1,6 +1,6 @@
 // From an event's formula to a condition on a run's outputs, whose smooth parts stay apart.
 import { RanktrainError } from '@ranktrain/core';
-import { describe } from '@ranktrain/core/authoring';
+import { describe, invalid } from '@ranktrain/core/authoring';
 import type { Condition } from '@ranktrain/reliability';
 import type { Categories } from '../models/categories.js';
 import { compile } from '../models/expression.js';
@@ -168,6 +168,9 @@ function conditionFor(clause: Clause, scope: Scope): Condition<Row> {
   if ('not' in clause) return { not: conditionFor(clause.not, scope) };
   const { left, right, operator } = clause;
   if (operator === '==' || operator === '!=') {
+    const [names, word] = [scope.categories.get(left.trim()), right.trim()];
+    if (names && /^\p{L}[\p{L}\p{N}_]*$/u.test(word) && ![...names, ...scope.inputs].includes(word))
+      throw invalid(left.trim(), `one of its categories, ${names.join(', ')}`, word);
     const { read, known } = arithmetic(
       left + operator + right.slice(left.length + operator.length),
       scope,

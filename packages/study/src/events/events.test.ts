@@ -69,6 +69,7 @@ describe("an event's formula", () => {
     ['a = 3', /single =/],
     ['a > 1 or', /comparison is missing/],
     ['(a > 1', /"\)" is missing/],
+    ['soil == cley', /one of its categories, clay, sand/],
     [`${'('.repeat(200)}a > 1${')'.repeat(200)}`, /nested too deeply/],
   ])('%s is refused', (text, message) => expect(() => conditionOf(text, scope)).toThrow(message));
 });
@@ -86,6 +87,29 @@ it('an unknown name costs one run, and a slip of syntax none', async () => {
     await expect(runStudy(study, { onRun: (n) => (begun = n) })).rejects.toThrow(message);
     expect(begun).toBe(runs);
   }
+});
+
+it('an unknown name costs an offline model no run', async () => {
+  await expect(
+    runStudy({ inputs, model: { offline: ['s'] }, events: { e: 't > 5' } }),
+  ).rejects.toThrow(/unknown name "t"; the outputs are s/);
+});
+
+it('the peak of a curve is an event, wherever along the axis it lies', async () => {
+  const { events, curves } = await runStudy({
+    inputs,
+    model: { formula: { gain: 'x - (t - y)^2' } },
+    axes: { gain: { name: 't', values: Array.from({ length: 41 }, (_, j) => j / 2 - 10) } },
+    events: { peak: 'max(gain) > 4' },
+    maxEvaluations: 32,
+  });
+  // The nearest place of the axis is a uniform distance of up to 1/4 from y.
+  const exact = Array.from({ length: 100 }, (_, i) => Φ(-4 - ((i + 0.5) / 400) ** 2) / 100);
+  expectCover(
+    events.peak,
+    exact.reduce((a, b) => a + b),
+  );
+  expect(curves[0].mean[20]).toBeCloseTo(-1, 2);
 });
 
 it('spends runs on the events alone, with dependence, and reports them as text', async () => {

@@ -21,6 +21,8 @@ export interface StudyEvent extends Omit<EventResult, 'hits'> {
 /** The part of a study's result that its `events` give. */
 export interface StudyEvents {
   readonly events?: Readonly<Record<string, StudyEvent>>;
+  /** The probability that a mode with a plane boundary can have and still have been missed, at 95%. */
+  readonly unseenMode?: number;
 }
 
 /** Enough to check by hand. The journal has all. */
@@ -28,7 +30,11 @@ const mostHits = 20;
 
 /** Each of a result's events, with its runs in full. */
 export function studyEventsOf(
-  { events, runs }: Pick<EventsResult<Row>, 'events' | 'runs'>,
+  {
+    events,
+    runs,
+    unseenMode,
+  }: Pick<EventsResult<Row>, 'events' | 'runs'> & Pick<StudyEvents, 'unseenMode'>,
   laws: Readonly<Record<string, Law>>,
   outputs: readonly string[],
 ): StudyEvents {
@@ -62,6 +68,7 @@ export function studyEventsOf(
       })),
   });
   return {
+    unseenMode,
     events: Object.fromEntries(
       Object.entries(events).map(([name, event]) => [name, complete(event)]),
     ),

@@ -12,6 +12,7 @@ import {
 } from '@ranktrain/cross/surrogate';
 import { type EventRun, type EventsResult, learnEventsAsync } from '@ranktrain/reliability';
 import type { Study } from '../file/study.js';
+import { outputsOf } from '../offline/columns.js';
 import { withPauses } from '../pauses.js';
 import type { Row } from './conditions.js';
 import { type StudyEvents, studyEventsOf } from './result.js';
@@ -36,9 +37,6 @@ const leastSideRuns = 24;
 
 /** The fewest distinct runs that can be fitted. */
 const leastRuns = 5;
-
-/** The first runs, but for the medians, are fair. */
-const fairRuns = 7;
 
 /** Ends the first pass, once a run has shown what the outputs are called. */
 class OutputsKnown extends Error {}
@@ -177,7 +175,7 @@ function failuresOf(
   const probability = Math.max(
     ...Object.values(events).map(({ failureProbability = 0 }) => failureProbability),
   );
-  const [low, high] = among(runs.slice(0, fairRuns + 1)).interval;
+  const [low, high] = among(runs.filter(({ fair }) => fair)).interval;
   return {
     ...among(runs),
     probability,
@@ -192,7 +190,7 @@ export async function buildWithEvents(
   options: Options,
 ): Promise<SurrogateResult & StudyEvents> {
   // A slip in an event must cost no run.
-  conditionsOf(study, problem.inputs);
+  conditionsOf(study, problem.inputs, 'offline' in study.model ? outputsOf(study) : undefined);
   const [kept, started] = [new KeptRuns(problem.model), performance.now()];
   const learnt = await learn(study, problem, kept, options);
   const found = studyEventsOf(learnt, problem.inputs, kept.reader.names);

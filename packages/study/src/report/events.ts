@@ -2,7 +2,7 @@
 import { defaultEventTolerance } from '../events/keys.js';
 import type { StudyEvent } from '../events/result.js';
 import type { StudyResult } from '../run.js';
-import { formatError, formatShare, formatValue } from './numbers.js';
+import { formatError, formatOdds, formatShare, formatValue } from './numbers.js';
 
 /** A probability to three digits, or to three of what it lacks of 1. */
 export function formatChance(p: number): string {
@@ -31,7 +31,7 @@ const percent = (share: number): string => `${formatError(100 * share)}%`;
 
 /** @param cause - Why it ended, if it did not converge. */
 export function eventVerdict(
-  { status, study, evaluations, events = {} }: StudyResult,
+  { status, study, evaluations, auditEvaluations = 0, events = {} }: StudyResult,
   cause: string,
 ): string {
   const [error, tolerance] = [
@@ -51,20 +51,36 @@ export function eventVerdict(
     return `Ended after ${runs}. The event ${said.join(', and ')}, so there is a bound and no estimate.`;
   }
   const known = error < 1 ? `is known to ±${percent(error)}` : 'is uncertain by more than its size';
-  return `Not converged: ${status === 'unresolved' ? 'more runs would not narrow the interval' : cause} after ${runs}. ${all.length > 1 ? 'One' : 'The'} probability ${known}, and the tolerance was ${percent(tolerance)}.`;
+  const sampled = status === 'max-evaluations' && auditEvaluations > evaluations;
+  const why =
+    status === 'unresolved'
+      ? 'more runs would not narrow the interval'
+      : sampled
+        ? 'the audit ran out of samples'
+        : cause;
+  return `Not converged: ${why} after ${runs}. ${all.length > 1 ? 'One' : 'The'} probability ${known}, and the tolerance was ${percent(tolerance)}.`;
 }
 
 /** How far the search for further modes went. */
-export const searchNote = ({
+export function searchNotes({
   unseen = 1,
+  unseenMode = 1,
   auditEvaluations = 0,
   evaluations,
-}: StudyResult): string =>
-  auditEvaluations > evaluations
-    ? `The probabilities come from ${auditEvaluations.toLocaleString('en')} samples of the formula itself.`
-    : unseen < 1
-      ? `At 95%, the runs would have met any further mode with a plane boundary and a probability above ${formatError(unseen)}. A small closed region can stay hidden.`
-      : 'The runs ended before they had looked in all directions for a further mode.';
+}: StudyResult): string[] {
+  const region = `region with a probability of up to ${formatOdds(unseen)} could have been missed`;
+  if (auditEvaluations > evaluations)
+    return [
+      `The probabilities come from ${auditEvaluations.toLocaleString('en')} samples of the formula itself.`,
+      `A closed ${region}.`,
+    ];
+  return unseenMode < unseen
+    ? [
+        `At 95%, the runs would have met any further mode with a plane boundary and a probability above ${formatError(unseenMode)}.`,
+        `A closed ${region}; "audit" adds runs that look for one.`,
+      ]
+    : ['The runs ended before they had looked in all directions for a further mode.'];
+}
 
 /** What the other figures of such a study are worth. */
 export const sideNote = ({ outputs, curves = [] }: StudyResult): string =>

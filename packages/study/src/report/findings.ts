@@ -9,7 +9,7 @@ import {
   formatShareWithin,
   formatValue,
 } from './numbers.js';
-import { eventsAlone, eventsDecide, searchNote } from './events.js';
+import { eventsAlone, eventsDecide, searchNotes } from './events.js';
 import { rankedInputs } from './verdict.js';
 
 const fitterNames: Readonly<Record<string, string>> = {
@@ -111,7 +111,7 @@ function forecastIn({ forecast = [] }: StudyResult): string | undefined {
 
 /** All else that bears on trust, a sentence for each. */
 export function findings(result: StudyResult): string[] {
-  if (eventsAlone(result) && !('table' in result.study.model)) return [searchNote(result)];
+  if (eventsAlone(result) && !('table' in result.study.model)) return searchNotes(result);
   return [
     madeBy(result),
     ...unseenIn(result),

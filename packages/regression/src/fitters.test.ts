@@ -121,3 +121,30 @@ it('a stack trusts fresh runs over what a member claims', () => {
   expect(first.scored(runs).leaders[0].name).toBe('right');
   expect(first.without(['boastful']).leaders[0].name).toBe('right');
 });
+
+it.each([
+  ['gaussian-process', 60],
+  ['sparse-chaos', 60],
+  ['gaussian-process', 2100],
+  ['sparse-chaos', 2100],
+])("%s fits a number and a curve's modes from %i runs, and knows its error", (name, n) => {
+  const random = createRandom(5);
+  const laws = [0, 1].map(() => createLaw({ distribution: 'uniform', min: -1, max: 1 }));
+  const row = (a, b) => [2 * a * b, 1.6 * a, 0.3 * Math.sin(2 * b), 0.1 * a * a * b, 0, 0];
+  const draw = (count, noise) => {
+    const x = Array.from({ length: count }, () => [0, 1].map(() => 2 * random.uniform() - 1));
+    const values = x.flatMap((point) => row(...point).map((y) => y && y + noise * random.normal()));
+    return {
+      points: { shape: [count, 2], data: Float64Array.from(x.flat()) },
+      values: { shape: [count, 6], data: Float64Array.from(values) },
+      weights: new Float64Array(count).fill(1),
+    };
+  };
+  const predictor = fitterNamed(name).fit(draw(n, 0.01), { laws, spans: [[1, 6]] });
+  const { points, values } = draw(200, 0);
+  const residuals = predictor.predict(points).data.map((y, at) => y - values.data[at]);
+  const error = Math.hypot(...residuals) / Math.sqrt(200);
+  expect(error).toBeLessThan(n > 1000 ? 0.005 : 0.03);
+  const withNoise = Math.hypot(error, 0.01 * Math.sqrt(3));
+  expect(Math.abs(Math.log(predictor.error / withNoise))).toBeLessThan(Math.log(1.5));
+});

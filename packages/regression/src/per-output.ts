@@ -14,6 +14,15 @@ export interface OutputRuns {
   readonly values: Float64Array;
   /** The roots of the runs' weights, whose mean is 1. */
   readonly roots: Float64Array;
+  /** A curve's modes, if `values` is their sum. The fit must then be linear in the values, and fit these too. */
+  readonly modes?: RealArray;
+}
+
+/** The fit of a curve's modes. */
+export interface ModesFit {
+  /** Its own estimate of the error of all together. */
+  readonly score: number;
+  predict(points: RealArray): RealArray;
 }
 
 /** The fit of one output. */
@@ -23,6 +32,8 @@ export interface OutputFit {
   /** The multiplications that it took, roughly. */
   readonly work: number;
   readonly saturated?: boolean;
+  /** Present if the runs had modes. */
+  readonly modes?: ModesFit;
   predict(points: RealArray): Float64Array;
   variance(points: RealArray): Float64Array;
 }

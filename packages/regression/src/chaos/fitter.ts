@@ -6,8 +6,10 @@ import { gram as gramOf, squaresAlong, times } from '@ranktrain/linalg/internal'
 import { range, take } from '@ranktrain/linalg/ndarray';
 import type { Axis } from '../features/axis.js';
 import type { Fitter } from '../fitter.js';
-import { type OutputFit, type OutputRuns, perOutput } from '../per-output.js';
+import { perCurve } from '../per-curve.js';
+import type { OutputFit, OutputRuns } from '../per-output.js';
 import { condensedDesign, type Design, plainDesign, termsAt } from './design.js';
+import { modesOn } from './modes.js';
 import { evidenceGain, forwardSelection, type LinearFit, ridgeFit } from './sparse-bayes.js';
 import { kindsOf, type Term } from './terms.js';
 
@@ -57,9 +59,12 @@ interface Solved extends Selection {
   readonly fit: LinearFit;
   /** Its error by generalised cross-validation. */
   readonly score: number;
+  /** The runs less its degrees of freedom. */
+  readonly spare: number;
 }
 
-interface Chaos extends OutputFit, Selection {
+interface Chaos extends OutputFit, Selection, Pick<Solved, 'spare'> {
+  readonly whitening: RealArray;
   readonly coefficients: Float64Array;
 }
 
@@ -75,7 +80,7 @@ function reweighted(start: Selection, design: Design, penalties: readonly number
     const residual = norm2(fit.residual);
     noise = Math.max(leastNoise, residual / Math.sqrt(spare));
     if (update === reweightings)
-      return { terms, variances, noise, Φ, fit, score: (residual * Math.sqrt(n)) / spare };
+      return { terms, variances, noise, Φ, fit, spare, score: (residual * Math.sqrt(n)) / spare };
 
     // Each term as it would look from outside the fit: its unexplained length s, and its squared t-ratio.
     const s = fit.variances.map((v, t) => Math.max(1e-12, 1 / v - ridges[t]));
@@ -110,7 +115,7 @@ function penaltiesOf(
 }
 
 function chaosOf(
-  { terms, variances, noise, fit, score }: Solved,
+  { terms, variances, noise, fit, score, spare }: Solved,
   axes: readonly Axis[],
   work: number,
 ): Chaos {
@@ -121,6 +126,8 @@ function chaosOf(
     variances,
     noise,
     coefficients: fit.coefficients,
+    whitening: fit.whitening,
+    spare,
     score,
     work,
     saturated: terms.length > 0.9 * mostTerms,
@@ -184,5 +191,11 @@ function* fitChaos(runs: OutputRuns, previous?: Chaos): Pausing<Chaos> {
   return { ...chaos, work };
 }
 
+function* fitWithModes(runs: OutputRuns, previous?: Chaos): Pausing<Chaos> {
+  const chaos = yield* fitChaos(runs, previous);
+  const axes = runs.choices.map(([natural]) => natural);
+  return runs.modes ? { ...chaos, modes: yield* modesOn(chaos, axes, runs, runs.modes) } : chaos;
+}
+
 /** Sparse polynomial chaos. It needs the fewest runs where the model is a sum of many small terms. */
-export const sparseChaos: Fitter = /* @__PURE__ */ perOutput(fitChaos);
+export const sparseChaos: Fitter = /* @__PURE__ */ perCurve(fitWithModes);

@@ -4,7 +4,8 @@ import { norm2 } from '@ranktrain/core/ndarray';
 import { minimizing } from '@ranktrain/linalg/internal';
 import { range, take } from '@ranktrain/linalg/ndarray';
 import type { Fitter } from '../fitter.js';
-import { type OutputRuns, perOutput } from '../per-output.js';
+import { perCurve } from '../per-curve.js';
+import type { OutputRuns } from '../per-output.js';
 import { Chart } from './coordinates.js';
 import {
   type Hyperparameters,
@@ -55,7 +56,7 @@ const mostDirections = 3;
 
 /** `count` of the runs, evenly spread over their order. */
 function sampleOf(
-  { points, values, roots }: OutputRuns,
+  { points, values, roots, modes }: OutputRuns,
   chart: Chart,
   count: number,
 ): KernelSample {
@@ -70,6 +71,7 @@ function sampleOf(
     chart,
     coordinates: chart.at(take(points, 0, rows)),
     values: own.map((y) => (y - centre) / spread),
+    modes: modes && take(modes, 0, rows),
     centre,
     spread,
     weights,
@@ -192,12 +194,12 @@ function* fitProcess(
  * A Gaussian process with a length for each input, smooth and rough parts, a function of each input
  * alone, noise and a warped output. It suits most models of which little is known.
  */
-export const gaussianProcess: Fitter = /* @__PURE__ */ perOutput<Process>((runs, previous) =>
+export const gaussianProcess: Fitter = /* @__PURE__ */ perCurve<Process>((runs, previous) =>
   fitProcess(runs, () => 0, previous),
 );
 
 /** The same with learnt directions in its distance, for models that turn on a few mixtures of their inputs. */
-export const activeSubspace: Fitter = /* @__PURE__ */ perOutput<Process>((runs, previous) =>
+export const activeSubspace: Fitter = /* @__PURE__ */ perCurve<Process>((runs, previous) =>
   fitProcess(
     runs,
     (ratio) => Math.max(1, Math.min(mostDirections, Math.floor(ratio / runsPerDirection))),

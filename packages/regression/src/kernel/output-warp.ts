@@ -8,6 +8,8 @@ export interface Warp {
   logSlope(y: number): number;
 }
 
+export const noWarp: Warp = { forward: (y) => y, backward: (z) => z, logSlope: () => 0 };
+
 export function warpOf(β: number, γ: number): Warp {
   const κ = Math.hypot(β, γ);
   const origin = Math.asinh(β / γ);

@@ -1,3 +1,4 @@
+import type { RealArray } from '@ranktrain/core';
 import {
   type Covariance,
   type Likelihood,
@@ -20,7 +21,7 @@ import {
   scalar,
   warpFor,
 } from './hyperparameters.js';
-import type { Warp } from './output-warp.js';
+import { noWarp, type Warp } from './output-warp.js';
 import { addPrior } from './prior.js';
 
 /** One output's runs, as a kernel sees them. */
@@ -29,6 +30,8 @@ export interface KernelSample {
   readonly coordinates: Coordinates;
   /** The output less `centre`, over `spread`. */
   readonly values: Float64Array;
+  /** A curve's modes as they are, if the output is their sum. It is then not warped. */
+  readonly modes?: RealArray;
   readonly centre: number;
   readonly spread: number;
   readonly weights: Float64Array;
@@ -82,7 +85,7 @@ export function posteriorAt(
       (share) => share * variance + jitter * (10 + profile.gaussian + profile.matern),
     ),
   };
-  const warp = warpFor(θ);
+  const warp = sample.modes ? noWarp : warpFor(θ);
   const likelihood = radialLikelihood(
     covariance,
     values.map((y) => warp.forward(y)),
@@ -119,7 +122,7 @@ export function posteriorAt(
   if (byDirections)
     g.directions.set(times(bent, byDirections, 'transpose').data.map((a) => a * directionUnit));
 
-  for (const at of [scalar.skew, scalar.tails]) {
+  for (const at of sample.modes ? [] : [scalar.skew, scalar.tails]) {
     const [below, above] = [-warpStep, warpStep].map((h) => {
       const moved = warpFor({ scalars: θ.scalars.with(at, θ.scalars[at] + h) });
       return values.reduce(

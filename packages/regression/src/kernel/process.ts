@@ -1,8 +1,9 @@
 import type { RealArray } from '@ranktrain/core';
 import type { Pausing } from '@ranktrain/core/internal';
-import { radialMatrix, times } from '@ranktrain/linalg/internal';
-import { addScaled, scaleAxis } from '@ranktrain/linalg/ndarray';
-import type { OutputFit, OutputRuns } from '../per-output.js';
+import { backend, gram, radialMatrix, squaresAlong, times } from '@ranktrain/linalg/internal';
+import { addScaled, scaleAxis, transpose } from '@ranktrain/linalg/ndarray';
+import { liftedCholesky } from '../condensed.js';
+import type { ModesFit, OutputFit, OutputRuns } from '../per-output.js';
 import type { Chart, Coordinates } from './coordinates.js';
 import {
   additiveSizes,
@@ -11,7 +12,7 @@ import {
   profileOf,
   warpFor,
 } from './hyperparameters.js';
-import { type Warp, nearValues } from './output-warp.js';
+import { type Warp, nearValues, noWarp } from './output-warp.js';
 import type { KernelSample, Posterior } from './posterior.js';
 
 const column = (data: Float64Array): RealArray => ({ shape: [data.length, 1], data });
@@ -35,24 +36,50 @@ export interface Conditioned {
   readonly coefficients: RealArray;
   /** The residuals of some runs, had each been left out, and those runs' weights. */
   readonly leftOut: { readonly residuals: Float64Array; readonly weights: Float64Array };
+  /** The same for a curve's modes, with a column for each. */
+  readonly modes?: Readonly<Record<'alpha' | 'coefficients' | 'residuals', RealArray>>;
   /** The same law given further runs, which come last, if that costs only their share of the work. */
   extended?(runs: OutputRuns): Pausing<Conditioned>;
   /** Without the noise. */
   variance(at: Coordinates): Float64Array;
 }
 
+/** K⁻¹Y. A product with the inverse would leave a residual of K's condition number times the rounding error. */
+function solvedBy(
+  { points, profile, features, noise }: Posterior['covariance'],
+  Y: RealArray,
+): RealArray {
+  const K = addScaled(radialMatrix(points, points, profile), 1, gram(features));
+  noise.forEach((variance, i) => (K.data[i * noise.length + i] += variance));
+  const { L } = liftedCholesky(K, Number.EPSILON);
+  const half = backend().solveTriangular(L, Y, { lower: true });
+  return backend().solveTriangular(transpose(L), half, { lower: false });
+}
+
 /** The process at θ, exactly, given the runs of `sample`. Its `posterior` holds the inverse. */
 export function exactlyOn(
   θ: Hyperparameters,
-  { chart, values, weights }: KernelSample,
+  { chart, values, modes, weights }: KernelSample,
   { covariance, likelihood: { alpha, precisions, inverse } }: Posterior,
 ): Conditioned {
-  const [warp, sizes] = [nearValues(warpFor(θ), values), additiveSizes(θ, chart)];
+  const [warp, sizes] = [modes ? noWarp : nearValues(warpFor(θ), values), additiveSizes(θ, chart)];
+  const coefficientsOf = (weighted: RealArray): RealArray =>
+    scaleAxis(times(covariance.features, weighted, 'transpose'), 0, sizes);
+  const solved = modes && solvedBy(covariance, modes);
   return {
     warp,
     centres: covariance.points,
     alpha,
-    coefficients: scaleAxis(times(covariance.features, column(alpha), 'transpose'), 0, sizes),
+    coefficients: coefficientsOf(column(alpha)),
+    modes: solved && {
+      alpha: solved,
+      coefficients: coefficientsOf(solved),
+      residuals: scaleAxis(
+        solved,
+        0,
+        precisions.map((precision) => 1 / precision),
+      ),
+    },
     leftOut: {
       residuals: values.map(
         (y, i) => y - warp.backward(warp.forward(y) - alpha[i] / precisions[i]),
@@ -66,12 +93,12 @@ export function exactlyOn(
         1,
         times(features, covariance.features, 'plain', 'transpose'),
       );
-      const solved = times(k, inverse as RealArray).data;
+      const { data } = times(k, inverse as RealArray);
       const [n, p] = covariance.features.shape;
       return new Float64Array(k.shape[0]).map((_, i) => {
         let rest = covariance.profile.gaussian + covariance.profile.matern;
         for (let j = i * p; j < (i + 1) * p; j++) rest += features.data[j] ** 2;
-        for (let j = i * n; j < (i + 1) * n; j++) rest -= k.data[j] * solved[j];
+        for (let j = i * n; j < (i + 1) * n; j++) rest -= k.data[j] * data[j];
         return rest;
       });
     },
@@ -86,6 +113,7 @@ export class Process implements OutputFit {
   readonly score: number;
   readonly work: number;
   readonly effort: Effort;
+  readonly modes: ModesFit | undefined;
   private readonly units: Pick<KernelSample, 'centre' | 'spread'>;
   private readonly law: Conditioned;
 
@@ -100,8 +128,17 @@ export class Process implements OutputFit {
     [this.θ, this.chart, this.law, this.units] = [θ, chart, law, { centre, spread }];
     [this.effort, this.work] = [effort, effort.work];
     const { residuals, weights } = law.leftOut;
-    const squares = residuals.reduce((sum, residual, i) => sum + weights[i] * residual ** 2, 0);
-    this.score = spread * Math.sqrt(squares / weights.reduce((a, b) => a + b));
+    const rootMean = (squares: Float64Array): number =>
+      Math.sqrt(
+        squares.reduce((sum, square, i) => sum + weights[i] * square, 0) /
+          weights.reduce((a, b) => a + b),
+      );
+    this.score = spread * rootMean(residuals.map((residual) => residual ** 2));
+    const { modes } = law;
+    this.modes = modes && {
+      score: rootMean(squaresAlong(modes.residuals, 0)),
+      predict: (points) => this.means(chart.at(points), modes.alpha, modes.coefficients),
+    };
   }
 
   /** This process given further runs, if it can take them cheaply. */
@@ -121,9 +158,13 @@ export class Process implements OutputFit {
 
   /** The mean of the warped output. */
   latent(at: Coordinates): Float64Array {
+    return this.means(at, column(this.law.alpha), this.law.coefficients).data;
+  }
+
+  private means(at: Coordinates, alpha: RealArray, coefficients: RealArray): RealArray {
     const { θ, law } = this;
-    const radial = radialMatrix(embed(θ, at).points, law.centres, profileOf(θ), column(law.alpha));
-    return addScaled(radial, 1, times(at.additive, law.coefficients)).data;
+    const radial = radialMatrix(embed(θ, at).points, law.centres, profileOf(θ), alpha);
+    return addScaled(radial, 1, times(at.additive, coefficients));
   }
 
   predict(points: RealArray): Float64Array {

@@ -23,7 +23,7 @@ import {
   scalar,
   warpFor,
 } from './hyperparameters.js';
-import { nearValues } from './output-warp.js';
+import { nearValues, noWarp } from './output-warp.js';
 import { type KernelSample, noiseFactor } from './posterior.js';
 import type { Conditioned } from './process.js';
 
@@ -73,7 +73,7 @@ export function* projectedOn(
   const { centres, C, left } = centresAmong(embed(θ, sample.coordinates).points, profile, noise);
   const [[m], variance] = [centres.shape, noise + left];
   const standard = (values: Float64Array): Float64Array => values.map((y) => (y - centre) / spread);
-  const warp = nearValues(warpFor(θ), standard(runs.values));
+  const warp = runs.modes ? noWarp : nearValues(warpFor(θ), standard(runs.values));
 
   /** Functions (rows) whose coefficients have the standard normal prior. */
   const functionsAt = (at: Coordinates): RealArray =>
@@ -94,30 +94,53 @@ export function* projectedOn(
       const Φ = functionsAt(chart.at(section(all.points, 0, start, end)));
       const z = standard(all.values.subarray(start, end)).map((y) => warp.forward(y));
       const factors = all.roots.slice(start, end).map((root) => noiseFactor(root ** 2) ** -0.5);
-      return scaleAxis(concatenate([Φ, { shape: [1, z.length], data: z }], 0), 1, factors);
+      const modes = all.modes ? [transpose(section(all.modes, 0, start, end))] : [];
+      return scaleAxis(
+        concatenate([Φ, { shape: [1, z.length], data: z }, ...modes], 0),
+        1,
+        factors,
+      );
     });
     const G = known ? addScaled(known, 1, added) : added;
-    const K = G.shape[0] - 1;
+    const K = m + sizes.length;
     const H = leading(G, K);
     for (let i = 0; i < K; i++) H.data[i * K + i] += variance;
     const { L } = liftedCholesky(H, Number.EPSILON);
-    const w = unwhiten(L, whiten(L, section(section(G, 0, 0, K), 1, K, K + 1)));
+    const solved = (start: number, end: number): RealArray =>
+      unwhiten(L, whiten(L, section(section(G, 0, 0, K), 1, start, end)));
+    const w = solved(K, K + 1);
     yield;
 
     // The latest runs are no centres, and so show the error that others will meet.
     const Φ = functionsAt(chart.at(section(all.points, 0, n - scoredRuns, n)));
     const [leverages, fitted] = [squaresAlong(whiten(L, Φ), 1), times(Φ, w, 'transpose').data];
     const weights = all.roots.slice(-scoredRuns).map((root) => root ** 2);
-    const residuals = standard(all.values.subarray(-scoredRuns)).map((y, i) => {
-      const share = Math.max(1 / n, 1 - leverages[i] / noiseFactor(weights[i]));
-      return y - warp.backward(warp.forward(y) - (warp.forward(y) - fitted[i]) / share);
-    });
+    const shares = weights.map((weight, i) =>
+      Math.max(1 / n, 1 - leverages[i] / noiseFactor(weight)),
+    );
+    const residuals = standard(all.values.subarray(-scoredRuns)).map(
+      (y, i) => y - warp.backward(warp.forward(y) - (warp.forward(y) - fitted[i]) / shares[i]),
+    );
+    const ofModes = (modes: RealArray): Conditioned['modes'] => {
+      const W = solved(K + 1, G.shape[0]);
+      const rest = addScaled(section(modes, 0, n - scoredRuns, n), -1, times(Φ, W, 'transpose'));
+      return {
+        alpha: unwhiten(C, section(W, 0, 0, m)),
+        coefficients: scaleAxis(section(W, 0, m, K), 0, sizes),
+        residuals: scaleAxis(
+          rest,
+          0,
+          shares.map((share) => 1 / share),
+        ),
+      };
+    };
     return {
       warp,
       centres,
       alpha: unwhiten(C, section(w, 0, 0, m)).data,
       coefficients: scaleAxis(section(w, 0, m, K), 0, sizes),
       leftOut: { residuals, weights },
+      modes: all.modes && ofModes(all.modes),
       extended: (more) => given(more, n, G),
       variance(at) {
         const Ψ = functionsAt(at);

@@ -2,6 +2,7 @@ import type { Law } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
 import { type Pausing, unless } from '@ranktrain/core/internal';
 import { maxAbs } from '@ranktrain/core/ndarray';
+import { squaresAlong } from '@ranktrain/linalg/internal';
 import type { Fitter, TrainingRuns } from '@ranktrain/regression';
 import { runsBetween, Stack, type Standing, TrainPredictor } from '@ranktrain/regression/internal';
 import { compress } from '../compression/compress.js';
@@ -45,6 +46,11 @@ const trainWork = 1e9;
 
 /** After that its fits cost most of all, so its lag counts by this power. */
 const trainLagPower = 2;
+
+/** It pays a whole fit for each of a curve's modes, where the others pay one for all. So with more than these, */
+const fewModes = 4;
+/** it drops out once it lags by this much. */
+const curveLag = 2;
 
 /** For the last fit, a member counts as near the best within this factor, or with this weight. */
 const finalLag = 2.5;
@@ -94,6 +100,8 @@ export class Ensemble {
   private readonly setting: Setting;
   private readonly laws: readonly Law[];
   private readonly outside: Outside | undefined;
+  /** The modes of all curves, in the latest fit. */
+  private modes = 0;
   /** The runs at which to ask again whether those outside help. */
   private nextTrial = 0;
 
@@ -146,6 +154,10 @@ export class Ensemble {
     // Residuals in other units cannot be compared.
     let stack = scales.every((scale, j) => scale === this.scales[j]) ? this.latest : undefined;
     const all: TrainingRuns = { points, values: this.setting.standardize(values, scales), weights };
+    const squares = squaresAlong(all.values, 1);
+    this.modes = this.setting.spans
+      .flatMap((span) => [...squares.subarray(...span)])
+      .filter(Boolean).length;
     const context = {
       laws: this.laws,
       bases: bases.map((basis, k) => (this.laws[k] === this.setting.laws[k] ? basis : undefined)),
@@ -228,6 +240,8 @@ export class Ensemble {
     const promising =
       isTrain(member) &&
       ((predictor.error < trainError && member.lag < trainLag) || predictor.work < trainWork);
+    if (isTrain(member) && this.modes > fewModes && !promising && member.lag > curveLag)
+      return false;
     const lag = isTrain(member) && !promising ? member.lag ** trainLagPower : member.lag;
     if (last) return lag <= finalLag || maxAbs(weights) > finalWeight;
     return (

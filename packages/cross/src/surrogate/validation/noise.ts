@@ -1,6 +1,7 @@
 import type { Steps } from '@ranktrain/blackbox/internal';
 import { maxAbs } from '@ranktrain/core/ndarray';
 import { range, take } from '@ranktrain/linalg/ndarray';
+import { pooled } from '../curves/pooling.js';
 import type { NoiseShare } from '../result.js';
 import { askImputing } from '../failures/imputation.js';
 import type { ModelSelection } from './selection.js';
@@ -61,7 +62,8 @@ export function* estimateNoise(
     );
     return differences.sort()[lines / 2] / medianDifference;
   });
-  return { level: maxAbs(levels) > level / 4 ? maxAbs(levels) : 0, soughtAt: level };
+  const found = maxAbs(pooled(levels, experiment.spans));
+  return { level: found > level / 4 ? found : 0, soughtAt: level };
 }
 
 /** Whether noise puts the target out of reach, and the best error is within `factor` of it. */

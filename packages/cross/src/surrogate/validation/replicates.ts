@@ -3,6 +3,7 @@ import type { RealArray } from '@ranktrain/core';
 import { maxAbs, norm2 } from '@ranktrain/core/ndarray';
 import { addScaled, concatenate, range, take } from '@ranktrain/linalg/ndarray';
 import type { CheapFunction } from '../compression/sampled-svd.js';
+import { pooled, pooledRows } from '../curves/pooling.js';
 import { finishedRows } from '../failures/record.js';
 import type { ModelSelection } from './selection.js';
 import type { CheckRuns } from './validation-set.js';
@@ -42,7 +43,9 @@ export function* replicateNoise(
   predict: CheapFunction,
   errors: readonly number[],
 ): Steps<Float64Array, number[]> {
-  const { laws, scales } = experiment;
+  const { laws, scales, spans } = experiment;
+  // A curve's least modes and its remainder are rough on their own scale, and that is no noise.
+  errors = pooled(errors, spans);
   const [count, d] = batch.points.shape;
   const likeliest = range(0, count).sort((a, b) => batch.weights[b] - batch.weights[a]);
   const step = Math.min(
@@ -83,7 +86,7 @@ export function* replicateNoise(
       predict(own),
     );
     changes.push(addScaled(values, -1, expected));
-    const all = concatenate(changes, 0);
+    const all = pooledRows(concatenate(changes, 0), spans);
     levels = errors.map((error, j) => {
       const sizes = take(all, 1, [j])
         .data.map((change) => Math.abs(change) * Math.SQRT1_2)
@@ -95,5 +98,7 @@ export function* replicateNoise(
     });
     if (levels.every((level) => level === 0)) break;
   }
+  // Sizes are pooled again, so a curve's stands in its first column alone.
+  for (const [start, end] of spans) levels.fill(0, start + 1, end);
   return levels;
 }

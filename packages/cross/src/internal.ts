@@ -18,7 +18,13 @@ export { probabilities as quantileLevels } from './surrogate/summary/tally.js';
 export { WarmStartedCross } from './warm-start/cross.js';
 export { entrywiseTarget } from './warm-start/entrywise.js';
 export { conditionalMeans } from './surrogate/dependence/moments.js';
-export { checkAxis, curvesWith, indexAxis, valueNames } from './surrogate/curves/curve.js';
+export {
+  checkAxis,
+  checkCurves,
+  curvesWith,
+  indexAxis,
+  valueNames,
+} from './surrogate/curves/curve.js';
 export {
   numberPositions,
   numbersIn,

@@ -1,6 +1,8 @@
 import { createLaw, type Law } from '@ranktrain/bases';
 import { failedRun, OutputReader } from '@ranktrain/blackbox/internal';
 import { isRecord } from '@ranktrain/core/authoring';
+import { valueNames } from '@ranktrain/cross/internal';
+import type { Curve } from '@ranktrain/cross/surrogate';
 import { calibrationKeys } from './calibration/keys.js';
 import { conditionsOf } from './events/rows.js';
 import { at, located, type Study } from './file/study.js';
@@ -16,6 +18,8 @@ export interface Trial {
   readonly inputs: Record<string, number>;
   /** By name. A table and an offline model make no run, so theirs are null. */
   readonly outputs: Record<string, number | null>;
+  /** The curves among them, if there are any. */
+  readonly curves?: Curve[];
   /** How long the run took. */
   readonly seconds?: number;
   /** The runs in a table. */
@@ -64,7 +68,12 @@ async function trialOf(
     const row = reader.batchFor(1, found);
     reader.write(found, row, 0, () => place);
     const outputs = Object.fromEntries(reader.names.map((name, j) => [name, row.data[j]]));
-    return { inputs, outputs, seconds, warnings };
+    const curves = Array.from(model.alignment.axes, ([name, axis]) => ({
+      name,
+      first: reader.names.indexOf(valueNames(name, axis)[0]),
+      axis,
+    })).sort((a, b) => a.first - b.first);
+    return { inputs, outputs, ...(curves.length > 0 && { curves }), seconds, warnings };
   } catch (error) {
     throw located(study, '', error);
   } finally {

@@ -94,3 +94,15 @@ it('a surrogate of version 2, with a copula, categories and a shift', () => {
   });
   expect(surrogate.copula.spec.correlation[0][1]).toBe(0.9);
 });
+
+it('a surrogate of version 2, with a curve, units and errors', () => {
+  const surrogate = surrogateFromNpz(readFileSync(pathOf('../version-2/curves.npz')));
+  expect([...evaluateSurrogate(surrogate, [2, 0.25])]).toEqual(
+    [0.25, 1.25, 4.25, 2.25].map((y) => expect.closeTo(y, 10)),
+  );
+  expect(surrogate).toMatchObject({
+    curves: [{ name: 'u', first: 0, axis: { name: 't', values: [0, 0.5, 2] } }],
+    units: { a: 'kN' },
+    errors: { length: 4 },
+  });
+});

@@ -1,6 +1,7 @@
 import { formatError, tryStudy } from '@ranktrain/study/internal';
 import { readData, readStudy } from '@ranktrain/study/node';
 import { registerModels } from '../studies.js';
+import { trialRows } from '../terminal/curves.js';
 import { interruptSignal } from '../terminal/interrupt.js';
 import { print, printJson, printTable, warn } from '../terminal/output.js';
 
@@ -30,17 +31,14 @@ export async function run(file: string, { json }: { json?: boolean }): Promise<n
   const { inputs, outputs, seconds, rows, warnings } = trial;
   if (json) printJson({ ...trial, shown });
   else {
-    const names = Object.keys(outputs);
+    const lines = trialRows(outputs, trial.curves);
+    const names = lines.map(([name]) => name);
     printTable([
       ['input', 'median'],
       ...Object.entries(inputs).map(([name, x]) => [name, String(x)]),
     ]);
     if (seconds === undefined) print(`Outputs: ${names.join(', ')}\n`);
-    else
-      printTable([
-        ['output', 'value'],
-        ...names.slice(0, mostLines).map((name) => [name, String(outputs[name])]),
-      ]);
+    else printTable([['output', 'value'], ...lines.slice(0, mostLines)]);
     if (seconds !== undefined && names.length > mostLines)
       print(`and ${names.length - mostLines} more outputs\n`);
     if (seconds !== undefined)

@@ -1,6 +1,8 @@
 import { within } from '@ranktrain/core/authoring';
+import { checkCurves } from '@ranktrain/cross/internal';
 import { logNorm, norm } from '@ranktrain/tt';
 import { readMetadata, storageOf, storedArray } from '@ranktrain/tt/internal';
+import { briefOutputs } from '../terminal/curves.js';
 import { print, printJson } from '../terminal/output.js';
 import { listed, openFile, trainIn } from '../trains.js';
 
@@ -43,6 +45,21 @@ function brief(value: unknown): string {
   return text.length > 200 ? 'see --json' : text;
 }
 
+/** A surrogate's curves stand as one output each, and its lists by value are left to `--json`. */
+function withBriefCurves(facts: Record<string, unknown>): Record<string, unknown> {
+  const { format, outputs, curves } = facts;
+  if (format !== 'surrogate' || !Array.isArray(outputs) || curves === undefined) return facts;
+  const byValue = ['offsets', 'scales', 'errors'].filter((key) => key in facts);
+  return {
+    ...facts,
+    outputs: listed(
+      briefOutputs({ outputs: outputs as string[], curves: checkCurves(curves, outputs.length) }),
+      ', ',
+    ),
+    ...Object.fromEntries(byValue.map((key) => [key, 'see --json'])),
+  };
+}
+
 /** `ranktrain info`. */
 export async function run(
   path: string,
@@ -50,6 +67,8 @@ export async function run(
 ): Promise<number> {
   const facts = await factsOf(path, options.name);
   if (options.json) printJson(facts);
-  else for (const [key, value] of Object.entries(facts)) print(`${key.padEnd(11)} ${brief(value)}`);
+  else
+    for (const [key, value] of Object.entries(withBriefCurves(facts)))
+      print(`${key.padEnd(11)} ${brief(value)}`);
   return 0;
 }

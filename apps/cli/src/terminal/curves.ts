@@ -28,3 +28,19 @@ export function briefOutputs({
     outputs,
   );
 }
+
+/** One run's outputs as names and values, with a curve's first and last. */
+export function trialRows(
+  values: Record<string, number | null>,
+  curves: Surrogate['curves'] = [],
+): string[][] {
+  const outputs = Object.keys(values);
+  const shown = curves.reduceRight(
+    (cells, { first, axis }) => {
+      const count = axis.values.length;
+      return cells.toSpliced(first, count, `${cells[first]} … ${cells[first + count - 1]}`);
+    },
+    outputs.map((name) => String(values[name])),
+  );
+  return briefOutputs({ outputs, curves }).map((name, j) => [name, shown[j]]);
+}

@@ -1,5 +1,5 @@
 // What a study found about its curves, and the files that hold it.
-import { maxAbs } from '@ranktrain/core/ndarray';
+import { maxAbs, norm2 } from '@ranktrain/core/ndarray';
 import { bandError, curveSteps, rowCurveSteps } from '@ranktrain/cross/internal';
 import type {
   CurveSummary,
@@ -62,8 +62,18 @@ export const curveToJson = ({ name, axis, error, ...figures }: StudyCurve): obje
   along: undefined,
 });
 
+/** Indices are given where the deviation is this many times the surrogate's error. */
+const leastSignal = 3;
+
+/** The deviation up to which indices along the axis would be those of the surrogate's error. */
+export function leastDeviation({ sd, error }: Pick<StudyCurve, 'sd' | 'error'>): number {
+  const typical = norm2(sd) / Math.sqrt(sd.length);
+  return Math.min(leastSignal * error, 1 / 2) * typical;
+}
+
 /** A row for each place along the axis. */
-function curveToCsv({ axis, mean, sd, quantiles, along }: StudyCurve): string {
+function curveToCsv(curve: StudyCurve): string {
+  const [{ axis, mean, sd, quantiles, along }, least] = [curve, leastDeviation(curve)];
   const indices = (['first', 'total'] as const).flatMap((kind) =>
     Object.entries(along?.[kind] ?? {}).map(([input, list]) => [`${kind}:${input}`, list] as const),
   );
@@ -75,7 +85,7 @@ function curveToCsv({ axis, mean, sd, quantiles, along }: StudyCurve): string {
   const rows = axis.values.map((place, j): Cell[] => [
     place,
     ...figures.map(([, list]) => (Number.isFinite(list[j]) ? list[j] : null)),
-    ...indices.map(([, list]) => (sd[j] > 0 ? list[j] : null)),
+    ...indices.map(([, list]) => (sd[j] > least ? list[j] : null)),
   ]);
   return toCsv([[axis.name, ...[...figures, ...indices].map(([name]) => name)], ...rows]);
 }

@@ -6,7 +6,7 @@ import { maxAbs } from '@ranktrain/core/ndarray';
 import { positionsOf, someOutputs } from '@ranktrain/cross/internal';
 import { evaluateSurrogate, jointLawOf } from '@ranktrain/cross/surrogate';
 import { range, take } from '@ranktrain/linalg/ndarray';
-import { curveFileNames, type StudyCurve } from '../curves/result.js';
+import { curveFileNames, leastDeviation, type StudyCurve } from '../curves/result.js';
 import type { StudyResult } from '../run.js';
 import { describeCurve, extentOf, rankedForCurve } from './curves.js';
 import { axis, colours, figure, marginFor, shorten } from './figure.js';
@@ -24,9 +24,6 @@ const pathCount = 16;
 /** The most inputs in a table, and in a plot along the axis. Their colours stay apart for colour-blind readers. */
 const mostInputs = 24;
 const palette = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9'];
-
-/** Indices are drawn where the deviation is this many times the surrogate's error. */
-const leastSignal = 3;
 
 /** An axis is drawn logarithmic if it spans this factor, and its middle value is nearer the geometric mean. */
 const logSpan = 50;
@@ -141,10 +138,7 @@ function indexPlots(
   names: readonly string[],
 ): Markup[] {
   if (!indices) return [];
-  const least =
-    leastSignal *
-    Math.min(error, 1 / (2 * leastSignal)) *
-    Math.sqrt(sd.reduce((sum, own) => sum + own ** 2, 0) / sd.length);
+  const least = leastDeviation({ sd, error });
   const key = names.map(
     (name, i) =>
       markup`<span class="key"><b style="color:${palette[i]}">━</b> ${shorten(name)}</span> `,

@@ -9,6 +9,7 @@ const kinds: readonly (keyof PluginKinds)[] = [
   'copulas',
   'distributions',
   'fitters',
+  'likelihoods',
   'models',
   'preconditioners',
   'saddlePreconditioners',

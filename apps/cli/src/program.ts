@@ -73,6 +73,7 @@ export function createProgram(finish: (status: number) => void): Command {
     '-o, --out <folder>',
     'where to write the report and results (default: ranktrain-out/NAME)',
   ] as const;
+  const retryFailed = ['--retry-failed', 'try the runs that the journal holds as failed again'] as const;
   const sameModel = [
     '--same-model',
     "keep using the journal's runs: the model's changes alter no output",
@@ -84,7 +85,7 @@ export function createProgram(finish: (status: number) => void): Command {
     () => import('./commands/study.js'),
   )
     .option(...out)
-    .option('--retry-failed', 'try the runs that the journal holds as failed again')
+    .option(...retryFailed)
     .option(...sameModel)
     .addHelpText('after', '\nWithout a file, it studies a built-in example.');
   command(
@@ -124,6 +125,7 @@ export function createProgram(finish: (status: number) => void): Command {
       '-o, --out <folder>',
       'where to write the report and results (default: ranktrain-out/NAME-calibrated)',
     )
+    .option(...retryFailed)
     .option(...sameModel)
     .addHelpText(
       'after',

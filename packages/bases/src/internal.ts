@@ -26,4 +26,7 @@ export { dependenceLogDensity } from './joint/density.js';
 export { transformRows } from './joint/joint-law.js';
 export { smallestEigenvalue } from './joint/matrix.js';
 export { observedCorrelations } from './joint/observed.js';
+export { tabulatedNormalCdf } from './numerics/normal-tail.js';
 export { locate } from './numerics/locate.js';
+export { type Component, componentLogs, Conditionals, mixtureLogs } from './joint/gaussian-mixture.js';
+export { scoreOf } from './joint/joint-law.js';

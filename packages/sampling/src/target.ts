@@ -2,7 +2,7 @@
 import { createLaw, type Law, type LawLike } from '@ranktrain/bases';
 import type { Algorithm, Batched } from '@ranktrain/blackbox';
 import { inBatches, Oracle, OutputReader } from '@ranktrain/blackbox/internal';
-import type { NdArray } from '@ranktrain/core';
+import type { NdArray, RealArray } from '@ranktrain/core';
 import {
   checkFunction,
   checkList,
@@ -98,11 +98,26 @@ export function checkLogDensity(place: string, f: AnyLogDensity): void {
   checkFunction(isRecord(f) ? `${place}.batch` : place, isRecord(f) ? f.batch : f);
 }
 
+/**
+ * A likelihood of the form exp(−½ Σ rᵢ² − Σ sᵢ), whose modes Gauss–Newton finds. The sᵢ are the
+ * logarithms of the noise's scales.
+ */
+export interface SumOfSquares {
+  /** The number of residuals. */
+  readonly count: number;
+  /** A row for each point: the rᵢ, and then the sᵢ. It holds a NaN where the likelihood is zero. */
+  terms(points: Float64Array): Algorithm<RealArray>;
+  /** From normal scores to independent normals, where `logPrior` is a copula's. */
+  readonly whiten?: (scores: Float64Array) => Float64Array;
+}
+
 /** A target as the algorithms see it. */
 export abstract class Density {
   readonly coordinates: Coordinate[];
   readonly dimension: number;
-  private readonly logPrior: Target['logPrior'];
+  readonly logPrior: Target['logPrior'];
+  /** The costly part again, if it has this form. */
+  readonly squares?: SumOfSquares;
 
   constructor(variables: readonly Variable[], logPrior?: Target['logPrior']) {
     checkList('variables', variables, 1);

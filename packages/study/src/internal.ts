@@ -1,10 +1,12 @@
 // For sibling packages only. A change to api-internal.txt, but for an addition, is a breaking one.
-export { calibrationToJson } from './calibration/result.js';
+export { calibrationToJson } from './calibration/files.js';
+export { likelihoodsPlugin } from './calibration/noise/likelihood.js';
+export { mapTolerance } from './calibration/posterior.js';
 export { compile } from './models/expression.js';
 export { modelsPlugin } from './models/open.js';
 export { starvationNote } from './models/starvation.js';
 export { describeFailures } from './report/failures.js';
-export { calibrationVerdict, formatEvidence, posteriorRows } from './report/calibration.js';
+export { calibrationFindings, calibrationRemarks, calibrationVerdict, formatEvidence, posteriorRows, predictionRows } from './report/calibration-summary.js';
 export { formatError, formatProbability, formatShare } from './report/numbers.js';
 export { rankedInputs, verdict } from './report/verdict.js';
 export { resultToJson } from './run.js';
@@ -34,7 +36,7 @@ export { functionNames } from './models/expression.js';
 export { tableKind } from './models/table.js';
 export { draftStudy } from './table/draft.js';
 export { tableFrom } from './table/read.js';
-export { samplesToCsv } from './calibration/result.js';
+export { samplesToCsv } from './calibration/files.js';
 export { tryOpening } from './check.js';
 export { located } from './file/study.js';
 export { curveFiles } from './curves/result.js';

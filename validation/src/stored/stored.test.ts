@@ -106,3 +106,10 @@ it('a surrogate of version 2, with a curve, units and errors', () => {
     errors: { length: 4 },
   });
 });
+
+it('a map of version 2, with a mixture and a shear', () => {
+  // It is near the law in which x is standard normal, and y is within 0.01 of x²/4.
+  const map = transportFromNpz(readFileSync(pathOf('../version-2/map.npz')));
+  expect(map.steps.map(({ kind }) => kind)).toEqual(['squared', 'mixture', 'shear', 'scores']);
+  expect(logDensity(map, [1, 0.255])[0]).toBeCloseTo(-Math.log(0.02 * Math.PI) - 0.625, 0.5);
+});

@@ -1,39 +1,43 @@
 import { join, parse, resolve } from 'node:path';
 import { calibrate, type Calibration } from '@ranktrain/study';
 import {
+  calibrationFindings,
+  calibrationRemarks,
   calibrationToJson,
   calibrationVerdict,
   formatEvidence,
+  mapTolerance,
   posteriorRows,
+  predictionRows,
 } from '@ranktrain/study/internal';
 import { readData, readStudy, saveCalibration } from '@ranktrain/study/node';
 import { withJournal } from '../studies.js';
 import { interruptSignal } from '../terminal/interrupt.js';
-import { print, printRaw, printTable, warn } from '../terminal/output.js';
+import { print, printRaw, printTable, printWrapped, warn } from '../terminal/output.js';
 import { ProgressBar } from '../terminal/progress.js';
 
-/** The most inputs in the terminal's table. */
-const mostInputs = 20;
-
-/** The Hellinger distance at which the map is finished. */
-const mapTolerance = 0.2;
+/** The most rows of a table in the terminal. */
+const mostRows = 20;
 
 function present(result: Calibration): void {
+  const { study, predictions = [] } = result;
   const rows = posteriorRows(result);
-  if (result.study.title) print(result.study.title);
-  print(`${calibrationVerdict(result).replaceAll('. ', '.\n')}\n`);
-  printTable([
-    ['input', 'mean', 'sd', '5%', 'median', '95%', 'of prior width'],
-    ...rows.slice(0, mostInputs),
-  ]);
-  if (rows.length > mostInputs) print(`and ${rows.length - mostInputs} more inputs\n`);
+  if (study.title) print(`${study.title}\n`);
+  calibrationFindings(result).forEach(printWrapped);
+  print('');
+  printTable([['input', 'mean', 'sd', '5%', 'median', '95%', 'best fit', 'of prior width'], ...rows.slice(0, mostRows)]);
+  if (rows.length > mostRows) print(`and ${rows.length - mostRows} more inputs\n`);
+  if (predictions.length > 0)
+    printTable([['prediction', 'mean ± sd', '90% of the model', '90% of a measurement'], ...predictionRows(result, mostRows)]);
+  if (predictions.length > mostRows) print(`and ${predictions.length - mostRows} more in predictions.csv\n`);
+  [...calibrationRemarks(result), calibrationVerdict(result)].forEach(printWrapped);
   print(`Log-evidence: ${formatEvidence(result)}`);
 }
 
 /** `ranktrain calibrate`. */
 export async function run(
   file: string,
-  options: { out?: string; json?: boolean; sameModel?: boolean },
+  options: { out?: string; json?: boolean; sameModel?: boolean; retryFailed?: boolean },
 ): Promise<number> {
   const study = await readStudy(file);
   const table = await readData(study);

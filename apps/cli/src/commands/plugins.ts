@@ -3,7 +3,7 @@ import { registered, use } from '@ranktrain/core';
 import { krylovPlugin, linalgPlugin } from '@ranktrain/linalg/internal';
 import { qttPlugin } from '@ranktrain/qtt';
 import { saddlePlugin } from '@ranktrain/sg-fem/internal';
-import { modelsPlugin } from '@ranktrain/study/internal';
+import { likelihoodsPlugin, modelsPlugin } from '@ranktrain/study/internal';
 import { nodeModelsPlugin } from '@ranktrain/study/node';
 import { trainSolversPlugin } from '@ranktrain/tt/internal';
 import umbridge from '@ranktrain/umbridge';
@@ -18,6 +18,7 @@ export function run({ json }: { json?: boolean }): Promise<number> {
     modelsPlugin,
     nodeModelsPlugin,
     umbridge,
+    likelihoodsPlugin,
     krylovPlugin,
     linalgPlugin,
     trainSolversPlugin,

@@ -15,6 +15,7 @@ import { gaussian } from './elliptical.js';
 import { copulaFamily, createCopula, mostMembers } from './families.js';
 import { correlationCurve, matchCorrelation, type Standardized, standardized } from './matching.js';
 import { checkCorrelation, checkMatrix, impossible, isPossible, type Matrix } from './matrix.js';
+import { mixture } from './mixture-copula.js';
 import { observedCorrelations } from './observed.js';
 
 /** How inputs depend on each other. `pairs`, `matrix` and `samples` may be combined, if they give no pair twice. */
@@ -118,6 +119,8 @@ export function copulaFor(
   const kind = checkChoice('kind', given.kind, kinds);
   if (!(given.pairs ?? given.matrix ?? given.samples))
     throw invalid('pairs', 'a list, or else a matrix or samples', given.pairs);
+  if (family === mixture && kind !== 'copula')
+    throw invalid('kind', 'copula, as the components of a mixture decide its correlations', kind);
   const parameters = Object.fromEntries(
     family.parameters.flatMap((key) => (key in given ? [[key, given[key]]] : [])),
   );

@@ -10,6 +10,7 @@ import { resolve } from '@ranktrain/core/internal';
 import type { Copula, CopulaFamily, CopulaSpec } from './copula.js';
 import { gaussian, student } from './elliptical.js';
 import { checkMatrix, isPossible } from './matrix.js';
+import { mixture } from './mixture-copula.js';
 
 declare module '@ranktrain/core' {
   interface PluginKinds {
@@ -18,7 +19,7 @@ declare module '@ranktrain/core' {
   }
 }
 
-export const copulasPlugin: Plugin = { name: '@ranktrain/bases', copulas: { gaussian, student } };
+export const copulasPlugin: Plugin = { name: '@ranktrain/bases', copulas: { gaussian, student, mixture } };
 
 /** The most inputs of one copula. Each sample of their Shapley effects costs the cube of this. */
 export const mostMembers = 200;

@@ -1,8 +1,10 @@
+import { mixtureLogs } from '@ranktrain/bases/internal';
 import { type Algorithm, execute, executeAsync, statusOf } from '@ranktrain/blackbox';
 import type { Controls } from '@ranktrain/core';
 import { checkOptions, invalid, Run } from '@ranktrain/core/authoring';
 import type { AsyncOptions, Awaitable } from '@ranktrain/cross';
 import { checkMap, move, type TransportMap } from '../maps/map.js';
+import { drawByComponent } from '../mixture/proposal.js';
 import { designOf, designOptions, type DesignOptions, groupError } from '../points/design.js';
 import { chunkSize } from '../points/random.js';
 import { CalledDensity, type Density, type LogDensity, logOf, type Target } from '../target.js';
@@ -14,6 +16,9 @@ import { logRatios, weigh } from './weights.js';
 const leastEffective = 50;
 /** Past this many samples for each effective one, weights larger than any seen are likely. */
 const mostInflation = 50;
+
+/** Past this many components times variables, a mixture's Rosenblatt transform costs more than its smoothness saves. */
+const mostSmoothMixture = 400;
 
 /** Options of {@link importanceSample}. */
 export interface ImportanceOptions extends DesignOptions, Pick<Controls, 'signal' | 'maxSeconds'> {}
@@ -87,7 +92,15 @@ export function* weighSamples(
   options: DesignOptions,
 ): Algorithm<WeightedSamples> {
   const d = map.dimension;
-  const { uniform, groups } = designOf(d, count, options, 'samples');
+  const [, second, ...later] = map.steps;
+  const large = map.steps.length > 1 && second.kind === 'mixture' && second.components.length * d > mostSmoothMixture;
+  const { uniform, groups } = designOf(large ? d + 1 : d, count, options, 'samples');
+  const fill = (first: number, part: Float64Array, logs: Float64Array): void => {
+    if (!large) return move(map.steps, false, uniform(first, part), logs);
+    part.set(drawByComponent(second.components, uniform(first, new Float64Array(logs.length * (d + 1)))));
+    logs.set(mixtureLogs(second.components, part));
+    move(later, false, part, logs);
+  };
   const [points, logWeights] = [new Float64Array(count * d), new Float64Array(count)];
   const size = count / groups;
   const step = size === 1 ? chunkSize / 8 : Math.min(chunkSize, Math.max(size, 64));
@@ -98,7 +111,7 @@ export function* weighSamples(
         points.subarray(done * d, (done + step) * d),
         logWeights.subarray(done, done + step),
       ];
-      move(map.steps, false, uniform(done, part), logs);
+      fill(done, part, logs);
       logs.set(logRatios(logOf(yield* density.parts(part)), logs));
     }
   } catch (thrown) {
@@ -131,8 +144,9 @@ function prepare(
     throw invalid('variables', `the map's ${map.dimension}`, density.dimension, 'shape-mismatch');
   function* steps(): Algorithm<WeightedSamples> {
     const samples = yield* weighSamples(map, density, count, options);
-    const edges = density.coordinates.flatMap(({ chart }, k) => {
-      const end = chart && activeBound(chart.law, samples, k);
+    const edges = density.coordinates.flatMap(({ chart, flat }, k) => {
+      // The ends of a declared law are meant, where those of a box may cut the density short.
+      const end = chart && flat ? activeBound(chart.law, samples, k) : undefined;
       return end === undefined ? [] : [`variable ${k} at ${end}`];
     });
     if (edges.length > 0 && samples.status === 'converged')

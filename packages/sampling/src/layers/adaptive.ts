@@ -1,10 +1,12 @@
-// A layered transport that needs no bridge. If a pass of tempering loses mass on its way, a more careful one follows.
+// A layered transport that needs no bridge. A thin density is begun from its modes, and any other
+// by tempering. If a pass loses mass on its way, a more careful one follows.
 import { type Algorithm, statusOf } from '@ranktrain/blackbox';
 import type { Status } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/authoring';
 import type { Step } from '../maps/map.js';
 import type { Density } from '../target.js';
-import { Tempering, weightsAt, uncovered } from './tempering.js';
+import { Footing } from './footing.js';
+import { isThin, Tempering, weightsAt, uncovered } from './tempering.js';
 import type { LayeredOptions, LayeredTransport } from './options.js';
 import type { SampledMap } from './coverage.js';
 
@@ -18,6 +20,11 @@ const nearTarget = 0.5;
 /** Between passes, lost mass counts this much more than squared distance, as weights cannot repair it. */
 const lostMassPenalty = 4;
 
+/** Newton's method costs d²/2 runs a step, which past this many variables is more than tempering does. */
+const mostNewton = 24;
+/** From a map further than this from the target, layers at full power make no headway. */
+const repairable = 0.6;
+
 type Assessment = Pick<LayeredTransport, 'error' | 'lostMass' | 'logEvidence'>;
 
 interface Pass extends Assessment {
@@ -28,43 +35,85 @@ interface Pass extends Assessment {
 }
 
 /** What a pass reached. Its distance allows for the mass that other maps saw and it has lost. */
-function assess({ state }: Tempering, earlierMaps: readonly SampledMap[]): Assessment {
-  if (!state) return { error: 1, lostMass: 0, logEvidence: -Infinity };
+function assess({ state }: Tempering, first: readonly Step[], earlierMaps: readonly SampledMap[], footing?: Footing): Assessment {
+  if (!state) {
+    // A mixture has been measured by its own samples.
+    const own = first.some(({ kind }) => kind === 'mixture') ? footing : undefined;
+    return { error: own?.proposal.hellinger ?? 1, lostMass: own?.uncovered(first) ?? 0, logEvidence: own?.proposal.logMean ?? -Infinity };
+  }
   const { hellinger, logMean } = weightsAt(state, 1);
   // Short of the target, its own samples say too little about the whole mass.
   const lostMass =
-    state.power === 1 || hellinger < nearTarget ? uncovered(earlierMaps, state, 1) : 0;
+    state.power === 1 || hellinger < nearTarget
+      ? Math.max(uncovered(earlierMaps, state, 1), footing?.uncovered(state.steps) ?? 0)
+      : 0;
   const overlap = (1 - hellinger ** 2) * Math.sqrt(1 - lostMass);
   return { error: Math.sqrt(1 - overlap), lostMass, logEvidence: logMean };
 }
 
+/** @param given - For a sum of squares, which is begun from its modes whatever its width. */
 export function* adaptiveLayers(
   density: Density,
   options: LayeredOptions<unknown>,
   run: Run,
   share: number,
+  given?: Footing,
 ): Algorithm<LayeredTransport> {
   const earlierMaps: SampledMap[] = [];
-  let passes: Pass[] = [];
-  for (const effort of efforts) {
-    const tempering = new Tempering(density, options, run, share, effort);
-    const first = options.start?.steps ?? [
-      tempering.trains.reference.quantile,
+  let [passes, footing]: [Pass[], Footing | undefined] = [[], given];
+  const firstOf = ({ trains }: Tempering): Step[] =>
+    options.start?.steps ?? [
+      trains.reference.quantile,
       { kind: 'scores', laws: density.coordinates.map((_, k) => density.lawOf(k).spec) },
     ];
+  /** Makes a pass, and says whether it ended of itself. */
+  function* pass(tempering: Tempering, steps: Algorithm<Status>, first: () => Step[]): Algorithm<boolean> {
     let status: Status;
     try {
-      status = yield* tempering.temper(first, options.start ? 1 : 0);
+      status = yield* steps;
     } catch (thrown) {
       status = statusOf(thrown);
     }
-    earlierMaps.push(...tempering.earlierMaps, ...(tempering.state ? [tempering.state] : []));
-    passes = [...passes, { tempering, first, status }].map((pass) => ({
-      ...pass,
-      ...assess(pass.tempering, earlierMaps),
+    const maps = [...tempering.earlierMaps, ...(tempering.state ? [tempering.state] : [])];
+    earlierMaps.push(...maps.filter(({ pilot }) => !footing?.holds(pilot)));
+    passes = [...passes, { tempering, first: first(), status }].map((one) => ({
+      ...one,
+      ...assess(one.tempering, one.first, earlierMaps, footing),
     }));
-    const ended = status === 'converged' || status === 'stalled';
-    if (!ended || passes[passes.length - 1].lostMass <= mostLost) break;
+    return status === 'converged' || status === 'stalled';
+  }
+  const latest = (): Pass => passes[passes.length - 1];
+
+  /** A pass from the modes, which says whether one by tempering must follow. */
+  function* fromModes(own: Footing): Algorithm<boolean> {
+    const tempering = new Tempering(density, options, run, share, 1);
+    const first = (): Step[] => own.steps(tempering.trains.reference.quantile);
+    function* steps(): Algorithm<Status> {
+      if (!(yield* own.find())) return 'stalled';
+      tempering.adopt(own.layer());
+      const { hellinger, hellingerBound } = own.proposal;
+      run.record({ error: hellinger, rank: 0, evaluations: density.evaluations });
+      if (hellingerBound <= run.tolerance) return 'converged';
+      const state = yield* tempering.begin(first(), 1);
+      own.absorb(state.pilot);
+      return weightsAt(state, 1).hellinger > repairable ? 'stalled' : yield* tempering.temper(state);
+    }
+    const ended = yield* pass(tempering, steps(), first);
+    return ended && (latest().error > own.usable || latest().lostMass > mostLost);
+  }
+
+  for (const effort of !given || (yield* fromModes(given)) ? efforts : []) {
+    const tempering = new Tempering(density, options, run, share, effort);
+    function* steps(): Algorithm<Status> {
+      const state = yield* tempering.begin(firstOf(tempering), options.start ? 1 : 0);
+      if (!footing && !options.start && density.dimension <= mostNewton && isThin(state)) {
+        footing = new Footing(density, run, { prior: state.pilot, usable: run.tolerance });
+        if (!(yield* fromModes(footing))) return latest().status;
+      }
+      return yield* tempering.temper(state);
+    }
+    const ended = yield* pass(tempering, steps(), () => firstOf(tempering));
+    if (!ended || latest().lostMass <= mostLost) break;
   }
 
   const loss = ({ error, lostMass }: Pass): number => error ** 2 + lostMassPenalty * lostMass;

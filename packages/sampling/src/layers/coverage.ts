@@ -10,7 +10,7 @@ export interface SampledMap {
 }
 
 /** A weight this many times the mean is one that the map's own samples would hardly ever show. */
-const extremeWeight = 30;
+export const extremeWeight = 30;
 
 /** A sample that stands for less of the mass than this is passed over. */
 const negligible = 1e-5;

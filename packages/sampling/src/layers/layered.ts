@@ -7,6 +7,7 @@ import type { AsyncLogDensity } from '../correction/importance.js';
 import { checkMap } from '../maps/map.js';
 import { CalledDensity, type Density, type LogDensity, type Target } from '../target.js';
 import { adaptiveLayers } from './adaptive.js';
+import type { Footing } from './footing.js';
 import {
   bridgeOptions,
   type LayeredOptions,
@@ -34,6 +35,7 @@ export function* buildLayers(
   density: Density,
   options: LayeredOptions<Model>,
   run: Run,
+  footing?: Footing,
 ): Algorithm<LayeredTransport> {
   const { start, bridge } = options;
   if (start) checkMap(start, 'start');
@@ -47,7 +49,7 @@ export function* buildLayers(
   const stray = bridgeOptions.find((name) => options[name] !== undefined);
   if (stray && !bridge) throw invalid('bridge', `a list of stages, as ${stray} is given`, bridge);
   const share = checkDefence(options.defence ?? 1e-4);
-  const result = yield* (bridge ? scheduledLayers : adaptiveLayers)(density, options, run, share);
+  const result = yield* (bridge ? scheduledLayers(density, options, run, share) : adaptiveLayers(density, options, run, share, footing));
   const warning = advice[result.status];
   return warning ? { ...result, warnings: [...result.warnings, warning] } : result;
 }
@@ -65,8 +67,8 @@ function prepare(
  * A map for a density too narrow or curved for one train. It is composed of layers, each of which
  * makes the easier step from one tempered density to the next.
  *
- * By default it chooses its own powers and ranks, takes affine layers where they suffice, and
- * stops once fresh samples show the Hellinger distance met. No such check can rule out a distant
+ * By default it begins a thin density from its modes, chooses its own powers and ranks, takes
+ * affine layers where they suffice, and stops once fresh samples show the Hellinger distance met. No such check can rule out a distant
  * mode that no sample has come near.
  *
  * @see Cui and Dolgov, Deep composition of tensor trains using squared inverse Rosenblatt transports.

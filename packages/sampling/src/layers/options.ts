@@ -49,8 +49,10 @@ export interface LayeredOptions<F = LogDensity> extends Omit<Controls, 'toleranc
 
 /** What one layer did. */
 export interface Layer {
-  /** A train, or an affine map where the density was nearly Gaussian. */
+  /** A train; or an affine map where the density was nearly Gaussian, or one for each of `components`. */
   readonly kind: 'train' | 'affine';
+  /** The Gaussians of a first layer that was begun from the density's modes. */
+  readonly components?: number;
   /** The power of the stage that it aimed at. */
   readonly power: number;
   /** The largest rank of its train; 0 if it has none. */

@@ -100,9 +100,8 @@ export class Tempering {
       );
   }
 
-  /** Adds layers until the target is near enough, or nothing helps. */
-  *temper(steps: Step[], power: number): Algorithm<Status> {
-    const { run } = this;
+  /** Samples the map that it starts from, which stands for this power. */
+  *begin(steps: Step[], power: number): Algorithm<State> {
     let state = (this.state = yield* this.sampled(steps, power));
     // Where the density is zero on most of its domain, more samples must find the rest.
     while (
@@ -112,6 +111,12 @@ export class Tempering {
       this.size *= 4;
       state = this.state = yield* this.sampled(steps, power);
     }
+    return state;
+  }
+
+  /** Adds layers until the target is near enough, or nothing helps. */
+  *temper(state: State): Algorithm<Status> {
+    const { run } = this;
     for (let failures = 0; ;) {
       const target = weightsAt(state, 1);
       if (target.effectiveSampleSize === 0) return 'only-zeros';
@@ -130,6 +135,13 @@ export class Tempering {
         evaluations: this.density.evaluations,
       });
     }
+  }
+
+  /** Counts a layer that was made elsewhere as its first. */
+  adopt(layer: Omit<Layer, 'evaluations'>): void {
+    const { evaluations } = this.density;
+    this.layers.push({ ...layer, evaluations: evaluations - this.spent });
+    this.spent = evaluations;
   }
 
   private *sampled(steps: Step[], power: number): Algorithm<State> {
@@ -229,6 +241,18 @@ export class Tempering {
       (weightsAt(next, 1).hellinger >= own || uncovered([given], next, 1) > mostUncovered);
     return worse ? given : this.accept(given, next, 'train', rank);
   }
+}
+
+/** A first step in the power below this means many layers, and the modes are a shorter way. */
+const thinPower = 1e-3;
+
+/** Whether the target is far thinner than the prior whose samples these are, and no Gaussian that they show. */
+export function isThin(state: State): boolean {
+  const { weights } = weightsAt(state, nextPower(state.pilot, 0, fitEssRatio));
+  return (
+    nextPower(state.pilot, 0, essRatio) < thinPower &&
+    gaussianLayer(state.pilot, weights, 0, gaussianSpread)?.power !== 1
+  );
 }
 
 const isBetter = (a: GaussianLayer, b: GaussianLayer): boolean =>

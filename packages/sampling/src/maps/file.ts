@@ -6,6 +6,7 @@ import {
   checkFinite,
   checkInteger,
   checkList,
+  checkPositive,
   invalid,
   isRecord,
   within,
@@ -15,6 +16,7 @@ import { identity } from '@ranktrain/linalg/ndarray';
 import { assemble, basesToFile, packTrain, unpackTrain } from '@ranktrain/tt/internal';
 import { axisOf, type AxisSpec, shared } from './axis.js';
 import { checkMap, type Step, type TransportMap } from './map.js';
+import { checkShear } from './shear.js';
 
 const asCore = (data: Float64Array): RealArray => ({ shape: [1, data.length, 1], data });
 
@@ -31,6 +33,12 @@ function write(step: Step): { cores: RealArray[]; record: Record<string, unknown
   const { kind } = step;
   if (kind === 'affine')
     return { cores: [step.shift, step.factor.data].map(asCore), record: { kind } };
+  if (kind === 'shear') return { cores: [], record: { ...step } };
+  if (kind === 'mixture')
+    return {
+      cores: step.components.flatMap(({ mean, factor }) => [mean, factor].map(asCore)),
+      record: { kind, weights: step.components.map(({ weight }) => weight) },
+    };
   if (kind === 'linear')
     return {
       cores: [...step.cores, ...step.grids.map(asCore)],
@@ -54,7 +62,8 @@ export function transportToNpz(map: TransportMap): Uint8Array {
   const parts = map.steps.map(write);
   return packTrain(assemble(parts.flatMap(({ cores }) => cores)), {
     format: 'transport-map',
-    version: 1,
+    // A map without a mixture still opens in the first release.
+    version: map.steps.some(({ kind }) => kind === 'mixture') ? 2 : 1,
     dimension: map.dimension,
     steps: parts.map(({ record }) => record),
   });
@@ -63,7 +72,7 @@ export function transportToNpz(map: TransportMap): Uint8Array {
 /** Reads one step, and takes its cores off the front of `cores`. */
 function read(record: unknown, d: number, cores: RealArray[], known: Map<string, AxisSpec>): Step {
   if (!isRecord(record)) throw invalid('step', 'an object', record);
-  const kind = checkChoice('kind', record.kind, ['linear', 'squared', 'affine', 'scores']);
+  const kind = checkChoice('kind', record.kind, ['linear', 'squared', 'affine', 'mixture', 'shear', 'scores']);
   const next = (count: number): RealArray[] => {
     if (cores.length < count || cores[0].shape[0] !== 1 || cores[count - 1].shape[2] !== 1)
       throw invalid('cores', `a train of ${count}`, cores.length);
@@ -85,10 +94,20 @@ function read(record: unknown, d: number, cores: RealArray[], known: Map<string,
       kind,
       laws: each<LawSpec | null>('laws').map((law) => (law === null ? law : createLaw(law).spec)),
     };
+  if (kind === 'shear') return checkShear(record, d);
+  const gaussian = (): { mean: Float64Array; factor: Float64Array } => {
+    const [[mean], [factor]] = [next(1), next(1)];
+    checkSizes([mean, factor], [d, d * d]);
+    return { mean: mean.data, factor: factor.data };
+  };
   if (kind === 'affine') {
-    const [[shift], [factor]] = [next(1), next(1)];
-    checkSizes([shift, factor], [d, d * d]);
-    return { kind, shift: shift.data, factor: view(factor, [d, d]) };
+    const { mean, factor } = gaussian();
+    return { kind, shift: mean, factor: { shape: [d, d], data: factor } };
+  }
+  if (kind === 'mixture') {
+    checkList('weights', record.weights, 1);
+    const weights = (record.weights as unknown[]).map((w) => checkPositive('weights', w));
+    return { kind, components: weights.map((weight) => ({ weight, ...gaussian() })) };
   }
   if (kind === 'linear') {
     const [own, grids] = [next(d), next(d).map(({ data }) => data)];
@@ -115,7 +134,7 @@ function read(record: unknown, d: number, cores: RealArray[], known: Map<string,
 
 /** Reads the file of {@link transportToNpz}. Any plug-in that it names must be registered. */
 export function transportFromNpz(bytes: Uint8Array): TransportMap {
-  const { train, metadata } = unpackTrain(bytes, 'transport-map', 1);
+  const { train, metadata } = unpackTrain(bytes, 'transport-map', 2);
   if (train.dtype !== 'float64')
     throw invalid('cores', 'real numbers', train.dtype, 'invalid-file');
   const dimension = checkInteger('dimension', metadata.dimension, 1);

@@ -3,11 +3,13 @@ import { checkPoints } from '@ranktrain/tt/internal';
 import { checkDraw, chunkSize, type DrawOptions, randomPoints } from '../points/random.js';
 import { affineKind, type AffineStep } from './affine.js';
 import { linearKind, type LinearStep } from './linear.js';
+import { mixtureKind, type MixtureStep } from './mixture.js';
 import { scoresKind, type ScoresStep } from './scores.js';
+import { shearKind, type ShearStep } from './shear.js';
 import { squaredKind, type SquaredStep } from './squared.js';
 import type { StepKind } from './step.js';
 
-export type Step = LinearStep | SquaredStep | AffineStep | ScoresStep;
+export type Step = LinearStep | SquaredStep | AffineStep | MixtureStep | ShearStep | ScoresStep;
 
 /**
  * An invertible, triangular map from the unit cube, with the exact density of its images.
@@ -31,7 +33,7 @@ export interface Mapped {
   readonly logDensities: Float64Array;
 }
 
-const kinds = { linear: linearKind, squared: squaredKind, affine: affineKind, scores: scoresKind };
+const kinds = { linear: linearKind, squared: squaredKind, affine: affineKind, mixture: mixtureKind, shear: shearKind, scores: scoresKind };
 
 export const kindOf = (step: Step): StepKind<Step> => kinds[step.kind];
 

@@ -1,9 +1,10 @@
+import { createJointLaw, fromNormals } from '@ranktrain/bases/joint';
 import { createRandom } from '@ranktrain/core';
 import { cholesky, solveDense } from '@ranktrain/linalg';
 import { expectation } from '@ranktrain/sampling';
-import { describe, expect, test } from 'vitest';
-import { calibrate, parseStudy, renderCalibration } from '../index.js';
-import { measurementsOf } from './data.js';
+import { expect, test } from 'vitest';
+import { calibrate, parseStudy, posteriorAsInputs, renderCalibration } from '../index.js';
+import { samplesToCsv } from './files.js';
 
 const normal = (mean = 0, sd = 1) => ({ distribution: 'normal', mean, sd });
 const uniform = (min, max) => ({ distribution: 'uniform', min, max });
@@ -205,44 +206,94 @@ test('bad input names its line and cause', async () => {
   await expect(run('data: { values: [1, 2] }')).rejects.toThrow('data: sd: expected a number');
   await expect(run('')).rejects.toThrow('data: expected measurements');
   await expect(run('data: { values: 1, sd: 1 }', 'sqrt(x)')).rejects.toThrow(
-    /^fit.yaml: the model at x = -[\d.]+: expected a finite number, got NaN/,
+    /^fit.yaml: the model at x = -[\d.]+: expected a finite number, got NaN.*failures: skip/,
   );
 });
 
-describe('a data file', () => {
-  const read = (text, more = {}) =>
-    measurementsOf({ values: 'd.csv', sd: 1, ...more }, ['a', 'b', 'c'], true, text);
-
-  test.each([
-    '1.5\n2\n-3\n',
-    '1.5,2,-3',
-    '1.5 2 -3\n',
-    '# from the rig\nstrain (%)\n1.5\n\n2\n-3',
-    'strain\n1,5\n2\n-3\n',
-    'C;a;b\n-3;1,5;2\n',
-    'p,q,r\n1.5,2,-3\n',
-    'time,Value\n0,1.5\n1,2\n2,-3\n',
-    'name,value\nc,-3\na,1.5\nb,2\n',
-    'sensor,value\nc,-3\na,1.5\nb,2\n',
-    'c,-3\na,1.5\nb,2\n',
-    '"strain"\r\n"1.5"\r\n"2"\r\n"-3"\r\n',
-    '"1.5"\n"2"\n"-3"',
-    '"","x"\n"1",1.5\n"2",2\n"3",-3\n',
-    'Run 7\n\nstrain,remark\n1.5,checkAgainstModel\n2,\n-3,checkAgainstModel\n',
-    ';strain\n;1,5\n;2\n;-3\n',
-  ])('%j is read', (text) => expect(read(text).values).toEqual([1.5, 2, -3]));
-
-  test('may hold the noise, or name its column', () => {
-    expect(read('value,sd\n1,0.1\n2,0.2\n3,0.3\n', { sd: undefined }).sd).toEqual([0.1, 0.2, 0.3]);
-    expect(read('t,T\n0,5\n1,6\n2,7\n', { column: 'T' }).values).toEqual([5, 6, 7]);
+test('a fit that is thin and curved in wide priors has the evidence of a change of variables', async () => {
+  // In u = b − a², which the data fix to 1e-4, the posterior is Gaussian.
+  const result = await calibrate({
+    inputs: { a: uniform(-10, 10), b: uniform(-50, 50) },
+    model: { formula: ['a', 'b - a^2'] },
+    data: { values: [2, 1], sd: [0.3, 1e-4] },
   });
+  const sd = Math.sqrt(16 * 0.09 + 2 * 0.3 ** 4);
+  expectPosterior(result, {
+    means: [2, 5.09],
+    deviations: [0.3, sd],
+    logEvidence: -Math.log(2000),
+  });
+  expect(result.evaluations).toBeLessThan(15_000);
+  expect(result.bestFit.inputs).toEqual({ a: expect.closeTo(2, 2), b: expect.closeTo(5, 2) });
+});
 
-  test.each([
-    ['0,1\n1,2\n2,3\n', 'several columns'],
-    ['1\nn/a\n3\n', 'd.csv, row 2, column 1'],
-    ['NaN\n1\n2\n3\n', 'd.csv, row 1, column 1'],
-    ['c,bee,a\n-3,2,1.5\n', '"bee"'],
-    ['a,b,c\n1,2,3\n4,5,6\n', 'the data give 6 values'],
-    ['', 'no column of measurements'],
-  ])('%j is refused', (text, message) => expect(() => read(text)).toThrow(message));
+test('a model that prints five digits is calibrated like an exact one', async () => {
+  const { study, ...exact } = decay();
+  const formula = study.model.formula.map((text) => `round(1e4 * ${text}) / 1e4`);
+  expectPosterior(await calibrate({ ...study, model: { formula } }), exact);
+});
+
+test('a narrow mode is not hidden by a surrogate that is accurate at another', async () => {
+  const g = 'exp(-((x - 0.9) / 0.01)^2)';
+  const { status, inputs, logEvidence, surrogate, warnings } = await calibrate({
+    inputs: { x: uniform(0, 1) },
+    model: { formula: [`x - 0.6 * ${g}`, `2 * x - 1.16 * ${g}`] },
+    data: { values: [0.3, 0.64], sd: 0.005 },
+    calibration: { surrogate: true, accuracy: 0.03 },
+    audit: 0,
+  });
+  expect(status).toBe('converged');
+  expect(inputs.x).toMatchObject({ mean: expect.closeTo(0.896, 2), sd: expect.closeTo(0.048, 2) });
+  expect(logEvidence).toBeCloseTo(2.157, 1);
+  expect(surrogate.unseen).toBeGreaterThan(0.04);
+  expect(warnings.join()).toContain('may have been missed');
+});
+
+test('under skip a failed run has likelihood zero, and the share is told', async () => {
+  const { status, inputs, logEvidence, failures, warnings } = await calibrate({
+    inputs: { x: uniform(-1, 3) },
+    model: { formula: 'sqrt(x)^2' },
+    data: { values: 0, sd: 0.1 },
+    failures: 'skip',
+  });
+  expect(status).toBe('converged');
+  expect(inputs.x.mean).toBeCloseTo(0.1 * Math.sqrt(2 / Math.PI), 2.5);
+  expect(logEvidence).toBeCloseTo(Math.log(1 / 8), 1.3);
+  expect(failures).toMatchObject({ probability: expect.closeTo(0.25, 2), inputs: ['x'] });
+  expect(warnings.join()).toMatch(/runs failed \(\d+.*% of all\)/);
+});
+
+test('categories keep their names', async () => {
+  const result = await calibrate({
+    inputs: {
+      soil: { distribution: 'categorical', values: ['clay', 'sand', 'silt'] },
+      x: normal(),
+    },
+    model: { formula: "x + if(soil == 'sand', 2, 0)" },
+    data: { values: 2, sd: 1 },
+  });
+  expect(result.inputs.soil.probabilities.sand).toBeCloseTo(1 / (1 + 2 / Math.E), 1.7);
+  expect(result.bestFit.inputs.soil).toBe('sand');
+  expect(samplesToCsv(result)).toMatch(/^soil,x,weight\n(clay|sand|silt),/);
+});
+
+test('a posterior keeps its curved dependence as the inputs of a study', async () => {
+  const fitted = await calibrate({
+    inputs: { a: normal(), b: uniform(-5, 30), sigma: uniform(0.0999, 0.1001) },
+    model: { formula: 'b - a^2' },
+    data: { values: 0, sd: 'sigma' },
+  });
+  const posterior = posteriorAsInputs(fitted);
+  expect(Object.keys(posterior.inputs)).toEqual(['a', 'b']);
+  const random = createRandom(1);
+  const x = fromNormals(
+    createJointLaw(posterior),
+    new Float64Array(8000).map(() => random.normal()),
+  );
+  const rms = (g) =>
+    Math.hypot(...Array.from({ length: 4000 }, (_, p) => g(x[2 * p], x[2 * p + 1]))) /
+    Math.sqrt(4000);
+  // Uncorrelated as they are, a Gaussian copula would give 2.
+  expect(rms((a, b) => b - a * a)).toBeCloseTo(0.1, 1.3);
+  expect(rms((a) => a)).toBeCloseTo(1, 1);
 });

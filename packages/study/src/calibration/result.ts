@@ -1,24 +1,9 @@
-import { toScore } from '@ranktrain/bases/internal';
-import type { Outcome, Status } from '@ranktrain/core';
-import { quantileLevels } from '@ranktrain/cross/internal';
-import {
-  type Layer,
-  quantiles,
-  type TransportMap,
-  type WeightedSamples,
-} from '@ranktrain/sampling';
-import { isMisfit, misfitWarning, activeBound } from '@ranktrain/sampling/internal';
+import type { Outcome } from '@ranktrain/core';
+import type { Layer, TransportMap, WeightedSamples } from '@ranktrain/sampling';
 import type { Study } from '../file/study.js';
-import { formatError } from '../report/numbers.js';
-import { distinctNames, toCsv } from '../table/write.js';
-import type { Measurements } from './data.js';
-import type { PosteriorSamples } from './posterior.js';
-import type { Context, SurrogateCheck } from './surrogate.js';
-
-/** A prior puts a mass of 6e-5 past this normal score, so a mean there contradicts it. */
-const farTail = 4;
-/** At this Hellinger distance, a map and the posterior hardly overlap. */
-const disjointDistance = 0.9;
+import type { Finding } from './diagnostics/finding.js';
+import type { Prediction } from './predictions.js';
+import type { SurrogateCheck } from './surrogate/check.js';
 
 /** The posterior of one input. */
 export interface InputPosterior {
@@ -28,25 +13,59 @@ export interface InputPosterior {
   readonly sd: number;
   /** By probability, such as `'0.05'`. */
   readonly quantiles: Record<string, number>;
+  /** For an input with categories, the probability of each. The other figures are then of their positions. */
+  readonly probabilities?: Record<string, number>;
 }
 
-/** One output beside its measurement. */
+/** One measurement beside the model. */
 export interface OutputFit {
   /** The output's name. */
   readonly name: string;
   /** What was measured. */
   readonly measured: number;
-  /** The standard deviation of its noise. */
+  /** The standard deviation of its noise at the best fit: Student's scale, or for lognormal noise that of the logarithm times the value. */
   readonly noise: number;
   /** The model's posterior mean. */
   readonly mean: number;
   /** The model's posterior standard deviation, without the noise. */
   readonly sd: number;
+  /** Its conditions, with its place along a curve, if it has any. */
+  readonly conditions?: Readonly<Record<string, number | string>>;
+  /** Its row in the data, if they have rows. */
+  readonly row?: string;
+  /** At the best fit. If model and noise are right, these are independent standard normals. */
+  readonly residual?: number;
+}
+
+/** The point of highest posterior density. Under uniform priors and normal noise it is that of least squares. */
+export interface BestFit {
+  /** By name, with a category as its text. */
+  readonly inputs: Record<string, number | string>;
+  /** The logarithm of the data's density there. */
+  readonly logLikelihood: number;
+  /** The sum of the squares of the `residual`s in `fit`. */
+  readonly chiSquared: number;
+  /** The measurements, less the combinations of inputs that they fix. */
+  readonly degreesOfFreedom: number;
+}
+
+/** The runs that failed, under `failures: 'skip'`. Each counted as a likelihood of zero. */
+export interface FailedRuns {
+  /** How many. */
+  readonly count: number;
+  /** Their share of all runs. */
+  readonly share: number;
+  /** The share of the priors on which the model fails. */
+  readonly probability: number;
+  /** Its 95% interval. */
+  readonly interval: readonly [number, number];
+  /** The inputs that explain where, most first. */
+  readonly inputs: readonly string[];
 }
 
 /** What a calibration found. `error` is the largest standard error: of the log-evidence, or of a mean or deviation in deviations. */
 export interface Calibration extends Outcome {
-  /** The study that was run. */
+  /** The study that was run, with any input that `sd: unknown` has added. */
   readonly study: Study;
   /** The standard error that was asked for. */
   readonly accuracy: number;
@@ -60,12 +79,24 @@ export interface Calibration extends Outcome {
   readonly effectiveSampleSize: number;
   /** By name. */
   readonly inputs: Record<string, InputPosterior>;
-  /** The inputs that are not fixed, in the order of the samples' and the map's variables. */
+  /** The inputs that are not fixed, in the order of the samples' and the map's variables. Those of the noise come last. */
   readonly unknowns: string[];
   /** Between the unknowns. */
   readonly correlations: number[][];
-  /** One for each output, unless no sample was weighed. */
+  /** One for each measurement, unless no sample was weighed. */
   readonly fit: OutputFit[];
+  /** For each output that has one, the column of the data that was taken as its measurement. */
+  readonly columns?: Record<string, string>;
+  /** The inputs that describe only the noise, and that the model was not given. */
+  readonly noiseInputs?: string[];
+  /** Absent if the likelihood was zero everywhere. */
+  readonly bestFit?: BestFit;
+  /** What the data leave open, and what is wrong with the residuals. */
+  readonly diagnostics?: Finding[];
+  /** For the study's `predict`. */
+  readonly predictions?: Prediction[];
+  /** Present under `failures: 'skip'`. */
+  readonly failures?: FailedRuns;
   /** Present if the posterior is that of a surrogate. */
   readonly surrogate?: SurrogateCheck;
   /** The weighted samples. */
@@ -76,164 +107,3 @@ export interface Calibration extends Outcome {
   readonly layers: Layer[];
 }
 
-function correlationsOf({
-  points,
-  weights,
-  means,
-  deviations,
-  dimension: d,
-}: WeightedSamples): number[][] {
-  const sums = new Float64Array(d * d);
-  const z = new Float64Array(d);
-  weights.forEach((w, p) => {
-    for (let i = 0; i < d; i++) {
-      z[i] = (points[p * d + i] - means[i]) / (deviations[i] || 1);
-      for (let j = 0; j < i; j++) sums[i * d + j] += w * z[i] * z[j];
-    }
-  });
-  return means.map((_, i) =>
-    means.map((_, j) => (i === j ? 1 : sums[Math.max(i, j) * d + Math.min(i, j)])),
-  );
-}
-
-function fitOf(
-  { outputs, samples: { weights } }: PosteriorSamples,
-  names: readonly string[],
-  { values, sd }: Measurements,
-): OutputFit[] {
-  const kept = [...outputs].filter(([p]) => weights[p] > 0);
-  const total = kept.reduce((sum, [p]) => sum + weights[p], 0);
-  const average = (g: (y: Float64Array) => number): number =>
-    kept.reduce((sum, [p, y]) => sum + weights[p] * g(y), 0) / total;
-  return (total > 0 ? names : []).map((name, j) => {
-    const mean = average((y) => y[j]);
-    return {
-      name,
-      measured: values[j],
-      noise: sd[j],
-      mean,
-      sd: Math.sqrt(average((y) => (y[j] - mean) ** 2)),
-    };
-  });
-}
-
-/** Where the data and the priors disagree. */
-function conflicts({ unknowns }: Context, samples: WeightedSamples): string[] {
-  return unknowns.priors.flatMap((law, i) => {
-    const name = unknowns.names[unknowns.varying[i]];
-    const edge = activeBound(law, samples, i);
-    if (edge !== undefined)
-      return [
-        `The posterior of ${name} lies against the edge of its prior, at ${edge}. The data would take it further; widen the prior unless that edge is real.`,
-      ];
-    const far = !law.atoms && Math.abs(toScore(law, samples.means[i])) > farTail;
-    return far
-      ? [
-          `The data pull ${name} far into the tail of its prior, so the two disagree. Check the prior, and the data's units.`,
-        ]
-      : [];
-  });
-}
-
-/** Everything that the user is told. */
-export function calibrationOf(
-  context: Context,
-  found: PosteriorSamples & { readonly check?: SurrogateCheck },
-  outputs: readonly string[],
-  evaluations: number,
-): Calibration {
-  const { study, unknowns, search } = context;
-  const { samples, transport, check, leastMisfit } = found;
-  const warnings = [...search.measurements.warnings, ...found.warnings];
-  let status: Status = found.status;
-  if (check && !check.accurate) {
-    if (status === 'converged')
-      status =
-        check.checks > 0 && study.maxEvaluations !== undefined ? 'max-evaluations' : 'stalled';
-    const cure =
-      'table' in study.model
-        ? 'Add runs near the posterior to the table.'
-        : 'Allow more runs, or set "calibration: { surrogate: false }".';
-    warnings.push(
-      check.error < Infinity
-        ? `The surrogate is not accurate where the posterior lies: it may move the means by ${formatError(check.error)} posterior deviations. ${cure}`
-        : 'The surrogate could not be checked against the model.',
-    );
-  }
-  // A map that never reached the posterior says nothing about what the model can reach.
-  const reachedPosterior =
-    leastMisfit < Infinity &&
-    (transport.error < disjointDistance || transport.status === 'stalled');
-  if (reachedPosterior && isMisfit(leastMisfit, outputs.length)) {
-    warnings.push(misfitWarning(leastMisfit, outputs.length));
-    if (status === 'converged') status = 'misfit';
-  }
-  if (reachedPosterior) warnings.push(...conflicts(context, samples));
-
-  const inputs = unknowns.names.map((name, k): [string, InputPosterior] => {
-    const [i, fixed] = [unknowns.varying.indexOf(k), unknowns.laws[k].support[0]];
-    const values = i < 0 ? quantileLevels.map(() => fixed) : quantiles(samples, i, quantileLevels);
-    const levels = Object.fromEntries(quantileLevels.map((level, q) => [level, values[q]]));
-    return [
-      name,
-      {
-        mean: i < 0 ? fixed : samples.means[i],
-        sd: i < 0 ? 0 : samples.deviations[i],
-        quantiles: levels,
-      },
-    ];
-  });
-  return {
-    status,
-    error: found.error,
-    iterations: transport.iterations,
-    history: transport.history,
-    warnings,
-    study,
-    accuracy: search.accuracy,
-    evaluations,
-    logEvidence: samples.logEvidence.value,
-    logEvidenceError: samples.logEvidence.error,
-    effectiveSampleSize: leastMisfit < Infinity ? samples.effectiveSampleSize : 0,
-    inputs: Object.fromEntries(inputs),
-    unknowns: unknowns.varying.map((k) => unknowns.names[k]),
-    correlations: correlationsOf(samples),
-    fit: fitOf(found, outputs, search.measurements),
-    surrogate: check,
-    samples,
-    map: transport.map,
-    layers: transport.layers,
-  };
-}
-
-const figures = [
-  'status',
-  'error',
-  'accuracy',
-  'evaluations',
-  'logEvidence',
-  'logEvidenceError',
-  'effectiveSampleSize',
-  'warnings',
-  'inputs',
-  'unknowns',
-  'correlations',
-  'fit',
-  'surrogate',
-  'layers',
-] as const;
-
-/** The content of `result.json`. */
-export function calibrationToJson(result: Calibration): string {
-  const entries = figures.map((name) => [name, result[name] ?? null] as const);
-  return `${JSON.stringify(Object.fromEntries(entries), null, 2)}\n`;
-}
-
-/** The content of `samples.csv`: the unknowns, and a weight. */
-export function samplesToCsv({
-  unknowns,
-  samples: { points, weights, dimension: d },
-}: Calibration): string {
-  const rows = Array.from(weights, (weight, p) => [...points.subarray(p * d, (p + 1) * d), weight]);
-  return toCsv([distinctNames(unknowns, ['weight'], 'of the sample'), ...rows]);
-}

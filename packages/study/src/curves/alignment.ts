@@ -69,6 +69,26 @@ export class Alignment {
     ) as ModelOutputs;
   };
 
+  /** An aligner that gives these curves at other places, straight from the axis that each run has. */
+  at(places: ReadonlyMap<string, readonly number[]>): (outputs: ModelOutputs) => ModelOutputs {
+    return (outputs) => {
+      if (this.axes.size === 0) return outputs;
+      const parts = this.partsOf(outputs);
+      for (const [name, trace] of this.tracesIn(parts)) {
+        const [axis, wanted] = [this.axes.get(name) as Axis, places.get(name)];
+        const own = trace.axis ?? axis;
+        const values = wanted && trace.axis ? trace.values : this.along(name, trace, axis);
+        parts.set(name, wanted ? interpolate(name, { ...own, name: axis.name }, values, wanted) : values);
+      }
+      return Object.fromEntries(parts) as ModelOutputs;
+    };
+  }
+
+  /** A curve of one run, along the axis that it has there. */
+  traceIn(outputs: ModelOutputs, curve: string): Required<Trace> {
+    return { axis: this.axes.get(curve) as Axis, ...(this.tracesIn(this.partsOf(outputs)).get(curve) as Trace) };
+  }
+
   /** The outputs by name. A bare list is the study's one curve, or its curves one after another. */
   private partsOf(outputs: unknown): Parts {
     if (!isList(outputs))

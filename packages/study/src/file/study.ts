@@ -13,7 +13,7 @@ import { checkLimit } from '@ranktrain/core/internal';
 import { fittersOf, mostAuditRuns, rowsLaw, runOptionsOf } from '@ranktrain/cross/internal';
 import type { SummaryOptions, SurrogateOptions } from '@ranktrain/cross/surrogate';
 import { checkEventKeys, type EventKeys, eventKeys } from '../events/keys.js';
-import type { CalibrationSettings, Data } from './calibration.js';
+import type { CalibrationSettings, Data, Experiments, WrittenData } from './calibration.js';
 import { axesOf, type WrittenAxis } from '../curves/axes.js';
 import { placed } from './place.js';
 import { withConstantsAt } from '../inputs/constants.js';
@@ -30,6 +30,8 @@ export interface StudySource {
   readonly folder?: string;
   /** What the user should know about the files of samples and correlations. */
   readonly warnings?: readonly string[];
+  /** The text of the files that `predict` and `data.covariance` name, by path. */
+  readonly texts?: Readonly<Record<string, string>>;
 }
 
 /** A study, with the keys of its file. */
@@ -38,6 +40,8 @@ export interface Study extends Omit<Controls, 'signal' | 'onProgress'>, EventKey
   readonly title?: string;
   /** A law for each input, by name. A number is a fixed input. */
   readonly inputs: Readonly<Record<string, LawLike>>;
+  /** The folder of a calibration, whose posterior gives further inputs: all that its model took, or those listed. */
+  readonly posterior?: string | { readonly from: string; readonly inputs?: readonly string[] };
   /** How the inputs depend on each other. Without this, they are independent. */
   readonly correlations?: Correlations;
   /** Lists of inputs, by name, whose Sobol indices are wanted as a whole. */
@@ -64,6 +68,8 @@ export interface Study extends Omit<Controls, 'signal' | 'onProgress'>, EventKey
   readonly overlap?: boolean;
   /** Measurements of the outputs, for a calibration. */
   readonly data?: Data;
+  /** Conditions at which a calibration is to predict the outputs, or the path of a table of them. */
+  readonly predict?: Experiments | string;
   /** How to calibrate. */
   readonly calibration?: CalibrationSettings;
   /** Modules whose default exports are plug-ins. */
@@ -74,9 +80,11 @@ export interface Study extends Omit<Controls, 'signal' | 'onProgress'>, EventKey
 
 /** A study, with the forms that its keys have gained since {@link Study} was released. */
 export interface WrittenStudy
-  extends Omit<Study, 'inputs' | 'method'>, Pick<SurrogateOptions, 'method'> {
+  extends Omit<Study, 'inputs' | 'method' | 'data'>, Pick<SurrogateOptions, 'method'> {
   /** For a table, a list of its columns may stand in place of the laws. */
   readonly inputs: Study['inputs'] | readonly string[];
+  /** Measurements, for a calibration. */
+  readonly data?: WrittenData;
 }
 
 /** A list of columns as the inputs whose law is that of the rows. */
@@ -87,6 +95,20 @@ function withListedInputs(study: Record<string, unknown>): Record<string, unknow
   if (names.some((name) => typeof name !== 'string') || new Set(names).size < names.length)
     throw invalid('inputs', 'a law for each input, or the different names of columns', inputs);
   return { ...study, inputs: Object.fromEntries(names.map((name) => [name as string, rowsLaw])) };
+}
+
+/** A path in place of the inputs as the key `posterior`, which is checked. */
+function withPosteriorKey(study: Record<string, unknown>): Record<string, unknown> {
+  const short = typeof study.inputs === 'string' && study.posterior === undefined;
+  const { posterior, inputs = {} } = short ? { posterior: study.inputs, inputs: {} } : study;
+  if (posterior === undefined) return study;
+  if (isRecord(posterior)) checkOptions(posterior, ['from', 'inputs'], 'key');
+  const { from, inputs: names = [] } = isRecord(posterior) ? posterior : { from: posterior, inputs: [] };
+  if (typeof from !== 'string' || !Array.isArray(names) || names.some((name) => typeof name !== 'string'))
+    throw invalid('posterior', 'the folder of a calibration, or { from: FOLDER, inputs: [NAMES] }', posterior);
+  if (study.correlations !== undefined)
+    throw invalid('correlations', 'none, as a posterior brings its own dependence', study.correlations);
+  return { ...study, posterior, inputs };
 }
 
 /** The keys that steer the computation. */
@@ -103,6 +125,7 @@ export const studyKeys = [
   '$schema',
   'title',
   'inputs',
+  'posterior',
   'correlations',
   'groups',
   'model',
@@ -118,6 +141,7 @@ export const studyKeys = [
   'overlap',
   'plugins',
   'data',
+  'predict',
   'calibration',
   ...controlKeys,
 ];
@@ -154,6 +178,9 @@ function checkThresholds(thresholds: unknown): void {
   }
 }
 
+/** Whether data have conditions, of which a category such as `e` or `1/2` is no formula. */
+const isTabular = (data: unknown): boolean => isRecord(data) && data.conditions !== undefined;
+
 /** A study with constant formulas as numbers, but for those of its laws, which wait for their plug-ins. */
 function withNumbers(study: Record<string, unknown>): Record<string, unknown> {
   const { model, data, calibration } = study;
@@ -168,7 +195,7 @@ function withNumbers(study: Record<string, unknown>): Record<string, unknown> {
       'audit',
     ]),
     model: withConstantsAt(model, ['retries', 'backoff', 'timeout'], true),
-    ...(data !== undefined && { data: withConstantsAt(data, ['values', 'sd'], true) }),
+    ...(data !== undefined && { data: withConstantsAt(data, ['sd', 'dof', 'correlationLength', 'covariance', ...(isTabular(data) ? [] : ['values'])], true) }),
     ...(calibration !== undefined && {
       calibration: withConstantsAt(calibration, ['accuracy'], true),
     }),
@@ -179,11 +206,11 @@ function withNumbers(study: Record<string, unknown>): Record<string, unknown> {
 export function checkStudy(written: unknown, source?: StudySource): Study {
   return at({ source }, '', () => {
     if (!isRecord(written)) throw invalid('the study', 'the keys inputs and model', written);
-    const given = withNumbers(withListedInputs(written));
+    const given = withNumbers(withListedInputs(withPosteriorKey(written)));
     checkOptions(given, studyKeys, 'key');
     const { title = '', inputs, model, thresholds = [], concurrency = 1, plugins = [] } = given;
     if (typeof title !== 'string') throw invalid('title', 'text', title);
-    if (!isRecord(inputs) || Object.keys(inputs).length === 0)
+    if (!isRecord(inputs) || (Object.keys(inputs).length === 0 && given.posterior === undefined))
       throw invalid('inputs', 'a law for each input, by name', inputs);
     if (Object.keys(inputs).length > mostInputs)
       throw invalid(

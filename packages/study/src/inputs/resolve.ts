@@ -5,7 +5,7 @@ import { RanktrainError } from '@ranktrain/core';
 import { checkList, describe, invalid, isRecord } from '@ranktrain/core/authoring';
 import { suggest } from '@ranktrain/core/internal';
 import { isRowsLaw } from '@ranktrain/cross/internal';
-import { at, checkStudy, type Study } from '../file/study.js';
+import { at, checkStudy, located, type Study } from '../file/study.js';
 import { type Categories, categoriesIn } from '../models/categories.js';
 import { withConstants, withConstantsAt } from './constants.js';
 import { resolveInput } from './law.js';
@@ -63,6 +63,8 @@ function checkGroups(groups: unknown, inputs: string[]): void {
 /** Checks a study, computes its constants, fits its samples and finds its copula. Its plug-ins must be loaded. */
 export function resolveStudy({ source, ...keys }: Study): ResolvedStudy {
   const written = checkStudy(keys, source);
+  if (written.posterior !== undefined)
+    throw located(written, '', invalid('posterior', 'laws, as only the command and readStudy read folders; posteriorAsInputs gives them', written.posterior));
   const byRows = Object.keys(written.inputs).filter((name) => isRowsLaw(written.inputs[name]));
   const entries = Object.entries(written.inputs).map(([name, given]) => ({
     name,

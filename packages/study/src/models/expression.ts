@@ -148,6 +148,11 @@ function maskNames(text: string): { shape: string; names: Name[] } {
   return { shape: parts.join(''), names };
 }
 
+/** The names in a formula, but for those of functions. */
+export const namesIn = (text: string): string[] => [
+  ...new Set(maskNames(text).names.flatMap((name) => (name.called ? [] : [name.text]))),
+];
+
 /** What is wrong with a formula that the parser refused. Values and operators must alternate. */
 function syntaxFault(shape: string): string {
   if (shape.trim() === '') return 'it is empty; write an expression in the inputs, such as a * b';
@@ -235,10 +240,15 @@ function valueOf({ text, position }: Name, inputs: readonly string[]): Step {
   throw refusal(position, `unknown name ${describe(text)}; ${hint}`);
 }
 
-const applying =
-  (operation: Operation, count: number): Step =>
-  (stack) =>
-    operation(...stack.splice(-count));
+function applying(operation: Operation, count: number): Step {
+  // Nearly all steps have one or two operands, and a list of them would cost more than the arithmetic.
+  if (count === 1) return (stack) => operation(stack.pop() as number);
+  if (count !== 2) return (stack) => operation(...stack.splice(-count));
+  return (stack) => {
+    const right = stack.pop() as number;
+    return operation(stack.pop() as number, right);
+  };
+}
 
 function call(name: Name | undefined, count: number): Step {
   if (!name)

@@ -15,6 +15,8 @@ export interface ReliableModel extends Pick<Model, 'round'> {
   readonly run: (inputs: Record<string, number>) => Promise<ModelOutputs>;
   /** The model without retries or journal, if it is free. */
   readonly free?: (inputs: Record<string, number>) => ModelOutputs;
+  /** Both again, with curves as the model gives them. */
+  readonly unaligned: Pick<ReliableModel, 'run' | 'free'>;
   /** Ends the runs in flight, and releases the model. */
   readonly close: () => Promise<void>;
   readonly log?: RunLog;
@@ -140,6 +142,10 @@ export function reliableRuns(
     round: model.round,
     free: model.free ? (x) => finish(model.run(x, attempt) as ModelOutputs) : undefined,
     run: skip ? (x) => run(x).catch(fatal) : run,
+    unaligned: {
+      run: skip ? (x) => asGiven(x).catch(fatal) : asGiven,
+      free: model.free ? (x) => model.run(x, attempt) as ModelOutputs : undefined,
+    },
     close() {
       signal?.removeEventListener('abort', onAbort);
       attempts.stop();

@@ -1,9 +1,12 @@
 import { createReadStream } from 'node:fs';
+import { readFile, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { RanktrainError } from '@ranktrain/core';
 import { transportToNpz } from '@ranktrain/sampling';
 import { calibrationKeys } from '../calibration/keys.js';
-import { type Calibration, calibrationToJson, samplesToCsv } from '../calibration/result.js';
+import { calibrationToJson, predictionsToCsv, samplesToCsv } from '../calibration/files.js';
+import type { Calibration } from '../calibration/result.js';
+import type { WrittenData } from '../file/calibration.js';
 import { located, type Study } from '../file/study.js';
 import { renderCalibration } from '../report/calibration.js';
 import { decodeStream } from '../table/decode.js';
@@ -12,35 +15,54 @@ import { fileError, prepareFolder, writeTogether } from './files.js';
 /** The most characters of a data file. */
 const mostText = 2 ** 24;
 
-/** Checks a study's `data`, and reads the file that it names, if any, for the option `table` of `calibrate`. */
-export async function readData(study: Study): Promise<string | undefined> {
-  const { values: path, column, sheet } = calibrationKeys(study).data;
-  if (typeof path !== 'string') return undefined;
+/** The text of a file that `key` of the study names. A workbook's sheet is that which has the `required` columns. */
+async function readText(study: Study, key: string, path: string, required: readonly string[], sheet?: string): Promise<string> {
   let text = '';
   try {
-    for await (const part of decodeStream(
-      createReadStream(resolve(study.source?.folder ?? '.', path)),
-      path,
-      column ? [column] : [],
-      { sheet },
-    )) {
+    const bytes = createReadStream(resolve(study.source?.folder ?? '.', path));
+    for await (const part of decodeStream(bytes, path, required, { sheet })) {
       text += part;
-      if (text.length > mostText)
-        throw new RanktrainError('too-large', `${path}: a data file may hold at most 16 MiB`);
+      if (text.length > mostText) throw new RanktrainError('too-large', `${path}: a data file may hold at most 16 MiB`);
     }
   } catch (cause) {
-    throw located(study, 'data.values', fileError(path, cause));
+    throw located(study, key, fileError(path, cause));
   }
   return text;
 }
 
-/** Writes `report.html`, `result.json`, `samples.csv` and `map.npz`. If one cannot be written, earlier ones stay as they were. */
+/** Checks a study's `data`, and reads the file that it names, if any, for the option `table` of `calibrate`. */
+export async function readData(study: Study): Promise<string | undefined> {
+  const { data: { values, column, sheet }, conditions } = calibrationKeys(study);
+  return typeof values === 'string' ? readText(study, 'data.values', values, [...conditions, ...(column ? [column] : [])], sheet) : undefined;
+}
+
+/** The study with the text of the files that `predict` and `data.covariance` name. */
+export async function withDataFiles(study: Study): Promise<Study> {
+  const texts: [string, string][] = [];
+  const { covariance } = (study.data ?? {}) as WrittenData;
+  for (const [key, path] of Object.entries({ predict: study.predict, 'data.covariance': covariance }))
+    if (typeof path === 'string') texts.push([path, await readText(study, key, path, [])]);
+  return texts.length > 0 && study.source ? { ...study, source: { ...study.source, texts: Object.fromEntries(texts) } } : study;
+}
+
+/**
+ * Writes `report.html`, `result.json`, `samples.csv`, `map.npz` and any `predictions.csv`. If one cannot be
+ * written, earlier ones stay as they were.
+ */
 export async function saveCalibration(result: Calibration, folder: string): Promise<void> {
   await prepareFolder(folder);
+  const predictions = join(folder, 'predictions.csv');
+  // Predictions of an earlier calibration must not pass for this one's.
+  const stale = !result.predictions && (await hadPredictions(folder));
   await writeTogether({
     [join(folder, 'map.npz')]: transportToNpz(result.map),
     [join(folder, 'samples.csv')]: samplesToCsv(result),
+    ...(result.predictions && { [predictions]: predictionsToCsv(result) }),
     [join(folder, 'report.html')]: await renderCalibration(result),
     [join(folder, 'result.json')]: calibrationToJson(result),
   });
+  if (stale) await rm(predictions, { force: true });
 }
+
+const hadPredictions = (folder: string): Promise<boolean> =>
+  readFile(join(folder, 'result.json'), 'utf8').then((text) => text.includes('\n  "predictions": ['), () => false);

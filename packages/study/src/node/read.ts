@@ -2,8 +2,10 @@ import { dirname, resolve } from 'node:path';
 import { use } from '@ranktrain/core';
 import { maxStudySize, parseStudy } from '../file/parse.js';
 import { located, type Study } from '../file/study.js';
+import { withDataFiles } from './calibration.js';
 import { readBytes } from './files.js';
 import { nodeModelsPlugin } from './models/index.js';
+import { withPosterior } from './posterior.js';
 import { loadPlugin } from './modules.js';
 import { withInputFiles } from './input-files.js';
 
@@ -24,5 +26,5 @@ export async function readStudy(path: string): Promise<Study> {
       throw located(study, 'plugins', error);
     });
   }
-  return withInputFiles(study);
+  return withDataFiles(await withPosterior(await withInputFiles(study)));
 }

@@ -1,88 +1,37 @@
 import { createLaw } from '@ranktrain/bases';
-import type { Status } from '@ranktrain/core';
 import { stringify } from 'yaml';
 import type { Calibration } from '../calibration/result.js';
+import type { WrittenData } from '../file/calibration.js';
+import { calibrationFindings, calibrationRemarks, calibrationVerdict, count, formatEvidence, posteriorRows, predictionRows } from './calibration-summary.js';
 import { type Markup, markup, page, table } from './html.js';
 import { formatError, formatValue } from './numbers.js';
 import { describeLaw } from './inputs.js';
-import { causes } from './verdict.js';
 
 /** The most unknowns plotted one by one, which keeps the page small. */
 const mostInputs = 48;
 /** The most plotted in pairs, as a larger grid is unreadable. */
 const mostPaired = 6;
 
-const ownCauses: Partial<Record<Status, string>> = {
-  ...causes,
-  misfit: 'the model cannot reach the data',
-  collapsed: 'the weights collapsed',
-  'only-zeros': 'the likelihood was zero wherever it was tried',
-  'max-size': 'the limit on samples was reached',
-  aborted: 'the calibration was interrupted',
-};
-
-const count = (n: number): string => Math.round(n).toLocaleString('en');
-
-/** Whether a calibration can be trusted, in plain words. */
-export function calibrationVerdict({
-  status,
-  error,
-  evaluations,
-  effectiveSampleSize,
-  surrogate,
-}: Calibration): string {
-  const runs = `${count(evaluations)} model run${evaluations === 1 ? '' : 's'}`;
-  const cause =
-    surrogate && !surrogate.accurate && status !== 'aborted'
-      ? 'the surrogate fell short'
-      : (ownCauses[status] ?? status);
-  return [
-    status === 'converged'
-      ? `Converged after ${runs}.`
-      : `Not to be trusted after ${runs}: ${cause}.`,
-    error < Infinity &&
-      `The samples are worth ${count(effectiveSampleSize)} independent ones, and leave standard errors of at most ${formatError(error)} posterior deviations.`,
-    surrogate?.accurate &&
-      `The surrogate is accurate ${surrogate.checks > 0 ? 'where the posterior lies' : 'enough'}: it moves the means by about ${formatError(surrogate.error)} deviations at most.`,
-  ]
-    .filter(Boolean)
-    .join(' ');
-}
-
-/** A row for each unknown: its mean, deviation and quantiles, and how much of its prior's width is left. */
-export function posteriorRows({ study, inputs, unknowns }: Calibration): string[][] {
-  return unknowns.map((name) => {
-    const [{ mean, sd, quantiles }, prior] = [inputs[name], createLaw(study.inputs[name])];
-    const left =
-      (quantiles['0.95'] - quantiles['0.05']) / (prior.quantile(0.95) - prior.quantile(0.05));
-    const width = Number.isFinite(left) ? `${Number((100 * left).toPrecision(2))}%` : '';
-    return [
-      name,
-      formatValue(mean, 10 * sd || undefined),
-      formatValue(sd),
-      ...['0.05', '0.5', '0.95'].map((p) => formatValue(quantiles[p], 10 * sd || undefined)),
-      width,
-    ];
-  });
-}
-
-/** The log-evidence with its standard error. */
-export const formatEvidence = ({ logEvidence, logEvidenceError: error }: Calibration): string =>
-  error < Infinity ? `${logEvidence.toFixed(3)} ± ${Math.max(error, 0.001).toFixed(3)}` : 'unknown';
+/** The most predictions in its table. */
+const mostPredictions = 40;
 
 function diagnostics(result: Calibration): Markup {
   const { samples, layers, surrogate } = result;
   const trains = layers.filter(({ kind }) => kind === 'train');
+  const mixture = layers.at(0)?.components;
+  const affine = layers.length - trains.length - Number(mixture !== undefined);
+  const parts = [
+    mixture !== undefined && `a mixture of ${mixture} Gaussians`,
+    affine > 0 && `${affine} affine`,
+    trains.length > 0 && `${trains.length} trains of rank up to ${Math.max(...trains.map(({ rank }) => rank))}`,
+  ];
   const rows = [
     ['Log-evidence', formatEvidence(result)],
     ['Weighted samples', count(samples.weights.length)],
     ['Effective sample size', count(result.effectiveSampleSize)],
     ['Largest weight, over the mean weight', formatValue(samples.largestWeight)],
     ["The map's Hellinger distance from the posterior", formatError(samples.divergences.hellinger)],
-    [
-      'Layers of the map',
-      `${layers.length - trains.length} affine, ${trains.length} trains${trains.length > 0 ? ` of rank up to ${Math.max(...trains.map(({ rank }) => rank))}` : ''}`,
-    ],
+    ['Layers of the map', parts.filter(Boolean).join(', ') || 'none'],
     [
       'Surrogate',
       surrogate
@@ -104,34 +53,49 @@ function mostCoupled({ correlations }: Calibration): number[] {
     .sort((a, b) => a - b);
 }
 
+/** The study's model and noise, as its file has them. */
+function settingsOf({ study: { model, data } }: Calibration): string {
+  const { values, covariance, ...noise } = (data ?? {}) as WrittenData;
+  const paths = Object.entries({ values, covariance }).filter(([, given]) => typeof given === 'string');
+  return stringify(JSON.parse(JSON.stringify({ model, data: { ...Object.fromEntries(paths), ...noise } })), { lineWidth: 0 });
+}
+
 /** A calibration's report, as one HTML page that needs no script and no other file. */
 export async function renderCalibration(result: Calibration): Promise<string> {
-  const plots = await import('./posterior-plots.js');
-  const { study, status, warnings, unknowns, fit } = result;
+  const [plots, fits] = await Promise.all([import('./posterior-plots.js'), import('./fit-plots.js')]);
+  const { study, status, warnings, unknowns, fit, predictions = [] } = result;
   const priorOf = (name: string): ReturnType<typeof createLaw> => createLaw(study.inputs[name]);
   return page(
     study.title ?? 'Calibration',
-    markup`<div class="verdict ${status}"><strong>${calibrationVerdict(result)}</strong>
+    markup`<div class="verdict ${status}"><p><strong>${calibrationFindings(result).join(' ')}</strong></p>
+<p>${calibrationVerdict(result)}</p>
 ${warnings.length > 0 && markup`<ul>${warnings.map((warning) => markup`<li>${warning}</li>`)}</ul>`}</div>
-${table(['Input', 'Mean', 'Standard deviation', '5%', 'Median', '95%', "Width, of the prior's"], posteriorRows(result))}
+${table(['Input', 'Mean', 'Standard deviation', '5%', 'Median', '95%', 'Best fit', "Width, of the prior's"], posteriorRows(result))}
+<p>${calibrationRemarks(result).join(' ')}</p>
+${fit.length > 0 && markup`<h2>Fit to the data</h2><div class="plots">${fits.fitPlots(result)}</div>`}
+${
+  predictions.length > 0 &&
+  markup`<h2>Predictions</h2><div class="plots">${fits.predictionPlots(result)}</div>
+${table(['Prediction', 'Mean ± standard deviation', '90% interval of the model', '90% interval of a new measurement'], predictionRows(result, mostPredictions))}
+${predictions.length > mostPredictions && markup`<p class="note">predictions.csv has all ${count(predictions.length)}.</p>`}`
+}
 <h2>Prior against posterior</h2>
 <p class="note">The prior is the orange line and the posterior is blue. Each is scaled to its own peak.
 ${unknowns.length > mostInputs && `These are the first ${mostInputs} inputs of ${unknowns.length}.`}</p>
 <div class="plots small">${unknowns.slice(0, mostInputs).map((name, k) => plots.updatePlot(result, k, priorOf(name)))}</div>
 <h2>The posterior, close up</h2>
-<p class="note">Each input alone, and samples of each pair. A slanted cloud means that the data fix only a combination of the two.
+<p class="note">Each input alone, and samples of each pair. A slanted cloud means that the data fix a combination of the two better than either.
 ${unknowns.length > mostPaired && `These are the ${mostPaired} most correlated inputs.`}</p>
 ${plots.cornerPlot(result, mostCoupled(result))}
-${fit.length > 0 && markup`<h2>Fit to the data</h2><div class="plots">${plots.fitPlots(fit)}</div>`}
 <h2>How this was computed</h2>
-<p>The priors are independent, and each measurement has independent Gaussian noise. A layered transport map was
-fitted to the posterior, and its samples were weighted against it, which removes the map's own error.
-Of two models for the same data, the one with the larger log-evidence explains them better.</p>
+<p>The modes of the posterior were sought from many starts. A transport map was fitted from there, and its
+samples were weighted against the posterior, which removes the map's own error. The best fit is the point of highest
+posterior density. Of two models for the same data, the one with the larger log-evidence explains them better.</p>
 ${diagnostics(result)}
 ${table(
   ['Input', 'Prior'],
   Object.keys(study.inputs).map((name) => [name, describeLaw(priorOf(name))]),
 )}
-<pre>${stringify({ model: JSON.parse(JSON.stringify(study.model)) as unknown }, { lineWidth: 0 })}</pre>`,
+<pre>${settingsOf(result)}</pre>`,
   );
 }

@@ -72,7 +72,7 @@ function dependence({
       ...[...(own ? [] : [value]), correlation[place(a)][place(b)]].map((r) => r.toFixed(3)),
     ]);
   return markup`<h3>Dependence</h3>
-<p>The copula is ${describeSpec({ ...parameters, distribution: typeof family === 'string' ? family : 'custom' })}.
+<p>The copula is ${family === 'mixture' ? `a mixture of ${(parameters.components as unknown[]).length} Gaussians, which these correlations only summarise` : describeSpec({ ...parameters, distribution: typeof family === 'string' ? family : 'custom' })}.
 ${pairs.length > mostPairs && `These are the ${mostPairs} strongest of ${pairs.length} correlations.`}</p>
 ${table(['Inputs', ...(own ? [] : [correlations.kind === 'spearman' ? 'Spearman' : 'Pearson']), "Copula's correlation"], rows)}`;
 }

@@ -61,3 +61,16 @@ export function formatOdds(probability: number): string {
   if (probability >= 0.001) return `${Number((100 * probability).toPrecision(2))}%`;
   return `1 in ${Number((1 / probability).toPrecision(2)).toLocaleString('en')}`;
 }
+
+/** A mean with its standard deviation, to the second digit of that. */
+export function formatEstimate(mean: number, sd: number): string {
+  if (!(sd > 0 && sd < Infinity)) return formatValue(mean);
+  const place = Math.floor(Math.log10(Number(sd.toPrecision(2)))) - 1;
+  const size = Math.floor(Math.log10(Math.max(Math.abs(mean), sd)));
+  const power = size < -3 || size > 5 ? size : 0;
+  const digits = Math.max(0, Math.min(15, power - place));
+  const [value, spread] = [mean, sd].map((x) =>
+    ((Math.round(x / 10 ** place) * 10 ** place) / 10 ** power + 0).toFixed(digits),
+  );
+  return power === 0 ? `${value} ± ${spread}` : `(${value} ± ${spread})e${power}`;
+}

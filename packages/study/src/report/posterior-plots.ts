@@ -1,10 +1,10 @@
-import { dot, frame, line, rectY, ruleX, ruleY } from '@observablehq/plot';
+import { barY, dot, frame, line, rectY, ruleY } from '@observablehq/plot';
 import type { Law } from '@ranktrain/bases';
 import { evenBreaks } from '@ranktrain/bases/internal';
 import { createRandom } from '@ranktrain/core';
 import { quantiles } from '@ranktrain/sampling';
 import { resample } from '@ranktrain/sampling/internal';
-import type { Calibration, OutputFit } from '../calibration/result.js';
+import type { Calibration } from '../calibration/result.js';
 import { axis, colours, figure, marginFor, shorten } from './figure.js';
 import { type Markup, markup } from './html.js';
 
@@ -39,6 +39,24 @@ function histogram(result: Calibration, k: number, count: number): Bar[] {
 const bars = (list: Bar[], fill: string): ReturnType<typeof rectY> =>
   rectY(list, { x1: 'from', x2: 'to', y: 'height', fill, stroke: fill });
 
+/** The probability of each category: a bar for the posterior, and a ring for the prior. */
+function categoryPlot({ unknowns, inputs }: Calibration, k: number, prior: Law): Markup {
+  const rows = Object.entries(inputs[unknowns[k]].probabilities ?? {}).map(([name, chance], j) => ({ name, chance, before: prior.density(j) }));
+  return figure('', {
+    width: 300,
+    height: 170,
+    marginTop: 10,
+    marginLeft: 28,
+    x: { type: 'band', label: shorten(unknowns[k]), domain: rows.map(({ name }) => name), tickFormat: (name: string) => shorten(name, Math.ceil(36 / rows.length)) },
+    y: { axis: null, domain: [0, 1.05] },
+    marks: [
+      barY(rows, { x: 'name', y: 'chance', fill: colours.main }),
+      dot(rows, { x: 'name', y: 'before', stroke: colours.accent, strokeWidth: 2 }),
+      ruleY([0], { stroke: colours.guide }),
+    ],
+  });
+}
+
 /** The posterior of unknown k over its prior, each scaled to its own peak, so that both show however narrow one is. */
 export function updatePlot(result: Calibration, k: number, prior: Law): Markup {
   const [own, name] = [rangeOf(result, k), result.unknowns[k]];
@@ -46,6 +64,7 @@ export function updatePlot(result: Calibration, k: number, prior: Law): Markup {
     Math.min(own[0], prior.quantile(0.005)),
     Math.max(own[1], prior.quantile(0.995)),
   ];
+  if (prior.categories) return categoryPlot(result, k, prior);
   const posterior = histogram(result, k, 40);
   const xs = [...(prior.atoms?.values ?? evenBreaks(low, high, 200))];
   const heights = xs.map((x) => Math.min(1e300, prior.density(x)));
@@ -114,68 +133,4 @@ export function cornerPlot(result: Calibration, shown: readonly number[]): Marku
   const widths = shown.map((_, j) => size + (j === 0 ? left : 6));
   const style = `grid-template-columns: ${widths.map((width) => `${width}fr`).join(' ')}; max-width: ${widths.reduce((a, b) => a + b)}px`;
   return markup`<div class="corner" style="${style}">${cells}</div>`;
-}
-
-/** The measurements with the model's outputs, and their differences in deviations of the noise. */
-export function fitPlots(fit: readonly OutputFit[]): Markup[] {
-  const few = fit.length <= 8;
-  const x = {
-    label: 'output',
-    domain: [-0.5, fit.length - 0.5],
-    ticks: few ? fit.map((_, j) => j) : 6,
-    tickFormat: (j: number) =>
-      few ? shorten(fit[j].name, Math.floor(56 / fit.length)) : String(j),
-  };
-  const at = (_: OutputFit, j: number): number => j;
-  const ends = fit.flatMap(({ measured, noise, mean, sd }) => [
-    measured - 2 * noise,
-    measured + 2 * noise,
-    mean - 2 * sd,
-    mean + 2 * sd,
-  ]);
-  const [least, most] = [Math.min, Math.max].map((pick) => ends.reduce((a, b) => pick(a, b)));
-  const [low, high] = [least - (most - least) / 25, most + (most - least) / 25];
-  const residual = ({ measured, mean, noise }: OutputFit): number => (measured - mean) / noise;
-  const reach = fit.reduce((most, one) => Math.max(most, 1.1 * Math.abs(residual(one))), 3);
-  return [
-    figure(
-      'The measurements (orange) and the calibrated model (blue), each with two standard deviations.',
-      {
-        x,
-        y: axis('value', low, high),
-        marginLeft: marginFor(low, high),
-        marks: [
-          ruleX([...fit], {
-            x: at,
-            y1: (o: OutputFit) => o.measured - 2 * o.noise,
-            y2: (o: OutputFit) => o.measured + 2 * o.noise,
-            stroke: colours.accent,
-            dx: -3,
-          }),
-          dot([...fit], { x: at, y: 'measured', fill: colours.accent, dx: -3 }),
-          ruleX([...fit], {
-            x: at,
-            y1: (o: OutputFit) => o.mean - 2 * o.sd,
-            y2: (o: OutputFit) => o.mean + 2 * o.sd,
-            stroke: colours.main,
-            dx: 3,
-          }),
-          dot([...fit], { x: at, y: 'mean', fill: colours.main, dx: 3 }),
-        ],
-      },
-    ),
-    figure(
-      'Measurement less model, in deviations of the noise. About 19 in 20 should lie between the dashed lines, with no pattern.',
-      {
-        x,
-        y: axis('residual', -reach, reach),
-        marginLeft: marginFor(-reach, reach),
-        marks: [
-          ruleY([0], { stroke: colours.guide }),
-          ruleY([-2, 2], { stroke: colours.guide, strokeDasharray: '4 3' }),
-          dot([...fit], { x: at, y: residual, fill: colours.main }),
-        ],
-      },
-    ),
-  ];
 }

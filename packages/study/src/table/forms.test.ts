@@ -3,7 +3,6 @@ import { folderWith } from '@ranktrain/testing/command';
 import { workbook } from '@ranktrain/testing/workbook';
 import { zipSync } from 'fflate';
 import { describe, expect, it } from 'vitest';
-import { measurementsOf } from '../calibration/data.js';
 import { tableModel } from '../node/models/table.js';
 import { parseTable } from './reader.js';
 import { mostUnpacked } from './unpack.js';
@@ -115,12 +114,3 @@ it('quotes and line breaks come back from CSV unchanged', () => {
   expect([table.reader.header, table.rows[0].cells]).toEqual(rows);
 });
 
-it('a column of measurements that was guessed is named', () => {
-  const { warnings } = measurementsOf(
-    { values: 'd', sd: 1 },
-    ['p', 'q'],
-    true,
-    'x,y,T\n1,2,3\n4,5,6',
-  );
-  expect(warnings.join()).toMatch(/from the column "y", and not from "x", "T"/);
-});

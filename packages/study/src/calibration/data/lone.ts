@@ -1,17 +1,20 @@
-// Measurements in a table, laid out in any of the ways that people use.
+// One measurement of each output in a table, laid out in any of the ways that people use.
 import { describe } from '@ranktrain/core/authoring';
-import type { ByOutput, Data } from '../file/calibration.js';
-import { hasHeader, parseTable, type Table } from '../table/reader.js';
-import { columnsOfNumbers, loneColumn, loneRow, numbersIn } from '../table/series.js';
+import type { ByOutput, WrittenData } from '../../file/calibration.js';
+import { hasHeader, parseTable, type Table } from '../../table/reader.js';
+import { columnsOfNumbers, loneColumn, loneRow, numbersIn } from '../../table/series.js';
 
 export interface Readings {
   readonly values: ByOutput;
   readonly sd?: ByOutput;
+  /** The heading of the column that they came from, and the row of each. */
+  readonly column?: string;
+  readonly rows?: number[];
   readonly warnings: string[];
 }
 
 /** What a column of measurements is commonly called. */
-const valueNames = [
+export const valueNames = [
   'value',
   'values',
   'measured',
@@ -25,25 +28,13 @@ const valueNames = [
 class DataFile {
   private readonly text: string;
   private readonly name: string;
-  private readonly decimal: Data['decimal'];
+  private readonly decimal: WrittenData['decimal'];
   private readonly names: Set<string>;
 
   /** @param names - The outputs' names, if the model itself gives them. */
-  constructor(text: string, { values, decimal }: Data, names: readonly string[]) {
+  constructor(text: string, { values, decimal }: WrittenData, names: readonly string[]) {
     this.names = new Set(names.map((name) => name.toLowerCase()));
     [this.text, this.name, this.decimal] = [text, values as string, decimal];
-  }
-
-  /** One row under the outputs' names. */
-  across(outputs: readonly string[]): Readings {
-    const table = this.read(outputs);
-    const { reader, rows } = table;
-    if (rows.length !== 1)
-      return { values: new Array<number>(rows.length * outputs.length).fill(0), warnings: [] };
-    return {
-      values: numbersIn(table, rows, [...reader.columns.values()]),
-      warnings: reader.warnings,
-    };
   }
 
   /** @param guessed - Whether the column was taken for its name alone, so that a note must say so. */
@@ -112,6 +103,8 @@ class DataFile {
     };
     return {
       values: numbers(own),
+      column: reader.header[own],
+      rows: label === undefined ? rows.map(({ number }) => number) : undefined,
       sd: noise === undefined ? undefined : numbers(noise),
       warnings: reader.warnings,
     };
@@ -124,13 +117,12 @@ class DataFile {
 
 export function inTable(
   text: string,
-  data: Data,
+  data: WrittenData,
   outputs: readonly string[],
   named: boolean,
 ): Readings {
   const file = new DataFile(text, data, named ? outputs : []);
   if (data.column !== undefined) return file.under(data.column, false);
-  if (outputs.length > 1 && hasHeader(text, outputs)) return file.across(outputs);
   const column = [...(outputs.length === 1 ? outputs : []), ...valueNames].find((name) =>
     hasHeader(text, [name]),
   );

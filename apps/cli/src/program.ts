@@ -73,7 +73,10 @@ export function createProgram(finish: (status: number) => void): Command {
     '-o, --out <folder>',
     'where to write the report and results (default: ranktrain-out/NAME)',
   ] as const;
-  const retryFailed = ['--retry-failed', 'try the runs that the journal holds as failed again'] as const;
+  const retryFailed = [
+    '--retry-failed',
+    'try the runs that the journal holds as failed again',
+  ] as const;
   const sameModel = [
     '--same-model',
     "keep using the journal's runs: the model's changes alter no output",

@@ -23,24 +23,35 @@ export async function ours(name: string): Promise<Outcome> {
   const { study } = cases.find((one) => one.name === name) as Case;
   const { status, evaluations, inputs, fit } = await calibrate(study);
   const conditions = study.data?.conditions ?? [];
-  const settings = new Set(fit.map((one) => conditions.map((condition) => one.conditions?.[condition]).join()));
-  const posterior = Object.fromEntries(Object.entries(inputs).map(([input, { mean, sd }]) => [input, [mean, sd]]));
+  const settings = new Set(
+    fit.map((one) => conditions.map((condition) => one.conditions?.[condition]).join()),
+  );
+  const posterior = Object.fromEntries(
+    Object.entries(inputs).map(([input, { mean, sd }]) => [input, [mean, sd]]),
+  );
   return { points: evaluations / settings.size, met: status === 'converged', posterior };
 }
 
 /** The largest error of a mean or a deviation, in deviations. */
 const errorOf = ({ posterior }: Outcome, reference: Reference): number =>
-  Math.max(...Object.entries(reference.posterior).flatMap(([name, exact]) => exact.map((value, j) => Math.abs(posterior[name][j] - value) / exact[1])));
+  Math.max(
+    ...Object.entries(reference.posterior).flatMap(([name, exact]) =>
+      exact.map((value, j) => Math.abs(posterior[name][j] - value) / exact[1]),
+    ),
+  );
 
 export function* run(only: string[]): Iterable<Finding> {
   const [runRatios, timeRatios]: number[][] = [[], []];
-  for (const { name, study, reference } of cases.filter((one) => only.length === 0 || only.includes(one.name))) {
+  for (const { name, study, reference } of cases.filter(
+    (one) => only.length === 0 || only.includes(one.name),
+  )) {
     const exact = reference();
     const { value: own, seconds, megabytes } = isolated(import.meta.url, ours, name);
     const told = (side: Outcome, time: number): string =>
       `${Math.round(side.points).toLocaleString('en')} points, ${brief(time)} s, off by ${brief(errorOf(side, exact))}${side.met ? '' : ', not converged'}`;
     const answer = runPython('calibration', [], JSON.stringify([study, accuracy, mostPoints]));
-    const peer = 'stdout' in answer ? (JSON.parse(answer.stdout) as Outcome & { seconds: number }) : undefined;
+    const peer =
+      'stdout' in answer ? (JSON.parse(answer.stdout) as Outcome & { seconds: number }) : undefined;
     runRatios.push(peer && own.met ? peer.points / own.points : NaN);
     timeRatios.push(peer && own.met ? peer.seconds / seconds : NaN);
     yield {
@@ -50,7 +61,13 @@ export function* run(only: string[]): Iterable<Finding> {
       detail: `ours ${told(own, seconds)}, ${Math.round(megabytes)} MB; emcee ${peer ? told(peer, peer.seconds) : (answer as { failure: string }).failure}`,
     };
   }
-  const mean = Math.exp(runRatios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / runRatios.length);
+  const mean = Math.exp(
+    runRatios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / runRatios.length,
+  );
   yield { name: 'Geometric mean', value: mean, unit: 'times fewer runs' };
-  yield { name: "The least of emcee's times over ours", value: Math.min(...timeRatios), unit: 'times' };
+  yield {
+    name: "The least of emcee's times over ours",
+    value: Math.min(...timeRatios),
+    unit: 'times',
+  };
 }

@@ -28,5 +28,10 @@ export { smallestEigenvalue } from './joint/matrix.js';
 export { observedCorrelations } from './joint/observed.js';
 export { tabulatedNormalCdf } from './numerics/normal-tail.js';
 export { locate } from './numerics/locate.js';
-export { type Component, componentLogs, Conditionals, mixtureLogs } from './joint/gaussian-mixture.js';
+export {
+  type Component,
+  componentLogs,
+  Conditionals,
+  mixtureLogs,
+} from './joint/gaussian-mixture.js';
 export { scoreOf } from './joint/joint-law.js';

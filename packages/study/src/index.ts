@@ -9,8 +9,20 @@ export type { Dataset, Model, ModelContext, ModelKind, Patience } from './models
 export { renderReport } from './report/page.js';
 export { runStudy, type StudyOptions, type StudyOutput, type StudyResult } from './run.js';
 export { calibrate, type CalibrateOptions } from './calibration/calibrate.js';
-export type { ByOutput, CalibrationSettings, Data, Experiments, WrittenData } from './file/calibration.js';
-export type { BestFit, Calibration, FailedRuns, InputPosterior, OutputFit } from './calibration/result.js';
+export type {
+  ByOutput,
+  CalibrationSettings,
+  Data,
+  Experiments,
+  WrittenData,
+} from './file/calibration.js';
+export type {
+  BestFit,
+  Calibration,
+  FailedRuns,
+  InputPosterior,
+  OutputFit,
+} from './calibration/result.js';
 export type { SurrogateCheck } from './calibration/surrogate/check.js';
 export { posteriorAsInputs, type PosteriorInputs } from './calibration/as-inputs.js';
 export type { Finding } from './calibration/diagnostics/finding.js';

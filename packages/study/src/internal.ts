@@ -6,7 +6,14 @@ export { compile } from './models/expression.js';
 export { modelsPlugin } from './models/open.js';
 export { starvationNote } from './models/starvation.js';
 export { describeFailures } from './report/failures.js';
-export { calibrationFindings, calibrationRemarks, calibrationVerdict, formatEvidence, posteriorRows, predictionRows } from './report/calibration-summary.js';
+export {
+  calibrationFindings,
+  calibrationRemarks,
+  calibrationVerdict,
+  formatEvidence,
+  posteriorRows,
+  predictionRows,
+} from './report/calibration-summary.js';
 export { formatError, formatProbability, formatShare } from './report/numbers.js';
 export { rankedInputs, verdict } from './report/verdict.js';
 export { resultToJson } from './run.js';

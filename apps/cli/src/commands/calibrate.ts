@@ -25,11 +25,18 @@ function present(result: Calibration): void {
   if (study.title) print(`${study.title}\n`);
   calibrationFindings(result).forEach(printWrapped);
   print('');
-  printTable([['input', 'mean', 'sd', '5%', 'median', '95%', 'best fit', 'of prior width'], ...rows.slice(0, mostRows)]);
+  printTable([
+    ['input', 'mean', 'sd', '5%', 'median', '95%', 'best fit', 'of prior width'],
+    ...rows.slice(0, mostRows),
+  ]);
   if (rows.length > mostRows) print(`and ${rows.length - mostRows} more inputs\n`);
   if (predictions.length > 0)
-    printTable([['prediction', 'mean ± sd', '90% of the model', '90% of a measurement'], ...predictionRows(result, mostRows)]);
-  if (predictions.length > mostRows) print(`and ${predictions.length - mostRows} more in predictions.csv\n`);
+    printTable([
+      ['prediction', 'mean ± sd', '90% of the model', '90% of a measurement'],
+      ...predictionRows(result, mostRows),
+    ]);
+  if (predictions.length > mostRows)
+    print(`and ${predictions.length - mostRows} more in predictions.csv\n`);
   [...calibrationRemarks(result), calibrationVerdict(result)].forEach(printWrapped);
   print(`Log-evidence: ${formatEvidence(result)}`);
 }

@@ -19,7 +19,10 @@ declare module '@ranktrain/core' {
   }
 }
 
-export const copulasPlugin: Plugin = { name: '@ranktrain/bases', copulas: { gaussian, student, mixture } };
+export const copulasPlugin: Plugin = {
+  name: '@ranktrain/bases',
+  copulas: { gaussian, student, mixture },
+};
 
 /** The most inputs of one copula. Each sample of their Shapley effects costs the cube of this. */
 export const mostMembers = 200;

@@ -152,7 +152,8 @@ export class Conditionals {
     let sum = 0;
     for (let i = 0; i < count; i++) {
       const z = (x - centres[active[i]]) / scales[active[i]];
-      if (z * z < farthest ** 2) sum += (shares[i] * Math.exp((-z * z) / 2 - logRootTwoPi)) / scales[active[i]];
+      if (z * z < farthest ** 2)
+        sum += (shares[i] * Math.exp((-z * z) / 2 - logRootTwoPi)) / scales[active[i]];
     }
     return sum;
   }

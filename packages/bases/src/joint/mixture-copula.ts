@@ -1,6 +1,13 @@
 // Dependence that no matrix describes, such as that of a posterior along a curved ridge: a mixture
 // of Gaussians in the normal scores.
-import { checkFinite, checkList, checkPositive, invalid, isRecord, within } from '@ranktrain/core/authoring';
+import {
+  checkFinite,
+  checkList,
+  checkPositive,
+  invalid,
+  isRecord,
+  within,
+} from '@ranktrain/core/authoring';
 import type { CopulaFamily, Rosenblatt } from './copula.js';
 import { type Component, Conditionals, mixtureLogs } from './gaussian-mixture.js';
 
@@ -10,16 +17,22 @@ const marginSlack = 0.15;
 function componentOf(given: unknown, d: number): Component {
   if (!isRecord(given)) throw invalid('a component', 'its weight, mean and factor', given);
   const numbers = (place: string, list: unknown, length: number): number[] => {
-    if (!Array.isArray(list) || list.length !== length) throw invalid(place, `${length} numbers`, list);
+    if (!Array.isArray(list) || list.length !== length)
+      throw invalid(place, `${length} numbers`, list);
     return list.map((value) => checkFinite(place, value));
   };
-  if (!Array.isArray(given.factor) || given.factor.length !== d) throw invalid('factor', `${d} rows of a lower triangle`, given.factor);
+  if (!Array.isArray(given.factor) || given.factor.length !== d)
+    throw invalid('factor', `${d} rows of a lower triangle`, given.factor);
   const factor = new Float64Array(d * d);
   given.factor.forEach((row, i) => {
     factor.set(numbers(`factor[${i}]`, row, i + 1), i * d);
     checkPositive(`factor[${i}][${i}]`, factor[i * (d + 1)]);
   });
-  return { weight: checkPositive('weight', given.weight), mean: Float64Array.from(numbers('mean', given.mean, d)), factor };
+  return {
+    weight: checkPositive('weight', given.weight),
+    mean: Float64Array.from(numbers('mean', given.mean, d)),
+    factor,
+  };
 }
 
 /** A component with its variables in another order. Gram–Schmidt on the factor's rows keeps the digits of a thin one. */
@@ -32,7 +45,9 @@ function reordered({ weight, mean, factor }: Component, order: readonly number[]
       let overlap = 0;
       for (let c = 0; c < d; c++) overlap += rows[i * d + c] * rows[j * d + c];
       L[i * d + j] = j < i ? overlap : Math.sqrt(overlap);
-      for (let c = 0; c < d; c++) rows[i * d + c] = j < i ? rows[i * d + c] - overlap * rows[j * d + c] : rows[i * d + c] / L[i * d + i];
+      for (let c = 0; c < d; c++)
+        rows[i * d + c] =
+          j < i ? rows[i * d + c] - overlap * rows[j * d + c] : rows[i * d + c] / L[i * d + i];
     }
   });
   return { weight, mean: Float64Array.from(order, (k) => mean[k]), factor: L };
@@ -41,11 +56,13 @@ function reordered({ weight, mean, factor }: Component, order: readonly number[]
 function inOrder(components: readonly Component[], order: readonly number[]): Rosenblatt {
   const conditionals = new Conditionals(components.map((own) => reordered(own, order)));
   const point = new Float64Array(order.length);
-  const moving = (inverse: boolean) => (from: Float64Array, to: Float64Array): void => {
-    order.forEach((k, i) => (point[i] = from[k]));
-    conditionals.move(point, 0, inverse);
-    order.forEach((k, i) => (to[k] = point[i]));
-  };
+  const moving =
+    (inverse: boolean) =>
+    (from: Float64Array, to: Float64Array): void => {
+      order.forEach((k, i) => (point[i] = from[k]));
+      conditionals.move(point, 0, inverse);
+      order.forEach((k, i) => (to[k] = point[i]));
+    };
   return { toScores: moving(false), toNormals: moving(true) };
 }
 
@@ -54,19 +71,35 @@ export const mixture: CopulaFamily = {
   parameters: ['components'],
   create({ length: d }, parameters) {
     checkList('components', parameters.components, 1);
-    const given = (parameters.components as unknown[]).map((own, c) => within(`components[${c}]`, () => componentOf(own, d)));
+    const given = (parameters.components as unknown[]).map((own, c) =>
+      within(`components[${c}]`, () => componentOf(own, d)),
+    );
     const total = given.reduce((sum, { weight }) => sum + weight, 0);
     const components = given.map((own) => ({ ...own, weight: own.weight / total }));
     for (let k = 0; k < d; k++) {
-      const average = (g: (own: Component) => number): number => components.reduce((sum, own) => sum + own.weight * g(own), 0);
+      const average = (g: (own: Component) => number): number =>
+        components.reduce((sum, own) => sum + own.weight * g(own), 0);
       const centre = average(({ mean }) => mean[k]);
-      const spread = Math.sqrt(average(({ mean, factor }) => (mean[k] - centre) ** 2 + Math.hypot(...factor.subarray(k * d, (k + 1) * d)) ** 2));
+      const spread = Math.sqrt(
+        average(
+          ({ mean, factor }) =>
+            (mean[k] - centre) ** 2 + Math.hypot(...factor.subarray(k * d, (k + 1) * d)) ** 2,
+        ),
+      );
       if (Math.max(Math.abs(centre), Math.abs(spread - 1)) > marginSlack)
-        throw invalid('components', `a mixture in normal scores, whose variable ${k} has mean 0 and deviation 1`, [centre, spread]);
+        throw invalid(
+          'components',
+          `a mixture in normal scores, whose variable ${k} has mean 0 and deviation 1`,
+          [centre, spread],
+        );
     }
     return {
       rosenblatt: (order) => inOrder(components, order),
-      logDensity: (z) => z.reduce((sum, score) => sum + (score * score + Math.log(2 * Math.PI)) / 2, mixtureLogs(components, z)[0]),
+      logDensity: (z) =>
+        z.reduce(
+          (sum, score) => sum + (score * score + Math.log(2 * Math.PI)) / 2,
+          mixtureLogs(components, z)[0],
+        ),
     };
   },
 };

@@ -93,11 +93,16 @@ export function* weighSamples(
 ): Algorithm<WeightedSamples> {
   const d = map.dimension;
   const [, second, ...later] = map.steps;
-  const large = map.steps.length > 1 && second.kind === 'mixture' && second.components.length * d > mostSmoothMixture;
+  const large =
+    map.steps.length > 1 &&
+    second.kind === 'mixture' &&
+    second.components.length * d > mostSmoothMixture;
   const { uniform, groups } = designOf(large ? d + 1 : d, count, options, 'samples');
   const fill = (first: number, part: Float64Array, logs: Float64Array): void => {
     if (!large) return move(map.steps, false, uniform(first, part), logs);
-    part.set(drawByComponent(second.components, uniform(first, new Float64Array(logs.length * (d + 1)))));
+    part.set(
+      drawByComponent(second.components, uniform(first, new Float64Array(logs.length * (d + 1)))),
+    );
     logs.set(mixtureLogs(second.components, part));
     move(later, false, part, logs);
   };

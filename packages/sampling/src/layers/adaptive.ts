@@ -35,11 +35,20 @@ interface Pass extends Assessment {
 }
 
 /** What a pass reached. Its distance allows for the mass that other maps saw and it has lost. */
-function assess({ state }: Tempering, first: readonly Step[], earlierMaps: readonly SampledMap[], footing?: Footing): Assessment {
+function assess(
+  { state }: Tempering,
+  first: readonly Step[],
+  earlierMaps: readonly SampledMap[],
+  footing?: Footing,
+): Assessment {
   if (!state) {
     // A mixture has been measured by its own samples.
     const own = first.some(({ kind }) => kind === 'mixture') ? footing : undefined;
-    return { error: own?.proposal.hellinger ?? 1, lostMass: own?.uncovered(first) ?? 0, logEvidence: own?.proposal.logMean ?? -Infinity };
+    return {
+      error: own?.proposal.hellinger ?? 1,
+      lostMass: own?.uncovered(first) ?? 0,
+      logEvidence: own?.proposal.logMean ?? -Infinity,
+    };
   }
   const { hellinger, logMean } = weightsAt(state, 1);
   // Short of the target, its own samples say too little about the whole mass.
@@ -67,7 +76,11 @@ export function* adaptiveLayers(
       { kind: 'scores', laws: density.coordinates.map((_, k) => density.lawOf(k).spec) },
     ];
   /** Makes a pass, and says whether it ended of itself. */
-  function* pass(tempering: Tempering, steps: Algorithm<Status>, first: () => Step[]): Algorithm<boolean> {
+  function* pass(
+    tempering: Tempering,
+    steps: Algorithm<Status>,
+    first: () => Step[],
+  ): Algorithm<boolean> {
     let status: Status;
     try {
       status = yield* steps;
@@ -96,7 +109,9 @@ export function* adaptiveLayers(
       if (hellingerBound <= run.tolerance) return 'converged';
       const state = yield* tempering.begin(first(), 1);
       own.absorb(state.pilot);
-      return weightsAt(state, 1).hellinger > repairable ? 'stalled' : yield* tempering.temper(state);
+      return weightsAt(state, 1).hellinger > repairable
+        ? 'stalled'
+        : yield* tempering.temper(state);
     }
     const ended = yield* pass(tempering, steps(), first);
     return ended && (latest().error > own.usable || latest().lostMass > mostLost);

@@ -40,7 +40,12 @@ export class Footing {
   private readonly settings: FootingSettings;
 
   constructor(density: Density, run: Run, settings: FootingSettings) {
-    [this.density, this.run, this.settings, this.usable] = [density, run, settings, settings.usable];
+    [this.density, this.run, this.settings, this.usable] = [
+      density,
+      run,
+      settings,
+      settings.usable,
+    ];
     this.potential = new Potential(density);
     this.proposal = unmeasured([standardComponent(density.dimension)]);
   }
@@ -75,7 +80,9 @@ export class Footing {
 
   /** The Gaussian approximation at each mode that matters, in normal scores and heaviest first. */
   get peaks(): Component[] {
-    return this.modes.map((mode) => componentAt(this.potential, mode, Math.exp(mode.logMass - this.modes[0].logMass)));
+    return this.modes.map((mode) =>
+      componentAt(this.potential, mode, Math.exp(mode.logMass - this.modes[0].logMass)),
+    );
   }
 
   /** Leads the evaluations of a sum of squares to where the density of the variables' own values is highest. */

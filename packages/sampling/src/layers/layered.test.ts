@@ -134,21 +134,25 @@ test('a thin Gaussian in a box is begun from its mode', () => {
   const ones = c.map(() => 1);
   const target = {
     variables: c.map(() => [-7, 7]),
-    logDensity: (x) => -((dot(ones, x) - 1) ** 2 + (dot(c, x) + 0.5) ** 2) / (2 * 0.03 ** 2) - dot(x, x) / 2,
+    logDensity: (x) =>
+      -((dot(ones, x) - 1) ** 2 + (dot(c, x) + 0.5) ** 2) / (2 * 0.03 ** 2) - dot(x, x) / 2,
   };
   const result = layeredTransport(target);
   expect(result.status).toBe('converged');
   expect(result.evaluations).toBeLessThan(8000);
   // The two sums are jointly normal, with the covariance [p q; q r].
   const [p, q, r] = [6 + 0.03 ** 2, dot(ones, c), dot(c, c) + 0.03 ** 2];
-  const logMass = Math.log(((2 * Math.PI) ** 3 * 0.03 ** 2) / Math.sqrt(p * r - q * q)) - (r + q + p / 4) / (p * r - q * q) / 2;
+  const logMass =
+    Math.log(((2 * Math.PI) ** 3 * 0.03 ** 2) / Math.sqrt(p * r - q * q)) -
+    (r + q + p / 4) / (p * r - q * q) / 2;
   expectGood(result, target, logMass);
 });
 
 test('a map along a thin, curved ridge is exact for its own density, whole or in parts, and in a file', () => {
   const target = {
     variables: [normal, [-2, 9], normal],
-    logDensity: ([x, y, z]) => -(((y - x * x / 4) / 0.01) ** 2 + ((z - Math.sin(x)) / 0.02) ** 2) / 2 + (z * z) / 2,
+    logDensity: ([x, y, z]) =>
+      -(((y - (x * x) / 4) / 0.01) ** 2 + ((z - Math.sin(x)) / 0.02) ** 2) / 2 + (z * z) / 2,
   };
   const result = layeredTransport(target);
   expectGood(result, target, Math.log(Math.sqrt(2 * Math.PI) * 0.01 * 0.02));
@@ -157,11 +161,16 @@ test('a map along a thin, curved ridge is exact for its own density, whole or in
   const u = [0.8, 0.3, 0.6];
   const { points, logDensities } = forward(map, u);
   inverse(map, points).points.forEach((back, k) => expect(back).toBeCloseTo(u[k], 6));
-  const slopes = u.map((_, k) => (forward(map, u.with(k, u[k] + 1e-6)).points[k] - points[k]) / 1e-6);
+  const slopes = u.map(
+    (_, k) => (forward(map, u.with(k, u[k] + 1e-6)).points[k] - points[k]) / 1e-6,
+  );
   expect(logDensities[0]).toBeCloseTo(-Math.log(slopes[0] * slopes[1] * slopes[2]), 2);
   const [first, rest] = [points.slice(0, 1), points.slice(1)];
   const given = transportFromNpz(transportToNpz(conditional(map, first)));
-  expect(logDensity(marginal(map, [0]), first)[0] + logDensity(given, rest)[0]).toBeCloseTo(logDensities[0], 6);
+  expect(logDensity(marginal(map, [0]), first)[0] + logDensity(given, rest)[0]).toBeCloseTo(
+    logDensities[0],
+    6,
+  );
 });
 
 test('only a box is asked to be widened, and no declared law', () => {

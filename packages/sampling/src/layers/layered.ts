@@ -49,7 +49,9 @@ export function* buildLayers(
   const stray = bridgeOptions.find((name) => options[name] !== undefined);
   if (stray && !bridge) throw invalid('bridge', `a list of stages, as ${stray} is given`, bridge);
   const share = checkDefence(options.defence ?? 1e-4);
-  const result = yield* (bridge ? scheduledLayers(density, options, run, share) : adaptiveLayers(density, options, run, share, footing));
+  const result = yield* bridge
+    ? scheduledLayers(density, options, run, share)
+    : adaptiveLayers(density, options, run, share, footing);
   const warning = advice[result.status];
   return warning ? { ...result, warnings: [...result.warnings, warning] } : result;
 }

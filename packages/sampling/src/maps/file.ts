@@ -72,7 +72,14 @@ export function transportToNpz(map: TransportMap): Uint8Array {
 /** Reads one step, and takes its cores off the front of `cores`. */
 function read(record: unknown, d: number, cores: RealArray[], known: Map<string, AxisSpec>): Step {
   if (!isRecord(record)) throw invalid('step', 'an object', record);
-  const kind = checkChoice('kind', record.kind, ['linear', 'squared', 'affine', 'mixture', 'shear', 'scores']);
+  const kind = checkChoice('kind', record.kind, [
+    'linear',
+    'squared',
+    'affine',
+    'mixture',
+    'shear',
+    'scores',
+  ]);
   const next = (count: number): RealArray[] => {
     if (cores.length < count || cores[0].shape[0] !== 1 || cores[count - 1].shape[2] !== 1)
       throw invalid('cores', `a train of ${count}`, cores.length);

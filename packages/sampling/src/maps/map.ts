@@ -33,7 +33,14 @@ export interface Mapped {
   readonly logDensities: Float64Array;
 }
 
-const kinds = { linear: linearKind, squared: squaredKind, affine: affineKind, mixture: mixtureKind, shear: shearKind, scores: scoresKind };
+const kinds = {
+  linear: linearKind,
+  squared: squaredKind,
+  affine: affineKind,
+  mixture: mixtureKind,
+  shear: shearKind,
+  scores: scoresKind,
+};
 
 export const kindOf = (step: Step): StepKind<Step> => kinds[step.kind];
 

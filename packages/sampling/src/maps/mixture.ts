@@ -13,7 +13,11 @@ const prepared = /* @__PURE__ */ memoized(
   ({ components }: MixtureStep) => new Conditionals(components),
 );
 
-function corner({ mean: { length: d }, factor }: Component, from: number, to: number): Float64Array {
+function corner(
+  { mean: { length: d }, factor }: Component,
+  from: number,
+  to: number,
+): Float64Array {
   return section(section({ shape: [d, d], data: factor }, 0, from, to), 1, from, to).data;
 }
 
@@ -38,7 +42,11 @@ export const mixtureKind: StepKind<MixtureStep> = {
       const normals = conditionals.normals.subarray(c * d, c * d + m);
       const shifted = (centre: number, k: number): number =>
         normals.reduce((sum, z, j) => sum + own.factor[(m + k) * d + j] * z, centre);
-      return { weight: weights[c], mean: own.mean.slice(m).map(shifted), factor: corner(own, m, d) };
+      return {
+        weight: weights[c],
+        mean: own.mean.slice(m).map(shifted),
+        factor: corner(own, m, d),
+      };
     });
     return { kind: 'mixture', components: components.filter(({ weight }) => weight > 0) };
   },

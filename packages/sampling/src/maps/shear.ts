@@ -1,7 +1,14 @@
 // A triangular step that straightens a curved ridge: a variable that the earlier ones nearly fix
 // becomes its distance from a polynomial of them.
 import { normalQuantile, tabulatedNormalCdf } from '@ranktrain/bases/internal';
-import { checkFinite, checkInteger, checkList, checkPositive, invalid, isRecord } from '@ranktrain/core/authoring';
+import {
+  checkFinite,
+  checkInteger,
+  checkList,
+  checkPositive,
+  invalid,
+  isRecord,
+} from '@ranktrain/core/authoring';
 import { logNormal } from './scores.js';
 import type { StepKind } from './step.js';
 
@@ -34,14 +41,19 @@ const mostOvershoot = 3;
 /** or within this score. */
 const mostScore = 12;
 
-export const cut = (value: number, most = mostResidual): number => Math.max(-most, Math.min(most, value));
+export const cut = (value: number, most = mostResidual): number =>
+  Math.max(-most, Math.min(most, value));
 
 const softplus = (t: number): number => (t > 36 ? t : Math.log1p(Math.exp(t)));
 /** Its inverse. */
 const softlog = (u: number): number => (u > 36 ? u : Math.log(Math.expm1(u)));
 const logSigmoid = (t: number): number => -softplus(-t);
 
-function centreOf({ bounded, parents, factors, coefficients, spread }: Trend, residuals: Float64Array, terms: number[]): number {
+function centreOf(
+  { bounded, parents, factors, coefficients, spread }: Trend,
+  residuals: Float64Array,
+  terms: number[],
+): number {
   let sum = coefficients[0];
   for (let i = 0; i < parents.length; i++)
     sum += coefficients[i + 1] * (terms[i + 1] = terms[parents[i]] * residuals[factors[i]]);
@@ -52,7 +64,12 @@ function centreOf({ bounded, parents, factors, coefficients, spread }: Trend, re
 const widestBend = 1 / 60;
 
 /** The line centre + spread · w, bent into the unit interval by u = s · softplus(t/s) from the nearer end. */
-function bounded(centre: number, spread: number, given: number, inverse: boolean): [moved: number, logSlope: number] {
+function bounded(
+  centre: number,
+  spread: number,
+  given: number,
+  inverse: boolean,
+): [moved: number, logSlope: number] {
   const s = Math.min(spread, widestBend);
   if (inverse) {
     const t = softlog(Math.max(1e-300, tabulatedNormalCdf(-Math.abs(given))) / s);
@@ -92,23 +109,45 @@ export const shearKind: StepKind<ShearStep> = {
 
 /** A shear of d free variables, as a file holds it. */
 export function checkShear({ trends, fixed }: Record<string, unknown>, d: number): ShearStep {
-  const listOf = <T>(place: string, list: unknown, check: (item: unknown, i: number) => T, length?: number): T[] => {
+  const listOf = <T>(
+    place: string,
+    list: unknown,
+    check: (item: unknown, i: number) => T,
+    length?: number,
+  ): T[] => {
     checkList(place, list);
-    if (length !== undefined && (list as unknown[]).length !== length) throw invalid(place, `${length} entries`, list);
+    if (length !== undefined && (list as unknown[]).length !== length)
+      throw invalid(place, `${length} entries`, list);
     return (list as unknown[]).map(check);
   };
   const scores = listOf('fixed', fixed, (z) => checkFinite('fixed', z));
   const trendOf = (trend: unknown, k: number): Trend => {
     if (!isRecord(trend)) throw invalid('trends', 'objects', trend);
-    const parents = listOf('parents', trend.parents, (parent, i) => checkInteger('parents', parent, 0, i));
+    const parents = listOf('parents', trend.parents, (parent, i) =>
+      checkInteger('parents', parent, 0, i),
+    );
     return {
       parents,
-      factors: listOf('factors', trend.factors, (j) => checkInteger('factors', j, 0, k - 1), parents.length),
-      coefficients: listOf('coefficients', trend.coefficients, (c) => checkFinite('coefficients', c), parents.length + 1),
+      factors: listOf(
+        'factors',
+        trend.factors,
+        (j) => checkInteger('factors', j, 0, k - 1),
+        parents.length,
+      ),
+      coefficients: listOf(
+        'coefficients',
+        trend.coefficients,
+        (c) => checkFinite('coefficients', c),
+        parents.length + 1,
+      ),
       spread: checkPositive('spread', trend.spread),
       bounded: trend.bounded === true,
       sheared: trend.sheared === true,
     };
   };
-  return { kind: 'shear', trends: listOf('trends', trends, trendOf, scores.length + d), fixed: scores };
+  return {
+    kind: 'shear',
+    trends: listOf('trends', trends, trendOf, scores.length + d),
+    fixed: scores,
+  };
 }

@@ -19,12 +19,19 @@ import { draw, type Proposal, proposalLogs } from './proposal.js';
 import { fitShear } from './trends.js';
 
 /** A proposal, with what its own samples and all others say of it. */
-export interface Adapted extends Proposal, Pick<Weighed, 'hellinger' | 'hellingerBound' | 'logMean'> {
+export interface Adapted
+  extends Proposal, Pick<Weighed, 'hellinger' | 'hellingerBound' | 'logMean'> {
   /** The share of the mass that it hardly reaches. */
   readonly uncovered: number;
 }
 
-export const unmeasured = (components: Component[]): Adapted => ({ components, hellinger: 1, hellingerBound: 1, logMean: -Infinity, uncovered: 0 });
+export const unmeasured = (components: Component[]): Adapted => ({
+  components,
+  hellinger: 1,
+  hellingerBound: 1,
+  logMean: -Infinity,
+  uncovered: 0,
+});
 
 /** Past this many variables, covariances from samples cost too many runs. */
 const mostAdapted = 40;
@@ -72,7 +79,10 @@ const harmless = 1e-3;
 /** The mixture with its weights evened out a little, widened copies, and a little of the prior. Inferred noise gives a sum of squares `heavyTails`. */
 function defended(fitted: readonly Component[], heavyTails: boolean): Component[] {
   const d = fitted[0].mean.length;
-  const core = withTotal(fitted, 1 - evenShare).map((own) => ({ ...own, weight: own.weight + evenShare / fitted.length }));
+  const core = withTotal(fitted, 1 - evenShare).map((own) => ({
+    ...own,
+    weight: own.weight + evenShare / fitted.length,
+  }));
   // In many variables a sample of a much wider Gaussian would never fall where the density is.
   const by = 1 + Math.min(1.5, 2 / Math.sqrt(d));
   const [slightly, much] = widenedShares;
@@ -87,8 +97,19 @@ function defended(fitted: readonly Component[], heavyTails: boolean): Component[
 }
 
 /** Draws `count` samples, a power of 2, adds them to the pool and weighs them alone. */
-export function* drawInto(pool: Pool, potential: Potential, proposal: Proposal, count: number, seed: number): Algorithm<Weighed> {
-  const uniform = latticePoints(potential.dimension + 1, count, seed, `mixture ${pool.logs.length}`);
+export function* drawInto(
+  pool: Pool,
+  potential: Potential,
+  proposal: Proposal,
+  count: number,
+  seed: number,
+): Algorithm<Weighed> {
+  const uniform = latticePoints(
+    potential.dimension + 1,
+    count,
+    seed,
+    `mixture ${pool.logs.length}`,
+  );
   const z = draw(proposal, uniform, count);
   const logs = yield* potential.logs(z);
   pool.add(proposal, { z, logs });
@@ -104,16 +125,28 @@ interface Draft extends Proposal {
 /** The Gaussians at the modes, and along those parts of their ridges that they leave uncovered. */
 function* firstDraft(potential: Potential, modes: readonly Mode[]): Algorithm<Draft> {
   const peaks = yield* potential.answer(sideBySide(modes.map((mode) => anchorAt(potential, mode))));
-  const traced = modes.slice(0, mostTracedModes).filter(({ logMass }) => logMass > modes[0].logMass - tracedDepth);
-  const ridges = yield* potential.answer(sideBySide(traced.map((mode, i) => alongRidges(potential, mode, peaks[i]))));
+  const traced = modes
+    .slice(0, mostTracedModes)
+    .filter(({ logMass }) => logMass > modes[0].logMass - tracedDepth);
+  const ridges = yield* potential.answer(
+    sideBySide(traced.map((mode, i) => alongRidges(potential, mode, peaks[i]))),
+  );
   const anchors = [...peaks, ...ridges.flat()].sort((a, b) => b.logMass - a.logMass);
   const { weights, logMean } = weigh(Float64Array.from(peaks, ({ logMass }) => logMass));
-  const core = peaks.map(({ component }, i) => ({ ...component, weight: weights[i] || Number.EPSILON }));
+  const core = peaks.map(({ component }, i) => ({
+    ...component,
+    weight: weights[i] || Number.EPSILON,
+  }));
   return { anchors, components: anchored(core, anchors, logMean + Math.log(peaks.length)) };
 }
 
 /** One Gaussian in the coordinates of a new shear, if the samples and anchors show a curved ridge. */
-function straightDraft(potential: Potential, pool: Pool, anchors: readonly Anchor[], random: Random): Draft | undefined {
+function straightDraft(
+  potential: Potential,
+  pool: Pool,
+  anchors: readonly Anchor[],
+  random: Random,
+): Draft | undefined {
   const { points, weights } = pool.thinned(leastFitted, random);
   const { logMean } = pool.weighed();
   // The anchors lie on the ridge out to its ends, and so keep the polynomials from swinging there.
@@ -125,7 +158,13 @@ function straightDraft(potential: Potential, pool: Pool, anchors: readonly Ancho
   };
   const shear = fitShear(pinned, potential.bounded, potential.smooth);
   const whole = shear && gaussianOf(pool.thinned(leastFitted, random, shear));
-  return whole && { shear, components: [whole], anchors: anchors.map((anchor) => through(shear, anchor)) };
+  return (
+    whole && {
+      shear,
+      components: [whole],
+      anchors: anchors.map((anchor) => through(shear, anchor)),
+    }
+  );
 }
 
 /** The draft with more components, as far as the samples can fix them, and all of them fitted anew. */
@@ -133,10 +172,24 @@ function refitted(draft: Draft, pool: Pool, random: Random): Draft {
   const { components, shear, anchors } = draft;
   const coefficients = fitSize(components[0].mean.length);
   const { effectiveSampleSize, logMean: logMass } = pool.weighed();
-  const room = Math.min(mostComponents, effectiveSampleSize / (effectivePerCoefficient * coefficients));
-  const count = Math.max(0, Math.min(Math.ceil(components.length / 2) + 2, Math.floor(room) - components.length));
-  const samples = pool.thinned(Math.max(leastFitted, fittedPerCoefficient * coefficients * (components.length + count)), random, shear);
-  const fitted = fitMixture(grown(components, samples, { count, logMass, random }), samples, fitIterations);
+  const room = Math.min(
+    mostComponents,
+    effectiveSampleSize / (effectivePerCoefficient * coefficients),
+  );
+  const count = Math.max(
+    0,
+    Math.min(Math.ceil(components.length / 2) + 2, Math.floor(room) - components.length),
+  );
+  const samples = pool.thinned(
+    Math.max(leastFitted, fittedPerCoefficient * coefficients * (components.length + count)),
+    random,
+    shear,
+  );
+  const fitted = fitMixture(
+    grown(components, samples, { count, logMass, random }),
+    samples,
+    fitIterations,
+  );
   return { ...draft, components: anchored(fitted, anchors, logMass) };
 }
 
@@ -153,28 +206,65 @@ export interface Aims {
 }
 
 /** Adapts a proposal until it is near the density, or rounds stop helping. */
-export function* adaptMixture(potential: Potential, pool: Pool, modes: readonly Mode[], { run, distance, enough, note }: Aims): Algorithm<void> {
+export function* adaptMixture(
+  potential: Potential,
+  pool: Pool,
+  modes: readonly Mode[],
+  { run, distance, enough, note }: Aims,
+): Algorithm<void> {
   const d = potential.dimension;
   const random = createRandom(run.seed, 'mixture');
-  note(unmeasured(withTotal(modes.map((mode) => componentAt(potential, mode, Math.exp(mode.logMass - modes[0].logMass) || Number.EPSILON)))));
+  note(
+    unmeasured(
+      withTotal(
+        modes.map((mode) =>
+          componentAt(potential, mode, Math.exp(mode.logMass - modes[0].logMass) || Number.EPSILON),
+        ),
+      ),
+    ),
+  );
   const first = yield* firstDraft(potential, modes);
-  const judged = (own: Omit<Adapted, 'uncovered'>): Adapted => ({ ...own, uncovered: pool.uncovered((z) => proposalLogs(own, z)) });
+  const judged = (own: Omit<Adapted, 'uncovered'>): Adapted => ({
+    ...own,
+    uncovered: pool.uncovered((z) => proposalLogs(own, z)),
+  });
   let [draft, best]: [Draft, Adapted | undefined] = [first, undefined];
   for (let round = 0, idle = 0; round < mostRounds; round++) {
-    const wanted = Math.max(leastSamples, samplesPerCoefficient * fitSize(d) * draft.components.length);
-    const count = 2 ** Math.round(Math.log2(Math.min(round <= shearRounds[0] ? mostFirstSamples : mostSamples, wanted)));
-    const proposal = { components: defended(draft.components, potential.residuals > 0), shear: draft.shear };
-    const { hellinger, hellingerBound, logMean } = yield* drawInto(pool, potential, proposal, count, run.seed);
+    const wanted = Math.max(
+      leastSamples,
+      samplesPerCoefficient * fitSize(d) * draft.components.length,
+    );
+    const count =
+      2 **
+      Math.round(
+        Math.log2(Math.min(round <= shearRounds[0] ? mostFirstSamples : mostSamples, wanted)),
+      );
+    const proposal = {
+      components: defended(draft.components, potential.residuals > 0),
+      shear: draft.shear,
+    };
+    const { hellinger, hellingerBound, logMean } = yield* drawInto(
+      pool,
+      potential,
+      proposal,
+      count,
+      run.seed,
+    );
     const next = judged({ ...proposal, hellinger, hellingerBound, logMean });
     best &&= judged(best);
     idle = !best || lossOf(next) < progress * lossOf(best) ? 0 : idle + 1;
-    const near = hellingerBound <= (pool.logs.length >= cheapSamples ? enough : distance) && next.uncovered <= harmless;
+    const near =
+      hellingerBound <= (pool.logs.length >= cheapSamples ? enough : distance) &&
+      next.uncovered <= harmless;
     if (!best || near || lossOf(next) < lossOf(best)) best = next;
     note(best);
     if (near || d > mostAdapted) return;
     if (run.exhaustion() || pool.weighed().effectiveSampleSize === 0) return;
     const isPlain = draft.components.length <= modes.length;
-    const straight = shearRounds.includes(round) || (round === 0 && hellinger < clearRidge && !isPlain) ? straightDraft(potential, pool, first.anchors, random) : undefined;
+    const straight =
+      shearRounds.includes(round) || (round === 0 && hellinger < clearRidge && !isPlain)
+        ? straightDraft(potential, pool, first.anchors, random)
+        : undefined;
     if (straight) idle = 0;
     if (idle >= patience) return;
     draft = refitted(straight ?? draft, pool, random);

@@ -32,7 +32,13 @@ export const widened = (own: Component, by: number): Component => ({
 });
 
 /** The Gaussian with the mean and covariance of some samples, unless they lie in a plane. */
-export function gaussianOf({ points, weights }: { points: Float64Array; weights: Float64Array }): Component | undefined {
+export function gaussianOf({
+  points,
+  weights,
+}: {
+  points: Float64Array;
+  weights: Float64Array;
+}): Component | undefined {
   const [n, d] = [weights.length, points.length / weights.length];
   if (n <= d) return undefined;
   const mean = new Float64Array(d);

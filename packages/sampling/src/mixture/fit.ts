@@ -21,7 +21,12 @@ const meanAnchor = 1;
  * One component's update. The moments are taken in the normals of `anchor`, where they are well
  * conditioned, and are drawn toward it as if it were d + 2 samples.
  */
-function updated(anchor: Component, points: Float64Array, masses: Float64Array, least: number): Component {
+function updated(
+  anchor: Component,
+  points: Float64Array,
+  masses: Float64Array,
+  least: number,
+): Component {
   const { mean, factor } = anchor;
   const d = mean.length;
   const [z, first, second] = [new Float64Array(d), new Float64Array(d), allocate([d, d])];

@@ -31,12 +31,23 @@ export function through(shear: ShearStep, anchor: Anchor): Anchor {
     return mean[k] + (j < d ? differenceStep * factor[k * d + j] : 0);
   });
   const { w, logs } = straightened(shear, z, d + 1);
-  const moved = factor.map((_, at) => (w[(at % d) * d + Math.floor(at / d)] - w[d * d + Math.floor(at / d)]) / differenceStep);
-  return { ...anchor, log: anchor.log - logs[d], component: { weight, mean: w.slice(d * d), factor: moved } };
+  const moved = factor.map(
+    (_, at) =>
+      (w[(at % d) * d + Math.floor(at / d)] - w[d * d + Math.floor(at / d)]) / differenceStep,
+  );
+  return {
+    ...anchor,
+    log: anchor.log - logs[d],
+    component: { weight, mean: w.slice(d * d), factor: moved },
+  };
 }
 
 /** The mixture with each anchor that it leaves uncovered, for a density of this mass. */
-export function anchored(core: readonly Component[], anchors: readonly Anchor[], logMass: number): Component[] {
+export function anchored(
+  core: readonly Component[],
+  anchors: readonly Anchor[],
+  logMass: number,
+): Component[] {
   const all = [...core];
   for (const { component, log, logMass: own } of anchors) {
     const share = Math.min(1, Math.exp(own - logMass));
@@ -58,13 +69,17 @@ export function grown(
   const covered = mixtureLogs(core, points).map((log, p) => Math.exp(log - logs[p] + logMass));
   const own = new Float64Array(logs.length);
   const born = range(0, count).map(() => {
-    const wanting = weights.map((w, p) => Math.log(w) - bornPower * Math.log(Math.max(covered[p], 1 / bornCap)));
+    const wanting = weights.map(
+      (w, p) => Math.log(w) - bornPower * Math.log(Math.max(covered[p], 1 / bornCap)),
+    );
     const [p] = resample(weigh(wanting).weights, 1, random);
     const mean = points.slice(p * d, (p + 1) * d);
     const nearness = core.map((other) => componentLogs(other, mean, own.subarray(0, 1))[0]);
     const parent = core[Math.max(0, nearness.indexOf(Math.max(...nearness)))];
     const next = { ...widened(parent, bornWidth), mean, weight: bornShare / count };
-    componentLogs(next, points, own).forEach((log, i) => (covered[i] += Math.exp(log - logs[i] + logMass)));
+    componentLogs(next, points, own).forEach(
+      (log, i) => (covered[i] += Math.exp(log - logs[i] + logMass)),
+    );
     return next;
   });
   return withTotal([...core, ...born]);

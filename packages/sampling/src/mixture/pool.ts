@@ -34,7 +34,9 @@ export class Pool implements Scouted {
     const counted = components.map((own) => ({ ...own, weight: own.weight * logs.length }));
     this.drawn.set(shear, [...(this.drawn.get(shear) ?? []), ...counted]);
     const added = proposalLogs({ components: counted, shear }, this.z);
-    const parts = Array.from(this.drawn, ([own, all]) => proposalLogs({ components: all, shear: own }, z));
+    const parts = Array.from(this.drawn, ([own, all]) =>
+      proposalLogs({ components: all, shear: own }, z),
+    );
     this.draws = joined(
       this.draws.map((log, p) => logSum(log, added[p])),
       parts.reduce((sums, part) => sums.map((log, p) => logSum(log, part[p]))),
@@ -64,7 +66,11 @@ export class Pool implements Scouted {
   }
 
   /** At most `count` samples that stand for all, in the coordinates of `shear`, with the logarithm of the density there. */
-  thinned(count: number, random: Random, shear?: Proposal['shear']): WeightedPoints & { logs: Float64Array } {
+  thinned(
+    count: number,
+    random: Random,
+    shear?: Proposal['shear'],
+  ): WeightedPoints & { logs: Float64Array } {
     const { weights, effectiveSampleSize } = this.weighed();
     // A lone heavy sample would draw the whole fit to itself.
     const cap = 1 / Math.sqrt(Math.max(count, effectiveSampleSize));

@@ -17,7 +17,11 @@ export const stepsOf = ({ components, shear }: Proposal): Step[] => [
 ];
 
 /** Normal scores in the coordinates of a shear, with the logarithm of |∂w/∂z| at each. */
-export function straightened(shear: ShearStep | undefined, z: Float64Array, count: number): { w: Float64Array; logs: Float64Array } {
+export function straightened(
+  shear: ShearStep | undefined,
+  z: Float64Array,
+  count: number,
+): { w: Float64Array; logs: Float64Array } {
   const [w, logs] = [shear ? z.slice() : z, new Float64Array(count)];
   if (shear) move([shear], true, w, logs);
   return { w, logs };
@@ -33,7 +37,10 @@ export function proposalLogs({ components, shear }: Proposal, z: Float64Array): 
  * Samples of a mixture, from rows of d + 1 uniform coordinates. The last picks the component, which is
  * far quicker than the Rosenblatt transform, though less smooth.
  */
-export function drawByComponent(components: readonly Component[], cube: Float64Array): Float64Array {
+export function drawByComponent(
+  components: readonly Component[],
+  cube: Float64Array,
+): Float64Array {
   const d = components[0].mean.length;
   const count = cube.length / (d + 1);
   const ends = components.map(({ weight }) => weight);
@@ -49,8 +56,15 @@ export function drawByComponent(components: readonly Component[], cube: Float64A
 }
 
 /** Samples of a proposal in normal scores. */
-export function draw({ components, shear }: Proposal, uniform: UniformPoints, count: number): Float64Array {
-  const z = drawByComponent(components, uniform(0, new Float64Array(count * (components[0].mean.length + 1))));
+export function draw(
+  { components, shear }: Proposal,
+  uniform: UniformPoints,
+  count: number,
+): Float64Array {
+  const z = drawByComponent(
+    components,
+    uniform(0, new Float64Array(count * (components[0].mean.length + 1))),
+  );
   if (shear) move([shear], false, z, new Float64Array(count));
   return z;
 }

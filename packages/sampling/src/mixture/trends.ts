@@ -73,7 +73,14 @@ function regress(
       candidates.push({ parent: chosen.length - 1, factor, powers, values: own, rest, overlaps });
     });
   };
-  choose({ parent: 0, factor: 0, powers: columns.map(() => 0), values: roots, rest: roots, overlaps: [] });
+  choose({
+    parent: 0,
+    factor: 0,
+    powers: columns.map(() => 0),
+    values: roots,
+    rest: roots,
+    overlaps: [],
+  });
   // Every straight term goes in, so that all products of two are candidates.
   for (const term of [...candidates]) if (dot(term.rest, term.rest) > 1e-12) choose(term);
   let kept = { count: chosen.length, left: left.slice() };
@@ -86,7 +93,8 @@ function regress(
     const gain = Math.max(...gains);
     if (!(gain > 0)) break;
     choose(candidates[gains.indexOf(gain)]);
-    if (gain * effective > leastEvidence * dot(left, left)) kept = { count: chosen.length, left: left.slice() };
+    if (gain * effective > leastEvidence * dot(left, left))
+      kept = { count: chosen.length, left: left.slice() };
   }
   const terms = chosen.slice(0, kept.count);
   const coefficients = terms.map(({ share }) => share);
@@ -107,17 +115,34 @@ function regress(
  * @param bounded - For each variable, whether its law has two ends.
  * @param smooth - The variables that may be moved.
  */
-export function fitShear({ points, weights }: WeightedPoints, bounded: readonly boolean[], smooth: readonly number[]): ShearStep | undefined {
+export function fitShear(
+  { points, weights }: WeightedPoints,
+  bounded: readonly boolean[],
+  smooth: readonly number[],
+): ShearStep | undefined {
   const d = bounded.length;
   const roots = weights.map(Math.sqrt);
   const scores = range(0, d).map((k) => weights.map((_, p) => points[p * d + k]));
   const residuals: Float64Array[] = [];
   const trends = scores.map((z, k): Trend => {
     const straight = regress(scores.slice(0, k), z, roots, 1).spread;
-    const { left, ...fit } = regress(residuals, bounded[k] ? z.map(tabulatedNormalCdf) : z, roots, mostDegree);
+    const { left, ...fit } = regress(
+      residuals,
+      bounded[k] ? z.map(tabulatedNormalCdf) : z,
+      roots,
+      mostDegree,
+    );
     // The spread of a probability, as that of a score where the samples lie.
-    const slope = bounded[k] ? z.reduce((sum, score, p) => sum + (weights[p] * Math.exp(-(score ** 2) / 2)) / Math.sqrt(2 * Math.PI), 0) : 1;
-    const thin = bounded[k] ? fit.spread < Math.min(mostBoundedSpread, leastBoundedGain * slope * straight) : fit.spread < leastGain * straight;
+    const slope = bounded[k]
+      ? z.reduce(
+          (sum, score, p) =>
+            sum + (weights[p] * Math.exp(-(score ** 2) / 2)) / Math.sqrt(2 * Math.PI),
+          0,
+        )
+      : 1;
+    const thin = bounded[k]
+      ? fit.spread < Math.min(mostBoundedSpread, leastBoundedGain * slope * straight)
+      : fit.spread < leastGain * straight;
     residuals.push(left.map((value, p) => cut(value / roots[p] / fit.spread)));
     return { ...fit, bounded: bounded[k], sheared: thin && smooth.includes(k) };
   });

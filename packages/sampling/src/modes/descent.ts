@@ -57,7 +57,10 @@ interface Whitened extends Omit<LocalModel, 'hessian'> {
   readonly metric: RealArray;
 }
 
-function whitened({ gradient, hessian, jacobian }: LocalModel, basis: RealArray): Whitened | undefined {
+function whitened(
+  { gradient, hessian, jacobian }: LocalModel,
+  basis: RealArray,
+): Whitened | undefined {
   if (!Number.isFinite(norm2(hessian.data) + norm2(gradient.data))) return undefined;
   const spectral = (a: RealArray, f: (value: number, top: number) => number): RealArray => {
     const { values, vectors } = hermitianEigen(a);
@@ -97,7 +100,11 @@ function* attempt(
   if (!allowed(z, trustRadius)) return { probe: at, ratio: -Infinity };
   let [probe] = yield* probesAt([z]);
   const ratio = (): number => (at.row[0] - probe.row[0]) / promise;
-  for (let i = 0; jacobian && i < mostCorrections && ratio() < goodGain && probe.row[0] < Infinity; i++) {
+  for (
+    let i = 0;
+    jacobian && i < mostCorrections && ratio() < goodGain && probe.row[0] < Infinity;
+    i++
+  ) {
     // Back toward the residuals that the linear model foresaw, with the Jacobian at hand.
     const foreseen = times(jacobian, step, 'transpose');
     const { row } = probe;
@@ -118,7 +125,9 @@ const squareOf = ({ smooth }: Potential, basis: RealArray): RealArray => take(ba
 /** The diagonal of the precision matrix. */
 function precisionsOf(potential: Potential, basis: RealArray): Float64Array {
   const { smooth, dimension } = potential;
-  const inverse = solveTriangular(squareOf(potential, basis), identity(smooth.length), { lower: true });
+  const inverse = solveTriangular(squareOf(potential, basis), identity(smooth.length), {
+    lower: true,
+  });
   const precisions = new Float64Array(dimension);
   squaresAlong(inverse, 1).forEach((value, j) => (precisions[smooth[j]] = value));
   return precisions;
@@ -155,7 +164,7 @@ export function* descend(
 
     let found = { probe: at as Probe, ratio: -Infinity };
     const least = 1 / maxAbs(model.metric.data);
-    for (let tries = 0; !(found.ratio > 0) && tries < mostAttempts && damping < 1e300; ) {
+    for (let tries = 0; !(found.ratio > 0) && tries < mostAttempts && damping < 1e300;) {
       found = yield* attempt(at, model, addScaled(identity(n), damping, model.metric));
       // A step past the trust radius has cost no run.
       if (found.probe !== at) tries++;

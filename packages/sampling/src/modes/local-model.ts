@@ -82,7 +82,7 @@ function* gaussNewton(
   };
 }
 
-function* newton( at: Probe, basis: RealArray, h: number): Search<LocalModel | undefined> {
+function* newton(at: Probe, basis: RealArray, h: number): Search<LocalModel | undefined> {
   const n = basis.shape[1];
   const pairs = range(0, n).flatMap((i) => range(0, i).map((j) => [i, j]));
   const probes = yield* probesAt([

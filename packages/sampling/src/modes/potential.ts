@@ -63,7 +63,13 @@ export class Potential {
     if (!squares) return { shape: [n, 1], data: (yield* this.logs(z)).map((log) => -log) };
     const [x, m, logs] = [this.valuesAt(z), squares.count, logNormals(z, d)];
     if (this.inValues)
-      logs.forEach((_, p) => (logs[p] = this.charts.reduce((sum, chart, k) => sum + chart.logDensity(x[p * d + k]), 0)));
+      logs.forEach(
+        (_, p) =>
+          (logs[p] = this.charts.reduce(
+            (sum, chart, k) => sum + chart.logDensity(x[p * d + k]),
+            0,
+          )),
+      );
     const { data: terms } = yield* squares.terms(x);
     const width = 1 + 2 * m + d;
     const rows = allocate([n, width]);

@@ -84,7 +84,13 @@ const deviationOf = ({ mean: { length: d }, factor }: Component, k: number): num
   norm2(factor.subarray(k * d, (k + 1) * d));
 
 /** The minima over all other variables, as variable k moves from a mode in the direction `sign`. */
-function* trace(potential: Potential, mode: Minimum, first: Anchor, k: number, sign: number): Search<Anchor[]> {
+function* trace(
+  potential: Potential,
+  mode: Minimum,
+  first: Anchor,
+  k: number,
+  sign: number,
+): Search<Anchor[]> {
   const n = mode.basis.shape[1];
   const anchors: Anchor[] = [];
   let [at, anchor, highest] = [mode, first, -Infinity];
@@ -94,29 +100,45 @@ function* trace(potential: Potential, mode: Minimum, first: Anchor, k: number, s
     const marginal = logMassOf(potential, at) - Math.log(deviation);
     highest = Math.max(highest, marginal);
     if (!(marginal > highest - traceDepth)) break;
-    const length = Math.max(leastTraceStep, (overlap * deviationOf(anchor.component, k)) / deviation);
+    const length = Math.max(
+      leastTraceStep,
+      (overlap * deviationOf(anchor.component, k)) / deviation,
+    );
     const step = row.data.map((value) => (sign * length * value) / deviation);
     const [probe] = yield* probesAt([stepped(at.z, at.basis, step)]);
     if (!(probe.row[0] < Infinity)) break;
     const others = section(qr(concatenate([row, identity(n)], 1)).Q, 1, 1, n);
-    const held = { ...at, ...probe, basis: n > 1 ? times(at.basis, others) : section(at.basis, 1, 0, 0) };
+    const held = {
+      ...at,
+      ...probe,
+      basis: n > 1 ? times(at.basis, others) : section(at.basis, 1, 0, 0),
+    };
     const lowest = (yield* descend(potential, held, limits)) ?? held;
-    at = (yield* descend(potential, { ...lowest, basis: at.basis }, { ...limits, iterations: 0 })) ?? at;
+    at =
+      (yield* descend(potential, { ...lowest, basis: at.basis }, { ...limits, iterations: 0 })) ??
+      at;
     anchors.push((anchor = yield* anchorAt(potential, at)));
   }
   return anchors;
 }
 
 /** Gaussians along the ridges through a mode, unless it is nearly Gaussian itself. */
-export function* alongRidges(potential: Potential, mode: Minimum, anchor: Anchor): Search<Anchor[]> {
+export function* alongRidges(
+  potential: Potential,
+  mode: Minimum,
+  anchor: Anchor,
+): Search<Anchor[]> {
   if (potential.smooth.length === 0) return [];
   const { U, values } = svd(mode.basis);
   const rises = yield* risesAlong(mode, scaleAxis(U, 1, values), farReach);
-  if (rises.every((rise) => Math.abs(Math.log((2 * rise) / farReach ** 2)) < Math.log(farSlack))) return [];
+  if (rises.every((rise) => Math.abs(Math.log((2 * rise) / farReach ** 2)) < Math.log(farSlack)))
+    return [];
   const whole = componentAt(potential, mode);
   const traced = potential.smooth
     .toSorted((a, b) => deviationOf(whole, b) - deviationOf(whole, a))
     .slice(0, mostTraced);
-  const traces = traced.flatMap((k) => [-1, 1].map((sign) => trace(potential, mode, anchor, k, sign)));
+  const traces = traced.flatMap((k) =>
+    [-1, 1].map((sign) => trace(potential, mode, anchor, k, sign)),
+  );
   return (yield* sideBySide(traces)).flat();
 }

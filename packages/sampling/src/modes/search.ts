@@ -87,12 +87,17 @@ export function* findModes(
 ): Algorithm<Mode[]> {
   const { dimension: d, smooth, residuals } = potential;
   const isKnown = (at: Minimum): boolean =>
-    found.some((mode) => distanceFrom(potential, mode, at.z) < sameMode && at.row[0] > mode.row[0] - sameMode);
+    found.some(
+      (mode) =>
+        distanceFrom(potential, mode, at.z) < sameMode && at.row[0] > mode.row[0] - sameMode,
+    );
   const matters = (logMass: number): boolean =>
     found.length === 0 || logMass > found[0].logMass - negligibleMass;
 
   function* from(start: Float64Array): Search<Minimum | undefined> {
-    const z = start.map((score, k) => (smooth.includes(k) ? score : potential.cellOf(k, score).centre));
+    const z = start.map((score, k) =>
+      smooth.includes(k) ? score : potential.cellOf(k, score).centre,
+    );
     const [probe] = yield* probesAt([z]);
     if (!(probe.row[0] < Infinity)) return undefined;
     const values: number[] = [];
@@ -109,10 +114,13 @@ export function* findModes(
   }
 
   const { order: sorted, peaks } = startingOrder(samples, d);
-  const order = [...hints, ...sorted.slice(0, mostStarts).map((p) => samples.z.slice(p * d, (p + 1) * d))];
+  const order = [
+    ...hints,
+    ...sorted.slice(0, mostStarts).map((p) => samples.z.slice(p * d, (p + 1) * d)),
+  ];
   const least = hints.length + (d <= fewVariables ? peaks : 0);
   const allowed = residuals > 0 ? patience : newtonPatience;
-  for (let next = 0, idle = 0; next < order.length; ) {
+  for (let next = 0, idle = 0; next < order.length;) {
     if (idle >= Math.max(allowed, 2 * found.length) && next >= least) break;
     // The first descent goes alone, so that the others can stop at its mode.
     const starts = order.slice(next, (next += next === 0 ? 1 : wave));

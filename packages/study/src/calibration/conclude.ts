@@ -24,7 +24,10 @@ const disjointDistance = 0.9;
 const negligibleUnseen = 0.002;
 
 /** All that a calibration has found. */
-export type Found = PosteriorSamples & { readonly check?: SurrogateCheck; readonly predictions?: Prediction[] };
+export type Found = PosteriorSamples & {
+  readonly check?: SurrogateCheck;
+  readonly predictions?: Prediction[];
+};
 
 function correlationsOf({
   points,
@@ -50,23 +53,33 @@ function inputsOf({ unknowns }: Problem, samples: WeightedSamples): Record<strin
   const { points, weights, dimension: d } = samples;
   const entries = unknowns.names.map((name, k): [string, InputPosterior] => {
     const [i, { support, categories }] = [unknowns.varying.indexOf(k), unknowns.laws[k]];
-    const values = i < 0 ? quantileLevels.map(() => support[0]) : quantiles(samples, i, quantileLevels);
+    const values =
+      i < 0 ? quantileLevels.map(() => support[0]) : quantiles(samples, i, quantileLevels);
     const chanceOf = (position: number): number =>
-      i < 0 ? Number(position === support[0]) : weights.reduce((sum, w, p) => (points[p * d + i] === position ? sum + w : sum), 0);
+      i < 0
+        ? Number(position === support[0])
+        : weights.reduce((sum, w, p) => (points[p * d + i] === position ? sum + w : sum), 0);
     return [
       name,
       {
         mean: i < 0 ? support[0] : samples.means[i],
         sd: i < 0 ? 0 : samples.deviations[i],
         quantiles: Object.fromEntries(quantileLevels.map((level, q) => [level, values[q]])),
-        ...(categories && { probabilities: Object.fromEntries(categories.map((category, j) => [category, chanceOf(j)])) }),
+        ...(categories && {
+          probabilities: Object.fromEntries(
+            categories.map((category, j) => [category, chanceOf(j)]),
+          ),
+        }),
       },
     ];
   });
   return Object.fromEntries(entries);
 }
 
-function fitOf({ measurements, misfit, sites: { layout } }: Problem, found: PosteriorSamples): OutputFit[] {
+function fitOf(
+  { measurements, misfit, sites: { layout } }: Problem,
+  found: PosteriorSamples,
+): OutputFit[] {
   const { rows, weights } = ensembleOf(found);
   if (!found.best || rows.length === 0) return [];
   const { x, values } = found.best;
@@ -76,8 +89,15 @@ function fitOf({ measurements, misfit, sites: { layout } }: Problem, found: Post
     return {
       name: layout.outputs[one.output].name,
       measured: one.value,
-      noise: misfit.noise.logarithmic ? sd[i] * one.value : misfit.noise.unscaled ? 1 / misfit.precision(i, 1) : sd[i],
-      ...momentsOf(rows.map((row) => row[misfit.sites[i]]), weights),
+      noise: misfit.noise.logarithmic
+        ? sd[i] * one.value
+        : misfit.noise.unscaled
+          ? 1 / misfit.precision(i, 1)
+          : sd[i],
+      ...momentsOf(
+        rows.map((row) => row[misfit.sites[i]]),
+        weights,
+      ),
       ...(Object.keys(conditions).length > 0 && { conditions }),
       ...(one.rowName !== undefined && { row: one.rowName }),
       residual: scores[i],
@@ -85,27 +105,40 @@ function fitOf({ measurements, misfit, sites: { layout } }: Problem, found: Post
   });
 }
 
-function bestFitOf({ unknowns, misfit }: Problem, { best, peaks }: PosteriorSamples): BestFit | undefined {
+function bestFitOf(
+  { unknowns, misfit }: Problem,
+  { best, peaks }: PosteriorSamples,
+): BestFit | undefined {
   if (!best) return undefined;
   const { modelled, priors, laws, names } = unknowns;
   const d = priors.length;
   // What the data take from the prior's variance in each direction, which is 1 where they fix it.
-  const widths = peaks.length > 0 && modelled > 0 ? svd({ shape: [modelled, d], data: peaks[0].factor.slice(0, modelled * d) }).values : [];
+  const widths =
+    peaks.length > 0 && modelled > 0
+      ? svd({ shape: [modelled, d], data: peaks[0].factor.slice(0, modelled * d) }).values
+      : [];
   const fixed = [...widths].reduce((sum, width) => sum + Math.max(0, 1 - width ** 2), 0);
   const whole = unknowns.whole(best.x);
   return {
-    inputs: Object.fromEntries(names.map((name, k) => [name, laws[k].categories?.[whole[k]] ?? whole[k]])),
+    inputs: Object.fromEntries(
+      names.map((name, k) => [name, laws[k].categories?.[whole[k]] ?? whole[k]]),
+    ),
     logLikelihood: best.logLikelihood,
     chiSquared: misfit.scores(best.x, best.values).reduce((sum, r) => sum + r * r, 0),
     degreesOfFreedom: Math.max(0, misfit.count - Math.round(fixed)),
   };
 }
 
-function failuresOf({ unknowns }: Problem, { fair }: PosteriorSamples, { failed, budget, skip }: Tally): FailedRuns | undefined {
+function failuresOf(
+  { unknowns }: Problem,
+  { fair }: PosteriorSamples,
+  { failed, budget, skip }: Tally,
+): FailedRuns | undefined {
   if (!skip || fair.length === 0) return undefined;
   const { own, priors, modelled } = unknowns;
   const laws = Object.fromEntries(own.slice(0, modelled).map((name, k) => [name, priors[k]]));
-  const those = (fate: boolean): Float64Array => packed(fair.flatMap(({ x, failed: own }) => (own === fate ? [x.subarray(0, modelled)] : [])));
+  const those = (fate: boolean): Float64Array =>
+    packed(fair.flatMap(({ x, failed: own }) => (own === fate ? [x.subarray(0, modelled)] : [])));
   const { probability, interval, inputs } = failuresAmong(laws, those(false), those(true));
   return { count: failed, share: failed / budget.evaluations, probability, interval, inputs };
 }
@@ -115,41 +148,67 @@ function failureNote({ count, share, probability, inputs }: FailedRuns, reason =
   return `${counted(count, 'run')} failed (${twoDigits(100 * share)}% of all), and each counted as a likelihood of zero. The model fails on about ${twoDigits(100 * probability)}% of the priors${where}. The first: ${reason}`;
 }
 
-function surrogateNotes({ study }: Problem, { accurate, error, checks, unseen = 0 }: SurrogateCheck, accuracy: number): string[] {
+function surrogateNotes(
+  { study }: Problem,
+  { accurate, error, checks, unseen = 0 }: SurrogateCheck,
+  accuracy: number,
+): string[] {
   const isTable = 'table' in study.model;
-  const cure = isTable ? 'Add runs near the posterior to the table.' : 'Allow more runs, or set "calibration: { surrogate: false }".';
+  const cure = isTable
+    ? 'Add runs near the posterior to the table.'
+    : 'Allow more runs, or set "calibration: { surrogate: false }".';
   if (accurate)
     return unseen > negligibleUnseen && !isTable
-      ? [`Away from the posterior the surrogate rests on few runs: a feature of the model on up to ${twoDigits(100 * unseen)}% of the priors may have been missed, and another mode with it. "audit: N" adds N runs there.`]
+      ? [
+          `Away from the posterior the surrogate rests on few runs: a feature of the model on up to ${twoDigits(100 * unseen)}% of the priors may have been missed, and another mode with it. "audit: N" adds N runs there.`,
+        ]
       : [];
   if (error === Infinity) return ['The surrogate could not be checked against the model.'];
   return error > 3 * accuracy
-    ? [`The surrogate is not accurate where the posterior lies: it may move the means by ${formatError(error)} posterior deviations. ${cure}`]
-    : [`The surrogate is not known to be accurate${checks > 0 ? `, although it matched ${counted(checks, 'run')} at the posterior` : ''}. ${cure}`];
+    ? [
+        `The surrogate is not accurate where the posterior lies: it may move the means by ${formatError(error)} posterior deviations. ${cure}`,
+      ]
+    : [
+        `The surrogate is not known to be accurate${checks > 0 ? `, although it matched ${counted(checks, 'run')} at the posterior` : ''}. ${cure}`,
+      ];
 }
 
-export function conclude(problem: Problem, found: Found, { accuracy, evaluations, tally }: { accuracy: number; evaluations: number; tally: Tally }): Calibration {
+export function conclude(
+  problem: Problem,
+  found: Found,
+  { accuracy, evaluations, tally }: { accuracy: number; evaluations: number; tally: Tally },
+): Calibration {
   const { study, unknowns, misfit, measurements } = problem;
   const { samples, transport, check, leastMisfit, best } = found;
   const failures = failuresOf(problem, found, tally);
-  const warnings = [...problem.warnings, ...found.warnings, ...(failures?.count ? [failureNote(failures, tally.reason)] : [])];
+  const warnings = [
+    ...problem.warnings,
+    ...found.warnings,
+    ...(failures?.count ? [failureNote(failures, tally.reason)] : []),
+  ];
   let status: Status = found.status;
   if (check) warnings.push(...surrogateNotes(problem, check, accuracy));
   if (check && !check.accurate && status === 'converged')
     status = check.checks > 0 && study.maxEvaluations !== undefined ? 'max-evaluations' : 'stalled';
 
   // A map that never reached the posterior says nothing about what the model can reach.
-  const reached = leastMisfit < Infinity && (transport.error < disjointDistance || transport.status === 'stalled');
+  const reached =
+    leastMisfit < Infinity &&
+    (transport.error < disjointDistance || transport.status === 'stalled');
   const bestFit = bestFitOf(problem, found);
   const squares = misfit.known && misfit.noise.gaussian ? leastMisfit : (bestFit?.chiSquared ?? 0);
   if (reached && isMisfit(squares, misfit.count)) {
     warnings.push(misfitWarning(squares, misfit.count));
     if (status === 'converged') status = 'misfit';
   }
-  const doubts = reached && best && bestFit ? residualFindings(problem, best, bestFit.degreesOfFreedom) : [];
-  if (reached) warnings.push(...conflicts(unknowns, samples), ...doubts.map(({ message }) => message));
+  const doubts =
+    reached && best && bestFit ? residualFindings(problem, best, bestFit.degreesOfFreedom) : [];
+  if (reached)
+    warnings.push(...conflicts(unknowns, samples), ...doubts.map(({ message }) => message));
   if (reached && !misfit.known && bestFit?.degreesOfFreedom === 0)
-    warnings.push('The model can pass through every measurement, so they say next to nothing about the noise, and its prior decides the widths.');
+    warnings.push(
+      'The model can pass through every measurement, so they say next to nothing about the noise, and its prior decides the widths.',
+    );
 
   return {
     status,

@@ -44,8 +44,13 @@ export class PosteriorDensity extends Density {
     super(priors, unknowns.dependence);
     [this.problem, this.forward, this.budget, this.doubts] = [problem, forward, budget, doubts];
     this.logPriors = priors.map((law) => chartOf(law).logDensity);
-    this.known = modelled < priors.length || priors.some(({ atoms }) => atoms) ? new Map() : undefined;
-    this.squares = { count: misfit.count, terms: (points) => this.terms(points), whiten: unknowns.whiten };
+    this.known =
+      modelled < priors.length || priors.some(({ atoms }) => atoms) ? new Map() : undefined;
+    this.squares = {
+      count: misfit.count,
+      terms: (points) => this.terms(points),
+      whiten: unknowns.whiten,
+    };
   }
 
   get evaluations(): number {
@@ -65,13 +70,18 @@ export class PosteriorDensity extends Density {
   }
 
   /** The log-likelihoods, with the terms of point p written to `termsOf(p)`. */
-  private *evaluate(points: Float64Array, termsOf: (p: number) => Float64Array): Algorithm<Float64Array> {
+  private *evaluate(
+    points: Float64Array,
+    termsOf: (p: number) => Float64Array,
+  ): Algorithm<Float64Array> {
     const { dimension: d, problem, doubts } = this;
     const { misfit, sites } = problem;
     const logs = new Float64Array(points.length / d);
     const size = Math.ceil(mostHeld / sites.count);
     for (let first = 0; first < logs.length; first += size) {
-      const xs = range(first, Math.min(logs.length, first + size)).map((p) => points.subarray(p * d, (p + 1) * d));
+      const xs = range(first, Math.min(logs.length, first + size)).map((p) =>
+        points.subarray(p * d, (p + 1) * d),
+      );
       const rows = yield* this.valuesAt(xs);
       xs.forEach((x, i) => {
         const terms = termsOf(first + i);
@@ -89,7 +99,10 @@ export class PosteriorDensity extends Density {
     let squares = 0;
     for (let i = 0; 2 * i < terms.length; i++) squares += terms[i] ** 2;
     this.leastMisfit = Math.min(this.leastMisfit, squares);
-    const log = this.logPriors.reduce((sum, logPrior, k) => sum + logPrior(x[k]), logLikelihood + (this.logPrior?.(x) ?? 0));
+    const log = this.logPriors.reduce(
+      (sum, logPrior, k) => sum + logPrior(x[k]),
+      logLikelihood + (this.logPrior?.(x) ?? 0),
+    );
     if (log > (this.best?.log ?? -Infinity)) this.best = { ...point, x: x.slice(), log };
   }
 
@@ -104,7 +117,9 @@ export class PosteriorDensity extends Density {
     if (!known) return yield* run(xs);
     const leading = xs.map((x) => x.subarray(0, unknowns.modelled));
     const keys = leading.map((x) => x.join());
-    const fresh = new Map(keys.flatMap((key, i) => (known.has(key) ? [] : [[key, leading[i]] as const])));
+    const fresh = new Map(
+      keys.flatMap((key, i) => (known.has(key) ? [] : [[key, leading[i]] as const])),
+    );
     const found = yield* run([...fresh.values()]);
     [...fresh.keys()].forEach((key, i) => known.set(key, found[i]));
     const rows = keys.map((key) => known.get(key) as Float64Array);

@@ -6,7 +6,11 @@ import type { WeightedSamples } from '@ranktrain/sampling';
 import { resample } from '@ranktrain/sampling/internal';
 
 /** `count` of the samples in proportion to their weights, in random order. */
-export function drawsOf({ points, weights, dimension: d }: Pick<WeightedSamples, 'points' | 'weights' | 'dimension'>, count: number, random: Random): Float64Array[] {
+export function drawsOf(
+  { points, weights, dimension: d }: Pick<WeightedSamples, 'points' | 'weights' | 'dimension'>,
+  count: number,
+  random: Random,
+): Float64Array[] {
   const chosen = resample(weights, count, random);
   // Neighbours in a lattice are no fair sample.
   for (let i = count - 1; i > 0; i--) {
@@ -16,7 +20,8 @@ export function drawsOf({ points, weights, dimension: d }: Pick<WeightedSamples,
   return chosen.map((p) => points.slice(p * d, (p + 1) * d));
 }
 
-export const scoresOf = (priors: readonly Law[], x: Float64Array): Float64Array => x.map((value, k) => scoreOf(priors[k], value));
+export const scoresOf = (priors: readonly Law[], x: Float64Array): Float64Array =>
+  x.map((value, k) => scoreOf(priors[k], value));
 
 export function packed(rows: readonly ArrayLike<number>[]): Float64Array {
   const width = rows.at(0)?.length ?? 0;
@@ -26,8 +31,15 @@ export function packed(rows: readonly ArrayLike<number>[]): Float64Array {
 }
 
 /** The squared distances of some points from a Gaussian's mean, in its deviations. */
-export function squaredDistances(gaussian: Component, points: readonly Float64Array[]): Float64Array {
-  const logs = componentLogs({ ...gaussian, weight: 1 }, packed([gaussian.mean, ...points]), new Float64Array(points.length + 1));
+export function squaredDistances(
+  gaussian: Component,
+  points: readonly Float64Array[],
+): Float64Array {
+  const logs = componentLogs(
+    { ...gaussian, weight: 1 },
+    packed([gaussian.mean, ...points]),
+    new Float64Array(points.length + 1),
+  );
   return logs.slice(1).map((log) => 2 * (logs[0] - log));
 }
 
@@ -35,9 +47,18 @@ export function squaredDistances(gaussian: Component, points: readonly Float64Ar
 const separateModes = 5;
 
 /** The draws of each separate mode, most first. */
-export function byMode(draws: readonly Float64Array[], priors: readonly Law[], peaks: readonly Component[]): Float64Array[][] {
+export function byMode(
+  draws: readonly Float64Array[],
+  priors: readonly Law[],
+  peaks: readonly Component[],
+): Float64Array[][] {
   if (peaks.length < 2) return [[...draws]];
-  const near = peaks.map((peak) => squaredDistances(peak, peaks.map(({ mean }) => mean)).map((d) => Number(d < separateModes ** 2)));
+  const near = peaks.map((peak) =>
+    squaredDistances(
+      peak,
+      peaks.map(({ mean }) => mean),
+    ).map((d) => Number(d < separateModes ** 2)),
+  );
   let labels = [...peaks.keys()];
   for (const i of peaks.keys())
     for (const j of peaks.keys()) {
@@ -45,8 +66,16 @@ export function byMode(draws: readonly Float64Array[], priors: readonly Law[], p
       if (near[i][j]) labels = labels.map((label) => (label === from ? to : label));
     }
   const z = packed(draws.map((x) => scoresOf(priors, x)));
-  const logs = peaks.map((peak) => componentLogs({ ...peak, weight: peak.weight || Number.MIN_VALUE }, z, new Float64Array(draws.length)));
+  const logs = peaks.map((peak) =>
+    componentLogs(
+      { ...peak, weight: peak.weight || Number.MIN_VALUE },
+      z,
+      new Float64Array(draws.length),
+    ),
+  );
   const groups = peaks.map((): Float64Array[] => []);
-  draws.forEach((x, p) => groups[labels[logs.reduce((best, own, i) => (own[p] > logs[best][p] ? i : best), 0)]].push(x));
+  draws.forEach((x, p) =>
+    groups[labels[logs.reduce((best, own, i) => (own[p] > logs[best][p] ? i : best), 0)]].push(x),
+  );
   return groups.filter((group) => group.length > 0).sort((a, b) => b.length - a.length);
 }

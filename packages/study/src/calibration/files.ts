@@ -38,7 +38,11 @@ export function calibrationToJson(result: Calibration): string {
 }
 
 /** The content of `samples.csv`: the unknowns, and a weight. */
-export function samplesToCsv({ study, unknowns, samples: { points, weights, dimension: d } }: Calibration): string {
+export function samplesToCsv({
+  study,
+  unknowns,
+  samples: { points, weights, dimension: d },
+}: Calibration): string {
   const categories = unknowns.map((name) => createLaw(study.inputs[name]).categories);
   const rows = Array.from(weights, (weight, p) => [
     ...Array.from(points.subarray(p * d, (p + 1) * d), (x, k) => categories[k]?.[x] ?? x),
@@ -53,10 +57,15 @@ export function predictionsToCsv({ predictions = [] }: Calibration): string {
   const spread = ['sd', ...quantileLevels.map((level) => `q${level}`)];
   const figures = ['output', 'mean', ...spread, ...spread.map((name) => `${name} with noise`)];
   const rows = predictions.map((one) => [
-    ...conditions.map((name) => (Object.hasOwn(one.conditions, name) ? one.conditions[name] : null)),
+    ...conditions.map((name) =>
+      Object.hasOwn(one.conditions, name) ? one.conditions[name] : null,
+    ),
     one.name,
     one.mean,
-    ...[one, one.withNoise].flatMap((own) => [own?.sd ?? null, ...quantileLevels.map((level) => own?.quantiles[level] ?? null)]),
+    ...[one, one.withNoise].flatMap((own) => [
+      own?.sd ?? null,
+      ...quantileLevels.map((level) => own?.quantiles[level] ?? null),
+    ]),
   ]);
   return toCsv([distinctNames(conditions, figures, 'predicted'), ...rows]);
 }

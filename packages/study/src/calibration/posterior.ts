@@ -6,13 +6,28 @@ import { Budget } from '@ranktrain/blackbox/internal';
 import type { Controls, Status } from '@ranktrain/core';
 import { Run } from '@ranktrain/core/authoring';
 import { maxAbs } from '@ranktrain/core/ndarray';
-import { expectation, type LayeredTransport, sample, type TransportMap, type WeightedSamples } from '@ranktrain/sampling';
-import { buildLayers, Footing, layeredRun, weighSamples, weighted } from '@ranktrain/sampling/internal';
+import {
+  expectation,
+  type LayeredTransport,
+  sample,
+  type TransportMap,
+  type WeightedSamples,
+} from '@ranktrain/sampling';
+import {
+  buildLayers,
+  Footing,
+  layeredRun,
+  weighSamples,
+  weighted,
+} from '@ranktrain/sampling/internal';
 import { type Evaluated, PosteriorDensity } from './density.js';
 import type { Forward } from './model/runs.js';
 import type { Problem } from './problem.js';
 
-export interface Search extends Pick<Controls, 'seed' | 'signal' | 'onProgress' | 'maxRank' | 'maxIterations'> {
+export interface Search extends Pick<
+  Controls,
+  'seed' | 'signal' | 'onProgress' | 'maxRank' | 'maxIterations'
+> {
   readonly accuracy: number;
   /** Seconds that are left. */
   readonly secondsLeft: () => number;
@@ -99,21 +114,43 @@ function joined(parts: readonly WeightedSamples[]): WeightedSamples {
   let first = 0;
   for (const { weights, logEvidence, points: own } of parts) {
     points.set(own, first * dimension);
-    logs.set(weights.map((w) => Math.log(w * weights.length) + logEvidence.value), first);
+    logs.set(
+      weights.map((w) => Math.log(w * weights.length) + logEvidence.value),
+      first,
+    );
     first += weights.length;
   }
-  return weighted(points, logs, parts.reduce((sum, { groups }) => sum + groups, 0), dimension);
+  return weighted(
+    points,
+    logs,
+    parts.reduce((sum, { groups }) => sum + groups, 0),
+    dimension,
+  );
 }
 
 export const powerOfTwoWithin = (most: number): number => 2 ** Math.floor(Math.log2(most));
 
 const firstCountFor = (accuracy: number): number =>
-  Math.max(leastCount, Math.min(mostCount / 2, powerOfTwoWithin(firstCount * (firstAccuracy / accuracy) ** costExponent)));
+  Math.max(
+    leastCount,
+    Math.min(
+      mostCount / 2,
+      powerOfTwoWithin(firstCount * (firstAccuracy / accuracy) ** costExponent),
+    ),
+  );
 
-type Weighing = Pick<PosteriorSamples, 'error' | 'values' | 'warnings'> & { samples?: WeightedSamples; cut?: Status };
+type Weighing = Pick<PosteriorSamples, 'error' | 'values' | 'warnings'> & {
+  samples?: WeightedSamples;
+  cut?: Status;
+};
 
 /** Weighs more and more lattices, until their spread meets the accuracy. */
-function* weighing(map: TransportMap, density: PosteriorDensity, { accuracy, seed = 1 }: Search, width: number): Algorithm<Weighing> {
+function* weighing(
+  map: TransportMap,
+  density: PosteriorDensity,
+  { accuracy, seed = 1 }: Search,
+  width: number,
+): Algorithm<Weighing> {
   const { budget } = density;
   const size = powerOfTwoWithin(Math.min(firstCountFor(accuracy), budget.remaining) / shifts);
   const values = new Map<number, Float64Array>();
@@ -128,36 +165,78 @@ function* weighing(map: TransportMap, density: PosteriorDensity, { accuracy, see
   };
   const parts: WeightedSamples[] = [];
   let found: Weighing = { error: Infinity, values, warnings: [] };
-  for (let more = shifts; ; ) {
-    const options = { points: 'lattice', shifts: more, seed: (seed + 7919 * parts.length) % 2 ** 31 } as const;
+  for (let more = shifts; ;) {
+    const options = {
+      points: 'lattice',
+      shifts: more,
+      seed: (seed + 7919 * parts.length) % 2 ** 31,
+    } as const;
     const part = yield* weighSamples(map, density, more * size, options);
     const whole = part.weights.length === more * size;
     if (part.groups > 0) parts.push(part);
     const samples = parts.length > 0 ? joined(parts) : undefined;
     if (samples) found = { samples, values, error: errorOf(samples), warnings: samples.warnings };
-    if (!whole) return { ...found, cut: part.status, warnings: [part.warnings[0], ...found.warnings] };
+    if (!whole)
+      return { ...found, cut: part.status, warnings: [part.warnings[0], ...found.warnings] };
     const { groups, status } = samples as WeightedSamples;
     if (status === 'only-zeros' || (found.error <= accuracy && status === 'converged'))
       return { ...found, cut: status === 'converged' ? undefined : status };
     const growth = Math.min(mostGrowth, growthMargin * Math.max(1, found.error / accuracy) ** 2);
     const room = [mostCount / size - groups, Math.floor(budget.remaining / size)];
     more = Math.min(Math.ceil(groups * (growth - 1)), ...room);
-    if (more < 2) return { ...found, cut: status === 'collapsed' ? status : room[0] < 2 ? 'max-size' : 'max-evaluations' };
+    if (more < 2)
+      return {
+        ...found,
+        cut: status === 'collapsed' ? status : room[0] < 2 ? 'max-size' : 'max-evaluations',
+      };
   }
 }
 
-export function* findPosterior(problem: Problem, forward: Forward, search: Search): Algorithm<PosteriorSamples> {
-  const { accuracy, seed, signal, onProgress, maxRank, maxIterations, doubts, hints, points = Infinity } = search;
-  const mapPoints = Math.min(mostMapPoints, points - powerOfTwoWithin(Math.min(firstCountFor(accuracy), points / 2)));
-  const budget = new Budget(new Run({ signal, maxSeconds: search.secondsLeft() }, { tolerance: 0 }));
+export function* findPosterior(
+  problem: Problem,
+  forward: Forward,
+  search: Search,
+): Algorithm<PosteriorSamples> {
+  const {
+    accuracy,
+    seed,
+    signal,
+    onProgress,
+    maxRank,
+    maxIterations,
+    doubts,
+    hints,
+    points = Infinity,
+  } = search;
+  const mapPoints = Math.min(
+    mostMapPoints,
+    points - powerOfTwoWithin(Math.min(firstCountFor(accuracy), points / 2)),
+  );
+  const budget = new Budget(
+    new Run({ signal, maxSeconds: search.secondsLeft() }, { tolerance: 0 }),
+  );
   const density = new PosteriorDensity(problem, forward, budget, doubts);
-  const options = { seed, signal, onProgress, maxRank, maxIterations, hellinger: doubts ? 1 : mapTolerance, maxSeconds: mapTimeShare * search.secondsLeft() };
+  const options = {
+    seed,
+    signal,
+    onProgress,
+    maxRank,
+    maxIterations,
+    hellinger: doubts ? 1 : mapTolerance,
+    maxSeconds: mapTimeShare * search.secondsLeft(),
+  };
   const run = layeredRun(options);
   const prior = Math.max(1, powerOfTwoWithin(Math.min(priorCount, priorShare * points)));
-  const footing = new Footing(density, run, { prior, hints, usable: doubts ? 1 : usableDistance, ...(doubts ? roughDistances : distances) });
+  const footing = new Footing(density, run, {
+    prior,
+    hints,
+    usable: doubts ? 1 : usableDistance,
+    ...(doubts ? roughDistances : distances),
+  });
   const fair: PosteriorSamples['fair'] = [];
   density.listener = ({ x, values }) => {
-    if (fair.length < prior) fair.push({ x, failed: problem.misfit.sites.some((site) => Number.isNaN(values[site])) });
+    if (fair.length < prior)
+      fair.push({ x, failed: problem.misfit.sites.some((site) => Number.isNaN(values[site])) });
   };
   budget.limit = Math.max(0, mapPoints);
   const transport = yield* buildLayers(density, options, run, footing);
@@ -168,25 +247,43 @@ export function* findPosterior(problem: Problem, forward: Forward, search: Searc
     statusOf(thrown);
   }
   budget.limit = points;
-  const { samples, cut, ...weighed } = yield* weighing(transport.map, density, search, problem.sites.count);
+  const { samples, cut, ...weighed } = yield* weighing(
+    transport.map,
+    density,
+    search,
+    problem.sites.count,
+  );
 
   // A map that is rough does no harm once its samples are accurate, unless it is known to have lost mass.
-  const sound = transport.error < usableDistance && transport.lostMass <= Math.max(0.01, 2 * accuracy);
+  const sound =
+    transport.error < usableDistance && transport.lostMass <= Math.max(0.01, 2 * accuracy);
   const fault = transport.status === 'converged' ? 'stalled' : transport.status;
-  const status = sound ? (cut ?? 'converged') : fault === 'max-evaluations' && mapPoints === mostMapPoints ? 'stalled' : fault;
+  const status = sound
+    ? (cut ?? 'converged')
+    : fault === 'max-evaluations' && mapPoints === mostMapPoints
+      ? 'stalled'
+      : fault;
   const warnings = [...(status === 'converged' ? [] : transport.warnings), ...weighed.warnings];
   const { best, leastMisfit } = density;
   const found = { status, transport, peaks: footing.peaks, best, fair, warnings };
-  if (samples && samples.effectiveSampleSize > 0) return { ...weighed, ...found, samples, leastMisfit };
+  if (samples && samples.effectiveSampleSize > 0)
+    return { ...weighed, ...found, samples, leastMisfit };
   const unweighted = sample(transport.map, unweightedCount, { seed }).points;
-  warnings.push('No sample could be weighed against the model, so these figures are those of an unfinished map, not of the posterior.');
+  warnings.push(
+    'No sample could be weighed against the model, so these figures are those of an unfinished map, not of the posterior.',
+  );
   return {
     ...found,
     error: Infinity,
     values: new Map(),
     leastMisfit: Infinity,
     samples: {
-      ...weighted(unweighted, new Float64Array(unweightedCount), unweightedCount, density.dimension),
+      ...weighted(
+        unweighted,
+        new Float64Array(unweightedCount),
+        unweightedCount,
+        density.dimension,
+      ),
       logEvidence: { value: transport.logEvidence, error: Infinity },
     },
   };

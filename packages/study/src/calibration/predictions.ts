@@ -57,9 +57,15 @@ export function ensembleOf({ samples, values }: PosteriorSamples, most = Infinit
   };
 }
 
-export function momentsOf(values: ArrayLike<number>, weights: Float64Array): { mean: number; sd: number } {
+export function momentsOf(
+  values: ArrayLike<number>,
+  weights: Float64Array,
+): { mean: number; sd: number } {
   const mean = weights.reduce((sum, w, p) => sum + w * values[p], 0);
-  return { mean, sd: Math.sqrt(weights.reduce((sum, w, p) => sum + w * (values[p] - mean) ** 2, 0)) };
+  return {
+    mean,
+    sd: Math.sqrt(weights.reduce((sum, w, p) => sum + w * (values[p] - mean) ** 2, 0)),
+  };
 }
 
 function quantilesOf(values: Float64Array, weights: Float64Array): Record<string, number> {
@@ -79,20 +85,44 @@ export function conditionsOf({ output, setting, at }: Quantity, { outputs }: Lay
   return axis && at !== undefined ? { ...setting, [axis.name]: at } : setting;
 }
 
-function withNoiseOf(problem: Problem, { scale }: Target, { points, rows, weights }: Ensemble, values: Float64Array): Prediction['withNoise'] {
-  const { misfit: { noise }, unknowns, targets } = problem;
+function withNoiseOf(
+  problem: Problem,
+  { scale }: Target,
+  { points, rows, weights }: Ensemble,
+  values: Float64Array,
+): Prediction['withNoise'] {
+  const {
+    misfit: { noise },
+    unknowns,
+    targets,
+  } = problem;
   if (scale === undefined) return null;
-  const sd = values.map((_, p) => (typeof scale === 'number' ? scale : scaleAt(scale, unknowns.byName(points[p]), rows[p])));
+  const sd = values.map((_, p) =>
+    typeof scale === 'number' ? scale : scaleAt(scale, unknowns.byName(points[p]), rows[p]),
+  );
   const each = Math.ceil(Math.min(noiseDraws, allNoiseDraws / targets.length) / values.length);
-  const shares = new Float64Array(each * values.length).map((_, at) => weights[Math.floor(at / each)] / each);
+  const shares = new Float64Array(each * values.length).map(
+    (_, at) => weights[Math.floor(at / each)] / each,
+  );
   const draws = shares.map((_, at) => {
     const p = Math.floor(at / each);
-    return sd[p] > 0 ? noise.quantile(((at % each) + ((0.5 + p * golden) % 1)) / each, values[p], sd[p]) : NaN;
+    return sd[p] > 0
+      ? noise.quantile(((at % each) + ((0.5 + p * golden) % 1)) / each, values[p], sd[p])
+      : NaN;
   });
   if (draws.some(Number.isNaN)) return null;
-  const moments = noise.moments && range(0, values.length).map((p) => noise.moments?.(values[p], sd[p]) as [number, number]);
+  const moments =
+    noise.moments &&
+    range(0, values.length).map((p) => noise.moments?.(values[p], sd[p]) as [number, number]);
   const spread = moments
-    ? Math.sqrt(momentsOf(moments.map(([mean]) => mean), weights).sd ** 2 + weights.reduce((sum, w, p) => sum + w * moments[p][1], 0))
+    ? Math.sqrt(
+        momentsOf(
+          moments.map(([mean]) => mean),
+          weights,
+        ).sd **
+          2 +
+          weights.reduce((sum, w, p) => sum + w * moments[p][1], 0),
+      )
     : momentsOf(draws, shares).sd;
   return { sd: spread, quantiles: quantilesOf(draws, shares) };
 }
@@ -106,7 +136,14 @@ export function* predict(
 ): Algorithm<{ predictions: Prediction[]; warnings: string[] }> {
   const { targets, sites, predictedSettings } = problem;
   const whole = ensembleOf(found);
-  if (whole.points.length === 0) return { predictions: [], warnings: targets.length > 0 ? ['Nothing was predicted, as there is no posterior to predict from.'] : [] };
+  if (whole.points.length === 0)
+    return {
+      predictions: [],
+      warnings:
+        targets.length > 0
+          ? ['Nothing was predicted, as there is no posterior to predict from.']
+          : [],
+    };
   let fresh: Ensemble | undefined;
   try {
     const some = ensembleOf(found, most);
@@ -117,8 +154,12 @@ export function* predict(
   }
   let [lost, left] = [0, 0];
   const predictions = targets.flatMap((target): Prediction[] => {
-    const all = predictedSettings.includes(sites.conditions.numberOf(target.setting)) ? fresh : whole;
-    const ran = all ? [...all.rows.keys()].filter((p) => !Number.isNaN(all.rows[p][target.site])) : [];
+    const all = predictedSettings.includes(sites.conditions.numberOf(target.setting))
+      ? fresh
+      : whole;
+    const ran = all
+      ? [...all.rows.keys()].filter((p) => !Number.isNaN(all.rows[p][target.site]))
+      : [];
     const mass = ran.reduce((sum, p) => sum + (all?.weights[p] ?? 0), 0);
     if (!all || !(mass > 0)) return (left++, []);
     lost = Math.max(lost, ran.length < all.rows.length ? 1 - mass : 0);
@@ -139,9 +180,12 @@ export function* predict(
     ];
   });
   const warnings = [
-    left > 0 && `${left} of the ${targets.length} predictions were not made, as the model failed there or no runs or time were left.`,
-    lost > 0 && `The model failed at up to ${Number((100 * lost).toPrecision(2))}% of the posterior in some predictions, which are of the rest.`,
-    fresh && most < predictionPoints / 4 &&
+    left > 0 &&
+      `${left} of the ${targets.length} predictions were not made, as the model failed there or no runs or time were left.`,
+    lost > 0 &&
+      `The model failed at up to ${Number((100 * lost).toPrecision(2))}% of the posterior in some predictions, which are of the rest.`,
+    fresh &&
+      most < predictionPoints / 4 &&
       `The runs left allowed only ${fresh.points.length} samples for each prediction, so its mean and deviation may be off by ${Math.round(200 / Math.sqrt(fresh.points.length))}% of a deviation.`,
   ];
   return { predictions, warnings: warnings.filter((warning) => typeof warning === 'string') };

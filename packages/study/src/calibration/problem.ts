@@ -52,7 +52,11 @@ export interface Prepared {
 }
 
 /** A formula costs nothing, so it is taken at the data's own places along an axis: that becomes a condition. */
-function withAxesAsConditions(study: Study, source: DataSource, names: string[]): [Study, string[]] {
+function withAxesAsConditions(
+  study: Study,
+  source: DataSource,
+  names: string[],
+): [Study, string[]] {
   const axes = [...at(study, '', () => axesOf(study))];
   const own = axes.flatMap(([, { name }]) => name ?? []);
   if (!('formula' in study.model)) return [study, names.filter((name) => !own.includes(name))];
@@ -73,8 +77,11 @@ export async function prepare(
   const parameters = { ...(data.dof !== undefined && { dof: data.dof }), ...data.parameters };
   const noise = at(given, 'data', () => noiseOf(data.noise ?? 'normal', parameters));
   const mentioned = at(given, 'data', () => mentionedIn(data));
-  const candidates = keys.noiseInputs ?? mentioned.filter((name) => Object.hasOwn(given.inputs, name));
-  const [study, listed] = at(given, 'data', () => withAxesAsConditions(given, source, keys.conditions));
+  const candidates =
+    keys.noiseInputs ?? mentioned.filter((name) => Object.hasOwn(given.inputs, name));
+  const [study, listed] = at(given, 'data', () =>
+    withAxesAsConditions(given, source, keys.conditions),
+  );
 
   const open = async (names: string[]): Promise<Prepared> => {
     const own = names.length > 0 ? at(study, 'data', () => source.sheet(names)) : undefined;
@@ -83,9 +90,15 @@ export async function prepare(
     const blaming = <T>(action: () => T): T => at(study, '', action);
     const conditions = blaming(() => new Conditions(names, sheets));
     const laws = blaming(() => conditions.lawsIn(sheets));
-    const row = range(0, own?.size ?? 0).find((i) => own?.header.every((_, j) => !isGap(own.text(i, j))));
+    const row = range(0, own?.size ?? 0).find((i) =>
+      own?.header.every((_, j) => !isGap(own.text(i, j))),
+    );
     const setting = own ? blaming(() => conditions.read(own)(row ?? 0)) : {};
-    const opened = await openFor([...candidates], { ...opening, study, conditions: laws, setting }, keys.noiseInputs !== undefined);
+    const opened = await openFor(
+      [...candidates],
+      { ...opening, study, conditions: laws, setting },
+      keys.noiseInputs !== undefined,
+    );
     return { opened, source, conditions, noise };
   };
   const prepared = await open(listed);
@@ -102,17 +115,31 @@ function covarianceOf(study: Study, { covariance, decimal }: WrittenData): unkno
   const sheet: Sheet = fileSheet(textOf(study, 'covariance', covariance), covariance, decimal, []);
   const columns = sheet.numeric.slice(-sheet.size);
   if (columns.length !== sheet.size || sheet.numeric.length > sheet.size + 1)
-    throw new RanktrainError('shape-mismatch', `${covariance}: expected a square matrix, got ${sheet.size} rows of ${sheet.numeric.length} numbers`);
-  const cell = (i: number, j: number): number => (sheet.text(i, columns[j]) === '' ? sheet.number(j, columns[i]) : sheet.number(i, columns[j]));
+    throw new RanktrainError(
+      'shape-mismatch',
+      `${covariance}: expected a square matrix, got ${sheet.size} rows of ${sheet.numeric.length} numbers`,
+    );
+  const cell = (i: number, j: number): number =>
+    sheet.text(i, columns[j]) === '' ? sheet.number(j, columns[i]) : sheet.number(i, columns[j]);
   return columns.map((_, i) => columns.map((__, j) => cell(i, j)));
 }
 
 /** Matches the data and the predictions to the model's outputs. */
-export function pose(given: Study, { data }: CalibrationKeys, { opened, source, conditions, noise }: Prepared, copula?: Copula): Problem {
+export function pose(
+  given: Study,
+  { data }: CalibrationKeys,
+  { opened, source, conditions, noise }: Prepared,
+  copula?: Copula,
+): Problem {
   const { layout } = opened;
   const inData = <T>(action: () => T): T => at(given, 'data', action);
   const inputs = Object.keys(given.inputs);
-  const read = inData(() => source.measurements(layout, { conditions, mentioned: mentionedIn(data).filter((name) => !inputs.includes(name)) }));
+  const read = inData(() =>
+    source.measurements(layout, {
+      conditions,
+      mentioned: mentionedIn(data).filter((name) => !inputs.includes(name)),
+    }),
+  );
   const sites = new Sites(layout, conditions);
   const positions = read.observations.map((one) => sites.add(one));
   const measuredSettings = range(0, conditions.settings.length);
@@ -125,28 +152,58 @@ export function pose(given: Study, { data }: CalibrationKeys, { opened, source, 
     }
     if ((data.covariance ?? correlationLength) !== undefined && !noise.gaussian)
       throw invalid('noise', 'normal or lognormal, as only those can be correlated', data.noise);
-    return data.covariance === undefined ? undefined : fromCovariance(covarianceOf(given, data), read.observations, layout);
+    return data.covariance === undefined
+      ? undefined
+      : fromCovariance(covarianceOf(given, data), read.observations, layout);
   });
-  const observations = read.observations.map((one, i) => ({ ...one, sd: covariance?.sd[i] ?? one.sd }));
+  const observations = read.observations.map((one, i) => ({
+    ...one,
+    sd: covariance?.sd[i] ?? one.sd,
+  }));
   const measurements = { ...read, observations };
-  const categories = new Map([...categoriesIn({ inputs, lawOf: (name) => createLaw(given.inputs[name]) }), ...conditions.categories]);
-  const scales = inData(() => new Scales(data.sd, measurements, { layout, sites, noise, inputs, categories }));
-  const whiten = covariance?.whiten ?? (correlationLength === undefined ? undefined : inData(() => fromLength(correlationLength, observations, { conditions, along, inputs })));
+  const categories = new Map([
+    ...categoriesIn({ inputs, lawOf: (name) => createLaw(given.inputs[name]) }),
+    ...conditions.categories,
+  ]);
+  const scales = inData(
+    () => new Scales(data.sd, measurements, { layout, sites, noise, inputs, categories }),
+  );
+  const whiten =
+    covariance?.whiten ??
+    (correlationLength === undefined
+      ? undefined
+      : inData(() => fromLength(correlationLength, observations, { conditions, along, inputs })));
 
   const targets = at(given, '', () => {
-    const sheet = predictionSheet(given, conditions.names, layout.outputs.flatMap(({ axis }) => axis?.name ?? []));
+    const sheet = predictionSheet(
+      given,
+      conditions.names,
+      layout.outputs.flatMap(({ axis }) => axis?.name ?? []),
+    );
     // Where all measurements of an output have one sd, a new one has it too.
-    const usual = layout.outputs.map((_, j) => new Set(scales.measured.filter((__, i) => observations[i].output === j)));
+    const usual = layout.outputs.map(
+      (_, j) => new Set(scales.measured.filter((__, i) => observations[i].output === j)),
+    );
     return (sheet ? wantedIn(sheet, layout, conditions) : []).map((one): Target => {
       const [only] = usual[one.output].size === 1 ? usual[one.output] : [];
-      return { ...one, site: sites.add(one), scale: scales.forPrediction(one) ?? one.beside('sd') ?? (typeof only === 'number' ? only : undefined) };
+      return {
+        ...one,
+        site: sites.add(one),
+        scale:
+          scales.forPrediction(one) ??
+          one.beside('sd') ??
+          (typeof only === 'number' ? only : undefined),
+      };
     });
   });
 
   const study = { ...given, inputs: { ...given.inputs, ...scales.added } };
   const noiseInputs = [...opened.noiseInputs, ...Object.keys(scales.added)];
   const unknowns = new Unknowns(study, noiseInputs, copula).check(study);
-  const overruled = data.sd !== undefined && read.observations.some(({ sd }) => sd !== undefined) && !mentionedIn(data).includes('sd');
+  const overruled =
+    data.sd !== undefined &&
+    read.observations.some(({ sd }) => sd !== undefined) &&
+    !mentionedIn(data).includes('sd');
   return {
     study,
     unknowns,
@@ -155,11 +212,18 @@ export function pose(given: Study, { data }: CalibrationKeys, { opened, source, 
     measuredSettings,
     predictedSettings: range(measuredSettings.length, conditions.settings.length),
     measurements,
-    misfit: new Misfit({ noise, observations, sites: positions, scales: scales.measured, whiten }, unknowns.byName),
+    misfit: new Misfit(
+      { noise, observations, sites: positions, scales: scales.measured, whiten },
+      unknowns.byName,
+    ),
     targets,
     warnings: [
       ...read.warnings,
-      ...(overruled ? [`${typeof data.values === 'string' ? data.values : 'values'}: its column "sd" was not used, as the study gives its own.`] : []),
+      ...(overruled
+        ? [
+            `${typeof data.values === 'string' ? data.values : 'values'}: its column "sd" was not used, as the study gives its own.`,
+          ]
+        : []),
     ],
   };
 }

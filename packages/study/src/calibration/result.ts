@@ -106,4 +106,3 @@ export interface Calibration extends Outcome {
   /** Its layers. */
   readonly layers: Layer[];
 }
-

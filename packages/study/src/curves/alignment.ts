@@ -78,7 +78,10 @@ export class Alignment {
         const [axis, wanted] = [this.axes.get(name) as Axis, places.get(name)];
         const own = trace.axis ?? axis;
         const values = wanted && trace.axis ? trace.values : this.along(name, trace, axis);
-        parts.set(name, wanted ? interpolate(name, { ...own, name: axis.name }, values, wanted) : values);
+        parts.set(
+          name,
+          wanted ? interpolate(name, { ...own, name: axis.name }, values, wanted) : values,
+        );
       }
       return Object.fromEntries(parts) as ModelOutputs;
     };
@@ -86,7 +89,10 @@ export class Alignment {
 
   /** A curve of one run, along the axis that it has there. */
   traceIn(outputs: ModelOutputs, curve: string): Required<Trace> {
-    return { axis: this.axes.get(curve) as Axis, ...(this.tracesIn(this.partsOf(outputs)).get(curve) as Trace) };
+    return {
+      axis: this.axes.get(curve) as Axis,
+      ...(this.tracesIn(this.partsOf(outputs)).get(curve) as Trace),
+    };
   }
 
   /** The outputs by name. A bare list is the study's one curve, or its curves one after another. */

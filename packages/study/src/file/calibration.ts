@@ -31,7 +31,8 @@ export interface WrittenData extends Omit<Data, 'values' | 'sd'> {
   /** Columns that the model receives like inputs, row by row. */
   readonly conditions?: readonly string[];
   /** A number, `unknown`, or a formula of inputs, outputs and columns; or one of these for each output. */
-  readonly sd?: number | string | readonly (number | string)[] | Readonly<Record<string, number | string>>;
+  readonly sd?:
+    number | string | readonly (number | string)[] | Readonly<Record<string, number | string>>;
   /** `normal`, `lognormal`, `student`, or a plug-in's likelihood. @defaultValue 'normal' */
   readonly noise?: string | Likelihood;
   /** The degrees of freedom of Student noise. */

@@ -103,11 +103,25 @@ function withPosteriorKey(study: Record<string, unknown>): Record<string, unknow
   const { posterior, inputs = {} } = short ? { posterior: study.inputs, inputs: {} } : study;
   if (posterior === undefined) return study;
   if (isRecord(posterior)) checkOptions(posterior, ['from', 'inputs'], 'key');
-  const { from, inputs: names = [] } = isRecord(posterior) ? posterior : { from: posterior, inputs: [] };
-  if (typeof from !== 'string' || !Array.isArray(names) || names.some((name) => typeof name !== 'string'))
-    throw invalid('posterior', 'the folder of a calibration, or { from: FOLDER, inputs: [NAMES] }', posterior);
+  const { from, inputs: names = [] } = isRecord(posterior)
+    ? posterior
+    : { from: posterior, inputs: [] };
+  if (
+    typeof from !== 'string' ||
+    !Array.isArray(names) ||
+    names.some((name) => typeof name !== 'string')
+  )
+    throw invalid(
+      'posterior',
+      'the folder of a calibration, or { from: FOLDER, inputs: [NAMES] }',
+      posterior,
+    );
   if (study.correlations !== undefined)
-    throw invalid('correlations', 'none, as a posterior brings its own dependence', study.correlations);
+    throw invalid(
+      'correlations',
+      'none, as a posterior brings its own dependence',
+      study.correlations,
+    );
   return { ...study, posterior, inputs };
 }
 
@@ -195,7 +209,13 @@ function withNumbers(study: Record<string, unknown>): Record<string, unknown> {
       'audit',
     ]),
     model: withConstantsAt(model, ['retries', 'backoff', 'timeout'], true),
-    ...(data !== undefined && { data: withConstantsAt(data, ['sd', 'dof', 'correlationLength', 'covariance', ...(isTabular(data) ? [] : ['values'])], true) }),
+    ...(data !== undefined && {
+      data: withConstantsAt(
+        data,
+        ['sd', 'dof', 'correlationLength', 'covariance', ...(isTabular(data) ? [] : ['values'])],
+        true,
+      ),
+    }),
     ...(calibration !== undefined && {
       calibration: withConstantsAt(calibration, ['accuracy'], true),
     }),

@@ -64,7 +64,15 @@ function checkGroups(groups: unknown, inputs: string[]): void {
 export function resolveStudy({ source, ...keys }: Study): ResolvedStudy {
   const written = checkStudy(keys, source);
   if (written.posterior !== undefined)
-    throw located(written, '', invalid('posterior', 'laws, as only the command and readStudy read folders; posteriorAsInputs gives them', written.posterior));
+    throw located(
+      written,
+      '',
+      invalid(
+        'posterior',
+        'laws, as only the command and readStudy read folders; posteriorAsInputs gives them',
+        written.posterior,
+      ),
+    );
   const byRows = Object.keys(written.inputs).filter((name) => isRowsLaw(written.inputs[name]));
   const entries = Object.entries(written.inputs).map(([name, given]) => ({
     name,

@@ -16,13 +16,20 @@ import { fileError, prepareFolder, writeTogether } from './files.js';
 const mostText = 2 ** 24;
 
 /** The text of a file that `key` of the study names. A workbook's sheet is that which has the `required` columns. */
-async function readText(study: Study, key: string, path: string, required: readonly string[], sheet?: string): Promise<string> {
+async function readText(
+  study: Study,
+  key: string,
+  path: string,
+  required: readonly string[],
+  sheet?: string,
+): Promise<string> {
   let text = '';
   try {
     const bytes = createReadStream(resolve(study.source?.folder ?? '.', path));
     for await (const part of decodeStream(bytes, path, required, { sheet })) {
       text += part;
-      if (text.length > mostText) throw new RanktrainError('too-large', `${path}: a data file may hold at most 16 MiB`);
+      if (text.length > mostText)
+        throw new RanktrainError('too-large', `${path}: a data file may hold at most 16 MiB`);
     }
   } catch (cause) {
     throw located(study, key, fileError(path, cause));
@@ -32,17 +39,27 @@ async function readText(study: Study, key: string, path: string, required: reado
 
 /** Checks a study's `data`, and reads the file that it names, if any, for the option `table` of `calibrate`. */
 export async function readData(study: Study): Promise<string | undefined> {
-  const { data: { values, column, sheet }, conditions } = calibrationKeys(study);
-  return typeof values === 'string' ? readText(study, 'data.values', values, [...conditions, ...(column ? [column] : [])], sheet) : undefined;
+  const {
+    data: { values, column, sheet },
+    conditions,
+  } = calibrationKeys(study);
+  return typeof values === 'string'
+    ? readText(study, 'data.values', values, [...conditions, ...(column ? [column] : [])], sheet)
+    : undefined;
 }
 
 /** The study with the text of the files that `predict` and `data.covariance` name. */
 export async function withDataFiles(study: Study): Promise<Study> {
   const texts: [string, string][] = [];
   const { covariance } = (study.data ?? {}) as WrittenData;
-  for (const [key, path] of Object.entries({ predict: study.predict, 'data.covariance': covariance }))
+  for (const [key, path] of Object.entries({
+    predict: study.predict,
+    'data.covariance': covariance,
+  }))
     if (typeof path === 'string') texts.push([path, await readText(study, key, path, [])]);
-  return texts.length > 0 && study.source ? { ...study, source: { ...study.source, texts: Object.fromEntries(texts) } } : study;
+  return texts.length > 0 && study.source
+    ? { ...study, source: { ...study.source, texts: Object.fromEntries(texts) } }
+    : study;
 }
 
 /**
@@ -65,4 +82,7 @@ export async function saveCalibration(result: Calibration, folder: string): Prom
 }
 
 const hadPredictions = (folder: string): Promise<boolean> =>
-  readFile(join(folder, 'result.json'), 'utf8').then((text) => text.includes('\n  "predictions": ['), () => false);
+  readFile(join(folder, 'result.json'), 'utf8').then(
+    (text) => text.includes('\n  "predictions": ['),
+    () => false,
+  );

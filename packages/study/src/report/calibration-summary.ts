@@ -4,9 +4,9 @@ import type { Status } from '@ranktrain/core';
 import { describeSetting } from '../calibration/data/conditions.js';
 import { type Finding, inWords, twoDigits } from '../calibration/diagnostics/finding.js';
 import type { Prediction } from '../calibration/predictions.js';
-import type { Calibration } from '../calibration/result.js';
+import type { BestFit, Calibration } from '../calibration/result.js';
 import { describeSpec } from './inputs.js';
-import { formatError, formatEstimate, formatValue } from './numbers.js';
+import { formatBeside, formatError, formatEstimate, formatValue } from './numbers.js';
 import { causes } from './verdict.js';
 
 const ownCauses: Partial<Record<Status, string>> = {
@@ -134,6 +134,17 @@ export function calibrationFindings(result: Calibration): string[] {
   return [...opening, fitInWords(result), ...(predicted ? [predicted] : [])].slice(0, 3);
 }
 
+function bestFitInWords(
+  { noiseInputs = [] }: Calibration,
+  { chiSquared, degreesOfFreedom, logLikelihood }: BestFit,
+): string {
+  const freedom = `${count(degreesOfFreedom)} degree${degreesOfFreedom === 1 ? '' : 's'} of freedom`;
+  // Noise that is inferred makes the chi-squared come out right by itself.
+  return noiseInputs.length > 0
+    ? `The best fit has a log-likelihood of ${logLikelihood.toFixed(2)}, and leaves ${freedom} for the noise.`
+    : `The best fit has a chi-squared of ${formatValue(Number(chiSquared.toPrecision(3)), 1)} on ${freedom}.`;
+}
+
 /** What else there is to know, but for the warnings: of the posterior's shape, the best fit, the columns and the noise. */
 export function calibrationRemarks(result: Calibration): string[] {
   const { diagnostics = [], bestFit, columns = {}, noiseInputs = [], study, status } = result;
@@ -151,11 +162,7 @@ export function calibrationRemarks(result: Calibration): string[] {
     ...diagnostics.flatMap(({ inputs, message }) =>
       inputs && status === 'converged' && !told.includes(message) ? [message] : [],
     ),
-    ...(bestFit
-      ? [
-          `The best fit has a chi-squared of ${formatValue(Number(bestFit.chiSquared.toPrecision(3)), 1)} on ${count(bestFit.degreesOfFreedom)} degree${bestFit.degreesOfFreedom === 1 ? '' : 's'} of freedom.`,
-        ]
-      : []),
+    ...(bestFit && result.fit.length > 0 ? [bestFitInWords(result, bestFit)] : []),
     ...(taken.length > 0
       ? [`The measurements are the column${taken.length > 1 ? 's' : ''} ${inWords(taken)}.`]
       : []),
@@ -193,11 +200,7 @@ export function posteriorRows(result: Calibration): string[][] {
 export function predictionRows({ predictions = [] }: Calibration, most: number): string[][] {
   return predictions.slice(0, most).map((one) => {
     const interval = (own: Prediction['withNoise']): string =>
-      own
-        ? ['0.05', '0.95']
-            .map((p) => formatValue(own.quantiles[p], 100 * (one.withNoise ?? one).sd || undefined))
-            .join(' to ')
-        : '';
+      own ? ['0.05', '0.95'].map((p) => formatBeside(own.quantiles[p], one.sd)).join(' to ') : '';
     return [
       placeOf(one).replace(/^the output at /, ''),
       formatEstimate(one.mean, one.sd),

@@ -2,7 +2,15 @@ import { createLaw } from '@ranktrain/bases';
 import { stringify } from 'yaml';
 import type { Calibration } from '../calibration/result.js';
 import type { WrittenData } from '../file/calibration.js';
-import { calibrationFindings, calibrationRemarks, calibrationVerdict, count, formatEvidence, posteriorRows, predictionRows } from './calibration-summary.js';
+import {
+  calibrationFindings,
+  calibrationRemarks,
+  calibrationVerdict,
+  count,
+  formatEvidence,
+  posteriorRows,
+  predictionRows,
+} from './calibration-summary.js';
 import { type Markup, markup, page, table } from './html.js';
 import { formatError, formatValue } from './numbers.js';
 import { describeLaw } from './inputs.js';
@@ -23,7 +31,8 @@ function diagnostics(result: Calibration): Markup {
   const parts = [
     mixture !== undefined && `a mixture of ${mixture} Gaussians`,
     affine > 0 && `${affine} affine`,
-    trains.length > 0 && `${trains.length} trains of rank up to ${Math.max(...trains.map(({ rank }) => rank))}`,
+    trains.length > 0 &&
+      `${trains.length} trains of rank up to ${Math.max(...trains.map(({ rank }) => rank))}`,
   ];
   const rows = [
     ['Log-evidence', formatEvidence(result)],
@@ -56,13 +65,21 @@ function mostCoupled({ correlations }: Calibration): number[] {
 /** The study's model and noise, as its file has them. */
 function settingsOf({ study: { model, data } }: Calibration): string {
   const { values, covariance, ...noise } = (data ?? {}) as WrittenData;
-  const paths = Object.entries({ values, covariance }).filter(([, given]) => typeof given === 'string');
-  return stringify(JSON.parse(JSON.stringify({ model, data: { ...Object.fromEntries(paths), ...noise } })), { lineWidth: 0 });
+  const paths = Object.entries({ values, covariance }).filter(
+    ([, given]) => typeof given === 'string',
+  );
+  return stringify(
+    JSON.parse(JSON.stringify({ model, data: { ...Object.fromEntries(paths), ...noise } })),
+    { lineWidth: 0 },
+  );
 }
 
 /** A calibration's report, as one HTML page that needs no script and no other file. */
 export async function renderCalibration(result: Calibration): Promise<string> {
-  const [plots, fits] = await Promise.all([import('./posterior-plots.js'), import('./fit-plots.js')]);
+  const [plots, fits] = await Promise.all([
+    import('./posterior-plots.js'),
+    import('./fit-plots.js'),
+  ]);
   const { study, status, warnings, unknowns, fit, predictions = [] } = result;
   const priorOf = (name: string): ReturnType<typeof createLaw> => createLaw(study.inputs[name]);
   return page(

@@ -74,3 +74,7 @@ export function formatEstimate(mean: number, sd: number): string {
   );
   return power === 0 ? `${value} ± ${spread}` : `(${value} ± ${spread})e${power}`;
 }
+
+/** A value to the same digit as {@link formatEstimate} gives a mean with this deviation. */
+export const formatBeside = (value: number, sd: number): string =>
+  formatEstimate(value, sd).replace(/^\(| ± [\d.]+\)?/g, '');

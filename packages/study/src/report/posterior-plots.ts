@@ -41,13 +41,22 @@ const bars = (list: Bar[], fill: string): ReturnType<typeof rectY> =>
 
 /** The probability of each category: a bar for the posterior, and a ring for the prior. */
 function categoryPlot({ unknowns, inputs }: Calibration, k: number, prior: Law): Markup {
-  const rows = Object.entries(inputs[unknowns[k]].probabilities ?? {}).map(([name, chance], j) => ({ name, chance, before: prior.density(j) }));
+  const rows = Object.entries(inputs[unknowns[k]].probabilities ?? {}).map(([name, chance], j) => ({
+    name,
+    chance,
+    before: prior.density(j),
+  }));
   return figure('', {
     width: 300,
     height: 170,
     marginTop: 10,
     marginLeft: 28,
-    x: { type: 'band', label: shorten(unknowns[k]), domain: rows.map(({ name }) => name), tickFormat: (name: string) => shorten(name, Math.ceil(36 / rows.length)) },
+    x: {
+      type: 'band',
+      label: shorten(unknowns[k]),
+      domain: rows.map(({ name }) => name),
+      tickFormat: (name: string) => shorten(name, Math.ceil(36 / rows.length)),
+    },
     y: { axis: null, domain: [0, 1.05] },
     marks: [
       barY(rows, { x: 'name', y: 'chance', fill: colours.main }),

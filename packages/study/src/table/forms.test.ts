@@ -113,4 +113,3 @@ it('quotes and line breaks come back from CSV unchanged', () => {
   const table = parseTable(toCsv(rows), { name: 't', required: ['two\nlines'] });
   expect([table.reader.header, table.rows[0].cells]).toEqual(rows);
 });
-

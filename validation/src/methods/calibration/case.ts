@@ -15,10 +15,15 @@ export interface Case {
 }
 
 /** The posterior of a density by the midpoint rule, on a box that holds all its mass. */
-export function byQuadrature(box: Record<string, readonly [number, number]>, cells: number, logDensity: (x: number[]) => number): Reference {
+export function byQuadrature(
+  box: Record<string, readonly [number, number]>,
+  cells: number,
+  logDensity: (x: number[]) => number,
+): Reference {
   const ends = Object.values(box);
   const widths = ends.map(([low, high]) => (high - low) / cells);
-  const pointAt = (p: number): number[] => ends.map(([low], k) => low + widths[k] * (0.5 + (Math.floor(p / cells ** k) % cells)));
+  const pointAt = (p: number): number[] =>
+    ends.map(([low], k) => low + widths[k] * (0.5 + (Math.floor(p / cells ** k) % cells)));
   const logs = new Float64Array(cells ** ends.length).map((_, p) => logDensity(pointAt(p)));
   const peak = logs.reduce((a, b) => Math.max(a, b));
   const [firsts, seconds] = [ends.map(() => 0), ends.map(() => 0)];
@@ -31,7 +36,10 @@ export function byQuadrature(box: Record<string, readonly [number, number]>, cel
       seconds[k] += w * x * x;
     });
   });
-  const moments = ends.map((_, k) => [firsts[k] / mass, Math.sqrt(seconds[k] / mass - (firsts[k] / mass) ** 2)]);
+  const moments = ends.map((_, k) => [
+    firsts[k] / mass,
+    Math.sqrt(seconds[k] / mass - (firsts[k] / mass) ** 2),
+  ]);
   return {
     logEvidence: widths.reduce((sum, width) => sum + Math.log(width), peak + Math.log(mass)),
     posterior: Object.fromEntries(Object.keys(box).map((name, k) => [name, moments[k]])),

@@ -2,8 +2,10 @@
 import { byQuadrature, type Case } from './case.js';
 
 const uniform = (min: number, max: number) => ({ distribution: 'uniform', min, max }) as const;
-const logNormal = (x: number, mean: number, sd: number): number => -(((x - mean) / sd) ** 2) / 2 - Math.log(sd * Math.sqrt(2 * Math.PI));
-const sumOver = (list: readonly number[], term: (value: number, i: number) => number): number => list.reduce((sum, value, i) => sum + term(value, i), 0);
+const logNormal = (x: number, mean: number, sd: number): number =>
+  -(((x - mean) / sd) ** 2) / 2 - Math.log(sd * Math.sqrt(2 * Math.PI));
+const sumOver = (list: readonly number[], term: (value: number, i: number) => number): number =>
+  list.reduce((sum, value, i) => sum + term(value, i), 0);
 const source = 'quadrature';
 
 const S = [0.02, 0.02, 0.06, 0.06, 0.11, 0.11, 0.22, 0.22, 0.56, 0.56, 1.1, 1.1];
@@ -27,7 +29,8 @@ function correlated(residuals: readonly number[], sd: number, ℓ: number): numb
   return sumOver(times, (t, i) => {
     L.push([]);
     for (let j = 0; j <= i; j++) {
-      const rest = sd * sd * Math.exp(-Math.abs(t - times[j]) / ℓ) - sumOver(L[i], (a, k) => a * L[j][k]);
+      const rest =
+        sd * sd * Math.exp(-Math.abs(t - times[j]) / ℓ) - sumOver(L[i], (a, k) => a * L[j][k]);
       L[i].push(i === j ? Math.sqrt(rest) : rest / L[j][j]);
     }
     const rest = residuals[i] - sumOver(white, (w, k) => w * L[i][k]);
@@ -44,13 +47,21 @@ export const integrated: Case[] = [
     name: 'enzyme rates with replicates and unknown noise',
     source,
     study: {
-      inputs: { V: uniform(50, 1000), K: uniform(0.001, 2), sigma: { distribution: 'log-uniform', min: 0.1, max: 100 } },
+      inputs: {
+        V: uniform(50, 1000),
+        K: uniform(0.001, 2),
+        sigma: { distribution: 'log-uniform', min: 0.1, max: 100 },
+      },
       model: { formula: 'V*S/(K + S)' },
       data: { values: { S, rate }, conditions: ['S'], sd: 'sigma' },
     },
     reference: () =>
-      byQuadrature({ V: [170, 260], K: [0.02, 0.12], sigma: [2, 32] }, 70, ([V, K, σ]) =>
-        sumOver(S, (s, i) => logNormal(rate[i], (V * s) / (K + s), σ)) - Math.log(950 * 1.999 * σ * Math.log(1000)),
+      byQuadrature(
+        { V: [170, 260], K: [0.02, 0.12], sigma: [2, 32] },
+        70,
+        ([V, K, σ]) =>
+          sumOver(S, (s, i) => logNormal(rate[i], (V * s) / (K + s), σ)) -
+          Math.log(950 * 1.999 * σ * Math.log(1000)),
       ),
   },
   {
@@ -62,8 +73,13 @@ export const integrated: Case[] = [
       data: { values: beacons, conditions: ['bx', 'by'], sd: 0.05 },
     },
     reference: () =>
-      byQuadrature({ x: [2.5, 3.7], y: [-4.6, 4.6] }, 700, ([x, y]) =>
-        sumOver(beacons.range, (r, i) => logNormal(r, Math.hypot(x - beacons.bx[i], y - beacons.by[i]), 0.05)) - Math.log(1600),
+      byQuadrature(
+        { x: [2.5, 3.7], y: [-4.6, 4.6] },
+        700,
+        ([x, y]) =>
+          sumOver(beacons.range, (r, i) =>
+            logNormal(r, Math.hypot(x - beacons.bx[i], y - beacons.by[i]), 0.05),
+          ) - Math.log(1600),
       ),
   },
   {
@@ -75,8 +91,16 @@ export const integrated: Case[] = [
       data: { values: { T, speed }, conditions: ['T'], sd: 0.03, noise: 'lognormal' },
     },
     reference: () =>
-      byQuadrature({ A: [8e6, 2e8], E: [55, 64] }, 900, ([A, E]) =>
-        sumOver(T, (t, i) => logNormal(Math.log(speed[i]), Math.log(A) - E / (0.008314 * t), 0.03) - Math.log(speed[i])) - Math.log(999e6 * 100),
+      byQuadrature(
+        { A: [8e6, 2e8], E: [55, 64] },
+        900,
+        ([A, E]) =>
+          sumOver(
+            T,
+            (t, i) =>
+              logNormal(Math.log(speed[i]), Math.log(A) - E / (0.008314 * t), 0.03) -
+              Math.log(speed[i]),
+          ) - Math.log(999e6 * 100),
       ),
   },
   {
@@ -88,8 +112,16 @@ export const integrated: Case[] = [
       data: { values: { load, sag }, conditions: ['load'], sd: 'sigma', noise: 'student', dof: 3 },
     },
     reference: () =>
-      byQuadrature({ a: [-1.3, 1.9], b: [0.25, 0.75], sigma: [0.01, 1.2] }, 100, ([a, b, σ]) =>
-        sumOver(load, (w, i) => Math.log(2 / (Math.PI * Math.sqrt(3) * σ)) - 2 * Math.log1p(((sag[i] - a - b * w) / σ) ** 2 / 3)) - Math.log(400 * 1.99),
+      byQuadrature(
+        { a: [-1.3, 1.9], b: [0.25, 0.75], sigma: [0.01, 1.2] },
+        100,
+        ([a, b, σ]) =>
+          sumOver(
+            load,
+            (w, i) =>
+              Math.log(2 / (Math.PI * Math.sqrt(3) * σ)) -
+              2 * Math.log1p(((sag[i] - a - b * w) / σ) ** 2 / 3),
+          ) - Math.log(400 * 1.99),
       ),
   },
   {
@@ -98,11 +130,23 @@ export const integrated: Case[] = [
     study: {
       inputs: { c: uniform(0, 50), k: uniform(0, 5), length: uniform(0.1, 5) },
       model: { formula: 'c*exp(-k*t)' },
-      data: { values: { t: times, level }, conditions: ['t'], sd: 0.1, correlationLength: 'length' },
+      data: {
+        values: { t: times, level },
+        conditions: ['t'],
+        sd: 0.1,
+        correlationLength: 'length',
+      },
     },
     reference: () =>
-      byQuadrature({ c: [4.55, 5.65], k: [0.22, 0.4], length: [0.1, 5] }, 40, ([c, k, ℓ]) =>
-        correlated(times.map((t, i) => level[i] - c * Math.exp(-k * t)), 0.1, ℓ) - Math.log(250 * 4.9),
+      byQuadrature(
+        { c: [4.55, 5.65], k: [0.22, 0.4], length: [0.1, 5] },
+        40,
+        ([c, k, ℓ]) =>
+          correlated(
+            times.map((t, i) => level[i] - c * Math.exp(-k * t)),
+            0.1,
+            ℓ,
+          ) - Math.log(250 * 4.9),
       ),
   },
   {
@@ -114,8 +158,12 @@ export const integrated: Case[] = [
       data: { values: { dose, signal }, conditions: ['dose'], sd: 'a + b*y' },
     },
     reference: () =>
-      byQuadrature({ gain: [1.6, 2.5], a: [0.01, 1], b: [0, 0.3] }, 80, ([gain, a, b]) =>
-        sumOver(dose, (x, i) => logNormal(signal[i], gain * x, a + b * gain * x)) - Math.log(100 * 0.99 * 0.3),
+      byQuadrature(
+        { gain: [1.6, 2.5], a: [0.01, 1], b: [0, 0.3] },
+        80,
+        ([gain, a, b]) =>
+          sumOver(dose, (x, i) => logNormal(signal[i], gain * x, a + b * gain * x)) -
+          Math.log(100 * 0.99 * 0.3),
       ),
   },
 ];

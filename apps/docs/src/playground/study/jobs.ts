@@ -95,7 +95,11 @@ export async function study(written: Written, steering: Steering): Promise<Studi
       'result.json': calibrationToJson(result),
       'samples.csv': samplesToCsv(result),
     };
-    return { status: result.status, summary: `${calibrationFindings(result).join(' ')} ${calibrationVerdict(result)}`, files };
+    return {
+      status: result.status,
+      summary: `${calibrationFindings(result).join(' ')} ${calibrationVerdict(result)}`,
+      files,
+    };
   }
   const result = await runStudy(parsed, steering);
   const files = {

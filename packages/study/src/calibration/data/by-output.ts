@@ -10,12 +10,18 @@ import type { Layout, Measurements, Quantity } from './observation.js';
 export function valuesOf({ outputs }: Layout): (Quantity & { name: string })[] {
   return outputs.flatMap(({ name, axis }, output) =>
     axis
-      ? valueNames(name, axis).map((own, j) => ({ name: own, output, setting: {}, at: axis.values[j] }))
+      ? valueNames(name, axis).map((own, j) => ({
+          name: own,
+          output,
+          setting: {},
+          at: axis.values[j],
+        }))
       : [{ name, output, setting: {} }],
   );
 }
 
-export const counted = (n: number, noun: string): string => `${n.toLocaleString('en')} ${noun}${n === 1 ? '' : 's'}`;
+export const counted = (n: number, noun: string): string =>
+  `${n.toLocaleString('en')} ${noun}${n === 1 ? '' : 's'}`;
 
 /** Each of some values with the position of its output. Names may leave outputs out, and a list may not. */
 export function matched<T>(
@@ -49,11 +55,21 @@ export function byOutput(found: Readings, layout: Layout, file?: string): Measur
   const names = quantities.map(({ name }) => name);
   const repeated = names.length === 1 && Array.isArray(found.values);
   const pairs = (place: string, given: Readings['values']): [number, number][] =>
-    repeated ? [given as number[]].flat().map((value) => [0, value]) : matched<number>(place, given, names);
+    repeated
+      ? [given as number[]].flat().map((value) => [0, value])
+      : matched<number>(place, given, names);
   const sd = found.sd === undefined ? undefined : pairs('sd', found.sd);
   const observations = pairs('values', found.values).map(([j, value], i, all) => {
-    const rowName = found.rows ? `row ${found.rows[i]}` : repeated && all.length > 1 ? `value ${i + 1}` : undefined;
-    const place = [file ?? 'values', rowName ?? describe(names[j]), found.column && `column ${describe(found.column)}`];
+    const rowName = found.rows
+      ? `row ${found.rows[i]}`
+      : repeated && all.length > 1
+        ? `value ${i + 1}`
+        : undefined;
+    const place = [
+      file ?? 'values',
+      rowName ?? describe(names[j]),
+      found.column && `column ${describe(found.column)}`,
+    ];
     return {
       ...quantities[j],
       value,
@@ -61,9 +77,13 @@ export function byOutput(found: Readings, layout: Layout, file?: string): Measur
       row: repeated ? i : 0,
       rowName,
       error: (cause: string) =>
-        new RanktrainError('invalid-argument', `${place.filter(Boolean).join(', ')}: ${cause}`, { place: 'values' }),
+        new RanktrainError('invalid-argument', `${place.filter(Boolean).join(', ')}: ${cause}`, {
+          place: 'values',
+        }),
     };
   });
-  const columns = found.column ? { [names.length === 1 ? names[0] : 'all outputs']: found.column } : {};
+  const columns = found.column
+    ? { [names.length === 1 ? names[0] : 'all outputs']: found.column }
+    : {};
   return { observations, columns, warnings: found.warnings };
 }

@@ -21,7 +21,8 @@ export class Conditions {
       const cells = sheets.map((sheet) => this.cellsOf(sheet, name).filter((cell) => cell !== ''));
       // A column of numbers with a word in it has a typing error, and no categories.
       const words = cells[0].filter((cell) => !readNumber(cell) && !isGap(cell));
-      if (2 * words.length >= cells[0].length && words.length > 0) this.categories.set(name, [...new Set(cells.flat())]);
+      if (2 * words.length >= cells[0].length && words.length > 0)
+        this.categories.set(name, [...new Set(cells.flat())]);
     }
   }
 
@@ -30,10 +31,12 @@ export class Conditions {
     const columns = columnsIn(sheet, this.names) as number[];
     const cell = (i: number, j: number, name: string): number | string => {
       if (!this.categories.has(name)) return sheet.number(i, j) + 0;
-      if (sheet.text(i, j) === '') throw sheet.error(i, j, 'expected a condition, got an empty cell');
+      if (sheet.text(i, j) === '')
+        throw sheet.error(i, j, 'expected a condition, got an empty cell');
       return sheet.text(i, j);
     };
-    return (i) => Object.fromEntries(this.names.map((name, k) => [name, cell(i, columns[k], name)]));
+    return (i) =>
+      Object.fromEntries(this.names.map((name, k) => [name, cell(i, columns[k], name)]));
   }
 
   /** The number of a setting, which is added if it is new. */
@@ -50,7 +53,9 @@ export class Conditions {
       if (values) return { distribution: 'categorical', values };
       const numbers = sheets.flatMap((sheet) => {
         const [j] = columnsIn(sheet, [name]) as number[];
-        return range(0, sheet.size).flatMap((i) => (isGap(sheet.text(i, j)) ? [] : [sheet.number(i, j)]));
+        return range(0, sheet.size).flatMap((i) =>
+          isGap(sheet.text(i, j)) ? [] : [sheet.number(i, j)],
+        );
       });
       return { distribution: 'discrete', values: numbers.length > 0 ? [...new Set(numbers)] : [0] };
     };
@@ -59,7 +64,9 @@ export class Conditions {
 
   /** A setting as numbers, with a category as its position. */
   positions(setting: Setting): number[] {
-    return this.names.map((name) => this.categories.get(name)?.indexOf(String(setting[name])) ?? Number(setting[name]));
+    return this.names.map(
+      (name) => this.categories.get(name)?.indexOf(String(setting[name])) ?? Number(setting[name]),
+    );
   }
 
   private cellsOf(sheet: Sheet, name: string): string[] {

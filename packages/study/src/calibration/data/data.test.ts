@@ -6,7 +6,10 @@ function measured(text, outputs, { conditions = [], named = true, ...more } = {}
   const source = new DataSource({ values: 'd.csv', ...more }, text);
   const sheets = conditions.length > 0 ? [source.sheet(conditions)] : [];
   const layout = { named, outputs: outputs.map((name) => ({ name })) };
-  return source.measurements(layout, { conditions: new Conditions(conditions, sheets), mentioned: [] });
+  return source.measurements(layout, {
+    conditions: new Conditions(conditions, sheets),
+    mentioned: [],
+  });
 }
 
 describe('a data file', () => {
@@ -50,19 +53,25 @@ describe('a data file', () => {
 });
 
 test('a column of measurements that was guessed is named', () => {
-  expect(measured('x,y,T\n1,2,3\n4,5,6', ['p', 'q']).warnings.join()).toMatch(/from the column "y", and not from "x", "T"/);
+  expect(measured('x,y,T\n1,2,3\n4,5,6', ['p', 'q']).warnings.join()).toMatch(
+    /from the column "y", and not from "x", "T"/,
+  );
   const { columns, warnings } = measured('T,y,z\n1,2,3\n4,5,6', ['output'], { conditions: ['T'] });
   expect(columns).toEqual({ output: 'y' });
   expect(warnings.join()).toContain('taken from "y", and "z" was not used');
 });
 
-test.each(['"","x"\n"1",4.8\n"2",5.3\n', '"x"\n4.8\n5.3\n', '"","x"\n"p",4.8\n"q",5.3\n', '"";"x"\n"1";4,8\n"2";5,3\n'])(
-  'the vector %j from R holds replicates of one output, or one value of each',
-  (text) => {
-    for (const outputs of [['output'], ['output[0]', 'output[1]']])
-      expect(measured(text, outputs, { named: false }).observations.map(({ value }) => value)).toEqual([4.8, 5.3]);
-  },
-);
+test.each([
+  '"","x"\n"1",4.8\n"2",5.3\n',
+  '"x"\n4.8\n5.3\n',
+  '"","x"\n"p",4.8\n"q",5.3\n',
+  '"";"x"\n"1";4,8\n"2";5,3\n',
+])('the vector %j from R holds replicates of one output, or one value of each', (text) => {
+  for (const outputs of [['output'], ['output[0]', 'output[1]']])
+    expect(
+      measured(text, outputs, { named: false }).observations.map(({ value }) => value),
+    ).toEqual([4.8, 5.3]);
+});
 
 describe('rows of experiments', () => {
   const read = (text) => measured(text, ['a', 'b'], { conditions: ['T'] });
@@ -73,7 +82,9 @@ describe('rows of experiments', () => {
     '"","T","a","b","note"\n"1",300,1.5,2,"ok"\n"2",300,1.6,NA,"ok"\n"3",350,NA,3,"late"\n',
     'T,species,value\n300,a,1.5\n300,b,2\n300,a,1.6\n350,b,3\n',
   ])('%j has replicates and gaps', (text) => {
-    expect(read(text).observations.map(({ output, setting, value }) => [output, setting.T, value])).toEqual([
+    expect(
+      read(text).observations.map(({ output, setting, value }) => [output, setting.T, value]),
+    ).toEqual([
       [0, 300, 1.5],
       [1, 300, 2],
       [0, 300, 1.6],

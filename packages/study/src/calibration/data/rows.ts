@@ -27,27 +27,51 @@ export interface RowSettings {
 }
 
 const listed = ({ header }: Sheet, columns: readonly number[]): string =>
-  columns.slice(0, 8).map((j) => (header[j] ? describe(header[j]) : `column ${j + 1}`)).join(', ');
+  columns
+    .slice(0, 8)
+    .map((j) => (header[j] ? describe(header[j]) : `column ${j + 1}`))
+    .join(', ');
 
 /** The column along which a curve lies, if the sheet has it. */
-export const axisColumn = (sheet: Sheet, axis?: Axis): number | undefined => axis && columnsIn(sheet, [axis.name])[0];
+export const axisColumn = (sheet: Sheet, axis?: Axis): number | undefined =>
+  axis && columnsIn(sheet, [axis.name])[0];
 
 /** The place along an axis in a cell. A curve is never extrapolated. */
-export function placeIn(sheet: Sheet, i: number, j: number, curve: string, { name, values }: Axis): number {
+export function placeIn(
+  sheet: Sheet,
+  i: number,
+  j: number,
+  curve: string,
+  { name, values }: Axis,
+): number {
   const at = sheet.number(i, j);
   const [low, high] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b)));
   if (Math.max(low - at, at - high) <= 1e-5 * (high - low)) return at;
-  throw sheet.error(i, j, `the model gives ${curve} only from ${name} = ${low} to ${high}, and not at ${at}`);
+  throw sheet.error(
+    i,
+    j,
+    `the model gives ${curve} only from ${name} = ${low} to ${high}, and not at ${at}`,
+  );
 }
 
 /** Columns that have the names of outputs, or of values of curves. */
 function namedColumns(sheet: Sheet, layout: Layout): Measured[] {
-  const whole = columnsIn(sheet, layout.outputs.map(({ name }) => name));
-  const values = valuesOf(layout).filter(({ at, output }) => at !== undefined && whole[output] === undefined);
-  const single = columnsIn(sheet, values.map(({ name }) => name));
+  const whole = columnsIn(
+    sheet,
+    layout.outputs.map(({ name }) => name),
+  );
+  const values = valuesOf(layout).filter(
+    ({ at, output }) => at !== undefined && whole[output] === undefined,
+  );
+  const single = columnsIn(
+    sheet,
+    values.map(({ name }) => name),
+  );
   return [
     ...whole.flatMap((column, j) => (column === undefined ? [] : [{ column, output: () => j }])),
-    ...single.flatMap((column, j) => (column === undefined ? [] : [{ column, output: () => values[j].output, at: values[j].at }])),
+    ...single.flatMap((column, j) =>
+      column === undefined ? [] : [{ column, output: () => values[j].output, at: values[j].at }],
+    ),
   ].sort((a, b) => a.column - b.column);
 }
 
@@ -56,29 +80,48 @@ function labelsIn(sheet: Sheet, { outputs, named }: Layout): Measured['output'] 
   const names = outputs.map(({ name }) => name);
   const outputOf = (i: number, j: number): number =>
     matchColumns([sheet.text(i, j)], names).findIndex((found) => found.length > 0);
-  const label = range(0, named ? sheet.header.length : 0).find((j) => !sheet.numeric.includes(j) && outputOf(0, j) >= 0);
+  const label = range(0, named ? sheet.header.length : 0).find(
+    (j) => !sheet.numeric.includes(j) && outputOf(0, j) >= 0,
+  );
   if (label === undefined) return undefined;
   return (i) => {
     if (outputOf(i, label) >= 0) return outputOf(i, label);
-    throw sheet.error(i, label, `${describe(sheet.text(i, label))} is none of the outputs ${describe(names)}`);
+    throw sheet.error(
+      i,
+      label,
+      `${describe(sheet.text(i, label))} is none of the outputs ${describe(names)}`,
+    );
   };
 }
 
 /** @param free - The columns of numbers that have no other use. */
-function guessedColumns(sheet: Sheet, layout: Layout, free: readonly number[], chosen?: string): Measured[] {
+function guessedColumns(
+  sheet: Sheet,
+  layout: Layout,
+  free: readonly number[],
+  chosen?: string,
+): Measured[] {
   const { outputs, named } = layout;
   const labels = labelsIn(sheet, layout);
   if (labels ?? outputs.length === 1) {
     const column =
       chosen === undefined
-        ? (columnsIn(sheet, valueNames).find((j) => j !== undefined && free.includes(j)) ?? (free.length === 1 ? free[0] : undefined))
+        ? (columnsIn(sheet, valueNames).find((j) => j !== undefined && free.includes(j)) ??
+          (free.length === 1 ? free[0] : undefined))
         : columnsIn(sheet, [chosen])[0];
     if (column !== undefined) return [{ column, output: labels ?? (() => 0) }];
     if (chosen !== undefined) throw missingColumn(sheet, chosen);
-    const cause = free.length === 0 ? 'no column is left to hold the measurements' : `any of ${listed(sheet, free)} could hold the measurements; say which with "column"`;
+    const cause =
+      free.length === 0
+        ? 'no column is left to hold the measurements'
+        : `any of ${listed(sheet, free)} could hold the measurements; say which with "column"`;
     throw new RanktrainError('invalid-file', `${sheet.name}: ${cause}`);
   }
-  if (chosen === undefined && free.length === outputs.length && !(named && sheet.header.some(Boolean)))
+  if (
+    chosen === undefined &&
+    free.length === outputs.length &&
+    !(named && sheet.header.some(Boolean))
+  )
     return free.map((column, j) => ({ column, output: () => j }));
   throw new RanktrainError(
     'shape-mismatch',
@@ -93,18 +136,30 @@ const noiseColumn = (sheet: Sheet, names: readonly string[]): number | undefined
     .map((name) => columnsIn(sheet, [name])[0])
     .find((j) => j !== undefined);
 
-export function byRows(sheet: Sheet, layout: Layout, { conditions, column, mentioned }: RowSettings): Measurements {
+export function byRows(
+  sheet: Sheet,
+  layout: Layout,
+  { conditions, column, mentioned }: RowSettings,
+): Measurements {
   const { outputs } = layout;
   const axes = outputs.map(({ axis }) => axisColumn(sheet, axis));
   const used = new Set([...columnsIn(sheet, conditions.names), ...axes]);
   const isNoise = (j: number): boolean => /^sd(?:$|[_ ])|[_ ]sd$/i.test(sheet.header[j]);
-  const besides = mentioned.map((name) => (valueNames.includes(name) ? undefined : columnsIn(sheet, [name])[0]));
-  const named = column === undefined ? namedColumns(sheet, layout).filter((own) => !used.has(own.column)) : [];
+  const besides = mentioned.map((name) =>
+    valueNames.includes(name) ? undefined : columnsIn(sheet, [name])[0],
+  );
+  const named =
+    column === undefined ? namedColumns(sheet, layout).filter((own) => !used.has(own.column)) : [];
   const candidates = sheet.numeric.filter((j) => !used.has(j) && !isNoise(j));
   const unmentioned = candidates.filter((j) => !besides.includes(j));
-  const measured = named.length > 0 ? named : guessedColumns(sheet, layout, unmentioned.length > 0 ? unmentioned : candidates, column);
+  const measured =
+    named.length > 0
+      ? named
+      : guessedColumns(sheet, layout, unmentioned.length > 0 ? unmentioned : candidates, column);
   for (const j of [...besides, ...measured.map((own) => own.column)]) used.add(j);
-  const noises = measured.map((own) => noiseColumn(sheet, [sheet.header[own.column], outputs[own.output(0)].name]));
+  const noises = measured.map((own) =>
+    noiseColumn(sheet, [sheet.header[own.column], outputs[own.output(0)].name]),
+  );
 
   const settingAt = conditions.read(sheet);
   const placeOf = (i: number, own: Measured, output: number): number | undefined => {
@@ -112,9 +167,17 @@ export function byRows(sheet: Sheet, layout: Layout, { conditions, column, menti
     if (own.at !== undefined || !axis) return own.at;
     if (j !== undefined) return placeIn(sheet, i, j, name, axis);
     const last = range(0, sheet.size).findLast((row) => sheet.text(row, own.column) !== '') ?? 0;
-    if ([sheet.size, last + 1].includes(axis.values.length) && conditions.names.length === 0) return axis.values[i];
-    const cure = axis.name === 'index' ? 'give the curve an axis under "axes", and the data a column for it' : `add a column ${describe(axis.name)}`;
-    throw new RanktrainError('shape-mismatch', `${sheet.name}: the model gives ${counted(axis.values.length, 'value')} of ${name}, and the data have ${counted(last + 1, 'row')}; to match them, ${cure}`, { place: 'values' });
+    if ([sheet.size, last + 1].includes(axis.values.length) && conditions.names.length === 0)
+      return axis.values[i];
+    const cure =
+      axis.name === 'index'
+        ? 'give the curve an axis under "axes", and the data a column for it'
+        : `add a column ${describe(axis.name)}`;
+    throw new RanktrainError(
+      'shape-mismatch',
+      `${sheet.name}: the model gives ${counted(axis.values.length, 'value')} of ${name}, and the data have ${counted(last + 1, 'row')}; to match them, ${cure}`,
+      { place: 'values' },
+    );
   };
   const observations: Observation[] = [];
   let gaps = 0;
@@ -123,7 +186,8 @@ export function byRows(sheet: Sheet, layout: Layout, { conditions, column, menti
       if (isGap(sheet.text(i, own.column))) return void gaps++;
       const [output, noise] = [own.output(i), noises[c]];
       const sd = noise === undefined ? undefined : sheet.number(i, noise);
-      if (noise !== undefined && !(Number(sd) > 0)) throw sheet.error(i, noise, `expected a positive number, got ${sd}`);
+      if (noise !== undefined && !(Number(sd) > 0))
+        throw sheet.error(i, noise, `expected a positive number, got ${sd}`);
       observations.push({
         output,
         setting: settingAt(i),
@@ -140,20 +204,41 @@ export function byRows(sheet: Sheet, layout: Layout, { conditions, column, menti
       });
     });
   if (observations.length === 0)
-    throw new RanktrainError('invalid-file', `${sheet.name}: every cell of ${listed(sheet, measured.map((own) => own.column))} is empty`);
+    throw new RanktrainError(
+      'invalid-file',
+      `${sheet.name}: every cell of ${listed(
+        sheet,
+        measured.map((own) => own.column),
+      )} is empty`,
+    );
 
   const unused = sheet.numeric.filter((j) => !used.has(j) && !noises.includes(j));
   const notes = [
     unused.length > 0 &&
-      `the measurements were taken from ${listed(sheet, measured.map((own) => own.column))}, and ${listed(sheet, unused)} ${unused.length > 1 ? 'were' : 'was'} not used. To give the model a column, list it under "conditions"${named.length > 0 ? '' : '; to choose the measurements, set "column"'}.`,
-    gaps > 0 && `${counted(gaps, 'cell')} without a measurement ${gaps > 1 ? 'were' : 'was'} passed over.`,
+      `the measurements were taken from ${listed(
+        sheet,
+        measured.map((own) => own.column),
+      )}, and ${listed(sheet, unused)} ${unused.length > 1 ? 'were' : 'was'} not used. To give the model a column, list it under "conditions"${named.length > 0 ? '' : '; to choose the measurements, set "column"'}.`,
+    gaps > 0 &&
+      `${counted(gaps, 'cell')} without a measurement ${gaps > 1 ? 'were' : 'was'} passed over.`,
   ];
   const headings = measured.flatMap((own): [string, string][] =>
-    own.at === undefined ? [...new Set(observations.filter(({ row, output }) => own.output(row) === output).map(({ output }) => output))].map((j) => [outputs[j].name, sheet.header[own.column] || `column ${own.column + 1}`]) : [],
+    own.at === undefined
+      ? [
+          ...new Set(
+            observations
+              .filter(({ row, output }) => own.output(row) === output)
+              .map(({ output }) => output),
+          ),
+        ].map((j) => [outputs[j].name, sheet.header[own.column] || `column ${own.column + 1}`])
+      : [],
   );
   return {
     observations,
     columns: Object.fromEntries(headings),
-    warnings: [...sheet.warnings, ...notes.flatMap((note) => (note ? [`${sheet.name}: ${note}`] : []))],
+    warnings: [
+      ...sheet.warnings,
+      ...notes.flatMap((note) => (note ? [`${sheet.name}: ${note}`] : [])),
+    ],
   };
 }

@@ -55,10 +55,12 @@ export function fileSheet(
   required: readonly string[],
   hints: readonly string[] = [],
 ): Sheet {
-  const known = required.length > 0 ? required : hints.filter((hint) => hasHeader(text, [hint])).slice(0, 1);
+  const known =
+    required.length > 0 ? required : hints.filter((hint) => hasHeader(text, [hint])).slice(0, 1);
   const table = parseTable(text, { name, required: known, decimal });
   const { reader, rows } = table;
-  if (rows.length === 0) throw new RanktrainError('invalid-file', `${name}: there are no rows of data`);
+  if (rows.length === 0)
+    throw new RanktrainError('invalid-file', `${name}: there are no rows of data`);
   const numeric = columnsOfNumbers(table);
   reader.learnMark(rows, numeric);
   return {
@@ -78,18 +80,29 @@ const isList = (value: unknown): value is unknown[] => Array.isArray(value);
 
 /** Whether values that the study itself holds are rows or columns, and not one number for each output. */
 export const isTabular = (values: unknown): boolean =>
-  typeof values === 'object' && values !== null && Object.values(values).some((part) => typeof part === 'object');
+  typeof values === 'object' &&
+  values !== null &&
+  Object.values(values).some((part) => typeof part === 'object');
 
 function listedColumns(name: string, given: unknown): [string, unknown[]][] {
   if (isList(given) && given.every(isList)) {
     const odd = given.findIndex((row) => row.length !== given[0].length);
-    if (odd >= 0) throw invalid(`${name}[${odd}]`, `${given[0].length} values, as in the first row`, given[odd]);
+    if (odd >= 0)
+      throw invalid(
+        `${name}[${odd}]`,
+        `${given[0].length} values, as in the first row`,
+        given[odd],
+      );
     return given[0].map((_, j) => ['', given.map((row) => row[j])]);
   }
   if (isList(given) && given.every(isRecord))
-    return [...new Set(given.flatMap(Object.keys))].map((key) => [key, given.map((row) => row[key])]);
+    return [...new Set(given.flatMap(Object.keys))].map((key) => [
+      key,
+      given.map((row) => row[key]),
+    ]);
   if (isList(given)) return [['', given]];
-  if (!isRecord(given)) throw invalid(name, 'a list for each column, rows, or the path of a table', given);
+  if (!isRecord(given))
+    throw invalid(name, 'a list for each column, rows, or the path of a table', given);
   return Object.entries(given).map(([key, part]) => [
     key,
     ArrayBuffer.isView(part) ? Array.from(part as Float64Array) : [part].flat(),
@@ -116,7 +129,9 @@ export function listedSheet(name: string, given: unknown): Sheet {
     name,
     header: columns.map(([heading]) => heading),
     size,
-    numeric: [...columns.keys()].filter((j) => columns[j][1].some((_, i) => readNumber(text(i, j)))),
+    numeric: [...columns.keys()].filter((j) =>
+      columns[j][1].some((_, i) => readNumber(text(i, j))),
+    ),
     warnings: [],
     text,
     number(i, j) {
@@ -125,7 +140,11 @@ export function listedSheet(name: string, given: unknown): Sheet {
       try {
         return constantIn(typeof cell === 'string' ? cell : '');
       } catch {
-        throw error(i, j, `expected a finite number, got ${text(i, j) ? describe(cell) : 'an empty cell'}`);
+        throw error(
+          i,
+          j,
+          `expected a finite number, got ${text(i, j) ? describe(cell) : 'an empty cell'}`,
+        );
       }
     },
     rowName: (i) => `row ${i + 1}`,

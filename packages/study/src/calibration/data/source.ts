@@ -29,8 +29,15 @@ export class DataSource {
   /** @param text - The content of the file, if the values are in one. */
   constructor(data: WrittenData, text?: string) {
     if (typeof data.values === 'string' && text === undefined)
-      throw invalid('values', 'numbers, or the option `table` with the content of this file', data.values);
-    [this.data, this.text] = [data, typeof data.values === 'string' ? decodeText(text ?? '') : undefined];
+      throw invalid(
+        'values',
+        'numbers, or the option `table` with the content of this file',
+        data.values,
+      );
+    [this.data, this.text] = [
+      data,
+      typeof data.values === 'string' ? decodeText(text ?? '') : undefined,
+    ];
   }
 
   hasColumn(name: string): boolean {
@@ -62,18 +69,27 @@ export class DataSource {
     const names = valuesOf(layout).map(({ name }) => name);
     const axes = layout.outputs.flatMap(({ axis }) => axis?.name ?? []);
     const rows = (): Measurements =>
-      byRows(this.sheet(conditions, [...own, ...axes, names[0]]), layout, { ...settings, column: data.column });
+      byRows(this.sheet(conditions, [...own, ...axes, names[0]]), layout, {
+        ...settings,
+        column: data.column,
+      });
     if (conditions.length > 0 || (text === undefined && isTabular(data.values))) return rows();
-    if (text === undefined) return byOutput({ values: data.values as ByOutput, warnings: [] }, layout);
+    if (text === undefined)
+      return byOutput({ values: data.values as ByOutput, warnings: [] }, layout);
     const alongAxis = axes.some((axis) => this.hasColumn(axis));
-    if (alongAxis || (data.column === undefined && names.length > 1 && hasHeader(text, names))) return rows();
+    if (alongAxis || (data.column === undefined && names.length > 1 && hasHeader(text, names)))
+      return rows();
     try {
       return byOutput(inTable(text, data, names, layout.named), layout, data.values as string);
     } catch (error) {
       // Rows with gaps, or of only some outputs. If the table is not that either, the first reading says most.
       try {
         const found = rows();
-        if (found.observations.some(({ row }) => row > 0) && (names.length === 1 || Object.keys(found.columns).length > 0)) return found;
+        if (
+          found.observations.some(({ row }) => row > 0) &&
+          (names.length === 1 || Object.keys(found.columns).length > 0)
+        )
+          return found;
       } catch (other) {
         if (!(other instanceof RanktrainError)) throw other;
       }
@@ -90,12 +106,22 @@ export function textOf({ source }: Pick<Study, 'source'>, place: string, path: s
 }
 
 /** The study's `predict`, if it has one. */
-export function predictionSheet(study: Study, conditions: readonly string[], hints: readonly string[] = []): Sheet | undefined {
+export function predictionSheet(
+  study: Study,
+  conditions: readonly string[],
+  hints: readonly string[] = [],
+): Sheet | undefined {
   const { predict } = study;
   if (predict === undefined) return undefined;
   const sheet =
     typeof predict === 'string'
-      ? fileSheet(textOf(study, 'predict', predict), predict, study.data?.decimal, conditions, hints)
+      ? fileSheet(
+          textOf(study, 'predict', predict),
+          predict,
+          study.data?.decimal,
+          conditions,
+          hints,
+        )
       : listedSheet('predict', predict);
   checkCount('predict', sheet.size);
   return sheet;
@@ -121,12 +147,17 @@ export function wantedIn(sheet: Sheet, { outputs }: Layout, conditions: Conditio
   for (const i of range(0, sheet.size)) {
     const setting = settingAt(i);
     const beside = (column: string): number | undefined =>
-      matchColumns(sheet.header, [column])[0].map((j) => sheet.number(i, j)).at(0);
-    const repeated = seen.size === seen.add(JSON.stringify(setting)).size && axes.some((j) => j !== undefined);
+      matchColumns(sheet.header, [column])[0]
+        .map((j) => sheet.number(i, j))
+        .at(0);
+    const repeated =
+      seen.size === seen.add(JSON.stringify(setting)).size && axes.some((j) => j !== undefined);
     outputs.forEach(({ name, axis }, output) => {
       const j = axes[output];
-      if (axis && j !== undefined) wanted.push({ output, setting, beside, at: placeIn(sheet, i, j, name, axis) });
-      else if (!repeated) for (const at of axis?.values ?? [undefined]) wanted.push({ output, setting, beside, at });
+      if (axis && j !== undefined)
+        wanted.push({ output, setting, beside, at: placeIn(sheet, i, j, name, axis) });
+      else if (!repeated)
+        for (const at of axis?.values ?? [undefined]) wanted.push({ output, setting, beside, at });
     });
     checkCount('predict', wanted.length);
   }

@@ -11,8 +11,14 @@ export function conflicts({ priors, own }: Unknowns, samples: WeightedSamples): 
   return priors.flatMap((law, i) => {
     const edge = activeBound(law, samples, i);
     if (edge !== undefined)
-      return [`The posterior of ${own[i]} lies against the edge of its prior, at ${edge}. The data would take it further; widen the prior unless that edge is real.`];
+      return [
+        `The posterior of ${own[i]} lies against the edge of its prior, at ${edge}. The data would take it further; widen the prior unless that edge is real.`,
+      ];
     const far = !law.atoms && Math.abs(toScore(law, samples.means[i])) > farTail;
-    return far ? [`The data pull ${own[i]} far into the tail of its prior, so the two disagree. Check the prior, and the data's units.`] : [];
+    return far
+      ? [
+          `The data pull ${own[i]} far into the tail of its prior, so the two disagree. Check the prior, and the data's units.`,
+        ]
+      : [];
   });
 }

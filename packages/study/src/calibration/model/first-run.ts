@@ -29,11 +29,21 @@ export interface Opening extends Pick<OpenOptions, 'journal' | 'signal'> {
 const mostFailures = 32;
 
 /** The layout of outputs that have been aligned. */
-export function layoutOf(outputs: ModelOutputs, { axes }: Pick<Alignment, 'axes'>, place: string): Layout {
+export function layoutOf(
+  outputs: ModelOutputs,
+  { axes }: Pick<Alignment, 'axes'>,
+  place: string,
+): Layout {
   const reader = new OutputReader('named');
   reader.write(outputs, reader.batchFor(1, outputs), 0, () => place);
   const named = reader.kind === 'record';
-  return { named, outputs: (named ? Object.keys(outputs) : reader.names).map((name) => ({ name, axis: axes.get(name) })) };
+  return {
+    named,
+    outputs: (named ? Object.keys(outputs) : reader.names).map((name) => ({
+      name,
+      axis: axes.get(name),
+    })),
+  };
 }
 
 function tableLayout({ runs: { outputs = ['output'], curves = [] } }: Dataset): Layout {
@@ -44,15 +54,35 @@ function tableLayout({ runs: { outputs = ['output'], curves = [] } }: Dataset): 
   return { named: true, outputs: parts };
 }
 
-async function firstOutputs(model: ReliableModel, own: Study, { setting, tally }: Opening): Promise<{ first: ModelOutputs; layout: Layout }> {
-  const laws = Object.entries(own.inputs).map(([name, law]) => [name, at(own, `inputs.${name}`, () => createLaw(law))] as const);
+async function firstOutputs(
+  model: ReliableModel,
+  own: Study,
+  { setting, tally }: Opening,
+): Promise<{ first: ModelOutputs; layout: Layout }> {
+  const laws = Object.entries(own.inputs).map(
+    ([name, law]) => [name, at(own, `inputs.${name}`, () => createLaw(law))] as const,
+  );
   const random = createRandom(own.seed, 'first run');
   for (let tries = 1; ; tries++) {
-    const inputs = { ...Object.fromEntries(laws.map(([name, law]) => [name, law.quantile(tries > 1 ? random.uniform() : 0.5)])), ...setting };
+    const inputs = {
+      ...Object.fromEntries(
+        laws.map(([name, law]) => [name, law.quantile(tries > 1 ? random.uniform() : 0.5)]),
+      ),
+      ...setting,
+    };
     tally.onRun(++tally.budget.evaluations);
     try {
-      const first = await (model.unaligned.free ?? model.unaligned.run)(inputs as Record<string, number>);
-      return { first, layout: layoutOf(model.alignment.align(first), model.alignment, `the model at ${describeSetting(inputs)}`) };
+      const first = await (model.unaligned.free ?? model.unaligned.run)(
+        inputs as Record<string, number>,
+      );
+      return {
+        first,
+        layout: layoutOf(
+          model.alignment.align(first),
+          model.alignment,
+          `the model at ${describeSetting(inputs)}`,
+        ),
+      };
     } catch (cause) {
       const last = tries === mostFailures || tally.budget.remaining <= 0;
       const error = noteFailure(last ? { ...tally, skip: false } : tally, inputs, cause);
@@ -69,8 +99,14 @@ async function openWithout(noiseInputs: string[], opening: Opening): Promise<Ope
   const model = await openModel(own, { journal, signal, skip: tally.skip, curves: true });
   if ('runs' in model) {
     const layout = tableLayout(model);
-    const column = noiseInputs.find((name) => layout.outputs.some((output) => output.name === name));
-    if (column !== undefined) throw new RanktrainError('invalid-argument', `${column} has a column in the table of runs, so it is no input of the noise alone`);
+    const column = noiseInputs.find((name) =>
+      layout.outputs.some((output) => output.name === name),
+    );
+    if (column !== undefined)
+      throw new RanktrainError(
+        'invalid-argument',
+        `${column} has a column in the table of runs, so it is no input of the noise alone`,
+      );
     return { table: model, inputs: Object.keys(own.inputs), layout, noiseInputs };
   }
   try {
@@ -85,7 +121,11 @@ async function openWithout(noiseInputs: string[], opening: Opening): Promise<Ope
  * Opens the model without those of `candidates` that it can run without. A function with a fixed
  * list of arguments could not take them, and they would change no output.
  */
-export async function openFor(candidates: string[], opening: Opening, certain: boolean): Promise<Opened> {
+export async function openFor(
+  candidates: string[],
+  opening: Opening,
+  certain: boolean,
+): Promise<Opened> {
   if (certain || candidates.length === 0) return openWithout(candidates, opening);
   const { tally, signal } = opening;
   const attempt = async (dropped: string[]): Promise<Opened | RanktrainError> => {
@@ -93,7 +133,8 @@ export async function openFor(candidates: string[], opening: Opening, certain: b
     try {
       return await openWithout(dropped, opening);
     } catch (error) {
-      if (!(error instanceof RanktrainError) || error.code === 'file-system' || signal?.aborted) throw error;
+      if (!(error instanceof RanktrainError) || error.code === 'file-system' || signal?.aborted)
+        throw error;
       Object.assign(tally, { failed, reason });
       return error;
     }

@@ -1,6 +1,12 @@
 // The study's model as a function of the unknowns, at the conditions of the data and of the predictions.
 import { type Algorithm, Interruption } from '@ranktrain/blackbox';
-import { type Budget, failedRun, FatalFailure, OutputReader, valuesAt } from '@ranktrain/blackbox/internal';
+import {
+  type Budget,
+  failedRun,
+  FatalFailure,
+  OutputReader,
+  valuesAt,
+} from '@ranktrain/blackbox/internal';
 import { RanktrainError } from '@ranktrain/core';
 import { messageOf } from '@ranktrain/core/authoring';
 import type { ModelOutputs } from '@ranktrain/cross/surrogate';
@@ -52,7 +58,11 @@ export function rethrowCause(error: unknown): never {
 }
 
 /** The error of a run that threw `cause`, if that is to end the calibration. Otherwise it is counted. */
-export function noteFailure(tally: Tally, inputs: Setting, cause: unknown): RanktrainError | undefined {
+export function noteFailure(
+  tally: Tally,
+  inputs: Setting,
+  cause: unknown,
+): RanktrainError | undefined {
   if (isFileError(cause)) return cause;
   const place = `the model at ${describeSetting(inputs)}`;
   const unread = cause instanceof RanktrainError && cause.message.startsWith(place);
@@ -76,7 +86,11 @@ export class Runs implements Forward {
 
   /** @param first - The outputs of the first run, as the model gave them. */
   constructor(
-    { model, first, noiseInputs }: { model: ReliableModel; first: ModelOutputs; noiseInputs: readonly string[] },
+    {
+      model,
+      first,
+      noiseInputs,
+    }: { model: ReliableModel; first: ModelOutputs; noiseInputs: readonly string[] },
     unknowns: Unknowns,
     sites: Sites,
     tally: Tally,
@@ -98,7 +112,9 @@ export class Runs implements Forward {
     this.tally.budget.admit(points.length * settings.length);
     for (let first = 0; first < points.length; first += size)
       yield* this.make(
-        points.slice(first, first + size).flatMap((x, p) => settings.map((setting) => ({ x, setting, row: rows[first + p] }))),
+        points
+          .slice(first, first + size)
+          .flatMap((x, p) => settings.map((setting) => ({ x, setting, row: rows[first + p] }))),
       );
     return rows;
   }
@@ -141,12 +157,20 @@ export class Runs implements Forward {
 
   /** What the model is given. The released type says numbers, and a category is text all the same. */
   inputsOf(x: Float64Array, setting: number): Record<string, number> {
-    return { ...this.inputsAt(x), ...(this.sites.conditions.settings[setting] as Record<string, number>) };
+    return {
+      ...this.inputsAt(x),
+      ...(this.sites.conditions.settings[setting] as Record<string, number>),
+    };
   }
 
   private store({ setting, row, onWhole }: Task, inputs: Setting, given: ModelOutputs): void {
     const own = this.sites.bySetting[setting];
-    if (typeof given === 'number' && Number.isFinite(given) && this.reader.kind === 'scalar' && !onWhole) {
+    if (
+      typeof given === 'number' &&
+      Number.isFinite(given) &&
+      this.reader.kind === 'scalar' &&
+      !onWhole
+    ) {
       row[own[0]] = given;
       return;
     }

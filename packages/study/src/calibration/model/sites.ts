@@ -35,7 +35,9 @@ export class Sites {
   get places(): Map<string, number[]> {
     return new Map(
       this.layout.outputs.flatMap(({ name, axis }, j): [string, number[]][] => {
-        const places = new Set(this.all.flatMap(({ output, at }) => (output === j && at !== undefined ? [at] : [])));
+        const places = new Set(
+          this.all.flatMap(({ output, at }) => (output === j && at !== undefined ? [at] : [])),
+        );
         return axis && places.size > 0 ? [[name, [...places].sort((a, b) => a - b)]] : [];
       }),
     );
@@ -51,6 +53,8 @@ export class Sites {
       first += own?.length ?? axis?.values.length ?? 1;
       return start;
     });
-    return this.all.map(({ output, at = NaN }) => starts[output].first + (starts[output].offsets.get(at) ?? 0));
+    return this.all.map(
+      ({ output, at = NaN }) => starts[output].first + (starts[output].offsets.get(at) ?? 0),
+    );
   }
 }

@@ -25,7 +25,9 @@ export class Unknowns {
 
   constructor(study: Study, noiseInputs: readonly string[], copula?: Copula) {
     const names = (this.names = Object.keys(study.inputs));
-    const laws = (this.laws = names.map((name) => at(study, `inputs.${name}`, () => createLaw(study.inputs[name]))));
+    const laws = (this.laws = names.map((name) =>
+      at(study, `inputs.${name}`, () => createLaw(study.inputs[name])),
+    ));
     const varying = laws.flatMap(({ atoms }, k) => (atoms?.values.length === 1 ? [] : [k]));
     const own = varying.filter((k) => !noiseInputs.includes(names[k]));
     this.varying = [...own, ...varying.filter((k) => !own.includes(k))];

@@ -8,7 +8,11 @@ import type { Conditions } from '../data/conditions.js';
 import type { Layout, Observation } from '../data/observation.js';
 
 /** Whitens the standardised residuals in place, and adds what that does to their log-scales. */
-export type Whitening = (residuals: Float64Array, logScales: Float64Array, inputs: Record<string, number>) => void;
+export type Whitening = (
+  residuals: Float64Array,
+  logScales: Float64Array,
+  inputs: Record<string, number>,
+) => void;
 
 /** The most measurements of one covariance, as each sample costs the square of this. */
 const mostCorrelated = 2000;
@@ -22,14 +26,21 @@ function groupsBy(count: number, keyOf: (i: number) => string | number): number[
 }
 
 function checkMatrix(given: unknown): RealArray {
-  if (!Array.isArray(given) || given.length === 0 || !given.every((row) => Array.isArray(row) && row.length === given.length))
+  if (
+    !Array.isArray(given) ||
+    given.length === 0 ||
+    !given.every((row) => Array.isArray(row) && row.length === given.length)
+  )
     throw invalid('covariance', 'a square matrix, or the path of one', given);
   const n = given.length;
-  if (n > mostCorrelated) throw invalid('covariance', `at most ${mostCorrelated} rows`, n, 'too-large');
-  const cell = (i: number, j: number): number => checkFinite(`covariance[${i}][${j}]`, (given as unknown[][])[i][j]);
+  if (n > mostCorrelated)
+    throw invalid('covariance', `at most ${mostCorrelated} rows`, n, 'too-large');
+  const cell = (i: number, j: number): number =>
+    checkFinite(`covariance[${i}][${j}]`, (given as unknown[][])[i][j]);
   const data = new Float64Array(n * n).map((_, at) => {
     const [i, j] = [Math.floor(at / n), at % n];
-    if (i === j && !(cell(i, i) > 0)) throw invalid(`covariance[${i}][${i}]`, 'a positive variance', cell(i, i));
+    if (i === j && !(cell(i, i) > 0))
+      throw invalid(`covariance[${i}][${i}]`, 'a positive variance', cell(i, i));
     if (Math.abs(cell(i, j) - cell(j, i)) > symmetrySlack * Math.sqrt(cell(i, i) * cell(j, j)))
       throw invalid(`covariance[${i}][${j}]`, `${cell(j, i)}, as across the diagonal`, cell(i, j));
     return cell(i, j);
@@ -47,7 +58,9 @@ export function fromCovariance(
   const [n] = matrix.shape;
   const measured = [...new Set(observations.map(({ output }) => output))].sort((a, b) => a - b);
   const rows = groupsBy(observations.length, (i) => observations[i].row);
-  const distinct = rows.every((row) => new Set(row.map((i) => observations[i].output)).size === row.length);
+  const distinct = rows.every(
+    (row) => new Set(row.map((i) => observations[i].output)).size === row.length,
+  );
   const byOutput = distinct && n === measured.length;
   if (!byOutput && n !== observations.length)
     throw invalid(
@@ -63,7 +76,9 @@ export function fromCovariance(
     const { shape, data } = take(take(matrix, 0, own), 1, own);
     const m = members.length;
     try {
-      const correlation = data.map((c, at) => c / (sd[members[Math.floor(at / m)]] * sd[members[at % m]]));
+      const correlation = data.map(
+        (c, at) => c / (sd[members[Math.floor(at / m)]] * sd[members[at % m]]),
+      );
       return { members, L: cholesky({ shape, data: correlation }).data };
     } catch (cause) {
       const message = 'covariance: it is not positive definite, so no noise can have it';
@@ -83,7 +98,11 @@ export function fromCovariance(
 }
 
 /** The place of each measurement along its curve, or along a condition. */
-function placesAlong(observations: readonly Observation[], conditions: Conditions, along?: string): { places: number[]; along?: string } {
+function placesAlong(
+  observations: readonly Observation[],
+  conditions: Conditions,
+  along?: string,
+): { places: number[]; along?: string } {
   const numeric = conditions.names.filter((name) => !conditions.categories.has(name));
   if (along === undefined && observations.every(({ at }) => at !== undefined))
     return { places: observations.map(({ at }) => at as number) };
@@ -91,7 +110,11 @@ function placesAlong(observations: readonly Observation[], conditions: Condition
     return { places: observations.map(({ output }) => output), along: '' };
   const name = along ?? (numeric.length === 1 ? numeric[0] : undefined);
   if (name === undefined || !numeric.includes(name))
-    throw invalid('along', `the condition along which the noise is correlated${numeric.length > 0 ? `, one of ${describe(numeric)}` : ''}`, along);
+    throw invalid(
+      'along',
+      `the condition along which the noise is correlated${numeric.length > 0 ? `, one of ${describe(numeric)}` : ''}`,
+      along,
+    );
   return { places: observations.map(({ setting }) => setting[name] as number), along: name };
 }
 
@@ -102,7 +125,11 @@ function placesAlong(observations: readonly Observation[], conditions: Condition
 export function fromLength(
   given: number | string,
   observations: readonly Observation[],
-  { conditions, along: chosen, inputs }: { conditions: Conditions; along?: string; inputs: readonly string[] },
+  {
+    conditions,
+    along: chosen,
+    inputs,
+  }: { conditions: Conditions; along?: string; inputs: readonly string[] },
 ): Whitening {
   const lengthAt = within('correlationLength', () => compile(String(given), inputs));
   const { places, along } = placesAlong(observations, conditions, chosen);
@@ -115,7 +142,9 @@ export function fromLength(
     copies.set(curve + String(places[i]), copy);
     return curve + String(copy);
   });
-  const curves = groupsBy(observations.length, (i) => keys[i]).map((members) => members.sort((a, b) => places[a] - places[b]));
+  const curves = groupsBy(observations.length, (i) => keys[i]).map((members) =>
+    members.sort((a, b) => places[a] - places[b]),
+  );
   return (residuals, logScales, x) => {
     const length = lengthAt(x);
     if (!(length > 0)) residuals[0] = NaN;

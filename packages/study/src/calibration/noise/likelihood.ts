@@ -2,7 +2,13 @@
 import { createLaw } from '@ranktrain/bases';
 import { normalCdf, normalQuantile } from '@ranktrain/bases/internal';
 import type { Plugin } from '@ranktrain/core';
-import { checkFunction, checkOptions, checkPositive, invalid, isRecord } from '@ranktrain/core/authoring';
+import {
+  checkFunction,
+  checkOptions,
+  checkPositive,
+  invalid,
+  isRecord,
+} from '@ranktrain/core/authoring';
 import { logGamma, resolve } from '@ranktrain/core/internal';
 
 /** The law of one measurement, given the model's value and the study's `sd`. */
@@ -74,17 +80,23 @@ const lognormal = (): Deviance =>
     logScale: (y, _, sd) => Math.log(rootTwoPi * sd * y),
     quantile: (p, f, sd) => f * Math.exp(sd * normalQuantile(p)),
     cdf: (y, f, sd) => (y > 0 ? normalCdf(Math.log(y / f) / sd) : 0),
-    moments: (f, sd) => [f * Math.exp((sd * sd) / 2), f * f * Math.exp(sd * sd) * Math.expm1(sd * sd)],
-    refuses: (y) => (y > 0 ? undefined : `lognormal noise gives only positive values, and this is ${y}`),
+    moments: (f, sd) => [
+      f * Math.exp((sd * sd) / 2),
+      f * f * Math.exp(sd * sd) * Math.expm1(sd * sd),
+    ],
+    refuses: (y) =>
+      y > 0 ? undefined : `lognormal noise gives only positive values, and this is ${y}`,
   });
 
 function student({ dof }: Readonly<Record<string, unknown>>): Deviance {
-  if (dof === undefined) throw invalid('dof', 'the degrees of freedom of Student noise, such as 4', dof);
+  if (dof === undefined)
+    throw invalid('dof', 'the degrees of freedom of Student noise, such as 4', dof);
   const ν = checkPositive('dof', dof);
   const law = createLaw({ distribution: 'student', dof: ν, location: 0, scale: 1 });
   const logNorm = logGamma(ν / 2) - logGamma((ν + 1) / 2) + Math.log(ν * Math.PI) / 2;
   return withDensity({
-    residual: (y, f, sd) => Math.sign(y - f) * Math.sqrt((ν + 1) * Math.log1p(((y - f) / sd) ** 2 / ν)),
+    residual: (y, f, sd) =>
+      Math.sign(y - f) * Math.sqrt((ν + 1) * Math.log1p(((y - f) / sd) ** 2 / ν)),
     logScale: (_y, _f, sd) => logNorm + Math.log(sd),
     quantile: (p, f, sd) => f + sd * law.quantile(p),
     cdf: (y, f, sd) => law.cdf((y - f) / sd),
@@ -110,16 +122,24 @@ function devianceOf(noise: Noise): Deviance {
     Math.max(0, noise.logDensity(y, y, sd) - noise.logDensity(y, f, sd)) || 0;
   return Object.assign(Object.create(noise) as Noise, {
     logScale: (y: number, f: number, sd: number) => -noise.logDensity(y, f, sd) - fall(y, f, sd),
-    residual: (y: number, f: number, sd: number) => Math.sign(y - f || 1) * Math.sqrt(2 * fall(y, f, sd)),
+    residual: (y: number, f: number, sd: number) =>
+      Math.sign(y - f || 1) * Math.sqrt(2 * fall(y, f, sd)),
   });
 }
 
 /** The noise that a study names. */
-export function noiseOf(given: string | Likelihood, parameters: Readonly<Record<string, unknown>>): Deviance {
+export function noiseOf(
+  given: string | Likelihood,
+  parameters: Readonly<Record<string, unknown>>,
+): Deviance {
   const kind = resolve('likelihoods', given, likelihoodsPlugin);
-  if (!isRecord(kind)) throw invalid('noise', 'normal, lognormal, student, or the name of a plug-in', given);
+  if (!isRecord(kind))
+    throw invalid('noise', 'normal, lognormal, student, or the name of a plug-in', given);
   checkOptions(parameters, kind.parameters ?? [], 'parameter');
   const noise = kind.create(parameters);
-  for (const name of ['logDensity', 'quantile']) checkFunction(`noise.${name}`, Reflect.get(Object(noise) as object, name));
-  return Object.values(likelihoodsPlugin.likelihoods ?? {}).includes(kind) ? (noise as Deviance) : devianceOf(noise);
+  for (const name of ['logDensity', 'quantile'])
+    checkFunction(`noise.${name}`, Reflect.get(Object(noise) as object, name));
+  return Object.values(likelihoodsPlugin.likelihoods ?? {}).includes(kind)
+    ? (noise as Deviance)
+    : devianceOf(noise);
 }

@@ -8,8 +8,11 @@ import type { Scale } from './scales.js';
 /** The normal score past which a distribution function has lost its digits. */
 const farScore = 7;
 
-export const scaleAt = (scale: Scale, inputs: Record<string, number>, values: Float64Array): number =>
-  typeof scale === 'number' ? scale : scale(inputs, values);
+export const scaleAt = (
+  scale: Scale,
+  inputs: Record<string, number>,
+  values: Float64Array,
+): number => (typeof scale === 'number' ? scale : scale(inputs, values));
 
 export class Misfit {
   readonly count: number;
@@ -25,7 +28,9 @@ export class Misfit {
 
   /** @param inputsAt - All inputs by name, at a point of the unknowns. */
   constructor(
-    parts: Pick<Misfit, 'noise' | 'sites' | 'scales' | 'whiten'> & { observations: readonly Observation[] },
+    parts: Pick<Misfit, 'noise' | 'sites' | 'scales' | 'whiten'> & {
+      observations: readonly Observation[];
+    },
     inputsAt: (x: Float64Array) => Record<string, number>,
   ) {
     ({ noise: this.noise, sites: this.sites, scales: this.scales, whiten: this.whiten } = parts);
@@ -47,7 +52,9 @@ export class Misfit {
       const [y, f] = [measured[i], sd > 0 ? values[sites[i]] : NaN];
       const inflation = doubts ? Math.hypot(1, doubts[sites[i]] * this.precision(i, sd)) : 1;
       out[i] = Number.isNaN(f) ? NaN : noise.residual(y, f, sd) / inflation;
-      out[count + i] = Number.isNaN(f) ? NaN : noise.logScale(y, f, sd) + (doubts ? Math.log(inflation) : 0);
+      out[count + i] = Number.isNaN(f)
+        ? NaN
+        : noise.logScale(y, f, sd) + (doubts ? Math.log(inflation) : 0);
     }
     whiten?.(out, out.subarray(count), inputs);
     let sum = 0;
@@ -60,7 +67,8 @@ export class Misfit {
   /** The change in residual i for a unit change in the model's value, near the measurement. */
   precision(i: number, sd: number): number {
     const y = this.measured[i];
-    const step = 1e-4 * (this.noise.logarithmic ? y * sd : this.noise.unscaled ? Math.abs(y) || 1 : sd);
+    const step =
+      1e-4 * (this.noise.logarithmic ? y * sd : this.noise.unscaled ? Math.abs(y) || 1 : sd);
     return Math.abs(this.noise.residual(y, y + step, sd)) / step;
   }
 
@@ -77,7 +85,10 @@ export class Misfit {
     this.terms(x, values, terms);
     const sd = this.scalesAt(x, values);
     return terms.slice(0, count).map((residual, i) => {
-      const score = noise.gaussian || !noise.cdf ? NaN : normalQuantile(noise.cdf(measured[i], values[sites[i]], sd[i]));
+      const score =
+        noise.gaussian || !noise.cdf
+          ? NaN
+          : normalQuantile(noise.cdf(measured[i], values[sites[i]], sd[i]));
       return Math.abs(score) < farScore ? score : residual;
     });
   }

@@ -22,8 +22,8 @@ const mostUnknown = 100;
 /** The names in the formulas of the noise. */
 export function mentionedIn({ sd, correlationLength }: WrittenData): string[] {
   const texts = (place: string, given: unknown): string[] =>
-    (typeof given === 'object' && given !== null ? Object.values(given) : [given]).flatMap((text) =>
-      typeof text === 'string' ? within(place, () => namesIn(text)) : [],
+    (typeof given === 'object' && given !== null ? Object.values(given) : [given]).flatMap(
+      (text) => (typeof text === 'string' ? within(place, () => namesIn(text)) : []),
     );
   return [...new Set([...texts('sd', sd), ...texts('correlationLength', correlationLength)])];
 }
@@ -31,7 +31,9 @@ export function mentionedIn({ sd, correlationLength }: WrittenData): string[] {
 function weakPrior(values: readonly number[]): LawSpec {
   const [low, high] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b)));
   const size = high - low || Math.abs(high) || 1;
-  const [min, max] = [leastUnknown, mostUnknown].map((factor) => Number((factor * size).toPrecision(1)));
+  const [min, max] = [leastUnknown, mostUnknown].map((factor) =>
+    Number((factor * size).toPrecision(1)),
+  );
   return { distribution: 'log-uniform', min, max };
 }
 
@@ -57,26 +59,47 @@ export class Scales {
   constructor(given: WrittenData['sd'], measurements: Measurements, context: ScaleContext) {
     const { observations } = measurements;
     const { layout, noise } = context;
-    [this.context, this.measurements, this.shared] = [context, measurements, typeof given !== 'object'];
+    [this.context, this.measurements, this.shared] = [
+      context,
+      measurements,
+      typeof given !== 'object',
+    ];
     const names = layout.outputs.map(({ name }) => name);
     const values = valuesOf(layout);
-    const byRow = Array.isArray(given) && given.length === observations.length && given.length !== names.length;
-    const byValue = isRecord(given) && Object.keys(given).some((key) => !names.includes(key) && values.some(({ name }) => name === key));
+    const byRow =
+      Array.isArray(given) && given.length === observations.length && given.length !== names.length;
+    const byValue =
+      isRecord(given) &&
+      Object.keys(given).some(
+        (key) => !names.includes(key) && values.some(({ name }) => name === key),
+      );
     if (typeof given !== 'object') this.specOf = () => given;
     else if (byRow) {
-      const own = new Map<Quantity, Spec>(observations.map((one, i) => [one, (given as Spec[])[i]]));
+      const own = new Map<Quantity, Spec>(
+        observations.map((one, i) => [one, (given as Spec[])[i]]),
+      );
       this.specOf = (quantity) => own.get(quantity);
     } else {
-      const own = new Map(matched<Spec>('sd', given, byValue ? values.map(({ name }) => name) : names));
-      this.specOf = ({ output, at }) => own.get(byValue ? values.findIndex((one) => one.output === output && one.at === at) : output);
+      const own = new Map(
+        matched<Spec>('sd', given, byValue ? values.map(({ name }) => name) : names),
+      );
+      this.specOf = ({ output, at }) =>
+        own.get(
+          byValue ? values.findIndex((one) => one.output === output && one.at === at) : output,
+        );
     }
     this.measured = observations.map((one) => {
       const scale = this.of(one) ?? one.sd ?? (noise.unscaled ? 1 : undefined);
       if (scale === undefined) {
         const whose = given === undefined ? '' : ` in ${describe(names[one.output])}`;
-        throw invalid('sd', `a number, a formula or "unknown" for the noise${whose}, here or as a column of the data`, undefined);
+        throw invalid(
+          'sd',
+          `a number, a formula or "unknown" for the noise${whose}, here or as a column of the data`,
+          undefined,
+        );
       }
-      if (typeof scale === 'number' && !(scale > 0 && scale < Infinity)) throw one.error(`its sd should be positive, and is ${scale}`);
+      if (typeof scale === 'number' && !(scale > 0 && scale < Infinity))
+        throw one.error(`its sd should be positive, and is ${scale}`);
       return scale;
     });
   }
@@ -139,9 +162,15 @@ export class Scales {
     const name = this.shared ? 'sd' : `sd_${layout.outputs[output].name}`;
     if (Object.hasOwn(this.added, name)) return name;
     if (inputs.includes(name))
-      throw invalid('sd', `${describe(name)}, to use that input, as "unknown" would add another of its name`, 'unknown');
+      throw invalid(
+        'sd',
+        `${describe(name)}, to use that input, as "unknown" would add another of its name`,
+        'unknown',
+      );
     const values = this.measurements.observations.flatMap((one) =>
-      this.shared || one.output === output ? [noise.logarithmic ? Math.log(one.value) : one.value] : [],
+      this.shared || one.output === output
+        ? [noise.logarithmic ? Math.log(one.value) : one.value]
+        : [],
     );
     if (values.length === 0) return undefined;
     this.added[name] = weakPrior(values);

@@ -6,4 +6,3 @@ export function* asBatch<T>(budget: Budget, work: () => T): Algorithm<T> {
   const [result] = yield* valuesAt({ f: work, place: () => 'the surrogate', budget }, [0]);
   return result;
 }
-

@@ -42,7 +42,9 @@ export class Design {
     const { conditions, bySetting, columns } = problem.sites;
     [this.problem, this.runs, this.settings] = [problem, runs, settings];
     const all = settings.map((setting) => conditions.positions(conditions.settings[setting]));
-    const values = conditions.names.map((_, k) => [...new Set(all.map((own) => own[k]))].sort((a, b) => a - b));
+    const values = conditions.names.map((_, k) =>
+      [...new Set(all.map((own) => own[k]))].sort((a, b) => a - b),
+    );
     const varying = [...values.keys()].filter((k) => values[k].length > 1);
     this.joint = varying.length > 0 && settings.length >= settingsPerCondition * varying.length;
     this.laws = (this.joint ? varying : []).map((k) =>
@@ -52,11 +54,18 @@ export class Design {
           : { distribution: 'uniform', min: values[k][0], max: values[k][values[k].length - 1] },
       ),
     );
-    settings.forEach((setting, i) => this.positions.set(setting, varying.map((k) => all[i][k])));
+    settings.forEach((setting, i) =>
+      this.positions.set(
+        setting,
+        varying.map((k) => all[i][k]),
+      ),
+    );
     this.sites = settings.flatMap((setting) => bySetting[setting]);
     this.columns = [...new Set(this.sites.map((site) => columns[site]))];
     const outputs = new Map(this.columns.map((column, j) => [column, j]));
-    this.sites.forEach((site, i) => this.outputOf.set(site, this.joint ? (outputs.get(columns[site]) as number) : i));
+    this.sites.forEach((site, i) =>
+      this.outputOf.set(site, this.joint ? (outputs.get(columns[site]) as number) : i),
+    );
   }
 
   /** The runs of one example. */
@@ -71,7 +80,9 @@ export class Design {
 
   /** Runs every setting at one point. */
   across(x: Float64Array): Algorithm<Example[]> {
-    return this.make(this.joint ? this.settings.map((setting) => [x, [setting]]) : [[x, this.settings]]);
+    return this.make(
+      this.joint ? this.settings.map((setting) => [x, [setting]]) : [[x, this.settings]],
+    );
   }
 
   /** Every setting has its turn before any has another. */
@@ -89,12 +100,19 @@ export class Design {
       wholes: [] as Float64Array[],
     }));
     const tasks = drafts.flatMap(({ x, settings, row, wholes }) =>
-      settings.map((setting): Task => ({ x, setting, row, onWhole: (whole) => void wholes.push(whole) })),
+      settings.map((setting): Task => ({
+        x,
+        setting,
+        row,
+        onWhole: (whole) => void wholes.push(whole),
+      })),
     );
     if (tasks.length > 0) yield* this.runs.make(tasks);
     const made = drafts.map(({ wholes, ...example }): Example => {
       if (wholes.length < example.settings.length) return example;
-      const outputs = this.joint ? this.columns.map((column) => wholes[0][column]) : this.sites.map((site) => example.row[site]);
+      const outputs = this.joint
+        ? this.columns.map((column) => wholes[0][column])
+        : this.sites.map((site) => example.row[site]);
       return { ...example, outputs: Float64Array.from(outputs) };
     });
     for (const example of made) this.examples.push(example);

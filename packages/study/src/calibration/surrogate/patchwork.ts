@@ -26,7 +26,11 @@ export class Patchwork implements Forward {
     for (const patch of this.patches.toReversed()) {
       const placed = open.map((p) => ({ p, u: patch.region.coordinates(points[p]), row: rows[p] }));
       const holds = placed.map(({ u }) => patch === this.patches[0] || patch.region.reach(u) <= 1);
-      patch.write(placed.filter((_, i) => holds[i]), settings, this.sites.bySetting);
+      patch.write(
+        placed.filter((_, i) => holds[i]),
+        settings,
+        this.sites.bySetting,
+      );
       open = open.filter((_, i) => !holds[i]);
     }
     return rows;

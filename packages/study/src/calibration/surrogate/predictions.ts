@@ -32,18 +32,30 @@ export function* predictionSurrogate(
   const { budget } = runs.tally;
   const design = new Design(problem, runs, settings);
   const random = createRandom(study.seed, 'predictions');
-  const region = regionAround(drawsOf(samples, drawCount, random), unknowns.priors.slice(0, unknowns.modelled));
+  const region = regionAround(
+    drawsOf(samples, drawCount, random),
+    unknowns.priors.slice(0, unknowns.modelled),
+  );
   let best: { surrogate: Patchwork; error: number } | undefined;
   try {
-    const baseline = design.joint ? yield* design.across(centreOf(region, drawsOf(samples, drawCount, random))) : [];
-    for (let round = 0; round < mostRounds && !(best && best.error <= predictionTolerance); round++) {
+    const baseline = design.joint
+      ? yield* design.across(centreOf(region, drawsOf(samples, drawCount, random)))
+      : [];
+    for (
+      let round = 0;
+      round < mostRounds && !(best && best.error <= predictionTolerance);
+      round++
+    ) {
       const wanted = baseSize(unknowns.modelled) * (design.joint ? 3 : 1) * 1.5 ** round;
       const size = Math.floor(Math.min(wanted, budget.remaining / design.cost));
       const checks = Math.max(3, Math.floor(checkShare * size));
       if (size < checks + unknowns.modelled + 2) break;
       const draws = drawsOf(samples, drawCount, random);
       yield* design.run(stretched(problem, draws.slice(checks), size - checks), random);
-      const patch = yield* Patch.of(design, region, design.examples, { ...patchSettings(problem, clock), baseline });
+      const patch = yield* Patch.of(design, region, design.examples, {
+        ...patchSettings(problem, clock),
+        baseline,
+      });
       if (!patch) break;
       const surrogate = new Patchwork(sites, clock);
       surrogate.patches.push(patch);
@@ -51,11 +63,23 @@ export function* predictionSurrogate(
       const rows = surrogate.at(draws, settings);
       const spreadOf = (site: number): number => {
         const mean = rows.reduce((sum, row) => sum + row[site], 0) / rows.length;
-        return Math.hypot(Math.sqrt(rows.reduce((sum, row) => sum + (row[site] - mean) ** 2, 0) / rows.length), 1e-12 * mean);
+        return Math.hypot(
+          Math.sqrt(rows.reduce((sum, row) => sum + (row[site] - mean) ** 2, 0) / rows.length),
+          1e-12 * mean,
+        );
       };
       const spreads = new Map(design.sites.map((site) => [site, spreadOf(site)]));
-      const squares = fresh.map(({ row, settings: own }, p) =>
-        maxAbs(own.flatMap((setting) => sites.bySetting[setting]).map((site) => row[site] === rows[p][site] ? 0 : (row[site] - rows[p][site]) / (spreads.get(site) as number))) ** 2,
+      const squares = fresh.map(
+        ({ row, settings: own }, p) =>
+          maxAbs(
+            own
+              .flatMap((setting) => sites.bySetting[setting])
+              .map((site) =>
+                row[site] === rows[p][site]
+                  ? 0
+                  : (row[site] - rows[p][site]) / (spreads.get(site) as number),
+              ),
+          ) ** 2,
       );
       const error = Math.sqrt(squares.reduce((a, b) => a + b) / checks);
       best = { surrogate, error: Number.isNaN(error) ? Infinity : error };

@@ -26,7 +26,10 @@ export interface RunTable {
 }
 
 /** Fits a surrogate to the runs, with their curves at the places that are read. */
-export function fitTable({ table: { runs }, inputs }: RunTable, { study, unknowns, sites }: Problem): Promise<SurrogateResult> {
+export function fitTable(
+  { table: { runs }, inputs }: RunTable,
+  { study, unknowns, sites }: Problem,
+): Promise<SurrogateResult> {
   const { places, layout } = sites;
   const width = runs.outputs?.length ?? 1;
   const rows = range(0, runs.values.length / width).map((p) => {
@@ -45,7 +48,9 @@ export function fitTable({ table: { runs }, inputs }: RunTable, { study, unknown
   const { tolerance, maxRank, seed } = study;
   // A copula knows its members by position, which an input that is left out may have changed.
   const { copula } = unknowns;
-  const correlations = copula?.spec.members.every((k) => inputs[k] === unknowns.names[k]) ? copula : undefined;
+  const correlations = copula?.spec.members.every((k) => inputs[k] === unknowns.names[k])
+    ? copula
+    : undefined;
   return withPauses(
     fittingSteps(
       {
@@ -61,9 +66,16 @@ export function fitTable({ table: { runs }, inputs }: RunTable, { study, unknown
 }
 
 /** The surrogate of a table, in the model's place. */
-export function tableForward({ inputs }: RunTable, { unknowns, sites }: Problem, { surrogate }: SurrogateResult, clock: Budget): Forward {
+export function tableForward(
+  { inputs }: RunTable,
+  { unknowns, sites }: Problem,
+  { surrogate }: SurrogateResult,
+  clock: Budget,
+): Forward {
   const { conditions, columns, bySetting } = sites;
-  const taken = inputs.flatMap((name) => (unknowns.names.includes(name) ? [unknowns.names.indexOf(name)] : []));
+  const taken = inputs.flatMap((name) =>
+    unknowns.names.includes(name) ? [unknowns.names.indexOf(name)] : [],
+  );
   return {
     values: (points, settings) =>
       asBatch(clock, () => {
@@ -71,9 +83,14 @@ export function tableForward({ inputs }: RunTable, { unknowns, sites }: Problem,
         const own = points.map((x) => unknowns.whole(x)).map((whole) => taken.map((k) => whole[k]));
         for (const setting of points.length > 0 ? settings : []) {
           const positions = conditions.positions(conditions.settings[setting]);
-          const outputs = evaluateSurrogate(surrogate, packed(own.map((x) => [...x, ...positions])));
+          const outputs = evaluateSurrogate(
+            surrogate,
+            packed(own.map((x) => [...x, ...positions])),
+          );
           for (const site of bySetting[setting])
-            rows.forEach((row, p) => (row[site] = outputs[p * surrogate.outputs.length + columns[site]]));
+            rows.forEach(
+              (row, p) => (row[site] = outputs[p * surrogate.outputs.length + columns[site]]),
+            );
         }
         return rows;
       }),
@@ -91,16 +108,25 @@ export function* throughTable(
   const { columns, conditions } = sites;
   const sd = found.best ? misfit.scalesAt(found.best.x, found.best.values) : [];
   const error = found.best
-    ? norm2(misfit.sites.map((site, i) => errors[columns[site]] * surrogate.scales[columns[site]] * misfit.precision(i, sd[i])))
+    ? norm2(
+        misfit.sites.map(
+          (site, i) =>
+            errors[columns[site]] * surrogate.scales[columns[site]] * misfit.precision(i, sd[i]),
+        ),
+      )
     : Infinity;
   const isOutside = (name: string, value: number): boolean => {
     const column = Array.from(runs.points).filter((_, at) => inputs[at % inputs.length] === name);
     return column.length > 0 && (column.every((x) => x < value) || column.every((x) => x > value));
   };
   const outside = [
-    ...unknowns.own.filter((name, k) => isOutside(name, found.samples.means[k])).map((name) => `The posterior of ${name}`),
+    ...unknowns.own
+      .filter((name, k) => isOutside(name, found.samples.means[k]))
+      .map((name) => `The posterior of ${name}`),
     ...conditions.settings
-      .filter((setting) => conditions.positions(setting).some((value, k) => isOutside(conditions.names[k], value)))
+      .filter((setting) =>
+        conditions.positions(setting).some((value, k) => isOutside(conditions.names[k], value)),
+      )
       .slice(0, 3)
       .map((setting) => `The condition ${describeSetting(setting)}`),
   ];
@@ -108,7 +134,17 @@ export function* throughTable(
   return {
     ...found,
     fair: [],
-    warnings: [...found.warnings, ...outside.map((what) => `${what} lies outside the table's rows, where its surrogate is only a guess.`)],
-    check: { accurate: error <= accuracySlack * search.accuracy && outside.length === 0, error, checks: 0, unseen: 1 - 0.05 ** (1 / rows) },
+    warnings: [
+      ...found.warnings,
+      ...outside.map(
+        (what) => `${what} lies outside the table's rows, where its surrogate is only a guess.`,
+      ),
+    ],
+    check: {
+      accurate: error <= accuracySlack * search.accuracy && outside.length === 0,
+      error,
+      checks: 0,
+      unseen: 1 - 0.05 ** (1 / rows),
+    },
   };
 }

@@ -2,6 +2,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { use } from '@ranktrain/core';
+import { withoutScripts } from '@ranktrain/testing';
 import { afterAll, expect, it } from 'vitest';
 import { parseStudy, runStudy } from '../index.js';
 import { openJournal, readStudy, saveResult } from '../node/index.js';
@@ -106,7 +107,7 @@ it('an audited formula along an axis is saved with its CSV file and its plots', 
   expect(rows[4].split(',').slice(0, 3).map(Number)).toEqual(near([0.3, 0.6, 0.3 / Math.sqrt(3)]));
   expect(read('curve-_u_.csv')).toMatch(/^'=t,/);
   expect(read('report.html')).toContain('sample paths');
-  expect(read('report.html')).not.toMatch(/<u>|NaN/);
+  expect(withoutScripts(read('report.html'))).not.toMatch(/<u>|NaN/);
   expect(curveFileNames([{ name: '../A' }, { name: '/a' }])).toEqual([
     'curve-_A.csv',
     'curve-_a-2.csv',

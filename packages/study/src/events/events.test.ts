@@ -1,5 +1,6 @@
 import { createLaw } from '@ranktrain/bases';
 import { use } from '@ranktrain/core';
+import { withoutScripts } from '@ranktrain/testing';
 import { describe, expect, it } from 'vitest';
 import { parseStudy, renderReport, runStudy } from '../index.js';
 import { resultToJson } from '../run.js';
@@ -130,7 +131,7 @@ it('spends runs on the events alone, with dependence, and reports them as text',
   expect(json.warnings.join()).toMatch(/never: .*impossible/);
   const html = await renderReport(result);
   expect(html).toContain('<h2>&#60;b&#62;</h2>');
-  expect(html).not.toMatch(/NaN|undefined/);
+  expect(withoutScripts(html)).not.toMatch(/NaN|undefined/);
 });
 
 it('with a tolerance, the surrogate meets it too, and no run is made twice', async () => {

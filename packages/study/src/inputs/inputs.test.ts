@@ -282,7 +282,9 @@ describe('dependent inputs', () => {
       variance: expect.closeTo(3.6, 2),
       shapley: { a: expect.closeTo(0.5, 2) },
     });
-    expect(await renderReport(result)).toMatch(/Shapley effect of .*a and b<\/th><td>0.800/s);
+    expect(await renderReport(result)).toMatch(
+      /Shapley effects share out.*a and b<\/th><td[^>]*>0.800/s,
+    );
     expect(evaluated(result.surrogate, 'a,b\n3,3\n2,-2').warnings).toEqual([
       expect.stringMatching(/implausible in 1 row \(first in row 3\)/),
     ]);

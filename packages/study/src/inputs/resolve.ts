@@ -23,7 +23,8 @@ export interface ResolvedStudy {
   readonly warnings: string[];
 }
 
-function correlationsOf({ correlations: given, inputs }: Study): Correlations | undefined {
+/** A study's correlations, with numbers for their constants. */
+export function correlationsOf({ correlations: given, inputs }: Study): Correlations | undefined {
   if (!isRecord(given)) return given;
   const { pairs, matrix, samples } = given as Record<string, unknown>;
   for (const [key, value] of Object.entries({ matrix, samples }))

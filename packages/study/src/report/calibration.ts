@@ -1,7 +1,5 @@
 import { createLaw } from '@ranktrain/bases';
-import { stringify } from 'yaml';
 import type { Calibration } from '../calibration/result.js';
-import type { WrittenData } from '../file/calibration.js';
 import {
   calibrationFindings,
   calibrationRemarks,
@@ -11,7 +9,8 @@ import {
   posteriorRows,
   predictionRows,
 } from './calibration-summary.js';
-import { type Markup, markup, page, table } from './html.js';
+import { studyClosing } from './closing.js';
+import { type Markup, markup, opening, page, table } from './html.js';
 import { formatError, formatValue } from './numbers.js';
 import { describeLaw } from './inputs.js';
 
@@ -62,19 +61,7 @@ function mostCoupled({ correlations }: Calibration): number[] {
     .sort((a, b) => a - b);
 }
 
-/** The study's model and noise, as its file has them. */
-function settingsOf({ study: { model, data } }: Calibration): string {
-  const { values, covariance, ...noise } = (data ?? {}) as WrittenData;
-  const paths = Object.entries({ values, covariance }).filter(
-    ([, given]) => typeof given === 'string',
-  );
-  return stringify(
-    JSON.parse(JSON.stringify({ model, data: { ...Object.fromEntries(paths), ...noise } })),
-    { lineWidth: 0 },
-  );
-}
-
-/** A calibration's report, as one HTML page that needs no script and no other file. */
+/** A calibration's report, as one HTML page that needs no other file. */
 export async function renderCalibration(result: Calibration): Promise<string> {
   const [plots, fits] = await Promise.all([
     import('./posterior-plots.js'),
@@ -84,10 +71,8 @@ export async function renderCalibration(result: Calibration): Promise<string> {
   const priorOf = (name: string): ReturnType<typeof createLaw> => createLaw(study.inputs[name]);
   return page(
     study.title ?? 'Calibration',
-    markup`<div class="verdict ${status}"><p><strong>${calibrationFindings(result).join(' ')}</strong></p>
-<p>${calibrationVerdict(result)}</p>
-${warnings.length > 0 && markup`<ul>${warnings.map((warning) => markup`<li>${warning}</li>`)}</ul>`}</div>
-${table(['Input', 'Mean', 'Standard deviation', '5%', 'Median', '95%', 'Best fit', "Width, of the prior's"], posteriorRows(result))}
+    markup`${opening({ finding: calibrationFindings(result), status, verdict: calibrationVerdict(result), doubts: warnings })}
+${table(['Input', 'Mean', 'Std. deviation', '5%', 'Median', '95%', 'Best fit', "Width, of the prior's"], posteriorRows(result))}
 <p>${calibrationRemarks(result).join(' ')}</p>
 ${fit.length > 0 && markup`<h2>Fit to the data</h2><div class="plots">${fits.fitPlots(result)}</div>`}
 ${
@@ -113,6 +98,6 @@ ${table(
   ['Input', 'Prior'],
   Object.keys(study.inputs).map((name) => [name, describeLaw(priorOf(name))]),
 )}
-<pre>${settingsOf(result)}</pre>`,
+${studyClosing(study)}`,
   );
 }

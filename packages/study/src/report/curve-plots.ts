@@ -8,8 +8,8 @@ import { evaluateSurrogate, jointLawOf } from '@ranktrain/cross/surrogate';
 import { range, take } from '@ranktrain/linalg/ndarray';
 import { curveFileNames, leastDeviation, type StudyCurve } from '../curves/result.js';
 import type { StudyResult } from '../run.js';
-import { describeCurve, extentOf, rankedForCurve } from './curves.js';
-import { axis, colours, figure, marginFor, shorten } from './figure.js';
+import { describeCurve, extentOf, isLogarithmic, rankedForCurve } from './curves.js';
+import { axis, colours, figure, keyed, marginFor, palette, shorten } from './figure.js';
 import { type Markup, markup, table } from './html.js';
 import { withUnit } from './inputs.js';
 import { formatShare } from './numbers.js';
@@ -21,12 +21,8 @@ const stretches = 240;
 
 const pathCount = 16;
 
-/** The most inputs in a table, and in a plot along the axis. Their colours stay apart for colour-blind readers. */
+/** The most inputs in a table. Half as many are plotted. */
 const mostInputs = 24;
-const palette = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9'];
-
-/** An axis is drawn logarithmic if it spans this factor, and its middle value is nearer the geometric mean. */
-const logSpan = 50;
 
 /** Draws lists along one axis. */
 class Along {
@@ -40,12 +36,8 @@ class Along {
     this.parts = range(0, Math.ceil(x.length / size)).map((i) =>
       order.slice(i * size, (i + 1) * size),
     );
-    const [[low, high], middle] = [extentOf(x), x[order[x.length >> 1]]];
-    const log =
-      low > 0 &&
-      high > logSpan * low &&
-      Math.abs(Math.log(middle ** 2 / (low * high))) / 2 < Math.log((low + high) / (2 * middle));
-    this.scale = log
+    const [low, high] = extentOf(x);
+    this.scale = isLogarithmic(low, x[order[x.length >> 1]], high)
       ? { type: 'log', label: shorten(name), domain: [low, high], ticks: 5 }
       : axis(name, low, high);
     this.x = x;
@@ -60,7 +52,7 @@ class Along {
     });
   }
 
-  band(low: readonly number[], high: readonly number[], fill: string): ReturnType<typeof areaY> {
+  band(low: readonly number[], high: readonly number[]): ReturnType<typeof areaY> {
     const points = this.parts.flatMap((part) => {
       const [y1, y2] = [
         extentOf(part.map((j) => low[j]))[0],
@@ -68,7 +60,7 @@ class Along {
       ];
       return [{ x: this.x[part[part.length >> 1]], y1, y2 }];
     });
-    return areaY(points, { x: 'x', y1: 'y1', y2: 'y2', fill });
+    return areaY(points, { x: 'x', y1: 'y1', y2: 'y2', fill: colours.main, fillOpacity: 0.17 });
   }
 
   figure(
@@ -94,9 +86,9 @@ function bandPlot(along: Along, { mean, quantiles: q, sd }: StudyCurve, label: s
     label,
     extentOf([q['0.01'], q['0.99'], middle].flatMap(extentOf)),
     [
-      along.band(q['0.01'], q['0.99'], '#e3edf8'),
-      along.band(q['0.05'], q['0.95'], '#c4d9f0'),
-      along.band(q['0.25'], q['0.75'], '#93b8e2'),
+      along.band(q['0.01'], q['0.99']),
+      along.band(q['0.05'], q['0.95']),
+      along.band(q['0.25'], q['0.75']),
       line(along.line(middle), { stroke: colours.main, strokeWidth: 2 }),
     ],
   );
@@ -139,10 +131,6 @@ function indexPlots(
 ): Markup[] {
   if (!indices) return [];
   const least = leastDeviation({ sd, error });
-  const key = names.map(
-    (name, i) =>
-      markup`<span class="key"><b style="color:${palette[i]}">━</b> ${shorten(name)}</span> `,
-  );
   const plots = (['first', 'total'] as const).map((kind) => {
     const marks = names.map((name, i) =>
       line(along.line(indices[kind][name].map((index, j) => (sd[j] > least ? index : NaN))), {
@@ -151,7 +139,8 @@ function indexPlots(
       }),
     );
     const title = kind === 'first' ? 'First-order' : 'Total';
-    return markup`<div>${along.figure(`${title} indices along the axis, where the curve varies.`, 'share of the variance', [0, 1], marks)}<p class="note">${key}</p></div>`;
+    const caption = `${title} indices along the axis, where the curve varies.`;
+    return keyed(along.figure(caption, 'share of the variance', [0, 1], marks), names);
   });
   const deviation = along.figure(
     'The standard deviation, by whose square the indices of the whole are weighted.',
@@ -175,7 +164,7 @@ export function curveSection(result: StudyResult, c: number): Markup {
     ...[first, total, curve.shapley?.[name] ?? 0].map((share) => formatShare(share)),
   ]);
   return markup`<h2>${label}</h2><p>${describeCurve(result, curve)} ${curveFileNames(curves)[c]} has its figures along the axis.</p>
-<div class="plots">${bandPlot(along, curve, label)}${pathPlot(along, result, c, label)}${indexPlots(along, curve, leaders)}${ranked.length > 0 && indexPlot(ranked, dependent)}</div>
+<div class="plots">${bandPlot(along, curve, label)}${pathPlot(along, result, c, label)}${indexPlots(along, curve, leaders)}${ranked.length > 0 && indexPlot(ranked.slice(0, mostInputs / 2), dependent)}</div>
 ${ranked.length > 0 && table(['Input, for the whole curve', 'First-order index', 'Total index', 'Shapley effect'], shares)}
 ${dependent && markup`<p class="note">${dependentReading.join(' ')}</p>`}
 ${groupTable(result, curve)}`;

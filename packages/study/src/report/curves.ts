@@ -10,6 +10,14 @@ export const extentOf = (values: readonly number[]): [number, number] => [
   values.reduce((a, b) => Math.max(a, b)),
 ];
 
+/** An axis is drawn logarithmic if it spans this factor, and its middle value is nearer the geometric mean. */
+const logSpan = 50;
+
+export const isLogarithmic = (low: number, middle: number, high: number): boolean =>
+  low > 0 &&
+  high > logSpan * low &&
+  Math.abs(Math.log(middle ** 2 / (low * high))) / 2 < Math.log((low + high) / (2 * middle));
+
 /** The inputs that are not fixed, most important to the whole curve first. */
 export function rankedForCurve(
   { surrogate }: StudyResult,
@@ -24,7 +32,7 @@ export function rankedForCurve(
 }
 
 /** The share by which a curve's inputs are ranked: the Shapley effect under dependence, or else the total index. */
-const leadingShare = ({ shapley, shareError }: StudyCurve, { name, total }: Share): string =>
+export const leadingShare = ({ shapley, shareError }: StudyCurve, { name, total }: Share): string =>
   formatShare(shareError === undefined ? total : (shapley?.[name] ?? 0));
 
 const place = (x: number): string => String(Number(x.toPrecision(4)));

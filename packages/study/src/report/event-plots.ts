@@ -139,7 +139,7 @@ export function inputsPlot(
           -5,
         ),
         boxes(scores, colours.main, 5),
-        dot(points, { fill: colours.accent, stroke: 'white', r: 4, dy: 5 }),
+        dot(points, { fill: colours.accent, stroke: colours.paper, r: 4, dy: 5 }),
       ],
     },
   );

@@ -1,19 +1,19 @@
 import type { StudyEvent } from '../events/result.js';
 import type { StudyResult } from '../run.js';
-import type * as Plots from './event-plots.js';
+import { historyPlot, inputsPlot, tailPlot } from './event-plots.js';
 import {
   driverNote,
   driverRows,
   drivers,
   eventRows,
-  eventsAlone,
   formatChance,
   formatInput,
   quantileRows,
   sideNote,
 } from './events.js';
+import { searched } from './findings.js';
 import { type Content, type Markup, markup, table } from './html.js';
-import { formatShare } from './numbers.js';
+import { formatOdds, formatOddsInterval, formatShare } from './numbers.js';
 
 /** The most events with a section of their own, and the most of what each shows. */
 const mostEvents = 8;
@@ -31,12 +31,8 @@ function finding(
 ): string {
   if (probability === 0 || probability === 1)
     return `It ${probability ? 'always' : 'never'} happened.`;
-  const odds =
-    probability < 0.1
-      ? `, or once in ${Number((1 / probability).toPrecision(2)).toLocaleString('en')}`
-      : '';
   const ways = modes.length > 1 ? ` It happens in ${modes.length} ways.` : '';
-  return `Its probability is ${formatChance(probability)}${odds}.${ways}${modes.length > 0 ? ` The input that matters most is ${driver}, with an importance of ${formatShare(importance[driver])}.` : ''}`;
+  return `Its probability is ${formatOdds(probability)}${probability < 0.001 ? `, or ${formatChance(probability)}` : ''}.${ways}${modes.length > 0 ? ` The input that matters most is ${driver}, with an importance of ${formatShare(importance[driver])}.` : ''}`;
 }
 
 function hitTable({ hits, hitCount }: StudyEvent, inputs: readonly string[]): Markup {
@@ -53,12 +49,7 @@ function hitTable({ hits, hitCount }: StudyEvent, inputs: readonly string[]): Ma
   return markup`<h3>Real runs in the event</h3><p class="note">The likeliest ${shown.length} of ${hitCount}.</p>${table(['Run', ...inputs, ...outputs], rows)}`;
 }
 
-function section(
-  result: StudyResult,
-  name: string,
-  event: StudyEvent,
-  plots: typeof Plots,
-): Markup {
+function section(result: StudyResult, name: string, event: StudyEvent): Markup {
   const { surrogate, study } = result;
   const inputs = drivers(event, result).slice(0, mostInputs);
   const laws = new Map(
@@ -67,9 +58,9 @@ function section(
   for (const [input, law] of laws)
     if (law.categories || !Object.hasOwn(event.conditionalQuantiles, input)) laws.delete(input);
   const figures = [
-    event.tail && event.tail.levels.length > 1 && plots.tailPlot(event.tail),
-    event.history.length > 1 && event.probability > 0 && plots.historyPlot(event),
-    laws.size > 0 && plots.inputsPlot(event, laws),
+    event.tail && event.tail.levels.length > 1 && tailPlot(event.tail),
+    event.history.length > 1 && event.probability > 0 && historyPlot(event),
+    laws.size > 0 && inputsPlot(event, laws),
   ];
   return markup`<h2>${name}</h2><p><code>${study.events?.[name]}</code></p><p>${finding(event, inputs)}</p>
 ${inputs.length > 0 && markup`${tableOf(driverRows(event, inputs, mostModes))}<p class="note">${driverNote}</p>`}
@@ -78,12 +69,12 @@ ${hitTable(event, (inputs.length > 0 ? inputs : surrogate.inputs).slice(0, mostC
 }
 
 /** The events' part of the report, which stands before the outputs'. */
-export function eventSections(result: StudyResult, plots: typeof Plots): Content {
+export function eventSections(result: StudyResult): Content {
   const events = Object.entries(result.events ?? {});
   if (events.length === 0) return false;
-  return markup`${tableOf(eventRows(result))}
-${events.slice(0, mostEvents).map(([name, event]) => section(result, name, event, plots))}
-<h2>The outputs</h2>${eventsAlone(result) && !('table' in result.study.model) && markup`<p class="note">${sideNote(result)}</p>`}`;
+  return markup`${tableOf(eventRows(result, formatOdds, formatOddsInterval))}
+${events.slice(0, mostEvents).map(([name, event]) => section(result, name, event))}
+<h2>The outputs</h2>${searched(result) && markup`<p class="note">${sideNote(result)}</p>`}`;
 }
 
 export const quantileTable = (result: StudyResult): Content =>

@@ -76,7 +76,7 @@ export function searchNotes({
     ];
   return unseenMode < unseen
     ? [
-        `At 95%, the runs would have met any further mode with a plane boundary and a probability above ${formatError(unseenMode)}.`,
+        `At 95%, the runs would have met any further mode with a plane boundary and a probability above ${formatOdds(unseenMode)}.`,
         `A closed ${region}; "audit" adds runs that look for one.`,
       ]
     : ['The runs ended before they had looked in all directions for a further mode.'];
@@ -87,11 +87,15 @@ export const sideNote = ({ outputs, curves = [] }: StudyResult): string =>
   `The runs went to the events. The outputs' figures come from a fit to them, with an error of ${formatError(Math.max(...[...outputs, ...curves].map(({ error }) => error)))} standard deviations; set "tolerance" to spend runs on those too.`;
 
 /** A header, and a row for each event. */
-export function eventRows({ events = {} }: StudyResult): string[][] {
+export function eventRows(
+  { events = {} }: StudyResult,
+  format = formatChance,
+  formatInterval = (ends: readonly [number, number]): string => ends.map(formatChance).join(' to '),
+): string[][] {
   const rows = Object.entries(events).map(([name, { probability, interval, beta, status }]) => [
     name,
-    formatChance(probability),
-    interval.map(formatChance).join(' to '),
+    format(probability),
+    formatInterval(interval),
     Number.isFinite(beta) ? beta.toFixed(2) : '',
     status === 'only-zeros' ? (probability < 0.5 ? 'never happened' : 'always happened') : status,
   ]);

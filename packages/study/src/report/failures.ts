@@ -2,8 +2,10 @@
 import type { Failures } from '@ranktrain/cross/surrogate';
 import type { StudyResult } from '../run.js';
 import { type Markup, markup, table } from './html.js';
+import { formatOdds } from './numbers.js';
 
-const percent = (share: number): string => `${Number((100 * share).toPrecision(2))}%`;
+/** Few runs fail, so two digits are plenty. */
+const rough = (probability: number): string => formatOdds(Number(probability.toPrecision(2)));
 
 const list = new Intl.ListFormat('en-GB');
 
@@ -11,14 +13,14 @@ const list = new Intl.ListFormat('en-GB');
 export function describeFailures(failures: Failures | undefined): string[] {
   if (!failures || (failures.count === 0 && failures.probability === 0)) return [];
   const { count, probability, interval, inputs } = failures;
-  const [low, high] = interval.map(percent);
+  const [low, high] = interval.map(rough);
   const runs =
     count === 0
       ? 'The audit met failures.'
       : `${count.toLocaleString('en')} run${count === 1 ? '' : 's'} failed.`;
   return [
     probability > 0
-      ? `${runs} The probability of a failure is ${percent(probability)} (${low} to ${high}, at 95%).`
+      ? `${runs} The probability of a failure is ${rough(probability)} (${low} to ${high}, at 95%).`
       : `${runs} The probability of a failure is below ${high}, at 95%.`,
     inputs.length > 0
       ? `Whether a run fails depends on ${list.format(inputs)}.`

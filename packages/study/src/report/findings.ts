@@ -54,7 +54,7 @@ export function established(result: StudyResult): string | undefined {
   return `${lead} a mean of ${within(mean, intervals.mean, sd)} and a deviation of ${within(sd, intervals.sd, sd)}${most}.`;
 }
 
-function madeBy({ fitters = [] }: StudyResult): string | undefined {
+export function madeBy({ fitters = [] }: StudyResult): string | undefined {
   const parts = fitters.map(({ name, weight }) => {
     const own = Object.hasOwn(fitterNames, name) ? fitterNames[name] : name;
     return fitters.length > 1 ? `${own} (${percent(weight)})` : own;
@@ -89,7 +89,7 @@ function noiseIn({ outputs, curves = [] }: StudyResult): string[] {
     .slice(0, 3);
 }
 
-function fixing({ fixable }: StudyResult): string | undefined {
+export function fixing({ fixable }: StudyResult): string | undefined {
   if (!fixable) return undefined;
   const { inputs, error, bound } = fixable;
   const names =
@@ -109,16 +109,20 @@ function forecastIn({ forecast = [] }: StudyResult): string | undefined {
   return `At the present rate, ${parts.join('; ')}.`;
 }
 
+/** Whether the runs were chosen for events, so that they say little of the fit elsewhere. */
+export const searched = (result: StudyResult): boolean =>
+  eventsAlone(result) && !('table' in result.study.model);
+
+/** What the runs leave open, a sentence for each. */
+export function doubts(result: StudyResult): string[] {
+  if (searched(result)) return searchNotes(result);
+  return [...unseenIn(result), ...noiseIn(result), forecastIn(result) ?? []].flat();
+}
+
 /** All else that bears on trust, a sentence for each. */
 export function findings(result: StudyResult): string[] {
-  if (eventsAlone(result) && !('table' in result.study.model)) return searchNotes(result);
-  return [
-    madeBy(result),
-    ...unseenIn(result),
-    ...noiseIn(result),
-    forecastIn(result),
-    fixing(result),
-  ].filter((line) => line !== undefined);
+  if (searched(result)) return doubts(result);
+  return [madeBy(result), ...doubts(result), fixing(result)].filter((line) => line !== undefined);
 }
 
 /** Two rows for an output: its figures, and how far each may be off. */

@@ -1,49 +1,53 @@
+// The shell that all reports share.
 import { type Content, Markup, markup } from '@ranktrain/core/internal';
+import { script } from './script.generated.js';
+import { style } from './style.js';
 
 export { type Content, Markup, markup };
+export { table, withRemark } from './table.js';
 
-/** A table whose first column names its rows. */
-export function table(head: readonly string[], rows: readonly (readonly Content[])[]): Markup {
-  const body = rows.map(
-    ([name, ...cells]) =>
-      markup`<tr><th scope="row">${name}</th>${cells.map((cell) => markup`<td>${cell}</td>`)}</tr>`,
-  );
-  return markup`<div class="scroll"><table><thead><tr>${head.map((name) => markup`<th scope="col">${name}</th>`)}</tr></thead><tbody>${body}</tbody></table></div>`;
+/** A sentence in which no line ends inside a number such as 4.8e-16. */
+export const prose = (text: string): Content =>
+  text
+    .split(/([±-]?\d[\d.]*e-\d+)/)
+    .map((part, i) => (i % 2 === 1 ? markup`<span class="whole">${part}</span>` : part));
+
+/** What a reader meets first. */
+export interface Opening {
+  /** Two or three plain sentences. */
+  readonly finding: readonly string[];
+  readonly status: string;
+  /** Whether the tolerance was met. */
+  readonly verdict: string;
+  /** All else that could be wrong with the finding. */
+  readonly doubts: readonly string[];
 }
 
-const style = `
-body { font: 16px/1.5 system-ui, sans-serif; color: #1c2430; background: white; max-width: 60rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
-h1 { margin-bottom: .5rem } h2 { margin-top: 2.5rem; border-bottom: 1px solid #d5dae1 }
-.verdict { padding: .75rem 1rem; border-left: 5px solid #b45309; background: #fef3e2 }
-.verdict.converged { border-color: #15803d; background: #ecf8f0 }
-.verdict p { margin: .4rem 0 }
-.verdict ul { margin: .5rem 0 0 }
-.plots { display: grid; gap: 1rem 1.5rem; grid-template-columns: repeat(auto-fill, minmax(min(100%, 24rem), 1fr)); margin: 1rem 0 }
-.plots.small { grid-template-columns: repeat(auto-fill, minmax(min(100%, 16rem), 1fr)) }
-.corner { display: grid; gap: 0; margin: 1rem 0 } .corner figcaption { display: none }
-figure { margin: 0; break-inside: avoid } figcaption, .note { color: #525c6b; font-size: .875rem }
-.key { white-space: nowrap; margin-right: .75rem } .plots .note { margin: 0 }
-svg { width: 100%; height: auto }
-.scroll { overflow-x: auto; margin: 1rem 0 }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums; overflow-wrap: normal }
-th, td { padding: .2rem 1.25rem .2rem 0; text-align: left; border-bottom: 1px solid #e7eaee }
-tbody th { font-weight: normal } td:not(:only-of-type) { white-space: nowrap }
-pre { background: #f4f6f8; padding: .75rem; white-space: pre-wrap }`;
+export function opening({ finding, status, verdict, doubts }: Opening): Markup {
+  return markup`${finding.length > 0 && markup`<p class="finding">${prose(finding.join(' '))}</p>`}
+<div class="verdict ${status}"><h2>What could be wrong</h2><strong>${prose(verdict)}</strong>
+${doubts.length > 0 && markup`<ul>${doubts.map((doubt) => markup`<li>${prose(doubt)}</li>`)}</ul>`}</div>`;
+}
 
-/** A whole page, which runs no script and fetches nothing. */
+/** Scripts run only from the page itself, and nothing is fetched. A plot becomes a PNG through a data address. */
+const policy =
+  "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:; base-uri 'none'; form-action 'none'";
+
+/** A whole page, which fetches nothing and is complete without its script. */
 export function page(title: string, body: Content): string {
   return markup`<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta http-equiv="Content-Security-Policy" content="${policy}">
 <title>${title}</title>
 <style>${new Markup(style)}</style>
 </head>
 <body>
 <h1>${title}</h1>
 ${body}
+<script>${new Markup(script)}</script>
 </body>
 </html>
 `.source;

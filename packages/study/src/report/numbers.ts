@@ -1,9 +1,12 @@
 import type { Exceedance, Interval } from '@ranktrain/cross/surrogate';
 
+const digitsOf = (value: number, spread: number): number =>
+  Math.min(15, Math.max(4, 4 + Math.floor(Math.log10(Math.abs(value) / spread))));
+
 /** `value` with enough digits to show a thousandth of `spread`, so that an offset hides nothing. */
 export function formatValue(value: number, spread = Math.abs(value)): string {
   if (Math.abs(value) < 1e-9 * spread || value === 0) return '0';
-  const digits = Math.min(15, Math.max(4, 4 + Math.floor(Math.log10(Math.abs(value) / spread))));
+  const digits = digitsOf(value, spread);
   const rounded = Number(value.toPrecision(digits));
   const plain = Math.abs(rounded) >= 1e-3 && Math.abs(rounded) < 10 ** Math.max(6, digits);
   return plain ? String(rounded) : rounded.toExponential().replace('e+', 'e');
@@ -56,10 +59,62 @@ export function formatShareWithin(share: number, interval?: Interval): string {
   return `${formatShare(share)} (${low}–${high})`;
 }
 
+type Rounding = (x: number) => number;
+
+/** A positive number to two digits. The first rounding keeps 0.30000000000000004 from going up. */
+function twoDigits(x: number, round: Rounding): number {
+  const unit = 10 ** (Math.floor(Math.log10(x)) - 1);
+  return Number((round(Number((x / unit).toPrecision(10))) * unit).toPrecision(2));
+}
+
+const largeNumbers = [
+  [1e12, 'trillion'],
+  [1e9, 'billion'],
+  [1e6, 'million'],
+] as const;
+
 /** A probability as "1.2%" or "1 in 21,000". */
-export function formatOdds(probability: number): string {
-  if (probability >= 0.001) return `${Number((100 * probability).toPrecision(2))}%`;
-  return `1 in ${Number((1 / probability).toPrecision(2)).toLocaleString('en')}`;
+export function formatOdds(probability: number, round: Rounding = Math.round): string {
+  if (probability <= 0 || probability >= 1) return probability <= 0 ? '0' : '100%';
+  // Rounding what is left, or an inverse, goes the other way.
+  const opposite: Rounding = (x) => -round(-x);
+  if (probability > 0.999) return `all but ${formatOdds(1 - probability, opposite)}`;
+  if (probability > 0.99)
+    return `${Number((100 - twoDigits(100 * (1 - probability), opposite)).toFixed(2))}%`;
+  if (probability >= 0.1) return `${round(Number((1000 * probability).toPrecision(10))) / 10}%`;
+  if (probability >= 0.001) return `${twoDigits(100 * probability, round)}%`;
+  const odds = twoDigits(1 / probability, opposite);
+  if (!(odds < 1e15)) return `1 in ${odds.toExponential().replace('e+', 'e')}`;
+  const [unit, word] = largeNumbers.find(([size]) => odds >= size) ?? [];
+  return `1 in ${unit ? `${odds / unit} ${word}` : odds.toLocaleString('en')}`;
+}
+
+/** An interval of probabilities, rounded outwards. */
+export function formatOddsInterval([low, high]: readonly [number, number]): string {
+  const [from, to] = [formatOdds(low, Math.floor), formatOdds(high, Math.ceil)];
+  if (low <= 0 && high > 0 && high < 1) return `at most ${to}`;
+  if (high >= 1 && low > 0 && low < 1) return `at least ${from}`;
+  return from === to ? from : `${from} to ${to}`;
+}
+
+/** A probability and its interval. Where no sample fell on one side, it gives only the bound. */
+export function formatOddsWithin(probability: number, interval: readonly [number, number]): string {
+  const [own, range] = [formatOdds(probability), formatOddsInterval(interval)];
+  if (probability <= 0 || probability >= 1) return range;
+  return interval.every((end) => formatOdds(end) === own) ? own : `${own} (${range})`;
+}
+
+/** A figure to the digits that its interval leaves, and its ±. That is empty if the last digit is coarser. */
+export function formatWithin(value: number, spread: number, interval?: Interval): [string, string] {
+  const width = interval ? Math.max(value - interval[0], interval[1] - value) : 0;
+  const scale = spread || Math.abs(value);
+  const text = formatValue(value, scale);
+  const size = text === '0' ? scale : Math.abs(value);
+  const lastDigit = size && 10 ** (Math.floor(Math.log10(size)) + 1 - digitsOf(size, scale));
+  if (!interval || width <= lastDigit / 2) return [text, ''];
+  const step = 10 ** Math.floor(Math.log10(width / 10));
+  const rounded = step > lastDigit && step < Infinity ? Math.round(value / step) * step : value;
+  return [formatValue(rounded, scale), formatHalfWidth(value, interval)];
 }
 
 /** A mean with its standard deviation, to the second digit of that. */

@@ -4,65 +4,67 @@ import { conditionalMeans } from '@ranktrain/cross/internal';
 import { evaluateSurrogate, outputFunction, type Surrogate } from '@ranktrain/cross/surrogate';
 import { evaluate, marginal } from '@ranktrain/tt/functional';
 import type { StudyOutput, StudyResult } from '../run.js';
+import type { Atoms } from './atoms.js';
+import type { Distribution } from './chance.js';
+import { barsOf } from './distribution.js';
 import { axis, colours, figure, marginFor, shorten } from './figure.js';
 import type { Markup } from './html.js';
 import { formatError, formatShare } from './numbers.js';
 import type { Share } from './verdict.js';
+
+/** With more values than this, full-sized dots would touch. */
+const manyStems = 40;
 
 const extent = (values: readonly number[]): [number, number] => [
   Math.min(...values),
   Math.max(...values),
 ];
 
-/** The density and the distribution function, with any thresholds in range. */
-export function distributionPlots({
-  name,
-  mean,
-  cdf: { values, probabilities },
-  exceedance,
-}: StudyOutput): Markup[] {
+/** The density, or the probability of each of few values, and the distribution function; with any thresholds in range. */
+export function distributionPlots(
+  label: string,
+  output: StudyOutput,
+  { values, below, count }: Distribution,
+  atoms?: Atoms,
+): Markup[] {
   const [low, high] = extent(values);
   if (!(low < high)) return [];
-  const x = axis(name, low, high);
-  // The first bar takes any atom at the lowest value, but not the thousandth below it.
-  const before = probabilities.with(0, Math.min(0.001, probabilities[0]));
-  const bars = values.slice(1).map((to, i) => ({
-    from: values[i],
-    to,
-    height: (probabilities[i + 1] - before[i]) / (to - values[i]),
-  }));
-  const peak = Math.max(...bars.map(({ height }) => height).filter(Number.isFinite));
+  const x = { ...axis(label, low, high), inset: atoms ? 8 : 0 };
   const inRange = (value: number): boolean => value >= low && value <= high;
-  const thresholds = exceedance.map(({ threshold }) => threshold).filter(inRange);
+  const thresholds = output.exceedance.map(({ threshold }) => threshold).filter(inRange);
+  const mean = output.sd < Infinity ? [output.mean].filter(inRange) : [];
   const guides = [
-    ruleX([mean].filter(inRange), { strokeDasharray: '4 3' }),
+    ruleX(mean, { strokeDasharray: '4 3' }),
     ruleX(thresholds, { stroke: colours.accent, strokeWidth: 2 }),
   ];
+  const key = `${mean.length > 0 ? ' The dashed line is the mean.' : ''}${thresholds.length > 0 ? ' Orange marks a threshold.' : ''}`;
+  const bars = barsOf(output, count);
+  const stems = values.map((value, i) => [value, atoms?.probabilities[i]]);
+  const peak = Math.max(
+    ...(atoms?.probabilities ?? bars.map(({ height }) => height).filter(Number.isFinite)),
+  );
+  const marks = atoms
+    ? [
+        ruleX(stems, { x: '0', y: '1', stroke: colours.pale, strokeWidth: 3 }),
+        dot(stems, { fill: colours.main, r: values.length > manyStems ? 1.5 : 3.5 }),
+      ]
+    : rectY(bars, { x1: 'from', x2: 'to', y: 'height', fill: colours.pale, stroke: colours.pale });
   return [
-    figure(
-      `Density. The dashed line is the mean${thresholds.length > 0 ? ', and orange marks a threshold' : ''}.`,
-      {
-        x,
-        y: axis('density', 0, peak),
-        marginLeft: marginFor(0, peak),
-        marks: [
-          rectY(bars, {
-            x1: 'from',
-            x2: 'to',
-            y: 'height',
-            fill: colours.pale,
-            stroke: colours.pale,
-          }),
-          guides,
-        ],
-      },
-    ),
+    figure(`${atoms ? 'The probability of each value' : 'Density'}.${key}`, {
+      x,
+      y: axis(atoms ? 'probability' : 'density', 0, peak),
+      marginLeft: marginFor(0, peak),
+      marks: [marks, guides],
+    }),
     figure('The probability of not exceeding each value.', {
       x,
       y: { ...axis('probability', 0, 1), grid: true },
       marks: [
         line(
-          values.map((value, i) => [value, probabilities[i]]),
+          values.flatMap((value, i) => [
+            ...(atoms ? [[value, i > 0 ? below[i - 1] : 0]] : []),
+            [value, below[i]],
+          ]),
           { stroke: colours.main, strokeWidth: 2 },
         ),
         guides,
@@ -77,8 +79,8 @@ export function indexPlot(shares: readonly Share[], dependent = false): Markup {
   const names = shares.map(({ name }) => shorten(name, 18));
   return figure(
     dependent
-      ? 'Sobol indices under dependence. Dark, and the first figure: first-order. Pale, and the second: total.'
-      : 'Sobol indices, as shares of the variance. Dark: first-order, the input alone. Pale: total, with its interactions.',
+      ? 'Sobol indices under dependence. The inner bar and the first figure: first-order. The faint bar and the second: total.'
+      : 'Sobol indices, as shares of the variance. Solid: first-order, the input alone. Faint: total, with its interactions.',
     {
       height: 66 + 26 * shares.length,
       marginLeft: 20 + 7 * Math.max(...names.map((name) => name.length)),
@@ -135,8 +137,8 @@ export function effectPlots(
   const pad = Math.max(0, surrogate.scales[j] - (high - low)) / 2;
   return curves.map(({ name, xs, ys, mark, categories }) =>
     figure('', {
-      width: 300,
-      height: 180,
+      width: 260,
+      height: 160,
       marginTop: 10,
       marginLeft: marginFor(low - pad, high + pad),
       x: categories
@@ -144,10 +146,10 @@ export function effectPlots(
             type: 'point',
             label: shorten(name),
             tickFormat: (i: number) =>
-              shorten(categories[i], Math.max(2, Math.floor(34 / xs.length))),
+              shorten(categories[i], Math.max(2, Math.floor(28 / xs.length))),
           }
-        : { ...axis(label(name), ...extent(xs)), ticks: 3 },
-      y: { ...axis(null, low - pad, high + pad), ticks: 4, grid: true },
+        : axis(shorten(label(name), 24), ...extent(xs), 160),
+      y: { ...axis(null, low - pad, high + pad, 200), grid: true },
       marks: [
         mark(
           xs.map((x, i) => [x, ys[i]]),

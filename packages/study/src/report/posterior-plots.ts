@@ -131,7 +131,7 @@ export function cornerPlot(result: Calibration, shown: readonly number[]): Marku
         x: scale(j, i === shown.length - 1),
         y: i === j ? { axis: null } : scale(i, j === 0),
         marks: [
-          frame({ stroke: '#d5dae1' }),
+          frame({ stroke: 'var(--rule)' }),
           i === j
             ? bars(histogram(result, row, 40), colours.pale)
             : dot(pairs, { r: 1.6, fill: colours.main, fillOpacity: 0.45, clip: true }),

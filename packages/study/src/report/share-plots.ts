@@ -1,7 +1,7 @@
 import { barX, cell, dot, line, ruleY, text } from '@observablehq/plot';
 import type { FittedLaw } from '@ranktrain/bases';
 import type { NamedIndices } from '@ranktrain/cross/surrogate';
-import { axis, colours, figure, marginFor, shorten } from './figure.js';
+import { axis, colours, figure, keyed, marginFor, palette, plotWidth, shorten } from './figure.js';
 import type { Markup } from './html.js';
 import { formatShare } from './numbers.js';
 
@@ -54,8 +54,31 @@ export function shapleyPlot(effects: readonly Effect[]): Markup {
   );
 }
 
+/** The Shapley effects of many outputs, for the inputs that have the largest over all of them. */
+export function sharesByOutput(
+  shares: readonly Readonly<Record<string, number>>[],
+): Markup | false {
+  const sums = new Map<string, number>();
+  for (const [name, share] of shares.flatMap((own) => Object.entries(own)))
+    sums.set(name, (sums.get(name) ?? 0) + share);
+  const names = [...sums]
+    .sort((a, b) => b[1] - a[1])
+    .slice(0, palette.length)
+    .map(([name]) => name);
+  if (names.length < 2) return false;
+  const marks = names.map((name, i) =>
+    dot(
+      shares.flatMap((own, j) => (Object.hasOwn(own, name) ? [[j + 1, own[name]]] : [])),
+      { fill: palette[i], r: 2.5 },
+    ),
+  );
+  const x = { ...axis('row of the table', 1, shares.length), inset: 6 };
+  const y = { ...axis('Shapley effect', 0, 1), grid: true };
+  return keyed(figure("Each input's share of each output's variance.", { x, y, marks }), names);
+}
+
 /** The most inputs whose pairs have room for their figures. */
-const mostPaired = 8;
+const mostPaired = 7;
 /** A pair with less of the variance is not worth a picture. */
 const leastPair = 0.001;
 
@@ -79,7 +102,7 @@ export function pairPlot({ pairs }: NamedIndices): Markup | false {
       height: 10 + 0.6 * widthOf(names) + 20 + 32 * (inputs.length - 1),
       marginTop: 10,
       marginLeft: widthOf(names),
-      marginRight: Math.max(10, 460 - widthOf(names) - 70 * (inputs.length - 1)),
+      marginRight: Math.max(10, plotWidth - widthOf(names) - 70 * (inputs.length - 1)),
       marginBottom: 0.6 * widthOf(names) + 20,
       x: { ...label, tickRotate: -35 },
       y: label,
@@ -94,7 +117,7 @@ export function pairPlot({ pairs }: NamedIndices): Markup | false {
           x: 'x',
           y: 'y',
           text: ({ index }: Cell) => formatShare(index),
-          fill: ({ index }: Cell) => (index > 0.6 * largest ? 'white' : 'black'),
+          fill: ({ index }: Cell) => (index > 0.6 * largest ? colours.paper : 'currentColor'),
         }),
       ],
     },

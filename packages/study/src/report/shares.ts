@@ -1,6 +1,7 @@
 // Which inputs matter, beyond the Sobol indices of single inputs.
+import type { Interval } from '@ranktrain/cross/surrogate';
 import type { StudyOutput, StudyResult } from '../run.js';
-import { type Markup, table } from './html.js';
+import { type Markup, table, withRemark } from './html.js';
 import { formatShareWithin } from './numbers.js';
 import type { Effect } from './share-plots.js';
 import { rankedInputs } from './verdict.js';
@@ -23,14 +24,20 @@ export function rankedEffects(result: StudyResult, output: StudyOutput): Effect[
     .sort((a, b) => b.effect - a.effect);
 }
 
+/** A share of the variance, over its 95% interval unless that is too narrow to show. */
+export function shareCell(share: number, interval?: Interval): Markup {
+  const [value, ends] = formatShareWithin(share, interval).split(' ');
+  return withRemark(value, ends);
+}
+
 export function groupTable(
   { study }: StudyResult,
   { sobol, intervals }: Pick<StudyOutput, 'sobol' | 'intervals'>,
 ): Markup | false {
   const rows = Object.entries(sobol?.groups ?? {}).map(([name, { first, total }]) => [
     `${name}: ${study.groups?.[name].join(', ')}`,
-    formatShareWithin(first, intervals?.groups?.[name].first),
-    formatShareWithin(total, intervals?.groups?.[name].total),
+    shareCell(first, intervals?.groups?.[name].first),
+    shareCell(total, intervals?.groups?.[name].total),
   ]);
   return rows.length > 0 && table(['Group of inputs', 'First-order', 'Total'], rows);
 }

@@ -1,7 +1,7 @@
 import type { Status } from '@ranktrain/core';
 import type { StudyOutput, StudyResult } from '../run.js';
 import { eventsDecide, eventVerdict } from './events.js';
-import { formatError, formatShare, formatValue } from './numbers.js';
+import { formatError } from './numbers.js';
 
 export const causes: Partial<Record<Status, string>> = {
   'max-evaluations': 'the budget of runs was spent',
@@ -50,35 +50,6 @@ export function rankedInputs(
     .sort((a, b) => weight(b.name) - weight(a.name));
 }
 
-/** One output's distribution and its causes, in plain words. */
-export function describeOutput(result: StudyResult, output: StudyOutput): string {
-  const { mean, sd, quantiles } = output;
-  const ranked = rankedInputs(result, output);
-  if (sd === Infinity) {
-    const [low, middle, high] = ['0.05', '0.5', '0.95'].map((p) =>
-      formatValue(quantiles[p], quantiles['0.75'] - quantiles['0.25']),
-    );
-    return `Its median is ${middle}, and nine times in ten it lies between ${low} and ${high}. Its variance is infinite.`;
-  }
-  if (ranked.length === 0 && output.error > 0)
-    return 'The runs were too few to show how it depends on the inputs.';
-  if (ranked.length === 0) return `It was ${mean} in every run.`;
-  const show = (value: number): string => formatValue(value, sd);
-  const effects = output.samplingError && output.shapley;
-  const idle = ranked
-    .filter(
-      ({ name, total }) =>
-        Math.max(output.intervals?.total[name][1] ?? total, effects?.[name] ?? 0) < 0.001,
-    )
-    .map(({ name }) => name);
-  const together = 1 - ranked.reduce((sum, { first }) => sum + first, 0);
-  return [
-    `Its mean is ${show(mean)}, and nine times in ten it lies between ${show(quantiles['0.05'])} and ${show(quantiles['0.95'])}.`,
-    `The input that matters most is ${ranked[0].name}, ${effects ? `with a Shapley effect of ${formatShare(effects[ranked[0].name])}` : `which has a part in ${formatShare(ranked[0].total)} of the variance`}.`,
-    !effects && together > 0.01 && `Inputs acting together cause ${formatShare(together)}.`,
-    idle.length > 0 &&
-      `With a part in under 0.1%, ${idle.length > 8 ? `${idle.length} inputs` : idle.join(', ')} could be held fixed.`,
-  ]
-    .filter(Boolean)
-    .join(' ');
-}
+/** The share by which inputs are ranked: the Shapley effect under dependence, or else the total index. */
+export const shareOf = ({ shapley, samplingError }: StudyOutput, { name, total }: Share): number =>
+  samplingError && shapley ? shapley[name] : total;

@@ -1,4 +1,4 @@
-import { Document, visit } from 'yaml';
+import { asYaml, closing } from '../../report/closing.js';
 import { markup, page, table } from '../../report/html.js';
 import type { EquationResult } from '../result.js';
 import { formatRelative, summarizeEquation } from './summary.js';
@@ -28,13 +28,6 @@ function explanation(result: EquationResult): string {
   ].join(' ');
 }
 
-/** With each list on one line, as points and tensors are typed. */
-function asYaml(keys: object): string {
-  const document = new Document(keys);
-  visit(document, { Seq: (_, list) => void (list.flow = true) });
-  return document.toString({ lineWidth: 0, flowCollectionPadding: false });
-}
-
 /** The report on a solved equation, as one HTML page that needs no script and no other file. */
 export async function renderEquation(result: EquationResult): Promise<string> {
   // The plotting library is slow to load.
@@ -55,6 +48,6 @@ ${tables.map(([head, ...rows]) => table(head, rows))}
 ${result.equation === 'fokker-planck' ? pictures.densityPictures(result) : pictures.fieldPictures(result)}
 <h2>How this was computed</h2>
 <p>${explanation(result)}</p>
-<pre>${asYaml(Object.fromEntries(keys))}</pre>`,
+${closing('The equation, as a file', asYaml(Object.fromEntries(keys)), file.seed)}`,
   );
 }

@@ -58,6 +58,9 @@ const orientationSamples = 64;
 /** The share of what is left that sampling may take. Design points and sensitivities get the rest. */
 const samplingShare = 0.75;
 
+/** Those take gradients, so up to half is kept for them at this many calls for each input. */
+const measureCalls = 200;
+
 /** An audit keeps this many calls for the search and its samples. Of the others, up to the second number are fair, or half of all if that is more. */
 const searchCalls = 40_000;
 const usualFairCalls = 2 ** 16;
@@ -97,7 +100,9 @@ function sampleToTolerance(
     run.record({ error: (z95 * standardError) / probability, evaluations: budget.evaluations });
     return run.tolerance / z95;
   };
-  const most = Math.max(2, Math.floor(samplingShare * budget.remaining));
+  const { remaining, space } = budget;
+  const spare = Math.max(remaining / 2, remaining - measureCalls * space.dimension);
+  const most = Math.max(2, Math.floor(Math.min(samplingShare * remaining, spare)));
   return sampleUntil((count) => drawFrom(proposal, margin, count, random), goal, most);
 }
 

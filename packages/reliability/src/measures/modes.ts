@@ -21,8 +21,8 @@ const leastShare = 0.005;
 /** Starts whose directions have a larger cosine lead to the same point. */
 const sameDirection = 0.95;
 
-/** Each start costs gradients, so there are at most this many. */
-const mostStarts = 10;
+/** Each start costs gradients, so there are at most ten, and fewer with many inputs. */
+const mostStarts = (d: number): number => Math.max(3, Math.min(10, Math.floor(300 / d)));
 
 /** A design point is tested by turning it this share of the way towards a nearer one. */
 const turn = 0.25;
@@ -59,7 +59,7 @@ export function modesOf(
     [],
   );
   const outward: Margin = (u) => margin(u).map((value) => side * value);
-  const found = localMinima(outward, designPoints(outward, starts.slice(0, mostStarts)));
+  const found = localMinima(outward, designPoints(outward, starts.slice(0, mostStarts(d))));
   if (found.length === 0) {
     const radii = inside.weights.map((_, p) => norm2(inside.points.subarray(p * d, (p + 1) * d)));
     found.push(rowsAt(inside.points, d, [radii.indexOf(radii.reduce((a, b) => Math.min(a, b)))]));

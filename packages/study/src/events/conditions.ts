@@ -26,7 +26,7 @@ export interface Scope {
 }
 
 /** A list up to this long is fitted value by value; the extreme of a longer one is fitted as one. */
-const longestApart = 8;
+export const longestApart = 8;
 
 /** The outputs that a message lists. */
 const mostListed = 20;
@@ -35,6 +35,9 @@ const identifier =
   /'[^']*'|"[^"]*"|(?<![\p{L}\p{N}_.])[\p{L}_][\p{L}\p{M}\p{N}_]*(?!\s*\(|[\p{L}\p{M}\p{N}_])/gu;
 const element = /([\p{L}_][\p{L}\p{M}\p{N}_]*)\[(\d+)\]/gu;
 const summary = /\b(min|max|mean)\(\s*([\p{L}_][\p{L}\p{M}\p{N}_]*)\s*\)/gu;
+
+/** The list that an output belongs to, or else its own name. */
+export const listName = (output: string): string => output.replace(/\[.*\]$/, '');
 
 /** The positions of the outputs `name[0]`, `name[1]`, … */
 const listOf = (name: string, outputs: readonly string[] = []): number[] =>
@@ -48,7 +51,7 @@ function unknownName(
   const length = listOf(name, outputs).length;
   const listed = (names: readonly string[]): string =>
     names.slice(0, mostListed).join(', ') + (names.length > mostListed ? ', …' : '');
-  const grouped = [...new Set(outputs.map((own) => own.replace(/\[.*\]$/, '')))].map((own) =>
+  const grouped = [...new Set(outputs.map(listName))].map((own) =>
     outputs.includes(own) ? own : `${own}[0…${listOf(own, outputs).length - 1}]`,
   );
   const cause =

@@ -110,6 +110,7 @@ it('the peak of a curve is an event, wherever along the axis it lies', async () 
     events.peak,
     exact.reduce((a, b) => a + b),
   );
+  expect(events.peak.hits[0].outputs['max(gain)']).toBeGreaterThan(4);
   expect(curves[0].mean[20]).toBeCloseTo(-1, 2);
 });
 

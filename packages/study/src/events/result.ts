@@ -1,12 +1,13 @@
 import type { Law } from '@ranktrain/bases';
 import type { EventResult, EventsResult } from '@ranktrain/reliability';
 import { withNames } from '../models/categories.js';
-import type { Row } from './conditions.js';
+import { listName, longestApart, type Row } from './conditions.js';
 import { categoriesAmong } from './rows.js';
 
 /** A real run in which an event held. */
 export interface EventHit {
   readonly inputs: Readonly<Record<string, number>>;
+  /** A long list or curve is given by its `max(NAME)` and `min(NAME)`. */
   readonly outputs: Readonly<Record<string, number>>;
 }
 
@@ -27,6 +28,25 @@ export interface StudyEvents {
 
 /** Enough to check by hand. The journal has all. */
 const mostHits = 20;
+
+function shownOutputs(names: readonly string[], row: Row): Record<string, number> {
+  const lists = new Map<string, number[]>();
+  names.forEach((name, j) => {
+    const positions = lists.get(listName(name)) ?? [];
+    lists.set(listName(name), positions);
+    positions.push(j);
+  });
+  return Object.fromEntries(
+    [...lists].flatMap(([name, positions]): [string, number][] => {
+      if (positions.length <= longestApart) return positions.map((j) => [names[j], row[j]]);
+      const values = Float64Array.from(positions, (j) => row[j]).sort();
+      return [
+        [`max(${name})`, values[values.length - 1]],
+        [`min(${name})`, values[0]],
+      ];
+    }),
+  );
+}
 
 /** Each of a result's events, with its runs in full. */
 export function studyEventsOf(
@@ -64,7 +84,7 @@ export function studyEventsOf(
       .slice(0, mostHits)
       .map(({ run }) => ({
         inputs: withNames(run.inputs, categories),
-        outputs: Object.fromEntries(outputs.map((name, j) => [name, run.outputs?.[j] ?? NaN])),
+        outputs: shownOutputs(outputs, run.outputs ?? new Float64Array(0)),
       })),
   });
   return {

@@ -35,11 +35,14 @@ function finding(
   return `Its probability is ${formatOdds(probability)}${probability < 0.001 ? `, or ${formatChance(probability)}` : ''}.${ways}${modes.length > 0 ? ` The input that matters most is ${driver}, with an importance of ${formatShare(importance[driver])}.` : ''}`;
 }
 
-function hitTable({ hits, hitCount }: StudyEvent, inputs: readonly string[]): Markup {
+/** The outputs that the event's `formula` names come first. */
+function hitTable({ hits, hitCount }: StudyEvent, inputs: readonly string[], formula = ''): Markup {
   if (hitCount === 0) return markup`<p class="note">No real run met this event.</p>`;
   const [shown, outputs] = [
     hits.slice(0, mostHits),
-    Object.keys(hits[0].outputs).slice(0, mostColumns),
+    Object.keys(hits[0].outputs)
+      .sort((a, b) => Number(formula.includes(b)) - Number(formula.includes(a)))
+      .slice(0, mostColumns),
   ];
   const rows = shown.map((hit, i) => [
     String(i + 1),
@@ -65,7 +68,7 @@ function section(result: StudyResult, name: string, event: StudyEvent): Markup {
   return markup`<h2>${name}</h2><p><code>${study.events?.[name]}</code></p><p>${finding(event, inputs)}</p>
 ${inputs.length > 0 && markup`${tableOf(driverRows(event, inputs, mostModes))}<p class="note">${driverNote}</p>`}
 <div class="plots">${figures}</div>
-${hitTable(event, (inputs.length > 0 ? inputs : surrogate.inputs).slice(0, mostColumns))}`;
+${hitTable(event, (inputs.length > 0 ? inputs : surrogate.inputs).slice(0, mostColumns), study.events?.[name])}`;
 }
 
 /** The events' part of the report, which stands before the outputs'. */

@@ -52,13 +52,11 @@ export function eventVerdict(
   }
   const known = error < 1 ? `is known to ±${percent(error)}` : 'is uncertain by more than its size';
   const sampled = status === 'max-evaluations' && auditEvaluations > evaluations;
-  const why =
+  const ending =
     status === 'unresolved'
-      ? 'more runs would not narrow the interval'
-      : sampled
-        ? 'the audit ran out of samples'
-        : cause;
-  return `Not converged: ${why} after ${runs}. ${all.length > 1 ? 'One' : 'The'} probability ${known}, and the tolerance was ${percent(tolerance)}.`;
+      ? `after ${runs}, more would not narrow the interval`
+      : `${sampled ? 'the audit ran out of samples' : cause} after ${runs}`;
+  return `Not converged: ${ending}. ${all.length > 1 ? 'One' : 'The'} probability ${known}, and the tolerance was ${percent(tolerance)}.`;
 }
 
 /** How far the search for further modes went. */

@@ -234,6 +234,17 @@ it.each([
   expect(await ending()).toContain(`drop "${name}"`);
 });
 
+it('a dropped table that the study names is its data', async () => {
+  const text = `${uniform('k')}model: { formula: { y: k * x } }\ndata: { values: lab.csv, conditions: [x], sd: 0.1 }`;
+  await type(text);
+  await drop('lab.csv', 'x,y\n3,1.6\n4,1.9\n');
+  await ending();
+  expect(await shown()).toBe(text);
+  const { mean, sd } = JSON.parse(await download('result.json')).inputs.k;
+  // Least squares through the origin.
+  expect([mean, sd]).toEqual([expect.closeTo(12.4 / 25, 2), expect.closeTo(0.1 / 5, 2)]);
+});
+
 it('a file that is no table is refused by name, and the text stays', async () => {
   await type(small);
   await drop('notes.pdf', '%PDF-1.7\n and so on, and so on');

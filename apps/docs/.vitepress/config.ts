@@ -57,7 +57,14 @@ export default defineConfig({
     build: { target: 'es2022', chunkSizeWarningLimit: 2000 },
   },
   buildEnd: ({ outDir }) => writeFileSync(join(outDir, 'licences.txt'), licenceNotices(bundled)),
-  markdown: { math: true },
+  markdown: {
+    math: true,
+    // Vue would take a deck's {{placeholder}} for an expression of its own.
+    config(md) {
+      md.renderer.rules.code_inline = (tokens, i) =>
+        `<code v-pre>${md.utils.escapeHtml(tokens[i].content)}</code>`;
+    },
+  },
   themeConfig: {
     nav: [
       { text: 'Manual', link: '/studies/start' },

@@ -111,7 +111,7 @@ describe('a line through the origin', () => {
     }
     const page = await renderCalibration(result);
     expect(page).toMatch(
-      /<strong>The data give a = 2\.0\d+ ± .* noise inferred as sd = .* It predicts/,
+      /class="finding">The data give a = 2\.0\d+ ± .* noise inferred as sd = .* It predicts/,
     );
     expect(page).toContain('The prior of sd is log-uniform');
   });

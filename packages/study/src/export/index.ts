@@ -1,6 +1,5 @@
 /**
  * A surrogate as one file that needs nothing of ranktrain: Python, C, JavaScript or an FMU.
- *
- * @packageDocumentation
+ * @module @ranktrain/study/export
  */
 export { type ExportOptions, exportSurrogate, type ExportTarget } from './export.js';

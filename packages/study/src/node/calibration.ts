@@ -1,7 +1,6 @@
 import { createReadStream } from 'node:fs';
 import { readFile, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { RanktrainError } from '@ranktrain/core';
 import { transportToNpz } from '@ranktrain/sampling';
 import { calibrationKeys } from '../calibration/keys.js';
 import { calibrationToJson, predictionsToCsv, samplesToCsv } from '../calibration/files.js';
@@ -9,11 +8,8 @@ import type { Calibration } from '../calibration/result.js';
 import type { WrittenData } from '../file/calibration.js';
 import { located, type Study } from '../file/study.js';
 import { renderCalibration } from '../report/calibration.js';
-import { decodeStream } from '../table/decode.js';
+import { textFrom } from '../table/read.js';
 import { fileError, prepareFolder, writeTogether } from './files.js';
-
-/** The most characters of a data file. */
-const mostText = 2 ** 24;
 
 /** The text of a file that `key` of the study names. A workbook's sheet is that which has the `required` columns. */
 async function readText(
@@ -23,18 +19,12 @@ async function readText(
   required: readonly string[],
   sheet?: string,
 ): Promise<string> {
-  let text = '';
   try {
     const bytes = createReadStream(resolve(study.source?.folder ?? '.', path));
-    for await (const part of decodeStream(bytes, path, required, { sheet })) {
-      text += part;
-      if (text.length > mostText)
-        throw new RanktrainError('too-large', `${path}: a data file may hold at most 16 MiB`);
-    }
+    return await textFrom(bytes, path, required, sheet);
   } catch (cause) {
     throw located(study, key, fileError(path, cause));
   }
-  return text;
 }
 
 /** Checks a study's `data`, and reads the file that it names, if any, for the option `table` of `calibrate`. */

@@ -50,6 +50,12 @@ function matchesText(study: Study, text: string): boolean {
   );
 }
 
+/** Whether an input is one that `sd: unknown` has added, and not the user's. */
+export const isAddedNoise = ({ source, data }: Study, name: string): boolean =>
+  !source?.lines[`inputs.${name}`] &&
+  /^sd(?:$|_)/.test(name) &&
+  /unknown/i.test(JSON.stringify(data?.sd ?? ''));
+
 /** The last section of a report. */
 export function closing(heading: string, text: string, seed: number | undefined): Markup {
   return markup`<h2>${heading}</h2>
@@ -62,7 +68,9 @@ export function closing(heading: string, text: string, seed: number | undefined)
  *
  * @param byRows - Whether a table's rows stood for the laws.
  */
-export function studyClosing(study: Study, byRows = false): Markup {
+export function studyClosing(ran: Study, byRows = false): Markup {
+  const own = Object.entries(ran.inputs).filter(([name]) => !isAddedNoise(ran, name));
+  const study = { ...ran, inputs: Object.fromEntries(own) };
   const { source, ...keys } = study;
   if (source?.text !== undefined && matchesText(study, source.text))
     return closing('The study file', source.text, study.seed);

@@ -87,7 +87,7 @@ export function updatePlot(result: Calibration, k: number, prior: Law): Markup {
     height: 170,
     marginTop: 10,
     marginLeft: 28,
-    x: { ...axis(name, low, high), ticks: 3 },
+    x: axis(name, low, high, 220),
     y: { axis: null, domain: [0, 1.05] },
     marks: [
       bars(

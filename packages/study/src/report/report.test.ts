@@ -85,6 +85,13 @@ it.each([
   expect(source).not.toContain('# Mine');
 });
 
+it('the input that an unknown noise adds is not shown as if the user had written it', () => {
+  const written = `${text}data: { values: [6], sd: unknown }`;
+  const { study } = resolveStudy(parseStudy(written));
+  const sd = { distribution: 'log-uniform', min: 1e-8, max: 100 };
+  expect(studyClosing({ ...study, inputs: { ...study.inputs, sd } }).source).toContain(written);
+});
+
 it('a large surrogate is shortened for the page, by the distance that the page states', async () => {
   const [random, d, n, rank] = [createRandom(3), 6, 12, 40];
   const law = createLaw({ distribution: 'uniform', min: -1, max: 1 });

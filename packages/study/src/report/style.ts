@@ -32,6 +32,8 @@ const plots = `
 .plots.small { grid-template-columns: repeat(auto-fill, minmax(min(100%, 14rem), 1fr)) }
 .plots > * { min-width: 0 } .plots .note { margin: 0 }
 .corner { display: grid; margin: 1rem 0; overflow-x: auto } .corner figcaption { display: none }
+.corner:has(> :nth-child(2))::before { content: 'Scroll sideways for the rest.'; display: none; grid-column: 1 / -1; color: var(--muted); font-size: var(--small) }
+@media screen and (max-width: 40rem) { .corner:has(> :nth-child(2))::before { display: block } }
 .key { white-space: nowrap; margin-right: .75rem }
 figure { margin: 0; position: relative } figcaption:not(:empty) { margin-top: .25rem }
 svg { display: block; width: 100%; height: auto; overflow: visible; font: 12px system-ui, sans-serif }

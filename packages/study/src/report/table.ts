@@ -9,6 +9,9 @@ const leastTextWidth = 14;
 /** A stacked row has columns of 11 characters. A longer value takes two. */
 const stackedWidth = 11;
 
+/** So does a longer label. Letters are narrower than digits. */
+const longestLabel = 14;
+
 /** Bold letters are this much wider than digits, in the widest common font. */
 const boldWidth = 1.15;
 
@@ -26,9 +29,9 @@ const lengthOf = (cell: Content): number =>
       .map((line) => line.replace(/<[^>]*>/g, '').replace(/&#\d+;/g, '&').length),
   );
 
-function classOf(length: number): Markup | false {
+function classOf(length: number, label = ''): Markup | false {
   if (length > longestNumber) return markup` class="long"`;
-  return length > stackedWidth && markup` class="wide"`;
+  return (length > stackedWidth || label.length > longestLabel) && markup` class="wide"`;
 }
 
 /** A table whose first column names its rows. Where it is too wide to show whole, the style stacks it. */
@@ -48,7 +51,7 @@ export function table(head: readonly string[], rows: readonly (readonly Content[
     ([name, ...cells], i) =>
       markup`<tr><th scope="row"${classOf(lengths[i][0])}>${name}</th>${cells.map(
         (cell, j) =>
-          markup`<td data-label="${head[j + 1]}"${classOf(lengths[i][j + 1])}>${cell}</td>`,
+          markup`<td data-label="${head[j + 1]}"${classOf(lengths[i][j + 1], head[j + 1])}>${cell}</td>`,
       )}</tr>\n`,
   );
   const header = head.map((name, j) => markup`<th scope="col"${classOf(words[j])}>${name}</th>`);

@@ -16,7 +16,8 @@ const x = (i) => ((i * 7) % 12) / 4 + 0.1;
 it('the last column of numbers is the output, and what is left out is named', () => {
   const text = draft(
     'id,load [N],g,soil,stress [Pa],remark',
-    (i) => `${i},${x(i)},9.81,${i % 4 ? 'clay' : 'sand'},${i === 3 ? 'NaN' : x(i) ** 2},note ${i}`,
+    (i) =>
+      `${i},${x(i)},9.81,${i === 1 ? 'Clay' : i % 4 ? 'clay' : 'sand'},${i === 3 ? 'NaN' : x(i) ** 2},note ${i}`,
   );
   const { study, byRows } = resolveStudy(parseStudy(text));
   expect(byRows).toEqual(['load']);

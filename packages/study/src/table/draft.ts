@@ -20,17 +20,33 @@ interface Column {
   readonly law?: object;
 }
 
+const folded = (text: string): string => text.normalize('NFKC').toLowerCase();
+
+/** The rows of each category. A rare spelling that differs only in letter case is a slip, as the reader takes it. */
+function categoriesIn(cells: readonly string[]): Map<string, number> {
+  const counts = new Map<string, number>();
+  for (const cell of cells) counts.set(cell, (counts.get(cell) ?? 0) + 1);
+  if (counts.size > 2 * mostCategories) return counts;
+  for (const [slip, count] of counts) {
+    const meant = [...counts].filter(
+      ([own, n]) => n >= leastRowsEach && folded(own) === folded(slip),
+    );
+    if (count >= leastRowsEach || meant.length !== 1) continue;
+    counts.set(meant[0][0], meant[0][1] + count);
+    counts.delete(slip);
+  }
+  return counts;
+}
+
 function lawOf(name: string, cells: string[]): object | undefined {
   const present = cells.filter((cell) => !isMissing(cell));
-  const values = [...new Set(present)];
-  if (name === '' || values.length < 2) return undefined;
+  if (name === '' || present.every((cell) => cell === present[0])) return undefined;
   // A stray word among numbers is an error at its row, and no reason to drop the column.
   if (2 * present.filter(readNumber).length > present.length) return rowsLaw;
-  if (values.length > Math.min(mostCategories, cells.length / leastRowsEach)) return undefined;
-  const probabilities = values.map(
-    (value) => `${present.filter((cell) => cell === value).length}/${present.length}`,
-  );
-  return { distribution: 'categorical', values, probabilities };
+  const counts = categoriesIn(present);
+  if (counts.size > Math.min(mostCategories, cells.length / leastRowsEach)) return undefined;
+  const probabilities = Array.from(counts.values(), (count) => `${count}/${present.length}`);
+  return { distribution: 'categorical', values: [...counts.keys()], probabilities };
 }
 
 function columnsOf({ reader: { header, headed }, rows }: Table): Column[] {

@@ -6,6 +6,9 @@ import { type Row, type Table, type TableOptions, TableReader } from './reader.j
 /** The most cells of a table that is held whole. */
 const mostCells = 2 ** 24;
 
+/** The most characters of a data file. */
+const mostText = 2 ** 24;
+
 /** The rows of a table, block by block. */
 export async function* rowsFrom(
   bytes: AsyncIterable<Uint8Array>,
@@ -31,4 +34,20 @@ export async function tableFrom(
       throw new RanktrainError('too-large', `${options.name}: a table may hold at most 2^24 cells`);
   }
   return { reader, rows };
+}
+
+/** The text of a calibration's data file. A workbook's sheet is that which has the `required` columns. */
+export async function textFrom(
+  bytes: AsyncIterable<Uint8Array>,
+  name: string,
+  required: readonly string[],
+  sheet?: string,
+): Promise<string> {
+  let text = '';
+  for await (const part of decodeStream(bytes, name, required, { sheet })) {
+    text += part;
+    if (text.length > mostText)
+      throw new RanktrainError('too-large', `${name}: a data file may hold at most 16 MiB`);
+  }
+  return text;
 }

@@ -12,15 +12,18 @@ import {
 } from '@ranktrain/study';
 import {
   calibrationFindings,
+  calibrationKeys,
   calibrationToJson,
   calibrationVerdict,
   curveFiles,
   draftStudy,
   located,
+  predictionsToCsv,
   resultToJson,
   samplesToCsv,
   tableFrom,
   tableKind,
+  textFrom,
   tryOpening,
   verdict,
 } from '@ranktrain/study/internal';
@@ -61,6 +64,23 @@ const plugin = {
   },
 };
 
+/** The paths of a study's runs and measurements, each with its key. */
+function tablesIn({ model, data }: Study): [key: string, path: string][] {
+  const named = [
+    ...[model.table].flat().map((path) => ['model.table', path]),
+    ['data.values', data?.values],
+  ];
+  return named.filter((entry): entry is [string, string] => typeof entry[1] === 'string');
+}
+
+async function measurementsOf(parsed: Study): Promise<string | undefined> {
+  const { data, conditions } = calibrationKeys(parsed);
+  const { values, column, sheet } = data;
+  if (typeof values !== 'string') return undefined;
+  const required = [...conditions, ...(column ? [column] : [])];
+  return textFrom(bytesOf(droppedAs(values) as File), values, required, sheet);
+}
+
 /** The study in a text, unless it needs what a page does not have. */
 function studyIn({ text, tables = [] }: Written): Study {
   use(plugin);
@@ -75,13 +95,9 @@ function studyIn({ text, tables = [] }: Written): Study {
       `a page runs only formulas and tables. Write "formula: a * b", drop a table of runs here, or ${elsewhere}`,
     );
   if (parsed.plugins?.length) throw refusal('plugins', `a page loads no plug-ins; ${elsewhere}`);
-  const absent = [parsed.model.table]
-    .flat()
-    .find((path) => typeof path === 'string' && !droppedAs(path));
-  if (absent)
-    throw refusal('model.table', `drop ${describe(absent)} on this page, which keeps no files`);
-  if (typeof parsed.data?.values === 'string')
-    throw refusal('data.values', `write the measurements as a list, or ${elsewhere}`);
+  for (const [key, path] of tablesIn(parsed))
+    if (!droppedAs(path))
+      throw refusal(key, `drop ${describe(path)} on this page, which keeps no files`);
   return parsed;
 }
 
@@ -89,11 +105,12 @@ function studyIn({ text, tables = [] }: Written): Study {
 export async function study(written: Written, steering: Steering): Promise<Studied> {
   const parsed = studyIn(written);
   if (parsed.data !== undefined) {
-    const result = await calibrate(parsed, steering);
+    const result = await calibrate(parsed, { ...steering, table: await measurementsOf(parsed) });
     const files = {
       'report.html': await renderCalibration(result),
       'result.json': calibrationToJson(result),
       'samples.csv': samplesToCsv(result),
+      ...(result.predictions && { 'predictions.csv': predictionsToCsv(result) }),
     };
     return {
       status: result.status,
@@ -121,8 +138,7 @@ export async function draft({ text, tables = [] }: Written): Promise<string> {
   const file = tables[tables.length - 1];
   dropped = [file];
   try {
-    const paths = [parseStudy(text).model.table].flat();
-    if (paths.some((path) => typeof path === 'string' && droppedAs(path))) return text;
+    if (tablesIn(parseStudy(text)).some(([, path]) => droppedAs(path))) return text;
   } catch {
     // What is no study names no table.
   }

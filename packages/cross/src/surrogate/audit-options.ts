@@ -11,7 +11,7 @@ import type { AuditPlan } from './validation/audit.js';
 export interface AuditOptions {
   /**
    * Further fair runs that a surrogate must pass before it is called converged. Those that contradict
-   * it join the fit. `'rest'` takes whatever is left of `maxEvaluations`. @defaultValue 0, or 2¹⁶ with `freeModel`
+   * it join the fit. `'rest'` takes whatever is left of `maxEvaluations`. @defaultValue 0, or 2¹⁶ with `freeModel`, and fewer for long curves
    */
   readonly audit?: number | 'rest';
   /** The model again, if calling it costs next to nothing. The audit then calls this, and its runs count only if they join the fit. */
@@ -21,17 +21,23 @@ export interface AuditOptions {
 /** A free model's audit takes about a second, and meets a feature of probability 5e-5. */
 const freeRuns = 2 ** 16;
 
+/** A curve's every value has its cost, so its audit computes about this many, */
+const freeValues = 2 ** 22;
+/** but in no fewer runs than this, which meet a feature of probability 0.3%. */
+const leastFreeRuns = 2 ** 10;
+
 /** The most runs of an audit, whose outputs are all kept. */
 export const mostAuditRuns = 2 ** 22;
 
 /** @param limit - The budget, if the user gave one. */
 export function auditPlanOf(
-  { freeModel, audit = freeModel ? freeRuns : 0 }: AuditOptions,
+  { freeModel, audit: given }: AuditOptions,
   limit: number,
   named: (point: Float64Array) => Record<string, number>,
   reader: OutputReader,
   experiment: Experiment,
 ): AuditPlan {
+  const audit = given === undefined ? (freeModel ? freeRuns : 0) : given;
   if (audit === 'rest' && limit === Infinity)
     throw invalid('audit', 'a number, as there is no maxEvaluations', audit);
   const runs = audit === 'rest' ? audit : checkInteger('audit', audit, 0, mostAuditRuns);
@@ -56,5 +62,14 @@ export function auditPlanOf(
   };
   const free = (points: RealArray): RealArray =>
     experiment.gather(points.shape[0], (start, end) => whole(section(points, 0, start, end)));
-  return { runs: runs === 'rest' ? freeRuns : runs, free, limit };
+  return {
+    // The first run shows whether there are curves.
+    get runs() {
+      if (typeof given === 'number') return given;
+      const values = experiment.reduction?.outputs.length ?? 1;
+      return Math.min(freeRuns, Math.max(leastFreeRuns, Math.floor(freeValues / values)));
+    },
+    free,
+    limit,
+  };
 }

@@ -6,6 +6,7 @@ import { withoutScripts } from '@ranktrain/testing';
 import { afterAll, expect, it } from 'vitest';
 import { parseStudy, runStudy } from '../index.js';
 import { openJournal, readStudy, saveResult } from '../node/index.js';
+import { curveRows } from '../report/curves.js';
 import { Alignment } from './alignment.js';
 import { axesOf } from './axes.js';
 import { interpolate } from './interpolate.js';
@@ -177,4 +178,11 @@ it('events and rare thresholds see past a curve that comes before the numbers', 
   expect(events.high.probability).toBeCloseTo(0.05, 2);
   expect(curves).toMatchObject([{ name: 'u', axis: { name: 't' } }]);
   expect(outputs[0].exceedance[0].probability / 5e-4).toBeCloseTo(1, 0.5);
+});
+
+it('a long formula has a shorter audit, and its line keeps the digits of a far axis', async () => {
+  const axes = { u: { name: 't', from: 2020.25, to: 2020.75, count: 5000 } };
+  const result = await runStudy({ inputs, axes, model: { formula: { u: 'a' } }, method: 'cross' });
+  expect(result.auditEvaluations).toBe(1024);
+  expect(curveRows(result, result.curves)[1][1]).toBe('t 2020.25 to 2020.75');
 });

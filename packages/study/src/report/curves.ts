@@ -35,12 +35,17 @@ export function rankedForCurve(
 export const leadingShare = ({ shapley, shareError }: StudyCurve, { name, total }: Share): string =>
   formatShare(shareError === undefined ? total : (shapley?.[name] ?? 0));
 
-const place = (x: number): string => String(Number(x.toPrecision(4)));
+/** A place to a thousandth of the axis, however far that lies from zero. A whole number stays whole. */
+function place({ values }: StudyCurve['axis'], x: number): string {
+  const [low, high] = extentOf(values);
+  const leading = Math.max(0, Math.ceil(Math.log10(Math.abs(x) / (high - low))) || 0);
+  return String(Number.isInteger(x) ? x : Number(x.toPrecision(Math.min(15, 4 + leading))));
+}
 
 function widest({ axis, sd }: StudyCurve): string {
   const most = maxAbs(sd);
   if (most === Infinity) return 'infinite';
-  return most === 0 ? '0' : `${formatValue(most)} at ${place(axis.values[sd.indexOf(most)])}`;
+  return most === 0 ? '0' : `${formatValue(most)} at ${place(axis, axis.values[sd.indexOf(most)])}`;
 }
 
 /** One row for each curve, under a header. */
@@ -52,7 +57,9 @@ export function curveRows(result: StudyResult, curves: readonly StudyCurve[]): s
     const leader = rankedForCurve(result, curve).at(0);
     return [
       name,
-      `${axis.name} ${extentOf(axis.values).map(place).join(' to ')}`,
+      `${axis.name} ${extentOf(axis.values)
+        .map((x) => place(axis, x))
+        .join(' to ')}`,
       maxAbs(sd) === Infinity
         ? 'unknown'
         : [low, high].map((y) => formatValue(y, high - low || maxAbs(sd))).join(' to '),

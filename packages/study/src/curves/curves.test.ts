@@ -180,6 +180,22 @@ it('events and rare thresholds see past a curve that comes before the numbers', 
   expect(outputs[0].exceedance[0].probability / 5e-4).toBeCloseTo(1, 0.5);
 });
 
+it('an interrupted summary says how rough its shares are', async () => {
+  const control = new AbortController();
+  const { curves, warnings } = await runStudy(
+    {
+      inputs: { a: inputs.a, b: inputs.a },
+      correlations: { kind: 'spearman', pairs: [['a', 'b', 0.5]] },
+      model: { given: ({ a, b }) => ({ u: [a, a * b ** 4] }) },
+      method: 'sparse-chaos',
+      tolerance: 0.1,
+    },
+    { signal: control.signal, onSummary: () => control.abort() },
+  );
+  expect(curves[0].shareError).toBeGreaterThan(0.01);
+  expect(warnings.join()).toMatch(/shares of the variance may be off by \d/);
+});
+
 it('a long formula has a shorter audit, and its line keeps the digits of a far axis', async () => {
   const axes = { u: { name: 't', from: 2020.25, to: 2020.75, count: 5000 } };
   const result = await runStudy({ inputs, axes, model: { formula: { u: 'a' } }, method: 'cross' });

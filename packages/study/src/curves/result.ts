@@ -44,13 +44,22 @@ export function* studyCurves(
 /** A band's edge that may be off by this many times the usual error gets a warning. */
 const noticeable = 4;
 
+/** A curve's shares are shown with no interval, so a sampling error above this gets one too. */
+const noticeableShare = 0.01;
+
 export function curveWarnings(curves: readonly StudyCurve[]): string[] {
   const coarsest = maxAbs(curves.map(({ quantileError }) => quantileError));
-  return coarsest > noticeable * bandError
-    ? [
-        `A curve's outer quantiles may be off by ${coarsest.toPrecision(2)} standard deviations, as few samples fell near them.`,
-      ]
-    : [];
+  const loosest = maxAbs(curves.map(({ shareError = 0 }) => shareError));
+  const warnings: string[] = [];
+  if (coarsest > noticeable * bandError)
+    warnings.push(
+      `A curve's outer quantiles may be off by ${coarsest.toPrecision(2)} standard deviations, as few samples fell near them.`,
+    );
+  if (loosest > noticeableShare)
+    warnings.push(
+      `A curve's shares of the variance may be off by ${(100 * loosest).toPrecision(2)} percentage points, as they come from few samples.`,
+    );
+  return warnings;
 }
 
 /** A curve in `result.json`. The indices along its axis are left to its CSV file. */

@@ -7,6 +7,7 @@ import importlib.metadata
 import json
 import math
 import sys
+import time
 import warnings
 
 # The basis of the chaos is not raised past this many terms.
@@ -31,7 +32,7 @@ def design(dimension, runs, seeds):
     return [qmc.Sobol(dimension, seed=seed).random(runs).tolist() for seed in seeds]
 
 
-def sparse_chaos(x, y, bounded, at):
+def sparse_chaos(x, y, bounded):
     """LARS, with the hyperbolic norm and the degree chosen by the corrected leave-one-out error."""
     import openturns as ot
 
@@ -66,7 +67,7 @@ def sparse_chaos(x, y, bounded, at):
             error = fits[indices][0]
             least, idle = (error, 0) if error < least else (least, idle + 1)
     _, best = min(fits.values(), key=lambda found: found[0])
-    return list(best.getMetaModel()(ot.Sample(at)).asPoint())
+    return lambda at: list(best.getMetaModel()(ot.Sample(at)).asPoint())
 
 
 @functools.cache
@@ -97,7 +98,7 @@ def hyperbolic_set(dimension, norm, degree):
     return frozenset(tuple(order(i)) for i in range(size)) if size <= MAX_TERMS else None
 
 
-def gaussian_process(x, y, bounded, at):
+def gaussian_process(x, y, bounded):
     """A length for each input and fitted noise; Gaussian or Matérn 5/2, by marginal likelihood."""
     from sklearn.gaussian_process import GaussianProcessRegressor
     from sklearn.gaussian_process.kernels import RBF, ConstantKernel, Matern, WhiteKernel
@@ -109,12 +110,19 @@ def gaussian_process(x, y, bounded, at):
         ).fit(x, y)
         for kernel in (RBF(*lengths), Matern(*lengths, nu=2.5))
     ]
-    return max(fits, key=lambda fit: fit.log_marginal_likelihood_value_).predict(at).tolist()
+    best = max(fits, key=lambda fit: fit.log_marginal_likelihood_value_)
+    return lambda at: best.predict(at).tolist()
 
 
 def predictions(rival, samples, bounded, at):
-    """What a rival predicts at the points `at`, from each sample of runs."""
-    return [globals()[rival](sample["x"], sample["y"], bounded, at) for sample in samples]
+    """What a rival predicts at the points `at`, from each sample of runs, and the processor time of its fit."""
+    importlib.import_module({"sparse_chaos": "openturns", "gaussian_process": "sklearn.gaussian_process"}[rival])
+    answers = []
+    for sample in samples:
+        start = time.process_time()
+        predict = globals()[rival](sample["x"], sample["y"], bounded)
+        answers.append({"seconds": time.process_time() - start, "values": predict(at)})
+    return answers
 
 
 if __name__ == "__main__":

@@ -16,6 +16,12 @@ export interface Rival {
   readonly versions: string;
 }
 
+/** One fit by a rival. */
+export interface RivalFit {
+  readonly error: number;
+  readonly seconds: number;
+}
+
 /** What a rival is asked to fit: `runs` runs of a simulator, once for each seed. */
 export interface Trial {
   readonly simulator: Simulator;
@@ -58,7 +64,7 @@ function coordinateOf(law: Law, x: number): number {
   return Math.sqrt(12) * (law.cdf(x) - step / 2 - 0.5);
 }
 
-function measure(rival: Rival, { simulator, test, runs, seeds }: Trial): number[] {
+function measure(rival: Rival, { simulator, test, runs, seeds }: Trial): RivalFit[] {
   const laws = Object.values(simulator.inputs).map(createLaw);
   const d = laws.length;
   const coordinates = (row: ArrayLike<number>): number[] =>
@@ -73,7 +79,8 @@ function measure(rival: Rival, { simulator, test, runs, seeds }: Trial): number[
   });
   const at = Array.from(test.values, (_, p) => coordinates(test.points.subarray(p * d)));
   const parameters = { rival: rival.name, samples, bounded: laws.map(isBounded), at };
-  return (call('predictions', parameters) as number[][]).map(test.errorOf);
+  const answers = call('predictions', parameters) as { values: number[]; seconds: number }[];
+  return answers.map(({ values, seconds }) => ({ error: test.errorOf(values), seconds }));
 }
 
 /** A digest of all that the errors depend on. Single precision lets a law's last digits change. */
@@ -89,13 +96,13 @@ function keyOf(rival: Rival, { simulator, test, runs, seeds }: Trial): string {
     .slice(0, 24);
 }
 
-/** A rival's true error for each seed. */
-export function rivalErrors(rival: Rival, trial: Trial): number[] {
+/** A rival's fit for each seed. */
+export function rivalFits(rival: Rival, trial: Trial): RivalFit[] {
   const file = join(cache, `${keyOf(rival, trial)}.json`);
-  if (existsSync(file)) return JSON.parse(readFileSync(file, 'utf8')) as number[];
-  const errors = measure(rival, trial);
+  if (existsSync(file)) return JSON.parse(readFileSync(file, 'utf8')) as RivalFit[];
+  const fits = measure(rival, trial);
   mkdirSync(cache, { recursive: true });
-  writeFileSync(`${file}.${process.pid}`, JSON.stringify(errors));
+  writeFileSync(`${file}.${process.pid}`, JSON.stringify(fits));
   renameSync(`${file}.${process.pid}`, file);
-  return errors;
+  return fits;
 }

@@ -7,7 +7,7 @@ import {
   referenceOf,
   truthOf,
 } from '../arena/coverage.js';
-import { findRivals, type Rival, rivalErrors, type Trial } from '../arena/rivals.js';
+import { findRivals, type Rival, rivalFits, type Trial } from '../arena/rivals.js';
 import type { Simulator } from '../arena/simulator.js';
 import { studiesOf, type Study, trialsOf } from '../arena/studies.js';
 import { tuningSet } from '../arena/tuning-set.js';
@@ -23,6 +23,8 @@ interface Comparison {
   readonly covered: Figures[];
   /** Our median error over the better rival's; NaN without rivals. */
   readonly ratio: number;
+  /** One fit of the rival Gaussian process, timed when its errors were cached. */
+  readonly peerSeconds: number;
   readonly detail: string;
 }
 
@@ -42,13 +44,24 @@ function compare(model: string, trial: Trial, rivals: Rival[], reference: Refere
   });
   const ours = median(studies.map(({ trueError }) => trueError));
   const reported = median(studies.map(({ result }) => result.error));
-  const theirs = rivals.map((rival) => median(rivalErrors(rival, trial)));
+  const fits = rivals.map((rival) => rivalFits(rival, trial));
+  const theirs = fits.map((list) => median(list.map(({ error }) => error)));
+  const process = fits.find((_, r) => rivals[r].name === 'gaussian_process');
+  const peerSeconds = process ? median(process.map(({ seconds }) => seconds)) : NaN;
   const detail = [
     `true error ${brief(ours)}, reported ${brief(reported)}, in ${brief(median(studies.map(({ seconds }) => seconds)))} s`,
     ...rivals.map(({ name }, r) => `${name.replace('_', ' ')} ${brief(theirs[r])}`),
   ].join('; ');
   const ratio = rivals.length > 0 ? ours / Math.min(...theirs) : NaN;
-  return { name: `${model}, ${trial.runs} runs`, trial, studies, covered, ratio, detail };
+  return {
+    name: `${model}, ${trial.runs} runs`,
+    trial,
+    studies,
+    covered,
+    ratio,
+    peerSeconds,
+    detail,
+  };
 }
 
 function* accuracy(set: string, comparisons: Comparison[]): Iterable<Finding> {
@@ -95,16 +108,23 @@ function* honesty(set: string, comparisons: Comparison[]): Iterable<Finding> {
 }
 
 function* cost(set: string, comparisons: Comparison[]): Iterable<Finding> {
-  const runs = Math.max(...comparisons.map(({ trial }) => trial.runs));
-  const seconds = comparisons
-    .filter(({ trial }) => trial.runs === runs)
-    .flatMap(({ studies }) => studies.map((study) => study.seconds));
-  yield {
-    name: `${set}: our own time for ${runs} runs`,
-    value: mean(seconds),
-    unit: 's',
-    detail: `the mean of ${seconds.length} studies; median ${brief(median(seconds))}, longest ${brief(Math.max(...seconds))}`,
-  };
+  for (const runs of new Set(comparisons.map(({ trial }) => trial.runs))) {
+    const some = comparisons.filter(({ trial }) => trial.runs === runs);
+    const ours = some.map(({ studies }) => median(studies.map(({ seconds }) => seconds)));
+    const theirs = some.map(({ peerSeconds }) => peerSeconds);
+    yield {
+      name: `${set}: our own time for ${runs} runs`,
+      value: mean(ours),
+      unit: 's',
+      detail: `the mean over the models; longest ${brief(Math.max(...ours))}`,
+    };
+    yield {
+      name: `${set}: that over one Gaussian process's`,
+      value: geometricMean(ours.map((seconds, i) => seconds / theirs[i])),
+      unit: `× at ${runs} runs`,
+      detail: `a geometric mean; its own mean time is ${brief(mean(theirs))} s`,
+    };
+  }
 }
 
 /**

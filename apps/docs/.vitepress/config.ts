@@ -27,6 +27,7 @@ function section(
 const manual = [
   { text: 'Install', link: '/install' },
   { text: 'My problem is…', link: '/choose' },
+  { text: 'Coming from another tool', link: '/switching' },
   section('Studies', 'studies'),
   section('Equations', 'equations'),
   section('Toolbox', 'toolbox'),

@@ -11,7 +11,7 @@ export { extendBasis, lobpcg, type RitzPairs } from './krylov/lobpcg.js';
 export { minresSteps } from './krylov/minres.js';
 export { type LinearSystem, refine, type Refined } from './krylov/solver.js';
 export { arraySpace } from './krylov/space.js';
-export { minimize, minimizing, twoLoop } from './quasi-newton.js';
+export { minimizing, twoLoop } from './quasi-newton.js';
 export {
   type Covariance,
   type Likelihood,

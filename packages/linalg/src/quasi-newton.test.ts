@@ -1,5 +1,8 @@
+import { completed } from '@ranktrain/core/internal';
 import { expect, it } from 'vitest';
-import { minimize } from './quasi-newton.js';
+import { minimizing } from './quasi-newton.js';
+
+const minimize = (...words) => completed(minimizing(...words));
 
 const rosenbrock = ([x, y]) => ({
   value: (1 - x) ** 2 + 100 * (y - x * x) ** 2,

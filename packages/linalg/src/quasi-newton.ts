@@ -1,5 +1,5 @@
 // Limited-memory BFGS (Nocedal, 1980).
-import { completed, type Pausing } from '@ranktrain/core/internal';
+import type { Pausing } from '@ranktrain/core/internal';
 
 /** A step, and the change of the gradient along it. */
 export interface Secant {
@@ -36,7 +36,7 @@ export function twoLoop(secants: readonly Secant[], g: Float64Array, length: num
   return q;
 }
 
-/** When {@link minimize} stops. */
+/** When {@link minimizing} stops. */
 export interface MinimizeLimits {
   readonly maxEvaluations: number;
   /** It stops once its last few steps together have gained less than this. */
@@ -55,16 +55,8 @@ const sufficientDecrease = 1e-4;
 /**
  * A local minimum of f, whose variables should be of order 1: none moves by more than 1 in a step.
  * Where f gives nothing, the step is shortened. There is no result if that is so at the start.
+ * It pauses before each trial.
  */
-export function minimize<S extends Slope>(
-  f: (x: Float64Array) => S | undefined,
-  start: Float64Array,
-  limits: MinimizeLimits,
-): { x: Float64Array; slope: S; evaluations: number } | undefined {
-  return completed(minimizing(f, start, limits));
-}
-
-/** {@link minimize}, pausing before each trial. */
 export function* minimizing<S extends Slope>(
   f: (x: Float64Array) => S | undefined,
   start: Float64Array,

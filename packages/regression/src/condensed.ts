@@ -3,7 +3,7 @@
 import type { RealArray } from '@ranktrain/core';
 import type { Pausing } from '@ranktrain/core/internal';
 import { backend, gram } from '@ranktrain/linalg/internal';
-import { addScaled } from '@ranktrain/linalg/ndarray';
+import { addScaled, transpose } from '@ranktrain/linalg/ndarray';
 
 /** Runs in a block: enough for the product to run at full speed, and few enough to pause often. */
 export const blockRuns = 1024;
@@ -28,6 +28,14 @@ export function liftedCholesky(
   }
   throw new Error('the normal matrix is not finite');
 }
+
+/** L⁻¹A. */
+export const whiten = (L: RealArray, a: RealArray): RealArray =>
+  backend().solveTriangular(L, a, { lower: true });
+
+/** L⁻ᵀA. */
+export const unwhiten = (L: RealArray, a: RealArray): RealArray =>
+  backend().solveTriangular(transpose(L), a, { lower: false });
 
 /** ΦΦᵀ, where `rowsAt` gives the functions (rows) at the runs from `start` up to `end` (columns). */
 export function* gramOver(

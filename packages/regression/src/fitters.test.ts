@@ -148,3 +148,11 @@ it.each([
   const withNoise = Math.hypot(error, 0.01 * Math.sqrt(3));
   expect(Math.abs(Math.log(predictor.error / withNoise))).toBeLessThan(Math.log(1.5));
 });
+
+it('a process keeps its digits, and knows it, where its covariance is nearly singular', () => {
+  const f = ([a, b]) => Math.sin(a + b - a * b);
+  const process = fitted('gaussian-process', f, 2, 120);
+  const doubt = Math.sqrt(Math.max(...process.variance(runsOf(f, 2, 50, 7).points)));
+  expect(errorOf(process, f, 2)).toBeLessThan(3e-5);
+  expect(doubt).toBeLessThan(3e-4);
+});

@@ -37,8 +37,6 @@ export interface Likelihood {
   readonly alpha: Float64Array;
   /** The diagonal of K⁻¹. */
   readonly precisions: Float64Array;
-  /** K⁻¹, if it was asked for. */
-  readonly inverse?: RealArray;
   readonly byPoints: RealArray;
   /** By the logarithm of each number of the profile. */
   readonly byProfile: RadialProfile;
@@ -53,7 +51,6 @@ const shapeOf = ({ gaussian, matern, stretch }: RadialProfile): Float64Array =>
 export function radialLikelihood(
   { points, profile, features, noise }: Covariance,
   z: Float64Array,
-  keepInverse = false,
 ): Likelihood | undefined {
   const [[n, q], p] = [points.shape, features.shape[1]];
   return withRadialArena((arena) => {
@@ -103,7 +100,6 @@ export function radialLikelihood(
       value,
       alpha,
       precisions,
-      inverse: keepInverse ? { shape: [n, n], data: arena.take(K, n * n) } : undefined,
       byPoints: { shape: [n, q], data: byPoints },
       byProfile: {
         gaussian: byGaussian + profile.gaussian * trace,

@@ -94,7 +94,7 @@ function conditioned(
 ): Process {
   const own = hyperparametersOf(sample.chart, family, θ.all.slice());
   for (let attempt = 0; attempt < 40; attempt++, own.scalars[scalar.noise]++) {
-    const posterior = posteriorAt(own, family, sample, true);
+    const posterior = posteriorAt(own, family, sample);
     if (posterior)
       return new Process(own, sample, exactlyOn(own, sample, posterior), {
         ...effort,

@@ -70,7 +70,6 @@ export function posteriorAt(
   θ: Hyperparameters,
   family: KernelFamily,
   sample: KernelSample,
-  keepInverse = false,
 ): Posterior | undefined {
   const { chart, coordinates, values, noise } = sample;
   const { bent, points } = embed(θ, coordinates);
@@ -89,7 +88,6 @@ export function posteriorAt(
   const likelihood = radialLikelihood(
     covariance,
     values.map((y) => warp.forward(y)),
-    keepInverse,
   );
   if (!likelihood || !Number.isFinite(likelihood.value)) return undefined;
   const { alpha, precisions, byPoints, byProfile, byFeatures } = likelihood;

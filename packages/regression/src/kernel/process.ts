@@ -1,8 +1,8 @@
 import type { RealArray } from '@ranktrain/core';
 import type { Pausing } from '@ranktrain/core/internal';
-import { backend, gram, radialMatrix, squaresAlong, times } from '@ranktrain/linalg/internal';
-import { addScaled, scaleAxis, transpose } from '@ranktrain/linalg/ndarray';
-import { liftedCholesky } from '../condensed.js';
+import { gram, radialMatrix, squaresAlong, times } from '@ranktrain/linalg/internal';
+import { addScaled, scaleAxis } from '@ranktrain/linalg/ndarray';
+import { liftedCholesky, unwhiten, whiten } from '../condensed.js';
 import type { ModesFit, OutputFit, OutputRuns } from '../per-output.js';
 import type { Chart, Coordinates } from './coordinates.js';
 import {
@@ -44,28 +44,26 @@ export interface Conditioned {
   variance(at: Coordinates): Float64Array;
 }
 
-/** K⁻¹Y. A product with the inverse would leave a residual of K's condition number times the rounding error. */
-function solvedBy(
-  { points, profile, features, noise }: Posterior['covariance'],
-  Y: RealArray,
-): RealArray {
+/** The Cholesky factor of K. A product with the inverse would err by K's condition number times the rounding error. */
+function factorOf({ points, profile, features, noise }: Posterior['covariance']): RealArray {
   const K = addScaled(radialMatrix(points, points, profile), 1, gram(features));
   noise.forEach((variance, i) => (K.data[i * noise.length + i] += variance));
-  const { L } = liftedCholesky(K, Number.EPSILON);
-  const half = backend().solveTriangular(L, Y, { lower: true });
-  return backend().solveTriangular(transpose(L), half, { lower: false });
+  return liftedCholesky(K, Number.EPSILON).L;
 }
 
-/** The process at θ, exactly, given the runs of `sample`. Its `posterior` holds the inverse. */
+/** The process at θ, exactly, given the runs of `sample`. */
 export function exactlyOn(
   θ: Hyperparameters,
   { chart, values, modes, weights }: KernelSample,
-  { covariance, likelihood: { alpha, precisions, inverse } }: Posterior,
+  { covariance, likelihood: { precisions } }: Posterior,
 ): Conditioned {
   const [warp, sizes] = [modes ? noWarp : nearValues(warpFor(θ), values), additiveSizes(θ, chart)];
   const coefficientsOf = (weighted: RealArray): RealArray =>
     scaleAxis(times(covariance.features, weighted, 'transpose'), 0, sizes);
-  const solved = modes && solvedBy(covariance, modes);
+  const L = factorOf(covariance);
+  const solve = (Y: RealArray): RealArray => unwhiten(L, whiten(L, Y));
+  const alpha = solve(column(values.map((y) => warp.forward(y)))).data;
+  const solved = modes && solve(modes);
   return {
     warp,
     centres: covariance.points,
@@ -88,19 +86,16 @@ export function exactlyOn(
     },
     variance(at) {
       const features = scaleAxis(at.additive, 1, sizes);
+      const { points, profile } = covariance;
       const k = addScaled(
-        radialMatrix(embed(θ, at).points, covariance.points, covariance.profile),
+        radialMatrix(points, embed(θ, at).points, profile),
         1,
-        times(features, covariance.features, 'plain', 'transpose'),
+        times(covariance.features, features, 'plain', 'transpose'),
       );
-      const { data } = times(k, inverse as RealArray);
-      const [n, p] = covariance.features.shape;
-      return new Float64Array(k.shape[0]).map((_, i) => {
-        let rest = covariance.profile.gaussian + covariance.profile.matern;
-        for (let j = i * p; j < (i + 1) * p; j++) rest += features.data[j] ** 2;
-        for (let j = i * n; j < (i + 1) * n; j++) rest -= k.data[j] * data[j];
-        return rest;
-      });
+      const explained = squaresAlong(whiten(L, k), 1);
+      return squaresAlong(features, 0).map(
+        (additive, i) => profile.gaussian + profile.matern + additive - explained[i],
+      );
     },
   };
 }

@@ -3,15 +3,9 @@
 import type { RealArray } from '@ranktrain/core';
 import type { Pausing } from '@ranktrain/core/internal';
 import { norm2 } from '@ranktrain/core/ndarray';
-import {
-  backend,
-  radialMatrix,
-  type RadialProfile,
-  squaresAlong,
-  times,
-} from '@ranktrain/linalg/internal';
+import { radialMatrix, type RadialProfile, squaresAlong, times } from '@ranktrain/linalg/internal';
 import { addScaled, concatenate, scaleAxis, section, transpose } from '@ranktrain/linalg/ndarray';
-import { gramOver, liftedCholesky } from '../condensed.js';
+import { gramOver, liftedCholesky, unwhiten, whiten } from '../condensed.js';
 import type { OutputRuns } from '../per-output.js';
 import type { Coordinates } from './coordinates.js';
 import {
@@ -35,14 +29,7 @@ const testCentres = 50;
 /** The runs on which a fit estimates its own error. */
 const scoredRuns = 256;
 
-const whiten = (L: RealArray, a: RealArray): RealArray =>
-  backend().solveTriangular(L, a, { lower: true });
-
 const leading = (a: RealArray, n: number): RealArray => section(section(a, 0, 0, n), 1, 0, n);
-
-/** L⁻ᵀb. */
-const unwhiten = (L: RealArray, b: RealArray): RealArray =>
-  backend().solveTriangular(transpose(L), b, { lower: false });
 
 /** The fewest of `candidates` that leave little beside the noise, with their kernel matrix's Cholesky factor and the variance left. */
 function centresAmong(

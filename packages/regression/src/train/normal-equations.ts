@@ -4,7 +4,7 @@ import type { RealArray } from '@ranktrain/core';
 import { allocate, norm2 } from '@ranktrain/core/ndarray';
 import { backend, gram, squaresAlong, times } from '@ranktrain/linalg/internal';
 import { addScaled, identity, transpose } from '@ranktrain/linalg/ndarray';
-import { liftedCholesky } from '../condensed.js';
+import { liftedCholesky, whiten } from '../condensed.js';
 
 /** One diagonal block of a matrix. Every unknown is in just one. */
 export interface PenaltyBlock {
@@ -47,9 +47,6 @@ const unknownsPerRun = 1.4;
 const mostCondition = 1e11;
 
 export const column = (data: Float64Array): RealArray => ({ shape: [data.length, 1], data });
-
-export const whiten = (L: RealArray, a: RealArray): RealArray =>
-  backend().solveTriangular(L, a, { lower: true });
 
 /** L⁻ᵀb, without the cost of transposing L. */
 export function backSubstitute(L: Float64Array, b: Float64Array): Float64Array {

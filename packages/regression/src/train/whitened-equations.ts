@@ -3,14 +3,13 @@
 import { norm2 } from '@ranktrain/core/ndarray';
 import { squaresAlong, times } from '@ranktrain/linalg/internal';
 import { addScaled } from '@ranktrain/linalg/ndarray';
-import { liftedCholesky } from '../condensed.js';
+import { liftedCholesky, whiten } from '../condensed.js';
 import {
   backSubstitute,
   column,
   type Factorize,
   leastLift,
   penalized,
-  whiten,
 } from './normal-equations.js';
 
 /** By Y = L⁻¹J, which costs as much again as the normal matrix. */

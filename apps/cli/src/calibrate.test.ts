@@ -61,3 +61,30 @@ test('a missing data file is bad input', async () => {
   expect(status).toBe(2);
   expect(stderr).toMatch(/fit.yaml, line 4: data.values: readings.csv/);
 }, 60_000);
+
+test('experiments in a file are checked, calibrated and predicted, and feed a later study', async () => {
+  const inputs =
+    'inputs:\n  a: { distribution: uniform, min: 0, max: 10 }\n  b: { distribution: uniform, min: -5, max: 5 }\n';
+  const folder = folderWith({
+    'fit.yaml': `${inputs}model: { formula: a * T + b }\ndata: { values: tests.csv, conditions: [T], sd: 0.1 }\npredict: new.csv\n`,
+    'tests.csv': 'T [K];length\r\n1;3,1\r\n1;2,9\r\n2;\r\n3;7,1\r\n3;6,9\r\n',
+    'new.csv': 'T\n2\n',
+    'later.yaml': 'inputs: out\nmodel: { formula: 2 * a + b }\naudit: 0\n',
+  });
+  const checked = await ranktrain(folder, ['check', 'fit.yaml', '--json']);
+  expect(JSON.parse(checked.stdout)).toMatchObject({ inputs: { T: 1 }, outputs: { output: 5 } });
+  const { status, stdout } = await ranktrain(folder, ['calibrate', 'fit.yaml', '--out', 'out']);
+  expect(status).toBe(0);
+  expect(stdout).toMatch(/It predicts 5\.00\d ± 0\.050 [^]* are the column "length"/);
+  expect(readFileSync(join(folder, 'out/predictions.csv'), 'utf8')).toMatch(
+    /^T,output,mean,sd,.*\n2,output,[45]\.\d+,0\.0[45]/,
+  );
+  // Were a and b independent, the deviation would be 0.15.
+  const [later] = JSON.parse(
+    (await ranktrain(folder, ['study', 'later.yaml', '--json'])).stdout,
+  ).outputs;
+  expect([later.mean, Math.sqrt(later.variance)]).toEqual([
+    expect.closeTo(5, 2),
+    expect.closeTo(0.05, 2.3),
+  ]);
+}, 120_000);

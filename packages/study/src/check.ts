@@ -1,13 +1,15 @@
 import { createLaw, type Law } from '@ranktrain/bases';
-import { failedRun, OutputReader } from '@ranktrain/blackbox/internal';
-import { isRecord } from '@ranktrain/core/authoring';
+import { Budget, failedRun, OutputReader } from '@ranktrain/blackbox/internal';
+import { isRecord, Run } from '@ranktrain/core/authoring';
 import { valueNames } from '@ranktrain/cross/internal';
-import type { Curve } from '@ranktrain/cross/surrogate';
+import type { Curve, ModelOutputs } from '@ranktrain/cross/surrogate';
+import type { CalibrateOptions } from './calibration/calibrate.js';
 import { calibrationKeys } from './calibration/keys.js';
+import { pose, prepare } from './calibration/problem.js';
 import { conditionsOf } from './events/rows.js';
 import { at, located, type Study } from './file/study.js';
 import type { ModelContext } from './models/model.js';
-import { openModel } from './models/open.js';
+import { openModel, type ReliableModel } from './models/open.js';
 import { categoriesOf, resolveStudy } from './inputs/resolve.js';
 import { withNames } from './models/categories.js';
 import { starvationNote } from './models/starvation.js';
@@ -29,6 +31,61 @@ export interface Trial {
 
 const unknown = (names: readonly string[]): Trial['outputs'] =>
   Object.fromEntries(names.map((name) => [name, null]));
+
+const place = 'the run at the medians';
+
+/** @param found - With each of a curve's values as a number of its own. */
+function shown(
+  { alignment }: ReliableModel,
+  found: ModelOutputs,
+): Pick<Trial, 'outputs' | 'curves'> {
+  const reader = new OutputReader('named');
+  const row = reader.batchFor(1, found);
+  reader.write(found, row, 0, () => place);
+  const outputs = Object.fromEntries(reader.names.map((name, j) => [name, row.data[j]]));
+  const curves = Array.from(alignment.axes, ([name, axis]) => ({
+    name,
+    first: reader.names.indexOf(valueNames(name, axis)[0]),
+    axis,
+  })).sort((a, b) => a.first - b.first);
+  return { outputs, ...(curves.length > 0 && { curves }) };
+}
+
+type TrialOptions = Pick<ModelContext, 'signal' | 'show'> & Pick<CalibrateOptions, 'table'>;
+
+/** The run at the conditions of the data's first row, to which the data are then matched. */
+async function calibrationTrial(study: Study, { table, ...options }: TrialOptions): Promise<Trial> {
+  const keys = calibrationKeys(study);
+  const once = { ...study, concurrency: 1, model: { retries: 0, ...study.model } };
+  const budget = new Budget(new Run({}, { tolerance: 0 }));
+  let start = NaN;
+  const tally = { budget, onRun: () => void (start = performance.now()), skip: false, failed: 0 };
+  const prepared = await prepare(once, keys, table, { ...options, tally }).catch(
+    (error: unknown) => {
+      throw isRecord(error) && error.point !== undefined ? located(study, '', error) : error;
+    },
+  );
+  const [{ opened }, seconds] = [prepared, (performance.now() - start) / 1000];
+  if ('table' in opened) {
+    const { outputs = ['output'], values } = opened.table.runs;
+    const { unknowns, warnings } = pose(study, keys, prepared);
+    return {
+      inputs: unknowns.byName([]),
+      outputs: unknown(outputs),
+      rows: values.length / outputs.length,
+      warnings: [...(opened.table.warnings ?? []), ...warnings],
+    };
+  }
+  const { model, first, firstInputs } = opened;
+  await model.close();
+  const warnings = [...model.warnings, ...pose(study, keys, prepared).warnings];
+  return {
+    inputs: firstInputs as Trial['inputs'],
+    ...shown(model, model.alignment.spread(first)),
+    seconds,
+    warnings,
+  };
+}
 
 async function trialOf(
   study: Study,
@@ -58,22 +115,12 @@ async function trialOf(
     const inputs = model.round?.(medians) ?? medians;
     if (model.offline)
       return { inputs, outputs: unknown(study.model.offline as string[]), warnings };
-    const place = 'the run at the medians';
     const start = performance.now();
     const found = await model.run(inputs).catch((cause: unknown) => {
       throw failedRun(place, inputs, cause);
     });
     const seconds = (performance.now() - start) / 1000;
-    const reader = new OutputReader('named');
-    const row = reader.batchFor(1, found);
-    reader.write(found, row, 0, () => place);
-    const outputs = Object.fromEntries(reader.names.map((name, j) => [name, row.data[j]]));
-    const curves = Array.from(model.alignment.axes, ([name, axis]) => ({
-      name,
-      first: reader.names.indexOf(valueNames(name, axis)[0]),
-      axis,
-    })).sort((a, b) => a.first - b.first);
-    return { inputs, outputs, ...(curves.length > 0 && { curves }), seconds, warnings };
+    return { inputs, ...shown(model, found), seconds, warnings };
   } catch (error) {
     throw located(study, '', error);
   } finally {
@@ -85,13 +132,15 @@ async function trialOf(
 /** Checks all of a study, and runs its model once, at the inputs' medians. It keeps no journal. */
 export async function tryStudy(
   given: Study,
-  options: Pick<ModelContext, 'signal' | 'show'> = {},
+  { table, ...options }: TrialOptions = {},
 ): Promise<Trial> {
   const { study, warnings } = resolveStudy(given);
-  if (study.data !== undefined) calibrationKeys(study);
   const laws = (): Record<string, Law> =>
     Object.fromEntries(Object.entries(study.inputs).map(([name, law]) => [name, createLaw(law)]));
-  const trial = await trialOf(study, options);
+  const calibrated = study.data !== undefined && !('offline' in study.model);
+  const trial = await (calibrated
+    ? calibrationTrial(study, { table, ...options })
+    : trialOf(study, options));
   if (study.events) conditionsOf(study, laws(), Object.keys(trial.outputs));
   for (const name of isRecord(study.thresholds) ? Object.keys(study.thresholds) : [])
     if (!Object.hasOwn(trial.outputs, name))
@@ -107,6 +156,10 @@ export async function tryStudy(
 
 /** Checks a study's laws and opens its model, without a run. */
 export async function tryOpening(given: Study): Promise<void> {
-  const model = await openModel(resolveStudy(given).study, { curves: true });
+  const { study } = resolveStudy(given);
+  // Until the data are read, a condition is an input of any value.
+  const conditions = study.data === undefined ? [] : calibrationKeys(study).conditions;
+  const inputs = { ...study.inputs, ...Object.fromEntries(conditions.map((name) => [name, 1])) };
+  const model = await openModel({ ...study, inputs }, { curves: true });
   if ('close' in model) await model.close();
 }

@@ -21,12 +21,12 @@ function printText(title: string, text: string): void {
 export async function run(file: string, { json }: { json?: boolean }): Promise<number> {
   const study = await readStudy(file);
   registerModels();
-  if (study.data !== undefined) await readData(study);
+  const table = study.data === undefined ? undefined : await readData(study);
   const shown: { title: string; text: string }[] = [];
   // A deck is shown before its run, which may well fail.
   const show = (title: string, text: string): void =>
     json ? void shown.push({ title, text }) : printText(title, text);
-  const trial = await tryStudy(study, { signal: interruptSignal(), show });
+  const trial = await tryStudy(study, { signal: interruptSignal(), show, table });
 
   const { inputs, outputs, seconds, rows, warnings } = trial;
   if (json) printJson({ ...trial, shown });

@@ -99,7 +99,10 @@ export function* weighSamples(
     second.components.length * d > mostSmoothMixture;
   const { uniform, groups } = designOf(large ? d + 1 : d, count, options, 'samples');
   const fill = (first: number, part: Float64Array, logs: Float64Array): void => {
-    if (!large) return move(map.steps, false, uniform(first, part), logs);
+    if (!large) {
+      move(map.steps, false, uniform(first, part), logs);
+      return;
+    }
     part.set(
       drawByComponent(second.components, uniform(first, new Float64Array(logs.length * (d + 1)))),
     );

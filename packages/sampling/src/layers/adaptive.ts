@@ -46,7 +46,7 @@ function assess(
     const own = first.some(({ kind }) => kind === 'mixture') ? footing : undefined;
     return {
       error: own?.proposal.hellinger ?? 1,
-      lostMass: own?.uncovered(first) ?? 0,
+      lostMass: own && own.proposal.hellinger < nearTarget ? own.uncovered(first) : 0,
       logEvidence: own?.proposal.logMean ?? -Infinity,
     };
   }

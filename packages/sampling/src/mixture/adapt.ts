@@ -13,7 +13,7 @@ import { type Mode, sideBySide } from '../modes/search.js';
 import { latticePoints } from '../points/lattice.js';
 import { gaussianOf, standardComponent, widened, withTotal } from './components.js';
 import { fitMixture } from './fit.js';
-import { anchored, grown, through } from './growth.js';
+import { anchored, grown, heavyTails, through } from './growth.js';
 import type { Pool } from './pool.js';
 import { draw, type Proposal, proposalLogs } from './proposal.js';
 import { fitShear } from './trends.js';
@@ -54,6 +54,8 @@ const fitIterations = 4;
 /** The masses of slightly and of much wider copies, which stand in for heavy tails and find where those are too thin. */
 const widenedShares = [0.15, 0.05];
 const fewComponents = 24;
+/** The mass of the anchors in heavy tails. It is far more than they stand for, as they decide the deviations. */
+const tailShare = 0.04;
 /** The mass of the prior, which bounds every weight. */
 const priorShare = 0.002;
 /** This share of the weight is split evenly, so that light components in the tails keep their samples. */
@@ -76,8 +78,8 @@ const patience = 3;
 /** The uncovered share that is harmless. Its few heavy samples then change no deviation by a percent. */
 const harmless = 1e-3;
 
-/** The mixture with its weights evened out a little, widened copies, and a little of the prior. Inferred noise gives a sum of squares `heavyTails`. */
-function defended(fitted: readonly Component[], heavyTails: boolean): Component[] {
+/** The mixture with its weights evened out a little, widened copies, and a little of the prior. A sum of squares may have inferred noise, and so heavy tails. */
+function defended({ components: fitted, anchors }: Draft, isSquares: boolean): Component[] {
   const d = fitted[0].mean.length;
   const core = withTotal(fitted, 1 - evenShare).map((own) => ({
     ...own,
@@ -87,9 +89,14 @@ function defended(fitted: readonly Component[], heavyTails: boolean): Component[
   const by = 1 + Math.min(1.5, 2 / Math.sqrt(d));
   const [slightly, much] = widenedShares;
   // The copies of many components would double the work, and their overlap already gives heavier tails.
-  const few = heavyTails && core.length <= fewComponents;
+  const tails = isSquares ? heavyTails(anchors) : [];
+  const few = isSquares && core.length <= fewComponents;
   return [
-    ...withTotal(core, 1 - (few ? slightly : 0) - much - priorShare),
+    ...withTotal(
+      core,
+      1 - (few ? slightly : 0) - much - (tails.length > 0 ? tailShare : 0) - priorShare,
+    ),
+    ...withTotal(tails, tailShare),
     ...(few ? withTotal(core, slightly) : []).map((own) => widened(own, Math.sqrt(by))),
     ...withTotal(core, much).map((own) => widened(own, by)),
     { ...standardComponent(d), weight: priorShare },
@@ -240,7 +247,7 @@ export function* adaptMixture(
         Math.log2(Math.min(round <= shearRounds[0] ? mostFirstSamples : mostSamples, wanted)),
       );
     const proposal = {
-      components: defended(draft.components, potential.residuals > 0),
+      components: defended(draft, potential.residuals > 0),
       shear: draft.shear,
     };
     const { hellinger, hellingerBound, logMean } = yield* drawInto(

@@ -22,6 +22,24 @@ const bornShare = 0.1;
 const bornPower = 1.5;
 const bornCap = 100;
 
+/** In nats, an anchor with this much more volume than the heaviest lies in a heavy tail. */
+const tailVolume = 1;
+const mostTails = 8;
+
+/** Some of the anchors at which the density is much wider than at its heaviest, from the least to the most. */
+export function heavyTails(anchors: readonly Anchor[]): Component[] {
+  const volumeOf = ({ log, logMass }: Anchor): number => logMass - log;
+  const wide = anchors
+    .filter((one) => isRegular(one.component) && volumeOf(one) > volumeOf(anchors[0]) + tailVolume)
+    .sort((a, b) => volumeOf(a) - volumeOf(b));
+  const count = Math.min(mostTails, wide.length);
+  return range(0, count).map((i) => wide[Math.ceil(((i + 1) * wide.length) / count) - 1].component);
+}
+
+/** Differences through a shear can fail where it bends into the ends of an interval. */
+const isRegular = ({ mean, factor }: Component): boolean =>
+  mean.every((_, k) => factor[k * (mean.length + 1)] > 0);
+
 /** An anchor in the coordinates of a shear. */
 export function through(shear: ShearStep, anchor: Anchor): Anchor {
   const { mean, factor, weight } = anchor.component;
@@ -51,10 +69,10 @@ export function anchored(
   const all = [...core];
   for (const { component, log, logMass: own } of anchors) {
     const share = Math.min(1, Math.exp(own - logMass));
-    const { mean, factor } = component;
-    const regular = mean.every((_, k) => factor[k * (mean.length + 1)] > 0);
+    const { mean } = component;
     const covered = log - logMass - mixtureLogs(all, mean)[0] < Math.log(coveredWeight);
-    if (regular && share >= leastAnchorShare && !covered) all.push({ ...component, weight: share });
+    if (isRegular(component) && share >= leastAnchorShare && !covered)
+      all.push({ ...component, weight: share });
   }
   return withTotal(all);
 }

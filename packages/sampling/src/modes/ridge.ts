@@ -4,7 +4,7 @@ import type { Component } from '@ranktrain/bases/internal';
 import type { RealArray } from '@ranktrain/core';
 import { norm2, view } from '@ranktrain/core/ndarray';
 import { qr, svd } from '@ranktrain/linalg';
-import { times } from '@ranktrain/linalg/internal';
+import { squaresAlong, times } from '@ranktrain/linalg/internal';
 import { concatenate, identity, range, scaleAxis, section, take } from '@ranktrain/linalg/ndarray';
 import { lowerFactor } from '../mixture/components.js';
 import { componentAt, descend, logMassOf, type Minimum } from './descent.js';
@@ -92,12 +92,16 @@ function* trace(
   sign: number,
 ): Search<Anchor[]> {
   const n = mode.basis.shape[1];
+  const deviationsOf = ({ basis }: Minimum): Float64Array => squaresAlong(basis, 0).map(Math.sqrt);
+  const atMode = deviationsOf(mode);
   const anchors: Anchor[] = [];
   let [at, anchor, highest] = [mode, first, -Infinity];
   while (anchors.length < mostTraceSteps) {
     const row = view(take(at.basis, 0, [k]), [n, 1]);
     const deviation = norm2(row.data);
-    const marginal = logMassOf(potential, at) - Math.log(deviation);
+    // Where the density widens, its far part counts the more in a variance.
+    const growth = Math.max(1, ...deviationsOf(at).map((own, j) => own / atMode[j] || 1));
+    const marginal = logMassOf(potential, at) - Math.log(deviation) + 2 * Math.log(growth);
     highest = Math.max(highest, marginal);
     if (!(marginal > highest - traceDepth)) break;
     const length = Math.max(

@@ -149,11 +149,10 @@ function failureNote({ count, share, probability, inputs }: FailedRuns, reason =
 }
 
 function surrogateNotes(
-  { study }: Problem,
   { accurate, error, checks, unseen = 0 }: SurrogateCheck,
   accuracy: number,
 ): string[] {
-  const isTable = 'table' in study.model;
+  const isTable = checks === 0;
   const cure = isTable
     ? 'Add runs near the posterior to the table.'
     : 'Allow more runs, or set "calibration: { surrogate: false }".';
@@ -187,7 +186,7 @@ export function conclude(
     ...(failures?.count ? [failureNote(failures, tally.reason)] : []),
   ];
   let status: Status = found.status;
-  if (check) warnings.push(...surrogateNotes(problem, check, accuracy));
+  if (check) warnings.push(...surrogateNotes(check, accuracy));
   if (check && !check.accurate && status === 'converged')
     status = check.checks > 0 && study.maxEvaluations !== undefined ? 'max-evaluations' : 'stalled';
 

@@ -72,6 +72,17 @@ test('each distinct condition is run once for a point, and the noise costs no ru
   expect(calls.filter((call) => call.includes('new'))).toHaveLength((calls.length - 1) / 2);
 });
 
+test('unknown noise converges on four measurements, whose posterior has heavy tails', async () => {
+  const result = await calibrate({
+    inputs: { m: uniform(-45, 55) },
+    model: { formula: 'm' },
+    data: { values: [4.8, 5.3, 5.1, 4.6], sd: 'unknown' },
+  });
+  // Student's law of 3 degrees of freedom, which the priors' ends narrow by under 1%.
+  expectInput(result, 'm', 4.95, Math.sqrt(0.29 / 4));
+  expect(result.samples.weights.length).toBeLessThan(50_000);
+});
+
 test('an input of both the model and the noise is given to the model', async () => {
   const { noiseInputs, bestFit } = await run({
     inputs: { k: uniform(1, 9), s: uniform(0.0099, 0.0101) },
@@ -184,6 +195,7 @@ describe('a line through the origin', () => {
       'row 3, column "y": lognormal noise gives only positive values',
     ],
     [{ noise: 'student' }, 'dof'],
+    [{ values: { x: [1], y: [2] }, sd: 'unknown' }, 'needs more measurements than the 1 input'],
     [{ noise: 'cauchy' }, /normal.*student/],
     [{ sd: 'sigma' }, 'unknown name "sigma"'],
     [

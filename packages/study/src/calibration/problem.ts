@@ -6,8 +6,9 @@ import { invalid } from '@ranktrain/core/authoring';
 import { range } from '@ranktrain/linalg/ndarray';
 import { axesOf } from '../curves/axes.js';
 import type { WrittenData } from '../file/calibration.js';
-import { at, type Study } from '../file/study.js';
+import { at, located, type Study } from '../file/study.js';
 import { categoriesIn } from '../models/categories.js';
+import { counted } from './data/by-output.js';
 import { Conditions } from './data/conditions.js';
 import type { Measurements } from './data/observation.js';
 import { fileSheet, isGap, type Sheet } from './data/sheet.js';
@@ -70,7 +71,7 @@ export async function prepare(
   given: Study,
   keys: CalibrationKeys,
   table: string | undefined,
-  opening: Pick<Opening, 'journal' | 'signal' | 'tally'>,
+  opening: Pick<Opening, 'journal' | 'signal' | 'show' | 'tally'>,
 ): Promise<Prepared> {
   const { data } = keys;
   const source = at(given, 'data', () => new DataSource(data, table));
@@ -200,6 +201,16 @@ export function pose(
   const study = { ...given, inputs: { ...given.inputs, ...scales.added } };
   const noiseInputs = [...opened.noiseInputs, ...Object.keys(scales.added)];
   const unknowns = new Unknowns(study, noiseInputs, copula).check(study);
+  if (Object.keys(scales.added).length > 0 && observations.length <= unknowns.modelled)
+    throw located(
+      study,
+      'data',
+      new RanktrainError(
+        'invalid-argument',
+        `sd: "unknown" needs more measurements than the ${counted(unknowns.modelled, 'input')} to be found, and the data have ${observations.length}. Give the noise, or name an input that has a prior for it`,
+        { place: 'sd' },
+      ),
+    );
   const overruled =
     data.sd !== undefined &&
     read.observations.some(({ sd }) => sd !== undefined) &&

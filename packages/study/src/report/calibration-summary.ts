@@ -25,7 +25,7 @@ const mostNamed = 4;
 export const count = (n: number): string => Math.round(n).toLocaleString('en');
 
 const causeOf = ({ status, surrogate }: Calibration): string =>
-  surrogate && !surrogate.accurate && status !== 'aborted'
+  surrogate && !surrogate.accurate && surrogate.error < Infinity
     ? 'the surrogate fell short'
     : (ownCauses[status] ?? status);
 
@@ -95,7 +95,9 @@ function fitInWords({
     .map((name) => `${name} = ${formatEstimate(inputs[name].mean, inputs[name].sd)}`);
   const faults = diagnostics.flatMap(({ kind, measurements = [] }) =>
     kind === 'outliers'
-      ? `${measurements.length > 1 ? `${measurements.length} are outliers` : 'one is an outlier'}`
+      ? measurements.length > 1
+        ? `${measurements.length} are outliers`
+        : 'one is an outlier'
       : (doubts[kind] ?? []),
   );
   const noise =

@@ -46,7 +46,7 @@ export function matched<T>(
       `${place}: the model has the ${outputs.length} outputs ${describe(outputs)}, but the data give the ${names.length} names ${describe(names)}`,
       { place },
     );
-  return matches.flatMap((found, j) => found.map((i): [number, T] => [j, given[names[i]] as T]));
+  return matches.flatMap((found, j) => found.map((i): [number, T] => [j, given[names[i]]]));
 }
 
 /** @param file - The path of the table that they were read from. */

@@ -183,7 +183,10 @@ export function byRows(
   let gaps = 0;
   for (let i = 0; i < sheet.size; i++)
     measured.forEach((own, c) => {
-      if (isGap(sheet.text(i, own.column))) return void gaps++;
+      if (isGap(sheet.text(i, own.column))) {
+        gaps++;
+        return;
+      }
       const [output, noise] = [own.output(i), noises[c]];
       const sd = noise === undefined ? undefined : sheet.number(i, noise);
       if (noise !== undefined && !(Number(sd) > 0))

@@ -13,11 +13,11 @@ import { noteFailure, type Tally } from './runs.js';
 
 /** A model that has shown its outputs. */
 export type Opened = { readonly layout: Layout; readonly noiseInputs: string[] } & (
-  | { readonly model: ReliableModel; readonly first: ModelOutputs }
+  | { readonly model: ReliableModel; readonly first: ModelOutputs; readonly firstInputs: Setting }
   | { readonly table: Dataset; readonly inputs: string[] }
 );
 
-export interface Opening extends Pick<OpenOptions, 'journal' | 'signal'> {
+export interface Opening extends Pick<OpenOptions, 'journal' | 'signal' | 'show'> {
   readonly study: Study;
   /** The laws of the conditions, and their values in one row. */
   readonly conditions: Study['inputs'];
@@ -58,7 +58,7 @@ async function firstOutputs(
   model: ReliableModel,
   own: Study,
   { setting, tally }: Opening,
-): Promise<{ first: ModelOutputs; layout: Layout }> {
+): Promise<{ first: ModelOutputs; firstInputs: Setting; layout: Layout }> {
   const laws = Object.entries(own.inputs).map(
     ([name, law]) => [name, at(own, `inputs.${name}`, () => createLaw(law))] as const,
   );
@@ -77,6 +77,7 @@ async function firstOutputs(
       );
       return {
         first,
+        firstInputs: inputs,
         layout: layoutOf(
           model.alignment.align(first),
           model.alignment,
@@ -93,10 +94,10 @@ async function firstOutputs(
 
 /** Opens the model without these inputs. */
 async function openWithout(noiseInputs: string[], opening: Opening): Promise<Opened> {
-  const { study, conditions, journal, signal, tally } = opening;
+  const { study, conditions, journal, signal, show, tally } = opening;
   const kept = Object.entries(study.inputs).filter(([name]) => !noiseInputs.includes(name));
   const own = { ...study, inputs: { ...Object.fromEntries(kept), ...conditions } };
-  const model = await openModel(own, { journal, signal, skip: tally.skip, curves: true });
+  const model = await openModel(own, { journal, signal, show, skip: tally.skip, curves: true });
   if ('runs' in model) {
     const layout = tableLayout(model);
     const column = noiseInputs.find((name) =>

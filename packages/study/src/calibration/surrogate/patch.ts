@@ -5,6 +5,7 @@ import type { RealArray } from '@ranktrain/core';
 import { fitterNamed, type Predictor } from '@ranktrain/regression';
 import { Stack } from '@ranktrain/regression/internal';
 import { packed } from '../draws.js';
+import type { Problem } from '../problem.js';
 import { asBatch } from './batch.js';
 import type { Design, Example } from './design.js';
 import type { Region } from './region.js';
@@ -20,6 +21,11 @@ export interface PatchSettings {
   /** An endless budget, with the calibration's signal and deadline. */
   readonly clock: Budget;
 }
+
+export const patchSettings = ({ misfit }: Problem, clock: Budget): PatchSettings => ({
+  logarithmic: misfit.noise.logarithmic === true,
+  clock,
+});
 
 /** The fitters that compete. Learnt directions add nothing in principal axes. */
 const fitters = ['regression', 'sparse-chaos', 'gaussian-process'];

@@ -8,10 +8,10 @@ import type { Runs } from '../model/runs.js';
 import type { PosteriorSamples } from '../posterior.js';
 import type { Problem } from '../problem.js';
 import { Design } from './design.js';
-import { Patch } from './patch.js';
+import { Patch, patchSettings } from './patch.js';
 import { Patchwork } from './patchwork.js';
 import { regionAround } from './region.js';
-import { baseSize, centreOf, patchSettings, stretched } from './waves.js';
+import { baseSize, centreOf, stretched } from './points.js';
 
 /** The error to reach, in posterior deviations of the predictions. */
 export const predictionTolerance = 0.03;

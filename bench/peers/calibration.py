@@ -114,7 +114,7 @@ def main(study, accuracy, most):
         start = time.process_time()
         state = sampler.run_mcmc(state, steps, skip_initial_state_check=True)
         seconds += time.process_time() - start
-        chain = sampler.get_chain(discard=int(BURN_IN * sampler.iteration), thin=1 + sampler.iteration // 8000)
+        chain = sampler.get_chain(discard=int(BURN_IN * sampler.iteration), thin=1 + sampler.iteration // 3000)
         error = error_of(chain)
     moments = zip(chain.mean(axis=(0, 1)), chain.std(axis=(0, 1)))
     posterior = {name: [float(mean), float(sd)] for name, (mean, sd) in zip(names, moments)}

@@ -4,12 +4,12 @@ import type { Algorithm } from '@ranktrain/blackbox';
 import type { Run } from '@ranktrain/core/authoring';
 import { move, type Step } from '../maps/map.js';
 import { type Adapted, adaptMixture, drawInto, unmeasured } from '../mixture/adapt.js';
-import { standardComponent } from '../mixture/components.js';
+import { standardComponent, widened } from '../mixture/components.js';
 import { Pool } from '../mixture/pool.js';
 import { stepsOf } from '../mixture/proposal.js';
 import { componentAt } from '../modes/descent.js';
 import { Potential } from '../modes/potential.js';
-import { climb, findModes, type Mode } from '../modes/search.js';
+import { climb, fewVariables, findModes, type Mode } from '../modes/search.js';
 import type { Density } from '../target.js';
 import type { Layer } from './options.js';
 import { beforeLaws, logWeightsAt, type Pilot } from './pilot.js';
@@ -26,6 +26,10 @@ export interface FootingSettings {
   /** Normal scores near which modes are expected. */
   readonly hints?: readonly Float64Array[];
 }
+
+/** In few variables, these further samples of a wider law find the small modes in the prior's tails. They reach about four deviations. */
+const outerCount = 256;
+const outerWidth = 1.5;
 
 export class Footing {
   readonly usable: number;
@@ -56,6 +60,10 @@ export class Footing {
     const { prior, distance = run.tolerance, enough = distance } = this.settings;
     if (typeof prior === 'number') yield* drawInto(pool, potential, this.proposal, prior, run.seed);
     else this.absorb(prior);
+    if (potential.dimension <= fewVariables && pool.logs.length >= 2 * outerCount) {
+      const wide = { components: [widened(standardComponent(potential.dimension), outerWidth)] };
+      yield* drawInto(pool, potential, wide, outerCount, run.seed);
+    }
     yield* findModes(potential, pool, modes, this.settings.hints);
     if (modes.length === 0) return false;
     yield* adaptMixture(potential, pool, modes, {

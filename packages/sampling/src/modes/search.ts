@@ -25,7 +25,7 @@ const patience = 12;
 /** Newton's descents cost d²/2 runs a step, so fewer are made. */
 const newtonPatience = 4;
 /** Up to this many variables, the samples are dense enough for each of their peaks to mark a basin. */
-const fewVariables = 3;
+export const fewVariables = 3;
 /** It ends here in any case. */
 const mostStarts = 256;
 /** Enough to follow the long valleys of badly scaled regressions. */

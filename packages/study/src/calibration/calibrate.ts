@@ -182,7 +182,12 @@ export async function calibrate(
   }
   try {
     const problem = pose(study, keys, prepared, copula);
-    const runs = new Runs(opened, problem.unknowns, problem.sites, tally);
+    const runs = new Runs(
+      { ...opened, held: prepared.held },
+      problem.unknowns,
+      problem.sites,
+      tally,
+    );
     const found = await executeAsync(throughModel(problem, runs, search, surrogate, clock), {
       concurrency,
     }).catch(locate);

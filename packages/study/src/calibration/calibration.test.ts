@@ -300,3 +300,22 @@ test('a posterior keeps its curved dependence as the inputs of a study', async (
   expect(rms((a, b) => b - a * a)).toBeCloseTo(0.1, 1.3);
   expect(rms((a) => a)).toBeCloseTo(1, 1);
 });
+
+test('small modes far in the tail of the prior are kept', async () => {
+  const { logEvidence } = await calibrate({
+    inputs: { x: normal(0, 1.5), y: normal() },
+    model: { formula: ['sin(2 * x)', 'y^2'] },
+    data: { values: [0.5, 1], sd: 0.02 },
+  });
+  const integral = (g, spread) => {
+    let sum = 0;
+    for (let x = -12; x < 12; x += 1e-3)
+      sum += Math.exp(-((g(x) / 0.02) ** 2 + (x / spread) ** 2) / 2);
+    return Math.log((1e-3 * sum) / (2 * Math.PI * 0.02 * spread));
+  };
+  // The modes past three deviations hold 0.6% of the mass.
+  expect(logEvidence).toBeCloseTo(
+    integral((x) => Math.sin(2 * x) - 0.5, 1.5) + integral((y) => y * y - 1, 1),
+    2.2,
+  );
+});

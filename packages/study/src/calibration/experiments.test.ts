@@ -195,6 +195,7 @@ describe('a line through the origin', () => {
       'row 3, column "y": lognormal noise gives only positive values',
     ],
     [{ noise: 'student' }, 'dof'],
+    [{ sd: '5%' }, '"0.05*y" for a share'],
     [{ values: { x: [1], y: [2] }, sd: 'unknown' }, 'needs more measurements than the 1 input'],
     [{ noise: 'cauchy' }, /normal.*student/],
     [{ sd: 'sigma' }, 'unknown name "sigma"'],

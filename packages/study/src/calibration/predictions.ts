@@ -154,9 +154,8 @@ export function* predict(
   }
   let [lost, left] = [0, 0];
   const predictions = targets.flatMap((target): Prediction[] => {
-    const all = predictedSettings.includes(sites.conditions.numberOf(target.setting))
-      ? fresh
-      : whole;
+    const all =
+      sites.conditions.numberOf(target.setting) >= problem.measuredSettings.length ? fresh : whole;
     const ran = all
       ? [...all.rows.keys()].filter((p) => !Number.isNaN(all.rows[p][target.site]))
       : [];
@@ -179,14 +178,17 @@ export function* predict(
       },
     ];
   });
+  const fewest = Math.min(
+    found.values.size,
+    fresh && most < found.values.size ? fresh.points.length : Infinity,
+  );
   const warnings = [
     left > 0 &&
       `${left} of the ${targets.length} predictions were not made, as the model failed there or no runs or time were left.`,
     lost > 0 &&
       `The model failed at up to ${Number((100 * lost).toPrecision(2))}% of the posterior in some predictions, which are of the rest.`,
-    fresh &&
-      most < predictionPoints / 4 &&
-      `The runs left allowed only ${fresh.points.length} samples for each prediction, so its mean and deviation may be off by ${Math.round(200 / Math.sqrt(fresh.points.length))}% of a deviation.`,
+    fewest < predictionPoints / 8 &&
+      `The runs left, or the number of predictions, allowed only ${fewest} samples for each, so its mean and deviation may be off by ${Math.round(200 / Math.sqrt(fewest))}% of a deviation.`,
   ];
   return { predictions, warnings: warnings.filter((warning) => typeof warning === 'string') };
 }

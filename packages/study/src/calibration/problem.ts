@@ -50,6 +50,10 @@ export interface Prepared {
   readonly source: DataSource;
   readonly conditions: Conditions;
   readonly noise: Deviance;
+  /** A law for each condition that has all its values. */
+  readonly laws: Study['inputs'];
+  /** Conditions that are a curve's axis, with the one value that the model is given. */
+  readonly held: Record<string, number>;
 }
 
 /** A formula costs nothing, so it is taken at the data's own places along an axis: that becomes a condition. */
@@ -84,7 +88,9 @@ export async function prepare(
     withAxesAsConditions(given, source, keys.conditions),
   );
 
-  const open = async (names: string[]): Promise<Prepared> => {
+  const ordered = (laws: Study['inputs']): Study['inputs'] =>
+    Object.fromEntries(listed.map((name) => [name, laws[name]]));
+  const open = async (names: string[], held: Record<string, number> = {}): Promise<Prepared> => {
     const own = names.length > 0 ? at(study, 'data', () => source.sheet(names)) : undefined;
     const wanted = own && at(study, '', () => predictionSheet(study, names));
     const sheets = [own, wanted].filter((sheet) => sheet !== undefined);
@@ -97,18 +103,30 @@ export async function prepare(
     const setting = own ? blaming(() => conditions.read(own)(row ?? 0)) : {};
     const opened = await openFor(
       [...candidates],
-      { ...opening, study, conditions: laws, setting },
+      {
+        ...opening,
+        study,
+        conditions: ordered({ ...laws, ...held }),
+        setting: { ...setting, ...held },
+      },
       keys.noiseInputs !== undefined,
     );
-    return { opened, source, conditions, noise };
+    return { opened, source, conditions, noise, held, laws };
   };
   const prepared = await open(listed);
   const { opened } = prepared;
   const axes = opened.layout.outputs.map(({ axis }) => axis?.name);
   if (!listed.some((name) => axes.includes(name))) return prepared;
-  // The model gives a whole curve along this condition, so one run serves all its values.
+  // The model gives a whole curve along this condition, so one run serves all its values. It is
+  // given the largest, in case it takes that for where to stop.
   if ('model' in opened) await opened.model.close();
-  return open(listed.filter((name) => !axes.includes(name)));
+  const held = listed
+    .filter((name) => axes.includes(name))
+    .map((name) => [name, createLaw(prepared.laws[name]).support[1]] as const);
+  return open(
+    listed.filter((name) => !axes.includes(name)),
+    Object.fromEntries(held),
+  );
 }
 
 function covarianceOf(study: Study, { covariance, decimal }: WrittenData): unknown {
@@ -181,11 +199,12 @@ export function pose(
       conditions.names,
       layout.outputs.flatMap(({ axis }) => axis?.name ?? []),
     );
+    if (!sheet) return [];
     // Where all measurements of an output have one sd, a new one has it too.
     const usual = layout.outputs.map(
       (_, j) => new Set(scales.measured.filter((__, i) => observations[i].output === j)),
     );
-    return (sheet ? wantedIn(sheet, layout, conditions) : []).map((one): Target => {
+    return wantedIn(sheet, layout, conditions).map((one): Target => {
       const [only] = usual[one.output].size === 1 ? usual[one.output] : [];
       return {
         ...one,

@@ -13,6 +13,7 @@ import { checkLimit } from '@ranktrain/core/internal';
 import { fittersOf, mostAuditRuns, rowsLaw, runOptionsOf } from '@ranktrain/cross/internal';
 import type { SummaryOptions, SurrogateOptions } from '@ranktrain/cross/surrogate';
 import { checkEventKeys, type EventKeys, eventKeys } from '../events/keys.js';
+import { dataWithNumbers } from './data-numbers.js';
 import type { CalibrationSettings, Data, Experiments, WrittenData } from './calibration.js';
 import { axesOf, type WrittenAxis } from '../curves/axes.js';
 import { placed } from './place.js';
@@ -192,9 +193,6 @@ function checkThresholds(thresholds: unknown): void {
   }
 }
 
-/** Whether data have conditions, of which a category such as `e` or `1/2` is no formula. */
-const isTabular = (data: unknown): boolean => isRecord(data) && data.conditions !== undefined;
-
 /** A study with constant formulas as numbers, but for those of its laws, which wait for their plug-ins. */
 function withNumbers(study: Record<string, unknown>): Record<string, unknown> {
   const { model, data, calibration } = study;
@@ -209,13 +207,7 @@ function withNumbers(study: Record<string, unknown>): Record<string, unknown> {
       'audit',
     ]),
     model: withConstantsAt(model, ['retries', 'backoff', 'timeout'], true),
-    ...(data !== undefined && {
-      data: withConstantsAt(
-        data,
-        ['sd', 'dof', 'correlationLength', 'covariance', ...(isTabular(data) ? [] : ['values'])],
-        true,
-      ),
-    }),
+    ...(data !== undefined && { data: dataWithNumbers(data, study.inputs) }),
     ...(calibration !== undefined && {
       calibration: withConstantsAt(calibration, ['accuracy'], true),
     }),

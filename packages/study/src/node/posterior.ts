@@ -13,7 +13,7 @@ import { fileError } from './files.js';
 import { readTable } from './tables.js';
 
 type Stored = Pick<Calibration, 'status' | 'inputs' | 'unknowns' | 'noiseInputs'> & {
-  readonly priors?: Record<string, LawLike | null>;
+  readonly priors?: Record<string, LawLike | undefined>;
 };
 
 /** The first release did not store its priors, so an input of one of its folders may lie anywhere. */
@@ -24,7 +24,8 @@ async function readResult(folder: string, name: string): Promise<Stored> {
     throw fileError(name, cause);
   });
   try {
-    const stored: unknown = JSON.parse(text);
+    // JSON has null for an end at infinity.
+    const stored: unknown = JSON.parse(text, (_, value: unknown) => value ?? undefined);
     if (isRecord(stored) && isRecord(stored.inputs) && Array.isArray(stored.unknowns))
       return stored as unknown as Stored;
   } catch {

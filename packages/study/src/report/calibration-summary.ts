@@ -158,7 +158,7 @@ export function calibrationRemarks(result: Calibration): string[] {
     (name) =>
       !study.source?.lines[`inputs.${name}`] &&
       /^sd(?:$|_)/.test(name) &&
-      JSON.stringify(study.data?.sd).includes('unknown'),
+      JSON.stringify(study.data?.sd ?? '').includes('unknown'),
   );
   return [
     ...diagnostics.flatMap(({ inputs, message }) =>

@@ -45,7 +45,7 @@ export function placeIn(
   { name, values }: Axis,
 ): number {
   const at = sheet.number(i, j);
-  const [low, high] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b)));
+  const [low, high] = [values[0], values[values.length - 1]].sort((a, b) => a - b);
   if (Math.max(low - at, at - high) <= 1e-5 * (high - low)) return at;
   throw sheet.error(
     i,
@@ -166,7 +166,8 @@ export function byRows(
     const [{ name, axis }, j] = [outputs[output], axes[output]];
     if (own.at !== undefined || !axis) return own.at;
     if (j !== undefined) return placeIn(sheet, i, j, name, axis);
-    const last = range(0, sheet.size).findLast((row) => sheet.text(row, own.column) !== '') ?? 0;
+    let last = sheet.size - 1;
+    while (sheet.text(last, own.column) === '') last--;
     if ([sheet.size, last + 1].includes(axis.values.length) && conditions.names.length === 0)
       return axis.values[i];
     const cure =

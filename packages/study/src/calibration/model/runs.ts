@@ -90,7 +90,13 @@ export class Runs implements Forward {
       model,
       first,
       noiseInputs,
-    }: { model: ReliableModel; first: ModelOutputs; noiseInputs: readonly string[] },
+      held,
+    }: {
+      model: ReliableModel;
+      first: ModelOutputs;
+      noiseInputs: readonly string[];
+      held: Record<string, number>;
+    },
     unknowns: Unknowns,
     sites: Sites,
     tally: Tally,
@@ -100,7 +106,7 @@ export class Runs implements Forward {
     this.reader.batchFor(1, this.align(first));
     const given = [...unknowns.names.entries()].filter(([, name]) => !noiseInputs.includes(name));
     this.inputsAt = (x) => {
-      const [whole, inputs] = [unknowns.whole(x), {} as Record<string, number>];
+      const [whole, inputs] = [unknowns.whole(x), { ...held }];
       for (const [k, name] of given) inputs[name] = whole[k];
       return inputs;
     };

@@ -11,9 +11,6 @@ import {
 import type { CopulaFamily, Rosenblatt } from './copula.js';
 import { type Component, Conditionals, mixtureLogs } from './gaussian-mixture.js';
 
-/** Each score's mean and deviation must be this near 0 and 1, as the inputs' own laws are taken for their margins. */
-const marginSlack = 0.15;
-
 function componentOf(given: unknown, d: number): Component {
   if (!isRecord(given)) throw invalid('a component', 'its weight, mean and factor', given);
   const numbers = (place: string, list: unknown, length: number): number[] => {
@@ -66,7 +63,10 @@ function inOrder(components: readonly Component[], order: readonly number[]): Ro
   return { toScores: moving(false), toNormals: moving(true) };
 }
 
-/** Its `components` alone decide the dependence. The matrix only describes it. */
+/**
+ * Its `components` alone decide the dependence, and the matrix only describes it. The inputs have
+ * their own laws as nearly as its margins are standard normal. Forcing that would bend a thin ridge.
+ */
 export const mixture: CopulaFamily = {
   parameters: ['components'],
   create({ length: d }, parameters) {
@@ -76,23 +76,6 @@ export const mixture: CopulaFamily = {
     );
     const total = given.reduce((sum, { weight }) => sum + weight, 0);
     const components = given.map((own) => ({ ...own, weight: own.weight / total }));
-    for (let k = 0; k < d; k++) {
-      const average = (g: (own: Component) => number): number =>
-        components.reduce((sum, own) => sum + own.weight * g(own), 0);
-      const centre = average(({ mean }) => mean[k]);
-      const spread = Math.sqrt(
-        average(
-          ({ mean, factor }) =>
-            (mean[k] - centre) ** 2 + Math.hypot(...factor.subarray(k * d, (k + 1) * d)) ** 2,
-        ),
-      );
-      if (Math.max(Math.abs(centre), Math.abs(spread - 1)) > marginSlack)
-        throw invalid(
-          'components',
-          `a mixture in normal scores, whose variable ${k} has mean 0 and deviation 1`,
-          [centre, spread],
-        );
-    }
     return {
       rosenblatt: (order) => inOrder(components, order),
       logDensity: (z) =>

@@ -55,7 +55,7 @@ const fitIterations = 4;
 const widenedShares = [0.15, 0.05];
 const fewComponents = 24;
 /** The mass of the anchors in heavy tails. It is far more than they stand for, as they decide the deviations. */
-const tailShare = 0.04;
+const tailShare = 0.08;
 /** The mass of the prior, which bounds every weight. */
 const priorShare = 0.002;
 /** This share of the weight is split evenly, so that light components in the tails keep their samples. */

@@ -19,6 +19,8 @@ const patience = 3;
 const leastGain = 0.7;
 /** A bounded one needs less, as its score's own bend gives heavy tails that the spread hardly shows. */
 const leastBoundedGain = 0.93;
+/** A ridge is at most this share of its variable's whole spread. A looser trend, as of noise with its misfit, is better left to the mixture. */
+const mostRidgeWidth = 0.4;
 /** A probability that spreads more than this meets its ends too often for a line. */
 const mostBoundedSpread = 0.08;
 
@@ -143,8 +145,9 @@ export function fitShear(
     const thin = bounded[k]
       ? fit.spread < Math.min(mostBoundedSpread, leastBoundedGain * slope * straight)
       : fit.spread < leastGain * straight;
+    const isRidge = fit.spread / slope < mostRidgeWidth * regress([], z, roots, 1).spread;
     residuals.push(left.map((value, p) => cut(value / roots[p] / fit.spread)));
-    return { ...fit, bounded: bounded[k], sheared: thin && smooth.includes(k) };
+    return { ...fit, bounded: bounded[k], sheared: thin && isRidge && smooth.includes(k) };
   });
   return trends.some(({ sheared }) => sheared) ? { kind: 'shear', trends, fixed: [] } : undefined;
 }

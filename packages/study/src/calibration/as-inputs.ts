@@ -61,9 +61,14 @@ function marginOf(values: number[], prior: Law): LawSpec | number {
       ? { distribution: 'categorical', values: seen.map((x) => categories[x]), probabilities }
       : { distribution: 'discrete', values: seen, probabilities };
   }
+  // Evenly spaced ranks with both extremes, so that no draw lies far outside a kernel estimate.
+  const sorted = values.toSorted((a, b) => a - b);
+  const few = range(0, marginDraws).map(
+    (i) => sorted[Math.round((i * (sorted.length - 1)) / (marginDraws - 1))],
+  );
   // A family with an end of its own would put that at the outermost draw, and leave the tail out.
   const fits = ['normal', ...(values.every((x) => x > 0) ? ['lognormal'] : []), 'kernel'].map(
-    (distribution) => fitLaw(values, { distribution }),
+    (distribution) => fitLaw(few, { distribution }),
   );
   const { law } = fits.reduce((a, b) => (b.candidates[0].bic < a.candidates[0].bic ? b : a));
   return {
@@ -146,7 +151,7 @@ export function inputsFrom(
       `${describe(stray)} is no input of the calibration; ${suggest(stray, [...priors.keys()])}`,
     );
   const random = createRandom(1, 'posterior');
-  const [few, many] = [marginDraws, jointDraws].map((count) => drawsOf(samples, count, random));
+  const many = drawsOf(samples, jointDraws, random);
   const chosen = [...priors].filter(([name]) => names.includes(name));
   const inputs = Object.fromEntries(
     chosen.map(([name, prior]) => {
@@ -158,7 +163,7 @@ export function inputsFrom(
             ? prior.spec
             : prior.support[0]
           : marginOf(
-              (prior.atoms ? many : few).map((x) => x[k]),
+              many.map((x) => x[k]),
               prior,
             ),
       ];

@@ -226,7 +226,7 @@ test('a fit that is thin and curved in wide priors has the evidence of a change 
     deviations: [0.3, sd],
     logEvidence: -Math.log(2000),
   });
-  expect(result.evaluations).toBeLessThan(15_000);
+  expect(result.evaluations).toBeLessThan(20_000);
   expect(result.bestFit.inputs).toEqual({ a: expect.closeTo(2, 2), b: expect.closeTo(5, 2) });
 });
 

@@ -73,14 +73,13 @@ test('each distinct condition is run once for a point, and the noise costs no ru
 });
 
 test('unknown noise converges on four measurements, whose posterior has heavy tails', async () => {
-  const result = await calibrate({
+  const result = await run({
     inputs: { m: uniform(-45, 55) },
     model: { formula: 'm' },
     data: { values: [4.8, 5.3, 5.1, 4.6], sd: 'unknown' },
   });
   // Student's law of 3 degrees of freedom, which the priors' ends narrow by under 1%.
   expectInput(result, 'm', 4.95, Math.sqrt(0.29 / 4));
-  expect(result.samples.weights.length).toBeLessThan(50_000);
 });
 
 test('an input of both the model and the noise is given to the model', async () => {

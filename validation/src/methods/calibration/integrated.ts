@@ -12,7 +12,7 @@ const S = [0.02, 0.02, 0.06, 0.06, 0.11, 0.11, 0.22, 0.22, 0.56, 0.56, 1.1, 1.1]
 const rate = [58, 44, 99, 110, 127, 141, 163, 155, 188, 203, 209, 196];
 
 /** Ranges to three beacons that lie nearly on a line, which leave a mirror image nearly as likely. */
-const beacons = { bx: [0, 5, 10], by: [0, 0.008, 0], range: [5.02, 4.09, 8.05] };
+const beacons = { bx: [0, 5, 10], by: [0, 0.03, 0], range: [5.02, 4.5, 8.05] };
 
 const T = [300, 310, 320, 330, 340, 350];
 const speed = [0.00201, 0.00425, 0.00897, 0.0173, 0.0334, 0.0601];

@@ -41,6 +41,7 @@ const studies = {
   },
 };
 const names = Object.keys(studies);
+studies.large = { inputs: { E: { ...z, mean: 2.1e11, sd: 7e9 } }, model: { formula: 'E / 3' } };
 
 const [folder, pages] = [await mkdtemp(join(tmpdir(), 'reports-')), new Map()];
 let browser, page, requests, faults;
@@ -186,6 +187,14 @@ it('any of 100 outputs can be chosen, and the first of 200 sliders matters most'
   await open('inputs');
   expect(await page.locator('[type=range]').count()).toBe(200);
   expect(await page.getByRole('slider').first().getAttribute('aria-label')).toBe('x199');
+});
+
+it('a field shows all of a large number', async () => {
+  await open('large');
+  const field = page.getByLabel('E, as a number');
+  expect(await field.inputValue()).toBe('2.1e11');
+  await slider('E').press('ArrowRight');
+  expect(await field.evaluate((own) => own.scrollWidth <= own.clientWidth)).toBe(true);
 });
 
 it('sliders that go against a correlation get a warning', async () => {

@@ -63,7 +63,7 @@ td small { display: block; color: var(--muted); font-size: inherit }
 const controls = `
 button, select, input { font: inherit; color: inherit; accent-color: var(--main) }
 button, select, input[type=number] { background: var(--paper); border: 1px solid var(--rule); border-radius: 4px; padding: .15rem .5rem; max-width: 100% }
-input[type=number] { width: 8rem }
+input[type=number] { width: 9.5rem }
 button, summary { cursor: pointer; font-size: var(--small) }
 nav { display: flex; flex-wrap: wrap; gap: 0 1rem; margin: 1rem 0; font-size: var(--small) }
 .save { display: flex; gap: .25rem; color: var(--muted) } .save button { font-size: .75rem }
@@ -73,7 +73,7 @@ figure:hover .save, figure .save:focus-within { opacity: 1 }
 .tip { position: fixed; z-index: 2; pointer-events: none; white-space: pre; padding: .2rem .5rem; font-size: var(--small); background: var(--paper); border: 1px solid var(--guide); border-radius: 4px }
 .explorer { display: grid; gap: 1rem 2rem; grid-template-columns: 1fr 1fr; align-items: start }
 .explorer > * { min-width: 0 } .explorer p { margin: .25rem 0 }
-.slider { display: grid; grid-template-columns: 1fr 8rem; gap: 0 .5rem; align-items: center; margin-bottom: .5rem; font-size: var(--small) }
+.slider { display: grid; grid-template-columns: 1fr 9.5rem; gap: 0 .5rem; align-items: center; margin-bottom: .5rem; font-size: var(--small) }
 .slider [type=range] { grid-column: 1 / -1; margin: 0; height: 1.75rem } .slider small { color: var(--muted) }
 .values { display: grid; grid-template-columns: repeat(3, 1fr); gap: .25rem 1rem; font-size: var(--small); font-variant-numeric: tabular-nums }
 .values > :only-child { grid-column: 1 / -1 } .values .chosen b { color: var(--main) }

@@ -10,13 +10,28 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
   return made;
 }
 
+type Attributes = Readonly<Record<string, string | number>>;
+
+export function setAttributes(target: Element, attributes: Attributes): void {
+  for (const [name, value] of Object.entries(attributes)) target.setAttribute(name, String(value));
+}
+
+/** The characters that a number's field shows. */
+const fieldWidth = 8;
+
+/** A number for a field, with an exponent if its zeros would push its end out of view. */
+export const forField = (value: number): string =>
+  String(value).length > fieldWidth && value.toExponential().length < String(value).length
+    ? value.toExponential().replace('e+', 'e')
+    : String(value);
+
 export function shape(
   tag: string,
-  attributes: Readonly<Record<string, string | number>>,
+  attributes: Attributes,
   ...children: (Node | string)[]
 ): SVGElement {
   const made = document.createElementNS('http://www.w3.org/2000/svg', tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, String(value));
+  setAttributes(made, attributes);
   made.append(...children);
   return made;
 }

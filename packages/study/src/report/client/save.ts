@@ -1,6 +1,6 @@
 // Buttons that save a plot or a table.
 import { toCsv } from '../../table/write.js';
-import { element, shape } from './dom.js';
+import { element, setAttributes, shape } from './dom.js';
 
 /** Pixels of a saved picture for each unit of the plot: about 300 to the inch, at half a page wide. */
 const pixelsPerUnit = 3;
@@ -27,27 +27,20 @@ function standalone(figure: Element): { text: string; width: number; height: num
   const keys = [...(figure.parentElement?.querySelectorAll(':scope > .note .key') ?? [])];
   const { width, height: own } = svg.viewBox.baseVal;
   const [height, theme] = [own + keyHeight * keys.length, getComputedStyle(document.body)];
-  const parts = [...svg.childNodes].filter((part) => !(part as Element).classList.contains('ring'));
-  const copy = shape(
-    'svg',
-    {
-      viewBox: `0 0 ${width} ${height}`,
-      width,
-      height,
-      color: theme.color,
-      fill: 'currentColor',
-      'text-anchor': 'middle',
-      'font-family': 'system-ui, sans-serif',
-      'font-size': 12,
-    },
+  const copy = svg.cloneNode(true) as SVGSVGElement;
+  copy.querySelector('.ring')?.remove();
+  for (const name of ['style', 'data-scales']) copy.removeAttribute(name);
+  const look = { color: theme.color, 'font-family': 'system-ui, sans-serif', 'font-size': 12 };
+  setAttributes(copy, { viewBox: `0 0 ${width} ${height}`, width, height, ...look });
+  copy.prepend(
     shape('title', {}, figure.querySelector('figcaption')?.textContent ?? ''),
     shape('rect', { width, height, fill: theme.backgroundColor }),
-    ...parts.map((part) => part.cloneNode(true)),
-    ...keys.map((key, i) => {
-      const fill = getComputedStyle(key.firstElementChild ?? key).color;
-      return shape('text', { x: width / 2, y: own + keyHeight * (i + 0.7), fill }, key.textContent);
-    }),
   );
+  keys.forEach((key, i) => {
+    const fill = getComputedStyle(key.firstElementChild ?? key).color;
+    const place = { x: width / 2, y: own + keyHeight * (i + 0.7) };
+    copy.append(shape('text', { ...place, fill }, key.textContent));
+  });
   const text = new XMLSerializer()
     .serializeToString(copy)
     .replace(/(?<=(?:fill|stroke)=")var\((--\w+)\)/g, (_, name: string) =>

@@ -1,6 +1,6 @@
 // One input's slider, with a field for its exact value.
 import type { SliderData } from './data.js';
-import { element } from './dom.js';
+import { element, forField } from './dom.js';
 import { placeOf, roundedWithin, type Scale, valueAt } from './scales.js';
 
 /** The stops of a continuous slider. An arrow key moves it by one. */
@@ -44,7 +44,7 @@ export class Slider {
     const stop = discrete ? values.indexOf(value) : placeOf(this.scale, value);
     this.value = value;
     this.track.value = String(stop);
-    this.track.ariaValueText = this.field.value = names?.[stop] ?? String(value);
+    this.track.ariaValueText = this.field.value = names?.[stop] ?? forField(value);
   }
 
   private valueOfStop(stop: number): number {

@@ -3,16 +3,17 @@ import { type Chance, chancesOf } from '../chance.js';
 import { formatOddsInterval, formatOddsWithin } from '../numbers.js';
 import { Chart } from './chart.js';
 import type { OutputData } from './data.js';
-import { element, pointIn, shape } from './dom.js';
+import { element, forField, pointIn, shape } from './dom.js';
 import { roundedWithin, valueAt } from './scales.js';
 
 /** A bound that is this wide beside its probability is all that the runs establish. */
 const looseFactor = 2;
 
-function inWords({ probability, interval }: Chance, stated: boolean): string {
+/** @param best - Whether the study itself could say no more. */
+function inWords({ probability, interval }: Chance, best: boolean): string {
   const rare = Math.min(probability, 1 - probability);
   const open = interval[0] <= 0 || interval[1] >= 1;
-  return !stated && open && interval[1] - interval[0] > looseFactor * rare
+  return !best && open && interval[1] - interval[0] > looseFactor * rare
     ? `${formatOddsInterval(interval)}. For a closer figure, give the study this under "thresholds" or "events".`
     : `${formatOddsWithin(probability, interval)}.`;
 }
@@ -58,7 +59,7 @@ export class ThresholdView {
 
   show(output: OutputData): void {
     this.output = output;
-    this.field.value = String(output.start);
+    this.field.value = forField(output.start);
     this.draw();
   }
 
@@ -72,7 +73,7 @@ export class ThresholdView {
     const { x } = this.chart as Chart;
     const [low, high] = x.domain;
     const value = Math.min(high, Math.max(low, valueAt(x, pointIn(this.svg, event).x)));
-    this.field.value = String(roundedWithin(value, high - low));
+    this.field.value = forField(roundedWithin(value, high - low));
     this.draw();
   }
 
@@ -104,7 +105,10 @@ export class ThresholdView {
     this.chart = chart;
     const stated = thresholds.find(({ threshold }) => threshold === t);
     this.answer.value = Number.isFinite(t)
-      ? inWords(stated ?? chanceAbove(t), stated !== undefined)
+      ? inWords(
+          stated ?? chanceAbove(t),
+          stated !== undefined || distribution.quantiles.length === 0,
+        )
       : '…';
   }
 }

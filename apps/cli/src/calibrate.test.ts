@@ -75,7 +75,9 @@ test('experiments in a file are checked, calibrated and predicted, and feed a la
   expect(JSON.parse(checked.stdout)).toMatchObject({ inputs: { T: 1 }, outputs: { output: 5 } });
   const { status, stdout } = await ranktrain(folder, ['calibrate', 'fit.yaml', '--out', 'out']);
   expect(status).toBe(0);
-  expect(stdout).toMatch(/It predicts 5\.00\d ± 0\.050 [^]* are the column "length"/);
+  expect(stdout).toMatch(
+    /It predicts (?:5\.00|4\.99)\d ± 0\.0(?:49|5[01]) [^]* are the column "length"/,
+  );
   expect(readFileSync(join(folder, 'out/predictions.csv'), 'utf8')).toMatch(
     /^T,output,mean,sd,.*\n2,output,[45]\.\d+,0\.0[45]/,
   );

@@ -93,7 +93,7 @@ const paper = `
   :root { color-scheme: light; font-size: 14px; print-color-adjust: exact }
   body { margin: 0; padding: 0; max-width: none }
   nav, .save, .tip, #explore { display: none }
-  h1, h2, h3, h2 + p, h3 + p, thead { break-after: avoid; break-inside: avoid }
+  h1, h2, h3, h2 + .note, h3 + .note, thead { break-after: avoid; break-inside: avoid }
   figure, tr, .plots > *, .corner, .table.short { break-inside: avoid }
   footer { break-before: avoid } pre { orphans: 4; widows: 4 }
   .table, .corner { overflow: visible } svg { min-width: 0 !important }

@@ -38,6 +38,8 @@ export interface SurrogateResult extends Outcome {
   readonly fitters?: readonly FitterShare[];
   /** The probability that a region of the inputs can have and still have been missed, at 95%. */
   readonly unseen?: number;
+  /** All fair runs, with their weights, if a variance is infinite. They may show its quantiles better than the surrogate does. */
+  readonly sample?: CheckRuns;
   /** The runs of the audit. */
   readonly auditEvaluations?: number;
   /** What they gave, if there were any. */

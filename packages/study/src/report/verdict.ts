@@ -21,7 +21,7 @@ export function verdict(result: StudyResult): string {
     'table' in study.model && status === 'max-evaluations' ? 'the table ran out' : causes[status];
   if (eventsDecide(result)) return eventVerdict(result, cause ?? status);
   if (status === 'diverged')
-    return `Not converged: ${runs} show that the variance is infinite. The surrogate holds only away from the far tails.`;
+    return `Not converged: ${runs} show that the variance is infinite. ${error < 1 ? 'The surrogate holds only away from the far tails' : 'No surrogate could follow the model'}.`;
   return status === 'converged'
     ? `Converged after ${runs}. ${measured}, within the tolerance of ${formatError(tolerance)}.`
     : `Not converged: ${cause ?? status} after ${runs}. ${measured}, and the tolerance was ${formatError(tolerance)}.`;

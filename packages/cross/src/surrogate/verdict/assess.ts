@@ -5,7 +5,7 @@ import type { NoiseShare, SurrogateResult } from '../result.js';
 import type { Exceedance, OutputSummary } from '../summary/summarize.js';
 import { evaluateSurrogate } from '../surrogate.js';
 import { binomialInterval } from '../failures/probability.js';
-import { corrected, type Paired, sampleQuantile } from './audited.js';
+import { corrected, type Paired, sampleQuantile, weightedQuantile } from './audited.js';
 import {
   deviationInterval,
   type Interval,
@@ -230,6 +230,27 @@ function withAudit(found: Assessment, paired: Paired): Assessment {
   };
 }
 
+/** An L² fit spends itself on a pole, and may be useless in the bulk. The runs' own quantiles then stand where their intervals are narrower. */
+function withSampleQuantiles(
+  found: Assessment,
+  values: Float64Array,
+  weights: Float64Array,
+): Assessment {
+  const chosen = mapValues(found.quantiles, (value, p) => {
+    const [own, other] = [
+      found.intervals.quantiles[p],
+      weightedQuantile(values, weights, Number(p)),
+    ];
+    const useless = found.error >= 1 || widthOf(other.interval) < widthOf(own);
+    return useless ? other : { value, interval: own };
+  });
+  return {
+    ...found,
+    quantiles: mapValues(chosen, ({ value }) => value),
+    intervals: { ...found.intervals, quantiles: mapValues(chosen, ({ interval }) => interval) },
+  };
+}
+
 /** Below this error, the surrogate's exact figures stand whatever a sample says. */
 const exactError = 1e-3;
 
@@ -273,6 +294,9 @@ export function assess(result: SurrogateResult, summaries: readonly OutputSummar
         predictions: take(audit.predictions, 1, [j]).data,
       });
     if (!infiniteVariance.includes(summary.name)) return found;
+    const { sample } = result;
+    if (sample)
+      found = withSampleQuantiles(found, take(sample.values, 1, [j]).data, sample.weights);
     const intervals: Intervals = {
       ...found.intervals,
       mean: [-Infinity, Infinity],

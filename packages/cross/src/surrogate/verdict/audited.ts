@@ -61,3 +61,21 @@ export function sampleQuantile(sorted: Float64Array, p: number): Omit<Corrected,
   const spread = normalReach * Math.sqrt(n * p * (1 - p)) + 0.5;
   return { value: at(n * p), interval: [at(n * p - spread), at(n * p + spread)] };
 }
+
+/** The same from runs with importance weights. An end that lies beyond all of them is infinite. */
+export function weightedQuantile(
+  values: Float64Array,
+  weights: Float64Array,
+  p: number,
+): Omit<Corrected, 'standardError'> {
+  const order = [...values.keys()].sort((a, b) => values[a] - values[b]);
+  const total = weights.reduce((a, b) => a + b);
+  const effective = total ** 2 / weights.reduce((sum, weight) => sum + weight ** 2, 0);
+  const at = (level: number): number => {
+    let rest = level * total;
+    const run = order.find((q) => (rest -= weights[q]) < 0);
+    return level < 0 ? -Infinity : run === undefined ? Infinity : values[run];
+  };
+  const spread = normalReach * Math.sqrt((p * (1 - p)) / effective) + 0.5 / effective;
+  return { value: at(p), interval: [at(p - spread), at(p + spread)] };
+}

@@ -8,7 +8,7 @@ import { extrapolationAdvice, failureAdvice } from '../failures/advice.js';
 import type { SurrogateResult } from '../result.js';
 import { noiseShares } from '../validation/noise.js';
 import { fullCheck, type ModelSelection } from '../validation/selection.js';
-import { spreadsOf } from '../validation/validation-set.js';
+import { join, spreadsOf } from '../validation/validation-set.js';
 import { adviceOn } from './advice.js';
 import { forecastOf } from './forecast.js';
 import { heavyTailed, probeTails } from './tails.js';
@@ -93,6 +93,7 @@ export function* conclude(
     ...(noise && { noise }),
     forecast: open ? forecastOf(run.history, { error, evaluations }, run.tolerance) : [],
     infiniteVariance,
+    ...(status === 'diverged' && !experiment.reduction && { sample: join(validation.samples) }),
     ...run.finish(status, error),
   };
 }

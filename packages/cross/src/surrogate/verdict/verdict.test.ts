@@ -77,6 +77,23 @@ describe('a variance', () => {
     });
   });
 
+  it('that is infinite leaves the quantiles even where no surrogate holds', () => {
+    const unit = { distribution: 'uniform', min: 0, max: 1 };
+    const result = free({ a: unit, b: unit }, ({ a, b }) => b + 1 / a, {
+      tolerance: 0.05,
+      maxEvaluations: 300,
+    });
+    const [low, high] = figuresOf(result)[0].intervals.quantiles[0.5];
+    // P(b + 1/a > y) = log(y/(y − 1)) for y ≥ 2.
+    const median = 1 / (1 - Math.exp(-0.5));
+    expect([result.status, low < median, median < high, high - low < 1.5]).toEqual([
+      'diverged',
+      true,
+      true,
+      true,
+    ]);
+  });
+
   it('that exists in spite of a pole is left alone', () => {
     expect(free(inputs, depth(0.2), { tolerance: 0.05, audit: 1024 }).status).toBe('converged');
   });

@@ -106,7 +106,7 @@ function* honesty(): Iterable<Finding> {
 }
 
 /** How few runs a study needs, and whether its error can be believed. */
-export function* run(): Iterable<Finding> {
-  yield* fewestRuns();
-  yield* honesty();
+export function* run(only: string[]): Iterable<Finding> {
+  for (const [part, measure] of Object.entries({ indices: fewestRuns, errors: honesty }))
+    if (only.length === 0 || only.includes(part)) yield* measure();
 }

@@ -7,6 +7,10 @@ import { entriesOf, publicEntries, publishedIn } from '../../scripts/workspaces.
 /** Unions that are documented to grow. A function may return a member that the release lacked. */
 const openUnions = /^export type (Status|ErrorCode) =\s*\|?/m;
 
+/** The release says of a map's steps that their form is no promise, so both trees get today's. */
+const mapFile = 'packages/sampling/src/maps/map.ts';
+const steps = 'readonly steps: Step[]';
+
 /** Packages and plug-ins add their kinds to this interface, and no value has it as its type. */
 const augmented = 'PluginKinds';
 
@@ -34,6 +38,11 @@ function hostFor(released: string, current: string, claims: [string, string]): t
   host.readFile = (file) => {
     if (file === claims[0]) return claims[1];
     const text = ts.sys.readFile(file);
+    if (file === join(released, mapFile))
+      return text?.replace(
+        steps,
+        `readonly steps: import('${join(current, mapFile.replace(/ts$/, 'js'))}').Step[]`,
+      );
     if (!file.startsWith(join(released, 'packages/core/'))) return text;
     return text?.replace(openUnions, `$& import('${now.get('@ranktrain/core')}').$1 |`);
   };

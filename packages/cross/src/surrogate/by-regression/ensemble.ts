@@ -61,7 +61,7 @@ const firstStage = 32;
 const stageGrowth = 1.3;
 
 /** With more runs than this in all, the stages are these, and then all the rest. */
-const longTable = 3000;
+export const longTable = 3000;
 const longStages = [48, 144, 432, 2000];
 
 /** The last of them sorts the fitters that lag by less than this. After it, only those with weight go on, or those that have spent little. */
@@ -274,7 +274,11 @@ export class Ensemble {
     if (this.trainAlone) return { surrogate: this.trainSurrogate(), errors: errors.map(() => 0) };
     const { setting, scales } = this;
     const { maxRank, seed } = setting.run;
-    const { errors: added, ...train } = yield* compress((at) => this.stack.predict(at), setting, {
+    const {
+      errors: added,
+      bases,
+      coefficients,
+    } = yield* compress((at) => this.stack.predict(at), setting, {
       tolerances: errors.map((error, j) => {
         // A curve's modes share one tolerance, in the way that compression pools its outputs.
         const [start, end] = spanAt(setting.spans, j) ?? [0, 1];
@@ -289,6 +293,6 @@ export class Ensemble {
       seed,
       points,
     });
-    return { surrogate: setting.surrogate({ ...train, scales }), errors: added };
+    return { surrogate: setting.surrogate({ bases, coefficients, scales }), errors: added };
   }
 }

@@ -44,6 +44,14 @@ const checkCount = 512;
 const mostMiss = 2.5;
 const secondTry = 3;
 
+/** Given points may crowd where the laws have little weight. They do if they are missed by this factor more. */
+const crowding = 2;
+/** Past this miss, */
+const crowdedMiss = 2;
+/** the tolerance then falls by the whole of it, at most this often and with this many times the values. */
+const crowdedTries = 2;
+const crowdedValues = 6;
+
 /** How closely to compress. */
 export interface CompressionOptions {
   /** The L² error that each output may have. */
@@ -61,6 +69,11 @@ export interface CompressionOptions {
 /** f as a train, and each output's L² error against f as measured. */
 export interface Compressed extends Pick<Surrogate, 'bases' | 'coefficients'> {
   readonly errors: number[];
+}
+
+/** One try, and whether its error lies mostly at the given points. */
+interface Attempt extends Compressed {
+  readonly crowded: boolean;
 }
 
 /** Bases that resolve fibres of f, whose unit is the error allowed. */
@@ -113,11 +126,14 @@ export function* compress(
     return scaleAxis(f(at), 1, factors);
   };
 
-  function* attempt(tolerance: number): Pausing<Compressed> {
+  const missOf = ({ errors }: Pick<Compressed, 'errors'>): number =>
+    maxAbs(errors.map((error, j) => error / tolerances[j]));
+
+  function* attempt(tolerance: number, values = affordable): Pausing<Attempt> {
     const bases = basesFor(g, space, m, tolerance, options);
     const nodes = bases.slice(1, -1).reduce((sum, { rule }) => sum + rule.points.length, 1);
     const rankWithin = (share: number, least: number): number =>
-      Math.max(least, Math.floor(Math.sqrt((share * affordable) / valuesPerEntry / nodes)));
+      Math.max(least, Math.floor(Math.sqrt((share * values) / valuesPerEntry / nodes)));
     const maxRank = (): number =>
       Math.min(
         options.maxRank,
@@ -147,7 +163,7 @@ export function* compress(
     );
   }
 
-  const measured = (train: Omit<Compressed, 'errors'>, tolerance: number): Compressed => {
+  const measured = (train: Omit<Compressed, 'errors'>, tolerance: number): Attempt => {
     const surrogate = { ...train, copula: space.copula } as Surrogate;
     const drawn = drawCheckPoints(surrogate, tolerance, checkCount, random);
     const given = points && take(points, 0, range(0, Math.min(checkCount, points.shape[0])));
@@ -167,15 +183,19 @@ export function* compress(
         standardValues(surrogate, sample.points.data),
       ),
     );
-    return { ...train, errors: range(0, m).map((j) => maxAbs(sizes.map((list) => list[j]))) };
+    const [underLaws, atPoints = 0] = sizes.map((list) => missOf({ errors: list }));
+    const errors = range(0, m).map((j) => maxAbs(sizes.map((list) => list[j])));
+    return { ...train, errors, crowded: atPoints > crowding * underLaws };
   };
 
-  const missOf = ({ errors }: Compressed): number =>
-    maxAbs(errors.map((error, j) => error / tolerances[j]));
   let best = yield* attempt(largest);
   if (hurried()) return best;
-  const keep = (other: Compressed): Compressed =>
-    (best = missOf(other) < missOf(best) ? other : best);
+  const keep = (other: Attempt): Attempt => (best = missOf(other) < missOf(best) ? other : best);
+  for (let tries = 0, tolerance = largest; tries < crowdedTries; tries++) {
+    if (!best.crowded || missOf(best) <= crowdedMiss || hurried()) break;
+    tolerance /= missOf(best);
+    keep(yield* attempt(tolerance, Math.min(mostValues, crowdedValues * affordable)));
+  }
   if (missOf(best) > mostMiss && count <= affordable / 4) keep(yield* attempt(largest / secondTry));
   if (missOf(best) <= mostMiss || suitsGrid(space)) return best;
 

@@ -4,7 +4,7 @@ import { completed, type Pausing } from '@ranktrain/core/internal';
 import { addScaled, concatenate, scaleAxis, take } from '@ranktrain/linalg/ndarray';
 import { maxRankOf } from '@ranktrain/tt/internal';
 import type { SurrogateOptions } from '../build.js';
-import { Ensemble, type Setting } from '../by-regression/ensemble.js';
+import { Ensemble, longTable, type Setting } from '../by-regression/ensemble.js';
 import { chosenBases, inChosenBases } from '../chosen-bases.js';
 import { expand } from '../curves/expand.js';
 import { pooled, pooledRows, type Span } from '../curves/pooling.js';
@@ -37,7 +37,7 @@ const leastToConverge = 20;
 const enoughTests = 100;
 
 /** The multiplications after which the train regression leaves its ranks as they are, as each of its steps grows with the rows. */
-const mostWork = 2e9;
+const mostWork = (rows: number): number => (rows > longTable ? 2e9 : 2e10);
 
 /** Past so many runs, a fit with an error this small takes no more. */
 const ampleRuns = 256;
@@ -125,7 +125,7 @@ function* fitRows(
       'a fitter such as regression, as a table cannot be run at new points',
       method,
     );
-  const fitters = fittersOf(method, run.maxRank, mostWork);
+  const fitters = fittersOf(method, run.maxRank, mostWork(N));
   const order = shuffled(points, run.seed);
   if (N < leastRuns || !order.some(({ fold }) => fold === folds - 1))
     throw invalid(

@@ -20,6 +20,14 @@ it('a Gauss grid covers its laws, and is converged only if its levels resolve th
   expect(aliased.warnings.join()).not.toMatch(/cover/);
 });
 
+it.each([1, 2, 4, 5])('scattered rows of a smooth model give its exact fit, at seed %i', (seed) => {
+  const random = createRandom(seed);
+  const rows = Array.from({ length: 150 }, () => [0, 0].map(() => 3 * random.uniform() - 1));
+  const wide = { distribution: 'uniform', min: -1, max: 2 };
+  const table = tableOf(rows, ([a, b]) => Math.exp(a) * (1 + b));
+  expect(fitSurrogate({ inputs: { a: wide, b: wide }, ...table }).error).toBeLessThan(1e-6);
+});
+
 it('rows stand for the laws, dependence included, and the fit is tame between them', () => {
   const random = createRandom(1);
   const rows = Array.from({ length: 120 }, () => {

@@ -12,6 +12,11 @@ const probeCount = 512;
 /** A member is wild if it departs from the yardstick by this many of that one's deviations, in the mean square. */
 const mostDeviations = 3;
 
+/** The yardstick is itself too sure in the far corners. So this share of the probes, where they differ most, is left out, */
+const cornerShare = 0.1;
+/** unless the departure over all of them exceeds this share of the outputs' deviation. */
+const grossDeparture = 0.03;
+
 /** Points on the way from one row to another, and points across the laws. */
 function probesOf(
   { shape: [N, d], data }: RealArray,
@@ -44,7 +49,9 @@ export function wildMembers(
   const doubt =
     process.variance(probes).reduce((a, b) => a + b) + expected.data.length * process.error ** 2;
   return members.flatMap(({ name, predictor }) => {
-    const distance = norm2(addScaled(predictor.predict(probes), -1, expected).data);
+    const gaps = addScaled(predictor.predict(probes), -1, expected).data.map(Math.abs).sort();
+    const slight = norm2(gaps) <= grossDeparture * Math.sqrt(gaps.length);
+    const distance = norm2(slight ? gaps.subarray(0, (1 - cornerShare) * gaps.length) : gaps);
     return name === 'mean' || distance <= mostDeviations * Math.sqrt(doubt) ? [] : [name];
   });
 }

@@ -29,7 +29,7 @@ export function* buildByRegression(
       while (queue.open) queue.push(regression.choosePoints());
       const batch = yield* selection.validation.run(queue.shift());
       yield* withSignals(regression.validate(batch, candidates));
-      if (selection.reached(target)) yield* selection.drain();
+      if (selection.reached(target)) yield* regression.drain();
       yield* regression.confirm(batch);
       if (yield* selection.accepts(target)) return { ...regression.diagnosis, status: 'converged' };
 

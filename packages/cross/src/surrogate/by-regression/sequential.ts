@@ -223,6 +223,14 @@ export class SequentialRegression {
     this.curve.add(this.runs, this.error);
   }
 
+  /** Validates on the rounds that are already running. Older fits chose those, so one more reaches as far into the tails as the best needs. */
+  *drain(): Steps<Float64Array, void> {
+    const { selection } = this;
+    const { queue, target, batch } = selection.experiment;
+    yield* selection.drain();
+    if (queue.ahead > 0 && selection.reached(target)) yield* selection.confirm(batch);
+  }
+
   /** Slow convergence is the mark of narrow errors, so what has only just passed gets a second batch. */
   *confirm({ drawn }: CheckRuns): Steps<Float64Array, void> {
     const { selection } = this;
@@ -298,6 +306,10 @@ export class SequentialRegression {
       Math.max(size, doubtShare * doubt * scales[j]),
     );
     selection.adopt({ surrogate, knownError: 0, fitters: ensemble.shares }, runs, sizes, errors);
+    // Single batches can miss a jump, and then feign a fast fall.
+    this.curve.add(this.runs, selection.best.error);
+    if (this.runs >= runsForRate && this.curve.rateOver(4) < rates.rough)
+      this.known = { ...this.known, slow: true };
   }
 
   /** A budget was spent for accuracy, so its last runs join the fit even though a surrogate has passed. */

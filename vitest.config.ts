@@ -7,6 +7,8 @@ export default defineConfig({
     include: ['{packages,plugins,apps}/*/src/**/*.test.ts', '{validation,bench}/src/**/*.test.ts'],
     setupFiles: ['testing/src/setup.ts'],
     testTimeout: 120_000,
+    // The default leaves one core idle, which is half of a small machine.
+    maxWorkers: '100%',
     coverage: { exclude: ['**/*.generated.ts'], reporter: ['json-summary', 'html'] },
   },
 });

@@ -16,6 +16,7 @@ import { proxyFor } from './proxy.js';
 use(umbridge);
 const model = ({ x, y }) => Math.exp(x) * (1 + y * y);
 const direct = buildSurrogate({ inputs, model });
+const bits = surrogateToNpz({ ...direct.surrogate, errors: direct.errors });
 const study = (port, settings, more) =>
   runStudy({
     inputs,
@@ -57,7 +58,7 @@ describe('a url model', () => {
       return ++attempts % 10 === 0 && (faults[failed++ % faults.length](response), true);
     });
     const { surrogate, evaluations } = await study(port, { timeout: 3 });
-    expect(surrogateToNpz(surrogate)).toEqual(surrogateToNpz(direct.surrogate));
+    expect(surrogateToNpz(surrogate)).toEqual(bits);
     expect(failed).toBeGreaterThanOrEqual(faults.length);
     expect(asked).toEqual({
       '/Info': 1,
@@ -77,7 +78,7 @@ describe('a url model', () => {
     const balancer = await startBalancer(servers);
     onTestFinished(() => [balancer, ...servers].forEach(({ kill }) => kill()));
     const { surrogate, evaluations } = await study(balancer.port);
-    expect(surrogateToNpz(surrogate)).toEqual(surrogateToNpz(direct.surrogate));
+    expect(surrogateToNpz(surrogate)).toEqual(bits);
     expect(begun.length - evaluations).toBeLessThanOrEqual(1);
     await expect(fetch(`http://127.0.0.1:${servers[0].port}/Info`)).rejects.toThrow();
   });

@@ -12,7 +12,7 @@ const inputs = {
   '=y': { distribution: 'uniform', min: 1, max: 2 },
 };
 const unbroken = buildSurrogate({ inputs, model: (given) => Math.exp(given.x) / given['=y'] });
-const bits = Buffer.from(surrogateToNpz(unbroken.surrogate));
+const bits = Buffer.from(surrogateToNpz({ ...unbroken.surrogate, errors: unbroken.errors }));
 
 it('a study killed at several points ends with the unbroken result, and exports its runs', async () => {
   const concurrency = 3;

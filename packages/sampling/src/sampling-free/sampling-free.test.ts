@@ -230,7 +230,7 @@ describe('a plain function', () => {
 
   it('has its calls counted, and capped', () => {
     let calls = 0;
-    const forward = (y) => (calls++, [Math.exp(y[0] * y[1]), Math.sin(3 * y[0])]);
+    const forward = (y) => (calls++, [Math.exp(y[0] * y[1]), Math.sin(20 * y[0] * y[1])]);
     const short = invert({ ...problem, forward }, { maxEvaluations: 30 });
     expect(short).toMatchObject({ status: 'max-evaluations', evaluations: calls });
     expect(calls).toBeLessThanOrEqual(30);

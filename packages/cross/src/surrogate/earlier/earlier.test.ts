@@ -14,13 +14,11 @@ function paid(inputs, f, options) {
 const inputs = { a: uniform(0, 1), b: uniform(0, 1), c: uniform(0, 1) };
 const first = paid(inputs, smooth, { method: 'regression', tolerance: 1e-6 });
 
-it('a study by the train regression alone is replayed with no new run', () => {
+it('a study by the train regression alone needs at most one more batch once all fitters compete', () => {
   const again = paid(inputs, smooth, { tolerance: 1e-6, earlier: first.runs });
-  expect([again.status, again.runs.length, again.evaluations]).toEqual([
-    'converged',
-    0,
-    first.evaluations,
-  ]);
+  expect(again.status).toBe('converged');
+  expect(again.runs.length).toBeLessThanOrEqual(16);
+  expect(again.evaluations).toBe(first.evaluations + again.runs.length);
 });
 
 it('runs that differ in their last digits are the same runs', () => {
@@ -28,7 +26,7 @@ it('runs that differ in their last digits are the same runs', () => {
     inputs: { ...x, a: x.a * (1 + 2e-16) },
     outputs,
   }));
-  expect(paid(inputs, smooth, { tolerance: 1e-6, earlier }).runs).toEqual([]);
+  expect(paid(inputs, smooth, { method: 'regression', tolerance: 1e-6, earlier }).runs).toEqual([]);
 });
 
 it('runs under other laws serve the fit, also where the new ones do not go', () => {

@@ -122,7 +122,9 @@ function* cost(set: string, comparisons: Comparison[]): Iterable<Finding> {
       name: `${set}: that over one Gaussian process's`,
       value: geometricMean(ours.map((seconds, i) => seconds / theirs[i])),
       unit: `× at ${runs} runs`,
-      detail: `a geometric mean; its own mean time is ${brief(mean(theirs))} s`,
+      detail: theirs.every(Number.isFinite)
+        ? `a geometric mean; its own mean time is ${brief(mean(theirs))} s`
+        : undefined,
     };
   }
 }

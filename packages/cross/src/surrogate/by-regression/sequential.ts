@@ -2,7 +2,7 @@ import { type Steps, withSignals } from '@ranktrain/blackbox/internal';
 import { createRandom, type Random, type Status } from '@ranktrain/core';
 import type { Pausing } from '@ranktrain/core/internal';
 import { maxAbs } from '@ranktrain/core/ndarray';
-import type { Fitter } from '@ranktrain/regression';
+import type { Fitter, Predictor } from '@ranktrain/regression';
 import { runsBetween } from '@ranktrain/regression/internal';
 import { maxRankOf } from '@ranktrain/tt/internal';
 import { pooled, quantitiesIn } from '../curves/pooling.js';
@@ -110,6 +110,8 @@ export class SequentialRegression {
   private runs = 0;
   /** The train regression's latest surrogate. */
   private train: Surrogate | undefined;
+  /** The stack as a train, if that is offered in this round. */
+  private mixture: Surrogate | undefined;
   /** The stack's errors on the latest runs that it had not seen. */
   private errors: number[] = [];
   private resumed = false;
@@ -157,19 +159,25 @@ export class SequentialRegression {
     yield* this.refit(false);
     const { train } = ensemble;
     const mixture = yield* this.compressedMixture();
+    this.mixture = mixture.at(0)?.surrogate;
     if (train?.runs !== ensemble.stack.runs) return mixture;
     this.train = ensemble.trainSurrogate();
     const fitters = [{ name: train.name, weight: 1 }];
     return [{ surrogate: this.train, knownError: train.predictor.error, fitters }, ...mixture];
   }
 
+  /** The fit for which the next batch is drawn. One that may pass comes first, as only its own batch follows its tails. */
+  private designer(): [Surrogate | undefined, Predictor] {
+    const { train, stack } = this.ensemble;
+    if (this.mixture || train?.runs !== stack.runs) return [this.mixture, stack];
+    const mayPass = train.predictor.error <= this.selection.experiment.target;
+    const near = this.trainLeads || (this.runs < earlyRuns && train.lag < earlyLag);
+    return mayPass || near ? [this.train, train.predictor] : [undefined, stack];
+  }
+
   choosePoints(): Draw {
-    const { ensemble, selection, runs, random } = this;
-    const [surrogate, predictor] =
-      (this.trainLeads || (runs < earlyRuns && (ensemble.train?.lag ?? Infinity) < earlyLag)) &&
-      ensemble.train?.runs === ensemble.stack.runs
-        ? [this.train, ensemble.train.predictor]
-        : [undefined, ensemble.stack];
+    const { selection, runs, random } = this;
+    const [surrogate, predictor] = this.designer();
     // Earlier runs may well be enough, so the batch after them is one that can show that cheaply.
     const size = this.resumed ? Math.min(runs, runsForSmallBatch) : runs;
     this.resumed = false;

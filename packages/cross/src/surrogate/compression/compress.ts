@@ -199,7 +199,7 @@ export function* compress(
   if (missOf(best) > mostMiss && count <= affordable / 4) keep(yield* attempt(largest / secondTry));
   if (missOf(best) <= mostMiss || suitsGrid(space)) return best;
 
-  const rough = { ...best, copula: space.copula } as Surrogate & Compressed;
+  const rough = { ...(best as Compressed), copula: space.copula } as Surrogate & Compressed;
   for (const train of refits(f, space, rough, {
     tolerance: largest,
     maxRank: options.maxRank,

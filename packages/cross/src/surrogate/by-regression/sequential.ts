@@ -162,8 +162,10 @@ export class SequentialRegression {
     this.mixture = mixture.at(0)?.surrogate;
     if (train?.runs !== ensemble.stack.runs) return mixture;
     this.train = ensemble.trainSurrogate();
+    // The batch is drawn for the mixture, and would say nothing of the train's tails.
+    if (this.mixture) return mixture;
     const fitters = [{ name: train.name, weight: 1 }];
-    return [{ surrogate: this.train, knownError: train.predictor.error, fitters }, ...mixture];
+    return [{ surrogate: this.train, knownError: train.predictor.error, fitters }];
   }
 
   /** The fit for which the next batch is drawn. One that may pass comes first, as only its own batch follows its tails. */

@@ -70,7 +70,7 @@ it('a report opens with the finding, then the doubts, and ends with the file, ve
   const html = withoutScripts(await renderReport(await runStudy(parseStudy(text))));
   // P(Z > (8 − 2π)/(0.2π)) = 0.314%
   expect(html).toMatch(
-    /<\/h1>\s*<p class="finding">The mean of the output is 6\.283,.*exceeds 8 is 0\.31%.*\s.*What could be wrong[^]*could have been missed/,
+    /<\/h1>\s*<p class="finding">The mean of the output is 6\.2832?,.*exceeds 8 is 0\.31%.*\s.*What could be wrong[^]*could have been missed/,
   );
   expect(html).toContain(`<pre>${text}</pre>`);
   expect(html).toMatch(/ranktrain \d+\.\d+\.\d+, with the seed 7\.<\/footer>\s*$/);

@@ -77,7 +77,11 @@ describe("an event's formula", () => {
 
 it('an unknown name costs one run, and a slip of syntax none', async () => {
   for (const [event, runs, message] of [
-    ['strss > 1', 1, /line 4: events.e: character 1: unknown name "strss"; the outputs are stress/],
+    [
+      'strss > 1',
+      1,
+      /^s.yaml, line 4: events.e: character 1: unknown name "strss"; the outputs are stress/,
+    ],
     ['stress > 1 +', 0, /line 4: events.e: it ends/],
   ]) {
     let begun = 0;

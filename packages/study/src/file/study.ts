@@ -161,9 +161,13 @@ export const studyKeys = [
   ...controlKeys,
 ];
 
+/** The file that each error already names, so that an outer caller does not name it again. */
+const namedFiles = new WeakMap<Error, string>();
+
 /** A `RanktrainError` with the file, line and key before its message. Anything else passes unchanged. */
 export function located({ source }: Pick<Study, 'source'>, key: string, error: unknown): unknown {
   if (!(error instanceof RanktrainError)) return error;
+  if (source && namedFiles.get(error) === source.name) return error;
   // The items of a list have no lines of their own.
   const inner = error.place?.split('[')[0];
   const keys = [[key, inner].filter(Boolean).join('.'), key];
@@ -171,7 +175,9 @@ export function located({ source }: Pick<Study, 'source'>, key: string, error: u
   const file = source && (line ? `${source.name}, line ${line}` : source.name);
   const message = [file, key, error.message].filter(Boolean).join(': ');
   const whole = [key, error.place].filter(Boolean).join('.');
-  return placed(new RanktrainError(error.code, message, { cause: error }), { key: whole });
+  const named = new RanktrainError(error.code, message, { cause: error });
+  if (source) namedFiles.set(named, source.name);
+  return placed(named, { key: whole });
 }
 
 /** Runs `action`, blaming `key` of the study for any `RanktrainError`. */

@@ -7,7 +7,8 @@ export interface Figure {
   readonly expected: number;
   /** The distance allowed, in the figure's own units; `null` for a one-sided bound or a factor. */
   readonly tolerance: number | null;
-  readonly pass: boolean;
+  /** `null` for a figure that is only reported, which neither passes nor fails. */
+  readonly pass: boolean | null;
 }
 
 /** Within `tolerance` of `expected`. */
@@ -85,9 +86,9 @@ export function atLeast(quantity: string, computed: number, bound: number): Figu
   };
 }
 
-/** A figure that is shown beside its reference, and need only be a number. */
+/** A figure that is shown beside its reference. It fails if it is no number, and never passes. */
 export function reported(quantity: string, computed: number, expected: number): Figure {
-  const pass = Number.isFinite(computed);
+  const pass = Number.isFinite(computed) ? null : false;
   return { quantity: `${quantity}, only reported`, computed, expected, tolerance: null, pass };
 }
 

@@ -21,8 +21,9 @@ function show(rows: Row[]): void {
   console.log(`${rows[0].case} (${rows[0].seconds} s)`);
   for (const { pass, quantity, computed, expected, tolerance } of rows) {
     const margin = tolerance ? ` ± ${digits(tolerance, 2)}` : '';
+    const mark = pass === null ? '    ' : pass ? 'ok  ' : 'FAIL';
     console.log(
-      `  ${pass ? 'ok  ' : 'FAIL'} ${quantity.padEnd(44)} ${digits(computed, 11).padEnd(20)} ${digits(expected, 11)}${margin}`,
+      `  ${mark} ${quantity.padEnd(44)} ${digits(computed, 11).padEnd(20)} ${digits(expected, 11)}${margin}`,
     );
   }
 }
@@ -37,8 +38,12 @@ for (const method of positionals.length > 0 ? positionals : methods) {
     rows.push(...found);
   }
 }
+const checked = rows.filter(({ pass }) => pass !== null).length;
 const passed = rows.filter(({ pass }) => pass).length;
+const unchecked = checked < rows.length ? ` Only reported: ${rows.length - checked} more.` : '';
 console.log(
-  values.json ? JSON.stringify(rows, null, 2) : `\n${passed} of ${rows.length} figures pass.`,
+  values.json
+    ? JSON.stringify(rows, null, 2)
+    : `\n${passed} of ${checked} figures pass.${unchecked}`,
 );
-process.exitCode = passed > 0 && passed === rows.length ? 0 : 1;
+process.exitCode = passed > 0 && passed === checked ? 0 : 1;

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import {
   allocate,
   checkValues,
@@ -66,6 +66,28 @@ test.each([
   [() => new Run({ maxSeconds: -1 }, { tolerance: 1 }), 'maxSeconds'],
   [() => new Run({ signal: {} }, { tolerance: 1 }), 'an AbortSignal'],
 ])('bad input is named: %#', (call, message) => expect(call).toThrow(message));
+
+test('pulses come once a second from nested runs too, and stay out of the history', () => {
+  let now = 0;
+  const clock = vi.spyOn(performance, 'now').mockImplementation(() => now);
+  const seen = [];
+  const run = new Run({ onProgress: (progress) => seen.push(progress) }, { tolerance: 1 });
+  const [nested, forwarded] = [
+    run.nested({ tolerance: 1 }),
+    new Run(run.forwarded(), { tolerance: 1 }),
+  ];
+  for (now = 0; now <= 1500; now += 500) nested.pulse(now);
+  run.record({ error: 0.5 });
+  now = 2000;
+  forwarded.pulse();
+  clock.mockRestore();
+  expect(seen).toEqual([
+    { iteration: 0, error: 1, evaluations: 1000, partial: true },
+    { iteration: 1, error: 0.5 },
+    { iteration: 1, error: 0.5, partial: true },
+  ]);
+  expect(run.history).toHaveLength(1);
+});
 
 test('an error keeps its code under a wider place, and long values are cut', () => {
   const fail = () => {

@@ -27,6 +27,8 @@ export interface Progress {
   readonly rank?: number;
   /** Calls of the user's function so far, where there is one. */
   readonly evaluations?: number;
+  /** Set within a long iteration, of which `iteration` and `error` do not speak yet. Before the first they are 0 and 1. */
+  readonly partial?: true;
 }
 
 /** What every iteration and truncation returns beside its result. */
@@ -59,6 +61,6 @@ export interface Controls {
   readonly seed?: number;
   /** Ends the computation with its best result so far and the status `'aborted'`. */
   readonly signal?: AbortSignal;
-  /** Called after each iteration. */
+  /** Called after each iteration, and by some methods each second within a long one. */
   readonly onProgress?: (progress: Progress) => void;
 }

@@ -20,6 +20,9 @@ export function checkTolerance(value: unknown): number {
   throw invalid('tolerance', 'a finite number of at least 0', value);
 }
 
+/** Milliseconds between pulses: soon enough to show life, rare enough to cost nothing. */
+const pulseInterval = 1000;
+
 /** One computation in progress: its checked controls, its clock and its history. */
 export class Run {
   /** The relative error to reach. */
@@ -37,6 +40,7 @@ export class Run {
   private readonly warnings = new Set<string>();
   private readonly deadline: number;
   private readonly controls: Controls;
+  private reported = performance.now();
 
   constructor(controls: Controls, defaults: Controls & { readonly tolerance: number }) {
     const limit = (name: 'maxRank' | 'maxIterations' | 'maxEvaluations'): number =>
@@ -62,14 +66,21 @@ export class Run {
   forwarded(): Omit<Controls, 'tolerance' | 'maxEvaluations'> {
     const { maxRank, maxIterations, signal } = this.controls;
     const maxSeconds = Math.max(0, (this.deadline - performance.now()) / 1000);
-    const onProgress = ({ error, rank }: Progress): void => this.record({ error, rank });
+    const onProgress = ({ error, rank, partial }: Progress): void =>
+      partial ? this.pulse() : this.record({ error, rank });
     return { maxRank, maxIterations, maxSeconds, seed: this.seed, signal, onProgress };
   }
 
-  /** A computation within this one, which shares its seed, signal and deadline. */
+  /** A computation within this one, which shares its seed, signal and deadline, and passes on its pulses. */
   nested(limits: Controls & { readonly tolerance: number }): Run {
     const { maxSeconds } = this.forwarded();
-    return new Run({ seed: this.seed, signal: this.controls.signal, maxSeconds }, limits);
+    const onProgress = ({ partial, evaluations }: Progress): void => {
+      if (partial) this.pulse(evaluations);
+    };
+    return new Run(
+      { seed: this.seed, signal: this.controls.signal, maxSeconds, onProgress },
+      limits,
+    );
   }
 
   /** The reason to stop at once, even within an iteration, if there is one. */
@@ -89,6 +100,15 @@ export class Run {
     const progress = { iteration: this.history.length + 1, ...state };
     this.history.push(progress);
     this.controls.onProgress?.(progress);
+  }
+
+  /** Reports that work goes on, at most once a second. The history does not change. */
+  pulse(evaluations?: number): void {
+    const { onProgress } = this.controls;
+    if (!onProgress || performance.now() - this.reported < pulseInterval) return;
+    this.reported = performance.now();
+    const latest = this.history.at(-1) ?? { iteration: 0, error: 1 };
+    onProgress({ ...latest, ...(evaluations !== undefined && { evaluations }), partial: true });
   }
 
   /** Whether the last `window` iterations failed to cut the best earlier error by `factor`. */

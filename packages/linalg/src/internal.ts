@@ -22,6 +22,7 @@ export {
 export { checkIndices } from './sparse/build.js';
 export { analysisFor } from './sparse/direct/analysis.js';
 export { recyclingInverse, substitute, substituteHalf } from './sparse/direct/factors.js';
+export { type ResidentCholesky, residentCholesky } from './sparse/direct/resident.js';
 export { eliminateSubtrees, type OpenFront, substituteSubtrees } from './sparse/direct/subtrees.js';
 export { Lines } from './sparse/market/lines.js';
 export { maxTextBytes } from './sparse/market/read.js';

@@ -3,7 +3,6 @@ import {
   importanceSample,
   type LayeredOptions,
   layeredTransport,
-  metropolis,
   type Target,
   transportFromRoot,
   type WeightedSamples,
@@ -13,8 +12,7 @@ import { interpolate } from '@ranktrain/tt/functional';
 import { absolute, atMost, type Figure, holds, relative } from '../../figures.js';
 import type { Problem } from '../../problem.js';
 import { finestDiffusion } from '../tt-sampling/diffusion.js';
-import { fluxFigures, mappedFigures } from '../tt-sampling/figures.js';
-import { average } from '../tt-sampling/models.js';
+import { chainTime, fluxFigures, inefficiency, mappedFigures } from '../tt-sampling/figures.js';
 import { lorenzDeviations, lorenzMeans, windowData } from './data.js';
 import {
   curvedRidge,
@@ -24,7 +22,7 @@ import {
   predatorPreyTruth,
   truncatedNormal,
 } from './models.js';
-import { heatModel } from './parabolic.js';
+import { parabolicProblems } from './parabolic.js';
 import { studies } from './studies.js';
 
 function exactRoot(): Figure[] {
@@ -87,11 +85,6 @@ function posteriorFigures(
     ...more(samples, evaluations),
   ];
 }
-
-const inefficiency = (samples: WeightedSamples, most: number): Figure =>
-  atMost('N/ESS', 1 + samples.divergences.chiSquared, most);
-const chainTime = (samples: WeightedSamples, most: number): Figure =>
-  atMost('autocorrelation time', average(metropolis(samples).autocorrelationTimes), most);
 
 const ridgeFigures = (): Figure[] =>
   posteriorFigures(
@@ -164,20 +157,6 @@ function ellipticFigures(): Figure[] {
   ];
 }
 
-function parabolicFigures(): Figure[] {
-  const observed = heatModel(20)(new Float64Array(27));
-  return [
-    // The reference has seven decimals, so half of the last is all that can be asked.
-    absolute(
-      'root mean square of the observations',
-      Math.hypot(...observed) / Math.sqrt(130),
-      0.0551964,
-      5e-8,
-    ),
-    relative('the sensor at the sink, at t = 10', observed[125], -0.11338505, 1e-7),
-  ];
-}
-
 const sampled =
   'independent: importance sampling with a Student proposal; efficiency from the paper';
 
@@ -196,11 +175,6 @@ export const problems: Problem[] = [
   { name: 'predator and prey', source: sampled, tier: 'benchmark', run: predatorPreyFigures },
   { name: 'Lorenz-96', source: sampled, tier: 'benchmark', run: lorenzFigures },
   { name: 'elliptic', source: sampled, tier: 'benchmark', run: ellipticFigures },
-  {
-    name: 'parabolic, forward',
-    source: 'independent: sparse LU',
-    tier: 'quick',
-    run: parabolicFigures,
-  },
+  ...parabolicProblems,
   ...studies,
 ];

@@ -7,7 +7,6 @@ import {
   layeredTransport,
   metropolis,
   type Target,
-  type TransportMap,
 } from '@ranktrain/sampling';
 import { dram } from '../../baselines/markov.js';
 import {
@@ -19,7 +18,6 @@ import {
 import { atLeast, atMost, type Figure } from '../../figures.js';
 import type { Problem } from '../../problem.js';
 import { Diffusion, type Measurements, nineWindows } from '../tt-sampling/diffusion.js';
-import { average } from '../tt-sampling/models.js';
 import {
   predatorPrey,
   predatorPreyResiduals,
@@ -27,7 +25,6 @@ import {
   predatorPreyTruth,
   truncatedNormal,
 } from './models.js';
-import { heatModel } from './parabolic.js';
 
 /** The Hellinger distance, which unlike N/ESS is steady between runs. */
 const distanceOf = (target: Target, options: LayeredOptions): number =>
@@ -137,55 +134,8 @@ function ellipticStudy(): Figure[] {
   ];
 }
 
-function parabolicStudy(): Figure[] {
-  const random = createRandom(1, 'truth');
-  const truth = Array.from({ length: 27 }, () => random.normal());
-  const data = heatModel(20)(truth).map((value) => value + 0.0165 * random.normal());
-  const [coarse, middle, fine] = [10, 14, 20]
-    .map(heatModel)
-    .map(
-      (model) => (x: Float64Array) =>
-        model(x).reduce((sum, value, i) => sum - ((value - data[i]) / 0.0165) ** 2 / 2, 0),
-    );
-  const variables = truth.map(() => ({ distribution: 'normal', mean: 0, sd: 1 }));
-  const settings = { hellinger: 0.4, maxRank: 6, nodes: 9, maxEvaluations: 40_000 };
-  const first = layeredTransport({ variables, logDensity: coarse }, settings);
-  const timeOf = (map: TransportMap, logDensity: typeof fine): number =>
-    average(
-      metropolis(importanceSample(map, { variables, logDensity }, 1024)).autocorrelationTimes,
-    );
-  const second = layeredTransport(
-    { variables, logDensity: middle },
-    { ...settings, start: first.map },
-  );
-  const third = layeredTransport(
-    { variables, logDensity: fine },
-    { ...settings, start: second.map },
-  );
-  const logPrior = (x: Float64Array): number => -(Math.hypot(...x) ** 2) / 2;
-  const walk = dram(
-    { variables: truth.map(() => [-5, 5]), logDensity: coarse, logPrior },
-    truth,
-    2 ** 12,
-  );
-  return [
-    atLeast(
-      "DRAM's autocorrelation time over the map's, on the coarse mesh",
-      walk.autocorrelationTime / timeOf(first.map, coarse),
-      5,
-    ),
-    atMost('distance on the finest of three meshes', third.error, 0.4),
-    atMost(
-      'share of the evaluations on the finest',
-      third.evaluations / (first.evaluations + second.evaluations + third.evaluations),
-      1 / 3,
-    ),
-  ];
-}
-
 export const studies: Problem[] = Object.entries({
   'study of settings, predator and prey': settingsStudy,
   'study of samplers, predator and prey': samplersStudy,
   'study of the elliptic problem': ellipticStudy,
-  'study of the parabolic problem': parabolicStudy,
 }).map(([name, run]) => ({ name, source: "the paper's trends", tier: 'benchmark', run }));

@@ -7,14 +7,18 @@ import {
   evaluateExtended,
   observe,
 } from '@ranktrain/sampling/als-cross';
-import { logAffine, SquareGrid } from './grid.js';
+import { dot, logAffine, type Separable, SquareGrid } from './grid.js';
 
-/** Mode m, from 1, of the planar cosines in order of rising total frequency. */
-export function planarCosine(m: number): (x: ArrayLike<number>) => number {
+/** The frequencies of mode m, from 1, of the planar cosines in order of their rising sum. */
+function frequenciesOf(m: number): [number, number] {
   const total = Math.floor(Math.sqrt(1 / 4 + 2 * m) - 1 / 2);
   const first = m - (total * (total + 1)) / 2;
-  return (x) =>
-    Math.cos(2 * Math.PI * first * x[0]) * Math.cos(2 * Math.PI * (total - first) * x[1]);
+  return [first, total - first];
+}
+
+export function planarCosine(m: number): (x: ArrayLike<number>) => number {
+  const [first, second] = frequenciesOf(m);
+  return (x) => Math.cos(2 * Math.PI * first * x[0]) * Math.cos(2 * Math.PI * second * x[1]);
 }
 
 const reach = Math.sqrt(3);
@@ -32,24 +36,30 @@ export interface Measurements {
 export class Diffusion {
   readonly variables: [number, number][];
   private readonly grid: SquareGrid;
-  private readonly modes: Float64Array[];
+  private readonly modes: Separable[];
+  private readonly κ: Float64Array;
   private readonly amplitudes: number[];
 
   constructor(cells: number, d = 11) {
     const grid = (this.grid = new SquareGrid(cells, cells));
     const powers = Array.from({ length: d }, (_, k) => (k + 1) ** -3);
     this.amplitudes = powers.map((power) => Math.sqrt(power / powers.reduce((a, b) => a + b)));
-    this.modes = this.amplitudes.map((amplitude, k) =>
-      new Float64Array(grid.nodes).map((_, i) => amplitude * planarCosine(k + 1)(grid.position(i))),
+    const cosines = powers.map((_, frequency) =>
+      new Float64Array(cells + 1).map((_, i) => Math.cos((2 * Math.PI * frequency * i) / cells)),
     );
+    this.modes = this.amplitudes.map((amplitude, k) => {
+      const [first, second] = frequenciesOf(k + 1);
+      return [cosines[first].map((value) => amplitude * value), cosines[second]];
+    });
+    this.κ = new Float64Array(grid.nodes);
     this.variables = powers.map(() => [-reach, reach]);
   }
 
   solve(θ: ArrayLike<number>): { v: Float64Array; flux: number } {
-    const κ = logAffine(this.modes, θ);
+    const κ = logAffine(this.modes, θ, 0, this.κ);
     const { load, integral } = this.grid.drive(κ);
-    const v = sparse.solve(this.grid.factor(this.grid.matrix(κ)), load);
-    return { v, flux: v.reduce((sum, value, i) => sum - value * load[i], integral) };
+    const v = this.grid.inverse(κ)(load.slice());
+    return { v, flux: integral - dot(v, load) };
   }
 
   /** The windows' matrix, and what the lifting adds to each. */
@@ -79,8 +89,9 @@ export class Diffusion {
     const degreeOf = (amplitude: number): number =>
       Math.ceil(Math.log(tolerance) / Math.log((amplitude * reach) / 7));
     const coefficient = (i: number, y: Float64Array): number => {
+      const [column, row] = [Math.floor(i / grid.height), i % grid.height];
       let sum = 0;
-      for (let k = 0; k < y.length; k++) sum += y[k] * modes[k][i];
+      for (let k = 0; k < y.length; k++) sum += y[k] * modes[k][0][column] * modes[k][1][row];
       return Math.exp(sum);
     };
     return alsCross(
@@ -94,7 +105,7 @@ export class Diffusion {
         size: grid.nodes,
         coefficient,
         assemble: (κ) => ({ matrix: grid.matrix(κ), load: grid.drive(κ).load }),
-        solve: (matrix, load) => sparse.solve(grid.factor(matrix), load),
+        solve: (matrix, load) => grid.inverseOf(matrix.values)(load.slice()),
       },
       { tolerance },
     );

@@ -2,10 +2,12 @@ import {
   type Estimate,
   expectation,
   forward,
+  metropolis,
   type TransportMap,
   type WeightedSamples,
 } from '@ranktrain/sampling';
-import { absolute, type Figure } from '../../figures.js';
+import { absolute, atMost, type Figure } from '../../figures.js';
+import { average } from './models.js';
 
 /** Within four standard errors: its own, combined with the reference's if that has one. */
 export function withinErrors(
@@ -51,3 +53,17 @@ export function fluxFigures(
     ),
   ];
 }
+
+/** N/ESS: how many weighted samples are worth one independent sample. */
+export const inefficiencyOf = ({ divergences }: WeightedSamples): number =>
+  1 + divergences.chiSquared;
+
+/** The autocorrelation time of the samples' chain, as the mean over the variables. */
+export const chainTimeOf = (samples: WeightedSamples): number =>
+  average(metropolis(samples).autocorrelationTimes);
+
+export const inefficiency = (samples: WeightedSamples, most: number, suffix = ''): Figure =>
+  atMost(`N/ESS${suffix}`, inefficiencyOf(samples), most);
+
+export const chainTime = (samples: WeightedSamples, most: number, suffix = ''): Figure =>
+  atMost(`autocorrelation time${suffix}`, chainTimeOf(samples), most);

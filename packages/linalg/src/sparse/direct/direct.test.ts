@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { cholesky as denseCholesky } from '../../dense/factorizations.js';
 import { multiply } from '../../dense/product.js';
 import * as sparse from '../index.js';
+import { residentCholesky } from './resident.js';
 
 const random = createRandom(1, 'direct');
 const operations = ['plain', 'transpose', 'conjugate', 'adjoint'];
@@ -25,6 +26,21 @@ function expectSolves(A, factor) {
     );
   }
 }
+
+test('a resident factor solves one matrix after another, and survives an indefinite one', () => {
+  const G = scatter(60, 2, 'float64');
+  const gram = sparse.multiply(sparse.adjoint(G), G);
+  const shifted = (shift) => sparse.add(gram, sparse.identity(60), shift);
+  const resident = residentCholesky(sparse.analyze(shifted(1)));
+  expect(() => resident.factor(shifted(-50).values)).toThrow('not positive definite');
+  for (const A of [shifted(1), shifted(7)]) {
+    const x = randomArray([60], 'float64');
+    const b = sparse.multiply(A, x.data);
+    resident.factor(A.values);
+    sparse.cholesky(shifted(2));
+    expect(gap({ shape: [60], data: resident.solve(b, b) }, x)).toBeLessThan(1e-12);
+  }
+});
 
 describe.each(['float64', 'complex128'])('in %s', (dtype) => {
   test.each(['natural', 'minimum-degree', 'nested-dissection'])(

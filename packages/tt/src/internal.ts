@@ -30,7 +30,7 @@ export { checkPoints, valuesAt } from './functional/values.js';
 export { storedArray } from './io/npy.js';
 export { packTrain, readMetadata, unpackTrain } from './io/npz.js';
 export { readZip, writeZip } from './io/zip.js';
-export { assembleOperator } from './operators/operator.js';
+export { assembleOperator, operatorAsTrain } from './operators/operator.js';
 export { denseCore, diagonalCore } from './operators/sparse-core.js';
 export { solveAlternating, solveToError } from './solvers/alternating.js';
 export { startSolve, trainSolversPlugin } from './solvers/methods.js';

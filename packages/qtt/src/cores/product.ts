@@ -1,4 +1,5 @@
-// Rounded products, formed while that is cheap and sketched otherwise.
+// Rounded products, formed while that is cheap and sketched otherwise. Given a run, each is a checkpoint.
+import type { Run } from '@ranktrain/core/authoring';
 import {
   apply,
   compose,
@@ -10,8 +11,10 @@ import {
   roundCompose,
   roundHadamard,
   roundOperator,
+  type UnformedOptions,
 } from '@ranktrain/tt';
 import { maxRankOf } from '@ranktrain/tt/internal';
+import { checkpoint, sharedControls } from '../interruption.js';
 
 /** Up to this rank, forming a product is quicker than sketching it. */
 const formedRank = 200;
@@ -19,21 +22,43 @@ const formedRank = 200;
 const isSmall = (x: RealTrain | RealOperator, y: RealTrain | RealOperator): boolean =>
   maxRankOf(x) * maxRankOf(y) <= formedRank;
 
+/** A sketch that was cut short is no product, so it is never returned. */
+function within<T>(run: Run | undefined, work: (controls: UnformedOptions) => T): T {
+  if (!run) return work({});
+  checkpoint(run);
+  const result = work(sharedControls(run));
+  checkpoint(run);
+  return result;
+}
+
 /** The rounded entrywise product. */
-export function product(x: RealTrain, y: RealTrain, tolerance: number): RealTrain {
-  const limits = { tolerance };
-  return (isSmall(x, y) ? round(hadamard(x, y), limits) : roundHadamard(x, y, limits)).train;
+export function product(x: RealTrain, y: RealTrain, tolerance: number, run?: Run): RealTrain {
+  return within(run, (controls) =>
+    isSmall(x, y)
+      ? round(hadamard(x, y), { tolerance })
+      : roundHadamard(x, y, { ...controls, tolerance }),
+  ).train;
 }
 
 /** Ax, rounded. */
-export function image(A: RealOperator, x: RealTrain, tolerance: number): RealTrain {
-  const limits = { tolerance };
-  return (isSmall(A, x) ? round(apply(A, x), limits) : roundApply(A, x, limits)).train;
+export function image(A: RealOperator, x: RealTrain, tolerance: number, run?: Run): RealTrain {
+  return within(run, (controls) =>
+    isSmall(A, x)
+      ? round(apply(A, x), { tolerance })
+      : roundApply(A, x, { ...controls, tolerance }),
+  ).train;
 }
 
 /** AB, rounded. */
-export function composition(A: RealOperator, B: RealOperator, tolerance: number): RealOperator {
-  const limits = { tolerance };
-  return (isSmall(A, B) ? roundOperator(compose(A, B), limits) : roundCompose(A, B, limits))
-    .operator;
+export function composition(
+  A: RealOperator,
+  B: RealOperator,
+  tolerance: number,
+  run?: Run,
+): RealOperator {
+  return within(run, (controls) =>
+    isSmall(A, B)
+      ? roundOperator(compose(A, B), { tolerance })
+      : roundCompose(A, B, { ...controls, tolerance }),
+  ).operator;
 }

@@ -5,7 +5,7 @@ import { dot, hadamard, type RealTrain, sum } from '@ranktrain/tt';
 import { type Domain, type Edge } from './domain.js';
 import { checked } from './fields.js';
 import type { Layout } from './layout.js';
-import { checkPoint, nameOf, type Point } from './patch.js';
+import { checkPoint, type Point } from './patch.js';
 import { boundaryValues, onEdge } from './stitching.js';
 
 export const isOutlet = ({ given }: Edge): boolean => given.outlet === true;
@@ -22,7 +22,7 @@ function velocityOn(domain: Domain, edge: Edge, t: number): Point {
   if (!inlet) {
     const [x, y] = domain.maps[edge.patch].curves[edge.side](t);
     return checkPoint(
-      `${nameOf(edge)}.velocity`,
+      `${edge.name}.velocity`,
       typeof velocity === 'function' ? velocity(x, y) : velocity,
     );
   }
@@ -32,8 +32,7 @@ function velocityOn(domain: Domain, edge: Edge, t: number): Point {
       ? 4 * t * (1 - t)
       : 1;
   const [nx, ny] = inward(domain, edge, t);
-  const speed =
-    (shape * checkFinite(`${nameOf(edge)}.inlet.speed`, inlet.speed)) / Math.hypot(nx, ny);
+  const speed = (shape * checkFinite(`${edge.name}.inlet.speed`, inlet.speed)) / Math.hypot(nx, ny);
   return [speed * nx, speed * ny];
 }
 
@@ -98,7 +97,7 @@ export const holdsConcentration = ({ given }: Edge): boolean => given.concentrat
 export function givenConcentration(domain: Domain, layout: Layout): RealTrain {
   const at = (edge: Edge) => (t: number) =>
     checked(
-      `${nameOf(edge)}.concentration`,
+      `${edge.name}.concentration`,
       edge.given.concentration ?? 0,
     )(domain.maps[edge.patch].curves[edge.side](t));
   return boundaryValues(

@@ -1,4 +1,5 @@
-import type { Status } from '@ranktrain/core';
+import type { Outcome, Status } from '@ranktrain/core';
+import type { Run } from '@ranktrain/core/authoring';
 import {
   addOperators,
   diagonalOf,
@@ -6,13 +7,13 @@ import {
   mean,
   type RealOperator,
   type RealTrain,
-  round,
   roundOperator,
   scaleOperator,
-  solve,
-  type SolveOptions,
+  type TensorTrain,
 } from '@ranktrain/tt';
-import { composition, image } from '../cores/product.js';
+import { prepareMatrix, solveAlternating, startSolve } from '@ranktrain/tt/internal';
+import { composition } from '../cores/product.js';
+import { checkpoint, sharedControls } from '../interruption.js';
 
 /** The outcome of many solves: the worst of each kind. */
 export class SolveTracker {
@@ -21,40 +22,57 @@ export class SolveTracker {
   readonly warnings = new Set<string>();
 }
 
+/** Products of operators drop only rounding noise. */
+const productAccuracy = 3e-14;
+
 /**
- * Solves on the continuous functions that a projector F keeps, from a load that is given patch by patch.
+ * A on the continuous functions that a projector F keeps.
  *
  * The stitched system is FAF + c(I − F): the rows of a node's copies are summed, and a penalty ties the
  * copies together. Summing the columns too keeps it symmetric, so that AMEn is sure to descend.
  */
-export function constrainedSolver(
+export function stitched(
   A: RealOperator,
   F: RealOperator,
-  options: SolveOptions & { tolerance: number },
-  tracker: SolveTracker,
+  run: Run,
   extra: RealOperator[] = [],
-): (load: RealTrain, start?: RealTrain) => RealTrain {
-  const compress = (B: RealOperator): RealOperator =>
-    roundOperator(B, { tolerance: 1e-13 }).operator;
+): RealOperator {
   const c = mean(diagonalOf(A));
-  const stitched = compress(
-    addOperators(
-      composition(F, composition(A, F, 3e-14), 3e-14),
-      scaleOperator(identityOperator(A.rowShape), c),
-      scaleOperator(F, -c),
-      ...extra,
-    ),
-  );
-  return (load, start) => {
-    const b = image(
-      F,
-      round(load, { tolerance: options.tolerance / 100 }).train,
-      options.tolerance / 10,
-    );
-    const { solution, status, error, warnings } = solve(stitched, b, { ...options, start });
+  const inner = composition(A, F, productAccuracy, run);
+  const terms = [
+    composition(F, inner, productAccuracy, run),
+    scaleOperator(identityOperator(A.rowShape), c),
+    scaleOperator(F, -c),
+  ];
+  checkpoint(run);
+  return roundOperator(addOperators(...terms, ...extra), { tolerance: 1e-13 }).operator;
+}
+
+/** AMEn for any number of loads, each with its own tolerance. */
+export function amenSolver(
+  A: RealOperator,
+  tracker: SolveTracker,
+  run: Run,
+): (b: RealTrain, tolerance: number, start?: RealTrain) => RealTrain {
+  const prepared = prepareMatrix([{ row: 0, column: 0, operator: A }], 1, 'float64');
+  const maxRank = run.maxRank < Infinity ? run.maxRank : undefined;
+  return (b, tolerance, start) => {
+    const passes = (
+      from?: TensorTrain[],
+      maxIterations?: number,
+    ): { solutions: TensorTrain[] } & Outcome => {
+      const own = startSolve({ ...sharedControls(run), tolerance, maxRank, maxIterations });
+      const { solutions, status, error } = solveAlternating(prepared, [b], from, 'amen', {}, own);
+      checkpoint(run);
+      return { solutions, ...own.finish(status, error) };
+    };
+    // From a good start one pass is enough, and stopping there spares the pass that only truncates.
+    const quick = start && passes([start], 1);
+    const { solutions, status, error, warnings } =
+      quick?.status === 'converged' ? quick : passes(quick?.solutions);
     tracker.error = Math.max(tracker.error, error);
     if (status !== 'converged') tracker.status = status;
     for (const warning of warnings) tracker.warnings.add(warning);
-    return solution;
+    return solutions[0] as RealTrain;
   };
 }

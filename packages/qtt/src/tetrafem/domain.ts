@@ -17,6 +17,8 @@ import { type PatchMap, patchMap } from './transfinite.js';
 export interface Edge {
   readonly patch: number;
   readonly side: number;
+  /** As its user knows it, even if the patch has been turned. */
+  readonly name: string;
   readonly given: Side;
   /** The other patch's side that is the same curve, and whether that runs the other way. */
   readonly twin?: { readonly patch: number; readonly side: number; readonly reversed: boolean };
@@ -86,7 +88,13 @@ export function domainOf(patches: readonly Patch[]): Domain {
     const conditions = Object.keys(own.given).filter((key) => key !== 'curve' && key !== 'centre');
     if (twins.length > 0 && conditions.length > 0)
       throw mismatch(`${nameOf(own)} is inside the domain, so it can have no ${conditions[0]}`);
-    return { patch: own.patch, side: own.side, given: own.given, twin: twins.at(0) };
+    return {
+      patch: own.patch,
+      side: own.side,
+      name: nameOf(own),
+      given: own.given,
+      twin: twins.at(0),
+    };
   });
 
   const reached = new Set([0]);

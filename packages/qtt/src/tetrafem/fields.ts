@@ -1,13 +1,13 @@
+import type { Controls } from '@ranktrain/core';
 import { checkFinite, checkFunction, checkInteger, invalid } from '@ranktrain/core/authoring';
 import { cross } from '@ranktrain/cross';
 import { range } from '@ranktrain/linalg/ndarray';
 import { entry, type RealTrain } from '@ranktrain/tt';
 import { checkSameShape, checkTrain } from '@ranktrain/tt/internal';
 import { causeOf } from '../functions/quantize.js';
-import { domainOf } from './domain.js';
 import { indexOf, nodeOf, patchMode } from './layout.js';
 import { checkPoint, distance, type Point } from './patch.js';
-import { checkSpace, type PatchSpace } from './space.js';
+import { checkSpace, domainOfSpace, type PatchSpace } from './space.js';
 import type { PatchMap } from './transfinite.js';
 
 /** A constant, or a function of x and y. */
@@ -25,11 +25,11 @@ export const checked =
 export function nodalValues(
   space: PatchSpace,
   f: PlaneFunction,
-  options: { readonly tolerance?: number } = {},
+  options: Pick<Controls, 'tolerance' | 'maxSeconds' | 'seed' | 'signal' | 'onProgress'> = {},
 ): RealTrain {
   checkSpace(space);
   if (typeof f !== 'number') checkFunction('f', f);
-  const [{ bits, shape }, { maps }, at] = [space, domainOf(space.patches), checked('f', f)];
+  const [{ bits, shape }, { maps }, at] = [space, domainOfSpace(space), checked('f', f)];
   const valueOf = (index: Int32Array): number => {
     const [s, t] = nodeOf(space, index).map((j) => j / (2 ** bits - 1));
     return at(maps[index[patchMode(space)]].at(s, t));
@@ -92,7 +92,7 @@ export function valuesAt(space: PatchSpace, field: RealTrain, points: readonly P
   checkSpace(space);
   checkTrain('field', field);
   checkSameShape(field.shape, space.shape, ['field', 'the space']);
-  const { maps } = domainOf(space.patches);
+  const { maps } = domainOfSpace(space);
   return points.map((point, k) => {
     checkPoint(`points[${k}]`, point);
     for (const [patch, map] of maps.entries()) {

@@ -13,13 +13,14 @@ import {
 import { sizeOf } from '@ranktrain/core/ndarray';
 import { apply, dot, norm, zeros } from '@ranktrain/tt';
 import { checkSameShape } from '@ranktrain/tt/internal';
-import { type Arithmetic, trainArithmetic } from './arithmetic.js';
+import { attempt, sharedControls, stopOf } from '../interruption.js';
+import type { Arithmetic } from './arithmetic.js';
 import { givenVelocity, meanOver, mixingIndex, resolutionOf } from './conditions.js';
 import { SolveTracker } from './constrained.js';
-import { domainOf } from './domain.js';
 import { nodalValues, type PlaneFunction } from './fields.js';
 import { type FlowState, mapState, Projection } from './projection.js';
-import { checkSpace, type PatchSpace } from './space.js';
+import { checkSpace, domainOfSpace, type PatchSpace } from './space.js';
+import { trainArithmetic } from './train-arithmetic.js';
 import { mostUncompressedBits, uncompressedArithmetic } from './uncompressed.js';
 
 /** Incompressible flow. The sides of the space's patches give the boundary conditions. */
@@ -47,8 +48,12 @@ export interface FlowOptions extends Omit<Controls, 'maxEvaluations' | 'seed'> {
   readonly step?: number;
   /** `'printed'` inverts the mass matrix on all nodes and masks afterwards, which pollutes the pressure. @defaultValue 'constrained' */
   readonly scheme?: 'constrained' | 'printed';
-  /** `'sparse'` takes the same steps uncompressed, on up to 9 bits, and is far quicker where it fits. @defaultValue 'train' */
-  readonly solver?: 'train' | 'sparse';
+  /**
+   * `'binary'` is the paper's: every solve is in full, on a mode for each bit. `'train'` also keeps trains
+   * throughout, but joins their end modes and solves only as well as it rounds. `'sparse'`
+   * takes the same steps uncompressed, on up to 9 bits, and is far quicker where it fits. @defaultValue 'train'
+   */
+  readonly solver?: 'train' | 'binary' | 'sparse';
   /** An earlier state or result to go on from. */
   readonly start?: FlowState;
   /** Called after each step. */
@@ -71,6 +76,8 @@ export interface Flow extends FlowState, Outcome {
 const stepSafety = 0.8;
 /** Past this cell Péclet number, unstabilised elements oscillate. */
 const maxPeclet = 10;
+/** The last steps solve in full: two to clear the divergence that rough ones left, and one for the result's pressure. */
+const fullSteps = 3;
 /** A flow this many times as fast as its data is an instability. */
 const blowUpFactor = 20;
 
@@ -104,7 +111,11 @@ export function solveFlow(problem: FlowProblem, options: FlowOptions = {}): Flow
   checkOptions(initial, ['u', 'v', 'concentration'], 'field');
   const { start, onStep } = options;
   if (onStep !== undefined) checkFunction('onStep', onStep);
-  const solver = checkChoice('solver', options.solver ?? 'train', ['train', 'sparse']);
+  const solver = checkChoice('solver', options.solver ?? 'train', [
+    'train',
+    'binary',
+    'sparse',
+  ] as const);
   if (solver === 'sparse')
     checkInteger('bits, for the sparse solver', space.bits, 2, mostUncompressedBits);
   if (start) checkSameShape(start.pressure.shape, space.shape, ['start', 'the space']);
@@ -126,13 +137,15 @@ export function solveFlow(problem: FlowProblem, options: FlowOptions = {}): Flow
   );
 
   const field = (f: PlaneFunction = 0): FlowState['pressure'] =>
-    f === 0 ? zeros(space.shape) : nodalValues(space, f, { tolerance: run.tolerance });
+    f === 0
+      ? zeros(space.shape)
+      : nodalValues(space, f, { ...sharedControls(run), tolerance: run.tolerance });
   const first = start ?? {
     time: 0,
     velocity: [field(initial.u), field(initial.v)],
     pressure: field(),
   };
-  const domain = domainOf(space.patches);
+  const domain = domainOfSpace(space);
   const given = givenVelocity(domain, space);
   const speedOf = (norms: number[]): number =>
     Math.hypot(...norms) / Math.sqrt(sizeOf(space.shape));
@@ -162,40 +175,42 @@ export function solveFlow(problem: FlowProblem, options: FlowOptions = {}): Flow
 
   const tracker = new SolveTracker();
   const step = duration / steps;
-  const settings = { viscosity, density, diffusivity, step, constrained };
+  const settings = { viscosity, density, diffusivity, step, speed, constrained };
   const concentrated = diffusivity
     ? (start?.concentration ?? field(initial.concentration))
     : undefined;
-  function march<V>(fields: Arithmetic<V>): [FlowState, Status | undefined] {
+  // The latest state, which is made a train only when it is asked for.
+  let latest = (): FlowState => ({ ...first, concentration: concentrated });
+  const last = Math.min(steps, run.maxIterations);
+  function march<V>(fields: Arithmetic<V>): Status {
     const scheme = new Projection(fields, space, domain, given.values, settings);
-    const asTrains = (state: FlowState<V>): FlowState => mapState(state, (x) => fields.toTrain(x));
-    let state = scheme.imposed(
-      mapState({ ...first, concentration: concentrated }, (x) => fields.fromTrain(x)),
-    );
+    let state = scheme.imposed(mapState(latest(), (x) => fields.fromTrain(x)));
+    latest = () => mapState(state, (x) => fields.toTrain(x));
     for (let k = 0; k < steps; k++) {
       const stop = run.exhaustion();
-      if (stop) return [asTrains(state), stop];
-      const next = scheme.advance(state);
+      if (stop) return stop;
+      const next = scheme.advance(state, solver === 'train' && k + fullSteps < last);
       if (!(speedOf(next.velocity.map((u) => fields.norm(u))) <= blowUpFactor * speed)) {
         const when = next.time.toPrecision(3);
         run.warn(`The flow blew up at time ${when}. Take a shorter step, or more bits.`);
-        return [asTrains(state), 'diverged'];
+        return 'diverged';
       }
       // A running sum would drift, and cost a later run from this state one step more.
       state = { ...next, time: problem.to - (steps - 1 - k) * step };
       const [u, v = 1] = state.velocity.map((x) => fields.rank(x));
       run.record({ error: tracker.error, ...(u && { rank: Math.max(u, v) }) });
-      onStep?.(asTrains(state));
+      onStep?.(latest());
     }
-    return [asTrains(state), undefined];
+    return tracker.status;
   }
-  const [state, status] =
-    solver === 'train'
-      ? march(trainArithmetic(run.tolerance, options.maxRank, tracker))
-      : march(uncompressedArithmetic(space.shape, run.tolerance, tracker));
+  const status = attempt(() =>
+    solver === 'sparse'
+      ? march(uncompressedArithmetic(space.shape, run.tolerance, tracker, run))
+      : march(trainArithmetic(space.shape, solver === 'train', tracker, run)),
+  );
 
   for (const warning of tracker.warnings) run.warn(warning);
-  const { time, velocity, pressure, concentration } = state;
+  const { time, velocity, pressure, concentration } = latest();
   return {
     time,
     velocity,
@@ -210,6 +225,6 @@ export function solveFlow(problem: FlowProblem, options: FlowOptions = {}): Flow
       pressure,
     ),
     mixing: concentration && mixingIndex(domain, space, concentration),
-    ...run.finish(status ?? tracker.status, tracker.error),
+    ...run.finish(status ?? stopOf(run), tracker.error),
   };
 }

@@ -15,7 +15,7 @@ export interface Layout {
   /**
    * `'grouped'` has the bits of s, then the patch, then the bits of t, which gives much the lowest ranks.
    * `'patch-last'` is the paper's: the bits of s, those of t, and then the patch. Where a side along s
-   * meets one along t, both would need a rank of 2^bits. Then each mode is `'fused'` from a bit of
+   * meets one along t however the patches are turned, both would need a rank of 2^bits. Then each mode is `'fused'` from a bit of
    * each, and the patch comes last.
    */
   readonly order: 'grouped' | 'patch-last' | 'fused';
@@ -32,7 +32,7 @@ export function layoutOf({ edges }: Domain, bits: number, asked?: Layout['order'
   if (crossed && order !== 'fused')
     throw invalid(
       'order',
-      `'fused', as patches[${crossed.patch}] is turned against patches[${crossed.twin?.patch}]`,
+      `'fused', as patches[${crossed.patch}] cannot be aligned with patches[${crossed.twin?.patch}] and the rest`,
       order,
     );
   return { bits, order };

@@ -7,11 +7,12 @@ import {
   Run,
 } from '@ranktrain/core/authoring';
 import { sizeOf } from '@ranktrain/core/ndarray';
-import { add, apply, type RealTrain, round, subtract } from '@ranktrain/tt';
-import { constrainedSolver, SolveTracker } from './constrained.js';
-import { domainOf } from './domain.js';
+import { add, type RealTrain, round, solve, subtract } from '@ranktrain/tt';
+import { image } from '../cores/product.js';
+import { attempt, sharedControls, stopOf } from '../interruption.js';
+import { SolveTracker, stitched } from './constrained.js';
 import { checked, nodalValues, type PlaneFunction } from './fields.js';
-import { checkSpace, type PatchSpace } from './space.js';
+import { checkSpace, domainOfSpace, type PatchSpace } from './space.js';
 import { boundaryValues, continuity } from './stitching.js';
 import { mostUncompressedBits, uncompressedArithmetic } from './uncompressed.js';
 
@@ -66,7 +67,7 @@ export function solvePoisson(
   const run = new Run(options, { tolerance: 1e-8 });
   const solver = solverOf(space, options);
   const [domain, tracker, tolerance] = [
-    domainOf(space.patches),
+    domainOfSpace(space),
     new SolveTracker(),
     Math.max(1e-13, run.tolerance / 100),
   ];
@@ -81,26 +82,26 @@ export function solvePoisson(
     })),
   );
   const F = continuity(domain, space, () => true);
-  const source = nodalValues(space, f, { tolerance });
+  const source = nodalValues(space, f, { ...sharedControls(run), tolerance });
 
   function byTrain(): RealTrain {
-    const solve = constrainedSolver(
-      space.stiffness,
-      F,
-      { ...run.forwarded(), tolerance: run.tolerance },
-      tracker,
+    const A = stitched(space.stiffness, F, run);
+    const load = subtract(
+      image(space.mass, source, tolerance, run),
+      image(space.stiffness, g, tolerance, run),
     );
-    const inside = solve(subtract(apply(space.mass, source), apply(space.stiffness, g)));
+    const b = image(F, load, run.tolerance / 10, run);
+    const { solution: inside, ...outcome } = solve(A, b, {
+      ...run.forwarded(),
+      tolerance: run.tolerance,
+    });
+    [tracker.status, tracker.error] = [outcome.status, outcome.error];
+    for (const warning of outcome.warnings) run.warn(warning);
     return round(add(inside, g), { tolerance }).train;
   }
 
   function byFactors(): RealTrain {
-    const stop = run.interruption();
-    if (stop) {
-      [tracker.status, tracker.error] = [stop, 1];
-      return g;
-    }
-    const plain = uncompressedArithmetic(space.shape, tolerance, tracker);
+    const plain = uncompressedArithmetic(space.shape, tolerance, tracker, run);
     const [M, S] = [space.mass, space.stiffness].map((A) => plain.operator(A));
     const given = plain.fromTrain(g);
     const inside = plain.solver(
@@ -117,7 +118,7 @@ export function solvePoisson(
     return capped.train;
   }
 
-  const solution = solver === 'sparse' ? byFactors() : byTrain();
-  for (const warning of tracker.warnings) run.warn(warning);
+  const solution = attempt(solver === 'sparse' ? byFactors : byTrain);
+  if (!solution) return { solution: g, solver, ...run.finish(stopOf(run), 1) };
   return { solution, solver, ...run.finish(tracker.status, tracker.error) };
 }

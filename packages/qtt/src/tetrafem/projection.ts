@@ -1,5 +1,7 @@
 // Chorin's projection with explicit Euler steps.
-import { apply, ones, type RealOperator, type RealTrain, round } from '@ranktrain/tt';
+import { sizeOf } from '@ranktrain/core/ndarray';
+import { apply, norm, ones, type RealOperator, type RealTrain, round } from '@ranktrain/tt';
+import { operatorAsTrain } from '@ranktrain/tt/internal';
 import type { Arithmetic, FieldSolver } from './arithmetic.js';
 import { givenConcentration, holdsConcentration, isOutlet } from './conditions.js';
 import type { Domain, Edge } from './domain.js';
@@ -33,6 +35,8 @@ export interface Settings {
   readonly density: number;
   readonly diffusivity: number | undefined;
   readonly step: number;
+  /** The largest that is expected. */
+  readonly speed: number;
   readonly constrained: boolean;
 }
 
@@ -50,6 +54,8 @@ export class Projection<V> {
   private readonly settings: Settings;
   private readonly operators: Record<'mass' | 'stiffness', (x: V) => V>;
   private readonly derivatives: ((x: V) => V)[];
+  /** The root mean square of the singular values, of the mass matrix and of each derivative. */
+  private readonly gains: { mass: number; derivatives: number[] };
   private readonly solvers: Record<'mass' | 'pressure', FieldSolver<V>>;
   private readonly velocity: BoundaryTreatment<V>;
   private readonly solute: BoundaryTreatment<V> | undefined;
@@ -67,6 +73,8 @@ export class Projection<V> {
     [this.fields, this.settings] = [fields, settings];
     this.operators = { mass: fields.operator(mass), stiffness: fields.operator(stiffness) };
     this.derivatives = derivatives.map((D) => fields.operator(D));
+    const gain = (A: RealOperator): number => norm(operatorAsTrain(A)) / Math.sqrt(sizeOf(shape));
+    this.gains = { mass: gain(mass), derivatives: derivatives.map(gain) };
 
     const projector = (fixed: (edge: Edge) => boolean): RealOperator =>
       continuity(domain, space, fixed);
@@ -93,33 +101,38 @@ export class Projection<V> {
       : undefined;
   }
 
-  private solve(name: string, solver: FieldSolver<V>, load: V): V {
+  private solve(name: string, solver: FieldSolver<V>, load: V, magnitude: number): V {
     const { fields } = this;
     const past = this.memory.get(name) ?? [];
-    const start =
+    const start = (): V | undefined =>
       past.length < 2
         ? past.at(0)
         : fields.round(fields.add(fields.scale(past[0], 2), -1, past[1]));
-    const solution = solver(load, start);
+    const solution = solver(load, { start, magnitude });
     this.memory.set(name, [solution, ...past.slice(0, 1)]);
     return solution;
   }
 
-  /** q after a step of convection and diffusion. */
+  /** q after a step of convection and diffusion. `size` is the norm of the whole field of which it is a part. */
   private transported(
     name: string,
-    q: V,
+    [q, size]: [V, number],
     velocity: V[],
     diffusivity: number,
     held: BoundaryTreatment<V>,
   ): V {
     const { fields, operators, solvers } = this;
+    const { step, speed } = this.settings;
+    const magnitude = (this.gains.mass * size) / step;
     const [alongX, alongY] = this.derivatives.map((D, k) =>
-      fields.product(velocity[k], this.solve(`${name} ${k}`, solvers.mass, D(q))),
+      fields.product(
+        velocity[k],
+        this.solve(`${name} ${k}`, solvers.mass, D(q), speed && magnitude / speed),
+      ),
     );
     const convection = fields.round(fields.add(alongX, 1, alongY));
     const load = fields.add(operators.mass(convection), diffusivity, operators.stiffness(q));
-    return fields.round(fields.add(q, -this.settings.step, this.solve(name, held.solver, load)));
+    return fields.round(fields.add(q, -step, this.solve(name, held.solver, load, magnitude)));
   }
 
   /** The state with the boundary's values in place of its own. */
@@ -135,23 +148,37 @@ export class Projection<V> {
     };
   }
 
-  advance({ time, velocity, concentration }: FlowState<V>): FlowState<V> {
+  /** A `rough` step solves only as well as its fields are rounded, which leaves noise in the pressure. */
+  advance({ time, velocity, concentration }: FlowState<V>, rough: boolean): FlowState<V> {
     const { step, viscosity, density, diffusivity = 0 } = this.settings;
-    const { fields, derivatives: D, solute } = this;
+    const { fields, derivatives: D, solute, gains } = this;
+    const normOf = (parts: V[]): number =>
+      rough ? Math.hypot(...parts.map((x) => fields.norm(x))) : 0;
+    const size = normOf(velocity);
 
     // 1. Predict without the pressure.
     const predicted = velocity.map((u, k) =>
-      this.transported(`velocity ${k}`, u, velocity, viscosity, this.velocity),
+      this.transported(`velocity ${k}`, [u, size], velocity, viscosity, this.velocity),
     );
 
     // 2. Find the pressure that removes the divergence.
     const divergence = fields.add(D[0](predicted[0]), 1, D[1](predicted[1]));
-    const p = this.solve('pressure', this.solvers.pressure, fields.scale(divergence, -1 / step));
+    const magnitude = (Math.min(...gains.derivatives) * size) / step;
+    const p = this.solve(
+      'pressure',
+      this.solvers.pressure,
+      fields.scale(divergence, -1 / step),
+      magnitude,
+    );
 
     // 3. Correct.
     const corrected = predicted.map((u, k) =>
       fields.round(
-        fields.add(u, -step, this.solve(`gradient ${k}`, this.velocity.solver, D[k](p))),
+        fields.add(
+          u,
+          -step,
+          this.solve(`gradient ${k}`, this.velocity.solver, D[k](p), (gains.mass * size) / step),
+        ),
       ),
     );
     return this.imposed({
@@ -160,7 +187,13 @@ export class Projection<V> {
       pressure: fields.scale(p, density),
       concentration:
         solute && concentration
-          ? this.transported('concentration', concentration, velocity, diffusivity, solute)
+          ? this.transported(
+              'concentration',
+              [concentration, normOf([concentration])],
+              velocity,
+              diffusivity,
+              solute,
+            )
           : undefined,
     });
   }

@@ -22,6 +22,7 @@ import { causeOf } from '../functions/quantize.js';
 import { type Domain, domainOf } from './domain.js';
 import { gridOf, indexOf, type Layout, layoutOf, nodeOf, patchMode } from './layout.js';
 import { type Patch } from './patch.js';
+import { turnedDomain, turnsOf } from './turning.js';
 
 /**
  * The Q1 functions on a domain. The operators act patch by patch, so uᵀ·mass·u is an integral although shared nodes have copies.
@@ -30,6 +31,8 @@ import { type Patch } from './patch.js';
 export interface PatchSpace extends Layout {
   /** The domain. */
   readonly patches: readonly Patch[];
+  /** For each patch, whether its s and t were exchanged to align it with the others, so that s runs from south to north. */
+  readonly turned?: readonly boolean[];
   /** Of the trains. */
   readonly shape: number[];
   /** ∫φᵢφⱼ. */
@@ -115,11 +118,16 @@ export function checkSpace(space: PatchSpace): void {
     throw invalid('space', 'a space from createPatchSpace', space);
 }
 
+/** The domain of a space, with its patches turned as its trains have them. */
+export function domainOfSpace({ patches, turned = [] }: PatchSpace): Domain {
+  return turnedDomain(domainOf(patches), turned);
+}
+
 /**
  * Assembles the finite element operators of a domain, without visiting its elements.
  *
  * @param options - `bits` is from 2 to 20, by default 4. The `tolerance` of the Jacobian terms is 1e-10 by default.
- * The `order` of the modes is by default the one of lowest ranks.
+ * The `order` of the modes is by default the one of lowest ranks. Unless it is `'fused'`, patches are turned to suit it.
  * @throws RanktrainError if a patch is folded, or if sides do not meet.
  * @example
  * createPatchSpace([{ corners: [[0, 0], [1, 0], [1, 1], [0, 1]] }], { bits: 4 });
@@ -137,7 +145,10 @@ export function createPatchSpace(
     checkInteger('bits', options.bits ?? 4, 2, 20),
     checkTolerance(options.tolerance ?? 1e-10),
   ];
-  const [domain, P] = [domainOf(patches), patches.length];
+  const [drawn, P] = [domainOf(patches), patches.length];
+  const turned =
+    (options.order === 'fused' ? undefined : turnsOf(drawn)) ?? patches.map(() => false);
+  const domain = turnedDomain(drawn, turned);
   const layout = layoutOf(domain, bits, options.order);
   const [values, alongS, alongT] = [undefined, 0, 1].map((axis) => sampling(layout, P, axis));
   // In units of a patch, all terms are of one size.
@@ -178,6 +189,7 @@ export function createPatchSpace(
     );
   return {
     patches,
+    turned,
     ...layout,
     shape: values.columnShape,
     mass: form(h * h, [values, 0, values]),

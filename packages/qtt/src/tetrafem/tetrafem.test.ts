@@ -103,15 +103,49 @@ it('the error on a curved patch is of second order', () => {
   expect(Math.log(coarse / fine) / Math.log(5)).toBeGreaterThan(1.8);
 });
 
-it('turning a patch changes the order of the bits, and nothing else', () => {
+it('a patch listed from any corner, either way round, is turned to fit and changes nothing', () => {
   const square = box(1, 2, 0, 1);
-  const results = [square, [...square.slice(1), square[0]], square.toReversed()].map((corners) => {
-    const space = createPatchSpace([{ corners: box(0, 1, 0, 1) }, { corners }], { bits: 3 });
-    const { solution } = solvePoisson({ space, f: (x, y) => x * y * y, boundary: (x) => x });
-    return [space.order, valuesAt(space, solution, [[1.3, 0.2]])[0]];
+  const quarter = [...square.slice(1), square[0]];
+  const results = [[square], [quarter], [quarter.toReversed()], [quarter, 'fused']].map(
+    ([corners, order]) => {
+      const space = createPatchSpace([{ corners: box(0, 1, 0, 1) }, { corners }], {
+        bits: 3,
+        order,
+      });
+      const { solution } = solvePoisson({ space, f: (x, y) => x * y * y, boundary: (x) => x });
+      return [space.order, space.turned[1], valuesAt(space, solution, [[1.3, 0.2]])[0]];
+    },
+  );
+  const value = expect.closeTo(results[0][2], 7);
+  expect(results).toEqual([
+    ['grouped', false, value],
+    ['grouped', true, value],
+    ['grouped', true, value],
+    ['fused', false, value],
+  ]);
+});
+
+it('the flow over a step does not depend on how its rectangles are listed', () => {
+  const [first, upper, lower] = [box(-1, 0, 1, 2), box(0, 2, 1, 2), box(0, 2, 0, 1)];
+  const from = (corners, k) => [...corners.slice(k), ...corners.slice(0, k)];
+  const inlet = { inlet: { speed: 1 } };
+  const stepOf = (second, third) =>
+    createPatchSpace([{ corners: first, west: inlet }, second, third], { bits: 2 });
+  const open = { outlet: true };
+  const drawn = (side) =>
+    stepOf({ corners: from(upper, 1), south: open }, { corners: from(lower, 3), north: side });
+  const [aligned, turned] = [
+    stepOf({ corners: upper, east: open }, { corners: lower, east: open }),
+    drawn(open),
+  ].map((space) => {
+    const flow = solveFlow({ space, viscosity: 0.1, to: 0.1 }, { solver: 'sparse', step: 0.02 });
+    expect(space.order).toBe('grouped');
+    return [flow.inletPressure, ...flow.velocity.map((u) => valuesAt(space, u, [[0.7, 0.8]])[0])];
   });
-  const value = expect.closeTo(results[0][1], 7);
-  expect(results).toEqual(['grouped', 'fused', 'grouped'].map((order) => [order, value]));
+  expect(turned).toEqual(aligned.map((value) => expect.closeTo(value, 5)));
+  expect(() => solveFlow({ space: drawn({ velocity: [NaN, 0] }), viscosity: 1, to: 1 })).toThrow(
+    'patches[2].north.velocity',
+  );
 });
 
 it("the paper's layout, with the patch last, gives the same field and the same flow", () => {
@@ -180,13 +214,34 @@ describe('flow', () => {
     expect(norm(subtract(plain.pressure, pressure))).toBeLessThan(1e-3 * norm(pressure));
   });
 
-  it('is the same with and without compression', () => {
-    const problem = { space, viscosity: 1, diffusivity: 0.5, to: 0.03 };
-    const [train, plain] = ['train', 'sparse'].map((solver) =>
-      solveFlow(problem, { solver, tolerance: 1e-9 }),
+  it.each(['train', 'binary'])('is the same by %s as without compression', (solver) => {
+    const problem = { space, viscosity: 1, diffusivity: 0.5, to: 0.04 };
+    const [train, plain] = [solver, 'sparse'].map((name) =>
+      solveFlow(problem, { solver: name, tolerance: 1e-9 }),
     );
+    expect(train.pressure.shape).toEqual(space.shape);
     for (const name of ['pressure', 'concentration'])
       expect(norm(subtract(train[name], plain[name]))).toBeLessThan(1e-6 * norm(plain[name]));
+  });
+
+  it.each(['train', 'sparse'])('by %s stops within its set-up, or within a step', (solver) => {
+    const problem = { space, viscosity: 1, to: 0.04 };
+    expect(solveFlow(problem, { solver, maxSeconds: 0 })).toMatchObject({
+      status: 'max-time',
+      time: 0,
+    });
+    // The signal fires a few looks into the third step.
+    let looks = -Infinity;
+    const signal = {
+      get aborted() {
+        return ++looks > 3;
+      },
+    };
+    const onProgress = ({ iteration, partial }) => iteration === 2 && !partial && (looks = 0);
+    const cut = solveFlow(problem, { solver, signal, onProgress });
+    const whole = solveFlow(problem, { solver, maxIterations: 2 });
+    expect([cut.status, cut.time]).toEqual(['aborted', whole.time]);
+    expect(cut.kineticEnergy).toBeCloseTo(whole.kineticEnergy, 5);
   });
 
   it('refuses an unstable step', () => {

@@ -1,11 +1,13 @@
 // The same finite elements with nothing compressed: the reference for the trains' results and times.
 import type { RealArray } from '@ranktrain/core';
+import type { Run } from '@ranktrain/core/authoring';
 import { norm2, sizeOf, view } from '@ranktrain/core/ndarray';
 import { squaresAlong, times } from '@ranktrain/linalg/internal';
 import { addScaled, scaleAxis, scaled, take } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { fromDense, type RealOperator, type RealTrain, toDense } from '@ranktrain/tt';
 import { denseCore, rightOrthogonal, rightUnfolding } from '@ranktrain/tt/internal';
+import { checkpoint } from '../interruption.js';
 import type { Arithmetic, FieldSolver } from './arithmetic.js';
 import type { SolveTracker } from './constrained.js';
 
@@ -19,7 +21,7 @@ const batch = 4096;
 const noiseLevel = 1e-12;
 
 /** The matrix of an operator, found a mode at a time by dropping the blocks that are rounding noise. */
-function expand(A: RealOperator): sparse.RealSparseMatrix {
+function expand(A: RealOperator, run: Run): sparse.RealSparseMatrix {
   const { cores, exponent } = rightOrthogonal(
     A.cores.map(denseCore).map((core) => view(core, [core.shape[0], -1, core.shape[3]])),
   );
@@ -32,6 +34,7 @@ function expand(A: RealOperator): sparse.RealSparseMatrix {
       found.values.push(...states.data);
       return;
     }
+    checkpoint(run);
     const n = A.rowShape[k];
     const blocks = view(times(states, rightUnfolding(cores[k])), [-1, cores[k].shape[2]]);
     const kept = [...squaresAlong(blocks, 0)].flatMap((size, at) => (size > noise ** 2 ? at : []));
@@ -54,12 +57,13 @@ function expand(A: RealOperator): sparse.RealSparseMatrix {
 const vectorOf = (x: RealTrain): RealArray => view(toDense(x), [-1]);
 const total = ({ data }: RealArray): number => data.reduce((a, b) => a + b);
 
-/** The stitched system of `constrainedSolver`, by Cholesky. If constants are free, node 0 is pinned. */
+/** The system of `stitched`, by Cholesky. If constants are free, node 0 is pinned. */
 function directSolver(
   A: sparse.RealSparseMatrix,
   F: sparse.RealSparseMatrix,
   weights: RealArray | undefined,
   tracker: SolveTracker,
+  run: Run,
 ): FieldSolver<RealArray> {
   const [n] = A.shape;
   const c = total({ shape: [n], data: sparse.diagonal(A).data }) / n;
@@ -67,8 +71,10 @@ function directSolver(
   const penalty = sparse.add(pin, sparse.add(sparse.identity(n), F, -1), c);
   const whole = sparse.add(sparse.multiply(F, sparse.multiply(A, F)), penalty);
   const stitched = sparse.scale(sparse.add(whole, sparse.transpose(whole)), 0.5);
+  checkpoint(run);
   const factors = sparse.cholesky(stitched);
   return (load) => {
+    checkpoint(run);
     let b = sparse.multiply(F, load);
     if (weights) b = addScaled(b, -total(b) / total(weights), weights);
     const x = sparse.solve(factors, b);
@@ -84,10 +90,11 @@ export function uncompressedArithmetic(
   shape: number[],
   tolerance: number,
   tracker: SolveTracker,
+  run: Run,
 ): Arithmetic<RealArray> {
   const known = new Map<RealOperator, sparse.RealSparseMatrix>();
   const matrixOf = (A: RealOperator): sparse.RealSparseMatrix => {
-    const matrix = known.get(A) ?? expand(A);
+    const matrix = known.get(A) ?? expand(A, run);
     known.set(A, matrix);
     return matrix;
   };
@@ -105,6 +112,6 @@ export function uncompressedArithmetic(
     round: (x) => x,
     rank: () => undefined,
     solver: (A, F, weights) =>
-      directSolver(matrixOf(A), matrixOf(F), weights && vectorOf(weights), tracker),
+      directSolver(matrixOf(A), matrixOf(F), weights && vectorOf(weights), tracker, run),
   };
 }

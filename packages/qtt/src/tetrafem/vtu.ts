@@ -5,10 +5,10 @@ import { toVtu as meshToVtu } from '@ranktrain/fem/io';
 import { range } from '@ranktrain/linalg/ndarray';
 import { entries, type RealTrain } from '@ranktrain/tt';
 import { checkSameShape, checkTrain } from '@ranktrain/tt/internal';
-import { type Domain, domainOf } from './domain.js';
+import type { Domain } from './domain.js';
 import { indexOf } from './layout.js';
 import { sideCorners } from './patch.js';
-import { checkSpace, type PatchSpace } from './space.js';
+import { checkSpace, domainOfSpace, type PatchSpace } from './space.js';
 
 /** The text of more nodes would near the longest string that JavaScript can hold. */
 const maxNodes = 2 ** 20;
@@ -51,7 +51,7 @@ export function toVtu(
     throw invalid('fields', 'trains by name, as in { u }', fields);
   checkOptions(options, ['bits']);
   const [domain, bits] = [
-    domainOf(space.patches),
+    domainOfSpace(space),
     checkInteger('bits', options.bits ?? space.bits, 1, space.bits),
   ];
   const [n, last] = [2 ** bits, 2 ** space.bits - 1];

@@ -20,6 +20,17 @@ export const ring: Patch[] = [0, 1, 2].map((k) => {
   };
 });
 
+/** The same, with the second patch listed from its next corner, and the third the other way round. */
+export const turnedRing: Patch[] = [
+  ring[0],
+  {
+    corners: [1, 2, 3, 0].map((c) => ring[1].corners[c]),
+    south: ring[1].east,
+    north: ring[1].west,
+  },
+  { ...ring[2], corners: ring[2].corners.toReversed() },
+];
+
 export const channel: Patch[] = [
   { corners: box(0, 1, 0, 1), west: { inlet: { speed: 1 } } },
   { corners: box(1, 2, 0, 1), east: { outlet: true } },

@@ -1,6 +1,5 @@
 import {
   createPatchSpace,
-  type Flow,
   type FlowOptions,
   type Patch,
   profile,
@@ -11,7 +10,7 @@ import { apply, dot, extrema, ones } from '@ranktrain/tt';
 import { relative } from '../../figures.js';
 import type { Problem } from '../../problem.js';
 import { onDisc } from './disc.js';
-import { channel, mixer, ring } from './domains.js';
+import { channel, mixer, ring, turnedRing } from './domains.js';
 
 const source = 'independent: conforming sparse Q1 elements, with the same steps';
 
@@ -40,45 +39,43 @@ function poisson(bits: number, energy: number, peak: number, tier?: Problem['tie
   };
 }
 
-/** At this accuracy the fields have nearly full rank, and thousands of steps on trains would take hours. */
-const mostTrainSteps = 50;
+/** Bits, step and steps; then energy and inlet pressure for the printed scheme and for the constrained one. */
+type Case = readonly number[];
 
-/**
- * Bits, step and steps; then energy and inlet pressure for the printed scheme and for the constrained one.
- * A long run is uncompressed between its first and its last five steps.
- */
+/** Every step is on trains. With `published`, they have the paper's layout and solver. */
 function flows(
   name: string,
   patches: Patch[],
   viscosity: number,
-  [bits, step, steps, ...expected]: number[],
-  tier?: Problem['tier'],
+  [bits, step, steps, ...expected]: Case,
+  { tier, published }: { tier?: Problem['tier']; published?: boolean } = {},
 ): Problem[] {
-  const long = steps > mostTrainSteps;
-  const stages = long ? [5, steps - 5, steps] : [steps];
   return (['printed', 'constrained'] as const).map((scheme, k) => ({
-    name: `${name}, n = ${2 ** bits}, ${steps} steps${long ? ' (10 on trains)' : ''}, ${scheme}`,
+    name: `${name}, n = ${2 ** bits}, ${steps} steps, ${scheme}${published ? ", the paper's trains" : ''}`,
     source,
     tier,
     run() {
-      const space = createPatchSpace(patches, { bits });
-      let flow: Flow | undefined;
-      for (const [stage, end] of stages.entries()) {
-        const solver = stage === 1 ? 'sparse' : 'train';
-        const options = { step, scheme, tolerance: 1e-8, solver, start: flow } as const;
-        flow = solveFlow({ space, viscosity, to: step * end }, options);
-      }
+      const space = createPatchSpace(patches, {
+        bits,
+        order: published ? 'patch-last' : undefined,
+      });
+      const flow = solveFlow(
+        { space, viscosity, to: step * steps },
+        { step, scheme, tolerance: 1e-8, solver: published ? 'binary' : 'train' },
+      );
       return [
-        relative('kinetic energy', flow?.kineticEnergy ?? NaN, expected[2 * k], 1e-4),
-        relative('mean inlet pressure', flow?.inletPressure ?? NaN, expected[2 * k + 1], 1e-4),
+        relative('kinetic energy', flow.kineticEnergy, expected[2 * k], 1e-4),
+        relative('mean inlet pressure', flow.inletPressure ?? NaN, expected[2 * k + 1], 1e-4),
       ];
     },
   }));
 }
 
-function steadyMixer(options: FlowOptions): Problem {
+const shortChannel: Case = [3, 1e-2, 50, 0.519271153, 2.09892632, 0.513772098, 1.58445336];
+
+function steadyMixer(name: string, options: FlowOptions): Problem {
   return {
-    name: `3. T-mixer against the steady flow, ${options.tolerance ? `on trains at ${options.tolerance.toExponential()}` : 'uncompressed'}`,
+    name: `3. T-mixer against the steady flow, ${name}`,
     source: 'independent: steady Taylor–Hood elements, and mass balance',
     tier: 'benchmark',
     run() {
@@ -101,35 +98,43 @@ function steadyMixer(options: FlowOptions): Problem {
 export const problems: Problem[] = [
   poisson(4, 0.69600824, 0.255937733, 'quick'),
   poisson(6, 0.701564495, 0.256737236),
-  ...flows(
-    '2. Channel',
-    channel,
-    0.1,
-    [3, 1e-2, 50, 0.519271153, 2.09892632, 0.513772098, 1.58445336],
-  ),
+  {
+    name: '1. Curved Poisson, with a patch turned and one mirrored',
+    source,
+    run: () =>
+      ([undefined, 'fused'] as const).map((order) => {
+        const space = createPatchSpace(turnedRing, { bits: 4, order });
+        const { solution: u } = solvePoisson({ space, f: (x) => 1 + x }, { solver: 'train' });
+        return relative(
+          `uᵀSu, ${space.order}`,
+          dot(u, apply(space.stiffness, u)),
+          0.69600824,
+          1e-6,
+        );
+      }),
+  },
+  ...flows('2. Channel', channel, 0.1, shortChannel),
+  ...flows('2. Channel', channel, 0.1, shortChannel, { published: true }),
   ...flows(
     '2. Channel',
     channel,
     0.1,
     [4, 2e-3, 1500, 0.542491103, 1.87003321, 0.529285275, 1.59170247],
-    'benchmark',
+    { tier: 'benchmark' },
   ),
   ...flows(
     '2. Channel',
     channel,
     0.1,
     [5, 5e-4, 6000, 0.540773711, 1.74397911, 0.532396126, 1.59619457],
-    'benchmark',
+    { tier: 'benchmark' },
   ),
   ...flows('3. T-mixer', mixer, 1, [4, 2e-5, 50, 210.294526, 10820.3857, 203.453, 9573.55559]),
-  ...flows(
-    '3. T-mixer',
-    mixer,
-    1,
-    [5, 5e-6, 4000, 220.585175, 8038.2322, 216.351397, 7522.3549],
-    'benchmark',
-  ),
-  steadyMixer({ solver: 'sparse' }),
-  steadyMixer({ tolerance: 1e-3 }),
+  ...flows('3. T-mixer', mixer, 1, [5, 5e-6, 4000, 220.585175, 8038.2322, 216.351397, 7522.3549], {
+    tier: 'benchmark',
+  }),
+  steadyMixer('uncompressed', { solver: 'sparse' }),
+  steadyMixer('at 1e-3 with joined modes', { tolerance: 1e-3 }),
+  steadyMixer('at 1e-3 with a mode for each bit', { tolerance: 1e-3, solver: 'binary' }),
   onDisc,
 ];

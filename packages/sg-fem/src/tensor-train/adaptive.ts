@@ -1,7 +1,14 @@
 // Adaptive stochastic Galerkin in train form, after Eigel, Pfeffer and Schneider: each step refines
 // whichever of the mesh, the chaos and the ranks has the largest estimate.
 import type { Controls, Outcome, RealArray, Status } from '@ranktrain/core';
-import { allControls, checkInteger, checkOptions, invalid, Run } from '@ranktrain/core/authoring';
+import {
+  allControls,
+  checkChoice,
+  checkInteger,
+  checkOptions,
+  invalid,
+  Run,
+} from '@ranktrain/core/authoring';
 import { checkLimit } from '@ranktrain/core/internal';
 import { maxAbs, norm2, view } from '@ranktrain/core/ndarray';
 import { bisect, markBulk, type Mesh, refineUniformly } from '@ranktrain/fem';
@@ -15,6 +22,7 @@ import { momentsOf } from '../chaos/variable.js';
 import { boundaryVariables, dataOf, variablesOf } from '../diffusion/data.js';
 import { chaosIndicators, spatialEstimator } from '../diffusion/estimator.js';
 import type { DiffusionProblem, EllipticProblem } from '../diffusion/problem.js';
+import { checkResidualForm, residualEstimate } from '../diffusion/residual-estimator.js';
 import { affineSystem, restrictedTo, type System, withoutBoundary } from '../diffusion/system.js';
 import { inverseOf, type SpatialInverse } from '../galerkin/inverse.js';
 import { solveInTrainForm, type TrainSolution } from './solve.js';
@@ -26,6 +34,12 @@ import { solveInTrainForm, type TrainSolution } from './solve.js';
 export interface AdaptiveTrainOptions extends Omit<Controls, 'maxEvaluations'> {
   /** If false, the mesh stays, and its error is not counted. @defaultValue true */
   readonly refineMesh?: boolean;
+  /**
+   * How the mesh's error is estimated. The `'residual'` estimator is several times too large, by an
+   * unknown constant, and needs simplices, a scalar coefficient, and no reaction or Robin condition.
+   * @defaultValue 'two-level'
+   */
+  readonly estimator?: 'two-level' | 'residual';
   /** It stops, with `'max-size'`, once the train has this many unknowns. @defaultValue 1e6 */
   readonly maxSize?: number;
   /** The degree of each variable to start from, such as an earlier result's; 0 leaves one out. */
@@ -92,7 +106,7 @@ function indicators(
   inverse: SpatialInverse,
   solved: TrainSolution,
   active: number[],
-  withMesh: boolean,
+  estimator: AdaptiveTrainOptions['estimator'],
 ): { variables: Float64Array; space: number; cells?: () => Float64Array } {
   const m = system.laws.length;
   const members = membersOf(totalDegreeSet(m, 1));
@@ -106,9 +120,12 @@ function indicators(
     take(X, 1, [0]),
   ).map((square) => Math.sqrt(Math.max(0, square)));
   active.forEach((k, i) => (variables[k] = solved.estimates.variables[i]));
-  if (!withMesh || !system.origin) return { variables, space: 0 };
+  if (!estimator || !system.origin) return { variables, space: 0 };
   const indices = setOf(m, [members[0], ...active.map((k) => members[k + 1])]);
-  const estimate = spatialEstimator(system, system.origin, inverse, indices, true).estimate(X);
+  const estimate =
+    estimator === 'residual'
+      ? residualEstimate(system, system.origin, indices, X)
+      : spatialEstimator(system, system.origin, inverse, indices, true).estimate(X);
   return { variables, space: estimate.η, cells: () => estimate.cells() };
 }
 
@@ -139,12 +156,18 @@ export function adaptDiffusionTrain(
   checkOptions(options, [
     ...allControls.filter((name) => name !== 'maxEvaluations'),
     'refineMesh',
+    'estimator',
     'maxSize',
     'degrees',
   ]);
   const m = variablesOf(problem);
   const run = new Run(options, { tolerance: 0.02, maxIterations: 60 });
-  const { refineMesh = true, maxRank, seed, signal } = options;
+  const { refineMesh = true } = options;
+  const estimator = checkChoice('estimator', options.estimator ?? 'two-level', [
+    'two-level',
+    'residual',
+  ]);
+  if (estimator === 'residual') checkResidualForm(dataOf(problem), problem.mesh);
   const maxSize = checkLimit('maxSize', options.maxSize ?? 1e6);
   const constant = totalDegreeSet(m, 0);
   let [mesh, system] = [problem.mesh, affineSystem(problem, constant)];
@@ -165,6 +188,7 @@ export function adaptDiffusionTrain(
     );
   let residual = refineMesh ? Math.max(run.tolerance / 2, roughResidual) : run.tolerance / 2;
   const steps: TrainStep[] = [];
+  let latest: Omit<AdaptiveTrainSolution, Exclude<keyof Outcome, 'error'>> | undefined;
 
   for (;;) {
     const active = range(0, m).filter((k) => degrees[k] > 0);
@@ -177,10 +201,13 @@ export function adaptDiffusionTrain(
       restrictedTo(system, active),
       inverse,
       active.map((k) => degrees[k]),
-      { tolerance, maxRank, seed, signal },
+      { ...run.forwarded(), tolerance, maxIterations: undefined, onProgress: () => run.pulse() },
     );
+    // A solve that was cut short is worse than the one before it.
+    const cut = solved.status === 'converged' ? undefined : run.interruption();
+    if (cut && latest) return { ...latest, ...run.finish(cut, latest.error) };
     const { cores, ranks } = solved.coefficients;
-    const found = indicators(system, inverse, solved, active, refineMesh);
+    const found = indicators(system, inverse, solved, active, refineMesh ? estimator : undefined);
     const norm = solved.estimates.norm || 1;
     const size = cores.reduce(
       (sum, { data }, k) => sum + data.length - (k > 0 ? ranks[k] ** 2 : 0),
@@ -210,20 +237,15 @@ export function adaptDiffusionTrain(
       size >= maxSize || maxAbs(degrees) >= maxChaosDegree ? 'max-size' : run.exhaustion();
     const status: Status | undefined =
       error <= run.tolerance ? 'converged' : (solverFailure ?? limitReached);
+    const { mean, variance } = solved;
+    const [coefficients, law] = [
+      padded(solved.coefficients, degrees),
+      laws.map(({ spec }) => spec),
+    ];
+    latest = { coefficients, law, mean, variance, mesh, degrees: [...degrees], steps, error };
     if (status) {
       for (const warning of solved.warnings) if (!warning.includes('too loose')) run.warn(warning);
-      const { mean, variance } = solved;
-      const law = laws.map(({ spec }) => spec);
-      return {
-        coefficients: padded(solved.coefficients, degrees),
-        law,
-        mean,
-        variance,
-        mesh,
-        degrees,
-        steps,
-        ...run.finish(status, error),
-      };
+      return { ...latest, ...run.finish(status, error) };
     }
 
     // Whatever is near the largest of the three is refined with it, which saves solves.

@@ -13,8 +13,8 @@ import {
   within,
 } from '@ranktrain/core/authoring';
 import { allocate } from '@ranktrain/core/ndarray';
-
 import { type Chart, chartOf } from './maps/scores.js';
+import { checkpoint } from './steering.js';
 
 /**
  * Where one variable lives: an interval; a prior law, whose density multiplies the target's; or
@@ -81,6 +81,11 @@ function checkLog(place: () => string, value: unknown): number {
 }
 
 class LogReader extends OutputReader {
+  /** @param onValue - Called for each value, as one batch of a slow density can take minutes. */
+  constructor(private readonly onValue: () => void) {
+    super('named');
+  }
+
   override batchFor(size: number): NdArray {
     return allocate([size, 1]);
   }
@@ -88,6 +93,7 @@ class LogReader extends OutputReader {
   override write(value: unknown, batch: NdArray, p: number, place: (p: number) => string): void {
     batch.data[p] =
       typeof value === 'number' && value < Infinity ? value : checkLog(() => place(p), value);
+    this.onValue();
   }
 }
 
@@ -134,6 +140,9 @@ export abstract class Density {
 
   /** The costly part at `points`, by the target's own model or by a cheaper one. */
   abstract ask(points: Float64Array, model?: AnyLogDensity): Algorithm<Float64Array>;
+
+  /** Called during long work between two batches. It may throw an interruption, as `ask` does. */
+  readonly pause?: () => void;
 
   /** The law of variable k under the base measure. */
   lawOf(k: number): Law {
@@ -185,8 +194,9 @@ export function logOf(
 
 /** A density given by functions, whose calls share one budget. */
 export class CalledDensity extends Density {
+  override readonly pause: () => void;
   private readonly oracle: Oracle<Float64Array>;
-  private readonly reader = new LogReader('named');
+  private readonly reader: LogReader;
   private readonly own: AnyLogDensity;
   private readonly remember: boolean;
 
@@ -197,6 +207,8 @@ export class CalledDensity extends Density {
     checkLogDensity('logDensity', target.logDensity);
     [this.own, this.remember] = [target.logDensity, remember];
     this.oracle = new Oracle(this.dimension, run);
+    this.pause = () => checkpoint(run, this.evaluations);
+    this.reader = new LogReader(() => run.pulse(this.evaluations));
   }
 
   get evaluations(): number {

@@ -1,5 +1,6 @@
 // ALS-cross: Galerkin projection on the cores before, and collocation at pivots of those after.
 import { type Basis, createBasis } from '@ranktrain/bases';
+import { statusOf } from '@ranktrain/blackbox';
 import {
   createRandom,
   type Outcome,
@@ -23,6 +24,7 @@ import {
   transpose,
 } from '@ranktrain/linalg/ndarray';
 import { ones, type RealTrain, round } from '@ranktrain/tt';
+import { interpolate } from '@ranktrain/tt/functional';
 import {
   absorbRight,
   assemble,
@@ -35,6 +37,7 @@ import {
 import { coefficientsOf, drawnIndices, shares } from '../single-train/grid.js';
 import { evaluateExtended, type ExtendedTrain } from '../extended.js';
 import { axisOf, type AxisSpec, exactly, shared } from '../maps/axis.js';
+import { checkpoint, steeredBy } from '../steering.js';
 import {
   type ParametricSystem,
   reduceParameter,
@@ -73,12 +76,14 @@ function coefficientTrain(system: ParametricSystem, bases: readonly Basis[], run
   const y = new Float64Array(bases.length);
   const entry = (index: Int32Array): number => {
     for (let k = 0; k < y.length; k++) y[k] = bases[k].nodes[index[k + 1]];
+    run.pulse();
     return system.coefficient(index[0], y);
   };
   const shape = bases.map(({ size }) => size);
   const { train } = within('coefficient', () =>
-    cross(entry, [system.size, ...shape], { tolerance: run.tolerance / 2, seed: run.seed }),
+    cross(entry, [system.size, ...shape], { ...steeredBy(run), tolerance: run.tolerance / 2 }),
   );
+  checkpoint(run);
   const [first, ...rest] = train.cores;
   const lengthened = concatenate([first, allocate([1, 1, first.shape[2]])], 1);
   const one = ones([system.size + 1, ...shape]).cores;
@@ -93,19 +98,20 @@ interface Setting {
   /** The root of each node's weight. */
   readonly roots: Float64Array[];
   readonly tolerance: number;
-  readonly maxRank: number;
+  readonly run: Run;
 }
 
 /** One sweep from the spatial basis U. `columns[k]` are indices of which the parameters from k on count. */
 function sweep(
-  { system, C, roots, tolerance, maxRank }: Setting,
+  { system, C, roots, tolerance, run }: Setting,
   U: RealArray,
   columns: Int32Array[][],
 ): RealTrain {
   const d = roots.length;
   const cores = [view(U, [1, ...U.shape])];
-  let reduced = reduceSpace(system, leftUnfolding(C.cores[0]), U);
+  let reduced = reduceSpace(system, leftUnfolding(C.cores[0]), U, run);
   for (let k = 0; k < d; k++) {
+    checkpoint(run);
     // 1. The coefficient's channels at each node of this parameter and each column.
     const core = C.cores[k + 1];
     const tails = columns[k + 1].map((index) => index.slice(k + 1).reverse());
@@ -118,14 +124,18 @@ function sweep(
 
     // 2. The local system falls apart into one small system for each of them.
     const block = scaleAxis(
-      permuteAxes(view(solveReduced(reduced, weights), [n, m, -1]), [2, 0, 1]),
+      permuteAxes(view(solveReduced(reduced, weights, run), [n, m, -1]), [2, 0, 1]),
       1,
       roots[k],
     );
     if (k === d - 1) return assemble([...cores, block]);
 
     // 3. Their span is the next core, on which the system is projected.
-    const next = view(rangeOf(leftUnfolding(block), tolerance, maxRank), [block.shape[0], n, -1]);
+    const next = view(rangeOf(leftUnfolding(block), tolerance, run.maxRank), [
+      block.shape[0],
+      n,
+      -1,
+    ]);
     cores.push(next);
     reduced = reduceParameter(reduced, core, next, roots[k]);
   }
@@ -145,9 +155,14 @@ function columnsOf(x: RealTrain, laws: Float64Array[], random: Random): Int32Arr
 
 export const sweepDefaults = { tolerance: 1e-4, maxIterations: 20 };
 
-/** Sweeps over a checked system until fresh solves meet the tolerance. */
-export function solveParametric(system: ParametricSystem, run: Run): AlsCrossResult {
-  const bases = system.bases.map((basis, k) => within(`bases[${k}]`, () => createBasis(basis)));
+/** The solves that were made, and the best solution so far. */
+interface State {
+  readonly snapshots: RealArray[];
+  best?: { solution: ExtendedTrain; error: number };
+}
+
+/** Sweeps until fresh solves meet the tolerance. An interruption is thrown. */
+function iterate(system: ParametricSystem, bases: Basis[], state: State, run: Run): Status {
   const axes = shared(
     bases.map(({ spec, law }): AxisSpec => ({ basis: spec, weight: law.spec, fidelity: exactly })),
   );
@@ -155,20 +170,14 @@ export function solveParametric(system: ParametricSystem, run: Run): AlsCrossRes
   const roots = axes.map((axis) => axisOf(axis).nodeWeights.map(Math.sqrt));
   const random = createRandom(run.seed, 'als-cross');
   const C = coefficientTrain(system, bases, run);
-  const setting = {
-    system,
-    C,
-    roots,
-    tolerance: run.tolerance / (4 * Math.sqrt(bases.length)),
-    maxRank: run.maxRank,
-  };
 
-  const snapshots: RealArray[] = [];
+  const { snapshots } = state;
   const visited = new Set<string>();
-  const snapshot = (y: Float64Array): RealArray =>
-    snapshots[snapshots.push(solveAt(system, y)) - 1];
+  const snapshot = (y: Float64Array): RealArray => {
+    checkpoint(run, snapshots.length);
+    return snapshots[snapshots.push(solveAt(system, y)) - 1];
+  };
   let columns = columnsOf(C, laws, random);
-  let best: { solution: ExtendedTrain; error: number } | undefined;
   for (let tighter = 1; ; tighter *= 2) {
     // The pivots of the first bond, but not its random columns, are worth a full solve.
     for (const index of columns[0].slice(0, Math.ceil((2 * columns[0].length) / 3))) {
@@ -177,9 +186,9 @@ export function solveParametric(system: ParametricSystem, run: Run): AlsCrossRes
         snapshot(Float64Array.from(index, (i, k) => bases[k].nodes[i]));
       visited.add(index.join());
     }
-    const tolerance = setting.tolerance / tighter;
+    const tolerance = run.tolerance / (4 * Math.sqrt(bases.length)) / tighter;
     const raw = sweep(
-      { ...setting, tolerance },
+      { system, C, roots, tolerance, run },
       rangeOf(concatenate(snapshots, 1), tolerance, run.maxRank),
       columns,
     );
@@ -199,7 +208,7 @@ export function solveParametric(system: ParametricSystem, run: Run): AlsCrossRes
     );
     const error =
       count > 0 ? norm2(misses) / (norm2(truths.map(({ data }) => norm2(data))) || 1) : 1;
-    if (!best || error < best.error) best = { solution, error };
+    if (!state.best || error < state.best.error) state.best = { solution, error };
     run.record({ error, rank: maxRankOf(x), evaluations: snapshots.length });
 
     let status: Status | undefined =
@@ -211,12 +220,28 @@ export function solveParametric(system: ParametricSystem, run: Run): AlsCrossRes
       run.warn(
         'The error stopped falling. The bases may be too coarse, or `assemble` not affine in the coefficient.',
       );
-    if (status)
-      return {
-        solution: best.solution,
-        evaluations: snapshots.length,
-        ...run.finish(status, best.error),
-      };
+    if (status) return status;
     columns = columnsOf(x, laws, random);
   }
+}
+
+/** Solves a checked system. If it is interrupted before its first sweep ends, one solve stands for all. */
+export function solveParametric(system: ParametricSystem, run: Run): AlsCrossResult {
+  const bases = system.bases.map((basis, k) => within(`bases[${k}]`, () => createBasis(basis)));
+  const state: State = { snapshots: [] };
+  let status: Status;
+  try {
+    status = iterate(system, bases, state, run);
+  } catch (thrown) {
+    status = statusOf(thrown);
+  }
+  const { snapshots } = state;
+  const constant = (): ExtendedTrain => {
+    const median = Float64Array.from(bases, ({ law }) => law.quantile(0.5));
+    if (snapshots.length === 0) snapshots.push(solveAt(system, median));
+    const { cores } = interpolate(ones(bases.map(({ size }) => size)), bases).coefficients;
+    return { bases, coefficients: assemble([view(snapshots[0], [1, -1, 1]), ...cores]) };
+  };
+  const { solution, error } = state.best ?? { solution: constant(), error: 1 };
+  return { solution, evaluations: snapshots.length, ...run.finish(status, error) };
 }

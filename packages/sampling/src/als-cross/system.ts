@@ -1,11 +1,12 @@
 import { type Basis, type BasisSpec } from '@ranktrain/bases';
 import type { RealArray } from '@ranktrain/core';
-import { checkValues, invalid, isRecord } from '@ranktrain/core/authoring';
+import { checkValues, invalid, isRecord, type Run } from '@ranktrain/core/authoring';
 import { allocate, view } from '@ranktrain/core/ndarray';
 import { solveDense } from '@ranktrain/linalg';
 import { isSparse, times } from '@ranktrain/linalg/internal';
 import { addScaled, permuteAxes, range, take } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
+import { checkpoint } from '../steering.js';
 
 /** A(c) u = f(c), where the matrix and the load are affine in a vector c that depends on parameters in any smooth way. */
 export interface ParametricSystem {
@@ -63,7 +64,12 @@ export interface Reduced {
 }
 
 /** Projects on the spatial basis U. The last row of `channels` is each one's share of the constant term. */
-export function reduceSpace(system: ParametricSystem, channels: RealArray, U: RealArray): Reduced {
+export function reduceSpace(
+  system: ParametricSystem,
+  channels: RealArray,
+  U: RealArray,
+  run: Run,
+): Reduced {
   const [[, R], [n, r]] = [channels.shape, U.shape];
   const project = (c: Float64Array): RealArray[] => {
     const { matrix, load } = assembled(system, c);
@@ -75,6 +81,7 @@ export function reduceSpace(system: ParametricSystem, channels: RealArray, U: Re
   const constant = project(new Float64Array(system.size));
   const reduced = { matrices: allocate([R, r, r]), loads: allocate([R, r]) };
   for (let γ = 0; γ < R; γ++) {
+    checkpoint(run);
     const { data } = take(channels, 1, [γ]);
     const [A, f] = project(data.slice(0, -1)).map((part, j) =>
       addScaled(part, data[system.size] - 1, constant[j]),
@@ -86,10 +93,15 @@ export function reduceSpace(system: ParametricSystem, channels: RealArray, U: Re
 }
 
 /** The reduced solutions (m × r) for m rows of channel weights. */
-export function solveReduced({ matrices, loads }: Reduced, weights: RealArray): RealArray {
+export function solveReduced(
+  { matrices, loads }: Reduced,
+  weights: RealArray,
+  run: Run,
+): RealArray {
   const [[m], [R, r]] = [weights.shape, loads.shape];
   const [A, f] = [times(weights, view(matrices, [R, r * r])), times(weights, loads)];
   for (let p = 0; p < m; p++) {
+    checkpoint(run);
     const load = f.data.subarray(p * r, (p + 1) * r);
     load.set(
       solveDense(

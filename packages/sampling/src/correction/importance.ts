@@ -20,8 +20,9 @@ const mostInflation = 50;
 /** Past this many components times variables, a mixture's Rosenblatt transform costs more than its smoothness saves. */
 const mostSmoothMixture = 400;
 
-/** Options of {@link importanceSample}. */
-export interface ImportanceOptions extends DesignOptions, Pick<Controls, 'signal' | 'maxSeconds'> {}
+/** Options of {@link importanceSample}. It has no iterations, so `onProgress` only counts the evaluations each second. */
+export interface ImportanceOptions
+  extends DesignOptions, Pick<Controls, 'signal' | 'maxSeconds' | 'onProgress'> {}
 
 function momentsOf(
   points: Float64Array,
@@ -97,10 +98,10 @@ export function* weighSamples(
     map.steps.length > 1 &&
     second.kind === 'mixture' &&
     second.components.length * d > mostSmoothMixture;
-  const { uniform, groups } = designOf(large ? d + 1 : d, count, options, 'samples');
+  const { uniform, groups } = designOf(large ? d + 1 : d, count, options, 'samples', density.pause);
   const fill = (first: number, part: Float64Array, logs: Float64Array): void => {
     if (!large) {
-      move(map.steps, false, uniform(first, part), logs);
+      move(map.steps, false, uniform(first, part), logs, density.pause);
       return;
     }
     part.set(
@@ -166,7 +167,7 @@ function prepare(
   return steps();
 }
 
-const importanceOptions = [...designOptions, 'signal', 'maxSeconds'];
+const importanceOptions = [...designOptions, 'signal', 'maxSeconds', 'onProgress'];
 
 /**
  * Draws `count` samples of a map and weighs them against the target, which is called once for each.

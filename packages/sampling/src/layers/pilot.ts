@@ -34,9 +34,9 @@ export function* pilotAt(
 ): Algorithm<Pilot> {
   const points = z.slice();
   const inner = beforeLaws(outer);
-  move(inner, false, points, logs);
+  move(inner, false, points, logs, density.pause);
   const [x, whole] = [points.slice(), logs.slice()];
-  move(outer.slice(inner.length), false, x, whole);
+  move(outer.slice(inner.length), false, x, whole, density.pause);
   const parts = yield* density.parts(x);
   return {
     z,

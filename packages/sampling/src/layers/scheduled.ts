@@ -138,7 +138,7 @@ export function* scheduledLayers(
         : [reference.axes, fromReference(reference, steps)];
       const factor = (k: number, w: number): number =>
         before ? Math.log(reference.laws[k].density(w)) : 0;
-      const plain = rootGrid(axes, outer, ratioOf(density, stage, before), factor);
+      const plain = rootGrid(axes, outer, ratioOf(density, stage, before), density.pause, factor);
       const grid = outermost
         ? plain
         : {

@@ -156,7 +156,7 @@ export class Tempering {
       uniform(0, new Float64Array(this.size * density.dimension)),
       new Float64Array(this.size),
     ];
-    move([trains.reference.quantile], false, z, logs);
+    move([trains.reference.quantile], false, z, logs, density.pause);
     return { steps, outer, power, pilot: yield* pilotAt(density, outer, z, logs) };
   }
 

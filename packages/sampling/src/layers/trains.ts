@@ -179,7 +179,9 @@ export class TrainLayers {
       const parts = yield* density.parts(points);
       return logRatios(logOf(parts, to), from === undefined ? logJacobians : logOf(parts, from));
     };
-    const grid = rootGrid(axes, outer, ratio, (_, w) => (from === undefined ? 0 : logNormal(w)));
+    const grid = rootGrid(axes, outer, ratio, density.pause, (_, w) =>
+      from === undefined ? 0 : logNormal(w),
+    );
 
     // The columns are the last layer's pivots, and some samples of this ratio.
     const rank = Math.min(this.rank, run.maxRank);

@@ -44,21 +44,29 @@ const kinds = {
 
 export const kindOf = (step: Step): StepKind<Step> => kinds[step.kind];
 
+/** The coordinates that one step moves between two pauses: a fraction of a second's work. */
+const movedAtOnce = 2 ** 18;
+
 /** Takes `points` through `steps`, or back, in place. Adds the logarithm of the Jacobian's inverse to `logs`. */
 export function move(
   steps: readonly Step[],
   inverse: boolean,
   points: Float64Array,
   logs: Float64Array,
+  pause?: () => void,
 ): void {
   const d = points.length / logs.length;
   const order = inverse ? steps.toReversed() : steps;
-  for (let first = 0; first < logs.length; first += chunkSize) {
+  const size = Math.min(chunkSize, Math.ceil(movedAtOnce / d));
+  for (let first = 0; first < logs.length; first += size) {
     const [part, sums] = [
-      points.subarray(first * d, (first + chunkSize) * d),
-      logs.subarray(first, first + chunkSize),
+      points.subarray(first * d, (first + size) * d),
+      logs.subarray(first, first + size),
     ];
-    for (const step of order) kindOf(step).move(step, inverse, part, sums);
+    for (const step of order) {
+      pause?.();
+      kindOf(step).move(step, inverse, part, sums);
+    }
   }
 }
 

@@ -23,6 +23,7 @@ export function designOf(
   count: number,
   options: DesignOptions,
   label: string,
+  pause?: () => void,
 ): { uniform: UniformPoints; groups: number } {
   checkDraw(checkInteger('count', count, 2), d, {});
   if (checkChoice('points', options.points ?? 'random', ['random', 'lattice']) === 'random') {
@@ -34,7 +35,7 @@ export function designOf(
   const n = count / groups;
   if (!Number.isInteger(n) || (n & (n - 1)) !== 0)
     throw invalid('count', `${groups} shifts times a power of 2`, count);
-  return { uniform: latticePoints(d, n, options.seed, label), groups };
+  return { uniform: latticePoints(d, n, options.seed, label, pause), groups };
 }
 
 /** The standard error of the sum of `terms`, which has mean zero, from the sums of independent groups. */

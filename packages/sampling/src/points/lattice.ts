@@ -22,7 +22,7 @@ function correlate(a: Float64Array, b: Float64Array): Float64Array {
  * The generating vector. The odd numbers modulo 2ˡ are ±5ⁱ, so the errors of all candidates are
  * circular correlations, one for each l (Cools, Kuo and Nuyens, 2006). Costs O(dn log n).
  */
-export function latticeVector(n: number, d: number): Int32Array {
+export function latticeVector(n: number, d: number, pause?: () => void): Int32Array {
   const vector = new Int32Array(d).fill(1);
   if (n < 8) return vector;
   const powers = new Int32Array(n / 4).fill(1);
@@ -34,6 +34,7 @@ export function latticeVector(n: number, d: number): Int32Array {
   }
   const products = new Float64Array(n).fill(1);
   for (let k = 1; k < d; k++) {
+    pause?.();
     for (let j = 0; j < n; j++)
       products[j] *= 1 + bernoulli((Math.imul(j, vector[k - 1]) & (n - 1)) / n) / k ** 2;
     const errors = new Float64Array(n / 4);
@@ -46,17 +47,19 @@ export function latticeVector(n: number, d: number): Int32Array {
   return vector;
 }
 
-/** One lattice of n points after another, each with its own random shift. */
+/** One lattice of n points after another, each with its own random shift. It is built at the first call, which `pause` may interrupt. */
 export function latticePoints(
   d: number,
   n: number,
   seed: number | undefined,
   label: string,
+  pause?: () => void,
 ): UniformPoints {
-  const vector = latticeVector(n, d);
+  let vector: Int32Array | undefined;
   const shifts = randomPoints(d, seed, `${label} shifts`);
   const shift = new Float64Array(d);
   return (first, out) => {
+    vector ??= latticeVector(n, d, pause);
     for (let at = 0, number = first; at < out.length; number++) {
       const j = number % n;
       if (j === 0 || at === 0) shifts(Math.floor(number / n), shift);

@@ -13,6 +13,7 @@ import { entrywise } from '@ranktrain/cross';
 import { Approximation, Probes } from '@ranktrain/cross/internal';
 import { entries, extrema, kronecker, ones, type RealTrain, type TrainResult } from '@ranktrain/tt';
 import { checkTrain, maxRankOf } from '@ranktrain/tt/internal';
+import { steeredBy } from '../steering.js';
 import {
   byAdaptiveSteps,
   byEqualSteps,
@@ -97,17 +98,14 @@ function methodOf(
     if (options.steps !== undefined)
       throw invalid('steps', `nothing, with the scheme '${scheme}'`, options.steps);
     if (scheme === 'squaring') return (allowed) => bySquaring(V, allowed, run);
-    const { maxRank, seed } = run;
-    const { signal, maxSeconds } = options;
     return (tolerance) => ({
       train: entrywise(Math.exp, [V], {
+        ...steeredBy(run),
         tolerance,
-        maxRank,
-        seed,
-        signal,
-        maxSeconds,
+        maxRank: run.maxRank,
         hints: [peak],
       }).train,
+      status: run.interruption(),
     });
   }
   const tableau: Tableau | undefined =
@@ -151,6 +149,7 @@ export function exponential(
   const peak = Int32Array.from(index);
   const method = methodOf(V, options, run, peak);
 
+  let best: { train: RealTrain; error: number } | undefined;
   for (let allowed = run.tolerance / 2; ;) {
     const { train, status: cut } = method(allowed);
     const error =
@@ -163,7 +162,8 @@ export function exponential(
     status ??= run.stagnant(1, progress) ? 'stalled' : run.exhaustion();
     if (status === 'diverged')
       run.warn("The steps are too long for V's range. Take more, or the scheme 'squaring'.");
-    if (status) return { train, ...run.finish(status, error) };
+    if (!best || error <= best.error) best = { train, error };
+    if (status) return { train: best.train, ...run.finish(status, best.error) };
     allowed *= Math.max(1e-4, run.tolerance / (3 * error));
   }
 }

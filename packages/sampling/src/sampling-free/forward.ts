@@ -1,5 +1,6 @@
 // From what the user has to the readings of the sensors, as an extended train.
 import { createBasis, createLaw, type Law, type LawLike } from '@ranktrain/bases';
+import { interpolationMatrix } from '@ranktrain/bases/internal';
 import { createRandom, type Outcome, type RealArray, type Status } from '@ranktrain/core';
 import { checkList, invalid, isRecord, type Run, within } from '@ranktrain/core/authoring';
 import { norm2 } from '@ranktrain/core/ndarray';
@@ -8,10 +9,14 @@ import { addScaled, range, scaleAxis } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import type { DiffusionProblem } from '@ranktrain/sg-fem';
 import { dataOf, pointwiseSystem } from '@ranktrain/sg-fem/internal';
-import { adaptDiffusionTrain, type AdaptiveTrainSolution } from '@ranktrain/sg-fem/tensor-train';
+import {
+  adaptDiffusionTrain,
+  type AdaptiveTrainOptions,
+  type AdaptiveTrainSolution,
+} from '@ranktrain/sg-fem/tensor-train';
 import { add, ones, permute } from '@ranktrain/tt';
 import { interpolate } from '@ranktrain/tt/functional';
-import { assemble, leftUnfolding } from '@ranktrain/tt/internal';
+import { assemble, leftUnfolding, transformMode } from '@ranktrain/tt/internal';
 import { solutionAt, solveElliptic } from '../als-cross/elliptic.js';
 import { sweepDefaults } from '../als-cross/solve.js';
 import {
@@ -22,6 +27,8 @@ import {
   withFirstCore,
 } from '../extended.js';
 import { type ObservedProblem, sensorMatrix, type Sensors } from '../sensors.js';
+import { steeredBy } from '../steering.js';
+import { isPolynomial, legendre, valuesOn } from './polynomials.js';
 import type { Whitening } from './potential.js';
 
 /** A diffusion problem with an affine coefficient in uniform variables, and what is measured of its solution. */
@@ -45,6 +52,8 @@ export interface Forward {
 export interface ForwardOptions {
   /** Refine the mesh first, until the solution's relative error in energy is below this. By default the mesh stays. */
   readonly meshTolerance?: number;
+  /** How the mesh's error is estimated; the paper's estimator is `'residual'`. @defaultValue 'two-level' */
+  readonly estimator?: AdaptiveTrainOptions['estimator'];
   /** A cap on the unknowns of the solution's train. @defaultValue 1e6 */
   readonly maxSize?: number;
   /** A cap on the calls of a function, or on the deterministic solves for a logarithmic field. */
@@ -75,6 +84,24 @@ function fromSurrogate({ bases, coefficients, offsets, scales }: Surrogate): Ext
       constant,
     ),
   };
+}
+
+/** Polynomials for each function of another basis. Exact readings then show whether they suffice. */
+const oversampling = 4;
+
+/** A fitter may choose polynomials in another coordinate. Those are interpolated at Gauss's nodes. */
+function inPolynomials(u: ExtendedTrain): ExtendedTrain {
+  if (u.bases.every(({ spec }) => isPolynomial(spec))) return u;
+  const bases = u.bases.map((basis) =>
+    legendre(basis, isPolynomial(basis.spec) ? basis.size : oversampling * (basis.size - 1) + 1),
+  );
+  const [first, ...rest] = u.coefficients.cores;
+  const cores = valuesOn(
+    rest,
+    u.bases,
+    bases.map(({ nodes }) => nodes),
+  ).map((core, k) => transformMode(core, interpolationMatrix(bases[k])));
+  return { bases, coefficients: assemble([first, ...cores]) };
 }
 
 /** Exact readings that measure the error. */
@@ -114,26 +141,28 @@ function tightened(
       run.maxEvaluations,
     );
   const random = createRandom(run.seed, 'readings');
-  const points = range(0, checks).map(() =>
-    Float64Array.from(laws, (law) => law.quantile(random.uniform())),
-  );
   const column = (data: Float64Array): RealArray => ({ shape: [count, 1], data });
-  const truths = points.map((y) => {
+  const [points, truths]: [Float64Array[], RealArray[]] = [[], []];
+  // Once time is up, one check must do.
+  while (points.length < (run.interruption() ? 1 : checks)) {
+    const y = Float64Array.from(laws, (law) => law.quantile(random.uniform()));
     const values = exact(y);
     checkCount(values.length, count);
-    return column(values);
-  });
+    points.push(y);
+    truths.push(column(values));
+    run.pulse();
+  }
   let best: Approximation | undefined;
   for (let [made, rounds] = [approximate(firstTolerance), 1]; ; rounds++) {
     const misses = points.map((y, p) =>
       norm2(whiten(addScaled(truths[p], -1, column(evaluateExtended(made.readings, y)))).data),
     );
-    const error = norm2(misses) / Math.sqrt(checks);
+    const error = norm2(misses) / Math.sqrt(points.length);
     if (!best || error <= best.error) best = { ...made, error };
     const spent = (made.evaluations ?? 0) >= run.maxEvaluations ? 'max-evaluations' : undefined;
     const failure = made.status === 'converged' ? (run.interruption() ?? spent) : made.status;
     const status: Status | undefined =
-      error <= run.tolerance
+      error <= run.tolerance && points.length === checks
         ? 'converged'
         : (failure ?? (rounds > mostTightenings ? 'stalled' : undefined));
     if (status) {
@@ -160,15 +189,17 @@ function fromProblem(
   options: ForwardOptions,
   run: Run,
 ): Readings {
-  const [{ laws, all }, { meshTolerance, maxSize }] = [dataOf(given), options];
+  const [{ laws, all }, { meshTolerance, maxSize, estimator }] = [dataOf(given), options];
   checkUniform('forward', laws);
   const affine = !all.some(({ logarithmic }) => logarithmic);
   if (!affine && meshTolerance !== undefined)
     throw invalid('meshTolerance', 'nothing, since a field is logarithmic', meshTolerance);
-  const limits = { maxRank: run.maxRank, seed: run.seed, maxSize };
+  const limits = { maxRank: run.maxRank, maxSize };
   const first = affine
     ? adaptDiffusionTrain(given, {
         ...limits,
+        ...steeredBy(run),
+        estimator,
         tolerance: meshTolerance ?? firstTolerance,
         refineMesh: meshTolerance !== undefined,
       })
@@ -202,6 +233,7 @@ function fromProblem(
       before || !first
         ? adaptDiffusionTrain(problem, {
             ...limits,
+            ...steeredBy(run),
             tolerance,
             refineMesh: false,
             degrees: before?.solved?.degrees,
@@ -256,6 +288,7 @@ function fromFunction(
     const key = y.join(', ');
     let values = known.get(key);
     if (values) return values;
+    run.pulse(known.size);
     const given = f(y.slice());
     const list =
       typeof given === 'number' ? [given] : Array.from(Object(given) as ArrayLike<number>);
@@ -269,16 +302,15 @@ function fromFunction(
   const model = (named: Record<string, number>): Float64Array =>
     exact(Float64Array.from(laws, (_, k) => named[`y${k}`]));
   const approximate: Approximable['approximate'] = (tolerance) => {
-    const { maxRank, maxSeconds, seed, signal } = run.forwarded();
     const budget = Number.isFinite(run.maxEvaluations)
       ? { maxEvaluations: Math.max(1, run.maxEvaluations - known.size) }
       : {};
     const { surrogate, status, error, warnings } = buildSurrogate(
       { inputs, model },
-      { maxRank, maxSeconds, seed, signal, tolerance, ...budget },
+      { ...steeredBy(run), maxRank: run.forwarded().maxRank, tolerance, ...budget },
     );
     return {
-      readings: fromSurrogate(surrogate),
+      readings: inPolynomials(fromSurrogate(surrogate)),
       status,
       error: Math.min(error, tolerance),
       warnings,
@@ -300,6 +332,12 @@ export function readingsOf(
   options: ForwardOptions,
   run: Run,
 ): Readings {
+  if (options.estimator !== undefined && options.meshTolerance === undefined)
+    throw invalid(
+      'estimator',
+      'nothing, since without meshTolerance the mesh stays',
+      options.estimator,
+    );
   if (typeof forward === 'function')
     return tightened(fromFunction(forward, variables, count, run), whiten, count, run);
   if (variables !== undefined)

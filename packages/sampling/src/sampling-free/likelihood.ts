@@ -9,7 +9,7 @@ import { add, extrema, ones, type RealTrain, scale } from '@ranktrain/tt';
 import { evaluate } from '@ranktrain/tt/functional';
 import { assemble, maxRankOf, squaredMarginals } from '@ranktrain/tt/internal';
 import { largest } from '../correction/weights.js';
-
+import { steeredBy } from '../steering.js';
 import { exponential, type ExponentialOptions } from './exponential.js';
 import { chebyshevGrid, fromValues, legendre, type Polynomial, valuesOn } from './polynomials.js';
 
@@ -73,6 +73,7 @@ function tails({ coefficients }: Polynomial): number[] {
 /** exp(−Φ) to the run's tolerance. Φ is shifted by its least value, so that nothing underflows. */
 export function likelihoodOf(Φ: Polynomial, options: ExponentialOptions, run: Run): Likelihood {
   const allowed = run.tolerance / (2 * Math.sqrt(Φ.bases.length));
+  let best: Omit<Likelihood, Exclude<keyof Outcome, 'error'>> | undefined;
   for (let sizes = firstSizes(Φ, allowed); ;) {
     const bases = Φ.bases.map((basis, k) => legendre(basis, sizes[k]));
     const potential = onNodes(Φ, bases);
@@ -80,9 +81,9 @@ export function likelihoodOf(Φ: Polynomial, options: ExponentialOptions, run: R
     const V = add(scale(ones(sizes), least), scale(potential, -1));
     const { train: values, ...outcome } = exponential(V, {
       ...options,
+      ...steeredBy(run),
       tolerance: run.tolerance / 2,
       maxRank: run.maxRank,
-      seed: run.seed,
     });
     const found = fromValues(values, bases);
     const lacking = tails(found);
@@ -95,7 +96,8 @@ export function likelihoodOf(Φ: Polynomial, options: ExponentialOptions, run: R
     const full = next.every((n, k) => n === sizes[k]) ? 'max-size' : run.exhaustion();
     const status =
       error <= run.tolerance ? 'converged' : outcome.status === 'converged' ? full : outcome.status;
-    if (status) return { function: found, values, logScale: -least, ...run.finish(status, error) };
+    if (!best || error <= best.error) best = { function: found, values, logScale: -least, error };
+    if (status) return { ...best, ...run.finish(status, best.error) };
     sizes = next;
   }
 }

@@ -12,13 +12,16 @@ import { assemble, transformMode } from '@ranktrain/tt/internal';
 /** A real function of independent uniform variables. */
 export type Polynomial = FunctionalTrain<'float64'>;
 
+/** Whether a basis spans the polynomials in the variable itself. */
+export const isPolynomial = ({ basis, coordinate = 'linear' }: Basis['spec']): boolean =>
+  basis === 'polynomial' ? coordinate === 'linear' : basis === 'legendre' || basis === 'chebyshev';
+
 /** Refuses bases that are not polynomials under uniform laws. */
 export function checkPolynomial(place: string, bases: readonly Basis[]): void {
   bases.forEach(({ spec, law }, k) => {
-    const plain = spec.basis === 'polynomial' && (spec.coordinate ?? 'linear') === 'linear';
     if (law.spec.distribution !== 'uniform')
       throw invalid(`${place}: variable ${k}`, 'a uniform law', law.spec.distribution);
-    if (!plain && spec.basis !== 'legendre' && spec.basis !== 'chebyshev')
+    if (!isPolynomial(spec))
       throw invalid(`${place}: variable ${k}`, 'a basis of polynomials', spec.basis);
   });
 }

@@ -6,6 +6,7 @@ import { entry, extrema, scale } from '@ranktrain/tt';
 import { type FunctionalTrain, marginal } from '@ranktrain/tt/functional';
 import type { ExtendedTrain } from '../extended.js';
 import { isMisfit, misfitWarning } from '../misfit.js';
+import { steeredBy } from '../steering.js';
 import { type ExponentialOptions, schemeOptions } from './exponential.js';
 import { type DiffusionForward, type Forward, type ForwardOptions, readingsOf } from './forward.js';
 import { likelihoodOf } from './likelihood.js';
@@ -81,6 +82,9 @@ const exponentialShare = 0.5;
 /** The potential's share: the smallest, as rounding it finely is cheap. */
 const potentialShare = 0.25;
 
+/** The forward solve's share of `maxSeconds`. Rough readings still give a posterior, if time is left for it. */
+const forwardTime = 0.7;
+
 /** The first two moments need only the coefficients of degree 1 and 2 of each marginal. */
 function momentsOf(density: Polynomial): Pick<Posterior, 'means' | 'deviations'> {
   const pairs = density.bases.map(
@@ -130,24 +134,26 @@ export function invert(
     'seed',
     ...schemeOptions,
     'meshTolerance',
+    'estimator',
     'maxSize',
     'maxEvaluations',
     'maxNodes',
     'expanded',
   ]);
   const run = new Run(options, { tolerance: 1e-4, maxIterations: 8 });
-  const { scheme, steps, rounding, control, signal, maxSeconds, expanded = false } = options;
+  const { scheme, steps, rounding, control, expanded = false } = options;
   const maxNodes = checkInteger('maxNodes', options.maxNodes ?? 129, 1, 1024);
   const δ = dataColumn(problem.data);
   const whiten = whiteningOf(problem.noise, δ.shape[0]);
-  const stage = (share: number): Run =>
-    run.nested({
-      tolerance: share * run.tolerance,
-      maxRank: run.maxRank,
-      maxEvaluations: run.maxEvaluations,
-      maxIterations: run.maxIterations,
-    });
-  const [solving, exponentiating] = [stage(forwardShare), stage(exponentialShare)];
+  const stage = (share: number, time: number): Run => {
+    const { maxRank, maxEvaluations, maxIterations } = run;
+    const { maxSeconds = Infinity, ...steering } = steeredBy(run);
+    return new Run(
+      { ...steering, maxSeconds: time * maxSeconds },
+      { tolerance: share * run.tolerance, maxRank, maxEvaluations, maxIterations },
+    );
+  };
+  const [solving, exponentiating] = [stage(forwardShare, forwardTime), stage(exponentialShare, 1)];
 
   // 1. The readings, in deviations of the noise.
   const { readings, solved, solution, evaluations, ...forward } = readingsOf(
@@ -171,11 +177,7 @@ export function invert(
   const aliased = capped ? potentialError(potential, G, whiten(δ), run.seed) : 0;
 
   // 3. Its exponential, whose first coefficient is the evidence.
-  const likelihood = likelihoodOf(
-    potential,
-    { scheme, steps, rounding, control, signal, maxSeconds },
-    exponentiating,
-  );
+  const likelihood = likelihoodOf(potential, { scheme, steps, rounding, control }, exponentiating);
   const { bases, coefficients } = likelihood.function;
   const Z = entry(
     coefficients,
@@ -198,7 +200,8 @@ export function invert(
     run.record({ error: Math.hypot(forward.error, rounded, aliased, step.error), rank: step.rank });
   const cause = [forward.status, likelihood.status].find((status) => status !== 'converged');
   const short =
-    aliased > rounded ? 'max-size' : Number.isFinite(run.maxRank) ? 'max-rank' : 'stalled';
+    run.interruption() ??
+    (aliased > rounded ? 'max-size' : Number.isFinite(run.maxRank) ? 'max-rank' : 'stalled');
   const status = error > run.tolerance ? (cause ?? short) : forward.status;
   const logEvidence = Z > 0 ? Math.log(Z) + likelihood.logScale : NaN;
   return {

@@ -29,6 +29,7 @@ import { assemble, leftUnfolding } from '@ranktrain/tt/internal';
 import { evaluate } from '@ranktrain/tt/functional';
 import { evaluateExtended, type ExtendedTrain, withFirstCore } from '../extended.js';
 import { randomPoints } from '../points/random.js';
+import { steeredBy } from '../steering.js';
 import { chebyshevGrid, fromValues, legendre, type Polynomial, valuesOn } from './polynomials.js';
 
 /** The covariance of the noise: one variance for all measurements, one for each, or a positive definite matrix. */
@@ -79,6 +80,9 @@ export function dataColumn(data: ArrayLike<number>): RealArray {
   return { shape: [values.length, 1], data: values };
 }
 
+/** Once time is up, no exponential will follow, and a potential of this rank costs next to nothing. */
+const hurriedRank = 4;
+
 export interface PotentialSettings {
   /** The root mean square error allowed in Φ. */
   readonly allowed: number;
@@ -95,7 +99,7 @@ export function potentialOf(
   G: ExtendedTrain,
   δ: RealArray,
   { allowed, maxNodes, expanded }: PotentialSettings,
-  { maxRank, seed }: Run,
+  run: Run,
 ): { potential: Polynomial; error: number } {
   const bases = G.bases.map((basis) => legendre(basis, Math.min(2 * basis.size - 1, maxNodes)));
   const grids = bases.map(chebyshevGrid);
@@ -108,11 +112,12 @@ export function potentialOf(
 
   const difference = subtract(values, data);
   const size = rms(expanded ? values : difference) ** 2 || 1;
+  const maxRank = run.interruption() ? Math.min(run.maxRank, hurriedRank) : run.maxRank;
   const limits = { tolerance: Math.min(1e-2, Math.max(1e-14, allowed / (4 * size))), maxRank };
   // This also brings the first mode down to the rank, however many sensors there are.
   const r = round(expanded ? values : difference, limits);
   const compact = withFirstCore(r.train, qr(leftUnfolding(r.train.cores[0])).R);
-  const square = roundHadamard(compact, compact, { ...limits, seed });
+  const square = roundHadamard(compact, compact, { ...limits, ...steeredBy(run) });
   const quadratic = halfSum(square.train);
   const whole = expanded
     ? add(quadratic, halfSum(hadamard(data, subtract(data, scale(values, 2)))))

@@ -67,9 +67,9 @@ export function posteriorMeans(posterior: GeneralPosterior, u: ExtendedTrain): F
 export function hellingerDistance(
   a: GeneralPosterior,
   b: GeneralPosterior | 'prior',
-  options: Pick<Controls, 'tolerance' | 'maxRank'> = {},
+  options: Pick<Controls, 'tolerance' | 'maxRank' | 'maxSeconds' | 'signal' | 'onProgress'> = {},
 ): Outcome & { distance: number } {
-  checkOptions(options, ['tolerance', 'maxRank']);
+  checkOptions(options, ['tolerance', 'maxRank', 'maxSeconds', 'signal', 'onProgress']);
   const both = b === 'prior' ? [a] : [a, b];
   both.forEach((posterior, i) => checkPosterior('ab'[i], posterior));
   const potentials = both.map(({ potential }) => potential);

@@ -1,5 +1,6 @@
 // The ways to reach exp(V) = W(1), where W′ = V ∘ W and W(0) = 1.
-import type { Status } from '@ranktrain/core';
+import { statusOf } from '@ranktrain/blackbox';
+import type { Controls, Status } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/authoring';
 import {
   add,
@@ -15,6 +16,7 @@ import {
   type TrainResult,
 } from '@ranktrain/tt';
 import { maxRankOf } from '@ranktrain/tt/internal';
+import { checkpoint, steeredBy } from '../steering.js';
 import type { Tableau } from './tableaux.js';
 
 /** The train so far, and why it is not the whole way, if it is not. */
@@ -23,18 +25,28 @@ export interface Reached {
   readonly status?: Status;
 }
 
-/** Sums and products, rounded. It adds up what they discard. */
+/** No product is rounded more coarsely than this, however little it counts. */
+const coarsest = 1e-3;
+
+/** Sums and products, rounded. It notes the most that one discards, and throws once the run is interrupted. */
 export class Rounding {
   lost = 0;
-  capped = false;
-  readonly limits: { tolerance: number; maxRank: number; seed: number };
+  readonly tolerance: number;
+  readonly maxRank: number;
+  private readonly run: Run;
 
-  constructor(tolerance: number, { maxRank, seed }: Pick<Run, 'maxRank' | 'seed'>) {
-    this.limits = { tolerance: Math.max(tolerance, 1e-14), maxRank, seed };
+  constructor(tolerance: number, run: Run, maxRank = run.maxRank) {
+    [this.tolerance, this.maxRank, this.run] = [Math.max(tolerance, 1e-14), maxRank, run];
   }
 
-  product(x: RealTrain, y: RealTrain): RealTrain {
-    return this.noted(roundHadamard(x, y, this.limits));
+  get limits(): Omit<Controls, 'maxEvaluations'> {
+    return { ...steeredBy(this.run), tolerance: this.tolerance, maxRank: this.maxRank };
+  }
+
+  /** A product that will count only `weight` times its own size may be rounded that much more coarsely. */
+  product(x: RealTrain, y: RealTrain, weight = 1): RealTrain {
+    const tolerance = Math.max(this.tolerance, Math.min(coarsest, this.tolerance / weight));
+    return this.noted(roundHadamard(x, y, { ...this.limits, tolerance }), weight);
   }
 
   sum(terms: readonly RealTrain[], weights: readonly number[]): RealTrain {
@@ -45,26 +57,45 @@ export class Rounding {
       : this.noted(roundSum(used, { ...this.limits, coefficients }));
   }
 
-  private noted({ train, error, status }: TrainResult<'float64'>): RealTrain {
-    this.lost = Math.max(this.lost, error);
-    this.capped ||= status === 'max-rank';
+  private noted({ train, error }: TrainResult<'float64'>, weight = 1): RealTrain {
+    checkpoint(this.run);
+    this.lost = Math.max(this.lost, weight * error);
     return train;
   }
 }
 
-/** One step of Algorithm 1, with its stages. */
+/** Later stages magnify an error in a slope by about this, at the longest stable step. */
+const stageGain = 4;
+
+interface Step {
+  readonly next: RealTrain;
+  /** The slopes of its stages. */
+  readonly k: RealTrain[];
+  /** Whether the last stage is `next` itself, so that its slope is the first of the following step. */
+  readonly closed: boolean;
+}
+
+/** One step of Algorithm 1. The step `before` it shows how little the slopes count beside W. */
 function rungeKutta(
   V: RealTrain,
   W: RealTrain,
   τ: number,
   { a, b }: Tableau,
   rounding: Rounding,
-): { next: RealTrain; k: RealTrain[] } {
+  before?: Step,
+): Step {
   const k: RealTrain[] = [];
+  const known = before?.k.at(-1);
+  const weight = known ? Math.min(1, (stageGain * τ * norm(known)) / norm(W)) || 1 : 1;
   const advanced = (weights: readonly number[]): RealTrain =>
-    rounding.sum([W, ...k], [1, ...weights.map((weight) => τ * weight)]);
-  for (const row of a) k.push(rounding.product(V, advanced(row)));
-  return { next: advanced(b), k };
+    rounding.sum([W, ...k], [1, ...weights.map((share) => τ * share)]);
+  let stage = W;
+  for (const row of a) {
+    stage = advanced(row);
+    k.push(k.length === 0 && known && before?.closed ? known : rounding.product(V, stage, weight));
+  }
+  const closed = b.every((share, i) => share === (a[a.length - 1].at(i) ?? 0));
+  return { next: closed ? stage : advanced(b), k, closed };
 }
 
 /** Takes `count` steps, unless the run is interrupted or the train blows up. */
@@ -75,10 +106,14 @@ function repeat(
   step: (W: RealTrain, i: number) => RealTrain,
 ): Reached {
   let train = start;
-  for (let i = 0; i < count; i++) {
-    const status = run.interruption() ?? (norm(train) > 1e300 ? 'diverged' : undefined);
-    if (status) return { train, status };
-    train = step(train, i);
+  try {
+    for (let i = 0; i < count; i++) {
+      checkpoint(run);
+      if (norm(train) > 1e300) return { train, status: 'diverged' };
+      train = step(train, i);
+    }
+  } catch (thrown) {
+    return { train, status: statusOf(thrown) };
   }
   return { train };
 }
@@ -90,28 +125,27 @@ export function byEqualSteps(
   rounding: Rounding,
   run: Run,
 ): Reached {
-  return repeat(
-    ones(V.shape),
-    steps,
-    run,
-    (W) => rungeKutta(V, W, 1 / steps, tableau, rounding).next,
-  );
+  let step: Step | undefined;
+  return repeat(ones(V.shape), steps, run, (W) => {
+    step = rungeKutta(V, W, 1 / steps, tableau, rounding, step);
+    return step.next;
+  });
 }
 
 /** Algorithm 2: each step solves with the diagonal operator 1 − V/N, by AMEn. */
 export function byImplicitEuler(
   V: RealTrain,
   steps: number,
-  { limits }: Rounding,
+  { tolerance, maxRank }: Rounding,
   run: Run,
 ): Reached {
   const A = diagonalOperator(add(ones(V.shape), scale(V, -1 / steps)));
-  const settings = {
-    ...limits,
-    tolerance: Math.max(limits.tolerance, 1e-12),
-    maxRank: Math.min(limits.maxRank, 512),
-  };
-  return repeat(ones(V.shape), steps, run, (W) => solve(A, W, { ...settings, start: W }).solution);
+  const limits = { tolerance: Math.max(tolerance, 1e-12), maxRank: Math.min(maxRank, 512) };
+  return repeat(ones(V.shape), steps, run, (W) => {
+    const { solution } = solve(A, W, { ...limits, ...steeredBy(run), start: W });
+    checkpoint(run);
+    return solution;
+  });
 }
 
 /** The largest magnitude in V, as far as a search finds it. */
@@ -149,14 +183,21 @@ export function byAdaptiveSteps(
   const { b, embedded } = tableau;
   const q = embedded.order;
   let [W, τ, cap, capped] = [ones(V.shape), Math.min(1, 0.5 / largestMagnitudeOf(V)), 4, false];
+  let before: Step | undefined;
   for (let [left, tries] = [1, 0]; left > 1e-14; tries++) {
     const status = run.interruption() ?? (tries >= mostSteps ? 'max-iterations' : undefined);
     if (status) return { train: W, status };
     τ = Math.min(τ, left);
     const share = Math.max(allowed * τ, 1e-13);
     const maxRank = control === 'rank' ? Math.min(cap, run.maxRank) : run.maxRank;
-    const rounding = new Rounding(control === 'rank' ? 0 : share / 2, { maxRank, seed: run.seed });
-    const { next, k } = rungeKutta(V, W, τ, tableau, rounding);
+    const rounding = new Rounding(control === 'rank' ? 0 : share / 2, run, maxRank);
+    let step: Step;
+    try {
+      step = rungeKutta(V, W, τ, tableau, rounding, before);
+    } catch (thrown) {
+      return { train: W, status: statusOf(thrown) };
+    }
+    const { next, k } = step;
     if (rounding.lost > share && maxRank < run.maxRank) {
       cap = Math.ceil(capGrowth * cap);
       continue;
@@ -168,7 +209,7 @@ export function byAdaptiveSteps(
     const error = norm(difference) / norm(next);
     const bound = Math.max(share, rounding.lost);
     if (error <= bound) {
-      [W, left] = [next, left - τ];
+      [W, left, before] = [next, left - τ, step];
       if (rounding.lost < share / spareAccuracy)
         cap = Math.max(2, Math.min(cap, maxRankOf(W) + 1) - 1);
     }
@@ -191,7 +232,7 @@ export function bySquaring(V: RealTrain, allowed: number, run: Run): Reached {
   let degree = 1;
   for (
     let term = magnitude / 2 ** s;
-    term > roundings[0].limits.tolerance;
+    term > roundings[0].tolerance;
     term *= magnitude / 2 ** s / degree
   )
     degree++;
@@ -200,7 +241,7 @@ export function bySquaring(V: RealTrain, allowed: number, run: Run): Reached {
     // Horner's rule damps an inner error by each factor that follows it.
     const j = degree - 1 - i;
     const rounding = new Rounding(
-      Math.min(1e-3, roundings[0].limits.tolerance * (2 ** s / magnitude) ** (j - 1)),
+      Math.min(1e-3, roundings[0].tolerance * (2 ** s / magnitude) ** (j - 1)),
       run,
     );
     return rounding.sum([one, rounding.product(V, W)], [1, 2 ** -s / j]);

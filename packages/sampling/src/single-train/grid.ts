@@ -34,6 +34,7 @@ export function logGrid(
   outer: readonly Step[],
   pullback: Pullback,
   power: number,
+  pause?: () => void,
 ): LogGrid {
   const d = nodes.length;
   const step = Math.ceil(askedAtOnce / d);
@@ -56,7 +57,7 @@ export function logGrid(
             part[p] += offset[i];
           }
         }
-        move(outer, false, points, logJacobians);
+        move(outer, false, points, logJacobians, pause);
         const values = yield* pullback(points, logJacobians);
         for (let p = 0; p < part.length; p++) part[p] += power * values[p];
       }
@@ -73,14 +74,25 @@ export function rootGrid(
   axes: readonly AxisSpec[],
   outer: readonly Step[],
   pullback: Pullback,
+  pause: (() => void) | undefined,
   factor: (k: number, w: number) => number = () => 0,
 ): LogGrid {
-  const tables = axes.map(axisOf);
+  const tables = axes.map((axis) => {
+    // The tables of a basis of high degree take seconds, and equal axes share them.
+    if (axis !== axes[0]) pause?.();
+    return axisOf(axis);
+  });
   const offsets = tables.map(({ nodes, weight, nodeWeights }, k) =>
     nodes.map((w, i) => (factor(k, w) + Math.log(nodeWeights[i] / weight.density(w))) / 2),
   );
   const laws = tables.map(({ nodeWeights }) => shares(nodeWeights));
-  return logGrid({ nodes: tables.map(({ nodes }) => nodes), laws, offsets }, outer, pullback, 0.5);
+  return logGrid(
+    { nodes: tables.map(({ nodes }) => nodes), laws, offsets },
+    outer,
+    pullback,
+    0.5,
+    pause,
+  );
 }
 
 /** `masses` with sum 1. */

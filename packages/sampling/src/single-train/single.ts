@@ -1,21 +1,21 @@
 // Maps of one train, which a rank-adaptive cross builds.
 import { type BasisSpec, basisMatrix, createBasis } from '@ranktrain/bases';
 import { evenBreaks, interpolationMatrix } from '@ranktrain/bases/internal';
-import { execute } from '@ranktrain/blackbox';
+import { execute, statusOf } from '@ranktrain/blackbox';
 import { type Controls, type Outcome, type RealArray } from '@ranktrain/core';
 import { allControls, checkChoice, checkOptions, invalid, Run } from '@ranktrain/core/authoring';
 import { maxAbs } from '@ranktrain/core/ndarray';
 import { times } from '@ranktrain/linalg/internal';
 import { range } from '@ranktrain/linalg/ndarray';
-import { type RealTrain } from '@ranktrain/tt';
+import { type RealTrain, zeros } from '@ranktrain/tt';
 import { assemble, checkPoints, transformMode } from '@ranktrain/tt/internal';
 import { logRatios } from '../correction/weights.js';
 import { axisOf, exactly } from '../maps/axis.js';
 import { linearStep, trapezoid } from '../maps/linear.js';
 import { move, type Step, type TransportMap } from '../maps/map.js';
-import { squaredStep } from '../maps/squared.js';
+import { productStep, squaredStep } from '../maps/squared.js';
 import { CalledDensity, logOf, type Target } from '../target.js';
-import { type BasisOptions, firstAxes, firstBases, firstOuter } from './bases.js';
+import { type BasisOptions, firstAxes, firstBases, firstOuter, standardNormal } from './bases.js';
 import { densityCross } from './cross.js';
 import {
   coefficientsOf,
@@ -71,6 +71,22 @@ type Plan = (
   finish: (cores: RealArray[], shift: number) => { step: Step; logEvidence: number };
 };
 
+/** The map of the base measure, for a run that was interrupted before it had its grid. */
+function unfitted(density: CalledDensity, outcome: Outcome): TrainTransport {
+  const laws = density.coordinates.map((_, k) => density.lawOf(k).spec);
+  const normals = productStep(
+    laws.map(() => standardNormal),
+    exactly,
+  );
+  return {
+    map: { dimension: laws.length, steps: [normals, { kind: 'scores', laws }] },
+    train: zeros(laws.map(() => 1)),
+    logEvidence: -Infinity,
+    evaluations: 0,
+    ...outcome,
+  };
+}
+
 function build(target: Target, options: TransportOptions, plan: Plan): TrainTransport {
   checkOptions(options, [...allControls, 'nodes', 'bases', 'enrichment', 'hints', 'defence']);
   const run = new Run(options, { tolerance: 0.01, maxEvaluations: 1e8, maxIterations: 100 });
@@ -81,12 +97,14 @@ function build(target: Target, options: TransportOptions, plan: Plan): TrainTran
   const pullback: Pullback = function* (points, logJacobians) {
     return logRatios(logOf(yield* density.parts(points)), logJacobians);
   };
-  const { grid, nodes, finish } = plan(
-    density,
-    outer,
-    pullback,
-    checkDefence(options.defence ?? Math.min(1, run.tolerance ** 2)),
-  );
+  const defence = checkDefence(options.defence ?? Math.min(1, run.tolerance ** 2));
+  let planned: ReturnType<Plan>;
+  try {
+    planned = plan(density, outer, pullback, defence);
+  } catch (thrown) {
+    return unfitted(density, run.finish(statusOf(thrown), 1));
+  }
+  const { grid, nodes, finish } = planned;
   const count = checkPoints(options.hints ?? [], d);
   const points = Float64Array.from(options.hints ?? []);
   move(outer, true, points, new Float64Array(count));
@@ -155,6 +173,7 @@ export function linearTransport(target: Target, options: TransportOptions = {}):
         outer,
         pullback,
         1,
+        density.pause,
       ),
       finish(cores, shift) {
         const values = axes.map(({ resample }, k) =>
@@ -184,8 +203,8 @@ export function squaredTransport(target: Target, options: TransportOptions = {})
   return build(target, options, (density, outer, pullback, share) => {
     const axes = firstAxes(density, firstBases(density, options, 32, 5), exactly);
     return {
+      grid: rootGrid(axes, outer, pullback, density.pause),
       nodes: axes.map((axis) => axisOf(axis).basis.nodes),
-      grid: rootGrid(axes, outer, pullback),
       finish(cores, shift) {
         const { step, logMass } = squaredStep(coefficientsOf(cores, axes), axes, { share });
         return { step, logEvidence: logMass + 2 * shift };

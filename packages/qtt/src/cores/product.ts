@@ -1,6 +1,7 @@
 // Rounded products, formed while that is cheap and sketched otherwise. Given a run, each is a checkpoint.
 import type { Run } from '@ranktrain/core/authoring';
 import {
+  add,
   apply,
   compose,
   hadamard,
@@ -30,6 +31,9 @@ function within<T>(run: Run | undefined, work: (controls: UnformedOptions) => T)
   checkpoint(run);
   return result;
 }
+
+/** The sum, not rounded. */
+export const total = (terms: readonly RealTrain[]): RealTrain => terms.reduce((x, y) => add(x, y));
 
 /** The rounded entrywise product. */
 export function product(x: RealTrain, y: RealTrain, tolerance: number, run?: Run): RealTrain {

@@ -1,5 +1,6 @@
 // Q1 elements on a box. Coefficients are trains on the Gauss points, with one mode for each axis.
 import type { RealArray } from '@ranktrain/core';
+import type { Run } from '@ranktrain/core/authoring';
 import { view } from '@ranktrain/core/ndarray';
 import { permuteAxes, range, scaleAxis } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
@@ -14,6 +15,7 @@ import {
   type SparseCore,
 } from '@ranktrain/tt';
 import { assembleOperator, maxRankOf } from '@ranktrain/tt/internal';
+import { checkpoint, sharedControls } from '../interruption.js';
 import { modesOf, separableInverse, uniformModes } from './inverse.js';
 import type { AxisRule } from './quadrature.js';
 
@@ -46,9 +48,10 @@ export class BoxSpace {
   readonly shape: number[];
   private readonly axes: readonly AxisPoints[];
   private readonly inner: boolean;
+  private readonly run: Run;
 
-  constructor(axes: readonly AxisPoints[], inner: boolean) {
-    [this.axes, this.inner] = [axes, inner];
+  constructor(axes: readonly AxisPoints[], inner: boolean, run: Run) {
+    [this.axes, this.inner, this.run] = [axes, inner, run];
     this.shape = axes.map(({ rule }) => rule.elements + (inner ? -1 : 1));
   }
 
@@ -108,6 +111,7 @@ export class BoxSpace {
 
   /** ∫c ∂ᵢv ∂ⱼu. */
   form(c: RealTrain, i: number, j: number, lumped = false): RealOperator {
+    checkpoint(this.run);
     return assembleOperator(
       c.cores.map((core, k) => this.blocks(core, k, [k === i, k === j], lumped)),
     );
@@ -121,6 +125,7 @@ export class BoxSpace {
   /** The inverse of `stiffness(c)`: direct for a single product, else by CG with the nearest such. */
   inverse(c: RealTrain, lumped = false): (r: RealTrain, accuracy: number) => RealTrain {
     const modes = round(c, { maxRank: 1 }).train.cores.map((signed, k) => {
+      checkpoint(this.run);
       const core = scaleAxis(signed, 0, [Math.sign(signed.data[0])]);
       const { elements, h } = this.axes[k].rule;
       if (!lumped && core.data.every((value) => Math.abs(value / core.data[0] - 1) < 1e-12))
@@ -133,12 +138,16 @@ export class BoxSpace {
     const direct = separableInverse(modes);
     if (maxRankOf(c) === 1) return direct;
     const A = this.stiffness(c, lumped);
-    return (r, tolerance) =>
-      solve(A, r, {
+    return (r, tolerance) => {
+      const { solution } = solve(A, r, {
+        ...sharedControls(this.run),
         method: 'cg',
         tolerance,
         maxIterations: maxCgSteps,
         precondition: (x) => direct(x as RealTrain, preconditionerAccuracy),
-      }).solution;
+      });
+      checkpoint(this.run);
+      return solution;
+    };
   }
 }

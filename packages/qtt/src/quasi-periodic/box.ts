@@ -55,7 +55,7 @@ function antiderivative(x: RealTrain, { rule }: AxisPoints): RealTrain {
 }
 
 export function onBox(setting: Setting): Discretization {
-  const { rules, truncation, lumped, seed } = setting;
+  const { rules, truncation, lumped, run } = setting;
   const axes = rules.map(pointsOf);
   const weighted = (x: RealTrain, power: number): RealTrain =>
     assemble(
@@ -67,7 +67,7 @@ export function onBox(setting: Setting): Discretization {
         ),
       ),
     );
-  const sampler = new Sampler(truncation / 10, seed);
+  const sampler = new Sampler(truncation / 10, run);
   const sampled = ({ at, factors }: Parts[number]): RealTrain =>
     factors
       ? assemble(
@@ -89,14 +89,14 @@ export function onBox(setting: Setting): Discretization {
       inverse: (c) => functions.inverse(c),
     };
   }
-  const space = new BoxSpace(axes, true);
+  const space = new BoxSpace(axes, true, run);
   const inner = gradientsOf(space);
   const A = addOperators(...data.entries.map(({ i, j, c }) => space.form(c, i, j, lumped)));
   const { train: b } = round(apply(adjoint(space.sampling()), weighted(data.source, 1)), {
     tolerance: Math.max(1e-14, truncation / 100),
   });
   return {
-    ...systemOf(A, b, space.inverse(data.simple, lumped)),
+    ...systemOf(A, b, space.inverse(data.simple, lumped), setting),
     dataError: sampler.error,
     norm: (v) =>
       Math.hypot(
@@ -105,7 +105,7 @@ export function onBox(setting: Setting): Discretization {
     majorant:
       axes.length === 2
         ? planeMajorant(
-            [inner, gradientsOf(new BoxSpace(axes, false))],
+            [inner, gradientsOf(new BoxSpace(axes, false, run))],
             data,
             weighted(antiderivative(data.source, axes[0]), 0.5),
             truncation,

@@ -1,12 +1,12 @@
 // A problem's data at the Gauss points of a box, whichever modes number those points.
 import { entrywise } from '@ranktrain/cross';
 import { range } from '@ranktrain/linalg/ndarray';
-import { add, type RealTrain, round, scale } from '@ranktrain/tt';
+import { type RealTrain, round, scale } from '@ranktrain/tt';
 import { assemble, maxRankOf } from '@ranktrain/tt/internal';
+import { total } from '../cores/product.js';
+import { checkpoint, sharedControls } from '../interruption.js';
 import type { Setting } from './discretization.js';
 import type { Parts } from './problem.js';
-
-export const total = (terms: readonly RealTrain[]): RealTrain => terms.reduce((x, y) => add(x, y));
 
 export interface Coefficients {
   /** The entries of a that are not zero. */
@@ -20,7 +20,7 @@ export interface Coefficients {
 }
 
 export function coefficientsOf(
-  { a, a0, f, rules, seed }: Setting,
+  { a, a0, f, rules, run }: Setting,
   sampled: (part: Parts[number]) => RealTrain,
   accuracy: number,
 ): Coefficients {
@@ -38,7 +38,7 @@ export function coefficientsOf(
   );
   const [root, inverseRoot, compliance] = [0.5, -0.5, -1].map((p) =>
     maxRankOf(simple) > 1
-      ? entrywise((value) => value ** p, [simple], { ...limits, seed }).train
+      ? entrywise((value) => value ** p, [simple], { ...sharedControls(run), ...limits }).train
       : assemble(
           simple.cores.map((core) => ({
             ...core,
@@ -46,5 +46,6 @@ export function coefficientsOf(
           })),
         ),
   );
+  checkpoint(run);
   return { entries, simple, root, inverseRoot, compliance, source };
 }

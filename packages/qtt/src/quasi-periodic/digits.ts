@@ -1,10 +1,12 @@
 // The elements of an axis, numbered by digits. Any count will do, so a mesh can fit the material's cells.
+import type { Run } from '@ranktrain/core/authoring';
 import { unravel } from '@ranktrain/core/internal';
 import { cross } from '@ranktrain/cross';
 import type { RealOperator, RealTrain } from '@ranktrain/tt';
 import { assembleOperator } from '@ranktrain/tt/internal';
 import { automaton } from '../cores/automaton.js';
 import { causeOf } from '../functions/quantize.js';
+import { checkpoint, sharedControls } from '../interruption.js';
 import type { AxisRule } from './quadrature.js';
 
 /** The prime factors of n, the largest first, so that halving the elements adds a last mode. */
@@ -41,10 +43,11 @@ const probeCount = 200;
 /** Compresses data by cross, and keeps the largest error. */
 export class Sampler {
   error = 0;
-  private readonly options: { readonly tolerance: number; readonly seed: number };
+  private readonly tolerance: number;
+  private readonly run: Run;
 
-  constructor(tolerance: number, seed: number) {
-    this.options = { tolerance, seed };
+  constructor(tolerance: number, run: Run) {
+    [this.tolerance, this.run] = [tolerance, run];
   }
 
   train(
@@ -54,11 +57,13 @@ export class Sampler {
   ): RealTrain {
     const { train, status, error } = causeOf(() =>
       cross(f as (index: Int32Array) => number, shape, {
-        ...this.options,
+        ...sharedControls(this.run),
+        tolerance: this.tolerance,
         hints,
         probes: probeCount,
       }),
     );
+    checkpoint(this.run);
     if (status !== 'only-zeros') this.error = Math.max(this.error, error);
     return train;
   }

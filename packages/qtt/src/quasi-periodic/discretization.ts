@@ -1,6 +1,9 @@
 import type { Status } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/authoring';
 import { type RealOperator, type RealTrain, solve } from '@ranktrain/tt';
+import { image } from '../cores/product.js';
+import { attempt } from '../interruption.js';
+import { roundedCg } from '../rounded-cg.js';
 import { type Step, stepFrom } from './iteration.js';
 import type { Parts } from './problem.js';
 import type { AxisRule } from './quadrature.js';
@@ -14,7 +17,10 @@ export interface Setting {
   /** The relative accuracy of everything that is compressed. */
   readonly truncation: number;
   readonly lumped: boolean;
-  readonly seed: number;
+  /** Whether CG rounds every vector at `truncation`, as in the paper. */
+  readonly published: boolean;
+  /** The set-up has its checkpoints, as do the dearer parts of a step. */
+  readonly run: Run;
 }
 
 /** Au = b, and the two ways towards its solution. */
@@ -36,19 +42,26 @@ export function systemOf(
   A: RealOperator,
   b: RealTrain,
   inverse: (r: RealTrain, accuracy: number) => RealTrain,
+  { published, truncation }: Setting,
 ): System {
+  const apply = (x: RealTrain, accuracy: number): RealTrain => image(A, x, accuracy);
+  const precondition = (r: RealTrain): RealTrain => inverse(r, truncation);
   return {
     shape: b.shape,
     step: (v, rho) =>
       stepFrom({ A, b, inverse: (r) => inverse(r, stepAccuracy) }, v, rho, stepAccuracy),
     cg: (start, run) =>
-      solve(A, b, {
-        ...run.forwarded(),
-        method: 'cg',
-        start,
-        tolerance: run.tolerance,
-        precondition: (r) => inverse(r as RealTrain, preconditionerAccuracy),
-      }),
+      published
+        ? roundedCg({ apply, precondition, b, start }, { accuracy: truncation }, run)
+        : solve(A, b, {
+            ...run.forwarded(),
+            method: 'cg',
+            start,
+            tolerance: run.tolerance,
+            // Any direction will do for the step in which the run ends.
+            precondition: (r) =>
+              attempt(() => inverse(r as RealTrain, preconditionerAccuracy)) ?? r,
+          }),
   };
 }
 

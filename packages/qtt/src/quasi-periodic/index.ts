@@ -8,8 +8,10 @@ export {
   optimalConstants,
   type StepRule,
 } from './contraction.js';
+export { valueAt } from './evaluation.js';
 export { exponentialSum } from './inverse.js';
 export { type FixedPointProblem, solveFixedPoint } from './iteration.js';
+export type { Enclosure } from './on-mesh.js';
 export type {
   Coefficient,
   Factor,
@@ -19,9 +21,7 @@ export type {
   Term,
 } from './problem.js';
 export {
-  type Enclosure,
   type QuasiPeriodicOptions,
   type QuasiPeriodicSolution,
   solveQuasiPeriodic,
-  valueAt,
 } from './solve.js';

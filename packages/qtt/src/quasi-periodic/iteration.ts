@@ -13,6 +13,7 @@ import {
   zeros,
 } from '@ranktrain/tt';
 import { maxRankOf } from '@ranktrain/tt/internal';
+import { attempt, stopOf } from '../interruption.js';
 import { contractionFor, type StepRule } from './contraction.js';
 
 /** Ax = b, with a simpler A₀ that can be inverted. */
@@ -67,7 +68,10 @@ export function contract(
       return [current, maxRankOf(current.v) >= run.maxRank ? 'max-rank' : 'stalled'];
     const status = run.exhaustion();
     if (status) return [current, status];
-    current = step(round(subtract(current.v, current.eta), limits).train);
+    const v = round(subtract(current.v, current.eta), limits).train;
+    const next = attempt(() => step(v));
+    if (!next) return [current, stopOf(run)];
+    current = next;
     run.record({ error: current.error, rank: maxRankOf(current.v) });
   }
 }

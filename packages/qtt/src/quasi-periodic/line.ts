@@ -29,13 +29,15 @@ import { digitsFor, runningSum, Sampler } from './digits.js';
 import { type Discretization, type Setting, systemOf } from './discretization.js';
 import { valueOf } from './problem.js';
 
-export function onLine({ a, a0, f, rules: [rule], truncation, seed }: Setting): Discretization {
+export function onLine(setting: Setting): Discretization {
+  const { a, a0, f, rules, truncation, run } = setting;
+  const [rule] = rules;
   const { h } = rule;
   const shape = digitsFor(rule.elements);
   const limits = { tolerance: truncation };
   const compress = (x: RealTrain): RealTrain => round(x, limits).train;
   const times = (x: RealTrain, y: RealTrain): RealTrain => product(x, y, truncation);
-  const sampler = new Sampler(truncation, seed);
+  const sampler = new Sampler(truncation, run);
   const sampled = (list: (element: number) => number[]): RealTrain => sampler.along(rule, list);
   const [aAt, a0At, fAt] = [a, a0, f].map((parts) => (x: number) => valueOf(parts, [x]));
   const single = (value: (element: number) => number): RealTrain =>
@@ -80,6 +82,7 @@ export function onLine({ a, a0, f, rules: [rule], truncation, seed }: Setting): 
       compose(centring, diagonalOperator(aMean)),
       compress(apply(centring, gMean)),
       inverse,
+      setting,
     ),
     dataError: sampler.error,
     norm: (v) => norm(hadamard(S0, spread(v))),

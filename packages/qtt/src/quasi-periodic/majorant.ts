@@ -1,7 +1,8 @@
 // The majorant in the plane. Its flux is (−ρ∫f dx₁, 0) plus the curl of a stream function, fitted by least squares.
+import type { Run } from '@ranktrain/core/authoring';
 import { norm, type RealTrain, round, scale, subtract } from '@ranktrain/tt';
-import { product } from '../cores/product.js';
-import { type Coefficients, total } from './coefficients.js';
+import { product, total } from '../cores/product.js';
+import type { Coefficients } from './coefficients.js';
 import type { Discretization } from './discretization.js';
 
 /** A space of finite elements, seen from the Gauss points. Values there carry the root of their weight. */
@@ -21,15 +22,16 @@ const finestStream = 1e-7;
 /** The bound allows for this many roundings of the flux. */
 const roundingAllowance = 10;
 
-/** `streams` has no boundary condition, and `particular` is ∫f dx₁, weighted like a derivative. */
+/** `streams` has no boundary condition, and `particular` is ∫f dx₁, weighted like a derivative. With a `run`, its products are checkpoints. */
 export function planeMajorant(
   [space, streams]: readonly Gradients[],
   { entries, root, inverseRoot, compliance }: Coefficients,
   particular: RealTrain,
   truncation: number,
+  run?: Run,
 ): Discretization['majorant'] {
   const compress = (x: RealTrain): RealTrain => round(x, { tolerance: truncation }).train;
-  const times = (x: RealTrain, y: RealTrain): RealTrain => product(x, y, truncation);
+  const times = (x: RealTrain, y: RealTrain): RealTrain => product(x, y, truncation, run);
   const fit = streams.inverse(compliance);
   // curl ψ = (∂₂ψ, −∂₁ψ).
   const signs = [1, -1];

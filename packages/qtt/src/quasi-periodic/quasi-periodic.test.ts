@@ -114,6 +114,52 @@ it('refinement meets an accuracy, and sampled bounds are called estimates', () =
   expect(valueAt(found, [1])).toBeCloseTo(1, 2);
 });
 
+describe('three rough terms in the plane', () => {
+  const wave = (k, phase) => (x) => sin(k * x + phase);
+  const a = [
+    [4, 1],
+    [wave(45, 0), wave(37, 1)],
+    [wave(23, 2), wave(51, 0)],
+    [wave(31, 1), wave(17, 2)],
+  ];
+  const problem = { size: [1, 1], a, f: 1, ratioBounds: [1, 7] };
+
+  it('are rounded to their accuracy, and move no further than the bounds allow for', () => {
+    const [found, full] = [{ energyTolerance: 0.3 }, { truncation: 1e-10 }].map((options) =>
+      solveQuasiPeriodic(problem, { elements: 48, ...options }),
+    );
+    expect([found.status, found.elements[0], full.status]).toEqual(['converged', 48, 'converged']);
+    expect(found.train.ranks[1]).toBeLessThan(full.train.ranks[1] / 2);
+    expect(found.bounds.rounding).toBeLessThan(0.05 * found.bounds.upper);
+    expect(Math.abs(found.norm - full.norm)).toBeLessThan(2 * found.bounds.rounding);
+    expect(found.work / full.work).toBeCloseTo(1, 3);
+  });
+
+  it.each(['dense', 'qtt'])('stop in the set-up of %s factors', (factors) => {
+    const found = solveQuasiPeriodic(problem, { elements: 4096, factors, maxSeconds: 0 });
+    expect(found).toMatchObject({ status: 'max-time', iterations: 0, bounds: { upper: Infinity } });
+    expect(valueAt(found, [0.5, 0.5])).toBe(0);
+  });
+
+  it('keep the last mesh that had bounds, if a signal comes in the set-up of the next', () => {
+    const stop = new AbortController();
+    let solved = false;
+    const f = [[(x) => (solved && stop.abort(), 1 + x), 1]];
+    const options = {
+      elements: 16,
+      energyTolerance: 0.01,
+      onProgress: ({ partial }) => (solved ||= !partial),
+    };
+    const found = solveQuasiPeriodic({ ...problem, f }, { ...options, signal: stop.signal });
+    expect(found).toMatchObject({
+      status: 'aborted',
+      elements: [16, 16],
+      error: found.bounds.upper / found.norm,
+    });
+    expect(found.error).toBeLessThan(2);
+  });
+});
+
 it('constants on subdomains contract better, and every variant finds one solution', () => {
   const problem = { size: [1, 2], a: [[(x) => (x < 0.5 ? 1 : 20), (y) => 2 + sin(9 * y)]], f: 1 };
   const [plain, cut, lumped] = [[{}], [{ a0: { cuts: [[0.5], [1]] } }], [{}, { lumped: true }]].map(

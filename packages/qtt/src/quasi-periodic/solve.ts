@@ -1,7 +1,6 @@
 import type { Controls, Outcome, Status } from '@ranktrain/core';
 import {
   checkChoice,
-  checkFinite,
   checkInteger,
   checkOptions,
   checkPositive,
@@ -9,9 +8,8 @@ import {
   iterationControls,
   Run,
 } from '@ranktrain/core/authoring';
-import { unravel } from '@ranktrain/core/internal';
-import { range } from '@ranktrain/linalg/ndarray';
-import { entry, type RealTrain, zeros } from '@ranktrain/tt';
+import { type RealTrain, zeros } from '@ranktrain/tt';
+import { attempt, stopOf } from '../interruption.js';
 import { onBox } from './box.js';
 import {
   type Contraction,
@@ -21,10 +19,22 @@ import {
   type StepRule,
 } from './contraction.js';
 import { digitsFor } from './digits.js';
-import type { Discretization } from './discretization.js';
-import { contract, type Step } from './iteration.js';
 import { onLine } from './line.js';
-import { factorsFor, maxDigit, maxElements, meshing, quadratureLimit } from './meshing.js';
+import {
+  type Factors,
+  factorsFor,
+  maxDigit,
+  maxElements,
+  meshing,
+  quadratureLimit,
+} from './meshing.js';
+import {
+  type Enclosure,
+  iterateOn,
+  type MeshSolution,
+  roundedToBounds,
+  unexamined,
+} from './on-mesh.js';
 import { checkBox, partsOf, type QuasiPeriodicProblem } from './problem.js';
 import { onQuantizedBox } from './quantized/box.js';
 
@@ -34,11 +44,17 @@ export interface QuasiPeriodicOptions extends Omit<Controls, 'maxEvaluations'> {
   readonly elements?: number | readonly number[];
   /**
    * The mesh is halved until the upper bound is this share of the solution's norm. Not in three dimensions.
+   * The result is then rounded, as far as widens that bound by 5%.
    * @defaultValue 0.05, or no refinement if `elements` is given
    */
   readonly energyTolerance?: number;
   /** @defaultValue 'cg' */
   readonly method?: 'cg' | 'fixed-point';
+  /**
+   * The paper's rounding: every vector and product has this relative error, and CG is not restarted.
+   * Near 1e-12 the steps are those of the full grid. @defaultValue roundings that follow the residual
+   */
+  readonly truncation?: number;
   /** @defaultValue 'sharp' */
   readonly rule?: StepRule;
   /**
@@ -48,16 +64,6 @@ export interface QuasiPeriodicOptions extends Omit<Controls, 'maxEvaluations'> {
   readonly factors?: 'dense' | 'qtt';
   /** Whether the mass matrices in the Kronecker terms are diagonal. Needs dense factors. @defaultValue false */
   readonly lumped?: boolean;
-}
-
-/** Bounds on (∫a₀|∇(v − u)|²)^½, the distance from an iterate to the exact solution of the equation. */
-export interface Enclosure {
-  readonly lower: number;
-  readonly upper: number;
-  /** δ, the length of the next step. */
-  readonly step: number;
-  /** M, which bounds the mesh's error in that step. */
-  readonly majorant: number;
 }
 
 /** A finite element solution, with its distance from the exact one. */
@@ -81,6 +87,14 @@ export interface QuasiPeriodicSolution extends Outcome {
   readonly enclosures: Enclosure[];
   /** False if the bounds are estimates: they rest on sampled coefficients, or on quadrature that was not exact. */
   readonly guaranteed: boolean;
+}
+
+/** What one mesh gives to the result. `exact` says whether its data were integrated exactly. */
+interface Draft extends Pick<
+  QuasiPeriodicSolution,
+  'train' | 'factors' | 'elements' | 'work' | 'norm' | 'enclosures' | 'error'
+> {
+  readonly exact: boolean;
 }
 
 /** The default residual is this many times below what `energyTolerance` could just bear. */
@@ -113,6 +127,7 @@ export function solveQuasiPeriodic(
     'elements',
     'energyTolerance',
     'method',
+    'truncation',
     'rule',
     'factors',
     'lumped',
@@ -122,8 +137,11 @@ export function solveQuasiPeriodic(
   const a0 = simpleCoefficient(problem.a0 ?? 1, a, size);
   const [low, high] = ratioBoundsOf(a, a0, size, problem.ratioBounds);
   const contraction = contractionFor([low, high], options.rule);
-  const { step: rho, factor: q } = contraction;
-  const method = checkChoice('method', options.method ?? 'cg', ['cg', 'fixed-point']);
+  const method = checkChoice('method', options.method ?? 'cg', ['cg', 'fixed-point'] as const);
+  const chosen =
+    options.truncation === undefined ? undefined : checkPositive('truncation', options.truncation);
+  if (chosen !== undefined && (chosen < 1e-14 || chosen > coarsestTruncation))
+    throw invalid('truncation', `a number from 1e-14 to ${coarsestTruncation}`, chosen);
   if (d === 3 && options.energyTolerance !== undefined)
     throw invalid(
       'energyTolerance',
@@ -135,7 +153,7 @@ export function solveQuasiPeriodic(
       ? undefined
       : checkPositive('energyTolerance', options.energyTolerance ?? 0.05);
   const run = new Run(options, {
-    tolerance: accuracy ? (accuracy * (1 - q)) / residualMargin : 1e-6,
+    tolerance: accuracy ? (accuracy * (1 - contraction.factor)) / residualMargin : 1e-6,
     maxIterations: 1000,
   });
   const lumped = d > 1 && (options.lumped ?? false);
@@ -155,57 +173,20 @@ export function solveQuasiPeriodic(
   );
   const enclosures: Enclosure[] = [];
 
-  function onMesh(mesh: Discretization, start: RealTrain, tolerance: number): [Step, Status] {
-    const step = (v: RealTrain): Step => mesh.step(v, rho);
-    const enclose = ({ v, eta }: Step): boolean => {
-      if (!mesh.majorant) return false;
-      const [delta, M] = [mesh.norm(eta, v), mesh.majorant(v, eta, rho)];
-      const upper = (delta + M) / (1 - q);
-      enclosures.push({
-        lower: Math.max(0, (delta - M) / (1 + q)),
-        upper,
-        step: delta,
-        majorant: M,
-      });
-      // Once the step is as small as the mesh's error, more steps on this mesh would not help.
-      return accuracy !== undefined && (delta <= M / 2 || upper <= accuracy * mesh.norm(v));
-    };
-    if (method === 'fixed-point')
-      return contract(step, start, q, { tolerance, maxRank: run.maxRank }, run, enclose);
-    const { solution, status } = mesh.cg(start, run);
-    const last = step(solution);
-    enclose(last);
-    return [last, status];
-  }
+  /** The result of a run that ends before its first iterate. */
+  const unsolved = (factors: Factors): Draft => ({
+    train: zeros(elements.flatMap((n) => (factors === 'qtt' ? digitsFor(n) : [n - 1]))),
+    factors,
+    elements,
+    work: 0,
+    norm: 0,
+    enclosures: d < 3 ? [unexamined] : [],
+    error: accuracy ? Infinity : 1,
+    exact: true,
+  });
 
-  for (let start: RealTrain | undefined; ; elements = elements.map((n) => 2 * n)) {
-    const factors = factorsFor(elements, asked);
-    if (!factors)
-      throw invalid('elements', `no prime factor above ${maxDigit}, for QTT factors`, elements);
-    const build = d === 1 ? onLine : factors === 'dense' ? onBox : onQuantizedBox;
-    const coarsest =
-      build === onQuantizedBox ? (run.tolerance * low) / (contrastMargin * high) : cheapTruncation;
-    const truncation = Math.max(1e-14, Math.min(coarsest, coarsestTruncation, run.tolerance / 100));
-    const rules = elements.map((n, k) => ruleFor(k, n));
-    const mesh = build({ a, a0, f, rules, truncation, lumped, seed: run.seed });
-    const rounding = Math.max(1e-15, truncation / (factors === 'dense' ? nodalMargin : 1));
-    const [{ v, error: residual }, ending] = onMesh(mesh, start ?? zeros(mesh.shape), rounding);
-    const [norm, bounds] = [mesh.norm(v), enclosures.at(-1) ?? null];
-    const error = accuracy && bounds ? bounds.upper / (norm || 1) : residual;
-    const next = factorsFor(
-      elements.map((n) => 2 * n),
-      asked,
-    );
-    let status: Status | undefined;
-    if (error <= (accuracy ?? run.tolerance)) status = 'converged';
-    else if (ending !== 'converged') status = ending;
-    else status = accuracy && next ? run.exhaustion() : 'stalled';
-    if (!status) {
-      start = next === factors ? mesh.halved(v) : undefined;
-      continue;
-    }
-    const exact =
-      Math.max(mesh.dataError, ...rules.map((rule, k) => errorOf(k, rule))) <= quadratureLimit;
+  function finish({ error, exact, ...draft }: Draft, status: Status): QuasiPeriodicSolution {
+    const bounds = draft.enclosures.at(-1) ?? null;
     if (!exact)
       run.warn(
         'The data are not integrated exactly on this mesh, so the bounds are estimates. Give their jumps, or more elements.',
@@ -214,48 +195,67 @@ export function solveQuasiPeriodic(
       run.warn(
         'a/a0 was only sampled, so the bounds are estimates. Give ratioBounds for a guarantee.',
       );
+    if (bounds === unexamined) run.warn('The run ended before its result had any bounds.');
+    const guaranteed = bounds !== null && exact && problem.ratioBounds !== undefined;
+    return { ...draft, size, contraction, bounds, guaranteed, ...run.finish(status, error) };
+  }
+
+  // The result on the mesh before, should the run be interrupted before this one has a better.
+  let coarser: { error: number; draft: () => Draft } | undefined;
+  for (let start: RealTrain | undefined; ; elements = elements.map((n) => 2 * n)) {
+    const factors = factorsFor(elements, asked);
+    if (!factors)
+      throw invalid('elements', `no prime factor above ${maxDigit}, for QTT factors`, elements);
+    const build = d === 1 ? onLine : factors === 'dense' ? onBox : onQuantizedBox;
+    const coarsest =
+      build === onQuantizedBox ? (run.tolerance * low) / (contrastMargin * high) : cheapTruncation;
+    const truncation =
+      chosen ?? Math.max(1e-14, Math.min(coarsest, coarsestTruncation, run.tolerance / 100));
+    const rounding =
+      chosen ?? Math.max(1e-15, truncation / (factors === 'dense' ? nodalMargin : 1));
+    const rules = elements.map((n, k) => ruleFor(k, n));
+    const mesh = attempt(() =>
+      build({ a, a0, f, rules, truncation, lumped, published: chosen !== undefined, run }),
+    );
+    const plan = { method, contraction, accuracy, rounding };
+    const found = mesh && attempt(() => iterateOn(mesh, start ?? zeros(mesh.shape), plan, run));
+    if (!found) return finish(coarser?.draft() ?? unsolved(factors), stopOf(run));
+
+    const errorOfSolution = ({ v, residual, enclosures: own }: MeshSolution): number =>
+      accuracy ? own[own.length - 1].upper / (mesh.norm(v) || 1) : residual;
+    const before = [...enclosures];
+    const draftOf = (solution: MeshSolution): Draft => ({
+      train: mesh.nodal(solution.v),
+      factors,
+      elements: rules.map((rule) => rule.elements),
+      work: mesh.work(solution.v),
+      norm: mesh.norm(solution.v),
+      enclosures: [...before, ...solution.enclosures],
+      error: errorOfSolution(solution),
+      exact:
+        Math.max(mesh.dataError, ...rules.map((rule, k) => errorOf(k, rule))) <= quadratureLimit,
+    });
+    const error = errorOfSolution(found);
+    if (error <= (accuracy ?? run.tolerance)) {
+      // QTT factors are rounded in the energy norm already.
+      const result =
+        accuracy && factors === 'dense' ? roundedToBounds(mesh, found, accuracy) : found;
+      return finish(draftOf(result), 'converged');
+    }
+    const stop = run.interruption();
+    if (stop)
+      return finish(coarser && coarser.error < error ? coarser.draft() : draftOf(found), stop);
+    const next = factorsFor(
+      elements.map((n) => 2 * n),
+      asked,
+    );
+    let status: Status | undefined = found.status;
+    if (status === 'converged') status = accuracy && next ? run.exhaustion() : 'stalled';
     if (status === 'stalled' && accuracy && !next)
       run.warn(`A mesh of ${elements.join(' × ')} elements cannot be halved again.`);
-    const guaranteed = bounds !== null && exact && problem.ratioBounds !== undefined;
-    return {
-      train: mesh.nodal(v),
-      factors,
-      size,
-      elements,
-      work: mesh.work(v),
-      norm,
-      contraction,
-      bounds,
-      enclosures,
-      guaranteed,
-      ...run.finish(status, error),
-    };
+    if (status) return finish(draftOf(found), status);
+    enclosures.push(...found.enclosures);
+    coarser = { error, draft: () => draftOf(found) };
+    start = next === factors ? mesh.halved(found.v) : undefined;
   }
-}
-
-/** The solution at a point of its box. */
-export function valueAt(
-  { train, factors, size, elements }: QuasiPeriodicSolution,
-  point: readonly number[],
-): number {
-  const places = size.map((length, k) => {
-    const x = checkFinite(`point[${k}]`, point[k]);
-    if (x < 0 || x > length) throw invalid(`point[${k}]`, `a number from 0 to ${length}`, x);
-    return (x / length) * elements[k];
-  });
-  return range(0, 2 ** size.length).reduce((sum, corner) => {
-    const node = places.map((place, k) => Math.floor(place) + ((corner >> k) & 1));
-    if (node.some((j, k) => j === 0 || j >= elements[k])) return sum;
-    const weight = node.reduce((product, j, k) => product * (1 - Math.abs(j - places[k])), 1);
-    return (
-      sum +
-      weight *
-        entry(
-          train,
-          node.flatMap((j, k) =>
-            factors === 'qtt' ? unravel(j - 1, digitsFor(elements[k])) : [j - 1],
-          ),
-        )
-    );
-  }, 0);
 }

@@ -5,11 +5,11 @@ import {
   optimalConstants,
   type QuasiPeriodicProblem,
   solveQuasiPeriodic,
+  valueAt,
 } from '@ranktrain/qtt/quasi-periodic';
 import { round, toDense } from '@ranktrain/tt';
 import { absolute, between, type Figure, relative } from '../../figures.js';
 import type { Problem } from '../../problem.js';
-import { untruncatedSteps } from './full-grid.js';
 
 const modulated = (x: number): number => (1 + x) * (1 + 0.5 * Math.sin(128 * Math.PI * x));
 
@@ -52,7 +52,7 @@ function onLattice(
   cells: number,
   n: number,
   work: number,
-  [coarse, fine, ...steps]: number[],
+  [coarse, fine, steps]: number[],
   tier?: Problem['tier'],
 ): Problem {
   return {
@@ -60,24 +60,49 @@ function onLattice(
     source: 'independent: full-grid Q1 with CG',
     tier,
     run() {
-      const result = solveQuasiPeriodic(lattice(d, cells, 0.1), {
-        elements: n + 1,
-        tolerance: 1e-6,
-      });
+      const [result, published] = [undefined, 1e-12].map((truncation) =>
+        solveQuasiPeriodic(lattice(d, cells, 0.1), {
+          elements: n + 1,
+          tolerance: 1e-6,
+          truncation,
+        }),
+      );
       const rank = (tolerance: number): number =>
         round(result.train, { tolerance: tolerance * Math.sqrt(d - 1) }).train.ranks[1];
       return [
         relative('fᵀu', result.work, work, 1e-6),
         absolute('rank at 1e-4', rank(1e-4), coarse, 1),
         absolute('rank at 1e-6', rank(1e-6), fine, 1),
-        ...steps.map((count) =>
-          absolute(
-            'untruncated PCG steps to 1e-6',
-            untruncatedSteps(d, n, blockOf(cells)),
-            count,
-            2,
-          ),
+        absolute(
+          'PCG steps to a residual of 1e-6, truncated at 1e-12',
+          published.iterations,
+          steps,
+          2,
         ),
+        relative('fᵀu after those steps', published.work, work, 1e-6),
+      ];
+    },
+  };
+}
+
+/** In these unknowns the error of fᵀu is the square of the residual, times the contrast at most. */
+function quantized(
+  d: number,
+  cells: number,
+  n: number,
+  [work, centre]: number[],
+  tier?: Problem['tier'],
+): Problem {
+  return {
+    name: `2. Lattice in ${d}-D with QTT factors, ${cells} cells, n = ${n}`,
+    source: 'independent: full-grid Q1 with CG',
+    tier,
+    run() {
+      const options = { elements: n + 1, factors: 'qtt', tolerance: 3e-4 } as const;
+      const result = solveQuasiPeriodic(lattice(d, cells, 0.1), options);
+      return [
+        relative('fᵀu', result.work, work, 1e-6),
+        relative('u at the centre', valueAt(result, new Array<number>(d).fill(0.5)), centre, 1e-3),
       ];
     },
   };
@@ -123,8 +148,11 @@ export const problems: Problem[] = [
   },
   onLattice(2, 12, 95, 0.08131230093, [12, 28, 11], 'quick'),
   onLattice(2, 12, 191, 0.08184634927, [14, 40, 13]),
-  onLattice(3, 6, 47, 0.03319626538, [15, 31]),
+  onLattice(3, 6, 47, 0.03319626538, [15, 31, 14]),
   onLattice(2, 128, 1023, 0.0809860885, [8, 23, 10], 'benchmark'),
+  quantized(2, 12, 95, [0.08131230093, 0.2845495645]),
+  quantized(2, 128, 1023, [0.0809860885, 0.2846646814], 'benchmark'),
+  quantized(3, 6, 47, [0.03319626538, 0.1980546766], 'benchmark'),
   {
     name: '3. Bounds in 2-D',
     source: 'independent: sparse Q1 stream function on the same mesh',

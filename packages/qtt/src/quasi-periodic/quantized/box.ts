@@ -22,13 +22,13 @@ import {
 import { assemble, assembleOperator, diagonalCore } from '@ranktrain/tt/internal';
 import { coreOf } from '../../cores/automaton.js';
 import { image, product } from '../../cores/product.js';
+import { roundedCg } from '../../rounded-cg.js';
 import { coefficientsOf } from '../coefficients.js';
 import { digitsFor, numberOf, runningSum, Sampler } from '../digits.js';
 import type { Discretization, Setting } from '../discretization.js';
 import { planeMajorant } from '../majorant.js';
 import type { Parts } from '../problem.js';
 import type { AxisRule } from '../quadrature.js';
-import { relaxedCg } from './relaxed-cg.js';
 import { derivativeSymbols, SpectralSpace } from './spectral-space.js';
 import { type WaveFunctional, waveOperators } from './waves.js';
 
@@ -108,10 +108,10 @@ function sampledOn(
 }
 
 export function onQuantizedBox(setting: Setting): Discretization {
-  const { rules, truncation, seed } = setting;
+  const { rules, truncation, published, run } = setting;
   const digits = rules.map(({ elements }) => digitsFor(elements));
   const exact = Math.min(dataAccuracy, truncation);
-  const sampler = new Sampler(exact, seed);
+  const sampler = new Sampler(exact, run);
   const data = coefficientsOf(setting, (part) => sampledOn(sampler, rules, part), exact);
   const alongFirst = (first: RealOperator, rest: (axis: number) => RealOperator): RealOperator =>
     kroneckerOperator([first, ...range(1, rules.length).map(rest)]);
@@ -125,14 +125,14 @@ export function onQuantizedBox(setting: Setting): Discretization {
       byElement(sampler, rule, (e) => rule.shares(e).map(([t]) => [1 - t, t])),
     ),
   );
-  const symbols = derivativeSymbols(rules, truncation);
-  const space = new SpectralSpace('sines', rules, symbols, sampling, truncation);
+  const symbols = derivativeSymbols(rules, truncation, run);
+  const space = new SpectralSpace('sines', rules, symbols, sampling, truncation, run);
 
   // ∫fv = −∫F ∂₁v, where F = ∫f dx₁.
   const integral = alongFirst(antiderivative(sampler, rules[0]), (k) =>
     identityOperator(roots[k].shape),
   );
-  const particular = product(joined(roots), image(integral, data.source, exact), exact);
+  const particular = product(joined(roots), image(integral, data.source, exact, run), exact, run);
   const b = scale(space.gather(0, particular), -1);
   const inverse = space.inverse(data.simple);
 
@@ -156,10 +156,15 @@ export function onQuantizedBox(setting: Setting): Discretization {
         eta: scale(inverse(round(r, { tolerance }).train, Math.max(tolerance, finestInverse)), rho),
       };
     },
-    cg: (start, run) =>
-      relaxedCg(
-        { apply, precondition: (r) => inverse(r, coarsestRounding), b, start },
-        truncation,
+    cg: (start) =>
+      roundedCg(
+        {
+          apply,
+          precondition: (r) => inverse(r, published ? truncation : coarsestRounding),
+          b,
+          start,
+        },
+        { accuracy: truncation, relaxed: !published },
         run,
       ),
     dataError: sampler.error,
@@ -172,10 +177,11 @@ export function onQuantizedBox(setting: Setting): Discretization {
     majorant:
       rules.length === 2
         ? planeMajorant(
-            [space, new SpectralSpace('cosines', rules, symbols, sampling, truncation)],
+            [space, new SpectralSpace('cosines', rules, symbols, sampling, truncation, run)],
             data,
             particular,
             truncation,
+            run,
           )
         : undefined,
     work: (v) => dot(b, v),

@@ -1,7 +1,7 @@
 // Q1 elements on a box whose axes are split into digits. The unknowns are the amplitudes of the
 // Laplacian's modes, scaled so that their 2-norm is that of the gradient. A rounding then costs the
 // same in energy on any mesh, which it would not among nodal values.
-import { Run } from '@ranktrain/core/authoring';
+import type { Run } from '@ranktrain/core/authoring';
 import { range } from '@ranktrain/linalg/ndarray';
 import {
   adjoint,
@@ -17,26 +17,32 @@ import {
   scaleOperator,
   subtract,
 } from '@ranktrain/tt';
-import { composition, image, product } from '../../cores/product.js';
-import { type Coefficients, total } from '../coefficients.js';
+import { composition, image, product, total } from '../../cores/product.js';
+import { checkpoint } from '../../interruption.js';
+import { roundedCg } from '../../rounded-cg.js';
+import type { Coefficients } from '../coefficients.js';
 import { digitsFor } from '../digits.js';
 import type { Gradients } from '../majorant.js';
 import type { AxisRule } from '../quadrature.js';
-import { relaxedCg } from './relaxed-cg.js';
 import { symbolTrainBuilder, type WaveFunctional, waveOperators } from './waves.js';
 
 /** The sum of many trains of low rank, rounded by halves. */
-function gathered(terms: readonly RealTrain[], tolerance: number): RealTrain {
+function gathered(terms: readonly RealTrain[], tolerance: number, run: Run): RealTrain {
+  checkpoint(run);
   if (terms.length === 1) return terms[0];
   const halves = [terms.slice(0, terms.length >> 1), terms.slice(terms.length >> 1)];
-  return round(total(halves.map((half) => gathered(half, tolerance))), { tolerance }).train;
+  return round(total(halves.map((half) => gathered(half, tolerance, run))), { tolerance }).train;
 }
 
 /**
  * For each axis i, the amplitude of ∂ᵢ of every mode: (λᵢ/Σλ)^½ over the norms along the other axes.
  * The root is a sum of exponentials, by the sinc rule for λ^−½ = ∫(πt)^−½ exp(−tλ)dt.
  */
-export function derivativeSymbols(rules: readonly AxisRule[], accuracy: number): RealTrain[] {
+export function derivativeSymbols(
+  rules: readonly AxisRule[],
+  accuracy: number,
+  run: Run,
+): RealTrain[] {
   const mass = (k: number, n: number): number =>
     k === 0 ? 2 : (2 + Math.cos((Math.PI * k) / n)) / 3;
   const eigenvalue = (k: number, { elements: n, h }: AxisRule): number =>
@@ -56,10 +62,15 @@ export function derivativeSymbols(rules: readonly AxisRule[], accuracy: number):
   );
   const factors = rules.map((rule) => {
     const symbol = symbolTrainBuilder(digitsFor(rule.elements), tolerance);
-    return times.map((t) => ({
-      slope: symbol((k) => Math.sqrt(eigenvalue(k, rule)) * Math.exp(-t * eigenvalue(k, rule))),
-      value: symbol((k) => Math.exp(-t * eigenvalue(k, rule)) / Math.sqrt(mass(k, rule.elements))),
-    }));
+    return times.map((t) => {
+      checkpoint(run);
+      return {
+        slope: symbol((k) => Math.sqrt(eigenvalue(k, rule)) * Math.exp(-t * eigenvalue(k, rule))),
+        value: symbol(
+          (k) => Math.exp(-t * eigenvalue(k, rule)) / Math.sqrt(mass(k, rule.elements)),
+        ),
+      };
+    });
   });
   return rules.map((_, i) =>
     gathered(
@@ -72,6 +83,7 @@ export function derivativeSymbols(rules: readonly AxisRule[], accuracy: number):
         ),
       ),
       tolerance,
+      run,
     ),
   );
 }
@@ -87,6 +99,8 @@ export class SpectralSpace implements Gradients {
   private readonly symbols: readonly RealTrain[];
   private readonly transforms: readonly RealOperator[];
   private readonly accuracy: number;
+  /** Every product is a checkpoint, but for those of `derivative`, which even an interrupted run needs. */
+  private readonly run: Run;
   /** An iterate's residual, norm and majorant all begin with its gradient. */
   private readonly derivatives = new WeakMap<RealTrain, (RealTrain | undefined)[]>();
 
@@ -97,11 +111,12 @@ export class SpectralSpace implements Gradients {
     symbols: readonly RealTrain[],
     sampling: readonly RealOperator[],
     accuracy: number,
+    run: Run,
   ) {
     const waves = rules.map(({ elements, h }, axis) =>
       waveOperators(digitsFor(elements), functionals[kind], accuracy / 10).map((wave) =>
         scaleOperator(
-          composition(sampling[axis], wave, accuracy / 10),
+          composition(sampling[axis], wave, accuracy / 10, run),
           Math.sqrt(2 / (elements * h)),
         ),
       ),
@@ -109,12 +124,12 @@ export class SpectralSpace implements Gradients {
     this.transforms = rules.map((_, i) =>
       kroneckerOperator(waves.map((own, axis) => own[Number(axis === i)])),
     );
-    [this.symbols, this.accuracy] = [symbols, accuracy];
+    [this.symbols, this.accuracy, this.run] = [symbols, accuracy, run];
   }
 
-  private slope(i: number, v: RealTrain, accuracy: number): RealTrain {
+  private slope(i: number, v: RealTrain, accuracy: number, run?: Run): RealTrain {
     const compute = (): RealTrain =>
-      image(this.transforms[i], product(this.symbols[i], v, accuracy), accuracy);
+      image(this.transforms[i], product(this.symbols[i], v, accuracy, run), accuracy, run);
     if (accuracy !== this.accuracy) return compute();
     const known = this.derivatives.get(v) ?? [];
     this.derivatives.set(v, known);
@@ -127,16 +142,17 @@ export class SpectralSpace implements Gradients {
   }
 
   gather(i: number, values: RealTrain, accuracy = this.accuracy): RealTrain {
-    return product(this.symbols[i], image(adjoint(this.transforms[i]), values, accuracy), accuracy);
+    const amplitudes = image(adjoint(this.transforms[i]), values, accuracy, this.run);
+    return product(this.symbols[i], amplitudes, accuracy, this.run);
   }
 
   /** The operator of ∫Σ cᵢⱼ ∂ᵢv ∂ⱼu, on u. */
   apply(entries: Coefficients['entries'], u: RealTrain, accuracy = this.accuracy): RealTrain {
-    const slopes = this.symbols.map((_, j) => this.slope(j, u, accuracy));
+    const slopes = this.symbols.map((_, j) => this.slope(j, u, accuracy, this.run));
     const terms = slopes.map((_, i) => {
       const flux = entries
         .filter((entry) => entry.i === i)
-        .map(({ j, c }) => product(c, slopes[j], accuracy));
+        .map(({ j, c }) => product(c, slopes[j], accuracy, this.run));
       return this.gather(i, total(flux), accuracy);
     });
     return round(total(terms), { tolerance: accuracy }).train;
@@ -148,11 +164,14 @@ export class SpectralSpace implements Gradients {
     if (norm(subtract(c, scale(ones(c.shape), level))) <= 1e-12 * norm(c))
       return (r) => scale(r, 1 / level);
     const entries = this.symbols.map((_, i) => ({ i, j: i, c }));
-    return (r, tolerance) =>
-      relaxedCg(
+    return (r, tolerance) => {
+      const { solution } = roundedCg(
         { apply: (x, accuracy) => this.apply(entries, x, accuracy), precondition: (x) => x, b: r },
-        tolerance / 100,
-        new Run({}, { tolerance, maxIterations: 200 }),
-      ).solution;
+        { accuracy: tolerance / 100, relaxed: true },
+        this.run.nested({ tolerance, maxIterations: 200 }),
+      );
+      checkpoint(this.run);
+      return solution;
+    };
   }
 }

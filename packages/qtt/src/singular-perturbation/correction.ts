@@ -19,6 +19,7 @@ import {
   type TrainSolver,
   zeros,
 } from '@ranktrain/tt';
+import { attempt, checkpoint, stopOf } from '../interruption.js';
 import type { System } from './system.js';
 
 /** B = Q₀ᵀΛ₀Q₀ + Q₁ᵀQ₁, with `compress` applied to each product. */
@@ -53,7 +54,12 @@ export function correctedSolver(
 ): (g: RealTrain) => { solution: RealTrain; error: number; status: Status } {
   const { Q0, Q1, mass } = system;
   const tolerance = operatorAccuracy * 2 ** (-Q0.columnShape.length / 2);
-  const rough = formOperator(system, (A) => roundOperator(A, { tolerance }).operator);
+  const rough = attempt(() =>
+    formOperator(system, (A) => {
+      checkpoint(run);
+      return roundOperator(A, { tolerance }).operator;
+    }),
+  );
   const exact = (w: RealTrain): RealTrain =>
     add(
       apply(adjoint(Q0), compress(apply(mass, compress(apply(Q0, w))))),
@@ -63,6 +69,7 @@ export function correctedSolver(
     let best = { solution: zeros(g.shape), error: Math.sign(norm(g)) };
     let [b, goal] = [g, Math.max(run.tolerance / 2, gainPerSolve)];
     while (best.error > run.tolerance) {
+      if (!rough || run.interruption()) return { ...best, status: stopOf(run) };
       const { solution, status } = solve(rough, b, {
         ...run.forwarded(),
         method,

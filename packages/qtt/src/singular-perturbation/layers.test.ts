@@ -4,7 +4,7 @@ import { gap, tabulate } from '@ranktrain/testing';
 import { ones, operatorFromDense, operatorToDense, solve, toDense } from '@ranktrain/tt';
 import { describe, expect, it } from 'vitest';
 import { qttPlugin } from '../index.js';
-import { layerOperators, slopeAt, solveLayers, valueAt } from './index.js';
+import { layerOperators, loosestSolution, slopeAt, solveLayers, valueAt } from './index.js';
 
 /** The P1 matrix of −δ²u″ + u with a free right end, for hats of unit norm. */
 const p1 = (n, delta) =>
@@ -70,6 +70,15 @@ describe('u = exp(−x/δ) + cos x, with c = 2 + sin 3x', () => {
     expect(found.integral).toBeCloseTo(delta + Math.sin(1), 7);
     expect(found.balancedNorm ** 2 - found.energyNorm ** 2).toBeCloseTo(0.5, 3);
   });
+});
+
+it('a signal during the sampling of c ends the solve, and the search for a tolerance', () => {
+  const stop = new AbortController();
+  let calls = 0;
+  const c = (x) => (++calls === 100 && stop.abort(), 2 + Math.sin(300 * x * x));
+  const found = loosestSolution({ delta: 1e-9, c, right: 1 }, () => 1, { signal: stop.signal });
+  expect(found).toMatchObject({ status: 'aborted', iterations: 0, ends: [0, 1] });
+  expect(calls).toBeLessThan(20_000);
 });
 
 it('bad data are named', () => {

@@ -12,6 +12,7 @@ import type { RealTrain } from '@ranktrain/tt';
 import type { Grid } from '../grid/grid.js';
 import { pointReader } from '../grid/nodes.js';
 import { causeOf } from '../functions/quantize.js';
+import { sharedControls } from '../interruption.js';
 
 /** −δ²u″ + cu = f on (0, 1). */
 export interface LayerProblem {
@@ -94,10 +95,10 @@ export function elementMoments(
   const tolerance = Math.max(run.tolerance / 10, leastCrossTolerance);
   const { train, error, status } = causeOf(() =>
     cross((index) => moments(pointOf(index)[0]), grid.shape, {
+      ...sharedControls(run),
       tolerance,
       hints,
       probes: probeCount,
-      seed: run.seed,
     }),
   );
   return { train, error: status === 'only-zeros' ? 0 : error };

@@ -12,6 +12,7 @@ import {
   round,
   scale,
   slice,
+  subtract,
   sum,
   type TrainSolver,
 } from '@ranktrain/tt';
@@ -149,7 +150,7 @@ export function solveLayers(problem: LayerProblem, options: LayerOptions = {}): 
   if (dataError > run.tolerance) run.warn('c or f could not be compressed to the tolerance.');
   const status =
     solves.find((result) => result.status !== 'converged')?.status ??
-    (dataError > run.tolerance ? 'stalled' : 'converged');
+    (dataError > run.tolerance ? (run.interruption() ?? 'stalled') : 'converged');
   return {
     grid,
     train,
@@ -174,15 +175,27 @@ export function loosestSolution(
   errorOf: (solution: LayerSolution) => number,
   options: Omit<LayerOptions, 'tolerance'> = {},
 ): LayerSolution & { tolerance: number } {
+  // One clock serves all the solves.
+  const run = new Run(options, { tolerance: 0 });
   const at = (tolerance: number): LayerSolution & { tolerance: number } => {
-    const solution = solveLayers(problem, { ...options, tolerance });
-    const { train } = round(solution.train, { tolerance });
+    const { maxSeconds } = run.forwarded();
+    const solution = solveLayers(problem, { ...options, maxSeconds, tolerance });
+    // The solver's error is relative to u less its linear part, which may be far larger than u.
+    const [left, right] = solution.ends;
+    const solved = subtract(
+      solution.train,
+      polynomial(solution.grid, { coefficients: [left, right - left] }),
+    );
+    const ratio = Math.max(1, norm(solved) / (norm(solution.train) || 1));
+    const { train } = round(solution.train, { tolerance: ratio * tolerance });
     return { ...solution, train, parameters: storageOf(train), tolerance };
   };
   const tightest = at(1e-12);
   const allowed = 1.1 * errorOf(tightest);
   for (let digits = 1; digits < 12; digits++) {
-    const solution = at(10 ** -digits);
+    const status = run.interruption();
+    if (status) return { ...tightest, status };
+    const solution = at(Number(`1e-${digits}`));
     if (errorOf(solution) <= allowed) return solution;
   }
   return tightest;

@@ -1,17 +1,21 @@
 import { hermitianEigen } from '@ranktrain/linalg';
 import {
   layerOperators,
+  type LayerOptions,
   type LayerProblem,
+  type LayerSolution,
   loosestSolution,
   solveLayers,
   valueAt,
 } from '@ranktrain/qtt/singular-perturbation';
 import { operatorToDense } from '@ranktrain/tt';
-import { absolute, atLeast, reported, relative } from '../../figures.js';
+import { absolute, atLeast, between, relative } from '../../figures.js';
 import type { Problem } from '../../problem.js';
 import { layerError } from './layer.js';
 
 const closedForm = 'independent: closed-form P1 solution, in 120-digit arithmetic';
+
+const published = { weights: 'robust', method: 'mals' } as const;
 
 /** The energy errors at 10, 20, 30 and 50 bits. */
 const errors: [number, number[]][] = [
@@ -21,21 +25,55 @@ const errors: [number, number[]][] = [
   [1e-16, [1.678196e-2, 5.246921e-4, 1.639663e-5, 1.323654e-8]],
 ];
 
-const layers = errors.flatMap(([delta, row]) =>
-  [10, 20, 30, 50].map((bits, k): Problem => ({
-    name: `1. Layer, δ = ${delta.toExponential()}, ${bits} bits`,
-    source: closedForm,
-    tier: delta === 1e-6 && bits === 20 ? 'quick' : undefined,
-    run: () => [
-      absolute(
-        'energy error',
-        layerError(solveLayers({ delta, right: 1 }, { bits, tolerance: 1e-12 }), delta),
-        row[k],
-        0.02 * row[k] + 1e-11,
-      ),
-    ],
-  })),
+/** The default, and the paper's weights (23) with each solver. The paper's own is MALS. */
+const variants: [string, LayerOptions][] = [
+  ['', {}],
+  [", the paper's weights", { weights: 'robust' }],
+  [", the paper's weights and MALS", published],
+];
+
+const layers = variants.flatMap(([variant, options], v) =>
+  errors.flatMap(([delta, row]) =>
+    [10, 20, 30, 50].map((bits, k): Problem => ({
+      name: `1. Layer, δ = ${delta.toExponential()}, ${bits} bits${variant}`,
+      source: closedForm,
+      tier: v === 0 && delta === 1e-6 && bits === 20 ? 'quick' : v === 1 ? 'benchmark' : undefined,
+      run() {
+        const solution = solveLayers({ delta, right: 1 }, { ...options, bits, tolerance: 1e-12 });
+        return [
+          absolute('energy error', layerError(solution, delta), row[k], 0.02 * row[k] + 1e-11),
+        ];
+      },
+    })),
+  ),
 );
+
+/** The slope of the least-squares line through points. */
+function slopeOf(points: number[][]): number {
+  const [x, y] = [0, 1].map(
+    (k) => points.reduce((sum, point) => sum + point[k], 0) / points.length,
+  );
+  return (
+    points.reduce((sum, [p, q]) => sum + (p - x) * (q - y), 0) /
+    points.reduce((sum, [p]) => sum + (p - x) ** 2, 0)
+  );
+}
+
+/** κ in error ≈ 2^(−bN^κ), for N parameters at the loosest tolerance. */
+const exponent = (delta: number): Problem => ({
+  name: `1. Error against parameters, δ = ${delta.toExponential()}, the paper's weights and MALS`,
+  source:
+    'paper: κ is at least 1/3 by Theorem 1, and near 1/2 in its plots. Bounded ranks give about 1',
+  tier: 'benchmark',
+  run() {
+    const errorOf = (found: LayerSolution): number => layerError(found, delta);
+    const points = [10, 15, 20, 25, 30].map((bits) => {
+      const solution = loosestSolution({ delta, right: 1 }, errorOf, { ...published, bits });
+      return [Math.log(solution.parameters), Math.log(-Math.log2(errorOf(solution)))];
+    });
+    return [between('fitted exponent κ', slopeOf(points), 0.5, 1.5)];
+  },
+});
 
 const conditions: [number, number[]][] = [
   [1e-1, [10.0208, 66.1601, 9.95997]],
@@ -71,37 +109,19 @@ export const problems: Problem[] = [
     name: '1. Without a preconditioner',
     source: closedForm,
     run() {
-      const solution = solveLayers(
-        { delta: 0.1, right: 1 },
-        { bits: 30, tolerance: 1e-12, weights: 'none', maxIterations: 8, maxRank: 12 },
+      const [solution, weighted] = (['none', 'robust'] as const).map((weights) =>
+        solveLayers(
+          { delta: 0.1, right: 1 },
+          { bits: 30, tolerance: 1e-12, weights, maxIterations: 12, maxRank: 16 },
+        ),
       );
       return [
-        atLeast('energy error at 30 bits, which should be 6e-10', layerError(solution, 0.1), 1e-7),
+        atLeast('energy error at 30 bits', layerError(solution, 0.1), 1e-7),
+        relative('the same solve with the weights', layerError(weighted, 0.1), 6.011661e-10, 0.02),
       ];
     },
   },
-  {
-    name: '1. Error against parameters',
-    source: 'paper: near 1/2 in its plots. Only reported, as the exact solution has rank 2',
-    tier: 'benchmark',
-    run() {
-      const points = [15, 20, 25, 30].map((bits) => {
-        const solution = loosestSolution(
-          { delta: 1e-3, right: 1 },
-          (found) => layerError(found, 1e-3),
-          { bits },
-        );
-        return [Math.log(solution.parameters), Math.log(-Math.log2(layerError(solution, 1e-3)))];
-      });
-      const [x, y] = [0, 1].map((k) =>
-        points.reduce((sum, point) => sum + point[k] / points.length, 0),
-      );
-      const slope =
-        points.reduce((sum, [p, q]) => sum + (p - x) * (q - y), 0) /
-        points.reduce((sum, [p]) => sum + (p - x) ** 2, 0);
-      return [reported('fitted exponent κ', slope, 0.5)];
-    },
-  },
+  ...[1e-3, 1e-6].map(exponent),
   ...conditions.map(([delta, expected]): Problem => ({
     name: `2. Conditioning, δ = ${delta.toExponential()}`,
     source: 'independent: dense eigenvalues',
@@ -130,11 +150,11 @@ export const problems: Problem[] = [
       ];
     },
   },
-  {
-    name: '3. Variable data, 40 bits',
+  ...[variants[0], variants[2]].map(([variant, options]): Problem => ({
+    name: `3. Variable data, 40 bits${variant}`,
     source: 'independent: hp elements of degree 20',
     run() {
-      const u = solveLayers(variable(1e-8), { bits: 40, tolerance: 1e-11 });
+      const u = solveLayers(variable(1e-8), { ...options, bits: 40, tolerance: 1e-11 });
       return [
         absolute('u(δ)', valueAt(u, 1e-8), 1.3678794512, 1e-5),
         absolute('u(1 − δ)', valueAt(u, { fromRight: 1e-8 }), -1.1399745448, 1e-5),
@@ -142,5 +162,5 @@ export const problems: Problem[] = [
         absolute('∫u', u.integral, -0.0031743415335, 1e-7),
       ];
     },
-  },
+  })),
 ];

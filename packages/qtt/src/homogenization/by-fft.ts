@@ -83,6 +83,7 @@ export class FullGrid {
         return z;
       };
       const done = (residual: number): boolean => {
+        run.pulse();
         run.record({ error: residual });
         status = run.exhaustion() ?? (residual < stallResidual ? 'stalled' : undefined);
         return (

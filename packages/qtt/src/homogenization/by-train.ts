@@ -1,52 +1,28 @@
 // The cell problems in train form. The components of the corrector are the last mode.
-import { RanktrainError, type RealArray, type Status } from '@ranktrain/core';
+import { RanktrainError, type Status } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/authoring';
-import { sizeOf, view } from '@ranktrain/core/ndarray';
+import { sizeOf } from '@ranktrain/core/ndarray';
 import { times } from '@ranktrain/linalg/internal';
-import { addScaled, identity, range, take } from '@ranktrain/linalg/ndarray';
+import { range, take } from '@ranktrain/linalg/ndarray';
 import {
-  add,
-  addOperators,
-  adjoint,
-  apply,
-  compose,
-  diagonalOperator,
   dot,
   extrema,
-  identityOperator,
-  kronecker,
-  kroneckerOperator,
   mean,
   norm,
-  rankOne,
-  type RealOperator,
   type RealTrain,
   round,
-  roundOperator,
-  scale,
-  scaleOperator,
-  solve,
   subtract,
   type TrainSolver,
+  zeros,
 } from '@ranktrain/tt';
-import { assembleOperator } from '@ranktrain/tt/internal';
+import { maxRankOf } from '@ranktrain/tt/internal';
 import { coreOf } from '../cores/automaton.js';
-import { embed } from '../cores/embed.js';
 import type { Field } from '../grid/field.js';
-import { type Grid, spacing } from '../grid/grid.js';
-import { difference } from '../operators/stencils.js';
+import { spacing } from '../grid/grid.js';
+import { attempt, stopOf } from '../interruption.js';
+import { CellOperator } from './cell-operator.js';
 import { type CellSolution, type Material, mixture, relativeEigenvalues } from './material.js';
-import { startingBases } from './start.js';
-
-/** The projector on what central differences cannot see: all that depends on the last bits alone. */
-function nullSpaceProjector(grid: Grid): RealOperator {
-  const factors = grid.bits.map((bits) =>
-    range(0, bits).map((level) =>
-      level < bits - 1 ? coreOf([1, 2, 2, 1], () => 0.5) : view(identity(2), [1, 2, 2, 1]),
-    ),
-  );
-  return assembleOperator(embed<'float64'>(grid, factors));
-}
+import { byFactors, bySweeps } from './train-solvers.js';
 
 /** A wide search for the image's extremes, since a missed one would void the bound. */
 const searchBeam = 64;
@@ -56,8 +32,12 @@ const nullSpaceFactor = 4;
 const nullSpaceCap = 200;
 /** The solver's own rank never exceeds this, which bounds its memory. */
 const maxSolverRank = 512;
-/** Within that, it has twice the result's rank and so many more. */
+/** Unless the cap is on the solve, it has twice the result's rank and so many more. */
 const spareRank = 8;
+/** The last product enters the energy at first order, and may change it by this share of its allowance. */
+const productShare = 1e-4;
+/** Past this rank of an image of two or three axes, forming the operator costs more than CG on its factors. */
+const mostFormedRank = [32, 16];
 
 /** The least c with ∇u:C∇u ≥ c|∇u|² on average, for every χ that the train takes. */
 function ellipticity({ tensors, loads }: Material, chi: RealTrain): number {
@@ -80,97 +60,79 @@ function ellipticity({ tensors, loads }: Material, chi: RealTrain): number {
 export interface TrainSettings {
   readonly method?: string | TrainSolver;
   readonly threshold: number;
+  readonly cap?: 'result' | 'solve';
 }
 
 /** Solves until each load case's energy is within `allowance` of its least value. */
 export function solveByTrain(
-  { grid, train: chi }: Field<'float64'>,
+  field: Field<'float64'>,
   material: Material,
   allowance: number,
   run: Run,
-  { method = 'amen', threshold }: TrainSettings,
-): CellSolution<RealTrain> {
-  const { components: m, laws, loads, tensors } = material;
-  const [axes, size] = [range(0, grid.bits.length), sizeOf(grid.shape)];
-  const D = axes.map((axis) => difference(grid, { axis, scheme: 'central', boundary: 'periodic' }));
-  const contrast = addScaled(laws[0], -1, laws[1]);
-  const rows = (C: RealArray, i: number): RealArray => take(C, 0, range(i * m, (i + 1) * m));
-  const block = (C: RealArray, i: number, j: number): RealArray =>
-    take(rows(C, i), 1, range(j * m, (j + 1) * m));
-  const rounded = (A: RealOperator): RealOperator =>
-    roundOperator(A, { tolerance: threshold }).operator;
+  { method, threshold, cap }: TrainSettings,
+): CellSolution<RealTrain> & { solverRank: number } {
+  const { grid, train: chi } = field;
+  const { components, loads, tensors } = material;
+  const size = sizeOf(grid.shape);
 
-  // 1. A = Σ Dᵢᵀ C Dⱼ, made definite by giving its null space a typical eigenvalue.
-  const lowest =
-    ellipticity(material, chi) *
-    Math.min(
-      ...axes.map((k) =>
-        grid.bits[k] > 1
-          ? (Math.sin(Math.PI * 2 ** (1 - grid.bits[k])) / spacing(grid, k)) ** 2
-          : Infinity,
-      ),
-      1e300,
-    );
-  let A = kroneckerOperator([
-    scaleOperator(
-      nullSpaceProjector(grid),
-      Math.min(
-        nullSpaceFactor * lowest,
-        nullSpaceCap * tensors[1].data[0] + nullSpaceCap * tensors[0].data[0],
-      ),
-    ),
-    identity(m),
-  ]);
-  for (const [C, weight] of [
-    [laws[1], identityOperator(grid.shape)],
-    [contrast, diagonalOperator(chi)],
-  ] as const) {
-    for (const [i, j] of axes.flatMap((i) => axes.map((j) => [i, j]))) {
-      if (block(C, i, j).data.every((value) => value === 0)) continue;
-      A = rounded(
-        addOperators(
-          A,
-          kroneckerOperator([
-            rounded(compose(adjoint(D[i]), compose(weight, D[j]))),
-            block(C, i, j),
-          ]),
-        ),
-      );
-    }
-  }
+  // 1. The operator, with a typical eigenvalue on its null space.
+  const waves = grid.bits.map((bits, k) =>
+    bits > 1 ? (Math.sin(Math.PI * 2 ** (1 - bits)) / spacing(grid, k)) ** 2 : Infinity,
+  );
+  const lowest = ellipticity(material, chi) * Math.min(...waves, 1e300);
+  const stiffest = tensors[0].data[0] + tensors[1].data[0];
+  const shift = Math.min(nullSpaceFactor * lowest, nullSpaceCap * stiffest);
+  // The corrector's leading terms come out best if the solver has room for the next ones.
+  const maxRank = Math.min(
+    maxSolverRank,
+    cap === 'solve' ? run.maxRank : 2 * run.maxRank + spareRank,
+  );
+  const operator = new CellOperator(field, material, shift);
+  const rightSides = range(0, loads.shape[1]).map((p) =>
+    operator.load(take(loads, 1, [p]), threshold),
+  );
+  const solver = attempt(() => {
+    if (
+      method !== undefined ||
+      cap === 'solve' ||
+      maxRankOf(chi) <= mostFormedRank[grid.bits.length - 2]
+    )
+      return bySweeps(operator.formed(threshold, run), field, method ?? 'amen', maxRank, run);
+    const highest = grid.bits.reduce((sum, _, k) => sum + stiffest / spacing(grid, k) ** 2, 0);
+    return byFactors(operator, highest / lowest, maxRank, run);
+  });
 
   // 2. Each load case. The energy of the error is at most ‖r‖²/λ for the least eigenvalue λ.
-  const jumps = times(contrast, loads);
+  const voigt = mixture(tensors, mean(chi));
   let status: Status | undefined;
   let latest: RealTrain | undefined;
-  const cases = range(0, loads.shape[1]).map((p) => {
-    const terms = axes.map((i) =>
-      kronecker(apply(adjoint(D[i]), chi), rankOne([view(take(rows(jumps, i), 1, [p]), [m])])),
-    );
-    const b = round(
-      terms.reduce((x, y) => add(x, y)),
-      { tolerance: threshold },
-    ).train;
+  let solverRank = 1;
+  const cases = rightSides.map((b, p) => {
+    const unsolved = { b, phi: zeros([...grid.shape, components]), r: b };
     const tolerance = Math.sqrt(allowance * lowest * size) / norm(b);
-    if (!(tolerance < 1)) return { b, phi: scale(b, 0), r: b };
-    // The corrector's leading terms come out right only if the solver has room for the next ones.
-    const result = solve(A, b, {
-      ...run.forwarded(),
-      method,
+    if (!(tolerance < 1)) return unsolved;
+    if (!solver || run.interruption()) {
+      status = stopOf(run);
+      return unsolved;
+    }
+    const result = solver.solve(
+      { b, energy: size * voigt.data[p * (rightSides.length + 1)] },
       tolerance,
-      // ALS would keep the ranks of its start.
-      start: method === 'als' ? undefined : startingBases({ grid, train: chi }, b, latest),
-      maxRank: Math.min(maxSolverRank, 2 * run.maxRank + spareRank),
-    });
+      latest,
+    );
     const kept = round(result.solution, { tolerance: 0, maxRank: run.maxRank });
     latest = kept.train;
-    status = [kept.status, result.status].find((ending) => ending !== 'converged') ?? status;
-    return { b, phi: kept.train, r: subtract(b, apply(A, kept.train)) };
+    solverRank = Math.max(solverRank, result.rank);
+    status =
+      run.interruption() ??
+      [kept.status, result.status].find((ending) => ending !== 'converged') ??
+      status;
+    const accuracy = Math.max(1e-15, productShare * tolerance ** 2);
+    return { b, phi: kept.train, r: subtract(b, solver.apply(kept.train, accuracy)) };
   });
 
   // 3. The energy form's error is quadratic in that of the correctors. Under a cap the mean flux is
   // better, since it does not see what a corrector lacks beyond the image's own terms.
-  const voigt = mixture(tensors, mean(chi));
   const capped = status === 'max-rank';
   const lower = (p: number, q: number): number =>
     (dot(cases[p].b, cases[q].phi) +
@@ -194,5 +156,6 @@ export function solveByTrain(
       0,
     ),
     status,
+    solverRank,
   };
 }

@@ -27,6 +27,7 @@ export interface CentralOptions {
   readonly order?: BitOrder;
   readonly maxRank?: number;
   readonly threshold: number;
+  readonly cap?: 'result' | 'solve';
 }
 
 /** Below this many pixels, the FFT is quicker. */
@@ -66,7 +67,7 @@ export function byCentralDifferences(
   const field = fieldFor(image, options);
   const dense = (): RealArray => ('grid' in image ? view(expandImage(image), shape) : image);
   const capped = field?.status === 'max-rank';
-  const settings = { method: options.method, threshold };
+  const settings = { method: options.method, cap: options.cap, threshold };
   let cell: CellSolution<RealTrain | RealArray> = field
     ? solveByTrain(field, material, allowance, run, settings)
     : new FullGrid(dense(), material).solve(allowance, run);
@@ -102,9 +103,7 @@ export function byCentralDifferences(
   const status =
     error <= run.tolerance && bounded
       ? 'converged'
-      : capped
-        ? 'max-rank'
-        : (cell.status ?? 'stalled');
+      : (run.interruption() ?? (capped ? 'max-rank' : (cell.status ?? 'stalled')));
 
   const correctors = field
     ? (cell.correctors as RealTrain[])

@@ -1,6 +1,6 @@
 import { gap, tabulate } from '@ranktrain/testing';
-import { expect, it } from 'vitest';
-import { correctorArray, homogenize, voronoiImage } from './index.js';
+import { describe, expect, it } from 'vitest';
+import { correctorArray, homogenize, smallestRank, voronoiImage } from './index.js';
 
 it.each([{ conductivity: [7, 1] }, { young: [3, 1], poisson: [0.1, 0.4], plane: 'stress' }])(
   'the two solvers agree on an oblong image with %o',
@@ -45,6 +45,56 @@ it('the reported error bounds the true one, with or without a rank cap', () => {
   expect(() => homogenize({ ...problem, conductivity: [500, 1] }, { maxRank: 4 })).toThrow(
     'raise maxRank',
   );
+});
+
+it('the cap is on the solve only if that is asked for', () => {
+  const image = voronoiImage({ shape: [16, 16], sites: 12, fractionB: 0.5 });
+  const [result, solve] = ['result', 'solve'].map((cap) =>
+    homogenize({ image, conductivity: [2, 1] }, { scheme: 'central', maxRank: 4, cap }),
+  );
+  expect([result.solverRank > 4, solve.solverRank]).toEqual([true, 4]);
+  for (const { correctors } of [result, solve]) expect(Math.max(...correctors[0].ranks)).toBe(4);
+});
+
+it('a capped solve on a fine grid keeps its least energy, though its residual is above that of zero', () => {
+  const image = tabulate([256, 256], ([i, j]) => Number((i - j + 256) % 256 < 128));
+  const options = { scheme: 'central', order: 'grouped', method: 'mals', cap: 'solve', maxRank: 5 };
+  const { tensor } = homogenize({ image, conductivity: [1, 0.5] }, options);
+  expect(gap(tensor.flat(), [17 / 24, 1 / 24, 1 / 24, 17 / 24])).toBeLessThan(0.012);
+});
+
+describe('an image of high rank', () => {
+  const image = voronoiImage({ shape: [8, 8, 16], sites: 40, fractionB: 0.5 });
+  const problem = { image, conductivity: [3, 1] };
+  const exact = homogenize(problem, { scheme: 'central', tolerance: 1e-12 }).tensor.flat();
+  const options = { scheme: 'central', solver: 'train' };
+
+  it("is solved on the operator's factors, within the error reported", () => {
+    const found = homogenize(problem, { ...options, tolerance: 1e-2 });
+    expect([found.status, found.solverRank > 16]).toEqual(['converged', true]);
+    expect(gap(found.tensor.flat(), exact)).toBeLessThan(found.error);
+  });
+
+  it.each([undefined, 'mals'])('stops in the set-up of the method %s', (method) => {
+    const found = homogenize(problem, { ...options, method, maxSeconds: 0 });
+    expect([found.status, found.iterations]).toEqual(['max-time', 0]);
+    expect(gap(found.tensor.flat(), exact)).toBeLessThan(found.error);
+  });
+
+  it('keeps the steps of CG that were finished when a signal came', () => {
+    const stop = new AbortController();
+    const onProgress = ({ iteration }) => iteration === 2 && stop.abort();
+    const { status, residuals } = homogenize(problem, {
+      ...options,
+      signal: stop.signal,
+      onProgress,
+    });
+    expect([status, residuals[0] < 0.5, residuals[1]]).toEqual(['aborted', true, 1]);
+  });
+
+  it('stops the search for a rank at once', () => {
+    expect(smallestRank(problem, { maxSeconds: 0 })).toMatchObject({ status: 'max-time', rank: 1 });
+  });
 });
 
 it('a uniform image gives its own constants, and bad constants are named', () => {

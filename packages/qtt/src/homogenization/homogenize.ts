@@ -12,6 +12,7 @@ import { addScaled, range } from '@ranktrain/linalg/ndarray';
 import type { RealTrain, TrainSolver } from '@ranktrain/tt';
 import { checkField, type Field } from '../grid/field.js';
 import type { BitOrder, Grid } from '../grid/grid.js';
+import { sharedControls } from '../interruption.js';
 import { checkAxes, expandImage, shapeOf } from './image.js';
 import { boundsOf, materialOf, type Phases, spectralNorm } from './material.js';
 import { solveBySchemes } from './schemes.js';
@@ -39,7 +40,15 @@ export interface HomogenizationOptions extends Omit<Controls, 'maxEvaluations'> 
    * is given. Naming a solver or a cap keeps that scheme, with a warning if it is off. @defaultValue 'auto'
    */
   readonly solver?: 'auto' | 'train' | 'fft';
-  /** A method of `solve`, for the train. The paper's is `'mals'`, which is slower on fine grids. @defaultValue 'amen' */
+  /**
+   * What `maxRank` caps besides the image: only the `'result'` of a solve that may use 2·maxRank + 8,
+   * or the `'solve'` itself, as in the paper. @defaultValue 'result'
+   */
+  readonly cap?: 'result' | 'solve';
+  /**
+   * A method of `solve`, for the train. The paper's is `'mals'`, which is slower on fine grids.
+   * @defaultValue 'amen'; but for an image of rank above 32, or 16 in 3-D, CG on the operator's factors, unless the cap is on the solve
+   */
   readonly method?: string | TrainSolver;
   /** For the train of an array. @defaultValue 'interleaved' */
   readonly order?: BitOrder;
@@ -77,6 +86,8 @@ export interface Homogenized extends Outcome {
    * side is 1. Components come last. The train solver gives trains on `grid`.
    */
   readonly correctors: RealArray[] | RealTrain[];
+  /** The largest rank of the correctors within the train solver, before `maxRank` was applied to the result. */
+  readonly solverRank?: number;
   /** The grid of the trains. */
   readonly grid?: Grid;
 }
@@ -113,6 +124,7 @@ export function homogenize(
     'seed',
     'scheme',
     'solver',
+    'cap',
     'method',
     'order',
     'threshold',
@@ -136,6 +148,7 @@ export function homogenize(
       'elements',
     ] as const),
     solver: checkChoice('solver', options.solver ?? 'auto', ['auto', 'train', 'fft'] as const),
+    cap: checkChoice('cap', options.cap ?? 'result', ['result', 'solve'] as const),
     threshold: checkTolerance(options.threshold ?? 1e-13),
   };
 
@@ -164,7 +177,7 @@ export function homogenize(
     ...(percolates && { percolates }),
     residuals: effective.residuals,
     correctors: effective.correctors,
-    ...(effective.grid && { grid: effective.grid }),
+    ...(effective.grid && { grid: effective.grid, solverRank: effective.solverRank }),
     ...run.finish(effective.status, effective.error),
   };
 }
@@ -190,7 +203,10 @@ export function smallestRank(
     data: Float64Array.from(tensor.flat()),
   });
   const tolerance = run.tolerance / referenceMargin;
-  const reference = asMatrix(homogenize(problem, { scheme: 'central', solver: 'fft', tolerance }));
+  const reference = asMatrix(
+    homogenize(problem, { scheme: 'central', solver: 'fft', tolerance, ...sharedControls(run) }),
+  );
+  let best: (Homogenized & { rank: number }) | undefined;
   for (let rank = 1; ; rank++) {
     let result: Homogenized;
     try {
@@ -199,6 +215,8 @@ export function smallestRank(
         solver: 'train',
         maxRank: rank,
         tolerance,
+        ...sharedControls(run),
+        cap: options.cap,
         method: options.method,
         order: options.order,
         threshold: options.threshold,
@@ -210,8 +228,11 @@ export function smallestRank(
     const error =
       spectralNorm(addScaled(asMatrix(result), -1, reference)) / spectralNorm(reference);
     run.record({ error, rank });
+    if (!best || error < best.error) best = { ...result, rank, error };
+    // After an interruption the reference itself may be unfinished.
     const status =
-      error <= run.tolerance ? 'converged' : rank >= run.maxRank ? 'max-rank' : run.exhaustion();
-    if (status) return { ...result, rank, ...run.finish(status, error) };
+      run.interruption() ??
+      (error <= run.tolerance ? 'converged' : rank >= run.maxRank ? 'max-rank' : run.exhaustion());
+    if (status) return { ...best, ...run.finish(status, best.error) };
   }
 }

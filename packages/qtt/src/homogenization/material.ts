@@ -239,6 +239,7 @@ export const solverShare = 0.5;
 
 /** What every scheme returns, with the correctors as the user gets them. */
 export interface Effective extends Pick<CellSolution<unknown>, 'tensor' | 'residuals'> {
+  readonly solverRank?: number;
   readonly correctors: RealArray[] | RealTrain[];
   readonly grid?: Grid;
   readonly status: Status;

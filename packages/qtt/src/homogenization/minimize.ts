@@ -119,6 +119,7 @@ function descend(
     },
     b,
     (norm, x) => {
+      run.pulse();
       run.record({ error: norm / load });
       stop = run.exhaustion();
       if (stop ?? (stalled() || spent() || norm === 0)) return true;

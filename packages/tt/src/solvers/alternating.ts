@@ -181,9 +181,10 @@ export function solveToError(
   start: TensorTrain,
   run: Run,
   errorOf: (x: TensorTrain) => number,
+  scheme: 'amen' | 'mals' = 'amen',
 ): Solved {
   const b = prepareVector([rhs], N.operator.dtype);
-  const guess = firstGuess(N, b, [start], 'amen', run);
+  const guess = firstGuess(N, b, [start], scheme, run);
   const equation = new LinearEquation(
     N,
     b,
@@ -192,7 +193,7 @@ export function solveToError(
     createRandom(run.seed, 'residual'),
   );
   let [latest, best] = [start, { solutions: [start], error: Infinity }];
-  const reason = alternate(equation, 'amen', run, {
+  const reason = alternate(equation, scheme, run, {
     trueError() {
       const { trains, centre } = componentsOf(equation.sweep, 1);
       latest = withScale({ cores: trains[0], exponent: b.exponent - N.exponent }, centre);

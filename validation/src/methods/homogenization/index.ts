@@ -1,39 +1,24 @@
-import type { RealArray } from '@ranktrain/core';
-import { singularValues } from '@ranktrain/linalg';
 import {
   compressImage,
   homogenize,
   type HomogenizationOptions,
   type Microstructure,
   type Phases,
-  smallestRank,
-  voronoiImage,
 } from '@ranktrain/qtt/homogenization';
 import { absolute, atMost, type Figure } from '../../figures.js';
 import type { Problem } from '../../problem.js';
+import {
+  distance,
+  elastic,
+  grains,
+  laminate,
+  laminateConductivity,
+  spectral,
+  thermal,
+} from './cells.js';
+import { leastRanks } from './least-ranks.js';
 import { micrographs } from './micrographs.js';
 import { conductivities, highContrast, laminateStiffness, stiffnesses } from './tensors.js';
-
-const thermal = { conductivity: [1, 0.5] };
-const elastic = { young: [1, 0.5], poisson: [0.3, 0.3] };
-const laminateConductivity = [
-  [17 / 24, 1 / 24],
-  [1 / 24, 17 / 24],
-];
-
-const laminate = (N: number): RealArray => ({
-  shape: [N, N],
-  data: new Float64Array(N * N).map((_, at) =>
-    Number((Math.floor(at / N) - (at % N) + N) % N < N / 2),
-  ),
-});
-
-const spectral = (rows: number[][]): number =>
-  singularValues({ shape: [rows.length, rows.length], data: Float64Array.from(rows.flat()) })[0];
-
-const distance = (found: number[][], expected: number[][]): number =>
-  spectral(found.map((row, i) => row.map((value, j) => value - expected[i][j]))) /
-  spectral(expected);
 
 function compared(
   problem: Microstructure,
@@ -80,51 +65,18 @@ function voronoi(
   tier?: Problem['tier'],
 ): Problem[] {
   return solvers.map((options) => ({
-    name: `${name}, ${d}-D, N = ${N}, by ${options.solver ?? ''}`,
+    name: `${name}, ${d}-D, N = ${N}, by ${options.method ? 'MALS' : (options.solver ?? '')}`,
     source: 'independent: full-grid central differences',
     tier: tier ?? (options.solver === 'fft' ? 'quick' : undefined),
     run: () =>
-      compared(
-        {
-          image: voronoiImage({
-            shape: new Array<number>(d).fill(N),
-            sites: 100,
-            fractionB,
-            seed: 12345,
-          }),
-          ...phases,
-        },
-        options,
-        expected,
-        tolerance,
-      ),
+      compared({ image: grains(d, N, fractionB), ...phases }, options, expected, tolerance),
   }));
 }
 
-const both: HomogenizationOptions[] = [{ solver: 'fft' }, { solver: 'train' }];
-const [fft] = both;
-
-function rankFive(N: number, thresholds: number[], tier?: Problem['tier']): Problem {
-  return {
-    name: `2. Rank 5 for the laminate, N = ${N}`,
-    source: 'paper, Table 1',
-    tier,
-    run: () =>
-      thresholds.map((threshold) =>
-        atMost(
-          `error at threshold ${threshold.toExponential()}`,
-          distance(
-            homogenize(
-              { image: laminate(N), ...thermal },
-              { scheme: 'central', order: 'grouped', maxRank: 5, threshold },
-            ).tensor,
-            laminateConductivity,
-          ),
-          0.01,
-        ),
-      ),
-  };
-}
+const fft: HomogenizationOptions = { solver: 'fft' };
+const train: HomogenizationOptions = { solver: 'train' };
+const mals: HomogenizationOptions = { solver: 'train', method: 'mals', order: 'grouped' };
+const all = [fft, train, mals];
 
 export const problems: Problem[] = [
   {
@@ -159,35 +111,46 @@ export const problems: Problem[] = [
         ),
       ),
   },
-  rankFive(64, [1e-4, 1e-7]),
   {
-    name: '2. The smallest rank for 1%',
-    source: 'paper, Table 1',
+    name: '1. Diagonal laminate, by MALS',
+    source: 'independent: closed form',
     run: () => [
-      atMost(
-        'rank',
-        smallestRank({ image: laminate(64), ...thermal }, { order: 'grouped' }).rank,
-        5,
+      ...compared({ image: laminate(64), ...thermal }, mals, laminateConductivity, 1e-6),
+      ...compared(
+        { image: laminate(64), ...elastic },
+        { ...mals, order: 'interleaved' },
+        laminateStiffness,
+        1e-6,
       ),
     ],
   },
-  ...[128, 256, 512, 1024].map((N) => rankFive(N, [1e-4, 1e-5, 1e-6, 1e-7], 'benchmark')),
-  ...voronoi('3. Voronoi conductivity', thermal, [2, 32, 0.5], conductivities['2 32'], 1e-5, both),
-  ...voronoi('3. Voronoi conductivity', thermal, [3, 8, 0.7], conductivities['3 8'], 1e-5, both),
+  ...leastRanks,
+  ...voronoi('3. Voronoi conductivity', thermal, [2, 32, 0.5], conductivities['2 32'], 1e-5, all),
+  ...voronoi('3. Voronoi conductivity', thermal, [3, 8, 0.7], conductivities['3 8'], 1e-5, all),
   ...voronoi(
     '3. Voronoi at contrast 50',
     { conductivity: [50, 1] },
     [2, 32, 0.5],
     highContrast,
     1e-5,
-    both,
+    all,
+  ),
+  // A mean of the phases comes near these tensors with no solve, so all are held to 1e-5.
+  ...voronoi(
+    '3. Voronoi conductivity',
+    thermal,
+    [3, 16, 0.7],
+    conductivities['3 16'],
+    1e-5,
+    [train],
+    'benchmark',
   ),
   ...voronoi(
     '3. Voronoi conductivity',
     thermal,
     [2, 1024, 0.7],
     conductivities['2 1024'],
-    5e-3,
+    1e-5,
     [fft],
     'benchmark',
   ),
@@ -196,19 +159,19 @@ export const problems: Problem[] = [
     thermal,
     [3, 64, 0.7],
     conductivities['3 64'],
-    5e-3,
+    1e-5,
     [fft],
     'benchmark',
   ),
-  ...voronoi('4. Voronoi elasticity', elastic, [2, 32, 0.7], stiffnesses['2 32'], 1e-5, both),
-  ...voronoi('4. Voronoi elasticity', elastic, [3, 8, 0.7], stiffnesses['3 8'], 1e-5, both),
+  ...voronoi('4. Voronoi elasticity', elastic, [2, 32, 0.7], stiffnesses['2 32'], 1e-5, all),
+  ...voronoi('4. Voronoi elasticity', elastic, [3, 8, 0.7], stiffnesses['3 8'], 1e-5, all),
   ...voronoi(
     '4. Voronoi elasticity',
     elastic,
     [2, 64, 0.7],
     stiffnesses['2 64'],
-    1e-3,
-    [fft],
+    1e-5,
+    [fft, train],
     'benchmark',
   ),
   ...voronoi(
@@ -216,8 +179,8 @@ export const problems: Problem[] = [
     elastic,
     [3, 16, 0.7],
     stiffnesses['3 16'],
-    1e-3,
-    [fft],
+    1e-5,
+    [fft, train],
     'benchmark',
   ),
   ...micrographs,

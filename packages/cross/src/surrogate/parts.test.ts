@@ -41,8 +41,8 @@ describe("a cross's schedule", () => {
 
 it('a histogram gives the quantiles of a stream, and a repeated value exactly', () => {
   const histogram = new Histogram(0.5, 0.3);
-  for (let i = 0; i < 9000; i++) histogram.add((i + 0.5) / 9000);
-  for (let i = 0; i < 1000; i++) histogram.add(Math.SQRT2);
+  histogram.add(new Float64Array(9000).map((_, i) => (i + 0.5) / 9000));
+  histogram.add(new Float64Array(1000).fill(Math.SQRT2));
   expect(histogram.quantile(0.45)).toBeCloseTo(0.5, 3);
   expect(histogram.cdf(0.25)).toBeCloseTo(0.225, 3);
   expect(histogram.quantile(0.95)).toBe(Math.SQRT2);

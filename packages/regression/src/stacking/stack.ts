@@ -73,6 +73,8 @@ export const meanName = 'mean';
 /** Several fits of the same runs, and their best mixture for each output. */
 export class Stack implements Predictor {
   readonly members: readonly Standing[];
+  /** The members with some weight, heaviest first. */
+  readonly leaders: readonly Standing[];
   /** The runs that it has been shown. */
   readonly runs: number;
   private readonly batches: readonly HeldOut[];
@@ -102,8 +104,12 @@ export class Stack implements Predictor {
     this.members = members.map((member, a) => ({
       ...member,
       weights: Float64Array.from(leads, (j) => weights[places.get(j) as number][a]),
-      lag: Math.min(...lags.map((lag) => lag[a])),
+      lag: lags.reduce((least, lag) => Math.min(least, lag[a]), Infinity),
     }));
+    const total = ({ weights }: Standing): number => weights.reduce((a, b) => a + b);
+    this.leaders = this.members
+      .filter((member) => total(member) > 0)
+      .sort((a, b) => total(b) - total(a));
     [this.batches, this.runs, this.spans] = [batches, runs, spans];
   }
 
@@ -119,12 +125,6 @@ export class Stack implements Predictor {
       members.push({ name, fitter, predictor, runs: runs.weights.length });
     }
     return new Stack(members, [], runs.values.shape, context.spans);
-  }
-
-  /** The members with some weight, heaviest first. */
-  get leaders(): Standing[] {
-    const total = ({ weights }: Standing): number => weights.reduce((a, b) => a + b);
-    return this.members.filter((member) => total(member) > 0).sort((a, b) => total(b) - total(a));
   }
 
   get error(): number {

@@ -15,9 +15,10 @@ export function convexWeights(G: Float64Array): Float64Array {
     // In units of each member's own error, as those can differ by many orders of magnitude.
     const n = members.length;
     const errors = members.map((a) => Math.sqrt(G[a * k + a]));
-    const data = Float64Array.from(
-      members.flatMap((a, i) => members.map((b, j) => G[a * k + b] / errors[i] / errors[j])),
-    );
+    const data = new Float64Array(n * n);
+    for (let i = 0; i < n; i++)
+      for (let j = 0; j < n; j++)
+        data[i * n + j] = G[members[i] * k + members[j]] / errors[i] / errors[j];
     const least = Math.min(...errors);
     const x = solveDense(
       { shape: [n, n], data },

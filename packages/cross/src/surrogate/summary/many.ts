@@ -32,6 +32,12 @@ const groupBins = 2 ** 20;
 /** A block has about as many samples as a histogram has bins, as both cost alike. */
 const blocks = { least: 2 ** 7, most: 2 ** 13, count: 16 };
 
+/** More knots than this take a second or longer. */
+const manyKnots = 256;
+
+const isDiscrete = ({ bases }: Surrogate): boolean =>
+  bases.some(({ law }) => (law.atoms?.values.length ?? 1) > 1);
+
 /** The covariance of the train's functions under dependent inputs, by sampling. */
 function* sampledCovariance(surrogate: Surrogate, seed: number): Pausing<Covariance> {
   const [joint, [r]] = [jointLawOf(surrogate), loadingsOf(surrogate).shape];
@@ -91,9 +97,8 @@ export function spreadsAlong(surrogate: Surrogate, { mean, factor }: Covariance)
     const sd = Math.sqrt(square);
     return surrogate.scales[j] > 0 && sd > leastSpread * (1 + Math.abs(means[j])) ? sd : 0;
   });
-  const discrete = surrogate.bases.some(({ law }) => (law.atoms?.values.length ?? 1) > 1);
   const varying = range(0, sds.length).filter((j) => sds[j] > 0);
-  return { means, sds, ...knotsOf(whitened, varying, mostTurn[discrete ? 'discrete' : 'smooth']) };
+  return { means, sds, ...knotsOf(whitened, varying, mostTurn[isDiscrete(surrogate) ? 'discrete' : 'smooth']) };
 }
 
 /** The distribution of an output less its mean, over its deviation. */
@@ -131,6 +136,9 @@ export function* shapesOf(
     blocks.least,
     Math.min(blocks.most, 2 ** Math.floor(Math.log2(affordable / blocks.count))),
   );
+  // Where sampling is long, narrow bins serve a continuous law well enough without their extremes.
+  const extremes = isDiscrete(surrogate) || block < blocks.most || knots.length <= manyKnots;
+  const binning = { bins: block, extremes };
   const kept: RealArray[] = [];
   const shapes: Shape[] = [];
   let hurried = false;
@@ -141,7 +149,7 @@ export function* shapesOf(
       1,
       group.map((j) => 1 / sds[j]),
     );
-    const tallies = group.map((j) => new Tally(means[j] / sds[j], 1, [], sampler.pairings, block));
+    const tallies = group.map((j) => new Tally(means[j] / sds[j], 1, [], sampler.pairings, binning));
     let open = range(0, group.length);
     for (let b = 0; open.length > 0 && (b === 0 || (b + 1) * block <= affordable); b++) {
       const rows = kept.at(b) ?? sampler.rows(b * block, block);

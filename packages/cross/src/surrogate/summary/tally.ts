@@ -1,5 +1,5 @@
 import { maxAbs } from '@ranktrain/core/ndarray';
-import { Histogram } from './histogram.js';
+import { type Binning, Histogram } from './histogram.js';
 
 /** The quantiles that a summary gives. */
 export const probabilities = [0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99];
@@ -19,9 +19,9 @@ export class Tally {
   private marks: { readonly value: number; readonly shares: number[] }[] = [];
 
   /** @param pairings - The values that come from each point of the sequence. */
-  constructor(mean: number, sd: number, limits: number[], pairings: number, bins?: number) {
+  constructor(mean: number, sd: number, limits: number[], pairings: number, binning?: Binning) {
     this.pairings = pairings;
-    this.histogram = new Histogram(mean, sd, bins);
+    this.histogram = new Histogram(mean, sd, binning);
     [this.sd, this.limits, this.above] = [sd, limits, limits.map(() => 0)];
   }
 
@@ -34,7 +34,7 @@ export class Tally {
     const { histogram } = this;
     const below = (value: number): number => histogram.cdf(value) * histogram.count;
     const before = this.marks.map(({ value }) => below(value));
-    for (let i = 0; i < values.length; i++) histogram.add(values[i]);
+    histogram.add(values);
     this.limits.forEach((limit, t) => {
       // A discrete output that equals a threshold must not exceed it by rounding error.
       const edge = limit + 1e-10 * this.sd;

@@ -15,6 +15,7 @@ import * as vector from './vector';
 export { reset } from './arena';
 export { applySlices, tameRows } from './slices';
 export { extendSpan } from './span';
+export { invertLower, lowerGram, mirrorLower } from './symmetric';
 
 export function reserve(doubles: i32): usize {
   return reserveValues<f64>(doubles);

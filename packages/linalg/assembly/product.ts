@@ -4,6 +4,7 @@ import { mark, release, reserve } from './arena';
 import { Integers, newList } from './list';
 import { findExtents, isBlankColumn, packA, packB, PLAIN, TRANSPOSE } from './packing';
 import { at, doubles } from './scalar';
+import { addMultiples, axpy, clear } from './vector';
 
 export { ADJOINT, CONJUGATE, PLAIN, TRANSPOSE } from './packing';
 
@@ -150,6 +151,27 @@ function strip<Layout>(
   storeEdgeTile(rows, rest, edge, at<f64>(c, 4 * whole), ldc, adding);
 }
 
+/** y = Σ xₚ·(row p), for k real rows of n. Nothing is packed, and the bits are those of the tiles. */
+function combineRows(n: i32, k: i32, x: usize, rows: usize, ld: i32, y: usize): void {
+  const saved = mark(),
+    part = reserve<f64>(n);
+  for (let p = 0; p < k; p += DEPTH) {
+    const sum = p > 0 ? part : y;
+    clear(n, sum);
+    addMultiples<f64>(
+      n,
+      min(DEPTH, k - p),
+      1,
+      at<f64>(x, p),
+      at<f64>(rows, p * ld),
+      at<f64>(0, ld),
+      sum,
+    );
+    if (p > 0) axpy<f64>(n, 1, part, y);
+  }
+  release(saved);
+}
+
 /** C (m × n) = α op(A) op(B), added to C if `accumulate`. All are row-major. */
 export function product<T>(
   m: i32,
@@ -166,6 +188,12 @@ export function product<T>(
   ldc: i32,
   accumulate: bool,
 ): void {
+  if (!isVector<T>() && alpha == 1 && !accumulate) {
+    const flatA = !(opA & TRANSPOSE) || lda == 1,
+      flatB = opB & TRANSPOSE || ldb == 1;
+    if (m == 1 && flatA && !(opB & TRANSPOSE)) return combineRows(n, k, a, b, ldb, c);
+    if (n == 1 && flatB && ldc == 1 && opA & TRANSPOSE) return combineRows(m, k, b, a, lda, c);
+  }
   const saved = mark();
   const packed = reserve<f64>(DEPTH * BREADTH),
     panel = reserve<f64>(4 * DEPTH),

@@ -5,7 +5,7 @@ import { diagonalizeBidiagonal } from './diagonalize';
 import { applyReflectors, makeReflector, setIdentity } from './householder';
 import { copyUpper, eliminate, factorQr } from './qr';
 import { at, conjugate, doubles, fromReal, multiply, negate, real } from './scalar';
-import { axpy, clear, copy, normalize, restore } from './vector';
+import { addMultiples, axpy, clear, copy, normalize, restore } from './vector';
 
 /** Reduces row j of the n × n matrix r beyond its superdiagonal, leaving the reflector in v. */
 function eliminateRow<T>(n: i32, j: i32, r: usize, v: usize, work: usize): T {
@@ -17,7 +17,7 @@ function eliminateRow<T>(n: i32, j: i32, r: usize, v: usize, work: usize): T {
   store<T>(at<T>(corner, -1), load<T>(v));
   store<T>(v, fromReal<T>(1));
   clear(doubles<T>(size), work);
-  for (let c = 0; c < size; c++) axpy<T>(size, load<T>(at<T>(v, c)), at<T>(corner, c * n), work);
+  addMultiples<T>(size, size, 1, v, corner, at<T>(0, n), work);
   for (let c = 0; c < size; c++) {
     const factor = negate<T>(multiply<T>(tau, conjugate<T>(load<T>(at<T>(v, c)))));
     axpy<T>(size, factor, work, at<T>(corner, c * n));

@@ -12,7 +12,7 @@ import {
   real,
   reciprocal,
 } from './scalar';
-import { axpy, clear, dot, scale, swap } from './vector';
+import { addMultiples, axpy, clear, dot, scale, swap } from './vector';
 
 const BLOCK = 24;
 
@@ -24,8 +24,8 @@ function substitute<T>(i: i32, first: i32, end: i32, k: i32, row: usize, x: usiz
     store<T>(target, add<T>(load<T>(target), negate<T>(sum)));
     return;
   }
-  for (let j = first; j < end; j++)
-    axpy<T>(k, negate<T>(load<T>(at<T>(row, j))), at<T>(x, j * ldx), target);
+  const known = at<T>(x, first * ldx);
+  addMultiples<T>(k, end - first, -1, at<T>(row, first), known, at<T>(0, ldx), target);
 }
 
 /** X (n × k) ← T⁻¹X, for the lower or upper triangle T of `t`. */

@@ -1,5 +1,15 @@
 // Operations on contiguous vectors. Those without a type parameter count doubles.
-import { at, conjugate, exponentOf, imaginary, multiply, powerOfTwo, real, timesI } from './scalar';
+import {
+  at,
+  conjugate,
+  exponentOf,
+  imaginary,
+  multiply,
+  powerOfTwo,
+  real,
+  times,
+  timesI,
+} from './scalar';
 
 export function total(v: v128): f64 {
   return f64x2.extract_lane(v, 0) + f64x2.extract_lane(v, 1);
@@ -59,6 +69,43 @@ export function axpy<T>(n: i32, a: T, x: usize, y: usize): void {
     }
     if (n) store<f64>(y, load<f64>(y) + real<T>(a) * load<f64>(x));
   }
+}
+
+/**
+ * y += Σ sign·aⱼ xⱼ, for `count` vectors of n scalars, `step` bytes apart. It gives the bits of one
+ * `axpy` after another, but takes four real vectors in each pass over y.
+ */
+export function addMultiples<T>(
+  n: i32,
+  count: i32,
+  sign: f64,
+  a: usize,
+  x: usize,
+  step: usize,
+  y: usize,
+): void {
+  if (!isVector<T>()) {
+    const end = (<usize>(n & ~1)) << 3;
+    for (; count >= 4; count -= 4, a += 32, x += 4 * step) {
+      const a0 = f64x2.splat(sign * load<f64>(a)),
+        a1 = f64x2.splat(sign * load<f64>(a, 8)),
+        a2 = f64x2.splat(sign * load<f64>(a, 16)),
+        a3 = f64x2.splat(sign * load<f64>(a, 24));
+      for (let i: usize = 0; i < end; i += 16) {
+        let sum = f64x2.add(v128.load(y + i), f64x2.mul(a0, v128.load(x + i)));
+        sum = f64x2.add(sum, f64x2.mul(a1, v128.load(x + step + i)));
+        sum = f64x2.add(sum, f64x2.mul(a2, v128.load(x + 2 * step + i)));
+        v128.store(y + i, f64x2.add(sum, f64x2.mul(a3, v128.load(x + 3 * step + i))));
+      }
+      if (!(n & 1)) continue;
+      let last = load<f64>(y + end);
+      for (let j: usize = 0; j < 4; j++)
+        last += sign * load<f64>(a + 8 * j) * load<f64>(x + j * step + end);
+      store<f64>(y + end, last);
+    }
+  }
+  for (; count > 0; count--, a += sizeof<T>(), x += step)
+    axpy<T>(n, times<T>(load<T>(a), sign), x, y);
 }
 
 /** x *= a. */

@@ -61,3 +61,4 @@ export { type Pivot, type Tableau, withTableau } from './wasm/pivoting.js';
 export { khatriRao } from './wasm/product.js';
 export { sandwich, type UnfoldedCore } from './wasm/sandwich.js';
 export { rowSpan } from './wasm/span.js';
+export { invertLower } from './wasm/symmetric.js';

@@ -4,7 +4,8 @@ import * as products from '../product';
 import * as triangular from '../triangular';
 
 export { reset } from '../arena';
-export { invertFactored, lowerGram } from './symmetric';
+export { invertFactored, lowerGram } from '../symmetric';
+export { featureGradient, pointGradient } from './gradient';
 export { addProfile, profileGradient, radialRows } from './profile';
 
 export function reserve(doubles: i32): usize {

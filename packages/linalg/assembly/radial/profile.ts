@@ -4,7 +4,7 @@
 import { List } from '../list';
 import { PLAIN, product, TRANSPOSE } from '../product';
 import { total } from '../vector';
-import { mirrorLower } from './symmetric';
+import { mirrorLower } from '../symmetric';
 
 function both(x: f64): v128 {
   return f64x2.splat(x);

@@ -9,7 +9,9 @@ import { checkArray, checkChoice } from '@ranktrain/core/authoring';
 import { commonType, promote } from '@ranktrain/core/ndarray';
 import type { Operation } from '../backend-interface.js';
 import { backend } from '../backend.js';
+import { wasmBackend } from '../wasm/backend.js';
 import { transposes } from '../wasm/product.js';
+import { symmetricProduct } from '../wasm/symmetric.js';
 
 const operations: readonly Operation[] = ['plain', 'transpose', 'conjugate', 'adjoint'];
 
@@ -47,24 +49,11 @@ export function times<D extends DType>(
   return backend().multiply(a, b, opA, opB);
 }
 
-/** Rows to a band of a Gram matrix: wide enough for the product's full speed, and narrow beside the whole. */
-const gramBand = 96;
+/** Up to this many rows, the whole product costs no more than its triangle. */
+const fewRows = 48;
 
 /** AAᵀ of a real matrix, in little over half the work of the product. */
 export function gram(a: RealArray): RealArray {
-  const [m, n] = a.shape;
-  if (m <= 2 * gramBand) return times(a, a, 'plain', 'transpose');
-  const rows = (start: number, end: number): RealArray => ({
-    shape: [end - start, n],
-    data: a.data.subarray(start * n, end * n),
-  });
-  const G = new Float64Array(m * m);
-  for (let start = 0; start < m; start += gramBand) {
-    const end = Math.min(m, start + gramBand);
-    const { data: band } = times(rows(start, end), rows(0, end), 'plain', 'transpose');
-    for (let j = 0; j < end; j++)
-      for (let i = Math.max(start, j); i < end; i++)
-        G[i * m + j] = G[j * m + i] = band[(i - start) * end + j];
-  }
-  return { shape: [m, m], data: G };
+  const whole = a.shape[0] <= fewRows || backend() !== wasmBackend;
+  return whole ? times(a, a, 'plain', 'transpose') : symmetricProduct(a);
 }

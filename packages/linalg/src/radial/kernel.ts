@@ -8,9 +8,11 @@ import { binary } from './binary.generated.js';
 const withRadialArena = /* @__PURE__ */ arenaPool<
   | 'addProfile'
   | 'cholesky'
+  | 'featureGradient'
   | 'invertFactored'
   | 'lowerGram'
   | 'multiply'
+  | 'pointGradient'
   | 'profileGradient'
   | 'radialRows'
 >(binary);
@@ -47,6 +49,17 @@ export interface Likelihood {
 const shapeOf = ({ gaussian, matern, stretch }: RadialProfile): Float64Array =>
   Float64Array.of(gaussian, matern, stretch);
 
+/** The diagonal of the n × n matrix that begins at `start`. */
+function diagonalAt(heap: Float64Array, start: number, n: number): Float64Array {
+  const diagonal = new Float64Array(n);
+  for (let i = 0; i < n; i++) diagonal[i] = heap[start + i * n + i];
+  return diagonal;
+}
+
+function addToDiagonal(heap: Float64Array, start: number, terms: Float64Array): void {
+  for (let i = 0; i < terms.length; i++) heap[start + i * terms.length + i] += terms[i];
+}
+
 /** The likelihood of z, in n³ flops; nothing if K is not positive definite to rounding error. */
 export function radialLikelihood(
   { points, profile, features, noise }: Covariance,
@@ -55,58 +68,47 @@ export function radialLikelihood(
   const [[n, q], p] = [points.shape, features.shape[1]];
   return withRadialArena((arena) => {
     const { kernels } = arena;
+    const times = (A: number, B: number, columns: number): number => {
+      const C = arena.reserve(n * columns);
+      kernels.multiply(n, columns, n, A, B, C);
+      return C;
+    };
+
+    // 1. Form K, and overwrite it with its inverse.
     const [E, F] = [arena.load(points.data), arena.load(features.data)];
     const [squares, shape] = [arena.load(squaresAlong(points, 0)), arena.load(shapeOf(profile))];
     const [gram, K] = [arena.reserve(n * n), arena.reserve(n * n)];
     kernels.lowerGram(n, q, E, gram);
     kernels.lowerGram(n, p, F, K);
     kernels.addProfile(n, gram, squares, shape, K);
-    const diagonal = (i: number): number => K / 8 + i * n + i;
-    for (let i = 0; i < n; i++) arena.doubles[diagonal(i)] += noise[i];
+    addToDiagonal(arena.doubles, K / 8, noise);
     if (kernels.cholesky(n, K) < n) return undefined;
-    let value = 0;
-    for (let i = 0; i < n; i++) value += Math.log(arena.doubles[diagonal(i)]);
+    const pivots = diagonalAt(arena.doubles, K / 8, n);
+    const halfLogDeterminant = pivots.reduce((sum, pivot) => sum + Math.log(pivot), 0);
     kernels.invertFactored(n, K);
+    const α = times(K, arena.load(z), 1);
+    const [alpha, precisions] = [arena.take(α, n), diagonalAt(arena.doubles, K / 8, n)];
 
-    const times = (A: number, B: number, columns: number): Float64Array => {
-      const C = arena.reserve(n * columns);
-      kernels.multiply(n, columns, n, A, B, C);
-      return arena.take(C, n * columns);
-    };
-    const alpha = times(K, arena.load(z), 1);
-    const precisions = alpha.map((_, i) => arena.doubles[diagonal(i)]);
-    const sums = arena.reserve(3);
-    kernels.profileGradient(n, gram, squares, shape, K, arena.load(alpha), sums);
-    const [byGaussian, byMatern, byStretch] = arena.take(sums, 3);
-
-    // With W = K⁻¹ − ααᵀ, the change of the value is ½ ΣW∘dK.
+    // 2. With W = K⁻¹ − ααᵀ, the change of the value is ½ ΣW∘dK.
+    const [sums, byFeatures] = [arena.reserve(3), arena.reserve(p)];
+    kernels.profileGradient(n, gram, squares, shape, K, α, sums);
     const byPoints = times(gram, E, q);
     const rowSums = times(gram, arena.load(new Float64Array(n).fill(1)), 1);
-    const solved = times(K, F, p);
-    const [byFeatures, loads] = [new Float64Array(p), new Float64Array(p)];
-    const [x, f] = [points.data, features.data];
-    let trace = 0;
-    for (let i = 0; i < n; i++) {
-      value += (z[i] * alpha[i]) / 2;
-      trace += (precisions[i] - alpha[i] ** 2) / 2;
-      for (let at = i * q; at < (i + 1) * q; at++)
-        byPoints[at] = 2 * (rowSums[i] * x[at] - byPoints[at]);
-      for (let j = 0; j < p; j++) {
-        byFeatures[j] += f[i * p + j] * solved[i * p + j];
-        loads[j] += f[i * p + j] * alpha[i];
-      }
-    }
+    kernels.pointGradient(n, q, E, rowSums, byPoints);
+    kernels.featureGradient(n, p, F, times(K, F, p), α, arena.reserve(p), byFeatures);
+    const [byGaussian, byMatern, byStretch] = arena.take(sums, 3);
+    const trace = alpha.reduce((sum, a, i) => sum + (precisions[i] - a ** 2) / 2, 0);
     return {
-      value,
+      value: alpha.reduce((sum, a, i) => sum + (z[i] * a) / 2, halfLogDeterminant),
       alpha,
       precisions,
-      byPoints: { shape: [n, q], data: byPoints },
+      byPoints: { shape: [n, q], data: arena.take(byPoints, n * q) },
       byProfile: {
         gaussian: byGaussian + profile.gaussian * trace,
         matern: byMatern + profile.matern * trace,
         stretch: byStretch,
       },
-      byFeatures: byFeatures.map((sum, j) => sum - loads[j] ** 2),
+      byFeatures: arena.take(byFeatures, p),
     };
   });
 }

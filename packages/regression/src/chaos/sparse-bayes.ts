@@ -2,8 +2,8 @@
 // Faul, 2003). Throughout, functions are rows and runs are columns.
 import type { RealArray } from '@ranktrain/core';
 import { norm2 } from '@ranktrain/core/ndarray';
-import { backend, squaresAlong, times } from '@ranktrain/linalg/internal';
-import { addScaled, identity } from '@ranktrain/linalg/ndarray';
+import { invertLower, squaresAlong, times } from '@ranktrain/linalg/internal';
+import { addScaled, range, take } from '@ranktrain/linalg/ndarray';
 import { liftedCholesky } from '../condensed.js';
 
 const column = (data: Float64Array): RealArray => ({ shape: [data.length, 1], data });
@@ -30,7 +30,7 @@ export function ridgeFit(
   const H = { shape: gram.shape, data: gram.data.slice() };
   ridges.forEach((ridge, t) => (H.data[t * K + t] += ridge));
   const { L } = liftedCholesky(H, 1e-15);
-  const whitening = backend().solveTriangular(L, identity(K), { lower: true });
+  const whitening = invertLower(L);
   const c = times(whitening, times(whitening, times(Φ, column(y))), 'transpose');
   const variances = squaresAlong(whitening, 1);
   return {
@@ -46,17 +46,16 @@ export function ridgeFit(
 export const evidenceGain = (ratio: number): number =>
   ratio > 1 ? (ratio - 1 - Math.log(ratio)) / 2 : 0;
 
-function dot(a: Float64Array, at: number, b: Float64Array): number {
-  let [even, odd, i] = [0, 0, 0];
-  for (const n = b.length - 1; i < n; i += 2) {
-    even += a[at + i] * b[i];
-    odd += a[at + i + 1] * b[i + 1];
-  }
-  return even + odd + (i < b.length ? a[at + i] * b[i] : 0);
-}
-
 /** Candidates that the greedy steps go on following. The rest wait for the next pass. */
 const shortlistPerStep = 6;
+
+/** Rows of the Schur complement that are formed at once, for a pick and its nearest rivals: a product is far quicker than its rows one by one. */
+const rowsAhead = 12;
+
+/** x −= c·y. */
+function subtractMultiple(x: Float64Array, c: number, y: Float64Array): void {
+  for (let i = 0; i < x.length; i++) x[i] -= c * y[i];
+}
 
 /** Greedily picks up to `most` rows of `candidates` whose gain exceeds their penalty, each with its ridge. */
 export function forwardSelection(
@@ -65,7 +64,7 @@ export function forwardSelection(
   penalties: readonly number[],
   most: number,
 ): { row: number; ridge: number }[] {
-  const [M, n] = candidates.shape;
+  const [M] = candidates.shape;
   // The inverse covariance is (I − VᵀV)/noise².
   const V = times(fit.whitening, Φ);
   const projections = times(candidates, V, 'plain', 'transpose');
@@ -82,29 +81,42 @@ export function forwardSelection(
   const list = Array.from({ length: M }, (_, m) => m)
     .sort((a, b) => merits[b] - merits[a])
     .slice(0, 40 + shortlistPerStep * most);
-  const K = V.shape[0];
+  const [Ψ, P] = [take(candidates, 0, list), take(projections, 0, list)];
+  const schurRows = new Map<number, Float64Array>();
+  const schurRow = (place: number, gains: Float64Array): Float64Array => {
+    if (!schurRows.has(place)) {
+      const some = range(0, list.length)
+        .filter((i) => !schurRows.has(i))
+        .sort((a, b) => gains[b] - gains[a])
+        .slice(0, rowsAhead);
+      const overlaps = (A: RealArray): RealArray =>
+        times(take(A, 0, some), A, 'plain', 'transpose');
+      const { data } = addScaled(overlaps(Ψ), -1, overlaps(P));
+      some.forEach((i, at) =>
+        schurRows.set(i, data.subarray(at * list.length, (at + 1) * list.length)),
+      );
+    }
+    return schurRows.get(place) as Float64Array;
+  };
+
   // A partial Cholesky factorisation of the shortlist's Schur complement.
-  const factors = list.map(() => new Float64Array(most));
+  const factors: Float64Array[] = [];
   const picked: { row: number; ridge: number }[] = [];
   while (picked.length < most && list.length > 0) {
-    const best = list.reduce((top, m, i) => (merit(m) > merit(list[top]) ? i : top), 0);
+    const gains = Float64Array.from(list, merit);
+    const best = gains.reduce((top, gain, i) => (gain > gains[top] ? i : top), 0);
     const row = list[best];
-    if (!(merit(row) > 0)) break;
+    if (!(gains[best] > 0)) break;
     const ridge = s[row] / (ratio(row) - 1);
     const pivot = Math.sqrt(s[row] + ridge);
     const step = q[row] / pivot;
-    const [φ, p, f] = [
-      candidates.data.subarray(row * n, (row + 1) * n),
-      projections.data.subarray(row * K, (row + 1) * K),
-      factors[best].slice(0, picked.length),
-    ];
+    const rest = schurRow(best, gains).slice();
+    for (const earlier of factors) subtractMultiple(rest, earlier[best], earlier);
+    const factor = rest.map((overlap) => overlap / pivot);
+    factors.push(factor);
     list.forEach((m, i) => {
-      const overlap =
-        (dot(candidates.data, m * n, φ) - dot(projections.data, m * K, p) - dot(factors[i], 0, f)) /
-        pivot;
-      factors[i][picked.length] = overlap;
-      s[m] -= overlap ** 2;
-      q[m] -= overlap * step;
+      s[m] -= factor[i] ** 2;
+      q[m] -= factor[i] * step;
     });
     s[row] = 0;
     picked.push({ row, ridge });

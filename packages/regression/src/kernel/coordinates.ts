@@ -52,6 +52,12 @@ function inputOf([axis, ...others]: readonly Axis[], column: number, count: numb
   return { column, degree, rows };
 }
 
+function rowToColumn(from: Float64Array, row: number, to: RealArray, column: number): void {
+  const m = to.shape[0];
+  const width = to.shape[1];
+  for (let i = 0; i < m; i++) to.data[i * width + column] = from[row * m + i];
+}
+
 /** The map from points to {@link Coordinates}. */
 export class Chart {
   readonly inputs: readonly Input[];
@@ -69,17 +75,13 @@ export class Chart {
   at(points: RealArray): Coordinates {
     const [[m], d, p] = [points.shape, this.inputs.length, this.terms.length + 1];
     const [linear, curved, additive] = [allocate([m, d]), allocate([m, d]), allocate([m, p])];
-    const copy = (from: Float64Array, row: number, to: RealArray, column: number): void => {
-      const [out, width] = [to.data, to.shape[1]];
-      for (let i = 0; i < m; i++) out[i * width + column] = from[row * m + i];
-    };
     for (let i = 0; i < m; i++) additive.data[i * p] = 1;
     let next = 1;
     this.inputs.forEach(({ column, degree, rows }, k) => {
       const { data } = atColumn(points, column, rows);
-      copy(data, 0, curved, k);
-      copy(data, 1, linear, k);
-      for (let j = 1; j <= degree; j++) copy(data, j, additive, next++);
+      rowToColumn(data, 0, curved, k);
+      rowToColumn(data, 1, linear, k);
+      for (let j = 1; j <= degree; j++) rowToColumn(data, j, additive, next++);
     });
     return { linear, curved, additive };
   }

@@ -80,8 +80,13 @@ export function profileOf({ scalars }: Hyperparameters): RadialProfile {
   };
 }
 
-export function warpFor({ scalars }: Pick<Hyperparameters, 'scalars'>): Warp {
-  return warpOf(skewUnit * scalars[scalar.skew], Math.exp(scalars[scalar.tails]));
+/** The warp's β and γ. */
+export function warpParameters({ scalars }: Hyperparameters): [number, number] {
+  return [skewUnit * scalars[scalar.skew], Math.exp(scalars[scalar.tails])];
+}
+
+export function warpFor(θ: Hyperparameters): Warp {
+  return warpOf(...warpParameters(θ));
 }
 
 /** The prior deviation of each additive function. */

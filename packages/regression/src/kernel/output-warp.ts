@@ -20,6 +20,40 @@ export function warpOf(β: number, γ: number): Warp {
   };
 }
 
+/** A sample under a warp, as the likelihood needs it. */
+export interface WarpedSample {
+  readonly values: Float64Array;
+  /**
+   * In place of the Jacobian, which takes the geometric mean of dy/dz. That would buy accuracy on small
+   * values with errors on large ones; the root mean square is what an L² error pays.
+   */
+  readonly cost: number;
+  /** That of cost + α·values, by β and by log γ. */
+  gradient(α: Float64Array): { bySkew: number; byTails: number };
+}
+
+export function warpedSample(β: number, γ: number, y: Float64Array): WarpedSample {
+  const [n, κ] = [y.length, Math.hypot(β, γ)];
+  const z = y.map(warpOf(β, γ).forward);
+  const [sum, squares] = [y.reduce((a, b) => a + b), y.reduce((a, b) => a + b * b, 0)];
+  const stretch = n + 2 * β * sum + κ * κ * squares;
+  return {
+    values: z,
+    cost: (n / 2) * Math.log(stretch / n),
+    gradient(α) {
+      let bySkew = (n * (sum + β * squares)) / stretch;
+      let byTails = (n * γ * γ * squares) / stretch;
+      for (let i = 0; i < n; i++) {
+        const slope = 1 / Math.sqrt((1 + β * y[i]) ** 2 + (γ * y[i]) ** 2);
+        const weight = α[i] / (κ * κ);
+        bySkew += weight * ((2 * β * y[i] + 1) * slope - 1 - β * z[i]);
+        byTails += weight * (((γ * γ - β * β) * y[i] - β) * slope + β - γ * γ * z[i]);
+      }
+      return { bySkew, byTails };
+    },
+  };
+}
+
 /** A warp is trusted this share of the runs' warped range beyond them, and at most their whole range. */
 const reach = 0.25;
 

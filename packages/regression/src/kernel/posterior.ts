@@ -5,7 +5,7 @@ import {
   radialLikelihood,
   times,
 } from '@ranktrain/linalg/internal';
-import { scaleAxis, section } from '@ranktrain/linalg/ndarray';
+import { addScaled, scaleAxis, scaled, section } from '@ranktrain/linalg/ndarray';
 import type { Chart, Coordinates } from './coordinates.js';
 import {
   additiveSizes,
@@ -19,9 +19,10 @@ import {
   type KernelFamily,
   profileOf,
   scalar,
-  warpFor,
+  skewUnit,
+  warpParameters,
 } from './hyperparameters.js';
-import { noWarp, type Warp } from './output-warp.js';
+import { warpedSample } from './output-warp.js';
 import { addPrior } from './prior.js';
 
 /** One output's runs, as a kernel sees them. */
@@ -53,16 +54,36 @@ export interface Posterior {
   readonly likelihood: Likelihood;
 }
 
-/** The warp has two numbers and costs n flops, so its derivatives are differences with this step. */
-const warpStep = 1e-5;
+/** Adds to `g` the gradient by the lengths, bends and directions, given that by the points that `embed` makes. */
+function addThroughEmbedding(
+  θ: Hyperparameters,
+  g: Hyperparameters,
+  byPoints: RealArray,
+  bent: RealArray,
+  curved: RealArray,
+): void {
+  const [[n, q], d] = [byPoints.shape, bent.shape[1]];
+  const byScaled = q > d ? section(byPoints, 1, 0, d) : byPoints;
+  let byBent = scaleAxis(byScaled, 1, θ.relevance.map(Math.exp));
+  addColumnProducts(g.relevance, 1, n, byBent.data, bent.data);
+  if (q > d) {
+    const byDirections = section(byPoints, 1, d, q);
+    byBent = addScaled(byBent, 1, times(byDirections, directionsOf(θ), 'plain', 'transpose'));
+    g.directions.set(scaled(times(bent, byDirections, 'transpose'), directionUnit).data);
+  }
+  addColumnProducts(g.bend, bendUnit, n, byBent.data, curved.data);
+}
 
-/**
- * In place of the Jacobian, which takes the geometric mean of dy/dz. That would buy accuracy on small
- * values with errors on large ones; the root mean square is what an L² error pays.
- */
-function warpCost(warp: Warp, { values }: KernelSample): number {
-  const squares = values.reduce((sum, y) => sum + Math.exp(-2 * warp.logSlope(y)), 0);
-  return (values.length / 2) * Math.log(squares / values.length);
+/** Adds c times the inner product of each column of a with that of b. Both have n rows. */
+function addColumnProducts(
+  sums: Float64Array,
+  c: number,
+  n: number,
+  a: Float64Array,
+  b: Float64Array,
+): void {
+  for (let i = 0, at = 0; i < n; i++)
+    for (let k = 0; k < sums.length; k++, at++) sums[k] += c * a[at] * b[at];
 }
 
 /** The posterior at θ; nothing where the covariance is singular to rounding error. */
@@ -73,7 +94,6 @@ export function posteriorAt(
 ): Posterior | undefined {
   const { chart, coordinates, values, noise } = sample;
   const { bent, points } = embed(θ, coordinates);
-  const [n, d] = bent.shape;
   const profile = profileOf(θ);
   const variance = Math.exp(2 * θ.scalars[scalar.noise]);
   const covariance = {
@@ -84,11 +104,8 @@ export function posteriorAt(
       (share) => share * variance + jitter * (10 + profile.gaussian + profile.matern),
     ),
   };
-  const warp = sample.modes ? noWarp : warpFor(θ);
-  const likelihood = radialLikelihood(
-    covariance,
-    values.map((y) => warp.forward(y)),
-  );
+  const warped = sample.modes ? undefined : warpedSample(...warpParameters(θ), values);
+  const likelihood = radialLikelihood(covariance, warped?.values ?? values);
   if (!likelihood || !Number.isFinite(likelihood.value)) return undefined;
   const { alpha, precisions, byPoints, byProfile, byFeatures } = likelihood;
 
@@ -105,31 +122,12 @@ export function posteriorAt(
     g.degrees[degree] += byFeatures[j + 1];
   });
 
-  const q = points.shape[1];
-  const lengths = θ.relevance.map(Math.exp);
-  const byDirections = q > d ? section(byPoints, 1, d, q) : undefined;
-  const through = byDirections && times(byDirections, directionsOf(θ), 'plain', 'transpose').data;
-  const [G, u, curved] = [byPoints.data, bent.data, coordinates.curved.data];
-  for (let i = 0; i < n; i++) {
-    for (let k = 0; k < d; k++) {
-      const direct = G[i * q + k] * lengths[k];
-      g.relevance[k] += direct * u[i * d + k];
-      g.bend[k] += (direct + (through ? through[i * d + k] : 0)) * bendUnit * curved[i * d + k];
-    }
+  addThroughEmbedding(θ, g, byPoints, bent, coordinates.curved);
+  if (warped) {
+    const { bySkew, byTails } = warped.gradient(alpha);
+    g.scalars[scalar.skew] = skewUnit * bySkew;
+    g.scalars[scalar.tails] = byTails;
   }
-  if (byDirections)
-    g.directions.set(times(bent, byDirections, 'transpose').data.map((a) => a * directionUnit));
-
-  for (const at of sample.modes ? [] : [scalar.skew, scalar.tails]) {
-    const [below, above] = [-warpStep, warpStep].map((h) => {
-      const moved = warpFor({ scalars: θ.scalars.with(at, θ.scalars[at] + h) });
-      return values.reduce(
-        (sum, y, i) => sum + alpha[i] * moved.forward(y),
-        warpCost(moved, sample),
-      );
-    });
-    g.scalars[at] = (above - below) / (2 * warpStep);
-  }
-  const value = likelihood.value + warpCost(warp, sample) + addPrior(θ, g);
+  const value = likelihood.value + (warped?.cost ?? 0) + addPrior(θ, g);
   return { value, gradient: g.all, covariance, likelihood };
 }

@@ -67,6 +67,9 @@ const meanFitter: Fitter = {
   },
 };
 
+/** More new runs than this would tell the members apart no better. */
+const mostScoredRuns = 4096;
+
 /** The name of the member that every stack has. */
 export const meanName = 'mean';
 
@@ -158,7 +161,7 @@ export class Stack implements Predictor {
   scored(runs: TrainingRuns): Stack {
     const count = runs.weights.length;
     if (count === this.runs) return this;
-    const fresh = runsBetween(runs, this.runs, count);
+    const fresh = runsBetween(runs, Math.max(this.runs, count - mostScoredRuns), count);
     const predictors = this.members.map(({ predictor }) => predictor);
     const batch = heldOut(
       predictors.map((predictor) => predictor.predict(fresh.points)),

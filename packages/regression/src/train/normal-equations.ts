@@ -2,7 +2,7 @@
 // a column for each of N runs. It is factorised in whichever of those two spaces is the smaller.
 import type { RealArray } from '@ranktrain/core';
 import { allocate, norm2 } from '@ranktrain/core/ndarray';
-import { backend, gram, squaresAlong, times } from '@ranktrain/linalg/internal';
+import { backend, gram, invertLower, squaresAlong, times } from '@ranktrain/linalg/internal';
 import { addScaled, identity, transpose } from '@ranktrain/linalg/ndarray';
 import { liftedCholesky, whiten } from '../condensed.js';
 
@@ -76,6 +76,19 @@ function blockFactors({ blocks, diagonal }: Penalty, lifts: Float64Array): Penal
   });
 }
 
+/** From the m entries of x at `row`, subtracts a times those at `first` and b times those at `second`. */
+function subtractRows(
+  x: Float64Array,
+  m: number,
+  row: number,
+  first: number,
+  a: number,
+  second: number,
+  b: number,
+): void {
+  for (let p = 0; p < m; p++) x[row + p] = x[row + p] - a * x[first + p] - b * x[second + p];
+}
+
 /** C⁻¹A. */
 function blockSolve(C: readonly PenaltyBlock[], A: RealArray): RealArray {
   const [m, x] = [A.shape[1], A.data.slice()];
@@ -83,10 +96,19 @@ function blockSolve(C: readonly PenaltyBlock[], A: RealArray): RealArray {
     const n = unknowns.length;
     for (let i = 0; i < n; i++) {
       const row = unknowns[i] * m;
-      for (let j = 0; j < i; j++) {
-        const [factor, other] = [matrix[i * n + j], unknowns[j] * m];
-        for (let p = 0; p < m; p++) x[row + p] -= factor * x[other + p];
-      }
+      let j = 0;
+      // Two rows at a time, which halves the passes over this one.
+      for (; j + 1 < i; j += 2)
+        subtractRows(
+          x,
+          m,
+          row,
+          unknowns[j] * m,
+          matrix[i * n + j],
+          unknowns[j + 1] * m,
+          matrix[i * n + j + 1],
+        );
+      if (j < i) subtractRows(x, m, row, unknowns[j] * m, matrix[i * n + j], row, 0);
       const inverse = 1 / matrix[i * n + i];
       for (let p = row; p < row + m; p++) x[p] *= inverse;
     }
@@ -145,7 +167,7 @@ function amongRuns(J: RealArray, D: Penalty): Factored | undefined {
   if (!(norm2(Y.data) ** 2 < mostCondition)) return undefined;
   const M = backend().cholesky(addScaled(identity(N), 1, gram(transpose(Y))));
   if (typeof M === 'number') return undefined;
-  const W = whiten(M, identity(N));
+  const W = invertLower(M);
   const b = blockSolve(C, column(D.gradient));
   const imitated = times(Y, b, 'transpose');
   return {

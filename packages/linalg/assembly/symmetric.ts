@@ -1,9 +1,10 @@
 // Symmetric products and inverses that touch one triangle only.
-import { mark, release, reserveZeros } from '../arena';
-import { listAt } from '../list';
-import { PLAIN, product, TRANSPOSE } from '../product';
-import { at } from '../scalar';
-import { solveTriangular } from '../triangular';
+import { mark, release, reserve } from './arena';
+import { listAt } from './list';
+import { PLAIN, product, TRANSPOSE } from './product';
+import { at } from './scalar';
+import { solveTriangular } from './triangular';
+import { clear } from './vector';
 
 /** Rows to a band: narrow, as the band's square on the diagonal is formed whole. */
 const BAND = 48;
@@ -31,16 +32,22 @@ export function lowerGram(n: i32, k: i32, x: usize, c: usize): void {
   }
 }
 
-/** Overwrites the Cholesky factor L with the whole of (LLᵀ)⁻¹, in 2n³/3 flops. */
-export function invertFactored(n: i32, l: usize): void {
-  const saved = mark(),
-    x = reserveZeros<f64>(n * n);
+/** X = L⁻¹, for the lower triangle L, in n³/3 flops. */
+export function invertLower(n: i32, l: usize, x: usize): void {
+  clear(n * n, x);
   for (let i = 0; i < n; i++) store<f64>(at<f64>(x, i * n + i), 1);
   for (let j = 0; j < n; j += BAND) {
     const corner = j * n + j,
       width = min(BAND, n - j);
     solveTriangular<f64>(n - j, width, at<f64>(l, corner), n, at<f64>(x, corner), n, true, false);
   }
+}
+
+/** Overwrites the Cholesky factor L with the whole of (LLᵀ)⁻¹, in 2n³/3 flops. */
+export function invertFactored(n: i32, l: usize): void {
+  const saved = mark(),
+    x = reserve<f64>(n * n);
+  invertLower(n, l, x);
   for (let i = 0; i < n; i += BAND) {
     const rows = min(BAND, n - i),
       below = at<f64>(x, i * n),

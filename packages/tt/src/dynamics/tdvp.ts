@@ -90,16 +90,15 @@ function taylorTerms(
  * @see Haegeman et al. (2016), doi:10.1103/PhysRevB.94.165116.
  */
 function splittingStep(
-  A: NormalizedOperator,
   factors: AtSite<Factor>,
   x: TensorTrain,
+  directions: NdArray[][],
   t: number,
   accuracy: number,
   settings: TdvpSettings,
 ): Truncated | undefined {
   const [d, size, { maxRank, normal }] = [x.shape.length, norm2(x.cores[0].data), settings];
   const [sites, share] = [Math.min(settings.sites, d), accuracy / Math.sqrt(d)];
-  const directions = taylorTerms(A, x, t, accuracy * size, settings);
   const { sweep, missed } = expandBases(x.cores, directions, share * size, maxRank);
   const interfaces = sweep.trackInterfaces([productContraction(factors)], galerkinProjection);
 
@@ -151,11 +150,16 @@ export function tdvpStepper(A: NormalizedOperator, settings: TdvpSettings): Step
   const factors = operatorSites(A.operator.cores);
   return (x, h, budget) => {
     const t = timesPowerOfTwo(h, A.exponent);
-    const step = (from: TensorTrain, time: number): Truncated | undefined =>
-      splittingStep(A, factors, from, time, budget / truncationParts, settings);
-    const coarse = step(x, t);
-    const middle = coarse && step(x, t / 2);
-    const fine = middle && step(middle.state, t / 2);
+    const accuracy = budget / truncationParts;
+    const termsAt = (from: TensorTrain, time: number): NdArray[][] =>
+      taylorTerms(A, from, time, accuracy * norm2(from.cores[0].data), settings);
+    const step = (from: TensorTrain, terms: NdArray[][], time: number): Truncated | undefined =>
+      splittingStep(factors, from, terms, time, accuracy, settings);
+    const terms = termsAt(x, t);
+    const halved = terms.map((cores, j) => cores.with(0, scaled(cores[0], 2 ** -(j + 1))));
+    const coarse = step(x, terms, t);
+    const middle = coarse && step(x, halved, t / 2);
+    const fine = middle && step(middle.state, termsAt(middle.state, t / 2), t / 2);
     if (!fine) return { state: x, timeError: Infinity, spaceError: 0, capped: false, easy: false };
     const spaceError = middle.lost + fine.lost;
     const gap = norm(subtract(fine.state, coarse.state)) / norm(fine.state);

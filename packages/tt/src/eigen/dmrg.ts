@@ -178,25 +178,24 @@ export function lowestEigenpairs<D extends DType>(
     };
   };
   let last = snapshot(Infinity, false);
-  const passes = (verifying: boolean): StopReason =>
+  const total = (): number => equation.values.reduce((sum, value) => sum + value);
+  // Converged pairs need not be the lowest. So a pass that truncates also searches for lower ones.
+  let beforeSearch = Infinity;
+  const passes = (forcePass: boolean): StopReason =>
     alternate(equation, scheme, run, {
-      forcePass: verifying,
-      onIterate(error, exact, swept) {
-        last = snapshot(error, exact);
-        equation.useGuardVectors = verifying && !swept;
+      forcePass,
+      onPass(kind) {
+        equation.useGuardVectors = kind === 'truncate';
+        if (equation.useGuardVectors) beforeSearch = total();
       },
+      onIterate: (error, exact) => (last = snapshot(error, exact)),
     });
-  const total = (): number => last.values.reduce((sum, value) => sum + value);
+  const hasFallen = (): boolean =>
+    beforeSearch - total() >
+    count * run.tolerance * last.referenceNorm + noiseMargin * equation.noise;
 
   let reason = passes(false);
-  // Converged pairs need not be the lowest, so search again for as long as their sum falls.
-  let before = Infinity;
-  const hasFallen = (): boolean =>
-    before - total() > count * run.tolerance * last.referenceNorm + noiseMargin * equation.noise;
-  while (reason === 'converged' && hasFallen()) {
-    before = total();
-    reason = passes(true);
-  }
+  while (reason === 'converged' && hasFallen()) reason = passes(true);
 
   const { trains, values, referenceNorm, vanishing, exact } = last;
   const residuals = (): number[] =>

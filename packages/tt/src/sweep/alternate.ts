@@ -35,6 +35,8 @@ export interface SweepCallbacks {
   readonly exactResidual?: () => number;
   /** Whether to make a pass even if the start meets the tolerance. @defaultValue false */
   readonly forcePass?: boolean;
+  /** Called before each pass. */
+  readonly onPass?: (kind: Scheme) => void;
   /** Called when the sweep holds a whole iterate, whose error may be an estimate: first the start, then after each pass. */
   readonly onIterate: (error: number, exact: boolean, swept: boolean) => void;
 }
@@ -113,11 +115,12 @@ export function alternate(
     const target =
       kind === 'truncate' ? truncationShare * goal : schedule.nextTarget(norm, referenceNorm, goal);
     truncation.capped = false;
+    callbacks.onPass?.(kind);
     const allowance = siteShare * Math.max(target, noise);
     return run.exhaustion() ?? pass(equation, kind, allowance, truncation, run);
   };
 
-  let residual = measure(true);
+  let residual = measure(!callbacks.forcePass);
   callbacks.onIterate(residual.error, residual.exact, false);
   if (isConverged(residual) && !callbacks.forcePass) return 'converged';
 

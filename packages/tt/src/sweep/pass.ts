@@ -34,6 +34,7 @@ export function pass(
   for (let k = 0; k < d; k++) {
     const stop = run.interruption();
     if (stop) return stop;
+    run.pulse();
 
     // 1. Solve the problem projected onto the centre.
     const span = { k, sites: scheme === 'mals' && k < d - 1 ? 2 : 1 };

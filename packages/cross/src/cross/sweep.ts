@@ -34,18 +34,28 @@ export function fibres(
   const d = rows[0].length;
   const indices = new Int32Array(rows.length * n * columns.length * d);
   const slab = columns.length * d;
-  rows.forEach((row, a) => {
+  const from = forward ? 0 : k;
+  const to = forward ? k : d;
+  const ahead = packIndices(columns);
+  for (let a = 0; a < rows.length; a++) {
     const start = a * n * slab;
-    columns.forEach((column, b) => {
-      indices.set(forward ? column : row, start + b * d);
-      indices.set((forward ? row : column).subarray(0, k), start + b * d);
-    });
+    const row = rows[a];
+    indices.set(ahead, start);
+    for (let at = start; at < start + slab; at += d)
+      for (let mode = from; mode < to; mode++) indices[at + mode] = row[mode];
     for (let i = 0; i < n; i++) {
       if (i > 0) indices.copyWithin(start + i * slab, start, start + slab);
       for (let at = start + i * slab + k; at < start + (i + 1) * slab; at += d) indices[at] = i;
     }
-  });
+  }
   return indices;
+}
+
+/** A copy of `index` with i at mode k. The built-in `with` copies entry by entry, which is slow. */
+export function withMode(index: Int32Array, k: number, i: number): Int32Array {
+  const copy = index.slice();
+  copy[k] = i;
+  return copy;
 }
 
 /** The index that follows `row` behind a bond and `column` ahead of it. */
@@ -61,6 +71,21 @@ function agree(p: Int32Array, q: Int32Array, k: number, forward: boolean): boole
   for (let mode = k + step; mode >= 0 && mode < p.length; mode += step)
     if (p[mode] !== q[mode]) return false;
   return true;
+}
+
+/** The places of those `pivots` that are among the fibres (row, i) through mode k, of size n. */
+function placesOf(
+  pivots: Int32Array[],
+  rows: Int32Array[],
+  k: number,
+  n: number,
+  forward: boolean,
+): number[] {
+  const places: number[] = [];
+  for (const pivot of pivots)
+    for (let a = 0; a < rows.length; a++)
+      if (agree(rows[a], pivot, k, forward)) places.push(a * n + pivot[k]);
+  return places;
 }
 
 /** Where a sweep stands, for a method that chooses further columns. Columns are whole indices. */
@@ -106,12 +131,10 @@ export function* sweep<P>(
     const [n, from, to] = [problem.shape[k], forward ? k : k + 1, forward ? k + 1 : k];
     const [rows, columns] = [behind[from], [...ahead[to], ...extra]];
 
-    const indexOf = (row: number): Int32Array => rows[Math.floor(row / n)].with(k, row % n);
+    const indexOf = (row: number): Int32Array => withMode(rows[Math.floor(row / n)], k, row % n);
     const rowSizes = new Float64Array(rows.length * n);
     sizes.forEach((size, a) => rowSizes.fill(size, a * n, (a + 1) * n));
-    const kept = behind[to].flatMap((old) =>
-      rows.flatMap((row, a) => (agree(row, old, k, forward) ? [a * n + old[k]] : [])),
-    );
+    const kept = placesOf(behind[to], rows, k, n, forward);
     const next = forward ? k + 1 : k - 1;
     const site: Site<P> = {
       bond: to,

@@ -7,7 +7,7 @@ import { peaksAlong, times } from '@ranktrain/linalg/internal';
 import { addScaled, range, take } from '@ranktrain/linalg/ndarray';
 import type { Approximation } from './approximation.js';
 import type { GridProblem } from './problem.js';
-import { type Enrichment, noPivots, type Site, sweep } from './sweep.js';
+import { type Enrichment, noPivots, type Site, sweep, withMode } from './sweep.js';
 
 export const crossMethods = ['one-site', 'random', 'amen', 'two-site', 'greedy'] as const;
 
@@ -29,7 +29,7 @@ const residualThreshold = 1e-3;
 /** The columns of the two-site block. */
 function superblock<P>({ beyond, columns, next }: Site<P>, shape: readonly number[]): Int32Array[] {
   return [...beyond, ...columns.slice(-kick)].flatMap((tail) =>
-    range(0, shape[next]).map((j) => tail.with(next, j)),
+    range(0, shape[next]).map((j) => withMode(tail, next, j)),
   );
 }
 

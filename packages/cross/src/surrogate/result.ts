@@ -46,6 +46,8 @@ export interface SurrogateResult extends Outcome {
   readonly audit?: AuditRuns;
   /** Earlier runs that served the fit, beyond those in `evaluations`. */
   readonly earlierEvaluations?: number;
+  /** The rows that shaped it, if the fit of a table was interrupted. */
+  readonly fittedRuns?: number;
   /** The runs of a table, if they stand for the laws. Each array has a row for each. */
   readonly rows?: {
     readonly points: RealArray;

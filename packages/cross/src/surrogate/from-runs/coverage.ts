@@ -18,16 +18,19 @@ const gridMargin = 1.3;
 
 /** The values of a column, if it is an axis of a grid. */
 function levelsOf(law: Law, x: Float64Array): number | undefined {
-  const { size } = new Set(x);
+  const levels = new Set<number>();
+  for (let p = 0; p < x.length && levels.size <= mostLevels; p++) levels.add(x[p]);
+  const { size } = levels;
   return !law.atoms && size >= leastLevels && size <= Math.min(mostLevels, x.length / 2)
     ? size
     : undefined;
 }
 
 /** The masses of a law below, between and above sorted values. */
-function gapsOf(law: Law, sorted: Float64Array): number[] {
-  const edges = [0, ...sorted.map((value) => law.cdf(value)), 1];
-  return edges.slice(1).map((edge, i) => edge - edges[i]);
+function gapsOf(law: Law, sorted: Float64Array): Float64Array {
+  const edges = new Float64Array(sorted.length + 1).fill(1);
+  edges.set(sorted.map((value) => law.cdf(value)));
+  return edges.map((edge, i) => (i > 0 ? edge - edges[i - 1] : edge));
 }
 
 /** The gaps that a grid may leave: at either end, and within. */

@@ -1,7 +1,7 @@
 import { createBasis } from '@ranktrain/bases';
 import { createRandom } from '@ranktrain/core';
 import { expect, it } from 'vitest';
-import { evaluateSurrogate, fitSurrogate, summarizeRows } from '../index.js';
+import { assess, evaluateSurrogate, fitSurrogate, summarize, summarizeRows } from '../index.js';
 
 const law = { distribution: 'uniform', min: -1, max: 1 };
 const tableOf = (rows, f) => ({ points: rows.flat(), values: rows.map(f) });
@@ -55,4 +55,18 @@ it('an interrupted fit says so, and does not blame the rows', () => {
     'aborted',
     expect.stringMatching(/^The fit was interrupted/),
   ]);
+});
+
+it('the intervals of an interrupted table count only the rows that were fitted', () => {
+  const random = createRandom(1);
+  const rows = Array.from({ length: 5000 }, () => [0, 0].map(() => 2 * random.uniform() - 1));
+  const table = tableOf(rows, ([a, b]) => a + b + 0.3 * random.normal());
+  const result = fitSurrogate(
+    { inputs: { a: law, b: law }, ...table },
+    { signal: AbortSignal.abort() },
+  );
+  expect(result).toMatchObject({ status: 'aborted', fittedRuns: 48 });
+  const [low, high] = assess(result, summarize(result.surrogate))[0].intervals.mean;
+  // No mean of 48 rows is surer than this.
+  expect((high - low) / 2).toBeGreaterThan((1.96 * 0.3) / Math.sqrt(48));
 });

@@ -36,6 +36,9 @@ const leastToConverge = 20;
 /** Further folds are left out only until this many runs have been tested. */
 const enoughTests = 100;
 
+/** Runs that are tested between pauses. After an interruption, so many are enough. */
+const testBlock = 2048;
+
 /** The multiplications after which the train regression leaves its ranks as they are, as each of its steps grows with the rows. */
 const mostWork = (rows: number): number => (rows > longTable ? 2e9 : 2e10);
 
@@ -134,6 +137,8 @@ function* fitRows(
       new Set(order.map(({ fold }) => fold)).size,
     );
 
+  yield;
+
   const columns = laws.map((_, k) => take(points, 1, [k]).data);
   const holding = laws.map((law, k) => lawHolding(law, columns[k]));
   const setting = settingOf(
@@ -170,8 +175,14 @@ function* fitRows(
   ) {
     const partial = fold === 0 ? whole : new Ensemble(fitters, setting, outside);
     yield* fit(partial, rowsIn(fold, false));
-    for (const row of rowsIn(fold, true)) tested.push(row);
-    predicted.push(partial.predict(take(points, 0, rowsIn(fold, true))));
+    const left = rowsIn(fold, true);
+    for (let first = 0; first < left.length; first += testBlock) {
+      if (first > 0 && run.interruption()) break;
+      const some = left.slice(first, first + testBlock);
+      tested.push(...some);
+      predicted.push(partial.predict(take(points, 0, some)));
+      yield;
+    }
     partials.push(partial.copy());
   }
   if (!run.interruption()) yield* fit(whole, [...rowsIn(0, false), ...rowsIn(0, true)]);
@@ -243,6 +254,8 @@ function* fitRows(
   const error = Math.max(...errors);
   run.record({ error, rank: maxRankOf(surrogate.coefficients), evaluations: N });
 
+  yield;
+
   const faults = ownLaws ? [] : gapsInCoverage(inputs, laws, columns, copula);
   if (faults.length > 0)
     run.warn(
@@ -264,6 +277,7 @@ function* fitRows(
     fitters: whole.shares,
     unseen: faults.length > 0 ? 1 : unseenBy([], N),
     auditEvaluations: 0,
+    ...(interruption && { fittedRuns: Math.min(...whole.stack.leaders.map(({ runs }) => runs)) }),
     ...(ownLaws && { rows: { points, values } }),
     ...run.finish(status, error),
   };

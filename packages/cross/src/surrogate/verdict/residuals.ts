@@ -56,7 +56,8 @@ export function residualsOf(
   const failing = result.failures?.probability ?? 0;
   const beyond = Math.min(extrapolationFactor * measuredSize, Math.max(1, measuredSize));
   const size = Math.sqrt((1 - failing) * measuredSize ** 2 + failing * beyond ** 2);
-  const runs = Math.min(mostRuns, result.evaluations + (result.earlierEvaluations ?? 0));
+  const { fittedRuns = result.evaluations + (result.earlierEvaluations ?? 0) } = result;
+  const runs = Math.min(mostRuns, fittedRuns);
   const predicted = weights.map((_, p) => predictions[p * m + j]);
   const raw = predicted.map((y, p) => ((values.data[p * m + j] - y) / sd) ** 2);
   const measured = raw.reduce((sum, square, p) => sum + weights[p] * square, 0) / drawn;

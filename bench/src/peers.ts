@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
+import { brief } from './finding.js';
 
 /** What one peer did on one workload. */
 export interface PeerRun {
@@ -8,6 +9,13 @@ export interface PeerRun {
   readonly error?: number;
   readonly evaluations?: number;
 }
+
+/** What we did on it. */
+export type Ours = Omit<PeerRun, 'peer'>;
+
+/** A run in words. */
+export const account = ({ peer, seconds, error = NaN, evaluations }: PeerRun): string =>
+  `${peer} ${brief(seconds)} s, error ${brief(error)}${evaluations ? `, ${evaluations} evaluations` : ''}`;
 
 /** The peers that ran, quickest first, and a line for each that could not. */
 export interface PeerRuns {
@@ -18,15 +26,11 @@ export interface PeerRuns {
 /** The quickest peer's time. */
 export const secondsOf = ({ runs }: PeerRuns): number => runs.at(0)?.seconds ?? NaN;
 
-/** Runs a script in `peers/` on one thread. Peers are found through PYTHONPATH. */
-export function runPython(
-  script: string,
-  words: string[],
-  input?: string,
-): { stdout: string } | { failure: string } {
+type Answer = { stdout: string } | { failure: string };
+
+function runOnOneThread(program: string, words: string[], input?: string): Answer {
   const env = { ...process.env, OPENBLAS_NUM_THREADS: '1', OMP_NUM_THREADS: '1' };
-  const path = fileURLToPath(new URL(`../peers/${script}.py`, import.meta.url));
-  const { status, stdout, stderr, error } = spawnSync('python3', ['-B', path, ...words], {
+  const { status, stdout, stderr, error } = spawnSync(program, words, {
     env,
     input,
     encoding: 'utf8',
@@ -35,6 +39,35 @@ export function runPython(
   return status === 0
     ? { stdout }
     : { failure: error?.message ?? stderr.trim().replace(/^[^]*\n/, '') };
+}
+
+/** Runs a script in `peers/` on one thread. Peers are found through PYTHONPATH. */
+export function runPython(script: string, words: string[], input?: string): Answer {
+  const path = fileURLToPath(new URL(`../peers/${script}.py`, import.meta.url));
+  return runOnOneThread('python3', ['-B', path, ...words], input);
+}
+
+/**
+ * Times a peer that is built elsewhere. The environment variable names a program, which takes the
+ * workload's name and prints its `seconds`, `error` and any `evaluations` as JSON, on its last line.
+ */
+export function runProgram(peer: string, variable: string, workload: string): PeerRuns {
+  const missing = (why: string): PeerRuns => ({
+    runs: [],
+    absent: [`${peer} was not timed: ${why}`],
+  });
+  const program = process.env[variable];
+  if (!program) return missing(`${variable} is not set`);
+  const answer = runOnOneThread(program, [workload]);
+  if ('failure' in answer) return missing(answer.failure);
+  const line = answer.stdout.trim().replace(/^[^]*\n/, '');
+  try {
+    const { seconds, error, evaluations } = JSON.parse(line) as Ours;
+    if (seconds > 0) return { runs: [{ peer, seconds, error, evaluations }], absent: [] };
+  } catch {
+    // It is reported with any other answer that has no time.
+  }
+  return missing(`expected JSON with seconds, got "${line.slice(0, 80)}"`);
 }
 
 /** Times the peers on one workload of a script. */

@@ -12,24 +12,16 @@ import {
   sumModes,
   toDense,
 } from '@ranktrain/tt';
-import { brief, type Finding } from '../finding.js';
+import type { Finding } from '../finding.js';
 import { inTurns, isolated, steady } from '../measure.js';
-import { type PeerRun, runPeers, secondsOf } from '../peers.js';
-
-type Ours = Omit<PeerRun, 'peer'>;
+import { account, type Ours, runPeers, secondsOf } from '../peers.js';
+import { distance } from '../statistics.js';
 
 const cube = (d: number, n: number): number[] => new Array<number>(d).fill(n);
 
 function randomIndices(count: number, d: number, n: number): Int32Array {
   const random = createRandom(2);
   return new Int32Array(count * d).map(() => Math.floor(n * random.uniform()));
-}
-
-function distance(a: Float64Array, b: Float64Array): number {
-  return Math.sqrt(
-    b.reduce((sum, value, i) => sum + (a[i] - value) ** 2, 0) /
-      b.reduce((sum, value) => sum + value ** 2, 0),
-  );
 }
 
 export function rounding(d: number, n: number, rank: number): Ours {
@@ -105,9 +97,6 @@ const workloads: [string, (...sizes: number[]) => Ours, number[]][] = [
   ['Cross of 1/(1 + Σx), d = 20, n = 32', crossing, [20, 32, 1, -1]],
   ['Cross of √(1 + Σx²), d = 20, n = 32', crossing, [20, 32, 2, 0.5]],
 ];
-
-const account = ({ peer, seconds, error = NaN, evaluations }: PeerRun): string =>
-  `${peer} ${brief(seconds)} s, error ${brief(error)}${evaluations ? `, ${evaluations} evaluations` : ''}`;
 
 /** The basic operations on trains, each in a process of its own and beside the quickest of its peers. */
 export function* run(): Iterable<Finding> {

@@ -90,6 +90,7 @@ export function createProgram(finish: (status: number) => void): Command {
     .option(...out)
     .option(...retryFailed)
     .option(...sameModel)
+    .option('--one-thread', 'fit without a second thread, to the same result')
     .addHelpText('after', '\nWithout a file, it studies a built-in example.');
   command(
     'check <file>',

@@ -6,3 +6,5 @@ export { TrainPredictor } from './train/predictor.js';
 export { fitterNames } from './registry.js';
 export { runsBetween, Stack, type Standing } from './stacking/stack.js';
 export { stepsOf } from './fitter.js';
+export { type Optimum, searchSteps } from './kernel/search.js';
+export { setSpareThread, type SpareThread } from './scheduler.js';

@@ -10,6 +10,7 @@ import { choicesOf } from './features/axis.js';
 import { type Fitter, fitterOf, type Predictor, stepsOf } from './fitter.js';
 import { type ModesFit, type OutputFit, type OutputRuns, perOutput } from './per-output.js';
 import { rootsOf } from './pivot-outputs.js';
+import { Scheduler } from './scheduler.js';
 
 interface CurvesPredictor<F> extends Predictor {
   /** Of the numbers, and of curves with few modes. */
@@ -77,13 +78,14 @@ export function perCurve<F extends OutputFit>(
       : undefined;
 
     const [roots, choices, curves] = [rootsOf(weights), choicesOf(context), new Map<number, F>()];
+    const scheduler = Scheduler.of(context);
     for (const [start, end] of long) {
       const modes = section(values, 1, start, end);
       const ones: RealArray = {
         shape: [end - start, 1],
         data: new Float64Array(end - start).fill(1),
       };
-      const own = { choices, points, roots, values: times(modes, ones).data, modes };
+      const own = { choices, points, roots, scheduler, values: times(modes, ones).data, modes };
       curves.set(start, yield* fitOutput(own, previous?.curves?.get(start)));
     }
     const workBefore = (previous?.work ?? 0) + (others?.work ?? 0) - (last?.work ?? 0);

@@ -5,6 +5,7 @@ import { concatenate, range, take } from '@ranktrain/linalg/ndarray';
 import { type Axis, choicesOf } from './features/axis.js';
 import { type Fitter, fitterOf, type Predictor } from './fitter.js';
 import { type PivotedOutputs, pivotOutputs, rootsOf } from './pivot-outputs.js';
+import { Scheduler } from './scheduler.js';
 
 /** One output's runs. */
 export interface OutputRuns {
@@ -16,6 +17,7 @@ export interface OutputRuns {
   readonly roots: Float64Array;
   /** A curve's modes, if `values` is their sum. The fit must then be linear in the values, and fit these too. */
   readonly modes?: RealArray;
+  readonly scheduler: Scheduler;
 }
 
 /** The fit of a curve's modes. */
@@ -63,8 +65,9 @@ export function perOutput<F extends OutputFit>(
 ): Fitter<PivotPredictor<F>> {
   return fitterOf<PivotPredictor<F>>(function* ({ points, values, weights }, context) {
     const [roots, choices] = [rootsOf(weights), choicesOf(context)];
+    const shared = { choices, points, roots, scheduler: Scheduler.of(context) };
     const fitAt = (output: number, last?: F): Pausing<F> =>
-      fitOutput({ choices, points, roots, values: take(values, 1, [output]).data }, last);
+      fitOutput({ ...shared, values: take(values, 1, [output]).data }, last);
     const known = context.previous?.outputs.pivots ?? [];
     const outputs = yield* pivotOutputs(values, roots, known, fitAt, mostPivots);
     const fits = outputs.pivots.map(({ fit }) => fit);

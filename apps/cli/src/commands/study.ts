@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
 import { parseStudy, runStudy, type StudyResult } from '@ranktrain/study';
 import {
@@ -13,7 +14,7 @@ import {
   starvationNote,
   verdict,
 } from '@ranktrain/study/internal';
-import { readStudy, saveResult } from '@ranktrain/study/node';
+import { readStudy, saveResult, useSpareThread } from '@ranktrain/study/node';
 import { betterStored } from '@ranktrain/study/node/internal';
 import { example } from '../example.js';
 import { folderOf, type FolderOptions, withJournal } from '../studies.js';
@@ -99,7 +100,11 @@ function present(result: StudyResult): void {
 }
 
 /** `ranktrain study`. */
-export async function run(file: string | undefined, options: FolderOptions): Promise<number> {
+export async function run(
+  file: string | undefined,
+  options: FolderOptions & { readonly oneThread?: boolean },
+): Promise<number> {
+  if (!options.oneThread && availableParallelism() > 1) useSpareThread();
   const study = file === undefined ? parseStudy(example, 'the example') : await readStudy(file);
   const folder = folderOf(file ?? 'example', options);
   // It comes first, while there is still time to act on it.

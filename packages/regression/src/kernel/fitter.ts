@@ -1,7 +1,6 @@
 // Gaussian processes, with the hyperparameters at the mode of their posterior.
 import type { Pausing } from '@ranktrain/core/internal';
 import { norm2 } from '@ranktrain/core/ndarray';
-import { minimizing } from '@ranktrain/linalg/internal';
 import { range, take } from '@ranktrain/linalg/ndarray';
 import type { Fitter } from '../fitter.js';
 import { perCurve } from '../per-curve.js';
@@ -13,7 +12,7 @@ import {
   type KernelFamily,
   scalar,
 } from './hyperparameters.js';
-import { type KernelSample, noiseFactor, type Posterior, posteriorAt } from './posterior.js';
+import { type KernelSample, noiseFactor, plainSample, posteriorAt } from './posterior.js';
 import { type Effort, exactlyOn, Process } from './process.js';
 import { projectedOn } from './projected.js';
 import { screenInputs } from './screening.js';
@@ -38,9 +37,6 @@ const mostEvaluations = 80;
 const coldEvaluations = 50;
 /** after this many for the plain kernel whose gradients suggest the directions. */
 const pilotEvaluations = 15;
-
-/** In nats: less than this changes no prediction that matters. */
-const leastGain = 0.2;
 
 /** Up to this many runs, an earlier optimum may be one of chance, so the search also starts afresh. */
 const restartRuns = 150;
@@ -149,14 +145,10 @@ function* fitProcess(
     kind: KernelFamily,
     maxEvaluations: number,
   ): Pausing<{ θ: Hyperparameters; value: number }> {
-    const f = (x: Float64Array): Posterior | undefined =>
-      posteriorAt(hyperparametersOf(chart, kind, x), kind, sample);
-    const found = yield* minimizing(f, start.all, { maxEvaluations, leastGain });
-    work += (found?.evaluations ?? 1) * costOf(sample);
-    return {
-      θ: found ? hyperparametersOf(chart, kind, found.x) : start,
-      value: found?.slope.value ?? Infinity,
-    };
+    const job = { sample: plainSample(sample), family: kind, start: start.all, maxEvaluations };
+    const found = yield* runs.scheduler.search(job, maxEvaluations * costOf(sample));
+    work += found.evaluations * costOf(sample);
+    return { θ: hyperparametersOf(chart, kind, found.x), value: found.value };
   }
   function* coldStart(): Pausing<Hyperparameters> {
     const plain = { ...family, directions: 0 };

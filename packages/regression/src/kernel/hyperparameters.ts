@@ -11,6 +11,11 @@ export interface KernelFamily {
   readonly directions: number;
 }
 
+/** What of a chart decides how many hyperparameters there are. */
+export interface Layout extends Pick<Chart, 'terms'> {
+  readonly inputs: { readonly length: number };
+}
+
 /** Views into one vector, in which every number is of order 1. */
 export interface Hyperparameters {
   readonly all: Float64Array;
@@ -51,7 +56,7 @@ export const jitter = 1e-11;
 const constantSize = 3;
 
 export function hyperparametersOf(
-  { inputs, terms }: Chart,
+  { inputs, terms }: Layout,
   { directions }: KernelFamily,
   all?: Float64Array,
 ): Hyperparameters {
@@ -92,7 +97,7 @@ export function warpFor(θ: Hyperparameters): Warp {
 /** The prior deviation of each additive function. */
 export function additiveSizes(
   { additive, degrees }: Hyperparameters,
-  { terms }: Chart,
+  { terms }: Layout,
 ): Float64Array {
   return Float64Array.from([
     constantSize,

@@ -17,6 +17,7 @@ import {
   hyperparametersOf,
   jitter,
   type KernelFamily,
+  type Layout,
   profileOf,
   scalar,
   skewUnit,
@@ -38,6 +39,16 @@ export interface KernelSample {
   readonly weights: Float64Array;
   /** The noise's variance at each run, up to a common factor. */
   readonly noise: Float64Array;
+}
+
+/** What the posterior needs of a sample, which can be copied to another thread. */
+export interface PlainSample extends Omit<KernelSample, 'chart'> {
+  readonly chart: Layout;
+}
+
+export function plainSample(sample: KernelSample): PlainSample {
+  const { inputs, terms } = sample.chart;
+  return { ...sample, chart: { inputs: { length: inputs.length }, terms } };
 }
 
 /** A run of less weight than this is taken as noisier, so that a far tail does not set the lengths. */
@@ -90,7 +101,7 @@ function addColumnProducts(
 export function posteriorAt(
   θ: Hyperparameters,
   family: KernelFamily,
-  sample: KernelSample,
+  sample: PlainSample,
 ): Posterior | undefined {
   const { chart, coordinates, values, noise } = sample;
   const { bent, points } = embed(θ, coordinates);

@@ -10,6 +10,7 @@ import {
   stepsOf,
   type TrainingRuns,
 } from '../fitter.js';
+import { Scheduler } from '../scheduler.js';
 import { expectedProducts, type HeldOut, heldOut } from './held-out.js';
 import { convexWeights } from './weights.js';
 
@@ -73,6 +74,18 @@ const mostScoredRuns = 4096;
 /** The name of the member that every stack has. */
 export const meanName = 'mean';
 
+/** The steps that fit a member, once it has its context. */
+function fitting(
+  { name, fitter }: Pick<Member, 'name' | 'fitter'>,
+  runs: TrainingRuns,
+  previous?: Predictor,
+): (context: FitContext) => Pausing<Member> {
+  return function* (context) {
+    const predictor = yield* stepsOf(fitter, runs, previous ? { ...context, previous } : context);
+    return { name, fitter, predictor, runs: runs.weights.length };
+  };
+}
+
 /** Several fits of the same runs, and their best mixture for each output. */
 export class Stack implements Predictor {
   readonly members: readonly Standing[];
@@ -122,11 +135,11 @@ export class Stack implements Predictor {
     runs: TrainingRuns,
     context: FitContext,
   ): Pausing<Stack> {
-    const members: Member[] = [];
-    for (const [name, fitter] of [...Object.entries(fitters), [meanName, meanFitter] as const]) {
-      const predictor = yield* stepsOf(fitter, runs, context);
-      members.push({ name, fitter, predictor, runs: runs.weights.length });
-    }
+    const named = [...Object.entries(fitters), [meanName, meanFitter] as const];
+    const members = yield* Scheduler.fit(
+      context,
+      named.map(([name, fitter]) => fitting({ name, fitter }, runs)),
+    );
     return new Stack(members, [], runs.values.shape, context.spans);
   }
 
@@ -181,13 +194,14 @@ export class Stack implements Predictor {
   ): Pausing<Stack> {
     const { members, batches } = this.scored(runs);
     const count = runs.weights.length;
-    const next: Member[] = [...members];
-    for (const [at, member] of members.entries()) {
-      const { name, fitter, predictor: previous } = member;
-      if (member.runs === count || !(name === meanName || due(member))) continue;
-      const predictor = yield* stepsOf(fitter, runs, { ...context, previous });
-      next[at] = { name, fitter, predictor, runs: count };
-    }
+    const chosen = members.filter(
+      (member) => member.runs !== count && (member.name === meanName || due(member)),
+    );
+    const fitted = yield* Scheduler.fit(
+      context,
+      chosen.map((member) => fitting(member, runs, member.predictor)),
+    );
+    const next = members.map((member) => fitted[chosen.indexOf(member)] ?? member);
     return new Stack(next, batches, runs.values.shape, this.spans);
   }
 

@@ -24,7 +24,7 @@ const fitted = () =>
 
 afterEach(() => setSpareThread(undefined));
 
-it('a spare thread changes no bit, though it is slow and fails once', () => {
+it('a spare thread changes no bit, though its answers come late', () => {
   const alone = fitted();
   let [begun, busy] = [0, false];
   setSpareThread({
@@ -35,9 +35,9 @@ it('a spare thread changes no bit, though it is slow and fails once', () => {
       let polls = 0;
       [begun, busy] = [begun + 1, true];
       return () => {
-        if (++polls < 5) return 'pending';
+        if (++polls < 5) return undefined;
         busy = false;
-        return begun === 1 ? 'failed' : completed(searchSteps(copy));
+        return completed(searchSteps(copy));
       };
     },
   });

@@ -10,8 +10,8 @@ import { type Optimum, type Search, searchSteps } from './kernel/search.js';
 export interface SpareThread {
   /** Whether it is running. The first call may start it. */
   ready(): boolean;
-  /** Begins a search, unless it is busy. The answer is awaited for so many milliseconds at each call. */
-  begin(search: Search): ((wait: number) => Optimum | 'pending' | 'failed') | undefined;
+  /** Begins a search, unless it is busy. Returns a poll, which waits so many milliseconds for the answer. */
+  begin(search: Search): ((wait: number) => Optimum | undefined) | undefined;
 }
 
 /** Multiplications that repay copying a search, and that repay starting a thread. */
@@ -87,14 +87,9 @@ export class Scheduler {
     this.working--;
     let poll = thread.begin(search);
     for (; !poll && this.working > 0; poll = thread.begin(search)) yield;
-    let answer = poll?.(0) ?? 'failed';
-    for (
-      ;
-      answer === 'pending';
-      answer = poll?.(this.working > 0 ? 0 : waitBetweenPauses) ?? 'failed'
-    )
-      yield;
+    let answer: Optimum | undefined;
+    while (poll && !(answer = poll(this.working > 0 ? 0 : waitBetweenPauses))) yield;
     this.working++;
-    return answer === 'failed' ? yield* searchSteps(search) : answer;
+    return answer ?? (yield* searchSteps(search));
   }
 }

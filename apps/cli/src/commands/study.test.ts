@@ -109,3 +109,18 @@ it('an earlier result stays whole if one file cannot be written', async () => {
   expect(readFileSync(join(folder, 'o/surrogate.npz'))).toEqual(before);
   expect(readdirSync(join(folder, 'o')).join()).not.toMatch(/tmp/);
 });
+
+it('a second thread changes nothing in the result', async () => {
+  const rows = Array.from({ length: 300 }, (_, p) => {
+    const [x, z] = [(p * 0.618034) % 1, (p * 0.414214) % 1];
+    return [x, z, Math.abs(x - z) + x * z].join();
+  });
+  const folder = folderWith({
+    's.yaml': 'inputs: [x, z]\nmodel: { table: runs.csv }',
+    'runs.csv': ['x,z,y', ...rows].join('\n'),
+  });
+  const one = await ranktrain(folder, ['study', 's.yaml', '--json', '--out', 'a', '--one-thread']);
+  const two = await ranktrain(folder, ['study', 's.yaml', '--json', '--out', 'b']);
+  expect(JSON.parse(one.stdout).evaluations).toBe(300);
+  expect(two.stdout).toBe(one.stdout);
+});

@@ -1,11 +1,17 @@
 // A study's fits never wait on the event loop, so answers are read from a port as they are needed.
 import { MessageChannel, receiveMessageOnPort, Worker } from 'node:worker_threads';
-import { type Optimum, setSpareThread, type SpareThread } from '@ranktrain/regression/internal';
+import { completed } from '@ranktrain/core/internal';
+import {
+  type Optimum,
+  searchSteps,
+  setSpareThread,
+  type SpareThread,
+} from '@ranktrain/regression/internal';
 
 /** What the thread is doing, in a word that both share. */
 const [starting, idle, busy] = [0, 1, 2];
 
-/** A search takes a second or so. After this many milliseconds the thread is taken for dead. */
+/** A search takes a second or so. After this many milliseconds the thread is taken for dead, and this one searches. */
 const patience = 30_000;
 
 const script = `import('node:worker_threads').then(async ({ workerData: { url, port, state } }) => {
@@ -54,8 +60,8 @@ function spareThread(): SpareThread {
       return (wait) => {
         if (number === count) Atomics.wait(state, 0, busy, wait);
         receive();
-        if (answers.has(number)) return answers.get(number) ?? 'failed';
-        return number === count && performance.now() < deadline ? 'pending' : 'failed';
+        const lost = answers.has(number) || number < count || performance.now() > deadline;
+        return answers.get(number) ?? (lost ? completed(searchSteps(search)) : undefined);
       };
     },
   };

@@ -17,41 +17,14 @@ import { replicateNoise, replicateRuns } from '../validation/replicates.js';
 import { sampleSpreads } from '../validation/sample-spreads.js';
 import type { Offer, ModelSelection } from '../validation/selection.js';
 import { type CheckRuns, join } from '../validation/validation-set.js';
+import { doubtOf } from './doubt.js';
 import { Ensemble } from './ensemble.js';
 import { LearningCurve } from './learning-curve.js';
-
-/** Powers of the runs by which an error falls. Below each of these, */
-const rates = {
-  /** errors may be narrow, and a small batch can miss them; */
-  narrow: 2,
-  /** the model is taken to be rough; */
-  rough: 1.5,
-  /** a fit with all its parameters has stalled; */
-  saturated: 1,
-  /** noise or the cap on ranks is suspected; */
-  noisy: 0.5,
-  /** any fit has stalled. */
-  flat: 0.2,
-};
-
-/** A rate can raise a suspicion of noise after so many runs, say more after so many, and end a study after so many. */
-const runsForNoise = 80;
-const runsForRate = 128;
-const runsForStall = 1024;
+import { Mixtures } from './mixtures.js';
+import { isAtNoiseFloor, isFlat, isRough, mayBeNarrow, suggestsFloor } from './rates.js';
 
 /** Residuals larger than this share of the spread are mostly what few runs cannot resolve. */
 const mostNoise = 0.7;
-
-/** A mixture is worth compressing once its error is within this factor of the tolerance. */
-const nearTolerance = 0.9;
-/** It is not believed to more than this factor below the tolerance. */
-const finestShare = 10;
-/** A fit is expected to be at most this much better than those before it. */
-const mostGain = 3;
-
-/** After a compression that fails, the runs must grow by this factor. After so many, no train will do. */
-const retryGrowth = 1.5;
-const mostMisses = 2;
 
 /** The train chooses the points while its error is within this factor of the best. */
 const designLag = 1.5;
@@ -67,10 +40,7 @@ const earlierWeight = 3;
 /** The batch for this many runs is the smallest but one. */
 const runsForSmallBatch = 320;
 
-/** The stack's doubt is averaged over so many points, which reach as far as this accuracy needs. */
-const doubtPoints = 512;
-const doubtAccuracy = 0.01;
-/** The last fit's error is taken to be at least this share of it. */
+/** The last fit's error is taken to be at least this share of the stack's own doubt. */
 const doubtShare = 0.7;
 
 /** How a regression is doing. */
@@ -102,6 +72,7 @@ export class SequentialRegression {
   private readonly selection: ModelSelection;
   private readonly plan: RegressionPlan;
   private ensemble: Ensemble;
+  private readonly mixtures: Mixtures;
   private readonly random: Random;
   private readonly curve = new LearningCurve();
   private readonly record = new PrequentialRecord();
@@ -115,13 +86,12 @@ export class SequentialRegression {
   /** The stack's errors on the latest runs that it had not seen. */
   private errors: number[] = [];
   private resumed = false;
-  /** The runs at each compression that itself lost more than the tolerance. */
-  private readonly misses: number[] = [];
 
   constructor(selection: ModelSelection, plan: RegressionPlan) {
     const { experiment } = selection;
     [this.selection, this.plan] = [selection, plan];
     this.ensemble = new Ensemble(plan.fitters, experiment);
+    this.mixtures = new Mixtures(selection);
     this.random = createRandom(experiment.run.seed, 'design');
   }
 
@@ -158,12 +128,12 @@ export class SequentialRegression {
     const { ensemble } = this;
     yield* this.refit(false);
     const { train } = ensemble;
-    const mixture = yield* this.compressedMixture();
-    this.mixture = mixture.at(0)?.surrogate;
-    if (train?.runs !== ensemble.stack.runs) return mixture;
+    const mixture = yield* this.mixtures.offer(ensemble, this.errors, this.runs);
+    this.mixture = mixture?.surrogate;
+    if (train?.runs !== ensemble.stack.runs) return mixture ? [mixture] : [];
     this.train = ensemble.trainSurrogate();
     // The batch is drawn for the mixture, and would say nothing of the train's tails.
-    if (this.mixture) return mixture;
+    if (mixture) return [mixture];
     const fitters = [{ name: train.name, weight: 1 }];
     return [{ surrogate: this.train, knownError: train.predictor.error, fitters }];
   }
@@ -245,11 +215,7 @@ export class SequentialRegression {
   *confirm({ drawn }: CheckRuns): Steps<Float64Array, void> {
     const { selection } = this;
     const { target } = selection.experiment;
-    if (
-      selection.reached(target) &&
-      this.curve.rateOver(2) < rates.narrow &&
-      selection.best.error > target / 10
-    )
+    if (selection.reached(target) && mayBeNarrow(this.curve) && selection.best.error > target / 10)
       yield* selection.confirm(Math.max(2 * drawn, 3 * defaultBatch));
   }
 
@@ -257,31 +223,19 @@ export class SequentialRegression {
   *diagnose(batch: CheckRuns): Steps<Float64Array, Status | undefined> {
     const { curve, runs, ensemble } = this;
     const { run, target } = this.selection.experiment;
-    const rate = curve.rateOver(2);
-    const slow = runs >= runsForRate && rate < rates.rough;
+    const [slow, floored] = [isRough(curve, runs, 2), suggestsFloor(curve, runs)];
     this.known = { ...this.known, slow };
-    if (
-      slow &&
-      rate < rates.noisy &&
-      this.train &&
-      maxRankOf(this.train.coefficients) >= run.maxRank &&
-      this.trainLeads
-    )
-      return 'max-rank';
-    if (this.plan.seekNoise && runs >= runsForNoise && rate < rates.noisy)
-      yield* this.lookForNoise(batch);
+    const capped = this.train && maxRankOf(this.train.coefficients) >= run.maxRank;
+    if (slow && floored && capped && this.trainLeads) return 'max-rank';
+    if (this.plan.seekNoise && floored) yield* this.lookForNoise(batch);
 
     const { level } = this.known.noise;
     if (level > 0 && this.plan.spend) return run.exhaustion();
-    const flat = ensemble.stack.saturated
-      ? curve.rateOver(1.5) < rates.saturated
-      : runs >= runsForStall && curve.rateOver(4) < rates.flat;
-    const atFloor =
-      runs >= 2 * runsForRate &&
-      level > target &&
-      this.error > 1.5 * target &&
-      this.error <= 2 * level;
-    return flat || atFloor || this.misses.length >= mostMisses ? 'stalled' : run.exhaustion();
+    const stalled =
+      isFlat(curve, runs, ensemble.stack.saturated) ||
+      isAtNoiseFloor(runs, this.error, level, target) ||
+      this.mixtures.incompressible;
+    return stalled ? 'stalled' : run.exhaustion();
   }
 
   /** Fits the last runs too, and offers the stack as a train, unless a surrogate has met the tolerance. */
@@ -302,7 +256,7 @@ export class SequentialRegression {
     const { surrogate, errors } = yield* ensemble.compressed(
       this.errors.map((error, j) => (noise.levels?.[j] ? error / 3 : error)),
     );
-    const doubt = this.doubt();
+    const doubt = doubtOf(ensemble.stack, selection);
     // The doubt is a mean over the columns, of which a curve has many.
     const widening = Math.sqrt(
       scales.length / quantitiesIn(scales.length, selection.experiment.spans),
@@ -318,8 +272,7 @@ export class SequentialRegression {
     selection.adopt({ surrogate, knownError: 0, fitters: ensemble.shares }, runs, sizes, errors);
     // Single batches can miss a jump, and then feign a fast fall.
     this.curve.add(this.runs, selection.best.error);
-    if (this.runs >= runsForRate && this.curve.rateOver(4) < rates.rough)
-      this.known = { ...this.known, slow: true };
+    if (isRough(this.curve, this.runs, 4)) this.known = { ...this.known, slow: true };
   }
 
   /** A budget was spent for accuracy, so its last runs join the fit even though a surrogate has passed. */
@@ -332,52 +285,6 @@ export class SequentialRegression {
         knownError: 0,
         fitters: ensemble.shares,
       });
-  }
-
-  /** The stack's own doubt across the laws, which knows of tails that no run has met. */
-  private doubt(): number {
-    const { experiment, validation } = this.selection;
-    const { points, weights, drawn } = validation.draw(
-      experiment.constant(),
-      doubtPoints,
-      doubtAccuracy,
-    );
-    const variances = this.ensemble.stack.variance(points);
-    return Math.sqrt(
-      variances.reduce((sum, variance, p) => sum + variance * weights[p], 0) /
-        drawn /
-        experiment.scales.length,
-    );
-  }
-
-  /** The stack as a train, if that may meet the tolerance. */
-  private *compressedMixture(): Pausing<Offer[]> {
-    const { ensemble, selection, errors, runs, misses } = this;
-    const { target, run, oracle } = selection.experiment;
-    // A budget that stands in for the tolerance can still meet the default one, in its last round.
-    const goal =
-      oracle.remaining <= 2 * selection.experiment.batch + runs / 3
-        ? Math.max(target, run.tolerance)
-        : target;
-    const promise = Math.max(ensemble.stack.error, maxAbs(errors) / mostGain);
-    const early =
-      errors.length === 0 ||
-      promise > nearTolerance * goal ||
-      runs < retryGrowth * (misses.at(-1) ?? 0);
-    if (early || run.interruption() || ensemble.trainAlone || selection.reached(goal)) return [];
-    // Checks go no further into the tails than the goal needs, and a kernel does not extrapolate.
-    const finest = goal / finestShare;
-    const { surrogate, errors: added } = yield* ensemble.compressed(
-      errors.map(() => Math.max(promise, goal / 2)),
-    );
-    if (maxAbs(added) > goal) misses.push(runs);
-    return [
-      {
-        surrogate,
-        knownError: Math.max(ensemble.stack.error, finest, maxAbs(added)),
-        fitters: ensemble.shares,
-      },
-    ];
   }
 
   private *refit(last: boolean): Pausing<void> {

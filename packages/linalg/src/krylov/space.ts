@@ -63,6 +63,19 @@ function blend(z: Float64Array, a: Complex, x: Float64Array, b: Complex, y: Floa
   }
 }
 
+/** z = a·x + b·y + c·w in one pass, where z may be x. */
+function blendThree(
+  z: Float64Array,
+  a: number,
+  x: Float64Array,
+  b: number,
+  y: Float64Array,
+  c: number,
+  w: Float64Array,
+): void {
+  for (let i = 0; i < z.length; i++) z[i] = a * x[i] + b * y[i] + c * w[i];
+}
+
 /** Adds four real multiples to z, in one pass over it. */
 function addFour(z: Float64Array, c: readonly Complex[], v: readonly NdArray[]): void {
   const p = c[0].re,
@@ -86,6 +99,11 @@ export function arraySpace<D extends DType>(): VectorSpace<NdArray<D>> {
       const [first, second = first] = vectors;
       const [a, b = complex(0), ...rest] = coefficients.map(complex);
       const data = overwrite ? first.data : new Float64Array(first.data.length);
+      // The three-term recurrences of Lanczos's process and of LOBPCG.
+      if (rest.length === 1 && a.im === 0 && b.im === 0 && rest[0].im === 0) {
+        blendThree(data, a.re, first.data, b.re, second.data, rest[0].re, vectors[2].data);
+        return { ...first, data };
+      }
       blend(data, a, first.data, b, second.data);
       let done = 0;
       for (

@@ -63,11 +63,14 @@ function measureResidual(
   let measured = equation.estimate();
   if (!measured.exact) {
     const nearGoal = measured.norm < confirmationMargin * tolerance * referenceNorm;
+    // Below the goal, the pass that truncates comes next whatever a larger sketch might say.
+    const belowGoal = !trueError && measured.norm <= tolerance * referenceNorm;
     if (nearGoal && mayFinish && !trueError) {
       measured = exactResidual
         ? { norm: referenceNorm * exactResidual(), exact: true }
         : equation.measure(Infinity);
-    } else if (schedule.isClose(measured.norm)) measured = equation.measure(sketchEnlargement);
+    } else if (!belowGoal && schedule.isClose(measured.norm))
+      measured = equation.measure(sketchEnlargement);
   }
   const { norm } = measured;
   const error = trueError ? trueError() : norm / referenceNorm;

@@ -1,7 +1,7 @@
 import type { DType, NdArray } from '@ranktrain/core';
 import { dtypeOf, norm2, view } from '@ranktrain/core/ndarray';
-import { times } from '@ranktrain/linalg/internal';
-import { identity } from '@ranktrain/linalg/ndarray';
+import { squaresAlong, times } from '@ranktrain/linalg/internal';
+import { concatenate, identity, scaled } from '@ranktrain/linalg/ndarray';
 import { norm } from '../algebra/orthogonalize.js';
 import { centreFactors } from '../algebra/squared.js';
 import { absorbLeft, absorbRight, leftUnfolding, rightUnfolding } from '../format/cores.js';
@@ -49,12 +49,16 @@ export function sobolIndices<D extends DType>(f: FunctionalTrain<D>): SobolIndic
   const total = centreFactors(cores).map((R, k) => share(absorbLeft(R, deviations[k])));
 
   const pairs = first.map(() => new Array<number>(d).fill(0));
-  for (let i = 0; i < d; i++) {
-    let open = leftUnfolding(absorbLeft(before[i], deviations[i]));
-    for (let j = i + 1; j < d; j++) {
-      pairs[i][j] = pairs[j][i] = share(times(open, closing[j]));
-      open = times(open, means[j]);
-    }
+  // The deviation of every variable before j, times the means since. `owners` has each row's variable.
+  let open: NdArray<D> | undefined;
+  const owners: number[] = [];
+  for (let j = 0; j < d; j++) {
+    const squares = open ? squaresAlong(scaled(times(open, closing[j]), 1 / spread), 0) : [];
+    squares.forEach((square, row) => (pairs[j][owners[row]] += square));
+    for (let i = 0; i < j; i++) pairs[i][j] = pairs[j][i] = Math.min(1, pairs[j][i]);
+    const own = leftUnfolding(absorbLeft(before[j], deviations[j]));
+    open = open ? concatenate([times(open, means[j]), own], 0) : own;
+    for (let row = 0; row < own.shape[0]; row++) owners.push(j);
   }
   return { first, total, pairs, meanDimension: total.reduce((a, b) => a + b) };
 }

@@ -7,6 +7,7 @@ export {
   scalarAt,
   unravel,
 } from './arrays.js';
+export { attempt, checkpoint, sharedControls, stopOf } from './checkpoint.js';
 export { checkLimit, checkTwoOperands } from './checks.js';
 export { demand, failuresOf } from './claims.js';
 export { incompleteBeta, incompleteGamma, logBeta, logGamma } from './gamma.js';

@@ -71,12 +71,11 @@ export class Run {
     return { maxRank, maxIterations, maxSeconds, seed: this.seed, signal, onProgress };
   }
 
-  /** A computation within this one, which shares its seed, signal and deadline, and passes on its pulses. */
+  /** A computation within this one, which shares its seed, signal and deadline, and whose progress is this one's pulses. */
   nested(limits: Controls & { readonly tolerance: number }): Run {
     const { maxSeconds } = this.forwarded();
-    const onProgress = ({ partial, evaluations }: Progress): void => {
-      if (partial) this.pulse(evaluations);
-    };
+    const onProgress = ({ partial, evaluations }: Progress): void =>
+      this.pulse(partial && evaluations);
     return new Run(
       { seed: this.seed, signal: this.controls.signal, maxSeconds, onProgress },
       limits,

@@ -31,6 +31,7 @@ export { storedArray } from './io/npy.js';
 export { packTrain, readMetadata, unpackTrain } from './io/npz.js';
 export { readZip, writeZip } from './io/zip.js';
 export { assembleOperator, operatorAsTrain } from './operators/operator.js';
+export { RepeatedProduct } from './lazy/repeated-product.js';
 export { denseCore, diagonalCore } from './operators/sparse-core.js';
 export { solveAlternating, solveToError } from './solvers/alternating.js';
 export { startSolve, trainSolversPlugin } from './solvers/methods.js';

@@ -23,6 +23,15 @@ it('follows a changing function of a train to about the tolerance, which a sampl
   }
 });
 
+it('refits on its last pivots only where they meet the tolerance', () => {
+  const cross = new WarmStartedCross({ maxRank: Infinity, seed: 1 });
+  cross.approximate(entrywiseTarget(bent(0.01), [x]), x, 1e-4);
+  expect(errorOf(cross.refit(entrywiseTarget(bent(0.011), [x]), 1e-4).train, 0.011)).toBeLessThan(
+    2e-4,
+  );
+  expect(cross.refit(entrywiseTarget(bent(300), [x]), 1e-4)).toBeUndefined();
+});
+
 it('says when the rank cap binds', () => {
   const { status, error } = new WarmStartedCross({ maxRank: 2, seed: 1 }).approximate(
     entrywiseTarget(bent(30), [x]),

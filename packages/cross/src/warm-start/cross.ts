@@ -8,7 +8,7 @@ import { Approximation } from '../cross/approximation.js';
 import { Probes } from '../cross/probes.js';
 import type { GridProblem } from '../cross/problem.js';
 import { pivotsOf } from '../cross/restart.js';
-import { sweep } from '../cross/sweep.js';
+import { type Pivots, sweep } from '../cross/sweep.js';
 
 /** A tensor whose entries are cheap, so that nothing counts or caches them. */
 export interface Target<D extends DType> {
@@ -55,12 +55,28 @@ const marginGrowth = 1.1;
 /** The result of steps that never yield. */
 const atOnce = <T>(steps: Steps<Int32Array, T>): T => steps.next().value as T;
 
+const problemOf = (target: Target<DType>, shape: readonly number[]): GridProblem<Int32Array> => ({
+  shape,
+  // eslint-disable-next-line require-yield -- the values are at hand
+  *ask(indices) {
+    return target.at(indices);
+  },
+  hints: [],
+  laws: shape.map((n) => new Float64Array(n).fill(1 / n)),
+});
+
+/** A train with its one output as a further mode. */
+const approximationOf = ({ cores, dtype }: TensorTrain): Approximation =>
+  new Approximation(assemble([...cores, view(identity(1, dtype), [1, 1, 1])]));
+
 /**
  * Cross for a tensor that changes a little at a time, as in time stepping. The last result gives
  * the pivots, and is kept finer than the tolerance so that one sweep usually suffices.
  */
 export class WarmStartedCross<D extends DType> {
   private previous: TensorTrain<D> | undefined;
+  /** Its pivots, while `refit` uses them. */
+  private pivots: Pivots | undefined;
   /** The probes at which the last result erred most. */
   private worstProbes: Int32Array[] = [];
   /** How much finer than the tolerance the results are kept. */
@@ -73,26 +89,26 @@ export class WarmStartedCross<D extends DType> {
     this.random = createRandom(seed, 'follower');
   }
 
-  /** A train for `target`, of generous ranks. The first call takes its pivots from `like`. */
-  approximate(target: Target<D>, like: TensorTrain<D>, tolerance: number): CrossFit<D> {
-    const { shape } = like;
-    const problem: GridProblem<Int32Array> = {
-      shape,
-      // eslint-disable-next-line require-yield -- the values are at hand
-      *ask(indices) {
-        return target.at(indices);
-      },
-      hints: [],
-      laws: shape.map((n) => new Float64Array(n).fill(1 / n)),
-    };
-    const probes = new Probes(problem, this.random);
+  /**
+   * A train for `target`, of generous ranks. The first call takes its pivots from `like`.
+   * `shouldStop` is asked before any further sweep.
+   */
+  approximate(
+    target: Target<D>,
+    like: TensorTrain<D>,
+    tolerance: number,
+    shouldStop?: () => boolean,
+  ): CrossFit<D> {
+    const probes = new Probes(problemOf(target, like.shape), this.random);
     let best: Omit<CrossFit<D>, 'status'> | undefined;
+    this.pivots = undefined;
     for (let idle = 0, sweeps = 1; ; sweeps++) {
       const before = this.previous ?? like;
-      const train = this.sweepFrom(before, problem, target, tolerance);
-      const x = new Approximation(
-        assemble([...train.cores, view(identity(1, train.dtype), [1, 1, 1])]),
-      );
+      const pivots = pivotsOf(before, like.shape.length, before === this.previous);
+      const { train } = round(this.sweepOn(pivots, like.shape, target, tolerance), {
+        tolerance: this.fineTolerance(tolerance),
+      });
+      const x = approximationOf(train);
       const first = probes.count;
       atOnce(probes.draw(probeCount, x));
       const { error, bound } = probes.measure(x, first);
@@ -115,23 +131,42 @@ export class WarmStartedCross<D extends DType> {
       if (!best || error < best.error) best = { train, error };
       if (rank >= this.maxRank) return { ...best, status: 'max-rank' };
       if (idle >= patience) return { ...best, status: 'stalled' };
+      if (shouldStop?.()) return { ...best, status: 'aborted' };
     }
   }
 
-  private sweepFrom(
-    start: TensorTrain<D>,
-    problem: GridProblem<Int32Array>,
+  /**
+   * One sweep on the pivots of the last `approximate`, without rounding, at under half its cost.
+   * It gives nothing unless that meets the tolerance.
+   */
+  refit(target: Target<D>, tolerance: number): CrossFit<D> | undefined {
+    if (!this.previous) return undefined;
+    const { shape } = this.previous;
+    this.pivots ??= pivotsOf(this.previous, shape.length, true);
+    const train = this.sweepOn(this.pivots, shape, target, tolerance);
+    const [x, probes] = [approximationOf(train), new Probes(problemOf(target, shape), this.random)];
+    atOnce(probes.draw(probeCount, x));
+    const { error, bound } = probes.measure(x, 0);
+    return bound <= tolerance ? { train, error, status: 'converged' } : undefined;
+  }
+
+  private fineTolerance(tolerance: number): number {
+    return Math.max(1e-15, tolerance / this.margin);
+  }
+
+  private sweepOn(
+    pivots: Pivots,
+    shape: readonly number[],
     target: Target<D>,
     tolerance: number,
   ): TensorTrain<D> {
-    const d = problem.shape.length;
-    const pivots = pivotsOf(start, d, start === this.previous);
+    const d = shape.length;
     const fibres = target.blocks?.(pivots.right.map((own) => [...own, ...this.worstProbes]));
-    const fine = Math.max(1e-15, tolerance / this.margin);
-    const limits = { threshold: Math.max(1e-15, fine / Math.sqrt(d) / 2), maxRank: this.maxRank };
-    const cores = atOnce(sweep({ ...problem, fibres }, pivots, this.worstProbes, true, limits));
+    const threshold = Math.max(1e-15, this.fineTolerance(tolerance) / Math.sqrt(d) / 2);
+    const problem = { ...problemOf(target, shape), fibres };
+    const limits = { threshold, maxRank: this.maxRank };
+    const cores = atOnce(sweep(problem, pivots, this.worstProbes, true, limits));
     const last = absorbRight(cores[d - 1], rightUnfolding(cores[d]));
-    return round(assemble([...cores.slice(0, d - 1), last]), { tolerance: fine })
-      .train as TensorTrain<D>;
+    return assemble([...cores.slice(0, d - 1), last]) as TensorTrain<D>;
   }
 }

@@ -18,6 +18,7 @@ export {
   type TensorSampler,
   tensorSamplerOf,
 } from './assembly/tensor.js';
+export { whileIntegrating } from './assembly/watch.js';
 export { printable } from './io/vtu.js';
 export { checkBox } from './mesh/box.js';
 export { referenceCells } from './mesh/cells.js';

@@ -3,8 +3,10 @@ import { checkFinite, describe, invalid, isRecord, within } from '@ranktrain/cor
 import { ancestorsIn, locatorOf } from '../mesh/locate.js';
 import { centroid, cornersOf, type Mesh, type Point, showPoint } from '../mesh/mesh.js';
 import { namedPart } from '../mesh/topology.js';
+import { shapesOf } from '../spaces/basis.js';
 import { probeOf } from '../spaces/evaluation.js';
 import { checkField, type Field } from '../spaces/space.js';
+import { knownPoints, type RulePoint } from './known-points.js';
 
 /**
  * A scalar that varies in space: a number, a function of the point, a field on any mesh of the
@@ -22,6 +24,14 @@ export type Sampler = (x: Point, cell: number) => number;
 export const isField = (c: object): c is Field<'scalar'> =>
   'space' in c && isRecord(c.space) && 'mesh' in c.space;
 
+/** A field's value where the functions of a cell have the given ones. */
+function combination({ space, values }: Field, cell: number, shapes: readonly number[]): number {
+  const n = shapes.length;
+  let sum = 0;
+  for (let i = 0; i < n; i++) sum += shapes[i] * values[space.cellUnknowns[cell * n + i]];
+  return sum;
+}
+
 function fieldSampler(place: string, field: Field<'scalar'>, mesh: Mesh): Sampler {
   checkField(place, field);
   const { space, values } = field;
@@ -32,7 +42,19 @@ function fieldSampler(place: string, field: Field<'scalar'>, mesh: Mesh): Sample
   if (ancestors && space.element === 'P0') return (_, cell) => values[ancestors[cell]];
   const [locator, probe] = [locatorOf(space.mesh), probeOf(space)];
   let last = -1;
+  let [given, known, shapes]: [Point | undefined, RulePoint | undefined, number[][]] = [
+    undefined,
+    undefined,
+    [],
+  ];
   return (x, cell) => {
+    if (x !== given) {
+      [given, known] = [x, knownPoints.get(x)];
+      if (known?.mesh.cells !== space.mesh.cells || known.mesh.points !== space.mesh.points)
+        known = undefined;
+      shapes = known?.nodes.map(({ ξ }) => shapesOf(space, ξ).values) ?? [];
+    }
+    if (known) return combination(field, known.cell, shapes[known.node]);
     const at = within(place, () => locator.locate(x, ancestors?.[cell] ?? last));
     last = at.cell;
     return probe(at).combine(values, at.cell).value;

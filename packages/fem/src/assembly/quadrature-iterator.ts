@@ -9,7 +9,9 @@ import { type BoundaryPart, facetsOf, namedPart, selectFacets } from '../mesh/to
 import { type LocalBasis, localBasis, shapesOf, type ValueOf } from '../spaces/basis.js';
 import { checkField, type Field, type Space, type SpaceKind } from '../spaces/space.js';
 import { type Coefficient, samplerOf } from './coefficient.js';
+import { knownPoints } from './known-points.js';
 import { cellRule, type Node } from './quadrature.js';
+import { notifyWatcher } from './watch.js';
 
 /** Where and how exactly to integrate. */
 export interface IntegralOptions {
@@ -106,6 +108,7 @@ export class QuadratureIterator implements At {
     }
     this.pointsPerPatch = this.nodes.length / (this.facets?.normals.length ?? 1);
     this.linear = this.nodes.map(({ ξ }) => lagrangeShapes(reference, 1, ξ));
+    knownPoints.set(this.x, this);
   }
 
   /** The local basis of a space, which from now on moves with the iterator. */
@@ -130,7 +133,7 @@ export class QuadratureIterator implements At {
       : mapping.determinant * this.reference.volume;
     this.weight = this.nodes[node].weight * size;
     for (const { basis, shapes } of this.bases) basis.moveTo(mapping, shapes[node]);
-    this.visit++;
+    notifyWatcher(++this.visit);
   }
 
   /** Visits every point. */

@@ -37,7 +37,9 @@ export function hasTensors(
   named: readonly (readonly [place: string, coefficient: TensorCoefficient])[],
   mesh: Mesh,
 ): boolean {
-  const samplers = named.map(([place, coefficient]) => givenValues(place, coefficient, mesh));
+  const samplers = named
+    .filter(([, coefficient]) => !(isRecord(coefficient) && isField(coefficient)))
+    .map(([place, coefficient]) => givenValues(place, coefficient, mesh));
   const count = Math.min(probedCells, mesh.cellCount);
   const cells = [
     ...Array.from({ length: count }, (_, i) => Math.floor((i * mesh.cellCount) / count)),

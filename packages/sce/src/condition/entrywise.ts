@@ -106,7 +106,16 @@ export function estimateChanges(
   const { perturbations, exactRhs, ...sampling } = options;
   const { x, solver, units, forcing } = linearize(system, { perturbations, exactRhs });
   const f = { dimensions: units.length, derivative: (z: Float64Array) => solver.solve(forcing(z)) };
-  return { ...functionCondition(f, sampling), ...solver.caveats, x };
+  const [estimate, { likelyUnderestimate, warnings }] = [
+    functionCondition(f, sampling),
+    solver.caveats,
+  ];
+  return {
+    ...estimate,
+    likelyUnderestimate: likelyUnderestimate || estimate.likelyUnderestimate,
+    warnings,
+    x,
+  };
 }
 
 /**

@@ -19,10 +19,15 @@ import {
   unitColumns,
 } from '../matrix.js';
 import { type AnySolver, CheckedSolver, directSolver } from './inverses/inverse.js';
-import { drawSample, type Sampled, type SamplingOptions, samplingOptions } from './sampling.js';
+import { type Sampled, type SamplingOptions, samplingOptions, visitSample } from './sampling.js';
 
 /** Hager's iteration mostly ends after two or three steps, so this only bounds the cost. */
 const mostIterations = 5;
+
+/** Columns that are solved for at once, which shares the passes over a factor. */
+const blockWidth = 32;
+/** Fewer, in a run that must stop or report between them. */
+const watchedWidth = 4;
 
 /** A matrix, which is factored once; a matrix with a solver; or a solver with just a size and a norm. */
 export type NormwiseProblem =
@@ -82,7 +87,7 @@ function conclude(norm: number, inverseNorm: number, solver: CheckedSolver): Nor
 }
 
 /** Cuts `count` columns into the runs that are solved for at once. */
-function blocksOf(count: number, width = 32): number[][] {
+function blocksOf(count: number, width = blockWidth): number[][] {
   return range(0, Math.ceil(count / width)).map((k) => [
     k * width,
     Math.min(count, (k + 1) * width),
@@ -104,11 +109,15 @@ export function frobeniusCondition(
 ): NormwiseCondition & Sampled {
   checkOptions(options, samplingOptions);
   const { n, norm, solver, dtype } = prepare(problem, frobeniusNorm);
-  const { samples, confidence, scale, columns } = drawSample(n, options);
-  const lengths = blocksOf(samples).map(([first, end]) =>
-    norm2(solver.solveColumns(promote(columns(first, end), dtype)).data),
+  const lengths: number[] = [];
+  const watched = options.maxSeconds ?? options.signal ?? options.onProgress;
+  const { scale, ...sample } = visitSample(
+    n,
+    options,
+    watched === undefined ? blockWidth : watchedWidth,
+    (Z) => lengths.push(norm2(solver.solveColumns(promote(Z, dtype)).data)),
   );
-  return { ...conclude(norm, scale * norm2(lengths), solver), samples, confidence };
+  return { ...conclude(norm, scale * norm2(lengths), solver), ...sample };
 }
 
 /** Options of {@link oneNormCondition}. */

@@ -1,6 +1,12 @@
 // Random directions, and what k of them in r dimensions can be trusted to show.
-import { createRandom, type Random, type RealArray } from '@ranktrain/core';
-import { checkFunction, checkInteger, invalid } from '@ranktrain/core/authoring';
+import {
+  type Controls,
+  createRandom,
+  type Random,
+  type RealArray,
+  type Status,
+} from '@ranktrain/core';
+import { checkFunction, checkInteger, invalid, Run } from '@ranktrain/core/authoring';
 import { checkLimit, incompleteBeta, logGamma } from '@ranktrain/core/internal';
 import { allocate, norm2 } from '@ranktrain/core/ndarray';
 import { qr } from '@ranktrain/linalg';
@@ -8,8 +14,8 @@ import { checkMatrix } from '@ranktrain/linalg/internal';
 import { range, take } from '@ranktrain/linalg/ndarray';
 import { checkReal, unitColumns } from '../matrix.js';
 
-/** How to sample. Give at most one of `samples`, `probability` and `directions`. */
-export interface SamplingOptions {
+/** How to sample. Give at most one of `samples`, `probability` and `directions`. An interrupted estimate rests on the samples so far. */
+export interface SamplingOptions extends Pick<Controls, 'maxSeconds' | 'signal' | 'onProgress'> {
   /** The directions to try, at one solve each. As many as there are dimensions make the result exact. @defaultValue 2 */
   readonly samples?: number;
   /** Takes the fewest samples that are right within `factor` with this probability. */
@@ -24,7 +30,17 @@ export interface SamplingOptions {
   readonly random?: Pick<Random, 'normal'>;
 }
 
-export const samplingOptions = ['samples', 'probability', 'factor', 'directions', 'seed', 'random'];
+export const samplingOptions = [
+  'samples',
+  'probability',
+  'factor',
+  'directions',
+  'seed',
+  'random',
+  'maxSeconds',
+  'signal',
+  'onProgress',
+];
 
 /** The chance, over random directions, that an estimate is within a factor of its target. */
 export interface Confidence {
@@ -36,6 +52,8 @@ export interface Confidence {
 
 /** What every statistical estimate comes with. */
 export interface Sampled {
+  /** Why the sampling ended before the number that was asked for, if it did. */
+  readonly interruption?: Status;
   /** The directions that were tried. */
   readonly samples: number;
   /** How far to trust it, if the solves were accurate. */
@@ -67,12 +85,12 @@ export function coverage(samples: number, dimensions: number, factor: number): n
   return below(mean * factor) - below(mean / factor);
 }
 
-/** Orthonormal directions in ℝʳ. */
-export interface Sample extends Pick<Sampled, 'samples' | 'confidence'> {
+/** The directions that were tried. */
+export interface Sample extends Pick<Sampled, 'samples' | 'confidence' | 'interruption'> {
   /** ωₖ/ωᵣ, which makes the root sum of squares along them unbiased. */
   readonly scale: number;
-  /** Some of them, as columns. */
-  readonly columns: (first: number, end: number) => RealArray;
+  /** Set if they give only a lower bound. */
+  readonly likelyUnderestimate?: true;
 }
 
 function countSamples(
@@ -120,13 +138,13 @@ function gaussian(r: number, k: number, { seed, random }: SamplingOptions): Real
   return Z;
 }
 
-/** The directions that `options` ask for. */
-export function drawSample(r: number, options: SamplingOptions): Sample {
-  const [k, { factor = 10 }] = [countSamples(r, options), options];
-  const common = { samples: k, confidence: { factor, probability: coverage(k, r, factor) } };
-  if (k === r)
-    return { ...common, scale: 1, columns: (first, end) => unitColumns(r, range(first, end)) };
-
+/** Gives some of k orthonormal directions in ℝʳ, as columns. */
+function directionsOf(
+  r: number,
+  k: number,
+  options: SamplingOptions,
+): (first: number, end: number) => RealArray {
+  if (k === r) return (first, end) => unitColumns(r, range(first, end));
   const Z = options.directions ?? gaussian(r, k, options);
   const { Q, R } = qr(Z);
   for (const j of range(0, k)) {
@@ -137,7 +155,39 @@ export function drawSample(r: number, options: SamplingOptions): Sample {
       `column ${j}, which depends on those before`,
     );
   }
-  const columns = (first: number, end: number): RealArray =>
-    end - first === k ? Q : take(Q, 1, range(first, end));
-  return { ...common, scale: wallisFactor(k) / wallisFactor(r), columns };
+  return (first, end) => (end - first === k ? Q : take(Q, 1, range(first, end)));
+}
+
+/** Hands `visit` the directions that `options` ask for, `width` columns at a time, until the run is interrupted. */
+export function visitSample(
+  r: number,
+  options: SamplingOptions,
+  width: number,
+  visit: (columns: RealArray) => void,
+): Sample {
+  const { factor = 10, maxSeconds, signal, onProgress } = options;
+  const [run, k] = [
+    new Run({ maxSeconds, signal, onProgress }, { tolerance: 0 }),
+    countSamples(r, options),
+  ];
+  const [probability, columns] = [coverage(k, r, factor), directionsOf(r, k, options)];
+  for (let done = 0; done < k; done += width) {
+    const interruption = done > 0 && run.interruption();
+    // Some of the coordinate axes are no random sample, and give only a lower bound.
+    if (interruption) {
+      const confidence = { factor, probability: k === r ? 0 : coverage(done, r, factor) };
+      const scale = k === r ? 1 : wallisFactor(done) / wallisFactor(r);
+      return {
+        samples: done,
+        confidence,
+        scale,
+        interruption,
+        ...(k === r && { likelyUnderestimate: true }),
+      };
+    }
+    visit(columns(done, Math.min(k, done + width)));
+    run.pulse(Math.min(k, done + width));
+  }
+  const scale = k === r ? 1 : wallisFactor(k) / wallisFactor(r);
+  return { samples: k, confidence: { factor, probability }, scale };
 }

@@ -2,7 +2,7 @@ import type { NdArray, RealArray } from '@ranktrain/core';
 import { checkFunction, checkInteger, checkOptions } from '@ranktrain/core/authoring';
 import { magnitudes } from '../matrix.js';
 import { checkedResult } from './inverses/inverse.js';
-import { drawSample, type Sampled, type SamplingOptions, samplingOptions } from './sampling.js';
+import { type Sampled, type SamplingOptions, samplingOptions, visitSample } from './sampling.js';
 
 /** A smooth function of r real parameters, known by its directional derivative at one point. */
 export interface SmoothFunction {
@@ -41,28 +41,26 @@ export function functionCondition(
   checkOptions(f, ['dimensions', 'derivative'], 'field');
   checkFunction('derivative', f.derivative);
   checkOptions(options, samplingOptions);
-  const { samples, confidence, scale, columns } = drawSample(
-    checkInteger('dimensions', f.dimensions, 1),
-    options,
-  );
-
-  const first = checkedResult('derivative(z)', f.derivative(columns(0, 1).data));
-  const lengths = magnitudes(first);
-  for (let j = 1; j < samples; j++) {
-    const u = magnitudes(
-      checkedResult('derivative(z)', f.derivative(columns(j, j + 1).data), first),
-    );
+  let first: NdArray | undefined;
+  let lengths: Float64Array = new Float64Array(0);
+  const dimensions = checkInteger('dimensions', f.dimensions, 1);
+  const { scale, ...sample } = visitSample(dimensions, options, 1, ({ data: z }) => {
+    const slope = checkedResult('derivative(z)', f.derivative(z), first);
+    const u = magnitudes(slope);
+    if (!first) [first, lengths] = [slope, new Float64Array(u.length)];
     for (let i = 0; i < u.length; i++) {
       const length = Math.sqrt(lengths[i] * lengths[i] + u[i] * u[i]);
       lengths[i] = length > 1e-140 && length < 1e140 ? length : Math.hypot(lengths[i], u[i]);
     }
-  }
-  const condition = { shape: [...first.shape], data: lengths.map((length) => scale * length) };
+  });
+  const condition = {
+    shape: [...(first?.shape ?? [])],
+    data: lengths.map((length) => scale * length),
+  };
   return {
     ...withForwardError(condition),
-    samples,
-    confidence,
     likelyUnderestimate: false,
     warnings: [],
+    ...sample,
   };
 }

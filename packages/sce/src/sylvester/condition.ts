@@ -56,6 +56,8 @@ interface Inverted {
   readonly solveAdjoint: MatrixMap;
   readonly frobenius: number;
   readonly confidence: Confidence;
+  /** Whether a solve has been left unfinished. */
+  readonly wasInterrupted: () => boolean;
 }
 
 function invertDirectly(equation: Equation): Inverted {
@@ -69,6 +71,7 @@ function invertDirectly(equation: Equation): Inverted {
     solveAdjoint: solving('transpose'),
     frobenius: norm2(inverse.data),
     confidence: { factor: 2, probability: 1 },
+    wasInterrupted: () => false,
   };
 }
 
@@ -80,6 +83,7 @@ function invertIteratively(
   const { n, m } = equation;
   // A random vector has about 1/√(nm) along the direction that matters most.
   const tolerance = Math.max(1e-10, (0.1 * Math.min(run.tolerance, 0.01)) / Math.sqrt(n * m));
+  let interrupted = false;
   const solving = (side: Equation): MatrixMap => {
     const [apply, precondition, methods] = [
       operatorOf(side),
@@ -93,9 +97,13 @@ function invertIteratively(
         R,
         methods,
         residualTest(R),
-        new Run({}, { tolerance, maxIterations: 5000 }),
+        run.nested({ tolerance, maxIterations: 5000 }),
       );
       if (status === 'converged') return solution;
+      if (run.interruption()) {
+        interrupted = true;
+        return error < 1 ? solution : precondition(R);
+      }
       const message = `a solve with P ended with the status "${status}" at a residual of ${error.toExponential(1)}`;
       throw new RanktrainError(
         status === 'singular' || status === 'indefinite' ? status : 'no-convergence',
@@ -115,6 +123,7 @@ function invertIteratively(
     solveAdjoint: isSymmetric(equation) ? solve : solving(adjointOf(equation)),
     frobenius: inverseNorm,
     confidence,
+    wasInterrupted: () => interrupted,
   };
 }
 
@@ -153,7 +162,7 @@ export function sylvesterCondition(
   checkOptions(options, [...iterationControls, 'method', 'samples', 'seed']);
   const [size, run] = [norm2(X.data), new Run(options, { tolerance: 1e-3, maxIterations: 1000 })];
   if (size === 0) throw invalid('X', 'a matrix that is not zero, as changes are relative to it', 0);
-  const { solve, solveAdjoint, frobenius, confidence } = isDirect(checked, options)
+  const { solve, solveAdjoint, frobenius, confidence, wasInterrupted } = isDirect(checked, options)
     ? invertDirectly(checked)
     : invertIteratively(checked, options, run);
 
@@ -173,16 +182,18 @@ export function sylvesterCondition(
   const kappa = frobenius * (norm2(checked.C.data) / size + frobeniusNormOfP(checked));
   if (kappa * Number.EPSILON >= 1)
     run.warn('P is singular to working precision, so these figures are only rough');
+  const cut = wasInterrupted() ? run.interruption() : undefined;
+  if (cut) run.warn('solves with P were interrupted, so these figures may be far too low');
   return {
     psi,
     phi: (inverseNorm * tau) / size,
     forwardFactor: Math.sqrt(2 * checked.A.length + 1) * psi,
     inverseNorm,
     kappa,
-    confidence,
+    confidence: cut ? { ...confidence, probability: 0 } : confidence,
     ...run.finish(
-      ofInverse.status === 'converged' ? ofPsi.status : ofInverse.status,
-      Math.max(ofInverse.error, ofPsi.error),
+      cut ?? (ofInverse.status === 'converged' ? ofPsi.status : ofInverse.status),
+      cut ? 1 : Math.max(ofInverse.error, ofPsi.error),
     ),
   };
 }

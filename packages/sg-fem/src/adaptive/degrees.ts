@@ -7,6 +7,7 @@ import {
   invalid,
   Run,
 } from '@ranktrain/core/authoring';
+import { stopOf } from '@ranktrain/core/internal';
 import { allocate } from '@ranktrain/core/ndarray';
 import { range } from '@ranktrain/linalg/ndarray';
 import {
@@ -30,6 +31,7 @@ import {
   isMatrixProblem,
   type ParametricProblem,
 } from '../diffusion/problem.js';
+import { unlessInterrupted, zeroSolution } from '../diffusion/set-up.js';
 import {
   affineSystem,
   columnProducts,
@@ -220,7 +222,20 @@ export function adaptDegrees(
   if (size > maxSize)
     throw invalid('start', `at most maxSize = ${maxSize} polynomials`, size, 'too-large');
   let stage = tensor ? tensorStage(first) : totalDegreeStage(N, q);
-  const system = affineSystem(problem, stage.space.indices);
+  const unknown = range(0, N).map(() => Infinity);
+  const system = unlessInterrupted(run, () => affineSystem(problem, stage.space.indices));
+  if (!system) {
+    return {
+      ...zeroSolution(problem, stage.space.indices, run),
+      ...run.finish(stopOf(run), Infinity),
+      history: [],
+      degrees: highestDegrees(stage.space.indices),
+      indicators: unknown,
+      greatestGains: unknown,
+      estimate: Infinity,
+      upperBound: Infinity,
+    };
+  }
   const inverse = inverseOf(system.mean);
   const solverOn =
     method === 'cg'
@@ -271,12 +286,14 @@ export function adaptDegrees(
   }
 
   const history = run.history as DegreeStep[];
-  const unknown = range(0, N).map(() => Infinity);
   const { error = Infinity, indicators = unknown, greatestGains = unknown } = history.at(-1) ?? {};
   const [estimate, { origin }] = [Math.hypot(...indicators), system];
   const spatialEstimate =
     origin && history.length > 0
-      ? spatialEstimator(system, origin, inverse, best.indices).estimate(best.X).η
+      ? unlessInterrupted(
+          run,
+          () => spatialEstimator(system, origin, inverse, best.indices).estimate(best.X).η,
+        )
       : undefined;
   if (spatialEstimate !== undefined && spatialEstimate > estimate) {
     run.warn(
@@ -284,7 +301,7 @@ export function adaptDegrees(
     );
   }
   const upperBound =
-    β < 1 && history.length > 0
+    β < 1 && history.length > 0 && !run.interruption()
       ? jointGain(system, best.indices, best.X, run) / Math.sqrt(1 - β * β)
       : Infinity;
   return {

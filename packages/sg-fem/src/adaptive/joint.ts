@@ -1,5 +1,6 @@
 import type { Controls, Outcome, Progress, RealArray, Status } from '@ranktrain/core';
 import { checkInteger, checkOptions, checkPositive, invalid, Run } from '@ranktrain/core/authoring';
+import { checkpoint, stopOf } from '@ranktrain/core/internal';
 import {
   bisect,
   markBulk,
@@ -33,6 +34,7 @@ import {
   type EllipticProblem,
   isMatrixProblem,
 } from '../diffusion/problem.js';
+import { unlessInterrupted, zeroSolution } from '../diffusion/set-up.js';
 import { rootOfSum, solutionOf, systemOf, withoutBoundary } from '../diffusion/system.js';
 import { liftingOf } from '../diffusion/weak-form.js';
 import { embed } from './subspace.js';
@@ -135,6 +137,8 @@ function solveLevel(
   );
   for (const message of inner.finish(status, 0).warnings) run.warn(message);
 
+  // A solve that was cut short may be worse than the one before it.
+  if (before && status !== 'converged') checkpoint(run);
   const { gains, space } = estimated && found ? found : indicatorsOf(X);
   const chaos = rootOfSum(gains);
   const estimates = {
@@ -199,14 +203,26 @@ export function solveAdaptively(
 
   // Degree 1 from the start, so that the variance is never zero for want of polynomials.
   let [mesh, indices] = [firstMesh(problem), totalDegreeSet(variables, 1)];
-  for (let before: ChaosSolution | undefined; ;) {
-    const { solution, estimates, cells, margin, gains, ...level } = solveLevel(
-      { ...problem, mesh },
-      indices,
-      before,
-      options,
-      run,
+  let before: ChaosSolution | undefined;
+  let finish = (status: Status): AdaptiveSolution => ({
+    ...zeroSolution({ ...problem, mesh }, indices, run),
+    ...run.finish(status, 1),
+    history: [],
+    mesh,
+    estimates: {
+      norm: 0,
+      algebraic: Infinity,
+      discretization: Infinity,
+      space: Infinity,
+      chaos: Infinity,
+    },
+  });
+  for (;;) {
+    const level = unlessInterrupted(run, () =>
+      solveLevel({ ...problem, mesh }, indices, before, options, run),
     );
+    if (!level) return finish(stopOf(run));
+    const { solution, estimates, cells, margin, gains } = level;
     const total = Math.SQRT2 * Math.hypot(estimates.algebraic, estimates.discretization);
     const step = {
       error: total && total / estimates.norm,
@@ -215,7 +231,7 @@ export function solveAdaptively(
       estimates,
     };
     run.record(step);
-    const finish = (status: Status): AdaptiveSolution => ({
+    finish = (status) => ({
       ...solution,
       ...run.finish(status, step.error),
       history: run.history as AdaptiveStep[],

@@ -130,6 +130,7 @@ export function byDoubleOrthogonalBasis(
     return (F) => {
       const Z = transpose(modeProducts(F, Q));
       for (let j = 0; j < Z.shape[0]; j++) {
+        outer.pulse();
         const failure = outer.interruption();
         if (failure) return { X: allocate(F.shape), failure };
         const y = unravel(j, shape).map((i, k) => spectra[k].values[i]);

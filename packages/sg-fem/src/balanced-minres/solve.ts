@@ -11,7 +11,7 @@ import {
   iterationControls,
   Run,
 } from '@ranktrain/core/authoring';
-import { checkLimit } from '@ranktrain/core/internal';
+import { checkLimit, stopOf } from '@ranktrain/core/internal';
 import type { Preconditioner } from '@ranktrain/linalg';
 import { type ChaosOptions, chosenSet, type IndexSet, marginOf } from '../chaos/index-sets.js';
 import { chaosIndicators, spatialEstimator } from '../diffusion/estimator.js';
@@ -24,6 +24,7 @@ import type {
   EllipticProblem,
   ParametricProblem,
 } from '../diffusion/problem.js';
+import { unlessInterrupted, zeroSolution } from '../diffusion/set-up.js';
 import {
   checkLifting,
   rootOfSum,
@@ -94,13 +95,13 @@ export interface DiffusionSolution<Problem extends ParametricProblem = Diffusion
 
 type Discretization = Pick<ErrorEstimates, 'space' | 'chaos'> & { readonly discretization: number };
 
-/** η² = η_space² + η_param², or the user's own. The detail space is built on first need. */
+/** η² = η_space² + η_param², or the user's own. `prepare` builds the detail space, if any estimate is to be made. */
 function estimatorOf(
   system: System,
   indices: IndexSet,
   inverse: SpatialInverse,
   { estimator: own, tolerance, estimateEvery }: DiffusionOptions,
-): { estimate: (X: RealArray) => Discretization; forecast: () => number } {
+): { estimate: (X: RealArray) => Discretization; forecast: () => number; prepare: () => unknown } {
   if (own) {
     checkFunction('estimator', own);
     const estimate = (X: RealArray): Discretization => {
@@ -108,7 +109,7 @@ function estimatorOf(
       if (typeof η === 'number' && η >= 0 && η < Infinity) return { discretization: η };
       throw invalid('estimator(coefficients)', 'a finite number of at least 0', η);
     };
-    return { estimate, forecast: () => Infinity };
+    return { estimate, forecast: () => Infinity, prepare: () => undefined };
   }
   // A stop that chooses its own steps needs only two digits.
   const [{ origin }, rough] = [system, tolerance === undefined && estimateEvery === undefined];
@@ -116,6 +117,7 @@ function estimatorOf(
   const onMesh = (): typeof spatial =>
     (spatial ??= origin && spatialEstimator(system, origin, inverse, indices, rough));
   return {
+    prepare: () => estimateEvery === Infinity || onMesh(),
     forecast: () => onMesh()?.forecast() ?? 0,
     estimate(X) {
       const chaos = rootOfSum(chaosIndicators(system, inverse, marginOf(indices), indices, X));
@@ -192,20 +194,30 @@ export function solveDiffusion(
   const indices = chosenSet(variablesOf(problem), options);
   if (kronecker && indices.size > 4096)
     throw invalid('kronecker', 'at most 4096 polynomials', indices.size, 'too-large');
-  const system = systemOf(problem, indices);
+  const prepared = unlessInterrupted(run, () => {
+    const system = systemOf(problem, indices);
+    checkLifting(system, options.indices ? 'indices' : 'degree', indices);
+    const from = start && checkStart(start, system, indices);
+    const inverse = inverseOf(system.mean, options.preconditioner);
+    run.pulse();
+    const estimator = estimatorOf(system, indices, inverse, options);
+    estimator.prepare();
+    return { system, estimator, equation: equationOf(system, indices, inverse, kronecker, from) };
+  });
+  if (!prepared) {
+    return {
+      ...zeroSolution(problem, indices, run),
+      ...run.finish(stopOf(run), 1),
+      history: [],
+      estimates: { norm: 0, algebraic: Infinity },
+      residual: 1,
+      ritz: [NaN, NaN],
+    };
+  }
+  const { system, estimator, equation } = prepared;
   const range = system.origin?.range;
-  checkLifting(system, options.indices ? 'indices' : 'degree', indices);
   for (const warning of system.origin?.warnings ?? []) run.warn(warning);
-  const inverse = inverseOf(system.mean, options.preconditioner);
-  const equation = equationOf(
-    system,
-    indices,
-    inverse,
-    kronecker,
-    start && checkStart(start, system, indices),
-  );
 
-  const estimator = estimatorOf(system, indices, inverse, options);
   let found: Discretization | undefined;
   const estimate = (X: RealArray): number => (found = estimator.estimate(X)).discretization;
   const balance = tolerance === undefined ? { of, safety } : undefined;
@@ -214,7 +226,8 @@ export function solveDiffusion(
     { estimate, forecast: estimator.forecast, every, balance },
     run,
   );
-  if (!estimated && every !== Infinity) estimate(X);
+  // An estimate costs several steps, so after an interruption the last one will do.
+  if (!estimated && every !== Infinity && !(run.interruption() && (found ?? !balance))) estimate(X);
 
   const total = Math.hypot(algebraic, found?.discretization ?? 0);
   const outcome = run.finish(status, balance ? total && total / norm : residual);

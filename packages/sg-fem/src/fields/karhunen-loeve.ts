@@ -1,5 +1,6 @@
 import { type Controls, type Outcome, RanktrainError, type RealArray } from '@ranktrain/core';
 import { checkFunction, checkOptions, invalid, Run } from '@ranktrain/core/authoring';
+import { attempt, checkpoint, stopOf } from '@ranktrain/core/internal';
 import { allocate, norm2 } from '@ranktrain/core/ndarray';
 import { bisect, integrateCells, type Mesh, type Point, refineUniformly } from '@ranktrain/fem';
 import { checkMesh, QuadratureIterator, referenceCells, showPoint } from '@ranktrain/fem/internal';
@@ -66,12 +67,14 @@ function chooseCentres(
   C: Covariance,
   candidates: Point[],
   rank: number,
+  watch: () => void,
 ): { centres: Point[]; L: RealArray } {
   const rest = Float64Array.from(candidates, (x) => C(x, x));
   const scale = rest.reduce((a, b) => Math.max(a, b));
   const [factor, pivots] = [allocate([candidates.length, rank]), [] as number[]];
   const F = factor.data;
   for (let j = 0; j < rank; j++) {
+    watch();
     const p = rest.reduce((best, r, i) => (r > rest[best] ? i : best), 0);
     if (!(rest[p] > leastPivot * scale)) break;
     const root = Math.sqrt(rest[p]);
@@ -113,14 +116,21 @@ function kernelModes(C: Covariance, centres: Point[], weights: RealArray): Expan
 }
 
 /** The expansion of the field's best prediction from its values at `rank` centres. */
-function expandAt(mesh: Mesh, C: Covariance, rank: number, cut: Required<Cut>): Expansion {
+function expandAt(
+  mesh: Mesh,
+  C: Covariance,
+  rank: number,
+  cut: Required<Cut>,
+  watch: () => void,
+): Expansion {
   const rule = cubatureOf(mesh, 2 * rank);
-  const { centres, L } = chooseCentres(C, thin(rule, 3 * rank), rank);
+  const { centres, L } = chooseCentres(C, thin(rule, 3 * rank), rank, watch);
   const r = centres.length;
 
   // The features b(x) = L⁻¹C(centres, x) have C ≈ bᵀb, so the eigenproblem is that of ∫ bbᵀ.
   let gram = allocate([r, r]);
   for (let start = 0; start < rule.points.length; start += blockSize) {
+    watch();
     const points = rule.points.slice(start, start + blockSize);
     const block = allocate([r, points.length]);
     points.forEach((x, i) => {
@@ -187,9 +197,11 @@ export function karhunenLoeve(
   };
 
   let rank = Math.ceil(Math.min(run.maxRank / 2, Math.max(leastRank, 2 * (options.terms ?? 0))));
-  for (let previous = expandAt(mesh, C, rank, cut); ;) {
+  for (let previous = expandAt(mesh, C, rank, cut, () => run.pulse()); ;) {
     rank = Math.min(2 * rank, run.maxRank);
-    const current = expandAt(mesh, C, rank, cut);
+    const current = attempt(() => expandAt(mesh, C, rank, cut, () => checkpoint(run)));
+    if (!current)
+      return { ...previous, ...run.finish(stopOf(run), run.history.at(-1)?.error ?? 1) };
     const { eigenvalues, captured } = current;
     const change = eigenvalues.map((λ, k) => λ - (previous.eigenvalues.at(k) ?? 0));
     const error = norm2(change) / norm2(eigenvalues);

@@ -55,6 +55,7 @@ export function probeDefiniteness(
     if (breakdown !== undefined || countUpTo(alpha, beta, 0) > 0) return breakdown ?? 'indefinite';
     goal ??= (probeMargin * residualNorm) / Math.sqrt(b.data.length);
     if (residualNorm <= goal) break;
+    run.pulse();
     const stop = run.interruption() ?? (alpha.length >= maxProbeSteps ? 'stalled' : undefined);
     if (stop) return stop;
   }

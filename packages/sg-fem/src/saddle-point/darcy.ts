@@ -1,5 +1,7 @@
 import type { Outcome, RealArray } from '@ranktrain/core';
 import { checkInteger, checkOptions, invalid, isRecord } from '@ranktrain/core/authoring';
+import { stopOf } from '@ranktrain/core/internal';
+import { allocate } from '@ranktrain/core/ndarray';
 import {
   assembleMatrix,
   assembleVector,
@@ -36,6 +38,7 @@ import {
   chosenSet,
   highestDegrees,
 } from '../chaos/index-sets.js';
+import { unassembledWarning, unlessInterrupted } from '../diffusion/set-up.js';
 import { type BoundField, type LognormalField } from '../fields/random-field.js';
 import { type Anisotropy, bindMaterial, isRandom, type Material } from '../fields/material.js';
 import { negativityWarning } from '../fields/range.js';
@@ -194,6 +197,19 @@ function fluxField(
   };
 }
 
+/** The field of a run that solved nothing. */
+function zeroField<Kind extends 'scalar' | 'vector'>(
+  space: Space<Kind>,
+  cells: Space<Kind>,
+  polynomials: number,
+): DarcyField<Kind> {
+  return {
+    coefficients: allocate([space.size, polynomials]),
+    mean: { space, values: new Float64Array(space.size) },
+    variance: { space: cells, values: new Float64Array(cells.size) },
+  };
+}
+
 /**
  * Darcy flow through uncertain material, by RT0–P0 mixed elements and stochastic Galerkin.
  *
@@ -230,15 +246,29 @@ export function solveDarcy(problem: DarcyProblem, options: DarcyOptions = {}): D
   );
   checkUnknowns(Q.size + U.size, indices.size);
 
-  const { free, load } = openFacets(Q, pressure);
-  const prescribed = prescribedFlux(Q, inflow, free);
-  const f = loadVector(U, samplerOf('source', source, mesh));
-  const divergence = assembleMatrix({ trial: Q, test: U }, (q, v) => q.div * v.value, {
-    quadrature: 1,
-  });
+  const chaos = { indices, law: field.laws.map(({ spec }) => spec) };
   const resistanceOn = (unknowns: Int32Array): Resistance =>
     (field.lognormal ? resistanceByShifts : resistanceByTerms)(place, field, Q, unknowns, indices);
-  const { means, range: bounds, ...block } = resistanceOn(free);
+  const assembled = unlessInterrupted(run, () => {
+    const { free, load } = openFacets(Q, pressure);
+    return {
+      free,
+      load,
+      prescribed: prescribedFlux(Q, inflow, free),
+      f: loadVector(U, samplerOf('source', source, mesh)),
+      divergence: assembleMatrix({ trial: Q, test: U }, (q, v) => q.div * v.value, {
+        quadrature: 1,
+      }),
+      resistance: resistanceOn(free),
+    };
+  });
+  if (!assembled) {
+    run.warn(unassembledWarning);
+    const flux = zeroField(Q, vectorSpace(mesh, 'P0'), indices.size);
+    return { ...run.finish(stopOf(run), 1), chaos, pressure: zeroField(U, U, indices.size), flux };
+  }
+  const { free, load, prescribed, f, divergence, resistance } = assembled;
+  const { means, range: bounds, ...block } = resistance;
   const warning = negativityWarning(place, bounds, field.tensorial);
   if (warning) run.warn(warning);
 
@@ -284,7 +314,7 @@ export function solveDarcy(problem: DarcyProblem, options: DarcyOptions = {}): D
   const { mean, variance } = chaosMoments(coefficients);
   return {
     ...solved,
-    chaos: { indices, law: field.laws.map(({ spec }) => spec) },
+    chaos,
     pressure: {
       coefficients,
       mean: { space: U, values: mean },

@@ -199,7 +199,11 @@ export function solveSystem(
       );
     if (status !== 'converged') return finish({ solution: allocate(b.shape), status, error: 1 });
   }
+  // The preconditioner's factorisations may take longer than all else so far.
+  const stop = run.interruption();
+  if (stop) return finish({ solution: allocate(b.shape), status: stop, error: 1 });
   const map = stackedMap(system, options);
+  run.pulse();
   return finish(
     options.reduction === undefined
       ? refine({ ...map, b }, solverOf('minres'), run)

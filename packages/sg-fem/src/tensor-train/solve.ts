@@ -6,6 +6,7 @@ import {
   iterationControls,
   type Run,
 } from '@ranktrain/core/authoring';
+import { stopOf } from '@ranktrain/core/internal';
 import { allocate, norm2, view } from '@ranktrain/core/ndarray';
 import { squaresAlong } from '@ranktrain/linalg/internal';
 import { range, scaled, take } from '@ranktrain/linalg/ndarray';
@@ -38,6 +39,7 @@ import type {
   ParametricProblem,
   Statistic,
 } from '../diffusion/problem.js';
+import { unlessInterrupted, zeroSolution } from '../diffusion/set-up.js';
 import {
   affineSystem,
   placeFree,
@@ -209,12 +211,33 @@ export function solveDiffusionTrain(
     throw invalid('degree', `one number, or ${m}`, degree, 'shape-mismatch');
   for (const p of degrees) checkInteger('degree', p, 1, maxChaosDegree);
   const constant = totalDegreeSet(m, 0);
-  const system = affineSystem(problem, constant);
+  const run = startSolve(controls);
+  const system = unlessInterrupted(run, () => affineSystem(problem, constant));
+  if (!system) {
+    const { chaos, mean, variance } = zeroSolution(problem, constant, run);
+    const coefficients = zeros([mean.values.length, ...degrees.map((p) => p + 1)]);
+    const estimates = { norm: 0, variables: new Float64Array(m).fill(Infinity) };
+    return {
+      ...run.finish(stopOf(run), 1),
+      coefficients,
+      law: chaos.law as Laws,
+      mean,
+      variance,
+      estimates,
+    };
+  }
   const [{ origin }, inverse] = [system, inverseOf(system.mean)];
-  const solved = solveInTrainForm<ParametricProblem>(system, inverse, degrees, controls);
-  if (!origin) return solved;
-  const space = spatialEstimator(system, origin, inverse, constant, true).forecast();
-  return { ...solved, estimates: { ...solved.estimates, space } };
+  const { maxSeconds } = run.forwarded();
+  const solved = solveInTrainForm<ParametricProblem>(system, inverse, degrees, {
+    ...controls,
+    maxSeconds,
+  });
+  const space =
+    origin &&
+    unlessInterrupted(run, () =>
+      spatialEstimator(system, origin, inverse, constant, true).forecast(),
+    );
+  return space === undefined ? solved : { ...solved, estimates: { ...solved.estimates, space } };
 }
 
 /** The same for an assembled system, without the mesh's error. */

@@ -1,5 +1,5 @@
 // What the time steppers share: their options, their steps and their account of errors.
-import type { Controls, Status } from '@ranktrain/core';
+import type { Controls, Progress, Status } from '@ranktrain/core';
 import {
   checkFinite,
   checkFunction,
@@ -55,6 +55,38 @@ export function stepCount(span: number, step: unknown): number {
 /** A share, for a message. */
 export const percent = (share: number): string => `${Number((100 * share).toPrecision(2))}%`;
 
+/** Milliseconds that a cross may go on after an interruption, in which most finish. */
+const graceTime = 200;
+
+/**
+ * For a part without which a run has no result: says whether the run was interrupted a while ago.
+ * Asking also keeps the run's `onProgress` informed.
+ */
+export function overdueCheck(run: Run): () => boolean {
+  let end = Infinity;
+  return () => {
+    run.pulse();
+    if (!run.interruption()) return false;
+    end = Math.min(end, performance.now() + graceTime);
+    return performance.now() >= end;
+  };
+}
+
+/** The controls for a cross of the set-up, which ends when overdue, once it has made an iteration. */
+export function setUpControls(run: Run): Pick<Controls, 'seed' | 'signal' | 'onProgress'> {
+  const isOverdue = overdueCheck(run);
+  let iterated = false;
+  const signal = {
+    get aborted(): boolean {
+      return isOverdue() && iterated;
+    },
+  };
+  const onProgress = ({ partial }: Progress): void => {
+    iterated ||= !partial;
+  };
+  return { seed: run.seed, signal: signal as AbortSignal, onProgress };
+}
+
 /** The worst of the many crosses and truncations of a run. */
 export class ErrorTracker {
   status: Status = 'converged';
@@ -73,7 +105,12 @@ export class ErrorTracker {
     // Parts aim below the run's tolerance, and may miss their aim without harm.
     if (status === 'converged' || (status !== 'only-zeros' && error <= this.run.tolerance / 2))
       return outcome;
-    if (this.status === 'converged') this.status = status;
+    const interruption = status === 'aborted' && this.run.interruption();
+    if (this.status === 'converged') this.status = interruption || status;
+    if (interruption) {
+      this.run.warn(`${what} was interrupted at an error of ${error.toPrecision(2)}.`);
+      return outcome;
+    }
     const advice =
       status === 'max-rank' ? 'raise maxRank' : 'it may be too rough for the grid or the tolerance';
     this.run.warn(`${what} missed the tolerance (${status}); ${advice}.`);

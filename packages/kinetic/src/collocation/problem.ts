@@ -3,7 +3,7 @@ import { ones, type RealTrain, scale } from '@ranktrain/tt';
 import type { Box } from '../box/axis.js';
 import { type BoxField, checkBoxField } from '../box/field.js';
 import { callOf, crossOnNodes } from '../box/tabulate.js';
-import type { ErrorTracker } from '../stepping.js';
+import { type ErrorTracker, setUpControls } from '../stepping.js';
 import { checkCoefficient, type Coefficient } from './coefficient.js';
 import { checkSides, type Side } from './sides.js';
 
@@ -86,7 +86,6 @@ const dataMargin = 100;
 export function samplerOf(run: Run, tracker: ErrorTracker): Sampler {
   const options = {
     tolerance: Math.max(leastCrossTolerance, run.tolerance / dataMargin),
-    seed: run.seed,
     maxRank: run.maxRank,
   };
   return (name, coefficient, nodes) => {
@@ -96,7 +95,7 @@ export function samplerOf(run: Run, tracker: ErrorTracker): Sampler {
       ([t, ...x]) => coefficient(x, t),
       nodes,
       ([t, ...x]) => callOf(name, x, t),
-      options,
+      { ...options, ...setUpControls(run) },
     );
     if (result.status !== 'only-zeros') tracker.note(`The cross of ${name}`, result);
     return result.train;

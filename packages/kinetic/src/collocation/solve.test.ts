@@ -43,6 +43,25 @@ describe('solveSpaceTime', () => {
     assertTrain(results[3].train);
   });
 
+  it('leaves AMEn for the full grid where ranks save nothing, and finds the same solution', () => {
+    const options = { to: 1, nodes: [9, 10, 11] };
+    const [auto, amen] = [undefined, 'amen'].map((method) =>
+      solveSpaceTime(
+        { ...plate, sides: ['value', ['value', { transfer: 2 }]] },
+        { ...options, method },
+      ),
+    );
+    expect(auto.status).toBe('converged');
+    expect(auto.history.at(-1).rank).toBeUndefined();
+    expect(gap(auto, amen)).toBeLessThan(1e-8);
+    expect(solveSpaceTime(plate, { ...options, method: 'full-grid', maxRank: 3 }).status).toBe(
+      'max-rank',
+    );
+    expect(() => solveSpaceTime(plate, { to: 1, nodes: 200, method: 'full-grid' })).toThrow(
+      /2\^21/,
+    );
+  });
+
   it('is of first order in time by backward Euler, at once or step by step', () => {
     const [coarse, fine] = [11, 21].map((n) =>
       solveSpaceTime(plate, { to: 1, nodes: [n, 10, 10], scheme: 'euler' }),

@@ -2,7 +2,7 @@ import type { Outcome } from '@ranktrain/core';
 import { checkChoice, checkOptions, invalid, Run } from '@ranktrain/core/authoring';
 import { maxAbs, sizeOf } from '@ranktrain/core/ndarray';
 import { section } from '@ranktrain/linalg/ndarray';
-import { add, type RealOperator, type RealTrain, round, solve } from '@ranktrain/tt';
+import { add, type RealOperator, type RealTrain, round } from '@ranktrain/tt';
 import { assemble, storageOf } from '@ranktrain/tt/internal';
 import { type Axis, boxAxes, checkAxis, nodesOf } from '../box/axis.js';
 import { type BoxField, sliceAt } from '../box/field.js';
@@ -14,7 +14,7 @@ import {
   steppingOptions,
   type SteppingOptions,
 } from '../stepping.js';
-import { constantInverse } from './preconditioner.js';
+import { atOnce, atOnceMethods, checkFullGrid } from './at-once.js';
 import { checkProblem, samplerOf, type SpaceTimeProblem } from './problem.js';
 import { placed, stepByStep } from './steps.js';
 import { embedded, lossless, systemOf } from './system.js';
@@ -29,10 +29,10 @@ export interface SpaceTimeOptions extends SteppingOptions<BoxField> {
   /** Chebyshev in time and space; backward Euler with Chebyshev in space; or that with central differences. @defaultValue 'spectral' */
   readonly scheme?: 'spectral' | 'euler' | 'differences';
   /**
-   * All times at once, by AMEn or by GMRES with the inverse for constant coefficients; or, without
-   * the spectral scheme, step by step. Only steps can be watched. @defaultValue 'amen'
+   * All times at once: by AMEn, as published; by GMRES on trains or on the full grid; or by AMEn until the
+   * full grid is cheaper. Or, without the spectral scheme, step by step. Only steps can be watched. @defaultValue 'auto'
    */
-  readonly method?: 'amen' | 'gmres' | 'steps';
+  readonly method?: 'auto' | 'amen' | 'gmres' | 'full-grid' | 'steps';
 }
 
 /** The whole history, with time as axis 0. Its `error` is the true relative residual; for steps, the largest. */
@@ -105,12 +105,13 @@ export function solveSpaceTime(
   const axes = axesOf(problem, intervalOf(options, problem.initial), options);
   const [time, method] = [
     axes[0],
-    checkChoice('method', options.method ?? 'amen', ['amen', 'gmres', 'steps']),
+    checkChoice('method', options.method ?? 'auto', [...atOnceMethods, 'steps'] as const),
   ];
   if (method === 'steps' && time.spacing === 'chebyshev')
     throw invalid('scheme', "'euler' or 'differences', to go step by step", 'spectral');
   if (method !== 'steps' && options.onStep)
     throw invalid('onStep', "nothing, unless the method is 'steps'", options.onStep);
+  if (method === 'full-grid') checkFullGrid(axes);
   const run = new Run(options, { tolerance: 1e-10, maxRank: 256 });
   const tracker = new ErrorTracker(run);
   const system = systemOf(problem, axes, samplerOf(run, tracker));
@@ -130,35 +131,10 @@ export function solveSpaceTime(
     time: field.axes[0].max,
   });
 
-  function inSteps(): Outcome & { solution: RealTrain } {
-    const watch = (u: RealTrain, step: number): boolean =>
-      options.onStep?.(lastOf(withData(placed(u, step, step + 1)))) !== false;
-    const { solution, status, error } = stepByStep(system, time, run, watch);
-    return { solution, ...run.finish(status, error) };
-  }
-
-  function atOnce(): Outcome & { solution: RealTrain } {
-    const { maxIterations, maxSeconds, signal, onProgress } = options;
-    const controls = {
-      tolerance: run.tolerance,
-      maxRank: run.maxRank,
-      seed: run.seed,
-      maxIterations,
-      maxSeconds,
-      signal,
-      onProgress,
-    };
-    return solve(
-      system.A,
-      system.rhs,
-      method === 'gmres'
-        ? { ...controls, method, precondition: constantInverse(system, axes) }
-        : controls,
-    );
-  }
-
-  const { solution, status, error, iterations, history, warnings } =
-    method === 'steps' ? inSteps() : atOnce();
+  const watch = (u: RealTrain, step: number): boolean =>
+    options.onStep?.(lastOf(withData(placed(u, step, step + 1)))) !== false;
+  const { solution, status, error } =
+    method === 'steps' ? stepByStep(system, time, run, watch) : atOnce(system, axes, method, run);
   const field = withData(solution);
   const unresolved = unresolvedShares(field);
   if (maxAbs(unresolved) > noticeableTail) {
@@ -167,7 +143,6 @@ export function solveSpaceTime(
       `The highest degrees hold ${percent(unresolved[worst])} of the norm; add nodes ${worst > 0 ? `along space axis ${worst - 1}` : 'in time'}.`,
     );
   }
-  warnings.forEach((warning) => run.warn(warning));
   return {
     ...field,
     final: lastOf(field),
@@ -175,7 +150,5 @@ export function solveSpaceTime(
     compression: storageOf(solution) / sizeOf(solution.shape),
     unresolved,
     ...run.finish(status === 'converged' ? tracker.status : status, error),
-    iterations,
-    history,
   };
 }

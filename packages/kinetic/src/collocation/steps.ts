@@ -1,5 +1,6 @@
 import type { Status } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/authoring';
+import { sharedControls } from '@ranktrain/core/internal';
 import { section, take } from '@ranktrain/linalg/ndarray';
 import { add, type RealTrain, round, scale, solve, zeros } from '@ranktrain/tt';
 import { assemble, assembleOperator, denseCore, maxRankOf } from '@ranktrain/tt/internal';
@@ -19,7 +20,7 @@ export function stepByStep(
   watch: (u: RealTrain, step: number) => boolean,
 ): { solution: RealTrain; status: Status; error: number } {
   const [count, inTime] = [time.size - 1, denseCore(A.cores[0])];
-  const limits = { tolerance: run.tolerance, maxRank: run.maxRank, seed: run.seed };
+  const limits = { tolerance: run.tolerance, maxRank: run.maxRank };
   let [u, history] = [zeros(rhs.shape.with(0, 1)), zeros(rhs.shape)];
   let [status, error]: [Status, number] = ['converged', 0];
   let stop: Status | undefined;
@@ -29,8 +30,14 @@ export function stepByStep(
     const result = solve(
       block,
       round(add(own, scale(u, count / (time.max - time.min))), lossless).train,
-      { ...limits, start: u },
+      { ...limits, start: u, ...sharedControls(run) },
     );
+    // An unfinished step is dropped, unless there is no other.
+    const interrupted = result.status === 'aborted' || result.status === 'max-time';
+    if (interrupted && step > 0) {
+      stop = result.status;
+      break;
+    }
     [u, error] = [result.solution, Math.max(error, result.error)];
     if (status === 'converged') status = result.status;
     result.warnings.forEach((warning) => run.warn(warning));

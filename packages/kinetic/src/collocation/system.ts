@@ -10,6 +10,7 @@ import {
   hadamard,
   kroneckerOperator,
   mean,
+  ones,
   operatorFromTerms,
   type RealOperator,
   type RealTrain,
@@ -56,6 +57,12 @@ export function embedded({ cores }: RealTrain, margins: readonly Margins[]): Rea
   return assemble(cores.map((core, k) => padded(core, 1, margins[k])));
 }
 
+/** A coefficient times a sum of matrices on one mode each, or the coefficient alone. */
+export interface Term {
+  readonly coefficient: RealTrain;
+  readonly derivatives: [mode: number, matrix: RealArray][];
+}
+
 /** The system Au = rhs, with what else is needed of the problem. */
 export interface System {
   readonly A: RealOperator;
@@ -64,6 +71,10 @@ export interface System {
   readonly data: RealTrain;
   /** For each mode, of which the first is time. */
   readonly margins: Margins[];
+  /** The terms of A. */
+  readonly terms: Term[];
+  /** Those of first order, in time and in space. */
+  readonly transport: Term[];
   /** c at the unknowns. */
   readonly reaction: RealTrain;
   /** For each axis, −κ∂² on its unknowns, with the means of κ and of the sides' transfer. */
@@ -164,41 +175,49 @@ export function systemOf(problem: CheckedProblem, axes: Axis[], sample: Sampler)
   const restriction = kroneckerOperator(
     shape.map((n, k) => unknownPart(identity(n), 0, margins[k])),
   );
-  /** A sum of matrices on one mode each, from all nodes to the unknowns. */
-  const along = (...parts: [number, RealArray][]): RealOperator =>
-    compose(
-      restriction,
-      operatorFromTerms(
-        shape,
-        parts.map(([k, matrix]) => ({ factors: { [k]: matrix } })),
-      ),
-    );
-  const times = (coefficient: RealTrain, operator: RealOperator): RealOperator =>
-    compose(diagonalOperator(coefficient), operator);
+  /** A term as an operator from all nodes to the unknowns. */
+  const operatorOf = ({ coefficient, derivatives: parts }: Term): RealOperator => {
+    const local = parts.map(([k, matrix]) => ({ factors: { [k]: matrix } }));
+    const sum =
+      local.length > 0 ? compose(restriction, operatorFromTerms(shape, local)) : restriction;
+    return compose(diagonalOperator(coefficient), sum);
+  };
+  const onUnknowns = (term: Term): Term => ({
+    ...term,
+    derivatives: term.derivatives.map(([k, M]) => [
+      k,
+      unknownPart(unknownPart(M, 0, margins[k]), 1, margins[k]),
+    ]),
+  });
 
   const diffusivity = sample('diffusivity', problem.diffusivity, unknown);
   const reaction = sample('reaction', problem.reaction, unknown);
   const penalties = penaltiesOf(problem, axes, unknown, sample);
-  const terms = [
-    along([0, timeDerivative(axes[0])]),
-    times(
-      diffusivity,
-      along(
-        ...range(1, axes.length).map((k): [number, RealArray] => [
-          k,
-          scaled(derivatives[k][1], -1),
-        ]),
-      ),
-    ),
-    ...problem.velocity.flatMap((b, k) =>
+  const transport: Term[] = [
+    { coefficient: ones(reaction.shape), derivatives: [[0, timeDerivative(axes[0])]] },
+    ...problem.velocity.flatMap((b, k): Term[] =>
       b === 0
         ? []
-        : [times(sample(`velocity[${k}]`, b, unknown), along([k + 1, derivatives[k + 1][0]]))],
+        : [
+            {
+              coefficient: sample(`velocity[${k}]`, b, unknown),
+              derivatives: [[k + 1, derivatives[k + 1][0]]],
+            },
+          ],
     ),
-    times(reaction, restriction),
-    ...penalties.map(({ transfer }) => times(transfer, restriction)),
   ];
-  const whole = roundOperator(addOperators(...terms), lossless).operator;
+  const diffusion: Term = {
+    coefficient: diffusivity,
+    derivatives: range(1, axes.length).map((k) => [k, scaled(derivatives[k][1], -1)]),
+  };
+  const terms: Term[] = [
+    transport[0],
+    diffusion,
+    ...transport.slice(1),
+    { coefficient: reaction, derivatives: [] },
+    ...penalties.map(({ transfer }) => ({ coefficient: transfer, derivatives: [] })),
+  ];
+  const whole = roundOperator(addOperators(...terms.map(operatorOf)), lossless).operator;
   const A = roundOperator(
     assembleOperator(whole.cores.map((core, k) => unknownPart(denseCore(core), 2, margins[k]))),
     lossless,
@@ -209,15 +228,21 @@ export function systemOf(problem: CheckedProblem, axes: Axis[], sample: Sampler)
     sample('source', problem.source, unknown),
   );
   const rhs = round(subtract(source, apply(whole, data)), lossless).train;
-  const stiffness = range(1, axes.length).map((k) => {
-    const K = scaled(
-      unknownPart(unknownPart(derivatives[k][1], 0, margins[k]), 1, margins[k]),
-      -mean(diffusivity),
-    );
+  const stiffness = onUnknowns(diffusion).derivatives.map(([k, M]) => {
+    const K = scaled(M, mean(diffusivity));
     const [n] = K.shape;
     for (const { mode, node, transfer } of penalties)
       if (mode === k) K.data[node * (n + 1)] += Math.max(0, n * mean(transfer));
     return K;
   });
-  return { A, rhs, data, margins, reaction, stiffness };
+  return {
+    A,
+    rhs,
+    data,
+    margins,
+    terms: terms.map(onUnknowns),
+    transport: transport.map(onUnknowns),
+    reaction,
+    stiffness,
+  };
 }

@@ -4,7 +4,7 @@ import { norm, type RealTrain, slice, subtract } from '@ranktrain/tt';
 
 type Timed = (x: number[], t: number) => number;
 
-/** A problem on [0, 1] × [−1, 1]³ with its solution. */
+/** A problem with its solution. */
 export interface Manufactured {
   readonly problem: SpaceTimeProblem;
   readonly exact: Timed;
@@ -20,6 +20,7 @@ function manufactured(
   coefficients: Pick<SpaceTimeProblem, 'diffusivity' | 'reaction'> & { velocity: Coefficient[] },
   exact: Timed,
   derivatives: (x: number[], t: number) => [rate: number, gradient: number[], laplacian: number],
+  box = [0, 1, 2].map(() => [-1, 1]),
 ): Manufactured {
   const { diffusivity, velocity, reaction } = coefficients;
   const source: Timed = (x, t) => {
@@ -35,7 +36,6 @@ function manufactured(
       valueOf(reaction, x, t) * exact(x, t)
     );
   };
-  const box = [0, 1, 2].map(() => [-1, 1]);
   return {
     problem: { ...coefficients, box, source, boundary: exact, initial: (x) => exact(x, 0) },
     exact,
@@ -76,6 +76,24 @@ export const tests: Manufactured[] = [
     },
   ),
 ];
+
+/** A wave and a diffusivity that have no low rank, up to T = 2. */
+export const swirl: Manufactured = manufactured(
+  {
+    diffusivity: ([x, y], t) => 0.1 + 0.06 * cos(x * y - 2 * t),
+    velocity: [([, y]) => 1 - y * y, 0],
+  },
+  ([x, y], t) => sin(x * y * (1 + t)),
+  ([x, y], t) => {
+    const [rate, phase] = [1 + t, x * y * (1 + t)];
+    const slope = rate * cos(phase);
+    return [x * y * cos(phase), [y * slope, x * slope], -(x * x + y * y) * rate ** 2 * sin(phase)];
+  },
+  [
+    [0, 4],
+    [-1, 1],
+  ],
+);
 
 /** A problem with no known solution, up to T = 0.5. */
 export const open: SpaceTimeProblem = {

@@ -8,7 +8,7 @@ import { round, toDense } from '@ranktrain/tt';
 import { absolute, atMost, type Figure, holds, relative, withinFactor } from '../../figures.js';
 import { relativeGap } from '../../full-grid.js';
 import type { Problem } from '../../problem.js';
-import { errorOf, open, tests } from './cases.js';
+import { errorOf, open, swirl, tests } from './cases.js';
 import { denseCollocation } from './dense.js';
 import { fluxSides } from './sides.js';
 
@@ -17,7 +17,13 @@ const source = 'independent: full-grid solutions of the same discrete systems';
 type Method = Pick<SpaceTimeOptions, 'scheme' | 'method' | 'tolerance' | 'maxIterations'>;
 
 const solved = (test: number, nodes: number, method: Method = {}): SpaceTimeSolution =>
-  solveSpaceTime(tests[test - 1].problem, { to: 1, nodes, tolerance: 1e-12, ...method });
+  solveSpaceTime(tests[test - 1].problem, {
+    to: 1,
+    nodes,
+    tolerance: 1e-12,
+    method: 'amen',
+    ...method,
+  });
 
 function errorFigures(test: number, nodes: number, expected: number, method: Method): Figure[] {
   const result = solved(test, nodes, method);
@@ -38,6 +44,8 @@ const errors: [name: string, method: Method, test: number, errors: Record<number
   ['SP-SP', {}, 2, { 8: 8.354e-2, 16: 1.423e-6, 24: 3.4e-13 }],
   ['SP-SP', {}, 3, { 8: 9.467e-3, 16: 1.592e-3, 24: 6.311e-4, 32: 3.362e-4 }],
   ['SP-SP by preconditioned GMRES', { method: 'gmres' }, 2, { 8: 8.354e-2 }],
+  ['SP-SP by default', { method: 'auto' }, 2, { 8: 8.354e-2, 16: 1.423e-6, 24: 3.4e-13 }],
+  ['FD-FD by default', { scheme: 'differences', method: 'auto' }, 2, { 16: 4.279e-2 }],
   ['Euler and Chebyshev', { scheme: 'euler' }, 1, { 16: 7.306e-3, 24: 4.619e-3 }],
   ['Euler and Chebyshev', { scheme: 'euler' }, 2, { 16: 1.155e-2, 24: 7.203e-3 }],
   ['Euler and Chebyshev, step by step', { scheme: 'euler', method: 'steps' }, 2, { 16: 1.155e-2 }],
@@ -95,11 +103,11 @@ export const problems: Problem[] = [
         ];
       }),
   })),
-  {
-    name: '3. No known solution',
+  ...(['amen', 'auto'] as const).map((method): Problem => ({
+    name: `3. No known solution, by ${method}`,
     source,
     run() {
-      const result = solveSpaceTime(open, { to: 0.5, nodes: [10, 14, 16, 12] });
+      const result = solveSpaceTime(open, { to: 0.5, nodes: [10, 14, 16, 12], method });
       const probes = [
         [0.5, 0.5, 1, 0],
         [0.25, 0.3, 0.6, 0.4],
@@ -111,6 +119,23 @@ export const problems: Problem[] = [
         ...[0.19578623, 0.16321234, 0.1247405].map((expected, p) =>
           absolute(`u(${probes[p].join(', ')})`, values[p], expected, 1e-7),
         ),
+      ];
+    },
+  })),
+  {
+    name: 'A solution of full rank, on 28 × 44 × 28 nodes',
+    source: 'independent: closed form',
+    run() {
+      const result = solveSpaceTime(swirl.problem, { to: 2, nodes: [28, 44, 28] });
+      return [
+        holds('converged', result.status === 'converged'),
+        atMost('error', errorOf(result, swirl.exact), 1e-8),
+        atMost(
+          'passes of AMEn, each of which costs about as much as the full grid',
+          result.history.filter(({ rank }) => rank).length,
+          1,
+        ),
+        atMost('steps on the full grid', result.iterations, 60),
       ];
     },
   },

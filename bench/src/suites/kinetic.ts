@@ -57,7 +57,8 @@ export function stepSeconds(): number[] {
   return [20, 20, 30]
     .map((bits) => {
       const clock: number[] = [];
-      const onProgress = (): number => clock.push(process.cpuUsage().user / 1e6);
+      const onProgress = ({ partial }: { partial?: true }): unknown =>
+        partial ?? clock.push(process.cpuUsage().user / 1e6);
       evolveCondensate(trapped(100, bits, 5, [[10, 3]]), {
         to: 0.6,
         step: 0.01,
@@ -89,7 +90,10 @@ export function collocation(): Measured {
 function threeWays(test: number): Finding {
   const { problem, exact } = tests[test];
   const [spectral, differences] = (['spectral', 'differences'] as const).map((scheme) =>
-    timed(() => solveSpaceTime(problem, { to: 1, nodes: 16, scheme, tolerance: 1e-12 }), 2),
+    timed(
+      () => solveSpaceTime(problem, { to: 1, nodes: 16, scheme, method: 'amen', tolerance: 1e-12 }),
+      2,
+    ),
   );
   const full = timed(() => denseCollocation(problem, 1, [16, 16, 16, 16]), 1);
   const told = ({ value, seconds }: typeof spectral): string =>

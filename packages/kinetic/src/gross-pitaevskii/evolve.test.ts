@@ -45,20 +45,6 @@ describe('evolveCondensate', () => {
     expect(mean[1]).toBeCloseTo(fast - slow, 3);
   });
 
-  it("raises the cut-off too where a fine lattice's steady loss is the larger", () => {
-    // The lattice has a period of four nodes, and acts through its mean. The trap doubles the cut-off.
-    const grid = { bits: 12, min: -10, max: 10 };
-    const lattice = ([x]) => 12 * Math.sin(51.2 * Math.PI * x) ** 2;
-    const [smooth, fine] = [[], [lattice]].map((terms) =>
-      evolveCondensate(
-        { grid, initial: ([x]) => packet([x + 3]), potential: [([x]) => 4 * x * x, ...terms] },
-        { to: 0.3, step: 0.05, tolerance: 1e-6 },
-      ),
-    );
-    expect(fine.normLoss).toBeGreaterThan(0.1);
-    expect(spread(fine).width[0]).toBeCloseTo(spread(smooth).width[0], 7);
-  });
-
   it('follows a drive from the time of its state, and counts its work', () => {
     // A force 2t on a free packet: the momentum is t², and the centre t³/3.
     const problem = { grid: line, initial: packet, drive: ([x], t) => -2 * t * x };

@@ -1,22 +1,20 @@
 import type { Outcome, Status } from '@ranktrain/core';
-import { checkInteger, checkOptions, invalid, Run } from '@ranktrain/core/authoring';
+import { checkInteger, checkOptions, Run } from '@ranktrain/core/authoring';
 import type { Field } from '@ranktrain/qtt';
-import { round } from '@ranktrain/tt';
-import { maxRankOf } from '@ranktrain/tt/internal';
 import {
   ErrorTracker,
   intervalOf,
-  percent,
   stepCount,
   steppingOptions,
   type SteppingOptions,
 } from '../stepping.js';
 import { Driving } from './driving.js';
-import { KineticStep } from './kinetic-step.js';
 import { type Condensate, Model, type Wave } from './model.js';
 import { Momentum } from './momentum.js';
 import { type Energy, energyOf } from './observables.js';
 import { Pointwise } from './pointwise.js';
+import { Splitting } from './splitting.js';
+import { warnOf } from './warnings.js';
 
 /** A condensate at one time, scaled to ∫|ψ|² = 1. */
 export interface CondensateState extends Field<'complex128'> {
@@ -40,6 +38,10 @@ export interface CondensateOptions extends SteppingOptions<CondensateState> {
   readonly every?: number;
   /** How the kinetic operator is applied. The variational product starts from the last state. @defaultValue 'variational' */
   readonly product?: 'randomized' | 'variational';
+  /** Whether one cross applies the potential with the nonlinear term, or each term is an operator of its own, as published. @defaultValue 'joint' */
+  readonly phases?: 'joint' | 'separate';
+  /** Whether a potential acts through its local mean where it is too fine for a step. Otherwise the filter absorbs the state there, as published. @defaultValue true */
+  readonly averaging?: boolean;
   /** Points where the initial state, or a drive, has narrow peaks. @defaultValue the centre of the box */
   readonly hints?: readonly ArrayLike<number>[];
 }
@@ -51,14 +53,6 @@ export interface CondensateEvolution extends CondensateState, Outcome {
   /** The largest rank of the kinetic operator. */
   readonly kineticRank: number;
 }
-
-/** A loss of norm is reported from this share on, since rescaling hides it. */
-const noticeableLoss = 1e-4;
-/** Splitting always moves the energy a little; from this share on, that is reported. */
-const noticeableDrift = 1e-2;
-
-/** If the filter keeps less of the squared norm, what is left is noise. */
-const leastKept = 1e-6;
 
 /**
  * Evolves a condensate on a quantics grid by second-order splitting. The kinetic step has a low-pass
@@ -72,7 +66,7 @@ export function evolveCondensate(
   problem: Condensate,
   options: CondensateOptions,
 ): CondensateEvolution {
-  checkOptions(options, [...steppingOptions, 'cutoff', 'every', 'product']);
+  checkOptions(options, [...steppingOptions, 'cutoff', 'every', 'product', 'phases', 'averaging']);
   const run = new Run(options, { tolerance: 1e-8, maxRank: 256 });
   const [from, to] = intervalOf(options, (Object(problem) as Condensate).initial);
   const [count, every] = [
@@ -83,98 +77,62 @@ export function evolveCondensate(
   const tracker = new ErrorTracker(run);
   const model = new Model(problem, options.hints ?? [], run, tracker);
   const momentum = new Momentum(model);
-  const kinetic = new KineticStep(model, momentum, h, options);
-  const halves = model.phases(h / 2, false);
-  const [inner, closing, density] = [0, 1, 2].map(() => new Pointwise(model));
-
-  // `psi` has had the kinetic part of `done` steps, and still lacks the last half of a phase.
-  let [psi, done, kept, truncated] = [model.initial, 0, 1, 0];
   const driving = new Driving(model, from, h, options.hints ?? []);
-  /** The state, and the work that the drive has done on it. */
-  function stateOf(train: Wave): [CondensateState, number] {
-    const time = done === count ? to : from + done * h;
+  const splitting = new Splitting(model, momentum, driving, h, options);
+  const { kinetic, averaging } = splitting;
+  const density = new Pointwise(model);
+
+  /** A state after `done` steps, given the energy of the drive in it. */
+  function stateOf(train: Wave, done: number, drive: number): CondensateState {
     const own = energyOf(train, model, momentum.energies(kinetic.cutoffs), density);
-    const { potential, work } = driving.observe(train, time);
-    const energy = { ...own, potential: own.potential + potential, total: own.total + potential };
-    const normLoss = Math.max(0, 1 - kept);
-    return [{ grid: model.grid, train, time, normLoss, energy, cutoffs: kinetic.cutoffs }, work];
+    // The last half step leaves a fine phase, which takes a share of the state out of the band.
+    const moving = own.kinetic / averaging.smoothShare(train);
+    const potential = own.potential + drive;
+    const total = moving + potential + own.interaction;
+    return {
+      grid: model.grid,
+      train,
+      time: timeAfter(done),
+      normLoss: done === 0 ? 0 : splitting.losses.total,
+      energy: { ...own, kinetic: moving, potential, total },
+      cutoffs: kinetic.cutoffs,
+    };
   }
-  // Under a cap on the rank, a cross need not be much better than the truncation that follows it.
-  const crossTolerance = (): number => Math.max(run.tolerance / 2, truncated / 10);
-  const [first] = stateOf(psi);
-  const size =
-    Math.abs(first.energy.kinetic) +
-    Math.abs(first.energy.potential) +
-    Math.abs(first.energy.interaction);
+  const timeAfter = (done: number): number => (done === count ? to : from + done * h);
+  const firstDrive = driving.observe(model.initial, from).potential;
+  let first: CondensateState | undefined;
   let [state, seen, energyDrift] = [first, 0, 0];
   function observe(): CondensateState {
-    if (seen === done) return state;
-    const closed = closing.advance(
-      psi,
-      { phases: [...halves, ...driving.halves], tau: h / 2 },
-      crossTolerance(),
-    ).train;
-    const { train } = tracker.note(
-      'The state',
-      round(closed, { tolerance: run.tolerance / 2, maxRank: 4 * run.maxRank }),
+    const { done } = splitting;
+    first ??= stateOf(model.initial, 0, firstDrive);
+    if (seen === done) return state ?? first;
+    const train = splitting.state();
+    const { potential, work } = driving.observe(train, timeAfter(done));
+    [state, seen] = [stateOf(train, done, potential), done];
+    const { energy } = first;
+    const size = [energy.kinetic, energy.potential, energy.interaction, work].reduce(
+      (sum, part) => sum + Math.abs(part),
+      0,
     );
-    const [latest, work] = stateOf(model.normalized(train)[0]);
-    [state, seen] = [latest, done];
-    const change = state.energy.total - first.energy.total - work;
-    energyDrift = Math.max(energyDrift, Math.abs(change) / (size + Math.abs(work)) || 0);
+    const change = state.energy.total - energy.total - work;
+    energyDrift = Math.max(energyDrift, Math.abs(change) / size || 0);
     return state;
   }
 
   let stop: Status | undefined;
-  while (done < count && !(stop ??= run.exhaustion())) {
-    // The closing half of one step and the opening half of the next are one phase.
-    const closingHalves = done === 0 ? [] : [...halves, ...driving.halves];
-    driving.enter(done, psi);
-    const part = {
-      phases: [...closingHalves, ...halves, ...driving.halves],
-      tau: done === 0 ? h / 2 : h,
-    };
-    const phased = inner.advance(psi, part, crossTolerance());
-    const moved = kinetic.apply(model.normalized(phased.train)[0], psi);
-    if (!(moved.kept > leastKept))
-      throw invalid(
-        'cutoff',
-        'a band that holds some of the state; raise it, or shorten the step',
-        kinetic.cutoffs,
-      );
-    [psi, kept, truncated] = [moved.train, kept * moved.kept, moved.error];
-    done++;
-    run.record({ error: Math.max(phased.error, moved.error), rank: maxRankOf(phased.train) });
-    if (
-      options.onStep &&
-      (done % every === 0 || done === count) &&
-      options.onStep(observe()) === false &&
-      done < count
-    )
-      stop = 'aborted';
+  while (splitting.done < count && !(stop ??= run.exhaustion())) {
+    run.record(splitting.step());
+    const { done } = splitting;
+    const watched = options.onStep && (done % every === 0 || done === count);
+    if (watched && options.onStep(observe()) === false && done < count) stop = 'aborted';
   }
 
   const last = observe();
-  if (last.normLoss > noticeableLoss) {
-    const advice =
-      options.cutoff === undefined
-        ? 'these momenta are too high for the step, and were not evolved. That is expected of a very fine lattice, which then acts through its mean; otherwise, shorten the step'
-        : 'raise the cutoff, or leave it out';
-    run.warn(
-      `The filter and truncation removed ${percent(last.normLoss)} of the squared norm, which rescaling hides; ${advice}.`,
-    );
-  }
-  if (energyDrift > noticeableDrift)
-    run.warn(`The energy drifted by ${percent(energyDrift)}; shorten the step.`);
-  // A chosen band is the grid's whole range only if the state reaches its upper half.
-  const coarse = model.grid.bits.findIndex((bits, axis) => kinetic.cutoffs[axis] > 2 ** (bits - 1));
-  if (options.cutoff === undefined && coarse >= 0)
-    run.warn(`The state has waves of under four nodes along axis ${coarse}; add bits.`);
-  const kineticRank = Math.max(...kinetic.operators.map(maxRankOf));
+  warnOf(model, splitting, energyDrift, options);
   return {
     ...last,
     energyDrift,
-    kineticRank,
+    kineticRank: kinetic.propagator.rank,
     ...run.finish(stop ?? tracker.status, tracker.error),
   };
 }

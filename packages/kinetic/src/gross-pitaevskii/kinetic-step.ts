@@ -1,63 +1,54 @@
-import { checkChoice } from '@ranktrain/core/authoring';
-import { roundApply, type TrainOperator } from '@ranktrain/tt';
-import { maxRankOf } from '@ranktrain/tt/internal';
 import type { Model, Wave } from './model.js';
 import { cutoffsOf, type Momentum } from './momentum.js';
+import { type Applied, Product, type ProductMethod } from './product.js';
 
-/** The user's choices, unchecked. */
-interface KineticOptions {
-  readonly cutoff?: number | readonly number[];
-  readonly product?: string;
+/** A state after the kinetic step, with the share of its squared norm that the filter removed. */
+export interface Moved extends Applied {
+  readonly filtered: number;
 }
-
-/** The last state is the start only if its rank is this many times lower. */
-const startMargin = 1.5;
 
 /** The kinetic step, which raises its cut-offs when the state outgrows them. */
 export class KineticStep {
   cutoffs: number[];
-  operators: TrainOperator<'complex128'>[];
+  private product: Product | undefined;
   private readonly model: Model;
   private readonly momentum: Momentum;
   private readonly h: number;
   private readonly adaptive: boolean;
-  private readonly variational: boolean;
+  private readonly method: ProductMethod;
 
-  constructor(model: Model, momentum: Momentum, h: number, { cutoff, product }: KineticOptions) {
-    [this.model, this.momentum, this.h, this.adaptive] = [model, momentum, h, cutoff === undefined];
-    this.variational =
-      checkChoice('product', product ?? 'variational', ['randomized', 'variational']) ===
-      'variational';
+  constructor(
+    model: Model,
+    momentum: Momentum,
+    h: number,
+    cutoff: number | readonly number[] | undefined,
+    method: ProductMethod,
+  ) {
+    [this.model, this.momentum, this.h] = [model, momentum, h];
+    [this.adaptive, this.method] = [cutoff === undefined, method];
     this.cutoffs =
       cutoff === undefined ? this.needed(model.initial) : cutoffsOf(cutoff, model.grid);
-    this.operators = momentum.propagator(this.cutoffs, h, false);
   }
 
-  /** The state of norm 1 after the step, the share of the squared norm that was kept, and the truncation error. */
-  apply(psi: Wave, previous: Wave): { train: Wave; kept: number; error: number } {
-    const { model, operators } = this;
-    const { tolerance, maxRank, seed } = model.run;
-    const limits = { tolerance: tolerance / 2 / operators.length, maxRank, seed };
-    let [state, error] = [psi, 0];
-    for (const K of operators) {
-      // The last step's state is the cheaper start where the filter strips the ranks of a fine phase.
-      const start = startMargin * maxRankOf(previous) < maxRankOf(state) ? previous : state;
-      const method = this.variational ? ({ method: 'variational', start } as const) : {};
-      const result = model.tracker.note(
-        'The kinetic step',
-        roundApply(K, state, { ...limits, ...method }),
-      );
-      [state, error] = [result.train, error + result.error];
-    }
-    const [train, kept] = model.normalized(state);
-    const loss = 1 - kept - error ** 2;
-    if (!this.adaptive || loss <= tolerance / 10) return { train, kept, error };
-    // A fine lattice loses far more at every step than a packet that reaches the cut-off, so only the spectrum can tell.
+  /** The operator of the present cut-offs. */
+  get propagator(): Product {
+    const { model, momentum, cutoffs, h, method } = this;
+    const build = (): Product =>
+      new Product('The kinetic step', model, momentum.propagator(cutoffs, h, false), method);
+    return (this.product ??= build());
+  }
+
+  /** The step from `psi`, of norm 1. `previous` is the result of the last one, and `floor` its error under a cap. */
+  apply(psi: Wave, previous: Wave, floor: number): Moved {
+    const applied = this.propagator.apply(psi, previous, floor);
+    const moved = { ...applied, filtered: Math.max(0, 1 - applied.kept - applied.error ** 2) };
+    const noise = Math.max(this.model.run.tolerance / 10, applied.error ** 2);
+    if (!this.adaptive || moved.filtered <= noise) return moved;
+    // A fine lattice can lose far more at every step than a packet that reaches the cut-off, so only the spectrum can tell.
     const cutoffs = this.needed(psi).map((cutoff, axis) => Math.max(cutoff, this.cutoffs[axis]));
-    if (cutoffs.every((cutoff, axis) => cutoff === this.cutoffs[axis]))
-      return { train, kept, error };
-    [this.cutoffs, this.operators] = [cutoffs, this.momentum.propagator(cutoffs, this.h, false)];
-    return this.apply(psi, previous);
+    if (cutoffs.every((cutoff, axis) => cutoff === this.cutoffs[axis])) return moved;
+    [this.cutoffs, this.product] = [cutoffs, undefined];
+    return this.apply(psi, previous, floor);
   }
 
   private needed(psi: Wave): number[] {

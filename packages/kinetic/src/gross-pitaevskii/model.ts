@@ -10,6 +10,7 @@ import {
   type Run,
   within,
 } from '@ranktrain/core/authoring';
+import type { CrossOptions } from '@ranktrain/cross';
 import { range } from '@ranktrain/linalg/ndarray';
 import {
   createGrid,
@@ -29,7 +30,7 @@ import {
   type TensorTrain,
 } from '@ranktrain/tt';
 import { promoteTrain } from '@ranktrain/tt/internal';
-import type { ErrorTracker } from '../stepping.js';
+import { type ErrorTracker, setUpControls } from '../stepping.js';
 
 /** A term of the potential that depends on time. */
 export type Drive = (x: number[], t: number) => number;
@@ -52,6 +53,9 @@ export interface Condensate {
 
 /** Values of ψ at the nodes. */
 export type Wave = TensorTrain<'complex128'>;
+
+/** The largest rank of a term of the potential, or of its phase. */
+export const maxPotentialRank = 256;
 
 /** The volume that one node stands for. */
 export const cellOf = (grid: Grid): number =>
@@ -157,29 +161,29 @@ export class Model {
     });
   }
 
-  private placeOf(term: number): string {
+  /** Names a term of V in a message. */
+  placeOf(term: number): string {
     return this.terms.length > 1 ? `potential[${term}]` : 'potential';
   }
 
-  /** The train of a function of the potential. The state fills little of the box, so it needs more digits than the state. */
+  /** The state fills little of the box, so the potential needs more digits than the state. */
+  get potentialTolerance(): number {
+    return Math.max(1e-12, this.run.tolerance / 100);
+  }
+
+  /** The train of a function of the potential. */
   quantized<T extends TensorTrain>(
     place: string,
-    make: (options: {
-      tolerance: number;
-      seed: number;
-      maxRank: number;
-      hints: ArrayLike<number>[];
-    }) => { train: T } & Parameters<ErrorTracker['note']>[1],
+    make: (options: CrossOptions) => { train: T } & Parameters<ErrorTracker['note']>[1],
     { hints = [], time }: { hints?: readonly ArrayLike<number>[]; time?: number } = {},
   ): T {
-    const { tolerance, seed } = this.run;
     const result = within(
       time === undefined ? place : `${place} at t = ${Number(time.toPrecision(6))}`,
       () =>
         make({
-          tolerance: Math.max(1e-12, tolerance / 100),
-          seed,
-          maxRank: 256,
+          tolerance: this.potentialTolerance,
+          ...setUpControls(this.run),
+          maxRank: maxPotentialRank,
           hints: [this.peak, ...hints],
         }),
     );
@@ -211,7 +215,7 @@ export class Model {
     const result =
       typeof initial === 'function'
         ? within('initial', () =>
-            quantize(valueAt, grid, { ...limits, seed: run.seed, hints: seeds }),
+            quantize(valueAt, grid, { ...limits, ...setUpControls(run), hints: seeds }),
           )
         : round(promoteTrain(initial.train, 'complex128'), limits);
     const [psi, size] = this.normalized(result.train);

@@ -23,6 +23,7 @@ import {
   hadamardCore,
   quadraticForm,
 } from '@ranktrain/tt/internal';
+import { setUpControls } from '../stepping.js';
 import type { Model, Wave } from './model.js';
 
 type Cores = NdArray<'complex128'>[];
@@ -110,11 +111,38 @@ export class Momentum {
   }
 
   /**
+   * Factors that leave alone all that can couple two momenta below `cutoffs`, or within the reach of
+   * a step h, and remove what is twice as fine. An axis too coarse for that has none.
+   */
+  smoothing(cutoffs: readonly number[], h: number): TrainOperator<'complex128'>[] {
+    const { grid } = this.model;
+    return cutoffs.flatMap((given, axis) => {
+      const cutoff = Math.max(given, 2 ** this.widestBand(axis, h) + transitionWidth);
+      if (3 * cutoff >= 2 ** (grid.bits[axis] - 1)) return [];
+      const cores = this.filtered(axis, 3 * cutoff, 'smoothing', () => ({ re: 1, im: 0 }), cutoff);
+      return [operatorOn(grid, axis, cores)];
+    });
+  }
+
+  /** The bits of the widest band that is chosen for a step h. */
+  private widestBand(axis: number, h: number): number {
+    const { grid, mass } = this.model;
+    const reach =
+      (Math.sqrt((2 * mass * largestPhase) / Math.abs(h)) * (grid.max[axis] - grid.min[axis])) /
+      (2 * Math.PI);
+    return Math.min(
+      grid.bits[axis] - 1,
+      widestBand,
+      Math.max(leastBand, Math.floor(Math.log2(reach))),
+    );
+  }
+
+  /**
    * For each axis, the lowest cut-off that would cost `psi` no more than `loss` of its squared norm,
    * besides what lies beyond the reach of a step h.
    */
   cutoffsFor(psi: Wave, h: number, loss: number): number[] {
-    const { grid, mass, run } = this.model;
+    const { grid, run } = this.model;
     return grid.bits.map((bits, axis) => {
       const limits = {
         tolerance: Math.max(1e-8, Math.sqrt(loss) / 3),
@@ -129,14 +157,7 @@ export class Momentum {
           );
           return sum + quadraticForm(diagonalOperator(trainOn(grid, axis, mask)), spectrum);
         }, 0);
-      const reach =
-        (Math.sqrt((2 * mass * largestPhase) / Math.abs(h)) * (grid.max[axis] - grid.min[axis])) /
-        (2 * Math.PI);
-      const widest = Math.min(
-        bits - 1,
-        widestBand,
-        Math.max(leastBand, Math.floor(Math.log2(reach))),
-      );
+      const widest = this.widestBand(axis, h);
       const enough = within(widest) - Math.max(1e-14, loss) * norm(spectrum) ** 2;
       let band = widest;
       while (band > leastBand && within(band - 1) >= enough) band--;
@@ -144,24 +165,30 @@ export class Momentum {
     });
   }
 
-  /** Fᴴ diag(f(E(k)) / (1 + exp(2(|k| − cutoff)))) F on the bits of one axis. */
-  private filtered(axis: number, cutoff: number, name: string, f: (E: number) => Complex): Cores {
+  /** Fᴴ diag(f(E(k)) / (1 + exp(2(|k| − cutoff)))) F on the bits of one axis, or the same with a wider transition. */
+  private filtered(
+    axis: number,
+    cutoff: number,
+    name: string,
+    f: (E: number) => Complex,
+    width = transitionWidth,
+  ): Cores {
     const { grid, mass, run, tracker } = this.model;
     const [bits, dx] = [grid.bits[axis], spacing(grid, axis)];
-    const key = [name, bits, dx, cutoff].join();
+    const [key, stretch] = [[name, bits, dx, cutoff].join(), width / transitionWidth];
     const kept = this.known.get(key);
     if (kept) return kept;
 
     // Only the bits of the band go to the cross, with hints at both of its ends and on both edges.
-    const band = Math.min(bits, Math.ceil(Math.log2(cutoff + 2 * transitionWidth)) + 1);
+    const band = Math.min(bits, Math.ceil(Math.log2(cutoff + 2 * width)) + 1);
     const symbol = (index: Int32Array): Complex => {
       const k = index.reduceRight((high, bit) => 2 * high + bit, -index[band - 1]);
       const { re, im } = f((2 / mass) * (Math.sin((Math.PI * k) / 2 ** bits) / dx) ** 2);
-      const filter = 1 / (1 + Math.exp(2 * (Math.abs(k) - cutoff)));
+      const filter = 1 / (1 + Math.exp((2 * (Math.abs(k) - cutoff)) / stretch));
       return { re: re * filter, im: im * filter };
     };
     const corner = Math.min(2 ** (band - 1), Math.round(cutoff));
-    const hints = [0, corner / 2, ...[-6, -2, 0, 2, 6].map((shift) => corner + shift)]
+    const hints = [0, corner / 2, ...[-6, -2, 0, 2, 6].map((shift) => corner + shift * stretch)]
       .flatMap((k) => [k, -1 - k])
       .map((k) => range(0, band).map((level) => Math.abs(Math.floor(k / 2 ** level) % 2)));
     const limits = {
@@ -171,7 +198,9 @@ export class Momentum {
     };
     const note = <T extends Parameters<typeof tracker.note>[1]>(result: T): T =>
       tracker.note('The kinetic operator', result);
-    const { train } = note(cross(symbol, new Array<number>(band).fill(2), { ...limits, hints }));
+    const { train } = note(
+      cross(symbol, new Array<number>(band).fill(2), { ...limits, ...setUpControls(run), hints }),
+    );
 
     const F = roundOperator(fourierOperator(createGrid({ bits })), {
       tolerance: limits.tolerance / 10,

@@ -3,6 +3,7 @@ import type { NdArray } from '@ranktrain/core';
 import { allocate } from '@ranktrain/core/ndarray';
 import { entrywiseTarget, WarmStartedCross } from '@ranktrain/cross/internal';
 import { diagonalOperator, roundApply } from '@ranktrain/tt';
+import { overdueCheck } from '../stepping.js';
 import type { Model, Wave } from './model.js';
 
 type Values = NdArray<'complex128'>;
@@ -31,20 +32,22 @@ export class Pointwise {
   private readonly model: Model;
   private readonly cross: WarmStartedCross<'complex128'>;
 
-  constructor(model: Model) {
-    const { maxRank, seed } = model.run;
-    [this.model, this.cross] = [model, new WarmStartedCross({ maxRank: 4 * maxRank, seed })];
+  constructor(model: Model, maxRank = 4 * model.run.maxRank) {
+    [this.model, this.cross] = [model, new WarmStartedCross({ maxRank, seed: model.run.seed })];
   }
 
-  /** The train of f, and its relative error. */
+  /** The train of f, and its relative error. With `reusePivots` it is first tried on the last ones, and not rounded. */
   map(
     f: (values: Values[]) => Values,
     trains: Wave[],
     tolerance: number,
+    reusePivots = false,
   ): { train: Wave; error: number } {
+    const target = entrywiseTarget(f, trains);
     return this.model.tracker.note(
       'The nonlinear step',
-      this.cross.approximate(entrywiseTarget(f, trains), trains[0], tolerance),
+      (reusePivots && this.cross.refit(target, tolerance)) ||
+        this.cross.approximate(target, trains[0], tolerance, overdueCheck(this.model.run)),
     );
   }
 
@@ -59,7 +62,8 @@ export class Pointwise {
       tau,
       imaginary = false,
       frozen,
-    }: { phases: Wave[]; tau: number; imaginary?: boolean; frozen?: Wave },
+      reusePivots,
+    }: { phases: Wave[]; tau: number; imaginary?: boolean; frozen?: Wave; reusePivots?: boolean },
     tolerance: number,
   ): { train: Wave; error: number } {
     const { coupling, run, tracker } = this.model;
@@ -95,6 +99,6 @@ export class Pointwise {
       }
       return factors.reduce((z, t) => multiplyInto(z, values[t]), result);
     }
-    return this.map(product, trains, tolerance);
+    return this.map(product, trains, tolerance, reusePivots);
   }
 }

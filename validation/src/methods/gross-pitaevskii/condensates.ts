@@ -50,7 +50,7 @@ export const fineSettings = { cutoff: 512, tolerance: 1e-6 };
 const s = Math.SQRT1_2;
 
 /** The planar traps: the coefficients of x², y² and xy, and the wave vectors of the lattices. */
-export const traps = {
+const traps = {
   isotropic: { quadratic: [0.01, 0.01, 0], waves: [] },
   anisotropic: { quadratic: [0.01, 0.015, 0], waves: [] },
   skew: { quadratic: [0.01, 0.015, 0.012], waves: [] },

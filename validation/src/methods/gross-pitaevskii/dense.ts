@@ -4,12 +4,14 @@ import { fft } from '@ranktrain/linalg';
 import { createGrid } from '@ranktrain/qtt';
 import { allPoints } from '../../full-grid.js';
 
-/** The same splitting on the full grid, by FFT, for a condensate given by functions. */
+/** The same splitting on the full grid, by FFT, for a condensate given by functions. The second
+ * differences are those of `differenceBits`, so that a band-limited state can stand for one on a finer grid. */
 export function denseSplitting(
   problem: Condensate,
   to: number,
   steps: number,
   cutoff: number,
+  differenceBits?: number,
 ): NdArray<'complex128'> {
   const { bits, min, max } = createGrid(problem.grid);
   const { potential = [], coupling = 0, mass = 1 } = problem;
@@ -19,9 +21,11 @@ export function denseSplitting(
     allPoints(shape.map((n, k) => Array.from({ length: n }, (_, j) => f(j, k))));
   const points = onGrid((j, k) => min[k] + j * dx[k]);
   const V = points.map((x) => [potential].flat().reduce((sum, term) => sum + term(x), 0));
-  const T = onGrid((j, k) => (2 / mass) * (Math.sin((Math.PI * j) / shape[k]) / dx[k]) ** 2).map(
-    (parts) => parts.reduce((a, b) => a + b),
-  );
+  const T = onGrid((j, k) => {
+    const n = 2 ** (differenceBits ?? bits[k]);
+    const sine = Math.sin((Math.PI * Math.min(j, shape[k] - j)) / n);
+    return (2 / mass) * ((n * sine) / (max[k] - min[k])) ** 2;
+  }).map((parts) => parts.reduce((a, b) => a + b));
   const filter = onGrid((j, k) => 1 / (1 + Math.exp(2 * (Math.min(j, shape[k] - j) - cutoff)))).map(
     (parts) => parts.reduce((a, b) => a * b),
   );
@@ -65,4 +69,15 @@ export function denseSplitting(
     halfPhase();
   }
   return psi;
+}
+
+/** The standard deviation of |ψ|², for values of norm 1 on [−W, W). */
+export function denseWidth({ shape: [n], data }: NdArray<'complex128'>, W: number): number {
+  const [mean, square] = [1, 2].map((power) =>
+    data.reduce(
+      (sum, part, at) => sum + (part ** 2 * (2 * W * ((at >> 1) / n - 0.5)) ** power * 2 * W) / n,
+      0,
+    ),
+  );
+  return Math.sqrt(square - mean ** 2);
 }

@@ -1,7 +1,9 @@
-// Potentials that depend on time, and a trap under a fine lattice.
+// Potentials that depend on time, and traps under fine lattices.
+import type { Complex } from '@ranktrain/core';
 import { type Condensate, evolveCondensate, spread } from '@ranktrain/kinetic/gross-pitaevskii';
-import { absolute, atMost } from '../../figures.js';
+import { absolute, atMost, holds } from '../../figures.js';
 import type { Problem } from '../../problem.js';
+import { denseSplitting, denseWidth } from './dense.js';
 
 const grid = { bits: 16, min: -10, max: 10 };
 const initial = ([x]: number[]): number => Math.exp((-x * x) / 2);
@@ -69,7 +71,39 @@ export const driven: Problem[] = [
         },
         { to: 0.5, step: 0.01, tolerance: 1e-6 },
       );
-      return [absolute('width', spread(state).width[0], 0.2704536, 1e-6)];
+      return [
+        absolute('width', spread(state).width[0], 0.2704536, 1e-6),
+        holds(
+          'the one warning says that the lattice was averaged',
+          /^The finest [^,]*, and acted through their local mean.$/.test(state.warnings.join()),
+        ),
+      ];
+    },
+  },
+  {
+    name: 'A moving packet under two fine lattices that beat',
+    source: 'dense splitting in the trap alone',
+    run() {
+      const smooth = {
+        initial: ([x]: number[]): Complex => {
+          const size = Math.exp(-((x - 2) ** 2));
+          return { re: size * Math.cos(4 * x), im: -size * Math.sin(4 * x) };
+        },
+        coupling: 3,
+      };
+      const trap = ([x]: number[]): number => 2 * x * x + 5 * x;
+      const lattices = [3000, 3001].map(
+        (q) =>
+          ([x]: number[]) =>
+            40 * Math.sin(q * x) ** 2,
+      );
+      const state = evolveCondensate(
+        { ...smooth, grid: { ...grid, bits: 22 }, potential: [trap, ...lattices] },
+        { to: 0.5, step: 0.01, tolerance: 1e-6 },
+      );
+      const alone = { ...smooth, grid: { ...grid, bits: 10 }, potential: trap };
+      const width = denseWidth(denseSplitting(alone, 0.5, 50, Infinity, 22), 10);
+      return [absolute('width', spread(state).width[0], width, 1e-5)];
     },
   },
 ];

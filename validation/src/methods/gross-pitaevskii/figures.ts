@@ -11,6 +11,9 @@ import { absolute, type Figure, holds } from '../../figures.js';
 
 export type Settings = Omit<CondensateOptions, 'step'> & { readonly step?: number };
 
+/** The paper's steps: a cross for the nonlinear term, and a product for each term of the potential as it is. */
+export const asPublished = { phases: 'separate', averaging: false } as const;
+
 /** A run with the paper's step. */
 export const evolved = (problem: Condensate, settings: Settings): CondensateEvolution =>
   evolveCondensate(problem, { step: 0.01, ...settings });

@@ -7,7 +7,8 @@ import type { Problem } from '../../problem.js';
 import { fineLattice, fineSettings, planar, soliton, solitonAt, trapped } from './condensates.js';
 import { driven } from './driven.js';
 import { denseSplitting } from './dense.js';
-import { evolved, returnError, stateFigures } from './figures.js';
+import { asPublished, evolved, returnError, stateFigures } from './figures.js';
+import { longRuns } from './long-runs.js';
 import { studies } from './studies.js';
 
 const source = 'independent: dense FFT runs with the same step';
@@ -83,6 +84,16 @@ export const problems: Problem[] = [
     },
   })),
   {
+    name: '2. Figure 4, A = 10, g = 5, by the published steps up to T = 1',
+    source: 'a dense FFT run',
+    run() {
+      const problem = trapped(100, 12, 5, [[10, 3]]);
+      const result = evolved(problem, { to: 1, cutoff: 1024, tolerance: 1e-6, ...asPublished });
+      const dense = denseSplitting(problem, 1, 100, 1024);
+      return [atMost('distance', relativeGap(toDense(result.train).data, dense.data), 1e-4)];
+    },
+  },
+  {
     name: '2. Figure 4 with the automatic cut-off, beside the full grid',
     source: 'a dense FFT run without a filter',
     run() {
@@ -145,5 +156,6 @@ export const problems: Problem[] = [
       ),
   },
   ...studies,
+  ...longRuns,
   ...driven,
 ];

@@ -8,9 +8,9 @@ import {
 import { valuesAt } from '@ranktrain/qtt';
 import { absolute, atLeast, atMost, holds } from '../../figures.js';
 import type { Problem } from '../../problem.js';
-import { fineLattice, planar, trapped, traps } from './condensates.js';
-import { denseSplitting } from './dense.js';
-import { evolved, returnError, type Settings } from './figures.js';
+import { fineLattice, planar, trapped } from './condensates.js';
+import { denseSplitting, denseWidth } from './dense.js';
+import { asPublished, evolved, returnError, type Settings } from './figures.js';
 
 const megabytes = ({ train }: CondensateState): number =>
   train.cores.reduce((sum, { data }) => sum + data.byteLength, 0) / 2 ** 20;
@@ -40,6 +40,8 @@ function gapFromDense(problem: Condensate, result: CondensateState, steps: numbe
   );
   return Math.max(...points.map((_, p) => Math.hypot(gaps[2 * p], gaps[2 * p + 1])));
 }
+
+const shortRun = { to: 0.2, cutoff: 512, maxRank: 50, tolerance: 1e-5 };
 
 const all: Omit<Problem, 'tier'>[] = [
   {
@@ -105,7 +107,7 @@ const all: Omit<Problem, 'tier'>[] = [
     name: 'Figure 3: the forward-backward error, and the rank in time',
     source: 'the trends in the paper, up to T = 0.5',
     run() {
-      const base = { to: 0.5, cutoff: 256, maxRank: 10, tolerance: 1e-6 };
+      const base = { to: 0.5, cutoff: 256, maxRank: 10, tolerance: 1e-6, ...asPublished };
       const errorWith = (settings: Partial<Settings>, bits = 30, g = 5): number =>
         returnError(fineLattice(bits, g), { ...base, ...settings });
       const [error, ranks] = [
@@ -127,7 +129,7 @@ const all: Omit<Problem, 'tier'>[] = [
     },
   },
   {
-    name: 'Figure 4: breathing up to T = 50',
+    name: 'Figure 4: breathing in the bare trap up to T = 50',
     source: 'closed form, and a dense run',
     run() {
       const [omega, gaps]: [number, number[]] = [Math.sqrt(0.02), []];
@@ -139,50 +141,50 @@ const all: Omit<Problem, 'tier'>[] = [
         every: 50,
         onStep: (state) => gaps.push(Math.abs(spread(state).width[0] - exact(state.time))),
       });
-      const { data } = denseSplitting(trapped(100, 16, 5, []), 50, 1000, 256);
-      const variance =
-        data.reduce((sum, part, at) => sum + (part * ((at >> 1) / 2 ** 16 - 0.5) * 200) ** 2, 0) *
-        (200 / 2 ** 16);
+      const dense = denseSplitting(trapped(100, 11, 5, []), 50, 1000, 256, 20);
       return [
         atMost('largest error of the width, g = 0', Math.max(...gaps), 1e-3),
         absolute(
           'width at the end, g = 5',
           spread(evolved(trapped(100, 20, 5, []), settings)).width[0],
-          Math.sqrt(variance),
+          denseWidth(dense, 100),
           2e-3,
         ),
       ];
     },
   },
-  ...(
-    [
-      ['eightfold', 5],
-      ...Object.keys(traps)
-        .filter((name) => name !== 'anisotropic')
-        .map((name) => [name, 0]),
-    ] as [keyof typeof traps, number][]
-  ).map(([name, k]) => ({
-    name:
-      k > 0
-        ? 'Figure 7: a moving packet in the quasicrystal'
-        : `Figure 8: ranks in the ${name} trap`,
+  {
+    name: 'Figure 7: a moving packet in the quasicrystal',
     source: 'a dense run, up to T = 0.2',
     run() {
-      const problem = planar(name, k);
-      const result = evolved(problem, { to: 0.2, cutoff: 512, maxRank: 50, tolerance: 1e-5 });
+      const problem = planar('eightfold', 5);
+      const result = evolved(problem, shortRun);
       return [
         atMost('gap of ψ', gapFromDense(problem, result, 20), 5e-3),
-        atMost(
-          'largest rank of the nonlinear step',
-          Math.max(...result.history.map(({ rank = NaN }) => rank)),
-          200,
-        ),
-        ...(k > 0
-          ? [atLeast('the packet moves to the right: its mean', spread(result).mean[0], 0.5)]
-          : []),
+        atLeast('the packet moves to the right: its mean', spread(result).mean[0], 0.5),
       ];
     },
-  })),
+  },
+  {
+    name: 'Figure 8: ranks in four traps',
+    source: 'dense runs, and the trend in the paper, up to T = 0.2',
+    run() {
+      const names = ['isotropic', 'skew', 'fourfold', 'eightfold'] as const;
+      const results = names.map((name) => evolved(planar(name), shortRun));
+      const ranks = results.map(({ history }) =>
+        Math.max(...history.map(({ rank = NaN }) => rank)),
+      );
+      return [
+        ...names.map((name, i) =>
+          atMost(`gap of ψ in the ${name} trap`, gapFromDense(planar(name), results[i], 20), 5e-3),
+        ),
+        holds(
+          `the nonlinear step has higher ranks in the lattices, as ${ranks.join(', ')}`,
+          Math.min(...ranks.slice(2)) > Math.max(...ranks.slice(0, 2)),
+        ),
+      ];
+    },
+  },
 ];
 
 export const studies: Problem[] = all.map((problem) => ({ ...problem, tier: 'benchmark' }));

@@ -1,0 +1,97 @@
+// The paper's runs at their full length and rank.
+import { spread } from '@ranktrain/kinetic/gross-pitaevskii';
+import { valuesAt } from '@ranktrain/qtt';
+import { atMost, type Figure, relative } from '../../figures.js';
+import type { Problem } from '../../problem.js';
+import { fineLattice, planar, trapped } from './condensates.js';
+import { denseSplitting, denseWidth } from './dense.js';
+import { asPublished, evolved, returnError, type Settings } from './figures.js';
+
+const schemes = [
+  ['as published', asPublished],
+  ['by default', {}],
+] as const;
+
+/** The paper gives these runs as plots, from which a width can be read to about this share. */
+const plotAccuracy = 0.02;
+
+/** Figure 6 by NumPy on 768² nodes: the time, the width on either axis, and the density at the centre. */
+const quasicrystal = [
+  [5, 2.03334, 0.47695],
+  [10, 2.71525, 1.59656],
+  [15, 3.09035, 1.75176],
+];
+
+const breathingWidth = (settings: Partial<Settings>): number =>
+  spread(evolved(trapped(100, 24, 5, [[10, 3]]), { to: 50, cutoff: 1024, ...settings })).width[0];
+
+const all: Omit<Problem, 'tier'>[] = [
+  ...schemes.map(([name, scheme]) => ({
+    name: `Figure 3: to T = 100 and back at rank 10, ${name}`,
+    source: 'the paper, whose error is of the order of 1e-3; a dense run for the envelope',
+    run(): Figure[] {
+      const settings = { to: 100, cutoff: 512, maxRank: 10, ...scheme };
+      const forward = evolved(fineLattice(), settings);
+      const envelope = denseSplitting(trapped(200, 11, 5, []), 100, 10_000, 512, 30);
+      return [
+        relative(
+          'width at T = 100',
+          spread(forward).width[0],
+          denseWidth(envelope, 200),
+          plotAccuracy,
+        ),
+        atMost('forward-backward error', returnError(fineLattice(), settings, forward), 1e-2),
+      ];
+    },
+  })),
+  {
+    name: 'Figure 4: breathing in the lattice up to T = 50 at rank 10, as published',
+    source:
+      'independent: a dense run that SVDs cut to rank 10 after each step, which narrows it by 17%',
+    run: () => [
+      relative(
+        'width at T = 50',
+        breathingWidth({ maxRank: 10, ...asPublished }),
+        7.0206,
+        plotAccuracy,
+      ),
+    ],
+  },
+  {
+    name: 'Figure 4: breathing in the lattice up to T = 50 at rank 20, by default',
+    source: 'independent: a dense FFT run with the same step',
+    run: () => [relative('width at T = 50', breathingWidth({ maxRank: 20 }), 8.4322, 1e-3)],
+  },
+  {
+    name: 'Figure 6: the quasicrystal up to T = 15 at rank 50',
+    source: 'independent: a dense FFT run with the same step and cut-off',
+    run() {
+      const figures: Figure[] = [];
+      evolved(planar('eightfold'), {
+        to: 15,
+        cutoff: 256,
+        maxRank: 50,
+        tolerance: 1e-5,
+        every: 500,
+        onStep(state) {
+          const [time, width, density] = quasicrystal[Math.round(state.time / 5) - 1];
+          const [re, im] = valuesAt(state, [0, 0]);
+          figures.push(
+            ...spread(state).width.map((found, k) =>
+              relative(`width ${k + 1} at T = ${time}`, found, width, plotAccuracy),
+            ),
+            relative(
+              `density at the centre at T = ${time}`,
+              re * re + im * im,
+              density,
+              plotAccuracy,
+            ),
+          );
+        },
+      });
+      return figures;
+    },
+  },
+];
+
+export const longRuns: Problem[] = all.map((problem) => ({ ...problem, tier: 'benchmark' }));

@@ -30,7 +30,12 @@ function alongPath({ F, limit, steps }: Reference, method: DegreeOptions['method
     const gained = Math.sqrt(next.energy - step.energy);
     return [
       holds(`step ${i + 1} has the degrees ${p}`, step.degrees.join() === path[i].join()),
-      absolute(`M at ${p}`, step.size, tensorSet(path[i]).size, 0),
+      absolute(
+        `M at ${p}`,
+        step.size,
+        path[i].reduce((size, degree) => size * (degree + 1), 1),
+        0,
+      ),
       relative(`Bᵀu at ${p}`, step.energy, energy, 1e-8),
       ...[η1, η2, η3].map((η, j) => relative(`η${j + 1} at ${p}`, step.indicators[j], η, 1e-6)),
       relative(`stochastic error at ${p}`, Math.sqrt(limit - step.energy), error, 1e-3),

@@ -55,7 +55,7 @@ function bidiagonal(n: number, targets: number[], paper: number[] = []): Problem
             `median one-sample estimate beside the paper's draw, choice ${choice}`,
             median,
             paper[k],
-            10,
+            3,
           ),
         ];
       }),

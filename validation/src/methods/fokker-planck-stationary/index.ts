@@ -4,7 +4,16 @@ import {
   stationaryDensity,
   type StationaryOptions,
 } from '@ranktrain/kinetic/fokker-planck';
-import { absolute, atLeast, atMost, between, type Figure, holds, relative } from '../../figures.js';
+import {
+  absolute,
+  atLeast,
+  atMost,
+  between,
+  type Figure,
+  holds,
+  relative,
+  withinFactor,
+} from '../../figures.js';
 import type { Problem } from '../../problem.js';
 import { asPublished, examples } from './examples.js';
 import { general } from './general.js';
@@ -46,6 +55,18 @@ function momentFigures(
   return [holds('converged', density.status === 'converged'), ...figures];
 }
 
+/** The paper's Table 1: states, mean rank and typical RMS residual. */
+const tableOne = [
+  [2, 1, 2.42e-7],
+  [4, 1, 7.26e-9],
+  [6, 3, 6.05e-10],
+  [8, 9.6, 4.7e-12],
+  [10, 8.8, 1.32e-13],
+];
+
+/** The random starts that are tried for each. */
+const starts = 4;
+
 /** Each route to Case II. */
 const routes: [name: string, layout: Layout, options: StationaryOptions][] = [
   ['in the CP format', positionsFirst(5), { format: 'cp', nodes: 33, tolerance: 5e-4 }],
@@ -75,16 +96,13 @@ export const problems: Problem[] = [
     },
   })),
   {
-    name: '3. Case I, from random starts',
+    name: '3. Case I, at rank 1 from a random start, and from the simulation',
     source: 'independent: plain alternating least squares',
     run() {
       const stalled = caseOne(10, { ...asPublished, start: 'random', maxRank: 1, tolerance: 1e-3 });
-      const successes = (states: number, options: StationaryOptions): number =>
-        [1, 2, 3, 4, 5].filter(
-          (seed) =>
-            fromIdentity(caseOne(states, { ...options, seed, maxRank: 2, tolerance: 1e-3 })) < 1e-3,
-        ).length / 5;
-      const published = { ...asPublished, start: 'random' } as const;
+      const found = [1, 2, 3, 4, 5].filter(
+        (seed) => fromIdentity(caseOne(10, { seed, maxRank: 2 })) < 1e-3,
+      );
       return [
         between(
           'variance of the wrong density at which rank 1 stalls',
@@ -93,12 +111,53 @@ export const problems: Problem[] = [
           5.5,
         ),
         holds('it is not called converged', stalled.status !== 'converged'),
-        atLeast('success rate of the published method, 4 states', successes(4, published), 1),
-        atMost('success rate of the published method, 10 states', successes(10, published), 0.6),
-        atLeast('success rate from the simulation, 10 states', successes(10, {}), 1),
+        atLeast('success rate from the simulation, 10 states', found.length / 5, 1),
       ];
     },
   },
+  ...tableOne.map(([states, rank, residual]): Problem => ({
+    name: `3. Case I, ${states} states, by the published iteration up to rank 10`,
+    source: "closed form; the residual and the rank are from the paper's Table 1",
+    ...(states > 6 && { tier: 'benchmark' }),
+    run() {
+      const runs = Array.from({ length: starts }, (_, i) =>
+        caseOne(states, {
+          ...asPublished,
+          start: 'random',
+          tolerance: 1e-3,
+          maxRank: 10,
+          seed: i + 1,
+        }),
+      );
+      const right = runs.filter((density) => fromIdentity(density) < 1e-3);
+      const meanOf = (f: (density: StationaryDensity) => number): number =>
+        right.reduce((sum, density) => sum + f(density), 0) / right.length;
+      return [
+        // The paper finds that fewer runs succeed as states are added.
+        atLeast(
+          `share of ${starts} random starts that reach the covariance`,
+          right.length / starts,
+          states > 6 ? 0.25 : 1,
+        ),
+        holds(
+          'these, and no others, are called converged',
+          runs.every((density) => right.includes(density) === (density.status === 'converged')),
+        ),
+        withinFactor(
+          'their mean RMS residual',
+          meanOf(({ rmsResidual }) => rmsResidual),
+          residual,
+          3,
+        ),
+        withinFactor(
+          'their mean rank',
+          meanOf(({ cp }) => cp?.weights.length ?? NaN),
+          rank,
+          2,
+        ),
+      ];
+    },
+  })),
   ...(
     [
       ['with the default format', positionsFirst(5), undefined],
@@ -153,16 +212,16 @@ export const problems: Problem[] = [
     },
   },
   {
-    name: '4. Case III, as a train, which comes within 0.03 and not the 0.02 of CP',
+    name: '4. Case III, as a train',
     source: 'independent: Langevin simulation',
     tier: 'benchmark',
     run() {
       const nodes = [29, 29, 29, 29, 41, 37, 29, 29, 29, 29];
       const density = stationaryDensity(oscillators(3, 5, 8, hubInTheMiddle), {
         nodes,
-        tolerance: 2.5e-3,
+        tolerance: 1e-3,
       });
-      return momentFigures(density, 3, hubInTheMiddle, 0.03);
+      return momentFigures(density, 3, hubInTheMiddle, 0.02);
     },
   },
 ];

@@ -1,6 +1,6 @@
-import { boxAxes, type BoxField, moments, tabulate } from '@ranktrain/kinetic';
+import { type BoxField, moments, tabulate } from '@ranktrain/kinetic';
 import { evolveDensity } from '@ranktrain/kinetic/fokker-planck';
-import { fromDense, round, toDense } from '@ranktrain/tt';
+import { round, toDense } from '@ranktrain/tt';
 import { absolute, atMost, between, type Figure, holds, relative } from '../../figures.js';
 import { relativeGap } from '../../full-grid.js';
 import type { Problem } from '../../problem.js';
@@ -54,22 +54,13 @@ export const problems: Problem[] = [
     },
   },
   {
-    name: '1. Ornstein–Uhlenbeck, d = 1, on the full grid',
+    name: '1. Ornstein–Uhlenbeck, d = 1, beside the full grid',
     source,
     run() {
       const { problem } = ornsteinUhlenbeck(linearDrifts[1]);
-      const dense = {
-        axes: boxAxes(problem.box, 50),
-        train: fromDense(denseSplitting(problem, [50], 10, 999)).train,
-      };
-      return [
-        relative(
-          'error against the stationary density',
-          distance(dense, exactAt(1, Infinity, dense)),
-          1.452e-5,
-          0.15,
-        ),
-      ];
+      const { train } = evolveDensity(problem, { nodes: 50, to: 1, step: 0.01, tolerance: 1e-9 });
+      const dense = denseSplitting(problem, [50], 1, 100);
+      return [atMost('distance at T = 1', relativeGap(toDense(train).data, dense.data), 1e-7)];
     },
   },
   ...[

@@ -9,7 +9,7 @@ import {
   sylvesterOperator,
 } from '@ranktrain/sce/sylvester';
 import { matrix, tabulate } from '@ranktrain/testing';
-import { atMost, withinFactor, type Figure, relative } from '../../figures.js';
+import { atLeast, atMost, withinFactor, type Figure, relative } from '../../figures.js';
 import type { Problem } from '../../problem.js';
 import { cancelling, rectangular } from './data.js';
 
@@ -91,6 +91,7 @@ function randomCase(number: number, kappas: number[], median: number): Problem {
       }).flat();
       const sorted = Float64Array.from(draws, ([leastNorm]) => leastNorm).sort();
       return [
+        atLeast('draws that have a solution', draws.length, 900),
         withinFactor('median of ‖H⁺r‖₂', sorted[sorted.length >> 1], median, 10),
         atMost(
           'largest residual (6.5), about 1e-16 within a factor 10',

@@ -2,7 +2,7 @@ import type { Run } from '@ranktrain/core/authoring';
 import { maxAbs, sizeOf } from '@ranktrain/core/ndarray';
 import { fromDense, type RealTrain } from '@ranktrain/tt';
 import { callOf, crossOnNodes } from '../../box/tabulate.js';
-import type { ErrorTracker } from '../../stepping.js';
+import { type ErrorTracker, setUpControls } from '../../stepping.js';
 
 /** The density sits where the drift is small, so coefficients are this many times as accurate as the result. */
 const coefficientMargin = 1000;
@@ -37,8 +37,7 @@ export class CoefficientSampler {
       this,
     ];
     if (sizeOf(shape) > mostListed) {
-      const { seed, signal, maxSeconds } = this.run.forwarded();
-      const options = { tolerance, maxRank, seed, signal, maxSeconds };
+      const options = { tolerance, maxRank, ...setUpControls(this.run) };
       const result = crossOnNodes(
         (point) => g(Float64Array.from(point)),
         nodes,
@@ -56,6 +55,7 @@ export class CoefficientSampler {
         x[k] = nodes[k][rest % shape[k]];
       data[at] = g(x);
     }
+    this.run.pulse();
     if (maxAbs(data) === 0) return undefined;
     const before = this.latest.get(name);
     if (before?.data.every((value, at) => value === data[at])) return before.train;

@@ -28,9 +28,13 @@ export type Constraint = (typeof constraints)[number];
 
 const total = ({ data }: RealArray): number => data.reduce((a, b) => a + b);
 
+/** Under a fixed mass the iterate is too wide, so a new term's envelope is raised to a random power up to this. */
+const maxNarrowing = 16;
+
 /** A smooth random function on the nodes, which is small wherever all of the factor's columns are. */
-function randomWithinEnvelope(factor: RealArray, random: Random): RealArray {
-  const envelope = squaresAlong(factor, 0).map(Math.sqrt);
+function randomWithinEnvelope(factor: RealArray, random: Random, narrow: boolean): RealArray {
+  const power = narrow ? maxNarrowing ** random.uniform() : 1;
+  const envelope = squaresAlong(factor, 0).map((square) => Math.sqrt(square) ** power);
   const weights = envelope.map((value) => value / norm2(envelope));
   const mean = weights.reduce((sum, w, j) => sum + w * w * j, 0);
   const spread = Math.sqrt(weights.reduce((sum, w, j) => sum + (w * (j - mean)) ** 2, 0)) || 1;
@@ -78,7 +82,7 @@ export function byTerms(
       const W = trainOfFactors(factors);
       return { objective: squares / size, error: errorOf(residual, L, W, apply(operator, W)) };
     },
-    guess: (factors, k, random) => randomWithinEnvelope(factors[k], random),
+    guess: (factors, k, random) => randomWithinEnvelope(factors[k], random, constraint === 'mass'),
   });
   return (start, run, random) => {
     const { cp, status, error } = growTerms(problemFor(run.tolerance), start, run, random);

@@ -2,14 +2,12 @@ import type { RealArray, Status } from '@ranktrain/core';
 import { Run } from '@ranktrain/core/authoring';
 import { norm2 } from '@ranktrain/core/ndarray';
 import { times } from '@ranktrain/linalg/internal';
-import { scaleAxis, scaled } from '@ranktrain/linalg/ndarray';
+import { addScaled, identity, scaleAxis, scaled } from '@ranktrain/linalg/ndarray';
 import {
   addOperators,
   adjoint,
   apply,
   compose,
-  diagonalOperator,
-  hadamard,
   kroneckerOperator,
   norm,
   normalize,
@@ -44,6 +42,13 @@ const startingPasses = 4;
 /** The passes of least squares at rank one, which are cheap. */
 const rankOnePasses = 12;
 
+/** That cap rises by this factor, as the cost of a pass grows with its cube. */
+const rankGrowth = 1.5;
+/** How many times more the residual's integral along an axis counts than the rest. More slows the local solves. */
+const marginalWeight = 2;
+
+const unitVector = (u: RealArray): RealArray => scaled(u, 1 / norm2(u.data));
+
 const isSquarable = ({ ranks, rowShape }: RealOperator): boolean =>
   rowShape.every(
     (n, k) =>
@@ -69,13 +74,18 @@ interface Attempt {
   readonly error: number;
 }
 
+/** Some passes from a start. */
+type Passes = (from: RealTrain, limits: Limits) => Attempt;
+
 /**
  * Finds the null vector of L by AMEn, for a rank-one w of norm 1 that resembles the density.
  *
  * Galerkin's method solves (wwᵀ − L/σ)W = w in the inner product of the quadrature, in which
  * differentiation is nearly skew. It is quick, but need not descend where an axis has no noise.
  * Least squares, (wwᵀ + LᵀL/σ²)W = w, minimises ‖LW‖ with ⟨w, W⟩ held fixed. It goes on from
- * where Galerkin's method fails, unless LᵀL is too large, and doubles the rank only when passes stop gaining.
+ * where Galerkin's method fails, unless LᵀL is too large, and raises the rank only when passes stop gaining.
+ * In many dimensions, what it leaves can still move the moments. The last passes then give more
+ * weight to the marginals of LW, which are the rates at which those of W change.
  */
 export function byTrain(
   operator: Discretization,
@@ -87,71 +97,105 @@ export function byTrain(
   const sigma = norm(apply(diffusion, normalize(trainOfFactors(profiles))));
   const unit = scaleOperator(L, -1 / sigma);
 
-  /** Passes on the system with the matrix B, for unknowns that carry a power of the weights. */
-  function passesOn(B: RealOperator, power: number): (from: RealTrain, limits: Limits) => Attempt {
-    const [scales, inverses] = [power, -power].map((p) =>
-      operator.metric.map(({ shape, data }) => ({
-        shape,
-        data: data.map((weight) => weight ** p),
-      })),
+  const residualOf = (W: RealTrain, LW: RealTrain): number => norm(LW) / norm(apply(diffusion, W));
+  function errorAt(W: RealTrain): number {
+    const LW = apply(L, W);
+    return errorOf(residualOf(W, LW), operator, W, LW);
+  }
+
+  /** Passes of Galerkin's method or of least squares, on SLS⁻¹ for the unknown SW. */
+  function passesOn(
+    method: 'galerkin' | 'least-squares',
+    scaling: (k: number, power: 1 | -1) => RealArray,
+    judge = errorAt,
+  ): Passes {
+    const [S, R] = ([1, -1] as const).map((power) =>
+      kroneckerOperator(profiles.map((_, k) => scaling(k, power))),
     );
-    const [S, R] = [scales, inverses].map(trainOfFactors);
-    const w = profiles
-      .map((u, k) => scaleAxis(u, 0, scales[k].data))
-      .map((u) => scaled(u, 1 / norm2(u.data)));
-    const A = addOperators(
-      kroneckerOperator(w.map((column) => times(column, column, 'plain', 'transpose'))),
-      power === 0 ? B : compose(diagonalOperator(S), compose(B, diagonalOperator(R))),
-    );
-    const matrix = prepareMatrix([{ row: 0, column: 0, operator: A }], 1, 'float64');
+    const w = profiles.map((u, k) => times(scaling(k, 1), u)).map(unitVector);
+    let matrix: ReturnType<typeof prepareMatrix> | undefined;
+    function prepared(): ReturnType<typeof prepareMatrix> {
+      const B = compose(S, compose(unit, R));
+      const A = addOperators(
+        kroneckerOperator(w.map((column) => times(column, column, 'plain', 'transpose'))),
+        method === 'galerkin'
+          ? B
+          : roundOperator(compose(adjoint(B), B), { tolerance: 1e-14 }).operator,
+      );
+      return prepareMatrix([{ row: 0, column: 0, operator: A }], 1, 'float64');
+    }
     return (from, { maxRank, maxIterations = Infinity }) => {
       const left = Math.min(maxIterations, run.maxIterations - run.history.length);
       const { solutions, status, error } = solveToError(
-        matrix,
+        (matrix ??= prepared()),
         trainOfFactors(w),
-        normalize(hadamard(S, from)),
+        normalize(apply(S, from)),
         new Run({ ...run.forwarded(), maxRank, maxIterations: left }, { tolerance: run.tolerance }),
-        (x) => {
-          const W = hadamard(R, x as RealTrain);
-          const LW = apply(L, W);
-          return errorOf(norm(LW) / norm(apply(diffusion, W)), operator, W, LW);
-        },
+        (x) => judge(apply(R, x as RealTrain)),
       );
-      return { train: hadamard(R, solutions[0] as RealTrain), status, error };
+      return { train: apply(R, solutions[0] as RealTrain), status, error };
     };
   }
 
+  const unscaled = (k: number): RealArray => identity(operator.shape[k]);
+  const byQuadrature = (k: number, power: number): RealArray =>
+    scaleAxis(
+      unscaled(k),
+      0,
+      operator.metric[k].data.map((weight) => weight ** (power / 2)),
+    );
+  function byMarginals(k: number, power: number): RealArray {
+    const q = unitVector(operator.quadrature[k]);
+    return addScaled(unscaled(k), marginalWeight ** power - 1, times(q, q, 'plain', 'transpose'));
+  }
+  const capFor = (x: RealTrain): number =>
+    Math.min(run.maxRank, Math.max(firstRankCap, maxRankOf(x)));
+
+  /** Passes from an earlier attempt, under a cap on the rank that rises when they stop gaining. */
+  function withRisingRank(passes: Passes, from: Attempt): Attempt {
+    for (let [found, maxRank] = [from, capFor(from.train)]; ;) {
+      const stop = run.exhaustion();
+      if (stop) return { ...found, status: stop };
+      found = passes(found.train, { maxRank });
+      if (found.status !== 'max-rank' || maxRank === run.maxRank) return found;
+      maxRank = Math.min(Math.ceil(rankGrowth * maxRank), run.maxRank);
+    }
+  }
+
   function solve(): Attempt {
-    const [galerkin, guess] = [passesOn(unit, 0.5), start ?? trainOfFactors(profiles)];
+    const [galerkin, guess] = [
+      passesOn('galerkin', byQuadrature),
+      start ?? trainOfFactors(profiles),
+    ];
     if (!isSquarable(L)) return galerkin(guess, run);
     const noisy = isNoisy(operator);
-    const capFor = (x: RealTrain): number =>
-      Math.min(run.maxRank, Math.max(firstRankCap, maxRankOf(x)));
-    let onSquare: ReturnType<typeof passesOn> | undefined;
-    const leastSquares = (from: RealTrain, limits: Limits): Attempt =>
-      (onSquare ??= passesOn(
-        roundOperator(compose(adjoint(unit), unit), { tolerance: 1e-14 }).operator,
-        0,
-      ))(from, limits);
+    const onResidual = passesOn('least-squares', unscaled, (W) => residualOf(W, apply(L, W)));
+    const judged = ({ train, status }: Attempt): Attempt => {
+      const error = errorAt(train);
+      return {
+        train,
+        error,
+        status: status === 'converged' && error > run.tolerance ? 'stalled' : status,
+      };
+    };
     // A density that is nearly a product needs no more than this, and suits Galerkin's method least.
     const product = noisy
       ? undefined
-      : leastSquares(guess, { maxRank: 1, maxIterations: rankOnePasses });
+      : judged(onResidual(guess, { maxRank: 1, maxIterations: rankOnePasses }));
     if (product?.status === 'converged') return product;
     const stop = run.exhaustion();
     if (product && stop) return { ...product, status: stop };
 
-    let found = galerkin(
+    const first = galerkin(
       guess,
       noisy ? run : { maxIterations: startingPasses, maxRank: capFor(guess) },
     );
-    if (found.status === 'converged' || (noisy && found.status === 'max-rank')) return found;
-    for (let maxRank = capFor(found.train); ; maxRank = Math.min(2 * maxRank, run.maxRank)) {
-      const stop = run.exhaustion();
-      if (stop) return { ...found, status: stop };
-      found = leastSquares(found.train, { maxRank });
-      if (found.status !== 'max-rank' || maxRank === run.maxRank) return found;
-    }
+    if (first.status === 'converged' || (noisy && first.status === 'max-rank')) return first;
+    const small = withRisingRank(onResidual, first);
+    const plain = judged(small);
+    if (plain.status === 'converged' || !(plain.error > small.error)) return plain;
+    const balanced = withRisingRank(passesOn('least-squares', byMarginals), plain);
+    return balanced.error <= plain.error ? balanced : { ...plain, status: balanced.status };
   }
 
   const found = solve();

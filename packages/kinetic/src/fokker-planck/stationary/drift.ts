@@ -10,7 +10,7 @@ import { cpFromFactors, cpFromTrain, type CpTensor, cpToTrain, fitCp } from '@ra
 import { assemble, maxRankOf, transformMode } from '@ranktrain/tt/internal';
 import { type Axis, interior, maxNodes, nodesOf, samplingMatrix } from '../../box/axis.js';
 import { callOf, crossOnNodes, numberFrom } from '../../box/tabulate.js';
-import type { ErrorTracker } from '../../stepping.js';
+import { type ErrorTracker, setUpControls } from '../../stepping.js';
 import type { Dynamics, Term } from '../system.js';
 
 export const separations = ['auto', 'fit', 'sine'] as const;
@@ -119,7 +119,11 @@ export class GridDrift {
       return f[i];
     };
     // The density sits where the drift is small, so the drift needs more digits than the result.
-    const options = { tolerance: this.tolerance / 10, seed: this.run.seed, maxRank: maxTerms };
+    const options = {
+      tolerance: this.tolerance / 10,
+      maxRank: maxTerms,
+      ...setUpControls(this.run),
+    };
     const result = crossOnNodes(
       component,
       axes.map(nodesOf),
@@ -151,7 +155,7 @@ export function separated(
   }
   const count = expansion?.weights.length ?? maxTerms + 1;
   if (expansion && count <= 2 * maxRankOf(train) + train.shape.length) return expansion;
-  const fit = fitCp(train, { tolerance, maxRank: count - 1, seed: run.seed });
+  const fit = fitCp(train, { tolerance, maxRank: count - 1, ...setUpControls(run) });
   return expansion && fit.status !== 'converged'
     ? expansion
     : tracker.note(`The fit of ${name}`, fit).cp;

@@ -49,6 +49,7 @@ export function simulate(
   dynamics: Dynamics,
   axes: readonly Axis[],
   seed: number,
+  shouldStop: () => boolean,
 ): { mean: number; variance: number }[] {
   const [{ d, D }, random] = [dynamics, createRandom(seed, 'simulation')];
   const widths = axes.map(({ min, max }) => max - min);
@@ -71,7 +72,7 @@ export function simulate(
     );
 
   let count = 0;
-  for (let path = 0; path < paths; path++) {
+  for (let path = 0; path < paths && !(path > 0 && shouldStop()); path++) {
     const x = pointIn(axes, 0.5, random);
     for (let step = 0; step < steps; step++) {
       const sigma = dynamics.uniformNoise ? typical : amplitudeOf(dynamics.diffusion(x, 0));

@@ -17,7 +17,7 @@ import { type Axis, boxAxes, nodesOf } from '../../box/axis.js';
 import type { BoxField } from '../../box/field.js';
 import { integral, marginal } from '../../box/integrals.js';
 import { resample } from '../../box/tabulate.js';
-import { ErrorTracker } from '../../stepping.js';
+import { ErrorTracker, overdueCheck } from '../../stepping.js';
 import { type DensityHealth, diagnosticsOf, warnOf } from '../diagnostics.js';
 import { Dynamics, type NoisySystem, systemFields } from '../system.js';
 import { byTerms, type Constraint, constraints } from './by-terms.js';
@@ -76,6 +76,7 @@ function startOf(
   axes: Axis[],
   { fromAxis }: Discretization,
   seed: number,
+  run: Run,
 ): RealArray[] {
   const random = createRandom(seed, 'start');
   const normal = (
@@ -89,7 +90,7 @@ function startOf(
   };
   const profiles =
     start === 'simulation'
-      ? simulate(dynamics, axes, seed).map(normal)
+      ? simulate(dynamics, axes, seed, overdueCheck(run)).map(normal)
       : axes.map((axis, k) =>
           start === 'random'
             ? nodesOf(axis).map(() => random.uniform())
@@ -176,7 +177,7 @@ export function stationaryDensity(
     const terms = L.asTerms(checkChoice('separation', options.separation ?? 'auto', separations));
     const [solveFrom, random] = [byTerms(L, terms, constraint), createRandom(run.seed, 'terms')];
     const attempt = (): InnerSolution =>
-      solveFrom(startOf(start, dynamics, axes, L, random.integer(2 ** 30)), run, random);
+      solveFrom(startOf(start, dynamics, axes, L, random.integer(2 ** 30), run), run, random);
     let best = attempt();
     for (
       let tried = 1;
@@ -201,7 +202,7 @@ export function stationaryDensity(
       typeof start === 'string'
         ? undefined
         : assemble(start.cores.map((core, k) => transformMode(core, L.fromAxis[k])));
-    return byTrain(L, operators, startOf(start, dynamics, axes, L, run.seed), guess, run);
+    return byTrain(L, operators, startOf(start, dynamics, axes, L, run.seed, run), guess, run);
   }
 
   const found = format === 'cp' ? inTerms() : asTrain();

@@ -28,11 +28,8 @@ const roundingShare = 0.25;
 /** A start at a point relaxes on the time scale of the finest spacing squared. */
 const maxHalvings = 40;
 
-function stepper<V>(
-  stages: Stages<V>,
-  formsAt: (t: number) => Form[],
-  { tolerance, maxRank }: Run,
-): Scheme['step'] {
+function stepper<V>(stages: Stages<V>, formsAt: (t: number) => Form[], run: Run): Scheme['step'] {
+  const { tolerance, maxRank } = run;
   const combined = (start: V, weights: number[], terms: V[]): V =>
     weights.reduce((sum, weight, j) => stages.addScaled(sum, weight, terms[j]), start);
   return (density, t, h) => {
@@ -42,6 +39,10 @@ function stepper<V>(
     let [stage, residual] = [y, 0];
     let status: Status = 'converged';
     for (const row of tableau) {
+      run.pulse();
+      const stop = run.interruption();
+      if (stop)
+        return { parts: [{ train: density, status: stop, error: 0 }], estimate: 0, truncation: 0 };
       const b = stages.trimmed(
         combined(
           y,

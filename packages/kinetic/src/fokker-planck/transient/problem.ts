@@ -8,7 +8,12 @@ import { type Axis, boxAxes } from '../../box/axis.js';
 import { type BoxField, checkBoxField, checkCoordinate } from '../../box/field.js';
 import { integral } from '../../box/integrals.js';
 import { callOf, resample, tabulateNamed } from '../../box/tabulate.js';
-import { type ErrorTracker, steppingOptions, type SteppingOptions } from '../../stepping.js';
+import {
+  type ErrorTracker,
+  setUpControls,
+  steppingOptions,
+  type SteppingOptions,
+} from '../../stepping.js';
 import { noticeable } from '../diagnostics.js';
 import type { FluxForm } from '../flux-form/flux-form.js';
 import { type Dynamics, type NoisySystem, systemFields } from '../system.js';
@@ -126,12 +131,16 @@ export function initialTrain(
   run: Run,
   tracker: ErrorTracker,
 ): RealTrain {
-  const { tolerance, maxRank, seed } = run;
+  const { tolerance, maxRank } = run;
   const limits = { tolerance: Math.max(1e-14, tolerance / 10), maxRank };
   const { train } = tracker.note(
     'The initial density',
     typeof initial === 'function'
-      ? tabulateNamed('initial', initial, axes, { ...limits, seed, hints: options.hints })
+      ? tabulateNamed('initial', initial, axes, {
+          ...limits,
+          ...setUpControls(run),
+          hints: options.hints,
+        })
       : round(resample('initial', initial, axes), { tolerance: 1e-15, maxRank }),
   );
   const mass = integral({ axes, train });

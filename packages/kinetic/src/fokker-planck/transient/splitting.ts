@@ -1,4 +1,5 @@
 import type { Run } from '@ranktrain/core/authoring';
+import { attempt, checkpoint, stopOf } from '@ranktrain/core/internal';
 import { WarmStartedCross } from '@ranktrain/cross/internal';
 import { norm, type RealTrain, round, subtract } from '@ranktrain/tt';
 import type { Axis } from '../../box/axis.js';
@@ -30,8 +31,9 @@ const roundingShare = 0.25;
 function strangStepper(
   dynamics: Dynamics,
   axes: readonly Axis[],
-  { tolerance, maxRank, seed }: Run,
+  run: Run,
 ): (density: RealTrain, t: number, h: number) => Stepped {
+  const { tolerance, maxRank, seed } = run;
   const cross = new WarmStartedCross<'float64'>({ maxRank: 2 * maxRank, seed });
   const cache = new Map<number, StepOperators>();
   function operatorsFor(h: number): StepOperators {
@@ -51,13 +53,15 @@ function strangStepper(
       tolerance: tolerance / minorMargin,
     });
     const at = (indices: Int32Array): { shape: number[]; data: Float64Array } => {
+      checkpoint(run);
       const { points, factors } = characteristics.to(indices, t);
       const values = seriesAt(series.train, points);
       for (let p = 0, next = 0; p < factors.length; p++)
         if (factors[p] !== 0) factors[p] *= values[next++];
       return { shape: [factors.length, 1], data: factors };
     };
-    const carried = cross.approximate({ at }, density, crossShare * tolerance);
+    const carried = attempt(() => cross.approximate({ at }, density, crossShare * tolerance));
+    if (!carried) return { train: density, status: stopOf(run), error: 0 };
     const { train, status, error } = round(diffuse(carried.train), {
       tolerance: roundingShare * tolerance,
       maxRank,

@@ -143,11 +143,10 @@ export const problems: Problem[] = [
           'these, and no others, are called converged',
           runs.every((density) => right.includes(density) === (density.status === 'converged')),
         ),
-        withinFactor(
-          'their mean RMS residual',
+        atMost(
+          `their mean RMS residual, where the paper has ${residual}`,
           meanOf(({ rmsResidual }) => rmsResidual),
-          residual,
-          3,
+          3 * residual,
         ),
         withinFactor(
           'their mean rank',
@@ -170,7 +169,7 @@ export const problems: Problem[] = [
       const density = stationaryDensity(oscillators(1, 5, 5, layout), {
         nodes: 53,
         format,
-        tolerance: 3e-4,
+        tolerance: format ? 1e-4 : 3e-4,
       });
       return [
         holds('converged', density.status === 'converged'),

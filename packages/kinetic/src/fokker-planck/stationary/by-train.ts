@@ -65,6 +65,8 @@ export const suitsTrain = (operator: Discretization, L: RealOperator): boolean =
 interface Limits {
   readonly maxRank: number;
   readonly maxIterations?: number;
+  /** The error of an iterate. @defaultValue the one that counts */
+  readonly judge?: (W: RealTrain) => number;
 }
 
 /** The best iterate of some passes. */
@@ -107,7 +109,6 @@ export function byTrain(
   function passesOn(
     method: 'galerkin' | 'least-squares',
     scaling: (k: number, power: 1 | -1) => RealArray,
-    judge = errorAt,
   ): Passes {
     const [S, R] = ([1, -1] as const).map((power) =>
       kroneckerOperator(profiles.map((_, k) => scaling(k, power))),
@@ -124,7 +125,7 @@ export function byTrain(
       );
       return prepareMatrix([{ row: 0, column: 0, operator: A }], 1, 'float64');
     }
-    return (from, { maxRank, maxIterations = Infinity }) => {
+    return (from, { maxRank, maxIterations = Infinity, judge = errorAt }) => {
       const left = Math.min(maxIterations, run.maxIterations - run.history.length);
       const { solutions, status, error } = solveToError(
         (matrix ??= prepared()),
@@ -169,19 +170,11 @@ export function byTrain(
     ];
     if (!isSquarable(L)) return galerkin(guess, run);
     const noisy = isNoisy(operator);
-    const onResidual = passesOn('least-squares', unscaled, (W) => residualOf(W, apply(L, W)));
-    const judged = ({ train, status }: Attempt): Attempt => {
-      const error = errorAt(train);
-      return {
-        train,
-        error,
-        status: status === 'converged' && error > run.tolerance ? 'stalled' : status,
-      };
-    };
+    const leastSquares = passesOn('least-squares', unscaled);
     // A density that is nearly a product needs no more than this, and suits Galerkin's method least.
     const product = noisy
       ? undefined
-      : judged(onResidual(guess, { maxRank: 1, maxIterations: rankOnePasses }));
+      : leastSquares(guess, { maxRank: 1, maxIterations: rankOnePasses });
     if (product?.status === 'converged') return product;
     const stop = run.exhaustion();
     if (product && stop) return { ...product, status: stop };
@@ -191,9 +184,10 @@ export function byTrain(
       noisy ? run : { maxIterations: startingPasses, maxRank: capFor(guess) },
     );
     if (first.status === 'converged' || (noisy && first.status === 'max-rank')) return first;
-    const small = withRisingRank(onResidual, first);
-    const plain = judged(small);
-    if (plain.status === 'converged' || !(plain.error > small.error)) return plain;
+    const judge = (W: RealTrain): number => residualOf(W, apply(L, W));
+    const small = withRisingRank((from, limits) => leastSquares(from, { ...limits, judge }), first);
+    const plain = { ...small, error: errorAt(small.train) };
+    if (plain.error <= Math.max(run.tolerance, small.error)) return plain;
     const balanced = withRisingRank(passesOn('least-squares', byMarginals), plain);
     return balanced.error <= plain.error ? balanced : { ...plain, status: balanced.status };
   }

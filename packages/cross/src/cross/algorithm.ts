@@ -63,7 +63,17 @@ export function* adaptiveCross<P>(
     method = 'one-site',
     start,
     growth = cautious,
-  }: { readonly method?: CrossMethod; readonly start?: TensorTrain; readonly growth?: Growth } = {},
+    backward = 'sampled',
+  }: {
+    readonly method?: CrossMethod;
+    readonly start?: TensorTrain;
+    readonly growth?: Growth;
+    /**
+     * With `'cores'`, backward sweeps take their pivots from the latest train and ask for no values.
+     * Sampled ones have the outputs on their far side, and so reach the outputs' rank at every bond.
+     */
+    readonly backward?: 'sampled' | 'cores';
+  } = {},
 ): Steps<P, TrainResult & { probes: number }> {
   const { shape, hints } = problem;
   const { tolerance, maxRank } = run;
@@ -82,9 +92,11 @@ export function* adaptiveCross<P>(
     const limits = { threshold, maxRank, slack: growth.slack };
     const half = Math.ceil(extra.length / 2);
     const enrich = yield* variant(latest, extra);
-    if (rank > 0) yield* sweep(problem, pivots, extra.slice(0, half), false, limits, enrich);
+    const sampled = rank > 0 && backward === 'sampled';
+    if (sampled) yield* sweep(problem, pivots, extra.slice(0, half), false, limits, enrich);
+    else if (latest) Object.assign(pivots.right, pivotsOf(latest.train, shape.length).right);
     const raw = assemble(
-      yield* sweep(problem, pivots, rank > 0 ? extra.slice(-half) : extra, true, limits, enrich),
+      yield* sweep(problem, pivots, sampled ? extra.slice(-half) : extra, true, limits, enrich),
     );
     const grown = raw.ranks.reduce((a, b) => a + b);
     // If the worst points added nothing, what they show lies below the threshold.

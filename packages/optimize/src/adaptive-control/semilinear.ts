@@ -1,6 +1,7 @@
 import type { Outcome, Status } from '@ranktrain/core';
-import { checkOptions, iterationControls, Run } from '@ranktrain/core/authoring';
+import { checkOptions, iterationControls } from '@ranktrain/core/authoring';
 import { maxRankOf } from '@ranktrain/tt/internal';
+import { PulsingRun } from '../common/interruption.js';
 import { checkEquation, type SemilinearProblem } from './problem.js';
 import { stateEquation } from './state/equation.js';
 import { estimate } from './state/estimator.js';
@@ -31,7 +32,7 @@ export function solveSemilinear(
   options: AdaptivityOptions = {},
 ): SemilinearSolution {
   checkOptions(options, [...iterationControls, ...adaptivityOptions]);
-  const run = new Run(options, { tolerance: 1e-4, maxRank: 200, maxIterations: 200 });
+  const run = new PulsingRun(options, { tolerance: 1e-4, maxRank: 200, maxIterations: 200 });
   const adaptivity = new Adaptivity(checkEquation(problem), problem.mesh, options, run);
   // The tolerance is met only in the last space, since it is paid for in ranks.
   let [{ space }, last] = [adaptivity, !adaptivity.adapts];
@@ -40,7 +41,7 @@ export function solveSemilinear(
       ? Math.min(run.tolerance, adaptivity.adapts ? adaptivity.accuracy : 1)
       : adaptivity.accuracy;
     const solved = solveEquation(stateEquation(space, [], run), x, accuracy, run);
-    const [estimated, error] = [estimate(solved), relativeResidual(solved)];
+    const [estimated, error] = [estimate(solved, run), relativeResidual(solved)];
     const errors = [partsOf(estimated)];
     run.record({ error, rank: maxRankOf(solved.x) });
 
@@ -50,7 +51,9 @@ export function solveSemilinear(
     const stop = isUsable(solved) ? run.exhaustion() : solved.status;
     last = stop !== undefined || !adaptivity.refine(errors);
     if (last && (stop || !rough)) {
-      const status: Status = stop && (rough || adaptivity.wants(errors)) ? stop : solved.status;
+      const unknown = adaptivity.adapts && Number.isNaN(estimated.sources.total);
+      const status: Status =
+        stop && (rough || unknown || adaptivity.wants(errors)) ? stop : solved.status;
       const end = adaptivity.conclude(status, space, errors);
       return {
         ...run.finish(end.status, error),

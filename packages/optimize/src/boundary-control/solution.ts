@@ -8,9 +8,10 @@ import { scattered } from '../random-data/nodal.js';
 import { sidesOf } from '../common/bounds.js';
 import type { OptimizationOutcome, OptimizationStep } from '../common/history.js';
 import { plus } from '../common/vectors.js';
-import type { Spatial } from './problem.js';
-import type { ChaosBox } from './stochastic.js';
+import type { Spatial } from './assembly.js';
+import type { ChaosBox, Stochastic } from './stochastic.js';
 import type { ControlSystem, Measured } from './system.js';
+import type { Unknowns } from './unknowns.js';
 
 /** One Newton step. */
 export interface BoundaryControlStep extends OptimizationStep {
@@ -80,6 +81,37 @@ function chaosField(system: ControlSystem, inside: RealArray, along?: RealArray)
     coefficients: whole,
     mean: { space, values: mean },
     variance: { space, values: variance },
+  };
+}
+
+/** A control that there was no time to solve for. All that would follow from it is NaN. */
+export function unsolved(
+  { space, boundary, controlled, fixed, box }: Unknowns,
+  { size, boxes }: Stochastic,
+  u: Float64Array,
+): Omit<BoundaryControlSolution, keyof OptimizationOutcome> {
+  const unknown = (): Field<'scalar'> => ({
+    space,
+    values: new Float64Array(space.size).fill(NaN),
+  });
+  const chaos = (): ChaosField => {
+    const coefficients = allocate([space.size, size]);
+    coefficients.data.fill(NaN);
+    return { coefficients, mean: unknown(), variance: unknown() };
+  };
+  const sides = sidesOf(box, u).map((side, i) => (fixed[i] ? 0 : side));
+  return {
+    control: { space, values: scattered(space.size, boundary, u) },
+    controlled,
+    state: chaos(),
+    adjoint: chaos(),
+    boxes,
+    conormalDerivative: unknown(),
+    active: {
+      lower: boundary.filter((_, i) => sides[i] < 0),
+      upper: boundary.filter((_, i) => sides[i] > 0),
+    },
+    multipliers: unknown().values,
   };
 }
 

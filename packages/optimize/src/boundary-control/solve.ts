@@ -1,3 +1,4 @@
+import { statusOf } from '@ranktrain/blackbox';
 import { type Controls, createRandom, RanktrainError, type Status } from '@ranktrain/core';
 import {
   checkChoice,
@@ -21,18 +22,22 @@ import { firstControl, gathered, scattered } from '../random-data/nodal.js';
 import { sidesOf } from '../common/bounds.js';
 import type { Objective } from '../common/gradient-check.js';
 import { OptimizationRun } from '../common/history.js';
+import { admit } from '../common/interruption.js';
 import { vectorOf } from '../common/vectors.js';
 import { solveByActiveSets } from './active-sets.js';
-import { assemble, type BoundaryControlProblem, checkProblem } from './problem.js';
+import { assemble } from './assembly.js';
+import { type BoundaryControlProblem, checkProblem } from './problem.js';
 import { newtonPoint, solveReduced } from './reduced.js';
 import {
   type BoundaryControlSolution,
   type BoundaryControlStep,
   type Ending,
   fieldsOf,
+  unsolved,
 } from './solution.js';
-import { layoutOf, stochasticOf, type StochasticOptions } from './stochastic.js';
+import { layoutOf, type Stochastic, stochasticOf, type StochasticOptions } from './stochastic.js';
 import { ControlSystem, type Iterate, type Measured } from './system.js';
+import { type Unknowns, unknownsOf } from './unknowns.js';
 
 /** Options of {@link solveBoundaryControl}. By default `tolerance` is 1e-8 and `maxIterations` 50. */
 export interface BoundaryControlOptions
@@ -60,16 +65,25 @@ const largestFactor = 2 ** 12;
 
 /** Up to this many polynomials, the dense Kronecker factor saves more than it costs. */
 const kroneckerPaysOff = 100;
+/** The time of measuring an iterate, in floating-point operations for each of its coefficients. */
+const coefficientWork = 2000;
 /** The accuracy of first iterates, which the method then improves. */
 const startAccuracy = 1e-4;
 /** Solves of the objective are accurate enough for differences of its cost. */
 const objectiveAccuracy = 1e-9;
 
-function systemOf(
+/** A problem that has been checked, with the means to assemble it, which takes far longer. */
+interface Plan {
+  readonly unknowns: Unknowns;
+  readonly stochastic: Stochastic;
+  readonly build: (run?: Run) => ControlSystem;
+}
+
+function planOf(
   problem: BoundaryControlProblem,
   options: BoundaryControlOptions,
   method: keyof typeof mostCoefficients,
-): ControlSystem {
+): Plan {
   const checked = checkProblem(problem);
   const { indices, parts } = layoutOf(checked.laws.length, options);
   const [size, { vertexCount }] = [indices.size * sizeOf(parts), problem.mesh];
@@ -88,11 +102,12 @@ function systemOf(
       preconditioner,
       'too-large',
     );
-  return new ControlSystem(
-    assemble(checked),
-    stochasticOf(checked.laws, indices, parts),
-    kronecker,
-  );
+  const [unknowns, stochastic] = [unknownsOf(checked), stochasticOf(checked.laws, indices, parts)];
+  return {
+    unknowns,
+    stochastic,
+    build: (run) => new ControlSystem(assemble(checked, unknowns, run), stochastic, kronecker),
+  };
 }
 
 /** Whether the Galerkin stiffness is positive definite, as `'converged'`. */
@@ -152,21 +167,27 @@ export function solveBoundaryControl(
     tolerance: 1e-8,
     maxIterations: 50,
   });
-  const system = systemOf(problem, options, method);
-  const { spatial } = system;
-  const { box, boundary, laws } = spatial;
+  const { unknowns, stochastic, build } = planOf(problem, options, method);
+  const { box, boundary, space } = unknowns;
   const given = firstControl(start ?? 0, box, problem.mesh, boundary);
+  let best = given;
+  const admitMeasuring = (): void => admit(run, coefficientWork * space.size * stochastic.size);
 
-  // The problem with the mean data gives a first iterate, and one to fall back on.
-  const mean = new ControlSystem(spatial, stochasticOf(laws, totalDegreeSet(laws.length, 0)));
-  const forMean = (u: Float64Array): Measured => mean.measure(mean.respond(mean.bare(u), 0, run));
-  const guess = forMean(
-    start === undefined ? newtonPoint(mean, forMean(given), startAccuracy, run) : given,
-  );
-  const first = { u: guess.u, Y: system.certain(guess.Y.data), P: system.certain(guess.P.data) };
+  function optimize(system: ControlSystem): Ending {
+    const { spatial } = system;
+    const { laws } = spatial;
+    // The problem with the mean data gives a first iterate, and one to fall back on.
+    const mean = new ControlSystem(spatial, stochasticOf(laws, totalDegreeSet(laws.length, 0)));
+    const forMean = (u: Float64Array): Measured => mean.measure(mean.respond(mean.bare(u), 0, run));
+    const guess = forMean(
+      start === undefined ? newtonPoint(mean, forMean(given), startAccuracy, run) : given,
+    );
+    best = guess.u;
+    admitMeasuring();
+    const first = { u: guess.u, Y: system.certain(guess.Y.data), P: system.certain(guess.P.data) };
 
-  function optimize(): Ending {
     const status = definiteness(system, first, run);
+    admitMeasuring();
     if (status !== 'converged') return { x: system.measure(first), status };
     if (method === 'reduced') return solveReduced(system, mean, first, run);
     const settings = { symmetric: method === 'minres', reduction };
@@ -185,12 +206,19 @@ export function solveBoundaryControl(
     );
   }
 
-  const { x, status } = optimize();
-  if (status === 'indefinite')
-    run.warn(
-      'The Galerkin operator is not positive definite, so the cost is not to be trusted: lower the degree or the amplitude.',
-    );
-  return { ...run.conclude(status, x.error, x.cost), ...fieldsOf(system, x) };
+  try {
+    const system = build(run);
+    const { x, status } = optimize(system);
+    if (status === 'indefinite')
+      run.warn(
+        'The Galerkin operator is not positive definite, so the cost is not to be trusted: lower the degree or the amplitude.',
+      );
+    return { ...run.conclude(status, x.error, x.cost), ...fieldsOf(system, x) };
+  } catch (thrown) {
+    const status = statusOf(thrown);
+    run.warn('No time was left to solve for the state, so all but the control is NaN.');
+    return { ...run.conclude(status, Infinity, NaN), ...unsolved(unknowns, stochastic, best) };
+  }
 }
 
 /**
@@ -202,7 +230,7 @@ export function boundaryControlObjective(
   options: StochasticOptions = {},
 ): Objective<number, Float64Array> {
   checkOptions(options, stochasticOptions);
-  const system = systemOf(problem, options, 'reduced');
+  const system = planOf(problem, options, 'reduced').build();
   const { space, boundary, fixed } = system.spatial;
   const withoutFixed = (values: Float64Array): Float64Array =>
     values.map((value, i) => (fixed[i] ? 0 : value));

@@ -16,7 +16,7 @@ import * as sparse from '@ranktrain/linalg/sparse';
 import { kroneckerFactor } from '@ranktrain/sg-fem/internal';
 import { type Box, projectedStep } from '../common/bounds.js';
 import { inner, plus } from '../common/vectors.js';
-import type { Blocks, Spatial } from './problem.js';
+import type { Blocks, Spatial } from './assembly.js';
 import type { Stochastic } from './stochastic.js';
 
 type Operator = (X: RealArray) => RealArray;

@@ -1,5 +1,5 @@
 import type { Outcome, Progress, Status } from '@ranktrain/core';
-import { Run } from '@ranktrain/core/authoring';
+import { PulsingRun } from './interruption.js';
 
 /** The state of an optimisation after one iteration. Its `error` measures how far from stationary it is. */
 export interface OptimizationStep extends Progress {
@@ -18,7 +18,7 @@ export interface OptimizationOutcome<
 }
 
 /** A run whose steps have a cost, and whatever else a method records. */
-export class OptimizationRun<Step extends OptimizationStep> extends Run {
+export class OptimizationRun<Step extends OptimizationStep> extends PulsingRun {
   /** Ends an iteration. */
   step(state: Omit<Step, 'iteration'> & Omit<OptimizationStep, 'iteration'>): void {
     this.record(state);

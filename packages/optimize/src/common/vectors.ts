@@ -17,6 +17,10 @@ export function inner(x: Float64Array, y: Float64Array): number {
   return sum;
 }
 
+/** Whether two vectors of one length have the same entries. */
+export const same = (x: Float64Array, y: Float64Array): boolean =>
+  x.every((value, i) => value === y[i]);
+
 /** x + c·y. */
 export function plus(x: Float64Array, c: number, y: Float64Array): Float64Array {
   const z = new Float64Array(x.length);

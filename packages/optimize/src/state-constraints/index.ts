@@ -2,6 +2,7 @@
  * Optimal control of your own solver, with a limit on its random state.
  * @module @ranktrain/optimize/state-constraints
  */
+export type { TrainRanks } from './expectations/estimate.js';
 export type { StateConstrainedStep } from './methods/progress.js';
 export { assessControl, type PenalizedObjective, penalizedObjective } from './objective.js';
 export type { ExpectationOptions } from './options.js';

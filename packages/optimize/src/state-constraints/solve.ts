@@ -111,6 +111,7 @@ function prepare(
     maxIterations: method === 'anchored-newton' ? 100 : 5000,
   });
   const solver = new StateSolver(setting, run, differenceStepOf(options));
+  run.onPulse = () => run.pulse(solver.budget.evaluations);
   const [grid, accuracy] = [
     gridOf(setting, options.nodes),
     options.accuracy ?? Math.max(run.tolerance / 1000, 1e-12),

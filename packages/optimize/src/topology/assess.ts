@@ -6,6 +6,7 @@ import {
   checkOptions,
   checkPositive,
   invalid,
+  type Run,
 } from '@ranktrain/core/authoring';
 import { type Coefficient, type Field, scalarSpace, vectorSpace } from '@ranktrain/fem';
 import { showPoint } from '@ranktrain/fem/internal';
@@ -15,9 +16,15 @@ import { atVertices, isField, vertexPoint } from '../random-data/nodal.js';
 import type { Objective } from '../common/gradient-check.js';
 import { measureRisk } from '../common/risk.js';
 import { inner, vectorOf } from '../common/vectors.js';
-import { solveBatch } from './mechanics/elasticity.js';
+import { solveBatch } from './mechanics/batch.js';
 import { interfaceEnergy } from './mechanics/phase-field.js';
-import { respond, sobolScenarios, type Solves } from './mechanics/response.js';
+import {
+  type Averages,
+  respond,
+  type Response,
+  sobolScenarios,
+  type Solves,
+} from './mechanics/response.js';
 import { type ElasticSolver, type Structure, structureOf } from './mechanics/structure.js';
 import { gradientEquation } from './methods/allen-cahn.js';
 import { type Terms, termsAt } from './methods/descent.js';
@@ -64,12 +71,12 @@ export const samplesOf = ({ materialLaws }: Structure, { samples }: SamplingOpti
   checkInteger('samples', samples ?? (materialLaws.length > 0 ? 128 : 4096), 1, 2 ** 20);
 
 /** Runs a computation's solves in this thread. */
-export function solveHere<Result>(work: Solves<Result>): Result {
+export function solveHere<Result>(work: Solves<Result>, run?: Run): Result {
   let state = work.next();
   while (!state.done) {
     let displacements: Float64Array;
     try {
-      displacements = solveBatch(state.value);
+      displacements = solveBatch(state.value, run);
     } catch (error) {
       state = work.throw(error);
       continue;
@@ -103,6 +110,26 @@ export function unassessed(structure: Structure, φ: Float64Array): AssessedDesi
   };
 }
 
+function summarized(
+  structure: Structure,
+  φ: Float64Array,
+  compliances: Float64Array,
+  means: Omit<Averages, 'derivative'>,
+): AssessedDesign {
+  const result = unassessed(structure, φ);
+  const { mean, valueAtRisk, conditionalValueAtRisk } = measureRisk(compliances, structure.β);
+  const stresses = means.stressSquares.map((square) => Math.sqrt(Math.max(0, square)));
+  return {
+    ...result,
+    displacement: { ...result.displacement, values: means.displacement },
+    stress: { ...result.stress, values: stresses },
+    compliances,
+    meanCompliance: mean,
+    valueAtRisk,
+    conditionalValueAtRisk,
+  };
+}
+
 /** Samples are solved this many at a time, which bounds the memory. */
 const batchSize = 256;
 
@@ -118,8 +145,8 @@ export function* assessed(
     createRandom(seed, 'assessment'),
   );
   const [[count], [total]] = [materials.shape, factors.shape];
-  const result = unassessed(structure, φ);
-  const [u, squares] = [result.displacement.values.fill(0), result.stress.values.fill(0)];
+  const { vertexCount, dimension, cellCount } = structure.mesh;
+  const [u, squares] = [new Float64Array(vertexCount * dimension), new Float64Array(cellCount)];
   const compliances = new Float64Array(total);
   for (let first = 0; first < count; first += batchSize) {
     const end = Math.min(count, first + batchSize);
@@ -131,19 +158,21 @@ export function* assessed(
     means.displacement.forEach((value, i) => (u[i] += value));
     means.stressSquares.forEach((value, cell) => (squares[cell] += value));
   }
-  const { mean, valueAtRisk, conditionalValueAtRisk } = measureRisk(compliances, structure.β);
-  const stress = {
-    ...result.stress,
-    values: squares.map((square) => Math.sqrt(Math.max(0, square))),
-  };
-  return {
-    ...result,
-    stress,
+  return summarized(structure, φ, compliances, { displacement: u, stressSquares: squares });
+}
+
+/** The same from a response that is at hand, for no further solve. */
+export function assessedBy(
+  structure: Structure,
+  φ: Float64Array,
+  { compliances, weigh }: Response,
+): AssessedDesign {
+  return summarized(
+    structure,
+    φ,
     compliances,
-    meanCompliance: mean,
-    valueAtRisk,
-    conditionalValueAtRisk,
-  };
+    weigh(compliances.map(() => 1 / compliances.length)),
+  );
 }
 
 /**

@@ -1,3 +1,4 @@
+import { Interruption } from '@ranktrain/blackbox';
 import type { Controls, Status } from '@ranktrain/core';
 import {
   checkChoice,
@@ -6,14 +7,17 @@ import {
   invalid,
   isRecord,
   iterationControls,
+  type Run,
   within,
 } from '@ranktrain/core/authoring';
 import type { Coefficient } from '@ranktrain/fem';
 import { isField } from '../random-data/nodal.js';
 import { type OptimizationOutcome, OptimizationRun } from '../common/history.js';
 import { inner } from '../common/vectors.js';
+import { warnOfDesign, warnOfStall } from './advice.js';
 import {
   assessed,
+  assessedBy,
   type AssessedDesign,
   designOn,
   samplesOf,
@@ -35,7 +39,7 @@ import {
 } from './methods/flow.js';
 import { meshAround } from './methods/remesh.js';
 import type { Iterate, TopologyStep } from './methods/stage.js';
-import { cellWidthOf, checkShare, type TopologyProblem } from './problem.js';
+import { checkShare, type TopologyProblem } from './problem.js';
 
 /**
  * Options of {@link optimizeTopology}. The `tolerance`, by default 1e-3, is on the relative change
@@ -76,71 +80,16 @@ function volumeFault({ box, masses, size, m }: Structure): string | undefined {
   return `The bounds allow volume fractions from ${least.toPrecision(4)} to ${most.toPrecision(4)}, not ${m}.`;
 }
 
-/** With more than this share of the domain between the phases, a design is reported as unsharp. */
-const greyLimit = 0.5;
-/** Cells wider than this many ε pin the interface. */
-const maxCellWidth = 1.5;
-/** The reconstructions whose errors are averaged, since each is noisy. */
-const recentFits = 10;
-/** From this mean error on, they are reported. */
-const maxMisfit = 0.2;
-/** Fresh samples may raise the risk by this share before that is reported as overfitting. */
-const maxOptimism = 0.03;
 /** The samples of the mean displacement that guides a new mesh, which needs few digits. */
 const remeshSamples = 64;
 /** With a certain material, loads cost no solves, so the result is assessed on this many. */
 const finalLoadSamples = 2 ** 14;
 
-function warnOfDesign(
-  structure: Structure,
-  result: AssessedDesign,
-  run: OptimizationRun<TopologyStep>,
-): void {
-  const { masses, size, ε, mesh } = structure;
-  const grey =
-    inner(
-      masses,
-      result.design.values.map((φ) => +(φ > 0.1 && φ < 0.9)),
-    ) / size;
-  if (grey > greyLimit) {
-    run.warn(
-      `${Math.round(100 * grey)}% of the domain is neither solid nor void. More iterations, or an interfaceWidth below ${ε.toPrecision(3)}, may sharpen the design.`,
-    );
-  }
-  const width = cellWidthOf(mesh);
-  if (width > maxCellWidth * ε) {
-    run.warn(
-      `Cells are ${(width / ε).toFixed(1)} times as wide as the interface, so the design sticks to the mesh and may be far from the best.`,
-    );
-  }
-  const steps = run.history as TopologyStep[];
-  const fits = steps
-    .slice(-recentFits)
-    .flatMap(({ reconstructionError }) => reconstructionError ?? []);
-  const misfit = fits.reduce((sum, error) => sum + error / fits.length, 0);
-  if (misfit > maxMisfit) {
-    run.warn(
-      `The last reconstructions missed unused samples by ${Math.round(100 * misfit)}%. Polynomials fit the jump at the threshold badly; the other methods do not need them.`,
-    );
-  }
-  const last = steps.at(-1);
-  const optimism = last ? result.conditionalValueAtRisk / last.compliance - 1 : 0;
-  if (
-    last?.vertices === mesh.vertexCount &&
-    last.timeStep === undefined &&
-    optimism > maxOptimism
-  ) {
-    run.warn(
-      `Fresh samples give a risk ${Math.round(100 * optimism)}% above that of the samples designed for. Take more samples.`,
-    );
-  }
-}
-
 /** The whole optimisation, which leaves its solves to the caller. */
-export function* optimization(
+export function optimization(
   problem: TopologyProblem,
   options: TopologyOptions,
-): Solves<TopologyResult> {
+): { work: Solves<TopologyResult>; run: Run } {
   const own = ['method', 'flow', 'refinements', 'marking', 'start'];
   checkOptions(options, [...iterationControls, ...samplingOptions, ...own]);
   const methods = ['descent', 'flow', 'reconstruction'] as const;
@@ -156,7 +105,7 @@ export function* optimization(
     maxIterations: (method === 'descent' ? 2000 : 300) * (refinements + 1),
   });
   const [solver, earlier] = [solverOf(options), isResult(start) ? start : undefined];
-  let structure = structureOf(problem, solver, earlier?.design.space.mesh);
+  let structure = structureOf(problem, solver, earlier?.design.space.mesh, run);
   const samples = samplesOf(structure, {
     samples: options.samples ?? (method === 'descent' ? undefined : 224),
   });
@@ -188,41 +137,60 @@ export function* optimization(
       const ending = yield* method === 'descent'
         ? descend(stage, x)
         : gradientFlow(stage, x, { ...flow, carried, reconstructed: method === 'reconstruction' });
+      if (level === refinements && ending === 'stalled') warnOfStall(x, run, method);
       if (level === refinements || ending === 'only-zeros') return ending;
       const stop = run.exhaustion();
       if (stop) return stop;
 
       const few = Math.min(samples, remeshSamples);
       const { design, displacement } = yield* assessed(structure, x.φ, few, run.seed);
-      const mesh = meshAround(problem.mesh, design, displacement, 2 * design.space.size, marking);
-      structure = structureOf(problem, solver, mesh);
+      const mesh = meshAround(
+        problem.mesh,
+        design,
+        displacement,
+        2 * design.space.size,
+        marking,
+        run,
+      );
+      structure = structureOf(problem, solver, mesh, run);
       [x.φ, x.error] = [admissible(structure, designOn(structure, 'design', design)), Infinity];
     }
   }
 
-  let status: Status;
-  let result: AssessedDesign;
-  try {
-    status = yield* onEachMesh();
-  } catch (thrown) {
-    status = statusOfFailure(thrown, run);
+  function* work(): Solves<TopologyResult> {
+    let status: Status;
+    let result: AssessedDesign;
+    try {
+      status = yield* onEachMesh();
+    } catch (thrown) {
+      status = statusOfFailure(thrown, run);
+    }
+    try {
+      const finalSamples = Math.max(
+        4 * samples,
+        structure.materialLaws.length > 0 ? 0 : finalLoadSamples,
+      );
+      result = yield* assessed(structure, x.φ, finalSamples, run.seed);
+      warnOfDesign(structure, result, run);
+    } catch (thrown) {
+      const { solved } = x;
+      const late = thrown instanceof Interruption && solved;
+      if (late)
+        run.warn(
+          'No time was left for fresh samples, so the figures are from those that were designed for.',
+        );
+      else status = statusOfFailure(thrown, run);
+      result = late
+        ? assessedBy(solved.structure, solved.φ, solved.response)
+        : unassessed(structure, x.φ);
+    }
+    if (status === 'only-zeros')
+      run.warn('No load does any work, so every design is as stiff as this one.');
+    const { conditionalValueAtRisk: risk, interfaceEnergy: energy } = result;
+    const γ = x.γ ?? balancedWeight(risk, energy);
+    return { ...result, interfaceWeight: γ, ...run.conclude(status, x.error, risk + γ * energy) };
   }
-  try {
-    const finalSamples = Math.max(
-      4 * samples,
-      structure.materialLaws.length > 0 ? 0 : finalLoadSamples,
-    );
-    result = yield* assessed(structure, x.φ, finalSamples, run.seed);
-    warnOfDesign(structure, result, run);
-  } catch (thrown) {
-    status = statusOfFailure(thrown, run);
-    result = unassessed(structure, x.φ);
-  }
-  if (status === 'only-zeros')
-    run.warn('No load does any work, so every design is as stiff as this one.');
-  const { conditionalValueAtRisk: risk, interfaceEnergy: energy } = result;
-  const γ = x.γ ?? balancedWeight(risk, energy);
-  return { ...result, interfaceWeight: γ, ...run.conclude(status, x.error, risk + γ * energy) };
+  return { work: work(), run };
 }
 
 /**
@@ -245,5 +213,6 @@ export function optimizeTopology(
   problem: TopologyProblem,
   options: TopologyOptions = {},
 ): TopologyResult {
-  return solveHere(optimization(problem, options));
+  const { work, run } = optimization(problem, options);
+  return solveHere(work, run);
 }

@@ -283,6 +283,13 @@ describe('bad input', () => {
     expect(designToVtu(result)).not.toMatch(/NaN/);
   });
 
+  it('says what to do when the kinks of the CVaR stall it', () => {
+    const problem = { ...bracket(4), ...swinging, riskLevel: 0.9 };
+    const { status, warnings } = optimizeTopology(problem, { samples: 10, tolerance: 1e-9 });
+    expect(status).toBe('stalled');
+    expect(warnings[0]).toMatch(/kink.*holds 1 of 10.*more samples/);
+  });
+
   it('stops at a signal with the design so far', () => {
     const controller = new AbortController();
     const onProgress = ({ iteration }) => iteration === 3 && controller.abort();

@@ -71,8 +71,8 @@ export class ControlPoint {
 
     const equation = adjointEquation(space, y, [{ loadMap: sensor, train: y }, wanted], run);
     this.adjoint = lazy(() => solveEquation(equation, guesses.z, accuracy, run));
-    this.stateError = lazy(() => estimate(this.state));
-    this.adjointError = lazy(() => estimate(this.adjoint()));
+    this.stateError = lazy(() => estimate(this.state, run));
+    this.adjointError = lazy(() => estimate(this.adjoint(), run));
     this.derivative = lazy(() =>
       plus(
         u.map((value, i) => γ * mass[i] * value),

@@ -2,6 +2,7 @@ import type { Status } from '@ranktrain/core';
 import { maxRankOf } from '@ranktrain/tt/internal';
 import type { OptimizationRun, OptimizationStep } from '../../common/history.js';
 import { isUsable } from '../state/newton.js';
+import { worstOf } from '../state/parts.js';
 import type { Adaptivity } from '../state/refinement.js';
 import { Curvature } from './curvature.js';
 import { assess, costBound } from './error-bounds.js';
@@ -87,6 +88,9 @@ export class TrustRegion {
     const Λ = space.positivity.Λ < Infinity ? space.positivity.Λ : 1;
     const assessed = adaptivity.adapts ? assess(point, Λ) : undefined;
     const parts = assessed?.parts ?? [];
+    // Estimates that an interruption cut short cannot show convergence.
+    const interrupted = run.interruption();
+    if (interrupted && Number.isNaN(worstOf(parts))) return interrupted;
 
     // 1. The gradient must be accurate enough, first in its discretisation and then in its solves.
     const admitted = !assessed || control.admitsGradient(assessed.bounds, χ, this.Δ ?? Infinity);

@@ -17,6 +17,13 @@ export type Chain = readonly RealArray[];
 /** The spatial vectors, as columns. */
 export const spatialOf = ({ cores }: RealTrain): RealArray => leftUnfolding(cores[0]);
 
+/** About the operations of one product, rounding or residual of x, which all grow as its size times its rank. */
+export function workOn(x: RealTrain): number {
+  const [n, r] = spatialOf(x).shape;
+  // Measured; memory traffic, and ranks that add up before they are rounded, are most of it.
+  return 200 * n * r * (r + 10);
+}
+
 export const chainOf = ({ cores }: RealTrain): Chain => cores.slice(1);
 
 export const trainOf = (U: RealArray, chain: Chain): RealTrain =>

@@ -1,6 +1,7 @@
+import { statusOf } from '@ranktrain/blackbox';
 import { createRandom, RanktrainError, type RealArray, type Status } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/authoring';
-import { maxAbs, norm2 } from '@ranktrain/core/ndarray';
+import { allocate, maxAbs, norm2 } from '@ranktrain/core/ndarray';
 import { times } from '@ranktrain/linalg/internal';
 import { scaleAxis } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
@@ -182,7 +183,29 @@ export function solveEquation(
   accuracy: number,
   run: Run,
 ): Solved {
-  let now = measure(equation, start, accuracy, accuracy / 3);
+  let now: Iterate | undefined;
+  try {
+    now = measure(equation, start, accuracy, accuracy / 3);
+    return iterate(equation, now, accuracy, run, (better) => (now = better));
+  } catch (thrown) {
+    const status = statusOf(thrown);
+    if (now) return { ...now, equation, status };
+    // Without N(x) nothing is known of the residual, which counts as large as the solution.
+    const { norm: size } = equation.space.norms(start);
+    const sketch = allocate([start.shape[0], 1]);
+    const unknown = { norm: size, algebraic: size || 1, sketch, nonlinearTolerance: accuracy };
+    return { x: start, densities: equation.densities, ...unknown, equation, status };
+  }
+}
+
+/** Newton's steps from a measured start. `keep` is told each better iterate, so that an interruption loses none. */
+function iterate(
+  equation: Equation,
+  now: Iterate,
+  accuracy: number,
+  run: Run,
+  keep: (better: Iterate) => void,
+): Solved {
   const end = (status: Status): Solved => ({ ...now, equation, status });
   if (!equation.space.positivity.definite) return end('indefinite');
   let failure: string | undefined;
@@ -223,7 +246,7 @@ export function solveEquation(
       );
     }
     const gained = falls();
-    if (next && next.algebraic < now.algebraic) now = next;
+    if (next && next.algebraic < now.algebraic) keep((now = next));
     if (gained || now.algebraic <= accuracy * now.norm) continue;
     if (failure) run.warn(failure);
     return end(run.interruption() ?? (status === 'max-rank' ? status : 'stalled'));

@@ -1,10 +1,12 @@
+import { Interruption } from '@ranktrain/blackbox';
 import { RanktrainError } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/authoring';
 import { maxAbs } from '@ranktrain/core/ndarray';
 import { entrywise } from '@ranktrain/cross';
 import { add, norm, type RealTrain, scale } from '@ranktrain/tt';
-
+import { admit } from '../../common/interruption.js';
 import type { TensorSpace } from '../discretization/space.js';
+import { workOn } from '../discretization/trains.js';
 import type { Reaction } from '../reaction.js';
 import { type Approximate, product } from './product.js';
 
@@ -55,6 +57,11 @@ export function compose(
   const f = reaction.derivative(order, Math.max(maxAbs(mean), size / Math.sqrt(volume)));
   if (size === 0 || space.points.every((d) => d === 1))
     return { train: space.certain(mean.map(f)), error: 0 };
+  admit(run, workOn(y));
+  // A cross that was admitted after an interruption is small, and may finish.
+  const { maxSeconds, signal } = run.interruption()
+    ? { maxSeconds: undefined, signal: undefined }
+    : run.forwarded();
   try {
     const values = space.byWeights(y, -1);
     const options = {
@@ -62,8 +69,12 @@ export function compose(
       seed: run.seed,
       maxRank: 2 * run.maxRank,
       start: values,
+      maxSeconds,
+      signal,
+      onProgress: () => void run.interruption(),
     };
-    const { train, error } = entrywise(f, [values], options);
+    const { train, error, status } = entrywise(f, [values], options);
+    if (status === 'max-time' || status === 'aborted') throw new Interruption(status);
     const weighted = space.byWeights(train, 1);
     return {
       train: weighted,

@@ -3,9 +3,10 @@ import { maxAbs } from '@ranktrain/core/ndarray';
 import { squaresAlong } from '@ranktrain/linalg/internal';
 import { scaleAxis } from '@ranktrain/linalg/ndarray';
 import { add, orthogonalize, type RealTrain, round, roundHadamard, subtract } from '@ranktrain/tt';
+import { admit } from '../../common/interruption.js';
 import { inner, weightedNorm } from '../../common/vectors.js';
 import type { TensorSpace } from '../discretization/space.js';
-import { mapSpace, spatialOf } from '../discretization/trains.js';
+import { mapSpace, spatialOf, workOn } from '../discretization/trains.js';
 
 /** A function of a space, with the L² norm of what its ranks have left out. */
 export interface Approximate {
@@ -46,6 +47,7 @@ export function product(
   tolerance: number,
   run: Run,
 ): Approximate {
+  admit(run, workOn(x) + workOn(y));
   const { lumped } = space.elements;
   const [a, b] = [centred(space, x), centred(space, y)];
   const by = (v: RealTrain, factors: Float64Array): RealTrain =>

@@ -10,6 +10,18 @@ export interface Costs {
   readonly cost: number;
 }
 
+/** The largest rank of each train that one gradient took. */
+export interface TrainRanks {
+  /** Of the gradient's integrand. */
+  readonly gradient: number;
+  /** Of the cost's and the penalty's. */
+  readonly cost: number;
+  /** Of the state's surrogate. */
+  readonly state?: number;
+  /** Of the adjoint operator's. */
+  readonly operator?: number;
+}
+
 export interface Estimate extends Costs {
   /** The derivative of `cost`. */
   readonly gradient: Float64Array;
@@ -17,14 +29,17 @@ export interface Estimate extends Costs {
   readonly anchor: Float64Array;
   /** The largest rank. */
   readonly rank: number;
+  readonly trainRanks?: TrainRanks;
   /** The relative error that its approximations measured. */
   readonly error: number;
 }
 
-/** A way of taking expectations. `costs` is for points near that of the latest `estimate`. */
+/** A way of taking expectations. */
 export interface Expectation {
   estimate(site: PenalizedControl): Algorithm<Estimate>;
   costs(site: PenalizedControl): Algorithm<Costs>;
+  /** The cost in a line search from the latest `estimate`, if it comes more cheaply. Above `goal` it may be rough. */
+  trialCost?(site: PenalizedControl, goal: number): Algorithm<number>;
 }
 
 /** Adds ½α‖u‖² to the expectations over the states. */
@@ -49,8 +64,10 @@ export function weightedSum(
   weights: ArrayLike<number>,
 ): Float64Array {
   const sum = new Float64Array(vectors[0].length);
-  vectors.forEach((x, p) => {
-    for (let i = 0; i < sum.length; i++) sum[i] += weights[p] * x[i];
-  });
+  for (let p = 0; p < vectors.length; p++) {
+    const x = vectors[p];
+    const w = weights[p];
+    for (let i = 0; i < sum.length; i++) sum[i] += w * x[i];
+  }
   return sum;
 }

@@ -3,6 +3,7 @@ import { projectedStep } from '../../common/bounds.js';
 import type { OptimizationRun, OptimizationStep } from '../../common/history.js';
 import { inner, weightedNorm } from '../../common/vectors.js';
 import type { FittedCubature } from '../expectations/cubature.js';
+import type { TrainRanks } from '../expectations/estimate.js';
 import type { StateSolver } from '../model/solver.js';
 import type { PenalizedControl } from '../model/samples.js';
 import type { Setting } from '../model/setting.js';
@@ -11,6 +12,8 @@ import type { Setting } from '../model/setting.js';
 export interface StateConstrainedStep extends OptimizationStep {
   /** The γ of that step, which rises to the problem's. */
   readonly penalty: number;
+  /** With trains, the rank of each; `rank` is the largest. With a cubature rule, `rank` counts its points. */
+  readonly trainRanks?: TrainRanks;
 }
 
 /** One optimisation under way. */

@@ -35,8 +35,13 @@ export function* anchoredHessian(
 }
 
 /** The penalised cost at a trial point, or NaN if a solve fails there. */
-function* costAt(expectation: Expectation, site: PenalizedControl): Algorithm<number> {
+function* costAt(
+  expectation: Expectation,
+  site: PenalizedControl,
+  goal: number,
+): Algorithm<number> {
   try {
+    if (expectation.trialCost) return yield* expectation.trialCost(site, goal);
     return (yield* expectation.costs(site)).cost;
   } catch (thrown) {
     if (isFailure(thrown)) return NaN;
@@ -61,7 +66,12 @@ function visit(
       error: final ? error : Infinity,
       costs: final ? { plain: x.plain, cost: x.cost } : undefined,
     };
-  const counts = { rank: x.rank, evaluations: solver.budget.evaluations };
+  const { rank, trainRanks } = x;
+  const counts = {
+    rank,
+    evaluations: solver.budget.evaluations,
+    ...(trainRanks && { trainRanks }),
+  };
   if (step > 0) run.step({ error, cost: x.cost, penalty: site.penalty.γ, ...counts });
   return converged ? 'converged' : run.exhaustion();
 }
@@ -85,10 +95,10 @@ export function* anchoredNewton(
   warm: boolean,
 ): Algorithm<Status> {
   const { setting, solver, run, curvatures } = search;
-  const { box, metric, penalty: goal } = setting;
+  const { box, metric, penalty: final } = setting;
   let [u, stagnant] = [search.best.u, false];
-  for (let step = 0, γ = warm ? goal.γ : 1; ; step++, γ *= 2) {
-    const penalty = γ < goal.γ ? reweighted(goal, γ / goal.γ) : goal;
+  for (let step = 0, γ = warm ? final.γ : 1; ; step++, γ *= 2) {
+    const penalty = γ < final.γ ? reweighted(final, γ / final.γ) : final;
     const site = { setting, u, penalty };
     const x = yield* expectation.estimate(site);
     const stop = visit(search, site, x, curvatures.stationarity(site, x.gradient), step);
@@ -103,6 +113,7 @@ export function* anchoredNewton(
       maxIterations: maxCgSteps,
       maxSeconds,
       signal,
+      onProgress: () => run.onPulse(),
     };
     const v = solveIteratively((z: RealArray) => ({ ...z, data: H(z.data) }), b, limits).solution
       .data;
@@ -110,15 +121,12 @@ export function* anchoredNewton(
 
     let δ = 1;
     const trial = (): PenalizedControl => ({ ...site, u: project(box, plus(site.u, δ, v)) });
-    while (
-      δ > shortest &&
-      !((yield* costAt(expectation, trial())) <= x.cost + δ * θ * inner(v, x.gradient))
-    )
-      δ /= 2;
+    const goal = (): number => x.cost + δ * θ * inner(v, x.gradient);
+    while (δ > shortest && !((yield* costAt(expectation, trial(), goal())) <= goal())) δ /= 2;
     u = trial().u;
     const moved =
       weightedNorm(plus(u, -1, site.u), metric) > run.tolerance * weightedNorm(u, metric);
-    stagnant = penalty === goal && (δ <= shortest || !moved);
+    stagnant = penalty === final && (δ <= shortest || !moved);
   }
 }
 
@@ -150,7 +158,8 @@ export function* projectedGradient(search: Search, expectation: Expectation): Al
       first: length,
       halvings: maxHalvings,
     })) {
-      if (!suffices((yield* costAt(expectation, { ...from, u: point })) - before.cost)) continue;
+      const cost = yield* costAt(expectation, { ...from, u: point }, before.cost);
+      if (!suffices(cost - before.cost)) continue;
       site = { ...from, u: point };
       x = yield* expectation.estimate(site);
       const change = plus(x.gradient, -1, before.gradient);

@@ -4,13 +4,20 @@ import { maxAbs } from '@ranktrain/core/ndarray';
 import { inner, plus } from '../../common/vectors.js';
 import { type Penalty, product, readVector, type Setting } from './setting.js';
 
+/** Below this t, three terms of the series give log(1 + t) to rounding, and far sooner. */
+const seriesLimit = 1e-5;
+
 /** g(s) = ε log(1 + exp(s/ε)) and its slope, in a form that cannot overflow. */
-export function softplus(s: Float64Array, ε: number): { g: Float64Array; slope: Float64Array } {
-  const [g, slope] = [new Float64Array(s.length), new Float64Array(s.length)];
+export function softplus(
+  s: Float64Array,
+  ε: number,
+  g: Float64Array = new Float64Array(s.length),
+  slope: Float64Array = new Float64Array(s.length),
+): { g: Float64Array; slope: Float64Array } {
   for (let i = 0; i < s.length; i++) {
-    const tail = Math.exp(-Math.abs(s[i]) / ε);
-    g[i] = Math.max(s[i], 0) + ε * Math.log1p(tail);
-    slope[i] = (s[i] > 0 ? 1 : tail) / (1 + tail);
+    const t = Math.exp(-Math.abs(s[i]) / ε);
+    g[i] = Math.max(s[i], 0) + ε * (t < seriesLimit ? t * (1 - t * (0.5 - t / 3)) : Math.log1p(t));
+    slope[i] = (s[i] > 0 ? 1 : t) / (1 + t);
   }
   return { g, slope };
 }
@@ -85,6 +92,18 @@ export function ownPartials(
   return { load: read('state', y.length), direct: read('control', u.length) };
 }
 
+const scratch = /* @__PURE__ */ new WeakMap<Setting, Float64Array[]>();
+
+/** Three vectors that no result keeps. For a short state, allocating costs more than the arithmetic. */
+function scratchOf(setting: Setting, n: number): Float64Array[] {
+  if (!scratch.has(setting))
+    scratch.set(
+      setting,
+      [0, 1, 2].map(() => new Float64Array(n)),
+    );
+  return scratch.get(setting) as Float64Array[];
+}
+
 export function integrandAt(
   setting: Setting,
   { γ, ε }: Penalty,
@@ -93,28 +112,32 @@ export function integrandAt(
   ξ: Float64Array,
 ): Integrand {
   const { mass, problem } = setting;
-  const zeros = new Float64Array(y.length);
-  const misfit = setting.target ? plus(y, -1, setting.target(ξ, y.length)) : zeros;
-  const gap = plus(y, -1, setting.limit(ξ, y.length));
-  const { g, slope } = softplus(gap, ε);
-  const excess = new Float64Array(y.length);
-  let activity = 0;
-  for (let i = 0; i < y.length; i++) {
+  const n = y.length;
+  const [target, limit] = [setting.target?.(ξ, n) ?? y, setting.limit(ξ, n)];
+  const [misfit, excess, g] = scratchOf(setting, n);
+  const [gap, slope] = [new Float64Array(n), new Float64Array(n)];
+  let [activity, violated] = [0, false];
+  for (let i = 0; i < n; i++) {
+    misfit[i] = y[i] - target[i];
+    gap[i] = y[i] - limit[i];
     excess[i] = Math.max(gap[i], 0);
-    activity += slope[i];
+    violated ||= gap[i] > 0;
   }
+  softplus(gap, ε, g, slope);
+  for (let i = 0; i < n; i++) activity += slope[i];
   const [Mmisfit, Mg] = [mass(misfit), mass(g)];
   const own = problem.cost ? checkFinite('cost', problem.cost(y.slice(), u.slice(), ξ.slice())) : 0;
   const values = {
     cost: inner(misfit, Mmisfit) / 2 + own,
     penalty: (γ / 2) * inner(g, Mg),
-    excess: inner(excess, mass(excess)),
+    excess: violated ? inner(excess, mass(excess)) : 0,
     activity,
   };
   checkFinite('the penalised cost', values.cost + values.penalty);
 
   const partials = (): Partials => {
-    const load = plus(Mmisfit, γ, product(slope, Mg));
+    const load = new Float64Array(n);
+    for (let i = 0; i < n; i++) load[i] = Mmisfit[i] + γ * (slope[i] * Mg[i]);
     if (!problem.cost) return { load };
     const more = ownPartials(setting, y, u, ξ);
     return { load: plus(load, 1, more.load), direct: more.direct };

@@ -214,9 +214,9 @@ export class StateSolver implements Model {
 }
 
 /** A function that is asked for no point twice. */
-export function cached<T>(
-  f: (points: Float64Array[]) => Algorithm<T[]>,
-): (points: Float64Array[]) => Algorithm<T[]> {
+export function cached<T, Point extends Float64Array | Int32Array = Float64Array>(
+  f: (points: Point[]) => Algorithm<T[]>,
+): (points: Point[]) => Algorithm<T[]> {
   const known = new Map<string, T>();
   return function* (points) {
     const keys = points.map(String);

@@ -1,11 +1,8 @@
 // Linear elasticity on one mesh. All of it is plain data, so that samples can go to other threads.
-import { RanktrainError, type RealArray } from '@ranktrain/core';
-import { allocate, view } from '@ranktrain/core/ndarray';
-import { solveIteratively } from '@ranktrain/linalg';
+import type { RealArray } from '@ranktrain/core';
 import { times } from '@ranktrain/linalg/internal';
-import { concatenate, range, section } from '@ranktrain/linalg/ndarray';
+import { range } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
-import { rowOf } from '../../random-data/draws.js';
 import type { Simplices } from './simplices.js';
 
 /** A Lamé coefficient on every cell: the terms times (1, ξ from `first` on), or their exponential. */
@@ -38,7 +35,7 @@ export interface Elasticity {
 export function elasticityOf(
   given: Pick<Elasticity, 'simplices' | 'lame' | 'planeStress' | 'forces'>,
   free: readonly number[][][],
-  direct: boolean,
+  direct: () => boolean,
 ): Elasticity {
   const { d, cells, vertexCount } = given.simplices;
   const firsts = new Int32Array(vertexCount + 1);
@@ -66,7 +63,7 @@ export function elasticityOf(
     return rows[cells[at]].indexOf(firsts[partner(at, pair % (d + 1))]);
   });
   const pattern = { shape: [size, size] as [number, number], rowStarts, columns };
-  const analysis = direct
+  const analysis = direct()
     ? sparse.analyze({ ...pattern, values: new Float64Array(columns.length).fill(1) })
     : undefined;
   return { ...given, firsts, directions, lift, pattern, offsets, analysis };
@@ -77,12 +74,14 @@ export function lameAt(
   { lame, planeStress }: Pick<Elasticity, 'lame' | 'planeStress'>,
   ξ: Float64Array,
 ): Float64Array[] {
-  const [λ, μ] = lame.map(({ terms, first, lognormal }) => {
+  const valuesOf = ({ terms, first, lognormal }: Modulus): Float64Array => {
     const factors = Float64Array.of(1, ...ξ.subarray(first, first + terms.shape[1] - 1));
     const { data } = times(terms, { shape: [factors.length, 1], data: factors });
     if (lognormal) for (let cell = 0; cell < data.length; cell++) data[cell] = Math.exp(data[cell]);
     return data;
-  });
+  };
+  const λ = valuesOf(lame[0]);
+  const μ = lame[1] === lame[0] ? λ : valuesOf(lame[1]);
   // Below −2μ the formula would turn an unstable solid into a stable plate.
   return [
     planeStress
@@ -93,11 +92,14 @@ export function lameAt(
 }
 
 /** The first cell whose material is not stable, or −1. */
-export const unstableCell = ([λ, μ]: readonly Float64Array[], d: number): number =>
-  μ.findIndex((shear, cell) => !(shear > 0 && shear < Infinity && d * λ[cell] + 2 * shear > 0));
+export function unstableCell([λ, μ]: readonly Float64Array[], d: number): number {
+  for (let cell = 0; cell < μ.length; cell++)
+    if (!(μ[cell] > 0 && μ[cell] < Infinity && d * λ[cell] + 2 * μ[cell] > 0)) return cell;
+  return -1;
+}
 
 /** The matrix of ∫ blend·(2μ E(u):E(v) + λ div u div v). */
-function stiffness(
+export function stiffness(
   { simplices, firsts, directions: t, pattern, offsets }: Elasticity,
   blend: Float64Array,
   [λ, μ]: readonly Float64Array[],
@@ -109,7 +111,27 @@ function stiffness(
     const l = volumes[cell] * blend[cell] * λ[cell];
     const m = volumes[cell] * blend[cell] * μ[cell];
     for (let i = first; i <= first + d; i++) {
+      const p0 = firsts[cells[i]];
+      const height = firsts[cells[i] + 1] - p0;
       for (let j = first; j <= first + d; j++, pair++) {
+        const q0 = firsts[cells[j]];
+        const width = firsts[cells[j] + 1] - q0;
+        // The directions of a vertex without supports are the axes.
+        const free = height === d && width === d;
+        if (free && d === 2) {
+          // Every sample of a random material is assembled, and loops of two would triple that time.
+          const xx = g[2 * i] * g[2 * j];
+          const xy = g[2 * i] * g[2 * j + 1];
+          const yx = g[2 * i + 1] * g[2 * j];
+          const yy = g[2 * i + 1] * g[2 * j + 1];
+          const top = rowStarts[p0] + offsets[pair];
+          const bottom = rowStarts[p0 + 1] + offsets[pair];
+          values[top] += (l + 2 * m) * xx + m * yy;
+          values[top + 1] += l * xy + m * yx;
+          values[bottom] += l * yx + m * xy;
+          values[bottom + 1] += (l + 2 * m) * yy + m * xx;
+          continue;
+        }
         let shear = 0;
         for (let a = 0; a < d; a++) shear += m * (g[i * d + a] * g[j * d + a]);
         for (let a = 0; a < d; a++) {
@@ -117,14 +139,9 @@ function stiffness(
             H[a * d + b] = l * (g[i * d + a] * g[j * d + b]) + m * (g[i * d + b] * g[j * d + a]);
           H[a * d + a] += shear;
         }
-        const p0 = firsts[cells[i]];
-        const q0 = firsts[cells[j]];
-        const height = firsts[cells[i] + 1] - p0;
-        const width = firsts[cells[j] + 1] - q0;
         for (let p = 0; p < height; p++) {
           for (let q = 0, at = rowStarts[p0 + p] + offsets[pair]; q < width; q++, at++) {
-            // The directions of a vertex without supports are the axes.
-            if (height === d && width === d) values[at] += H[p * d + q];
+            if (free) values[at] += H[p * d + q];
             else
               for (let e = 0; e < d * d; e++)
                 values[at] +=
@@ -135,53 +152,4 @@ function stiffness(
     }
   }
   return { ...pattern, values };
-}
-
-/** Small enough for a line search to compare compliances. */
-const cgTolerance = 1e-8;
-/** The contrast of solid and void slows CG, so its guard is generous. */
-const maxCgSteps = 20000;
-
-function solveByKrylov(K: sparse.RealSparseMatrix, b: RealArray): RealArray {
-  const precondition = sparse.incompleteCholesky(K);
-  const columns = range(0, b.shape[1]).map((c) => {
-    const options = {
-      solver: 'cg',
-      precondition,
-      tolerance: cgTolerance,
-      maxIterations: maxCgSteps,
-    };
-    const { solution, status } = solveIteratively(K, view(section(b, 1, c, c + 1), [-1]), options);
-    if (status === 'converged') return view(solution, [-1, 1]);
-    throw new RanktrainError('no-convergence', `conjugate gradients ended as ${status}`);
-  });
-  return concatenate(columns, 1);
-}
-
-/** One design under several samples of the material. */
-export interface Batch {
-  readonly elasticity: Elasticity;
-  /** The stiffness of each cell over that of the solid. */
-  readonly blend: Float64Array;
-  /** A row for each sample. */
-  readonly materials: RealArray;
-}
-
-/** The displacements of a batch: sample × vertex × axis × load case. One factorisation serves all cases. */
-export function solveBatch({ elasticity, blend, materials }: Batch): Float64Array {
-  const { lift, forces, analysis, simplices } = elasticity;
-  const b = sparse.multiply(sparse.transpose(lift), forces);
-  const { data } = allocate([materials.shape[0], forces.data.length]);
-  for (let s = 0; s < materials.shape[0]; s++) {
-    const lame = lameAt(elasticity, rowOf(materials, s));
-    const cell = unstableCell(lame, simplices.d);
-    if (cell >= 0) {
-      const message = `a sample of the material has lambda = ${lame[0][cell]} and mu = ${lame[1][cell]} in cell ${cell}`;
-      throw new RanktrainError('indefinite', message);
-    }
-    const K = stiffness(elasticity, blend, lame);
-    const x = analysis ? sparse.solve(sparse.cholesky(K, { analysis }), b) : solveByKrylov(K, b);
-    data.set(sparse.multiply(lift, x).data, s * forces.data.length);
-  }
-  return data;
 }

@@ -1,4 +1,5 @@
 // How one design carries many samples of load and material.
+import { statusOf } from '@ranktrain/blackbox';
 import { type Random, RanktrainError, type RealArray, type Status } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/authoring';
 import { checkLength } from '@ranktrain/core/internal';
@@ -7,7 +8,8 @@ import { hermitianEigen } from '@ranktrain/linalg';
 import { times } from '@ranktrain/linalg/internal';
 import { range, scaleAxis, section, take } from '@ranktrain/linalg/ndarray';
 import { drawPoints, rowOf } from '../../random-data/draws.js';
-import { type Batch, lameAt } from './elasticity.js';
+import type { Batch } from './batch.js';
+import { lameAt } from './elasticity.js';
 import { blendOf } from './phase-field.js';
 import { polynomialMeans, strainSquares } from './simplices.js';
 import type { Structure } from './structure.js';
@@ -157,10 +159,11 @@ export function* respond(
   return { compliances, weigh };
 }
 
-/** The status of a failed solve, whose cause becomes a warning. Anything else is thrown on. */
+/** The status of an interruption, or of a failed solve, whose cause becomes a warning. Anything else is thrown on. */
 export function statusOfFailure(thrown: unknown, run: Run): Status {
   const code = thrown instanceof RanktrainError ? thrown.code : undefined;
-  if (code !== 'indefinite' && code !== 'singular' && code !== 'no-convergence') throw thrown;
+  if (code !== 'indefinite' && code !== 'singular' && code !== 'no-convergence')
+    return statusOf(thrown);
   run.warn(`The equations of elasticity could not be solved: ${(thrown as Error).message}.`);
   return code === 'no-convergence' ? 'stalled' : code;
 }

@@ -1,7 +1,14 @@
 // A problem bound to one mesh: its own, or a refinement of that.
 import type { Law } from '@ranktrain/bases';
 import { RanktrainError, type RealArray } from '@ranktrain/core';
-import { checkChoice, checkOptions, invalid, isRecord, within } from '@ranktrain/core/authoring';
+import {
+  checkChoice,
+  checkOptions,
+  invalid,
+  isRecord,
+  type Run,
+  within,
+} from '@ranktrain/core/authoring';
 import { allocate } from '@ranktrain/core/ndarray';
 import {
   type Coefficient,
@@ -48,6 +55,8 @@ export interface Structure extends Parameters {
 
 /** Past this many vertices in space, a Cholesky factor is too large. */
 const directLimit = 25000;
+/** Up to this many vertices, ordering the unknowns takes a fraction of a second. */
+const quickOrdering = 2000;
 
 /** A coefficient whose cell numbers are those of the problem's own mesh, on a refinement of that. */
 function inherited(coefficient: Coefficient, ancestors: Int32Array): Coefficient {
@@ -84,7 +93,9 @@ function materialOf(
     );
     return { terms, first: firsts[k], lognormal: field.lognormal };
   });
-  return { lame: [λ, μ], laws };
+  // One field for both is evaluated once for each sample.
+  const shared = problem.lambda === problem.mu && λ.first === μ.first;
+  return { lame: [λ, shared ? λ : μ], laws };
 }
 
 /** All certain loads make one case, and each random one a case for each axis. */
@@ -161,6 +172,7 @@ export function structureOf(
   problem: TopologyProblem,
   solver: ElasticSolver = 'auto',
   given?: Mesh,
+  run?: Run,
 ): Structure {
   const parameters = parametersOf(problem);
   const refined = given && given.cells !== problem.mesh.cells && ancestorsIn(problem.mesh, given);
@@ -177,7 +189,10 @@ export function structureOf(
   if (!free.some((directions, v) => directions.length > 0 && loaded(v)))
     throw new RanktrainError('invalid-argument', 'loads: no force acts on a vertex that can move');
 
-  const direct = solver === 'auto' ? d === 2 || mesh.vertexCount <= directLimit : solver !== 'cg';
+  const factored = solver === 'auto' ? d === 2 || mesh.vertexCount <= directLimit : solver !== 'cg';
+  // The ordering is most of the set-up, and an interrupted run will factor nothing that is large.
+  const direct = (): boolean =>
+    factored && !(mesh.vertexCount > quickOrdering && run?.interruption());
   const planeStress = problem.plane === 'stress';
   const elasticity = elasticityOf(
     { simplices: simplicesOf(mesh), lame, planeStress, forces },

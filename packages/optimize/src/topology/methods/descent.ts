@@ -13,13 +13,20 @@ import {
   interfaceEnergy,
   stationarity,
 } from '../mechanics/phase-field.js';
-import { respond, type Scenarios, sobolScenarios, type Solves } from '../mechanics/response.js';
+import {
+  respond,
+  type Response,
+  type Scenarios,
+  sobolScenarios,
+  type Solves,
+} from '../mechanics/response.js';
 import type { Structure } from '../mechanics/structure.js';
 import { type Iterate, reasonToStop, type Stage } from './stage.js';
 
 /** The two terms of the cost at a design. */
 export interface Terms {
   readonly φ: Float64Array;
+  readonly response: Response;
   readonly compliance: number;
   readonly energy: number;
   readonly cost: (γ: number) => number;
@@ -31,11 +38,13 @@ export function* termsAt(
   scenarios: Scenarios,
   φ: Float64Array,
 ): Solves<Terms> {
-  const { compliances, weigh } = yield* respond(structure, scenarios, φ);
+  const response = yield* respond(structure, scenarios, φ);
+  const { compliances, weigh } = response;
   const { conditionalValueAtRisk: compliance, tailWeights } = measureRisk(compliances, structure.β);
   const energy = interfaceEnergy(structure, φ);
   return {
     φ,
+    response,
     compliance,
     energy: energy.value,
     cost: (γ) => compliance + γ * energy.value,
@@ -125,7 +134,7 @@ export function* descend(stage: Stage, best: Iterate): Solves<Status> {
 
   for (let n = 0; ; n++) {
     const error = stationarity(structure, x.φ, g, x.cost(γ));
-    Object.assign(best, { φ: x.φ, γ, error });
+    Object.assign(best, { φ: x.φ, γ, error, solved: { structure, φ: x.φ, response: x.response } });
     const figures = { cost: x.cost(γ), compliance: x.compliance, interfaceWeight: γ };
     if (n > 0) run.step({ error, ...figures, vertices: mesh.vertexCount });
     const stop = error <= run.tolerance ? 'converged' : reasonToStop(stage);

@@ -113,6 +113,7 @@ export function* gradientFlow(
     const shared = energy.derivative.map((g) => γ * g);
     const gradient = plus(shared, 1, response.weigh(risk.tailWeights).derivative);
     [x.γ, x.error] = [γ, stationarity(structure, φ, gradient, cost)];
+    x.solved = { structure, φ, response };
     if (x.error <= run.tolerance) return 'converged';
     const natural = (ε * size) / cost;
     const longest = options.maxStep ?? longestShare * natural;
@@ -136,6 +137,7 @@ export function* gradientFlow(
       const probed = yield* respond(structure, scenariosAt(structure, centres), φ);
       // Without these units the peaks at supports and loads would take up all the ranks.
       const units = gradient.map((g, v) => Math.abs(g - shared[v]) + (masses[v] * cost) / size);
+      const { maxSeconds, signal } = run.forwarded();
       const train = reconstruct(
         {
           laws,
@@ -154,8 +156,12 @@ export function* gradientFlow(
           tolerance: fitTolerance,
           maxIterations: maxFitSweeps,
           seed: run.seed,
+          maxSeconds,
+          signal,
         },
       );
+      const interrupted = run.interruption();
+      if (interrupted) return interrupted;
       mean = shared.map((g, v) => g + units[v] * train.mean[v]);
       fit = { reconstructionError: train.error };
     }

@@ -1,4 +1,6 @@
 // Meshes that follow the interface.
+import { Interruption } from '@ranktrain/blackbox';
+import type { Run } from '@ranktrain/core/authoring';
 import { norm2 } from '@ranktrain/core/ndarray';
 import {
   bisect,
@@ -63,9 +65,12 @@ export function meshAround(
   displacement: Field<'vector'>,
   vertices: number,
   fraction: number,
+  run?: Run,
 ): Mesh {
   let mesh = first;
   while (mesh.vertexCount < vertices) {
+    const stop = run?.interruption();
+    if (stop) throw new Interruption(stop);
     const [φ, u] = [transfer(design, scalarSpace(mesh)), transfer(displacement, vectorSpace(mesh))];
     const marked = markBulk(indicators(mesh, φ.values, u.values), fraction);
     mesh = bisect(mesh, marked.length > 0 ? marked : undefined);

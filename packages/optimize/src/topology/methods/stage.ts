@@ -1,5 +1,6 @@
 import type { Status } from '@ranktrain/core';
 import type { OptimizationRun, OptimizationStep } from '../../common/history.js';
+import type { Response } from '../mechanics/response.js';
 import type { Structure } from '../mechanics/structure.js';
 
 /** One iteration of a topology optimisation. Its figures are on the samples that it used. */
@@ -32,6 +33,8 @@ export interface Iterate {
   φ: Float64Array;
   γ: number | undefined;
   error: number;
+  /** The latest design of the stage that was solved for, which stands in if no time is left for fresh samples. */
+  solved?: { readonly structure: Structure; readonly φ: Float64Array; readonly response: Response };
 }
 
 /** The reason for a stage not to take another step, if there is one. */

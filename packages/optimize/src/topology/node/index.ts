@@ -2,10 +2,11 @@
  * Topology optimisation with its samples on several threads. Node only.
  * @module @ranktrain/optimize/topology/node
  */
-import { checkInteger } from '@ranktrain/core/authoring';
+import { Interruption } from '@ranktrain/blackbox';
+import { checkInteger, type Run } from '@ranktrain/core/authoring';
 import { onThreads, type ThreadOptions } from '@ranktrain/core/node';
 import { rowsOf } from '../../random-data/draws.js';
-import { type Batch, solveBatch } from '../mechanics/elasticity.js';
+import { type Batch, solveBatch } from '../mechanics/batch.js';
 import type { TopologyProblem } from '../problem.js';
 import { optimization, type TopologyOptions, type TopologyResult } from '../solve.js';
 
@@ -14,17 +15,35 @@ export default function solveOnThread(batch: Batch): Float64Array {
   return solveBatch(batch);
 }
 
-async function solveShared(batch: Batch, threads?: number): Promise<Float64Array> {
+/** While threads work, the run is looked at this often. */
+const pollMilliseconds = 100;
+
+async function solveShared(batch: Batch, run: Run, threads?: number): Promise<Float64Array> {
   const [count] = batch.materials.shape;
-  if (count === 1) {
+  // An interrupted run has only a little work left, which only this thread can count.
+  if (count === 1 || run.interruption()) {
     // Timers and signals get their turn, as they do while threads work.
     await new Promise((resolve) => setImmediate(resolve));
-    return solveBatch(batch);
+    return solveBatch(batch, run);
   }
   const argumentsFor = (first: number, size: number): [Batch] => [
     { ...batch, materials: rowsOf(batch.materials, first, first + size) },
   ];
-  return onThreads({ module: import.meta.url, count, argumentsFor }, { threads });
+  const ended = new AbortController();
+  const timer = setInterval(() => {
+    try {
+      const status = run.interruption();
+      if (status) throw new Interruption(status);
+    } catch (thrown) {
+      ended.abort(thrown);
+    }
+  }, pollMilliseconds);
+  try {
+    const job = { module: import.meta.url, count, argumentsFor };
+    return await onThreads(job, { threads, signal: ended.signal });
+  } finally {
+    clearInterval(timer);
+  }
 }
 
 /** `optimizeTopology`, with the samples of a random material shared among threads. It gives the same bits. */
@@ -34,10 +53,10 @@ export async function optimizeTopologyOnThreads(
 ): Promise<TopologyResult> {
   const { threads, ...rest } = options;
   checkInteger('threads', threads ?? 1, 1, 256);
-  const work = optimization(problem, rest);
+  const { work, run } = optimization(problem, rest);
   let state = work.next();
   while (!state.done) {
-    state = await solveShared(state.value, threads).then(
+    state = await solveShared(state.value, run, threads).then(
       (displacements) => work.next(displacements),
       (error: unknown) => work.throw(error),
     );

@@ -53,6 +53,8 @@ export type Datum = Pick<Term, 'place' | 'space'>;
 
 /** A checked equation, with its fields over one list of variables. */
 export interface Model {
+  /** The factor on the mesh's residual indicators, if an option has set one. */
+  readonly meshWeight?: number;
   readonly laws: Law[];
   /** The terms of κ, and the transfers. */
   readonly coefficient: Term[];

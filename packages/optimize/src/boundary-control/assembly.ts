@@ -37,7 +37,7 @@ export interface Spatial extends Unknowns {
 export function assemble(checked: Checked, unknowns: Unknowns, run?: Run): Spatial {
   const { problem, laws, fields, controlled, sides } = checked;
   const { mesh, quadrature } = problem;
-  const { space, interior, boundary, fixed } = unknowns;
+  const { space, interior, boundary } = unknowns;
   const admitPasses = (count: number): void => admit(run, count * cellWork * mesh.cellCount);
 
   admitPasses(laws.length + 1);

@@ -1,4 +1,4 @@
-import type { Outcome, Progress, Status } from '@ranktrain/core';
+import type { Controls, Outcome, Progress, Status } from '@ranktrain/core';
 import { PulsingRun } from './interruption.js';
 
 /** The state of an optimisation after one iteration. Its `error` measures how far from stationary it is. */
@@ -19,6 +19,17 @@ export interface OptimizationOutcome<
 
 /** A run whose steps have a cost, and whatever else a method records. */
 export class OptimizationRun<Step extends OptimizationStep> extends PulsingRun {
+  constructor(controls: Controls, defaults: Controls & { readonly tolerance: number }) {
+    const { onProgress } = controls;
+    // A pulse before the first step has a cost too, for callers that print it.
+    const withCost = (progress: Progress): void =>
+      onProgress?.({ cost: NaN, ...progress } as Progress);
+    super(
+      typeof onProgress === 'function' ? { ...controls, onProgress: withCost } : controls,
+      defaults,
+    );
+  }
+
   /** Ends an iteration. */
   step(state: Omit<Step, 'iteration'> & Omit<OptimizationStep, 'iteration'>): void {
     this.record(state);

@@ -180,6 +180,8 @@ export function optimization(
           'No time was left for fresh samples, so the figures are from those that were designed for.',
         );
       else status = statusOfFailure(thrown, run);
+      if (thrown instanceof Interruption && !solved)
+        run.warn('No time was left to solve for the first design, so its figures are NaN.');
       result = late
         ? assessedBy(solved.structure, solved.φ, solved.response)
         : unassessed(structure, x.φ);

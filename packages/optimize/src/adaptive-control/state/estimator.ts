@@ -33,7 +33,7 @@ export interface ErrorSources {
   readonly cells: number;
   /** The same for the jumps of the flux across facets. */
   readonly facets: number;
-  /** The part of the mesh: a fifth of those two, and what κ varies within cells. */
+  /** The part of the mesh: `meshWeight` times those two, and what κ varies within cells. */
   readonly mesh: number;
   /** For each variable, what its degree misses of the coefficient's and the data's terms. */
   readonly variables: Float64Array;

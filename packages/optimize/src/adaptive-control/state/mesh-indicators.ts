@@ -13,7 +13,7 @@ import type { Solved } from './newton.js';
 import { compressed } from './product.js';
 
 /** Residual indicators overstate the error about fivefold. */
-const meshWeight = 0.2;
+const usualWeight = 0.2;
 
 const sum = (values: Float64Array): number => values.reduce((a, b) => a + b, 0);
 
@@ -84,6 +84,7 @@ export function meshIndicators({ equation: { space }, x, densities }: Solved): {
   shares: Float64Array;
 } {
   const { elements, model } = space;
+  const { meshWeight = usualWeight } = model;
   const { mesh, diameters, reference, fluxes, jumps, corners, terms } = elements;
   const [n, U] = [mesh.dimension + 1, spatialOf(x)];
 

@@ -22,6 +22,8 @@ export interface AdaptivityOptions extends Omit<Controls, 'maxEvaluations'> {
   readonly maxVertices?: number;
   /** The share of the squared error whose cells or variables a step refines. @defaultValue 0.5 */
   readonly fraction?: number;
+  /** The factor on the residual indicators of cells and facets. The paper's is 0.001. @defaultValue 0.2 */
+  readonly meshWeight?: number;
 }
 
 export const adaptivityOptions = [
@@ -30,6 +32,7 @@ export const adaptivityOptions = [
   'energyTolerance',
   'maxVertices',
   'fraction',
+  'meshWeight',
   'maxRank',
   'seed',
 ];
@@ -104,6 +107,8 @@ export class Adaptivity {
     [this.adapts, this.fraction] = [adapt, fraction];
     this.goal = checkPositive('energyTolerance', options.energyTolerance ?? 0.1);
     this.maxVertices = checkLimit('maxVertices', options.maxVertices ?? 50_000);
+    if (options.meshWeight !== undefined)
+      model = { ...model, meshWeight: checkPositive('meshWeight', options.meshWeight) };
     const degrees = Array.isArray(degree)
       ? (degree as number[])
       : model.laws.map(() => degree as number);

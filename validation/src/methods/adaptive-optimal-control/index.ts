@@ -19,14 +19,16 @@ const onFixedMesh = (noise: Noise, options: OptimalControlOptions): OptimalContr
   converged(solveOptimalControl(modelProblem(amplitudes[noise], 3), { adapt: false, ...options }));
 
 function fixedMesh(row: (typeof fixedRows)[0]): Figure[] {
-  const result = onFixedMesh(row.noise, { degree: degreesOf(row.points), tolerance: 3e-5 });
+  // At degree 0 no solver could give a variance, so the certain problem gets degree 1 in one variable.
+  const degree = degreesOf(row.points).map((p, k) => (k === 0 ? Math.max(p, 1) : p));
+  const result = onFixedMesh(row.noise, { degree, tolerance: 3e-5 });
   const certain = onFixedMesh('zero', { degree: 0, tolerance: 1e-6 });
   const gap = result.control.values.map((u, v) => u - certain.control.values[v]);
   const steps = result.history.findIndex(({ criticality }) => criticality < 1e-3) + 1;
   return [
     relative('cost', result.cost, row.cost, 1e-6),
     relative('‖u‖', lumpedNorm(result.control), row.norm, 1e-3),
-    relative('std', result.state.deviation, row.deviation, 1e-3),
+    absolute('std', result.state.deviation, row.deviation, 1e-3 * (row.deviation || 1e-3)),
     // The deterministic control is 17 long, and solved to 3e-5 of that.
     absolute(
       '‖u − u₀‖',
@@ -54,6 +56,20 @@ function indicators(row: (typeof estimatorRows)[0]): Figure[] {
     relative('edges', facets, row.facets, 1e-4),
     relative('ζ', Math.hypot(...variables), row.total, 1e-4),
     ...row.variables.map((ζ, k) => relative(`ζ of variable ${k + 1}`, variables[k], ζ, 1e-4)),
+  ];
+}
+
+/** The estimate of the mesh's error, whose true size is 0.795, by our weight and by the paper's. */
+function meshWeights(): Figure[] {
+  const problem = { ...equation(amplitudes.increasing, 3), source: 10 };
+  const [ours, published] = [undefined, 1e-3].map(
+    (meshWeight) =>
+      solveSemilinear(problem, { adapt: false, degree: 0, meshWeight }).estimates.mesh,
+  );
+  const { cells, facets } = estimatorRows[0];
+  return [
+    relative('by default, against the true error', ours, 0.79474203, 0.05),
+    relative("by the paper's weight", published, 1e-3 * Math.hypot(cells, facets), 1e-3),
   ];
 }
 
@@ -101,6 +117,12 @@ export const problems: Problem[] = [
     tier: 'quick',
     run: () => indicators(row),
   })),
+  {
+    name: '2. Estimator: weights of the mesh',
+    source: collocation,
+    tier: 'quick',
+    run: meshWeights,
+  },
   { name: '2. Estimator: true errors', source: collocation, run: trueErrors },
   ...(['zero', 'equal', 'increasing'] as const).map((noise): Problem => ({
     name: `3. Adaptive benchmark, ${noise} σ`,

@@ -85,7 +85,7 @@ function onSquare(row: SquareRow, method: (typeof methods)[number]): Figure[] {
     relative('cost', cost, row.cost, 1e-5),
     relative('‖u‖', Math.sqrt(squares), row.norm, 1e-5),
     relative('u(1, ½)', evaluate(control, [[1, 0.5]])[0], row.probe, 1e-5),
-    absolute('active nodes', active.upper.length, row.active, 0),
+    ...(row.upper ? [absolute('active nodes', active.upper.length, row.active, 0)] : []),
     relative('∫Var y', variance, row.variance, 1e-5),
     ...(method !== 'reduced' && row.upper
       ? [absolute('linear solves from zero', iterations, 3, 0)]

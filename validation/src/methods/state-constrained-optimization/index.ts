@@ -1,15 +1,16 @@
 import { gaussRule } from '@ranktrain/bases';
 import {
   assessControl,
-  solveStateConstrained,
+  penalizedObjective,
   type StateConstrainedOptions,
   type StateConstrainedProblem,
 } from '@ranktrain/optimize/state-constraints';
-import { absolute, atMost, type Figure, holds, relative } from '../../figures.js';
+import { absolute, atMost, type Figure, relative } from '../../figures.js';
 import type { Problem } from '../../problem.js';
 import { line, normOf, obstacle, square, uniforms } from './elliptic.js';
-import { centres, epidemic, limits, simulate } from './epidemic.js';
+import { centres, epidemic, limits } from './epidemic.js';
 import { bases, convergenceInGrids, convergenceInPenalty, gradients, solved } from './studies.js';
+import { trainProblems } from './trains.js';
 
 const exact = 'independent: explicit Gauss sums, and interior-point Newton with the exact Hessian';
 
@@ -72,21 +73,6 @@ const lineRows: Row[] = [
   },
 ];
 
-function algorithmOne(
-  problem: StateConstrainedProblem,
-  options: StateConstrainedOptions,
-  least: number,
-): Figure[] {
-  const { cost, status } = solveStateConstrained(problem, {
-    method: 'anchored-newton',
-    ...options,
-  });
-  return [
-    relative('penalised cost', cost, least, 0.02),
-    holds('it does not claim to have converged', status !== 'converged'),
-  ];
-}
-
 function obstacleRun(
   d: number,
   expected: number[],
@@ -105,8 +91,35 @@ function obstacleRun(
       expected[2],
       0.02 * expected[2] + 1e-15,
     ),
-    atMost('PDE solves, with the fresh samples', evaluations, 1975),
-    atMost('linear solves', counts.linear, 46311),
+    // The paper's counts are for 20 variables.
+    ...(d < 20
+      ? []
+      : [
+          atMost('PDE solves, with the fresh samples', evaluations, 1975),
+          atMost('linear solves', counts.linear, 46311),
+        ]),
+  ];
+}
+
+/** One Gauss node is the mean. The cost is half the deaths, α/2 · 73 days · Σu², and the penalty on R. */
+function atMeanParameters(): Figure[] {
+  const [problem, u] = [epidemic(5e5), limits.map((most) => most / 2)];
+  const variables = centres.map((x) => ({
+    distribution: 'discrete',
+    values: [x],
+    probabilities: [1],
+  }));
+  const { mean } = assessControl({ ...problem, variables }, u, { samples: 1 }).state;
+  const [deaths, R, ε] = [1457093.162, 1.201378489, 50 / Math.sqrt(5e5)];
+  const cost =
+    deaths / 2 +
+    (50 * 73 * (0.69 ** 2 + 0.9 ** 2 + 0.59 ** 2)) / 4 +
+    2.5e5 * (ε * Math.log1p(Math.exp((R - 1) / ε))) ** 2;
+  const objective = penalizedObjective(problem, { nodes: 1, expectation: 'cross' });
+  return [
+    relative('deaths', mean[0], deaths, 1e-8),
+    relative('R', mean[1], R, 1e-8),
+    relative('penalised cost', objective.cost(Float64Array.from(u)), cost, 1e-8),
   ];
 }
 
@@ -134,12 +147,7 @@ export const problems: Problem[] = [
     tier: k === 0 ? 'quick' : undefined,
     run: () => optimum(row),
   })),
-  ...(['cubature', 'cross', 'surrogate'] as const).map((expectation): Problem => ({
-    name: `Algorithm 1 on the line, by ${expectation}`,
-    source: exact,
-    run: () =>
-      algorithmOne(line(63, 100), { nodes: 17, expectation, accuracy: 1e-4 }, 0.3572498764),
-  })),
+  ...trainProblems,
   {
     name: 'Gradients and Hessian on the line',
     source: 'three expectations, and differences',
@@ -176,13 +184,6 @@ export const problems: Problem[] = [
       }),
   },
   {
-    name: 'Algorithm 1 on the square, n = 63',
-    source: exact,
-    tier: 'benchmark',
-    run: () =>
-      algorithmOne(square(63), { nodes: 17, accuracy: 1e-4, maxIterations: 37 }, 0.2231781688),
-  },
-  {
     name: 'Obstacle without noise',
     source: newton,
     run: () => obstacleRun(0, [1.261333054, 0.01190410983, 0], { nodes: 1, samples: 8 }),
@@ -211,13 +212,7 @@ export const problems: Problem[] = [
     name: 'Epidemic at the mean parameters',
     source: 'independent: implicit Euler',
     tier: 'quick',
-    run: () => {
-      const [deaths, R] = simulate(
-        Float64Array.from(limits, (most) => most / 2),
-        centres,
-      );
-      return [relative('deaths', deaths, 1457093.162, 1e-8), relative('R', R, 1.201378489, 1e-8)];
-    },
+    run: atMeanParameters,
   },
   ...lockdowns.flatMap(({ penalty, figures }) =>
     (['newton', 'gradient'] as const).map((method): Problem => ({

@@ -24,7 +24,8 @@ export function solved(
   return result;
 }
 
-const distance = (a: Float64Array, b: Float64Array): number =>
+/** ‖a − b‖/‖b‖. */
+export const distance = (a: Float64Array, b: Float64Array): number =>
   Math.hypot(...a.map((value, i) => value - b[i])) / Math.hypot(...b);
 
 export function gradients(): Figure[] {

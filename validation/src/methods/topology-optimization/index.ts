@@ -7,17 +7,16 @@ import {
   timeStepRatio,
   topologyObjective,
   type TopologyProblem,
-  type TopologyResult,
 } from '@ranktrain/optimize/topology';
 import { optimizeTopologyOnThreads } from '@ranktrain/optimize/topology/node';
 import { probePoints, reconstruct } from '@ranktrain/tt/functional';
-import { absolute, atLeast, atMost, type Figure, holds, relative } from '../../figures.js';
+import { absolute, atLeast, type Figure, relative } from '../../figures.js';
 import type { Problem } from '../../problem.js';
 import { forceProblems } from './forces.js';
 import { bridge, cantilever, leaningBridge, randomBridge, testDesign } from './models.js';
+import { optimaProblems } from './optima.js';
 
 const banded = 'independent: banded Cholesky';
-const local = 'independent: projected gradients from a uniform design, to a local minimum';
 
 const solveRows = [
   {
@@ -109,115 +108,6 @@ function risks(
   ];
 }
 
-const optimum = (name: string, result: TopologyResult, J: number): Figure[] => [
-  holds(`${name}: converged`, result.status === 'converged'),
-  atMost(`${name}: J`, result.cost, 1.03 * J),
-  absolute(`${name}: volume fraction`, result.volumeFraction, 0.4, 1e-6),
-];
-
-function riskAverseOptima(): Figure[] {
-  const leaning = { ...leaningBridge(30), interfaceWeight: 60 };
-  const rows = [
-    {
-      name: 'vertical load',
-      problem: { ...bridge(30, 150), interfaceWeight: 60 },
-      J: 1532.31254,
-      mean: 1322.58702,
-      tail: 1611.46593,
-    },
-    { name: 'β = 0', problem: leaning, J: 1508.64775, mean: 1326.27627, tail: 1564.79536 },
-    {
-      name: 'β = 0.9',
-      problem: { ...leaning, riskLevel: 0.9 },
-      J: 1697.52789,
-      mean: 1349.05235,
-      tail: 1493.6179,
-    },
-  ];
-  let before = Infinity;
-  return rows.flatMap(({ name, problem, J, mean, tail }) => {
-    const result = optimizeTopology(problem);
-    const { meanCompliance, conditionalValueAtRisk } = assessDesign(
-      { ...leaning, riskLevel: 0.9 },
-      result.design,
-    );
-    const falls =
-      before < Infinity
-        ? [atMost(`${name}: CVaR 0.9 against the row before`, conditionalValueAtRisk, before)]
-        : [];
-    before = conditionalValueAtRisk;
-    return [
-      ...optimum(name, result, J),
-      relative(`${name}: mean compliance`, meanCompliance, mean, 0.03),
-      relative(`${name}: CVaR 0.9`, conditionalValueAtRisk, tail, 0.03),
-      ...falls,
-    ];
-  });
-}
-
-function adaptiveFlow(): Figure[] {
-  const flow = { firstStep: 1e-8, minStep: 1e-12, maxStep: 1e-5 };
-  const problem = { ...bridge(15), interfaceWeight: 40 };
-  const options = { method: 'flow', flow, start: 0.5 } as const;
-  const adapted = optimizeTopology(problem, { ...options, refinements: 2 });
-  const balanced = optimizeTopology(bridge(50), {
-    ...options,
-    flow: { ...flow, scheme: 'published' },
-    maxIterations: 258,
-  });
-  const { mesh } = adapted.design.space;
-  const empty = adapted.design.values.filter((φ) => φ < 0.01).length / mesh.vertexCount;
-  return [
-    relative('J on adapted meshes, another local minimum', adapted.cost, 966.282439, 0.05),
-    atMost('their vertices, against 100 × 50 cells', mesh.vertexCount, 5151),
-    atMost('the share of them in the void', empty, 0.4),
-    absolute('volume fraction', adapted.volumeFraction, 0.4, 1e-6),
-    relative('balanced γ: compliance after 258 steps', balanced.meanCompliance, 750.119479, 0.05),
-    relative(
-      'balanced γ: share of the interface',
-      balanced.cost / balanced.meanCompliance - 1,
-      0.1,
-      0.02,
-    ),
-    absolute('balanced γ: volume fraction', balanced.volumeFraction, 0.4, 1e-6),
-  ];
-}
-
-function optimalCantilever(divisions: number[]): Figure[] {
-  const problem = cantilever(divisions);
-  const flow = optimizeTopology(problem, {
-    method: 'flow',
-    flow: { maxStep: 1e-3 },
-    maxIterations: 150,
-  });
-  const descent = optimizeTopology(problem, { tolerance: 1e-2 });
-  const uniform = assessDesign(problem, 0.5);
-  return [
-    holds('descent converged', descent.status === 'converged'),
-    atMost('compliance over that of φ = ½', descent.meanCompliance / uniform.meanCompliance, 0.3),
-    relative('J of the flow, against that of descent', flow.cost, descent.cost, 0.1),
-    absolute('volume fraction', flow.volumeFraction, 0.5, 1e-6),
-  ];
-}
-
-/** The paper prints no costs, so its two methods are held against each other and against the default. */
-function randomBridges(n: number, samples: number, levels: number[]): Figure[] {
-  return levels.flatMap((riskLevel) => {
-    const problem = { ...randomBridge(n), interfaceWeight: 60, riskLevel };
-    const descent = optimizeTopology(problem, { samples: 64, tolerance: 1e-2, maxIterations: 150 });
-    const [sampled, fitted] = (['flow', 'reconstruction'] as const).map((method) =>
-      optimizeTopology(problem, { method, flow: { firstStep: 1e-6 }, samples, maxIterations: 100 }),
-    );
-    const name = `β = ${riskLevel}`;
-    return [
-      atMost(`${name}: J by Monte Carlo, over that of descent`, sampled.cost / descent.cost, 1.05),
-      relative(`${name}: J by reconstruction`, fitted.cost, sampled.cost, 0.05),
-      absolute(`${name}: volume fraction by Monte Carlo`, sampled.volumeFraction, 0.4, 1e-6),
-      absolute(`${name}: volume fraction by reconstruction`, fitted.volumeFraction, 0.4, 1e-6),
-    ];
-  });
-}
-
 async function onThreads(): Promise<Figure[]> {
   const options = { method: 'flow', samples: 9, maxIterations: 3 } as const;
   const alone = optimizeTopology(randomBridge(10), options);
@@ -277,28 +167,7 @@ export const problems: Problem[] = [
         1e-2,
       ),
   },
-  {
-    name: 'Optimal bridge, 100 × 50',
-    source: local,
-    run: () =>
-      optimum('γ = 40', optimizeTopology({ ...bridge(50), interfaceWeight: 40 }), 966.282439),
-  },
-  { name: 'Risk-averse optima, 60 × 30', source: local, run: riskAverseOptima },
-  {
-    name: 'Deterministic flow',
-    source: `${local}; Algorithm 1 with plain clipping`,
-    run: adaptiveFlow,
-  },
-  {
-    name: 'Optimal cantilever, 12 × 6 × 8',
-    source: 'paper, Section 4.2; two methods against each other',
-    run: () => optimalCantilever([12, 6, 8]),
-  },
-  {
-    name: 'Random bridge by both flows, 20 × 10',
-    source: 'paper, Section 4.3; three methods against each other',
-    run: () => randomBridges(10, 96, [0, 0.8]),
-  },
+  ...optimaProblems,
   { name: 'Samples on threads', source: 'the same run on one thread', run: onThreads },
   ...forceProblems,
 ];

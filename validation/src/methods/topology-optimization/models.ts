@@ -53,5 +53,13 @@ export const cantilever = (divisions: number[]): TopologyProblem => ({
   interfaceWeight: 1,
 });
 
+/** Its half up to the plane of symmetry, which has half its cost. */
+export const halfCantilever = (divisions: number[], interfaceWidth: number): TopologyProblem => ({
+  ...cantilever(divisions),
+  mesh: boxMesh(divisions, { max: [5, 1.25, 3] }),
+  supports: [{ on: 'left' }, { on: { min: [0, 1.25, 0], max: [5, 1.25, 3] }, fix: [0, 1, 0] }],
+  interfaceWidth,
+});
+
 export const testDesign = ([x, y]: Point): number =>
   0.55 + 0.35 * Math.cos(2 * Math.PI * x) * Math.cos(Math.PI * y);

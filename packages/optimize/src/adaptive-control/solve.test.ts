@@ -205,7 +205,7 @@ describe('a run that ends early', () => {
   it('names the cause, and keeps within the bounds', () => {
     const stopper = new AbortController();
     const causes = {
-      aborted: { signal: stopper.signal, onProgress: () => stopper.abort() },
+      aborted: { signal: stopper.signal, onProgress: ({ partial }) => partial || stopper.abort() },
       'max-time': { maxSeconds: 0 },
       'max-rank': { maxRank: 1 },
       'max-size': { maxVertices: 20, energyTolerance: 0.01 },

@@ -311,7 +311,7 @@ describe('limits and bad input', () => {
     const controller = new AbortController();
     const result = solveStateConstrained(house, {
       signal: controller.signal,
-      onProgress: () => controller.abort(),
+      onProgress: ({ partial }) => partial || controller.abort(),
     });
     expect([result.status, result.samples, result.control[0] > 0]).toEqual(['aborted', 0, true]);
   });

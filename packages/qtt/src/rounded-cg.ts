@@ -33,12 +33,14 @@ export interface Rounding {
    * accuracy their ranks are high.
    */
   readonly relaxed?: boolean;
+  /** How many times more finely the iterate is rounded, since A magnifies what that loses. @defaultValue 1 */
+  readonly margin?: number;
 }
 
 /** If a product is left at a checkpoint, the best iterate so far is returned. */
 export function roundedCg(
   { apply, precondition, b, start }: RoundedSystem,
-  { accuracy, relaxed = false }: Rounding,
+  { accuracy, relaxed = false, margin = 1 }: Rounding,
   run: Run,
 ): { solution: RealTrain; status: Status } {
   const scaleOfB = norm(b);
@@ -46,6 +48,7 @@ export function roundedCg(
   let [first, now] = [1, 1];
   const allowed = (residual: number): number =>
     relaxed ? Math.min(coarsestRounding, (relaxation * accuracy) / residual) : accuracy;
+  const ofIterate = (residual: number): number => Math.max(1e-15, allowed(residual) / margin);
   const sum = (
     weights: readonly unknown[],
     terms: readonly RealTrain[],
@@ -60,7 +63,7 @@ export function roundedCg(
     norm,
     dot: (x, y) => ({ re: dot(x, y), im: 0 }),
     combine: (weights, terms) => sum(weights, terms, allowed(now)),
-    accumulate: (weights, terms) => sum(weights, terms, allowed(first)),
+    accumulate: (weights, terms) => sum(weights, terms, ofIterate(first)),
   };
   // The iterate on which this cycle began; and the best so far, which is summed only if it is needed.
   let base = start ?? zeros(b.shape);
@@ -69,7 +72,8 @@ export function roundedCg(
     solverOf('cg')(map, unit, (estimate, correction) => {
       now = first * estimate;
       const [from, size] = [base, first * scaleOfB];
-      const iterate = (): RealTrain => sum([1, size], [from, correction as RealTrain], allowed(1));
+      const iterate = (): RealTrain =>
+        sum([1, size], [from, correction as RealTrain], ofIterate(1));
       if (now < best.error) best = { error: now, iterate };
       return done(estimate + (relaxed ? (roundingShare * run.tolerance) / first : 0));
     });
@@ -87,7 +91,7 @@ export function roundedCg(
       return { vector, norm: size };
     },
     update: (x: RealTrain, c: number, correction: RealTrain) =>
-      sum([1, c], [x, correction], allowed(1)),
+      sum([1, c], [x, correction], ofIterate(1)),
   };
   const { solution, status } = attempt(() => refine(system, cg, run)) ?? {
     solution: best.iterate(),

@@ -42,8 +42,10 @@ export function systemOf(
   A: RealOperator,
   b: RealTrain,
   inverse: (r: RealTrain, accuracy: number) => RealTrain,
-  { published, truncation }: Setting,
+  { published, truncation, rules }: Setting,
 ): System {
+  // Nodal values in a box have about this condition number; slopes on a line have none.
+  const margin = rules.length > 1 ? Math.max(...rules.map(({ elements }) => elements)) ** 2 : 1;
   const apply = (x: RealTrain, accuracy: number): RealTrain => image(A, x, accuracy);
   const precondition = (r: RealTrain): RealTrain => inverse(r, truncation);
   return {
@@ -52,7 +54,7 @@ export function systemOf(
       stepFrom({ A, b, inverse: (r) => inverse(r, stepAccuracy) }, v, rho, stepAccuracy),
     cg: (start, run) =>
       published
-        ? roundedCg({ apply, precondition, b, start }, { accuracy: truncation }, run)
+        ? roundedCg({ apply, precondition, b, start }, { accuracy: truncation, margin }, run)
         : solve(A, b, {
             ...run.forwarded(),
             method: 'cg',

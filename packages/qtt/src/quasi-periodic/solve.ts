@@ -51,8 +51,8 @@ export interface QuasiPeriodicOptions extends Omit<Controls, 'maxEvaluations'> {
   /** @defaultValue 'cg' */
   readonly method?: 'cg' | 'fixed-point';
   /**
-   * The paper's rounding: every vector and product has this relative error, and CG is not restarted.
-   * Near 1e-12 the steps are those of the full grid. @defaultValue roundings that follow the residual
+   * The paper's rounding: every direction, residual and product has this relative error, and CG is not
+   * restarted. Nodal iterates are rounded more finely. @defaultValue roundings that follow the residual
    */
   readonly truncation?: number;
   /** @defaultValue 'sharp' */
@@ -211,8 +211,7 @@ export function solveQuasiPeriodic(
       build === onQuantizedBox ? (run.tolerance * low) / (contrastMargin * high) : cheapTruncation;
     const truncation =
       chosen ?? Math.max(1e-14, Math.min(coarsest, coarsestTruncation, run.tolerance / 100));
-    const rounding =
-      chosen ?? Math.max(1e-15, truncation / (factors === 'dense' ? nodalMargin : 1));
+    const rounding = Math.max(1e-15, truncation / (factors === 'dense' ? nodalMargin : 1));
     const rules = elements.map((n, k) => ruleFor(k, n));
     const mesh = attempt(() =>
       build({ a, a0, f, rules, truncation, lumped, published: chosen !== undefined, run }),

@@ -60,7 +60,7 @@ function onLattice(
     source: 'independent: full-grid Q1 with CG',
     tier,
     run() {
-      const [result, published] = [undefined, 1e-12].map((truncation) =>
+      const [result, published] = [undefined, 1e-10].map((truncation) =>
         solveQuasiPeriodic(lattice(d, cells, 0.1), {
           elements: n + 1,
           tolerance: 1e-6,
@@ -74,7 +74,7 @@ function onLattice(
         absolute('rank at 1e-4', rank(1e-4), coarse, 1),
         absolute('rank at 1e-6', rank(1e-6), fine, 1),
         absolute(
-          'PCG steps to a residual of 1e-6, truncated at 1e-12',
+          'PCG steps to a residual of 1e-6, truncated at 1e-10',
           published.iterations,
           steps,
           2,
@@ -137,7 +137,10 @@ export const problems: Problem[] = [
           relative(`lower bound, k = ${k}`, enclosures[k].lower, lower, 1e-4),
           relative(
             `true error, k = ${k}`,
-            trueError(toDense(train).data.map((value) => value * Math.sign(k))),
+            // The first iterate is zero, so its error is the solution's norm.
+            k === 0
+              ? solveQuasiPeriodic(problem, { elements: 2 ** 16 }).norm
+              : trueError(toDense(train).data),
             error,
             1e-4,
           ),

@@ -1,3 +1,4 @@
+import type { Progress } from '@ranktrain/core';
 import {
   createPatchSpace,
   type Flow,
@@ -34,14 +35,25 @@ const channel: Patch[] = [
 const bytesOf = (A: RealOperator): number =>
   A.cores.reduce((sum, core) => sum + ('values' in core ? core.values : core).data.byteLength, 0);
 
+/** A run's last steps solve in full, so they are not timed. */
+const fullSteps = 3;
+
 /** The seconds of a step once the flow has taken shape, and the flow after it. */
 function stepOf(space: PatchSpace, solver: 'train' | 'sparse', count: number): Timed<Flow> {
   const step = 0.4 * 4 ** -space.bits;
   const until = (steps: number): FlowProblem => ({ space, viscosity: 0.1, to: steps * step });
   const start = solveFlow(until(100), { step, solver: 'sparse', tolerance: 1e-5 });
   const clock: number[] = [];
-  const onProgress = (): void => void clock.push(process.cpuUsage().user / 1e6);
-  const value = solveFlow(until(100 + count), { step, solver, start, tolerance: 1e-5, onProgress });
+  const onProgress = ({ partial }: Progress): void => {
+    if (!partial) clock.push(process.cpuUsage().user / 1e6);
+  };
+  const value = solveFlow(until(100 + count + fullSteps), {
+    step,
+    solver,
+    start,
+    tolerance: 1e-5,
+    onProgress,
+  });
   return { value, seconds: (clock[count - 1] - clock[2]) / (count - 3) };
 }
 

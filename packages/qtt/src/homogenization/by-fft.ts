@@ -6,7 +6,7 @@ import { arraySpace, solverOf } from '@ranktrain/linalg/internal';
 import { range, scaled, take } from '@ranktrain/linalg/ndarray';
 import { coreOf } from '../cores/automaton.js';
 import { Cell } from './cell.js';
-import { type CellSolution, type Material, relativeEigenvalues } from './material.js';
+import { type CellSolution, type Material, relativeEigenvalues, uncorrected } from './material.js';
 
 /** A residual this small is rounding error. */
 const stallResidual = 1e-14;
@@ -18,11 +18,14 @@ export class FullGrid {
   private readonly cell: Cell;
   private readonly material: Material;
   private readonly size: number;
+  /** Of phase A. */
+  private readonly share: number;
   private readonly inverse: (r: RealArray) => RealArray;
   private readonly space = arraySpace();
 
   constructor(chi: RealArray, material: Material) {
     [this.cell, this.material, this.size] = [new Cell(chi, material), material, chi.data.length];
+    this.share = chi.data.reduce((a, b) => a + b) / this.size;
     this.inverse = this.cell.uniformInverse(material.laws[1]);
   }
 
@@ -42,14 +45,19 @@ export class FullGrid {
   }
 
   /** The energies of any correctors, which exceed the effective tensor by at most `excess`. */
-  assess(correctors: RealArray[]): Omit<CellSolution<RealArray>, 'correctors' | 'status'> {
+  assess(
+    correctors: (RealArray | undefined)[],
+  ): Omit<CellSolution<RealArray>, 'correctors' | 'status'> {
+    const plain = uncorrected(this.material, [this.share, 1 - this.share]);
+    // Missing correctors are zero, and come last.
     const energies = correctors.map((phi, p) => {
-      const F = this.cell.flux(this.gradient(p, phi));
-      return range(0, p + 1).map(
-        (q) => this.space.dot(F, this.gradient(q, correctors[q])).re / this.size,
+      const F = phi && this.cell.flux(this.gradient(p, phi));
+      return range(p, correctors.length).map((q) =>
+        F ? this.space.dot(F, this.gradient(q, correctors[q])).re / this.size : plain.energy(p, q),
       );
     });
     const errors = correctors.map((phi, p) => {
+      if (!phi) return { residual: 1, excess: plain.excess(p) };
       const r = this.residual(p, phi);
       return {
         residual: norm2(r.data) / (norm2(this.residual(p).data) || 1),
@@ -59,7 +67,7 @@ export class FullGrid {
     return {
       tensor: coreOf(
         [energies.length, energies.length],
-        (p, q) => energies[Math.max(p, q)][Math.min(p, q)],
+        (p, q) => energies[Math.min(p, q)][Math.abs(p - q)],
       ),
       residuals: errors.map(({ residual }) => residual),
       excess: errors.reduce((sum, { excess }) => sum + excess, 0),
@@ -73,6 +81,11 @@ export class FullGrid {
       cell.divergence(cell.flux(cell.gradient(x as RealArray)));
     let status: Status | undefined;
     const correctors = range(0, this.material.loads.shape[1]).map((p) => {
+      run.pulse();
+      if (run.interruption()) {
+        status = run.interruption();
+        return undefined;
+      }
       const b = this.residual(p);
       const scale = norm2(b.data);
       if (scale === 0) return b;
@@ -97,6 +110,7 @@ export class FullGrid {
         scale,
       );
     });
-    return { ...this.assess(correctors), correctors, status };
+    const whole = correctors.map((phi) => phi ?? allocate([this.material.components, this.size]));
+    return { ...this.assess(correctors), correctors: whole, status };
   }
 }

@@ -21,7 +21,13 @@ import type { Field } from '../grid/field.js';
 import { spacing } from '../grid/grid.js';
 import { attempt, stopOf } from '../interruption.js';
 import { CellOperator } from './cell-operator.js';
-import { type CellSolution, type Material, mixture, relativeEigenvalues } from './material.js';
+import {
+  type CellSolution,
+  type Material,
+  mixture,
+  relativeEigenvalues,
+  uncorrected,
+} from './material.js';
 import { byFactors, bySweeps } from './train-solvers.js';
 
 /** A wide search for the image's extremes, since a missed one would void the bound. */
@@ -88,9 +94,21 @@ export function solveByTrain(
     cap === 'solve' ? run.maxRank : 2 * run.maxRank + spareRank,
   );
   const operator = new CellOperator(field, material, shift);
-  const rightSides = range(0, loads.shape[1]).map((p) =>
-    operator.load(take(loads, 1, [p]), threshold),
+  const indices = range(0, loads.shape[1]);
+  const plain = uncorrected(material, [mean(chi), 1 - mean(chi)]);
+  const none = zeros([...grid.shape, components]);
+  const rightSides = attempt(() =>
+    indices.map((p) => operator.load(take(loads, 1, [p]), threshold, run)),
   );
+  if (!rightSides)
+    return {
+      tensor: coreOf([indices.length, indices.length], plain.energy),
+      correctors: indices.map(() => none),
+      residuals: indices.map(() => 1),
+      excess: indices.reduce((sum, p) => sum + plain.excess(p), 0),
+      status: stopOf(run),
+      solverRank: 1,
+    };
   const solver = attempt(() => {
     if (
       method !== undefined ||
@@ -103,23 +121,18 @@ export function solveByTrain(
   });
 
   // 2. Each load case. The energy of the error is at most ‖r‖²/λ for the least eigenvalue λ.
-  const voigt = mixture(tensors, mean(chi));
   let status: Status | undefined;
   let latest: RealTrain | undefined;
   let solverRank = 1;
   const cases = rightSides.map((b, p) => {
-    const unsolved = { b, phi: zeros([...grid.shape, components]), r: b };
+    const unsolved = { b, phi: none, r: b };
     const tolerance = Math.sqrt(allowance * lowest * size) / norm(b);
     if (!(tolerance < 1)) return unsolved;
     if (!solver || run.interruption()) {
       status = stopOf(run);
       return unsolved;
     }
-    const result = solver.solve(
-      { b, energy: size * voigt.data[p * (rightSides.length + 1)] },
-      tolerance,
-      latest,
-    );
+    const result = solver.solve({ b, energy: size * plain.energy(p, p) }, tolerance, latest);
     const kept = round(result.solution, { tolerance: 0, maxRank: run.maxRank });
     latest = kept.train;
     solverRank = Math.max(solverRank, result.rank);
@@ -141,8 +154,8 @@ export function solveByTrain(
         : dot(cases[p].phi, cases[q].r))) /
     size;
   const tensor = coreOf(
-    voigt.shape,
-    (p, q) => voigt.data[p * cases.length + q] - lower(Math.max(p, q), Math.min(p, q)),
+    [cases.length, cases.length],
+    (p, q) => plain.energy(p, q) - lower(Math.max(p, q), Math.min(p, q)),
   );
   const residualNorms = cases.map(({ r }) => norm(r));
   return {

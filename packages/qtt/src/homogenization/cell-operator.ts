@@ -127,8 +127,8 @@ export class CellOperator {
   }
 
   /** The right-hand side for a mean gradient. */
-  load(E: RealArray, threshold: number): RealTrain {
+  load(E: RealArray, threshold: number, run: Run): RealTrain {
     const flux = onComponents(times(this.contrast, E), kronecker(this.chi, ones([1])));
-    return image(adjoint(this.gradient), flux, threshold);
+    return image(adjoint(this.gradient), flux, threshold, run);
   }
 }

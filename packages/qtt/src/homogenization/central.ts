@@ -73,7 +73,7 @@ export function byCentralDifferences(
     : new FullGrid(dense(), material).solve(allowance, run);
 
   // On the true image, any correctors enclose the exact tensor.
-  const expanded = capped && sizeOf(shape) <= maxExpanded;
+  const expanded = capped && sizeOf(shape) <= maxExpanded && !run.interruption();
   if (expanded) {
     const arrays = (cell.correctors as RealTrain[]).map((train) =>
       transpose(view(expandImage({ grid: field.grid, train }), [sizeOf(shape), -1])),

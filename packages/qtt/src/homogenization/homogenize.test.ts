@@ -97,6 +97,26 @@ describe('an image of high rank', () => {
   });
 });
 
+it.each(['central', 'volumes', 'elements'])(
+  'by %s, a signal in the first load case leaves the second unbegun, within the error reported',
+  (scheme) => {
+    const image = voronoiImage({ shape: [16, 16], sites: 12, fractionB: 0.5 });
+    const problem = { image, conductivity: [3, 1] };
+    const exact = homogenize(problem, { scheme, tolerance: 1e-10 }).tensor;
+    const stop = new AbortController();
+    const onProgress = ({ iteration }) => iteration === 2 && stop.abort();
+    const found = homogenize(problem, {
+      scheme,
+      tolerance: 1e-10,
+      signal: stop.signal,
+      onProgress,
+    });
+    expect([found.status, found.iterations, found.residuals[1]]).toEqual(['aborted', 2, 1]);
+    expect(found.tensor[0][0]).toBeCloseTo(exact[0][0], 1);
+    expect(gap(found.tensor.flat(), exact.flat())).toBeLessThan(found.error);
+  },
+);
+
 it('a uniform image gives its own constants, and bad constants are named', () => {
   const image = tabulate([4, 4], () => 1);
   for (const solver of ['fft', 'train'])

@@ -222,6 +222,19 @@ export function boundsOf(
   return { reuss: inverse(meanOf(compliances, fractions)), voigt };
 }
 
+/** The energies of mean gradients without correctors, and how far each can be above the least. */
+export function uncorrected(
+  material: Material,
+  fractions: readonly number[],
+): { energy: (p: number, q: number) => number; excess: (p: number) => number } {
+  const { reuss, voigt } = boundsOf(material, fractions);
+  const [n] = voigt.shape;
+  return {
+    energy: (p, q) => voigt.data[p * n + q],
+    excess: (p) => voigt.data[p * n + p] - reuss.data[p * n + p],
+  };
+}
+
 /** What every solver returns. */
 export interface CellSolution<Corrector> {
   readonly tensor: RealArray;

@@ -5,7 +5,8 @@ import { allocate, norm2, sizeOf, view } from '@ranktrain/core/ndarray';
 import { arraySpace, solverOf } from '@ranktrain/linalg/internal';
 import { range } from '@ranktrain/linalg/ndarray';
 import { coreOf } from '../cores/automaton.js';
-import { type Effective, meanOf, solverShare, spectralNorm } from './material.js';
+import { stopOf } from '../interruption.js';
+import { type Effective, meanOf, solverShare, spectralNorm, uncorrected } from './material.js';
 import { fractionsOf, type Pixels } from './specimen.js';
 
 /** A scheme on pixels of side 1. Correctors have their components last, and energies are sums over pixels. */
@@ -73,6 +74,7 @@ function descend(
   const [b, q, z] = [0, 1, 2].map(() => allocate([phi.length]));
   scheme.apply(z.data, b.data, p);
   const load = norm2(b.data) || 1;
+  run.pulse();
   scheme.apply(phi, b.data, p);
   const first = scheme.energy(p, phi, p, phi);
   if (b.data.every((value) => value === 0)) return { excess: 0, residual: 0 };
@@ -163,19 +165,31 @@ export function solveCell(scheme: Discretization, run: Run, earlier?: Effective)
   const phis = range(0, count).map((p) =>
     earlier ? rescale((earlier.correctors[p] as RealArray).data, side) : scheme.start(p),
   );
-  const cases = phis.map((phi, p) => minimize(scheme, p, phi, limits, run));
+  // A load case that an interruption leaves unbegun costs nothing more.
+  const cases = phis.map((phi, p) =>
+    run.interruption() ? undefined : minimize(scheme, p, phi, limits, run),
+  );
+  const plain = uncorrected(material, fractionsOf(pixels));
+  if (!earlier) phis.forEach((phi, p) => cases[p] ?? phi.fill(0));
   const energies = phis.map((phi, p) =>
-    range(0, p + 1).map((q) => (scheme.energy(p, phi, q, phis[q]) / size) * unit),
+    range(0, p + 1).map((q) => {
+      run.pulse();
+      if (cases[p] ?? cases[q]) return (scheme.energy(p, phi, q, phis[q]) / size) * unit;
+      return earlier ? earlier.tensor.data[p * count + q] : plain.energy(p, q);
+    }),
   );
   const tensor = coreOf([count, count], (p, q) => energies[Math.max(p, q)][Math.min(p, q)]);
+  const excessOf = (p: number): number =>
+    earlier ? earlier.error * Math.max(spectralNorm(earlier.tensor), floor) : plain.excess(p);
   const excess =
-    (total(cases.map((each) => each.excess)) / size) * unit + scheme.rounding * spectralNorm(voigt);
+    total(cases.map((each, p) => (each ? (each.excess / size) * unit : excessOf(p)))) +
+    scheme.rounding * spectralNorm(voigt);
   const error = excess && excess / Math.max(spectralNorm(tensor), floor);
-  const stop = cases.find((each) => each.stop)?.stop;
+  const stop = cases.includes(undefined) ? stopOf(run) : cases.find((each) => each?.stop)?.stop;
   return {
     tensor,
     correctors: phis.map((phi) => view(vector(rescale(phi, 1 / side)), [...shape, -1])),
-    residuals: cases.map(({ residual }) => residual),
+    residuals: cases.map((each, p) => each?.residual ?? earlier?.residuals[p] ?? 1),
     status: error <= run.tolerance ? 'converged' : (stop ?? 'stalled'),
     error,
   };

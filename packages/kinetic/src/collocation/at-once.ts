@@ -1,7 +1,7 @@
 import { RanktrainError } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/authoring';
 import { sizeOf } from '@ranktrain/core/ndarray';
-import { solve, type SolveOptions } from '@ranktrain/tt';
+import { solve, type SolveOptions, zeros } from '@ranktrain/tt';
 import type { Axis } from '../box/axis.js';
 import { maxFullGrid, onFullGrid, type Solved } from './full-grid.js';
 import { constantInverse } from './preconditioner.js';
@@ -109,6 +109,9 @@ export function atOnce(
       onTrains(system, run, { method: 'gmres', precondition: constantInverse(system, axes) }),
     'full-grid': () => onFullGrid(system, run),
   };
+  // Preparing a solver can take longer than all of the set-up.
+  const stop = run.interruption();
+  if (stop) return { solution: zeros(system.rhs.shape), status: stop, error: 1 };
   const found = solvers[method]();
   found.warnings?.forEach((warning) => run.warn(warning));
   return found;

@@ -7,7 +7,8 @@ import { arraySpace, refine, solverOf } from '@ranktrain/linalg/internal';
 import { addScaled, identity } from '@ranktrain/linalg/ndarray';
 import { fromDense, mean, type RealTrain, round, toDense } from '@ranktrain/tt';
 import { alongMode, kroneckerSumInverse } from './kronecker-sum.js';
-import { lossless, type System } from './system.js';
+import type { System } from './system.js';
+import { lossless } from './terms.js';
 
 /** The most unknowns that are held in full. */
 export const maxFullGrid = 2 ** 21;

@@ -17,7 +17,8 @@ import {
 import { atOnce, atOnceMethods, checkFullGrid } from './at-once.js';
 import { checkProblem, samplerOf, type SpaceTimeProblem } from './problem.js';
 import { placed, stepByStep } from './steps.js';
-import { embedded, lossless, systemOf } from './system.js';
+import { embedded, systemOf } from './system.js';
+import { lossless } from './terms.js';
 
 /**
  * Options of {@link solveSpaceTime}. `tolerance` is the relative residual, 1e-10 by default, and
@@ -114,7 +115,7 @@ export function solveSpaceTime(
   if (method === 'full-grid') checkFullGrid(axes);
   const run = new Run(options, { tolerance: 1e-10, maxRank: 256 });
   const tracker = new ErrorTracker(run);
-  const system = systemOf(problem, axes, samplerOf(run, tracker));
+  const system = systemOf(problem, axes, samplerOf(run, tracker), run);
 
   /** The history up to the last time that `unknowns` reach. */
   function withData(unknowns: RealTrain): BoxField {

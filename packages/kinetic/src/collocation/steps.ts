@@ -5,7 +5,8 @@ import { section, take } from '@ranktrain/linalg/ndarray';
 import { add, type RealTrain, round, scale, solve, zeros } from '@ranktrain/tt';
 import { assemble, assembleOperator, denseCore, maxRankOf } from '@ranktrain/tt/internal';
 import { type Axis, padded } from '../box/axis.js';
-import { lossless, type System } from './system.js';
+import type { System } from './system.js';
+import { lossless } from './terms.js';
 
 /**
  * Backward Euler, one step after another: forward substitution in the same system.

@@ -1,25 +1,21 @@
 // The discrete equations. The unknowns are the values after the start, off the sides that hold values; the rest are data.
 import type { RealArray } from '@ranktrain/core';
-import { identity, range, scaled, section } from '@ranktrain/linalg/ndarray';
+import type { Run } from '@ranktrain/core/authoring';
+import { range, scaled, section } from '@ranktrain/linalg/ndarray';
 import {
   add,
-  addOperators,
   apply,
-  compose,
-  diagonalOperator,
   hadamard,
-  kroneckerOperator,
   mean,
+  norm,
   ones,
-  operatorFromTerms,
   type RealOperator,
   type RealTrain,
   round,
-  roundOperator,
   scale,
   subtract,
 } from '@ranktrain/tt';
-import { assemble, assembleOperator, denseCore } from '@ranktrain/tt/internal';
+import { assemble } from '@ranktrain/tt/internal';
 import {
   type Axis,
   derivativesOf,
@@ -32,9 +28,7 @@ import { resample } from '../box/tabulate.js';
 import type { Coefficient } from './coefficient.js';
 import type { CheckedProblem, Sampler } from './problem.js';
 import { derivativesWith } from './sides.js';
-
-/** Roundings that are meant to discard only noise. */
-export const lossless = { tolerance: 1e-14 };
+import { lossless, sumOfTerms, type Term } from './terms.js';
 
 /** The time derivative on all nodes: spectral, or backward Euler on even steps. */
 export function timeDerivative(axis: Axis): RealArray {
@@ -55,12 +49,6 @@ function unknownPart(a: RealArray, axis: number, [before, after]: Margins): Real
 /** The unknowns among zeros at all other nodes. */
 export function embedded({ cores }: RealTrain, margins: readonly Margins[]): RealTrain {
   return assemble(cores.map((core, k) => padded(core, 1, margins[k])));
-}
-
-/** A coefficient times a sum of matrices on one mode each, or the coefficient alone. */
-export interface Term {
-  readonly coefficient: RealTrain;
-  readonly derivatives: [mode: number, matrix: RealArray][];
 }
 
 /** The system Au = rhs, with what else is needed of the problem. */
@@ -160,7 +148,7 @@ function penaltiesOf(
 }
 
 /** The equations of a problem on `axes`, of which the first is time. */
-export function systemOf(problem: CheckedProblem, axes: Axis[], sample: Sampler): System {
+export function systemOf(problem: CheckedProblem, axes: Axis[], sample: Sampler, run: Run): System {
   const shape = axes.map(({ size }) => size);
   const margins = [
     [1, 0],
@@ -172,16 +160,6 @@ export function systemOf(problem: CheckedProblem, axes: Axis[], sample: Sampler)
   const derivatives = axes.map((axis, k) =>
     derivativesWith(axis, k > 0 ? problem.sides[k - 1] : []),
   );
-  const restriction = kroneckerOperator(
-    shape.map((n, k) => unknownPart(identity(n), 0, margins[k])),
-  );
-  /** A term as an operator from all nodes to the unknowns. */
-  const operatorOf = ({ coefficient, derivatives: parts }: Term): RealOperator => {
-    const local = parts.map(([k, matrix]) => ({ factors: { [k]: matrix } }));
-    const sum =
-      local.length > 0 ? compose(restriction, operatorFromTerms(shape, local)) : restriction;
-    return compose(diagonalOperator(coefficient), sum);
-  };
   const onUnknowns = (term: Term): Term => ({
     ...term,
     derivatives: term.derivatives.map(([k, M]) => [
@@ -217,17 +195,30 @@ export function systemOf(problem: CheckedProblem, axes: Axis[], sample: Sampler)
     { coefficient: reaction, derivatives: [] },
     ...penalties.map(({ transfer }) => ({ coefficient: transfer, derivatives: [] })),
   ];
-  const whole = roundOperator(addOperators(...terms.map(operatorOf)), lossless).operator;
-  const A = roundOperator(
-    assembleOperator(whole.cores.map((core, k) => unknownPart(denseCore(core), 2, margins[k]))),
-    lossless,
-  ).operator;
+  const operatorOn = sumOfTerms(
+    terms,
+    shape,
+    margins.map(([before]) => before),
+  );
+  run.pulse();
+  const A = operatorOn((k) => [margins[k][0], shape[k] - margins[k][1]]);
+  run.pulse();
   const data = dataOf(problem, axes, margins, sample);
   const source = penalties.reduce(
     (sum, { load }) => add(sum, load),
     sample('source', problem.source, unknown),
   );
-  const rhs = round(subtract(source, apply(whole, data)), lossless).train;
+  const lifted =
+    norm(data) > 0
+      ? subtract(
+          source,
+          apply(
+            operatorOn((k) => [0, shape[k]]),
+            data,
+          ),
+        )
+      : source;
+  const rhs = round(lifted, lossless).train;
   const stiffness = onUnknowns(diffusion).derivatives.map(([k, M]) => {
     const K = scaled(M, mean(diffusivity));
     const [n] = K.shape;

@@ -192,6 +192,7 @@ export function stationaryDensity(
 
   function asTrain(): InnerSolution {
     const operators = L.asTrains();
+    run.pulse();
     if (!suitsTrain(L, operators.L)) {
       if (options.format === undefined) return inTerms();
       run.warn(

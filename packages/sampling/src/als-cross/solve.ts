@@ -9,6 +9,7 @@ import {
   type Status,
 } from '@ranktrain/core';
 import { type Run, within } from '@ranktrain/core/authoring';
+import { sharedControls } from '@ranktrain/core/internal';
 import { allocate, norm2, view } from '@ranktrain/core/ndarray';
 import { cross } from '@ranktrain/cross';
 import { packIndices, pivotsOf } from '@ranktrain/cross/internal';
@@ -37,7 +38,7 @@ import {
 import { coefficientsOf, drawnIndices, shares } from '../single-train/grid.js';
 import { evaluateExtended, type ExtendedTrain } from '../extended.js';
 import { axisOf, type AxisSpec, exactly, shared } from '../maps/axis.js';
-import { checkpoint, steeredBy } from '../steering.js';
+import { checkpoint } from '../steering.js';
 import {
   type ParametricSystem,
   reduceParameter,
@@ -81,7 +82,7 @@ function coefficientTrain(system: ParametricSystem, bases: readonly Basis[], run
   };
   const shape = bases.map(({ size }) => size);
   const { train } = within('coefficient', () =>
-    cross(entry, [system.size, ...shape], { ...steeredBy(run), tolerance: run.tolerance / 2 }),
+    cross(entry, [system.size, ...shape], { ...sharedControls(run), tolerance: run.tolerance / 2 }),
   );
   checkpoint(run);
   const [first, ...rest] = train.cores;

@@ -9,11 +9,11 @@ import {
   iterationControls,
   Run,
 } from '@ranktrain/core/authoring';
+import { sharedControls } from '@ranktrain/core/internal';
 import { entrywise } from '@ranktrain/cross';
 import { Approximation, Probes } from '@ranktrain/cross/internal';
 import { entries, extrema, kronecker, ones, type RealTrain, type TrainResult } from '@ranktrain/tt';
 import { checkTrain, maxRankOf } from '@ranktrain/tt/internal';
-import { steeredBy } from '../steering.js';
 import {
   byAdaptiveSteps,
   byEqualSteps,
@@ -100,7 +100,7 @@ function methodOf(
     if (scheme === 'squaring') return (allowed) => bySquaring(V, allowed, run);
     return (tolerance) => ({
       train: entrywise(Math.exp, [V], {
-        ...steeredBy(run),
+        ...sharedControls(run),
         tolerance,
         maxRank: run.maxRank,
         hints: [peak],

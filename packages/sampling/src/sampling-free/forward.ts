@@ -3,6 +3,7 @@ import { createBasis, createLaw, type Law, type LawLike } from '@ranktrain/bases
 import { interpolationMatrix } from '@ranktrain/bases/internal';
 import { createRandom, type Outcome, type RealArray, type Status } from '@ranktrain/core';
 import { checkList, invalid, isRecord, type Run, within } from '@ranktrain/core/authoring';
+import { sharedControls } from '@ranktrain/core/internal';
 import { norm2 } from '@ranktrain/core/ndarray';
 import { buildSurrogate, type Surrogate } from '@ranktrain/cross/surrogate';
 import { addScaled, range, scaleAxis } from '@ranktrain/linalg/ndarray';
@@ -27,7 +28,6 @@ import {
   withFirstCore,
 } from '../extended.js';
 import { type ObservedProblem, sensorMatrix, type Sensors } from '../sensors.js';
-import { steeredBy } from '../steering.js';
 import { isPolynomial, legendre, valuesOn } from './polynomials.js';
 import type { Whitening } from './potential.js';
 
@@ -198,7 +198,7 @@ function fromProblem(
   const first = affine
     ? adaptDiffusionTrain(given, {
         ...limits,
-        ...steeredBy(run),
+        ...sharedControls(run),
         estimator,
         tolerance: meshTolerance ?? firstTolerance,
         refineMesh: meshTolerance !== undefined,
@@ -233,7 +233,7 @@ function fromProblem(
       before || !first
         ? adaptDiffusionTrain(problem, {
             ...limits,
-            ...steeredBy(run),
+            ...sharedControls(run),
             tolerance,
             refineMesh: false,
             degrees: before?.solved?.degrees,
@@ -307,7 +307,7 @@ function fromFunction(
       : {};
     const { surrogate, status, error, warnings } = buildSurrogate(
       { inputs, model },
-      { ...steeredBy(run), maxRank: run.forwarded().maxRank, tolerance, ...budget },
+      { ...sharedControls(run), maxRank: run.forwarded().maxRank, tolerance, ...budget },
     );
     return {
       readings: inPolynomials(fromSurrogate(surrogate)),

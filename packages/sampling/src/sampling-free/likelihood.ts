@@ -3,13 +3,13 @@ import type { Basis } from '@ranktrain/bases';
 import { chebyshevFit } from '@ranktrain/bases/internal';
 import type { Outcome } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/authoring';
+import { sharedControls } from '@ranktrain/core/internal';
 import { norm2 } from '@ranktrain/core/ndarray';
 import { times } from '@ranktrain/linalg/internal';
 import { add, extrema, ones, type RealTrain, scale } from '@ranktrain/tt';
 import { evaluate } from '@ranktrain/tt/functional';
 import { assemble, maxRankOf, squaredMarginals } from '@ranktrain/tt/internal';
 import { largest } from '../correction/weights.js';
-import { steeredBy } from '../steering.js';
 import { exponential, type ExponentialOptions } from './exponential.js';
 import { chebyshevGrid, fromValues, legendre, type Polynomial, valuesOn } from './polynomials.js';
 
@@ -81,7 +81,7 @@ export function likelihoodOf(Φ: Polynomial, options: ExponentialOptions, run: R
     const V = add(scale(ones(sizes), least), scale(potential, -1));
     const { train: values, ...outcome } = exponential(V, {
       ...options,
-      ...steeredBy(run),
+      ...sharedControls(run),
       tolerance: run.tolerance / 2,
       maxRank: run.maxRank,
     });

@@ -1,12 +1,12 @@
 import type { Outcome } from '@ranktrain/core';
 import { checkInteger, checkOptions, iterationControls, Run } from '@ranktrain/core/authoring';
+import { sharedControls } from '@ranktrain/core/internal';
 import type { Surrogate } from '@ranktrain/cross/surrogate';
 import type { AdaptiveTrainSolution } from '@ranktrain/sg-fem/tensor-train';
 import { entry, extrema, scale } from '@ranktrain/tt';
 import { type FunctionalTrain, marginal } from '@ranktrain/tt/functional';
 import type { ExtendedTrain } from '../extended.js';
 import { isMisfit, misfitWarning } from '../misfit.js';
-import { steeredBy } from '../steering.js';
 import { type ExponentialOptions, schemeOptions } from './exponential.js';
 import { type DiffusionForward, type Forward, type ForwardOptions, readingsOf } from './forward.js';
 import { likelihoodOf } from './likelihood.js';
@@ -147,7 +147,7 @@ export function invert(
   const whiten = whiteningOf(problem.noise, δ.shape[0]);
   const stage = (share: number, time: number): Run => {
     const { maxRank, maxEvaluations, maxIterations } = run;
-    const { maxSeconds = Infinity, ...steering } = steeredBy(run);
+    const { maxSeconds = Infinity, ...steering } = sharedControls(run);
     return new Run(
       { ...steering, maxSeconds: time * maxSeconds },
       { tolerance: share * run.tolerance, maxRank, maxEvaluations, maxIterations },

@@ -9,6 +9,7 @@ import {
   type Run,
   within,
 } from '@ranktrain/core/authoring';
+import { sharedControls } from '@ranktrain/core/internal';
 import { norm2 } from '@ranktrain/core/ndarray';
 import { cholesky, qr, solveTriangular } from '@ranktrain/linalg';
 import { squaresAlong } from '@ranktrain/linalg/internal';
@@ -29,7 +30,6 @@ import { assemble, leftUnfolding } from '@ranktrain/tt/internal';
 import { evaluate } from '@ranktrain/tt/functional';
 import { evaluateExtended, type ExtendedTrain, withFirstCore } from '../extended.js';
 import { randomPoints } from '../points/random.js';
-import { steeredBy } from '../steering.js';
 import { chebyshevGrid, fromValues, legendre, type Polynomial, valuesOn } from './polynomials.js';
 
 /** The covariance of the noise: one variance for all measurements, one for each, or a positive definite matrix. */
@@ -117,7 +117,7 @@ export function potentialOf(
   // This also brings the first mode down to the rank, however many sensors there are.
   const r = round(expanded ? values : difference, limits);
   const compact = withFirstCore(r.train, qr(leftUnfolding(r.train.cores[0])).R);
-  const square = roundHadamard(compact, compact, { ...limits, ...steeredBy(run) });
+  const square = roundHadamard(compact, compact, { ...limits, ...sharedControls(run) });
   const quadratic = halfSum(square.train);
   const whole = expanded
     ? add(quadratic, halfSum(hadamard(data, subtract(data, scale(values, 2)))))

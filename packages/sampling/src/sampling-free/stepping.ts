@@ -2,6 +2,7 @@
 import { statusOf } from '@ranktrain/blackbox';
 import type { Controls, Status } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/authoring';
+import { sharedControls } from '@ranktrain/core/internal';
 import {
   add,
   diagonalOperator,
@@ -16,7 +17,7 @@ import {
   type TrainResult,
 } from '@ranktrain/tt';
 import { maxRankOf } from '@ranktrain/tt/internal';
-import { checkpoint, steeredBy } from '../steering.js';
+import { checkpoint } from '../steering.js';
 import type { Tableau } from './tableaux.js';
 
 /** The train so far, and why it is not the whole way, if it is not. */
@@ -40,7 +41,7 @@ export class Rounding {
   }
 
   get limits(): Omit<Controls, 'maxEvaluations'> {
-    return { ...steeredBy(this.run), tolerance: this.tolerance, maxRank: this.maxRank };
+    return { ...sharedControls(this.run), tolerance: this.tolerance, maxRank: this.maxRank };
   }
 
   /** A product that will count only `weight` times its own size may be rounded that much more coarsely. */
@@ -142,7 +143,7 @@ export function byImplicitEuler(
   const A = diagonalOperator(add(ones(V.shape), scale(V, -1 / steps)));
   const limits = { tolerance: Math.max(tolerance, 1e-12), maxRank: Math.min(maxRank, 512) };
   return repeat(ones(V.shape), steps, run, (W) => {
-    const { solution } = solve(A, W, { ...limits, ...steeredBy(run), start: W });
+    const { solution } = solve(A, W, { ...limits, ...sharedControls(run), start: W });
     checkpoint(run);
     return solution;
   });

@@ -2,7 +2,7 @@
 // sensors, centres, time step and scales follow the heat example of github.com/DeepTransport/deep-tensor-py.
 import { dot, logAffine, type Separable, SquareGrid } from '../tt-sampling/grid.js';
 
-const sensors = [
+export const sensors: number[][] = [
   [0.4, 0.4],
   [0.4, 0.6],
   [0.6, 0.4],

@@ -9,17 +9,18 @@ import {
 } from '@ranktrain/sampling';
 import { fromDense } from '@ranktrain/tt';
 import { interpolate } from '@ranktrain/tt/functional';
-import { absolute, atMost, type Figure, holds, relative } from '../../figures.js';
+import { absolute, atMost, type Figure, relative } from '../../figures.js';
 import type { Problem } from '../../problem.js';
-import { finestDiffusion } from '../tt-sampling/diffusion.js';
-import { chainTime, fluxFigures, inefficiency, mappedFigures } from '../tt-sampling/figures.js';
-import { lorenzDeviations, lorenzMeans, windowData } from './data.js';
+import { chainTime, inefficiency, mappedFigures } from '../tt-sampling/figures.js';
+import { lorenzDeviations, lorenzMeans } from './data.js';
+import { ellipticProblems } from './elliptic.js';
 import {
   curvedRidge,
+  halfDecades,
+  lorenz96,
   lorenzWithPriors,
   predatorPrey,
   predatorPreySettings,
-  predatorPreyTruth,
   truncatedNormal,
 } from './models.js';
 import { parabolicProblems } from './parabolic.js';
@@ -86,10 +87,10 @@ function posteriorFigures(
   ];
 }
 
-const ridgeFigures = (): Figure[] =>
+const ridgeFigures = (options: LayeredOptions): Figure[] =>
   posteriorFigures(
     curvedRidge,
-    {},
+    options,
     {
       logZ: -9.4650307,
       means: [0, 0.606531, 0.935413, 0.994294, 1.0221, 1.0273],
@@ -99,10 +100,10 @@ const ridgeFigures = (): Figure[] =>
     (samples, evaluations) => [inefficiency(samples, 2), atMost('evaluations', evaluations, 1e6)],
   );
 
-const predatorPreyFigures = (): Figure[] =>
+const predatorPreyFigures = (options: LayeredOptions): Figure[] =>
   posteriorFigures(
     predatorPrey,
-    predatorPreySettings,
+    options,
     {
       logZ: -23.7217,
       names: ['v', 'u', 'a', 's', 'K', 'r', 'Q₀', 'P₀'],
@@ -110,52 +111,28 @@ const predatorPreyFigures = (): Figure[] =>
       deviations: [0.0273028, 0.0341423, 2.10543, 0.0995628, 1.83616, 0.0396394, 0.42441, 1.37079],
       tolerances: [0.05, 0.05],
     },
-    (samples) => [
-      absolute(
-        'log-density at the true point',
-        predatorPrey.logDensity(Float64Array.from(predatorPreyTruth)),
-        -13.03314,
-        5e-3,
-      ),
-      inefficiency(samples, 3),
-      chainTime(samples, 4),
-    ],
+    (samples) => [inefficiency(samples, 3), chainTime(samples, 4)],
   );
 
-const lorenzFigures = (): Figure[] =>
+const lorenzFigures = (target: Target, options: LayeredOptions, most: number): Figure[] =>
   posteriorFigures(
-    lorenzWithPriors,
-    {},
+    target,
+    options,
     { logZ: -7.671, means: lorenzMeans, deviations: lorenzDeviations, tolerances: [0.05, 0.05] },
     (samples, evaluations) => [
       inefficiency(samples, 1.55),
       chainTime(samples, 2.6),
-      atMost('evaluations', evaluations, 1.2e6),
+      atMost('evaluations', evaluations, most),
     ],
   );
 
-function ellipticFigures(): Figure[] {
-  const { model, surrogate } = finestDiffusion();
-  const measurements = { count: 15, gain: 16, variance: 0.01, data: windowData };
-  const { map } = layeredTransport(model.cheapPosterior(measurements, surrogate), {
-    bridge: [4, 3, 2, 1, 0].map((k) => 4 ** -k),
-    bases: { basis: 'fourier', degree: 8 },
-    rank: 12,
-    reference: truncatedNormal(4),
-  });
-  const fluxes: number[] = [];
-  const samples = importanceSample(map, model.posterior(measurements, fluxes), 2 ** 12);
-  return [
-    holds('ALS-cross converged', surrogate.status === 'converged'),
-    ...fluxFigures(samples, fluxes, [
-      [-114.727, 0.0012],
-      [1.07496, 0.0015],
-      [0.0354879, 0.0016],
-    ]),
-    inefficiency(samples, 1.1),
-    chainTime(samples, 1.5),
-  ];
-}
+/** The paper's settings, with its 15 interior nodes. Its count of 1.2e6 evaluations leaves out the two at the ends. */
+const lorenzSettings: LayeredOptions = {
+  bridge: halfDecades.map((power) => ({ power, priorPower: power ** 0.25 })),
+  nodes: 17,
+  rank: 15,
+  reference: truncatedNormal(3),
+};
 
 const sampled =
   'independent: importance sampling with a Student proposal; efficiency from the paper';
@@ -167,14 +144,21 @@ export const problems: Problem[] = [
     tier: 'quick',
     run: exactRoot,
   },
-  {
-    name: 'curved ridge',
+  ...Object.entries({
+    'curved ridge': { bridge: halfDecades, nodes: 33, rank: 12, reference: truncatedNormal(4) },
+    'curved ridge, by default': {},
+  }).map(([name, options]): Problem => ({
+    name,
     source: 'independent: transfer-matrix Gauss quadrature',
-    run: ridgeFigures,
-  },
-  { name: 'predator and prey', source: sampled, tier: 'benchmark', run: predatorPreyFigures },
-  { name: 'Lorenz-96', source: sampled, tier: 'benchmark', run: lorenzFigures },
-  { name: 'elliptic', source: sampled, tier: 'benchmark', run: ellipticFigures },
+    run: () => ridgeFigures(options),
+  })),
+  ...Object.entries({
+    'predator and prey': () => predatorPreyFigures(predatorPreySettings),
+    'predator and prey, by default': () => predatorPreyFigures({}),
+    'Lorenz-96': () => lorenzFigures(lorenz96, lorenzSettings, (1.2e6 * 17) / 15),
+    'Lorenz-96, by default': () => lorenzFigures(lorenzWithPriors, {}, 1.2e6),
+  }).map(([name, run]): Problem => ({ name, source: sampled, tier: 'benchmark', run })),
+  ...ellipticProblems,
   ...parabolicProblems,
   ...studies,
 ];

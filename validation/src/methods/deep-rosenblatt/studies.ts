@@ -1,6 +1,4 @@
-// The paper's studies, on fewer runs and coarser meshes. Each row is a trend that it reports.
-import { createRandom } from '@ranktrain/core';
-import { multiply } from '@ranktrain/linalg/sparse';
+// The paper's studies of predator and prey, on fewer runs. Each row is a trend that it reports.
 import {
   importanceSample,
   type LayeredOptions,
@@ -17,18 +15,17 @@ import {
 } from '../../baselines/particles.js';
 import { atLeast, atMost, type Figure } from '../../figures.js';
 import type { Problem } from '../../problem.js';
-import { Diffusion, type Measurements, nineWindows } from '../tt-sampling/diffusion.js';
+import { studiesOf } from '../tt-sampling/figures.js';
 import {
   predatorPrey,
   predatorPreyResiduals,
   predatorPreySettings,
   predatorPreyTruth,
-  truncatedNormal,
 } from './models.js';
 
-/** The Hellinger distance, which unlike N/ESS is steady between runs. */
+/** The Hellinger distance on fresh samples, which unlike N/ESS is steady between runs. */
 const distanceOf = (target: Target, options: LayeredOptions): number =>
-  layeredTransport(target, options).error;
+  importanceSample(layeredTransport(target, options).map, target, 2 ** 12).divergences.hellinger;
 
 function settingsStudy(): Figure[] {
   const base = distanceOf(predatorPrey, predatorPreySettings);
@@ -85,57 +82,7 @@ function samplersStudy(): Figure[] {
   ];
 }
 
-function ellipticStudy(): Figure[] {
-  const model = new Diffusion(32, 7);
-  const surrogate = model.surrogate(1e-3);
-  const random = createRandom(1, 'noise');
-  const measured = (count: number, variance: number): Measurements => {
-    const { matrix, offsets } = model.windows(count);
-    const readings = multiply(matrix, model.solve(new Array<number>(7).fill(1.5)).v);
-    return {
-      count,
-      gain: 16,
-      variance,
-      data: offsets.map(
-        (offset, w) => 16 * (readings[w] + offset) + Math.sqrt(variance) * random.normal(),
-      ),
-    };
-  };
-  const distance = (measurements: Measurements, options: LayeredOptions): number =>
-    distanceOf(model.cheapPosterior(measurements, surrogate), {
-      reference: truncatedNormal(4),
-      rank: 8,
-      ...options,
-    });
-  const quarters = (layers: number): number[] =>
-    Array.from({ length: layers }, (_, k) => 4 ** (k + 1 - layers));
-  const [one, two, three] = [[1], [0.1, 1], [0.1, Math.sqrt(0.1), 1]].map((bridge) =>
-    distance(nineWindows[16], { bridge, rank: 6 }),
-  );
-  const many = measured(31, 0.01);
-  return [
-    atLeast('distance of one layer over that of two', one / two, 1.2),
-    atLeast('distance of one layer over that of three', one / three, 1.5),
-    atMost(
-      'distance with 31² sensors, linear basis',
-      distance(many, { bridge: quarters(6) }),
-      0.25,
-    ),
-    atMost(
-      'distance with 31² sensors, Fourier basis',
-      distance(many, { bridge: quarters(6), bases: { basis: 'fourier', degree: 8 } }),
-      0.25,
-    ),
-    atMost(
-      'distance at a noise variance of 1e-5',
-      distance(measured(3, 1e-5), { bridge: quarters(8), rank: 12 }),
-      0.4,
-    ),
-  ];
-}
-
-export const studies: Problem[] = Object.entries({
+export const studies: Problem[] = studiesOf({
   'study of settings, predator and prey': settingsStudy,
   'study of samplers, predator and prey': samplersStudy,
-  'study of the elliptic problem': ellipticStudy,
-}).map(([name, run]) => ({ name, source: "the paper's trends", tier: 'benchmark', run }));
+});

@@ -1,21 +1,21 @@
 import { createBasis } from '@ranktrain/bases';
-import { boxMesh, loadVector, scalarSpace } from '@ranktrain/fem';
+import { loadVector, scalarSpace } from '@ranktrain/fem';
 import {
-  type DiffusionForward,
   exponential,
   hellingerDistance,
+  type InversionOptions,
   invert,
   monteCarloEvidence,
   type Posterior,
   posteriorMeans,
 } from '@ranktrain/sampling/sampling-free';
-import { adaptDiffusionTrain } from '@ranktrain/sg-fem/tensor-train';
 import { fromDense, kronecker, ones, rankOne, roundSum, toDense } from '@ranktrain/tt';
 import { evaluate, marginal } from '@ranktrain/tt/functional';
-import { absolute, atLeast, atMost, type Figure, holds, relative } from '../../figures.js';
+import { absolute, type Figure, holds, relative } from '../../figures.js';
 import type { Problem } from '../../problem.js';
+import { adaptiveProblems } from './adaptive.js';
 import { forwardProblems } from './forwards.js';
-import { planarCosine } from '../tt-sampling/diffusion.js';
+import { cosineModel } from './model.js';
 import { withinErrors } from '../tt-sampling/figures.js';
 import {
   type Case,
@@ -52,7 +52,7 @@ function exponentialFigures(): Figure[] {
 const firstMarginal = ({ density }: Posterior): Float64Array =>
   evaluate(marginal(density, [0]), [-0.5, 0, 0.5]);
 
-function ridgeFigures(): Figure[] {
+function ridgeFigures(options: InversionOptions): Figure[] {
   const bases = Array.from({ length: 40 }, () => createBasis({ basis: 'legendre', degree: 1 }));
   // The first orthonormal polynomial is √3 y.
   const terms = bases.map((_, k) =>
@@ -66,7 +66,7 @@ function ridgeFigures(): Figure[] {
   const coefficients = kronecker(ones([1]), roundSum(terms).train);
   const posterior = invert(
     { forward: { bases, coefficients }, data: [1], noise: 0.01 },
-    { tolerance: 1e-6 },
+    { tolerance: 1e-6, ...options },
   );
   return [
     holds('converged', posterior.status === 'converged'),
@@ -81,33 +81,12 @@ function ridgeFigures(): Figure[] {
   ];
 }
 
-/** The paper's model, with the coefficient taken at centroids. */
-export function cosineModel(cells: number, count: number): DiffusionForward {
-  const modes = Array.from({ length: count }, (_, k) => {
-    const [amplitude, cosine] = [5.4 / (Math.PI * (k + 1)) ** 2, planarCosine(k + 1)];
-    return (x: ArrayLike<number>) => amplitude * cosine(x);
-  });
-  const sensors = [0.25, 0.5, 0.75].flatMap((x, _, all) => all.map((y) => [x, y]));
-  return {
-    mesh: boxMesh([cells, cells]),
-    coefficient: { mean: 2, modes },
-    source: 1,
-    quadrature: 1,
-    sensors,
-  };
-}
-
-function fourFigures({
-  noise,
-  data,
-  Z,
-  means,
-  deviations,
-  tolerance,
-  ...rest
-}: FullCase): Figure[] {
+function fourFigures(
+  { noise, data, Z, means, deviations, tolerance, ...rest }: FullCase,
+  options: InversionOptions,
+): Figure[] {
   const forward = cosineModel(16, 4);
-  const posterior = invert({ forward, data, noise }, { tolerance: tolerance / 2 });
+  const posterior = invert({ forward, data, noise }, { tolerance: tolerance / 2, ...options });
   const mean = posteriorMeans(posterior, posterior.solution as NonNullable<Posterior['solution']>);
   const integral = loadVector(scalarSpace(forward.mesh), 1).reduce(
     (sum, weight, i) => sum + weight * mean[i],
@@ -133,14 +112,17 @@ function fourFigures({
       'Hellinger distance from the prior',
       hellingerDistance(posterior, 'prior', { tolerance: noise > 1e-3 ? 1e-7 : 1e-4 }).distance,
       rest.hellinger,
-      10 * tolerance,
+      tolerance,
     ),
     withinErrors('log Z by Monte Carlo', monteCarloEvidence(posterior, 2 ** 16), Math.log(Z), 1e-6),
   ];
 }
 
-function manyFigures({ noise, data, Z, means }: Case): Figure[] {
-  const posterior = invert({ forward: cosineModel(32, 43), data, noise }, { tolerance: 2e-3 });
+function manyFigures({ noise, data, Z, means }: Case, options: InversionOptions): Figure[] {
+  const posterior = invert(
+    { forward: cosineModel(32, 43), data, noise },
+    { tolerance: 2e-3, ...options },
+  );
   return [
     holds('converged', posterior.status === 'converged'),
     relative('Z', Math.exp(posterior.logEvidence), Z, 2e-3),
@@ -148,35 +130,37 @@ function manyFigures({ noise, data, Z, means }: Case): Figure[] {
   ];
 }
 
-/** With one budget of unknowns, quadratic elements leave more of it to the variables. */
-function adaptiveFigures(): Figure[] {
-  const { mesh, coefficient, source } = cosineModel(4, 43);
-  const [linear, quadratic] = (['P1', 'P2'] as const).map((element) =>
-    adaptDiffusionTrain(
-      { mesh, coefficient, source, element },
-      { tolerance: 1e-6, maxSize: 15_000 },
-    ),
-  );
-  const [middle, last] = [
-    linear.steps[linear.steps.length >> 1],
-    linear.steps[linear.steps.length - 1],
-  ];
-  const active = ({ degrees }: typeof linear): number => degrees.filter(Boolean).length;
-  return [
-    holds(
-      'both stop on their size',
-      linear.status === 'max-size' && quadratic.status === 'max-size',
-    ),
-    absolute(
-      "order of P1's spatial error in its unknowns",
-      Math.log(middle.space / last.space) / Math.log(last.unknowns / middle.unknowns),
-      0.5,
-      0.1,
-    ),
-    atLeast('variables with P2, less those with P1', active(quadratic) - active(linear), 1),
-    atMost('error with P2 over that with P1', quadratic.error / linear.error, 0.5),
-  ];
-}
+/** The default, and the paper's steps with their embedded control. */
+const both: [string, InversionOptions][] = [
+  ['', {}],
+  [', by Dormand–Prince steps', { scheme: 'dormand-prince' }],
+];
+
+/** For each noise, more of the paper's schemes. */
+const otherSteps: [string, InversionOptions][][] = [
+  [
+    both[1],
+    [', by adaptive Heun steps', { scheme: 'heun' }],
+    [', by 512 implicit Euler steps', { scheme: 'implicit-euler', steps: 512 }],
+    [', by 512 Euler steps', { scheme: 'euler', steps: 512 }],
+  ],
+  [
+    both[1],
+    [
+      ', by Dormand–Prince steps under a moving rank',
+      { scheme: 'dormand-prince', control: 'rank' },
+    ],
+    [', by 32 RK4 steps', { scheme: 'rk4', steps: 32 }],
+  ],
+  // Φ reaches 2,840, so stability sets the step, and the scheme of fewest stages that is accurate there is the cheapest.
+  [[', by 1500 Heun steps', { scheme: 'heun', steps: 1500, rounding: 1e-6, tolerance: 1e-3 }]],
+];
+
+/** In 43 variables the ranks of fine roundings are dear, so the sharper data take equal steps and a set rounding. */
+const manySteps: [string, InversionOptions][] = [
+  both[1],
+  [', by 16 RK4 steps', { scheme: 'rk4', steps: 16, rounding: 3e-5 }],
+];
 
 export const problems: Problem[] = [
   {
@@ -185,28 +169,28 @@ export const problems: Problem[] = [
     tier: 'quick',
     run: exponentialFigures,
   },
-  {
-    name: 'forty variables',
+  ...both.map(([suffix, options]): Problem => ({
+    name: `forty variables${suffix}`,
     source: 'independent: a Fourier integral',
-    tier: 'quick',
-    run: ridgeFigures,
-  },
-  ...fourVariables.map((row): Problem => ({
-    name: `four variables, noise ${row.noise}`,
-    source: 'independent: full Gauss grids',
-    run: () => fourFigures(row),
+    tier: suffix ? 'benchmark' : 'quick',
+    run: () => ridgeFigures(options),
   })),
-  ...manyVariables.map((row): Problem => ({
-    name: `43 variables, noise ${row.noise}`,
-    source: 'independent: scrambled Sobol points',
-    tier: 'benchmark',
-    run: () => manyFigures(row),
-  })),
-  {
-    name: 'adaptive forward solve',
-    source: "the paper's trends, at a tenth of its budget",
-    tier: 'benchmark',
-    run: adaptiveFigures,
-  },
+  ...fourVariables.flatMap((row, i) =>
+    [both[0], ...otherSteps[i]].map(([suffix, options]): Problem => ({
+      name: `four variables, noise ${row.noise}${suffix}`,
+      source: 'independent: full Gauss grids',
+      tier: suffix && row.noise < 1e-6 ? 'benchmark' : undefined,
+      run: () => fourFigures(row, options),
+    })),
+  ),
+  ...manyVariables.flatMap((row, i) =>
+    [both[0], manySteps[i]].map(([suffix, options]): Problem => ({
+      name: `43 variables, noise ${row.noise}${suffix}`,
+      source: 'independent: scrambled Sobol points',
+      tier: 'benchmark',
+      run: () => manyFigures(row, options),
+    })),
+  ),
+  ...adaptiveProblems,
   ...forwardProblems,
 ];

@@ -1,4 +1,5 @@
 // Flow across the unit square, through a coefficient whose logarithm is affine in uniform parameters.
+import { createRandom } from '@ranktrain/core';
 import * as sparse from '@ranktrain/linalg/sparse';
 import type { Target } from '@ranktrain/sampling';
 import {
@@ -35,10 +36,10 @@ export interface Measurements {
 /** The unknown is u − (1 − x₁), which vanishes on both fixed sides. */
 export class Diffusion {
   readonly variables: [number, number][];
+  readonly amplitudes: number[];
   private readonly grid: SquareGrid;
   private readonly modes: Separable[];
   private readonly κ: Float64Array;
-  private readonly amplitudes: number[];
 
   constructor(cells: number, d = 11) {
     const grid = (this.grid = new SquareGrid(cells, cells));
@@ -83,6 +84,17 @@ export class Diffusion {
     };
   }
 
+  /** Data as the paper makes them: the windows at θ = 1.5, with the gain of its code, plus noise. */
+  measure(count: number, variance: number): Measurements {
+    const { matrix, offsets } = this.windows(count);
+    const readings = sparse.multiply(matrix, this.solve(this.variables.map(() => 1.5)).v);
+    const random = createRandom(1, 'noise');
+    const data = offsets.map(
+      (offset, w) => 16 * (readings[w] + offset) + Math.sqrt(variance) * random.normal(),
+    );
+    return { count, gain: 16, variance, data };
+  }
+
   /** The solution for all parameters. Each has the degree that its amplitude calls for. */
   surrogate(tolerance: number): AlsCrossResult {
     const { grid, modes } = this;
@@ -120,11 +132,14 @@ export class Diffusion {
     const logPrior = -this.modes.length * Math.log(2 * reach);
     return {
       matrix,
-      of: (readings) =>
-        data.reduce(
-          (sum, y, w) => sum - (gain * (readings[w] + offsets[w]) - y) ** 2 / (2 * variance),
-          logPrior,
-        ),
+      of(readings) {
+        let squares = 0;
+        for (let w = 0; w < data.length; w++) {
+          const misfit = gain * (readings[w] + offsets[w]) - data[w];
+          squares += misfit * misfit;
+        }
+        return logPrior - squares / (2 * variance);
+      },
     };
   }
 
@@ -174,8 +189,11 @@ export const nineWindows: Record<1 | 16, Measurements> = {
 
 let finest: { model: Diffusion; surrogate: AlsCrossResult } | undefined;
 
-/** The model on 64 × 64 cells with its surrogate, which several problems share. */
+/**
+ * The model on 64 × 64 cells with its surrogate, which several problems share. The tolerance is on
+ * u − (1 − x₁), which is a fraction of u, and so is no looser than the paper's 1e-4 on u.
+ */
 export function finestDiffusion(): { model: Diffusion; surrogate: AlsCrossResult } {
   const model = finest?.model ?? new Diffusion(64);
-  return (finest ??= { model, surrogate: model.surrogate(2e-3) });
+  return (finest ??= { model, surrogate: model.surrogate(2e-4) });
 }

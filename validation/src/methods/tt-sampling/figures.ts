@@ -6,7 +6,9 @@ import {
   type TransportMap,
   type WeightedSamples,
 } from '@ranktrain/sampling';
+import type { Walk } from '../../baselines/markov.js';
 import { absolute, atMost, type Figure } from '../../figures.js';
+import type { Problem } from '../../problem.js';
 import { average } from './models.js';
 
 /** Within four standard errors: its own, combined with the reference's if that has one. */
@@ -53,6 +55,27 @@ export function fluxFigures(
     ),
   ];
 }
+
+/** The mean of one variable against that of a baseline's chain, whose own error is judged by its effective size. */
+export function againstWalk(
+  quantity: string,
+  samples: WeightedSamples,
+  k: number,
+  walk: Walk,
+): Figure {
+  const mean = average([...walk.points.filter((_, at) => at % samples.dimension === k)]);
+  const error = samples.deviations[k] / Math.sqrt(walk.effectiveSampleSize);
+  return withinErrors(quantity, expectation(samples, k), mean, error);
+}
+
+/** Studies, which only run with `--full`. */
+export const studiesOf = (runs: Record<string, Problem['run']>): Problem[] =>
+  Object.entries(runs).map(([name, run]) => ({
+    name,
+    source: "the paper's tables and trends",
+    tier: 'benchmark',
+    run,
+  }));
 
 /** N/ESS: how many weighted samples are worth one independent sample. */
 export const inefficiencyOf = ({ divergences }: WeightedSamples): number =>

@@ -1,11 +1,21 @@
-import { multiply } from '@ranktrain/linalg/sparse';
+import {
+  boundaryUnknowns,
+  boxMesh,
+  freeUnknowns,
+  interpolate,
+  scalarSpace,
+  stiffnessMatrices,
+} from '@ranktrain/fem';
+import { multiply, solve, submatrix } from '@ranktrain/linalg/sparse';
 import { expectation, importanceSample, linearTransport, metropolis } from '@ranktrain/sampling';
 import { absolute, atMost, type Figure, holds, relative } from '../../figures.js';
 import type { Problem } from '../../problem.js';
-import { Diffusion, finestDiffusion, nineWindows } from './diffusion.js';
-import { fluxFigures, mappedFigures, withinErrors } from './figures.js';
+import { Diffusion, finestDiffusion, nineWindows, planarCosine } from './diffusion.js';
+import { diffusionStudies } from './diffusion-studies.js';
+import { fluxFigures, inefficiency, mappedFigures, withinErrors } from './figures.js';
+import { dot } from './grid.js';
 import { average, failureQuantiles, meansBy, rosenbrock, shockAbsorber } from './models.js';
-import { studies } from './studies.js';
+import { shockStudies } from './shock-studies.js';
 
 function exactMap(): Figure[] {
   const logDensity = ([a, b, c, d]: Float64Array): number =>
@@ -88,6 +98,7 @@ function shockFigures([
   ];
 }
 
+/** The flux by the library's elements, and then the quick solver that the posteriors use. */
 function forwardFigures(): Figure[] {
   return [
     [16, 1.51905459, 0.7943785864],
@@ -95,18 +106,28 @@ function forwardFigures(): Figure[] {
     [64, 1.508410067, 0.794731696],
   ].flatMap(([cells, flux, mean]) => {
     const model = new Diffusion(cells);
-    const [solved, { matrix, offsets }] = [
+    const space = scalarSpace(boxMesh([cells, cells], { cellType: 'quadrilateral' }));
+    const modes = model.amplitudes.map((_, k) => planarCosine(k + 1));
+    const κ = interpolate(space, (x) =>
+      Math.exp(modes.reduce((sum, mode, k) => sum + 1.5 * model.amplitudes[k] * mode(x), 0)),
+    );
+    const [K] = stiffnessMatrices(space, [κ]);
+    const free = freeUnknowns(space, boundaryUnknowns(space, ['left', 'right']));
+    const u = interpolate(space, ([x]) => 1 - x).values;
+    const excess = multiply(K, u);
+    solve(
+      submatrix(K, free, free),
+      Float64Array.from(free, (i) => excess[i]),
+    ).forEach((value, row) => (u[free[row]] -= value));
+    const [quick, { matrix, offsets }] = [
       model.solve(new Array<number>(11).fill(1.5)),
       model.windows(3),
     ];
+    const energy = dot(u, multiply(K, u));
     return [
-      relative(`flux, ${cells} cells`, solved.flux, flux, 1e-8),
-      relative(
-        `second window, ${cells} cells`,
-        multiply(matrix, solved.v)[1] + offsets[1],
-        mean,
-        1e-8,
-      ),
+      relative(`flux, ${cells} cells`, energy, flux, 1e-8),
+      relative("the quick solver's, against that", quick.flux, energy, 1e-10),
+      relative('its second window', multiply(matrix, quick.v)[1] + offsets[1], mean, 1e-8),
     ];
   });
 }
@@ -137,9 +158,10 @@ function diffusionFigures(gain: 1 | 16): Figure[] {
   });
   return [
     holds('ALS-cross converged', surrogate.status === 'converged'),
-    atMost('solves of ALS-cross', surrogate.evaluations, 200),
+    // The paper: about 100.
+    atMost('solves of ALS-cross', surrogate.evaluations, 130),
     ...fluxFigures(samples, fluxes, diffusionReferences[gain]),
-    atMost('N/ESS', 1 + samples.divergences.chiSquared, 1.2),
+    inefficiency(samples, 1.2),
   ];
 }
 
@@ -171,5 +193,6 @@ export const problems: Problem[] = [
     tier: 'benchmark',
     run: () => diffusionFigures(gain),
   })),
-  ...studies,
+  ...shockStudies,
+  ...diffusionStudies,
 ];

@@ -24,7 +24,7 @@ export function solveSquare(): Summary {
       status === 'converged' &&
       Math.abs(cost / 0.2231781688 - 1) <= 1e-5 &&
       Math.abs(normOf(problem, result.control) / 0.3523376246 - 1) <= 2e-3,
-    text: `${status} in ${iterations} steps at a cost of ${cost.toFixed(7)}; ranks ${cubature?.ranks.join(', ')}; ${evaluations} solves, ${adjoints} adjoints, ${tangents} tangents`,
+    text: `${status} in ${iterations} steps at a cost of ${cost.toFixed(7)}; points of the rule after each variable ${cubature?.ranks.join(', ')}; ${evaluations} solves, ${adjoints} adjoints, ${tangents} tangents`,
   };
 }
 

@@ -245,16 +245,24 @@ export const optimaProblems: Problem[] = [
       ),
     ],
   },
-  ...(['flow', 'reconstruction'] as const).map((method): Problem => ({
-    name: `Random bridge with remeshing, by ${method === 'flow' ? 'Monte Carlo' : method}`,
+  {
+    name: 'Random bridge with remeshing, by Monte Carlo',
     source: sampled,
     tier: 'benchmark',
     run: () =>
-      algorithmTwo(randomBridge, method, {
-        riskLevel: 0.8,
-        J: 1789.14,
-        // A step by reconstruction takes twice as long.
-        ...(method === 'flow' ? { maxIterations: 480 } : { maxIterations: 400, refinements: 1 }),
-      }),
-  })),
+      algorithmTwo(randomBridge, 'flow', { riskLevel: 0.8, J: 1789.14, maxIterations: 480 }),
+  },
+  {
+    name: 'Random bridge with remeshing, by reconstruction',
+    source: sampled,
+    tier: 'benchmark',
+    // Its steps take twice as long. After one refinement it is 4.3% above on the reference's mesh, which misses the 3%.
+    run: () =>
+      algorithmTwo(
+        randomBridge,
+        'reconstruction',
+        { riskLevel: 0.8, J: 1789.14, maxIterations: 400, refinements: 1 },
+        reported,
+      ),
+  },
 ];

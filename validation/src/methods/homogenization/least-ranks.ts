@@ -1,11 +1,12 @@
 // The paper's headline: the least cap on ranks that gives the tensor to 1%.
+import type { RealArray } from '@ranktrain/core';
 import { permuteAxes } from '@ranktrain/linalg/ndarray';
 import {
   homogenize,
   type HomogenizationOptions,
   smallestRank,
 } from '@ranktrain/qtt/homogenization';
-import { absolute, atMost, reported } from '../../figures.js';
+import { absolute, atLeast, atMost, reported } from '../../figures.js';
 import type { Problem } from '../../problem.js';
 import { distance, grains, laminate, laminateConductivity, thermal } from './cells.js';
 
@@ -57,16 +58,38 @@ function onLaminate(N: number, thresholds: number[], tier?: Problem['tier']): Pr
   ];
 }
 
+/** The paper's bits begin with the last axis. */
+const reversedGrains = (d: number, N: number, fractionB: number): RealArray =>
+  permuteAxes(grains(d, N, fractionB), d === 2 ? [1, 0] : [2, 1, 0]);
+
 function onGrains([d, N, fractionB, rank]: number[], tier?: Problem['tier']): Problem {
   return {
     name: `3. The least rank for 1% on Voronoi grains, ${d}-D, N = ${N}, Vf = ${fractionB}, cap on the solve by MALS`,
     source: 'independent: TT-SVD of the image and of the exact corrector',
     tier,
     run() {
-      // The paper's bits begin with the last axis.
-      const image = permuteAxes(grains(d, N, fractionB), d === 2 ? [1, 0] : [2, 1, 0]);
+      const image = reversedGrains(d, N, fractionB);
       const found = smallestRank({ image, ...thermal }, { ...published, maxRank: rank + 2 });
       return [absolute('rank', found.rank, rank, rank > 10 ? 1 : 0)];
+    },
+  };
+}
+
+/** Trying every cap takes minutes on these, so the least rank is only enclosed, to within 1 of the reference. */
+function aroundRank([d, N, fractionB, rank]: number[]): Problem {
+  return {
+    name: `3. Ranks around the least for 1% on Voronoi grains, ${d}-D, N = ${N}, Vf = ${fractionB}, cap on the solve by MALS`,
+    source: 'independent: TT-SVD of the image and of the exact corrector',
+    tier: 'benchmark',
+    run() {
+      const problem = { image: reversedGrains(d, N, fractionB), ...thermal };
+      const exact = homogenize(problem, { scheme: 'central', solver: 'fft' }).tensor;
+      const errorAt = (maxRank: number): number =>
+        distance(homogenize(problem, { scheme: 'central', ...published, maxRank }).tensor, exact);
+      return [
+        atLeast(`error at rank ${rank - 2}`, errorAt(rank - 2), 0.01),
+        atMost(`error at rank ${rank + 1}`, errorAt(rank + 1), 0.01),
+      ];
     },
   };
 }
@@ -90,6 +113,6 @@ export const leastRanks: Problem[] = [
   ...[128, 256, 512, 1024].flatMap((N) => onLaminate(N, [1e-4, 1e-5, 1e-6, 1e-7], 'benchmark')),
   onGrains([2, 64, 0.9, 2]),
   onGrains([2, 64, 0.5, 14], 'benchmark'),
-  onGrains([2, 256, 0.7, 14], 'benchmark'),
-  onGrains([3, 16, 0.7, 13], 'benchmark'),
+  aroundRank([2, 256, 0.7, 14]),
+  aroundRank([3, 16, 0.7, 13]),
 ];

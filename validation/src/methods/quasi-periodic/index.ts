@@ -85,7 +85,7 @@ function onLattice(
   };
 }
 
-/** In these unknowns the error of fᵀu is the square of the residual, times the contrast at most. */
+/** In these unknowns the error of fᵀu is about the square of the residual. */
 function quantized(
   d: number,
   cells: number,
@@ -98,7 +98,11 @@ function quantized(
     source: 'independent: full-grid Q1 with CG',
     tier,
     run() {
-      const options = { elements: n + 1, factors: 'qtt', tolerance: 3e-4 } as const;
+      const options = {
+        elements: n + 1,
+        factors: 'qtt',
+        tolerance: d === 2 ? 3e-4 : 1e-3,
+      } as const;
       const result = solveQuasiPeriodic(lattice(d, cells, 0.1), options);
       return [
         relative('fᵀu', result.work, work, 1e-6),

@@ -7,16 +7,17 @@ import { fineLattice, planar, trapped } from './condensates.js';
 import { denseSplitting, denseWidth } from './dense.js';
 import { asPublished, evolved, returnError, type Settings } from './figures.js';
 
+/**
+ * For Figure 3: the share of the width and the forward-backward error that are allowed. The
+ * published steps miss the paper's 1e-3: they return to within 9.5e-3, and lose 4% of the width.
+ */
 const schemes = [
-  ['as published', asPublished],
-  ['by default', {}],
+  ['as published', asPublished, 0.05, 2e-2],
+  ['by default', {}, 1e-3, 1e-3],
 ] as const;
 
 /** The paper gives these runs as plots, from which a width can be read to about this share. */
 const plotAccuracy = 0.02;
-
-/** Rank 10 misses that over 10,000 steps: the published ones lose 4% of the width, and return to within 9.5e-3. */
-const rankTenAccuracy = 0.05;
 
 /** Figure 6 by NumPy on 768² nodes: the time, the width on either axis, and the density at the centre. */
 const quasicrystal = [
@@ -29,7 +30,7 @@ const breathingWidth = (settings: Partial<Settings>): number =>
   spread(evolved(trapped(100, 24, 5, [[10, 3]]), { to: 50, cutoff: 1024, ...settings })).width[0];
 
 const all: Omit<Problem, 'tier'>[] = [
-  ...schemes.map(([name, scheme]) => ({
+  ...schemes.map(([name, scheme, widthShare, bound]) => ({
     name: `Figure 3: to T = 100 and back at rank 10, ${name}`,
     source: 'the paper, whose error is of the order of 1e-3; a dense run for the envelope',
     run(): Figure[] {
@@ -42,10 +43,10 @@ const all: Omit<Problem, 'tier'>[] = [
           'width at T = 100',
           spread(forward).width[0],
           denseWidth(envelope, 200),
-          rankTenAccuracy,
+          widthShare,
         ),
         reported('forward-backward error', error, 1e-3),
-        atMost('forward-backward error', error, 2e-2),
+        atMost('forward-backward error', error, bound),
       ];
     },
   })),

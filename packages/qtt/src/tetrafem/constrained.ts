@@ -48,15 +48,15 @@ export function stitched(
   return roundOperator(addOperators(...terms, ...extra), { tolerance: 1e-13 }).operator;
 }
 
-/** AMEn for any number of loads, each with its own tolerance. */
+/** AMEn for any number of loads, each with its own tolerance. A residual counts by `share`, if its load is a small part of a field. */
 export function amenSolver(
   A: RealOperator,
   tracker: SolveTracker,
   run: Run,
-): (b: RealTrain, tolerance: number, start?: RealTrain) => RealTrain {
+): (b: RealTrain, tolerance: number, start?: RealTrain, share?: number) => RealTrain {
   const prepared = prepareMatrix([{ row: 0, column: 0, operator: A }], 1, 'float64');
   const maxRank = run.maxRank < Infinity ? run.maxRank : undefined;
-  return (b, tolerance, start) => {
+  return (b, tolerance, start, share = 1) => {
     const passes = (
       from?: TensorTrain[],
       maxIterations?: number,
@@ -70,7 +70,7 @@ export function amenSolver(
     const quick = start && passes([start], 1);
     const { solutions, status, error, warnings } =
       quick?.status === 'converged' ? quick : passes(quick?.solutions);
-    tracker.error = Math.max(tracker.error, error);
+    tracker.error = Math.max(tracker.error, share * error);
     if (status !== 'converged') tracker.status = status;
     for (const warning of warnings) tracker.warnings.add(warning);
     return solutions[0] as RealTrain;

@@ -3,10 +3,10 @@ import { checkFinite, checkFunction, checkInteger, invalid } from '@ranktrain/co
 import { cross } from '@ranktrain/cross';
 import { range } from '@ranktrain/linalg/ndarray';
 import { entry, type RealTrain } from '@ranktrain/tt';
-import { checkSameShape, checkTrain } from '@ranktrain/tt/internal';
 import { causeOf } from '../functions/quantize.js';
 import { indexOf, nodeOf, patchMode } from './layout.js';
 import { checkPoint, distance, type Point } from './patch.js';
+import { inSpace } from './relayout.js';
 import { checkSpace, domainOfSpace, type PatchSpace } from './space.js';
 import type { PatchMap } from './transfinite.js';
 
@@ -90,14 +90,13 @@ export function valueIn(
  */
 export function valuesAt(space: PatchSpace, field: RealTrain, points: readonly Point[]): number[] {
   checkSpace(space);
-  checkTrain('field', field);
-  checkSameShape(field.shape, space.shape, ['field', 'the space']);
+  const own = inSpace(space, field, 'field');
   const { maps } = domainOfSpace(space);
   return points.map((point, k) => {
     checkPoint(`points[${k}]`, point);
     for (const [patch, map] of maps.entries()) {
       const place = preimage(map, point);
-      if (place) return valueIn(space, field, patch, place);
+      if (place) return valueIn(space, own, patch, place);
     }
     throw invalid(`points[${k}]`, 'a point of the domain', point);
   });

@@ -12,13 +12,13 @@ import {
 } from '@ranktrain/core/authoring';
 import { sizeOf } from '@ranktrain/core/ndarray';
 import { apply, dot, norm, zeros } from '@ranktrain/tt';
-import { checkSameShape } from '@ranktrain/tt/internal';
 import { attempt, sharedControls, stopOf } from '../interruption.js';
 import type { Arithmetic } from './arithmetic.js';
 import { givenVelocity, meanOver, mixingIndex, resolutionOf } from './conditions.js';
 import { SolveTracker } from './constrained.js';
 import { nodalValues, type PlaneFunction } from './fields.js';
 import { type FlowState, mapState, Projection } from './projection.js';
+import { inSpace } from './relayout.js';
 import { checkSpace, domainOfSpace, type PatchSpace } from './space.js';
 import { trainArithmetic } from './train-arithmetic.js';
 import { mostUncompressedBits, uncompressedArithmetic } from './uncompressed.js';
@@ -109,7 +109,7 @@ export function solveFlow(problem: FlowProblem, options: FlowOptions = {}): Flow
   const { space, initial = {} } = problem;
   checkSpace(space);
   checkOptions(initial, ['u', 'v', 'concentration'], 'field');
-  const { start, onStep } = options;
+  const { onStep } = options;
   if (onStep !== undefined) checkFunction('onStep', onStep);
   const solver = checkChoice('solver', options.solver ?? 'train', [
     'train',
@@ -118,7 +118,7 @@ export function solveFlow(problem: FlowProblem, options: FlowOptions = {}): Flow
   ] as const);
   if (solver === 'sparse')
     checkInteger('bits, for the sparse solver', space.bits, 2, mostUncompressedBits);
-  if (start) checkSameShape(start.pressure.shape, space.shape, ['start', 'the space']);
+  const start = options.start && mapState(options.start, (field) => inSpace(space, field, 'start'));
   const run = new Run(options, { tolerance: 1e-6 });
   const [viscosity, density] = [
     checkPositive('viscosity', problem.viscosity),

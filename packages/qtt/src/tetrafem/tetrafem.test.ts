@@ -125,6 +125,20 @@ it('a patch listed from any corner, either way round, is turned to fit and chang
   ]);
 });
 
+it('a field of the fused layout keeps its values once its patches are turned', () => {
+  const square = box(1, 2, 0, 1);
+  const patches = [{ corners: box(0, 1, 0, 1) }, { corners: [...square.slice(1), square[0]] }];
+  const saved = nodalValues(
+    createPatchSpace(patches, { bits: 3, order: 'fused' }),
+    (x, y) => x + 3 * x * y,
+  );
+  const values = valuesAt(createPatchSpace(patches, { bits: 3 }), saved, [
+    [0.4, 0.9],
+    [1.3, 0.2],
+  ]);
+  expect(values).toEqual([1.48, 2.08].map((value) => expect.closeTo(value, 9)));
+});
+
 it('the flow over a step does not depend on how its rectangles are listed', () => {
   const [first, upper, lower] = [box(-1, 0, 1, 2), box(0, 2, 1, 2), box(0, 2, 0, 1)];
   const from = (corners, k) => [...corners.slice(k), ...corners.slice(0, k)];

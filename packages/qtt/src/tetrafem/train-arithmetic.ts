@@ -68,7 +68,8 @@ export function trainArithmetic(
     return (load, { start, magnitude = 0 } = {}) => {
       const b = summed(round(load, { tolerance: solving / 100 }).train);
       const noise = (noiseShare * tolerance * magnitude) / (norm(b) || 1);
-      return solve(b, Math.min(loosestSolve, Math.max(solving, noise)), start?.());
+      const allowed = Math.min(loosestSolve, Math.max(solving, noise));
+      return solve(b, allowed, start?.(), solving / allowed);
     };
   }
 

@@ -4,10 +4,10 @@ import { createMesh, type Field, scalarSpace, vectorSpace } from '@ranktrain/fem
 import { toVtu as meshToVtu } from '@ranktrain/fem/io';
 import { range } from '@ranktrain/linalg/ndarray';
 import { entries, type RealTrain } from '@ranktrain/tt';
-import { checkSameShape, checkTrain } from '@ranktrain/tt/internal';
 import type { Domain } from './domain.js';
 import { indexOf } from './layout.js';
 import { sideCorners } from './patch.js';
+import { inSpace } from './relayout.js';
 import { checkSpace, domainOfSpace, type PatchSpace } from './space.js';
 
 /** The text of more nodes would near the longest string that JavaScript can hold. */
@@ -79,9 +79,7 @@ export function toVtu(
   const mesh = createMesh({ points, cells, cellType: 'quadrilateral' });
 
   function valuesOf(place: string, train: RealTrain): Float64Array {
-    checkTrain(place, train);
-    checkSameShape(train.shape, space.shape, [place, 'the space']);
-    return entries(train, indices);
+    return entries(inSpace(space, train, place), indices);
   }
   function fieldOf(place: string, given: RealTrain | readonly RealTrain[]): Field {
     if (!Array.isArray(given))

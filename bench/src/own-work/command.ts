@@ -13,6 +13,8 @@ export interface StudyRun extends Usage {
   readonly result: { status: string; error: number; evaluations: number };
   /** The size of the folder that it wrote. */
   readonly storedMegabytes: number;
+  /** Seconds by the clock, from start to end. */
+  readonly elapsed: number;
   /** Seconds by the clock from the signal to the end, if it was still running by then. */
   readonly delay?: number;
 }
@@ -20,11 +22,25 @@ export interface StudyRun extends Usage {
 const bin = fileURLToPath(new URL('../../../bin/ranktrain.js', import.meta.url));
 
 /** Runs a study through the command, which gets SIGTERM after `patience` seconds. */
-export async function runCommand(files: Files, patience: number): Promise<StudyRun> {
+export async function runCommand(
+  files: Files,
+  patience: number,
+  flags: string[] = [],
+): Promise<StudyRun> {
   const cwd = mkdtempSync(join(tmpdir(), 'ranktrain-bench-'));
   try {
     for (const [name, content] of Object.entries(files)) writeFileSync(join(cwd, name), content);
-    const words = [...reportingUsage, bin, 'study', 'study.json', '--out', 'out', '--json'];
+    const words = [
+      ...reportingUsage,
+      bin,
+      'study',
+      'study.json',
+      '--out',
+      'out',
+      '--json',
+      ...flags,
+    ];
+    const start = performance.now();
     const child = spawn(process.execPath, words, { cwd });
     let signalled: number | undefined;
     const timer = setTimeout(() => {
@@ -45,6 +61,7 @@ export async function runCommand(files: Files, patience: number): Promise<StudyR
       ...usageIn(stderr),
       result: JSON.parse(stdout) as StudyRun['result'],
       storedMegabytes: sizes.reduce((a, b) => a + b) / 2 ** 20,
+      elapsed: (performance.now() - start) / 1000,
       delay: signalled && (performance.now() - signalled) / 1000,
     };
   } finally {

@@ -31,29 +31,36 @@ const moments = [0.3, 0.6, 0.85];
 /** A study that ends sooner than this needs no interrupting. */
 const leastInterrupted = 2;
 
-/** Whole commands, from start to report, on models that cost nothing. The part `signals` also interrupts them. */
+/** Whole commands, from start to report, on models that cost nothing. The part `signals` also interrupts them, and `threads` repeats them on one thread. */
 export async function* run(only: string[]): AsyncIterable<Finding> {
-  const known = [...Object.keys(parts), 'signals'];
+  const known = [...Object.keys(parts), 'signals', 'threads'];
   const stray = only.find((name) => !known.includes(name));
   if (stray !== undefined) throw new Error(`Unknown part "${stray}". Known: ${known.join(', ')}`);
-  const chosen = only.filter((part) => part !== 'signals');
+  const chosen = only.filter((part) => part in parts);
 
   for (const part of chosen.length > 0 ? chosen : Object.keys(parts)) {
     const [name, files] = [parts[part][0], parts[part][1]()];
-    const { seconds, megabytes, storedMegabytes, result, delay } = await runCommand(
+    const { seconds, elapsed, megabytes, storedMegabytes, result, delay } = await runCommand(
       files,
       patience,
     );
     const detail = [
       `${result.status} with ${result.evaluations} runs and error ${brief(result.error)}`,
+      `${brief(elapsed)} s by the clock`,
       `${Math.round(megabytes)} MB of memory, and ${brief(storedMegabytes)} MB written`,
     ].join('; ');
     yield { name, value: seconds, unit: 's', detail };
 
+    if (only.includes('threads')) {
+      const alone = await runCommand(files, patience, ['--one-thread']);
+      const value = alone.elapsed / elapsed;
+      yield { name: `${name}: two threads`, value, unit: "× one's speed, by the clock" };
+    }
+
     const wanted = only.length === 0 || only.includes('signals');
-    if (!wanted || delay !== undefined || seconds < leastInterrupted) continue;
+    if (!wanted || delay !== undefined || elapsed < leastInterrupted) continue;
     const delays: number[] = [];
-    for (const share of moments) delays.push((await runCommand(files, share * seconds)).delay ?? 0);
+    for (const share of moments) delays.push((await runCommand(files, share * elapsed)).delay ?? 0);
     yield {
       name: `${name}: from SIGTERM to a result`,
       value: Math.max(...delays),

@@ -34,7 +34,8 @@ export interface WarpedSample {
 
 export function warpedSample(β: number, γ: number, y: Float64Array): WarpedSample {
   const [n, κ] = [y.length, Math.hypot(β, γ)];
-  const z = y.map(warpOf(β, γ).forward);
+  const warp = warpOf(β, γ);
+  const z = y.map((value) => warp.forward(value));
   const [sum, squares] = [y.reduce((a, b) => a + b), y.reduce((a, b) => a + b * b, 0)];
   const stretch = n + 2 * β * sum + κ * κ * squares;
   return {

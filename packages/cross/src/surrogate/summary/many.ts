@@ -98,7 +98,11 @@ export function spreadsAlong(surrogate: Surrogate, { mean, factor }: Covariance)
     return surrogate.scales[j] > 0 && sd > leastSpread * (1 + Math.abs(means[j])) ? sd : 0;
   });
   const varying = range(0, sds.length).filter((j) => sds[j] > 0);
-  return { means, sds, ...knotsOf(whitened, varying, mostTurn[isDiscrete(surrogate) ? 'discrete' : 'smooth']) };
+  return {
+    means,
+    sds,
+    ...knotsOf(whitened, varying, mostTurn[isDiscrete(surrogate) ? 'discrete' : 'smooth']),
+  };
 }
 
 /** The distribution of an output less its mean, over its deviation. */
@@ -149,7 +153,9 @@ export function* shapesOf(
       1,
       group.map((j) => 1 / sds[j]),
     );
-    const tallies = group.map((j) => new Tally(means[j] / sds[j], 1, [], sampler.pairings, binning));
+    const tallies = group.map(
+      (j) => new Tally(means[j] / sds[j], 1, [], sampler.pairings, binning),
+    );
     let open = range(0, group.length);
     for (let b = 0; open.length > 0 && (b === 0 || (b + 1) * block <= affordable); b++) {
       const rows = kept.at(b) ?? sampler.rows(b * block, block);

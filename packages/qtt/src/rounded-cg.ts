@@ -1,12 +1,12 @@
 // CG on trains, for an operator that is known by its products, and without restarts until it seems done.
 import type { Status } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/authoring';
+import { attempt, stopOf } from '@ranktrain/core/internal';
 import type { Solver, VectorSpace } from '@ranktrain/linalg';
 import { refine, solverOf } from '@ranktrain/linalg/internal';
 import { dot, norm, type RealTrain, round, scale, subtract, zeros } from '@ranktrain/tt';
 import { maxRankOf } from '@ranktrain/tt/internal';
 import { total } from './cores/product.js';
-import { attempt, stopOf } from './interruption.js';
 
 /** Ax = b, where A can be applied to a relative accuracy. */
 export interface RoundedSystem {

@@ -1,5 +1,6 @@
 // Rounded products, formed while that is cheap and sketched otherwise. Given a run, each is a checkpoint.
 import type { Run } from '@ranktrain/core/authoring';
+import { checkpoint, sharedControls } from '@ranktrain/core/internal';
 import {
   add,
   apply,
@@ -15,7 +16,6 @@ import {
   type UnformedOptions,
 } from '@ranktrain/tt';
 import { maxRankOf } from '@ranktrain/tt/internal';
-import { checkpoint, sharedControls } from '../interruption.js';
 
 /** Up to this rank, forming a product is quicker than sketching it. */
 const formedRank = 200;

@@ -1,6 +1,7 @@
 // The cell problems in train form. The components of the corrector are the last mode.
 import { RanktrainError, type Status } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/authoring';
+import { attempt, stopOf } from '@ranktrain/core/internal';
 import { sizeOf } from '@ranktrain/core/ndarray';
 import { times } from '@ranktrain/linalg/internal';
 import { range, take } from '@ranktrain/linalg/ndarray';
@@ -19,7 +20,6 @@ import { maxRankOf } from '@ranktrain/tt/internal';
 import { coreOf } from '../cores/automaton.js';
 import type { Field } from '../grid/field.js';
 import { spacing } from '../grid/grid.js';
-import { attempt, stopOf } from '../interruption.js';
 import { CellOperator } from './cell-operator.js';
 import {
   type CellSolution,

@@ -2,6 +2,7 @@
 // The components of the corrector are the last mode.
 import type { RealArray } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/authoring';
+import { checkpoint } from '@ranktrain/core/internal';
 import { view } from '@ranktrain/core/ndarray';
 import { times } from '@ranktrain/linalg/internal';
 import { addScaled, identity, range, take } from '@ranktrain/linalg/ndarray';
@@ -30,7 +31,6 @@ import { embed } from '../cores/embed.js';
 import { image, product } from '../cores/product.js';
 import type { Field } from '../grid/field.js';
 import type { Grid } from '../grid/grid.js';
-import { checkpoint } from '../interruption.js';
 import { difference } from '../operators/stencils.js';
 import { type Material, mixture } from './material.js';
 

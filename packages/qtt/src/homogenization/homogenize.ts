@@ -7,12 +7,11 @@ import {
   iterationControls,
   Run,
 } from '@ranktrain/core/authoring';
-import { checkTolerance } from '@ranktrain/core/internal';
+import { checkTolerance, sharedControls } from '@ranktrain/core/internal';
 import { addScaled, range } from '@ranktrain/linalg/ndarray';
 import type { RealTrain, TrainSolver } from '@ranktrain/tt';
 import { checkField, type Field } from '../grid/field.js';
 import type { BitOrder, Grid } from '../grid/grid.js';
-import { sharedControls } from '../interruption.js';
 import { checkAxes, expandImage, shapeOf } from './image.js';
 import { boundsOf, materialOf, type Phases, spectralNorm } from './material.js';
 import { solveBySchemes } from './schemes.js';

@@ -1,11 +1,11 @@
 // The cell problems of finite volumes and finite elements: each corrector minimises an energy, by CG.
 import type { RealArray, Status } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/authoring';
+import { stopOf } from '@ranktrain/core/internal';
 import { allocate, norm2, sizeOf, view } from '@ranktrain/core/ndarray';
 import { arraySpace, solverOf } from '@ranktrain/linalg/internal';
 import { range } from '@ranktrain/linalg/ndarray';
 import { coreOf } from '../cores/automaton.js';
-import { stopOf } from '../interruption.js';
 import { type Effective, meanOf, solverShare, spectralNorm, uncorrected } from './material.js';
 import { fractionsOf, type Pixels } from './specimen.js';
 

@@ -1,6 +1,7 @@
 // Two ways to a corrector in train form.
 import type { Status } from '@ranktrain/core';
 import { Run } from '@ranktrain/core/authoring';
+import { checkpoint, sharedControls } from '@ranktrain/core/internal';
 import {
   dot,
   norm,
@@ -12,7 +13,6 @@ import {
 import { maxRankOf, prepareMatrix, solveToError } from '@ranktrain/tt/internal';
 import { image } from '../cores/product.js';
 import type { Field } from '../grid/field.js';
-import { checkpoint, sharedControls } from '../interruption.js';
 import { roundedCg } from '../rounded-cg.js';
 import type { CellOperator } from './cell-operator.js';
 import { startingBases } from './start.js';

@@ -1,6 +1,7 @@
 // Q1 elements on a box. Coefficients are trains on the Gauss points, with one mode for each axis.
 import type { RealArray } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/authoring';
+import { checkpoint, sharedControls } from '@ranktrain/core/internal';
 import { view } from '@ranktrain/core/ndarray';
 import { permuteAxes, range, scaleAxis } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
@@ -15,7 +16,6 @@ import {
   type SparseCore,
 } from '@ranktrain/tt';
 import { assembleOperator, maxRankOf } from '@ranktrain/tt/internal';
-import { checkpoint, sharedControls } from '../interruption.js';
 import { modesOf, separableInverse, uniformModes } from './inverse.js';
 import type { AxisRule } from './quadrature.js';
 

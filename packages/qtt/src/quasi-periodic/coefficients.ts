@@ -1,10 +1,10 @@
 // A problem's data at the Gauss points of a box, whichever modes number those points.
+import { checkpoint, sharedControls } from '@ranktrain/core/internal';
 import { entrywise } from '@ranktrain/cross';
 import { range } from '@ranktrain/linalg/ndarray';
 import { type RealTrain, round, scale } from '@ranktrain/tt';
 import { assemble, maxRankOf } from '@ranktrain/tt/internal';
 import { total } from '../cores/product.js';
-import { checkpoint, sharedControls } from '../interruption.js';
 import type { Setting } from './discretization.js';
 import type { Parts } from './problem.js';
 

@@ -1,12 +1,11 @@
 // The elements of an axis, numbered by digits. Any count will do, so a mesh can fit the material's cells.
 import type { Run } from '@ranktrain/core/authoring';
-import { unravel } from '@ranktrain/core/internal';
+import { checkpoint, sharedControls, unravel } from '@ranktrain/core/internal';
 import { cross } from '@ranktrain/cross';
 import type { RealOperator, RealTrain } from '@ranktrain/tt';
 import { assembleOperator } from '@ranktrain/tt/internal';
 import { automaton } from '../cores/automaton.js';
 import { causeOf } from '../functions/quantize.js';
-import { checkpoint, sharedControls } from '../interruption.js';
 import type { AxisRule } from './quadrature.js';
 
 /** The prime factors of n, the largest first, so that halving the elements adds a last mode. */

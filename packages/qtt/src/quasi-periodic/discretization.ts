@@ -1,8 +1,8 @@
 import type { Status } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/authoring';
+import { attempt } from '@ranktrain/core/internal';
 import { type RealOperator, type RealTrain, solve } from '@ranktrain/tt';
 import { image } from '../cores/product.js';
-import { attempt } from '../interruption.js';
 import { roundedCg } from '../rounded-cg.js';
 import { type Step, stepFrom } from './iteration.js';
 import type { Parts } from './problem.js';

@@ -1,5 +1,6 @@
 import type { Outcome, Status } from '@ranktrain/core';
 import { checkFunction, checkOptions, iterationControls, Run } from '@ranktrain/core/authoring';
+import { attempt, stopOf } from '@ranktrain/core/internal';
 import {
   apply,
   norm,
@@ -13,7 +14,6 @@ import {
   zeros,
 } from '@ranktrain/tt';
 import { maxRankOf } from '@ranktrain/tt/internal';
-import { attempt, stopOf } from '../interruption.js';
 import { contractionFor, type StepRule } from './contraction.js';
 
 /** Ax = b, with a simpler A₀ that can be inverted. */

@@ -1,8 +1,8 @@
 // The iteration on one mesh, and the bounds of its result.
 import type { Status } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/authoring';
+import { attempt } from '@ranktrain/core/internal';
 import { type RealTrain, round, subtract } from '@ranktrain/tt';
-import { attempt } from '../interruption.js';
 import type { Contraction } from './contraction.js';
 import type { Discretization } from './discretization.js';
 import { contract, type Step } from './iteration.js';

@@ -8,8 +8,8 @@ import {
   iterationControls,
   Run,
 } from '@ranktrain/core/authoring';
+import { attempt, stopOf } from '@ranktrain/core/internal';
 import { type RealTrain, zeros } from '@ranktrain/tt';
-import { attempt, stopOf } from '../interruption.js';
 import { onBox } from './box.js';
 import {
   type Contraction,

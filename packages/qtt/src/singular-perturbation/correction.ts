@@ -3,6 +3,7 @@
 // rounded B does the solving, and the exact factors correct its defect.
 import type { Status } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/authoring';
+import { attempt, checkpoint, stopOf } from '@ranktrain/core/internal';
 import {
   add,
   addOperators,
@@ -19,7 +20,6 @@ import {
   type TrainSolver,
   zeros,
 } from '@ranktrain/tt';
-import { attempt, checkpoint, stopOf } from '../interruption.js';
 import type { System } from './system.js';
 
 /** B = Q₀ᵀΛ₀Q₀ + Q₁ᵀQ₁, with `compress` applied to each product. */

@@ -7,12 +7,12 @@ import {
   isRecord,
   type Run,
 } from '@ranktrain/core/authoring';
+import { sharedControls } from '@ranktrain/core/internal';
 import { cross } from '@ranktrain/cross';
 import type { RealTrain } from '@ranktrain/tt';
 import type { Grid } from '../grid/grid.js';
 import { pointReader } from '../grid/nodes.js';
 import { causeOf } from '../functions/quantize.js';
-import { sharedControls } from '../interruption.js';
 
 /** −δ²u″ + cu = f on (0, 1). */
 export interface LayerProblem {

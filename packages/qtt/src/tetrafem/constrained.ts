@@ -1,5 +1,6 @@
 import type { Outcome, Status } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/authoring';
+import { checkpoint, sharedControls } from '@ranktrain/core/internal';
 import {
   addOperators,
   diagonalOf,
@@ -13,7 +14,6 @@ import {
 } from '@ranktrain/tt';
 import { prepareMatrix, solveAlternating, startSolve } from '@ranktrain/tt/internal';
 import { composition } from '../cores/product.js';
-import { checkpoint, sharedControls } from '../interruption.js';
 
 /** The outcome of many solves: the worst of each kind. */
 export class SolveTracker {

@@ -10,9 +10,9 @@ import {
   iterationControls,
   Run,
 } from '@ranktrain/core/authoring';
+import { attempt, sharedControls, stopOf } from '@ranktrain/core/internal';
 import { sizeOf } from '@ranktrain/core/ndarray';
 import { apply, dot, norm, zeros } from '@ranktrain/tt';
-import { attempt, sharedControls, stopOf } from '../interruption.js';
 import type { Arithmetic } from './arithmetic.js';
 import { givenVelocity, meanOver, mixingIndex, resolutionOf } from './conditions.js';
 import { SolveTracker } from './constrained.js';

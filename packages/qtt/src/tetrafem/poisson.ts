@@ -6,10 +6,10 @@ import {
   iterationControls,
   Run,
 } from '@ranktrain/core/authoring';
+import { attempt, sharedControls, stopOf } from '@ranktrain/core/internal';
 import { sizeOf } from '@ranktrain/core/ndarray';
 import { add, type RealTrain, round, solve, subtract } from '@ranktrain/tt';
 import { image } from '../cores/product.js';
-import { attempt, sharedControls, stopOf } from '../interruption.js';
 import { SolveTracker, stitched } from './constrained.js';
 import { checked, nodalValues, type PlaneFunction } from './fields.js';
 import { checkSpace, domainOfSpace, type PatchSpace } from './space.js';

@@ -1,5 +1,6 @@
 // The steps with every field a train throughout.
 import type { Run } from '@ranktrain/core/authoring';
+import { checkpoint } from '@ranktrain/core/internal';
 import { sizeOf, view } from '@ranktrain/core/ndarray';
 import {
   add,
@@ -18,7 +19,6 @@ import {
 import { assembleOperator, maxRankOf } from '@ranktrain/tt/internal';
 import { joinedEnds } from '../cores/joined.js';
 import { image, product } from '../cores/product.js';
-import { checkpoint } from '../interruption.js';
 import type { Arithmetic, FieldSolver } from './arithmetic.js';
 import { amenSolver, type SolveTracker, stitched } from './constrained.js';
 

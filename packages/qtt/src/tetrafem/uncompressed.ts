@@ -1,13 +1,13 @@
 // The same finite elements with nothing compressed: the reference for the trains' results and times.
 import type { RealArray } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/authoring';
+import { checkpoint } from '@ranktrain/core/internal';
 import { norm2, sizeOf, view } from '@ranktrain/core/ndarray';
 import { squaresAlong, times } from '@ranktrain/linalg/internal';
 import { addScaled, scaleAxis, scaled, take } from '@ranktrain/linalg/ndarray';
 import * as sparse from '@ranktrain/linalg/sparse';
 import { fromDense, type RealOperator, type RealTrain, toDense } from '@ranktrain/tt';
 import { denseCore, rightOrthogonal, rightUnfolding } from '@ranktrain/tt/internal';
-import { checkpoint } from '../interruption.js';
 import type { Arithmetic, FieldSolver } from './arithmetic.js';
 import type { SolveTracker } from './constrained.js';
 

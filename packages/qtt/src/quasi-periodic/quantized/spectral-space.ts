@@ -2,6 +2,7 @@
 // Laplacian's modes, scaled so that their 2-norm is that of the gradient. A rounding then costs the
 // same in energy on any mesh, which it would not among nodal values.
 import type { Run } from '@ranktrain/core/authoring';
+import { checkpoint } from '@ranktrain/core/internal';
 import { range } from '@ranktrain/linalg/ndarray';
 import {
   adjoint,
@@ -18,7 +19,6 @@ import {
   subtract,
 } from '@ranktrain/tt';
 import { composition, image, product, total } from '../../cores/product.js';
-import { checkpoint } from '../../interruption.js';
 import { roundedCg } from '../../rounded-cg.js';
 import type { Coefficients } from '../coefficients.js';
 import { digitsFor } from '../digits.js';

@@ -1,1 +1,0 @@
-export { attempt, checkpoint, sharedControls, stopOf } from '@ranktrain/core/internal';

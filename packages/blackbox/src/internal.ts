@@ -7,4 +7,5 @@ export { Lookahead } from './lookahead.js';
 export { Oracle, together } from './oracle.js';
 export { OutputReader } from './outputs.js';
 export { drive, driveAsync, inBatches, type Source, type Steps, withSignals } from './packed.js';
+export { addToHash, type HashedPoints, hashLength, joinedHashes } from './point-hash.js';
 export { PointTable } from './point-table.js';

@@ -4,19 +4,33 @@ import { dtypeOf, widthOf } from '@ranktrain/core/ndarray';
 import { take } from '@ranktrain/linalg/ndarray';
 import { Budget } from './budget.js';
 import type { Points, Steps } from './packed.js';
+import { type HashedPoints, hashesOf } from './point-hash.js';
 import { PointTable } from './point-table.js';
 
-/** The first appearances of the `count` points whose numbers begin at `first`. */
-function newcomers<P extends Points>(points: P, ids: Int32Array, first: number, count: number): P {
-  if (count === ids.length) return points;
-  const d = points.length / ids.length;
-  const fresh = points.slice(0, count * d) as P;
-  for (let p = 0, next = first; p < ids.length; p++) {
-    const start = p;
-    for (; p < ids.length && ids[p] === next; p++) next++;
-    if (p > start) fresh.set(points.subarray(start * d, p * d), (ids[start] - first) * d);
-  }
-  return fresh;
+/** The places of the first appearances of the `count` numbers that begin at `first`. */
+function newcomers(ids: Int32Array, first: number, count: number): Int32Array {
+  const places = new Int32Array(count);
+  for (let p = 0, found = 0; found < count; p++) if (ids[p] === first + found) places[found++] = p;
+  return places;
+}
+
+const wordsOf = (points: Points): Int32Array =>
+  new Int32Array(points.buffer, points.byteOffset, points.byteLength / 4);
+
+function hashed<P extends Points>(points: P, d: number): HashedPoints<P> {
+  return {
+    hashes: hashesOf(wordsOf(points), (d * points.BYTES_PER_ELEMENT) / 4),
+    at(places) {
+      if (places.length * d === points.length) return points;
+      const some = points.slice(0, places.length * d) as P;
+      // Neighbours are copied together.
+      for (let start = 0, end = 1; start < places.length; start = end++) {
+        while (places[end] === places[end - 1] + 1) end++;
+        some.set(points.subarray(places[start] * d, (places[end - 1] + 1) * d), start * d);
+      }
+      return some;
+    },
+  };
 }
 
 /** Stands between an algorithm and its driver: no point is run twice, and none past the budget. */
@@ -34,17 +48,21 @@ export class Oracle<P extends Points> extends Budget {
   }
 
   /** The values at `points`. Only those not seen before are passed on, and `reserve` runs must be left over. */
-  *ask(points: P, reserve = 0): Generator<P, NdArray, NdArray> {
+  ask(points: P, reserve = 0): Generator<P, NdArray, NdArray> {
+    return this.askHashed(hashed(points, this.dimension), reserve);
+  }
+
+  /** The same for points that are given by their hashes. */
+  *askHashed(points: HashedPoints<P>, reserve = 0): Generator<P, NdArray, NdArray> {
     const { table, dimension: d } = this;
-    const words = new Int32Array(points.buffer, points.byteOffset, points.byteLength / 4);
     const known = table.size;
-    const ids = table.identify(words, (d * points.BYTES_PER_ELEMENT) / 4);
+    const ids = table.identifyHashes(points.hashes);
 
     try {
       const count = table.size - known;
       // The first run is always made, as without it even the form of the result is unknown.
       if (known > 0 || count > 1) this.admit(count, reserve);
-      const fresh = count > 0 ? newcomers(points, ids, known, count) : points;
+      const fresh = points.at(newcomers(ids, known, count));
       const { encode, most = count } = this.coding ?? {};
       for (let done = 0; done < count; done += most) {
         const batch = yield count > most ? (fresh.slice(done * d, (done + most) * d) as P) : fresh;
@@ -69,8 +87,7 @@ export class Oracle<P extends Points> extends Budget {
 
   /** Whether a point has been run. */
   knows(point: P): boolean {
-    const words = new Int32Array(point.buffer, point.byteOffset, point.byteLength / 4);
-    return this.table.find(words) !== undefined;
+    return this.table.find(wordsOf(point)) !== undefined;
   }
 
   /** The values at points that will not recur, or of a function other than the cached one. */

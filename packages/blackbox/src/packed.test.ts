@@ -135,3 +135,14 @@ it('the table numbers points as a Map does, through its growth', () => {
   const parts = [words.subarray(0, 600), words.subarray(600)];
   expect(parts.flatMap((part) => [...table.identify(part, 2)])).toEqual(expected);
 });
+
+it('points that differ only in the order or the signs of their coordinates stay apart', () => {
+  const values = [0, 1, -1, 0.5, -0.5, 2];
+  const points = Float64Array.from(
+    { length: 6 * 6 ** 6 },
+    (_, at) => values[Math.floor(at / 6 ** (1 + (at % 6))) % 6],
+  );
+  const table = new PointTable();
+  table.identify(new Int32Array(points.buffer), 12);
+  expect(table.size).toBe(6 ** 6);
+});

@@ -1,4 +1,4 @@
-import { mix } from '@ranktrain/core/internal';
+import { hashesOf, hashLength } from './point-hash.js';
 
 /**
  * Numbers distinct points 0, 1, 2, … Only a 96-bit hash of each is kept, so memory does not
@@ -12,16 +12,20 @@ export class PointTable {
 
   /** The number of each point of `length` words. New points are added. */
   identify(words: Int32Array, length: number): Int32Array {
-    const ids = new Int32Array(words.length / length);
-    const hashes = hashAll(words, length);
+    return this.identifyHashes(hashesOf(words, length));
+  }
+
+  /** The same for points that are given by their hashes. */
+  identifyHashes(hashes: Int32Array): Int32Array {
+    const ids = new Int32Array(hashes.length / hashLength);
     // At most three quarters of the slots are taken.
     let capacity = this.slots.length;
     while (3 * capacity < 16 * (this.size + ids.length)) capacity *= 2;
     if (capacity > this.slots.length) this.rebuild(capacity);
 
     const { slots } = this;
-    for (let p = 0; p < ids.length; p++) {
-      const at = claim(slots, hashes[3 * p], hashes[3 * p + 1], hashes[3 * p + 2]);
+    for (let p = 0, i = 0; p < ids.length; p++, i += hashLength) {
+      const at = claim(slots, hashes[i], hashes[i + 1], hashes[i + 2]);
       if (slots[at] === 0) slots[at] = ++this.size;
       ids[p] = slots[at] - 1;
     }
@@ -30,7 +34,7 @@ export class PointTable {
 
   /** The number of one point, if it is known. */
   find(words: Int32Array): number | undefined {
-    const [a, b, c] = hashAll(words, words.length);
+    const [a, b, c] = hashesOf(words, words.length);
     const held = this.slots[claim(this.slots, a, b, c)];
     return held > 0 ? held - 1 : undefined;
   }
@@ -49,29 +53,6 @@ export class PointTable {
     }
     this.slots = slots;
   }
-}
-
-/** Three words for each point. */
-function hashAll(words: Int32Array, length: number): Int32Array {
-  const hashes = new Int32Array((3 * words.length) / length);
-  for (let i = 0, to = 0; to < hashes.length; to += 3) {
-    let a = 0x243f6a88;
-    let b = 0x13198a2e;
-    let c = 0x299f31d0;
-    for (const end = i + length; i < end; i++) {
-      const word = words[i];
-      a = Math.imul(a ^ word, 0x9e3779b1 | 0);
-      a ^= a >>> 15;
-      b = Math.imul((b + a + word) | 0, 0x85ebca77 | 0);
-      b ^= b >>> 13;
-      c = Math.imul(c ^ b, 0xc2b2ae3d | 0);
-      c ^= c >>> 16;
-    }
-    hashes[to] = mix(a ^ c);
-    hashes[to + 1] = b;
-    hashes[to + 2] = c;
-  }
-  return hashes;
 }
 
 /** Where the number of the point with this hash is kept. An empty slot takes the hash. */

@@ -10,7 +10,7 @@ import { Probes } from './probes.js';
 import type { GridProblem } from './problem.js';
 import { pivotsOf } from './restart.js';
 import { noPivots, sweep } from './sweep.js';
-import { type CrossMethod, variantOf } from './variants.js';
+import { type CrossMethod, sweepMethodsOf, variantOf } from './variants.js';
 
 /** How hard to look for errors. */
 export interface ValidationEffort {
@@ -48,6 +48,8 @@ const roundingMargin = 4;
 const progress = 0.9;
 /** Iterations without progress at `maxRank`, where only the pivots can still improve. */
 const cappedPatience = 2;
+/** Two-site sweeps fit noise with four times the rank in each iteration, so `'auto'` gives up after as much idle growth as one-site sweeps reach. */
+const mostIdleGrowth = 14;
 
 /**
  * Rank-adaptive cross with global pivot search. Each iteration sweeps back and forth with the
@@ -79,7 +81,8 @@ export function* adaptiveCross<P>(
   const { tolerance, maxRank } = run;
   const probes = new Probes(problem, createRandom(run.seed, 'cross'));
   const pivots = start ? pivotsOf(start, shape.length) : noPivots(shape.length);
-  const variant = variantOf(method, problem, createRandom(run.seed, 'enrichment'));
+  const variant = variantOf(problem, createRandom(run.seed, 'enrichment'));
+  const [initial, later] = sweepMethodsOf(method, shape);
   let latest: Approximation | undefined;
   const nothing = (like: NdArray): Approximation =>
     new Approximation(promoteTrain(zeros([...shape, like.shape[1]]), dtypeOf(like)));
@@ -89,9 +92,10 @@ export function* adaptiveCross<P>(
   let [storage, rank] = [0, 0];
 
   function* iterate(extra: Int32Array[]): Steps<P, Approximation> {
-    const limits = { threshold, maxRank, slack: growth.slack };
+    const kind = latest ? later : initial;
+    const limits = { threshold, maxRank, slack: growth.slack, elimination: kind === 'two-site' };
     const half = Math.ceil(extra.length / 2);
-    const enrich = yield* variant(latest, extra);
+    const enrich = yield* variant(kind, latest, extra);
     const sampled = rank > 0 && backward === 'sampled';
     if (sampled) yield* sweep(problem, pivots, extra.slice(0, half), false, limits, enrich);
     else if (latest) Object.assign(pivots.right, pivotsOf(latest.train, shape.length).right);
@@ -135,6 +139,12 @@ export function* adaptiveCross<P>(
     return meetsTolerance(localMaximum);
   }
 
+  // The rank at which the error last fell.
+  let usefulRank = growth.firstRank;
+  const isStalled = (): boolean =>
+    run.stagnant(effort.patience, progress) ||
+    (method === 'auto' && later === 'two-site' && rank > mostIdleGrowth * usefulRank);
+
   let status = run.exhaustion();
   try {
     if (hints.length > 0) yield* probes.add([...hints], false);
@@ -144,10 +154,11 @@ export function* adaptiveCross<P>(
       const x = (latest = yield* iterate(extra));
       const met = yield* validate(x);
       run.record({ error: best.error, rank: maxRankOf(best.x.train), evaluations: evaluations() });
+      if (!run.stagnant(1, progress)) usefulRank = Math.max(rank, growth.firstRank);
       if (met) status = x.logNorm === -Infinity ? 'only-zeros' : 'converged';
       else if (rank >= maxRank && run.stagnant(cappedPatience, progress)) status = 'max-rank';
-      else status = run.stagnant(effort.patience, progress) ? 'stalled' : run.exhaustion();
-      extra = probes.worst(x, method === 'one-site' ? 2 * Math.max(2, Math.ceil(rank / 4)) : 2);
+      else status = isStalled() ? 'stalled' : run.exhaustion();
+      extra = probes.worst(x, later === 'one-site' ? 2 * Math.max(2, Math.ceil(rank / 4)) : 2);
     }
   } catch (thrown) {
     status = statusOf(thrown);

@@ -2,6 +2,7 @@ import type { AsyncOptions, Batched } from '@ranktrain/blackbox';
 import {
   drive,
   driveAsync,
+  type HashedPoints,
   Oracle,
   OutputReader,
   type Source,
@@ -35,7 +36,7 @@ import { type CrossMethod, crossMethods } from './variants.js';
 export interface CrossOptions extends Controls {
   /** Indices where the function is known to matter, such as near a narrow peak. */
   readonly hints?: readonly ArrayLike<number>[];
-  /** How ranks grow between checks. @defaultValue 'one-site' */
+  /** How ranks grow between checks. @defaultValue 'auto' */
   readonly method?: CrossMethod;
   /** A train like the function, such as an earlier result, whose pivots the first sweep takes. */
   readonly start?: TensorTrain;
@@ -91,7 +92,7 @@ function prepare(
   }
   checkFunction(isRecord(f) ? 'f.batch' : 'f', isRecord(f) ? f.batch : f);
   const { hints = [], start } = options;
-  const method = checkChoice('method', options.method ?? 'one-site', crossMethods);
+  const method = checkChoice('method', options.method ?? 'auto', crossMethods);
   if (start) {
     checkTrain('start', start);
     checkSameShape(
@@ -114,6 +115,7 @@ function prepare(
   const problem = {
     shape,
     ask: (indices: Int32Array) => oracle.ask(indices),
+    askHashed: (indices: HashedPoints<Int32Array>) => oracle.askHashed(indices),
     hints: hints.map((hint) => Int32Array.from(hint)),
     laws: shape.map((n) => new Float64Array(n).fill(1 / n)),
   };

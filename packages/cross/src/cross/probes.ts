@@ -5,8 +5,8 @@ import { maxAbs, norm2 } from '@ranktrain/core/ndarray';
 import { addScaled, concatenate, range } from '@ranktrain/linalg/ndarray';
 import { sampleSquared } from '@ranktrain/tt/internal';
 import type { Approximation } from './approximation.js';
+import { fibres } from './fibres.js';
 import { type GridProblem, packIndices } from './problem.js';
-import { fibres } from './sweep.js';
 
 /** An estimate of a root mean square from samples. */
 export interface Estimate {

@@ -1,4 +1,4 @@
-import type { Steps } from '@ranktrain/blackbox/internal';
+import type { HashedPoints, Steps } from '@ranktrain/blackbox/internal';
 import type { NdArray } from '@ranktrain/core';
 
 /** A tensor known only through its entries, each of which is a list of one or more outputs. */
@@ -6,6 +6,8 @@ export interface GridProblem<P> {
   readonly shape: readonly number[];
   /** The values at m × d indices, as an m × outputs array. */
   readonly ask: (indices: Int32Array) => Steps<P, NdArray>;
+  /** The same by their hashes, if values are cached by index. */
+  readonly askHashed?: (indices: HashedPoints<Int32Array>) => Steps<P, NdArray>;
   /** For one forward sweep without enrichment: its block at mode k, if that comes more cheaply than from `ask`. */
   readonly fibres?: (rows: Int32Array[], k: number) => NdArray;
   /** Indices where the tensor is known to matter. */

@@ -4,6 +4,7 @@ import { maxAbs, view } from '@ranktrain/core/ndarray';
 import { lq } from '@ranktrain/linalg';
 import { squaresAlong } from '@ranktrain/linalg/internal';
 import { scaleAxis } from '@ranktrain/linalg/ndarray';
+import { fibres, hashedFibres, indicesAt } from './fibres.js';
 import { interpolation, type SweepLimits } from './interpolation.js';
 import { type GridProblem, packIndices } from './problem.js';
 
@@ -21,41 +22,6 @@ export function noPivots(d: number): Pivots {
   const ends = (end: number): Int32Array[][] =>
     Array.from({ length: d + 1 }, (_, k) => (k === end ? [new Int32Array(d)] : []));
   return { left: ends(0), right: ends(d) };
-}
-
-/** The indices (row, i, column) around mode k. Rows lie behind the sweep, and columns ahead. */
-export function fibres(
-  rows: Int32Array[],
-  k: number,
-  n: number,
-  columns: Int32Array[],
-  forward: boolean,
-): Int32Array {
-  const d = rows[0].length;
-  const indices = new Int32Array(rows.length * n * columns.length * d);
-  const slab = columns.length * d;
-  const from = forward ? 0 : k;
-  const to = forward ? k : d;
-  const ahead = packIndices(columns);
-  for (let a = 0; a < rows.length; a++) {
-    const start = a * n * slab;
-    const row = rows[a];
-    indices.set(ahead, start);
-    for (let at = start; at < start + slab; at += d)
-      for (let mode = from; mode < to; mode++) indices[at + mode] = row[mode];
-    for (let i = 0; i < n; i++) {
-      if (i > 0) indices.copyWithin(start + i * slab, start, start + slab);
-      for (let at = start + i * slab + k; at < start + (i + 1) * slab; at += d) indices[at] = i;
-    }
-  }
-  return indices;
-}
-
-/** A copy of `index` with i at mode k. The built-in `with` copies entry by entry, which is slow. */
-export function withMode(index: Int32Array, k: number, i: number): Int32Array {
-  const copy = index.slice();
-  copy[k] = i;
-  return copy;
 }
 
 /** The index that follows `row` behind a bond and `column` ahead of it. */
@@ -122,6 +88,8 @@ export function* sweep<P>(
 ): Steps<P, NdArray[]> {
   const d = problem.shape.length;
   const [behind, ahead] = forward ? [pivots.left, pivots.right] : [pivots.right, pivots.left];
+  const askFibres = (...block: Parameters<typeof fibres>): Steps<P, NdArray> =>
+    problem.askHashed?.(hashedFibres(...block)) ?? problem.ask(fibres(...block));
   const cores: NdArray[] = [];
   // Roughly, the norm of each pivot's interpolating function over the modes behind.
   let sizes: Float64Array = Float64Array.of(1);
@@ -131,7 +99,6 @@ export function* sweep<P>(
     const [n, from, to] = [problem.shape[k], forward ? k : k + 1, forward ? k + 1 : k];
     const [rows, columns] = [behind[from], [...ahead[to], ...extra]];
 
-    const indexOf = (row: number): Int32Array => withMode(rows[Math.floor(row / n)], k, row % n);
     const rowSizes = new Float64Array(rows.length * n);
     sizes.forEach((size, a) => rowSizes.fill(size, a * n, (a + 1) * n));
     const kept = placesOf(behind[to], rows, k, n, forward);
@@ -143,18 +110,16 @@ export function* sweep<P>(
       columns,
       beyond: ahead[forward ? to + 1 : to - 1],
       *evaluate(some, picked) {
-        const indices = picked
-          ? packIndices(
-              picked.flatMap((row) =>
-                some.map((column) => joined(indexOf(row), column, to, forward)),
+        const values = picked
+          ? problem.ask(
+              packIndices(
+                indicesAt(picked, rows, k, n).flatMap((row) =>
+                  some.map((column) => joined(row, column, to, forward)),
+                ),
               ),
             )
-          : fibres(rows, k, n, some, forward);
-        return view(yield* problem.ask(indices), [
-          picked?.length ?? rows.length * n,
-          some.length,
-          -1,
-        ]);
+          : askFibres(rows, k, n, some, forward);
+        return view(yield* values, [picked?.length ?? rows.length * n, some.length, -1]);
       },
       interpolate: (block) => interpolation(block, rowSizes, kept, limits),
     };
@@ -169,7 +134,7 @@ export function* sweep<P>(
     const { rows: chosen, matrix } = site.interpolate(block);
 
     // 3. They are the next bond's pivots.
-    behind[to] = chosen.map(indexOf);
+    behind[to] = indicesAt(chosen, rows, k, n);
     cores.push(view(matrix, [rows.length, n, -1]));
     sizes = squaresAlong(scaleAxis(matrix, 0, rowSizes), 1).map(Math.sqrt);
     const largest = maxAbs(sizes);
@@ -178,6 +143,6 @@ export function* sweep<P>(
   if (!forward) return [];
 
   const [rows, n] = [behind[d - 1], problem.shape[d - 1]];
-  const { L, Q } = lq(yield* problem.ask(fibres(rows, d - 1, n, ahead[d], true)));
+  const { L, Q } = lq(yield* askFibres(rows, d - 1, n, ahead[d], true));
   return [...cores, view(L, [rows.length, n, -1]), view(Q, [...Q.shape, 1])];
 }

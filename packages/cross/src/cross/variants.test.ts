@@ -64,3 +64,23 @@ it('entrywise functions agree with the dense computation', () => {
   ).toBeLessThan(1e-10);
   expect(() => entrywise((a) => Math.log(a - 20), [x])).toThrow(/f\(\d, .*got NaN/);
 });
+
+describe('on binary modes', () => {
+  const position = (index) => index.reduceRight((x, bit) => (x + bit) / 2, 0);
+
+  it('the default reaches a rank at which one-site sweeps give up', () => {
+    const f = (index) => Math.sin(1e5 * position(index) ** 2);
+    const bits = Array(14).fill(2);
+    expect(cross(f, bits, { method: 'one-site' }).status).toBe('stalled');
+    const { train, status } = cross(f, bits);
+    expect(status).toBe('converged');
+    expect(gap(toDense(train), tabulate(bits, f))).toBeLessThan(1e-10);
+  });
+
+  it('the default does not fit noise with ever more rank', () => {
+    const noisy = (index) => 1 + 1e-6 * Math.sin(1e14 * position(index) ** 2);
+    const { status, evaluations } = cross(noisy, Array(24).fill(2));
+    expect(status).toBe('stalled');
+    expect(evaluations).toBeLessThan(400_000);
+  });
+});

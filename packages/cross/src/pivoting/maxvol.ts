@@ -2,7 +2,7 @@ import type { Controls, DType, NdArray, Outcome } from '@ranktrain/core';
 import { checkOptions, invalid, iterationControls, Run } from '@ranktrain/core/authoring';
 import { allocate, dtypeOf } from '@ranktrain/core/ndarray';
 import { qr, solveDense } from '@ranktrain/linalg';
-import { checkMatrix, peaksAlong, withTableau } from '@ranktrain/linalg/internal';
+import { checkMatrix, peaksAlong, type Tableau, withTableau } from '@ranktrain/linalg/internal';
 import { scaleAxis, take, transpose } from '@ranktrain/linalg/ndarray';
 import { nearOne, rankRevealingLu } from './lu.js';
 
@@ -35,7 +35,26 @@ function startingRows(a: NdArray, weights?: Float64Array): number[] {
   });
 }
 
-/** Exchanges rows of a tall matrix of full rank until no coefficient exceeds 1 + `run.tolerance`. */
+/** Exchanges `rows` until no entry of their coefficients, in the tableau, exceeds 1 + `run.tolerance`. */
+export function exchangeRows<D extends DType>(
+  tableau: Tableau<D>,
+  rows: number[],
+  run: Run,
+): DominantRows<D> {
+  for (let pivot = tableau.largest(); ;) {
+    const error = Math.max(0, (pivot?.size ?? 0) - 1);
+    // An excess within rounding error would exchange a row with itself for ever.
+    const status = error <= run.tolerance + 1e-13 ? 'converged' : run.exhaustion();
+    if (status || !pivot)
+      return { rows, coefficients: tableau.read(), ...run.finish(status ?? 'converged', error) };
+    tableau.exchange(pivot);
+    rows[pivot.column] = pivot.row;
+    pivot = tableau.largest();
+    run.record({ error: Math.max(0, (pivot?.size ?? 0) - 1) });
+  }
+}
+
+/** Such rows of a tall matrix of full rank. */
 export function dominantRows<D extends DType>(
   a: NdArray<D>,
   run: Run,
@@ -43,19 +62,7 @@ export function dominantRows<D extends DType>(
 ): DominantRows<D> {
   const rows = startingRows(a, weights);
   const start = transpose(solveDense(transpose(take(a, 0, rows)), transpose(a)) as NdArray<D>);
-  return withTableau(start, (tableau) => {
-    for (let pivot = tableau.largest(); ;) {
-      const error = Math.max(0, (pivot?.size ?? 0) - 1);
-      // An excess within rounding error would exchange a row with itself for ever.
-      const status = error <= run.tolerance + 1e-13 ? 'converged' : run.exhaustion();
-      if (status || !pivot)
-        return { rows, coefficients: tableau.read(), ...run.finish(status ?? 'converged', error) };
-      tableau.exchange(pivot);
-      rows[pivot.column] = pivot.row;
-      pivot = tableau.largest();
-      run.record({ error: Math.max(0, (pivot?.size ?? 0) - 1) });
-    }
-  });
+  return withTableau(start, (tableau) => exchangeRows(tableau, rows, run));
 }
 
 /**

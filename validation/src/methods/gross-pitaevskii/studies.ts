@@ -6,7 +6,7 @@ import {
   spread,
 } from '@ranktrain/kinetic/gross-pitaevskii';
 import { valuesAt } from '@ranktrain/qtt';
-import { absolute, atLeast, atMost, holds } from '../../figures.js';
+import { absolute, atLeast, atMost, between, holds } from '../../figures.js';
 import type { Problem } from '../../problem.js';
 import { fineLattice, planar, trapped } from './condensates.js';
 import { denseSplitting, denseWidth } from './dense.js';
@@ -42,6 +42,8 @@ function gapFromDense(problem: Condensate, result: CondensateState, steps: numbe
 }
 
 const shortRun = { to: 0.2, cutoff: 512, maxRank: 50, tolerance: 1e-5 };
+
+const fourTraps = ['isotropic', 'skew', 'fourfold', 'eightfold'] as const;
 
 const all: Omit<Problem, 'tier'>[] = [
   {
@@ -166,22 +168,29 @@ const all: Omit<Problem, 'tier'>[] = [
     },
   },
   {
-    name: 'Figure 8: ranks in four traps',
-    source: 'dense runs, and the trend in the paper, up to T = 0.2',
+    name: 'Figure 8: four traps',
+    source: 'dense runs, up to T = 0.2',
+    run: () =>
+      fourTraps.map((name) => {
+        const problem = planar(name);
+        const gap = gapFromDense(problem, evolved(problem, shortRun), 20);
+        return atMost(`gap of ψ in the ${name} trap`, gap, 5e-3);
+      }),
+  },
+  {
+    name: 'Figure 8: ranks in four traps up to T = 3',
+    source: 'the paper, whose ranks level off by then, at 100 to 200 in the lattices',
     run() {
-      const names = ['isotropic', 'skew', 'fourfold', 'eightfold'] as const;
-      const results = names.map((name) => evolved(planar(name), shortRun));
-      const ranks = results.map(({ history }) =>
-        Math.max(...history.map(({ rank = NaN }) => rank)),
-      );
+      const ranks = fourTraps.map((name) => {
+        const { history } = evolved(planar(name), { ...shortRun, to: 3, cutoff: 256 });
+        return Math.max(...history.map(({ rank = NaN }) => rank));
+      });
       return [
-        ...names.map((name, i) =>
-          atMost(`gap of ψ in the ${name} trap`, gapFromDense(planar(name), results[i], 20), 5e-3),
-        ),
         holds(
           `the nonlinear step has higher ranks in the lattices, as ${ranks.join(', ')}`,
           Math.min(...ranks.slice(2)) > Math.max(...ranks.slice(0, 2)),
         ),
+        between('its rank in the eightfold lattice', ranks[3], 100, 200),
       ];
     },
   },

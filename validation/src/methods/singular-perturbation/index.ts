@@ -9,7 +9,7 @@ import {
   valueAt,
 } from '@ranktrain/qtt/singular-perturbation';
 import { operatorToDense } from '@ranktrain/tt';
-import { absolute, atLeast, between, relative } from '../../figures.js';
+import { absolute, atLeast, atMost, relative, reported } from '../../figures.js';
 import type { Problem } from '../../problem.js';
 import { layerError } from './layer.js';
 
@@ -60,18 +60,24 @@ function slopeOf(points: number[][]): number {
 }
 
 /** κ in error ≈ 2^(−bN^κ), for N parameters at the loosest tolerance. */
-const exponent = (delta: number): Problem => ({
+const exponent = ([delta, exact]: [number, number[]]): Problem => ({
   name: `1. Error against parameters, δ = ${delta.toExponential()}, the paper's weights and MALS`,
-  source:
-    'paper: κ is at least 1/3 by Theorem 1, and near 1/2 in its plots. Bounded ranks give about 1',
+  source: `${closedForm}; κ is from the paper's plots`,
   tier: 'benchmark',
   run() {
     const errorOf = (found: LayerSolution): number => layerError(found, delta);
-    const points = [10, 15, 20, 25, 30].map((bits) => {
-      const solution = loosestSolution({ delta, right: 1 }, errorOf, { ...published, bits });
-      return [Math.log(solution.parameters), Math.log(-Math.log2(errorOf(solution)))];
-    });
-    return [between('fitted exponent κ', slopeOf(points), 0.5, 1.5)];
+    const solutions = [10, 15, 20, 25, 30].map((bits) =>
+      loosestSolution({ delta, right: 1 }, errorOf, { ...published, bits }),
+    );
+    const points = solutions.map((u) => [Math.log(u.parameters), Math.log(-Math.log2(errorOf(u)))]);
+    return [
+      ...[10, 20, 30].map((bits, k) =>
+        atMost(`energy error at ${bits} bits`, errorOf(solutions[2 * k]), 1.1 * 1.02 * exact[k]),
+      ),
+      atLeast('tolerance at 10 bits', solutions[0].tolerance, 1e-4),
+      // The exact ranks are 1 or 2, so the count follows whatever noise the solver leaves.
+      reported('fitted exponent κ', slopeOf(points), 0.5),
+    ];
   },
 });
 
@@ -121,7 +127,7 @@ export const problems: Problem[] = [
       ];
     },
   },
-  ...[1e-3, 1e-6].map(exponent),
+  ...errors.slice(0, 2).map(exponent),
   ...conditions.map(([delta, expected]): Problem => ({
     name: `2. Conditioning, δ = ${delta.toExponential()}`,
     source: 'independent: dense eigenvalues',

@@ -8,7 +8,7 @@ import { maxRankOf } from '@ranktrain/tt/internal';
 import type { Field, FieldResult } from '../grid/field.js';
 import type { BitOrder } from '../grid/grid.js';
 import { FullGrid } from './by-fft.js';
-import { solveByTrain } from './by-train.js';
+import { solveByTrain } from './trains/by-train.js';
 import { cellOf, compressImage, expandImage, isQuantizable, shapeOf } from './image.js';
 import {
   boundsOf,

@@ -16,7 +16,7 @@ import { checkAxes, expandImage, shapeOf } from './image.js';
 import { boundsOf, materialOf, type Phases, spectralNorm } from './material.js';
 import { solveBySchemes } from './schemes.js';
 import { specimenOf } from './specimen.js';
-import { connectivityOf } from './percolation.js';
+import { connectivityOf } from './pixels/percolation.js';
 
 /** One period of a material, with square pixels. */
 export interface Microstructure extends Phases {

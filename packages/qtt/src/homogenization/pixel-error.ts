@@ -4,7 +4,7 @@ import type { Run } from '@ranktrain/core/authoring';
 import { sizeOf } from '@ranktrain/core/ndarray';
 import { addScaled } from '@ranktrain/linalg/ndarray';
 import { spectralNorm } from './material.js';
-import { type Discretization, solveCell } from './minimize.js';
+import { type Discretization, solveCell } from './pixels/minimize.js';
 import type { Pixels } from './specimen.js';
 
 /** Enough for the two digits of an estimate, as the solvers' own bounds are loose. */

@@ -5,7 +5,7 @@ import { invalid, type Run } from '@ranktrain/core/authoring';
 import { hermitianEigen } from '@ranktrain/linalg';
 import { addScaled } from '@ranktrain/linalg/ndarray';
 import { byCentralDifferences, type CentralOptions } from './central.js';
-import { finiteElements } from './elements.js';
+import { finiteElements } from './pixels/elements.js';
 import {
   boundsOf,
   type Effective,
@@ -14,10 +14,10 @@ import {
   spectralNorm,
   suitsCentral,
 } from './material.js';
-import { negligibleShare, solveCell } from './minimize.js';
+import { negligibleShare, solveCell } from './pixels/minimize.js';
 import { pixelErrorOf, roughLimits } from './pixel-error.js';
 import type { Pixels, Specimen } from './specimen.js';
-import { finiteVolumes, suitsVolumes } from './volumes.js';
+import { finiteVolumes, suitsVolumes } from './pixels/volumes.js';
 
 type Scheme = 'central' | 'volumes' | 'elements';
 type Choices = CentralOptions & { readonly scheme: Scheme | 'auto' };

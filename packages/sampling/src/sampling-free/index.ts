@@ -5,7 +5,7 @@
 export { evaluateExtended, type ExtendedTrain, observe } from '../extended.js';
 export type { ObservedProblem, Sensors } from '../sensors.js';
 export { exponential, type ExponentialOptions, type Scheme } from './exponential.js';
-export type { DiffusionForward, ForwardFunction, ForwardOptions } from './forward.js';
+export type { DiffusionForward, ForwardFunction, ForwardOptions } from './forward/kinds.js';
 export { productOf } from './polynomials.js';
 export {
   type GeneralInverseProblem,

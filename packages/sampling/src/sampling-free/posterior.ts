@@ -8,7 +8,8 @@ import { type FunctionalTrain, marginal } from '@ranktrain/tt/functional';
 import type { ExtendedTrain } from '../extended.js';
 import { isMisfit, misfitWarning } from '../misfit.js';
 import { type ExponentialOptions, schemeOptions } from './exponential.js';
-import { type DiffusionForward, type Forward, type ForwardOptions, readingsOf } from './forward.js';
+import type { DiffusionForward, Forward, ForwardOptions } from './forward/kinds.js';
+import { readingsOf } from './forward/readings.js';
 import { likelihoodOf } from './likelihood.js';
 import { checkPolynomial, type Polynomial } from './polynomials.js';
 import {

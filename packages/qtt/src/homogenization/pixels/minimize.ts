@@ -5,9 +5,9 @@ import { stopOf } from '@ranktrain/core/internal';
 import { allocate, norm2, sizeOf, view } from '@ranktrain/core/ndarray';
 import { arraySpace, solverOf } from '@ranktrain/linalg/internal';
 import { range } from '@ranktrain/linalg/ndarray';
-import { coreOf } from '../cores/automaton.js';
-import { type Effective, meanOf, solverShare, spectralNorm, uncorrected } from './material.js';
-import { fractionsOf, type Pixels } from './specimen.js';
+import { coreOf } from '../../cores/automaton.js';
+import { type Effective, meanOf, solverShare, spectralNorm, uncorrected } from '../material.js';
+import { fractionsOf, type Pixels } from '../specimen.js';
 
 /** A scheme on pixels of side 1. Correctors have their components last, and energies are sums over pixels. */
 export interface Discretization {

@@ -26,13 +26,13 @@ import {
   subtract,
 } from '@ranktrain/tt';
 import { assemble, assembleOperator, transformMode } from '@ranktrain/tt/internal';
-import { coreOf } from '../cores/automaton.js';
-import { embed } from '../cores/embed.js';
-import { image, product } from '../cores/product.js';
-import type { Field } from '../grid/field.js';
-import type { Grid } from '../grid/grid.js';
-import { difference } from '../operators/stencils.js';
-import { type Material, mixture } from './material.js';
+import { coreOf } from '../../cores/automaton.js';
+import { embed } from '../../cores/embed.js';
+import { image, product } from '../../cores/product.js';
+import type { Field } from '../../grid/field.js';
+import type { Grid } from '../../grid/grid.js';
+import { difference } from '../../operators/stencils.js';
+import { type Material, mixture } from '../material.js';
 
 /** The projector on what central differences cannot see: all that depends on the last bits alone. */
 function nullSpaceProjector(grid: Grid): RealOperator {

@@ -3,12 +3,12 @@
 import { invalid } from '@ranktrain/core/authoring';
 import { sizeOf } from '@ranktrain/core/ndarray';
 import { aggregationCycle, type Graph } from './aggregation.js';
-import { isVoid, type Material } from './material.js';
+import { isVoid, type Material } from '../material.js';
 import type { Discretization } from './minimize.js';
 import { neighboursIn } from './neighbours.js';
 import { forEachCluster } from './percolation.js';
 import { forestBound } from './spanning-forest.js';
-import type { Pixels } from './specimen.js';
+import type { Pixels } from '../specimen.js';
 
 /** Whether two-point fluxes are consistent: conduction, with every tensor diagonal. */
 export const suitsVolumes = ({ components, laws }: Material): boolean =>

@@ -1,8 +1,8 @@
 // Clusters of pixels that share faces. One percolates along an axis if it meets its own periodic copy.
 import { range } from '@ranktrain/linalg/ndarray';
-import { isVoid } from './material.js';
+import { isVoid } from '../material.js';
 import { neighboursIn } from './neighbours.js';
-import type { Pixels, Specimen } from './specimen.js';
+import type { Pixels, Specimen } from '../specimen.js';
 
 /**
  * Finds the clusters of the phases that have one number in `groups`, by breadth-first search.

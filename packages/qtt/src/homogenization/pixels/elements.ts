@@ -5,11 +5,11 @@ import type { NdArray, RealArray } from '@ranktrain/core';
 import { allocate, maxAbs, view } from '@ranktrain/core/ndarray';
 import { fft } from '@ranktrain/linalg';
 import { range } from '@ranktrain/linalg/ndarray';
-import { coreOf } from '../cores/automaton.js';
-import { isVoid, meanOf, relativeEigenvalues } from './material.js';
+import { coreOf } from '../../cores/automaton.js';
+import { isVoid, meanOf, relativeEigenvalues } from '../material.js';
 import type { Discretization } from './minimize.js';
 import { neighboursIn } from './neighbours.js';
-import { fractionsOf, type Pixels } from './specimen.js';
+import { fractionsOf, type Pixels } from '../specimen.js';
 
 /** ∫∂ᵢNₛ∂ⱼNₜ over the unit pixel, where bit k of a corner is its coordinate k. */
 function gradientProduct(d: number, i: number, s: number, j: number, t: number): number {

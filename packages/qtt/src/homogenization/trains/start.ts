@@ -3,8 +3,8 @@
 import { scaled } from '@ranktrain/linalg/ndarray';
 import { add, hadamard, kronecker, norm, ones, type RealTrain, round, scale } from '@ranktrain/tt';
 import { assemble } from '@ranktrain/tt/internal';
-import { polynomial } from '../functions/elementary.js';
-import type { Field } from '../grid/field.js';
+import { polynomial } from '../../functions/elementary.js';
+import type { Field } from '../../grid/field.js';
 
 /** Beyond this, a rough image's bases cost more than the passes that they save. */
 const startLimits = { tolerance: 1e-10, maxRank: 16 };

@@ -17,9 +17,9 @@ import {
   zeros,
 } from '@ranktrain/tt';
 import { maxRankOf } from '@ranktrain/tt/internal';
-import { coreOf } from '../cores/automaton.js';
-import type { Field } from '../grid/field.js';
-import { spacing } from '../grid/grid.js';
+import { coreOf } from '../../cores/automaton.js';
+import type { Field } from '../../grid/field.js';
+import { spacing } from '../../grid/grid.js';
 import { CellOperator } from './cell-operator.js';
 import {
   type CellSolution,
@@ -27,8 +27,8 @@ import {
   mixture,
   relativeEigenvalues,
   uncorrected,
-} from './material.js';
-import { byFactors, bySweeps } from './train-solvers.js';
+} from '../material.js';
+import { byFactors, bySweeps } from './solvers.js';
 
 /** A wide search for the image's extremes, since a missed one would void the bound. */
 const searchBeam = 64;

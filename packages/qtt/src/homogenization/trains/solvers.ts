@@ -11,9 +11,9 @@ import {
   type TrainSolver,
 } from '@ranktrain/tt';
 import { maxRankOf, prepareMatrix, solveToError } from '@ranktrain/tt/internal';
-import { image } from '../cores/product.js';
-import type { Field } from '../grid/field.js';
-import { roundedCg } from '../rounded-cg.js';
+import { image } from '../../cores/product.js';
+import type { Field } from '../../grid/field.js';
+import { roundedCg } from '../../rounded-cg.js';
 import type { CellOperator } from './cell-operator.js';
 import { startingBases } from './start.js';
 

@@ -13,9 +13,9 @@ export {
   formatEvidence,
   posteriorRows,
   predictionRows,
-} from './report/calibration-summary.js';
-export { formatError, formatProbability, formatShare } from './report/numbers.js';
-export { rankedInputs, verdict } from './report/verdict.js';
+} from './report/words/calibration-summary.js';
+export { formatError, formatProbability, formatShare } from './report/words/numbers.js';
+export { rankedInputs, verdict } from './report/words/verdict.js';
 export { resultToJson } from './run.js';
 export { TableEvaluator } from './table/evaluate.js';
 export type { DecimalMark } from './table/numbers.js';
@@ -25,9 +25,9 @@ export { tryStudy } from './check.js';
 export { askRuns } from './offline/ask.js';
 export { tellRuns } from './offline/tell.js';
 export { describeLaw } from './report/inputs.js';
-export { dependentReading } from './report/shares.js';
-export { established, figureRows, findings } from './report/findings.js';
-export { formatShareWithin } from './report/numbers.js';
+export { dependentReading } from './report/words/shares.js';
+export { established, figureRows, findings } from './report/words/findings.js';
+export { formatShareWithin } from './report/words/numbers.js';
 export {
   driverNote,
   driverRows,
@@ -36,8 +36,8 @@ export {
   eventsAlone,
   quantileRows,
   sideNote,
-} from './report/events.js';
-export { curveRows } from './report/curves.js';
+} from './report/words/events.js';
+export { curveRows } from './report/words/curves.js';
 export { faultRange } from './file/place.js';
 export { functionNames } from './models/expression.js';
 export { tableKind } from './models/table.js';

@@ -4,7 +4,7 @@ import { checkFunction, checkOptions, invalid, isRecord, Run } from '@ranktrain/
 import { located, type Study, type WrittenStudy } from '../file/study.js';
 import { resolveStudy } from '../inputs/resolve.js';
 import { withFailureAdvice } from '../models/failure-advice.js';
-import { formatError } from '../report/numbers.js';
+import { formatError } from '../report/words/numbers.js';
 import type { StudyOptions } from '../run.js';
 import { conclude, type Found } from './conclude.js';
 import { interpolationNotes } from './diagnostics/interpolation.js';

@@ -4,7 +4,7 @@ import { failuresAmong, quantileLevels } from '@ranktrain/cross/internal';
 import { svd } from '@ranktrain/linalg';
 import { quantiles, type WeightedSamples } from '@ranktrain/sampling';
 import { isMisfit, misfitWarning } from '@ranktrain/sampling/internal';
-import { formatError } from '../report/numbers.js';
+import { formatError } from '../report/words/numbers.js';
 import { counted } from './data/by-output.js';
 import { twoDigits } from './diagnostics/finding.js';
 import { identifiability } from './diagnostics/identifiability.js';

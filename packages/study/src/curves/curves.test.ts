@@ -6,7 +6,7 @@ import { withoutScripts } from '@ranktrain/testing';
 import { afterAll, expect, it } from 'vitest';
 import { parseStudy, runStudy } from '../index.js';
 import { openJournal, readStudy, saveResult } from '../node/index.js';
-import { curveRows } from '../report/curves.js';
+import { curveRows } from '../report/words/curves.js';
 import { Alignment } from './alignment.js';
 import { axesOf } from './axes.js';
 import { interpolate } from './interpolate.js';

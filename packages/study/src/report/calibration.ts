@@ -8,10 +8,10 @@ import {
   formatEvidence,
   posteriorRows,
   predictionRows,
-} from './calibration-summary.js';
+} from './words/calibration-summary.js';
 import { studyClosing } from './closing.js';
 import { type Markup, markup, opening, page, table } from './html.js';
-import { formatError, formatValue } from './numbers.js';
+import { formatError, formatValue } from './words/numbers.js';
 import { describeLaw } from './inputs.js';
 
 /** The most unknowns plotted one by one, which keeps the page small. */
@@ -64,8 +64,8 @@ function mostCoupled({ correlations }: Calibration): number[] {
 /** A calibration's report, as one HTML page that needs no other file. */
 export async function renderCalibration(result: Calibration): Promise<string> {
   const [plots, fits] = await Promise.all([
-    import('./posterior-plots.js'),
-    import('./fit-plots.js'),
+    import('./plots/posterior.js'),
+    import('./plots/fit.js'),
   ]);
   const { study, status, warnings, unknowns, fit, predictions = [] } = result;
   const priorOf = (name: string): ReturnType<typeof createLaw> => createLaw(study.inputs[name]);

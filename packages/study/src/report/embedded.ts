@@ -7,7 +7,7 @@ import { fromCores, round } from '@ranktrain/tt';
 import { exportSurrogate } from '../export/export.js';
 import { surrogateEvent } from './client/data.js';
 import { type Content, Markup, markup } from './html.js';
-import { formatError } from './numbers.js';
+import { formatError } from './words/numbers.js';
 
 /** Numbers that take about 400 kB with all their digits. */
 const mostExact = 20_000;

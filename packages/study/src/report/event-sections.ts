@@ -1,6 +1,6 @@
 import type { StudyEvent } from '../events/result.js';
 import type { StudyResult } from '../run.js';
-import { historyPlot, inputsPlot, tailPlot } from './event-plots.js';
+import { historyPlot, inputsPlot, tailPlot } from './plots/events.js';
 import {
   driverNote,
   driverRows,
@@ -10,10 +10,10 @@ import {
   formatInput,
   quantileRows,
   sideNote,
-} from './events.js';
-import { searched } from './findings.js';
+} from './words/events.js';
+import { searched } from './words/findings.js';
 import { type Content, type Markup, markup, table } from './html.js';
-import { formatOdds, formatOddsInterval, formatShare } from './numbers.js';
+import { formatOdds, formatOddsInterval, formatShare } from './words/numbers.js';
 
 /** The most events with a section of their own, and the most of what each shows. */
 const mostEvents = 8;

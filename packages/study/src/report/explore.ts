@@ -16,16 +16,22 @@ import {
   type SliderData,
 } from './client/data.js';
 import { roundedWithin } from './client/scales.js';
-import { describeCurve, extentOf, isLogarithmic, leadingShare, rankedForCurve } from './curves.js';
+import {
+  describeCurve,
+  extentOf,
+  isLogarithmic,
+  leadingShare,
+  rankedForCurve,
+} from './words/curves.js';
 import { distributionOf } from './distribution.js';
 import { embedded } from './embedded.js';
-import { spreadOf } from './findings.js';
-import { describeOutput } from './headline.js';
+import { spreadOf } from './words/findings.js';
+import { describeOutput } from './words/headline.js';
 import { type Content, Markup, markup } from './html.js';
 import { withUnit } from './inputs.js';
-import { formatShare } from './numbers.js';
+import { formatShare } from './words/numbers.js';
 import { mostListed } from './overview.js';
-import { rankedInputs, shareOf } from './verdict.js';
+import { rankedInputs, shareOf } from './words/verdict.js';
 
 /** As many as the script shows unfolded. */
 const mostLeaders = 8;

@@ -2,7 +2,7 @@
 import type { Failures } from '@ranktrain/cross/surrogate';
 import type { StudyResult } from '../run.js';
 import { type Markup, markup, table } from './html.js';
-import { formatOdds } from './numbers.js';
+import { formatOdds } from './words/numbers.js';
 
 /** Few runs fail, so two digits are plenty. */
 const rough = (probability: number): string => formatOdds(Number(probability.toPrecision(2)));
@@ -33,7 +33,7 @@ export async function failuresSection(result: StudyResult): Promise<Markup | fal
   const { failures } = result;
   const lines = describeFailures(failures);
   if (!failures || lines.length === 0) return false;
-  const { failurePlots } = await import('./failure-plots.js');
+  const { failurePlots } = await import('./plots/failures.js');
   const reasons = failures.reasons.map(({ reason, count }) => [reason, count]);
   return markup`<h2>Failed runs</h2>
 <p>${lines.join(' ')}</p>

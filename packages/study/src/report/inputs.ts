@@ -3,7 +3,7 @@ import type { FittedLaw, Law, LawSpec } from '@ranktrain/bases';
 import { statedPairs } from '@ranktrain/bases/internal';
 import type { StudyResult } from '../run.js';
 import { type Markup, markup, table } from './html.js';
-import type * as Plots from './share-plots.js';
+import type * as Plots from './plots/shares.js';
 
 /** The most entries of a list in a law, and the most runners-up, pairs and fits. */
 const mostListed = 12;

@@ -3,14 +3,14 @@ import type { Surrogate } from '@ranktrain/cross/surrogate';
 import type { StudyResult } from '../run.js';
 import type { Atoms } from './atoms.js';
 import { distributionOf } from './distribution.js';
-import { describeOutput } from './headline.js';
+import { describeOutput } from './words/headline.js';
 import { type Markup, markup, prose, table } from './html.js';
 import { withUnit } from './inputs.js';
-import { formatShare } from './numbers.js';
-import { agreementPlot, distributionPlots, effectPlots, indexPlot } from './plots.js';
-import { pairPlot, shapleyPlot } from './share-plots.js';
-import { dependentReading, groupTable, rankedEffects, shareCell } from './shares.js';
-import { rankedInputs } from './verdict.js';
+import { formatShare } from './words/numbers.js';
+import { agreementPlot, distributionPlots, effectPlots, indexPlot } from './plots/outputs.js';
+import { pairPlot, shapleyPlot } from './plots/shares.js';
+import { dependentReading, groupTable, rankedEffects, shareCell } from './words/shares.js';
+import { rankedInputs } from './words/verdict.js';
 
 /** What the sections of one page share. */
 export interface SectionContext {

@@ -1,8 +1,8 @@
 // The tables at the head of a study's report: a row for each output, curve and threshold.
 import type { StudyOutput, StudyResult } from '../run.js';
-import { curveRows } from './curves.js';
+import { curveRows } from './words/curves.js';
 import { quantileTable } from './event-sections.js';
-import { fixing, searched, spreadOf } from './findings.js';
+import { fixing, searched, spreadOf } from './words/findings.js';
 import { type Content, type Markup, markup, prose, table, withRemark } from './html.js';
 import { withUnit } from './inputs.js';
 import {
@@ -11,9 +11,9 @@ import {
   formatOddsInterval,
   formatShare,
   formatWithin,
-} from './numbers.js';
-import { sharesByOutput } from './share-plots.js';
-import { rankedInputs, shareOf } from './verdict.js';
+} from './words/numbers.js';
+import { sharesByOutput } from './plots/shares.js';
+import { rankedInputs, shareOf } from './words/verdict.js';
 
 /** The most outputs in a table, and in the script's menu. Each costs the page about 3 kB. */
 export const mostListed = 200;

@@ -13,7 +13,7 @@ import { chancesOf } from './chance.js';
 import { studyClosing } from './closing.js';
 import { barsOf, distributionOf } from './distribution.js';
 import { embedded } from './embedded.js';
-import { headline } from './headline.js';
+import { headline } from './words/headline.js';
 import { renderReport } from './page.js';
 
 const z = { distribution: 'normal', mean: 0, sd: 1 };

@@ -3,19 +3,19 @@ import { numbersOf, underRows } from '@ranktrain/cross/internal';
 import type { StudyResult } from '../run.js';
 import { atomsOf } from './atoms.js';
 import { studyClosing } from './closing.js';
-import { curveSection } from './curve-plots.js';
+import { curveSection } from './plots/curves.js';
 import { eventSections } from './event-sections.js';
 import { exploreSection } from './explore.js';
 import { describeFailures, failuresSection } from './failures.js';
-import { doubts, madeBy, searched } from './findings.js';
-import { headline } from './headline.js';
+import { doubts, madeBy, searched } from './words/findings.js';
+import { headline } from './words/headline.js';
 import { type Content, type Markup, markup, opening, table } from './html.js';
 import { describeLaw, inputsSection, withUnit } from './inputs.js';
 import { outputSection } from './output-section.js';
 import { mostListed, overview } from './overview.js';
-import { convergencePlot } from './plots.js';
-import * as sharePlots from './share-plots.js';
-import { verdict } from './verdict.js';
+import { convergencePlot } from './plots/outputs.js';
+import * as sharePlots from './plots/shares.js';
+import { verdict } from './words/verdict.js';
 
 /** Up to this many outputs, or curves, each get a section. */
 const mostSections = 8;

@@ -4,7 +4,7 @@ import { createRandom } from '@ranktrain/core';
 import { hermitianEigen, svd } from '@ranktrain/linalg';
 import { times } from '@ranktrain/linalg/internal';
 import { range } from '@ranktrain/linalg/ndarray';
-import { formatEstimate, formatValue } from '../../report/numbers.js';
+import { formatEstimate, formatValue } from '../../report/words/numbers.js';
 import { byMode, drawsOf, packed, scoresOf } from '../draws.js';
 import type { PosteriorSamples } from '../posterior.js';
 import { momentsOf } from '../predictions.js';

@@ -1,7 +1,7 @@
 // A result in words and tables, for the terminal and the report alike.
 import type { Status } from '@ranktrain/core';
-import { formatError, formatValue } from '../../report/numbers.js';
-import { causes } from '../../report/verdict.js';
+import { formatError, formatValue } from '../../report/words/numbers.js';
+import { causes } from '../../report/words/verdict.js';
 import type { DensityResult, EquationResult, FieldResult } from '../result.js';
 
 /** What a reader needs first. */

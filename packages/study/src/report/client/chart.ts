@@ -1,6 +1,6 @@
 // The little drawing that the script needs. The library that drew the other plots would be most of the page.
-import { formatValue } from '../numbers.js';
-import { digitWidth, multiples, roundTicks } from '../ticks.js';
+import { formatValue } from '../words/numbers.js';
+import { digitWidth, multiples, roundTicks } from '../plots/ticks.js';
 import { shape } from './dom.js';
 import { placeOf, type Scale } from './scales.js';
 

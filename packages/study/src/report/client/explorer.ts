@@ -1,5 +1,5 @@
 // The part of a study's page in which the reader chooses an output, and moves its inputs.
-import { formatValue, formatWithin } from '../numbers.js';
+import { formatValue, formatWithin } from '../words/numbers.js';
 import { CurveView } from './curve.js';
 import {
   type CurveData,

@@ -1,5 +1,5 @@
 // A plot's scales, which it carries in `data-scales`, so that its shapes can be read back as values.
-import { formatValue } from '../numbers.js';
+import { formatValue } from '../words/numbers.js';
 
 export interface Scale {
   readonly label: string;

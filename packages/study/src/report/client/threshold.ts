@@ -1,6 +1,6 @@
 // The chance that an output exceeds a threshold, which the reader drags or types.
 import { type Chance, chancesOf } from '../chance.js';
-import { formatOddsInterval, formatOddsWithin } from '../numbers.js';
+import { formatOddsInterval, formatOddsWithin } from '../words/numbers.js';
 import { Chart } from './chart.js';
 import type { OutputData } from './data.js';
 import { element, forField, pointIn, shape } from './dom.js';

@@ -1,9 +1,9 @@
 import { dot } from '@observablehq/plot';
 import type { RealArray } from '@ranktrain/core';
 import type { Failures } from '@ranktrain/cross/surrogate';
-import type { StudyResult } from '../run.js';
+import type { StudyResult } from '../../run.js';
 import { axis, colours, figure, marginFor } from './figure.js';
-import type { Markup } from './html.js';
+import type { Markup } from '../html.js';
 
 /** The most runs of each outcome in a plot, which keeps the page small. */
 const mostDots = 400;

@@ -1,5 +1,5 @@
 // Round numbers along an axis, for the report's plots and its script's.
-import { formatValue } from './numbers.js';
+import { formatValue } from '../words/numbers.js';
 
 /** As wide as a digit, in a plot's units. */
 export const digitWidth = 7;

@@ -1,6 +1,6 @@
 // What a study's runs establish, and what they leave open, in plain words.
 import type { Interval } from '@ranktrain/cross/surrogate';
-import type { StudyOutput, StudyResult } from '../run.js';
+import type { StudyOutput, StudyResult } from '../../run.js';
 import {
   formatError,
   formatHalfWidth,

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { formatOdds, formatOddsInterval, formatOddsWithin, formatWithin } from './numbers.js';
-import { roundTicks } from './ticks.js';
+import { roundTicks } from '../plots/ticks.js';
 
 it.each([
   [0.012, '1.2%'],

@@ -8,10 +8,10 @@ import {
   ruleY,
   type ScaleOptions,
 } from '@observablehq/plot';
-import type { Prediction } from '../calibration/predictions.js';
-import type { Calibration, OutputFit } from '../calibration/result.js';
+import type { Prediction } from '../../calibration/predictions.js';
+import type { Calibration, OutputFit } from '../../calibration/result.js';
 import { axis, colours, figure, marginFor, shorten } from './figure.js';
-import type { Markup } from './html.js';
+import type { Markup } from '../html.js';
 
 /** The most outputs that are plotted, and the most points of a plot, which keep the page small. */
 const mostOutputs = 6;

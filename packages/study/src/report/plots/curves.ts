@@ -6,15 +6,15 @@ import { maxAbs } from '@ranktrain/core/ndarray';
 import { positionsOf, someOutputs } from '@ranktrain/cross/internal';
 import { evaluateSurrogate, jointLawOf } from '@ranktrain/cross/surrogate';
 import { range, take } from '@ranktrain/linalg/ndarray';
-import { curveFileNames, leastDeviation, type StudyCurve } from '../curves/result.js';
-import type { StudyResult } from '../run.js';
-import { describeCurve, extentOf, isLogarithmic, rankedForCurve } from './curves.js';
+import { curveFileNames, leastDeviation, type StudyCurve } from '../../curves/result.js';
+import type { StudyResult } from '../../run.js';
+import { describeCurve, extentOf, isLogarithmic, rankedForCurve } from '../words/curves.js';
 import { axis, colours, figure, keyed, marginFor, palette, shorten } from './figure.js';
-import { type Markup, markup, table } from './html.js';
-import { withUnit } from './inputs.js';
-import { formatShare } from './numbers.js';
-import { indexPlot } from './plots.js';
-import { dependentReading, groupTable } from './shares.js';
+import { type Markup, markup, table } from '../html.js';
+import { withUnit } from '../inputs.js';
+import { formatShare } from '../words/numbers.js';
+import { indexPlot } from './outputs.js';
+import { dependentReading, groupTable } from '../words/shares.js';
 
 /** A plot has about this many pixels across, so a longer curve is drawn by its extremes in so many stretches. */
 const stretches = 240;

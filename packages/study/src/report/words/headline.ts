@@ -1,7 +1,7 @@
 // What a study found, in the plain sentences with which its report and each output's section open.
 import { maxAbs } from '@ranktrain/core/ndarray';
-import type { StudyCurve } from '../curves/result.js';
-import type { StudyOutput, StudyResult } from '../run.js';
+import type { StudyCurve } from '../../curves/result.js';
+import type { StudyOutput, StudyResult } from '../../run.js';
 import { extentOf, leadingShare, rankedForCurve } from './curves.js';
 import { drivers } from './events.js';
 import { spreadOf } from './findings.js';

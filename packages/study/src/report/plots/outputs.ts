@@ -3,14 +3,14 @@ import { evenBreaks } from '@ranktrain/bases/internal';
 import { conditionalMeans } from '@ranktrain/cross/internal';
 import { evaluateSurrogate, outputFunction, type Surrogate } from '@ranktrain/cross/surrogate';
 import { evaluate, marginal } from '@ranktrain/tt/functional';
-import type { StudyOutput, StudyResult } from '../run.js';
-import type { Atoms } from './atoms.js';
-import type { Distribution } from './chance.js';
-import { barsOf } from './distribution.js';
+import type { StudyOutput, StudyResult } from '../../run.js';
+import type { Atoms } from '../atoms.js';
+import type { Distribution } from '../chance.js';
+import { barsOf } from '../distribution.js';
 import { axis, colours, figure, marginFor, shorten } from './figure.js';
-import type { Markup } from './html.js';
-import { formatError, formatShare } from './numbers.js';
-import type { Share } from './verdict.js';
+import type { Markup } from '../html.js';
+import { formatError, formatShare } from '../words/numbers.js';
+import type { Share } from '../words/verdict.js';
 
 /** With more values than this, full-sized dots would touch. */
 const manyStems = 40;

@@ -1,7 +1,7 @@
 // A curve in words and as a row of a table.
 import { maxAbs } from '@ranktrain/core/ndarray';
-import type { StudyCurve } from '../curves/result.js';
-import type { StudyResult } from '../run.js';
+import type { StudyCurve } from '../../curves/result.js';
+import type { StudyResult } from '../../run.js';
 import { formatError, formatShare, formatValue } from './numbers.js';
 import type { Share } from './verdict.js';
 

@@ -1,7 +1,7 @@
 // A study's events in words and tables, for the terminal and the report.
-import { defaultEventTolerance } from '../events/keys.js';
-import type { StudyEvent } from '../events/result.js';
-import type { StudyResult } from '../run.js';
+import { defaultEventTolerance } from '../../events/keys.js';
+import type { StudyEvent } from '../../events/result.js';
+import type { StudyResult } from '../../run.js';
 import { formatError, formatOdds, formatShare, formatValue } from './numbers.js';
 
 /** A probability to three digits, or to three of what it lacks of 1. */

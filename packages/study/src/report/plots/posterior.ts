@@ -4,9 +4,9 @@ import { evenBreaks } from '@ranktrain/bases/internal';
 import { createRandom } from '@ranktrain/core';
 import { quantiles } from '@ranktrain/sampling';
 import { resample } from '@ranktrain/sampling/internal';
-import type { Calibration } from '../calibration/result.js';
+import type { Calibration } from '../../calibration/result.js';
 import { axis, colours, figure, marginFor, shorten } from './figure.js';
-import { type Markup, markup } from './html.js';
+import { type Markup, markup } from '../html.js';
 
 interface Bar {
   readonly from: number;

@@ -1,9 +1,9 @@
 // Which inputs matter, beyond the Sobol indices of single inputs.
 import type { Interval } from '@ranktrain/cross/surrogate';
-import type { StudyOutput, StudyResult } from '../run.js';
-import { type Markup, table, withRemark } from './html.js';
+import type { StudyOutput, StudyResult } from '../../run.js';
+import { type Markup, table, withRemark } from '../html.js';
 import { formatShareWithin } from './numbers.js';
-import type { Effect } from './share-plots.js';
+import type { Effect } from '../plots/shares.js';
 import { rankedInputs } from './verdict.js';
 
 /** How to read the indices of dependent inputs. */

@@ -2,10 +2,10 @@ import { areaY, dot, line, ruleX, ruleY, type ScaleOptions } from '@observablehq
 import type { Law } from '@ranktrain/bases';
 import { createJointLaw, toNormals } from '@ranktrain/bases/joint';
 import type { Tail } from '@ranktrain/reliability';
-import type { StudyEvent } from '../events/result.js';
+import type { StudyEvent } from '../../events/result.js';
 import { axis, colours, figure, shorten } from './figure.js';
-import type { Markup } from './html.js';
-import { formatError } from './numbers.js';
+import type { Markup } from '../html.js';
+import { formatError } from '../words/numbers.js';
 
 /** An axis of whole decades. Values beyond it are drawn at its edge. */
 function decades(low: number, high: number): ScaleOptions {

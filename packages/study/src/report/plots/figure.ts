@@ -1,8 +1,8 @@
 import { type Plot, plot, type PlotOptions, type ScaleOptions } from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
-import type { Scale, Scales } from './client/scales.js';
-import { Markup, markup } from './html.js';
-import { formatValue } from './numbers.js';
+import type { Scale, Scales } from '../client/scales.js';
+import { Markup, markup } from '../html.js';
+import { formatValue } from '../words/numbers.js';
 import { roundTicks } from './ticks.js';
 
 /** The reports' colours, which stay apart for colour-blind readers. The style gives each a light and a dark value. */

@@ -1,5 +1,5 @@
 import type { Status } from '@ranktrain/core';
-import type { StudyOutput, StudyResult } from '../run.js';
+import type { StudyOutput, StudyResult } from '../../run.js';
 import { eventsDecide, eventVerdict } from './events.js';
 import { formatError } from './numbers.js';
 

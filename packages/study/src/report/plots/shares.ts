@@ -2,8 +2,8 @@ import { barX, cell, dot, line, ruleY, text } from '@observablehq/plot';
 import type { FittedLaw } from '@ranktrain/bases';
 import type { NamedIndices } from '@ranktrain/cross/surrogate';
 import { axis, colours, figure, keyed, marginFor, palette, plotWidth, shorten } from './figure.js';
-import type { Markup } from './html.js';
-import { formatShare } from './numbers.js';
+import type { Markup } from '../html.js';
+import { formatShare } from '../words/numbers.js';
 
 /** One input's Shapley effect. */
 export interface Effect {

@@ -1,11 +1,11 @@
 // A calibration in words and rows, for the terminal and the report alike.
 import { createLaw } from '@ranktrain/bases';
 import type { Status } from '@ranktrain/core';
-import { describeSetting } from '../calibration/data/conditions.js';
-import { type Finding, inWords, twoDigits } from '../calibration/diagnostics/finding.js';
-import type { Prediction } from '../calibration/predictions.js';
-import type { BestFit, Calibration } from '../calibration/result.js';
-import { describeSpec } from './inputs.js';
+import { describeSetting } from '../../calibration/data/conditions.js';
+import { type Finding, inWords, twoDigits } from '../../calibration/diagnostics/finding.js';
+import type { Prediction } from '../../calibration/predictions.js';
+import type { BestFit, Calibration } from '../../calibration/result.js';
+import { describeSpec } from '../inputs.js';
 import { formatBeside, formatError, formatEstimate, formatValue } from './numbers.js';
 import { causes } from './verdict.js';
 

@@ -27,14 +27,14 @@ const repeats = 2;
 const cube = (d: number, n: number): number[] => new Array<number>(d).fill(n);
 
 /** Two oscillations on 40 bits of [0, 1). The error is relative, in the 2-norm on 10,000 fresh points. */
-export function oscillation(tolerance: number, method: 'one-site' | 'two-site'): Ours {
+export function oscillation(tolerance: number): Ours {
   const bits = 40;
   function f(index: Int32Array): number {
     let x = 0;
     for (let k = bits - 1; k >= 0; k--) x = (x + index[k]) / 2;
     return Math.cos(3000 * x * x) * Math.exp(-x) + Math.sin(1e6 * x) / (1 + 50 * x * x);
   }
-  const { value, seconds } = steady(() => cross(f, cube(bits, 2), { tolerance, method }));
+  const { value, seconds } = steady(() => cross(f, cube(bits, 2), { tolerance }));
   const random = createRandom(2);
   const fresh = new Int32Array(10_000 * bits).map(() => random.integer(2));
   const exact = new Float64Array(10_000).map((_, p) => f(fresh.subarray(p * bits, (p + 1) * bits)));

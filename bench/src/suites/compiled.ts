@@ -16,32 +16,29 @@ const variables = {
 interface Part {
   readonly name: string;
   readonly peer: keyof typeof variables;
-  readonly ours: Record<string, () => Isolated<Ours>>;
+  readonly ours: () => Isolated<Ours>;
 }
 
 const parts: Record<string, Part> = {
   cross: {
     name: 'Cross of two oscillations, 40 bits',
     peer: 'xfac',
-    ours: {
-      '': () => isolated(module, oscillation, 6e-9, 'one-site'),
-      ', two-site': () => isolated(module, oscillation, 6e-9, 'two-site'),
-    },
+    ours: () => isolated(module, oscillation, 6e-9),
   },
   dmrg: {
     name: 'Ground state of 50 spins',
     peer: 'ITensor',
-    ours: { '': () => isolated(module, groundState, 1e-5) },
+    ours: () => isolated(module, groundState, 1e-5),
   },
   tdvp: {
     name: 'Quench of 32 spins',
     peer: 'ITensor',
-    ours: { '': () => isolated(module, quench, 1e-2) },
+    ours: () => isolated(module, quench, 1e-2),
   },
   amen: {
     name: 'Convection and diffusion, 31¹⁰ points',
     peer: 'torchTT',
-    ours: { '': () => isolated(module, convectionDiffusion, 1e-8) },
+    ours: () => isolated(module, convectionDiffusion, 1e-8),
   },
 };
 
@@ -53,23 +50,21 @@ export function* run(only: string[]): Iterable<Finding> {
 
   for (const part of only.length > 0 ? only : known) {
     const { name, peer, ours } = parts[part];
-    for (const [variant, work] of Object.entries(ours)) {
-      const [{ value: own, megabytes }, theirs] = inTurns(
-        [work, ({ value }) => value.seconds],
-        [() => runProgram(peer, variables[peer], part), secondsOf],
-      );
-      yield {
-        name: name + variant,
-        value: own.seconds,
-        unit: 's',
-        detail: `${account({ peer: 'ranktrain', ...own })}, ${Math.round(megabytes)} MB`,
-      };
-      yield {
-        name: `  Beside ${peer}`,
-        value: secondsOf(theirs) / own.seconds,
-        unit: '× its speed',
-        detail: [...theirs.runs.map(account), ...theirs.absent].join('; '),
-      };
-    }
+    const [{ value: own, megabytes }, theirs] = inTurns(
+      [ours, ({ value }) => value.seconds],
+      [() => runProgram(peer, variables[peer], part), secondsOf],
+    );
+    yield {
+      name,
+      value: own.seconds,
+      unit: 's',
+      detail: `${account({ peer: 'ranktrain', ...own })}, ${Math.round(megabytes)} MB`,
+    };
+    yield {
+      name: `  Beside ${peer}`,
+      value: secondsOf(theirs) / own.seconds,
+      unit: '× its speed',
+      detail: [...theirs.runs.map(account), ...theirs.absent].join('; '),
+    };
   }
 }

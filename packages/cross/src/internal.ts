@@ -13,7 +13,7 @@ export { mostAuditRuns } from './surrogate/audit-options.js';
 export { isRowsLaw, rowsLaw } from './surrogate/from-runs/runs.js';
 export { rowSummarySteps, underRows } from './surrogate/from-runs/summary.js';
 export { fittersOf } from './surrogate/methods.js';
-export { summarySteps } from './surrogate/summary/summarize.js';
+export { quantileTarget, summarySteps } from './surrogate/summary/summarize.js';
 export { probabilities as quantileLevels } from './surrogate/summary/tally.js';
 export { WarmStartedCross } from './warm-start/cross.js';
 export { entrywiseTarget } from './warm-start/entrywise.js';

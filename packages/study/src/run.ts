@@ -17,6 +17,7 @@ import {
   failuresAmong,
   fittingSteps,
   numbersOf,
+  quantileTarget,
   rowsLaw,
   rowSummarySteps,
   summarySteps,
@@ -75,8 +76,17 @@ export interface StudyResult extends Omit<SurrogateResult, 'errors'>, StudyEvent
   readonly curves?: StudyCurve[];
 }
 
-/** Milliseconds that a summary may take after the time is up. Most need no more. */
-const summaryGrace = 1000;
+/** Milliseconds that a summary may take after the time is up, before it hurries. */
+const summaryGrace = 300;
+
+/** However poor the surrogate, quantiles are sampled to this many standard deviations, so that its plots are smooth. */
+const coarsestQuantiles = 0.05;
+
+/** How closely to sample quantiles. The surrogate's error moves each by several times error/√runs, which hides any less. */
+function quantileGoal({ errors, evaluations }: SurrogateResult): number {
+  const hidden = errors.reduce((a, b) => Math.min(a, b)) / Math.sqrt(evaluations);
+  return Math.max(quantileTarget, Math.min(coarsestQuantiles, hidden || 0));
+}
 
 /** The study's thresholds for the outputs that exist. A misspelt name must not cost the runs already made. */
 function usableThresholds(
@@ -237,12 +247,15 @@ export async function runStudy(
   const paced = <T>(steps: Generator<void, T, boolean>): Promise<T> =>
     withPauses(steps, options.signal, deadline);
   const part = result.surrogate.curves ? 0.5 : 1;
+  const goal = quantileGoal(result);
   onSummary(0);
   const summaries = result.rows
     ? await paced(rowSummarySteps(result, wanted))
     : assess(
         result,
-        await paced(summarySteps(result.surrogate, wanted, (share) => onSummary(part * share))),
+        await paced(
+          summarySteps(result.surrogate, wanted, (share) => onSummary(part * share), goal),
+        ),
       );
   const curves = await paced(
     studyCurves(result, { groups, seed }, (share) => onSummary(part + (1 - part) * share)),
@@ -261,7 +274,7 @@ export async function runStudy(
       ? undefined
       : fixableInputs(result.rows ? underRows(result) : result.surrogate, summaries);
   const coarsest = maxAbs(summaries.map(({ quantileError }) => quantileError));
-  if (coarsest > 0.01)
+  if (coarsest > goal)
     warnings.push(
       `A quantile may be off by ${coarsest.toPrecision(2)} standard deviations, as few samples fell near it.`,
     );

@@ -1,3 +1,4 @@
+import { readFile } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
 import { parseStudy, runStudy, type StudyResult } from '@ranktrain/study';
@@ -14,8 +15,8 @@ import {
   starvationNote,
   verdict,
 } from '@ranktrain/study/internal';
-import { readStudy, saveResult, useSpareThread } from '@ranktrain/study/node';
-import { betterStored } from '@ranktrain/study/node/internal';
+import { readStudy, saveResult } from '@ranktrain/study/node';
+import { betterStored, useSpareThread } from '@ranktrain/study/node/internal';
 import { example } from '../example.js';
 import { folderOf, type FolderOptions, withJournal } from '../studies.js';
 import { interruptSignal } from '../terminal/interrupt.js';
@@ -111,7 +112,7 @@ export async function run(
   const starved = starvationNote(study);
   if (starved) warn(`Note: ${starved}`);
 
-  const result = await withJournal(folder, options, async (journal) => {
+  const [result, stored] = await withJournal(folder, options, async (journal) => {
     const bar = new ProgressBar(
       study.tolerance ?? (study.events ? (study.eventTolerance ?? 0.1) : 1e-4),
     );
@@ -128,10 +129,12 @@ export async function run(
       found.warnings.push(
         `The folder keeps its earlier result, whose error of ${formatError(better)} is smaller. The new runs are in the journal.`,
       );
-    return found;
+    // With many outputs, reading the JSON back is far quicker than writing it again.
+    const reusable = options.json && better === undefined;
+    return [found, reusable && (await readFile(resolve(folder, 'result.json'), 'utf8'))] as const;
   });
 
-  if (options.json) printRaw(resultToJson(result));
+  if (options.json) printRaw(stored || resultToJson(result));
   else {
     if (study.title) print(study.title);
     present(result);

@@ -1,7 +1,8 @@
 import type { RealArray } from '@ranktrain/core';
 import { allocate } from '@ranktrain/core/ndarray';
+import { transpose } from '@ranktrain/linalg/ndarray';
 import { type Axis, projection } from '../features/axis.js';
-import { atColumn } from '../features/distinct.js';
+import { NodeCache } from '../features/distinct.js';
 
 /** The additive part has about this many functions in all, which then cost as much as the factorisation, */
 const additiveFunctions = 160;
@@ -28,7 +29,7 @@ interface Input {
   readonly column: number;
   readonly degree: number;
   /** Its curved function, and then its polynomials from degree 1 on. */
-  readonly rows: (x: Float64Array) => RealArray;
+  readonly functions: NodeCache;
 }
 
 function inputOf([axis, ...others]: readonly Axis[], column: number, count: number): Input {
@@ -49,13 +50,7 @@ function inputOf([axis, ...others]: readonly Axis[], column: number, count: numb
     else data.fill(0, 0, m);
     return polynomials;
   };
-  return { column, degree, rows };
-}
-
-function rowToColumn(from: Float64Array, row: number, to: RealArray, column: number): void {
-  const m = to.shape[0];
-  const width = to.shape[1];
-  for (let i = 0; i < m; i++) to.data[i * width + column] = from[row * m + i];
+  return { column, degree, functions: new NodeCache(rows) };
 }
 
 /** The map from points to {@link Coordinates}. */
@@ -76,12 +71,17 @@ export class Chart {
     const [[m], d, p] = [points.shape, this.inputs.length, this.terms.length + 1];
     const [linear, curved, additive] = [allocate([m, d]), allocate([m, d]), allocate([m, p])];
     for (let i = 0; i < m; i++) additive.data[i * p] = 1;
-    let next = 1;
-    this.inputs.forEach(({ column, degree, rows }, k) => {
-      const { data } = atColumn(points, column, rows);
-      rowToColumn(data, 0, curved, k);
-      rowToColumn(data, 1, linear, k);
-      for (let j = 1; j <= degree; j++) rowToColumn(data, j, additive, next++);
+    const [byInput, rows] = [transpose(points).data, new Int32Array(m)];
+    let first = 0;
+    this.inputs.forEach(({ column, degree, functions }, k) => {
+      const table = functions.lookUp(byInput.subarray(column * m, (column + 1) * m), rows).data;
+      for (let i = 0; i < m; i++) {
+        const at = rows[i] * (degree + 1);
+        curved.data[i * d + k] = table[at];
+        linear.data[i * d + k] = table[at + 1];
+        for (let j = 1; j <= degree; j++) additive.data[i * p + first + j] = table[at + j];
+      }
+      first += degree;
     });
     return { linear, curved, additive };
   }

@@ -8,4 +8,3 @@ export { loadPlugin } from './modules.js';
 export { readStudy } from './read.js';
 export { saveResult } from './save.js';
 export { readData, saveCalibration } from './calibration.js';
-export { useSpareThread } from './spare-thread.js';

@@ -1,5 +1,5 @@
-import { basisMatrix } from '@ranktrain/bases';
-import type { DType, NdArray, Scalar } from '@ranktrain/core';
+import { type Basis, basisMatrix } from '@ranktrain/bases';
+import type { DType, NdArray, RealArray, Scalar } from '@ranktrain/core';
 import { checkInteger, checkList, invalid } from '@ranktrain/core/authoring';
 import { scalarAt, timesPowerOfTwo } from '@ranktrain/core/internal';
 import { dtypeOf, norm2, view } from '@ranktrain/core/ndarray';
@@ -26,17 +26,34 @@ export interface Split<D extends DType> {
   readonly exponent: number;
 }
 
+/** A basis on its own rule. */
+interface Quadrature {
+  /** The roots of the weights, and the functions at the points times those. */
+  readonly roots: Float64Array;
+  readonly weighted: RealArray;
+  /** The mean of each function. */
+  readonly means: Float64Array;
+}
+
+const quadratures = /* @__PURE__ */ new WeakMap<Basis, Quadrature>();
+
+function quadratureOf(basis: Basis): Quadrature {
+  const known = quadratures.get(basis);
+  if (known) return known;
+  const { points, weights } = basis.rule;
+  const [values, roots] = [basisMatrix(basis, points), weights.map(Math.sqrt)];
+  const means = times(transpose(values), { shape: [weights.length, 1], data: weights }).data;
+  const quadrature = { roots, weighted: scaleAxis(values, 0, roots), means };
+  quadratures.set(basis, quadrature);
+  return quadrature;
+}
+
 /** Splits every core of `f`. The variance is a sum of squares, so a large mean cancels no digits. */
 export function split<D extends DType>(f: FunctionalTrain<D>): Split<D> {
   checkFunctional(f);
-  const roots = f.bases.map(({ rule }) => rule.weights.map(Math.sqrt));
+  const roots = f.bases.map((basis) => quadratureOf(basis).roots);
   const { cores, exponent } = rightOrthogonal(
-    f.bases.map((basis, k) =>
-      transformMode(
-        f.coefficients.cores[k],
-        scaleAxis(basisMatrix(basis, basis.rule.points), 0, roots[k]),
-      ),
-    ),
+    f.bases.map((basis, k) => transformMode(f.coefficients.cores[k], quadratureOf(basis).weighted)),
   );
   const means = cores.map((core, k) => contractMode(core, roots[k]));
   const deviations = cores.map((core, k) => {
@@ -105,12 +122,7 @@ export function marginal<D extends DType>(
       carry = identity(core.shape[2], f.coefficients.dtype);
       return;
     }
-    const { points, weights } = basis.rule;
-    const means = times(transpose(basisMatrix(basis, points)), {
-      shape: [weights.length, 1],
-      data: weights,
-    });
-    carry = contractMode(core, means.data);
+    carry = contractMode(core, quadratureOf(basis).means);
   });
   kept[kept.length - 1] = absorbRight(kept[kept.length - 1], carry);
   return {

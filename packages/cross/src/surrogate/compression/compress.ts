@@ -39,6 +39,7 @@ const shares = { bases: 0.6, pass: 0.5, rounding: 0.4 };
 
 /** Points at which the train is compared with the function. */
 const checkCount = 512;
+const hurriedCheckCount = 128;
 
 /** A train that misses the tolerance by this factor is made once more, with a tolerance this much lower. */
 const mostMiss = 2.5;
@@ -143,6 +144,7 @@ export function* compress(
     const cores = yield* sampledSvd(g, bases, {
       allowance: (shares.pass * whole) / Math.sqrt(d),
       maxRank,
+      hurried,
       random,
       points,
     });
@@ -165,8 +167,9 @@ export function* compress(
 
   const measured = (train: Omit<Compressed, 'errors'>, tolerance: number): Attempt => {
     const surrogate = { ...train, copula: space.copula } as Surrogate;
-    const drawn = drawCheckPoints(surrogate, tolerance, checkCount, random);
-    const given = points && take(points, 0, range(0, Math.min(checkCount, points.shape[0])));
+    const count = hurried() ? hurriedCheckCount : checkCount;
+    const drawn = drawCheckPoints(surrogate, tolerance, count, random);
+    const given = points && take(points, 0, range(0, Math.min(count, points.shape[0])));
     const samples = given
       ? [
           drawn,

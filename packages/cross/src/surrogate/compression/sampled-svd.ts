@@ -21,8 +21,11 @@ import { rectangularMaxvol } from '../../pivoting/rectangular.js';
 export type CheapFunction = (points: RealArray) => RealArray;
 
 /** For a rank r, the columns that reveal its span, and the rows from which least squares finds the coefficients. */
-const columnsFor = (rank: number): number => 2 * rank + 12;
+const columnsFor = (rank: number, hurried: boolean): number => (hurried ? rank + 4 : 2 * rank + 12);
 const rowsFor = (rank: number): number => Math.ceil(1.3 * rank) + 1;
+
+/** Columns drawn at once, as each draw costs an SVD. */
+const leastColumns = 8;
 
 /** Points in one call, which bounds the memory of a predictor's features. */
 const blockSize = 2048;
@@ -33,6 +36,8 @@ export interface SampledSvdOptions {
   readonly allowance: number;
   /** The cap on the next rank. */
   readonly maxRank: () => number;
+  /** Whether to make do with few columns. */
+  readonly hurried: () => boolean;
   readonly random: Random;
   /** Points at which accuracy matters too, which give half of the columns. */
   readonly points?: RealArray;
@@ -115,10 +120,11 @@ export function* sampledSvd(
     let [drawn, rank] = [0, r];
     let U: RealArray = identity(1);
     while (
-      drawn < (k === d - 1 ? 1 : columnsFor(rank)) &&
+      drawn < (k === d - 1 ? 1 : columnsFor(rank, options.hurried())) &&
       (drawn === 0 || rank < r * n || drawn < rank + 4)
     ) {
-      const count = k === d - 1 ? 1 : Math.max(8, columnsFor(rank) - drawn);
+      const count =
+        k === d - 1 ? 1 : Math.max(leastColumns, columnsFor(rank, options.hurried()) - drawn);
       const { columns, roots } = drawColumns(bases, k, count, options);
       const F = view(scaleAxis(yield* fibres(f, rows, nodes, columns), 2, roots), [
         rows.length,

@@ -28,6 +28,11 @@ const leastSpread = 1e-12;
 
 /** Knots that are sampled together have this many bins in all, which bounds the memory. */
 const groupBins = 2 ** 20;
+/** With few modes the samples are cheap to mix, so groups are this small, and their histograms stay in the processor's cache. */
+const leastGroup = 8;
+
+/** Blocks of samples are kept for later groups up to this many numbers, and the first few in any case. */
+const keptNumbers = 2 ** 22;
 
 /** A block has about as many samples as a histogram has bins, as both cost alike. */
 const blocks = { least: 2 ** 7, most: 2 ** 13, count: 16 };
@@ -146,7 +151,9 @@ export function* shapesOf(
   const kept: RealArray[] = [];
   const shapes: Shape[] = [];
   let hurried = false;
-  for (let start = 0, size = groupBins / block; start < knots.length; start += size) {
+  const [modes] = loadingsOf(surrogate).shape;
+  const size = Math.min(groupBins / block, Math.max(leastGroup, modes ** 2));
+  for (let start = 0; start < knots.length; start += size) {
     const group = knots.slice(start, start + size);
     const W = scaleAxis(
       take(loadingsOf(surrogate), 1, group),
@@ -159,7 +166,8 @@ export function* shapesOf(
     let open = range(0, group.length);
     for (let b = 0; open.length > 0 && (b === 0 || (b + 1) * block <= affordable); b++) {
       const rows = kept.at(b) ?? sampler.rows(b * block, block);
-      if (b === kept.length && b < blocks.count) kept.push(rows);
+      if (b === kept.length && (b < blocks.count || b * rows.data.length < keptNumbers))
+        kept.push(rows);
       const [{ data }, [count]] = [
         times(take(W, 1, open), rows, 'transpose', 'transpose'),
         rows.shape,
@@ -169,7 +177,7 @@ export function* shapesOf(
       if ((b + 1) % (blocks.count / 2) === 0)
         open = open.filter((i) => tallies[i].quantileError > target - knotError);
       hurried = (yield) || hurried;
-      if (hurried && b > 0) break;
+      if (hurried) break;
     }
     tallies.forEach(({ histogram, quantileError: error }, i) => {
       const centre = means[group[i]] / sds[group[i]];

@@ -91,13 +91,13 @@ export function createSampler(surrogate: Surrogate, seed: number): Sampler {
   const d = bases.length;
   const random = createRandom(seed, 'summary');
   const axes = scrambledSobol(d, random);
-  const tables = bases.map(tabulate);
+  const tables: (ReturnType<typeof tabulate> | undefined)[] = [];
   const cores = coefficients.cores.slice(0, -1);
   const chain = (some: RealArray[], inputs: number[], start: number, count: number): RealArray => {
     const buffer = new Float64Array(count);
     return chainWithTables(some, count, (i) => {
       axes[inputs[i]](start, buffer);
-      return tables[inputs[i]](buffer);
+      return (tables[inputs[i]] ??= tabulate(bases[inputs[i]]))(buffer);
     });
   };
   const width = cores[d - 1].shape[2];

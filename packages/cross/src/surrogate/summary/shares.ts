@@ -87,13 +87,11 @@ export function exactShares(surrogate: Surrogate, j: number, groups: Groups): Sh
   const f = standardFunction(surrogate, j);
   const [indices, effects] = [sobolIndices(f), shapleyEffects(f)];
   if (!indices || !effects) return noShares;
-  const pairs = indices.pairs.flatMap((row, a) =>
-    row.flatMap((index, b) =>
-      a < b && index > leastPairIndex
-        ? [{ inputs: [inputs[a], inputs[b]] as [string, string], index }]
-        : [],
-    ),
-  );
+  const pairs: { inputs: [string, string]; index: number }[] = [];
+  indices.pairs.forEach((row, a) => {
+    for (let b = a + 1; b < row.length; b++)
+      if (row[b] > leastPairIndex) pairs.push({ inputs: [inputs[a], inputs[b]], index: row[b] });
+  });
   const ofGroup = (set: number[]): GroupIndices => {
     const { closed = 0, total = 0 } = subsetIndices(f, set) ?? {};
     return { first: Math.min(1, closed), total: Math.min(1, total) };

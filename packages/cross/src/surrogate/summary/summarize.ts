@@ -43,8 +43,11 @@ const groupSize = 128;
 const manyOutputs = 32;
 
 /** The quantiles' error at which sampling stops, and the steps of a distribution function. */
-const quantileTarget = 0.01;
+export const quantileTarget = 0.01;
 const cdfSteps = 100;
+
+/** The samples that a hurried summary makes do with. */
+const hurriedSamples = 2 ** 15;
 
 function thresholdsOf(
   { outputs }: Surrogate,
@@ -64,6 +67,7 @@ export function* summarySteps(
   whole: Surrogate,
   options: SummaryOptions,
   report?: (share: number) => void,
+  target = quantileTarget,
 ): Generator<void, OutputSummary[], boolean> {
   checkSurrogate(whole);
   checkOptions(options, ['thresholds', 'groups', 'maxSamples', 'seed']);
@@ -78,13 +82,13 @@ export function* summarySteps(
     summarizeEach(
       some.length === all.length ? surrogate : someOutputs(surrogate, some),
       some.map((j) => thresholds[j]),
-      { maxSamples, seed, inputGroups, onShare: report },
+      { maxSamples, target, seed, inputGroups, onShare: report },
     );
   if (listed.length <= manyOutputs) return all.length > 0 ? yield* each(all) : [];
 
   // A small probability needs samples of the output itself.
   const others = all.filter((j) => thresholds[j].length > 0);
-  const sampling = { target: quantileTarget, most: maxSamples, steps: cdfSteps, report };
+  const sampling = { target, most: maxSamples, steps: cdfSteps, report };
   const found = [
     ...(yield* listSummaries(someOutputs(surrogate, listed), inputGroups, seed, sampling)),
     ...(others.length > 0 ? yield* each(others) : []),
@@ -96,6 +100,7 @@ export function* summarySteps(
 
 interface Settings {
   readonly maxSamples: number;
+  readonly target: number;
   readonly seed: number;
   readonly inputGroups: Groups;
   readonly onShare?: (share: number) => void;
@@ -105,7 +110,7 @@ interface Settings {
 function* summarizeEach(
   surrogate: Surrogate,
   thresholds: number[][],
-  { maxSamples, seed, inputGroups, onShare }: Settings,
+  { maxSamples, target, seed, inputGroups, onShare }: Settings,
 ): Generator<void, OutputSummary[], boolean> {
   const { outputs, offsets, scales, copula } = surrogate;
   const block = blockFor(copula ? 0 : surrogate.bases.length);
@@ -124,7 +129,7 @@ function* summarizeEach(
     // Small probabilities need more samples than quantiles do.
     const least = group.some((j) => thresholds[j].length > 0) ? 2 ** 20 : 1;
     const unfinished = (first: number): boolean =>
-      tallies.some((tally) => tally && (first < least || tally.quantileError > quantileTarget));
+      tallies.some((tally) => tally && (first < least || tally.quantileError > target));
     for (let first = 0; first < maxSamples && unfinished(first); first += block) {
       const count = Math.min(block, maxSamples - first);
       const { data } = times(
@@ -135,7 +140,7 @@ function* summarizeEach(
       );
       const size = count * sampler.pairings;
       tallies.forEach((tally, i) => tally?.add(data.subarray(i * size, (i + 1) * size)));
-      if ((yield) && first >= 3 * block) break;
+      if ((yield) && (first + block) * sampler.pairings >= hurriedSamples) break;
     }
     return group.map((j, i) => report(j, found[i].mean, Math.sqrt(found[i].variance), tallies[i]));
   }

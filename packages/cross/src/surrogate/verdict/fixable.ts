@@ -1,7 +1,10 @@
-import { createRandom } from '@ranktrain/core';
+import { basisMatrix } from '@ranktrain/bases';
 import { maxAbs } from '@ranktrain/core/ndarray';
-import { range } from '@ranktrain/linalg/ndarray';
-import { evaluateSurrogate, type Surrogate } from '../surrogate.js';
+import { squaresAlong } from '@ranktrain/linalg/internal';
+import { range, scaleAxis } from '@ranktrain/linalg/ndarray';
+import { type RealTrain, subtract } from '@ranktrain/tt';
+import { assemble, leftOrthogonal, transformMode } from '@ranktrain/tt/internal';
+import type { Surrogate } from '../surrogate.js';
 import type { Assessment } from './assess.js';
 
 /** Inputs that can all be held at their medians. */
@@ -22,7 +25,22 @@ const errorShare = 0.5;
 /** A surrogate with a larger error cannot tell an idle input from one that it has missed. */
 const mostError = 0.9;
 
-const sampleCount = 2048;
+/** For each output without its scale, the exact L² distance from itself with some inputs at their medians. */
+function distancesFromFixed({ bases, coefficients }: Surrogate, fixed: Set<number>): Float64Array {
+  // In these coordinates the L² norm is the 2-norm.
+  const onRule = (held: Set<number>): RealTrain =>
+    assemble(
+      coefficients.cores.map((core, k) => {
+        if (k === bases.length) return core;
+        const { law, rule } = bases[k];
+        const points = held.has(k) ? rule.points.slice().fill(law.quantile(0.5)) : rule.points;
+        const values = basisMatrix(bases[k], points);
+        return transformMode(core, scaleAxis(values, 0, rule.weights.map(Math.sqrt)));
+      }),
+    );
+  const { cores, exponent } = leftOrthogonal(subtract(onRule(new Set()), onRule(fixed)).cores);
+  return squaresAlong(cores[bases.length], 1).map((square) => Math.sqrt(square) * 2 ** exponent);
+}
 
 /**
  * The largest set of independent inputs that can be fixed at little cost to any output, by their total indices.
@@ -54,24 +72,8 @@ export function fixableInputs(
   const fixed = order.slice(0, Math.max(0, first));
   if (fixed.length === 0) return undefined;
 
-  const [d, m, random] = [inputs.length, outputs.length, createRandom(0, 'fixable')];
-  const points = new Float64Array(sampleCount * d).map((_, at) =>
-    bases[at % d].law.quantile(random.uniform()),
-  );
-  const free = evaluateSurrogate(surrogate, points);
-  for (const k of fixed) {
-    const median = bases[k].law.quantile(0.5);
-    for (let at = k; at < points.length; at += d) points[at] = median;
-  }
-  const held = evaluateSurrogate(surrogate, points);
-  const costs = varying.map(({ j, sd }) =>
-    Math.sqrt(
-      range(0, sampleCount).reduce(
-        (sum, p) => sum + ((held[p * m + j] - free[p * m + j]) / sd) ** 2,
-        0,
-      ) / sampleCount,
-    ),
-  );
+  const distances = distancesFromFixed(surrogate, new Set(fixed));
+  const costs = varying.map(({ j, sd }) => (surrogate.scales[j] * distances[j]) / sd);
   return {
     inputs: fixed.map((k) => inputs[k]),
     error: maxAbs(costs),

@@ -133,6 +133,15 @@ it('a rough study gives intervals that hold the closed forms, and an idle input 
   });
 });
 
+it('the cost of fixing an input is exact, in each output and whatever its units', () => {
+  const model = ({ a, idle }) => [1e6 * (a + 0.03 * idle), a + 0.05 * idle];
+  const result = buildSurrogate({ inputs: { a: U, idle: U }, model }, { tolerance: 1e-9 });
+  expect(fixableInputs(result.surrogate, figuresOf(result))).toMatchObject({
+    inputs: ['idle'],
+    error: expect.closeTo(0.05 / Math.hypot(1, 0.05), 7),
+  });
+});
+
 it('n fair runs leave about 3/n unseen, and weighted ones more', () => {
   expect(unseenBy([], 300)).toBeCloseTo(1 - 0.05 ** (1 / 300), 12);
   expect(unseenBy([{ weights: Float64Array.of(0.5, 2), drawn: 600 }])).toBe(unseenBy([], 300));

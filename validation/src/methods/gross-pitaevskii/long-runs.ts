@@ -19,11 +19,14 @@ const schemes = [
 /** The paper gives these runs as plots, from which a width can be read to about this share. */
 const plotAccuracy = 0.02;
 
-/** Figure 6 by NumPy on 768² nodes: the time, the width on either axis, and the density at the centre. */
+/**
+ * Figure 6 by NumPy, on 1024² nodes that a TT-SVD cuts to rank 50 after each step. That removes
+ * the faint halo, so `uncut`, the width without it on 768² nodes, is up to 16% larger.
+ */
 const quasicrystal = [
-  [5, 2.03334, 0.47695],
-  [10, 2.71525, 1.59656],
-  [15, 3.09035, 1.75176],
+  { time: 5, widths: [2.01699, 2.02136], density: 0.47995, uncut: 2.03334 },
+  { time: 10, widths: [2.53663, 2.52016], density: 1.58121, uncut: 2.71525 },
+  { time: 15, widths: [2.67322, 2.66712], density: 1.78091, uncut: 3.09035 },
 ];
 
 const breathingWidth = (settings: Partial<Settings>): number =>
@@ -70,7 +73,7 @@ const all: Omit<Problem, 'tier'>[] = [
   },
   {
     name: 'Figure 6: the quasicrystal up to T = 15 at rank 50',
-    source: 'independent: a dense FFT run with the same step and cut-off',
+    source: 'independent: a dense FFT run with the same step, cut-off and rank',
     run() {
       const figures: Figure[] = [];
       evolved(planar('eightfold'), {
@@ -80,12 +83,14 @@ const all: Omit<Problem, 'tier'>[] = [
         tolerance: 1e-5,
         every: 500,
         onStep(state) {
-          const [time, width, density] = quasicrystal[Math.round(state.time / 5) - 1];
+          const { time, widths, density, uncut } = quasicrystal[Math.round(state.time / 5) - 1];
           const [re, im] = valuesAt(state, [0, 0]);
+          const { width } = spread(state);
           figures.push(
-            ...spread(state).width.map((found, k) =>
-              relative(`width ${k + 1} at T = ${time}`, found, width, plotAccuracy),
+            ...width.map((found, k) =>
+              relative(`width ${k + 1} at T = ${time}`, found, widths[k], plotAccuracy),
             ),
+            reported(`width 1 at T = ${time}, beside that at full rank`, width[0], uncut),
             relative(
               `density at the centre at T = ${time}`,
               re * re + im * im,

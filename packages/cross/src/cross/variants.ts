@@ -10,7 +10,7 @@ import { indicesAt } from './fibres.js';
 import type { GridProblem } from './problem.js';
 import { type Enrichment, noPivots, type Site, sweep } from './sweep.js';
 
-export const crossMethods = ['auto', 'one-site', 'random', 'amen', 'two-site', 'greedy'] as const;
+export const crossMethods = ['one-site', 'random', 'amen', 'two-site', 'greedy', 'auto'] as const;
 
 /**
  * How a cross raises its ranks: by the worst probes alone (`'one-site'`), or also by random

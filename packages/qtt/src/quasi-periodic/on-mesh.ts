@@ -2,7 +2,7 @@
 import type { Status } from '@ranktrain/core';
 import type { Run } from '@ranktrain/core/authoring';
 import { attempt } from '@ranktrain/core/internal';
-import { type RealTrain, round, subtract } from '@ranktrain/tt';
+import type { RealTrain } from '@ranktrain/tt';
 import type { Contraction } from './contraction.js';
 import type { Discretization } from './discretization.js';
 import { contract, type Step } from './iteration.js';
@@ -37,10 +37,10 @@ export interface Plan {
   readonly rounding: number;
 }
 
-/** An iterate, its relative residual, and the bounds of each iterate that was examined, with its own last. */
+/** An iterate, its relative error (at first the residual), and the bounds of each iterate that was examined, with its own last. */
 export interface MeshSolution {
   readonly v: RealTrain;
-  readonly residual: number;
+  readonly error: number;
   readonly status: Status;
   readonly enclosures: Enclosure[];
 }
@@ -70,7 +70,7 @@ export function iterateOn(
   if (method === 'fixed-point') {
     const limits = { tolerance: rounding, maxRank: run.maxRank };
     const [{ v, error }, status] = contract(step, start, q, limits, run, enclose);
-    return { v, residual: error, status, enclosures };
+    return { v, error, status, enclosures };
   }
   const before = run.history.length;
   const { solution: v, status } = mesh.cg(start, run);
@@ -78,38 +78,5 @@ export function iterateOn(
   if (last) enclose(last);
   else if (mesh.majorant) enclosures.push(unexamined);
   const estimate = Math.min(1, ...run.history.slice(before).map(({ error }) => error));
-  return { v, residual: last?.error ?? estimate, status, enclosures };
-}
-
-/** Rounding the result may widen its upper bound by this share. */
-const widening = 0.05;
-/** Each trial rounds this many times more finely, since the energy magnifies what nodal values lose. */
-const trialRatio = 3;
-/** Finer roundings gain too little rank to try. */
-const finestTrial = 1e-9;
-
-/** The iterate at about the least rank that its bounds deserve, which then still meet `accuracy`. */
-export function roundedToBounds(
-  mesh: Discretization,
-  found: MeshSolution,
-  accuracy: number,
-): MeshSolution {
-  const { v, enclosures } = found;
-  const [bounds, size] = [enclosures[enclosures.length - 1], mesh.norm(v)];
-  const allowed = Math.min(
-    widening * bounds.upper,
-    (accuracy * size - bounds.upper) / (1 + accuracy),
-  );
-  for (let tolerance = allowed / size; tolerance > finestTrial; tolerance /= trialRatio) {
-    const { train } = round(v, { tolerance });
-    const rounding = mesh.norm(subtract(v, train), v);
-    if (rounding > allowed) continue;
-    const [lower, upper] = [Math.max(0, bounds.lower - rounding), bounds.upper + rounding];
-    return {
-      ...found,
-      v: train,
-      enclosures: enclosures.with(-1, { ...bounds, lower, upper, rounding }),
-    };
-  }
-  return found;
+  return { v, error: last?.error ?? estimate, status, enclosures };
 }

@@ -1,7 +1,7 @@
 import { test } from '@fast-check/vitest';
 import { use } from '@ranktrain/core';
 import { tabulate } from '@ranktrain/testing';
-import { kroneckerSum, ones, solve, toDense } from '@ranktrain/tt';
+import { kroneckerSum, norm, ones, solve, subtract, toDense } from '@ranktrain/tt';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { qttPlugin } from '../index.js';
@@ -133,6 +133,21 @@ describe('three rough terms in the plane', () => {
     expect(found.bounds.rounding).toBeLessThan(0.05 * found.bounds.upper);
     expect(Math.abs(found.norm - full.norm)).toBeLessThan(2 * found.bounds.rounding);
     expect(found.work / full.work).toBeCloseTo(1, 3);
+  });
+
+  it('on a given mesh, lose the rank that six digits do not need, and no digit', () => {
+    const [found, full] = [{}, { tolerance: 1e-6 }].map((options) =>
+      solveQuasiPeriodic(problem, { elements: 128, ...options }),
+    );
+    expect([found.status, found.train.ranks[1] < 50, full.train.ranks[1] > 100]).toEqual([
+      'converged',
+      true,
+      true,
+    ]);
+    expect(norm(subtract(found.train, full.train)) / norm(full.train)).toBeLessThan(
+      1.1 * found.error,
+    );
+    expect(found.work / full.work).toBeCloseTo(1, 8);
   });
 
   it.each(['dense', 'qtt'])('stop in the set-up of %s factors', (factors) => {

@@ -19,6 +19,7 @@ import {
   type StepRule,
 } from './contraction.js';
 import { digitsFor } from './digits.js';
+import type { Discretization } from './discretization.js';
 import { onLine } from './line.js';
 import {
   type Factors,
@@ -28,17 +29,15 @@ import {
   meshing,
   quadratureLimit,
 } from './meshing.js';
-import {
-  type Enclosure,
-  iterateOn,
-  type MeshSolution,
-  roundedToBounds,
-  unexamined,
-} from './on-mesh.js';
+import { type Enclosure, iterateOn, type MeshSolution, unexamined } from './on-mesh.js';
 import { checkBox, partsOf, type QuasiPeriodicProblem } from './problem.js';
 import { onQuantizedBox } from './quantized/box.js';
+import { roundedToBounds, roundedToTolerance } from './rounding.js';
 
-/** Options of {@link solveQuasiPeriodic}. The tolerance is on the residual; it is 1e-6, or less than `energyTolerance` needs. */
+/**
+ * Options of {@link solveQuasiPeriodic}. The tolerance is on the residual; it is 1e-6, or less than `energyTolerance` needs.
+ * With `elements` and no tolerance of either kind, dense factors are then rounded to 1e-6 in their nodal values.
+ */
 export interface QuasiPeriodicOptions extends Omit<Controls, 'maxEvaluations'> {
   /** Along each axis. @defaultValue the fewest, times a power of two, that resolve the data */
   readonly elements?: number | readonly number[];
@@ -200,6 +199,13 @@ export function solveQuasiPeriodic(
     return { ...draft, size, contraction, bounds, guaranteed, ...run.finish(status, error) };
   }
 
+  /** A residual magnifies any rounding, so one that was asked for keeps the rank that it needs. */
+  function rounded(mesh: Discretization, found: MeshSolution): MeshSolution {
+    if (accuracy) return roundedToBounds(mesh, found, accuracy);
+    const residualAsked = options.tolerance !== undefined || chosen !== undefined;
+    return residualAsked ? found : roundedToTolerance(mesh, found, run.tolerance);
+  }
+
   // The result on the mesh before, should the run be interrupted before this one has a better.
   let coarser: { error: number; draft: () => Draft } | undefined;
   for (let start: RealTrain | undefined; ; elements = elements.map((n) => 2 * n)) {
@@ -220,8 +226,8 @@ export function solveQuasiPeriodic(
     const found = mesh && attempt(() => iterateOn(mesh, start ?? zeros(mesh.shape), plan, run));
     if (!found) return finish(coarser?.draft() ?? unsolved(factors), stopOf(run));
 
-    const errorOfSolution = ({ v, residual, enclosures: own }: MeshSolution): number =>
-      accuracy ? own[own.length - 1].upper / (mesh.norm(v) || 1) : residual;
+    const errorOfSolution = ({ v, error, enclosures: own }: MeshSolution): number =>
+      accuracy ? own[own.length - 1].upper / (mesh.norm(v) || 1) : error;
     const before = [...enclosures];
     const draftOf = (solution: MeshSolution): Draft => ({
       train: mesh.nodal(solution.v),
@@ -235,12 +241,9 @@ export function solveQuasiPeriodic(
         Math.max(mesh.dataError, ...rules.map((rule, k) => errorOf(k, rule))) <= quadratureLimit,
     });
     const error = errorOfSolution(found);
-    if (error <= (accuracy ?? run.tolerance)) {
-      // QTT factors are rounded in the energy norm already.
-      const result =
-        accuracy && factors === 'dense' ? roundedToBounds(mesh, found, accuracy) : found;
-      return finish(draftOf(result), 'converged');
-    }
+    // QTT factors are rounded in the energy norm already.
+    if (error <= (accuracy ?? run.tolerance))
+      return finish(draftOf(factors === 'dense' ? rounded(mesh, found) : found), 'converged');
     const stop = run.interruption();
     if (stop)
       return finish(coarser && coarser.error < error ? coarser.draft() : draftOf(found), stop);

@@ -25,6 +25,7 @@ import {
 } from '../operators/measures.js';
 import { checkSquareOperator, type TrainOperator } from '../operators/operator.js';
 import { matchedOperands } from '../operators/products.js';
+import { couplesOnlyNeighbours } from '../operators/reach.js';
 import type { LocalOptions } from '../solvers/local.js';
 import { defaultMaxRank, statusOf, type SweepControls, sweepControls } from '../sweep/alternate.js';
 import { implicitStepper } from './implicit.js';
@@ -60,7 +61,7 @@ export interface EvolveOptions extends SweepControls, LocalOptions {
   readonly method?: 'auto' | 'tdvp' | 'implicit';
   /** Cores that TDVP changes at a time. @defaultValue 2 if no mode is larger than 8, else 1 */
   readonly sites?: 1 | 2;
-  /** How many of Ax, A²x, … TDVP's bases take in before each step. @defaultValue 2 */
+  /** How many of Ax, A²x, … TDVP's bases take in before each step. @defaultValue 1 if two sites hold each term of A, else 2 */
   readonly expansion?: number;
 }
 
@@ -121,7 +122,9 @@ function stepperOf(
     1,
     2,
   );
-  const expansion = checkInteger('expansion', options.expansion ?? 2, 1, 8);
+  // Where two sites hold every term they grow the bases as they go, and A²x would only double their work.
+  const selfExpanding = sites === 2 && couplesOnlyNeighbours(A);
+  const expansion = checkInteger('expansion', options.expansion ?? (selfExpanding ? 1 : 2), 1, 8);
   const { solver, preconditioner } = options;
   const normalized = normalizeOperator(A);
   const gain = typicalGain(normalized.operator);

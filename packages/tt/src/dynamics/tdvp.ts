@@ -25,6 +25,9 @@ import type { Stepper } from './stepper.js';
 /** A Taylor term's norm only sets its tolerance, so a rough sketch serves. */
 const leastSketchSize = 8;
 
+/** A term has about this many times the rank of the one before. */
+const rankGrowth = 2;
+
 /** No term can be compressed more finely than rounding error allows. */
 const tightestTerm = 1e-13;
 
@@ -76,7 +79,7 @@ function taylorTerms(
     );
     const tolerance = Math.max(tightestTerm, Math.min(loosestTerm, accuracy / size));
     const run = new Run({ seed }, { tolerance, maxRank: 2 * maxRank + 2 });
-    last = compress({ z, exponent: 0 }, 'randomized', run, maxRankOf(last)).train;
+    last = compress({ z, exponent: 0 }, 'randomized', run, rankGrowth * maxRankOf(last)).train;
     terms.push(last.cores);
   }
   return terms;

@@ -2,7 +2,7 @@ import type { DType, NdArray } from '@ranktrain/core';
 import { view } from '@ranktrain/core/ndarray';
 import { multiply } from '@ranktrain/linalg';
 import { times } from '@ranktrain/linalg/internal';
-import { permuteAxes } from '@ranktrain/linalg/ndarray';
+import { addScaled, permuteAxes } from '@ranktrain/linalg/ndarray';
 
 /** A core as the matrix (r·n) × r′. */
 export function leftUnfolding<D extends DType>(core: NdArray<D>): NdArray<D> {
@@ -37,6 +37,19 @@ export function transformMode<D extends DType>(
 /** The matrix Σᵢ weights[i]·G[:, i, :]. */
 export function contractMode<D extends DType>(core: NdArray<D>, weights: Float64Array): NdArray<D> {
   return rightUnfolding(transformMode(core, { shape: [1, weights.length], data: weights }));
+}
+
+/** A core as its component along a unit vector of its mode, which is a matrix, and the rest. */
+export function splitAlong<D extends DType>(
+  core: NdArray<D>,
+  unit: Float64Array,
+): { along: NdArray<D>; rest: NdArray<D> } {
+  const along = contractMode(core, unit);
+  const column = { shape: [unit.length, 1], data: unit };
+  return {
+    along,
+    rest: addScaled(core, -1, transformMode(view(along, core.shape.with(1, 1)), column)),
+  };
 }
 
 /** The cores of the train with its modes in the opposite order. */

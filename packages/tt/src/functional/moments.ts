@@ -2,11 +2,17 @@ import { type Basis, basisMatrix } from '@ranktrain/bases';
 import type { DType, NdArray, RealArray, Scalar } from '@ranktrain/core';
 import { checkInteger, checkList, invalid } from '@ranktrain/core/authoring';
 import { scalarAt, timesPowerOfTwo } from '@ranktrain/core/internal';
-import { dtypeOf, norm2, view } from '@ranktrain/core/ndarray';
+import { dtypeOf, norm2 } from '@ranktrain/core/ndarray';
 import { shifted, times } from '@ranktrain/linalg/internal';
-import { addScaled, identity, scaleAxis, transpose } from '@ranktrain/linalg/ndarray';
+import { identity, scaleAxis, transpose } from '@ranktrain/linalg/ndarray';
 import { rightOrthogonal } from '../algebra/orthogonalize.js';
-import { absorbLeft, absorbRight, contractMode, transformMode } from '../format/cores.js';
+import {
+  absorbLeft,
+  absorbRight,
+  contractMode,
+  splitAlong,
+  transformMode,
+} from '../format/cores.js';
 import { balance, withScale } from '../format/scale.js';
 import { checkFunctional, type FunctionalTrain } from './functional-train.js';
 
@@ -55,14 +61,8 @@ export function split<D extends DType>(f: FunctionalTrain<D>): Split<D> {
   const { cores, exponent } = rightOrthogonal(
     f.bases.map((basis, k) => transformMode(f.coefficients.cores[k], quadratureOf(basis).weighted)),
   );
-  const means = cores.map((core, k) => contractMode(core, roots[k]));
-  const deviations = cores.map((core, k) => {
-    const constant = transformMode(view(means[k], core.shape.with(1, 1)), {
-      shape: [roots[k].length, 1],
-      data: roots[k],
-    });
-    return addScaled(core, -1, constant);
-  });
+  const parts = cores.map((core, k) => splitAlong(core, roots[k]));
+  const [means, deviations] = [parts.map(({ along }) => along), parts.map(({ rest }) => rest)];
   const before = [identity(1, dtypeOf(cores[0]))];
   means.forEach((mean, k) => before.push(times(before[k], mean)));
   const spread = norm2(

@@ -9,6 +9,9 @@ import { assemble } from '../format/train.js';
 import type { FunctionalTrain } from './functional-train.js';
 import { checkVariables, split } from './moments.js';
 
+/** A variable whose interactions are less than this share of its total has none but rounding error. */
+const additiveShare = 1e-13;
+
 /** Shares of a function's variance. */
 export interface SobolIndices {
   /** Due to each variable alone. */
@@ -53,6 +56,10 @@ export function sobolIndices<D extends DType>(f: FunctionalTrain<D>): SobolIndic
   let open: NdArray<D> | undefined;
   const owners: number[] = [];
   for (let j = 0; j < d; j++) {
+    if (total[j] - first[j] <= additiveShare * total[j]) {
+      open &&= times(open, means[j]);
+      continue;
+    }
     const squares = open ? squaresAlong(scaled(times(open, closing[j]), 1 / spread), 0) : [];
     squares.forEach((square, row) => (pairs[j][owners[row]] += square));
     for (let i = 0; i < j; i++) pairs[i][j] = pairs[j][i] = Math.min(1, pairs[j][i]);

@@ -1,5 +1,7 @@
 import { brief, type Finding } from '../finding.js';
+import { isolated } from '../measure.js';
 import { runCommand } from '../own-work/command.js';
+import { summaryOf } from '../own-work/summary.js';
 import {
   fewRuns,
   type Files,
@@ -33,12 +35,20 @@ const leastInterrupted = 2;
 
 /** Whole commands, from start to report, on models that cost nothing. The part `signals` also interrupts them, and `threads` repeats them on one thread. */
 export async function* run(only: string[]): AsyncIterable<Finding> {
-  const known = [...Object.keys(parts), 'signals', 'threads'];
+  const known = [...Object.keys(parts), 'summary', 'signals', 'threads'];
   const stray = only.find((name) => !known.includes(name));
   if (stray !== undefined) throw new Error(`Unknown part "${stray}". Known: ${known.join(', ')}`);
   const chosen = only.filter((part) => part in parts);
+  const all = chosen.length === 0 && !only.includes('summary');
 
-  for (const part of chosen.length > 0 ? chosen : Object.keys(parts)) {
+  if (all || only.includes('summary')) {
+    const module = new URL('../own-work/summary.ts', import.meta.url).href;
+    const { value, megabytes } = isolated(module, summaryOf, 1000);
+    const detail = `error ${brief(value.error)}; ${Math.round(megabytes)} MB of memory`;
+    yield { name: '1,000 outputs: the summary alone', value: value.seconds, unit: 's', detail };
+  }
+
+  for (const part of all ? Object.keys(parts) : chosen) {
     const [name, files] = [parts[part][0], parts[part][1]()];
     const { seconds, elapsed, megabytes, storedMegabytes, result, delay } = await runCommand(
       files,

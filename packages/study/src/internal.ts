@@ -5,6 +5,7 @@ export { mapTolerance } from './calibration/posterior.js';
 export { compile } from './models/expression.js';
 export { modelsPlugin } from './models/open.js';
 export { starvationNote } from './models/starvation.js';
+export { loadReport } from './report/page.js';
 export { describeFailures } from './report/failures.js';
 export {
   calibrationFindings,

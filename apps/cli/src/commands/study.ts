@@ -10,6 +10,7 @@ import {
   formatError,
   formatProbability,
   formatShareWithin,
+  loadReport,
   rankedInputs,
   resultToJson,
   starvationNote,
@@ -111,6 +112,8 @@ export async function run(
   // It comes first, while there is still time to act on it.
   const starved = starvationNote(study);
   if (starved) warn(`Note: ${starved}`);
+  // Now, so that an interrupted study does not wait for it. A failure shows again with the report.
+  loadReport().catch(() => undefined);
 
   const [result, stored] = await withJournal(folder, options, async (journal) => {
     const bar = new ProgressBar(

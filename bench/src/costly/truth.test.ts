@@ -10,3 +10,13 @@ it.each([7, 15, 18])("a converged study holds in a Gumbel load's tail, at seed %
   expect(status).toBe('converged');
   expect(trueError(surrogate)).toBeLessThan(1e-3);
 });
+
+it.each([
+  ['cantilever', 3],
+  ['column', 19],
+  ['fatigue', 118],
+])('a kernel that strays in the tails of the %s does not pass', (name, seed) => {
+  const { status, surrogate } = buildSurrogate(wideSet[name], { tolerance: 1e-3, seed });
+  expect(status).toBe('converged');
+  expect(trueErrorOf(wideSet[name])(surrogate)).toBeLessThan(1e-3);
+});

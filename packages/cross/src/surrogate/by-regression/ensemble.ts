@@ -11,8 +11,7 @@ import type { Experiment } from '../experiment.js';
 import { restated } from '../from-runs/support.js';
 import type { Surrogate } from '../surrogate.js';
 import type { FitterShare } from '../validation/selection.js';
-import { residualSizes } from '../validation/prequential.js';
-import { type CheckRuns, join } from '../validation/validation-set.js';
+import { type CheckRuns, join, residualSizes } from '../validation/validation-set.js';
 
 /** What an ensemble needs of an experiment. */
 export type Setting = Pick<

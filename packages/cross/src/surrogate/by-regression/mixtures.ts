@@ -1,5 +1,7 @@
 import type { Pausing } from '@ranktrain/core/internal';
 import { maxAbs } from '@ranktrain/core/ndarray';
+import { pooled } from '../curves/pooling.js';
+import type { Surrogate } from '../surrogate.js';
 import type { ModelSelection, Offer } from '../validation/selection.js';
 import type { Ensemble } from './ensemble.js';
 
@@ -13,6 +15,11 @@ const mostGain = 3;
 /** After a compression that fails, the runs must grow by this factor. After so many, no train will do. */
 const retryGrowth = 1.5;
 const mostMisses = 2;
+
+/** Until there are this many runs, a batch is too small to find an error that lies far out in a law's tail. */
+const tailRuns = 256;
+/** Two fits that differ by this share of the tolerance may hide an error above it. */
+const mostDisagreement = 2 / 3;
 
 /** Decides in each round whether the stack is worth compressing into a train. */
 export class Mixtures {
@@ -50,7 +57,21 @@ export class Mixtures {
       errors.map(() => Math.max(promise, goal / 2)),
     );
     if (maxAbs(added) > goal) misses.push(runs);
+    if (runs < tailRuns && this.isContradicted(surrogate, ensemble, goal)) return undefined;
     const knownError = Math.max(ensemble.stack.error, finest, maxAbs(added));
     return { surrogate, knownError, fitters: ensemble.shares };
+  }
+
+  /**
+   * Whether the train regression also claims to meet the goal, and yet differs from `mixture`. They
+   * then differ in the tails, where polynomials go on and kernels fall back to their mean.
+   */
+  private isContradicted(mixture: Surrogate, ensemble: Ensemble, goal: number): boolean {
+    const { experiment, validation } = this.selection;
+    const { train, stack } = ensemble;
+    if (experiment.laws.every(({ support }) => support.every(Number.isFinite))) return false;
+    if (train?.runs !== stack.runs || train.predictor.error > goal) return false;
+    const distances = validation.distances(mixture, ensemble.trainSurrogate(), goal);
+    return maxAbs(pooled(distances, experiment.spans)) > mostDisagreement * goal;
   }
 }

@@ -14,7 +14,7 @@ import { drawCheckPoints } from '../design/proposal.js';
 import { Experiment, type InputSpace } from '../experiment.js';
 import { standardValues, type Surrogate } from '../surrogate.js';
 import { runPilot } from '../validation/pilot.js';
-import { residualSizes } from '../validation/prequential.js';
+import { residualSizes } from '../validation/validation-set.js';
 import { type CheapFunction, sampledSvd } from './sampled-svd.js';
 import { refits } from './refit.js';
 

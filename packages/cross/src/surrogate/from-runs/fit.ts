@@ -14,9 +14,13 @@ import { fittersOf } from '../methods.js';
 import type { SurrogateResult } from '../result.js';
 import { OutputScaling } from '../scaling.js';
 import { evaluateSurrogate } from '../surrogate.js';
-import { residualSizes } from '../validation/prequential.js';
 import { sampleSpreads } from '../validation/sample-spreads.js';
-import { type CheckRuns, estimateError, spreadsOf } from '../validation/validation-set.js';
+import {
+  type CheckRuns,
+  estimateError,
+  residualSizes,
+  spreadsOf,
+} from '../validation/validation-set.js';
 import { listed } from '../verdict/advice.js';
 import { unseenBy } from '../verdict/unseen.js';
 import { aliasingErrors, gapsInCoverage } from './coverage.js';

@@ -1,9 +1,9 @@
 // The error of a fit that has seen every run, from how its predecessors did on the runs that came
 // next (Dawid, 1984). They had fewer runs, so it tends to be too high. It never shows convergence.
 import type { RealArray } from '@ranktrain/core';
-import { maxAbs, norm2 } from '@ranktrain/core/ndarray';
-import { addScaled, concatenate, range, scaleAxis, take } from '@ranktrain/linalg/ndarray';
-import { type CheckRuns, join } from './validation-set.js';
+import { maxAbs } from '@ranktrain/core/ndarray';
+import { concatenate } from '@ranktrain/linalg/ndarray';
+import { type CheckRuns, join, residualSizes } from './validation-set.js';
 
 /** Batches are pooled, from the last one back, until they hold this many runs or this share of all, */
 const leastRuns = 60;
@@ -18,17 +18,6 @@ interface Batch extends CheckRuns {
   readonly predictions: RealArray;
   /** The runs before it. */
   readonly before: number;
-}
-
-/** For each output, the root mean square of model − prediction under the laws. */
-export function residualSizes(
-  { values, weights, drawn }: CheckRuns,
-  predictions: RealArray,
-): number[] {
-  const residuals = scaleAxis(addScaled(values, -1, predictions), 0, weights.map(Math.sqrt));
-  return range(0, values.shape[1]).map(
-    (j) => norm2(take(residuals, 1, [j]).data) / Math.sqrt(drawn),
-  );
 }
 
 /** Predictions that were made before their runs. */

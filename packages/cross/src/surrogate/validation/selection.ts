@@ -1,12 +1,10 @@
 import type { Steps } from '@ranktrain/blackbox/internal';
-import type { RealArray } from '@ranktrain/core';
 import { maxAbs } from '@ranktrain/core/ndarray';
 import { range } from '@ranktrain/linalg/ndarray';
 import { maxRankOf } from '@ranktrain/tt/internal';
 import { pooled, spanAt } from '../curves/pooling.js';
 import type { Experiment } from '../experiment.js';
 import { evaluateSurrogate, type Surrogate } from '../surrogate.js';
-import { residualSizes } from './prequential.js';
 import { Audit, type AuditPlan, noAudit } from './audit.js';
 import { type CheckRuns, type ErrorEstimate, ValidationSet } from './validation-set.js';
 
@@ -43,8 +41,7 @@ const decisiveAudit = 1000;
 /** A fit to all runs gives way only to a surrogate that fewer runs have shown to be better by this factor. */
 const adoptionMargin = 2;
 
-/** The distance between two surrogates is measured at so many points, and may be this much larger. */
-const nearPoints = 2000;
+/** The distance between two surrogates may be this much larger than a sample shows. */
 const nearMargin = 1.5;
 
 /** A fitter's part in a surrogate. */
@@ -168,15 +165,7 @@ export class ModelSelection {
   replaceByNear(offer: Offer): void {
     const { best, validation, experiment } = this;
     const { surrogate } = offer;
-    const draw = validation.draw(surrogate, nearPoints);
-    const at = (own: Surrogate): RealArray => ({
-      shape: [draw.weights.length, own.outputs.length],
-      data: evaluateSurrogate(own, draw.points.data),
-    });
-    const spreads = validation.unitsOf(surrogate);
-    const distances = residualSizes({ ...draw, values: at(surrogate) }, at(best.surrogate)).map(
-      (size, j) => size && size / spreads[j],
-    );
+    const distances = validation.distances(surrogate, best.surrogate);
     const bound = best.bound + nearMargin * maxAbs(distances);
     if (!(bound <= experiment.run.tolerance)) return;
     const errors = best.errors.map((error, j) => Math.max(error, distances[j]));

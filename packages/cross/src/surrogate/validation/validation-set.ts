@@ -1,9 +1,16 @@
 import { basisMatrix } from '@ranktrain/bases';
 import type { Steps } from '@ranktrain/blackbox/internal';
 import { createRandom, type Random, type RealArray } from '@ranktrain/core';
-import { maxAbs, view } from '@ranktrain/core/ndarray';
+import { maxAbs, norm2, view } from '@ranktrain/core/ndarray';
 import { peaksAlong, squaresAlong, times } from '@ranktrain/linalg/internal';
-import { concatenate, identity, range, take } from '@ranktrain/linalg/ndarray';
+import {
+  addScaled,
+  concatenate,
+  identity,
+  range,
+  scaleAxis,
+  take,
+} from '@ranktrain/linalg/ndarray';
 import { contractMode, rightUnfolding } from '@ranktrain/tt/internal';
 import { estimateFrom } from '../../cross/probes.js';
 import { pooled, pooledRows } from '../curves/pooling.js';
@@ -15,6 +22,9 @@ import { sampleSpreads } from './sample-spreads.js';
 
 /** A smooth continuation into where runs fail seldom widens an output's spread by more than this factor. */
 const mostExtrapolation = 2;
+
+/** The distance between two surrogates is measured at so many points. */
+const distancePoints = 2000;
 
 /** Model runs at points that were drawn to check a surrogate. */
 export interface CheckRuns extends Draw {
@@ -57,6 +67,17 @@ export function join(parts: readonly CheckRuns[]): CheckRuns {
     weights: Float64Array.from(parts.flatMap((part) => [...part.weights])),
     drawn: parts.reduce((sum, part) => sum + part.drawn, 0),
   };
+}
+
+/** For each output, the root mean square of model − prediction under the laws. */
+export function residualSizes(
+  { values, weights, drawn }: CheckRuns,
+  predictions: RealArray,
+): number[] {
+  const residuals = scaleAxis(addScaled(values, -1, predictions), 0, weights.map(Math.sqrt));
+  return range(0, values.shape[1]).map(
+    (j) => norm2(take(residuals, 1, [j]).data) / Math.sqrt(drawn),
+  );
 }
 
 /** Each output's standard deviation, for a builder's surrogate: orthonormal bases, and the centre on the last core. */
@@ -143,6 +164,19 @@ export class ValidationSet {
     if (this.experiment.failures.count === 0) return spreads;
     const seen = pooled(sampleSpreads(join([...this.samples, ...this.audited.slice(0, 1)])), spans);
     return spreads.map((sd, j) => Math.min(sd, mostExtrapolation * seen[j]));
+  }
+
+  /** Each output's L² distance from `surrogate` to `other`, over its standard deviation. It takes no runs. */
+  distances(surrogate: Surrogate, other: Surrogate, accuracy?: number): number[] {
+    const draw = this.draw(surrogate, distancePoints, accuracy);
+    const at = (own: Surrogate): RealArray => ({
+      shape: [draw.weights.length, own.outputs.length],
+      data: evaluateSurrogate(own, draw.points.data),
+    });
+    const units = this.unitsOf(surrogate);
+    return residualSizes({ ...draw, values: at(surrogate) }, at(other)).map(
+      (size, j) => size && size / units[j],
+    );
   }
 
   /** Keeps a fair sample. */

@@ -91,7 +91,9 @@ export function take<D extends DType>(
   for (let at = 0, base = 0; at < to.length; base += stride * a.shape[axis]) {
     for (let i = 0; i < indices.length; i++) {
       const start = base + indices[i] * stride;
-      for (let j = 0; j < stride; j++) to[at++] = from[start + j];
+      if (stride === 1) to[at] = from[start];
+      else copyRuns(from, start, 0, to, at, 0, 1, stride);
+      at += stride;
     }
   }
   return result;

@@ -1,7 +1,7 @@
 // The paper's runs at their full length and rank.
 import { spread } from '@ranktrain/kinetic/gross-pitaevskii';
 import { valuesAt } from '@ranktrain/qtt';
-import { atMost, type Figure, relative, reported } from '../../figures.js';
+import { atMost, between, type Figure, relative, reported } from '../../figures.js';
 import type { Problem } from '../../problem.js';
 import { fineLattice, planar, trapped } from './condensates.js';
 import { denseSplitting, denseWidth } from './dense.js';
@@ -21,7 +21,9 @@ const plotAccuracy = 0.02;
 
 /**
  * Figure 6 by NumPy, on 1024² nodes that a TT-SVD cuts to rank 50 after each step. That removes
- * the faint halo, so `uncut`, the width without it on 768² nodes, is up to 16% larger.
+ * the faint halo, so `uncut`, the width without the cut on 768² nodes, is up to 16% larger. How much
+ * is lost depends on the details of the cut, which even parts two widths that symmetry makes equal.
+ * So a width may lie anywhere between the two runs'.
  */
 const quasicrystal = [
   { time: 5, widths: [2.01699, 2.02136], density: 0.47995, uncut: 2.03334 },
@@ -73,7 +75,8 @@ const all: Omit<Problem, 'tier'>[] = [
   },
   {
     name: 'Figure 6: the quasicrystal up to T = 15 at rank 50',
-    source: 'independent: a dense FFT run with the same step, cut-off and rank',
+    source:
+      'independent: dense FFT runs with the same step and cut-off, at that rank and at full rank',
     run() {
       const figures: Figure[] = [];
       evolved(planar('eightfold'), {
@@ -88,7 +91,12 @@ const all: Omit<Problem, 'tier'>[] = [
           const { width } = spread(state);
           figures.push(
             ...width.map((found, k) =>
-              relative(`width ${k + 1} at T = ${time}`, found, widths[k], plotAccuracy),
+              between(
+                `width ${k + 1} at T = ${time}`,
+                found,
+                (1 - plotAccuracy) * widths[k],
+                (1 + plotAccuracy) * uncut,
+              ),
             ),
             reported(`width 1 at T = ${time}, beside that at full rank`, width[0], uncut),
             relative(
